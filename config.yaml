@@ -1,0 +1,95 @@
+# Every setting and its default. Change one with `--set hmm.iterations=50`, or put your changes in a
+# file of this shape and pass `--config FILE`. A work directory remembers what it was given.
+
+source: de                # language code, and the ending of the source files
+target: en                # likewise for the language to translate into
+systems: [basic, factored]  # any of basic, factored, phrase
+states: [54]              # HMM states; several numbers make a sweep that shares cleaning and alignment
+seed: 1                   # of every random choice; change it to see how much results vary
+encoding: null            # of your text files; needed only if they are not Unicode or Western European
+pretokenized: false       # true if the text is already tokens: no cleaning, recasing or detokenising
+
+corpus:                   # name one corpus; with none, the bundled sample is used
+  europarl: null          # a language pair such as de-en, downloaded on first use
+  prefix: null            # PREFIX.de and PREFIX.en, split for you
+  documents: null         # a directory of paired documents, or a TMX or TSV file
+  train: null             # the prefix of your own training split
+  dev: null               # of your own dev split; taken out of train if missing
+  test: null              # of your own test split; taken out of train if missing
+  extra: []               # prefixes of corpora from other domains, to train on as well
+  combine: interpolate    # how their rules join yours: interpolate probabilities, or weigh counts
+  subset: null            # use only the first N pairs, for a quick trial
+
+download:
+  url: https://www.statmt.org/europarl/v7/{pair}.tgz  # change it to use a mirror
+  directory: null         # where archives are kept; null is data/
+
+clean:
+  profile: unicode        # unicode keeps all text; strict is the report's, for German and English only
+  truecase: true          # turn off for text whose capitals carry no information
+  abbreviations: [resp., bzw., ca., evtl., Bsp., Kap., e.g., incl.]  # add those that split your sentences wrongly
+
+split:
+  test_size: 4096         # the first pairs; at most a tenth of the corpus
+  dev_size: 1000          # more makes tuning steadier and slower; at most a tenth of the corpus
+  step_size: null         # train on every N-th pair; null is 20 for Europarl and otherwise 1
+  filter: true            # drop unusable training pairs; the report did not
+  max_length: 80          # tokens a side; longer pairs are slow to align and often misaligned
+  max_ratio: 9.0          # of the sides' lengths; lower it for noisy corpora
+
+hmm:
+  threshold: 4            # words seen at most this often are token 0; raise it if warned of too many parameters
+  iterations: 100         # fewer saves time on large corpora, which converge sooner
+  smoothing: 0.01         # added to every expected count; raise it if dev likelihood falls early
+  early_stop: false       # stop when the likelihood of dev falls
+
+compounds:
+  split: auto             # auto splits German, Dutch and Nordic sources; always; never
+  min_part_length: 4      # shorter parts give more false splits
+  min_part_count: 5       # how often a part must occur as a word of its own
+  max_word_count: 10      # commoner words are better translated whole
+  fillers: [s, es, n, en] # what may stand between parts
+  function_words: 120     # so many of the commonest words are never parts
+
+align:
+  basic_method: fast-align  # for the basic system: fast-align, as published, or agreement
+  method: agreement       # for the other systems; agreement is more exact
+  links: null             # your own i-j links for split/train.*, from any aligner; replaces both methods
+  binary: null            # your own fast_align program, in place of the built-in one
+  null_word: false        # let fast-align leave words unlinked; the report did not
+  reverse: false          # let fast-align link each source word in place of each target word
+  symmetrise: none        # run fast-align both ways: intersection, union, grow-diag, grow-diag-final-and
+  stem_length: 5          # agreement compares words by so many first letters; 0 for whole words
+  threshold: 0.45         # agreement keeps links above this posterior; lower gives more links
+
+lm:
+  order: 5                # up to 6; 3 or 4 saves memory on large corpora
+  extra_text: []          # files of more text in the target language, prepared like the corpus
+  arpa: null              # your own ARPA model over prepared tokens, in place of training one
+
+factored:
+  registers: 5            # the sentence start is one, so 1 is monotone; 5 covers nearly all German
+  outputs: 24             # commonest outputs kept for each word
+  step_order: 4           # of the model over steps; 0 turns it off
+  state_order: 5          # of the model over placements and HMM states; 0 turns it off
+  beam: 40                # hypotheses kept for each number of registers; wider is slower and a little better
+
+network:
+  members: 2              # networks trained side by side and averaged; 0 turns the network off
+  window: 3               # source words seen on either side
+  embedding: 64           # numbers for each word; larger corpora can fill more
+  hidden: 192             # units of each member; costs time in training and search
+  dropout: 0.2            # raise it if dev loss rises in later epochs
+  epochs: 4               # fewer for millions of pairs
+  min_updates: 1500       # small corpora get more epochs, up to 12, to reach so many updates
+  learning_rate: 0.002    # of Adam; it falls to zero over training
+
+tune:
+  method: expected-bleu   # or mert, which is less steady with this many features
+  rounds: 5               # of decoding dev and optimising; 0 keeps the starting weights
+  n_best: 100             # translations of each sentence added in a round
+  runs: 1                 # several runs show the spread; the best on dev is kept
+  restarts: 8             # random starting points of mert
+
+evaluate:
+  samples: 1000           # bootstrap samples for intervals and significance

@@ -1,0 +1,1 @@
+"""Compiled kernels, ragged arrays and parallel workers. Private to nsst."""

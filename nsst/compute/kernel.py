@@ -1,0 +1,103 @@
+"""The decorator for compiled functions, and where their machine code is kept."""
+
+import hashlib
+import logging
+import os
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+from numba.core import event
+from numpy.typing import NDArray
+
+log = logging.getLogger(__name__)
+
+Array = NDArray[Any]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Numba compiles a kernel anew for each integer type and constant it is called with; this makes them one.
+wide: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+
+# Sums may be reordered so that they vectorise; infinities keep their meaning.
+_FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+
+
+def kernel(function: _Function) -> _Function:
+    """`njit(cache=True, nogil=True)`, with a cache that also works in a read-only installation."""
+    return _compile(function)
+
+
+def leaf(function: _Function) -> _Function:
+    """A kernel that allocates nothing, so that it can do without counting references to its arrays.
+
+    That counting is atomic, and would cost more than the work of a small function in a hot loop.
+    """
+    return _compile(function, _nrt=False)
+
+
+def inner(function: _Function) -> _Function:
+    """A leaf that only other kernels call, which spares compiling an entry from Python."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+
+
+def _compile(function: _Function, **options: Any) -> _Function:
+    options |= {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True}
+    root = _cache_root()
+    if root is None or numba.config.DISABLE_JIT:
+        return numba.njit(**options)(function)
+    # Numba notices changes to a kernel's own file only, not to kernels that it calls in other files.
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(root / _source_digest(function.__module__))
+    try:
+        return numba.njit(cache=True, **options)(function)
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+@cache
+def _source_digest(module_name: str) -> str:
+    """A hash of the module and of all nsst modules that it imports from."""
+    module = sys.modules[module_name]
+    state = hashlib.sha256(Path(str(module.__file__)).read_bytes())
+    origins = {str(getattr(value, "__module__", "")) for value in vars(module).values()}
+    for origin in sorted(origins - {module_name}):
+        if origin.startswith("nsst.") and hasattr(sys.modules[origin], "Array"):
+            state.update(_source_digest(origin).encode())
+    return state.hexdigest()[:16]
+
+
+@cache
+def _cache_root() -> Path | None:
+    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
+    candidates = [Path(__file__).parent.parent / "__pycache__" / "kernels", user_cache / "nsst"]
+    if numba.config.CACHE_DIR:
+        candidates.insert(0, Path(numba.config.CACHE_DIR))
+    for directory in candidates:
+        try:
+            directory.mkdir(parents=True, exist_ok=True)
+        except OSError:
+            continue
+        if os.access(directory, os.W_OK):
+            return directory
+    return None
+
+
+class _CompilationNotice(event.Listener):
+    def __init__(self) -> None:
+        self._announced: set[str] = set()
+
+    def on_start(self, compilation: Any) -> None:
+        module = compilation.data["dispatcher"].py_func.__module__
+        if module.startswith("nsst.") and module not in self._announced:
+            self._announced.add(module)
+            log.info("compiling %s (first use only)", module)
+
+    def on_end(self, compilation: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompilationNotice())

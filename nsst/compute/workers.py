@@ -1,0 +1,75 @@
+"""Shard and merge: work runs anywhere and in any order, results come back in the order of the shards."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from typing import Any, TypeVar
+
+from threadpoolctl import threadpool_limits
+
+_Shared = TypeVar("_Shared")
+_Shard = TypeVar("_Shard")
+_Result = TypeVar("_Result")
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Workers:
+    """Threads on this machine. The kernels release the interpreter lock."""
+
+    def __init__(self, jobs: int | None = None) -> None:
+        self.jobs = jobs or available_cores()
+
+    def map(
+        self, function: Callable[[_Shared, _Shard], _Result], shared: _Shared, shards: Iterable[_Shard]
+    ) -> Iterator[_Result]:
+        """`function(shared, shard)` for each shard, with only a few results in memory at once."""
+        pool = self._pool()
+        try:
+            yield from self._in_order(pool.submit(function, shared, shard) for shard in shards)
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def _pool(self) -> Executor:
+        return ThreadPoolExecutor(self.jobs)
+
+    def _in_order(self, futures: Iterable[Any]) -> Iterator[Any]:
+        waiting: deque[Any] = deque()
+        for future in futures:
+            waiting.append(future)
+            if len(waiting) > 2 * self.jobs:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+
+
+def single_threaded_blas() -> Any:
+    """A context in which matrix products stay on their thread, so results do not depend on the cores."""
+    import scipy.linalg  # noqa: F401  (Numba's products use SciPy's BLAS, which must be loaded to be limited)
+
+    return threadpool_limits(1, "blas")
+
+
+class Processes(Workers):
+    """For work in pure Python, which threads would only take turns at."""
+
+    def _pool(self) -> Executor:
+        if self.jobs == 1:
+            return super()._pool()
+        return ProcessPoolExecutor(self.jobs, multiprocessing.get_context("spawn"), _end_with_parent)
+
+
+def _end_with_parent() -> None:
+    def wait() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=wait, daemon=True).start()

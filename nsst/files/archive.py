@@ -1,0 +1,133 @@
+"""Models as `.npz` files: reproducible to the byte, memory-mapped, checked, and free of pickles."""
+
+import hashlib
+import json
+import math
+import mmap
+import struct
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from nsst.errors import ModelError
+from nsst.files.atomic import writing
+from nsst.files.records import FORMAT_VERSION, check_version, reporting_damage
+
+_ALIGNMENT = 64
+_LOCAL_HEADER_BYTES = 30
+_ZIP64_FIELD_BYTES = 20
+_PADDING_FIELD = 0xD935
+
+
+def write_archive(path: Path, kind: str, arrays: Mapping[str, NDArray[Any]], **facts: Any) -> None:
+    """Store `arrays` with JSON `facts` and a fingerprint by which other files can refer to this one."""
+    digest = hashlib.sha256()
+    for array in arrays.values():
+        digest.update(np.ascontiguousarray(array).ravel().view(np.uint8).data)
+    header = {"kind": kind, "version": FORMAT_VERSION, "fingerprint": digest.hexdigest()[:16], **facts}
+    members = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8), **arrays}
+    with writing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
+        for name, array in members.items():
+            info = zipfile.ZipInfo(f"{name}.npy")
+            # Kernels need aligned memory, so a padding field moves each array to a boundary.
+            used = stream.tell() + _LOCAL_HEADER_BYTES + len(info.filename) + _ZIP64_FIELD_BYTES + 4
+            padding = -used % _ALIGNMENT
+            info.extra = struct.pack("<HH", _PADDING_FIELD, padding) + bytes(padding)
+            with archive.open(info, "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, np.ascontiguousarray(array), (1, 0), allow_pickle=False)
+
+
+def pack_words(words: Sequence[str]) -> NDArray[np.uint8]:
+    return np.frombuffer("".join(f"{word}\n" for word in words).encode(), np.uint8)
+
+
+class Archive:
+    """Kernels do not check their indices, so every array is asked for with its type, shape and range."""
+
+    def __init__(self, arrays: dict[str, NDArray[Any]]) -> None:
+        self._arrays = arrays
+        self.facts: dict[str, Any] = json.loads(arrays["header"].tobytes())
+
+    def array(self, name: str, dtype: DTypeLike, *shape: int | None) -> NDArray[Any]:
+        """`None` in the shape stands for any length."""
+        array = self._arrays[name]
+        fits = array.ndim == len(shape) and all(
+            n in (None, m) for n, m in zip(shape, array.shape, strict=True)
+        )
+        require(fits and array.dtype == dtype, f"{name} has the wrong type or shape")
+        return array
+
+    def floats(self, name: str, *shape: int | None) -> NDArray[np.float32]:
+        array = self.array(name, np.float32, *shape)
+        require(within(array, -1e9, 1e9), f"{name} is not finite")
+        return array
+
+    def indices(self, name: str, limit: int, *shape: int | None, lowest: int = 0) -> NDArray[np.int32]:
+        array = self.array(name, np.int32, *shape)
+        require(within(array, lowest, limit), f"{name} is out of range")
+        return array
+
+    def offsets(self, name: str, total: int, rows: int | None = None) -> NDArray[np.int64]:
+        array = self.array(name, np.int64, None if rows is None else rows + 1)
+        require(array[0] == 0 and array[-1] == total and (np.diff(array) >= 0).all(), f"{name} is unordered")
+        return array
+
+    def words(self, name: str) -> list[str]:
+        return self.array(name, np.uint8, None).tobytes().decode().split("\n")[:-1]
+
+
+def require(condition: object, problem: str) -> None:
+    if not condition:
+        raise ValueError(problem)
+
+
+def within(array: NDArray[Any], lowest: float, limit: float) -> bool:
+    return array.size == 0 or bool(array.min() >= lowest and array.max() < limit)
+
+
+@contextmanager
+def reading_archive(path: Path, kind: str, stage: str) -> Iterator[Archive]:
+    """The archive; whatever is found wrong with it in the block names the file and the stage to rerun."""
+    with reporting_damage(path, stage):
+        with path.open("rb") as stream:
+            archive = Archive(_map_members(stream))
+        check_version(path, archive.facts["version"])
+        if archive.facts["kind"] != kind:
+            raise ModelError(path, f"the file holds no {kind}", stage)
+        yield archive
+
+
+def fingerprint(path: Path, kind: str, stage: str) -> str:
+    with reading_archive(path, kind, stage) as archive:
+        return str(archive.facts["fingerprint"])
+
+
+def require_same_run(path: Path, recorded: object, other: Path, actual: object, stage: str) -> None:
+    if recorded != actual:
+        raise ModelError(path, f"the file is from another run than {other}", stage)
+
+
+def _map_members(stream: IO[bytes]) -> dict[str, NDArray[Any]]:
+    # Copy-on-write gives writable arrays, so Numba need not compile read-only twins of its kernels.
+    memory = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_COPY)
+    arrays = {}
+    try:
+        for info in zipfile.ZipFile(stream).infolist():
+            require(info.compress_type == zipfile.ZIP_STORED, "it has been recompressed")
+            name_bytes, extra_bytes = struct.unpack_from("<HH", memory, info.header_offset + 26)
+            stream.seek(info.header_offset + _LOCAL_HEADER_BYTES + name_bytes + extra_bytes)
+            np.lib.format.read_magic(stream)
+            shape, fortran_order, dtype = np.lib.format.read_array_header_1_0(stream)
+            require(not fortran_order and not dtype.hasobject, "it holds something other than plain arrays")
+            array = np.frombuffer(memory, dtype, math.prod(shape), stream.tell()).reshape(shape)
+            arrays[info.filename.removesuffix(".npy")] = array if array.flags.aligned else array.copy()
+    except MemoryError:
+        raise
+    except Exception as error:  # zipfile and NumPy raise a dozen kinds on damaged headers
+        raise ValueError(str(error)) from error
+    return arrays

@@ -1,0 +1,40 @@
+"""Small versioned JSON files."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from nsst.errors import ModelError, NewerFormatError
+from nsst.files.atomic import write_json
+
+FORMAT_VERSION = 1
+
+
+def write_record(path: Path, content: dict[str, Any]) -> None:
+    write_json(path, {"version": FORMAT_VERSION, **content})
+
+
+@contextmanager
+def reading_record(path: Path, stage: str) -> Iterator[dict[str, Any]]:
+    """The record's fields; a missing or mistyped one, met in the block, is reported as damage."""
+    with reporting_damage(path, stage):
+        content = json.loads(path.read_bytes())
+        check_version(path, content.pop("version"))
+        yield content
+
+
+def check_version(path: Path, version: int) -> None:
+    if version > FORMAT_VERSION:
+        raise NewerFormatError(path, version)
+
+
+@contextmanager
+def reporting_damage(path: Path, stage: str) -> Iterator[None]:
+    try:
+        yield
+    except FileNotFoundError as error:
+        raise ModelError(path, "the file is missing", stage) from error
+    except (ValueError, LookupError, TypeError, AttributeError, EOFError, RecursionError) as error:
+        raise ModelError(path, f"the file is cut short or damaged ({error})", stage) from error

@@ -1,0 +1,49 @@
+"""Arrays parked on disk, for work that is larger than memory."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Parked(NamedTuple):
+    offset: int
+    length: int
+    dtype: np.dtype[Any]
+
+
+class Spill:
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream = stream
+
+    def park(self, array: NDArray[Any]) -> Parked:
+        parked = Parked(self._stream.tell(), len(array), array.dtype)
+        self._stream.write(np.ascontiguousarray(array).view(np.uint8).data)
+        self._stream.flush()
+        return parked
+
+    def fetch(self, *parts: Parked) -> NDArray[Any]:
+        """The parts, which share a type, as one array."""
+        array = np.empty(sum(part.length for part in parts), parts[0].dtype)
+        rest = array.view(np.uint8).data
+        for part in parts:
+            offset, end = part.offset, part.offset + part.length * part.dtype.itemsize
+            while offset < end:
+                read = os.preadv(self._stream.fileno(), [rest[: end - offset]], offset)
+                offset, rest = offset + read, rest[read:]
+        return array
+
+
+@contextmanager
+def spilling(beside: Path) -> Iterator[Spill]:
+    """A nameless file, so that a kill leaves nothing behind; beside the output, since /tmp may be memory."""
+    directory = next((parent for parent in beside.resolve().parents if parent.is_dir()), None)
+    if directory and (not os.access(directory, os.W_OK) or directory.parts[1:2] in [("dev",), ("proc",)]):
+        directory = None
+    with tempfile.TemporaryFile(dir=directory) as stream:
+        yield Spill(stream)

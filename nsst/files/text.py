@@ -1,0 +1,208 @@
+"""The one reader of text: any usual compression, encoding and line ending gives the same lines."""
+
+import bz2
+import codecs
+import gzip
+import io
+import logging
+import lzma
+import re
+import sys
+import unicodedata
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack
+from itertools import chain
+from pathlib import Path
+from typing import IO, Any
+
+from nsst.errors import LineError, NsstError
+
+log = logging.getLogger(__name__)
+
+STANDARD_STREAM = Path("-")
+MAX_LINE_BYTES = 1 << 20
+COMPRESSED_ENDINGS = (".gz", ".bz2", ".xz")
+
+_BLOCK_BYTES = 1 << 16
+_OPENERS: list[tuple[re.Pattern[bytes], Any]] = [
+    (re.compile(rb"\x1f\x8b"), gzip.open),
+    (re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P)"), bz2.open),
+    (re.compile(rb"\xfd7zXZ"), lzma.open),
+]
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+]
+_WESTERN_LANGUAGES = {"af", "ca", "da", "de", "en", "es", "eu", "fi", "fr", "ga", "gl", "is", "it"}
+_WESTERN_LANGUAGES |= {"nb", "nl", "nn", "no", "pt", "sv"}
+# What Mac Roman, the DOS code pages and Cyrillic or Greek ones look like when read as Windows-1252.
+_MOJIBAKE = re.compile(r"[a-z][‚ƒ„†‡ˆ‰Š‹ŒŽ”•˜™›Ÿ¡-¬¯-³µ¶¸-º¼-Þ][a-z]|[À-ÿ]{5}|[ÂÃ][€-™\xa0-¿]|â€")
+_FALSE_BREAKS = re.compile("[\r\x0b\x0c\x1c-\x1e\x85\u2028\u2029]")
+_INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060\ufeff]")
+_ODD_SPACES = re.compile("[\x00-\x09\x0e-\x1f\x7f-\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]")
+
+
+def tidy(text: str) -> str:
+    """Make every space a plain one and drop invisible marks, so that all stages see the same tokens."""
+    text = _ODD_SPACES.sub(" ", _INVISIBLE.sub("", _FALSE_BREAKS.sub(" ", text)))
+    return unicodedata.normalize("NFC", text)
+
+
+def base_language(code: str) -> str:
+    """`de-AT` and `DE_at` are both `de`."""
+    return re.split("[-_]", code.lower())[0]
+
+
+def find_compressed(path: Path) -> Path:
+    """`path`, or its compressed form if only that exists."""
+    forms = [path, *(path.with_name(path.name + ending) for ending in COMPRESSED_ENDINGS)]
+    return next((form for form in forms if form.exists()), path)
+
+
+def read_bytes(path: Path) -> Iterator[bytes]:
+    """The unpacked content in chunks, each as soon as it is there."""
+    with ExitStack() as stack:
+        try:
+            stream: IO[bytes] = (
+                sys.stdin.buffer if path == STANDARD_STREAM else stack.enter_context(path.open("rb"))
+            )
+            head = stream.peek(16) if isinstance(stream, io.BufferedReader) else b""
+            for magic, opener in _OPENERS:
+                if magic.match(head):
+                    stream = stack.enter_context(opener(stream))
+            while chunk := stream.read1(_BLOCK_BYTES):  # type: ignore[attr-defined]
+                yield chunk
+        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+            cause = getattr(error, "strerror", None) or f"damaged or cut short ({error})"
+            raise NsstError(f"cannot read {_name(path)}: {cause}") from error
+
+
+def read_blocks(
+    path: Path, *, encoding: str | None = None, language: str | None = None, verbatim: bool = False
+) -> Iterator[list[str]]:
+    """Lines without their endings, grouped as they arrive, so that a pipe is answered line by line.
+
+    `verbatim` keeps tabs, odd spaces and invisible marks; otherwise the lines are tidied.
+    """
+    decoder = _Decoder(_name(path), language)
+    for block in _whole_lines(_as_utf8_if_known(path, encoding), _name(path)):
+        text = decoder.decode(block).replace("\r\n", "\n")
+        text = unicodedata.normalize("NFC", _FALSE_BREAKS.sub(" ", text)) if verbatim else tidy(text)
+        yield text.split("\n")[:-1]
+
+
+def read_lines(
+    path: Path, *, encoding: str | None = None, language: str | None = None, verbatim: bool = False
+) -> Iterator[str]:
+    return chain.from_iterable(read_blocks(path, encoding=encoding, language=language, verbatim=verbatim))
+
+
+def count_lines(path: Path, encoding: str | None = None) -> int:
+    return sum(block.count(b"\n") for block in _whole_lines(_as_utf8_if_known(path, encoding), _name(path)))
+
+
+def require_same_length(first: Path, first_count: int, second: Path, second_count: int) -> None:
+    if first_count != second_count:
+        raise NsstError(
+            f"{first} has {first_count} lines but {second} has {second_count}; they must match line for line"
+        )
+
+
+def _name(path: Path) -> str:
+    return "standard input" if path == STANDARD_STREAM else str(path)
+
+
+def _as_utf8_if_known(path: Path, encoding: str | None) -> Iterator[bytes]:
+    """Transcode a file whose encoding is marked or named; pass any other through."""
+    chunks = read_bytes(path)
+    head = next(chunks, b"")
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if head.startswith(mark)), encoding)
+    if encoding is None:
+        if head.count(0) > len(head) // 50 + 1:
+            raise NsstError(
+                f"{_name(path)} is not text, or is UTF-16 without a byte-order mark; "
+                "name its encoding, as in --encoding utf-16-le"
+            )
+        yield from chain([head], chunks)
+        return
+    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+    try:
+        for chunk in chain([head], chunks):
+            text = decoder.decode(chunk)
+            line += text.count("\n")
+            yield text.encode()
+        decoder.decode(b"", final=True)
+    except UnicodeError as error:
+        if isinstance(error, UnicodeDecodeError):
+            line += error.object[: error.start].count(b"\n")
+        raise LineError(_name(path), line, f"not valid {encoding}; name the right --encoding") from error
+
+
+def _whole_lines(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
+    """Blocks that end in LF. CR ends lines only in a file that has no LF."""
+    pending, lines, cr_only = b"", 0, False
+    for chunk in chunks:
+        pending += chunk
+        if not lines and len(pending) > MAX_LINE_BYTES and b"\n" not in pending:
+            cr_only = True
+        if cr_only:
+            pending = pending.replace(b"\r", b"\n")
+        end = pending.rfind(b"\n") + 1
+        if (pending.find(b"\n") if end else len(pending)) > MAX_LINE_BYTES:
+            raise LineError(name, lines + 1, "longer than the limit of 1 MiB; put one sentence on each line")
+        if end:
+            yield pending[:end]
+            lines += pending.count(b"\n")
+            pending = pending[end:]
+    if not lines:
+        pending = pending.replace(b"\r", b"\n")
+    if pending:
+        yield pending if pending.endswith(b"\n") else pending + b"\n"
+
+
+class _Decoder:
+    """UTF-8, or Windows-1252 where the language and the text both make that the only likely reading."""
+
+    def __init__(self, name: str, language: str | None) -> None:
+        self._name = name
+        self._may_be_legacy = base_language(language or "") in _WESTERN_LANGUAGES
+        self._is_legacy = False
+        self._lines = 0
+
+    def decode(self, block: bytes) -> str:
+        text = self._decode_legacy(block) if self._is_legacy else self._decode_utf8(block)
+        self._lines += block.count(b"\n")
+        return text
+
+    def _decode_utf8(self, block: bytes) -> str:
+        try:
+            text = block.decode()
+        except UnicodeDecodeError as error:
+            if not self._may_be_legacy or not block[: block.rfind(b"\n", 0, error.start) + 1].isascii():
+                raise self._refusal(block, error.start) from error
+            text = self._decode_legacy(block)
+            self._is_legacy = True
+            log.warning("%s is not UTF-8; reading it as Windows-1252 (Latin-1)", self._name)
+            return text
+        self._may_be_legacy &= block.isascii()
+        return text
+
+    def _decode_legacy(self, block: bytes) -> str:
+        try:
+            text = block.decode("cp1252")
+        except UnicodeDecodeError as error:
+            raise self._refusal(block, error.start) from error
+        if garbled := _MOJIBAKE.search(text):
+            raise self._refusal(block, garbled.start())
+        return text
+
+    def _refusal(self, block: bytes, position: int) -> LineError:
+        line = self._lines + block.count(b"\n", 0, position) + 1
+        return LineError(
+            self._name, line, "not UTF-8, and the encoding is unclear or mixed; name it with --encoding"
+        )

@@ -1,0 +1,134 @@
+"""Where each file lives in a work directory. A stage writes into the folder of its own name."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from nsst.files.text import base_language
+from nsst.settings.layers import Layer, read_layer
+from nsst.settings.schema import Settings
+
+_COMPOUNDING_LANGUAGES = ("af", "da", "de", "nb", "nl", "nn", "no", "sv")
+
+
+class Configuration(NamedTuple):
+    """One row of the results."""
+
+    system: str
+    states: int | None = None
+    match_registers: bool | None = None
+
+    @property
+    def model(self) -> str:
+        return self.system if self.states is None else f"{self.system}-{self.states}"
+
+    @property
+    def name(self) -> str:
+        return self.model + {None: "", True: "-match", False: "-any"}[self.match_registers]
+
+
+def configurations(settings: Settings) -> list[Configuration]:
+    return [
+        Configuration(system, states, match)
+        for system in settings.systems
+        for states in ([None] if system == "phrase" else settings.states)
+        for match in ([True, False] if system == "basic" else [None])
+    ]
+
+
+class Alignment(NamedTuple):
+    units: str  # `words`, or `parts` if compounds are split
+    method: str  # or `given`
+
+
+def alignment_of(system: str, settings: Settings) -> Alignment:
+    if settings.align.links:
+        return Alignment("words", "given")
+    if system == "basic":
+        return Alignment("words", settings.align.basic_method)
+    choice = settings.compounds.split
+    splits = choice == "always" or (choice == "auto" and base_language(settings.source) in _COMPOUNDING_LANGUAGES)
+    return Alignment("parts" if splits else "words", settings.align.method)
+
+
+@dataclass(frozen=True)
+class Layout:
+    root: Path
+
+    @property
+    def settings(self) -> Path:
+        return self.root / "settings.yaml"
+
+    def remembered(self) -> Layer:
+        return read_layer(self.settings) if self.settings.is_file() else {}
+
+    def imported(self, ending: str) -> Path:
+        return self.root / "import" / f"corpus.{ending}"
+
+    def cleaned(self, part: str, ending: str) -> Path:
+        return self.root / "clean" / f"{part}.{ending}"
+
+    def split(self, part: str, ending: str) -> Path:
+        return self.root / "split" / f"{part}.{ending}"
+
+    @property
+    def preparation(self) -> Path:
+        return self.root / "split" / "preparation.json"
+
+    @property
+    def split_counts(self) -> Path:
+        return self.root / "split" / "counts.json"
+
+    @property
+    def tokenizer(self) -> Path:
+        return self.root / "train-hmm" / "tokenizer.pkl"
+
+    def hmm(self, states: int | None) -> Path:
+        return self.root / "train-hmm" / f"hmm-{states}.npz"
+
+    def pairs(self, units: str) -> Path:
+        return self.root / "pair" / f"{units}.pairs"
+
+    @property
+    def compounds(self) -> Path:
+        return self.root / "pair" / "compounds.json"
+
+    def links(self, alignment: Alignment) -> Path:
+        return self.root / "align" / f"{alignment.units}.{alignment.method}.links"
+
+    def lm(self, ending: str) -> Path:
+        return self.root / "train-lm" / f"lm.{ending}"
+
+    def model(self, configuration: Configuration, ending: str) -> Path:
+        return self.root / "extract" / f"{configuration.model}.{ending}"
+
+    def weights(self, configuration: Configuration) -> Path:
+        return self.root / "tune" / f"{configuration.model}.json"
+
+    def hypothesis(self, configuration: Configuration, part: str, ending: str) -> Path:
+        return self.root / "translate" / f"{configuration.name}.{part}.{ending}"
+
+    @property
+    def results(self) -> Path:
+        return self.root / "results.json"
+
+    @property
+    def report(self) -> Path:
+        return self.root / "report.html"
+
+    def stamp(self, stage: str, job: str) -> Path:
+        return self.root / ".stamps" / f"{stage}.{job}.json"
+
+    @property
+    def timings(self) -> Path:
+        return self.root / "timings.json"
+
+    def stage_that_writes(self, path: Path) -> str | None:
+        if path == self.results:
+            return "evaluate"
+        return path.parent.name if path.parent.parent == self.root and (self.root / ".lock").exists() else None
+
+
+def statistics_of(path: Path) -> Path:
+    """Where the figures about a model file are kept."""
+    return path.with_name(path.name + ".json")

@@ -1,0 +1,163 @@
+"""The type and range of each setting. Defaults and advice stand in config.yaml alone."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal, NamedTuple
+
+
+class Range(NamedTuple):
+    lowest: float
+    highest: float = 1e9
+
+
+Count = Annotated[int, Range(0)]
+Positive = Annotated[int, Range(1)]
+Share = Annotated[float, Range(0, 0.99)]
+Order = Annotated[int, Range(0, 6)]
+AlignMethod = Literal["fast-align", "agreement"]
+Heuristic = Literal["none", "intersection", "union", "grow-diag", "grow-diag-final-and"]
+System = Literal["basic", "factored", "phrase"]
+
+
+@dataclass(frozen=True)
+class CorpusSettings:
+    europarl: str | None
+    prefix: Path | None
+    documents: Path | None
+    train: Path | None
+    dev: Path | None
+    test: Path | None
+    extra: list[Path]
+    combine: Literal["interpolate", "counts"]
+    subset: Positive | None
+
+
+@dataclass(frozen=True)
+class DownloadSettings:
+    url: str
+    directory: Path | None
+
+
+@dataclass(frozen=True)
+class CleanSettings:
+    profile: Literal["unicode", "strict"]
+    truecase: bool
+    abbreviations: list[str]
+
+
+@dataclass(frozen=True)
+class SplitSettings:
+    test_size: Positive
+    dev_size: Positive
+    step_size: Positive | None
+    filter: bool
+    max_length: Annotated[int, Range(1, 1000)]
+    max_ratio: Annotated[float, Range(1)]
+
+
+@dataclass(frozen=True)
+class HmmSettings:
+    threshold: Count
+    iterations: Positive
+    smoothing: Annotated[float, Range(1e-4, 1000)]
+    early_stop: bool
+
+
+@dataclass(frozen=True)
+class CompoundSettings:
+    split: Literal["auto", "always", "never"]
+    min_part_length: Annotated[int, Range(2)]
+    min_part_count: Positive
+    max_word_count: Count
+    fillers: list[str]
+    function_words: Count
+
+
+@dataclass(frozen=True)
+class AlignSettings:
+    basic_method: AlignMethod
+    method: AlignMethod
+    links: Path | None
+    binary: str | None
+    null_word: bool
+    reverse: bool
+    symmetrise: Heuristic
+    stem_length: Count
+    threshold: Share
+
+
+@dataclass(frozen=True)
+class LmSettings:
+    order: Annotated[int, Range(1, 6)]
+    extra_text: list[Path]
+    arpa: Path | None
+
+
+@dataclass(frozen=True)
+class FactoredSettings:
+    registers: Annotated[int, Range(1, 8)]
+    outputs: Annotated[int, Range(1, 100)]
+    step_order: Order
+    state_order: Order
+    beam: Annotated[int, Range(1, 10_000)]
+
+
+@dataclass(frozen=True)
+class NetworkSettings:
+    members: Annotated[int, Range(0, 16)]
+    window: Annotated[int, Range(0, 10)]
+    embedding: Annotated[int, Range(1, 1024)]
+    hidden: Annotated[int, Range(1, 2048)]
+    dropout: Share
+    epochs: Positive
+    min_updates: Count
+    learning_rate: Annotated[float, Range(1e-6, 0.1)]
+
+
+@dataclass(frozen=True)
+class TuneSettings:
+    method: Literal["expected-bleu", "mert"]
+    rounds: Count
+    n_best: Annotated[int, Range(2, 10_000)]
+    runs: Positive
+    restarts: Count
+
+
+@dataclass(frozen=True)
+class EvaluateSettings:
+    samples: Annotated[int, Range(20, 100_000)]
+
+
+@dataclass(frozen=True)
+class Settings:
+    source: str
+    target: str
+    systems: list[System]
+    states: list[Annotated[int, Range(1, 10_000)]]
+    seed: Count
+    encoding: str | None
+    pretokenized: bool
+    corpus: CorpusSettings
+    download: DownloadSettings
+    clean: CleanSettings
+    split: SplitSettings
+    hmm: HmmSettings
+    compounds: CompoundSettings
+    align: AlignSettings
+    lm: LmSettings
+    factored: FactoredSettings
+    network: NetworkSettings
+    tune: TuneSettings
+    evaluate: EvaluateSettings
+
+    @property
+    def profile(self) -> str:
+        return "none" if self.pretokenized else self.clean.profile
+
+    @property
+    def truecases(self) -> bool:
+        return self.clean.truecase and not self.pretokenized
+
+    @property
+    def step_size(self) -> int:
+        return self.split.step_size or (20 if self.corpus.europarl else 1)
