@@ -1,0 +1,47 @@
+"""Alignment error rate against gold links (Och and Ney 2003)."""
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from nsst.errors import LineError, NsstError
+from nsst.files.text import read_lines
+
+_GOLD_LINK = re.compile(r"([0-9]{1,6})([-?p])([0-9]{1,6})")
+
+
+class Gold(NamedTuple):
+    sure: set[tuple[int, int]]
+    possible: set[tuple[int, int]]  # the sure ones too
+
+
+class AlignmentScores(NamedTuple):
+    precision: float
+    recall: float
+    error_rate: float
+
+
+def read_gold(path: Path) -> list[Gold]:
+    pairs = []
+    for number, line in enumerate(read_lines(path), 1):
+        gold = Gold(set(), set())
+        for field in line.split():
+            if not (match := _GOLD_LINK.fullmatch(field)):
+                raise LineError(path, number, f"expected `i-j` (sure) or `i?j` (possible), found {field[:40]!r}")
+            gold.possible.add(link := (int(match[1]), int(match[3])))
+            if match[2] == "-":
+                gold.sure.add(link)
+        pairs.append(gold)
+    if not any(gold.sure for gold in pairs):
+        raise NsstError(f"{path} holds no sure link to score against")
+    return pairs
+
+
+def score_alignment(links: Iterable[Iterable[tuple[int, int]]], gold: Sequence[Gold]) -> AlignmentScores:
+    found = [set(pair) for pair in links]
+    in_sure = sum(len(ours & theirs.sure) for ours, theirs in zip(found, gold, strict=True))
+    in_possible = sum(len(ours & theirs.possible) for ours, theirs in zip(found, gold, strict=True))
+    proposed, sure = sum(map(len, found)), sum(len(pair.sure) for pair in gold)
+    error_rate = 1 - (in_sure + in_possible) / (proposed + sure)
+    return AlignmentScores(in_possible / max(proposed, 1), in_sure / sure, error_rate)

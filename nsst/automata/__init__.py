@@ -1,0 +1,1 @@
+"""Weighted and unweighted acceptors. Private to nsst."""

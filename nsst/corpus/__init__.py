@@ -1,0 +1,1 @@
+"""Cleaning, splits, the tokenizer, casing, compounds and documents. Private to nsst."""

@@ -1,0 +1,53 @@
+"""Truecasing: a word that opens a sentence gets the form it has elsewhere, and its capital back later."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence, Set
+
+from nsst.corpus.tokens import is_tag
+
+_SENTENCE_ENDS = frozenset(".!?")
+_BEFORE_FIRST_WORD = frozenset("\"'([-¿¡")
+
+
+def _first_words(tokens: Sequence[str]) -> Iterator[int]:
+    expecting = True
+    for position, token in enumerate(tokens):
+        if token in _SENTENCE_ENDS:
+            expecting = True
+        elif expecting and token not in _BEFORE_FIRST_WORD and not is_tag(token):
+            expecting = False
+            yield position
+
+
+def learn_lowercase_words(sentences: Iterable[Sequence[str]]) -> list[str]:
+    """The words that are written small more often than not where they do not open a sentence."""
+    counts: Counter[str] = Counter()
+    for tokens in sentences:
+        counts.update(tokens)
+        for position in _first_words(tokens):
+            if not tokens[position].islower():
+                counts[tokens[position]] -= 1
+    return sorted(word for word, n in counts.items() if word.islower() and n > counts[_capitalised(word)])
+
+
+def truecase(tokens: Sequence[str], lowercase_words: Set[str]) -> list[str]:
+    result = list(tokens)
+    for position in _first_words(tokens):
+        small = tokens[position][0].lower() + tokens[position][1:]
+        if small in lowercase_words:
+            result[position] = small
+    return result
+
+
+def recase(tokens: Sequence[str], keep: Set[str]) -> list[str]:
+    """Capitalise the first words of a translation."""
+    result = list(tokens)
+    for position in _first_words(tokens):
+        word = tokens[position]
+        if word.islower() and word not in keep and word.replace("-", "").rstrip("'").isalpha():
+            result[position] = _capitalised(word)
+    return result
+
+
+def _capitalised(word: str) -> str:
+    return word[0].title() + word[1:]

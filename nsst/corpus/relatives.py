@@ -1,0 +1,39 @@
+"""Finding a known form of an unseen word."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+from nsst.files.text import base_language
+
+_SHORTEST_STEM = 5
+_ENDINGS = {"de": ("e", "n", "s", "en", "er", "em", "es"), "en": ("s",), "fr": ("e", "s", "es"), "es": ("s", "es")}
+
+
+class Relatives:
+    """A known word that differs only in case, in ß for ss, or in an inflection stands in for an unseen one."""
+
+    def __init__(self, counts: Mapping[str, int], language: str) -> None:
+        self._counts = counts
+        self._endings = _ENDINGS.get(base_language(language), ())
+
+    def known_form(self, word: str) -> str:
+        """The word itself if it is known or has no known form."""
+        if word in self._counts or not word.isalpha():
+            return word
+        for stem in self._stems(word):
+            # A capital may mark a name, which is better copied than taken for a small word.
+            known = self._commonest.get(stem)
+            if known and (known[0].isupper() or word[0].islower() or word.isupper()):
+                return known
+        return word
+
+    @cached_property
+    def _commonest(self) -> dict[str, str]:
+        ascending = sorted(self._counts, key=self._counts.__getitem__)
+        by_stem = {stem: word for word in ascending for stem in self._stems(word)}
+        return by_stem | {word.casefold(): word for word in ascending}
+
+    def _stems(self, word: str) -> list[str]:
+        word = word.casefold()
+        stems = (word[: -len(ending)] for ending in self._endings if word.endswith(ending))
+        return [word, *(stem for stem in stems if len(stem) >= _SHORTEST_STEM)]

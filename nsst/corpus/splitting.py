@@ -1,0 +1,44 @@
+"""Which pairs are for training, dev and test, and which training pairs are unusable."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+
+class Split(NamedTuple):
+    """Line numbers from 0, ascending."""
+
+    train: Sequence[int]
+    dev: Sequence[int]
+    test: Sequence[int]
+
+
+def split_corpus(pairs: int, test_size: int, dev_size: int, step_size: int) -> Split:
+    # Below ten pairs a tenth is nothing; one pair each still lets every stage run.
+    most = max(pairs // 10, 1 if pairs >= 3 else 0)
+    test_size, dev_size = min(test_size, most), min(dev_size, most)
+    train = range(test_size, pairs, step_size)
+    dev = _spread([line for line in range(test_size, pairs) if (line - test_size) % step_size], dev_size)
+    if not dev:
+        dev = _spread(train, dev_size)
+    held_out = set(dev)
+    return Split([line for line in train if line not in held_out], dev, range(test_size))
+
+
+def _spread(lines: Sequence[int], count: int) -> list[int]:
+    count = min(count, len(lines))
+    return [lines[(2 * k + 1) * len(lines) // (2 * count)] for k in range(count)]
+
+
+def why_unusable(source: Sequence[str], target: Sequence[str], max_length: int, max_ratio: float) -> str | None:
+    shorter, longer = sorted((len(source), len(target)))
+    if shorter == 0 or _has_words(source) != _has_words(target):
+        return "empty side"
+    if longer > max_length:
+        return "too long"
+    if longer > max_ratio * shorter:
+        return "length ratio"
+    return None
+
+
+def _has_words(tokens: Sequence[str]) -> bool:
+    return any(character.isalnum() for token in tokens for character in token)

@@ -1,0 +1,5 @@
+"""The hidden Markov model of the source language. Only `Hmm` is public."""
+
+from nsst.hmm.model import Hmm
+
+__all__ = ["Hmm"]

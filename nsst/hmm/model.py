@@ -1,0 +1,90 @@
+"""The HMM's parameters, their file, and the way to and from hmmlearn."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nsst.compute.kernel import Array
+from nsst.files.archive import Archive, reading_archive, require, within, write_archive
+
+KIND = "HMM"
+
+
+class Hmm(NamedTuple):
+    """Probabilities in float32."""
+
+    start: Array  # (states,)
+    transition: Array  # (from, to)
+    emission: Array  # (tokens, states), so that a token's column of the textbook matrix is contiguous
+
+    @classmethod
+    def load(cls, path: str | PathLike[str]) -> "Hmm":
+        with reading_archive(Path(path), KIND, "train-hmm") as archive:
+            return hmm_from(archive)
+
+    @classmethod
+    def from_hmmlearn(cls, model: Any) -> "Hmm":
+        parts = model.startprob_, model.transmat_, model.emissionprob_.T
+        return cls(*(np.ascontiguousarray(part, np.float32) for part in parts))
+
+    def to_hmmlearn(self) -> Any:
+        """A `CategoricalHMM` that goes on from these parameters when fitted."""
+        from hmmlearn.hmm import CategoricalHMM
+
+        model = CategoricalHMM(self.states, n_features=self.tokens, init_params="", implementation="scaling")
+        model.startprob_ = normalised(self.start.astype(np.float64), 0)
+        model.transmat_ = normalised(self.transition.astype(np.float64), 1)
+        model.emissionprob_ = normalised(self.emission.T.astype(np.float64), 1)
+        return model
+
+    @property
+    def states(self) -> int:
+        return len(self.start)
+
+    @property
+    def tokens(self) -> int:
+        return len(self.emission)
+
+
+def hmm_from(archive: Archive) -> Hmm:
+    states = len(archive.floats("start", None))
+    hmm = Hmm(
+        archive.floats("start", states),
+        archive.floats("transition", states, states),
+        archive.floats("emission", None, states),
+    )
+    require(hmm.emission.size and all(within(part, 0, 1.001) for part in hmm), "these are not probabilities")
+    return hmm
+
+
+def save_hmm(path: Path, hmm: Hmm, **facts: Any) -> None:
+    write_archive(path, KIND, hmm._asdict(), **facts)
+
+
+def normalised(counts: Array, axis: int) -> Array:
+    return counts / counts.sum(axis, keepdims=True)
+
+
+def hmm_from_counts(start: Array, transition: Array, emission: Array) -> Hmm:
+    parts = normalised(start, 0), normalised(transition, 1), normalised(emission, 0)
+    return Hmm(*(part.astype(np.float32) for part in parts))
+
+
+def random_hmm(states: int, tokens: int, seed: int) -> Hmm:
+    """Each distribution is drawn uniformly from its simplex."""
+    random = np.random.default_rng([seed, states])
+    shapes = (states,), (states, states), (tokens, states)
+    return hmm_from_counts(*(random.standard_exponential(shape) + 1e-3 for shape in shapes))
+
+
+def free_parameters(states: int, tokens: int) -> int:
+    return (states - 1) + states * (states - 1) + states * (tokens - 1)
+
+
+def most_states_that_fit(running_words: int, tokens: int) -> int:
+    states = 1
+    while free_parameters(states + 1, tokens) <= running_words:
+        states += 1
+    return states

@@ -1,0 +1,41 @@
+"""An HMM together with its tokenizer: words in, states out."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from nsst.compute.kernel import Array
+from nsst.compute.ragged import Ragged
+from nsst.compute.workers import Workers
+from nsst.corpus.encoded import Text
+from nsst.corpus.tokenizer import Tokenizer
+from nsst.files.archive import reading_archive, require, require_same_run
+from nsst.hmm.model import KIND, Hmm, hmm_from
+from nsst.hmm.viterbi import best_states, viterbi
+
+
+class Tagger(NamedTuple):
+    tokenizer: Tokenizer
+    hmm: Hmm
+    fingerprint: str
+
+    @classmethod
+    def load(cls, tokenizer_path: Path, hmm_path: Path) -> "Tagger":
+        tokenizer = Tokenizer.load(tokenizer_path)
+        with reading_archive(hmm_path, KIND, "train-hmm") as archive:
+            hmm, facts = hmm_from(archive), archive.facts
+            require_same_run(hmm_path, facts["tokenizer"], tokenizer_path, tokenizer._fingerprint, "train-hmm")
+            require(hmm.tokens == len(tokenizer), "it has another number of tokens than the tokenizer")
+            return cls(tokenizer, hmm, facts["fingerprint"])
+
+    def states_of_text(self, text: Text, workers: Workers) -> Ragged:
+        return best_states(self.hmm, tokens_of(self.tokenizer, text), workers)
+
+    def states_of(self, words: Sequence[str]) -> Array:
+        return viterbi(self.hmm, Ragged.from_rows([self.tokenizer.encode(words)])).values
+
+
+def tokens_of(tokenizer: Tokenizer, text: Text) -> Ragged:
+    return text.sentences.mapped(np.array(tokenizer.encode(text.words), np.int32))
