@@ -1,0 +1,1 @@
+"""N-gram models over words, steps or states. Private to nsst."""

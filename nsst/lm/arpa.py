@@ -1,0 +1,214 @@
+"""Writing and reading ARPA files."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from nsst.compute.kernel import Array, inner, leaf
+from nsst.compute.ragged import Ragged, pair_keys, split_keys
+from nsst.corpus.encoded import index_of
+from nsst.errors import LineError, NsstError
+from nsst.files.atomic import writing
+from nsst.files.text import read_lines
+from nsst.lm.kneser_ney import FIRST_WORD, NEVER, Level
+from nsst.lm.table import MAX_ORDER
+
+_MARKS = ["<unk>", "<s>", "</s>"]
+# A word that is spelt like a mark gets a backslash in front, and so does one that is spelt like the result.
+_LIKE_A_MARK = re.compile(r"\\*(?:<unk>|</?s>)")
+_COUNT = re.compile(r"ngram +([0-9]) *= *([0-9]{1,12})")
+_BLOCK = 50_000
+_NUMBER_BYTES = 12
+_UNLISTED_UNKNOWN = -7.0
+
+
+def write_arpa(path: Path, words: Sequence[str], levels: Sequence[Level]) -> None:
+    names = [name.encode() for name in _MARKS + ["\\" + w if _LIKE_A_MARK.fullmatch(w) else w for w in words]]
+    spelling = Ragged.from_lengths(np.frombuffer(b"".join(names), np.uint8).copy(), list(map(len, names)))
+    lengths = spelling.lengths
+    with writing(path) as stream:
+        stream.write(b"\\data\\\n")
+        stream.writelines(b"ngram %d=%d\n" % (n, len(level.word)) for n, level in enumerate(levels, 1))
+        for n, level in enumerate(levels, 1):
+            stream.write(b"\n\\%d-grams:\n" % n)
+            for first in range(0, len(level.word), _BLOCK):
+                block = slice(first, first + _BLOCK)
+                grams = ngram_words(levels[:n], block)
+                text = np.empty(lengths[grams].sum() + len(grams) * (n + 2 * _NUMBER_BYTES + 2), np.uint8)
+                backoff = level.backoff[block] if n < len(levels) else level.backoff[:0]
+                stream.write(text[: _format(grams, level.probability[block], backoff, spelling, text)].data)
+        stream.write(b"\n\\end\\\n")
+
+
+def ngram_words(levels: Sequence[Level], rows: slice | Array) -> Array:
+    """(n-grams, n): the words of these rows of the last level."""
+    columns = []
+    for level in reversed(levels):
+        columns.append(level.word[rows])
+        rows = level.prefix[rows]
+    return np.column_stack(columns[::-1])
+
+
+@leaf
+def _format(grams: Array, probability: Array, backoff: Array, spelling: Ragged, text: Array) -> int:
+    size = 0
+    for gram in range(len(grams)):
+        size = _format_number(probability[gram], text, size)
+        for position in range(grams.shape[1]):
+            text[size] = 32 if position else 9
+            size += 1
+            for byte in range(spelling.offsets[grams[gram, position]], spelling.offsets[grams[gram, position] + 1]):
+                text[size] = spelling.values[byte]
+                size += 1
+        if len(backoff):
+            text[size] = 9
+            size = _format_number(backoff[gram], text, size + 1)
+        text[size] = 10
+        size += 1
+    return size
+
+
+@inner
+def _format_number(number: float, text: Array, size: int) -> int:
+    """Six decimals of a number between −100 and 100."""
+    millionths = min(int(abs(float(number)) * 1e6 + 0.5), 99_999_999)
+    if number < 0:
+        text[size] = 45
+        size += 1
+    place = 10_000_000 if millionths >= 10_000_000 else 1_000_000
+    while place:
+        text[size] = 48 + millionths // place % 10
+        size += 1
+        if place == 1_000_000:
+            text[size] = 46
+            size += 1
+        place //= 10
+    return size
+
+
+def read_arpa(path: Path) -> tuple[list[str], list[Level]]:
+    reader = _Reader(path)
+    counts = reader.header()
+    for order, count in enumerate(counts, 1):
+        reader.section(order, count)
+    reader.expect("\\end\\")
+    names = list(reader.ids)[FIRST_WORD:]
+    return [name[1:] if _LIKE_A_MARK.fullmatch(name) else name for name in names], reader.levels
+
+
+class _Reader:
+    def __init__(self, path: Path) -> None:
+        self.ids = index_of(_MARKS)
+        self.levels: list[Level] = []
+        self._path = path
+        # Other tools' words may hold odd spaces, so only tabs and plain spaces separate.
+        self._lines: Iterator[str] = read_lines(path, verbatim=True)
+        self._number = 0
+        self._current = ""
+        self._keys: list[Array] = []
+
+    def header(self) -> list[int]:
+        while self._advance() != "\\data\\":
+            if not self._current:
+                raise NsstError(f"{self._path} is no ARPA file: it has no \\data\\ line")
+        counts: list[int] = []
+        while (match := _COUNT.fullmatch(self._advance())) and int(match[1]) == len(counts) + 1:
+            counts.append(int(match[2]))
+        if not 1 <= len(counts) <= MAX_ORDER:
+            raise self._error(f"expected the counts of 1 to {MAX_ORDER} orders, as in `ngram 1=120`")
+        return counts
+
+    def expect(self, line: str) -> None:
+        if self._current != line:
+            raise self._error(f"expected {line}; the file is cut short, or its header's counts are wrong")
+
+    def section(self, order: int, count: int) -> None:
+        self.expect(f"\\{order}-grams:")
+        blocks = [self._block(order, min(_BLOCK, count - first)) for first in range(0, max(count, 1), _BLOCK)]
+        keys, probability, backoff = (np.concatenate(column) for column in zip(*blocks, strict=True))
+        if order == 1:
+            unlisted = np.setdiff1d(np.arange(FIRST_WORD), keys)
+            keys = np.append(keys, unlisted)
+            probability = np.append(probability, np.full(len(unlisted), _UNLISTED_UNKNOWN, np.float32))
+            backoff = np.append(backoff, np.zeros(len(unlisted), np.float32))
+        by_key = np.argsort(keys, kind="stable")
+        keys = keys[by_key]
+        if (keys[1:] == keys[:-1]).any():
+            raise self._error(f"the {order}-grams up to here list one twice")
+        self._keys.append(np.append(keys, np.iinfo(np.int64).max))
+        self.levels.append(Level(*split_keys(keys), probability[by_key], backoff[by_key]))
+        self._advance()
+
+    def _block(self, order: int, size: int) -> tuple[Array, Array, Array]:
+        lines = list(islice(self._lines, size))
+        try:
+            if len(lines) == size:
+                parsed = self._parse(lines, order)
+                self._number += size
+                return parsed
+        except ValueError:
+            pass
+        for line in lines:
+            self._number += 1
+            try:
+                self._parse([line], order)
+            except ValueError as error:
+                raise self._error(str(error)) from error
+        raise self._error("the file is cut short")
+
+    def _parse(self, lines: list[str], order: int) -> tuple[Array, Array, Array]:
+        fields, width = _fields(lines, order)
+        try:
+            probability = np.array(list(map(float, fields[::width])))
+            backoff = np.array(list(map(float, fields[order + 1 :: width])) if width > order + 1 else [0] * len(lines))
+        except ValueError:
+            raise ValueError(f"expected a number, {order} words and perhaps another number") from None
+        if not ((probability <= 0).all() and (backoff < -NEVER).all()):
+            raise ValueError("a logarithm is out of range")
+        if order == 1:
+            for name in fields[1::width]:
+                self.ids.setdefault(name, len(self.ids))
+        keys = np.zeros(len(lines), np.int64)
+        for position in range(order):
+            try:
+                words = np.fromiter(map(self.ids.__getitem__, fields[position + 1 :: width]), np.int32, len(lines))
+            except KeyError as error:
+                raise ValueError(f"the word {error} has no unigram") from None
+            prefix = np.searchsorted(self._keys[position - 1], keys) if position else keys
+            if position and (self._keys[position - 1][prefix] != keys).any():
+                raise ValueError(f"the first {position} words of this n-gram are not listed as an n-gram")
+            keys = pair_keys(prefix, words)
+        return keys, np.maximum(probability, NEVER).astype(np.float32), np.maximum(backoff, NEVER).astype(np.float32)
+
+    def _advance(self) -> str:
+        """The next line that is not blank; empty at the end."""
+        self._current = ""
+        for line in self._lines:
+            self._number += 1
+            if line.strip():
+                self._current = line.strip()
+                break
+        return self._current
+
+    def _error(self, problem: str) -> LineError:
+        return LineError(self._path, self._number, problem)
+
+
+def _fields(lines: list[str], order: int) -> tuple[list[str], int]:
+    """All fields in one list, and how many belong to a line."""
+    fields = " \n ".join(lines).replace("\t", " ").split(" ")
+    for width in (order + 1, order + 2):
+        is_regular = len(fields) + 1 == len(lines) * (width + 1) and set(fields[width :: width + 1]) <= {"\n"}
+        if is_regular and "" not in fields:
+            del fields[width :: width + 1]
+            return fields, width
+    fields = []
+    for line in lines:
+        own = [field for field in line.replace("\t", " ").split(" ") if field]
+        if len(own) - order not in (1, 2):
+            raise ValueError(f"expected a number, {order} words and perhaps another number")
+        fields += [*own, "0"][: order + 2]
+    return fields, order + 2

@@ -1,0 +1,52 @@
+"""The language model of the target side: a table with its words, and its binary file."""
+
+import math
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from nsst.compute.kernel import Array
+from nsst.compute.ragged import Ragged
+from nsst.corpus.encoded import Text
+from nsst.files.archive import pack_words, reading_archive, write_archive
+from nsst.lm.kneser_ney import FIRST_WORD, UNKNOWN
+from nsst.lm.table import NgramTable, score_text
+
+_KIND = "language model"
+
+
+class Perplexity(NamedTuple):
+    with_unknown: float
+    without_unknown: float
+    unknown: int
+    tokens: int
+
+
+class LanguageModel:
+    def __init__(self, words: Sequence[str], table: NgramTable) -> None:
+        self.words, self.table = words, table
+        self._ids = dict(zip(words, range(FIRST_WORD, FIRST_WORD + len(words)), strict=True))
+
+    @classmethod
+    def load(cls, path: Path) -> "LanguageModel":
+        with reading_archive(path, _KIND, "train-lm") as archive:
+            words = archive.words("words")
+            return cls(words, NgramTable.read(archive, "lm", len(words)))
+
+    def save(self, path: Path) -> None:
+        write_archive(path, _KIND, {"words": pack_words(self.words), **self.table.arrays("lm")})
+
+    def ids(self, words: Iterable[str]) -> Array:
+        return np.array([self._ids.get(word, UNKNOWN) for word in words], np.int32)
+
+    def score(self, words: Sequence[str]) -> float:
+        """The natural logarithm of a sentence's probability."""
+        return float(score_text(self.table, Ragged.from_lengths(self.ids(words), [len(words)])).sum())
+
+    def perplexity(self, text: Text) -> Perplexity:
+        sentences = text.sentences.mapped(self.ids(text.words))
+        scores = score_text(self.table, sentences)
+        known = np.insert(sentences.values != UNKNOWN, sentences.offsets[1:], True)
+        return Perplexity(math.exp(-scores.mean()), math.exp(-scores[known].mean()), int((~known).sum()), len(known))

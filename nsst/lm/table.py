@@ -1,0 +1,159 @@
+"""An n-gram model for queries: an automaton whose states are contexts, in one flat hash table.
+
+An n-gram takes 16 bytes and a context 8 more. A query follows back-off arcs until the word is found,
+and returns the longest context that can still matter, so that equal futures have equal states.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from nsst.compute.kernel import Array, inner, kernel, leaf, wide
+from nsst.compute.ragged import Ragged, mix
+from nsst.files.archive import Archive, require, within
+from nsst.lm.kneser_ney import BEGIN, END, FIRST_WORD, Level
+
+NO_CONTEXT = 0
+MAX_ORDER = 6
+
+_CONTEXT, _WORD, _SCORE, _NEXT = range(4)
+_SHORTER, _BACKOFF = range(2)
+_FREE = -1
+_LOAD = 0.65
+_LOG_10 = float(np.log(10))
+
+
+class NgramTable(NamedTuple):
+    """Scores are natural logarithms. Each pair of arrays is two views of the same memory."""
+
+    arcs: Array  # (vocabulary + slots, 4) int32: the unigrams by word, then the hashed n-grams
+    arc_scores: Array
+    states: Array  # (contexts, 2) int32
+    state_scores: Array
+    vocabulary: int
+    order: int  # 0 for a model that is switched off and scores everything 0
+
+    @classmethod
+    def of(cls, arcs: Array, states: Array, vocabulary: int, order: int) -> "NgramTable":
+        return cls(arcs, arcs.view(np.float32), states, states.view(np.float32), vocabulary, order)
+
+    @classmethod
+    def switched_off(cls, words: int) -> "NgramTable":
+        arcs = np.zeros((words + FIRST_WORD + 1, 4), np.int32)
+        arcs[-1, _CONTEXT] = _FREE
+        return cls.of(arcs, np.zeros((1, 2), np.int32), words + FIRST_WORD, 0)
+
+    @classmethod
+    def build(cls, levels: Sequence[Level]) -> "NgramTable":
+        is_state = [level.backoff != 0 for level in levels[:-1]] + [np.zeros(len(levels[-1].word), bool)]
+        for flags, above in zip(is_state, levels[1:], strict=False):
+            flags[above.prefix] = True
+        vocabulary, hashed = len(levels[0].word), sum(len(level.word) for level in levels[1:])
+        arcs = np.zeros((vocabulary + int(hashed / _LOAD) + 1, 4), np.int32)
+        arcs[vocabulary:, _CONTEXT] = _FREE
+        table = cls.of(arcs, np.zeros((1 + sum(map(np.count_nonzero, is_state)), 2), np.int32), vocabulary, len(levels))
+        below, numbered = np.zeros(1, np.int32), 0
+        for level, flags in zip(levels, is_state, strict=True):
+            own = np.where(flags, numbered + np.cumsum(flags, dtype=np.int32), -1).astype(np.int32)
+            _insert(table, level, below, own)
+            below, numbered = own, numbered + int(np.count_nonzero(flags))
+        return table
+
+    @classmethod
+    def read(cls, archive: Archive, name: str, words: int) -> "NgramTable":
+        vocabulary, order = archive.array(f"{name}_shape", np.int64, 2).tolist()
+        arcs, states = archive.array(f"{name}_arcs", np.int32, None, 4), archive.array(f"{name}_states", np.int32, None, 2)
+        table = cls.of(arcs, states, vocabulary, order)
+        require(vocabulary == words + FIRST_WORD < len(arcs) and 0 <= order <= MAX_ORDER, f"{name} has the wrong size")
+        require(within(table.state_scores[:, _BACKOFF], -1e3, 1e3) and _is_sound(table), f"{name} is inconsistent")
+        return table
+
+    def arrays(self, name: str) -> dict[str, Array]:
+        shape = np.array([self.vocabulary, self.order])
+        return {f"{name}_arcs": self.arcs, f"{name}_states": self.states, f"{name}_shape": shape}
+
+
+@inner
+def _slot(table: NgramTable, state: int, word: int) -> int:
+    """Where the n-gram is, or the free slot where it would be."""
+    slots = len(table.arcs) - table.vocabulary
+    slot = table.vocabulary + ((mix(state << 32, word) >> 32) * slots >> 31)
+    while table.arcs[slot, _CONTEXT] != _FREE:
+        if table.arcs[slot, _CONTEXT] == state and table.arcs[slot, _WORD] == word:
+            break
+        slot = slot + 1 if slot + 1 < len(table.arcs) else table.vocabulary
+    return slot
+
+
+@inner
+def score_word(table: NgramTable, state: int, word: int) -> tuple[float, int]:
+    """The word's score after `state`, and the state after it."""
+    score = 0.0
+    while state != NO_CONTEXT:
+        slot = _slot(table, state, word)
+        if table.arcs[slot, _CONTEXT] != _FREE:
+            return score + table.arc_scores[slot, _SCORE], wide(table.arcs[slot, _NEXT])
+        score += table.state_scores[state, _BACKOFF]
+        state = wide(table.states[state, _SHORTER])
+    return score + table.arc_scores[word, _SCORE], wide(table.arcs[word, _NEXT])
+
+
+@inner
+def score_words(table: NgramTable, state: int, words: Array, first: int, last: int) -> tuple[float, int]:
+    total = 0.0
+    for position in range(first, last):
+        score, state = score_word(table, state, wide(words[position]))
+        total += score
+    return total, state
+
+
+@inner
+def start_state(table: NgramTable) -> int:
+    return wide(table.arcs[BEGIN, _NEXT])
+
+
+@inner
+def score_end(table: NgramTable, state: int) -> float:
+    return score_word(table, state, wide(END))[0]
+
+
+@kernel
+def score_text(table: NgramTable, sentences: Ragged) -> Array:
+    """The score of each word, in the model's numbering, and after each sentence that of its end."""
+    scores = np.empty(len(sentences.values) + len(sentences.offsets) - 1)
+    for sentence in range(len(sentences.offsets) - 1):
+        state = start_state(table)
+        for position in range(sentences.offsets[sentence], sentences.offsets[sentence + 1]):
+            scores[position + sentence], state = score_word(table, state, wide(sentences.values[position]))
+        scores[sentences.offsets[sentence + 1] + sentence] = score_end(table, state)
+    return scores
+
+
+@leaf
+def _insert(table: NgramTable, level: Level, state_below: Array, own_state: Array) -> None:
+    for gram in range(len(level.word)):
+        context, word = wide(state_below[level.prefix[gram]]), wide(level.word[gram])
+        slot, shorter = word, NO_CONTEXT
+        if context != NO_CONTEXT:
+            shorter = score_word(table, wide(table.states[context, _SHORTER]), word)[1]
+            slot = _slot(table, context, word)
+        table.arcs[slot, _CONTEXT], table.arcs[slot, _WORD] = context, word
+        table.arc_scores[slot, _SCORE] = level.probability[gram] * _LOG_10
+        table.arcs[slot, _NEXT] = shorter if own_state[gram] < 0 else own_state[gram]
+        if own_state[gram] >= 0:
+            table.states[own_state[gram], _SHORTER] = shorter
+            table.state_scores[own_state[gram], _BACKOFF] = level.backoff[gram] * _LOG_10
+
+
+@leaf
+def _is_sound(table: NgramTable) -> bool:
+    """Whether every query ends, inside the arrays, with a finite score."""
+    sound, has_free_slot = True, False
+    for slot in range(len(table.arcs)):
+        sound &= (table.arcs[slot, _NEXT] >= 0) & (table.arcs[slot, _NEXT] < len(table.states))
+        sound &= abs(table.arc_scores[slot, _SCORE]) < 1e3
+        has_free_slot |= (slot >= table.vocabulary) & (table.arcs[slot, _CONTEXT] == _FREE)
+    for state in range(1, len(table.states)):
+        sound &= (table.states[state, _SHORTER] >= 0) & (table.states[state, _SHORTER] < state)
+    return sound and has_free_slot

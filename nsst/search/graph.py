@@ -1,0 +1,70 @@
+"""The recombined graph of a search, and its best paths."""
+
+import heapq
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from nsst.compute.kernel import Array, kernel, wide
+from nsst.compute.ragged import Ragged, distinct_rows
+
+# Many paths spell the same words, so a distinct list looks at this many for each entry.
+_PATHS_PER_DISTINCT = 10
+
+
+class Graph(NamedTuple):
+    """Node 0 is the start and the last arc ends in the goal. Arcs into a node come before arcs out of it."""
+
+    source: Array  # int32
+    target: Array  # int32
+    score: Array  # float64
+
+
+def best_paths(graph: Graph, count: int, distinct: bool, spell: Callable[[Ragged], Ragged]) -> tuple[Ragged, Ragged]:
+    """The arcs of the best paths, best first, and the words that `spell` gives them."""
+    wanted = count * _PATHS_PER_DISTINCT if distinct and count > 1 else count
+    paths = Ragged(*_a_star(graph, int(graph.target.max()) + 1, wanted))
+    words = spell(paths)
+    if wanted == count:
+        return paths, words
+    firsts = np.unique(distinct_rows(words)[1], return_index=True)[1][:count]
+    return paths.take(firsts), words.take(firsts)
+
+
+@kernel
+def _a_star(graph: Graph, nodes: int, count: int) -> tuple[Array, Array]:
+    """From the goal backwards. The best score from the start is an exact heuristic, so each pop ends a path."""
+    best, best_arc = np.full(nodes, -np.inf), np.full(nodes, -1, np.int32)
+    first_arc, next_arc = np.full(nodes, -1, np.int32), np.empty(len(graph.score), np.int32)
+    best[0] = 0
+    for arc in range(len(graph.score)):
+        node, score = graph.target[arc], best[graph.source[arc]] + graph.score[arc]
+        next_arc[arc], first_arc[node] = first_arc[node], arc
+        if score > best[node] or best_arc[node] < 0:
+            best[node], best_arc[node] = score, arc
+    goal = graph.target[-1]
+    # An entry is a found path's last `kept` arcs, with another arc before them: (cost, path, kept, arc).
+    agenda = [(-best[goal], -1, 0, wide(best_arc[goal]))]
+    backwards, ends = [0], [1]
+    while agenda and len(ends) <= count:
+        cost, parent, kept, arc = heapq.heappop(agenda)
+        for step in range(kept):
+            backwards.append(backwards[ends[parent] + step])
+        is_detour = parent >= 0
+        while arc >= 0:
+            rival = first_arc[graph.target[arc]] if count > 1 and not is_detour else -1
+            while rival >= 0:
+                if rival != arc:
+                    loss = best[graph.target[arc]] - best[graph.source[rival]] - graph.score[rival]
+                    heapq.heappush(agenda, (cost + loss, len(ends) - 1, kept, wide(rival)))
+                rival = next_arc[rival]
+            backwards.append(arc)
+            arc, kept, is_detour = wide(best_arc[graph.source[arc]]), kept + 1, False
+        ends.append(len(backwards))
+    arcs, offsets = np.empty(len(backwards) - 1, np.int32), np.zeros(len(ends), np.int64)
+    for path in range(len(ends) - 1):
+        offsets[path + 1] = ends[path + 1] - 1
+        for step in range(ends[path + 1] - ends[path]):
+            arcs[offsets[path] + step] = backwards[ends[path + 1] - 1 - step]
+    return arcs, offsets

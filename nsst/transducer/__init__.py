@@ -1,0 +1,1 @@
+"""Streaming string transducers: assignments and the two models. Private to nsst."""

@@ -1,0 +1,1 @@
+"""The published system: whole rules, counted. Private to nsst."""

@@ -1,0 +1,1 @@
+"""The factored transducer: rules built from parts that are scored apart. Private to nsst."""

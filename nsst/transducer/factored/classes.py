@@ -1,0 +1,103 @@
+"""The small vocabularies through which the network sees words."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from nsst.compute.kernel import Array
+from nsst.corpus.encoded import Text, index_of
+from nsst.files.archive import Archive, pack_words, require
+from nsst.transducer.factored.machine import FIRST_CLASS
+
+_MIN_EMBEDDING_COUNT = 3
+_MOST_EMBEDDINGS = 100_000
+_MIN_CLASS_COUNT = 20
+_MOST_WORD_CLASSES = 4000
+_MOST_ENDING_CLASSES = 300
+_CLAUSE_ENDS = frozenset(".,;:!?-()")
+
+
+def _shape(word: str) -> str:
+    return "0" if word[0].isdigit() else "A" if word[0].isupper() else "a"
+
+
+# Each view of a word has a prefix with a space in it, so that no word can be taken for one.
+_VIEWS: list[Callable[[str], str]] = [
+    lambda word: word.replace("ß", "ss"),
+    lambda word: f"ending {_shape(word)}{word[-3:]}",
+    lambda word: f"stem {word[:5].casefold()}",
+]
+VIEW_COUNT = len(_VIEWS)
+
+
+def _ending(word: str) -> str:
+    return "ending 0" if word[0].isdigit() else f"ending {_shape(word)}{word[-2:]}"
+
+
+def _commonest(words: Iterable[str], counts: Iterable[int], least: int, most: int) -> list[str]:
+    totals: Counter[str] = Counter()
+    for word, count in zip(words, counts, strict=True):
+        totals[word] += count
+    return [word for word, count in totals.most_common(most) if count >= least]
+
+
+class WordClasses:
+    """A common word is a class of its own; the others are known by their ending."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.names = names
+        self._ids = index_of(names)
+
+    @classmethod
+    def learn(cls, text: Text) -> "WordClasses":
+        counts = dict(zip(text.words, text.counts().tolist(), strict=True))
+        common = _commonest(counts, counts.values(), _MIN_CLASS_COUNT, _MOST_WORD_CLASSES)
+        for word in common:
+            del counts[word]
+        return cls(common + _commonest(map(_ending, counts), counts.values(), _MIN_CLASS_COUNT, _MOST_ENDING_CLASSES))
+
+    @classmethod
+    def read(cls, archive: Archive, name: str) -> "WordClasses":
+        classes = cls(archive.words(name))
+        require(classes.size < np.iinfo(np.int16).max, f"there are too many {name}")
+        return classes
+
+    @property
+    def size(self) -> int:
+        return FIRST_CLASS + len(self.names) + 1
+
+    def of(self, words: Iterable[str]) -> Array:
+        ids, other = self._ids, len(self.names)
+        return np.array([ids[w] if w in ids else ids.get(_ending(w), other) for w in words], np.int32) + FIRST_CLASS
+
+
+class SourceViews:
+    """The embedding rows of a source word: itself, its ending and its stem. Row k is view k of a rare word."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.names = names
+        self._ids = dict(zip(names, range(VIEW_COUNT, VIEW_COUNT + len(names)), strict=True))
+
+    @classmethod
+    def learn(cls, text: Text) -> "SourceViews":
+        counts = text.counts().tolist()
+        views = (_commonest(map(view, text.words), counts, _MIN_EMBEDDING_COUNT, _MOST_EMBEDDINGS) for view in _VIEWS)
+        return cls([name for names in views for name in names])
+
+    @property
+    def size(self) -> int:
+        return VIEW_COUNT + len(self.names)
+
+    def of(self, words: Sequence[str]) -> Array:
+        rows = [[self._ids.get(view(word), k) for k, view in enumerate(_VIEWS)] for word in words]
+        return np.array(rows, np.int32).reshape(len(words), VIEW_COUNT)
+
+
+def ends_clause(words: Iterable[str]) -> Array:
+    return np.array([word in _CLAUSE_ENDS for word in words], np.bool_)
+
+
+def vocabulary_arrays(source: WordClasses, target: WordClasses, views: SourceViews) -> dict[str, Array]:
+    named = {"source_classes": source.names, "target_classes": target.names, "views": views.names}
+    return {name: pack_words(words) for name, words in named.items()}

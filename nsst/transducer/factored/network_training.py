@@ -1,0 +1,229 @@
+"""Training the network: Adam for the projection, Adagrad by rows for the tables that a batch barely touches."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from nsst.compute.kernel import Array, inner, kernel, leaf, wide
+from nsst.compute.ragged import Ragged, offsets_of, shard_bounds
+from nsst.settings.schema import NetworkSettings
+from nsst.transducer.factored.network import (
+    EXTRA_SLOTS,
+    Candidates,
+    Network,
+    activate,
+    add_scaled,
+    embed,
+    log_normalise,
+    score_candidates,
+    windows,
+)
+
+import os
+_E=lambda k,d: type(d)(os.environ.get(k,d))
+_BATCH_WORDS = _E("BATCH",512)
+_MOST_EPOCHS = 12
+_MASKS = 4096
+_MOST_CANDIDATES = 128
+# Adagrad's rates, as multiples of Adam's.
+_EMBEDDING_RATE = _E("ER",25.0)
+_VECTOR_RATE = _E("VR",10.0)
+_NEGLIGIBLE = 1e-3
+_EPS=_E("EPS",0.1)
+_INDROP=_E("INDROP",0.1)
+
+
+class Head(NamedTuple):
+    """One of the two predictions, with an example for each source word."""
+
+    context: Array  # (words, slots)
+    bases: Array  # (slots,)
+    group: Array  # which candidates compete
+    gold: Array  # the right candidate, or −1 to learn nothing here
+    offsets: Array  # of each group's candidates
+    candidates: Candidates
+
+
+class Examples(NamedTuple):
+    sentences: Ragged  # source word ids
+    views: Array  # (word ids, views): embedding rows
+    ends_clause: Array  # by word id
+    state_rows: Array  # for each running word, the embedding row of its HMM state
+    heads: tuple[Head, Head]
+    embedding_rows: int
+    vector_rows: int
+    in_domain: int  # the first so many sentences get a last epoch of their own, if there are others
+
+
+class RowGradients(NamedTuple):
+    """The gradients of only those rows of a table that a batch touched."""
+
+    values: Array  # (touched, width)
+    rows: Array  # the row of each
+    place: Array  # for each row of the table its index here, or −1
+    touched: Array  # (1,)
+    squares: Array  # Adagrad's sum for each row of the table
+
+    @classmethod
+    def of(cls, table: Array) -> "RowGradients":
+        rows = len(table)
+        place, touched = np.full(rows, -1, np.int32), np.zeros(1, np.int64)
+        return cls(np.empty_like(table), np.empty(rows, np.int32), place, touched, np.full(rows, _EPS, np.float32))
+
+
+class Trainer:
+    def __init__(self, examples: Examples, settings: NetworkSettings, seed: list[int]) -> None:
+        self._examples, self._settings = examples, settings
+        self._random = np.random.default_rng(seed)
+        inputs = (2 * settings.window + 1 + EXTRA_SLOTS) * settings.embedding
+        self.network = Network(
+            self._normal(0.1, examples.embedding_rows, settings.embedding),
+            self._normal(inputs**-0.5, inputs, settings.hidden),
+            self._normal(0.02, examples.vector_rows, settings.hidden),
+        )
+        self.embedding_gradients = RowGradients.of(self.network.embeddings)
+        self.vector_gradients = RowGradients.of(self.network.vectors)
+        self._moments = np.zeros((2, self.network.projection.size), np.float32)
+        self._hidden_masks = self._masks(settings.dropout, settings.hidden)
+        self._input_masks = self._masks(_INDROP, settings.embedding)
+
+    def train(self) -> Network:
+        batches = list(self._batches())
+        for update, sentences in enumerate(batches):
+            rate = self._settings.learning_rate * min(1.0, _E("DECAY",2.0) * (1 - update / len(batches)))
+            self._update(self.gradients(sentences)[1], rate, update + 1)
+        return self.network
+
+    def gradients(self, sentences: Array) -> tuple[float, Array]:
+        """The summed loss and the projection's gradient; those of the tables are left in their buffers."""
+        examples, network = self._examples, self.network
+        positions = examples.sentences.positions_of(sentences)
+        words = examples.sentences.values[positions]
+        rows = np.column_stack([examples.views[words], examples.state_rows[positions]])
+        offsets = offsets_of(examples.sentences.offsets[sentences + 1] - examples.sentences.offsets[sentences])
+        slots = windows(offsets, examples.ends_clause[words], self._settings.window)
+        draws = self._random.integers(_MASKS, size=(3, len(words) + 1))
+        input_mask = self._input_masks[draws[2]]
+        inputs = np.take(embed(network.embeddings, rows) * input_mask, slots, axis=0).reshape(len(words), -1)
+        projected = inputs @ network.projection
+        errors = np.zeros_like(projected)
+        loss = sum(
+            _backpropagate(network.vectors, self.vector_gradients, head, positions, projected, errors, self._hidden_masks, draw)
+            for head, draw in zip(examples.heads, draws, strict=False)
+        )
+        input_errors = (errors @ network.projection.T).reshape(*slots.shape, -1)
+        _spread_to_embeddings(input_errors, slots, rows, input_mask, self.embedding_gradients)
+        return loss, inputs.T @ errors
+
+    def _update(self, projection_gradient: Array, rate: float, step: int) -> None:
+        corrected = rate * (1 - 0.999**step) ** 0.5 / (1 - 0.9**step)
+        _adam(self.network.projection.reshape(-1), projection_gradient.reshape(-1), self._moments, np.float32(corrected))
+        _adagrad(self.network.embeddings, self.embedding_gradients, rate * _EMBEDDING_RATE)
+        _adagrad(self.network.vectors, self.vector_gradients, rate * _VECTOR_RATE)
+
+    def _batches(self) -> Iterator[Array]:
+        lengths = self._examples.sentences.lengths
+        usable = np.flatnonzero(lengths)
+        needed = -(-self._settings.min_updates * _BATCH_WORDS // int(lengths.sum()))
+        epochs = [usable] * max(self._settings.epochs, min(needed, _MOST_EPOCHS))
+        if self._examples.in_domain < len(lengths):
+            epochs += [usable[usable < self._examples.in_domain]] * 2
+        for sentences in epochs:
+            order = self._random.permutation(sentences)
+            yield from (order[first:last] for first, last in shard_bounds(lengths[order], _BATCH_WORDS))
+
+    def _normal(self, deviation: float, *shape: int) -> Array:
+        return self._random.standard_normal(shape, np.float32) * np.float32(deviation)
+
+    def _masks(self, dropout: float, width: int) -> Array:
+        return ((self._random.random((_MASKS, width)) >= dropout) / (1 - dropout)).astype(np.float32)
+
+
+def train_member(task: tuple[Examples, NetworkSettings], seed: list[int]) -> Network:
+    return Trainer(*task, seed).train()
+
+
+@inner
+def _accumulate(gradients: RowGradients, row: int, addend: Array, factor: np.float32) -> None:
+    if gradients.place[row] >= 0:
+        add_scaled(gradients.values[gradients.place[row]], addend, factor)
+        return
+    place = gradients.touched[0]
+    gradients.touched[0] += 1
+    gradients.place[row], gradients.rows[place] = place, row
+    fresh = gradients.values[place]
+    for unit in range(len(fresh)):
+        fresh[unit] = factor * addend[unit]
+
+
+@kernel
+def _backpropagate(
+    vectors: Array, gradients: RowGradients, head: Head, positions: Array, projected: Array, errors: Array, masks: Array, draws: Array
+) -> float:
+    """The head's loss. Adds to the `gradients` of its vectors and to the `errors` of the projected windows."""
+    hidden, error = np.empty(vectors.shape[1], np.float32), np.empty(vectors.shape[1], np.float32)
+    room, loss = np.empty(_MOST_CANDIDATES, np.float32), 0.0
+    for word in range(len(positions)):
+        example = positions[word]
+        if head.gold[example] < 0:
+            continue
+        first, mask = head.offsets[head.group[example]], masks[draws[word]]
+        scores, gold = room[: head.offsets[head.group[example] + 1] - first], head.gold[example] - first
+        activate(vectors, projected[word], head.context[example], head.bases, hidden)
+        for unit in range(len(hidden)):
+            hidden[unit] *= mask[unit]
+            error[unit] = 0
+        score_candidates(vectors, hidden, head.candidates, first, 1.0, scores)
+        # New text will not have been counted, so this example is taken out of its own count.
+        scores[gold] += np.log1p(-np.exp(-head.candidates.log_count[first + gold]))
+        log_normalise(scores)
+        loss -= scores[gold]
+        for k in range(len(scores)):
+            excess = np.float32(np.exp(scores[k]) - (k == gold))
+            for side in range(2 if abs(excess) > _NEGLIGIBLE else 0):
+                row = wide(head.candidates.vectors[first + k, side])
+                add_scaled(error, vectors[row], excess)
+                _accumulate(gradients, row, hidden, excess)
+        for unit in range(len(hidden)):
+            error[unit] *= mask[unit] if hidden[unit] > 0 else np.float32(0)
+        add_scaled(errors[word], error, np.float32(1))
+        for slot in range(len(head.bases)):
+            _accumulate(gradients, head.bases[slot] + head.context[example, slot], error, np.float32(1))
+    return loss
+
+
+@kernel
+def _spread_to_embeddings(errors: Array, slots: Array, rows: Array, mask: Array, gradients: RowGradients) -> None:
+    by_word = np.zeros(mask.shape, np.float32)
+    for word in range(len(slots)):
+        for slot in range(slots.shape[1]):
+            add_scaled(by_word[slots[word, slot]], errors[word, slot], np.float32(1))
+    for word in range(len(rows)):
+        for unit in range(mask.shape[1]):
+            by_word[word, unit] *= mask[word, unit]
+        for row in rows[word]:
+            _accumulate(gradients, wide(row), by_word[word], np.float32(1))
+
+
+@leaf
+def _adagrad(table: Array, gradients: RowGradients, rate: float) -> None:
+    for place in range(gradients.touched[0]):
+        row, gradient, square = gradients.rows[place], gradients.values[place], np.float32(0)
+        for unit in range(len(gradient)):
+            square += gradient[unit] * gradient[unit]
+        gradients.squares[row] += square / len(gradient)
+        add_scaled(table[row], gradient, np.float32(-rate / np.sqrt(gradients.squares[row])))
+        gradients.place[row] = -1
+    gradients.touched[0] = 0
+
+
+@leaf
+def _adam(weights: Array, gradient: Array, moments: Array, rate: np.float32) -> None:
+    mean, square = moments[0], moments[1]
+    # The tiny addend keeps the moments of dead units from decaying into denormal numbers, which are slow.
+    tiny = np.float32(1e-12)
+    for k in range(len(weights)):
+        mean[k] += np.float32(0.1) * (gradient[k] + tiny - mean[k])
+        square[k] += np.float32(0.001) * (gradient[k] * gradient[k] + tiny - square[k])
+        weights[k] -= rate * mean[k] / (np.sqrt(square[k]) + np.float32(1e-6))

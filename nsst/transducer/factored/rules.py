@@ -1,0 +1,99 @@
+"""The outputs of each source word, with the features that depend on nothing else."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from nsst.alignment.lexicon import Lexicon
+from nsst.compute.kernel import Array
+from nsst.compute.ragged import Ragged, distinct_rows, offsets_of, pair_keys, spans, split_keys
+from nsst.corpus.fidelity import Marks
+from nsst.corpus.pairs import Pairs
+from nsst.files.records import FORMAT_VERSION
+from nsst.transducer.assignment import quote
+from nsst.transducer.factored.runs import Runs
+from nsst.tuning.corpus_weights import Corpora, fit_weights, mixed, totals_by
+
+RULE_FEATURES = ("Direct", "Inverse", "LexicalDirect", "LexicalInverse", "Words", "Empty", "Singleton", "Doubleton", "Copied")
+
+
+class Rules(NamedTuple):
+    """Sorted by source word; within a word the empty output comes first, then the others by falling count."""
+
+    offsets: Array  # by source word
+    outputs: Ragged  # target word ids
+    counts: Array
+    features: Array  # (rules, RULE_FEATURES) float32
+
+
+class Counted(NamedTuple):
+    rules: Rules
+    output_ids: Array  # by rule; equal for equal outputs
+    rule_of_word: Array  # for each running word of the training pairs; −1 where its rule was not kept
+    corpus_weights: dict[str, list[float]]
+
+
+def count_rules(pairs: Pairs, runs: Runs, lexicon: Lexicon, marks: Marks, corpora: Corpora, most: int) -> Counted:
+    source = pairs.source.sentences
+    written = pairs.target.sentences.values[spans(runs.output_start, runs.output_length)]
+    outputs, output_of_word = distinct_rows(Ragged.from_lengths(written, runs.output_length))
+    keys, rule_of_word = np.unique(pair_keys(source.values, output_of_word), return_inverse=True)
+    words, output_ids = split_keys(keys)
+    columns = len(corpora.sizes) + 1
+    cells = rule_of_word * columns + np.repeat(corpora.of_pairs(pairs.size), source.lengths)
+    by_corpus = np.bincount(cells, minlength=len(keys) * columns).reshape(-1, columns)
+    probabilities, weights = [], {}
+    for name, conditions in (("Direct", words), ("Inverse", output_ids)):
+        totals = totals_by(conditions, by_corpus[:, :-1])
+        weights[name] = fit_weights(by_corpus[:, :-1], totals, by_corpus[:, -1], corpora.method)
+        probabilities.append(mixed(by_corpus[:, :-1], totals, weights[name], corpora.method))
+    counts, outputs = by_corpus[:, :-1].sum(1), outputs.take(output_ids)
+    usable = np.flatnonzero((counts > 0) & marks.allow(Ragged(words, np.arange(len(words) + 1)), outputs, counts))
+    lexical = _lexical_weights(words, outputs, lexicon)
+    kept = _commonest(usable, words, outputs.lengths, probabilities[0], lexical[0] + lexical[1], most)
+    counts, outputs = counts[kept], outputs.take(kept)
+    features = [*(np.log(p[kept]) for p in probabilities), *(weight[kept] for weight in lexical)]
+    features += [outputs.lengths, outputs.lengths == 0, counts == 1, counts == 2, np.zeros(len(kept))]
+    offsets = offsets_of(np.bincount(words[kept], minlength=len(pairs.source.words)))
+    renumbered = np.full(len(keys), -1, np.int32)
+    renumbered[kept] = np.arange(len(kept))
+    return Counted(
+        Rules(offsets, outputs, counts.astype(np.int32), np.column_stack(features).astype(np.float32)),
+        output_ids[kept],
+        renumbered[rule_of_word[: source.offsets[sum(corpora.sizes)]]],
+        {name: values.tolist() for name, values in weights.items()},
+    )
+
+
+def _lexical_weights(words: Array, outputs: Ragged, lexicon: Lexicon) -> tuple[Array, Array]:
+    rule, lengths = outputs.row_of_each_value(), outputs.lengths
+    direct, inverse = lexicon.probabilities(words[rule], outputs.values)
+    direct = np.log(np.maximum(direct, lexicon.target_given_null[outputs.values]))
+    inverse = np.bincount(rule, inverse, len(words)) / np.maximum(lengths, 1)
+    inverse = np.where(lengths > 0, inverse, lexicon.source_given_null[words])
+    return np.bincount(rule, direct, len(words)), np.log(inverse)
+
+
+def _commonest(rules: Array, words: Array, lengths: Array, probability: Array, tie_break: Array, most: int) -> Array:
+    rules = rules[np.lexsort((-tie_break[rules], -probability[rules], lengths[rules] > 0, words[rules]))]
+    rank = np.arange(len(rules)) - np.searchsorted(words[rules], words[rules])
+    has_empty = np.bincount(words[rules], lengths[rules] == 0)[words[rules]]
+    return rules[rank < most + has_empty]
+
+
+def rule_lines(rules: Rules, word: int, source_words: Sequence[str], target_words: Sequence[str]) -> Iterator[str]:
+    for rule in range(rules.offsets[word], rules.offsets[word + 1]):
+        output = " ".join([quote(target_words[k]) for k in rules.outputs.row(rule).tolist()]) or "ε"
+        scores = "\t".join([f"{score:.3f}" for score in rules.features[rule, :4].tolist()])
+        yield f"{quote(source_words[word])}\t{output}\t{rules.counts[rule]}\t{scores}"
+
+
+RULE_HEADER = "\t".join(["# word", "output", "count", *RULE_FEATURES[:4]])
+
+
+def rule_file_lines(rules: Rules, source_words: Sequence[str], target_words: Sequence[str]) -> Iterator[str]:
+    yield f"# nsst factored rules, version {FORMAT_VERSION}; scores are natural logarithms"
+    yield RULE_HEADER
+    for word in sorted(range(len(source_words)), key=source_words.__getitem__):
+        yield from rule_lines(rules, word, source_words, target_words)

@@ -1,0 +1,1 @@
+"""Choosing feature weights and corpus weights on dev. Private to nsst."""

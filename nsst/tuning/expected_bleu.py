@@ -1,0 +1,46 @@
+"""Maximising the BLEU of the expected n-gram counts (Rosti and others 2011), near the weights so far."""
+
+import numpy as np
+from scipy.optimize import minimize
+
+from nsst.compute.kernel import Array
+from nsst.tuning.bleu import ORDER
+from nsst.tuning.pool import Pool
+
+import os
+_SHARPNESS = float(os.environ.get("SHARP",4.0))
+_PULL = float(os.environ.get("PULL",0.02))
+# The brevity penalty's corner is rounded over about this much of the length ratio.
+_CORNER = 0.003
+_ITERATIONS = 60
+
+
+def optimise(pool: Pool, start: Array) -> Array:
+    # Features are centred in each sentence and scaled alike, so that one pull suits them all.
+    sizes = np.diff(pool.offsets)
+    centred = pool.features - np.repeat(np.add.reduceat(pool.features, pool.offsets[:-1]) / sizes[:, None], sizes, 0)
+    spread = np.maximum(centred.std(0), 0.3)
+    scaled, anchor = pool._replace(features=centred / spread), start * spread
+
+    def loss(weights: Array) -> tuple[float, Array]:
+        value, gradient = log_expected_bleu(scaled, _SHARPNESS * weights)
+        distance = weights - anchor
+        return _PULL / 2 * distance @ distance - value, _PULL * distance - _SHARPNESS * gradient
+
+    return minimize(loss, anchor, jac=True, method="L-BFGS-B", options={"maxiter": _ITERATIONS}).x / spread
+
+
+def log_expected_bleu(pool: Pool, weights: Array) -> tuple[float, Array]:
+    """The objective and its gradient."""
+    starts, sizes = pool.offsets[:-1], np.diff(pool.offsets)
+    scores = pool.features @ weights
+    probability = np.exp(scores - np.repeat(np.maximum.reduceat(scores, starts), sizes))
+    probability /= np.repeat(np.add.reduceat(probability, starts), sizes)
+    totals = probability @ pool.statistics + 1e-3
+    shortfall = (totals[-1] / totals[ORDER] - 1) / _CORNER
+    value = np.log(totals[:ORDER] / totals[ORDER:-1]).mean() - _CORNER * np.logaddexp(0, shortfall)
+    slope = np.concatenate([1 / totals[:ORDER], -1 / totals[ORDER:-1], [0]]) / ORDER
+    slope[ORDER] += (1 + np.tanh(shortfall / 2)) / 2 * totals[-1] / totals[ORDER] ** 2
+    gain = pool.statistics @ slope
+    gain -= np.repeat(np.add.reduceat(probability * gain, starts), sizes)
+    return float(value), (probability * gain) @ pool.features
