@@ -1,0 +1,22 @@
+"""Starting a command from one of the five scripts. Needs only the standard library."""
+
+import os
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+_DEPENDENCIES = ("numba", "regex", "sacrebleu", "sacremoses", "scipy", "snowballstemmer", "threadpoolctl", "tqdm", "yaml")
+
+
+def launch(command: str) -> None:
+    """Run `nsst COMMAND`, in the checkout's .venv if this Python lacks the dependencies."""
+    if all(map(find_spec, _DEPENDENCIES)):
+        from nsst.stages.cli import main
+
+        main([command, *sys.argv[1:]])
+    package = Path(__file__).resolve().parent
+    python = package.parent / ".venv" / "bin" / "python"
+    if not python.exists():
+        print(f"nsst: the dependencies are missing; run {package.parent / 'install.sh'}", file=sys.stderr)
+        sys.exit(2)
+    os.execv(python, [str(python), str(package / "__main__.py"), command, *sys.argv[1:]])

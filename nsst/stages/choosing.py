@@ -1,0 +1,33 @@
+"""The one system that a command line names, for the commands that use a trained model."""
+
+from nsst.errors import NsstError
+from nsst.settings.layers import checked, merged, resolve
+from nsst.settings.layout import Configuration
+from nsst.stages.context import Context
+from nsst.stages.options import given_settings
+from nsst.translation.choice import Choice, choose
+
+
+def chosen_system(context: Context) -> Choice:
+    options = context.options
+    given = given_settings(options)
+    if beam := getattr(options, "beam", None):
+        given |= {key: checked(key, str(beam)) for key in ("factored.beam",)}
+    if len(given.get("states", ())) > 1:
+        raise NsstError("one model has one number of states; choose it with --states")
+    states = given.get("states", [None])[0]
+    system = options.system or (given["systems"][0] if len(given.get("systems", ())) == 1 else None)
+    if options.rules and options.rules.suffix != ".npz":
+        system = "basic"
+    if options.rules and not (options.model or options.work_dir):
+        return _from_files(context, system or "factored", given)
+    choice = choose(context.layout.root, system, states, options.match_registers, given)
+    return choice._replace(files=context.with_explicit(choice.files))
+
+
+def _from_files(context: Context, system: str, given: dict[str, object]) -> Choice:
+    needed = {"basic": [], "factored": ["lm", "hmm"], "phrase": ["lm"]}[system]
+    if missing := [f"--{role}" for role in needed if not context.path(role)]:
+        raise NsstError(f"without --model, the {system} system also needs {' and '.join(missing)}")
+    match_registers = context.options.match_registers is not False if system == "basic" else None
+    return Choice(Configuration(system, None, match_registers), context.with_explicit({}), resolve(merged(given)))

@@ -1,0 +1,97 @@
+"""The dispatcher: `nsst COMMAND` hands over to the command's own module."""
+
+import errno
+import io
+import logging
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from nsst import __version__
+from nsst.errors import NsstError, nearest
+from nsst.stages.commands import COMMANDS, module_of
+from nsst.stages.context import Context
+from nsst.stages.jobs import run_stage
+from nsst.stages.options import Parser
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    # Work is shared out in shards; BLAS threads on top of that would only get in each other's way.
+    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["MKL_NUM_THREADS"] = "1"
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    sys.exit(run(arguments))
+
+
+def run(arguments: Sequence[str]) -> int:
+    """The exit code."""
+    try:
+        _dispatch(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        print("nsst: interrupted; the same command goes on from here", file=sys.stderr)
+        return 128 + signal.SIGINT
+    except (NsstError, OSError, MemoryError) as error:
+        if "--debug" in arguments:
+            raise
+        print("nsst:", _describe(error).replace("\n", " "), file=sys.stderr)
+        return 2
+    return 0
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory; try --subset, --step-size or fewer --jobs"
+    if not isinstance(error, OSError):
+        return str(error)
+    place = f"{error.filename}: " if error.filename else ""
+    is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    return f"{place}{error.strerror or error}" + ("; free some space and run again" if is_full else "")
+
+
+def _dispatch(arguments: Sequence[str]) -> None:
+    name = arguments[0] if arguments else "--help"
+    if name in ("-h", "--help", "--version"):
+        print(f"nsst {__version__}" if name == "--version" else _overview())
+        return
+    if name not in COMMANDS:
+        raise NsstError(f"there is no command {name!r}; did you mean {nearest(name, COMMANDS)}? See nsst --help")
+    module = module_of(name)
+    parser = Parser(name, module.__doc__)
+    module.add_options(parser)
+    options = parser.parse_args(arguments[1:])
+    _log_to_stderr(name)
+    if hasattr(module, "run"):
+        module.run(options)
+    else:
+        run_stage(name, Context.from_options(options))
+
+
+def _overview() -> str:
+    listed = "\n".join(f"  {name:<16} {summary}" for name, summary in COMMANDS.items() if summary)
+    return (
+        f"usage: nsst COMMAND [options]\n\n{listed}\n\n"
+        "run_experiments.sh chains the stages. `nsst COMMAND --help` lists a command's options."
+    )
+
+
+class _Formatter(logging.Formatter):
+    def formatMessage(self, record: logging.LogRecord) -> str:
+        if record.levelno >= logging.WARNING:
+            record.message = "warning: " + record.message
+        return super().formatMessage(record)
+
+
+def _log_to_stderr(command: str) -> None:
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(_Formatter(f"[{command}] %(message)s"))
+    logger = logging.getLogger("nsst")
+    logger.handlers = [handler]
+    logger.setLevel(logging.INFO)
+    logger.propagate = False

@@ -1,0 +1,45 @@
+"""Fetch and unpack Europarl v7, if the run uses it and its files are not there yet."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from nsst.errors import NsstError
+from nsst.stages.context import Context, Job, progress
+from nsst.stages.options import Parser
+from nsst.stages.sources import europarl_pair, europarl_prefix, sides
+
+
+def add_options(parser: Parser) -> None:
+    parser.add_settings("--europarl")
+    parser.add_stage_options()
+
+
+def plan(context: Context) -> Iterator[Job]:
+    if context.settings.corpus.europarl:
+        files = sides(europarl_prefix(context.settings), context.settings)
+        if not all(file.exists() for file in files):
+            yield Job(europarl_pair(context.settings), {}, files, {}, partial(_fetch, context))
+
+
+def _fetch(context: Context) -> None:
+    from nsst.files.download import DownloadError, download, unpack
+
+    settings = context.settings
+    pair, prefix = europarl_pair(settings), europarl_prefix(settings)
+    source, target = sides(prefix, settings)
+    archive = prefix.with_name(f"{pair}.tgz")
+    if not archive.exists():
+        with progress(desc=archive.name, unit="B", unit_scale=True) as bar:
+
+            def show(have: int, total: int | None) -> None:
+                bar.total = total
+                bar.update(have - bar.n)
+
+            try:
+                download(settings.download.url.replace("{pair}", pair), archive, show)
+            except DownloadError as error:
+                raise NsstError(
+                    f"{error}; to go on offline, put {archive.name}, or {source.name} and {target.name}, "
+                    f"into {archive.parent}"
+                ) from error
+    unpack(archive, {file.suffix: file for file in (source, target) if not file.exists()})

@@ -1,0 +1,102 @@
+"""Options that several commands share. One that stands for a setting is stored under the setting's key."""
+
+import argparse
+from pathlib import Path
+from typing import Any, NoReturn
+
+from nsst.errors import NsstError
+from nsst.settings.layers import PRESETS, Layer, checked, merged, parse_override, read_layer
+
+_SETTING = "setting:"
+
+# Flag: the setting, the placeholder, the help.
+_SETTING_FLAGS = {
+    "--source": ("source", "LANG", "the source language and file ending"),
+    "--target": ("target", "LANG", "the target language and file ending"),
+    "--encoding": ("encoding", "NAME", "the encoding of your files, where it cannot be told"),
+    "--systems": ("systems", "LIST", "any of basic,factored,phrase"),
+    "--states": ("states", "LIST", "numbers of HMM states, as in 54,100,200"),
+    "--europarl": ("corpus.europarl", "PAIR", "download Europarl v7, as in de-en, and use the report's split"),
+    "--corpus": ("corpus.prefix", "PREFIX", "PREFIX.de and PREFIX.en, split for you"),
+    "--documents": ("corpus.documents", "PATH", "a directory of paired documents, or a TMX or TSV file"),
+    "--train": ("corpus.train", "PREFIX", "your own training split"),
+    "--dev": ("corpus.dev", "PREFIX", "your own dev split"),
+    "--test": ("corpus.test", "PREFIX", "your own test split"),
+    "--subset": ("corpus.subset", "N", "use the first N pairs, before any split"),
+    "--step-size": ("split.step_size", "N", "train on every N-th pair"),
+}
+CORPUS_FLAGS = ("--europarl", "--corpus", "--documents", "--train", "--dev", "--test", "--subset", "--step-size")
+
+
+def positive(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= 1_000_000:
+        raise argparse.ArgumentTypeError(f"must be a whole number from 1 to 1000000, not {text!r}")
+    return int(text)
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, command: str, description: str | None) -> None:
+        program = "run_experiments.sh" if command == "start" else f"nsst {command}"
+        formatter = argparse.RawDescriptionHelpFormatter
+        super().__init__(program, description=description, formatter_class=formatter, allow_abbrev=False)
+        self.add_argument("--debug", action="store_true", help="show the traceback of an error")
+
+    def error(self, message: str) -> NoReturn:
+        raise NsstError(f"{message}; see {self.prog} --help")
+
+    def add_path(self, flag: str, help: str, metavar: str = "FILE", **options: Any) -> None:
+        self.add_argument(flag, type=Path, metavar=metavar, help=help, **options)
+
+    def add_setting(self, flag: str, key: str, metavar: str, help: str, **options: Any) -> None:
+        self.add_argument(flag, dest=_SETTING + key, metavar=metavar, help=help, **options)
+
+    def add_switch(self, flag: str, key: str, help: str) -> None:
+        self.add_argument(flag, dest=_SETTING + key, action="store_const", const="true", help=help)
+
+    def add_settings(self, *flags: str) -> None:
+        for flag in flags:
+            self.add_setting(flag, *_SETTING_FLAGS[flag])
+
+    def add_corpus_options(self) -> None:
+        self.add_settings(*CORPUS_FLAGS)
+        help = "a corpus from another domain to train on as well; may be repeated"
+        self.add_setting("--extra", "corpus.extra", "PREFIX", help, action="append")
+
+    def add_system_choice(self) -> None:
+        self.add_path("--model", "a work directory", "DIR")
+        self.add_argument("--system", choices=["basic", "factored", "phrase"], help="default: the best on dev")
+        help = "whether a basic rule must read exactly the registers held (default: as is best on dev)"
+        self.add_argument("--match-registers", action=argparse.BooleanOptionalAction, help=help)
+        self.add_path("--rules", "a rule file, or the .npz file that extract wrote")
+
+    def add_model_files(self) -> None:
+        self.add_path("--lm", "the language model's .npz file")
+        self.add_path("--hmm", "the HMM")
+        self.add_path("--tokenizer", "its tokenizer (default: tokenizer.pkl beside the HMM)")
+
+    def add_config_options(self) -> None:
+        self.add_path("--work-dir", "where results are kept (default: ./output)", "DIR")
+        self.add_path("--config", "your settings, in the shape of config.yaml")
+        self.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="change one setting")
+        self.add_settings("--source", "--target", "--encoding")
+        self.add_argument("--jobs", type=positive, metavar="N", help="cores to use (default: all)")
+
+    def add_stage_options(self) -> None:
+        self.add_config_options()
+        self.add_settings("--systems", "--states")
+        self.add_switch("--pretokenized", "pretokenized", "no cleaning, recasing or detokenising")
+        self.add_argument("--preset", choices=list(PRESETS), help="report: the published experiment")
+        self.add_argument("--force", action="store_true", help="run even if the results are fresh")
+        self.add_argument("--dry-run", action="store_true", help="say what would run and why; change nothing")
+
+
+def given_settings(options: argparse.Namespace) -> Layer:
+    """The settings on this command line, its `--config` included."""
+    flags: Layer = {}
+    for name, value in vars(options).items():
+        if name.startswith(_SETTING) and value is not None:
+            flags[name.removeprefix(_SETTING)] = checked(name.removeprefix(_SETTING), value)
+    for override in options.set:
+        flags |= parse_override(override)
+    preset = PRESETS.get(getattr(options, "preset", ""), {})
+    return merged(read_layer(options.config) if options.config else {}, preset, flags)

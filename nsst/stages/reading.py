@@ -1,0 +1,23 @@
+"""Reading cleaned text, whether the user named the file or an earlier stage wrote it."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from nsst.files.records import reading_record
+from nsst.files.text import read_lines
+from nsst.stages.context import Context
+
+
+def encoding_of(context: Context, path: Path) -> str | None:
+    """`--encoding` is about the user's own files; a work directory holds UTF-8."""
+    return None if context.layout.stage_that_writes(path) else context.settings.encoding
+
+
+def read_tokens(context: Context, path: Path, language: str) -> Iterator[list[str]]:
+    return map(str.split, read_lines(path, encoding=encoding_of(context, path), language=language))
+
+
+def corpus_sizes(split_counts: Path) -> list[int]:
+    """How many training pairs come from the user's own corpus and from each extra one."""
+    with reading_record(split_counts, "split") as record:
+        return [int(size) for size in record["train"]]

@@ -1,0 +1,62 @@
+"""Where the raw text of a run is."""
+
+from pathlib import Path
+
+from nsst.errors import NsstError
+from nsst.files.bundled import SAMPLE_PREFIX, download_directory
+from nsst.files.text import find_compressed
+from nsst.settings.schema import Settings
+from nsst.stages.context import Context
+
+
+def europarl_pair(settings: Settings) -> str:
+    """Europarl's files are named xx-en whichever way one translates."""
+    first, second = str(settings.corpus.europarl).split("-")
+    return f"{second if first == 'en' else first}-en"
+
+
+def europarl_prefix(settings: Settings) -> Path:
+    return (settings.download.directory or download_directory()) / f"europarl-v7.{europarl_pair(settings)}"
+
+
+def uses_sample(settings: Settings) -> bool:
+    corpus = settings.corpus
+    return not (corpus.europarl or corpus.documents or corpus.prefix or corpus.train)
+
+
+def sides(prefix: Path, settings: Settings) -> tuple[Path, Path]:
+    source, target = (Path(f"{prefix}.{language}") for language in (settings.source, settings.target))
+    return find_compressed(source), find_compressed(target)
+
+
+def raw_parts(context: Context) -> dict[str, tuple[Path, Path]]:
+    """The files of `corpus`, and of `dev`, `test` and `extra-1` and so on where they are given."""
+    settings, corpus = context.settings, context.settings.corpus
+    main = corpus.prefix or corpus.train or SAMPLE_PREFIX
+    if corpus.europarl:
+        main = europarl_prefix(settings)
+    elif corpus.documents:
+        main = context.layout.imported("any").with_suffix("")
+    prefixes = {"corpus": main, "dev": corpus.dev, "test": corpus.test}
+    prefixes |= {f"extra-{number}": prefix for number, prefix in enumerate(corpus.extra, 1)}
+    return {part: sides(prefix, settings) for part, prefix in prefixes.items() if prefix}
+
+
+def check_sources(context: Context) -> None:
+    """Refuse a newly named file that is not there, before it replaces what the work directory remembers."""
+    settings, remembered = context.settings, context.layout.remembered()
+    if uses_sample(settings) and {settings.source, settings.target} != {"de", "en"}:
+        raise NsstError("the bundled sample is German and English; name your text with --corpus PREFIX")
+    for key, value in context.given.items():
+        if value != remembered.get(key) and key != "download.directory":
+            for path in value if isinstance(value, list) else [value]:
+                if isinstance(path, Path):
+                    _require(path, key, settings)
+
+
+def _require(path: Path, key: str, settings: Settings) -> None:
+    is_prefix = key.startswith("corpus.") and key != "corpus.documents"
+    for file in sides(path, settings) if is_prefix else [path]:
+        if not file.exists():
+            remedy = "a prefix is the path without the language ending, which --source and --target set"
+            raise NsstError(f"{file} is missing; " + (remedy if is_prefix else f"check {key}"))

@@ -1,0 +1,99 @@
+"""Number the source words, and learn an HMM over them for each number of states.
+
+An interrupted training goes on from its last checkpoint.
+"""
+
+import json
+import logging
+import math
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from nsst.corpus.tokenizer import Tokenizer, threshold_table
+from nsst.errors import NsstError
+from nsst.files.records import write_record
+from nsst.files.stamps import digest
+from nsst.settings.layout import statistics_of
+from nsst.stages.context import Context, Job, progress
+from nsst.stages.options import Parser
+from nsst.stages.reading import read_tokens
+
+log = logging.getLogger(__name__)
+
+
+def add_options(parser: Parser) -> None:
+    parser.add_path("--input", "cleaned source text (default: the training split)")
+    parser.add_path("--dev-input", "cleaned held-out text, for its likelihood curve")
+    parser.add_path("--output", "where the HMM goes, as .npz")
+    parser.add_path("--tokenizer", "where the tokenizer goes (default: tokenizer.pkl beside the HMM)")
+    parser.add_setting("--iterations", "hmm.iterations", "N", "of Baum-Welch")
+    parser.add_setting("--threshold", "hmm.threshold", "N", "words seen at most N times are token 0")
+    parser.add_stage_options()
+
+
+def plan(context: Context) -> Iterator[Job]:
+    settings, layout = context.settings, context.layout
+    texts = {"text": context.path("input") or layout.split("train", settings.source)}
+    if dev := context.path("dev_input") or (None if context.path("input") else layout.split("dev", settings.source)):
+        texts["dev"] = dev
+    if output := context.path("output"):
+        models = {context.single_states(): output}
+    elif settings.systems == ["phrase"]:
+        return
+    else:
+        models = {states: layout.hmm(states) for states in settings.states}
+    tokenizer = context.path("tokenizer") or next(iter(models.values())).with_name(layout.tokenizer.name)
+    work = partial(_fit_tokenizer, context, texts["text"], tokenizer)
+    outputs = [tokenizer, statistics_of(tokenizer)]
+    yield Job("tokenizer", {"text": texts["text"]}, outputs, context.reads("hmm.threshold"), work)
+    for states, model in models.items():
+        inputs = texts | {"tokenizer": tokenizer}
+        work = partial(_train, context, inputs, states, model)
+        yield Job(f"hmm-{states}", inputs, [model, statistics_of(model)], context.reads("hmm", "seed"), work)
+
+
+def _fit_tokenizer(context: Context, text: Path, output: Path) -> None:
+    counts: Counter[str] = Counter()
+    for tokens in read_tokens(context, text, context.settings.source):
+        counts.update(tokens)
+    if not counts:
+        raise NsstError(f"{text} holds no words to learn from")
+    tokenizer = Tokenizer._from_counts(counts, context.settings.hmm.threshold)
+    tokenizer.save(output)
+    totals = {"running_words": counts.total(), "types": len(counts), "tokens": len(tokenizer)}
+    write_record(statistics_of(output), {**totals, "thresholds": threshold_table(list(counts.values()))})
+    log.info("%s running words of %s types make %s tokens", *(f"{total:,}" for total in totals.values()))
+
+
+def _train(context: Context, inputs: dict[str, Path], states: int, output: Path) -> None:
+    from nsst.corpus.encoded import encode
+    from nsst.hmm.model import free_parameters, most_states_that_fit, save_hmm
+    from nsst.hmm.tagger import tokens_of
+    from nsst.hmm.training import Checkpoint, start_training, train
+
+    settings, tokenizer = context.settings, Tokenizer.load(inputs["tokenizer"])
+    identity = json.dumps([states, context.reads("hmm", "seed"), [digest(path) for path in inputs.values()]])
+    checkpoint = Checkpoint(output.with_name(f".{output.name}.checkpoint"), identity)
+    if training := checkpoint.load():
+        log.info("resuming after iteration %d", len(training.train_curve))
+    else:
+        training = start_training(states, len(tokenizer), settings.seed)
+    text, dev = (
+        tokens_of(tokenizer, encode(read_tokens(context, inputs[role], settings.source) if role in inputs else []))
+        for role in ("text", "dev")
+    )
+    words, parameters = len(text.values), free_parameters(states, len(tokenizer))
+    if parameters > words:
+        fitting = most_states_that_fit(words, len(tokenizer))
+        message = "%d states have %s free parameters, more than the %s running words; at most %d states fit"
+        log.warning(message, states, f"{parameters:,}", f"{words:,}", fitting)
+    with progress(total=settings.hmm.iterations, initial=len(training.train_curve), desc="Baum-Welch") as bar:
+        train(training, text, dev, settings.hmm, context.workers, checkpoint, bar.update)
+    save_hmm(output, training.hmm, tokenizer=tokenizer._fingerprint)
+    curves = {"train": training.train_curve, "dev": training.dev_curve}
+    write_record(statistics_of(output), {"train_words": words, "dev_words": len(dev.values), **curves})
+    checkpoint.path.unlink(missing_ok=True)
+    perplexity = math.exp(-training.train_curve[-1] / words)
+    log.info("training perplexity %.1f at iteration %d", perplexity, len(training.train_curve))

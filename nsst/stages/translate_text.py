@@ -1,0 +1,82 @@
+"""`nsst translate` on the user's own text, as a stream."""
+
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+
+from nsst.compute.workers import single_threaded_blas
+from nsst.errors import LineError, NsstError
+from nsst.files.atomic import writing
+from nsst.files.text import STANDARD_STREAM, read_blocks
+from nsst.search.n_best import n_best_line
+from nsst.stages.choosing import chosen_system
+from nsst.stages.context import Context
+from nsst.transducer.assignment import trace_lines
+from nsst.translation.fixed import Glossary
+from nsst.translation.loading import load_translator
+from nsst.translation.translator import Translation, Translator, Wishes, translations
+
+log = logging.getLogger(__name__)
+
+_LONGEST_N_BEST = 10_000
+
+
+def translate_text(context: Context) -> None:
+    options = context.options
+    source, output = options.input or STANDARD_STREAM, options.output or STANDARD_STREAM
+    choice = chosen_system(context)
+    _check_request(context, choice.configuration.system, source, output)
+    if options.dry_run:
+        print(f"would translate with {choice.configuration.name}")
+        return
+    translator = load_translator(choice)
+    # The encoding that a work directory remembers is that of its corpus, not of this text.
+    encoding, language = vars(options).get("setting:encoding"), translator.preparation.source
+    glossary = Glossary(options.glossary, translator.preparation.tokens, encoding, language) if options.glossary else None
+    wishes = Wishes(options.n_best or 1, options.distinct, bool(options.trace), options.xml_input, glossary)
+    lines, without_run, bad_markup = 0, 0, []
+    with single_threaded_blas(), ExitStack() as stack:
+        stream = stack.enter_context(writing(output))
+        trace = sys.stderr.buffer
+        if options.trace not in (None, Path("/dev/stderr")):
+            trace = stack.enter_context(writing(options.trace))
+        for block in read_blocks(source, encoding=encoding, language=language):
+            for translation in translations(translator, block, wishes, context.workers):
+                stream.writelines(f"{line}\n".encode() for line in _answer(translator, translation, lines, options.n_best))
+                stream.flush()
+                lines, without_run = lines + 1, without_run + (not translation.hypotheses)
+                if options.trace:
+                    trace.writelines(f"{line}\n".encode() for line in _trace(translation, lines))
+                    trace.flush()
+                if translation.problem and not bad_markup:
+                    bad_markup.append(LineError("standard input" if source == STANDARD_STREAM else source, lines, translation.problem))
+    if without_run:
+        log.warning("no run for %d of %d lines, which are left empty; nsst inspect --why tells why", without_run, lines)
+    if bad_markup:
+        raise NsstError(f"{bad_markup[0]} (lines with bad markup were translated as plain text)")
+
+
+def _check_request(context: Context, system: str, source: Path, output: Path) -> None:
+    options = context.options
+    if system == "basic" and (options.glossary or options.xml_input):
+        raise NsstError("the basic system takes no fixed translations; use --system factored or phrase")
+    if system == "phrase" and options.trace:
+        raise NsstError("--trace shows a transducer's run, and the phrase system has none; use --system factored")
+    if (options.n_best or 0) > _LONGEST_N_BEST:
+        raise NsstError(f"--n-best is limited to {_LONGEST_N_BEST}")
+    if any(path and path.is_file() and source.is_file() and source.samefile(path) for path in (output, options.trace)):
+        raise NsstError(f"{source} is both read and written; choose another output")
+
+
+def _answer(translator: Translator, translation: Translation, number: int, n_best: int | None) -> list[str]:
+    if not n_best:
+        return [translation.text]
+    return [n_best_line(number, hypothesis, translator.decoder.feature_names) for hypothesis in translation.hypotheses]
+
+
+def _trace(translation: Translation, number: int) -> Iterator[str]:
+    yield f"# line {number}" + ("" if translation.hypotheses else ": no run")
+    if translation.hypotheses:
+        yield from trace_lines(translation.hypotheses[0].run)
