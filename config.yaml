@@ -84,6 +84,17 @@ network:
   min_updates: 1500       # small corpora get more epochs, up to 12, to reach so many updates
   learning_rate: 0.002    # of Adam; it falls to zero over training
 
+phrase:
+  max_length: 7           # words a side; longer phrases add size and little quality
+  table: null             # your own phrase table in Moses' format, in place of extracting one
+  reordering_table: null  # its msd-bidirectional-fe table; without one, all orders are alike
+  options: 20             # translations tried for each source phrase
+  distortion_limit: 6     # the longest jump in words; 0 is monotone
+  beam: 200               # hypotheses kept in a stack; wider is slower and a little better
+  threshold: 10.0         # drop hypotheses that trail the stack's best by more
+  search: beam            # or exact, which is for studying search errors on short sentences
+  time_limit: 20.0        # seconds that exact search may take for a sentence
+
 tune:
   method: expected-bleu   # or mert, which is less steady with this many features
   rounds: 5               # of decoding dev and optimising; 0 keeps the starting weights

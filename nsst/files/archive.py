@@ -6,10 +6,10 @@ import math
 import mmap
 import struct
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -24,22 +24,37 @@ _ZIP64_FIELD_BYTES = 20
 _PADDING_FIELD = 0xD935
 
 
-def write_archive(path: Path, kind: str, arrays: Mapping[str, NDArray[Any]], **facts: Any) -> None:
+class Chunked(NamedTuple):
+    """An array that is never in memory as a whole."""
+
+    dtype: np.dtype[Any]
+    shape: tuple[int, ...]
+    chunks: Iterable[NDArray[Any]]
+
+
+def write_archive(path: Path, kind: str, arrays: Mapping[str, NDArray[Any] | Chunked], **facts: Any) -> None:
     """Store `arrays` with JSON `facts` and a fingerprint by which other files can refer to this one."""
     digest = hashlib.sha256()
-    for array in arrays.values():
-        digest.update(np.ascontiguousarray(array).ravel().view(np.uint8).data)
-    header = {"kind": kind, "version": FORMAT_VERSION, "fingerprint": digest.hexdigest()[:16], **facts}
-    members = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8), **arrays}
     with writing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
-        for name, array in members.items():
+
+        def add(name: str, array: NDArray[Any] | Chunked) -> None:
             info = zipfile.ZipInfo(f"{name}.npy")
             # Kernels need aligned memory, so a padding field moves each array to a boundary.
             used = stream.tell() + _LOCAL_HEADER_BYTES + len(info.filename) + _ZIP64_FIELD_BYTES + 4
             padding = -used % _ALIGNMENT
             info.extra = struct.pack("<HH", _PADDING_FIELD, padding) + bytes(padding)
             with archive.open(info, "w", force_zip64=True) as member:
-                np.lib.format.write_array(member, np.ascontiguousarray(array), (1, 0), allow_pickle=False)
+                layout = {"descr": array.dtype.str, "fortran_order": False, "shape": array.shape}
+                np.lib.format.write_array_header_1_0(member, layout)
+                for chunk in array.chunks if isinstance(array, Chunked) else [array]:
+                    content = np.ascontiguousarray(chunk).ravel().view(np.uint8).data
+                    digest.update(content)
+                    member.write(content)
+
+        for name, array in arrays.items():
+            add(name, array)
+        header = {"kind": kind, "version": FORMAT_VERSION, "fingerprint": digest.hexdigest()[:16], **facts}
+        add("header", np.frombuffer(json.dumps(header).encode(), np.uint8))
 
 
 def pack_words(words: Sequence[str]) -> NDArray[np.uint8]:

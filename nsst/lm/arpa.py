@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, leaf
+from nsst.compute.kernel import Array, leaf, wide
 from nsst.compute.ragged import Ragged, pair_keys, split_keys
+from nsst.compute.spelling import NEWLINE, NUMBER_BYTES, TAB, put_decimal, put_words, spelling_of
 from nsst.corpus.encoded import index_of
 from nsst.errors import LineError, NsstError
 from nsst.files.atomic import writing
@@ -21,13 +22,12 @@ _MARKS = ["<unk>", "<s>", "</s>"]
 _LIKE_A_MARK = re.compile(r"\\*(?:<unk>|</?s>)")
 _COUNT = re.compile(r"ngram +([0-9]) *= *([0-9]{1,12})")
 _BLOCK = 50_000
-_NUMBER_BYTES = 12
+_DECIMALS = 6
 _UNLISTED_UNKNOWN = -7.0
 
 
 def write_arpa(path: Path, words: Sequence[str], levels: Sequence[Level]) -> None:
-    names = [name.encode() for name in _MARKS + ["\\" + w if _LIKE_A_MARK.fullmatch(w) else w for w in words]]
-    spelling = Ragged.from_lengths(np.frombuffer(b"".join(names), np.uint8).copy(), list(map(len, names)))
+    spelling = spelling_of(_MARKS + ["\\" + word if _LIKE_A_MARK.fullmatch(word) else word for word in words])
     lengths = spelling.lengths
     with writing(path) as stream:
         stream.write(b"\\data\\\n")
@@ -37,7 +37,7 @@ def write_arpa(path: Path, words: Sequence[str], levels: Sequence[Level]) -> Non
             for first in range(0, len(level.word), _BLOCK):
                 block = slice(first, first + _BLOCK)
                 grams = ngram_words(levels[:n], block)
-                text = np.empty(lengths[grams].sum() + len(grams) * (n + 2 * _NUMBER_BYTES + 2), np.uint8)
+                text = np.empty(lengths[grams].sum() + len(grams) * (n + 2 * NUMBER_BYTES + 2), np.uint8)
                 backoff = level.backoff[block] if n < len(levels) else level.backoff[:0]
                 stream.write(text[: _format(grams, level.probability[block], backoff, spelling, text)].data)
         stream.write(b"\n\\end\\\n")
@@ -54,38 +54,16 @@ def ngram_words(levels: Sequence[Level], rows: slice | Array) -> Array:
 
 @leaf
 def _format(grams: Array, probability: Array, backoff: Array, spelling: Ragged, text: Array) -> int:
-    size = 0
+    size = wide(0)
     for gram in range(len(grams)):
-        size = _format_number(probability[gram], text, size)
-        for position in range(grams.shape[1]):
-            text[size] = 32 if position else 9
-            size += 1
-            for byte in range(spelling.offsets[grams[gram, position]], spelling.offsets[grams[gram, position] + 1]):
-                text[size] = spelling.values[byte]
-                size += 1
+        size = put_decimal(text, size, np.float64(probability[gram]), wide(_DECIMALS))
+        text[size] = TAB
+        size = put_words(text, size + 1, grams[gram], spelling)
         if len(backoff):
-            text[size] = 9
-            size = _format_number(backoff[gram], text, size + 1)
-        text[size] = 10
+            text[size] = TAB
+            size = put_decimal(text, size + 1, np.float64(backoff[gram]), wide(_DECIMALS))
+        text[size] = NEWLINE
         size += 1
-    return size
-
-
-@inner
-def _format_number(number: float, text: Array, size: int) -> int:
-    """Six decimals of a number between −100 and 100."""
-    millionths = min(int(abs(float(number)) * 1e6 + 0.5), 99_999_999)
-    if number < 0:
-        text[size] = 45
-        size += 1
-    place = 10_000_000 if millionths >= 10_000_000 else 1_000_000
-    while place:
-        text[size] = 48 + millionths // place % 10
-        size += 1
-        if place == 1_000_000:
-            text[size] = 46
-            size += 1
-        place //= 10
     return size
 
 

@@ -1,13 +1,14 @@
 """The recombined graph of a search, and its best paths."""
 
 import heapq
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from nsst.compute.kernel import Array, kernel, wide
 from nsst.compute.ragged import Ragged, distinct_rows
+from nsst.files.openfst import EPSILON, arc_line, symbol
 
 # Many paths spell the same words, so a distinct list looks at this many for each entry.
 _PATHS_PER_DISTINCT = 10
@@ -19,6 +20,26 @@ class Graph(NamedTuple):
     source: Array  # int32
     target: Array  # int32
     score: Array  # float64
+
+
+class WordGraph(NamedTuple):
+    graph: Graph
+    words: Sequence[Sequence[str]]  # by arc
+
+    def openfst_lines(self) -> Iterator[str]:
+        """One word an arc, the first of a phrase bearing its cost; only what leads to the goal."""
+        source, target, score = (column.tolist() for column in self.graph)
+        useful, spare = {target[-1]}, max(target) + 1
+        for arc in reversed(range(len(source))):
+            if target[arc] in useful:
+                useful.add(source[arc])
+        for arc in (arc for arc in range(len(source)) if target[arc] in useful):
+            labels = [symbol(word) for word in self.words[arc]] or [EPSILON]
+            states = [source[arc], *range(spare, spare + len(labels) - 1), target[arc]]
+            spare += len(labels) - 1
+            for k, label in enumerate(labels):
+                yield arc_line(states[k], states[k + 1], label, 0 if k else -score[arc])
+        yield str(target[-1])
 
 
 def best_paths(graph: Graph, count: int, distinct: bool, spell: Callable[[Ragged], Ragged]) -> tuple[Ragged, Ragged]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
 from nsst.compute.kernel import Array
+from nsst.search.graph import WordGraph
 
 
 class Fixed(NamedTuple):
@@ -21,6 +22,7 @@ class Request(NamedTuple):
     n_best: int = 1
     distinct: bool = False
     wants_run: bool = False
+    wants_graph: bool = False
 
 
 class Hypothesis(NamedTuple):
@@ -28,6 +30,8 @@ class Hypothesis(NamedTuple):
     features: Sequence[float] | Array
     score: float
     run: Sequence[Any] = ()  # a transducer's steps, if they were asked for
+    graph: WordGraph | None = None  # of the whole search, with the best hypothesis, if it was asked for
+    gap: float | None = None  # exact search: at most so much better is the optimum; 0 certifies it
 
 
 class Decoder(Protocol):
@@ -49,3 +53,8 @@ class TunableDecoder(Decoder, Protocol):
 
 def contains(words: Sequence[str], part: Sequence[str]) -> bool:
     return any(tuple(words[start : start + len(part)]) == tuple(part) for start in range(len(words) + 1))
+
+
+def words_of(known: Sequence[str], new: Sequence[str], ids: Sequence[int]) -> list[str]:
+    """A sentence's own words, copied or fixed, are numbered after those that the model knows."""
+    return [known[k] if k < len(known) else new[k - len(known)] for k in ids]

@@ -115,6 +115,19 @@ class NetworkSettings:
 
 
 @dataclass(frozen=True)
+class PhraseSettings:
+    max_length: Annotated[int, Range(1, 20)]
+    table: Path | None
+    reordering_table: Path | None
+    options: Annotated[int, Range(1, 100)]
+    distortion_limit: Annotated[int, Range(0, 60)]
+    beam: Annotated[int, Range(1, 10_000)]
+    threshold: Annotated[float, Range(0)]
+    search: Literal["beam", "exact"]
+    time_limit: Annotated[float, Range(0)]
+
+
+@dataclass(frozen=True)
 class TuneSettings:
     method: Literal["expected-bleu", "mert"]
     rounds: Count
@@ -147,6 +160,7 @@ class Settings:
     lm: LmSettings
     factored: FactoredSettings
     network: NetworkSettings
+    phrase: PhraseSettings
     tune: TuneSettings
     evaluate: EvaluateSettings
 

@@ -12,11 +12,13 @@ def chosen_system(context: Context) -> Choice:
     options = context.options
     given = given_settings(options)
     if beam := getattr(options, "beam", None):
-        given |= {key: checked(key, str(beam)) for key in ("factored.beam",)}
+        given |= {key: checked(key, str(beam)) for key in ("factored.beam", "phrase.beam")}
     if len(given.get("states", ())) > 1:
         raise NsstError("one model has one number of states; choose it with --states")
     states = given.get("states", [None])[0]
     system = options.system or (given["systems"][0] if len(given.get("systems", ())) == 1 else None)
+    if not system and (given.get("phrase.search") == "exact" or context.path("word_graph")):
+        system = "phrase"
     if options.rules and options.rules.suffix != ".npz":
         system = "basic"
     if options.rules and not (options.model or options.work_dir):

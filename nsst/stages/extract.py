@@ -26,10 +26,11 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 # The endings of each system's files, the one that translation reads first; and the settings it depends on.
-_ENDINGS = {"basic": ["rules"], "factored": ["npz", "rules"]}
+_ENDINGS = {"basic": ["rules"], "factored": ["npz", "rules"], "phrase": ["npz", "table.gz", "reordering.gz"]}
 _SETTINGS = {
     "basic": [],
     "factored": ["factored.registers", "factored.outputs", "factored.step_order", "factored.state_order", "network", "seed"],
+    "phrase": ["phrase.max_length"],
 }
 
 
@@ -62,6 +63,11 @@ def plan(context: Context) -> Iterator[Job]:
             inputs["sizes"] = layout.split_counts
             reads |= context.reads("corpus.combine") if model.system != "basic" else {}
         main = context.path("output") or layout.model(model, endings[0])
+        if model.system == "phrase" and (table := settings.phrase.table):
+            reordering = settings.phrase.reordering_table
+            inputs = {"table": table, **({"reordering": reordering} if reordering else {})}
+            yield Job(model.model, inputs, [main, statistics_of(main)], {}, partial(_read_moses_tables, inputs, main))
+            continue
         outputs = [main, *(main.with_name(f"{main.name.removesuffix('.npz')}.{ending}") for ending in endings[1:])]
         work = partial(_extract, context, model.system, inputs, outputs)
         yield Job(model.model, inputs, [*outputs, statistics_of(main)], reads, work)
@@ -79,7 +85,7 @@ def _extract(context: Context, system: str, inputs: dict[str, Path], outputs: li
         raise NsstError(f"{inputs['pairs']} is from another run than {inputs['sizes']}; rerun the stage pair")
     if not (pairs.source.sentences.lengths * pairs.target.sentences.lengths).any():
         raise NsstError(f"{inputs['pairs']} holds no pair with words on both sides")
-    figures = {"basic": _basic, "factored": _factored}[system](context, pairs, links, corpora, inputs, outputs)
+    figures = {"basic": _basic, "factored": _factored, "phrase": _phrase}[system](context, pairs, links, corpora, inputs, outputs)
     if outputs[0].is_file():
         write_record(statistics_of(outputs[0]), figures)
     for name, weights in figures.get("corpus_weights", {}).items() if len(corpora.sizes) > 1 else ():
@@ -121,3 +127,19 @@ def _factored(
     write_lines(outputs[1], rule_file_lines(model.rules, model.source_words, model.target_words))
     log.info("%s outputs of %s words", f"{figures['rules']:,}", f"{len(model.source_words):,}")
     return figures
+
+
+def _phrase(
+    context: Context, pairs: "Pairs", links: "Links", corpora: "Corpora", inputs: dict[str, Path], outputs: list[Path]
+) -> dict[str, Any]:
+    from nsst.phrase.training import train_phrases
+
+    figures = train_phrases(pairs, links, corpora, context.settings.phrase.max_length, outputs, context.workers)
+    log.info("%s phrase pairs", f"{figures['rules']:,}")
+    return figures
+
+
+def _read_moses_tables(inputs: dict[str, Path], output: Path) -> None:
+    from nsst.phrase.moses_reader import convert_tables
+
+    write_record(statistics_of(output), {"rules": convert_tables(inputs["table"], inputs.get("reordering"), output)})

@@ -38,12 +38,15 @@ def add_options(parser: Parser) -> None:
     help = 'obey <n translation="…">…</n>: as the only choice, as one more, or as a part of any choice'
     parser.add_argument("--xml-input", choices=["exclusive", "inclusive", "constraint"], help=help)
     parser.add_path("--glossary", "terms and their translations, separated by a tab; exclusive unless --xml-input says")
+    parser.add_setting("--search", "phrase.search", "HOW", "phrase system: beam (default), or exact with a certificate")
+    parser.add_setting("--time-limit", "phrase.time_limit", "SECONDS", "of exact search, for each sentence")
+    parser.add_path("--word-graph", "phrase system: write each line's search graph here, in OpenFst text", "DIR")
     parser.add_stage_options()
 
 
 def run(options: Namespace) -> None:
     context = Context.from_options(options)
-    asked = "model", "rules", "input", "output", "system", "n_best", "trace", "xml_input", "glossary", "beam"
+    asked = "model", "rules", "input", "output", "system", "n_best", "trace", "xml_input", "glossary", "beam", "word_graph"
     if any(getattr(options, name) for name in asked):
         from nsst.stages.translate_text import translate_text
 

@@ -8,7 +8,9 @@ from pathlib import Path
 
 from nsst.compute.workers import single_threaded_blas
 from nsst.errors import LineError, NsstError
-from nsst.files.atomic import writing
+from nsst.files.atomic import write_lines, writing
+from nsst.files.openfst import symbol, symbol_table
+from nsst.search.hypothesis import Hypothesis
 from nsst.files.text import STANDARD_STREAM, read_blocks
 from nsst.search.n_best import n_best_line
 from nsst.stages.choosing import chosen_system
@@ -35,7 +37,7 @@ def translate_text(context: Context) -> None:
     # The encoding that a work directory remembers is that of its corpus, not of this text.
     encoding, language = vars(options).get("setting:encoding"), translator.preparation.source
     glossary = Glossary(options.glossary, translator.preparation.tokens, encoding, language) if options.glossary else None
-    wishes = Wishes(options.n_best or 1, options.distinct, bool(options.trace), options.xml_input, glossary)
+    wishes = Wishes(options.n_best or 1, options.distinct, bool(options.trace), bool(options.word_graph), options.xml_input, glossary)
     lines, without_run, bad_markup = 0, 0, []
     with single_threaded_blas(), ExitStack() as stack:
         stream = stack.enter_context(writing(output))
@@ -50,6 +52,8 @@ def translate_text(context: Context) -> None:
                 if options.trace:
                     trace.writelines(f"{line}\n".encode() for line in _trace(translation, lines))
                     trace.flush()
+                if translation.hypotheses:
+                    _report_search(translation.hypotheses[0], lines, options.word_graph)
                 if translation.problem and not bad_markup:
                     bad_markup.append(LineError("standard input" if source == STANDARD_STREAM else source, lines, translation.problem))
     if without_run:
@@ -64,6 +68,11 @@ def _check_request(context: Context, system: str, source: Path, output: Path) ->
         raise NsstError("the basic system takes no fixed translations; use --system factored or phrase")
     if system == "phrase" and options.trace:
         raise NsstError("--trace shows a transducer's run, and the phrase system has none; use --system factored")
+    wants_exact = vars(options)["setting:phrase.search"] == "exact"
+    if system != "phrase" and (options.word_graph or wants_exact):
+        raise NsstError("--word-graph and --search exact belong to the phrase system; use --system phrase")
+    if wants_exact and (options.n_best or 1) > 1:
+        raise NsstError("exact search finds one translation; leave out --n-best")
     if (options.n_best or 0) > _LONGEST_N_BEST:
         raise NsstError(f"--n-best is limited to {_LONGEST_N_BEST}")
     if any(path and path.is_file() and source.is_file() and source.samefile(path) for path in (output, options.trace)):
@@ -74,6 +83,17 @@ def _answer(translator: Translator, translation: Translation, number: int, n_bes
     if not n_best:
         return [translation.text]
     return [n_best_line(number, hypothesis, translator.decoder.feature_names) for hypothesis in translation.hypotheses]
+
+
+def _report_search(best: Hypothesis, number: int, graphs: Path | None) -> None:
+    if best.gap is not None:
+        verdict = f"the optimum is at most {best.gap:.3f} better" if best.gap else "certified optimal"
+        log.info("line %d: score %.3f, %s", number, best.score, verdict)
+    if graphs and best.graph:
+        write_lines(graphs / f"{number}.fst.txt", best.graph.openfst_lines())
+        write_lines(graphs / f"{number}.syms", symbol_table(symbol(word) for words in best.graph.words for word in words))
+    elif graphs and best.words:
+        log.warning("line %d was translated in pieces, so it has no word graph", number)
 
 
 def _trace(translation: Translation, number: int) -> Iterator[str]:

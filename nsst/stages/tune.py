@@ -6,6 +6,8 @@ The weights kept are the best that were actually decoded.
 import logging
 import statistics
 from collections.abc import Iterator
+from dataclasses import replace
+from nsst.settings.layers import selected
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -43,8 +45,10 @@ def plan(context: Context) -> Iterator[Job]:
         del files["weights"]
         files.pop("preparation", None)
         output = context.path("output") or layout.weights(configuration)
-        reads = context.reads("tune", "seed", "source", *SEARCH_SETTINGS[configuration.system])
-        work = partial(_tune, context, Choice(configuration, files, settings), dev, output)
+        # Tuning needs n-best lists, which only beam search gives.
+        searching = replace(settings, phrase=replace(settings.phrase, search="beam", time_limit=0))
+        reads = selected(searching, "tune", "seed", "source", *SEARCH_SETTINGS[configuration.system])
+        work = partial(_tune, context, Choice(configuration, files, searching), dev, output)
         yield Job(configuration.model, files | {"source": dev[0], "target": dev[1]}, [output], reads, work)
 
 

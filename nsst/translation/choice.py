@@ -11,7 +11,7 @@ from nsst.settings.schema import Settings
 
 _PREFERENCE = ("factored", "phrase", "basic")
 # The settings that change what a trained system writes.
-SEARCH_SETTINGS: dict[str, list[str]] = {"basic": [], "factored": ["factored.beam"]}
+SEARCH_SETTINGS: dict[str, list[str]] = {"basic": [], "factored": ["factored.beam"], "phrase": [f"phrase.{key}" for key in ("options", "distortion_limit", "beam", "threshold", "search", "time_limit")]}
 
 
 class Choice(NamedTuple):

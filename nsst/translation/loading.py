@@ -23,7 +23,7 @@ def load_translator(choice: Choice) -> Translator:
 
         rules = read_rules(files["rules"], None if "preparation" in files else settings.encoding, settings.source)
         return Translator(BasicDecoder(rules, choice.configuration.match_registers is not False), preparation)
-    decoder = _factored(choice)
+    decoder = _factored(choice) if choice.configuration.system == "factored" else _phrase(choice)
     if "weights" in files:
         decoder.weights = read_weights(files["weights"], decoder.feature_names)
     compounds = CompoundSplitter.load(files["compounds"]) if "compounds" in files else None
@@ -41,3 +41,12 @@ def _factored(choice: Choice) -> TunableDecoder:
     require_same_run(files["rules"], recorded, files["hmm"], (tagger.fingerprint, tagger.hmm.states), "extract")
     weights = as_vector(STARTING_WEIGHTS, FactoredDecoder.feature_names)
     return FactoredDecoder(model, tagger, LanguageModel.load(files["lm"]), weights, choice.settings.factored.beam)
+
+
+def _phrase(choice: Choice) -> TunableDecoder:
+    from nsst.phrase.decoder import STARTING_WEIGHTS, PhraseDecoder
+    from nsst.phrase.table import PhraseTable
+
+    weights = as_vector(STARTING_WEIGHTS, PhraseDecoder.feature_names)
+    table, lm = PhraseTable(choice.files["rules"]), LanguageModel.load(choice.files["lm"])
+    return PhraseDecoder(table, lm, weights, choice.settings.phrase)

@@ -1,5 +1,6 @@
 """From a line of raw text to its translation, around any decoder."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, chain, islice
@@ -25,6 +26,7 @@ class Wishes(NamedTuple):
     n_best: int = 1
     distinct: bool = False
     wants_run: bool = False
+    wants_graph: bool = False
     markup: str | None = None  # the mode of --xml-input
     glossary: Glossary | None = None
 
@@ -59,7 +61,7 @@ class Translator:
         if not tokens:
             return [Hypothesis([], [0.0] * len(self.decoder.feature_names), 0.0)]
         words, fixed = self.units(tokens, fixed)
-        request = Request(words, fixed, wishes.n_best, wishes.distinct, wishes.wants_run)
+        request = Request(words, fixed, wishes.n_best, wishes.distinct, wishes.wants_run, wishes.wants_graph)
         if not self.is_total:
             return self.decoder.decode(request)
         if len(words) > _LONGEST_PIECE:
@@ -119,8 +121,9 @@ def _joined(pieces: list[Hypothesis]) -> Hypothesis:
     run = list(pieces[0].run)
     for piece in pieces[1:] if run else ():
         run += [piece.run[0]._replace(before=run[-1].after), *piece.run[1:]]
+    gap = None if pieces[0].gap is None else math.inf
     features = np.sum([piece.features for piece in pieces], 0)
-    return Hypothesis([word for piece in pieces for word in piece.words], features, sum(p.score for p in pieces), run)
+    return Hypothesis([word for piece in pieces for word in piece.words], features, sum(p.score for p in pieces), run, None, gap)
 
 
 def in_shards(lines: Iterable[str]) -> Iterator[list[str]]:

@@ -12,7 +12,7 @@ from nsst.hmm.tagger import Tagger
 from nsst.lm.kneser_ney import FIRST_WORD
 from nsst.lm.model import LanguageModel
 from nsst.search.graph import Graph, best_paths
-from nsst.search.hypothesis import Hypothesis, Request
+from nsst.search.hypothesis import Hypothesis, Request, words_of
 from nsst.transducer.assignment import Step
 from nsst.transducer.factored.classes import ends_clause
 from nsst.transducer.factored.model import FactoredModel, context_bases, placements_by_situation
@@ -128,8 +128,7 @@ class FactoredDecoder:
         return np.hstack([np.empty((len(words), 0), np.float32), *projected])
 
     def _words(self, ids: Sequence[int], options: Options) -> list[str]:
-        known = self.model.target_words
-        return [known[k] if k < len(known) else options.new_words[k - len(known)] for k in ids]
+        return words_of(self.model.target_words, options.new_words, ids)
 
     def _run(self, words: Sequence[str], sentence: Sentence, options: Options, arcs: Arcs, path: list[int]) -> list[Step]:
         run, registers, before = [], 1, -1

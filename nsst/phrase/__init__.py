@@ -1,0 +1,1 @@
+"""The phrase-based baseline. Private to nsst."""

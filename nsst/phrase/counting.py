@@ -1,0 +1,105 @@
+"""Counting phrase pairs in bounded memory.
+
+Occurrences go to disk in partitions by target phrase. Each partition is counted, which also gives the
+target phrases' totals, and its distinct pairs go back in partitions by source phrase.
+"""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nsst.alignment.lexicon import Lexicon
+from nsst.alignment.links import Links
+from nsst.compute.kernel import Array
+from nsst.compute.ragged import shard_bounds
+from nsst.compute.workers import Workers
+from nsst.corpus.pairs import Pairs
+from nsst.files.spill import Parked, Spill
+from nsst.phrase.extraction import OCCURRENCE, extract_phrases
+from nsst.tuning.corpus_weights import Corpora, totals_by
+
+_WORDS_PER_SHARD = 60_000
+_WORDS_PER_PARTITION = 40_000
+_MOST_DISCOUNTED = 10
+
+
+class Partitions:
+    """Records on disk, by ranges of a hash, so that the partitions in a row are sorted once each is."""
+
+    def __init__(self, spill: Spill, count: int, key: str) -> None:
+        self._spill, self._key = spill, key
+        self._parts: list[list[Parked]] = [[] for _ in range(count)]
+
+    def add(self, records: Array) -> None:
+        partition = (records[self._key] >> 32) * len(self._parts) >> 31
+        ends = np.cumsum(np.bincount(partition, minlength=len(self._parts)))
+        ordered = np.take(records, np.argsort(partition.astype(np.uint16), kind="stable"))
+        for parts, piece in zip(self._parts, np.split(ordered, ends[:-1]), strict=True):
+            if len(piece):
+                parts.append(self._spill.park(piece))
+
+    def __iter__(self) -> Iterator[Array]:
+        return (self._spill.fetch(*parts) for parts in self._parts if parts)
+
+
+class Counts(NamedTuple):
+    pairs: Partitions  # by source phrase
+    discounted: Array  # what a count of 0, 1, 2, … is worth by Good-Turing
+
+    def smoothed(self, counts: Array) -> Array:
+        return np.where(counts < len(self.discounted), self.discounted[np.minimum(counts, len(self.discounted) - 1)], counts)
+
+
+def count_phrases(
+    pairs: Pairs, links: Links, lexicon: Lexicon, corpora: Corpora, longest: int, spill: Spill, workers: Workers
+) -> Counts:
+    count = min(len(pairs.source.sentences.values) // _WORDS_PER_PARTITION + 1, 2**15)
+    by_target, by_source = Partitions(spill, count, "target_hash"), Partitions(spill, count, "source_hash")
+    bounds = shard_bounds(pairs.source.sentences.lengths, _WORDS_PER_SHARD)
+    for occurrences in workers.map(_extract_shard, (pairs, links, lexicon, longest), bounds):
+        by_target.add(occurrences)
+    frequencies = np.zeros(_MOST_DISCOUNTED + 3, np.int64)
+    for distinct in workers.map(_count_partition, (corpora.of_pairs(pairs.size), len(corpora.sizes)), by_target):
+        by_source.add(distinct)
+        totals = distinct["counts"][:, :-1].sum(1)
+        frequencies += np.bincount(np.minimum(totals, len(frequencies) - 1), minlength=len(frequencies))
+    return Counts(by_source, _good_turing(frequencies[:-1]))
+
+
+def _extract_shard(task: tuple[Pairs, Links, Lexicon, int], bounds: tuple[int, int]) -> Array:
+    pairs, links, lexicon, longest = task
+    found = extract_phrases(pairs.between(*bounds), links.between(*bounds), lexicon, longest)
+    found["pair"] += bounds[0]
+    return found
+
+
+def _count_partition(task: tuple[Array, int], occurrences: Array) -> Array:
+    """A pair keeps its occurrence with the highest lexical weights; dev, the last corpus, is only counted."""
+    corpus_of_pair, corpora = task
+    targets = np.unique(occurrences["target_hash"], return_inverse=True)[1]
+    group = np.unique(occurrences["source_hash"] ^ occurrences["target_hash"] >> 1, return_inverse=True)[1]
+    size, corpus = int(group.max()) + 1, corpus_of_pair[occurrences["pair"]]
+    is_training = corpus < corpora
+    merit = np.where(is_training, occurrences["lexical_inverse"] + occurrences["lexical_direct"], -np.inf)
+    highest, best = np.full(size, -np.inf, np.float32), np.full(size, len(group))
+    np.maximum.at(highest, group, merit)
+    winners = np.flatnonzero(merit == highest[group])
+    np.minimum.at(best, group[winners], winners)
+    layout: list[Any] = [(name, OCCURRENCE[name]) for name in OCCURRENCE.names or ()]
+    layout += [("counts", np.int32, corpora + 1), ("target_totals", np.int32, (corpora,)), ("orientations", np.int32, (2, 3))]
+    distinct = np.zeros(size, np.dtype(layout, align=True))
+    for name in OCCURRENCE.names or ():
+        distinct[name] = occurrences[name][best]
+    distinct["counts"] = np.bincount(group * (corpora + 1) + corpus, minlength=size * (corpora + 1)).reshape(size, -1)
+    distinct["target_totals"] = totals_by(targets[best], distinct["counts"][:, :-1])
+    for side, name in enumerate(("previous", "next")):
+        distinct["orientations"][:, side] = np.bincount(group * 3 + occurrences[name], is_training, size * 3).reshape(size, 3)
+    return distinct[highest > -np.inf]
+
+
+def _good_turing(frequencies: Array) -> Array:
+    """Each discount is kept between the one below it and none at all, since the raw estimates are noisy."""
+    counts = np.arange(1, len(frequencies) - 1)
+    kept = ((counts + 1) * frequencies[2:] + 0.1) / (counts * frequencies[1:-1] + 0.1)
+    return np.append(0, counts * np.maximum.accumulate(np.minimum(kept, 1)))

@@ -1,0 +1,78 @@
+"""Writing Moses' phrase table and reordering table."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nsst.alignment.links import Links
+from nsst.compute.kernel import Array, inner, leaf, wide
+from nsst.compute.ragged import Ragged
+from nsst.compute.spelling import BAR, DASH, NEWLINE, NUMBER_BYTES, SPACE, put_decimal, put_probability, put_words
+from nsst.phrase.table import SCORES, TRANSLATION_SCORES
+
+_DECIMALS = 4
+_LINK_BYTES = 6
+
+
+class Lines(NamedTuple):
+    source: Ragged
+    target: Ragged
+    scores: Array
+    counts: Array  # (lines, 3): of the target phrase, the source phrase and the pair
+    places: Array  # (lines, 3): a sentence pair with the phrase pair, and where it starts on each side
+
+
+def format_tables(lines: Lines, links: Links, spellings: tuple[Ragged, Ragged]) -> list[memoryview]:
+    words = sum(int(spelling.lengths[side.values].sum()) + len(side.values) for side, spelling in zip(lines, spellings, strict=False))
+    sentence_links = int(np.diff(links.offsets)[lines.places[:, 0]].sum())
+    room = words + len(lines.scores) * (SCORES + 1) * NUMBER_BYTES + _LINK_BYTES * sentence_links
+    phrases, reordering = np.empty(room, np.uint8), np.empty(room, np.uint8)
+    sizes = _format(lines, links, *spellings, phrases, reordering)
+    return [phrases[: sizes[0]].data, reordering[: sizes[1]].data]
+
+
+@leaf
+def _format(lines: Lines, links: Links, source: Ragged, target: Ragged, phrases: Array, reordering: Array) -> tuple[int, int]:
+    size, other = wide(0), wide(0)
+    for line in range(len(lines.scores)):
+        start = size
+        words = lines.source.values[lines.source.offsets[line] : lines.source.offsets[line + 1]]
+        size = _put_bars(phrases, put_words(phrases, size, words, source))
+        phrases[size] = SPACE
+        translation = lines.target.values[lines.target.offsets[line] : lines.target.offsets[line + 1]]
+        size = _put_bars(phrases, put_words(phrases, size + 1, translation, target))
+        for byte in range(start, size):
+            reordering[other + byte - start] = phrases[byte]
+        other = _put_scores(reordering, other + size - start, lines.scores[line][TRANSLATION_SCORES:])
+        size = _put_bars(phrases, _put_scores(phrases, size, lines.scores[line][:TRANSLATION_SCORES]))
+        pair = lines.places[line, 0]
+        for link in range(links.offsets[pair], links.offsets[pair + 1]):
+            i, j = links.source[link] - lines.places[line, 1], links.target[link] - lines.places[line, 2]
+            if 0 <= i < len(words):
+                size = _put_whole(phrases, _put_whole(phrases, size, wide(SPACE), wide(i)), wide(DASH), wide(j))
+        size = _put_bars(phrases, size)
+        for count in lines.counts[line]:
+            size = _put_whole(phrases, size, wide(SPACE), wide(count))
+        phrases[size] = reordering[other] = NEWLINE
+        size, other = size + 1, other + 1
+    return size, other
+
+
+@inner
+def _put_bars(text: Array, size: int) -> int:
+    text[size], text[size + 1], text[size + 2], text[size + 3] = SPACE, BAR, BAR, BAR
+    return size + 4
+
+
+@inner
+def _put_scores(text: Array, size: int, scores: Array) -> int:
+    for score in scores:
+        text[size] = SPACE
+        size = put_probability(text, size + 1, np.float64(score), wide(_DECIMALS))
+    return size
+
+
+@inner
+def _put_whole(text: Array, size: int, before: int, number: int) -> int:
+    text[size] = before
+    return put_decimal(text, size + 1, np.float64(number), wide(0))

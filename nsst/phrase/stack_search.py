@@ -1,0 +1,195 @@
+"""Stack decoding, with a stack for each number of words translated.
+
+A stack is filled best first: a *row* is an earlier hypothesis with a span that it may translate next, and
+the rows' options are scored in full in the order of their estimates until a quota is used up.
+
+As in Moses, a phrase may not end further than the distortion limit from the first untranslated word.
+That rules out dead ends, and lets one machine word hold the coverage of a sentence of any length.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nsst.compute.heap import Heap, pop, push
+from nsst.compute.kernel import Array, inner, leaf, wide
+from nsst.compute.memory import require_memory
+from nsst.compute.ragged import mix, table_size
+from nsst.lm.table import score_end, start_state
+from nsst.phrase.scoring import DISTORTION, LM, NO_OPTION, Problem, future_scores, score_order, score_step
+from nsst.search.graph import Graph
+
+_TRIES_PER_HYPOTHESIS = 10
+# Columns of a hypothesis's state: the first untranslated word, and bit k for the word k places after it.
+_GAP, _COVERED, _LM_STATE, _OPTION = range(4)
+
+
+class _Hypotheses(NamedTuple):
+    state: Array
+    score: Array
+    future: Array
+
+
+class _Room(NamedTuple):
+    beam: int
+    threshold: float
+    spans: Array  # (start, length + 1): where the options of each start and length begin
+    future: Array
+    stacks: Array  # offsets into `kept`
+    kept: _Hypotheses  # the graph's nodes
+    tried: _Hypotheses
+    keys: Array  # of `tried`
+    node: Array  # of `tried`, or −1
+    slots: Array
+    rows: Array  # (rows, 5): hypothesis, next option, end of options, gap, covered
+    row_future: Array
+    heap: Heap
+
+
+def stack_search(problem: Problem, beam: int, threshold: float) -> tuple[Graph, Array]:
+    """The graph, and the option on each arc."""
+    n, longest, tries = problem.length, int((problem.ends - problem.starts).max()), beam * _TRIES_PER_HYPOTHESIS
+    keys = problem.starts * (longest + 2) + problem.ends - problem.starts
+    spans = np.searchsorted(keys, np.arange(n * (longest + 2))).reshape(n, longest + 2)
+    rows, nodes, arcs = beam * longest * (problem.distortion_limit + 1), beam * n + 1, tries * n + beam
+    if beam > 1000:
+        require_memory(64 * rows + 48 * nodes + 20 * arcs, f"a beam of {beam:,}", "narrow it")
+    kept, tried = (_Hypotheses(np.empty((size, 4), np.int64), np.empty(size), np.empty(size)) for size in (nodes, tries))
+    room = _Room(
+        beam,
+        threshold,
+        spans,
+        future_scores(problem),
+        np.zeros(n + 2, np.int64),
+        kept,
+        tried,
+        np.empty(tries, np.int64),
+        np.empty(tries, np.int32),
+        np.empty(table_size(tries), np.int32),
+        np.empty((rows, 5), np.int64),
+        np.empty(rows),
+        Heap.of_capacity(max(rows, tries)),
+    )
+    graph, options = Graph(np.empty(arcs, np.int32), np.empty(arcs, np.int32), np.empty(arcs)), np.empty(arcs, np.int32)
+    size = _search(problem, room, graph, options)
+    return Graph(*(column[:size] for column in graph)), options[:size]
+
+
+@leaf
+def _search(problem: Problem, room: _Room, graph: Graph, options: Array) -> int:
+    kept, size = room.kept, wide(0)
+    kept.state[0, _GAP] = kept.state[0, _COVERED] = kept.score[0] = 0
+    kept.state[0, _LM_STATE], kept.state[0, _OPTION] = start_state(problem.lm), NO_OPTION
+    room.stacks[1] = 1
+    for stack in range(1, problem.length + 1):
+        _propose_rows(problem, room, stack)
+        tried, end = _try_options(problem, room, graph, options, size)
+        _prune(room, stack, tried)
+        for arc in range(size, end):
+            if room.node[graph.target[arc]] >= 0:
+                graph.source[size], graph.target[size] = graph.source[arc], room.node[graph.target[arc]]
+                graph.score[size], options[size] = graph.score[arc], options[arc]
+                size += 1
+    goal = room.stacks[problem.length + 1]
+    for node in range(room.stacks[problem.length], goal):
+        graph.source[size], graph.target[size], options[size] = node, goal, NO_OPTION
+        graph.score[size] = problem.weights[LM] * score_end(problem.lm, kept.state[node, _LM_STATE])
+        size += 1
+    return size
+
+
+@inner
+def _propose_rows(problem: Problem, room: _Room, stack: int) -> None:
+    row, limit = 0, problem.distortion_limit
+    room.heap.size[0] = 0
+    for length in range(1, min(room.spans.shape[1] - 2, stack) + 1):
+        for node in range(room.stacks[stack - length], room.stacks[stack - length + 1]):
+            gap, covered, _, previous = room.kept.state[node]
+            position = problem.ends[previous] if previous != NO_OPTION else 0
+            for start in range(gap, min(gap + max(limit - length, 0), problem.length - length) + 1):
+                first, last = room.spans[start, length], room.spans[start, length + 1]
+                span = ((1 << min(length, 62)) - 1) << (start - gap)
+                if first == last or covered & span or abs(start - position) > limit:
+                    continue
+                new_gap, new_covered = gap, covered | span
+                if start == gap:
+                    new_gap, new_covered = gap + length, covered >> min(length, 62)
+                while new_covered & 1:
+                    new_gap, new_covered = new_gap + 1, new_covered >> 1
+                future = _future(room.future, new_gap, new_covered)
+                if future == -np.inf:
+                    continue
+                # The jump back to the gap is certain to come, so it is charged now.
+                if start > gap:
+                    future -= problem.weights[DISTORTION] * (start + length - gap)
+                entry = room.rows[row]
+                entry[0], entry[1], entry[2], entry[3], entry[4] = node, first, last, new_gap, new_covered
+                room.row_future[row] = future
+                _queue(problem, room, row)
+                row += 1
+
+
+@inner
+def _future(table: Array, gap: int, covered: int) -> float:
+    total, start, position = 0.0, gap, gap
+    while covered:
+        if covered & 1:
+            total, start = total + table[start, position], position + 1
+        covered, position = covered >> 1, position + 1
+    return total + table[start, len(table) - 1]
+
+
+@inner
+def _queue(problem: Problem, room: _Room, row: int) -> None:
+    node, option = room.rows[row, 0], room.rows[row, 1]
+    order = score_order(problem, room.kept.state[node, _OPTION], option)
+    push(room.heap, room.kept.score[node] + order + problem.estimates[option] + room.row_future[row], row)
+
+
+@inner
+def _try_options(problem: Problem, room: _Room, graph: Graph, options: Array, arc: int) -> tuple[int, int]:
+    """Fill `room.tried`, and the arcs from `arc` with targets that index it. Returns where both end."""
+    tried, held, mask = room.tried, wide(0), len(room.slots) - 1
+    for slot in range(len(room.slots)):
+        room.slots[slot] = -1
+    floor = room.heap.priorities[0] - room.threshold
+    for _ in range(len(room.keys)):
+        if not room.heap.size[0] or room.heap.priorities[0] < floor:
+            break
+        row = pop(room.heap)
+        node, option, last, gap, covered = room.rows[row]
+        score, state = score_step(problem, room.kept.state[node, _OPTION], room.kept.state[node, _LM_STATE], option)
+        key = mix(mix(mix(state << 32, option), gap), covered)
+        slot = key & mask
+        while room.slots[slot] >= 0 and room.keys[room.slots[slot]] != key:
+            slot = (slot + 1) & mask
+        if room.slots[slot] < 0:
+            room.slots[slot], room.keys[held], new = held, key, tried.state[held]
+            new[_GAP], new[_COVERED], new[_LM_STATE], new[_OPTION] = gap, covered, state, option
+            tried.score[held], tried.future[held] = -np.inf, room.row_future[row]
+            held += 1
+        target = room.slots[slot]
+        tried.score[target] = max(tried.score[target], room.kept.score[node] + score)
+        graph.source[arc], graph.target[arc], graph.score[arc], options[arc] = node, target, score, option
+        arc += 1
+        if option + 1 < last:
+            room.rows[row, 1] += 1
+            _queue(problem, room, row)
+    return held, arc
+
+
+@inner
+def _prune(room: _Room, stack: int, tried: int) -> None:
+    """Keep at most a beam's worth, and none that trails the best by more than the threshold."""
+    room.heap.size[0] = 0
+    for hypothesis in range(tried):
+        room.node[hypothesis] = -1
+        push(room.heap, room.tried.score[hypothesis] + room.tried.future[hypothesis], hypothesis)
+    node, floor = room.stacks[stack], room.heap.priorities[0] - room.threshold
+    while room.heap.size[0] and node < room.stacks[stack] + room.beam and room.heap.priorities[0] >= floor:
+        hypothesis = pop(room.heap)
+        room.node[hypothesis], room.kept.score[node] = node, room.tried.score[hypothesis]
+        for column in range(4):
+            room.kept.state[node, column] = room.tried.state[hypothesis, column]
+        node += 1
+    room.stacks[stack + 1] = node

@@ -1,0 +1,102 @@
+"""From aligned pairs to scored phrase tables: Moses' two text files, and the binary table."""
+
+import gzip
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nsst.alignment.lexicon import Lexicon
+from nsst.alignment.links import Links
+from nsst.compute.kernel import Array
+from nsst.compute.ragged import Ragged
+from nsst.compute.spelling import spelling_of
+from nsst.compute.workers import Workers
+from nsst.corpus.fidelity import Marks, marks_of
+from nsst.corpus.pairs import Pairs
+from nsst.files.atomic import writing
+from nsst.files.escaping import escape
+from nsst.files.spill import spilling
+from nsst.phrase.counting import Counts, count_phrases
+from nsst.phrase.extraction import phrases_at
+from nsst.phrase.moses_writer import Lines, format_tables
+from nsst.phrase.table import Entries, TableWriter, best_entries
+from nsst.tuning.corpus_weights import Corpora, fit_weights, mixed, totals_by
+
+_ORIENTATION_SMOOTHING = 0.5
+
+
+class _Scoring(NamedTuple):
+    pairs: Pairs
+    links: Links
+    marks: Marks
+    spellings: tuple[Ragged, Ragged]
+    counts: Counts
+    weights: dict[str, Array]  # of the corpora, by direction
+    method: str
+
+
+def train_phrases(
+    pairs: Pairs, links: Links, corpora: Corpora, longest: int, outputs: Sequence[Path], workers: Workers
+) -> dict[str, Any]:
+    """`outputs` are the binary table, the phrase table and the reordering table. Returns figures about them."""
+    training = pairs.between(0, sum(corpora.sizes))
+    lexicon = Lexicon.count(training, links.between(0, training.size))
+    spellings = spelling_of(map(escape, pairs.source.words)), spelling_of(map(escape, pairs.target.words))
+    size = 0
+    with spilling(outputs[0]) as spill, writing(outputs[1]) as phrases, writing(outputs[2]) as reordering:
+        counts = count_phrases(pairs, links, lexicon, corpora, longest, spill, workers)
+        weights = _corpus_weights(counts, corpora)
+        scoring = _Scoring(pairs, links, marks_of(training), spellings, counts, weights, corpora.method)
+        table = TableWriter(spill)
+        for lines, entries, texts in workers.map(_score_partition, scoring, counts.pairs):
+            size += lines
+            table.add(entries)
+            phrases.write(texts[0])
+            reordering.write(texts[1])
+        table.write(outputs[0], pairs.source.words, pairs.target.words, longest)
+    return {"rules": size, "corpus_weights": {name: values.tolist() for name, values in weights.items()}}
+
+
+def _conditionals(counts: Counts, pairs: Array) -> dict[str, tuple[Array, Array]]:
+    """For each direction, the pairs' smoothed counts and their conditions' counts in each corpus."""
+    own = pairs["counts"][:, :-1]
+    source_totals = totals_by(np.unique(pairs["source_hash"], return_inverse=True)[1], own)
+    smoothed = counts.smoothed(own)
+    return {"Inverse": (smoothed, pairs["target_totals"]), "Direct": (smoothed, source_totals)}
+
+
+def _corpus_weights(counts: Counts, corpora: Corpora) -> dict[str, Array]:
+    seen_in_dev: dict[str, list[Any]] = {"Inverse": [], "Direct": []}
+    for pairs in counts.pairs if len(corpora.sizes) > 1 else ():
+        dev = pairs["counts"][:, -1]
+        for name, (own, totals) in _conditionals(counts, pairs).items():
+            seen_in_dev[name].append((own[dev > 0], totals[dev > 0], dev[dev > 0]))
+    weights = {}
+    for name, parts in seen_in_dev.items():
+        columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
+        equal = np.full(len(corpora.sizes), 1 / len(corpora.sizes))
+        weights[name] = fit_weights(columns[0], columns[1], columns[2], corpora.method) if parts else equal
+    return weights
+
+
+def _score_partition(scoring: _Scoring, pairs: Array) -> tuple[int, Entries, list[bytes]]:
+    pairs = np.take(pairs, np.argsort(pairs["source_hash"], kind="stable"))
+    conditionals = _conditionals(scoring.counts, pairs)
+    inverse, direct = (np.log(mixed(*conditionals[name], scoring.weights[name], scoring.method)) for name in conditionals)
+    orientations = pairs["orientations"] + np.float32(_ORIENTATION_SMOOTHING)
+    orientations = np.log(orientations / orientations.sum(2, keepdims=True)).reshape(-1, 6)
+    scores = np.column_stack([inverse, pairs["lexical_inverse"], direct, pairs["lexical_direct"], orientations])
+    scores = np.minimum(scores, 0).astype(np.float32)
+    source, target = (
+        phrases_at(text.sentences, pairs["pair"], pairs[f"{side}_start"], pairs[f"{side}_length"])
+        for text, side in zip(scoring.pairs, ("source", "target"), strict=True)
+    )
+    counts = np.column_stack([conditionals["Inverse"][1].sum(1), conditionals["Direct"][1].sum(1), pairs["counts"][:, :-1].sum(1)])
+    kept = np.flatnonzero(scoring.marks.allow(source, target, counts[:, 2]))
+    source, target, scores, counts = source.take(kept), target.take(kept), scores[kept], counts[kept]
+    places = np.column_stack([pairs[name][kept] for name in ("pair", "source_start", "target_start")])
+    texts = format_tables(Lines(source, target, scores, counts, places), scoring.links, scoring.spellings)
+    entries = best_entries(source, target, scores, counts[:, 1])
+    return len(kept), entries, [gzip.compress(text, 1, mtime=0) for text in texts]

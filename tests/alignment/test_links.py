@@ -1,0 +1,86 @@
+import sys
+from contextlib import suppress
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import lines_of, pairs_of, write
+
+from nsst.alignment.error_rate import read_gold, score_alignment
+from nsst.alignment.lexicon import Lexicon
+from nsst.alignment.links import Links, read_links
+from nsst.alignment.symmetrise import symmetrise
+from nsst.alignment.total import make_total
+from nsst.errors import NsstError
+
+
+@pytest.mark.parametrize(
+    ("heuristic", "expected"),
+    [
+        ("intersection", "0-0"),
+        ("union", "0-0 0-5 1-1 1-2 4-4"),
+        ("grow-diag", "0-0 1-1 1-2"),
+        ("grow-diag-final-and", "0-0 1-1 1-2 4-4"),
+    ],
+)
+def test_symmetrisation(heuristic, expected):
+    forward, reverse = Links.from_lists([[(0, 0), (1, 1), (1, 2), (0, 5)]]), Links.from_lists([[(0, 0), (4, 4)]])
+    assert list(symmetrise(forward, reverse, heuristic).lines()) == [expected]
+
+
+def test_error_rate(tmp_path):
+    gold = read_gold(write(tmp_path / "gold", "0-0 1-1 2?2"))
+    assert score_alignment([[(0, 0), (2, 2), (3, 3)]], gold) == pytest.approx((2 / 3, 1 / 2, 1 - 3 / 5))
+
+
+@pytest.mark.parametrize(
+    ("links", "one_piece", "owners"),
+    [
+        ([(1, 1), (2, 3)], False, [1, 1, 2, 2, 2]),
+        ([], False, [0, 0, 1, 1, 2]),
+        ([(0, 0), (1, 1), (0, 2), (2, 4)], False, [0, 1, 0, 2, 2]),
+        ([(0, 0), (1, 1), (0, 2), (2, 4)], True, [0, 1, 2, 2, 2]),
+        ([(0, 0), (1, 0), (2, 4)], False, [0, 2, 2, 2, 2]),
+    ],
+)
+def test_making_links_total(links, one_piece, owners):
+    pairs, every = pairs_of("a b c ||| A B C D E", "a ||| A"), Links.from_lists([links, [(0, 0)]])
+    assert make_total(pairs, every, Lexicon.count(pairs, every), one_piece).row(0).tolist() == owners
+
+
+@given(st.text("01 -\n\t?x", max_size=14))
+def test_any_links_file_is_read_rightly_or_refused(tmp_path, text):
+    with suppress(NsstError):
+        links = list(read_links(write(tmp_path / "links", text)).each())
+        assert links == [[tuple(map(int, link.split("-"))) for link in line.split()] for line in text.split("\n")]
+
+
+@pytest.mark.parametrize(
+    ("links", "message"),
+    [(["0-0"], "has 1 lines but"), (["0-0", "0-2"], "line 2: link 0-2 is outside"), (["0-0", "0:1"], "line 2: expected")],
+)
+def test_given_links_are_checked(nsst, tmp_path, links, message):
+    write(tmp_path / "pairs", "a ||| x", "b ||| y z")
+    assert message in nsst("align", "--input", "pairs", "--links", write(tmp_path / "links", *links), fails=True)
+
+
+@pytest.mark.parametrize("options", [[], ["--method", "agreement"], ["--reverse"], ["--symmetrise", "union"]])
+def test_one_line_of_links_for_each_pair(nsst, tmp_path, options):
+    write(tmp_path / "pairs", "a ||| x", " ||| x", "", "a ||| x")
+    assert nsst("align", "--input", "pairs", *options) == "0-0\n\n\n0-0\n"
+    assert nsst("align", "--input", write(tmp_path / "none"), *options) == ""
+
+
+def test_a_users_binary_never_sees_an_empty_side(nsst, tmp_path):
+    binary = write(
+        tmp_path / "my aligner",
+        f"#!{sys.executable}",
+        "import sys",
+        "assert sys.argv[3:] == ['-d', '-o', '-v', '-N']",
+        "for line in open(sys.argv[2]): print('0-%d' % (len(line.split()) - 3))",
+    )
+    binary.chmod(0o755)
+    write(tmp_path / "pairs", "a ||| x y", " ||| x", "a ||| x")
+    nsst("align", "--input", "pairs", "--output", "links", "--binary", binary)
+    assert lines_of(tmp_path / "links") == ["0-1", "", "0-0"]
+    assert "exit code 1" in nsst("align", "--input", "pairs", "--binary", binary, "--null-word", fails=True)

@@ -1,0 +1,50 @@
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, settings
+from support import QUICK, ROOT, run_pipeline
+
+from nsst.stages import cli
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def corpus(tmp_path_factory):
+    """The prefix of the sample's first 600 pairs."""
+    directory = tmp_path_factory.mktemp("corpus")
+    for language in ("de", "en"):
+        lines = (ROOT / "data" / f"sample.{language}").read_bytes().splitlines(keepends=True)
+        (directory / f"text.{language}").write_bytes(b"".join(lines[:600]))
+    return directory / "text"
+
+
+@pytest.fixture(scope="session")
+def trained(tmp_path_factory, corpus):
+    """A finished work directory with every system. Tests that change it take `work`."""
+    directory = tmp_path_factory.mktemp("trained")
+    run_pipeline("--corpus", corpus, "--work-dir", directory, "--systems", "basic,factored,phrase", *QUICK)
+    return directory
+
+
+@pytest.fixture
+def work(trained, tmp_path):
+    return shutil.copytree(trained, tmp_path / "work")
+
+
+@pytest.fixture
+def nsst(capfd, tmp_path, monkeypatch):
+    """Runs a command in this process and in `tmp_path`; returns stdout, or stderr if it is to fail."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, fails=False):
+        capfd.readouterr()
+        code = cli.run([str(argument) for argument in arguments])
+        out, run.err = capfd.readouterr()
+        assert code == (2 if fails else 0), run.err
+        return run.err.splitlines()[-1] if fails else out
+
+    return run

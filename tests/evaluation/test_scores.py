@@ -1,0 +1,45 @@
+import json
+
+import pytest
+import sacrebleu
+from support import ROOT, lines_of, write
+
+from nsst.evaluation.meteor import Meteor
+
+
+def test_scores_are_sacrebleus_and_significance_tells_systems_apart(nsst, tmp_path):
+    reference = lines_of(ROOT / "data/sample.en")[:60]
+    good = [line.replace("the", "a") for line in reference]
+    bad = [line.replace("e", "a") if k % 4 else "" for k, line in enumerate(reference)]
+    files = [write(tmp_path / name, *lines).name for name, lines in dict(ref=reference, good=good, same=good, bad=bad).items()]
+    table = nsst("evaluate", "--output", "scores.json", "--reference", *files)
+    first, _, last = json.loads((tmp_path / "scores.json").read_text())["systems"]
+    for name in ("bleu", "chrf", "ter"):
+        assert first[name] == pytest.approx(getattr(sacrebleu, f"corpus_{name}")(good, [reference]).score)
+        assert first["intervals"][name][0] < first[name] < first["intervals"][name][1]
+    assert first["p_values"] == {"same": 1.0, "bad": pytest.approx(0.001, abs=1e-4)}
+    assert last["coverage"] == 0.75
+    assert last["bleu_covered"] > last["bleu"]
+    assert "tok:13a" in table
+    assert "match:exact+stem" in table
+
+
+def test_files_of_unequal_length_are_refused(nsst, tmp_path):
+    message = nsst("evaluate", "--reference", write(tmp_path / "r", "a", "b").name, write(tmp_path / "h", "a").name, fails=True)
+    assert "h has 1 lines but r has 2" in message
+
+
+def test_meteor_matches_stems_and_counts_chunks():
+    statistics = Meteor("en", True).statistics("the cats sat on the mat", "on the mat the cat sat down")
+    assert statistics == [6, 2, 6, 7]
+    assert Meteor.score(statistics) == pytest.approx(100 * 6 / (0.9 * 7 + 0.1 * 6) * (1 - 0.5 / 27))
+
+
+def test_meteor_uses_wordnet_where_there_is_one(monkeypatch):
+    class WordNet:
+        def synsets(self, word):
+            return ["vehicle"] if word in ("car", "automobile") else []
+
+    monkeypatch.setattr("nsst.evaluation.meteor._wordnet", WordNet)
+    assert Meteor("en", True).statistics("a car", "an automobile")[0] == 1
+    assert "exact+stem+synonym" in Meteor("en", True).signature

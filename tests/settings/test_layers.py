@@ -1,0 +1,60 @@
+from contextlib import suppress
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import write
+
+from nsst.errors import NsstError
+from nsst.settings.layers import read_layer, resolve, write_layer
+from nsst.settings.layout import Layout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--set", "hmm.iteratons=5"], "did you mean hmm.iterations?"),
+        (["--set", "iterations=5"], "did you mean hmm.iterations?"),
+        (["--set", "hmm.iterations=many"], "hmm.iterations must be a whole number"),
+        (["--set", "hmm.smoothing=nan"], "hmm.smoothing must be at least"),
+        (["--states", "0"], "states must be at least 1"),
+        (["--systems", "factord"], "did you mean factored?"),
+        (["--source", "../x"], "language codes"),
+        (["--encoding", "klingon"], "no encoding 'klingon'"),
+        (["--europarl", "de-fr"], "pairs a language with English"),
+        (["--corpus", "a", "--train", "b"], "name one corpus"),
+        (["--corpus", "nowhere"], "nowhere.de is missing"),
+        (["--from", "align", "--to", "clean"], "comes after"),
+    ],
+)
+def test_bad_settings_are_named(nsst, tmp_path, arguments, message):
+    assert message in nsst("start", "--print-work-dir", *arguments, fails=True)
+    assert not (tmp_path / "output").exists()
+
+
+def test_an_error_in_a_file_names_its_line(tmp_path):
+    with pytest.raises(NsstError, match="c.yaml, line 3: there is no setting 'hmm.treshold'; did you mean hmm.threshold"):
+        read_layer(write(tmp_path / "c.yaml", "seed: 2", "hmm:", "  treshold: 2"))
+
+
+def test_values_are_read_by_their_type(tmp_path):
+    layer = read_layer(write(tmp_path / "c.yaml", "source: no", "states: 5", "lm:", "hmm: {smoothing: 1e-3}", "corpus.prefix: a"))
+    assert layer == {"source": "no", "states": [5], "hmm.smoothing": 0.001, "corpus.prefix": tmp_path / "a"}
+    write_layer(tmp_path / "again.yaml", layer)
+    assert read_layer(tmp_path / "again.yaml") == layer
+
+
+def test_option_beats_config_beats_remembered(nsst, tmp_path):
+    nsst("start", "--set", "seed=2", "--set", "lm.order=2", "--states", "2")
+    nsst("start", "--config", write(tmp_path / "c.yaml", "lm: {order: 3}", "states: [3]"), "--states", "4")
+    settings = resolve(Layout(tmp_path / "output").remembered())
+    assert (settings.hmm.threshold, settings.seed, settings.lm.order, settings.states) == (4, 2, 3, [4])
+
+
+FRAGMENTS = ["hmm", "states", "seed", "version", ":", ": ", " ", "\n", "\n  ", "- ", "[", "]", "{", "}", "1", "&a ", "*a", "!!python/name:os.system ", '"', "? "]  # fmt: skip
+
+
+@given(st.lists(st.sampled_from(FRAGMENTS), max_size=12))
+def test_any_config_is_valid_or_clearly_refused(tmp_path, fragments):
+    with suppress(NsstError):
+        assert resolve(read_layer(write(tmp_path / "c.yaml", "".join(fragments)))).seed >= 0

@@ -1,0 +1,71 @@
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from nsst.corpus.encoded import encode
+from nsst.corpus.pairs import Pairs
+from nsst.settings.layers import resolve
+
+ROOT = Path(__file__).resolve().parent.parent
+ENVIRONMENT = os.environ | {
+    "NSST_PYTHON": sys.executable,
+    "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+}
+_QUICK = [
+    "hmm.iterations=10",
+    "network.hidden=24",
+    "network.embedding=16",
+    "network.min_updates=0",
+    "tune.rounds=2",
+    "tune.n_best=20",
+    "evaluate.samples=50",
+]
+QUICK = ["--states", "6", *(f"--set={setting}" for setting in _QUICK)]
+NSST = [sys.executable, str(ROOT / "nsst" / "__main__.py")]
+
+
+def run_pipeline(*arguments, code=0, **options):
+    command = [str(part) for part in (ROOT / "run_experiments.sh", *arguments)]
+    process = subprocess.run(command, capture_output=True, encoding="utf-8", **{"env": ENVIRONMENT, **options})
+    assert process.returncode == code, process.stderr
+    return process
+
+
+def jobs_that_ran(process):
+    return set(re.findall(r"\[([a-z-]+)\] (\S+): running", process.stderr))
+
+
+def results_of(directory):
+    """The content of every file but for those that hold times or paths."""
+    volatile = ("timings", "report", "settings", "costs")
+    files = (path for path in directory.rglob("*") if path.is_file())
+    kept = {path.relative_to(directory): path for path in files}
+    return {
+        str(name): path.read_bytes()
+        for name, path in kept.items()
+        if not name.parts[0].startswith((".stamps", ".lock", *volatile))
+    }
+
+
+def settings(**changes):
+    return resolve({key.replace("__", "."): value for key, value in changes.items()})
+
+
+def pairs_of(*lines):
+    return Pairs(*(encode(line.split("|||")[side].split() for line in lines) for side in (0, 1)))
+
+
+def write(path, *lines):
+    path.write_bytes("".join(f"{line}\n" for line in lines).encode())
+    return path
+
+
+def lines_of(path):
+    return path.read_bytes().decode().split("\n")[:-1]
+
+
+def shell_blocks(page, marker):
+    """The fenced blocks of a Markdown page that follow the comment `marker`."""
+    return re.findall(rf"<!-- {marker} -->\n```\w*\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)

@@ -1,0 +1,108 @@
+import math
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import write
+
+from nsst.compute.ragged import Ragged
+from nsst.corpus.encoded import encode
+from nsst.errors import NsstError
+from nsst.search.hypothesis import Request
+from nsst.transducer.assignment import format_assignment, parse_assignment, registers_read, replay
+from nsst.transducer.basic.decoder import BasicDecoder
+from nsst.transducer.basic.extraction import extract_rules
+from nsst.transducer.basic.rules import format_rules, read_rules, rule_file_lines
+
+WORDS = st.sampled_from(["a", "x1", ",", '"', "\\", "|||", "<s>", "#", "*", "ε", "(", ")", 'a\\"'])
+
+
+def rules_of(tokens, words, states, targets, owners):
+    return extract_rules(Ragged.from_rows(tokens), words, np.array(states, np.int32), encode(targets), Ragged.from_rows(owners))
+
+
+def test_the_worked_example():
+    rules, figures = rules_of([[1, 1, 2]], ["1", "2"], [0, 1, 2], [list("33544")], [[0, 1, 2, 0, 1]])
+    assert list(format_rules(rules, rules.table)) == [
+        '-1\t"1"\t("3", "4")\t0\t1',
+        '0\t"1"\t(x1 "3", x2 "4")\t1\t1',
+        '1\t"2"\t(x1 "5" x2)\t2\t1',
+    ]
+    assert figures["rules"]["all"] == {"rules": 3, "mean_count": 1, "mean_targets": 1.5, "deviation_targets": 0.5}
+
+
+@given(st.lists(WORDS, min_size=1, max_size=7), st.lists(st.tuples(WORDS, st.integers(0, 6)), min_size=1, max_size=9))
+def test_replaying_a_pairs_rules_gives_its_target(tmp_path, source, aligned):
+    target, owners = [word for word, _ in aligned], [owner % len(source) for _, owner in aligned]
+    words = sorted(set(source))
+    extracted, _ = rules_of([[words.index(w) + 1 for w in source]], words, range(len(source)), [target], [owners])
+    rules = read_rules(write(tmp_path / "rules", *rule_file_lines(extracted)))
+    assignments = [parse_assignment(rules.assignments[row[2]]) for row in sorted(rules.table.tolist())]
+    assert replay(assignments) == target
+    for before, assignment in zip([(), *assignments], assignments, strict=False):
+        assert registers_read(assignment) == list(range(1, len(before) + 1))
+    assert BasicDecoder(rules, True).decode(Request(source))[0].words == target
+
+
+def plain_decoder(rules, words, match_registers):
+    best = {-1: (0.0, [])}
+    for word in words:
+        reached = {}
+        for state, (score, registers) in best.items():
+            usable = [rule for rule in rules if rule[:2] == (state, word)]
+            if match_registers:
+                usable = [rule for rule in usable if sorted(registers_read(rule[2])) == list(range(1, len(registers) + 1))]
+            padded = [None, *registers, [], [], []]
+            for _, _, assignment, after, count in usable:
+                new = [[w for p in parts for w in (padded[p] if isinstance(p, int) else [p])] for parts in assignment]
+                candidate = score + math.log(count / sum(rule[4] for rule in usable)), new
+                reached[after] = max(reached.get(after, candidate), candidate)
+        best = reached
+    return max(best.values(), default=None)
+
+
+@pytest.mark.parametrize("match_registers", [True, False])
+def test_the_decoder_agrees_with_a_plain_one(tmp_path, match_registers):
+    random, found = np.random.default_rng(1), 0
+    shapes = [(("A",),), ((1, "B"),), (("C",), (1,)), ((2, "D", 1),), ((1,), (2, "E")), ((2,),)]
+    for _ in range(30):
+        draws = random.integers([-1, 0, 0, 0, 1], [3, 2, len(shapes), 3, 10**6], (30, 5)).tolist()
+        rules = [(p, "ab"[word], shapes[shape], q, count) for p, word, shape, q, count in draws]
+        lines = (f'{p}\t"{word}"\t{format_assignment(a)}\t{q}\t{count}' for p, word, a, q, count in rules)
+        decoder = BasicDecoder(read_rules(write(tmp_path / "rules", *lines)), match_registers)
+        words = random.choice(["a", "b"], 4).tolist()
+        ours, plain = decoder.decode(Request(words)), plain_decoder(rules, words, match_registers)
+        assert bool(ours) == bool(plain) == (decoder.dead_end(words) is None)
+        if ours:
+            assert ours[0].score == pytest.approx(plain[0])
+            assert ours[0].words == plain[1][0]
+            found += 1
+    assert found > 5
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ('0 "a" (x1 x1) 0', "line 2: x1 is used twice"),
+        ('0 "a" (x1, b) 0', "line 2: b is neither a register"),
+        ('0 "a" (x5000) 0', "line 2: more registers than the limit"),
+        ("0 a (x1) 0", "line 2: expected state, word"),
+        ('0 "a" (x1) 0 0', "line 2: expected state, word"),
+        ('0 "a" (x1) 999999', "below the limit"),
+        ("# nsst rules, version 2", "newer"),
+        ("# nsst rules, version 1, 7 rules", "cut short"),
+    ],
+)
+def test_bad_rule_files_are_refused(tmp_path, line, message):
+    with pytest.raises(NsstError, match=message):
+        read_rules(write(tmp_path / "rules", '-1 "a" ("b") 0', line))
+
+
+@given(st.lists(st.sampled_from(["x1", "x2", "x0", '"a"', '"', ",", " ", " ", "ε", "\\", "(", ")"]), max_size=8))
+def test_any_assignment_is_refused_or_can_be_written_again(parts):
+    with suppress(ValueError):
+        assignment = parse_assignment(f"({''.join(parts)})")
+        assert parse_assignment(format_assignment(assignment)) == assignment
+        assert len(set(registers_read(assignment))) == len(registers_read(assignment))

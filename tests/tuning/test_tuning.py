@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+import sacrebleu
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import approx_fprime
+from support import settings
+
+from nsst.compute.workers import Workers
+from nsst.search.hypothesis import Hypothesis
+from nsst.tuning import bleu, expected_bleu, mert
+from nsst.tuning.corpus_weights import fit_weights, mixed
+from nsst.tuning.loop import tuning_rounds
+from nsst.tuning.pool import PoolBuilder
+
+SENTENCE = st.lists(st.sampled_from("abc"), max_size=9)
+
+
+@given(SENTENCE, SENTENCE)
+def test_statistics_agree_with_sacrebleu(hypothesis, reference):
+    theirs = sacrebleu.corpus_bleu([" ".join(hypothesis)], [[" ".join(reference)]], tokenize="none")
+    assert bleu.statistics([hypothesis], reference)[0].tolist() == [*theirs.counts, *theirs.totals, theirs.ref_len]
+
+
+def task():
+    """Feature 0 counts errors, and the others are noise."""
+    random, reference = np.random.default_rng(1), list("abcdefghij")
+    masks = random.random((20, 15, 10)) < 0.3
+    lists = [[Hypothesis(np.where(m, "x", reference).tolist(), [m.sum(), *random.normal(size=2)], 0) for m in row] for row in masks]
+    builder = PoolBuilder([reference] * 20)
+    for sentence, hypotheses in enumerate(lists):
+        builder.add(sentence, hypotheses)
+    return lists, [reference] * 20, builder.pool()
+
+
+def test_line_search_is_as_good_as_a_fine_grid():
+    pool = task()[2]
+    for weights, direction in np.random.default_rng(2).normal(size=(5, 2, 3)):
+        step, score = mert.line_search(pool, weights, direction)
+        assert score == pytest.approx(pool.bleu(weights + step * direction))
+        assert score >= max(pool.bleu(weights + other * direction) for other in np.linspace(-9, 9, 300)) - 1e-9
+
+
+def test_gradient_of_expected_bleu():
+    pool, weights = task()[2], np.array([0.2, -0.4, 0.1])
+    numeric = approx_fprime(weights, lambda w: expected_bleu.log_expected_bleu(pool, w)[0], 1e-7)
+    np.testing.assert_allclose(expected_bleu.log_expected_bleu(pool, weights)[1], numeric, atol=1e-5)
+
+
+@pytest.mark.parametrize("method", ["expected-bleu", "mert"])
+def test_tuning_learns_to_avoid_errors(method):
+    lists, references, pool = task()
+
+    def decode(weights, n_best):
+        return [sorted(hypotheses, key=lambda h: -weights @ h.features)[:n_best] for hypotheses in lists]
+
+    rounds = list(tuning_rounds(decode, references, np.ones(3), settings(tune__method=method).tune, 1, 0, Workers(2)))
+    assert rounds[0].bleu < 40
+    assert max(result.bleu for result in rounds) >= pool.bleu(np.array([-1.0, 0, 0])) - 1
+
+
+@pytest.mark.parametrize("method", ["interpolate", "counts"])
+def test_corpus_weights_reproduce_devs_distribution(method):
+    counts, totals = np.array([[9.0, 10], [1, 90]]), np.array([[10.0, 100], [10, 100]])
+    weights = fit_weights(counts, totals, np.array([7, 3]), method)
+    assert mixed(counts, totals, weights, method) == pytest.approx([0.7, 0.3], abs=1e-3)
