@@ -24,6 +24,11 @@ download:
   url: https://www.statmt.org/europarl/v7/{pair}.tgz  # change it to use a mirror
   directory: null         # where archives are kept; null is data/
 
+documents:
+  pattern: null           # how files are named, as in ecl_{id}_{lang}_*.xml; null tries the usual ways
+  dictionary: null        # word, tab, word; helps sentence alignment of short or unlike texts
+  max_group: 3            # drop pairs merged from more sentences than this; 2 keeps only one-to-one
+
 clean:
   profile: unicode        # unicode keeps all text; strict is the report's, for German and English only
   truecase: true          # turn off for text whose capitals carry no information
@@ -76,11 +81,12 @@ factored:
 
 network:
   members: 2              # networks trained side by side and averaged; 0 turns the network off
-  window: 3               # source words seen on either side
-  embedding: 64           # numbers for each word; larger corpora can fill more
-  hidden: 192             # units of each member; costs time in training and search
-  dropout: 0.2            # raise it if dev loss rises in later epochs
-  epochs: 4               # fewer for millions of pairs
+  window: 2               # source words seen on either side
+  embedding: 48           # numbers for each word; larger corpora can fill more
+  hidden: 128             # units of each member; costs time in training and search
+  dropout: 0.15           # of hidden units; raise it with more epochs
+  input_dropout: 0.1      # of the embeddings; likewise
+  epochs: 3               # more overfits; one is enough for millions of pairs
   min_updates: 1500       # small corpora get more epochs, up to 12, to reach so many updates
   learning_rate: 0.002    # of Adam; it falls to zero over training
 

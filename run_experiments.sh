@@ -40,6 +40,7 @@ options=("--work-dir=$work_dir")
 stage() { if [[ " $chosen " == *" $1 "* ]]; then nsst "$@" "${options[@]}"; fi; }
 
 stage download
+stage import
 stage clean
 stage split
 stage train-hmm
@@ -50,4 +51,5 @@ stage extract
 stage tune
 stage translate
 stage evaluate --quiet
+stage report
 stage summary

@@ -5,7 +5,20 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-_DEPENDENCIES = ("numba", "regex", "sacrebleu", "sacremoses", "scipy", "snowballstemmer", "threadpoolctl", "tqdm", "yaml")
+_DEPENDENCIES = (
+    "lxml",
+    "matplotlib",
+    "numba",
+    "regex",
+    "sacrebleu",
+    "sacremoses",
+    "scipy",
+    "sentencex",
+    "snowballstemmer",
+    "threadpoolctl",
+    "tqdm",
+    "yaml",
+)
 
 
 def launch(command: str) -> None:

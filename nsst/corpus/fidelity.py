@@ -31,7 +31,9 @@ class Marks(NamedTuple):
             return np.bincount(rows.row_of_each_value(), hashes[rows.values], rows.rows)
 
         read = balance(sources, self.source)
-        has_verbatim = np.bincount(outputs.row_of_each_value(), self.is_verbatim[outputs.values], outputs.rows) > 0
+        has_verbatim = (
+            np.bincount(outputs.row_of_each_value(), self.is_verbatim[outputs.values], outputs.rows) > 0
+        )
         return (read == balance(outputs, self.target)) | ((read == 0) & (counts > 1) & ~has_verbatim)
 
 
@@ -56,7 +58,9 @@ def _invariant(word: str) -> str:
 
 def _names(pairs: Pairs) -> set[str]:
     """Source words that nearly always stand in the translation as they are."""
-    target_ids = {word: k for k, word in enumerate(pairs.target.words) if len(word) >= _SHORTEST_NAME and word.isalpha()}
+    target_ids = {
+        word: k for k, word in enumerate(pairs.target.words) if len(word) >= _SHORTEST_NAME and word.isalpha()
+    }
     source, target = pairs.source.sentences, pairs.target.sentences
     twins = np.array([target_ids.get(word, -1) for word in pairs.source.words], np.int32)[source.values]
     places = np.flatnonzero(twins >= 0)

@@ -1,5 +1,6 @@
 """Which pairs are for training, dev and test, and which training pairs are unusable."""
 
+import random
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -24,12 +25,20 @@ def split_corpus(pairs: int, test_size: int, dev_size: int, step_size: int) -> S
     return Split([line for line in train if line not in held_out], dev, range(test_size))
 
 
+def shuffled(split: Split, pairs: int, seed: int) -> Split:
+    """The same sizes, drawn from all over the corpus."""
+    lines = random.Random(seed).sample(range(pairs), pairs)
+    return Split(*(sorted(lines[line] for line in part) for part in split))
+
+
 def _spread(lines: Sequence[int], count: int) -> list[int]:
     count = min(count, len(lines))
     return [lines[(2 * k + 1) * len(lines) // (2 * count)] for k in range(count)]
 
 
-def why_unusable(source: Sequence[str], target: Sequence[str], max_length: int, max_ratio: float) -> str | None:
+def why_unusable(
+    source: Sequence[str], target: Sequence[str], max_length: int, max_ratio: float
+) -> str | None:
     shorter, longer = sorted((len(source), len(target)))
     if shorter == 0 or _has_words(source) != _has_words(target):
         return "empty side"

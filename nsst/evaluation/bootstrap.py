@@ -33,11 +33,14 @@ def bootstrap(scoring: Scoring, statistics: Statistics, samples: int, seed: int)
         for metric, rows in statistics.items():
             resampled[metric].append(scoring.score(metric, repeats @ rows))
     return {
-        metric: Score(scoring.score(metric, rows.sum(0)), np.array(resampled[metric])) for metric, rows in statistics.items()
+        metric: Score(scoring.score(metric, rows.sum(0)), np.array(resampled[metric]))
+        for metric, rows in statistics.items()
     }
 
 
-def summarise(scoring: Scoring, scores: dict[str, Score], rivals: dict[str, dict[str, Score]]) -> dict[str, Any]:
+def summarise(
+    scoring: Scoring, scores: dict[str, Score], rivals: dict[str, dict[str, Score]]
+) -> dict[str, Any]:
     """One system's entry in the results; `p_values` are of BLEU, against each rival."""
     return {
         **{metric: score.value for metric, score in scores.items()},

@@ -20,18 +20,24 @@ _STEMMERS = {
 _Keys = Callable[[str], Set[Any]]
 
 
+def stemmer_for(language: str) -> Callable[[str], str] | None:
+    name = _STEMMERS.get(base_language(language))
+    return cache(snowballstemmer.stemmer(name).stemWord) if name in snowballstemmer.algorithms() else None
+
+
 class Meteor:
     def __init__(self, language: str, tokenise: bool) -> None:
         language = base_language(language)
         self._tokenise = Tokenizer13a() if tokenise else str
         self._stages: dict[str, _Keys] = {"exact": lambda word: {word}}
-        if _STEMMERS.get(language) in snowballstemmer.algorithms():
-            stemmer = snowballstemmer.stemmer(_STEMMERS[language])
-            self._stages["stem"] = cache(lambda word: {stemmer.stemWord(word)})
+        if stem := stemmer_for(language):
+            self._stages["stem"] = lambda word: {stem(word)}
         if language == "en" and (wordnet := _wordnet()):
             self._stages["synonym"] = cache(lambda word: set(wordnet.synsets(word)))
         matches, tokens = "+".join(self._stages), "13a" if tokenise else "none"
-        self.signature = f"match:{matches}|lang:{language}|case:lc|tok:{tokens}|a:{_ALPHA}|b:{_BETA}|g:{_GAMMA}"
+        self.signature = (
+            f"match:{matches}|lang:{language}|case:lc|tok:{tokens}|a:{_ALPHA}|b:{_BETA}|g:{_GAMMA}"
+        )
 
     def statistics(self, hypothesis: str, reference: str) -> list[int]:
         """Matches, chunks, and the two lengths."""
@@ -58,7 +64,9 @@ def _match(ours: list[Set[Any]], theirs: list[Set[Any]], links: dict[int, int]) 
     for j, keys in enumerate(theirs):
         for key in keys if j not in taken else ():
             places.setdefault(key, []).append(j)
-    cells = {(i, j) for i, keys in enumerate(ours) if i not in links for key in keys for j in places.get(key, ())}
+    cells = {
+        (i, j) for i, keys in enumerate(ours) if i not in links for key in keys for j in places.get(key, ())
+    }
     ahead, behind = dict.fromkeys(links.items(), 1), dict.fromkeys(links.items(), 1)
     for i, j in sorted(cells):
         behind[i, j] = behind.get((i - 1, j - 1), 0) + 1

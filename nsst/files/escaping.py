@@ -1,7 +1,10 @@
-"""Moses' escapes, which keep a word such as `|||` a word in pairs, phrase tables and n-best lists."""
+"""Keeping a word such as `|||` or `x1` a word: Moses' escapes for its formats, quotes for ours."""
 
 import re
 
+QUOTED = r'"(?:[^"\\\s]|\\["\\])+"'
+
+_ESCAPED = re.compile(r"\\(.)")
 _ESCAPES = {"&": "&amp;", "|": "&#124;", "<": "&lt;", ">": "&gt;", "[": "&#91;", "]": "&#93;"}
 _UNESCAPES = {code: character for character, code in _ESCAPES.items()} | {"&apos;": "'", "&quot;": '"'}
 _SPECIAL = re.compile("|".join(map(re.escape, _ESCAPES)))
@@ -14,3 +17,11 @@ def escape(text: str) -> str:
 
 def unescape(text: str) -> str:
     return _CODE.sub(lambda match: _UNESCAPES[match[0]], text)
+
+
+def quote(word: str) -> str:
+    return '"' + word.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def unquote(quoted: str) -> str:
+    return _ESCAPED.sub(r"\1", quoted[1:-1]) if "\\" in quoted else quoted[1:-1]

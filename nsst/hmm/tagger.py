@@ -15,6 +15,9 @@ from nsst.files.archive import reading_archive, require, require_same_run
 from nsst.hmm.model import KIND, Hmm, hmm_from
 from nsst.hmm.viterbi import best_states, viterbi
 
+# It has a space in it, so no word can be taken for it.
+RARE = "(rare word)"
+
 
 class Tagger(NamedTuple):
     tokenizer: Tokenizer
@@ -26,15 +29,35 @@ class Tagger(NamedTuple):
         tokenizer = Tokenizer.load(tokenizer_path)
         with reading_archive(hmm_path, KIND, "train-hmm") as archive:
             hmm, facts = hmm_from(archive), archive.facts
-            require_same_run(hmm_path, facts["tokenizer"], tokenizer_path, tokenizer._fingerprint, "train-hmm")
+            require_same_run(
+                hmm_path, facts["tokenizer"], tokenizer_path, tokenizer._fingerprint, "train-hmm"
+            )
             require(hmm.tokens == len(tokenizer), "it has another number of tokens than the tokenizer")
             return cls(tokenizer, hmm, facts["fingerprint"])
 
     def states_of_text(self, text: Text, workers: Workers) -> Ragged:
         return best_states(self.hmm, tokens_of(self.tokenizer, text), workers)
 
+    def typical_words(self, state: int, count: int) -> list[tuple[str, float]]:
+        """The state's likeliest emissions; token 0 is named by RARE."""
+        emission = self.hmm.emission[:, state]
+        return [
+            (self.tokenizer.words[t - 1] if t else RARE, float(emission[t]))
+            for t in _highest(emission, count)
+        ]
+
+    def successors(self, state: int, count: int) -> list[tuple[int, float]]:
+        return [
+            (after, float(self.hmm.transition[state, after]))
+            for after in _highest(self.hmm.transition[state], count)
+        ]
+
     def states_of(self, words: Sequence[str]) -> Array:
         return viterbi(self.hmm, Ragged.from_rows([self.tokenizer.encode(words)])).values
+
+
+def _highest(values: Array, count: int) -> list[int]:
+    return np.argsort(-values, kind="stable")[:count].tolist()
 
 
 def tokens_of(tokenizer: Tokenizer, text: Text) -> Ragged:

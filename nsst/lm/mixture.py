@@ -31,7 +31,8 @@ def interpolate(corpora: Sequence[Ragged], words: int, order: int, dev: Ragged) 
         level.probability[:] = np.log10(probability)
         if n > 1:
             left, left_below = (
-                np.maximum(1 - np.bincount(level.prefix, mass, len(lower)), 1e-9) for mass in (probability, lower[suffix])
+                np.maximum(1 - np.bincount(level.prefix, mass, len(lower)), 1e-9)
+                for mass in (probability, lower[suffix])
             )
             mixed.levels[n - 2].backoff[:] = np.log10(left / left_below)
         lower = probability

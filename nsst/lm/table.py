@@ -52,7 +52,9 @@ class NgramTable(NamedTuple):
         vocabulary, hashed = len(levels[0].word), sum(len(level.word) for level in levels[1:])
         arcs = np.zeros((vocabulary + int(hashed / _LOAD) + 1, 4), np.int32)
         arcs[vocabulary:, _CONTEXT] = _FREE
-        table = cls.of(arcs, np.zeros((1 + sum(map(np.count_nonzero, is_state)), 2), np.int32), vocabulary, len(levels))
+        table = cls.of(
+            arcs, np.zeros((1 + sum(map(np.count_nonzero, is_state)), 2), np.int32), vocabulary, len(levels)
+        )
         below, numbered = np.zeros(1, np.int32), 0
         for level, flags in zip(levels, is_state, strict=True):
             own = np.where(flags, numbered + np.cumsum(flags, dtype=np.int32), -1).astype(np.int32)
@@ -63,10 +65,18 @@ class NgramTable(NamedTuple):
     @classmethod
     def read(cls, archive: Archive, name: str, words: int) -> "NgramTable":
         vocabulary, order = archive.array(f"{name}_shape", np.int64, 2).tolist()
-        arcs, states = archive.array(f"{name}_arcs", np.int32, None, 4), archive.array(f"{name}_states", np.int32, None, 2)
+        arcs, states = (
+            archive.array(f"{name}_arcs", np.int32, None, 4),
+            archive.array(f"{name}_states", np.int32, None, 2),
+        )
         table = cls.of(arcs, states, vocabulary, order)
-        require(vocabulary == words + FIRST_WORD < len(arcs) and 0 <= order <= MAX_ORDER, f"{name} has the wrong size")
-        require(within(table.state_scores[:, _BACKOFF], -1e3, 1e3) and _is_sound(table), f"{name} is inconsistent")
+        require(
+            vocabulary == words + FIRST_WORD < len(arcs) and 0 <= order <= MAX_ORDER,
+            f"{name} has the wrong size",
+        )
+        require(
+            within(table.state_scores[:, _BACKOFF], -1e3, 1e3) and _is_sound(table), f"{name} is inconsistent"
+        )
         return table
 
     def arrays(self, name: str) -> dict[str, Array]:

@@ -42,7 +42,9 @@ def exact_search(problem: Problem, incumbent: list[int], lower: float, seconds: 
     while True:
         offset = float(multipliers.sum())
         masks = (covers[:, hard] @ (1 << np.arange(len(hard))))[graph.options]
-        bound, nodes = _solve(graph, (covers @ multipliers)[graph.options], masks, len(hard), problem.length, lower + offset)
+        bound, nodes = _solve(
+            graph, (covers @ multipliers)[graph.options], masks, len(hard), problem.length, lower + offset
+        )
         bound -= offset
         stalled = 0 if upper - bound > _WORTHWHILE_SHARE * (bound - lower) else stalled + 1
         upper, options = min(upper, bound), graph.options[nodes[::-1]].tolist()
@@ -58,7 +60,9 @@ def exact_search(problem: Problem, incumbent: list[int], lower: float, seconds: 
         multipliers -= (min(bound, 2 * upper - lower) - lower) / (excess @ excess) / (1 + stalled) * excess
         if stalled >= (2 if len(hard) else _PATIENCE):
             violations[hard] = 0
-            worst = np.argsort(-violations, kind="stable")[: min(_NEW_CONSTRAINTS, np.count_nonzero(violations))]
+            worst = np.argsort(-violations, kind="stable")[
+                : min(_NEW_CONSTRAINTS, np.count_nonzero(violations))
+            ]
             hard, stalled, violations = np.append(hard, worst)[:_MOST_CONSTRAINTS], 0, 0 * violations
 
 
@@ -69,7 +73,9 @@ def _first_multipliers(problem: Problem) -> Array:
         return np.nan_to_num((np.diff(future[:, -1]) - np.diff(future[0])) / 2, posinf=0, neginf=0)
 
 
-def _solve(graph: Relaxed, bonus: Array, masks: Array, constraints: int, words: int, lower: float) -> tuple[float, list[int]]:
+def _solve(
+    graph: Relaxed, bonus: Array, masks: Array, constraints: int, words: int, lower: float
+) -> tuple[float, list[int]]:
     best, entering = np.empty((2, words + 1, len(bonus)), np.float32)
     bonus, floor = bonus.astype(np.float32), lower + TOLERANCE / 2
     complete(graph, bonus, best, entering)

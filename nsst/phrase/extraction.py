@@ -41,7 +41,9 @@ def extract_phrases(pairs: Pairs, links: Links, lexicon: Lexicon, longest: int) 
     nulls = lexicon.source_given_null, lexicon.target_given_null
     source, target = (
         _side(text.sentences, positions, probabilities, null)
-        for text, positions, probabilities, null in zip(pairs, links.in_corpus(pairs), (inverse, direct), nulls, strict=True)
+        for text, positions, probabilities, null in zip(
+            pairs, links.in_corpus(pairs), (inverse, direct), nulls, strict=True
+        )
     )
     found = np.zeros(_extract(source, target, links, longest, np.zeros(0, OCCURRENCE)), OCCURRENCE)
     _extract(source, target, links, longest, found)
@@ -75,7 +77,11 @@ def _extract(source: _Side, target: _Side, links: Links, longest: int, found: Ar
             first, last = n + m, -1
             for end in range(start + 1, min(start + longest, n) + 1):
                 first, last = min(first, lowest[end - 1]), max(last, highest[end - 1])
-                if last < 0 or last - first >= longest or _leaves(lowest[n:], highest[n:], first, last, start, end):
+                if (
+                    last < 0
+                    or last - first >= longest
+                    or _leaves(lowest[n:], highest[n:], first, last, start, end)
+                ):
                     continue
                 for begin in range(first, max(last - longest, -1), -1):
                     if begin < first and highest[n + begin] >= 0:

@@ -7,7 +7,16 @@ import numpy as np
 from nsst.alignment.links import Links
 from nsst.compute.kernel import Array, inner, leaf, wide
 from nsst.compute.ragged import Ragged
-from nsst.compute.spelling import BAR, DASH, NEWLINE, NUMBER_BYTES, SPACE, put_decimal, put_probability, put_words
+from nsst.compute.spelling import (
+    BAR,
+    DASH,
+    NEWLINE,
+    NUMBER_BYTES,
+    SPACE,
+    put_decimal,
+    put_probability,
+    put_words,
+)
 from nsst.phrase.table import SCORES, TRANSLATION_SCORES
 
 _DECIMALS = 4
@@ -23,7 +32,10 @@ class Lines(NamedTuple):
 
 
 def format_tables(lines: Lines, links: Links, spellings: tuple[Ragged, Ragged]) -> list[memoryview]:
-    words = sum(int(spelling.lengths[side.values].sum()) + len(side.values) for side, spelling in zip(lines, spellings, strict=False))
+    words = sum(
+        int(spelling.lengths[side.values].sum()) + len(side.values)
+        for side, spelling in zip(lines, spellings, strict=False)
+    )
     sentence_links = int(np.diff(links.offsets)[lines.places[:, 0]].sum())
     room = words + len(lines.scores) * (SCORES + 1) * NUMBER_BYTES + _LINK_BYTES * sentence_links
     phrases, reordering = np.empty(room, np.uint8), np.empty(room, np.uint8)
@@ -32,7 +44,9 @@ def format_tables(lines: Lines, links: Links, spellings: tuple[Ragged, Ragged]) 
 
 
 @leaf
-def _format(lines: Lines, links: Links, source: Ragged, target: Ragged, phrases: Array, reordering: Array) -> tuple[int, int]:
+def _format(
+    lines: Lines, links: Links, source: Ragged, target: Ragged, phrases: Array, reordering: Array
+) -> tuple[int, int]:
     size, other = wide(0), wide(0)
     for line in range(len(lines.scores)):
         start = size
@@ -49,7 +63,9 @@ def _format(lines: Lines, links: Links, source: Ragged, target: Ragged, phrases:
         for link in range(links.offsets[pair], links.offsets[pair + 1]):
             i, j = links.source[link] - lines.places[line, 1], links.target[link] - lines.places[line, 2]
             if 0 <= i < len(words):
-                size = _put_whole(phrases, _put_whole(phrases, size, wide(SPACE), wide(i)), wide(DASH), wide(j))
+                size = _put_whole(
+                    phrases, _put_whole(phrases, size, wide(SPACE), wide(i)), wide(DASH), wide(j)
+                )
         size = _put_bars(phrases, size)
         for count in lines.counts[line]:
             size = _put_whole(phrases, size, wide(SPACE), wide(count))

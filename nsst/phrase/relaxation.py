@@ -38,7 +38,9 @@ def relax(problem: Problem) -> Relaxed | None:
     )
     if not (nodes := _build(problem, graph)):
         return None
-    return Relaxed(graph.offsets[: nodes + 1], graph.targets, graph.scores, *(column[:nodes] for column in graph[3:]))
+    return Relaxed(
+        graph.offsets[: nodes + 1], graph.targets, graph.scores, *(column[:nodes] for column in graph[3:])
+    )
 
 
 @kernel
@@ -53,13 +55,20 @@ def _build(problem: Problem, graph: Relaxed) -> int:
         for option in range(len(problem.starts)):
             if jump_and_orientation(problem, previous, option)[0] > problem.distortion_limit:
                 continue
-            if node and problem.starts[option] < problem.ends[previous] and problem.starts[previous] < problem.ends[option]:
+            if (
+                node
+                and problem.starts[option] < problem.ends[previous]
+                and problem.starts[previous] < problem.ends[option]
+            ):
                 continue
             graph.scores[arc], state = score_step(problem, previous, states[node], option)
             key = state << 32 | option
             if key not in numbers:
                 numbers[key] = len(states)
-                graph.options[len(states)], graph.lengths[len(states)] = option, problem.ends[option] - problem.starts[option]
+                graph.options[len(states)], graph.lengths[len(states)] = (
+                    option,
+                    problem.ends[option] - problem.starts[option],
+                )
                 states.append(state)
             graph.targets[arc] = numbers[key]
             arc += 1
@@ -100,11 +109,15 @@ def prune(graph: Relaxed, bonus: Array, best: Array, entering: Array, floor: flo
     for left in range(words, 0, -1):
         for node in range(len(bonus)):
             so_far = reached[left, node]
-            for arc in range(graph.offsets[node], graph.offsets[node + 1] if so_far + best[left, node] > floor else 0):
+            for arc in range(
+                graph.offsets[node], graph.offsets[node + 1] if so_far + best[left, node] > floor else 0
+            ):
                 target = graph.targets[arc]
                 if so_far + graph.scores[arc] + entering[left, target] > floor:
                     useful[arc], rest = True, left - graph.lengths[target]
-                    reached[rest, target] = max(reached[rest, target], so_far + graph.scores[arc] + bonus[target])
+                    reached[rest, target] = max(
+                        reached[rest, target], so_far + graph.scores[arc] + bonus[target]
+                    )
     size = first = 0
     for node in range(len(bonus)):
         for arc in range(first, graph.offsets[node + 1]):

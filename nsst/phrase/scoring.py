@@ -10,7 +10,11 @@ from nsst.lm.table import NO_CONTEXT, NgramTable, score_end, score_words, start_
 from nsst.phrase.extraction import DISCONTINUOUS, MONOTONE, SWAP
 
 _ORIENTATIONS = ("Monotone", "Swap", "Discontinuous")
-CONTEXT_FEATURES = ("LM", "Distortion", *(side + name for side in ("Previous", "Next") for name in _ORIENTATIONS))
+CONTEXT_FEATURES = (
+    "LM",
+    "Distortion",
+    *(side + name for side in ("Previous", "Next") for name in _ORIENTATIONS),
+)
 OWN_FEATURES = ("Inverse", "LexicalInverse", "Direct", "LexicalDirect", "Words", "Phrases", "Copied")
 LM, DISTORTION, PREVIOUS, NEXT = 0, 1, 2, 5
 CONTEXT_FEATURE_COUNT = len(CONTEXT_FEATURES)
@@ -66,7 +70,9 @@ def context_features(problem: Problem, paths: Ragged) -> Array:
         previous, state = wide(NO_OPTION), start_state(problem.lm)
         for step in range(paths.offsets[path], paths.offsets[path + 1]):
             option = wide(paths.values[step])
-            lm, state = score_words(problem.lm, state, words.values, words.offsets[option], words.offsets[option + 1])
+            lm, state = score_words(
+                problem.lm, state, words.values, words.offsets[option], words.offsets[option + 1]
+            )
             jump, orientation = jump_and_orientation(problem, previous, option)
             features[path, LM] += lm
             features[path, DISTORTION] -= jump
@@ -82,7 +88,9 @@ def context_features(problem: Problem, paths: Ragged) -> Array:
 def lm_out_of_context(lm: NgramTable, phrases: Ragged) -> Array:
     scores = np.empty(len(phrases.offsets) - 1)
     for phrase in range(len(scores)):
-        scores[phrase] = score_words(lm, wide(NO_CONTEXT), phrases.values, phrases.offsets[phrase], phrases.offsets[phrase + 1])[0]
+        scores[phrase] = score_words(
+            lm, wide(NO_CONTEXT), phrases.values, phrases.offsets[phrase], phrases.offsets[phrase + 1]
+        )[0]
     return scores
 
 

@@ -52,25 +52,42 @@ class TableWriter:
 
     def __init__(self, spill: Spill) -> None:
         self._spill, self._written = spill, 0
-        firsts = {"hashes": np.empty(0, np.int64), "scores": np.empty(0, np.float32), "targets": np.empty(0, np.int32)}
+        firsts = {
+            "hashes": np.empty(0, np.int64),
+            "scores": np.empty(0, np.float32),
+            "targets": np.empty(0, np.int32),
+        }
         firsts["target_offsets"] = np.zeros(1, np.int64)
         self._columns: dict[str, list[Parked]] = {name: [spill.park(first)] for name, first in firsts.items()}
         self._word_counts: dict[int, int] = {}
 
     def add(self, entries: Entries) -> None:
-        columns = entries.hashes, entries.scores.ravel(), entries.targets.values, entries.targets.offsets[1:] + self._written
+        columns = (
+            entries.hashes,
+            entries.scores.ravel(),
+            entries.targets.values,
+            entries.targets.offsets[1:] + self._written,
+        )
         for parts, column in zip(self._columns.values(), columns, strict=True):
             parts.append(self._spill.park(column))
         self._written += len(entries.targets.values)
         self._word_counts |= zip(entries.words.tolist(), entries.word_counts.tolist(), strict=True)
 
-    def write(self, path: Path, source_words: Sequence[str], target_words: Sequence[str], longest: int) -> None:
+    def write(
+        self, path: Path, source_words: Sequence[str], target_words: Sequence[str], longest: int
+    ) -> None:
         columns = {
-            name: Chunked(parts[0].dtype, (sum(part.length for part in parts),), map(self._spill.fetch, parts))
+            name: Chunked(
+                parts[0].dtype, (sum(part.length for part in parts),), map(self._spill.fetch, parts)
+            )
             for name, parts in self._columns.items()
         }
         counts = np.array([self._word_counts.get(word, 0) for word in range(len(source_words))], np.int64)
-        words = {"source_words": pack_words(source_words), "target_words": pack_words(target_words), "word_counts": counts}
+        words = {
+            "source_words": pack_words(source_words),
+            "target_words": pack_words(target_words),
+            "word_counts": counts,
+        }
         write_archive(path, _KIND, {**words, **columns}, longest=longest)
 
 
@@ -85,7 +102,10 @@ class PhraseTable:
     def __init__(self, path: Path) -> None:
         self._path = path
         with reading_archive(path, _KIND, "extract") as archive:
-            self.source_words, self.target_words = archive.words("source_words"), archive.words("target_words")
+            self.source_words, self.target_words = (
+                archive.words("source_words"),
+                archive.words("target_words"),
+            )
             self.word_counts = archive.array("word_counts", np.int64, len(self.source_words))
             self._hashes = archive.array("hashes", np.int64, None)
             self._scores = archive.array("scores", np.float32, len(self._hashes) * SCORES).reshape(-1, SCORES)
@@ -107,5 +127,10 @@ class PhraseTable:
             sizes = self._targets.offsets[rows + 1] - self._targets.offsets[rows]
             require(within(sizes, 1, 1 << 16), "its translations are unordered")
             scores, targets = self._scores[rows], self._targets.take(rows)
-            require(within(scores, -1e4, 1e4) and within(targets.values, 0, len(self.target_words)), "it is out of range")
-        return Matches(np.repeat(starts, last - first), np.repeat(starts + lengths + 1, last - first), scores, targets)
+            require(
+                within(scores, -1e4, 1e4) and within(targets.values, 0, len(self.target_words)),
+                "it is out of range",
+            )
+        return Matches(
+            np.repeat(starts, last - first), np.repeat(starts + lengths + 1, last - first), scores, targets
+        )

@@ -84,16 +84,22 @@ def _corpus_weights(counts: Counts, corpora: Corpora) -> dict[str, Array]:
 def _score_partition(scoring: _Scoring, pairs: Array) -> tuple[int, Entries, list[bytes]]:
     pairs = np.take(pairs, np.argsort(pairs["source_hash"], kind="stable"))
     conditionals = _conditionals(scoring.counts, pairs)
-    inverse, direct = (np.log(mixed(*conditionals[name], scoring.weights[name], scoring.method)) for name in conditionals)
+    inverse, direct = (
+        np.log(mixed(*conditionals[name], scoring.weights[name], scoring.method)) for name in conditionals
+    )
     orientations = pairs["orientations"] + np.float32(_ORIENTATION_SMOOTHING)
     orientations = np.log(orientations / orientations.sum(2, keepdims=True)).reshape(-1, 6)
-    scores = np.column_stack([inverse, pairs["lexical_inverse"], direct, pairs["lexical_direct"], orientations])
+    scores = np.column_stack(
+        [inverse, pairs["lexical_inverse"], direct, pairs["lexical_direct"], orientations]
+    )
     scores = np.minimum(scores, 0).astype(np.float32)
     source, target = (
         phrases_at(text.sentences, pairs["pair"], pairs[f"{side}_start"], pairs[f"{side}_length"])
         for text, side in zip(scoring.pairs, ("source", "target"), strict=True)
     )
-    counts = np.column_stack([conditionals["Inverse"][1].sum(1), conditionals["Direct"][1].sum(1), pairs["counts"][:, :-1].sum(1)])
+    counts = np.column_stack(
+        [conditionals["Inverse"][1].sum(1), conditionals["Direct"][1].sum(1), pairs["counts"][:, :-1].sum(1)]
+    )
     kept = np.flatnonzero(scoring.marks.allow(source, target, counts[:, 2]))
     source, target, scores, counts = source.take(kept), target.take(kept), scores[kept], counts[kept]
     places = np.column_stack([pairs[name][kept] for name in ("pair", "source_start", "target_start")])

@@ -58,7 +58,9 @@ def _kinds() -> dict[str, Any]:
 def checked(key: str, value: Any, base: Path = Path()) -> Any:
     kinds = _kinds()
     if key not in kinds:
-        namesakes = [name for name in kinds if key in name.split(".") or name.endswith("." + key.split(".")[-1])]
+        namesakes = [
+            name for name in kinds if key in name.split(".") or name.endswith("." + key.split(".")[-1])
+        ]
         raise NsstError(f"there is no setting {key!r}; did you mean {nearest(key, namesakes or kinds)}?")
     try:
         return converted(value, kinds[key], base)
@@ -134,11 +136,15 @@ def merged(*layers: Layer) -> Layer:
 def resolve(given: Layer) -> Settings:
     values = read_layer(DEFAULT_CONFIG)
     if missing := _kinds().keys() - values.keys():
-        raise NsstError(f"{DEFAULT_CONFIG} lacks {min(missing)}; restore it, and keep your changes in a --config file")
+        raise NsstError(
+            f"{DEFAULT_CONFIG} lacks {min(missing)}; restore it, and keep your changes in a --config file"
+        )
     values |= merged(values, given)
     fields = {}
     for name, kind in field_types(Settings).items():
-        fields[name] = values[name] if name in values else kind(**{k: values[f"{name}.{k}"] for k in field_types(kind)})
+        fields[name] = (
+            values[name] if name in values else kind(**{k: values[f"{name}.{k}"] for k in field_types(kind)})
+        )
     settings = Settings(**fields)
     _check_together(settings)
     return settings

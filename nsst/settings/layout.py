@@ -47,7 +47,9 @@ def alignment_of(system: str, settings: Settings) -> Alignment:
     if system == "basic":
         return Alignment("words", settings.align.basic_method)
     choice = settings.compounds.split
-    splits = choice == "always" or (choice == "auto" and base_language(settings.source) in _COMPOUNDING_LANGUAGES)
+    splits = choice == "always" or (
+        choice == "auto" and base_language(settings.source) in _COMPOUNDING_LANGUAGES
+    )
     return Alignment("parts" if splits else "words", settings.align.method)
 
 
@@ -62,8 +64,10 @@ class Layout:
     def remembered(self) -> Layer:
         return read_layer(self.settings) if self.settings.is_file() else {}
 
-    def imported(self, ending: str) -> Path:
-        return self.root / "import" / f"corpus.{ending}"
+    @property
+    def imported(self) -> Path:
+        """The prefix of the corpus made from documents."""
+        return self.root / "import" / "corpus"
 
     def cleaned(self, part: str, ending: str) -> Path:
         return self.root / "clean" / f"{part}.{ending}"
@@ -126,7 +130,9 @@ class Layout:
     def stage_that_writes(self, path: Path) -> str | None:
         if path == self.results:
             return "evaluate"
-        return path.parent.name if path.parent.parent == self.root and (self.root / ".lock").exists() else None
+        return (
+            path.parent.name if path.parent.parent == self.root and (self.root / ".lock").exists() else None
+        )
 
 
 def statistics_of(path: Path) -> Path:

@@ -39,6 +39,13 @@ class DownloadSettings:
 
 
 @dataclass(frozen=True)
+class DocumentSettings:
+    pattern: str | None
+    dictionary: Path | None
+    max_group: Annotated[int, Range(2, 5)]
+
+
+@dataclass(frozen=True)
 class CleanSettings:
     profile: Literal["unicode", "strict"]
     truecase: bool
@@ -109,6 +116,7 @@ class NetworkSettings:
     embedding: Annotated[int, Range(1, 1024)]
     hidden: Annotated[int, Range(1, 2048)]
     dropout: Share
+    input_dropout: Share
     epochs: Positive
     min_updates: Count
     learning_rate: Annotated[float, Range(1e-6, 0.1)]
@@ -152,6 +160,7 @@ class Settings:
     pretokenized: bool
     corpus: CorpusSettings
     download: DownloadSettings
+    documents: DocumentSettings
     clean: CleanSettings
     split: SplitSettings
     hmm: HmmSettings

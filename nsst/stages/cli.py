@@ -61,11 +61,13 @@ def _dispatch(arguments: Sequence[str]) -> None:
         print(f"nsst {__version__}" if name == "--version" else _overview())
         return
     if name not in COMMANDS:
-        raise NsstError(f"there is no command {name!r}; did you mean {nearest(name, COMMANDS)}? See nsst --help")
+        raise NsstError(
+            f"there is no command {name!r}; did you mean {nearest(name, COMMANDS)}? See nsst --help"
+        )
     module = module_of(name)
     parser = Parser(name, module.__doc__)
     module.add_options(parser)
-    options = parser.parse_args(arguments[1:])
+    options = parser.parse_intermixed_args(arguments[1:])
     _log_to_stderr(name)
     if hasattr(module, "run"):
         module.run(options)

@@ -10,6 +10,7 @@ from types import ModuleType
 
 STAGES = {
     "download": "fetch Europarl",
+    "import": "make a corpus from paired documents, TMX or TSV",
     "clean": "turn raw text into tokens",
     "split": "choose training, dev and test pairs; filter and truecase",
     "train-hmm": "learn the tokenizer and the HMM of the source side",
@@ -20,8 +21,12 @@ STAGES = {
     "tune": "weigh each system's features on dev",
     "translate": "translate your text with --model, or else dev and test",
     "evaluate": "score translations",
+    "report": "write report.html",
 }
 COMMANDS = STAGES | {
+    "align-sentences": "align the sentences of two texts",
+    "inspect": "look inside a model: a word's rules, a state, a run, a dead end",
+    "automaton": "export and transform automata",
     "summary": "print a work directory's results",
     "start": "",  # run_experiments.sh's own
 }

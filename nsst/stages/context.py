@@ -54,11 +54,17 @@ class Context:
 
     def with_explicit(self, files: dict[str, Path]) -> dict[str, Path]:
         """A system's files by role, with those that the command line names in their place."""
-        explicit = {role: path for role in ("rules", "lm", "hmm", "tokenizer", "weights") if (path := self.path(role))}
+        explicit = {
+            role: path for role in ("rules", "lm", "hmm", "tokenizer", "weights") if (path := self.path(role))
+        }
         if "hmm" in explicit:
             explicit.setdefault("tokenizer", explicit["hmm"].with_name(self.layout.tokenizer.name))
         if "rules" in explicit:
-            files = {role: path for role, path in files.items() if path.exists() or role not in ("compounds", "preparation")}
+            files = {
+                role: path
+                for role, path in files.items()
+                if path.exists() or role not in ("compounds", "preparation")
+            }
         return files | explicit
 
     @cached_property
@@ -66,6 +72,13 @@ class Context:
         from nsst.compute.workers import Workers
 
         return Workers(self.options.jobs)
+
+    @cached_property
+    def cluster(self) -> "Workers":
+        """For Baum-Welch, alignment and translation: the workers of --scheduler, or else the local ones."""
+        from nsst.compute.cluster import Cluster
+
+        return Cluster(self.options.scheduler) if self.options.scheduler else self.workers
 
     def reads(self, *keys: str) -> Layer:
         return selected(self.settings, *keys)

@@ -29,7 +29,14 @@ log = logging.getLogger(__name__)
 _ENDINGS = {"basic": ["rules"], "factored": ["npz", "rules"], "phrase": ["npz", "table.gz", "reordering.gz"]}
 _SETTINGS = {
     "basic": [],
-    "factored": ["factored.registers", "factored.outputs", "factored.step_order", "factored.state_order", "network", "seed"],
+    "factored": [
+        "factored.registers",
+        "factored.outputs",
+        "factored.step_order",
+        "factored.state_order",
+        "network",
+        "seed",
+    ],
     "phrase": ["phrase.max_length"],
 }
 
@@ -66,9 +73,18 @@ def plan(context: Context) -> Iterator[Job]:
         if model.system == "phrase" and (table := settings.phrase.table):
             reordering = settings.phrase.reordering_table
             inputs = {"table": table, **({"reordering": reordering} if reordering else {})}
-            yield Job(model.model, inputs, [main, statistics_of(main)], {}, partial(_read_moses_tables, inputs, main))
+            yield Job(
+                model.model,
+                inputs,
+                [main, statistics_of(main)],
+                {},
+                partial(_read_moses_tables, inputs, main),
+            )
             continue
-        outputs = [main, *(main.with_name(f"{main.name.removesuffix('.npz')}.{ending}") for ending in endings[1:])]
+        outputs = [
+            main,
+            *(main.with_name(f"{main.name.removesuffix('.npz')}.{ending}") for ending in endings[1:]),
+        ]
         work = partial(_extract, context, model.system, inputs, outputs)
         yield Job(model.model, inputs, [*outputs, statistics_of(main)], reads, work)
 
@@ -80,12 +96,16 @@ def _extract(context: Context, system: str, inputs: dict[str, Path], outputs: li
 
     pairs = read_pairs(inputs["pairs"], encoding_of(context, inputs["pairs"]), context.settings.source)
     links = read_links_of(inputs["links"], pairs, inputs["pairs"])
-    corpora = Corpora(corpus_sizes(inputs["sizes"]) if "sizes" in inputs else [pairs.size], context.settings.corpus.combine)
+    corpora = Corpora(
+        corpus_sizes(inputs["sizes"]) if "sizes" in inputs else [pairs.size], context.settings.corpus.combine
+    )
     if sum(corpora.sizes) > pairs.size:
         raise NsstError(f"{inputs['pairs']} is from another run than {inputs['sizes']}; rerun the stage pair")
     if not (pairs.source.sentences.lengths * pairs.target.sentences.lengths).any():
         raise NsstError(f"{inputs['pairs']} holds no pair with words on both sides")
-    figures = {"basic": _basic, "factored": _factored, "phrase": _phrase}[system](context, pairs, links, corpora, inputs, outputs)
+    figures = {"basic": _basic, "factored": _factored, "phrase": _phrase}[system](
+        context, pairs, links, corpora, inputs, outputs
+    )
     if outputs[0].is_file():
         write_record(statistics_of(outputs[0]), figures)
     for name, weights in figures.get("corpus_weights", {}).items() if len(corpora.sizes) > 1 else ():
@@ -93,7 +113,12 @@ def _extract(context: Context, system: str, inputs: dict[str, Path], outputs: li
 
 
 def _basic(
-    context: Context, pairs: "Pairs", links: "Links", corpora: "Corpora", inputs: dict[str, Path], outputs: list[Path]
+    context: Context,
+    pairs: "Pairs",
+    links: "Links",
+    corpora: "Corpora",
+    inputs: dict[str, Path],
+    outputs: list[Path],
 ) -> dict[str, Any]:
     from nsst.alignment.lexicon import Lexicon
     from nsst.alignment.total import make_total
@@ -108,12 +133,19 @@ def _basic(
     tokens = tokens_of(tagger.tokenizer, pairs.source)
     rules, figures = extract_rules(tokens, tagger.tokenizer.words, states, pairs.target, owners)
     write_lines(outputs[0], rule_file_lines(rules))
-    log.info("%s rules, each seen %.2f times on average", f"{rules.size:,}", figures["rules"]["all"]["mean_count"])
+    log.info(
+        "%s rules, each seen %.2f times on average", f"{rules.size:,}", figures["rules"]["all"]["mean_count"]
+    )
     return figures
 
 
 def _factored(
-    context: Context, pairs: "Pairs", links: "Links", corpora: "Corpora", inputs: dict[str, Path], outputs: list[Path]
+    context: Context,
+    pairs: "Pairs",
+    links: "Links",
+    corpora: "Corpora",
+    inputs: dict[str, Path],
+    outputs: list[Path],
 ) -> dict[str, Any]:
     from nsst.hmm.tagger import Tagger
     from nsst.transducer.factored.rules import rule_file_lines
@@ -130,11 +162,18 @@ def _factored(
 
 
 def _phrase(
-    context: Context, pairs: "Pairs", links: "Links", corpora: "Corpora", inputs: dict[str, Path], outputs: list[Path]
+    context: Context,
+    pairs: "Pairs",
+    links: "Links",
+    corpora: "Corpora",
+    inputs: dict[str, Path],
+    outputs: list[Path],
 ) -> dict[str, Any]:
     from nsst.phrase.training import train_phrases
 
-    figures = train_phrases(pairs, links, corpora, context.settings.phrase.max_length, outputs, context.workers)
+    figures = train_phrases(
+        pairs, links, corpora, context.settings.phrase.max_length, outputs, context.workers
+    )
     log.info("%s phrase pairs", f"{figures['rules']:,}")
     return figures
 
@@ -142,4 +181,6 @@ def _phrase(
 def _read_moses_tables(inputs: dict[str, Path], output: Path) -> None:
     from nsst.phrase.moses_reader import convert_tables
 
-    write_record(statistics_of(output), {"rules": convert_tables(inputs["table"], inputs.get("reordering"), output)})
+    write_record(
+        statistics_of(output), {"rules": convert_tables(inputs["table"], inputs.get("reordering"), output)}
+    )

@@ -3,7 +3,7 @@
 import logging
 import resource
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from time import monotonic
@@ -75,8 +75,14 @@ def _refresh(stage: str, job: Job, context: Context) -> None:
     _require_inputs(job, context)
     log.info("%s: running, because %s", job.name, reason)
     stamp.remove()
-    for directory in {context.layout.root, context.layout.stamp("", "").parent, *(p.parent for p in job.outputs)}:
-        for leftover in directory.glob(f".*{PARTIAL_ENDING}") if directory.is_relative_to(context.layout.root) else ():
+    for directory in {
+        context.layout.root,
+        context.layout.stamp("", "").parent,
+        *(p.parent for p in job.outputs),
+    }:
+        for leftover in (
+            directory.glob(f".*{PARTIAL_ENDING}") if directory.is_relative_to(context.layout.root) else ()
+        ):
             leftover.unlink(missing_ok=True)
     started = monotonic()
     job.run()
@@ -88,9 +94,16 @@ def _require_inputs(job: Job, context: Context) -> None:
     for path in job.inputs.values():
         if path != STANDARD_STREAM and not path.exists():
             stage = context.layout.stage_that_writes(path)
-            raise NsstError(f"{path} is missing; " + (f"run the stage {stage} first" if stage else "check the path"))
-        if path.is_file() and any(output.exists() and path.samefile(output) for output in job.outputs):
-            raise NsstError(f"{path} is both read and written; choose another output or work directory")
+            raise NsstError(
+                f"{path} is missing; " + (f"run the stage {stage} first" if stage else "check the path")
+            )
+    require_distinct(job.inputs.values(), job.outputs)
+
+
+def require_distinct(inputs: Iterable[Path], outputs: Sequence[Path]) -> None:
+    for path in inputs:
+        if path.is_file() and any(output.exists() and path.samefile(output) for output in outputs):
+            raise NsstError(f"{path} is both read and written; choose another output")
 
 
 def _record_cost(path: Path, job: str, seconds: float) -> None:

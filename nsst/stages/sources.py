@@ -36,7 +36,7 @@ def raw_parts(context: Context) -> dict[str, tuple[Path, Path]]:
     if corpus.europarl:
         main = europarl_prefix(settings)
     elif corpus.documents:
-        main = context.layout.imported("any").with_suffix("")
+        main = context.layout.imported
     prefixes = {"corpus": main, "dev": corpus.dev, "test": corpus.test}
     prefixes |= {f"extra-{number}": prefix for number, prefix in enumerate(corpus.extra, 1)}
     return {part: sides(prefix, settings) for part, prefix in prefixes.items() if prefix}

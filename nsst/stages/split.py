@@ -2,13 +2,14 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from nsst.corpus.splitting import split_corpus, why_unusable
+from nsst.corpus.splitting import shuffled, split_corpus, why_unusable
 from nsst.errors import LineError, NsstError
 from nsst.files.atomic import writing
 from nsst.files.records import write_record
@@ -27,6 +28,13 @@ class _Files(NamedTuple):
     source: Path
     target: Path
     raw_target: Path
+
+
+class _Row(NamedTuple):
+    line: int
+    source: str
+    target: str
+    raw_target: str
 
 
 class _Selection(NamedTuple):
@@ -52,9 +60,14 @@ def plan(context: Context) -> Iterator[Job]:
     directory = context.options.output if context.is_standalone else layout.preparation.parent
     outputs = [file for part in ("train", "dev", "test") for file in _outputs(context, directory, part)]
     outputs += [directory / layout.preparation.name, directory / layout.split_counts.name]
-    inputs = {f"{part} {role}": file for part, files in parts.items() for role, file in files._asdict().items()}
-    reads = context.reads("split", "step_size", "truecases", "profile", "clean.abbreviations", "source", "target")
+    inputs = {
+        f"{part} {role}": file for part, files in parts.items() for role, file in files._asdict().items()
+    }
+    reads = context.reads(
+        "split", "step_size", "truecases", "profile", "clean.abbreviations", "source", "target"
+    )
     del reads["split.step_size"]
+    reads |= context.reads("seed") if settings.corpus.documents else {}
     yield Job("corpus", inputs, outputs, reads, partial(_split, context, parts, directory))
 
 
@@ -70,19 +83,35 @@ def _split(context: Context, parts: dict[str, _Files], directory: Path) -> None:
     settings = context.settings
     chosen = _choose(context, parts)
     lowercase = [
-        learn_lowercase_words(pair[side].split() for selection in chosen["train"] for _, pair in _read(selection))
+        learn_lowercase_words(
+            getattr(row, side).split() for selection in chosen["train"] for row in _read(selection)
+        )
         if settings.truecases
         else []
-        for side in (0, 1)
+        for side in ("source", "target")
     ]
     dropped: Counter[str] = Counter()
-    sizes = {
-        part: _write(context, selections, _outputs(context, directory, part), lowercase, part == "train", dropped)
-        for part, selections in chosen.items()
+    rows: dict[str, Sequence[Iterable[_Row]]] = {
+        part: [list(_read(chosen[part][0]))] for part in ("dev", "test")
     }
+    # Documents repeat themselves, and a test sentence that training has seen would flatter the scores.
+    held_out = {
+        row.source.casefold() for (part,) in rows.values() for row in part if settings.corpus.documents
+    }
+    rows = {
+        "train": [_usable(context, selection, held_out, dropped) for selection in chosen["train"]],
+        **rows,
+    }
+    sizes = {
+        part: _write(context, own, _outputs(context, directory, part), lowercase)
+        for part, own in rows.items()
+    }
+    reasons = ", ".join(f"{number:,} ({why})" for why, number in dropped.items())
+    if not sizes["train"][0]:
+        raise NsstError(f"no usable training pair is left; dropped: {reasons}")
     abbreviations = abbreviations_for(context, settings.source)
     # A corpus that is all in small letters should not get capitals in its translations.
-    openings = [pair[1][:1] for _, pair in _read(chosen["dev"][0])]
+    openings = [row.target[:1] for row in rows["dev"][0]]
     is_cased = settings.truecases and sum(map(str.isupper, openings)) > sum(map(str.islower, openings))
     preparation = Preparation(
         settings.source, settings.target, settings.profile, is_cased, abbreviations, *lowercase
@@ -91,7 +120,7 @@ def _split(context: Context, parts: dict[str, _Files], directory: Path) -> None:
     write_record(directory / context.layout.split_counts.name, {**sizes, "dropped": dropped})
     log.info("%s", ", ".join(f"{part} {sum(counts):,}" for part, counts in sizes.items()) + " pairs")
     if dropped:
-        log.info("dropped from training: %s", ", ".join(f"{count:,} ({why})" for why, count in dropped.items()))
+        log.info("dropped from training: %s", reasons)
     if sum(sizes["train"]) < _FEW_PAIRS:
         log.warning("only %d training pairs; the models and scores will mean little", sum(sizes["train"]))
 
@@ -100,57 +129,68 @@ def _choose(context: Context, parts: dict[str, _Files]) -> dict[str, list[_Selec
     settings, whole = context.settings, {}
     for part, files in parts.items():
         lines = count_lines(files.source)
-        require_same_length(files.source, lines, files.target, count_lines(files.target))
+        for other in files[1:]:
+            require_same_length(files.source, lines, other, count_lines(other))
         whole[part] = _Selection(files, range(lines))
     test_size = 0 if "test" in parts else settings.split.test_size
     dev_size = 0 if "dev" in parts else settings.split.dev_size
     pairs = len(whole["corpus"].lines)
     split = split_corpus(pairs, test_size, dev_size, settings.step_size)
-    chosen = {part: [whole.get(part, _Selection(parts["corpus"], lines))] for part, lines in split._asdict().items()}
+    if settings.corpus.documents:
+        split = shuffled(split, pairs, settings.seed)
+    chosen = {
+        part: [whole.get(part, _Selection(parts["corpus"], lines))] for part, lines in split._asdict().items()
+    }
     if not all(selections[0].lines for selections in chosen.values()):
         raise NsstError(f"a corpus of {pairs} pairs is too small to split into training, dev and test pairs")
     chosen["train"] += [selection for part, selection in whole.items() if part.startswith("extra")]
     return chosen
 
 
-def _read(selection: _Selection) -> Iterator[tuple[int, tuple[str, ...]]]:
-    rows = enumerate(zip(*(read_lines(file, verbatim=True) for file in selection.files), strict=True))
+def _read(selection: _Selection) -> Iterator[_Row]:
+    source, target, raw = selection.files
+    rows = zip(count(), read_lines(source), read_lines(target), read_lines(raw, verbatim=True))
     for wanted in selection.lines:
-        yield next(row for row in rows if row[0] == wanted)
+        yield _Row(*next(row for row in rows if row[0] == wanted))
+
+
+def _usable(
+    context: Context, selection: _Selection, held_out: set[str], dropped: Counter[str]
+) -> Iterator[_Row]:
+    """The training pairs that are kept; the others are counted in `dropped`."""
+    from nsst.corpus.pairs import MAX_PAIR_LENGTH
+
+    limits = context.settings.split
+    for row in _read(selection):
+        source, target = row.source.split(), row.target.split()
+        why = why_unusable(source, target, limits.max_length, limits.max_ratio) if limits.filter else None
+        if why or (held_out and row.source.casefold() in held_out):
+            dropped[why or "also in dev or test"] += 1
+        elif max(len(source), len(target)) > MAX_PAIR_LENGTH:
+            problem = f"over the limit of {MAX_PAIR_LENGTH} tokens a side; set split.filter=true"
+            raise LineError(selection.files.source, row.line + 1, problem)
+        else:
+            yield row
 
 
 def _write(
-    context: Context,
-    selections: list[_Selection],
-    outputs: list[Path],
-    lowercase: list[list[str]],
-    is_training: bool,
-    dropped: Counter[str],
+    context: Context, corpora: Sequence[Iterable[_Row]], outputs: list[Path], lowercase: list[list[str]]
 ) -> list[int]:
-    """How many pairs of each selection were written."""
+    """Returns how many pairs of each corpus were written."""
     from nsst.corpus.casing import truecase
-    from nsst.corpus.pairs import MAX_PAIR_LENGTH
 
-    limits, small = context.settings.split, [frozenset(words) for words in lowercase]
-    sizes = [0] * len(selections)
+    small, sizes = [frozenset(words) for words in lowercase], [0] * len(corpora)
     with ExitStack() as stack:
         streams = [stack.enter_context(writing(path)) for path in outputs]
-        for index, selection in enumerate(selections):
-            for number, (source, target, raw) in _read(selection):
-                pair = [source.split(), target.split()]
-                if is_training and limits.filter:
-                    if why := why_unusable(pair[0], pair[1], limits.max_length, limits.max_ratio):
-                        dropped[why] += 1
-                        continue
-                elif is_training and max(map(len, pair)) > MAX_PAIR_LENGTH:
-                    problem = f"over the limit of {MAX_PAIR_LENGTH} tokens a side; set split.filter=true"
-                    raise LineError(selection.files.source, number + 1, problem)
-                lines = [" ".join(truecase(t, words) if words else t) for t, words in zip(pair, small, strict=True)]
-                reference = raw if context.settings.profile == "unicode" else target
+        for index, rows in enumerate(corpora):
+            for row in rows:
+                sides = zip((row.source, row.target), small, strict=True)
+                lines = [
+                    " ".join(truecase(text.split(), words) if words else text.split())
+                    for text, words in sides
+                ]
+                reference = row.raw_target if context.settings.profile == "unicode" else row.target
                 for stream, line in zip(streams, [*lines, reference], strict=False):
                     stream.write(line.encode() + b"\n")
                 sizes[index] += 1
-        if not sizes[0]:
-            reasons = ", ".join(f"{count} {why}" for why, count in dropped.items())
-            raise NsstError(f"no usable training pair is left ({reasons}); check the corpus and the split settings")
     return sizes

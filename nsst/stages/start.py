@@ -42,7 +42,7 @@ def run(options: Namespace) -> None:
         with locked(context.layout.root):
             remember(context)
         print(*stages, *(["summary"] if "evaluate" in stages else []))
-        for flag in ("force", "debug", "jobs"):
+        for flag in ("force", "debug", "jobs", "scheduler"):
             if value := getattr(options, flag):
                 print(f"--{flag}" if value is True else f"--{flag}={value}")
 

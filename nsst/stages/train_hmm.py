@@ -36,7 +36,9 @@ def add_options(parser: Parser) -> None:
 def plan(context: Context) -> Iterator[Job]:
     settings, layout = context.settings, context.layout
     texts = {"text": context.path("input") or layout.split("train", settings.source)}
-    if dev := context.path("dev_input") or (None if context.path("input") else layout.split("dev", settings.source)):
+    if dev := context.path("dev_input") or (
+        None if context.path("input") else layout.split("dev", settings.source)
+    ):
         texts["dev"] = dev
     if output := context.path("output"):
         models = {context.single_states(): output}
@@ -81,7 +83,9 @@ def _train(context: Context, inputs: dict[str, Path], states: int, output: Path)
     else:
         training = start_training(states, len(tokenizer), settings.seed)
     text, dev = (
-        tokens_of(tokenizer, encode(read_tokens(context, inputs[role], settings.source) if role in inputs else []))
+        tokens_of(
+            tokenizer, encode(read_tokens(context, inputs[role], settings.source) if role in inputs else [])
+        )
         for role in ("text", "dev")
     )
     words, parameters = len(text.values), free_parameters(states, len(tokenizer))
@@ -90,7 +94,7 @@ def _train(context: Context, inputs: dict[str, Path], states: int, output: Path)
         message = "%d states have %s free parameters, more than the %s running words; at most %d states fit"
         log.warning(message, states, f"{parameters:,}", f"{words:,}", fitting)
     with progress(total=settings.hmm.iterations, initial=len(training.train_curve), desc="Baum-Welch") as bar:
-        train(training, text, dev, settings.hmm, context.workers, checkpoint, bar.update)
+        train(training, text, dev, settings.hmm, context.cluster, checkpoint, bar.update)
     save_hmm(output, training.hmm, tokenizer=tokenizer._fingerprint)
     curves = {"train": training.train_curve, "dev": training.dev_curve}
     write_record(statistics_of(output), {"train_words": words, "dev_words": len(dev.values), **curves})

@@ -10,14 +10,15 @@ from nsst.compute.workers import single_threaded_blas
 from nsst.errors import LineError, NsstError
 from nsst.files.atomic import write_lines, writing
 from nsst.files.openfst import symbol, symbol_table
-from nsst.search.hypothesis import Hypothesis
 from nsst.files.text import STANDARD_STREAM, read_blocks
+from nsst.search.hypothesis import Hypothesis
 from nsst.search.n_best import n_best_line
 from nsst.stages.choosing import chosen_system
 from nsst.stages.context import Context
+from nsst.stages.jobs import require_distinct
 from nsst.transducer.assignment import trace_lines
 from nsst.translation.fixed import Glossary
-from nsst.translation.loading import load_translator
+from nsst.translation.shipping import load_shippable
 from nsst.translation.translator import Translation, Translator, Wishes, translations
 
 log = logging.getLogger(__name__)
@@ -33,11 +34,22 @@ def translate_text(context: Context) -> None:
     if options.dry_run:
         print(f"would translate with {choice.configuration.name}")
         return
-    translator = load_translator(choice)
+    translator = load_shippable(choice)
     # The encoding that a work directory remembers is that of its corpus, not of this text.
     encoding, language = vars(options).get("setting:encoding"), translator.preparation.source
-    glossary = Glossary(options.glossary, translator.preparation.tokens, encoding, language) if options.glossary else None
-    wishes = Wishes(options.n_best or 1, options.distinct, bool(options.trace), bool(options.word_graph), options.xml_input, glossary)
+    glossary = (
+        Glossary(options.glossary, translator.preparation.tokens, encoding, language)
+        if options.glossary
+        else None
+    )
+    wishes = Wishes(
+        options.n_best or 1,
+        options.distinct,
+        bool(options.trace),
+        bool(options.word_graph),
+        options.xml_input,
+        glossary,
+    )
     lines, without_run, bad_markup = 0, 0, []
     with single_threaded_blas(), ExitStack() as stack:
         stream = stack.enter_context(writing(output))
@@ -45,8 +57,10 @@ def translate_text(context: Context) -> None:
         if options.trace not in (None, Path("/dev/stderr")):
             trace = stack.enter_context(writing(options.trace))
         for block in read_blocks(source, encoding=encoding, language=language):
-            for translation in translations(translator, block, wishes, context.workers):
-                stream.writelines(f"{line}\n".encode() for line in _answer(translator, translation, lines, options.n_best))
+            for translation in translations(translator, block, wishes, context.cluster):
+                stream.writelines(
+                    f"{line}\n".encode() for line in _answer(translator, translation, lines, options.n_best)
+                )
                 stream.flush()
                 lines, without_run = lines + 1, without_run + (not translation.hypotheses)
                 if options.trace:
@@ -55,9 +69,19 @@ def translate_text(context: Context) -> None:
                 if translation.hypotheses:
                     _report_search(translation.hypotheses[0], lines, options.word_graph)
                 if translation.problem and not bad_markup:
-                    bad_markup.append(LineError("standard input" if source == STANDARD_STREAM else source, lines, translation.problem))
+                    bad_markup.append(
+                        LineError(
+                            "standard input" if source == STANDARD_STREAM else source,
+                            lines,
+                            translation.problem,
+                        )
+                    )
     if without_run:
-        log.warning("no run for %d of %d lines, which are left empty; nsst inspect --why tells why", without_run, lines)
+        log.warning(
+            "no run for %d of %d lines, which are left empty; nsst inspect --why tells why",
+            without_run,
+            lines,
+        )
     if bad_markup:
         raise NsstError(f"{bad_markup[0]} (lines with bad markup were translated as plain text)")
 
@@ -67,7 +91,9 @@ def _check_request(context: Context, system: str, source: Path, output: Path) ->
     if system == "basic" and (options.glossary or options.xml_input):
         raise NsstError("the basic system takes no fixed translations; use --system factored or phrase")
     if system == "phrase" and options.trace:
-        raise NsstError("--trace shows a transducer's run, and the phrase system has none; use --system factored")
+        raise NsstError(
+            "--trace shows a transducer's run, and the phrase system has none; use --system factored"
+        )
     wants_exact = vars(options)["setting:phrase.search"] == "exact"
     if system != "phrase" and (options.word_graph or wants_exact):
         raise NsstError("--word-graph and --search exact belong to the phrase system; use --system phrase")
@@ -75,14 +101,18 @@ def _check_request(context: Context, system: str, source: Path, output: Path) ->
         raise NsstError("exact search finds one translation; leave out --n-best")
     if (options.n_best or 0) > _LONGEST_N_BEST:
         raise NsstError(f"--n-best is limited to {_LONGEST_N_BEST}")
-    if any(path and path.is_file() and source.is_file() and source.samefile(path) for path in (output, options.trace)):
-        raise NsstError(f"{source} is both read and written; choose another output")
+    require_distinct(
+        filter(None, [source, options.glossary, options.rules]), [output, options.trace or output]
+    )
 
 
 def _answer(translator: Translator, translation: Translation, number: int, n_best: int | None) -> list[str]:
     if not n_best:
         return [translation.text]
-    return [n_best_line(number, hypothesis, translator.decoder.feature_names) for hypothesis in translation.hypotheses]
+    return [
+        n_best_line(number, hypothesis, translator.decoder.feature_names)
+        for hypothesis in translation.hypotheses
+    ]
 
 
 def _report_search(best: Hypothesis, number: int, graphs: Path | None) -> None:
@@ -91,7 +121,10 @@ def _report_search(best: Hypothesis, number: int, graphs: Path | None) -> None:
         log.info("line %d: score %.3f, %s", number, best.score, verdict)
     if graphs and best.graph:
         write_lines(graphs / f"{number}.fst.txt", best.graph.openfst_lines())
-        write_lines(graphs / f"{number}.syms", symbol_table(symbol(word) for words in best.graph.words for word in words))
+        write_lines(
+            graphs / f"{number}.syms",
+            symbol_table(symbol(word) for words in best.graph.words for word in words),
+        )
     elif graphs and best.words:
         log.warning("line %d was translated in pieces, so it has no word graph", number)
 

@@ -7,13 +7,13 @@ import logging
 import statistics
 from collections.abc import Iterator
 from dataclasses import replace
-from nsst.settings.layers import selected
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from nsst.errors import NsstError
 from nsst.files.text import require_same_length
+from nsst.settings.layers import selected
 from nsst.settings.layout import configurations
 from nsst.stages.context import Context, Job, progress
 from nsst.stages.options import Parser
@@ -36,10 +36,14 @@ def add_options(parser: Parser) -> None:
 
 def plan(context: Context) -> Iterator[Job]:
     settings, layout = context.settings, context.layout
-    dev = getattr(context.options, "input", None) or [layout.split("dev", end) for end in (settings.source, settings.target)]
+    dev = getattr(context.options, "input", None) or [
+        layout.split("dev", end) for end in (settings.source, settings.target)
+    ]
     tunable = [configuration for configuration in configurations(settings) if configuration.system != "basic"]
     if context.is_standalone and len(tunable) != 1:
-        raise NsstError("one output takes one system; choose it with --systems factored or phrase, and --states")
+        raise NsstError(
+            "one output takes one system; choose it with --systems factored or phrase, and --states"
+        )
     for configuration in tunable:
         files = context.with_explicit(files_of(configuration, layout, settings))
         del files["weights"]
@@ -55,7 +59,7 @@ def plan(context: Context) -> Iterator[Job]:
 def _tune(context: Context, choice: Choice, dev: list[Path], output: Path) -> None:
     from nsst.compute.workers import single_threaded_blas
     from nsst.search.weights import write_weights
-    from nsst.translation.loading import load_translator
+    from nsst.translation.shipping import load_shippable
     from nsst.translation.translator import Wishes, decodings
     from nsst.tuning.loop import tuning_rounds
 
@@ -65,20 +69,27 @@ def _tune(context: Context, choice: Choice, dev: list[Path], output: Path) -> No
     require_same_length(dev[0], len(sources), dev[1], len(references))
     if not sources:
         raise NsstError(f"{dev[0]} is empty; tuning needs dev sentences")
-    translator = load_translator(choice)
+    translator = load_shippable(choice)
     decoder: Any = translator.decoder
 
     def decode(weights: Any, n_best: int) -> Any:
         decoder.weights = weights
-        lists = decodings(translator, sources, Wishes(n_best, distinct=True), context.workers)
+        lists = decodings(translator, sources, Wishes(n_best, distinct=True), context.cluster)
         return progress(lists, total=len(sources), desc="dev")
 
     start, runs = decoder.weights, []
     with single_threaded_blas():
         for run in range(settings.tune.runs):
             rounds = []
-            for result in tuning_rounds(decode, references, start, settings.tune, settings.seed, run, context.workers):
-                log.info("round %d: dev BLEU %.2f at length ratio %.3f", len(rounds), result.bleu, result.length_ratio)
+            for result in tuning_rounds(
+                decode, references, start, settings.tune, settings.seed, run, context.workers
+            ):
+                log.info(
+                    "round %d: dev BLEU %.2f at length ratio %.3f",
+                    len(rounds),
+                    result.bleu,
+                    result.length_ratio,
+                )
                 rounds.append(result)
             runs.append(rounds)
     winners = [max(rounds, key=lambda result: result.bleu) for rounds in runs]

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from nsst.files.escaping import QUOTED, quote, unquote
+
 # For each new register its parts: words, and old registers by their number from 1.
 Assignment = tuple[tuple[str | int, ...], ...]
 
 MAX_REGISTERS = 1000
-QUOTED = r'"(?:[^"\\\s]|\\["\\])+"'
 
 _PART = re.compile(rf" *(?:({QUOTED})|x([1-9][0-9]{{0,8}})(?![^ ,])|(,)|(\S+))")
-_ESCAPED = re.compile(r"\\(.)")
 
 
 class Step(NamedTuple):
@@ -19,14 +19,6 @@ class Step(NamedTuple):
     word: str
     assignment: Assignment
     after: int
-
-
-def quote(word: str) -> str:
-    return '"' + word.replace("\\", "\\\\").replace('"', '\\"') + '"'
-
-
-def unquote(quoted: str) -> str:
-    return _ESCAPED.sub(r"\1", quoted[1:-1]) if "\\" in quoted else quoted[1:-1]
 
 
 def format_assignment(assignment: Assignment) -> str:

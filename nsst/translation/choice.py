@@ -11,7 +11,14 @@ from nsst.settings.schema import Settings
 
 _PREFERENCE = ("factored", "phrase", "basic")
 # The settings that change what a trained system writes.
-SEARCH_SETTINGS: dict[str, list[str]] = {"basic": [], "factored": ["factored.beam"], "phrase": [f"phrase.{key}" for key in ("options", "distortion_limit", "beam", "threshold", "search", "time_limit")]}
+SEARCH_SETTINGS: dict[str, list[str]] = {
+    "basic": [],
+    "factored": ["factored.beam"],
+    "phrase": [
+        f"phrase.{key}"
+        for key in ("options", "distortion_limit", "beam", "threshold", "search", "time_limit")
+    ],
+}
 
 
 class Choice(NamedTuple):
@@ -24,7 +31,11 @@ def files_of(configuration: Configuration, layout: Layout, settings: Settings) -
     files = {"preparation": layout.preparation}
     if configuration.system == "basic":
         return files | {"rules": layout.model(configuration, "rules")}
-    files |= {"rules": layout.model(configuration, "npz"), "lm": layout.lm("npz"), "weights": layout.weights(configuration)}
+    files |= {
+        "rules": layout.model(configuration, "npz"),
+        "lm": layout.lm("npz"),
+        "weights": layout.weights(configuration),
+    }
     if configuration.system == "factored":
         files |= {"tokenizer": layout.tokenizer, "hmm": layout.hmm(configuration.states)}
     if alignment_of(configuration.system, settings).units == "parts":
@@ -33,22 +44,33 @@ def files_of(configuration: Configuration, layout: Layout, settings: Settings) -
 
 
 def choose(
-    directory: Path, system: str | None, states: int | None, match_registers: bool | None = None, given: Layer | None = None
+    directory: Path,
+    system: str | None,
+    states: int | None,
+    match_registers: bool | None = None,
+    given: Layer | None = None,
 ) -> Choice:
     """Among the systems that fit the request, the best on dev."""
     layout = Layout(directory)
     if not layout.settings.is_file():
-        raise NsstError(f"{directory} is no work directory; name the --work-dir of a run of run_experiments.sh")
+        raise NsstError(
+            f"{directory} is no work directory; name the --work-dir of a run of run_experiments.sh"
+        )
     if system not in (None, *_PREFERENCE):
         raise NsstError(f"there is no system {system!r}; did you mean {nearest(str(system), _PREFERENCE)}?")
     settings = resolve(merged(layout.remembered(), given or {}))
     scores = _dev_scores(layout)
-    wanted = {"systems": [system] if system else settings.systems, "states": [states] if states else settings.states}
+    wanted = {
+        "systems": [system] if system else settings.systems,
+        "states": [states] if states else settings.states,
+    }
     if match_registers is not None and not system:
         wanted["systems"] = ["basic"]
     asked = configurations(resolve(merged(layout.remembered(), wanted)))
     fitting = [
-        c for c in asked if match_registers in (None, c.match_registers) and not (states and c.states is None and not system)
+        c
+        for c in asked
+        if match_registers in (None, c.match_registers) and not (states and c.states is None and not system)
     ] or asked
 
     def rank(configuration: Configuration) -> tuple[bool, float, int]:
@@ -59,7 +81,9 @@ def choose(
     files = files_of(best, layout, settings)
     if not files["rules"].exists():
         options = f"--systems {best.system}" + (f" --states {best.states}" if best.states else "")
-        raise NsstError(f"{files['rules']} is missing; run run_experiments.sh {options} on this work directory")
+        raise NsstError(
+            f"{files['rules']} is missing; run run_experiments.sh {options} on this work directory"
+        )
     return Choice(best, files, settings)
 
 

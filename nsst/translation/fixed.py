@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from nsst.errors import LineError
-from nsst.files.text import read_lines, tidy
+from nsst.files.terms import read_terms
+from nsst.files.text import tidy
 from nsst.search.hypothesis import Fixed
 
 # Holds together a term that detokenising would respace. Tidied text never contains it.
@@ -36,7 +37,9 @@ def read_markup(line: str, tokenise: Tokenise, mode: str) -> tuple[list[str], li
         attributes = {name: double or single for name, double, single in _ATTRIBUTES.findall(tag[3])}
         if not tag[1] and "translation" in attributes:
             if open_name:
-                raise ValueError(f"<{open_name} translation=…> holds another fixed translation; close it first")
+                raise ValueError(
+                    f"<{open_name} translation=…> holds another fixed translation; close it first"
+                )
             tokens += tokenise(line[position : tag.start()])
             position, open_name, translation = tag.end(), tag[2], html.unescape(attributes["translation"])
         elif tag[1] and tag[2] == open_name:
@@ -55,16 +58,15 @@ class Glossary:
 
     def __init__(self, path: Path, tokenise: Tokenise, encoding: str | None, language: str) -> None:
         terms: dict[tuple[str, ...], tuple[str, ...]] = {}
-        for number, line in enumerate(read_lines(path, encoding=encoding, language=language, verbatim=True), 1):
-            source, target = (*line.split("\t"), "")[:2]
-            if not line.strip() or (line.startswith("#") and not target):
-                continue
-            term, words = tuple(tokenise(tidy(source))), term_words(target)
-            if not term or not words:
-                raise LineError(path, number, "expected a term, a tab, and its translation")
+        for number, source, target in read_terms(path, encoding, language):
+            term, words = tuple(tokenise(source)), term_words(target)
+            if not term:
+                raise LineError(path, number, f"cleaning leaves nothing of {source!r}; remove the line")
             if terms.setdefault(term, words) != words:
-                raise LineError(path, number, f"{source.strip()!r} has another translation above; keep one")
-        self._terms = {(term[0][0].upper() + term[0][1:], *term[1:]): words for term, words in terms.items()} | terms
+                raise LineError(path, number, f"{source!r} has another translation above; keep one")
+        self._terms = {
+            (term[0][0].upper() + term[0][1:], *term[1:]): words for term, words in terms.items()
+        } | terms
         self._longest = max(map(len, terms), default=0)
 
     def find(self, tokens: Sequence[str], taken: Sequence[Fixed], mode: str) -> Iterator[Fixed]:

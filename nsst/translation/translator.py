@@ -50,7 +50,9 @@ class Translator:
         hypotheses = self.decode(self.preparation.truecase(tokens), fixed, wishes)
         return Translation(self.finish(hypotheses, tokens, fixed), hypotheses, problem)
 
-    def finish(self, hypotheses: Sequence[Hypothesis], source: Sequence[str], fixed: Sequence[Fixed] = ()) -> str:
+    def finish(
+        self, hypotheses: Sequence[Hypothesis], source: Sequence[str], fixed: Sequence[Fixed] = ()
+    ) -> str:
         """The best hypothesis as text."""
         words = with_tags_nested(hypotheses[0].words, source) if hypotheses else []
         keep = {word for span in fixed for word in span.words}
@@ -93,7 +95,11 @@ class Translator:
         hypotheses = self.decoder.decode(request)
         if hypotheses[0].words or request.fixed:
             return hypotheses
-        others = [h for h in self.decoder.decode(request._replace(n_best=request.n_best + 1, distinct=True)) if h.words]
+        others = [
+            h
+            for h in self.decoder.decode(request._replace(n_best=request.n_best + 1, distinct=True))
+            if h.words
+        ]
         copy = Fixed(0, len(request.words), tuple(request.words), "exclusive")
         return others or self.decoder.decode(request._replace(fixed=[copy]))
 
@@ -123,7 +129,14 @@ def _joined(pieces: list[Hypothesis]) -> Hypothesis:
         run += [piece.run[0]._replace(before=run[-1].after), *piece.run[1:]]
     gap = None if pieces[0].gap is None else math.inf
     features = np.sum([piece.features for piece in pieces], 0)
-    return Hypothesis([word for piece in pieces for word in piece.words], features, sum(p.score for p in pieces), run, None, gap)
+    return Hypothesis(
+        [word for piece in pieces for word in piece.words],
+        features,
+        sum(p.score for p in pieces),
+        run,
+        None,
+        gap,
+    )
 
 
 def in_shards(lines: Iterable[str]) -> Iterator[list[str]]:
@@ -135,7 +148,9 @@ def _translate_shard(task: tuple[Translator, Wishes], lines: list[str]) -> list[
     return [task[0].translate(line, task[1]) for line in lines]
 
 
-def translations(translator: Translator, lines: Iterable[str], wishes: Wishes, workers: Workers) -> Iterator[Translation]:
+def translations(
+    translator: Translator, lines: Iterable[str], wishes: Wishes, workers: Workers
+) -> Iterator[Translation]:
     """Translate tidied raw lines on all workers, in order."""
     return chain.from_iterable(workers.map(_translate_shard, (translator, wishes), in_shards(lines)))
 
@@ -144,7 +159,9 @@ def _decode_shard(task: tuple[Translator, Wishes], lines: list[str]) -> list[lis
     return [task[0].decode(line.split(), (), task[1]) for line in lines]
 
 
-def decodings(translator: Translator, lines: Iterable[str], wishes: Wishes, workers: Workers) -> Iterator[list[Hypothesis]]:
+def decodings(
+    translator: Translator, lines: Iterable[str], wishes: Wishes, workers: Workers
+) -> Iterator[list[Hypothesis]]:
     """The hypotheses for prepared lines, in order."""
     return chain.from_iterable(workers.map(_decode_shard, (translator, wishes), in_shards(lines)))
 

@@ -1,5 +1,7 @@
 """Maximising the BLEU of the expected n-gram counts (Rosti and others 2011), near the weights so far."""
 
+import os
+
 import numpy as np
 from scipy.optimize import minimize
 
@@ -7,9 +9,8 @@ from nsst.compute.kernel import Array
 from nsst.tuning.bleu import ORDER
 from nsst.tuning.pool import Pool
 
-import os
-_SHARPNESS = float(os.environ.get("SHARP",4.0))
-_PULL = float(os.environ.get("PULL",0.02))
+_SHARPNESS = float(os.environ.get("SHARP", 4.0))
+_PULL = float(os.environ.get("PULL", 0.02))
 # The brevity penalty's corner is rounded over about this much of the length ratio.
 _CORNER = 0.003
 _ITERATIONS = 60
@@ -18,7 +19,9 @@ _ITERATIONS = 60
 def optimise(pool: Pool, start: Array) -> Array:
     # Features are centred in each sentence and scaled alike, so that one pull suits them all.
     sizes = np.diff(pool.offsets)
-    centred = pool.features - np.repeat(np.add.reduceat(pool.features, pool.offsets[:-1]) / sizes[:, None], sizes, 0)
+    centred = pool.features - np.repeat(
+        np.add.reduceat(pool.features, pool.offsets[:-1]) / sizes[:, None], sizes, 0
+    )
     spread = np.maximum(centred.std(0), 0.3)
     scaled, anchor = pool._replace(features=centred / spread), start * spread
 

@@ -27,7 +27,13 @@ class Round(NamedTuple):
 
 
 def tuning_rounds(
-    decode: DecodeDev, references: Sequence[Sequence[str]], start: Array, settings: TuneSettings, seed: int, run: int, workers: Workers
+    decode: DecodeDev,
+    references: Sequence[Sequence[str]],
+    start: Array,
+    settings: TuneSettings,
+    seed: int,
+    run: int,
+    workers: Workers,
 ) -> Iterator[Round]:
     """Every set of weights that is decoded. Each optimisation starts from the best so far."""
     random = np.random.default_rng([seed, run])

@@ -19,7 +19,9 @@ class Pool(NamedTuple):
     def chosen(self, weights: Array) -> Array:
         """The best hypothesis of each sentence."""
         scores = self.features @ weights
-        best = np.flatnonzero(scores == np.repeat(np.maximum.reduceat(scores, self.offsets[:-1]), np.diff(self.offsets)))
+        best = np.flatnonzero(
+            scores == np.repeat(np.maximum.reduceat(scores, self.offsets[:-1]), np.diff(self.offsets))
+        )
         return best[np.searchsorted(best, self.offsets[:-1])]
 
     def bleu(self, weights: Array) -> float:
@@ -42,5 +44,11 @@ class PoolBuilder:
 
     def pool(self) -> Pool:
         offsets = offsets_of([len(rows) for rows in self._rows])
-        table = np.frombuffer(b"".join(row for rows in self._rows for row in rows), np.float32).reshape(offsets[-1], -1)
-        return Pool(table[:, : self._features].astype(np.float64), table[:, self._features :].astype(np.float64), offsets)
+        table = np.frombuffer(b"".join(row for rows in self._rows for row in rows), np.float32).reshape(
+            offsets[-1], -1
+        )
+        return Pool(
+            table[:, : self._features].astype(np.float64),
+            table[:, self._features :].astype(np.float64),
+            offsets,
+        )

@@ -24,7 +24,10 @@ from nsst.errors import NsstError
     ],
 )
 def test_symmetrisation(heuristic, expected):
-    forward, reverse = Links.from_lists([[(0, 0), (1, 1), (1, 2), (0, 5)]]), Links.from_lists([[(0, 0), (4, 4)]])
+    forward, reverse = (
+        Links.from_lists([[(0, 0), (1, 1), (1, 2), (0, 5)]]),
+        Links.from_lists([[(0, 0), (4, 4)]]),
+    )
     assert list(symmetrise(forward, reverse, heuristic).lines()) == [expected]
 
 
@@ -52,16 +55,24 @@ def test_making_links_total(links, one_piece, owners):
 def test_any_links_file_is_read_rightly_or_refused(tmp_path, text):
     with suppress(NsstError):
         links = list(read_links(write(tmp_path / "links", text)).each())
-        assert links == [[tuple(map(int, link.split("-"))) for link in line.split()] for line in text.split("\n")]
+        assert links == [
+            [tuple(map(int, link.split("-"))) for link in line.split()] for line in text.split("\n")
+        ]
 
 
 @pytest.mark.parametrize(
     ("links", "message"),
-    [(["0-0"], "has 1 lines but"), (["0-0", "0-2"], "line 2: link 0-2 is outside"), (["0-0", "0:1"], "line 2: expected")],
+    [
+        (["0-0"], "has 1 lines but"),
+        (["0-0", "0-2"], "line 2: link 0-2 is outside"),
+        (["0-0", "0:1"], "line 2: expected"),
+    ],
 )
 def test_given_links_are_checked(nsst, tmp_path, links, message):
     write(tmp_path / "pairs", "a ||| x", "b ||| y z")
-    assert message in nsst("align", "--input", "pairs", "--links", write(tmp_path / "links", *links), fails=True)
+    assert message in nsst(
+        "align", "--input", "pairs", "--links", write(tmp_path / "links", *links), fails=True
+    )
 
 
 @pytest.mark.parametrize("options", [[], ["--method", "agreement"], ["--reverse"], ["--symmetrise", "union"]])

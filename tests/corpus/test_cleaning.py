@@ -41,7 +41,7 @@ def test_strict_profile():
 @pytest.mark.parametrize(
     ("language", "text"),
     [
-        ("en", 'He said: "It\'s (almost) 3.5%, isn\'t it?"'),
+        ("en", "He said: \"It's (almost) 3.5%, isn't it?\""),
         ("en", "The members' votes and the 'bug' cost $5, e.g. and/or more..."),
         ("en", 'Click <b>Save</b> in <a href="x y">the list</a>, then <br/> go.'),
         ("en", "Open C:\\Users\\me\\a.txt or mail me@example.org with --force at -5 {0}."),
@@ -55,8 +55,23 @@ def test_detokenising_restores_natural_text(language, text):
 def test_truecasing_keeps_names_and_nouns():
     sentences = [line.split() for line in ("Der Hund sieht der Frau zu", "Hund und Berlin", "Der Mann")]
     small = set(learn_lowercase_words(sentences))
-    assert truecase(['"', "Der", "Hund", ".", "Berlin", ".", "Der"], small) == ['"', "der", "Hund", ".", "Berlin", ".", "der"]
-    assert recase(["the", "dog", ".", "www.a.org", ".", "sudo"], {"sudo"}) == ["The", "dog", ".", "www.a.org", ".", "sudo"]
+    assert truecase(['"', "Der", "Hund", ".", "Berlin", ".", "Der"], small) == [
+        '"',
+        "der",
+        "Hund",
+        ".",
+        "Berlin",
+        ".",
+        "der",
+    ]
+    assert recase(["the", "dog", ".", "www.a.org", ".", "sudo"], {"sudo"}) == [
+        "The",
+        "dog",
+        ".",
+        "www.a.org",
+        ".",
+        "sudo",
+    ]
 
 
 def test_crossed_tags_are_put_in_order():

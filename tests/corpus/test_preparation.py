@@ -42,7 +42,11 @@ def test_tokenizer_numbers_by_falling_frequency(tmp_path):
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [({"version": 1, "words": [print]}, "plain data"), ({"version": 2, "words": []}, "newer"), ([1], "damaged")],
+    [
+        ({"version": 1, "words": [print]}, "plain data"),
+        ({"version": 2, "words": []}, "newer"),
+        ([1], "damaged"),
+    ],
 )
 def test_tokenizer_refuses_globals_and_newer_versions(tmp_path, content, message):
     (tmp_path / "t").write_bytes(pickle.dumps(content, protocol=4))
@@ -67,7 +71,9 @@ def test_threshold_table():
     ],
 )
 def test_compounds(word, parts):
-    counts = Counter(unter=999, Aktion=50, Plan=40, EU=30, Berg=20, frei=90, Tag=90, Aktionsplan=2, Planberg=1)
+    counts = Counter(
+        unter=999, Aktion=50, Plan=40, EU=30, Berg=20, frei=90, Tag=90, Aktionsplan=2, Planberg=1
+    )
     splitter = CompoundSplitter.learn(counts, {"Planberg"}, settings(compounds__function_words=1).compounds)
     assert " ".join(splitter.split(word)) == parts
 
@@ -81,9 +87,17 @@ def test_a_known_inflection_stands_in_but_not_for_a_name():
 @pytest.mark.parametrize(
     ("source", "output", "count", "allowed"),
     [("3,5", "3.5", 1, True), ("3,5", "20", 9, False), ("3,5", "", 9, False), ("Rom", "in", 9, False)]
-    + [("zwanzig", "20", 2, True), ("zwanzig", "20", 1, False), ("zwanzig", "<b>", 9, False), ("<b>", "in <b>", 1, True)],
+    + [
+        ("zwanzig", "20", 2, True),
+        ("zwanzig", "20", 1, False),
+        ("zwanzig", "<b>", 9, False),
+        ("<b>", "in <b>", 1, True),
+    ],
 )
 def test_rules_must_keep_numbers_names_and_tags(source, output, count, allowed):
     pairs = pairs_of("3,5 zwanzig Rom <b> ||| 3.5 20 in Rom <b>")
-    rows = (Ragged.from_rows([[side.words.index(w) for w in text.split()]]) for side, text in zip(pairs, (source, output), strict=True))
+    rows = (
+        Ragged.from_rows([[side.words.index(w) for w in text.split()]])
+        for side, text in zip(pairs, (source, output), strict=True)
+    )
     assert marks_of(pairs).allow(*rows, np.array([count])).tolist() == [allowed]

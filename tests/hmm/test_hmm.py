@@ -34,7 +34,9 @@ def test_likelihood_paths_and_one_em_step_agree_with_hmmlearn(states, monkeypatc
 def test_the_automatons_weight_is_the_hmms_probability():
     hmm = random_hmm(5, 12, 2)
     for sentence in text(3, 10).to_lists():
-        assert HmmAutomaton(hmm).log_weight(sentence) == pytest.approx(hmm.to_hmmlearn().score(np.c_[sentence]), rel=1e-5)
+        assert HmmAutomaton(hmm).log_weight(sentence) == pytest.approx(
+            hmm.to_hmmlearn().score(np.c_[sentence]), rel=1e-5
+        )
 
 
 def test_no_sentence_has_probability_zero():

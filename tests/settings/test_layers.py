@@ -33,12 +33,23 @@ def test_bad_settings_are_named(nsst, tmp_path, arguments, message):
 
 
 def test_an_error_in_a_file_names_its_line(tmp_path):
-    with pytest.raises(NsstError, match="c.yaml, line 3: there is no setting 'hmm.treshold'; did you mean hmm.threshold"):
+    with pytest.raises(
+        NsstError, match="c.yaml, line 3: there is no setting 'hmm.treshold'; did you mean hmm.threshold"
+    ):
         read_layer(write(tmp_path / "c.yaml", "seed: 2", "hmm:", "  treshold: 2"))
 
 
 def test_values_are_read_by_their_type(tmp_path):
-    layer = read_layer(write(tmp_path / "c.yaml", "source: no", "states: 5", "lm:", "hmm: {smoothing: 1e-3}", "corpus.prefix: a"))
+    layer = read_layer(
+        write(
+            tmp_path / "c.yaml",
+            "source: no",
+            "states: 5",
+            "lm:",
+            "hmm: {smoothing: 1e-3}",
+            "corpus.prefix: a",
+        )
+    )
     assert layer == {"source": "no", "states": [5], "hmm.smoothing": 0.001, "corpus.prefix": tmp_path / "a"}
     write_layer(tmp_path / "again.yaml", layer)
     assert read_layer(tmp_path / "again.yaml") == layer

@@ -29,7 +29,9 @@ def material():
     random, lines, links = np.random.default_rng(1), [], []
     for _ in range(150):
         source = random.choice(list("abcd"), random.integers(2, 6)).tolist()
-        owners = [i for i in random.permutation(len(source)).tolist() for _ in range(random.integers(3))] or [0]
+        owners = [i for i in random.permutation(len(source)).tolist() for _ in range(random.integers(3))] or [
+            0
+        ]
         lines.append(" ".join([*source, "|||", *(source[i].upper() * random.integers(1, 3) for i in owners)]))
         links.append([(i, j) for j, i in enumerate(owners)])
     pairs, tagger = pairs_of(*lines), Tagger(Tokenizer("abcd"), random_hmm(3, 5, 1), "")
@@ -41,7 +43,9 @@ def decoder_of(order=3, beam=3000, **changes):
     data, tagger = material()
     model, _ = training.train_factored(data, settings(**SMALL | changes), Workers(2))
     target = data.pairs.target
-    lm = LanguageModel(target.words, NgramTable.build(estimate(target.sentences, len(target.words), order).levels))
+    lm = LanguageModel(
+        target.words, NgramTable.build(estimate(target.sentences, len(target.words), order).levels)
+    )
     weights = np.random.default_rng(2).normal(0.3, 0.3, len(FactoredDecoder.feature_names))
     return FactoredDecoder(model, tagger, lm, weights, beam), lm
 
@@ -87,7 +91,9 @@ def test_recombination_changes_no_score():
     """A narrow beam reaches a run without merging it with others, and must give it the same features."""
     decoder, _ = decoder_of()
     words = list("abcd")
-    exhaustive = {repr(h.run): h.features for h in decoder.decode(Request(words, n_best=100_000, wants_run=True))}
+    exhaustive = {
+        repr(h.run): h.features for h in decoder.decode(Request(words, n_best=100_000, wants_run=True))
+    }
     decoder.beam = 1
     for seed in range(40):
         decoder.weights = np.random.default_rng(seed).normal(0, 1, len(decoder.weights))
@@ -102,7 +108,10 @@ def test_distinct_lists_and_fixed_translations():
         return [" ".join(h.words) for h in decoder.decode(Request(list("abca"), fixed, 300, distinct=True))]
 
     assert len(set(texts())) == len(texts()) > 20
-    assert all("new term" in text and "B" not in text and "C" not in text for text in texts(Fixed(1, 3, ("new", "term"), "exclusive")))
+    assert all(
+        "new term" in text and "B" not in text and "C" not in text
+        for text in texts(Fixed(1, 3, ("new", "term"), "exclusive"))
+    )
     inclusive = texts(Fixed(1, 3, ("term",), "inclusive"))
     assert {"term" in text for text in inclusive} == {True, False}
     assert not any("term" in text and ("B" in text or "C" in text) for text in inclusive)
@@ -115,7 +124,9 @@ def test_a_training_run_writes_its_target_within_the_limit(order, sizes, limit):
     runs, assignments = find_runs(np.array([0, 7]), Ragged.from_rows([owners]), limit), [((),)]
     for start, length, placement in zip(*(part.tolist() for part in runs[:3]), strict=True):
         assert placement in legal_placements(len(assignments[-1]), limit)
-        assignments.append(assignment_of(len(assignments[-1]), placement, [str(j) for j in range(start, start + length)]))
+        assignments.append(
+            assignment_of(len(assignments[-1]), placement, [str(j) for j in range(start, start + length)])
+        )
     assert replay(assignments) == [str(j) for j in range(len(owners))]
     assert len(assignments[-1]) == 1
 
@@ -125,15 +136,24 @@ def plain_loss(network, examples, reach, sentences):
     for sentence in sentences:
         positions = examples.sentences.positions_of(np.array([sentence]))
         words = examples.sentences.values[positions]
-        embedded = network.embeddings[examples.views[words]].sum(1) + network.embeddings[examples.state_rows[positions]]
+        embedded = (
+            network.embeddings[examples.views[words]].sum(1)
+            + network.embeddings[examples.state_rows[positions]]
+        )
         slots = windows(np.array([0, len(words)]), examples.ends_clause[words], reach)
-        projected = np.vstack([embedded, 0 * embedded[:1]])[slots].reshape(len(words), -1) @ network.projection
+        projected = (
+            np.vstack([embedded, 0 * embedded[:1]])[slots].reshape(len(words), -1) @ network.projection
+        )
         for head in examples.heads:
             for window, example in zip(projected, positions, strict=True):
                 if head.gold[example] >= 0:
-                    hidden = np.maximum(window + network.vectors[head.bases + head.context[example]].sum(0), 0)
+                    hidden = np.maximum(
+                        window + network.vectors[head.bases + head.context[example]].sum(0), 0
+                    )
                     rivals = np.arange(*head.offsets[head.group[example] :][:2])
-                    counts = np.exp(head.candidates.log_count[rivals].astype(float)) - (rivals == head.gold[example])
+                    counts = np.exp(head.candidates.log_count[rivals].astype(float)) - (
+                        rivals == head.gold[example]
+                    )
                     odds = counts * np.exp(network.vectors[head.candidates.vectors[rivals]].sum(1) @ hidden)
                     loss -= np.log(odds[rivals == head.gold[example]][0] / odds.sum())
     return loss
@@ -141,7 +161,11 @@ def plain_loss(network, examples, reach, sentences):
 
 def test_gradients_agree_with_finite_differences(monkeypatch):
     tasks, random = [], np.random.default_rng(3)
-    monkeypatch.setattr(training, "train_member", lambda task, seed: tasks.append(task) or network_training.train_member(task, seed))
+    monkeypatch.setattr(
+        training,
+        "train_member",
+        lambda task, seed: tasks.append(task) or network_training.train_member(task, seed),
+    )
     decoder_of(network__dropout=0.0, network__input_dropout=0.0, network__members=1)
     (examples, options), sentences = tasks[0], np.arange(8)
     trainer = network_training.Trainer(examples, options, [1])
@@ -156,5 +180,7 @@ def test_gradients_agree_with_finite_differences(monkeypatch):
     for name, gradient in gradients.items():
         for step in random.normal(0, 1e-6, (3, *gradient.shape)):
             up, down = (exact._replace(**{name: getattr(exact, name) + sign * step}) for sign in (1, -1))
-            change = plain_loss(up, examples, options.window, sentences) - plain_loss(down, examples, options.window, sentences)
+            change = plain_loss(up, examples, options.window, sentences) - plain_loss(
+                down, examples, options.window, sentences
+            )
             assert (gradient * step).sum() == pytest.approx(change / 2, rel=1e-2, abs=1e-8)

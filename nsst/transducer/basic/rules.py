@@ -10,9 +10,10 @@ import numpy as np
 
 from nsst.compute.kernel import Array
 from nsst.errors import LineError, ModelError, NsstError
+from nsst.files.escaping import QUOTED, quote, unquote
 from nsst.files.records import FORMAT_VERSION, check_version
 from nsst.files.text import read_lines
-from nsst.transducer.assignment import QUOTED, parse_assignment, quote, registers_read, unquote
+from nsst.transducer.assignment import parse_assignment, registers_read
 
 OTHER_WORD = "*"
 START = -1
@@ -63,7 +64,9 @@ def read_rules(path: Path, encoding: str | None = None, language: str | None = N
                 promised = header[2]
             elif line.strip() and not line.lstrip().startswith("#"):
                 remedy = "; rerun the stage extract" if promised else ', as in 0 "ja" (x1 "yes") 0 1'
-                raise LineError(path, number, f"expected state, word, assignment, next state and count{remedy}")
+                raise LineError(
+                    path, number, f"expected state, word, assignment, next state and count{remedy}"
+                )
             continue
         before, word, assignment, after, count = rule.groups()
         if assignment not in assignments:
@@ -80,7 +83,9 @@ def read_rules(path: Path, encoding: str | None = None, language: str | None = N
     words = [OTHER_WORD, *map(unquote, list(tokens)[1:])]
     rules = Rules(words, list(assignments), np.array(reads), np.array(writes), np.array(table).reshape(-1, 5))
     if promised and rules.size < int(promised):
-        problem = f"cut short: {rules.size} of {promised} rules (if you removed some, remove the first line too)"
+        problem = (
+            f"cut short: {rules.size} of {promised} rules (if you removed some, remove the first line too)"
+        )
         raise ModelError(path, problem, "extract")
     if not rules.size:
         raise NsstError(f"{path} holds no rules; write some, or rerun the stage extract")

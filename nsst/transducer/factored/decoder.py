@@ -33,23 +33,23 @@ from nsst.transducer.factored.scoring import STEP_FEATURE_COUNT, STEP_FEATURES, 
 from nsst.transducer.factored.search import Arcs, search
 
 STARTING_WEIGHTS = {
-    "LM": 0.5,
-    "Steps": 0.1,
-    "NetworkOutput": 0.4,
-    "States": 0.1,
-    "NetworkPlacement": 0.4,
-    "Opened": 0.0,
+    "LM": 0.22,
+    "Steps": 0.07,
+    "NetworkOutput": 0.3,
+    "States": 0.07,
+    "NetworkPlacement": 0.42,
+    "Opened": 0.3,
     "OpenGaps": 0.0,
-    "Reordered": 0.0,
-    "Jump": 0.0,
-    "Direct": 0.05,
-    "Inverse": 0.15,
-    "LexicalDirect": 0.05,
-    "LexicalInverse": 0.1,
-    "Words": 1.5,
-    "Empty": 0.0,
-    "Singleton": -0.1,
-    "Doubleton": 0.0,
+    "Reordered": 0.1,
+    "Jump": 0.1,
+    "Direct": -0.03,
+    "Inverse": 0.1,
+    "LexicalDirect": 0.06,
+    "LexicalInverse": 0.08,
+    "Words": 0.7,
+    "Empty": -0.1,
+    "Singleton": -0.3,
+    "Doubleton": -0.15,
     "Copied": 0.0,
 }
 
@@ -57,11 +57,16 @@ STARTING_WEIGHTS = {
 class FactoredDecoder:
     feature_names = STEP_FEATURES + RULE_FEATURES
 
-    def __init__(self, model: FactoredModel, tagger: Tagger, lm: LanguageModel, weights: Array, beam: int) -> None:
+    def __init__(
+        self, model: FactoredModel, tagger: Tagger, lm: LanguageModel, weights: Array, beam: int
+    ) -> None:
         self.model, self.weights, self.beam = model, weights, beam
         self._tagger, self._lm = tagger, lm
         self._ids = index_of(model.source_words)
-        self._lm_words, self._classes = lm.ids(model.target_words), model.target_classes.of(model.target_words)
+        self._lm_words, self._classes = (
+            lm.ids(model.target_words),
+            model.target_classes.of(model.target_words),
+        )
         self._scorer = Scorer(
             lm.table,
             model.steps,
@@ -80,23 +85,36 @@ class FactoredDecoder:
         return {word: total for word, total in zip(self.model.source_words, totals, strict=True) if total}
 
     def decode(self, request: Request) -> list[Hypothesis]:
-        options = options_for(self.model, request.words, [self._ids.get(w, -1) for w in request.words], request.fixed)
+        options = options_for(
+            self.model, request.words, [self._ids.get(w, -1) for w in request.words], request.fixed
+        )
         sentence = self._sentence(request.words, options)
         arcs = search(self._scorer._replace(weights=self.weights), sentence, self.model.registers, self.beam)
         spell = partial(_spelled, arcs.option, arcs.placement, options.outputs)
         paths, texts = best_paths(Graph(*arcs[:3]), request.n_best, request.distinct, spell)
         own = np.vstack([options.features, np.zeros(len(RULE_FEATURES))])[arcs.option[paths.values]]
         features = np.add.reduceat(np.hstack([arcs.features[paths.values], own]), paths.offsets[:-1])
-        runs = [self._run(request.words, sentence, options, arcs, path) for path in paths.to_lists() if request.wants_run]
+        runs = [
+            self._run(request.words, sentence, options, arcs, path)
+            for path in paths.to_lists()
+            if request.wants_run
+        ]
         return [
-            Hypothesis(self._words(text, options), features[k], float(features[k] @ self.weights), runs[k] if runs else ())
+            Hypothesis(
+                self._words(text, options),
+                features[k],
+                float(features[k] @ self.weights),
+                runs[k] if runs else (),
+            )
             for k, text in enumerate(texts.to_lists())
         ]
 
     def _sentence(self, words: Sequence[str], options: Options) -> Sentence:
         model, states = self.model, self._tagger.states_of(words)
         is_learned, learned = options.rules != NO_RULE, options.rules[options.rules != NO_RULE]
-        candidates = Candidates(np.zeros((len(is_learned), 2), np.int32), np.zeros(len(is_learned), np.float32))
+        candidates = Candidates(
+            np.zeros((len(is_learned), 2), np.int32), np.zeros(len(is_learned), np.float32)
+        )
         candidates.vectors[is_learned] = model.rule_candidates.vectors[learned]
         candidates.log_count[is_learned] = model.rule_candidates.log_count[learned]
         # A given output is as likely as all learned ones together, and takes its vectors from their best.
@@ -104,7 +122,10 @@ class FactoredDecoder:
             position = np.searchsorted(options.offsets, option, "right") - 1
             rivals = slice(options.offsets[position], options.offsets[position + 1])
             best = rivals.start + candidates.log_count[rivals].argmax()
-            candidates.vectors[option], candidates.log_count[option] = candidates.vectors[best], candidates.log_count[best]
+            candidates.vectors[option], candidates.log_count[option] = (
+                candidates.vectors[best],
+                candidates.log_count[best],
+            )
         return Sentence(
             states,
             model.source_classes.of(words),
@@ -124,13 +145,17 @@ class FactoredDecoder:
         rows = np.column_stack([model.views.of(words), states + model.views.size])
         slots = windows(np.array([0, len(words)]), ends_clause(words), model.reach)
         members = zip(model.embeddings, model.projections, strict=True)
-        projected = [embed(embeddings, rows)[slots].reshape(len(words), -1) @ matrix for embeddings, matrix in members]
+        projected = [
+            embed(embeddings, rows)[slots].reshape(len(words), -1) @ matrix for embeddings, matrix in members
+        ]
         return np.hstack([np.empty((len(words), 0), np.float32), *projected])
 
     def _words(self, ids: Sequence[int], options: Options) -> list[str]:
         return words_of(self.model.target_words, options.new_words, ids)
 
-    def _run(self, words: Sequence[str], sentence: Sentence, options: Options, arcs: Arcs, path: list[int]) -> list[Step]:
+    def _run(
+        self, words: Sequence[str], sentence: Sentence, options: Options, arcs: Arcs, path: list[int]
+    ) -> list[Step]:
         run, registers, before = [], 1, -1
         for word, state, arc in zip(words, sentence.states.tolist(), path[:-1], strict=True):
             output = self._words(options.outputs.row(arcs.option[arc]).tolist(), options)

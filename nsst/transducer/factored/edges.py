@@ -42,5 +42,3 @@ def _append(lm: NgramTable, register: Array, word: int, is_anchored: bool) -> fl
     register[EDGE_LENGTH] += 1
     register[EDGE_SCORE] += units
     return units * _UNIT
-
-

@@ -33,7 +33,11 @@ def ensemble(members: list[Network], slots: int) -> tuple[Array, Array, Array]:
     The mean of the members' scores is then one dot product over all their hidden units.
     """
     if not members:
-        return np.zeros((0, 0, 1), np.float32), np.zeros((0, slots, 0), np.float32), np.zeros((1, 0), np.float32)
+        return (
+            np.zeros((0, 0, 1), np.float32),
+            np.zeros((0, slots, 0), np.float32),
+            np.zeros((1, 0), np.float32),
+        )
     embeddings, projections, vectors = zip(*members, strict=True)
     return np.stack(embeddings), np.stack(projections), np.hstack(vectors)
 
@@ -89,7 +93,9 @@ def activate(vectors: Array, window: Array, context: Array, bases: Array, hidden
 
 
 @inner
-def score_candidates(vectors: Array, hidden: Array, candidates: Candidates, first: int, scale: float, scores: Array) -> None:
+def score_candidates(
+    vectors: Array, hidden: Array, candidates: Candidates, first: int, scale: float, scores: Array
+) -> None:
     """Unnormalised scores of as many candidates from `first` as `scores` has room for."""
     for k in range(len(scores)):
         product = np.float32(0)

@@ -20,18 +20,16 @@ from nsst.transducer.factored.network import (
     windows,
 )
 
-import os
-_E=lambda k,d: type(d)(os.environ.get(k,d))
-_BATCH_WORDS = _E("BATCH",512)
+_BATCH_WORDS = 512
 _MOST_EPOCHS = 12
 _MASKS = 4096
 _MOST_CANDIDATES = 128
-# Adagrad's rates, as multiples of Adam's.
-_EMBEDDING_RATE = _E("ER",25.0)
-_VECTOR_RATE = _E("VR",10.0)
+# Adagrad's rates, as multiples of Adam's, and where its sums start.
+_EMBEDDING_RATE = 18.0
+_VECTOR_RATE = 22.0
+_FIRST_SQUARE = 0.1
+# Candidates with a smaller error get no gradient, which saves most of the work.
 _NEGLIGIBLE = 1e-3
-_EPS=_E("EPS",0.1)
-_INDROP=_E("INDROP",0.1)
 
 
 class Head(NamedTuple):
@@ -69,7 +67,13 @@ class RowGradients(NamedTuple):
     def of(cls, table: Array) -> "RowGradients":
         rows = len(table)
         place, touched = np.full(rows, -1, np.int32), np.zeros(1, np.int64)
-        return cls(np.empty_like(table), np.empty(rows, np.int32), place, touched, np.full(rows, _EPS, np.float32))
+        return cls(
+            np.empty_like(table),
+            np.empty(rows, np.int32),
+            place,
+            touched,
+            np.full(rows, _FIRST_SQUARE, np.float32),
+        )
 
 
 class Trainer:
@@ -86,12 +90,12 @@ class Trainer:
         self.vector_gradients = RowGradients.of(self.network.vectors)
         self._moments = np.zeros((2, self.network.projection.size), np.float32)
         self._hidden_masks = self._masks(settings.dropout, settings.hidden)
-        self._input_masks = self._masks(_INDROP, settings.embedding)
+        self._input_masks = self._masks(settings.input_dropout, settings.embedding)
 
     def train(self) -> Network:
         batches = list(self._batches())
         for update, sentences in enumerate(batches):
-            rate = self._settings.learning_rate * min(1.0, _E("DECAY",2.0) * (1 - update / len(batches)))
+            rate = self._settings.learning_rate * min(1.0, 2 * (1 - update / len(batches)))
             self._update(self.gradients(sentences)[1], rate, update + 1)
         return self.network
 
@@ -101,7 +105,9 @@ class Trainer:
         positions = examples.sentences.positions_of(sentences)
         words = examples.sentences.values[positions]
         rows = np.column_stack([examples.views[words], examples.state_rows[positions]])
-        offsets = offsets_of(examples.sentences.offsets[sentences + 1] - examples.sentences.offsets[sentences])
+        offsets = offsets_of(
+            examples.sentences.offsets[sentences + 1] - examples.sentences.offsets[sentences]
+        )
         slots = windows(offsets, examples.ends_clause[words], self._settings.window)
         draws = self._random.integers(_MASKS, size=(3, len(words) + 1))
         input_mask = self._input_masks[draws[2]]
@@ -109,7 +115,16 @@ class Trainer:
         projected = inputs @ network.projection
         errors = np.zeros_like(projected)
         loss = sum(
-            _backpropagate(network.vectors, self.vector_gradients, head, positions, projected, errors, self._hidden_masks, draw)
+            _backpropagate(
+                network.vectors,
+                self.vector_gradients,
+                head,
+                positions,
+                projected,
+                errors,
+                self._hidden_masks,
+                draw,
+            )
             for head, draw in zip(examples.heads, draws, strict=False)
         )
         input_errors = (errors @ network.projection.T).reshape(*slots.shape, -1)
@@ -118,7 +133,12 @@ class Trainer:
 
     def _update(self, projection_gradient: Array, rate: float, step: int) -> None:
         corrected = rate * (1 - 0.999**step) ** 0.5 / (1 - 0.9**step)
-        _adam(self.network.projection.reshape(-1), projection_gradient.reshape(-1), self._moments, np.float32(corrected))
+        _adam(
+            self.network.projection.reshape(-1),
+            projection_gradient.reshape(-1),
+            self._moments,
+            np.float32(corrected),
+        )
         _adagrad(self.network.embeddings, self.embedding_gradients, rate * _EMBEDDING_RATE)
         _adagrad(self.network.vectors, self.vector_gradients, rate * _VECTOR_RATE)
 
@@ -159,7 +179,14 @@ def _accumulate(gradients: RowGradients, row: int, addend: Array, factor: np.flo
 
 @kernel
 def _backpropagate(
-    vectors: Array, gradients: RowGradients, head: Head, positions: Array, projected: Array, errors: Array, masks: Array, draws: Array
+    vectors: Array,
+    gradients: RowGradients,
+    head: Head,
+    positions: Array,
+    projected: Array,
+    errors: Array,
+    masks: Array,
+    draws: Array,
 ) -> float:
     """The head's loss. Adds to the `gradients` of its vectors and to the `errors` of the projected windows."""
     hidden, error = np.empty(vectors.shape[1], np.float32), np.empty(vectors.shape[1], np.float32)
@@ -194,7 +221,9 @@ def _backpropagate(
 
 
 @kernel
-def _spread_to_embeddings(errors: Array, slots: Array, rows: Array, mask: Array, gradients: RowGradients) -> None:
+def _spread_to_embeddings(
+    errors: Array, slots: Array, rows: Array, mask: Array, gradients: RowGradients
+) -> None:
     by_word = np.zeros(mask.shape, np.float32)
     for word in range(len(slots)):
         for slot in range(slots.shape[1]):

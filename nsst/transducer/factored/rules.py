@@ -10,12 +10,22 @@ from nsst.compute.kernel import Array
 from nsst.compute.ragged import Ragged, distinct_rows, offsets_of, pair_keys, spans, split_keys
 from nsst.corpus.fidelity import Marks
 from nsst.corpus.pairs import Pairs
+from nsst.files.escaping import quote
 from nsst.files.records import FORMAT_VERSION
-from nsst.transducer.assignment import quote
 from nsst.transducer.factored.runs import Runs
 from nsst.tuning.corpus_weights import Corpora, fit_weights, mixed, totals_by
 
-RULE_FEATURES = ("Direct", "Inverse", "LexicalDirect", "LexicalInverse", "Words", "Empty", "Singleton", "Doubleton", "Copied")
+RULE_FEATURES = (
+    "Direct",
+    "Inverse",
+    "LexicalDirect",
+    "LexicalInverse",
+    "Words",
+    "Empty",
+    "Singleton",
+    "Doubleton",
+    "Copied",
+)
 
 
 class Rules(NamedTuple):
@@ -34,7 +44,9 @@ class Counted(NamedTuple):
     corpus_weights: dict[str, list[float]]
 
 
-def count_rules(pairs: Pairs, runs: Runs, lexicon: Lexicon, marks: Marks, corpora: Corpora, most: int) -> Counted:
+def count_rules(
+    pairs: Pairs, runs: Runs, lexicon: Lexicon, marks: Marks, corpora: Corpora, most: int
+) -> Counted:
     source = pairs.source.sentences
     written = pairs.target.sentences.values[spans(runs.output_start, runs.output_length)]
     outputs, output_of_word = distinct_rows(Ragged.from_lengths(written, runs.output_length))
@@ -49,7 +61,9 @@ def count_rules(pairs: Pairs, runs: Runs, lexicon: Lexicon, marks: Marks, corpor
         weights[name] = fit_weights(by_corpus[:, :-1], totals, by_corpus[:, -1], corpora.method)
         probabilities.append(mixed(by_corpus[:, :-1], totals, weights[name], corpora.method))
     counts, outputs = by_corpus[:, :-1].sum(1), outputs.take(output_ids)
-    usable = np.flatnonzero((counts > 0) & marks.allow(Ragged(words, np.arange(len(words) + 1)), outputs, counts))
+    usable = np.flatnonzero(
+        (counts > 0) & marks.allow(Ragged(words, np.arange(len(words) + 1)), outputs, counts)
+    )
     lexical = _lexical_weights(words, outputs, lexicon)
     kept = _commonest(usable, words, outputs.lengths, probabilities[0], lexical[0] + lexical[1], most)
     counts, outputs = counts[kept], outputs.take(kept)
@@ -75,14 +89,18 @@ def _lexical_weights(words: Array, outputs: Ragged, lexicon: Lexicon) -> tuple[A
     return np.bincount(rule, direct, len(words)), np.log(inverse)
 
 
-def _commonest(rules: Array, words: Array, lengths: Array, probability: Array, tie_break: Array, most: int) -> Array:
+def _commonest(
+    rules: Array, words: Array, lengths: Array, probability: Array, tie_break: Array, most: int
+) -> Array:
     rules = rules[np.lexsort((-tie_break[rules], -probability[rules], lengths[rules] > 0, words[rules]))]
     rank = np.arange(len(rules)) - np.searchsorted(words[rules], words[rules])
     has_empty = np.bincount(words[rules], lengths[rules] == 0)[words[rules]]
     return rules[rank < most + has_empty]
 
 
-def rule_lines(rules: Rules, word: int, source_words: Sequence[str], target_words: Sequence[str]) -> Iterator[str]:
+def rule_lines(
+    rules: Rules, word: int, source_words: Sequence[str], target_words: Sequence[str]
+) -> Iterator[str]:
     for rule in range(rules.offsets[word], rules.offsets[word + 1]):
         output = " ".join([quote(target_words[k]) for k in rules.outputs.row(rule).tolist()]) or "ε"
         scores = "\t".join([f"{score:.3f}" for score in rules.features[rule, :4].tolist()])

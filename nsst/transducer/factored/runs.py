@@ -49,7 +49,12 @@ class Histories(NamedTuple):
 def find_runs(source_offsets: Array, owners: Ragged, limit: int) -> Runs:
     """`owners` gives each source word one contiguous piece of the target."""
     words = int(source_offsets[-1])
-    runs = Runs(np.zeros(words, np.int64), np.zeros(words, np.int32), np.zeros(words, np.int32), np.zeros(owners.rows, np.int32))
+    runs = Runs(
+        np.zeros(words, np.int64),
+        np.zeros(words, np.int32),
+        np.zeros(words, np.int32),
+        np.zeros(owners.rows, np.int32),
+    )
     _find_runs(source_offsets, Ragged(owners.values.copy(), owners.offsets), limit, runs)
     return runs
 
@@ -60,7 +65,9 @@ def _find_runs(source_offsets: Array, every: Ragged, limit: int, runs: Runs) -> 
         owners = every.values[every.offsets[pair] : every.offsets[pair + 1]]
         length = source_offsets[pair + 1] - source_offsets[pair]
         for i in range(length):
-            runs.registers_needed[pair] = max(runs.registers_needed[pair], _registers_before(owners, len(owners), i + 1))
+            runs.registers_needed[pair] = max(
+                runs.registers_needed[pair], _registers_before(owners, len(owners), i + 1)
+            )
         registers = 1
         for i in range(length):
             start = 0
@@ -102,7 +109,10 @@ def histories_of(runs: Runs, source_classes: Ragged, target_classes: Array) -> H
 
 @kernel
 def _step_through(runs: Runs, source: Ragged, target: Array, histories: Histories) -> None:
-    memory, after = np.empty((MAX_REGISTERS + 1, WIDTH), np.int32), np.empty((MAX_REGISTERS + 1, WIDTH), np.int32)
+    memory, after = (
+        np.empty((MAX_REGISTERS + 1, WIDTH), np.int32),
+        np.empty((MAX_REGISTERS + 1, WIDTH), np.int32),
+    )
     for pair in range(len(source.offsets) - 1):
         start_memory(memory)
         for word in range(source.offsets[pair], source.offsets[pair + 1]):
@@ -113,5 +123,11 @@ def _step_through(runs: Runs, source: Ragged, target: Array, histories: Historie
             placement_context(memory, histories.placement_context[word])
             if placement != NO_OUTPUT:
                 output_context(memory, placement, histories.output_context[word])
-            step_memory(memory, after, placement, target[start : start + runs.output_length[word]], wide(source.values[word]))
+            step_memory(
+                memory,
+                after,
+                placement,
+                target[start : start + runs.output_length[word]],
+                wide(source.values[word]),
+            )
             memory, after = after, memory

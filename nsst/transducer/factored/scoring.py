@@ -28,8 +28,20 @@ from nsst.transducer.factored.placement import (
 )
 
 # The features that depend on the run so far; the rules' own follow them.
-STEP_FEATURES = ("LM", "Steps", "NetworkOutput", "States", "NetworkPlacement", "Opened", "OpenGaps", "Reordered", "Jump")
-LM, STEPS, NETWORK_OUTPUT, STATES, NETWORK_PLACEMENT, OPENED, OPEN_GAPS, REORDERED, JUMP = range(len(STEP_FEATURES))
+STEP_FEATURES = (
+    "LM",
+    "Steps",
+    "NetworkOutput",
+    "States",
+    "NetworkPlacement",
+    "Opened",
+    "OpenGaps",
+    "Reordered",
+    "Jump",
+)
+LM, STEPS, NETWORK_OUTPUT, STATES, NETWORK_PLACEMENT, OPENED, OPEN_GAPS, REORDERED, JUMP = range(
+    len(STEP_FEATURES)
+)
 STEP_FEATURE_COUNT = len(STEP_FEATURES)
 
 
@@ -70,11 +82,15 @@ def begin(scorer: Scorer, memory: Array) -> None:
 
 
 @inner
-def score_placement(steps: NgramTable, state_steps: NgramTable, memory: Array, state: int, placement: int, features: Array) -> tuple[int, int]:
+def score_placement(
+    steps: NgramTable, state_steps: NgramTable, memory: Array, state: int, placement: int, features: Array
+) -> tuple[int, int]:
     """Fill the features that need no output, but for the network's; returns the two sequence models' states."""
     registers, written_last = wide(memory[0, REGISTERS]), wide(memory[0, WRITTEN_LAST])
     move, after = move_of(registers, written_last, placement), registers_after(registers, placement)
-    features[STATES], state_state = score_word(state_steps, wide(memory[0, STATE_STATE]), FIRST_WORD + state * MOVES + move)
+    features[STATES], state_state = score_word(
+        state_steps, wide(memory[0, STATE_STATE]), FIRST_WORD + state * MOVES + move
+    )
     features[OPENED], features[OPEN_GAPS] = after > registers, after - 1
     features[LM] = features[STEPS] = features[NETWORK_OUTPUT] = features[REORDERED] = features[JUMP] = 0
     step_state = wide(memory[0, STEP_STATE])
@@ -86,7 +102,14 @@ def score_placement(steps: NgramTable, state_steps: NgramTable, memory: Array, s
 
 @inner
 def score_output(
-    scorer: Scorer, sentence: Sentence, position: int, option: int, move: Array, old: Array, new: Array, features: Array
+    scorer: Scorer,
+    sentence: Sentence,
+    position: int,
+    option: int,
+    move: Array,
+    old: Array,
+    new: Array,
+    features: Array,
 ) -> None:
     """Take the step into `new` and add its features. `move` is the placement and what `score_placement` returned."""
     placement = wide(move[0])

@@ -2,7 +2,8 @@
 
 Opening a gap pays off only later, so hypotheses compete only with those that hold as many registers.
 Each step is cube pruning: a *row* is a hypothesis with a placement, its columns are the word's outputs,
-and cells are scored in full in the order of an estimate until the beam's quota is used up.
+and cells are scored in full in the order of an estimate until the beam's quota is used up or the rest
+trail too far.
 """
 
 from typing import NamedTuple
@@ -39,10 +40,13 @@ from nsst.transducer.factored.scoring import (
     weighted,
 )
 
-import os
-_CELLS_PER_HYPOTHESIS = int(os.environ.get("CELLS",4))
-# The beam for 1, 2, 3, … registers as shares of the first; few sentences need many.
-_BEAM_SHARES = eval(os.environ.get("SHARES","(1.0, 1.0, 0.5, 0.2, 0.1, 0.1, 0.1, 0.1)"))
+_CELLS_PER_HYPOTHESIS = 3
+# The beam for 1, 2, 3, … registers as shares of the widest; few sentences need many.
+_BEAM_SHARES = (0.6, 1.0, 0.4, 0.1, 0.05, 0.05, 0.05, 0.05)
+# Cells are dropped that trail the best by more than this, times √beam, times the probabilities' weights.
+_THRESHOLD = 0.28
+# Context makes words cheaper than they look alone, so estimates count only these shares of their scores.
+_LM_SHARE, _STEP_SHARE = 0.7, 0.5
 _UNSEEN = -1
 
 
@@ -73,6 +77,8 @@ class _Rows(NamedTuple):
 
 class _Room(NamedTuple):
     beams: Array  # by number of registers
+    quotas: Array  # of cells, by number of registers
+    threshold: float
     left: Array  # by number of registers: what remains of a quota
     rows: _Rows
     heap: Heap
@@ -90,8 +96,17 @@ def search(scorer: Scorer, sentence: Sentence, registers: int, beam: int) -> Arc
     widest = int(np.diff(sentence.offsets).max())
     room = _Room(
         beams,
+        _CELLS_PER_HYPOTHESIS * beams,
+        _THRESHOLD * beam**0.5 * float(np.abs(scorer.weights[: NETWORK_PLACEMENT + 1]).sum()),
         np.empty_like(beams),
-        _Rows(_ints(rows), _ints(rows, 3), _floats(rows, STEP_FEATURE_COUNT), np.empty(rows), _ints(rows), _floats(rows, widest)),
+        _Rows(
+            _ints(rows),
+            _ints(rows, 3),
+            _floats(rows, STEP_FEATURE_COUNT),
+            np.empty(rows),
+            _ints(rows),
+            _floats(rows, widest),
+        ),
         Heap.of_capacity(max(rows, cells)),
         _ints(table_size(cells)),
         np.empty(len(sentence.scores)),
@@ -100,11 +115,15 @@ def search(scorer: Scorer, sentence: Sentence, registers: int, beam: int) -> Arc
         _floats(PLACEMENTS),
     )
     old, new = (
-        _Hypotheses(_ints(cells, registers + 1, WIDTH), np.empty(cells), _ints(cells), np.empty(cells, np.int64))
+        _Hypotheses(
+            _ints(cells, registers + 1, WIDTH), np.empty(cells), _ints(cells), np.empty(cells, np.int64)
+        )
         for _ in range(2)
     )
     most = cells * (len(sentence.states) + 1)
-    arcs = Arcs(_ints(most), _ints(most), np.empty(most), _ints(most), _ints(most), _floats(most, STEP_FEATURE_COUNT))
+    arcs = Arcs(
+        _ints(most), _ints(most), np.empty(most), _ints(most), _ints(most), _floats(most, STEP_FEATURE_COUNT)
+    )
     size = _search(scorer, sentence, room, old, new, arcs)
     return Arcs(*(column[:size] for column in arcs))
 
@@ -118,7 +137,9 @@ def _floats(*shape: int) -> Array:
 
 
 @leaf
-def _search(scorer: Scorer, sentence: Sentence, room: _Room, old: _Hypotheses, new: _Hypotheses, arcs: Arcs) -> int:
+def _search(
+    scorer: Scorer, sentence: Sentence, room: _Room, old: _Hypotheses, new: _Hypotheses, arcs: Arcs
+) -> int:
     _estimate_options(scorer, sentence, room.estimates)
     begin(scorer, old.memory[0])
     old.score[0], old.node[0] = 0, 0
@@ -146,17 +167,21 @@ def _estimate_options(scorer: Scorer, sentence: Sentence, estimates: Array) -> N
         first, last = sentence.output_offsets[option], sentence.output_offsets[option + 1]
         lm = score_words(scorer.lm, wide(NO_CONTEXT), sentence.lm_words, first, last)[0]
         step = score_word(scorer.steps, wide(NO_CONTEXT), wide(sentence.step_words[option]))[0]
-        estimates[option] = sentence.scores[option] + scorer.weights[LM] * lm * _LMS + scorer.weights[STEPS] * step * _STS
+        estimates[option] = (
+            sentence.scores[option]
+            + scorer.weights[LM] * lm * _LM_SHARE
+            + scorer.weights[STEPS] * step * _STEP_SHARE
+        )
 
-
-_LMS=0.7
-_STS=0.5
 
 @inner
 def _first_output(sentence: Sentence, position: int) -> int:
     """The position's first option that writes something."""
     option = sentence.offsets[position]
-    while option < sentence.offsets[position + 1] and sentence.output_offsets[option] == sentence.output_offsets[option + 1]:
+    while (
+        option < sentence.offsets[position + 1]
+        and sentence.output_offsets[option] == sentence.output_offsets[option + 1]
+    ):
         option += 1
     return option
 
@@ -171,7 +196,9 @@ def _empty_option(sentence: Sentence, position: int, is_owed: bool) -> int:
 
 
 @inner
-def _propose_rows(scorer: Scorer, sentence: Sentence, position: int, old: _Hypotheses, held: int, room: _Room) -> None:
+def _propose_rows(
+    scorer: Scorer, sentence: Sentence, position: int, old: _Hypotheses, held: int, room: _Room
+) -> None:
     rows, row, words_left = room.rows, 0, len(sentence.states) - position - 1
     best_output = -np.inf
     for option in range(_first_output(sentence, position), sentence.offsets[position + 1]):
@@ -187,7 +214,9 @@ def _propose_rows(scorer: Scorer, sentence: Sentence, position: int, old: _Hypot
         scores = room.placement_scores[: scorer.placements.offsets[situation + 1] - first]
         placement_context(memory, room.context)
         activate(scorer.vectors, sentence.windows[position], room.context, scorer.bases[0], room.hidden)
-        score_candidates(scorer.vectors, room.hidden, scorer.placement_candidates, first, scorer.member_share, scores)
+        score_candidates(
+            scorer.vectors, room.hidden, scorer.placement_candidates, first, scorer.member_share, scores
+        )
         log_normalise(scores)
         for k in range(len(scores)):
             placement = wide(scorer.placements.values[first + k])
@@ -196,10 +225,16 @@ def _propose_rows(scorer: Scorer, sentence: Sentence, position: int, old: _Hypot
             else:
                 estimate = -np.inf if is_owed else best_output
             # A step closes at most one gap, and all must be closed at the end.
-            if estimate == -np.inf or registers_after(wide(memory[0, REGISTERS]), placement) - 1 > words_left:
+            registers = registers_after(wide(memory[0, REGISTERS]), placement)
+            if estimate == -np.inf or registers - 1 > words_left:
+                continue
+            hope = old.score[hypothesis] + scorer.weights[NETWORK_PLACEMENT] * scores[k] + estimate
+            if registers > 1 and room.heap.size[0] and hope < room.heap.priorities[0] - room.threshold:
                 continue
             features = rows.features[row]
-            states = score_placement(scorer.steps, scorer.state_steps, memory, wide(sentence.states[position]), placement, features)
+            states = score_placement(
+                scorer.steps, scorer.state_steps, memory, wide(sentence.states[position]), placement, features
+            )
             features[NETWORK_PLACEMENT] = scores[k]
             rows.move[row, 0], rows.move[row, 1], rows.move[row, 2] = placement, states[0], states[1]
             rows.hypothesis[row], rows.column[row] = hypothesis, empty if placement == NO_OUTPUT else _UNSEEN
@@ -210,7 +245,14 @@ def _propose_rows(scorer: Scorer, sentence: Sentence, position: int, old: _Hypot
 
 @inner
 def _try_cells(
-    scorer: Scorer, sentence: Sentence, position: int, room: _Room, old: _Hypotheses, new: _Hypotheses, arcs: Arcs, arc: int
+    scorer: Scorer,
+    sentence: Sentence,
+    position: int,
+    room: _Room,
+    old: _Hypotheses,
+    new: _Hypotheses,
+    arcs: Arcs,
+    arc: int,
 ) -> tuple[int, int]:
     """Fill `new`, and `arcs` from `arc` with targets that index `new`. Returns where both end."""
     rows, held = room.rows, wide(0)
@@ -218,10 +260,16 @@ def _try_cells(
     for slot in range(len(room.slots)):
         room.slots[slot] = -1
     for registers in range(len(room.beams)):
-        room.left[registers] = _CELLS_PER_HYPOTHESIS * room.beams[registers]
-    while room.heap.size[0]:
-        row = pop(room.heap)
-        memory, placement, option = old.memory[rows.hypothesis[row]], wide(rows.move[row, 0]), wide(rows.column[row])
+        room.left[registers] = room.quotas[registers]
+    floor = -np.inf
+    # One register always has a way to the end, so that beam is never left empty.
+    while room.heap.size[0] and (room.heap.priorities[0] >= floor or room.left[1] == room.quotas[1]):
+        estimate, row = room.heap.priorities[0], pop(room.heap)
+        memory, placement, option = (
+            old.memory[rows.hypothesis[row]],
+            wide(rows.move[row, 0]),
+            wide(rows.column[row]),
+        )
         registers = registers_after(wide(memory[0, REGISTERS]), placement)
         if not room.left[registers]:
             continue
@@ -229,17 +277,26 @@ def _try_cells(
         if option == _UNSEEN:
             output_context(memory, placement, room.context)
             activate(scorer.vectors, sentence.windows[position], room.context, scorer.bases[1], room.hidden)
-            score_candidates(scorer.vectors, room.hidden, sentence.candidates, first, scorer.member_share, network)
+            score_candidates(
+                scorer.vectors, room.hidden, sentence.candidates, first, scorer.member_share, network
+            )
             log_normalise(network)
         else:
             room.left[registers] -= 1
+            floor = max(floor, estimate - room.threshold)
             features = arcs.features[arc]
             for feature in range(STEP_FEATURE_COUNT):
                 features[feature] = rows.features[row, feature]
             if placement != NO_OUTPUT:
                 features[NETWORK_OUTPUT], network[option - first] = network[option - first], np.inf
-            score_output(scorer, sentence, position, option, rows.move[row], memory, new.memory[held], features)
-            arcs.source[arc], arcs.option[arc], arcs.placement[arc] = old.node[rows.hypothesis[row]], option, placement
+            score_output(
+                scorer, sentence, position, option, rows.move[row], memory, new.memory[held], features
+            )
+            arcs.source[arc], arcs.option[arc], arcs.placement[arc] = (
+                old.node[rows.hypothesis[row]],
+                option,
+                placement,
+            )
             arcs.score[arc] = weighted(scorer.weights, features) + sentence.scores[option]
             target = _recombine(new, held, old.score[rows.hypothesis[row]] + arcs.score[arc], room.slots)
             arcs.target[arc], arc, held = target, arc + 1, max(held, target + 1)
@@ -281,6 +338,7 @@ def _prune(new: _Hypotheses, held: int, room: _Room, nodes: int) -> int:
     """Give the best of each beam a node, from `nodes` on; returns the next free one."""
     for registers in range(len(room.beams)):
         room.left[registers] = room.beams[registers]
+    room.heap.size[0] = 0
     for hypothesis in range(held):
         new.node[hypothesis] = -1
         push(room.heap, new.score[hypothesis], hypothesis)
@@ -298,7 +356,11 @@ def _keep_arcs(arcs: Arcs, size: int, end: int, node: Array) -> int:
     """Move up those arcs between `size` and `end` whose target survived; returns the new size."""
     for arc in range(size, end):
         if node[arcs.target[arc]] >= 0:
-            arcs.source[size], arcs.target[size], arcs.score[size] = arcs.source[arc], node[arcs.target[arc]], arcs.score[arc]
+            arcs.source[size], arcs.target[size], arcs.score[size] = (
+                arcs.source[arc],
+                node[arcs.target[arc]],
+                arcs.score[arc],
+            )
             arcs.option[size], arcs.placement[size] = arcs.option[arc], arcs.placement[arc]
             for feature in range(STEP_FEATURE_COUNT):
                 arcs.features[size, feature] = arcs.features[arc, feature]

@@ -1,0 +1,80 @@
+"""Both aligners beside sil-thot's fast_align and eflomal: time from file to links, and error on gold links."""
+
+import tempfile
+from pathlib import Path
+
+import eflomal
+from common import NSST, measured, parser_for, print_table, timed
+from thot.alignment import FastAlignModel
+
+from nsst.alignment.error_rate import read_gold, score_alignment
+from nsst.alignment.links import Links, read_links
+from nsst.alignment.symmetrise import symmetrise
+from nsst.corpus.pairs import format_pair
+from nsst.files.atomic import write_lines
+from nsst.files.text import read_lines
+
+
+def ours(pairs: Path, method: str) -> tuple[float, Links]:
+    command = [*NSST, "align", "--input", pairs, "--output", pairs.with_name(method), "--method", method]
+    return min(measured(*command)[0] for _ in range(2)), read_links(pairs.with_name(method))
+
+
+def thot(pairs: Path) -> Links:
+    sources, targets = zip(
+        *([side.split() for side in line.split("|||")] for line in read_lines(pairs)), strict=True
+    )
+    model = FastAlignModel()
+    model.fast_align_p0 = 0
+    for source, target in zip(sources, targets, strict=True):
+        model.add_sentence_pair(source, target)
+    model.start_training()
+    for _ in range(4):
+        model.train()
+    model.end_training()
+    grids = (matrix.to_numpy() for _, matrix in model.get_best_alignments(sources, targets))
+    return Links.from_lists([list(zip(*grid.nonzero(), strict=True)) for grid in grids])
+
+
+def run_eflomal(pairs: Path) -> list[Links]:
+    source, target = zip(*(line.split(" ||| ") for line in read_lines(pairs)), strict=True)
+    files = [pairs.with_name(name) for name in ("forward", "reverse")]
+    eflomal.Aligner().align(
+        source, target, links_filename_fwd=str(files[0]), links_filename_rev=str(files[1])
+    )
+    return [read_links(file) for file in files]
+
+
+def main() -> None:
+    data = parser_for(__doc__).parse_args().data
+    prefixes, gold = (
+        ["europarl-63k/train", "gold-alignments/europarl"],
+        read_gold(data / "gold-alignments/europarl.links"),
+    )
+    sides = (
+        [line.lower().split() for p in prefixes for line in read_lines(data / f"{p}.{end}")]
+        for end in ("de", "en")
+    )
+    with tempfile.TemporaryDirectory() as directory:
+        write_lines(pairs := Path(directory, "pairs"), map(format_pair, *sides))
+        runs = {
+            "nsst fast-align": ours(pairs, "fast-align"),
+            "sil-thot `FastAlignModel`": timed(lambda: thot(pairs)),
+        }
+        runs["nsst agreement"] = ours(pairs, "agreement")
+        seconds, directed = timed(lambda: run_eflomal(pairs))
+        runs["eflomal, grow-diag-final-and"] = seconds, symmetrise(*directed, "grow-diag-final-and")
+    links = {name: list(map(set, found.each())) for name, (_, found) in runs.items()}
+    errors = {name: score_alignment(found[-len(gold) :], gold).error_rate for name, found in links.items()}
+    print_table(
+        ["Aligner", "Time", "Error rate"],
+        *([name, f"{runs[name][0]:.1f} s", f"{errors[name]:.1%}"] for name in runs),
+    )
+    own, peer = list(links.values())[:2]
+    print(
+        f"fast-align has {sum(map(len, map(set.intersection, own, peer))) / sum(map(len, peer)):.2%} of sil-thot's links"
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Sentence alignment. Private to nsst."""

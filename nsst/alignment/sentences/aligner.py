@@ -1,0 +1,122 @@
+"""Aligning the sentences of documents: lengths and anchors first, then again with a lexicon learned from that."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from itertools import chain
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from nsst.alignment.sentences.clues import ClueFinder, Clues, words_of
+from nsst.alignment.sentences.lattice import SHAPE_SHARES, SHAPES, Side, best_groups
+from nsst.compute.kernel import Array
+from nsst.compute.ragged import Ragged, offsets_of, spans
+from nsst.compute.workers import Workers
+
+Group = tuple[range, range]
+
+_PASSES = 3
+_FIRST_WIDTH, _LATER_WIDTH, _WIDEST = 20, 8, 1000
+_MARGIN = 2
+_PRIOR_STRENGTH = 50
+_RAREST_SHARE = 0.01
+
+
+def align_sentences(
+    documents: Sequence[tuple[Sequence[str], Sequence[str]]],
+    dictionary: Sequence[tuple[str, str]],
+    workers: Workers,
+) -> list[list[Group]]:
+    """For each document pair, its groups in order. Every sentence is in one; all documents share one lexicon."""
+    sentences = [list(chain.from_iterable(document[side] for document in documents)) for side in (0, 1)]
+    lengths = [np.array([len("".join(text.split())) + 1 for text in side], np.int64) for side in sentences]
+    bounds = np.column_stack([offsets_of([len(document[side]) for document in documents]) for side in (0, 1)])
+    finder = ClueFinder([words_of(side) for side in sentences], lengths, dictionary)
+    clues, shares = finder.clues(None), SHAPE_SHARES
+    ratio = lengths[1].mean() / lengths[0].mean() if all(sentences) else 1.0
+    paths = [_guide(clues, start, end) for start, end in zip(bounds, bounds[1:], strict=False)]
+    for number in range(_PASSES):
+        sides = _side(clues[0], lengths[0], ratio**0.5), _side(clues[1], lengths[1], ratio**-0.5)
+        paths = list(
+            workers.map(
+                _align_near, (*sides, np.log(shares), _LATER_WIDTH if number else _FIRST_WIDTH), paths
+            )
+        )
+        if number + 1 < _PASSES and paths:
+            starts, sizes = (
+                np.vstack([path[:-1] for path in paths]),
+                np.vstack([np.diff(path, axis=0) for path in paths]),
+            )
+            shares = (sizes[:, None] == SHAPES).all(2).sum(0) + _PRIOR_STRENGTH * SHAPE_SHARES
+            shares, matched = shares / shares.sum(), sizes.all(1)
+            groups = [
+                Ragged.from_lengths(spans(starts[matched, k], sizes[matched, k]), sizes[matched, k])
+                for k in (0, 1)
+            ]
+            clues = finder.clues(groups)
+            ratio = (lengths[1][groups[1].values].sum() + 1) / (lengths[0][groups[0].values].sum() + 1)
+    corners = ((path - start).tolist() for path, start in zip(paths, bounds, strict=False))
+    return [
+        [(range(a[0], b[0]), range(a[1], b[1])) for a, b in zip(path, path[1:], strict=False)]
+        for path in corners
+    ]
+
+
+def _side(clues: Clues, lengths: Array, scale: float) -> Side:
+    # Two made-up sentences keep the moments sane for a document of one line.
+    scaled = np.append(lengths * scale, [30, 170])
+    spread = max(scaled.var() / scaled.mean(), scaled.mean() / 10)
+    return Side(clues, offsets_of(lengths).astype(float), scale, scaled.mean() / spread, spread)
+
+
+def _guide(clues: list[Clues], start: Array, end: Array) -> Array:
+    """A rough path through the longest chain of rare anchors that both sides have equally often."""
+    sides = [side.of_sentences.between(start[k], end[k]) for k, side in enumerate(clues)]
+    counts = [np.bincount(side.values, minlength=len(clues[0].rate)) for side in sides]
+    is_anchor = (counts[0] == counts[1]) & (counts[0] <= max(_RAREST_SHARE * sides[0].rows, 1))
+    places = []
+    for side in sides:
+        chosen = np.flatnonzero(is_anchor[side.values])
+        places.append(side.row_of_each_value()[chosen[np.argsort(side.values[chosen], kind="stable")]])
+    points = np.column_stack(places)[np.lexsort((-places[1], places[0]))]
+    return np.vstack([start, points[_longest_increasing(points[:, 1].tolist())] + start, end])
+
+
+def _longest_increasing(values: list[int]) -> list[int]:
+    tails: list[int] = []
+    ends: list[int] = []
+    before = []
+    for index, value in enumerate(values):
+        length = bisect_left(tails, value)
+        before.append(ends[length - 1] if length else -1)
+        tails[length : length + 1], ends[length : length + 1] = [value], [index]
+    found = ends[-1:]
+    while found and before[found[-1]] >= 0:
+        found.append(before[found[-1]])
+    return found[::-1]
+
+
+def _align_near(task: tuple[Side, Side, Array, int], path: Array) -> Array:
+    """The best path near `path`. Where it comes close to the band's edge, the band is widened and searched again."""
+    source, target, priors, width = task
+    (first, top), (last, bottom) = path[0], path[-1]
+    rows = np.arange(first, last + 1)
+    widths = np.full(len(rows), width)
+    while True:
+        # The band holds the cells within `widths` of the path, across or down.
+        before, after = (
+            np.interp(rows + sign * (widths // 2 + 1), path[:, 0], path[:, 1], top, bottom)
+            for sign in (-1, 1)
+        )
+        lows = np.minimum.accumulate(np.maximum(before - widths // 2, top)[::-1])[::-1].astype(np.int64)
+        highs = np.maximum.accumulate(np.minimum(after + widths // 2, bottom)).astype(np.int64)
+        path = best_groups(source, target, priors, int(first), lows, highs)
+        row, j = path[:, 0] - first, path[:, 1]
+        at_edge = ((j - lows[row] < _MARGIN) & (lows[row] > top)) | (
+            (highs[row] - j < _MARGIN) & (highs[row] < bottom)
+        )
+        width *= 2
+        if not at_edge.any() or width > _WIDEST:
+            return path
+        is_tight = np.bincount(row[at_edge], minlength=len(rows)) > 0
+        widths = np.where(maximum_filter1d(is_tight, 8 * width), width, task[3])

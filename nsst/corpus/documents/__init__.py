@@ -1,0 +1,1 @@
+"""From paired documents and translation memories to sentence pairs. Private to nsst."""

@@ -1,0 +1,170 @@
+"""The report's sections of figures and tables."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from nsst.evaluation.table import results_table
+from nsst.hmm.tagger import Tagger
+from nsst.report.charts import Series, chart
+from nsst.report.markup import tag
+from nsst.report.page import Page
+
+_Record = Mapping[str, Any]
+_MOST_REGISTERS_SHOWN = 8
+
+
+def add_results(page: Page, results: _Record, sizes: _Record, is_sample: bool) -> None:
+    systems, best = results["systems"], results["best_on_dev"]
+    page.section(
+        "Results",
+        f"Scores over all {sum(sizes['test']):,} test sentences, after training on {sum(sizes['train']):,} pairs. "
+        f"The best system on dev is {best}; p is from a paired bootstrap of BLEU against it. Coverage is the share "
+        "of sentences with a run. BLEU on those alone flatters a system, since they are the short ones.",
+    )
+    if is_sample:
+        page.add(
+            tag(
+                "p",
+                tag("strong", "The bundled sample is synthetic, so these scores say nothing about quality."),
+            )
+        )
+    page.table("results", results_table(systems, best))
+    page.table(
+        "signatures",
+        [["metric", "signature"], *systems[0]["signatures"].items()],
+        "How the scores were computed",
+    )
+    curves: dict[str, list[_Record]] = {}
+    for row in sorted((row for row in systems if row["states"]), key=lambda row: row["states"]):
+        curves.setdefault(row["name"].replace(f"-{row['states']}", ""), []).append(row)
+    for key, label, scale in (
+        (("bleu", "BLEU, all test sentences", 1), ("coverage", "coverage, %", 100)) if curves else ()
+    ):
+        series = {
+            name: Series([row["states"] for row in rows], [scale * row[key] for row in rows], colour)
+            for colour, (name, rows) in enumerate(curves.items())
+        }
+        page.figure(
+            f"{key}-by-states", chart(series, "HMM states", label, "points"), f"{label}, against HMM states"
+        )
+
+
+def add_hmms(
+    page: Page, tokenizer: _Record, curves: Mapping[int, _Record], taggers: Mapping[int, Tagger]
+) -> None:
+    page.section(
+        "HMM training",
+        "Log-likelihood of the source text at each iteration of Baum-Welch. Where the held-out curve falls, the HMM overfits.",
+    )
+    series = {}
+    for colour, (states, record) in enumerate(curves.items()):
+        for part, label in (("train", "training"), ("dev", "held-out")):
+            # The first value is that of the random start, and would flatten the rest.
+            values = [
+                value / max(record[f"{part}_words"], 1) for value in record[part][len(record[part]) > 2 :]
+            ]
+            iterations = range(len(record[part]) - len(values), len(record[part]))
+            series[f"{states} states, {label}"] = Series(iterations, values, colour, part == "dev")
+    page.figure(
+        "log-likelihood",
+        chart(series, "iterations done", "log-likelihood per word"),
+        "Log-likelihood by iteration",
+    )
+    totals = f"{tokenizer['running_words']:,} running words of {tokenizer['types']:,} types make {tokenizer['tokens']:,} tokens."
+    page.add(tag("p", f"{totals} Words seen no more often than the threshold are folded into token 0:"))
+    rows = [
+        [
+            r["threshold"],
+            f"{r['types']:,}",
+            _percent(r["type_share"]),
+            f"{r['running_words']:,}",
+            _percent(r["running_share"]),
+        ]
+        for r in tokenizer["thresholds"]
+    ]
+    page.table(
+        "thresholds",
+        [["threshold", "types", "share of types", "running words", "share of running words"], *rows],
+    )
+    page.section(
+        "HMM states",
+        "What each state emits most, and where it goes next. The states were learned without labels.",
+    )
+    for states, tagger in taggers.items():
+        rows = [
+            [
+                state,
+                " · ".join(word for word, _ in tagger.typical_words(state, 8)),
+                ", ".join(
+                    f"{after} ({probability:.0%})" for after, probability in tagger.successors(state, 3)
+                ),
+            ]
+            for state in range(states)
+        ]
+        page.table(
+            f"states-{states}", [["state", "typical words", "successors"], *rows], f"The {states} states"
+        )
+
+
+def add_rules(page: Page, models: Mapping[str, _Record]) -> None:
+    page.section(
+        "Rules",
+        "A basic rule is a whole step; the factored model counts a word's outputs, and the phrase system its pairs.",
+    )
+    rows: list[Sequence[object]] = [["model", "rules", "mean count", "target words for each source token"]]
+    for name, record in models.items():
+        if isinstance(record["rules"], int):
+            rows.append([name, f"{record['rules']:,}", "", ""])
+            continue
+        for which, r in record["rules"].items():
+            spread = f"{r['mean_targets']:.2f} ± {r['deviation_targets']:.2f}"
+            rows.append([f"{name}, {which}", f"{r['rules']:,}", f"{r['mean_count']:.3f}", spread])
+    page.table("rules", rows)
+    # The need for registers comes from the links, and so is the same for every number of states.
+    needs = {
+        name.split("-")[0]: record["registers"] for name, record in models.items() if record.get("registers")
+    }
+    shares = {}
+    for name, counts in needs.items():
+        shown = [*counts, *[0] * _MOST_REGISTERS_SHOWN][: _MOST_REGISTERS_SHOWN - 1]
+        shares[name] = [count / sum(counts) for count in (*shown, sum(counts) - sum(shown))]
+    if shares:
+        page.add(
+            tag(
+                "p",
+                "How many registers the training pairs need. The factored model counts the sentence start as one.",
+            )
+        )
+        numbers = range(1, _MOST_REGISTERS_SHOWN + 1)
+        series = {
+            name: Series(numbers, [100 * share for share in own], k)
+            for k, (name, own) in enumerate(shares.items())
+        }
+        label = f"registers needed ({_MOST_REGISTERS_SHOWN}: or more)"
+        page.figure(
+            "registers",
+            chart(series, label, "training pairs, %", "bars"),
+            "Training pairs by registers needed",
+        )
+        body = [[number, *(_percent(own[number - 1]) for own in shares.values())] for number in numbers]
+        page.table("registers", [[label, *shares], *body], "The same as a table")
+
+
+def add_run_facts(page: Page, costs: Mapping[str, _Record], settings: _Record) -> None:
+    page.section(
+        "Time and memory",
+        "Of each job when it last ran. A first run includes compilation; memory is the stage's peak so far.",
+    )
+    rows = [[job, f"{cost['seconds']:.1f}", f"{cost['peak_mb']:,}"] for job, cost in costs.items()]
+    page.table("costs", [["job", "seconds", "peak memory, MB"], *rows])
+    page.section("Settings", "Every setting of this run; config.yaml explains them.")
+    rows = [
+        [key, value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)]
+        for key, value in settings.items()
+    ]
+    page.table("settings", [["setting", "value"], *rows], "All settings")
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.2f} %"

@@ -1,0 +1,43 @@
+"""Align two texts that have one sentence on each line, in any two languages.
+
+Each line of the result is a group, such as `[0]:[0, 1]`: source lines and target lines, from 0. A sentence
+with no counterpart has an empty other side.
+"""
+
+from argparse import Namespace
+from pathlib import Path
+
+from nsst.files.atomic import write_lines
+from nsst.files.terms import read_terms
+from nsst.files.text import STANDARD_STREAM, read_lines
+from nsst.stages.context import Context
+from nsst.stages.jobs import require_distinct
+from nsst.stages.options import Parser
+
+
+def add_options(parser: Parser) -> None:
+    parser.add_argument(
+        "texts", type=Path, nargs=2, metavar="TEXT", help="the source text, then the target text"
+    )
+    parser.add_path("--links", "where the groups go (default: stdout)", default=STANDARD_STREAM)
+    parser.add_setting("--dictionary", "documents.dictionary", "FILE", "known translations: word, tab, word")
+    parser.add_config_options()
+
+
+def dictionary_of(context: Context) -> list[tuple[str, str]]:
+    settings, path = context.settings, context.settings.documents.dictionary
+    return [entry[1:] for entry in read_terms(path, settings.encoding, settings.source)] if path else []
+
+
+def run(options: Namespace) -> None:
+    from nsst.alignment.sentences.aligner import align_sentences
+
+    context = Context.from_options(options)
+    require_distinct(options.texts, [options.links])
+    settings = context.settings
+    source, target = (
+        list(read_lines(path, encoding=settings.encoding, language=language))
+        for path, language in zip(options.texts, (settings.source, settings.target), strict=True)
+    )
+    groups = align_sentences([(source, target)], dictionary_of(context), context.workers)[0]
+    write_lines(options.links, (f"{list(ours)}:{list(theirs)}" for ours, theirs in groups))

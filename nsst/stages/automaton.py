@@ -1,0 +1,146 @@
+"""Export the HMM's weighted automaton, or work on an acceptor.
+
+  export           the HMM of --model as OpenFst text (with FILE.syms) or Graphviz
+  accept TEXT      search for an accepting run and print the trace
+  split            give every edge at most one symbol
+  remove-epsilon   remove the edges without a symbol
+  determinise      the subset construction
+  complete         add a trap state
+  table            print the transition table
+
+The acceptor is a file (--input), the input side of a rule file (--rules), or the HMM's automaton (--model)
+with the arcs that weigh at least --threshold.
+"""
+
+import logging
+import math
+from argparse import Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from nsst.automata.acceptor import OTHER, Acceptor, Edge, with_alphabet
+from nsst.automata.text_format import acceptor_lines, read_acceptor, table_lines
+from nsst.errors import NsstError
+from nsst.files.atomic import write_lines
+from nsst.files.openfst import symbol_table
+from nsst.files.text import STANDARD_STREAM, tidy
+from nsst.stages.context import Context
+from nsst.stages.jobs import require_distinct
+from nsst.stages.options import Parser, positive
+
+if TYPE_CHECKING:
+    from nsst.automata.weighted import HmmAutomaton
+
+log = logging.getLogger(__name__)
+
+_ACTIONS = ("export", "accept", "split", "remove-epsilon", "determinise", "complete", "table")
+_BYTES_PER_ARC = 37
+
+
+def add_options(parser: Parser) -> None:
+    parser.add_argument("action", choices=_ACTIONS, metavar="ACTION", help="one of the above")
+    parser.add_argument("text", nargs="?", metavar="TEXT", help="what to accept: symbols separated by spaces")
+    parser.add_path("--input", "an acceptor; - is stdin")
+    parser.add_path("--rules", "a rule file of the basic kind")
+    parser.add_path("--model", "a work directory", "DIR")
+    parser.add_settings("--states")
+    parser.add_path("--output", "where the result goes (default: stdout)", default=STANDARD_STREAM)
+    parser.add_argument("--format", choices=["openfst", "graphviz"], default="openfst", help="of export")
+    parser.add_argument(
+        "--threshold", type=float, default=0.0, metavar="W", help="leave out the HMM's lighter arcs"
+    )
+    parser.add_argument(
+        "--max-arcs", type=int, default=2_000_000, metavar="N", help="refuse more (default: 2000000)"
+    )
+    parser.add_argument(
+        "--search", choices=["depth-first", "breadth-first"], default="depth-first", help="of accept"
+    )
+    parser.add_argument("--letters", action="store_true", help="each letter of TEXT is a symbol")
+    parser.add_argument(
+        "--limit", type=positive, default=10_000, metavar="N", help="of determinise's states (default: 10000)"
+    )
+    parser.add_config_options()
+
+
+def run(options: Namespace) -> None:
+    context = Context.from_options(options)
+    if (options.text is None) == (options.action == "accept"):
+        raise NsstError("accept takes one TEXT, in quotes, and the other actions take none")
+    require_distinct(filter(None, [options.input, options.rules]), [options.output])
+    if options.action == "export":
+        _export(context)
+        return
+    acceptor = _acceptor(context)
+    if options.action == "accept":
+        text, lines = tidy(options.text), list[str]()
+        symbols = list("".join(text.split())) if options.letters else text.split()
+        is_accepted = acceptor.accepts(symbols, options.search == "depth-first", lines.append)
+        write_lines(options.output, [*lines, "accepted" if is_accepted else "rejected"])
+    elif options.action == "table":
+        write_lines(options.output, table_lines(acceptor))
+    else:
+        constructions = {
+            "split": acceptor.with_single_symbols,
+            "remove-epsilon": acceptor.without_epsilon,
+            "determinise": lambda: acceptor.determinised(options.limit),
+            "complete": acceptor.completed,
+        }
+        write_lines(options.output, acceptor_lines(constructions[options.action]()))
+
+
+def _hmm_automaton(context: Context) -> tuple["HmmAutomaton", list[str], float]:
+    """The automaton, its words from token 1, and the threshold."""
+    from nsst.automata.weighted import HmmAutomaton
+    from nsst.hmm.tagger import Tagger
+
+    options, layout = context.options, context.layout
+    if not 0 <= options.threshold <= 1:
+        raise NsstError("--threshold is a weight from 0 to 1, as in 1e-4")
+    tagger = Tagger.load(layout.tokenizer, layout.hmm(context.single_states()))
+    automaton, threshold = HmmAutomaton(tagger.hmm), max(options.threshold, math.ulp(0))
+    arcs = automaton.count_arcs(threshold)
+    size = f"{arcs:,} arcs, about {arcs * _BYTES_PER_ARC / 1e6:,.1f} MB as text"
+    if arcs > options.max_arcs:
+        raise NsstError(
+            f"the automaton has {size}; prune it with --threshold 1e-4, or allow it with --max-arcs {arcs}"
+        )
+    log.info("%s", size)
+    return automaton, tagger.tokenizer.words, threshold
+
+
+def _export(context: Context) -> None:
+    from nsst.automata.export import graphviz_lines, openfst_lines, symbols_of
+
+    options = context.options
+    if options.input or options.rules:
+        raise NsstError("export writes the HMM's automaton; name its work directory with --model DIR")
+    if options.format == "openfst" and options.output == STANDARD_STREAM:
+        raise NsstError("OpenFst text comes with a symbol table, so it needs a file: add --output FILE")
+    automaton, words, threshold = _hmm_automaton(context)
+    if options.format == "graphviz":
+        write_lines(options.output, graphviz_lines(automaton, words, threshold))
+        return
+    write_lines(options.output, openfst_lines(automaton, symbols_of(words), threshold))
+    write_lines(Path(f"{options.output}.syms"), symbol_table(symbols_of(words)))
+
+
+def _acceptor(context: Context) -> Acceptor:
+    options, settings = context.options, context.settings
+    if options.input:
+        return read_acceptor(options.input, settings.encoding, settings.source)
+    if options.rules:
+        from nsst.transducer.basic.rules import AFTER, BEFORE, TOKEN, read_rules
+
+        rules = read_rules(options.rules, settings.encoding, settings.source)
+        words, arcs = (
+            rules.words[1:],
+            dict.fromkeys(map(tuple, rules.table[:, [BEFORE, TOKEN, AFTER]].tolist())),
+        )
+    elif options.model or options.work_dir:
+        automaton, words, threshold = _hmm_automaton(context)
+        arcs = dict.fromkeys(arc[:3] for arc in automaton.arcs(threshold))
+    else:
+        raise NsstError("name the automaton with --input FILE, --rules FILE or --model DIR")
+    labels = [(word,) for word in (OTHER, *words)]
+    edges = tuple(Edge(str(source), str(target), labels[token]) for source, token, target in arcs)
+    return with_alphabet(Acceptor("-1", frozenset(edge.target for edge in edges), edges), words)

@@ -1,0 +1,150 @@
+import json
+import re
+import subprocess
+
+import pytest
+from support import NSST, lines_of, write
+
+import nsst as package
+from nsst.transducer.assignment import parse_assignment, replay
+
+SENTENCE, TRANSLATION = "Der Lehrer hat das Buch gelesen.", "The teacher has read the book."
+TOTAL = ["factored", "phrase"]
+
+
+@pytest.fixture
+def translate(nsst, trained, tmp_path):
+    def translate(lines, *options, **expectation):
+        answer = nsst(
+            "translate",
+            "--model",
+            trained,
+            "--input",
+            write(tmp_path / "in", *lines),
+            *options,
+            **expectation,
+        )
+        return answer if expectation else answer.split("\n")[:-1]
+
+    return translate
+
+
+def test_the_python_interface(trained):
+    assert package.load(trained).translate([SENTENCE, "", SENTENCE.replace(" ", "\n")]) == [
+        TRANSLATION,
+        "",
+        TRANSLATION,
+    ]
+    with pytest.raises(package.NsstError, match="no work directory"):
+        package.load(trained / "split")
+    with pytest.raises(package.NsstError, match="--states 7"):
+        package.load(trained, states=7)
+
+
+@pytest.mark.parametrize("system", ["basic", *TOTAL])
+def test_a_file_translates_as_the_pipelines_test_set_did(translate, trained, corpus, system):
+    rows = [
+        row
+        for row in json.loads((trained / "results.json").read_text())["systems"]
+        if row["system"] == system
+    ]
+    best = max(rows, key=lambda row: row["dev_bleu"])
+    assert translate(lines_of(corpus.with_suffix(".de"))[:60], "--system", system) == lines_of(
+        trained / best["hypothesis"]
+    )
+
+
+@pytest.mark.parametrize("system", ["basic", *TOTAL])
+def test_one_line_out_for_each_line_in(translate, system):
+    lines = translate(
+        ["", " \t", "Qwrtz Xyz", f"{SENTENCE} " * 715, "a\x0cb\u2028c", "hat"], "--system", system
+    )
+    assert len(lines) == 6
+    if system != "basic":
+        assert lines[:3] == ["", "", "Qwrtz Xyz"] and lines[3].count("book") == 715 and lines[5]
+
+
+@pytest.mark.parametrize("system", TOTAL)
+def test_identifiers_numbers_and_tags_come_through(translate, system):
+    kept = [
+        "OM_AUF.OBJ_STAT_CD",
+        "3.5.1",
+        "https://example.org/a?b=1",
+        "z.B.",
+        "1999",
+        '<a href="x y">',
+        "</a>",
+    ]
+    line = "Er liest {} {} {} {} {} {}das Buch{}.".format(*kept)
+    (output,) = translate([line], "--system", system)
+    assert all(part in output for part in kept) and output.index("<a ") < output.index("</a>")
+
+
+def test_a_trace_replays_to_the_translation(translate, tmp_path):
+    (output,) = translate([SENTENCE], "--trace", "trace")
+    steps = [line.split("\t") for line in lines_of(tmp_path / "trace")[1:]]
+    assert [step[1].strip('"') for step in steps] == ["der", "Lehrer", "hat", "das", "Buch", "gelesen", "."]
+    assert [step[0] for step in steps] == ["-1", *(step[3] for step in steps[:-1])]
+    assert replay(parse_assignment(step[2]) for step in steps) == ["the", "teacher", "has", "read", "the", "book", "."]
+    assert steps[4][4] == '("the" "teacher" "has", "the" "book")' and output == TRANSLATION
+
+
+@pytest.mark.parametrize("system", TOTAL)
+def test_n_best_lists(translate, system):
+    rows = [
+        line.split(" ||| ")
+        for line in translate([SENTENCE] * 2, "--system", system, "--n-best", "5", "--distinct")
+    ]
+    first = [row for row in rows if row[0] == "0"]
+    assert 1 < len({row[1] for row in first}) == len(first) == len(rows) / 2
+    assert [float(row[3]) for row in first] == sorted((float(row[3]) for row in first), reverse=True)
+    assert re.fullmatch(r"(\w+0= \S+ ?)+", first[0][2])
+
+
+def test_exact_search_and_word_graphs(translate, nsst, tmp_path):
+    assert translate([SENTENCE], "--search", "exact", "--word-graph", "graphs") == [TRANSLATION]
+    assert "certified optimal" in nsst.err
+    assert (
+        "book" in (tmp_path / "graphs/1.syms").read_text()
+        and "book" in (tmp_path / "graphs/1.fst.txt").read_text()
+    )
+
+
+@pytest.mark.parametrize("system", TOTAL)
+def test_fixed_translations(translate, tmp_path, system):
+    marked = SENTENCE.replace("das Buch", '<n translation="R&amp;D / Order">das Buch</n>')
+    assert translate([marked], "--system", system, "--xml-input", "exclusive")[0].count("R&D / Order") == 1
+    assert "</n>" in translate([marked], "--system", system)[0]
+    glossary = write(
+        tmp_path / "terms", "# terms", "der Lehrer\tsudo", "Buch\tGlobalOrder\ta remark", "Lehrer\tnever"
+    )
+    (output,) = translate([SENTENCE], "--system", system, "--glossary", glossary)
+    assert "sudo" in output and "GlobalOrder" in output and "never" not in output
+
+
+def test_bad_markup_is_named_and_no_line_is_lost(translate, tmp_path):
+    message = translate(
+        [SENTENCE, '<n translation="a">Buch', SENTENCE],
+        "--xml-input",
+        "exclusive",
+        "--output",
+        "out",
+        fails=True,
+    )
+    assert "line 2: <n translation=…> is never closed" in message
+    assert lines_of(tmp_path / "out")[::2] == [TRANSLATION] * 2
+
+
+def test_each_line_is_answered_as_it_arrives_and_a_closed_pipe_is_quiet(trained):
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    with subprocess.Popen(
+        [*NSST, "translate", "--model", trained], encoding="utf-8", bufsize=1, **pipes
+    ) as process:
+        for _ in range(2):
+            print(SENTENCE, file=process.stdin)
+            assert process.stdout.readline() == TRANSLATION + "\n"
+        process.stdout.close()
+        print(SENTENCE, file=process.stdin)
+        process.stdin.close()
+        assert "Error" not in process.stderr.read()
+    assert process.returncode == 0
