@@ -34,19 +34,11 @@ if __name__ == "__main__":
         if changes and not work.exists():
             shutil.copytree(options.work_dir / "default", work)
         settings = (f"--set={change}" for change in changes)
-        run_pipeline(
-            work, *splits(data), "--pretokenized", "--systems", "factored", "--to", "evaluate", *settings
-        )
+        run_pipeline(work, *splits(data), "--pretokenized", "--systems", "factored", "--to", "evaluate", *settings)
         (row,) = results(work).values()
-        statistics = scoring.statistics(
-            list(read_lines(work / row["hypothesis"])), references, Workers(1), ["bleu"]
-        )
+        statistics = scoring.statistics(list(read_lines(work / row["hypothesis"])), references, Workers(1), ["bleu"])
         score = bootstrap(scoring, statistics, 1000, 1)["bleu"]
         baseline = baseline or score
-        contrast = (
-            [f"{score.value - baseline.value:+.2f}", f"{score.p_value(baseline):.3f}"]
-            if changes
-            else ["", ""]
-        )
+        contrast = [f"{score.value - baseline.value:+.2f}", f"{score.p_value(baseline):.3f}"] if changes else ["", ""]
         rows.append([name, f"{row['dev_bleu']:.2f}", f"{score.value:.2f}", *contrast])
     print_table(["System", "Dev BLEU", "Test BLEU", "Difference", "p"], *rows)

@@ -33,11 +33,7 @@ def compare(states: int, tokens: int, text: Ragged) -> list[object]:
         ours = min(timed(lambda: reestimate(hmm, shards, 0.01, workers))[0] for _ in range(5))
         floor = min(timed(lambda: list(workers.map(products, states, shares)))[0] for _ in range(5))
     sample, peer = text.between(0, PEER_SENTENCES), hmm.to_hmmlearn().set_params(n_iter=1)
-    theirs = (
-        timed(lambda: peer.fit(sample.values[:, None], sample.lengths))[0]
-        * len(text.values)
-        / len(sample.values)
-    )
+    theirs = timed(lambda: peer.fit(sample.values[:, None], sample.lengths))[0] * len(text.values) / len(sample.values)
     return [
         states,
         f"{ours:.2f} s",

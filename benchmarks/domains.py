@@ -14,14 +14,9 @@ SYSTEMS = ["--systems", "factored,phrase", "--to", "evaluate"]
 def held_out(work: Path, part: str) -> Path:
     """The prefix of the raw pairs that the first run took for `part`."""
     files = "clean/corpus.de", "import/corpus.de"
-    raw = {
-        cleaned.lower(): text
-        for cleaned, text in zip(*(read_lines(work / name) for name in files), strict=True)
-    }
+    raw = {cleaned.lower(): text for cleaned, text in zip(*(read_lines(work / name) for name in files), strict=True)}
     references = list(read_lines(work / f"split/{part}.reference"))
-    write_lines(
-        work.parent / f"{part}.de", (raw[line.lower()] for line in read_lines(work / f"split/{part}.de"))
-    )
+    write_lines(work.parent / f"{part}.de", (raw[line.lower()] for line in read_lines(work / f"split/{part}.de")))
     write_lines(work.parent / f"{part}.en", references)
     return work.parent / part
 
@@ -42,8 +37,7 @@ if __name__ == "__main__":
         outputs = [work / results(work)[system]["hypothesis"] for work in runs.values()]
         scores = options.work_dir / "results.json"
         subprocess.run(
-            [*NSST, "evaluate", "--quiet", "--output", scores, "--reference", f"{test}.en", *outputs],
-            check=True,
+            [*NSST, "evaluate", "--quiet", "--output", scores, "--reference", f"{test}.en", *outputs], check=True
         )
         rows = []
         for (name, work), row in zip(runs.items(), results(options.work_dir).values(), strict=True):

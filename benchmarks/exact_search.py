@@ -29,19 +29,12 @@ if __name__ == "__main__":
 
     seconds, exact = search(search="exact")
     certified = [k for k, best in enumerate(exact) if best.gap == 0]
-    print(
-        f"{len(certified)} of {len(lines)} certified ({len(certified) / len(lines):.1%}) in {seconds:.0f} s\n"
-    )
+    print(f"{len(certified)} of {len(lines)} certified ({len(certified) / len(lines):.1%}) in {seconds:.0f} s\n")
     rows = []
     for beam in (10, 50, 200, 1000):
         seconds, found = search(beam=beam)
         losses = [loss for k in certified if (loss := exact[k].score - found[k].score) > TOLERANCE]
         rows.append(
-            [
-                beam,
-                f"{len(losses) / len(certified):.1%}",
-                f"{statistics.fmean(losses or [0]):.2f}",
-                f"{seconds:.1f} s",
-            ]
+            [beam, f"{len(losses) / len(certified):.1%}", f"{statistics.fmean(losses or [0]):.2f}", f"{seconds:.1f} s"]
         )
     print_table(["Beam", "Misses the optimum", "Mean loss when it does", "Time"], *rows)

@@ -27,10 +27,5 @@ if __name__ == "__main__":
         ["nsst", f"{own.with_unknown:.2f}", f"{own.without_unknown:.2f}", f"{own_time:.3f} s"],
         ["kenlm", f"{10 ** (-sum(scores) / own.tokens):.2f}", "", f"{peer_time:.3f} s"],
     )
-    worst = max(
-        abs(ours.score(line.split()) / math.log(10) - score)
-        for line, score in zip(lines, scores, strict=True)
-    )
-    print(
-        f"largest difference in a sentence's log10 score: {worst:.1e}; training: {seconds:.1f} s, {megabytes:.0f} MB"
-    )
+    worst = max(abs(ours.score(line.split()) / math.log(10) - score) for line, score in zip(lines, scores, strict=True))
+    print(f"largest difference in a sentence's log10 score: {worst:.1e}; training: {seconds:.1f} s, {megabytes:.0f} MB")

@@ -31,10 +31,7 @@ def main() -> None:
     parser.add_argument("--output", type=Path, required=True, help="the prefix of the two files")
     options, random = parser.parse_args(), np.random.default_rng(1)
     real = Pairs(
-        *(
-            encode(map(str.split, read_lines(options.data / f"europarl-63k/train.{end}")))
-            for end in ("de", "en")
-        )
+        *(encode(map(str.split, read_lines(options.data / f"europarl-63k/train.{end}"))) for end in ("de", "en"))
     )
     with spilling(options.output) as spill:
         ends = align_by_agreement(real, spill, Workers(), 5, 0.45).in_corpus(real)
@@ -48,47 +45,29 @@ def main() -> None:
         np.arange(1, len(ENDINGS) + 1.0) ** -ENDING_EXPONENT,
     )
     types, words, hashes = set(), 0, []
-    with (
-        Path(f"{options.output}.de").open("wb") as german,
-        Path(f"{options.output}.en").open("wb") as english,
-    ):
+    with Path(f"{options.output}.de").open("wb") as german, Path(f"{options.output}.en").open("wb") as english:
         for done in range(0, options.pairs, BLOCK_PAIRS):
-            rows = random.choice(
-                real.size, min(BLOCK_PAIRS, options.pairs - done), p=likelihood / likelihood.sum()
-            )
+            rows = random.choice(real.size, min(BLOCK_PAIRS, options.pairs - done), p=likelihood / likelihood.sum())
             source, target = (side.sentences.take(rows) for side in real)
             links = link_at[real.source.sentences.positions_of(rows)]
             places = np.flatnonzero((links >= 0) & (random.random(len(links)) < SWAPPED_SHARE))
             row = source.row_of_each_value()[places]
-            partners = (
-                target.offsets[row] + target_ends[links[places]] - real.target.sentences.offsets[rows[row]]
-            )
+            partners = target.offsets[row] + target_ends[links[places]] - real.target.sentences.offsets[rows[row]]
             others = random.integers(len(source_ends), size=len(places))
             source.values[places] = real.source.sentences.values[source_ends[others]]
             target.values[partners] = real.target.sentences.values[target_ends[others]]
             endings = random.choice(len(ENDINGS), len(places), p=ending_shares / ending_shares.sum())
             endings *= is_rare[source.values[places]]
-            sides = (
-                (german, source, real.source.words, places),
-                (english, target, real.target.words, partners),
-            )
+            sides = ((german, source, real.source.words, places), (english, target, real.target.words, partners))
             for stream, text, vocabulary, changed in sides:
                 tokens = np.array(vocabulary, object)[text.values]
-                tokens[changed] += np.array(ENDINGS, object)[
-                    endings * (1 if stream is german else endings % 3 == 0)
-                ]
-                stream.writelines(
-                    " ".join(line).encode() + b"\n" for line in Ragged(tokens, text.offsets).to_lists()
-                )
+                tokens[changed] += np.array(ENDINGS, object)[endings * (1 if stream is german else endings % 3 == 0)]
+                stream.writelines(" ".join(line).encode() + b"\n" for line in Ragged(tokens, text.offsets).to_lists())
                 types.update(tokens if stream is german else ())
             words += len(source.values)
-            hashes.append(
-                np.lib.stride_tricks.sliding_window_view(target.values, 5) @ 1_000_003 ** np.arange(5)
-            )
+            hashes.append(np.lib.stride_tricks.sliding_window_view(target.values, 5) @ 1_000_003 ** np.arange(5))
     five_grams = len(sorted_distinct(np.concatenate(hashes)))
-    print(
-        f"{options.pairs:,} pairs, {words:,} source words of {len(types):,} types, about {five_grams:,} distinct target 5-grams"
-    )
+    print(f"{words:,} source words of {len(types):,} types, about {five_grams:,} target 5-grams")
 
 
 if __name__ == "__main__":

@@ -68,12 +68,7 @@ if __name__ == "__main__":
         )
         paths = fst.compose(compiled(chain, symbols, "log"), summing)
         errors.append(
-            abs(
-                float(fst.shortestdistance(paths, 1e-9, reverse=True)[paths.start()])
-                + oracle.score(np.c_[tokens])
-            )
+            abs(float(fst.shortestdistance(paths, 1e-9, reverse=True)[paths.start()]) + oracle.score(np.c_[tokens]))
         )
         same += best_states(compiled(chain, symbols, "standard"), tracing) == tagger.states_of(words).tolist()
-    print(
-        f"{same} of {len(errors)} best paths are Viterbi's; largest error in a log-probability: {max(errors):.1e}"
-    )
+    print(f"{same} of {len(errors)} best paths are Viterbi's; largest error in a log-probability: {max(errors):.1e}")

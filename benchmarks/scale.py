@@ -16,9 +16,7 @@ if __name__ == "__main__":
     for size in map(int, options.sizes.split(",")):
         work, dev = options.work_dir / str(size), options.data / "europarl-63k/dev"
         corpus = ["--train", options.corpus, "--dev", dev, "--test", dev, "--subset", size]
-        run_pipeline(
-            work, *corpus, "--systems", "basic,factored,phrase", *(f"--set={setting}" for setting in SETTINGS)
-        )
+        run_pipeline(work, *corpus, "--systems", "basic,factored,phrase", *(f"--set={setting}" for setting in SETTINGS))
         costs[size] = json.loads((work / "timings.json").read_bytes())["jobs"]
     rows = (
         [job, *(f"{own[job]['seconds']:,.0f} s, {own[job]['peak_mb']:,} MB" for own in costs.values())]

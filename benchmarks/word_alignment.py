@@ -21,9 +21,7 @@ def ours(pairs: Path, method: str) -> tuple[float, Links]:
 
 
 def thot(pairs: Path) -> Links:
-    sources, targets = zip(
-        *([side.split() for side in line.split("|||")] for line in read_lines(pairs)), strict=True
-    )
+    sources, targets = zip(*([side.split() for side in line.split("|||")] for line in read_lines(pairs)), strict=True)
     model = FastAlignModel()
     model.fast_align_p0 = 0
     for source, target in zip(sources, targets, strict=True):
@@ -39,9 +37,7 @@ def thot(pairs: Path) -> Links:
 def run_eflomal(pairs: Path) -> list[Links]:
     source, target = zip(*(line.split(" ||| ") for line in read_lines(pairs)), strict=True)
     files = [pairs.with_name(name) for name in ("forward", "reverse")]
-    eflomal.Aligner().align(
-        source, target, links_filename_fwd=str(files[0]), links_filename_rev=str(files[1])
-    )
+    eflomal.Aligner().align(source, target, links_filename_fwd=str(files[0]), links_filename_rev=str(files[1]))
     return [read_links(file) for file in files]
 
 
@@ -52,27 +48,22 @@ def main() -> None:
         read_gold(data / "gold-alignments/europarl.links"),
     )
     sides = (
-        [line.lower().split() for p in prefixes for line in read_lines(data / f"{p}.{end}")]
-        for end in ("de", "en")
+        [line.lower().split() for p in prefixes for line in read_lines(data / f"{p}.{end}")] for end in ("de", "en")
     )
     with tempfile.TemporaryDirectory() as directory:
         write_lines(pairs := Path(directory, "pairs"), map(format_pair, *sides))
-        runs = {
-            "nsst fast-align": ours(pairs, "fast-align"),
-            "sil-thot `FastAlignModel`": timed(lambda: thot(pairs)),
-        }
+        runs = {"nsst fast-align": ours(pairs, "fast-align"), "sil-thot `FastAlignModel`": timed(lambda: thot(pairs))}
         runs["nsst agreement"] = ours(pairs, "agreement")
         seconds, directed = timed(lambda: run_eflomal(pairs))
         runs["eflomal, grow-diag-final-and"] = seconds, symmetrise(*directed, "grow-diag-final-and")
     links = {name: list(map(set, found.each())) for name, (_, found) in runs.items()}
     errors = {name: score_alignment(found[-len(gold) :], gold).error_rate for name, found in links.items()}
     print_table(
-        ["Aligner", "Time", "Error rate"],
-        *([name, f"{runs[name][0]:.1f} s", f"{errors[name]:.1%}"] for name in runs),
+        ["Aligner", "Time", "Error rate"], *([name, f"{runs[name][0]:.1f} s", f"{errors[name]:.1%}"] for name in runs)
     )
     own, peer = list(links.values())[:2]
     print(
-        f"fast-align has {sum(map(len, map(set.intersection, own, peer))) / sum(map(len, peer)):.2%} of sil-thot's links"
+        f"fast-align: {sum(map(len, map(set.intersection, own, peer))) / sum(map(len, peer)):.2%} of sil-thot's links"
     )
 
 

@@ -90,18 +90,13 @@ def _noun_phrase(dice: random.Random, kind: str, is_object: bool) -> tuple[str, 
     if dice.random() < 0.35:
         stem, adjective = dice.choice(_ADJECTIVES[kind])
         german, english = f"{stem}{ending} {german}", f"{adjective} {english}"
-    return (
-        f"{article} {german}",
-        f"{'the' if is_definite else 'an' if english[0] in 'aeiou' else 'a'} {english}",
-    )
+    return (f"{article} {german}", f"{'the' if is_definite else 'an' if english[0] in 'aeiou' else 'a'} {english}")
 
 
 def _clause(dice: random.Random, is_subordinate: bool) -> tuple[str, str]:
     verb = dice.choice(_VERBS)
     subject = (
-        _noun_phrase(dice, "people", False)
-        if dice.random() < 0.75
-        else dice.choice([("er", "he"), ("sie", "she")])
+        _noun_phrase(dice, "people", False) if dice.random() < 0.75 else dice.choice([("er", "he"), ("sie", "she")])
     )
     thing = _noun_phrase(dice, verb.objects, True)
     time, place = (dice.choice(table) if dice.random() < 0.3 else ["", ""] for table in (_TIMES, _PLACES))
@@ -126,16 +121,10 @@ def _sentence(dice: random.Random) -> tuple[str, ...]:
     kind, main, subordinate = dice.random(), _clause(dice, False), _clause(dice, True)
     if kind < 0.25:
         speaker, saying = _noun_phrase(dice, "people", False), dice.choice(_SAYING)
-        main = (
-            f"{speaker[0]} {saying[0]} , dass {subordinate[0]}",
-            f"{speaker[1]} {saying[1]} that {subordinate[1]}",
-        )
+        main = (f"{speaker[0]} {saying[0]} , dass {subordinate[0]}", f"{speaker[1]} {saying[1]} that {subordinate[1]}")
     elif kind < 0.45:
         conjunction = dice.choice(_CONJUNCTIONS)
-        main = (
-            f"{main[0]} , {conjunction[0]} {subordinate[0]}",
-            f"{main[1]} {conjunction[1]} {subordinate[1]}",
-        )
+        main = (f"{main[0]} , {conjunction[0]} {subordinate[0]}", f"{main[1]} {conjunction[1]} {subordinate[1]}")
     texts = (" ".join(side.split()).replace(" ,", ",") for side in main)
     return tuple(f"{text[0].upper()}{text[1:]}." for text in texts)
 

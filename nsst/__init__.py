@@ -35,11 +35,7 @@ class Model:
 
 
 def load(
-    directory: str | PathLike[str],
-    *,
-    system: str | None = None,
-    states: int | None = None,
-    jobs: int | None = None,
+    directory: str | PathLike[str], *, system: str | None = None, states: int | None = None, jobs: int | None = None
 ) -> Model:
     """Open a work directory; by default its system that is best on dev."""
     return Model(Path(directory), system, states, jobs)

@@ -28,9 +28,7 @@ NSST = [sys.executable, str(ROOT / "nsst" / "__main__.py")]
 
 def run_pipeline(*arguments, code=0, **options):
     command = [str(part) for part in (ROOT / "run_experiments.sh", *arguments)]
-    process = subprocess.run(
-        command, capture_output=True, encoding="utf-8", **{"env": ENVIRONMENT, **options}
-    )
+    process = subprocess.run(command, capture_output=True, encoding="utf-8", **{"env": ENVIRONMENT, **options})
     assert process.returncode == code, process.stderr
     return process
 

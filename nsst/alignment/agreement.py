@@ -38,9 +38,7 @@ class _Model(NamedTuple):
     threshold: float
 
 
-def align_by_agreement(
-    pairs: Pairs, spill: Spill, workers: Workers, stem_length: int, threshold: float
-) -> Links:
+def align_by_agreement(pairs: Pairs, spill: Spill, workers: Workers, stem_length: int, threshold: float) -> Links:
     """Many-to-many links whose mean posterior in the two directions exceeds `threshold`."""
     source, target = (side.conflated(lambda word: _stem(word, stem_length)) for side in pairs)
     index = Cooccurrence(Pairs(source, target), spill, workers)
@@ -81,9 +79,7 @@ def _distribution(counts: Array) -> Array:
 
 
 def _blank(model: _Model) -> _Model:
-    forward, backward = (
-        _Direction(np.zeros_like(part.null), np.zeros_like(part.jumps)) for part in model[:2]
-    )
+    forward, backward = (_Direction(np.zeros_like(part.null), np.zeros_like(part.jumps)) for part in model[:2])
     return _Model(forward, backward, model.threshold)
 
 

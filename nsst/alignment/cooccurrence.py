@@ -45,9 +45,7 @@ class Cooccurrence:
         self._rows = [spill.park(_rows_of(spill.fetch(parked), keys)) for parked in parked_keys]
         self.source_words, self.target_words = split_keys(keys)
 
-    def map(
-        self, function: Callable[[_Shared, Shard], _Result], shared: _Shared, table: Array
-    ) -> Iterator[_Result]:
+    def map(self, function: Callable[[_Shared, Shard], _Result], shared: _Shared, table: Array) -> Iterator[_Result]:
         """Run `function` on each shard, with the shard's part of the (word pairs, directions) `table`."""
         shards = (
             Shard(*texts, self._spill.fetch(cells), np.take(table, self._spill.fetch(rows), axis=0))

@@ -28,9 +28,7 @@ def read_gold(path: Path) -> list[Gold]:
         gold = Gold(set(), set())
         for field in line.split():
             if not (match := _GOLD_LINK.fullmatch(field)):
-                raise LineError(
-                    path, number, f"expected `i-j` (sure) or `i?j` (possible), found {field[:40]!r}"
-                )
+                raise LineError(path, number, f"expected `i-j` (sure) or `i?j` (possible), found {field[:40]!r}")
             gold.possible.add(link := (int(match[1]), int(match[3])))
             if match[2] == "-":
                 gold.sure.add(link)

@@ -18,7 +18,7 @@ def run_fast_align(binary: str, pairs: Pairs, null_word: bool) -> Links:
     usable = np.flatnonzero(pairs.source.sentences.lengths * pairs.target.sentences.lengths)
     with tempfile.TemporaryDirectory() as directory:
         given, written = Path(directory, "pairs"), Path(directory, "links")
-        write_lines(given, (format_pair(pairs.source.sentence(k), pairs.target.sentence(k)) for k in usable))
+        write_lines(given, (format_pair(pairs.source.sentence(k), pairs.target.sentence(k)) for k in usable.tolist()))
         command = [binary, "-i", str(given), "-d", "-o", "-v", *([] if null_word else ["-N"])]
         with written.open("wb") as stream:
             try:

@@ -83,9 +83,7 @@ def _visit(model: _Model, shard: Shard, counts: Array, null_counts: Array, choic
                 weights[i] = prior * shard.table[cells[i], 0]
                 prior_total += prior
                 total += weights[i]
-            null = (
-                model.null_probability / (1 - model.null_probability) * prior_total * model.null_table[word]
-            )
+            null = model.null_probability / (1 - model.null_probability) * prior_total * model.null_table[word]
             if len(choices):
                 for i in range(n):
                     # The margin gives ties to the earliest position in spite of rounding.

@@ -24,13 +24,11 @@ class Lexicon(NamedTuple):
     target_given_null: Array
 
     @classmethod
-    def count(cls, pairs: Pairs, links: Links) -> "Lexicon":
+    def learn(cls, pairs: Pairs, links: Links) -> "Lexicon":
         words, unlinked = [], []
         for side, positions in zip(pairs, links.in_corpus(pairs), strict=True):
             words.append(side.sentences.values[positions])
-            unlinked.append(
-                np.bincount(np.delete(side.sentences.values, positions), minlength=len(side.words))
-            )
+            unlinked.append(np.bincount(np.delete(side.sentences.values, positions), minlength=len(side.words)))
         keys, counts = np.unique(pair_keys(*words), return_counts=True)
         source_totals, target_totals = (
             np.bincount(linked, counts, len(alone)) + alone
@@ -51,6 +49,4 @@ class Lexicon(NamedTuple):
 
     def of_links(self, pairs: Pairs, links: Links) -> tuple[Array, Array]:
         source, target = links.in_corpus(pairs)
-        return self.probabilities(
-            pairs.source.sentences.values[source], pairs.target.sentences.values[target]
-        )
+        return self.probabilities(pairs.source.sentences.values[source], pairs.target.sentences.values[target])

@@ -27,9 +27,7 @@ class Links(NamedTuple):
     @classmethod
     def from_lists(cls, pairs: Sequence[Iterable[tuple[int, int]]]) -> "Links":
         ordered = [sorted(links) for links in pairs]
-        source, target = (
-            Ragged.from_rows([[link[side] for link in row] for row in ordered]) for side in (0, 1)
-        )
+        source, target = (Ragged.from_rows([[link[side] for link in row] for row in ordered]) for side in (0, 1))
         return cls(source.values, *target)
 
     @classmethod
@@ -55,10 +53,7 @@ class Links(NamedTuple):
     def each(self) -> Iterator[list[tuple[int, int]]]:
         for first in range(0, len(self.offsets) - 1, _LINES_PER_BLOCK):
             block = self.between(first, first + _LINES_PER_BLOCK)
-            links, offsets = (
-                list(zip(block.source.tolist(), block.target.tolist(), strict=True)),
-                block.offsets,
-            )
+            links, offsets = (list(zip(block.source.tolist(), block.target.tolist(), strict=True)), block.offsets)
             yield from (links[start:end] for start, end in zip(offsets, offsets[1:], strict=False))
 
     def lines(self) -> Iterator[str]:
@@ -67,9 +62,7 @@ class Links(NamedTuple):
     def in_corpus(self, pairs: Pairs) -> tuple[Array, Array]:
         """The links' positions in the flat text of each side."""
         pair = Ragged(self.source, self.offsets).row_of_each_value()
-        return pairs.source.sentences.offsets[pair] + self.source, pairs.target.sentences.offsets[
-            pair
-        ] + self.target
+        return pairs.source.sentences.offsets[pair] + self.source, pairs.target.sentences.offsets[pair] + self.target
 
 
 def read_links(path: Path, encoding: str | None = None) -> Links:

@@ -11,9 +11,7 @@ def symmetrise(forward: Links, reverse: Links, heuristic: str) -> Links:
     parts = []
     for first in range(0, len(forward.offsets) - 1, 10_000):
         blocks = (links.between(first, first + 10_000).each() for links in (forward, reverse))
-        parts.append(
-            Links.from_lists([_combine(set(a), set(b), heuristic) for a, b in zip(*blocks, strict=True)])
-        )
+        parts.append(Links.from_lists([_combine(set(a), set(b), heuristic) for a, b in zip(*blocks, strict=True)]))
     return Links.join(parts)
 
 
@@ -34,9 +32,7 @@ def _combine(forward: set[_Link], reverse: set[_Link], heuristic: str) -> set[_L
     while size < len(links):
         size = len(links)
         for i, j in candidates:
-            if (i not in sources or j not in targets) and any(
-                (i + a, j + b) in links for a, b in _NEIGHBOURS
-            ):
+            if (i not in sources or j not in targets) and any((i + a, j + b) in links for a, b in _NEIGHBOURS):
                 add(i, j)
     if heuristic == "grow-diag-final-and":
         for i, j in [*sorted(forward), *sorted(reverse)]:

@@ -17,15 +17,11 @@ def make_total(pairs: Pairs, links: Links, lexicon: Lexicon, one_piece: bool) ->
     """
     strengths = np.multiply(*lexicon.of_links(pairs, links))
     target = pairs.target.sentences
-    return Ragged(
-        _owners(pairs.source.sentences.offsets, target.offsets, links, strengths, one_piece), target.offsets
-    )
+    return Ragged(_owners(pairs.source.sentences.offsets, target.offsets, links, strengths, one_piece), target.offsets)
 
 
 @kernel
-def _owners(
-    source_offsets: Array, target_offsets: Array, links: Links, strengths: Array, one_piece: bool
-) -> Array:
+def _owners(source_offsets: Array, target_offsets: Array, links: Links, strengths: Array, one_piece: bool) -> Array:
     every = np.full(target_offsets[-1], -1, np.int32)
     for pair in range(len(target_offsets) - 1):
         owners = every[target_offsets[pair] : target_offsets[pair + 1]]

@@ -30,9 +30,7 @@ class Acceptor:
     @cached_property
     def states(self) -> list[str]:
         return list(
-            dict.fromkeys(
-                [self.start, *(state for edge in self.edges for state in edge[:2]), *sorted(self.finals)]
-            )
+            dict.fromkeys([self.start, *(state for edge in self.edges for state in edge[:2]), *sorted(self.finals)])
         )
 
     @cached_property
@@ -46,9 +44,7 @@ class Acceptor:
             edges[edge.source].append(edge)
         return edges
 
-    def accepts(
-        self, words: Sequence[str], depth_first: bool = True, trace: Callable[[str], object] = str
-    ) -> bool:
+    def accepts(self, words: Sequence[str], depth_first: bool = True, trace: Callable[[str], object] = str) -> bool:
         """Agenda search. No state is visited twice at one position, so ε-cycles end."""
         known = set(self.alphabet)
         symbols = tuple(word if word in known else OTHER for word in words)
@@ -58,9 +54,7 @@ class Acceptor:
             if position == len(symbols) and state in self.finals:
                 trace(f"({state}, {position}): final, and the input is read")
                 return True
-            fitting = (
-                e for e in self.leaving[state] if symbols[position : position + len(e.symbols)] == e.symbols
-            )
+            fitting = (e for e in self.leaving[state] if symbols[position : position + len(e.symbols)] == e.symbols)
             new = [
                 item
                 for item in dict.fromkeys((e.target, position + len(e.symbols)) for e in fitting)
@@ -96,7 +90,8 @@ class Acceptor:
         plain = self.with_single_symbols().without_epsilon()
         # Commas in names are marked, so that different subsets get different names.
         marked = {state: state.replace("'", "''").replace(",", "',") for state in plain.states}
-        subsets, edges = [(self.start,)], []
+        subsets: list[tuple[str, ...]] = [(self.start,)]
+        edges = []
         names = {subsets[0]: "{" + marked[self.start] + "}"}
         for subset in subsets:
             for symbol, reached in plain._moves(subset).items():
@@ -116,10 +111,7 @@ class Acceptor:
         plain = self.with_single_symbols()
         trap, present = next(plain._new_names("trap")), {(edge.source, edge.symbols) for edge in plain.edges}
         missing = [
-            Edge(state, trap, (s,))
-            for state in plain.states
-            for s in plain.alphabet
-            if (state, (s,)) not in present
+            Edge(state, trap, (s,)) for state in plain.states for s in plain.alphabet if (state, (s,)) not in present
         ]
         loops = [Edge(trap, trap, (symbol,)) for symbol in plain.alphabet if missing]
         return replace(plain, edges=(*plain.edges, *missing, *loops))

@@ -24,10 +24,7 @@ def openfst_lines(automaton: HmmAutomaton, symbols: Sequence[str], threshold: fl
 
 
 def graphviz_lines(automaton: HmmAutomaton, words: Sequence[str], threshold: float) -> Iterator[str]:
-    labels = [
-        "(rare word)",
-        *(word.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for word in words),
-    ]
+    labels = ["(rare word)", *(word.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for word in words)]
     yield from (
         "digraph hmm {",
         "  rankdir=LR;",

@@ -25,9 +25,7 @@ def read_acceptor(path: Path, encoding: str | None = None, language: str | None 
             declared[first] += rest
         elif not first.startswith("#"):
             if not rest or first.endswith(":"):
-                raise LineError(
-                    path, number, "expected `start: STATE`, `final: STATE…` or an edge `FROM TO SYMBOL…`"
-                )
+                raise LineError(path, number, "expected `start: STATE`, `final: STATE…` or an edge `FROM TO SYMBOL…`")
             edges.append(Edge(first, rest[0], tuple(_symbol(field) for field in rest[1:] if field != "ε")))
     if len(declared["start:"]) != 1:
         raise NsstError(f"{path} must name one start state, as in `start: q0`")
@@ -40,9 +38,7 @@ def _symbol(field: str) -> str:
 
 
 def _written(symbols: tuple[str, ...]) -> str:
-    return (
-        " ".join("*" if s == OTHER else s if s.isalnum() and s != "ε" else quote(s) for s in symbols) or "ε"
-    )
+    return " ".join("*" if s == OTHER else s if s.isalnum() and s != "ε" else quote(s) for s in symbols) or "ε"
 
 
 def acceptor_lines(acceptor: Acceptor) -> Iterator[str]:

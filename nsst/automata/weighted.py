@@ -23,9 +23,7 @@ class HmmAutomaton:
         return entering.astype(np.float64) * self.hmm.emission[tokens]
 
     def count_arcs(self, threshold: float) -> int:
-        return sum(
-            int((self.arc_weights(source) >= threshold).sum()) for source in range(START, self.hmm.states)
-        )
+        return sum(int((self.arc_weights(source) >= threshold).sum()) for source in range(START, self.hmm.states))
 
     def arcs(self, threshold: float) -> Iterator[tuple[int, int, int, float]]:
         """Source, token, target and weight of the arcs that weigh at least `threshold`."""
@@ -41,9 +39,7 @@ class HmmAutomaton:
             return -np.inf
         weights, total = {START: 1.0}, 0.0
         for token in tokens:
-            reached = np.sum(
-                [weight * self.arc_weights(state, token) for state, weight in weights.items()], 0
-            )
+            reached = np.sum([weight * self.arc_weights(state, token) for state, weight in weights.items()], 0)
             total += np.log(reached.sum())
             weights = dict(enumerate(reached / reached.sum()))
         return float(total)

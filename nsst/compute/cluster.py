@@ -24,9 +24,7 @@ class Cluster(Workers):
         try:
             from distributed import Client
         except ImportError as error:
-            raise NsstError(
-                "--scheduler needs Dask; run ./install.sh cluster, or pip install distributed"
-            ) from error
+            raise NsstError("--scheduler needs Dask; run ./install.sh cluster, or pip install distributed") from error
         warnings.filterwarnings("ignore", "Sending large graph")
         logging.getLogger("distributed").setLevel(logging.ERROR)
         try:
@@ -46,9 +44,7 @@ class Cluster(Workers):
         try:
             yield from map(pickle.loads, self._in_order(futures))
         except (KilledWorker, CancelledError) as error:
-            raise NsstError(
-                f"the cluster gave up ({type(error).__name__}); see its logs, then run again"
-            ) from error
+            raise NsstError(f"the cluster gave up ({type(error).__name__}); see its logs, then run again") from error
 
 
 _limit_blas_once = cache(single_threaded_blas)

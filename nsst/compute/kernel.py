@@ -16,6 +16,9 @@ from numpy.typing import NDArray
 
 log = logging.getLogger(__name__)
 
+# Numba makes these attributes when it starts.
+_config: Any = numba.config
+
 Array = NDArray[Any]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -47,15 +50,15 @@ def inner(function: _Function) -> _Function:
 def _compile(function: _Function, **options: Any) -> _Function:
     options |= {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True}
     root = _cache_root()
-    if root is None or numba.config.DISABLE_JIT:
+    if root is None or _config.DISABLE_JIT:
         return numba.njit(**options)(function)
     # Numba notices changes to a kernel's own file only, not to kernels that it calls in other files.
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(root / _source_digest(function.__module__))
+    previous = _config.CACHE_DIR
+    _config.CACHE_DIR = str(root / _source_digest(function.__module__))
     try:
         return numba.njit(cache=True, **options)(function)
     finally:
-        numba.config.CACHE_DIR = previous
+        _config.CACHE_DIR = previous
 
 
 @cache
@@ -74,8 +77,8 @@ def _source_digest(module_name: str) -> str:
 def _cache_root() -> Path | None:
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
     candidates = [Path(__file__).parent.parent / "__pycache__" / "kernels", user_cache / "nsst"]
-    if numba.config.CACHE_DIR:
-        candidates.insert(0, Path(numba.config.CACHE_DIR))
+    if _config.CACHE_DIR:
+        candidates.insert(0, Path(_config.CACHE_DIR))
     for directory in candidates:
         try:
             directory.mkdir(parents=True, exist_ok=True)

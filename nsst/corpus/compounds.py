@@ -25,18 +25,12 @@ class CompoundSplitter:
     max_word_count: int
 
     @classmethod
-    def learn(
-        cls, counts: Counter[str], target_words: Set[str], settings: CompoundSettings
-    ) -> "CompoundSplitter":
+    def learn(cls, counts: Counter[str], target_words: Set[str], settings: CompoundSettings) -> "CompoundSplitter":
         # In cased text a capital marks a noun, and so no function word, however common.
         commonest = [word for word, _ in counts.most_common(settings.function_words) if word.islower()]
         kept = {word: count for word, count in counts.most_common() if count >= settings.min_part_count}
-        splitter = cls(
-            kept, commonest, [], settings.fillers, settings.min_part_length, settings.max_word_count
-        )
-        return replace(
-            splitter, names=sorted(w for w in counts if w in target_words and len(splitter.split(w)) > 1)
-        )
+        splitter = cls(kept, commonest, [], settings.fillers, settings.min_part_length, settings.max_word_count)
+        return replace(splitter, names=sorted(w for w in counts if w in target_words and len(splitter.split(w)) > 1))
 
     @classmethod
     def load(cls, path: Path) -> "CompoundSplitter":
@@ -63,14 +57,8 @@ class CompoundSplitter:
     def _parts(self) -> dict[str, str]:
         """From the lowercase form of each possible part to its commonest spelling."""
         excluded = set(self.function_words)
-        usable = (
-            word for word in reversed(list(self.counts)) if word.isalpha() and word.lower() not in excluded
-        )
-        return {
-            word.lower(): word
-            for word in usable
-            if len(word) >= self.min_part_length and self.counts[word] > 0
-        }
+        usable = (word for word in reversed(list(self.counts)) if word.isalpha() and word.lower() not in excluded)
+        return {word.lower(): word for word in usable if len(word) >= self.min_part_length and self.counts[word] > 0}
 
     def _split(self, word: str) -> Sequence[str]:
         count = self.counts.get(word, 1)
@@ -95,7 +83,5 @@ class CompoundSplitter:
             if head := self._parts.get(rest[:cut]):
                 for filler in ("", *self.fillers):
                     if rest.startswith(filler, cut):
-                        found += [
-                            (head, *tail) for tail in self._segmentations(rest[cut + len(filler) :], most - 1)
-                        ]
+                        found += [(head, *tail) for tail in self._segmentations(rest[cut + len(filler) :], most - 1)]
         return found

@@ -40,9 +40,7 @@ class Encoder:
         self._offsets.append(len(self._values))
 
     def finish(self) -> Text:
-        return Text(
-            list(self._ids), Ragged(np.array(self._values, np.int32), np.array(self._offsets, np.int64))
-        )
+        return Text(list(self._ids), Ragged(np.array(self._values, np.int32), np.array(self._offsets, np.int64)))
 
 
 def encode(sentences: Iterable[Sequence[str]]) -> Text:

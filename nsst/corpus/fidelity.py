@@ -31,9 +31,7 @@ class Marks(NamedTuple):
             return np.bincount(rows.row_of_each_value(), hashes[rows.values], rows.rows)
 
         read = balance(sources, self.source)
-        has_verbatim = (
-            np.bincount(outputs.row_of_each_value(), self.is_verbatim[outputs.values], outputs.rows) > 0
-        )
+        has_verbatim = np.bincount(outputs.row_of_each_value(), self.is_verbatim[outputs.values], outputs.rows) > 0
         return (read == balance(outputs, self.target)) | ((read == 0) & (counts > 1) & ~has_verbatim)
 
 

@@ -34,14 +34,10 @@ def read_pairs(path: Path, encoding: str | None = None, language: str | None = N
     for number, line in enumerate(read_lines(path, encoding=encoding, language=language), 1):
         tokens = line.split() or ["|||"]
         if tokens.count("|||") != 1:
-            raise LineError(
-                path, number, "expected `source ||| target` with one separator, as `nsst pair` writes"
-            )
+            raise LineError(path, number, "expected `source ||| target` with one separator, as `nsst pair` writes")
         middle = tokens.index("|||")
         if max(middle, len(tokens) - middle - 1) > MAX_PAIR_LENGTH:
-            raise LineError(
-                path, number, f"over the limit of {MAX_PAIR_LENGTH} tokens a side; split the pair"
-            )
+            raise LineError(path, number, f"over the limit of {MAX_PAIR_LENGTH} tokens a side; split the pair")
         source.add(tokens[:middle])
         target.add(tokens[middle + 1 :])
     return Pairs(source.finish().conflated(unescape), target.finish().conflated(unescape))

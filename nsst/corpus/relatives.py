@@ -6,12 +6,7 @@ from functools import cached_property
 from nsst.files.text import base_language
 
 _SHORTEST_STEM = 5
-_ENDINGS = {
-    "de": ("e", "n", "s", "en", "er", "em", "es"),
-    "en": ("s",),
-    "fr": ("e", "s", "es"),
-    "es": ("s", "es"),
-}
+_ENDINGS = {"de": ("e", "n", "s", "en", "er", "em", "es"), "en": ("s",), "fr": ("e", "s", "es"), "es": ("s", "es")}
 
 
 class Relatives:

@@ -36,9 +36,7 @@ def _spread(lines: Sequence[int], count: int) -> list[int]:
     return [lines[(2 * k + 1) * len(lines) // (2 * count)] for k in range(count)]
 
 
-def why_unusable(
-    source: Sequence[str], target: Sequence[str], max_length: int, max_ratio: float
-) -> str | None:
+def why_unusable(source: Sequence[str], target: Sequence[str], max_length: int, max_ratio: float) -> str | None:
     shorter, longer = sorted((len(source), len(target)))
     if shorter == 0 or _has_words(source) != _has_words(target):
         return "empty side"

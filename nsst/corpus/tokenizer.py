@@ -70,9 +70,7 @@ def _unpickle(data: bytes) -> Any:
     # Checked first because some opcodes that need no global can still claim gigabytes.
     for opcode, _, _ in pickletools.genops(data):
         if opcode.name not in _PLAIN_OPCODES:
-            raise ValueError(
-                f"it uses the pickle opcode {opcode.name}, and a tokenizer holds only plain data"
-            )
+            raise ValueError(f"it uses the pickle opcode {opcode.name}, and a tokenizer holds only plain data")
     try:
         return _PlainUnpickler(io.BytesIO(data)).load()
     except (pickle.UnpicklingError, OverflowError) as error:

@@ -38,9 +38,7 @@ def bootstrap(scoring: Scoring, statistics: Statistics, samples: int, seed: int)
     }
 
 
-def summarise(
-    scoring: Scoring, scores: dict[str, Score], rivals: dict[str, dict[str, Score]]
-) -> dict[str, Any]:
+def summarise(scoring: Scoring, scores: dict[str, Score], rivals: dict[str, dict[str, Score]]) -> dict[str, Any]:
     """One system's entry in the results; `p_values` are of BLEU, against each rival."""
     return {
         **{metric: score.value for metric, score in scores.items()},

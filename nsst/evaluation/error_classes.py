@@ -58,9 +58,7 @@ def differences(
     yield from (Difference(kind, b, a) for kind, a, b in _written_apart(theirs, ours))
     for word in [word for word in ours if word.text in source and word.text.lower() not in known]:
         ours.remove(word)
-        yield Difference(
-            "compound" if _is_compound(word.text.lower(), known) else "unknown word", word.text, ""
-        )
+        yield Difference("compound" if _is_compound(word.text.lower(), known) else "unknown word", word.text, "")
     yield from _paired("word choice", ours, theirs, lambda word: word.block)
     yield from (Difference("extra", word.text, "") for word in ours)
     yield from (Difference("missing", "", word.text) for word in theirs)
@@ -72,9 +70,7 @@ def _take_marks(words: list[_Word]) -> list[str]:
     return marks
 
 
-def _paired(
-    kind: str, ours: list[_Word], theirs: list[_Word], key: Callable[[_Word], object]
-) -> Iterator[Difference]:
+def _paired(kind: str, ours: list[_Word], theirs: list[_Word], key: Callable[[_Word], object]) -> Iterator[Difference]:
     """Takes the words with equal keys out of both lists."""
     keys = list(map(key, theirs))
     for word in list(ours):

@@ -35,9 +35,7 @@ class Meteor:
         if language == "en" and (wordnet := _wordnet()):
             self._stages["synonym"] = cache(lambda word: set(wordnet.synsets(word)))
         matches, tokens = "+".join(self._stages), "13a" if tokenise else "none"
-        self.signature = (
-            f"match:{matches}|lang:{language}|case:lc|tok:{tokens}|a:{_ALPHA}|b:{_BETA}|g:{_GAMMA}"
-        )
+        self.signature = f"match:{matches}|lang:{language}|case:lc|tok:{tokens}|a:{_ALPHA}|b:{_BETA}|g:{_GAMMA}"
 
     def statistics(self, hypothesis: str, reference: str) -> list[int]:
         """Matches, chunks, and the two lengths."""
@@ -64,9 +62,7 @@ def _match(ours: list[Set[Any]], theirs: list[Set[Any]], links: dict[int, int]) 
     for j, keys in enumerate(theirs):
         for key in keys if j not in taken else ():
             places.setdefault(key, []).append(j)
-    cells = {
-        (i, j) for i, keys in enumerate(ours) if i not in links for key in keys for j in places.get(key, ())
-    }
+    cells = {(i, j) for i, keys in enumerate(ours) if i not in links for key in keys for j in places.get(key, ())}
     ahead, behind = dict.fromkeys(links.items(), 1), dict.fromkeys(links.items(), 1)
     for i, j in sorted(cells):
         behind[i, j] = behind.get((i - 1, j - 1), 0) + 1

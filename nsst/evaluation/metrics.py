@@ -24,19 +24,13 @@ class Scoring(NamedTuple):
     tokenise: bool  # false for text that is tokens already
 
     def statistics(
-        self,
-        hypotheses: Sequence[str],
-        references: Sequence[str],
-        workers: Workers,
-        metrics: Sequence[str] = METRICS,
+        self, hypotheses: Sequence[str], references: Sequence[str], workers: Workers, metrics: Sequence[str] = METRICS
     ) -> Statistics:
         """By metric, a row for each sentence."""
         pairs = list(zip(hypotheses, references, strict=True))
         shards = (pairs[first : first + _LINES_PER_SHARD] for first in range(0, len(pairs), _LINES_PER_SHARD))
         parts = list(workers.map(_shard_statistics, (self, metrics), shards))
-        return {
-            metric: np.array([row for part in parts for row in part[metric]], float) for metric in metrics
-        }
+        return {metric: np.array([row for part in parts for row in part[metric]], float) for metric in metrics}
 
     def score(self, metric: str, totals: NDArray[np.float64]) -> float:
         if metric == "meteor":
@@ -59,9 +53,7 @@ def _metric(scoring: Scoring, name: str) -> Any:
     return CHRF() if name == "chrf" else TER()
 
 
-def _shard_statistics(
-    task: tuple[Scoring, Sequence[str]], pairs: list[tuple[str, str]]
-) -> dict[str, list[Any]]:
+def _shard_statistics(task: tuple[Scoring, Sequence[str]], pairs: list[tuple[str, str]]) -> dict[str, list[Any]]:
     return {name: [_sentence_statistics(_metric(task[0], name), *pair) for pair in pairs] for name in task[1]}
 
 

@@ -71,9 +71,7 @@ class Archive:
     def array(self, name: str, dtype: DTypeLike, *shape: int | None) -> NDArray[Any]:
         """`None` in the shape stands for any length."""
         array = self._arrays[name]
-        fits = array.ndim == len(shape) and all(
-            n in (None, m) for n, m in zip(shape, array.shape, strict=True)
-        )
+        fits = array.ndim == len(shape) and all(n in (None, m) for n, m in zip(shape, array.shape, strict=True))
         require(fits and array.dtype == dtype, f"{name} has the wrong type or shape")
         return array
 

@@ -20,7 +20,5 @@ def locked(directory: Path) -> Iterator[None]:
         try:
             fcntl.flock(int(os.environ.get("NSST_LOCK_FD", stream.fileno())), fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError as error:
-            raise NsstError(
-                f"another run is using {directory}; wait for it, or choose another --work-dir"
-            ) from error
+            raise NsstError(f"another run is using {directory}; wait for it, or choose another --work-dir") from error
         yield

@@ -41,7 +41,7 @@ _BYTE_ORDER_MARKS = [
 _WESTERN_LANGUAGES = {"af", "ca", "da", "de", "en", "es", "eu", "fi", "fr", "ga", "gl", "is", "it"}
 _WESTERN_LANGUAGES |= {"nb", "nl", "nn", "no", "pt", "sv"}
 # What Mac Roman, the DOS code pages and Cyrillic or Greek ones look like when read as Windows-1252.
-_MOJIBAKE = re.compile(r"[a-z][‚ƒ„†‡ˆ‰Š‹ŒŽ”•˜™›Ÿ¡-¬¯-³µ¶¸-º¼-Þ][a-z]|[À-ÿ]{5}|[ÂÃ][€-™\xa0-¿]|â€")
+_MOJIBAKE = re.compile(r"[a-z][‚ƒ„†‡ˆ‰Š‹ŒŽ”•˜™š›žŸ¡-¬¯-³µ¶¸-º¼-Þ][a-z]|[À-ÿ]{5}|[ÂÃ][€-™\xa0-¿]|â€")
 _FALSE_BREAKS = re.compile("[\r\x0b\x0c\x1c-\x1e\x85\u2028\u2029]")
 _INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060\ufeff]")
 _ODD_SPACES = re.compile("[\x00-\x09\x0e-\x1f\x7f-\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]")
@@ -68,9 +68,7 @@ def read_bytes(path: Path) -> Iterator[bytes]:
     """The unpacked content in chunks, each as soon as it is there."""
     with ExitStack() as stack:
         try:
-            stream: IO[bytes] = (
-                sys.stdin.buffer if path == STANDARD_STREAM else stack.enter_context(path.open("rb"))
-            )
+            stream: IO[bytes] = sys.stdin.buffer if path == STANDARD_STREAM else stack.enter_context(path.open("rb"))
             head = stream.peek(16) if isinstance(stream, io.BufferedReader) else b""
             for magic, opener in _OPENERS:
                 if magic.match(head):
@@ -203,6 +201,4 @@ class _Decoder:
 
     def _refusal(self, block: bytes, position: int) -> LineError:
         line = self._lines + block.count(b"\n", 0, position) + 1
-        return LineError(
-            self._name, line, "not UTF-8, and the encoding is unclear or mixed; name it with --encoding"
-        )
+        return LineError(self._name, line, "not UTF-8, and the encoding is unclear or mixed; name it with --encoding")

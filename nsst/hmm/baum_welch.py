@@ -155,13 +155,7 @@ def _emit(alpha: Array, emission: Array, tokens: Array, inverse_scale: Array) ->
 
 @inner
 def _collect(
-    alpha: Array,
-    beta: Array,
-    emission: Array,
-    tokens: Array,
-    inverse_scale: Array,
-    counts: _Counts,
-    is_first: bool,
+    alpha: Array, beta: Array, emission: Array, tokens: Array, inverse_scale: Array, counts: _Counts, is_first: bool
 ) -> None:
     """Count the state posteriors, then weigh `beta` by the emissions for the step before."""
     for row in range(len(alpha)):

@@ -29,9 +29,7 @@ class Tagger(NamedTuple):
         tokenizer = Tokenizer.load(tokenizer_path)
         with reading_archive(hmm_path, KIND, "train-hmm") as archive:
             hmm, facts = hmm_from(archive), archive.facts
-            require_same_run(
-                hmm_path, facts["tokenizer"], tokenizer_path, tokenizer._fingerprint, "train-hmm"
-            )
+            require_same_run(hmm_path, facts["tokenizer"], tokenizer_path, tokenizer._fingerprint, "train-hmm")
             require(hmm.tokens == len(tokenizer), "it has another number of tokens than the tokenizer")
             return cls(tokenizer, hmm, facts["fingerprint"])
 
@@ -41,15 +39,11 @@ class Tagger(NamedTuple):
     def typical_words(self, state: int, count: int) -> list[tuple[str, float]]:
         """The state's likeliest emissions; token 0 is named by RARE."""
         emission = self.hmm.emission[:, state]
-        return [
-            (self.tokenizer.words[t - 1] if t else RARE, float(emission[t]))
-            for t in _highest(emission, count)
-        ]
+        return [(self.tokenizer.words[t - 1] if t else RARE, float(emission[t])) for t in _highest(emission, count)]
 
     def successors(self, state: int, count: int) -> list[tuple[int, float]]:
         return [
-            (after, float(self.hmm.transition[state, after]))
-            for after in _highest(self.hmm.transition[state], count)
+            (after, float(self.hmm.transition[state, after])) for after in _highest(self.hmm.transition[state], count)
         ]
 
     def states_of(self, words: Sequence[str]) -> Array:

@@ -141,9 +141,7 @@ class _Reader:
         fields, width = _fields(lines, order)
         try:
             probability = np.array(list(map(float, fields[::width])))
-            backoff = np.array(
-                list(map(float, fields[order + 1 :: width])) if width > order + 1 else [0] * len(lines)
-            )
+            backoff = np.array(list(map(float, fields[order + 1 :: width])) if width > order + 1 else [0] * len(lines))
         except ValueError:
             raise ValueError(f"expected a number, {order} words and perhaps another number") from None
         if not ((probability <= 0).all() and (backoff < -NEVER).all()):
@@ -154,20 +152,14 @@ class _Reader:
         keys = np.zeros(len(lines), np.int64)
         for position in range(order):
             try:
-                words = np.fromiter(
-                    map(self.ids.__getitem__, fields[position + 1 :: width]), np.int32, len(lines)
-                )
+                words = np.fromiter(map(self.ids.__getitem__, fields[position + 1 :: width]), np.int32, len(lines))
             except KeyError as error:
                 raise ValueError(f"the word {error} has no unigram") from None
             prefix = np.searchsorted(self._keys[position - 1], keys) if position else keys
             if position and (self._keys[position - 1][prefix] != keys).any():
                 raise ValueError(f"the first {position} words of this n-gram are not listed as an n-gram")
             keys = pair_keys(prefix, words)
-        return (
-            keys,
-            np.maximum(probability, NEVER).astype(np.float32),
-            np.maximum(backoff, NEVER).astype(np.float32),
-        )
+        return (keys, np.maximum(probability, NEVER).astype(np.float32), np.maximum(backoff, NEVER).astype(np.float32))
 
     def _advance(self) -> str:
         """The next line that is not blank; empty at the end."""

@@ -32,7 +32,7 @@ class _Counted(NamedTuple):
     prefix: Array
     word: Array
     suffix: Array
-    count: Array
+    seen: Array
     opens_sentence: Array
 
 
@@ -43,22 +43,16 @@ def estimate(sentences: Ragged, words: int, order: int) -> Estimate:
     lower = np.array([1 / (words + FIRST_WORD - 1)])
     for n in range(1, order + 1):
         level = counted.pop(0)
-        counts = level.count
+        counts = level.seen
         if counted:
             # Lower orders count the different words that came before, except at a sentence's start.
-            counts = np.where(
-                level.opens_sentence, counts, np.bincount(counted[0].suffix, minlength=len(counts))
-            )
+            counts = np.where(level.opens_sentence, counts, np.bincount(counted[0].suffix, minlength=len(counts)))
         if not (discounts := _discounts(counts)):
             result.fallback_orders.append(n)
         taken = np.array([0, *(discounts or FALLBACK_DISCOUNTS)], np.float32)[np.minimum(counts, 3)]
         totals = np.bincount(level.prefix, counts, len(lower))
-        freed = np.divide(
-            np.bincount(level.prefix, taken, len(lower)), totals, np.ones(len(lower)), where=totals > 0
-        )
-        lower = (counts - taken) / np.maximum(totals, 1)[level.prefix] + freed[level.prefix] * lower[
-            level.suffix
-        ]
+        freed = np.divide(np.bincount(level.prefix, taken, len(lower)), totals, np.ones(len(lower)), where=totals > 0)
+        lower = (counts - taken) / np.maximum(totals, 1)[level.prefix] + freed[level.prefix] * lower[level.suffix]
         if result.levels:
             result.levels[-1].backoff[:] = np.log10(freed)
         probability = np.log10(lower).astype(np.float32)
@@ -91,9 +85,7 @@ def _count(text: Array, vocabulary: int, order: int) -> list[_Counted]:
         firsts = np.flatnonzero(is_first)
         prefix, word = split_keys(keys[firsts])
         counts = np.diff(firsts, append=len(keys)).astype(np.int32)
-        levels.append(
-            _Counted(prefix, word, ending_here[ends[firsts]], counts, levels[-1].opens_sentence[prefix])
-        )
+        levels.append(_Counted(prefix, word, ending_here[ends[firsts]], counts, levels[-1].opens_sentence[prefix]))
         ending_here = np.full(len(text), -1, np.int32)
         ending_here[ends] = np.cumsum(is_first, dtype=np.int32) - 1
     return levels

@@ -49,6 +49,4 @@ class LanguageModel:
         sentences = text.sentences.mapped(self.ids(text.words))
         scores = score_text(self.table, sentences)
         known = np.insert(sentences.values != UNKNOWN, sentences.offsets[1:], True)
-        return Perplexity(
-            math.exp(-scores.mean()), math.exp(-scores[known].mean()), int((~known).sum()), len(known)
-        )
+        return Perplexity(math.exp(-scores.mean()), math.exp(-scores[known].mean()), int((~known).sum()), len(known))

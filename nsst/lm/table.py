@@ -52,9 +52,7 @@ class NgramTable(NamedTuple):
         vocabulary, hashed = len(levels[0].word), sum(len(level.word) for level in levels[1:])
         arcs = np.zeros((vocabulary + int(hashed / _LOAD) + 1, 4), np.int32)
         arcs[vocabulary:, _CONTEXT] = _FREE
-        table = cls.of(
-            arcs, np.zeros((1 + sum(map(np.count_nonzero, is_state)), 2), np.int32), vocabulary, len(levels)
-        )
+        table = cls.of(arcs, np.zeros((1 + sum(map(np.count_nonzero, is_state)), 2), np.int32), vocabulary, len(levels))
         below, numbered = np.zeros(1, np.int32), 0
         for level, flags in zip(levels, is_state, strict=True):
             own = np.where(flags, numbered + np.cumsum(flags, dtype=np.int32), -1).astype(np.int32)
@@ -70,13 +68,8 @@ class NgramTable(NamedTuple):
             archive.array(f"{name}_states", np.int32, None, 2),
         )
         table = cls.of(arcs, states, vocabulary, order)
-        require(
-            vocabulary == words + FIRST_WORD < len(arcs) and 0 <= order <= MAX_ORDER,
-            f"{name} has the wrong size",
-        )
-        require(
-            within(table.state_scores[:, _BACKOFF], -1e3, 1e3) and _is_sound(table), f"{name} is inconsistent"
-        )
+        require(vocabulary == words + FIRST_WORD < len(arcs) and 0 <= order <= MAX_ORDER, f"{name} has the wrong size")
+        require(within(table.state_scores[:, _BACKOFF], -1e3, 1e3) and _is_sound(table), f"{name} is inconsistent")
         return table
 
     def arrays(self, name: str) -> dict[str, Array]:

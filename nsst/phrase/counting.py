@@ -49,20 +49,12 @@ class Counts(NamedTuple):
 
     def smoothed(self, counts: Array) -> Array:
         return np.where(
-            counts < len(self.discounted),
-            self.discounted[np.minimum(counts, len(self.discounted) - 1)],
-            counts,
+            counts < len(self.discounted), self.discounted[np.minimum(counts, len(self.discounted) - 1)], counts
         )
 
 
 def count_phrases(
-    pairs: Pairs,
-    links: Links,
-    lexicon: Lexicon,
-    corpora: Corpora,
-    longest: int,
-    spill: Spill,
-    workers: Workers,
+    pairs: Pairs, links: Links, lexicon: Lexicon, corpora: Corpora, longest: int, spill: Spill, workers: Workers
 ) -> Counts:
     count = min(len(pairs.source.sentences.values) // _WORDS_PER_PARTITION + 1, 2**15)
     by_target, by_source = Partitions(spill, count, "target_hash"), Partitions(spill, count, "source_hash")
@@ -70,9 +62,7 @@ def count_phrases(
     for occurrences in workers.map(_extract_shard, (pairs, links, lexicon, longest), bounds):
         by_target.add(occurrences)
     frequencies = np.zeros(_MOST_DISCOUNTED + 3, np.int64)
-    for distinct in workers.map(
-        _count_partition, (corpora.of_pairs(pairs.size), len(corpora.sizes)), by_target
-    ):
+    for distinct in workers.map(_count_partition, (corpora.of_pairs(pairs.size), len(corpora.sizes)), by_target):
         by_source.add(distinct)
         totals = distinct["counts"][:, :-1].sum(1)
         frequencies += np.bincount(np.minimum(totals, len(frequencies) - 1), minlength=len(frequencies))
@@ -107,14 +97,12 @@ def _count_partition(task: tuple[Array, int], occurrences: Array) -> Array:
     distinct = np.zeros(size, np.dtype(layout, align=True))
     for name in OCCURRENCE.names or ():
         distinct[name] = occurrences[name][best]
-    distinct["counts"] = np.bincount(group * (corpora + 1) + corpus, minlength=size * (corpora + 1)).reshape(
-        size, -1
-    )
+    distinct["counts"] = np.bincount(group * (corpora + 1) + corpus, minlength=size * (corpora + 1)).reshape(size, -1)
     distinct["target_totals"] = totals_by(targets[best], distinct["counts"][:, :-1])
     for side, name in enumerate(("previous", "next")):
-        distinct["orientations"][:, side] = np.bincount(
-            group * 3 + occurrences[name], is_training, size * 3
-        ).reshape(size, 3)
+        distinct["orientations"][:, side] = np.bincount(group * 3 + occurrences[name], is_training, size * 3).reshape(
+            size, 3
+        )
     return distinct[highest > -np.inf]
 
 

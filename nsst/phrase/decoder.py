@@ -24,18 +24,14 @@ from nsst.search.graph import WordGraph, best_paths
 from nsst.search.hypothesis import Fixed, Hypothesis, Request, contains, words_of
 from nsst.settings.schema import PhraseSettings
 
-STARTING_WEIGHTS = dict.fromkeys(CONTEXT_FEATURES, 0.3) | dict.fromkeys(
-    OWN_FEATURES[:TRANSLATION_SCORES], 0.2
-)
+STARTING_WEIGHTS = dict.fromkeys(CONTEXT_FEATURES, 0.3) | dict.fromkeys(OWN_FEATURES[:TRANSLATION_SCORES], 0.2)
 STARTING_WEIGHTS |= {"LM": 0.6, "Distortion": 0.2, "Words": 1.3, "Phrases": 0.2, "Copied": 0.0}
 
 
 class PhraseDecoder:
     feature_names = CONTEXT_FEATURES + OWN_FEATURES
 
-    def __init__(
-        self, table: PhraseTable, lm: LanguageModel, weights: Array, settings: PhraseSettings
-    ) -> None:
+    def __init__(self, table: PhraseTable, lm: LanguageModel, weights: Array, settings: PhraseSettings) -> None:
         self.weights, self.settings = weights, settings
         self._table, self._lm, self._lm_words = table, lm, lm.ids(table.target_words)
 
@@ -71,9 +67,7 @@ class PhraseDecoder:
             found = [hypotheses(Ragged.from_rows([outcome.options]))[0]._replace(gap=outcome.gap)]
         if request.wants_graph:
             phrases = [*map(vocabulary, outputs.to_lists()), []]
-            found[0] = found[0]._replace(
-                graph=WordGraph(graph, [phrases[option] for option in option_of_arc.tolist()])
-            )
+            found[0] = found[0]._replace(graph=WordGraph(graph, [phrases[option] for option in option_of_arc.tolist()]))
         return found
 
     def prepare(self, request: Request) -> tuple[Problem, Array, Ragged, "partial[list[str]]"]:
@@ -81,9 +75,7 @@ class PhraseDecoder:
         learned, given = _with_fixed(self._table.matches(request.words), request, self._table.target_words)
         new_words = [word for span in given for word in span.words]
         new_ids = np.arange(len(new_words), dtype=np.int32) + len(self._lm_words)
-        outputs = Ragged.join(
-            [learned.targets, Ragged.from_lengths(new_ids, [len(span.words) for span in given])]
-        )
+        outputs = Ragged.join([learned.targets, Ragged.from_lengths(new_ids, [len(span.words) for span in given])])
         starts = np.append(learned.starts, np.array([span.start for span in given], np.int64))
         ends = np.append(learned.ends, np.array([span.end for span in given], np.int64))
         unknown = np.where(np.arange(SCORES) < TRANSLATION_SCORES, 0, -np.log(3)).astype(np.float32)
@@ -109,12 +101,7 @@ class PhraseDecoder:
             weighted[order],
             estimates[order],
         )
-        return (
-            problem,
-            own[order],
-            outputs.take(order),
-            partial(words_of, self._table.target_words, new_words),
-        )
+        return (problem, own[order], outputs.take(order), partial(words_of, self._table.target_words, new_words))
 
 
 def _spelled(outputs: Ragged, paths: Ragged) -> Ragged:
@@ -122,26 +109,18 @@ def _spelled(outputs: Ragged, paths: Ragged) -> Ragged:
     return Ragged(words.values, words.offsets[paths.offsets])
 
 
-def _with_fixed(
-    learned: Matches, request: Request, target_words: Sequence[str]
-) -> tuple[Matches, list[Fixed]]:
+def _with_fixed(learned: Matches, request: Request, target_words: Sequence[str]) -> tuple[Matches, list[Fixed]]:
     """The matches that the fixed translations leave, and the options that come from elsewhere than the table."""
     allowed, needs_copy = np.ones(len(learned.starts), bool), np.ones(len(request.words), bool)
     needs_copy[learned.starts[learned.ends - learned.starts == 1]] = False
     for span in (span for span in request.fixed if span.mode != "inclusive"):
         needs_copy[span.start : span.end] = False
-        for match in np.flatnonzero((learned.starts < span.end) & (span.start < learned.ends)):
+        for match in np.flatnonzero((learned.starts < span.end) & (span.start < learned.ends)).tolist():
             encloses = (
-                span.mode == "constraint"
-                and learned.starts[match] <= span.start
-                and span.end <= learned.ends[match]
+                span.mode == "constraint" and learned.starts[match] <= span.start and span.end <= learned.ends[match]
             )
-            allowed[match] &= encloses and contains(
-                [target_words[k] for k in learned.targets.row(match)], span.words
-            )
+            allowed[match] &= encloses and contains([target_words[k] for k in learned.targets.row(match)], span.words)
     kept = np.flatnonzero(allowed)
     copies = [Fixed(i, i + 1, (request.words[i],), "copy") for i in np.flatnonzero(needs_copy).tolist()]
-    remaining = Matches(
-        learned.starts[kept], learned.ends[kept], learned.scores[kept], learned.targets.take(kept)
-    )
+    remaining = Matches(learned.starts[kept], learned.ends[kept], learned.scores[kept], learned.targets.take(kept))
     return remaining, [*request.fixed, *copies]

@@ -60,9 +60,7 @@ def exact_search(problem: Problem, incumbent: list[int], lower: float, seconds: 
         multipliers -= (min(bound, 2 * upper - lower) - lower) / (excess @ excess) / (1 + stalled) * excess
         if stalled >= (2 if len(hard) else _PATIENCE):
             violations[hard] = 0
-            worst = np.argsort(-violations, kind="stable")[
-                : min(_NEW_CONSTRAINTS, np.count_nonzero(violations))
-            ]
+            worst = np.argsort(-violations, kind="stable")[: min(_NEW_CONSTRAINTS, np.count_nonzero(violations))]
             hard, stalled, violations = np.append(hard, worst)[:_MOST_CONSTRAINTS], 0, 0 * violations
 
 

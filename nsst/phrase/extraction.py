@@ -77,11 +77,7 @@ def _extract(source: _Side, target: _Side, links: Links, longest: int, found: Ar
             first, last = n + m, -1
             for end in range(start + 1, min(start + longest, n) + 1):
                 first, last = min(first, lowest[end - 1]), max(last, highest[end - 1])
-                if (
-                    last < 0
-                    or last - first >= longest
-                    or _leaves(lowest[n:], highest[n:], first, last, start, end)
-                ):
+                if last < 0 or last - first >= longest or _leaves(lowest[n:], highest[n:], first, last, start, end):
                     continue
                 for begin in range(first, max(last - longest, -1), -1):
                     if begin < first and highest[n + begin] >= 0:

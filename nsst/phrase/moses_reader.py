@@ -12,14 +12,7 @@ from nsst.errors import LineError, NsstError
 from nsst.files.escaping import unescape
 from nsst.files.spill import spilling
 from nsst.files.text import read_lines
-from nsst.phrase.table import (
-    LONGEST_PHRASE,
-    SCORES,
-    TRANSLATION_SCORES,
-    TableWriter,
-    best_entries,
-    phrase_hashes,
-)
+from nsst.phrase.table import LONGEST_PHRASE, SCORES, TRANSLATION_SCORES, TableWriter, best_entries, phrase_hashes
 
 # Moses' own floor for a logarithm.
 _LOWEST = -100.0
@@ -62,18 +55,10 @@ def _read(path: Path, encoders: tuple[Encoder, Encoder], width: int) -> Array:
         # Older tables end in a constant phrase penalty.
         if width == TRANSLATION_SCORES and probabilities[width:] == [2.718]:
             probabilities.pop()
-        if (
-            len(probabilities) != width
-            or not all(0 <= p < 10 for p in probabilities)
-            or not (fields[0] and fields[1])
-        ):
-            raise LineError(
-                path, number, f"expected `source ||| target ||| scores`, with {width} probabilities"
-            )
+        if len(probabilities) != width or not all(0 <= p < 10 for p in probabilities) or not (fields[0] and fields[1]):
+            raise LineError(path, number, f"expected `source ||| target ||| scores`, with {width} probabilities")
         if len(fields[0]) > LONGEST_PHRASE:
-            raise LineError(
-                path, number, f"a source phrase is over the limit of {LONGEST_PHRASE} words; remove it"
-            )
+            raise LineError(path, number, f"a source phrase is over the limit of {LONGEST_PHRASE} words; remove it")
         encoders[0].add(fields[0])
         encoders[1].add(fields[1])
         scores.extend(max(math.log(p), _LOWEST) if p else _LOWEST for p in probabilities)

@@ -7,16 +7,7 @@ import numpy as np
 from nsst.alignment.links import Links
 from nsst.compute.kernel import Array, inner, leaf, wide
 from nsst.compute.ragged import Ragged
-from nsst.compute.spelling import (
-    BAR,
-    DASH,
-    NEWLINE,
-    NUMBER_BYTES,
-    SPACE,
-    put_decimal,
-    put_probability,
-    put_words,
-)
+from nsst.compute.spelling import BAR, DASH, NEWLINE, NUMBER_BYTES, SPACE, put_decimal, put_probability, put_words
 from nsst.phrase.table import SCORES, TRANSLATION_SCORES
 
 _DECIMALS = 4
@@ -34,7 +25,7 @@ class Lines(NamedTuple):
 def format_tables(lines: Lines, links: Links, spellings: tuple[Ragged, Ragged]) -> list[memoryview]:
     words = sum(
         int(spelling.lengths[side.values].sum()) + len(side.values)
-        for side, spelling in zip(lines, spellings, strict=False)
+        for side, spelling in zip(lines[:2], spellings, strict=True)
     )
     sentence_links = int(np.diff(links.offsets)[lines.places[:, 0]].sum())
     room = words + len(lines.scores) * (SCORES + 1) * NUMBER_BYTES + _LINK_BYTES * sentence_links
@@ -63,9 +54,7 @@ def _format(
         for link in range(links.offsets[pair], links.offsets[pair + 1]):
             i, j = links.source[link] - lines.places[line, 1], links.target[link] - lines.places[line, 2]
             if 0 <= i < len(words):
-                size = _put_whole(
-                    phrases, _put_whole(phrases, size, wide(SPACE), wide(i)), wide(DASH), wide(j)
-                )
+                size = _put_whole(phrases, _put_whole(phrases, size, wide(SPACE), wide(i)), wide(DASH), wide(j))
         size = _put_bars(phrases, size)
         for count in lines.counts[line]:
             size = _put_whole(phrases, size, wide(SPACE), wide(count))

@@ -38,9 +38,7 @@ def relax(problem: Problem) -> Relaxed | None:
     )
     if not (nodes := _build(problem, graph)):
         return None
-    return Relaxed(
-        graph.offsets[: nodes + 1], graph.targets, graph.scores, *(column[:nodes] for column in graph[3:])
-    )
+    return Relaxed(graph.offsets[: nodes + 1], graph.targets, graph.scores, *(column[:nodes] for column in graph[3:]))
 
 
 @kernel
@@ -109,15 +107,11 @@ def prune(graph: Relaxed, bonus: Array, best: Array, entering: Array, floor: flo
     for left in range(words, 0, -1):
         for node in range(len(bonus)):
             so_far = reached[left, node]
-            for arc in range(
-                graph.offsets[node], graph.offsets[node + 1] if so_far + best[left, node] > floor else 0
-            ):
+            for arc in range(graph.offsets[node], graph.offsets[node + 1] if so_far + best[left, node] > floor else 0):
                 target = graph.targets[arc]
                 if so_far + graph.scores[arc] + entering[left, target] > floor:
                     useful[arc], rest = True, left - graph.lengths[target]
-                    reached[rest, target] = max(
-                        reached[rest, target], so_far + graph.scores[arc] + bonus[target]
-                    )
+                    reached[rest, target] = max(reached[rest, target], so_far + graph.scores[arc] + bonus[target])
     size = first = 0
     for node in range(len(bonus)):
         for arc in range(first, graph.offsets[node + 1]):
@@ -149,7 +143,7 @@ def best_path(
                 nodes.append(paths[index][0])
                 index = paths[index][3]
         if left == 0 or len(paths) > most:
-            return -cost, nodes  # type: ignore[return-value]
+            return -cost, nodes
         if (node, left, mask) in done:
             continue
         done[node, left, mask] = True

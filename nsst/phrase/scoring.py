@@ -10,11 +10,7 @@ from nsst.lm.table import NO_CONTEXT, NgramTable, score_end, score_words, start_
 from nsst.phrase.extraction import DISCONTINUOUS, MONOTONE, SWAP
 
 _ORIENTATIONS = ("Monotone", "Swap", "Discontinuous")
-CONTEXT_FEATURES = (
-    "LM",
-    "Distortion",
-    *(side + name for side in ("Previous", "Next") for name in _ORIENTATIONS),
-)
+CONTEXT_FEATURES = ("LM", "Distortion", *(side + name for side in ("Previous", "Next") for name in _ORIENTATIONS))
 OWN_FEATURES = ("Inverse", "LexicalInverse", "Direct", "LexicalDirect", "Words", "Phrases", "Copied")
 LM, DISTORTION, PREVIOUS, NEXT = 0, 1, 2, 5
 CONTEXT_FEATURE_COUNT = len(CONTEXT_FEATURES)
@@ -70,9 +66,7 @@ def context_features(problem: Problem, paths: Ragged) -> Array:
         previous, state = wide(NO_OPTION), start_state(problem.lm)
         for step in range(paths.offsets[path], paths.offsets[path + 1]):
             option = wide(paths.values[step])
-            lm, state = score_words(
-                problem.lm, state, words.values, words.offsets[option], words.offsets[option + 1]
-            )
+            lm, state = score_words(problem.lm, state, words.values, words.offsets[option], words.offsets[option + 1])
             jump, orientation = jump_and_orientation(problem, previous, option)
             features[path, LM] += lm
             features[path, DISTORTION] -= jump

@@ -48,11 +48,7 @@ class _Room(NamedTuple):
 
 def stack_search(problem: Problem, beam: int, threshold: float) -> tuple[Graph, Array]:
     """The graph, and the option on each arc."""
-    n, longest, tries = (
-        problem.length,
-        int((problem.ends - problem.starts).max()),
-        beam * _TRIES_PER_HYPOTHESIS,
-    )
+    n, longest, tries = (problem.length, int((problem.ends - problem.starts).max()), beam * _TRIES_PER_HYPOTHESIS)
     keys = problem.starts * (longest + 2) + problem.ends - problem.starts
     spans = np.searchsorted(keys, np.arange(n * (longest + 2))).reshape(n, longest + 2)
     rows, nodes, arcs = beam * longest * (problem.distortion_limit + 1), beam * n + 1, tries * n + beam
@@ -167,9 +163,7 @@ def _try_options(problem: Problem, room: _Room, graph: Graph, options: Array, ar
             break
         row = pop(room.heap)
         node, option, last, gap, covered = room.rows[row]
-        score, state = score_step(
-            problem, room.kept.state[node, _OPTION], room.kept.state[node, _LM_STATE], option
-        )
+        score, state = score_step(problem, room.kept.state[node, _OPTION], room.kept.state[node, _LM_STATE], option)
         key = mix(mix(mix(state << 32, option), gap), covered)
         slot = key & mask
         while room.slots[slot] >= 0 and room.keys[room.slots[slot]] != key:

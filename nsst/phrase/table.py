@@ -52,7 +52,7 @@ class TableWriter:
 
     def __init__(self, spill: Spill) -> None:
         self._spill, self._written = spill, 0
-        firsts = {
+        firsts: dict[str, Array] = {
             "hashes": np.empty(0, np.int64),
             "scores": np.empty(0, np.float32),
             "targets": np.empty(0, np.int32),
@@ -73,17 +73,13 @@ class TableWriter:
         self._written += len(entries.targets.values)
         self._word_counts |= zip(entries.words.tolist(), entries.word_counts.tolist(), strict=True)
 
-    def write(
-        self, path: Path, source_words: Sequence[str], target_words: Sequence[str], longest: int
-    ) -> None:
+    def write(self, path: Path, source_words: Sequence[str], target_words: Sequence[str], longest: int) -> None:
         columns = {
-            name: Chunked(
-                parts[0].dtype, (sum(part.length for part in parts),), map(self._spill.fetch, parts)
-            )
+            name: Chunked(parts[0].dtype, (sum(part.length for part in parts),), map(self._spill.fetch, parts))
             for name, parts in self._columns.items()
         }
         counts = np.array([self._word_counts.get(word, 0) for word in range(len(source_words))], np.int64)
-        words = {
+        words: dict[str, Array] = {
             "source_words": pack_words(source_words),
             "target_words": pack_words(target_words),
             "word_counts": counts,
@@ -102,10 +98,7 @@ class PhraseTable:
     def __init__(self, path: Path) -> None:
         self._path = path
         with reading_archive(path, _KIND, "extract") as archive:
-            self.source_words, self.target_words = (
-                archive.words("source_words"),
-                archive.words("target_words"),
-            )
+            self.source_words, self.target_words = (archive.words("source_words"), archive.words("target_words"))
             self.word_counts = archive.array("word_counts", np.int64, len(self.source_words))
             self._hashes = archive.array("hashes", np.int64, None)
             self._scores = archive.array("scores", np.float32, len(self._hashes) * SCORES).reshape(-1, SCORES)
@@ -128,9 +121,6 @@ class PhraseTable:
             require(within(sizes, 1, 1 << 16), "its translations are unordered")
             scores, targets = self._scores[rows], self._targets.take(rows)
             require(
-                within(scores, -1e4, 1e4) and within(targets.values, 0, len(self.target_words)),
-                "it is out of range",
+                within(scores, -1e4, 1e4) and within(targets.values, 0, len(self.target_words)), "it is out of range"
             )
-        return Matches(
-            np.repeat(starts, last - first), np.repeat(starts + lengths + 1, last - first), scores, targets
-        )
+        return Matches(np.repeat(starts, last - first), np.repeat(starts + lengths + 1, last - first), scores, targets)

@@ -42,7 +42,7 @@ def train_phrases(
 ) -> dict[str, Any]:
     """`outputs` are the binary table, the phrase table and the reordering table. Returns figures about them."""
     training = pairs.between(0, sum(corpora.sizes))
-    lexicon = Lexicon.count(training, links.between(0, training.size))
+    lexicon = Lexicon.learn(training, links.between(0, training.size))
     spellings = spelling_of(map(escape, pairs.source.words)), spelling_of(map(escape, pairs.target.words))
     size = 0
     with spilling(outputs[0]) as spill, writing(outputs[1]) as phrases, writing(outputs[2]) as reordering:
@@ -89,9 +89,7 @@ def _score_partition(scoring: _Scoring, pairs: Array) -> tuple[int, Entries, lis
     )
     orientations = pairs["orientations"] + np.float32(_ORIENTATION_SMOOTHING)
     orientations = np.log(orientations / orientations.sum(2, keepdims=True)).reshape(-1, 6)
-    scores = np.column_stack(
-        [inverse, pairs["lexical_inverse"], direct, pairs["lexical_direct"], orientations]
-    )
+    scores = np.column_stack([inverse, pairs["lexical_inverse"], direct, pairs["lexical_direct"], orientations])
     scores = np.minimum(scores, 0).astype(np.float32)
     source, target = (
         phrases_at(text.sentences, pairs["pair"], pairs[f"{side}_start"], pairs[f"{side}_length"])
@@ -100,9 +98,8 @@ def _score_partition(scoring: _Scoring, pairs: Array) -> tuple[int, Entries, lis
     counts = np.column_stack(
         [conditionals["Inverse"][1].sum(1), conditionals["Direct"][1].sum(1), pairs["counts"][:, :-1].sum(1)]
     )
-    kept = np.flatnonzero(scoring.marks.allow(source, target, counts[:, 2]))
-    source, target, scores, counts = source.take(kept), target.take(kept), scores[kept], counts[kept]
-    places = np.column_stack([pairs[name][kept] for name in ("pair", "source_start", "target_start")])
+    places = np.column_stack([pairs[name] for name in ("pair", "source_start", "target_start")])
     texts = format_tables(Lines(source, target, scores, counts, places), scoring.links, scoring.spellings)
-    entries = best_entries(source, target, scores, counts[:, 1])
-    return len(kept), entries, [gzip.compress(text, 1, mtime=0) for text in texts]
+    kept = np.flatnonzero(scoring.marks.allow(source, target, counts[:, 2]))
+    entries = best_entries(source.take(kept), target.take(kept), scores[kept], counts[kept, 1])
+    return len(pairs), entries, [gzip.compress(text, 1, mtime=0) for text in texts]

@@ -36,11 +36,7 @@ def chart(series: Mapping[str, Series], x_label: str, y_label: str, kind: str = 
             if kind == "bars":
                 width = 0.8 / len(series)
                 axes.bar(
-                    [value - 0.4 + (number + 0.5) * width for value in x],
-                    y,
-                    width,
-                    label=label,
-                    color=f"C{colour}",
+                    [value - 0.4 + (number + 0.5) * width for value in x], y, width, label=label, color=f"C{colour}"
                 )
             else:
                 style = ("--" if is_dashed else "-") + ("o" if kind == "points" else "")
@@ -52,7 +48,5 @@ def chart(series: Mapping[str, Series], x_label: str, y_label: str, kind: str = 
         axes.set(xlabel=x_label, ylabel=y_label)
         figure.legend(loc="outside upper center", ncols=2)
         text = io.StringIO()
-        figure.savefig(
-            text, format="svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None}
-        )
+        figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None})
     return text.getvalue()[text.getvalue().index("<svg") :]

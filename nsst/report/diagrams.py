@@ -10,12 +10,7 @@ from nsst.transducer.assignment import Step, contents
 _LETTER, _ROW, _PAD = 7.3, 24, 6
 _INK, _FAINT, _NEW = "#1d2733", "#66727f", "#ffd98a"
 # Fill and outline of x1, x2, …
-_REGISTER_COLOURS = [
-    ("#e3eefb", "#3b76b8"),
-    ("#e2f4e6", "#3c8d54"),
-    ("#f6e6f4", "#a04f96"),
-    ("#fdeadd", "#c06a2b"),
-]
+_REGISTER_COLOURS = [("#e3eefb", "#3b76b8"), ("#e2f4e6", "#3c8d54"), ("#f6e6f4", "#a04f96"), ("#fdeadd", "#c06a2b")]
 
 
 class _Numbered:
@@ -38,9 +33,7 @@ class _Numbered:
 
 
 def _width(text: str) -> float:
-    return round(
-        _LETTER * sum(1.7 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text) + 2 * _PAD, 1
-    )
+    return round(_LETTER * sum(1.7 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text) + 2 * _PAD, 1)
 
 
 def _text(x: float, y: float, content: object, fill: str = _INK, **attributes: object) -> Markup:
@@ -56,14 +49,7 @@ def _svg(title: str, width: float, height: float, shapes: list[Markup]) -> Marku
     font = {"font_family": "DejaVu Sans Mono, Menlo, Consolas, monospace", "font_size": 12}
     background = _box(0, 0, width, round(height), "#fff")
     return tag(
-        "svg",
-        tag("title", title),
-        background,
-        *shapes,
-        xmlns="http://www.w3.org/2000/svg",
-        role="img",
-        **size,
-        **font,
+        "svg", tag("title", title), background, *shapes, xmlns="http://www.w3.org/2000/svg", role="img", **size, **font
     )
 
 
@@ -80,18 +66,13 @@ def run_diagram(run: Sequence[Step]) -> Markup:
     shapes, right = [_text(x, 16, label, _FAINT) for x, label in heading], left + _width(heading[2][1])
     for row, (step, registers) in enumerate(zip(run, numbered.registers, strict=True)):
         y = (row + 1) * _ROW + 2
-        shapes += [
-            _text(_PAD, y + 14, step.after, _FAINT),
-            _text(word_column, y + 14, step.word, font_weight="bold"),
-        ]
+        shapes += [_text(_PAD, y + 14, step.after, _FAINT), _text(word_column, y + 14, step.word, font_weight="bold")]
         for number, (start, register) in enumerate(
             zip(_starts(registers, final_places, widths), registers, strict=True)
         ):
             fill, outline = _REGISTER_COLOURS[number % len(_REGISTER_COLOURS)]
             x, width = left + start, sum(widths[k] for k in register)
-            box = _box(
-                x if register else x - 2 * _PAD, y, width or _PAD, _ROW - 4, fill, stroke=outline, rx=4
-            )
+            box = _box(x if register else x - 2 * _PAD, y, width or _PAD, _ROW - 4, fill, stroke=outline, rx=4)
             shapes.append(tag("g", tag("title", f"x{number + 1}"), box))
             for k in register:
                 if numbered.writers[k] == row:
@@ -102,9 +83,7 @@ def run_diagram(run: Sequence[Step]) -> Markup:
     return _svg("The run, step by step", right + _PAD, (len(run) + 1) * _ROW + _PAD, shapes)
 
 
-def _starts(
-    registers: list[list[int]], final_places: dict[int, float], widths: list[float]
-) -> Iterator[float]:
+def _starts(registers: list[list[int]], final_places: dict[int, float], widths: list[float]) -> Iterator[float]:
     """A register starts at its first word's final place, or after the one before it where that is taken."""
     free = 0.0
     for register in registers:
@@ -127,22 +106,12 @@ def alignment_grid(run: Sequence[Step]) -> Markup:
         ]
     for column, k in enumerate(numbered.output):
         x = round(left + column * cell, 1)
-        shapes.append(
-            _text(0, 0, numbered.words[k], transform=f"translate({x + 10:.1f} {top - 4:.1f}) rotate(-60)")
-        )
+        shapes.append(_text(0, 0, numbered.words[k], transform=f"translate({x + 10:.1f} {top - 4:.1f}) rotate(-60)"))
         shapes.append(
             _box(
-                x + 1,
-                round(top + numbered.writers[k] * cell + 1, 1),
-                cell - 2,
-                cell - 2,
-                _REGISTER_COLOURS[0][1],
-                rx=2,
+                x + 1, round(top + numbered.writers[k] * cell + 1, 1), cell - 2, cell - 2, _REGISTER_COLOURS[0][1], rx=2
             )
         )
     return _svg(
-        "Which source word wrote which target word",
-        left + width + top / 2 + _PAD,
-        top + len(run) * cell + _PAD,
-        shapes,
+        "Which source word wrote which target word", left + width + top / 2 + _PAD, top + len(run) * cell + _PAD, shapes
     )

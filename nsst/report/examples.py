@@ -23,16 +23,11 @@ class TestSet(NamedTuple):
     outputs: Mapping[str, Sequence[str]]  # by system
 
 
-def add_samples(
-    page: Page, test: TestSet, system: str | None, run_of: Callable[[str], Sequence[Step]]
-) -> None:
+def add_samples(page: Page, test: TestSet, system: str | None, run_of: Callable[[str], Sequence[Step]]) -> None:
     """`system` is the transducer whose runs `run_of` gives, if there is one."""
-    about_runs = (
-        f" The pictures show the run of {system}: each row is a step, each box a register." if system else ""
-    )
+    about_runs = f" The pictures show the run of {system}: each row is a step, each box a register." if system else ""
     page.section(
-        "Sample sentences",
-        "Test sentences of moderate length, evenly spaced and not chosen for quality." + about_runs,
+        "Sample sentences", "Test sentences of moderate length, evenly spaced and not chosen for quality." + about_runs
     )
     lengths = [len(source.split()) for source in test.sources]
     showable = [k for k, length in enumerate(lengths) if 0 < length <= _LONGEST_SHOWN]
@@ -42,12 +37,7 @@ def add_samples(
         texts |= {name: outputs[line] or "(no run)" for name, outputs in test.outputs.items()}
         parts = [
             tag(
-                "dl",
-                *(
-                    part
-                    for name, text in texts.items()
-                    for part in (tag("dt", name), tag("dd", text, dir="auto"))
-                ),
+                "dl", *(part for name, text in texts.items() for part in (tag("dt", name), tag("dd", text, dir="auto")))
             )
         ]
         if run := run_of(test.sources[line]):
@@ -61,11 +51,7 @@ def add_samples(
 
 
 def add_errors(
-    page: Page,
-    test: TestSet,
-    tokenise: Callable[[str], list[str]],
-    known: Set[str],
-    stem: Callable[[str], str],
+    page: Page, test: TestSet, tokenise: Callable[[str], list[str]], known: Set[str], stem: Callable[[str], str]
 ) -> None:
     page.section(
         "Kinds of error",
@@ -75,16 +61,12 @@ def add_errors(
     references = list(map(tokenise, test.references))
     columns, examples = [], []
     for name, outputs in test.outputs.items():
-        compared = [
-            k for k, output in enumerate(outputs) if output and len(references[k]) <= _LONGEST_COMPARED
-        ]
+        compared = [k for k, output in enumerate(outputs) if output and len(references[k]) <= _LONGEST_COMPARED]
         counts: Counter[str] = Counter()
         first_seen: dict[str, list[list[object]]] = {kind: [] for kind in KINDS}
         for line in sorted(compared, key=lambda k: abs(len(references[k]) - 10)):
             found = list(
-                differences(
-                    test.sources[line].split(), tokenise(outputs[line]), references[line], known, stem
-                )
+                differences(test.sources[line].split(), tokenise(outputs[line]), references[line], known, stem)
             )
             counts.update(difference.kind for difference in found)
             for kind, ours, theirs in {difference.kind: difference for difference in found}.values():
@@ -92,10 +74,7 @@ def add_errors(
                     first_seen[kind].append([kind, ours, theirs, outputs[line], test.references[line]])
         words = max(sum(len(references[k]) for k in compared), 1)
         columns.append(
-            [
-                f"{len(compared):,}",
-                *(f"{counts[kind]:,} ({100 * counts[kind] / words:.1f})" for kind in KINDS),
-            ]
+            [f"{len(compared):,}", *(f"{counts[kind]:,} ({100 * counts[kind] / words:.1f})" for kind in KINDS)]
         )
         examples.append((name, [row for rows in first_seen.values() for row in rows]))
     body = [[label, *cells] for label, *cells in zip(["sentences compared", *KINDS], *columns, strict=True)]

@@ -22,9 +22,7 @@ def joined(parts: Iterable[object]) -> Markup:
 
 def tag(name: str, /, *children: object, **attributes: object) -> Markup:
     """`class_` and `font_size` become `class` and `font-size`."""
-    written = "".join(
-        f' {key.rstrip("_").replace("_", "-")}="{escaped(value)}"' for key, value in attributes.items()
-    )
+    written = "".join(f' {key.rstrip("_").replace("_", "-")}="{escaped(value)}"' for key, value in attributes.items())
     if name in ("img", "meta", "link"):
         return Markup(f"<{name}{written}>")
     return Markup(f"<{name}{written}>{joined(children)}</{name}>")

@@ -23,17 +23,10 @@ def add_results(page: Page, results: _Record, sizes: _Record, is_sample: bool) -
         "of sentences with a run. BLEU on those alone flatters a system, since they are the short ones.",
     )
     if is_sample:
-        page.add(
-            tag(
-                "p",
-                tag("strong", "The bundled sample is synthetic, so these scores say nothing about quality."),
-            )
-        )
+        page.add(tag("p", tag("strong", "The bundled sample is synthetic, so these scores say nothing about quality.")))
     page.table("results", results_table(systems, best))
     page.table(
-        "signatures",
-        [["metric", "signature"], *systems[0]["signatures"].items()],
-        "How the scores were computed",
+        "signatures", [["metric", "signature"], *systems[0]["signatures"].items()], "How the scores were computed"
     )
     curves: dict[str, list[_Record]] = {}
     for row in sorted((row for row in systems if row["states"]), key=lambda row: row["states"]):
@@ -45,33 +38,25 @@ def add_results(page: Page, results: _Record, sizes: _Record, is_sample: bool) -
             name: Series([row["states"] for row in rows], [scale * row[key] for row in rows], colour)
             for colour, (name, rows) in enumerate(curves.items())
         }
-        page.figure(
-            f"{key}-by-states", chart(series, "HMM states", label, "points"), f"{label}, against HMM states"
-        )
+        page.figure(f"{key}-by-states", chart(series, "HMM states", label, "points"), f"{label}, against HMM states")
 
 
-def add_hmms(
-    page: Page, tokenizer: _Record, curves: Mapping[int, _Record], taggers: Mapping[int, Tagger]
-) -> None:
+def add_hmms(page: Page, tokenizer: _Record, curves: Mapping[int, _Record], taggers: Mapping[int, Tagger]) -> None:
     page.section(
         "HMM training",
-        "Log-likelihood of the source text at each iteration of Baum-Welch. Where the held-out curve falls, the HMM overfits.",
+        "Log-likelihood of the source text during Baum-Welch. A falling held-out curve means overfitting.",
     )
     series = {}
     for colour, (states, record) in enumerate(curves.items()):
         for part, label in (("train", "training"), ("dev", "held-out")):
             # The first value is that of the random start, and would flatten the rest.
-            values = [
-                value / max(record[f"{part}_words"], 1) for value in record[part][len(record[part]) > 2 :]
-            ]
+            values = [value / max(record[f"{part}_words"], 1) for value in record[part][len(record[part]) > 2 :]]
             iterations = range(len(record[part]) - len(values), len(record[part]))
             series[f"{states} states, {label}"] = Series(iterations, values, colour, part == "dev")
     page.figure(
-        "log-likelihood",
-        chart(series, "iterations done", "log-likelihood per word"),
-        "Log-likelihood by iteration",
+        "log-likelihood", chart(series, "iterations done", "log-likelihood per word"), "Log-likelihood by iteration"
     )
-    totals = f"{tokenizer['running_words']:,} running words of {tokenizer['types']:,} types make {tokenizer['tokens']:,} tokens."
+    totals = "{running_words:,} running words of {types:,} types make {tokens:,} tokens.".format_map(tokenizer)
     page.add(tag("p", f"{totals} Words seen no more often than the threshold are folded into token 0:"))
     rows = [
         [
@@ -84,27 +69,21 @@ def add_hmms(
         for r in tokenizer["thresholds"]
     ]
     page.table(
-        "thresholds",
-        [["threshold", "types", "share of types", "running words", "share of running words"], *rows],
+        "thresholds", [["threshold", "types", "share of types", "running words", "share of running words"], *rows]
     )
     page.section(
-        "HMM states",
-        "What each state emits most, and where it goes next. The states were learned without labels.",
+        "HMM states", "What each state emits most, and where it goes next. The states were learned without labels."
     )
     for states, tagger in taggers.items():
         rows = [
             [
                 state,
                 " · ".join(word for word, _ in tagger.typical_words(state, 8)),
-                ", ".join(
-                    f"{after} ({probability:.0%})" for after, probability in tagger.successors(state, 3)
-                ),
+                ", ".join(f"{after} ({probability:.0%})" for after, probability in tagger.successors(state, 3)),
             ]
             for state in range(states)
         ]
-        page.table(
-            f"states-{states}", [["state", "typical words", "successors"], *rows], f"The {states} states"
-        )
+        page.table(f"states-{states}", [["state", "typical words", "successors"], *rows], f"The {states} states")
 
 
 def add_rules(page: Page, models: Mapping[str, _Record]) -> None:
@@ -122,30 +101,22 @@ def add_rules(page: Page, models: Mapping[str, _Record]) -> None:
             rows.append([f"{name}, {which}", f"{r['rules']:,}", f"{r['mean_count']:.3f}", spread])
     page.table("rules", rows)
     # The need for registers comes from the links, and so is the same for every number of states.
-    needs = {
-        name.split("-")[0]: record["registers"] for name, record in models.items() if record.get("registers")
-    }
+    needs = {name.split("-")[0]: record["registers"] for name, record in models.items() if record.get("registers")}
     shares = {}
     for name, counts in needs.items():
         shown = [*counts, *[0] * _MOST_REGISTERS_SHOWN][: _MOST_REGISTERS_SHOWN - 1]
         shares[name] = [count / sum(counts) for count in (*shown, sum(counts) - sum(shown))]
     if shares:
         page.add(
-            tag(
-                "p",
-                "How many registers the training pairs need. The factored model counts the sentence start as one.",
-            )
+            tag("p", "How many registers the training pairs need. The factored model counts the sentence start as one.")
         )
         numbers = range(1, _MOST_REGISTERS_SHOWN + 1)
         series = {
-            name: Series(numbers, [100 * share for share in own], k)
-            for k, (name, own) in enumerate(shares.items())
+            name: Series(numbers, [100 * share for share in own], k) for k, (name, own) in enumerate(shares.items())
         }
         label = f"registers needed ({_MOST_REGISTERS_SHOWN}: or more)"
         page.figure(
-            "registers",
-            chart(series, label, "training pairs, %", "bars"),
-            "Training pairs by registers needed",
+            "registers", chart(series, label, "training pairs, %", "bars"), "Training pairs by registers needed"
         )
         body = [[number, *(_percent(own[number - 1]) for own in shares.values())] for number in numbers]
         page.table("registers", [[label, *shares], *body], "The same as a table")

@@ -53,24 +53,17 @@ class Page:
 
         def line(cells: list[str], names: Sequence[str]) -> Markup:
             return tag(
-                "tr",
-                *(tag(n, cell, class_=style) for n, cell, style in zip(names, cells, styles, strict=False)),
+                "tr", *(tag(n, cell, class_=style) for n, cell, style in zip(names, cells, styles, strict=False))
             )
 
         lines = (line(row, ["th", *["td"] * len(row)]) for row in body)
-        table = scrolling(
-            tag("table", tag("thead", line(header, ["th"] * len(header))), tag("tbody", *lines))
-        )
+        table = scrolling(tag("table", tag("thead", line(header, ["th"] * len(header))), tag("tbody", *lines)))
         self.add(folded(folded_as, table) if folded_as else table)
 
     def figure(self, name: str, svg: str, description: str) -> None:
         self.files[f"{name}.svg"] = svg
         self.add(
-            tag(
-                "img",
-                src="data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode(),
-                alt=description,
-            )
+            tag("img", src="data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode(), alt=description)
         )
 
     def html(self) -> str:
@@ -83,9 +76,7 @@ class Page:
             tag("title", self._title),
             tag("style", Markup(_STYLE)),
         )
-        contents = tag(
-            "nav", *(tag("a", heading, href=f"#section-{k}") for k, heading in enumerate(self._headings))
-        )
+        contents = tag("nav", *(tag("a", heading, href=f"#section-{k}") for k, heading in enumerate(self._headings)))
         return "<!DOCTYPE html>\n" + tag(
             "html", head, tag("body", tag("h1", self._title), contents, joined(self._body)), lang="en"
         )

@@ -42,9 +42,7 @@ class WordGraph(NamedTuple):
         yield str(target[-1])
 
 
-def best_paths(
-    graph: Graph, count: int, distinct: bool, spell: Callable[[Ragged], Ragged]
-) -> tuple[Ragged, Ragged]:
+def best_paths(graph: Graph, count: int, distinct: bool, spell: Callable[[Ragged], Ragged]) -> tuple[Ragged, Ragged]:
     """The arcs of the best paths, best first, and the words that `spell` gives them."""
     wanted = count * _PATHS_PER_DISTINCT if distinct and count > 1 else count
     paths = Ragged(*_a_star(graph, int(graph.target.max()) + 1, wanted))

@@ -7,7 +7,5 @@ from nsst.search.hypothesis import Hypothesis
 
 
 def n_best_line(sentence: int, hypothesis: Hypothesis, names: Sequence[str]) -> str:
-    features = " ".join(
-        f"{name}0= {value:.6g}" for name, value in zip(names, hypothesis.features, strict=True)
-    )
+    features = " ".join(f"{name}0= {value:.6g}" for name, value in zip(names, hypothesis.features, strict=True))
     return f"{sentence} ||| {escape(' '.join(hypothesis.words))} ||| {features} ||| {hypothesis.score:.6g}"

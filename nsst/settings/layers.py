@@ -46,7 +46,7 @@ _LANGUAGE = re.compile(r"\w[\w-]*")
 
 @cache
 def _kinds() -> dict[str, Any]:
-    kinds = {}
+    kinds: dict[str, Any] = {}
     for name, kind in field_types(Settings).items():
         if isinstance(kind, type) and is_dataclass(kind):
             kinds |= {f"{name}.{key}": inner for key, inner in field_types(kind).items()}
@@ -58,9 +58,7 @@ def _kinds() -> dict[str, Any]:
 def checked(key: str, value: Any, base: Path = Path()) -> Any:
     kinds = _kinds()
     if key not in kinds:
-        namesakes = [
-            name for name in kinds if key in name.split(".") or name.endswith("." + key.split(".")[-1])
-        ]
+        namesakes = [name for name in kinds if key in name.split(".") or name.endswith("." + key.split(".")[-1])]
         raise NsstError(f"there is no setting {key!r}; did you mean {nearest(key, namesakes or kinds)}?")
     try:
         return converted(value, kinds[key], base)
@@ -85,7 +83,7 @@ def read_layer(path: Path) -> Layer:
             line = node.start_mark.line + 1
             value = [item.value for item in node.value] if isinstance(node, yaml.SequenceNode) else node.value
             if key == "version" and str(value).isdecimal():
-                check_version(path, int(value[:9]))
+                check_version(path, int(str(value)[:9]))
             elif key in layer:
                 raise LineError(path, line, f"the setting {key} is given twice; keep one")
             else:
@@ -136,15 +134,11 @@ def merged(*layers: Layer) -> Layer:
 def resolve(given: Layer) -> Settings:
     values = read_layer(DEFAULT_CONFIG)
     if missing := _kinds().keys() - values.keys():
-        raise NsstError(
-            f"{DEFAULT_CONFIG} lacks {min(missing)}; restore it, and keep your changes in a --config file"
-        )
+        raise NsstError(f"{DEFAULT_CONFIG} lacks {min(missing)}; restore it, and keep your changes in a --config file")
     values |= merged(values, given)
     fields = {}
     for name, kind in field_types(Settings).items():
-        fields[name] = (
-            values[name] if name in values else kind(**{k: values[f"{name}.{k}"] for k in field_types(kind)})
-        )
+        fields[name] = values[name] if name in values else kind(**{k: values[f"{name}.{k}"] for k in field_types(kind)})
     settings = Settings(**fields)
     _check_together(settings)
     return settings
@@ -168,7 +162,7 @@ def _check_together(settings: Settings) -> None:
 
 def selected(settings: Settings, *keys: str) -> Layer:
     """The values of these keys or whole sections, as JSON can hold them."""
-    values = {}
+    values: Layer = {}
     for key in keys:
         value: Any = reduce(getattr, key.split("."), settings)
         if is_dataclass(value) and not isinstance(value, type):

@@ -47,9 +47,7 @@ def alignment_of(system: str, settings: Settings) -> Alignment:
     if system == "basic":
         return Alignment("words", settings.align.basic_method)
     choice = settings.compounds.split
-    splits = choice == "always" or (
-        choice == "auto" and base_language(settings.source) in _COMPOUNDING_LANGUAGES
-    )
+    splits = choice == "always" or (choice == "auto" and base_language(settings.source) in _COMPOUNDING_LANGUAGES)
     return Alignment("parts" if splits else "words", settings.align.method)
 
 
@@ -130,9 +128,7 @@ class Layout:
     def stage_that_writes(self, path: Path) -> str | None:
         if path == self.results:
             return "evaluate"
-        return (
-            path.parent.name if path.parent.parent == self.root and (self.root / ".lock").exists() else None
-        )
+        return path.parent.name if path.parent.parent == self.root and (self.root / ".lock").exists() else None
 
 
 def statistics_of(path: Path) -> Path:

@@ -19,11 +19,7 @@ def converted(value: Any, kind: Any, base: Path) -> Any:
     """
     origin, arguments = get_origin(kind), get_args(kind)
     if type(None) in arguments:
-        return (
-            None
-            if isinstance(value, str) and value.lower() in _NULLS
-            else converted(value, arguments[0], base)
-        )
+        return None if isinstance(value, str) and value.lower() in _NULLS else converted(value, arguments[0], base)
     if origin is list:
         if isinstance(value, str):
             value = [] if value.lower() in _NULLS else [value] if arguments[0] is Path else value.split(",")
@@ -40,9 +36,7 @@ def converted(value: Any, kind: Any, base: Path) -> Any:
         return number
     if origin is Literal:
         if value.strip() not in arguments:
-            raise ValueError(
-                f"cannot be {value!r}; did you mean {nearest(value, arguments)}? ({', '.join(arguments)})"
-            )
+            raise ValueError(f"cannot be {value!r}; did you mean {nearest(value, arguments)}? ({', '.join(arguments)})")
         return value.strip()
     return _scalar(value, kind, base)
 

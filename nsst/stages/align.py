@@ -39,9 +39,7 @@ def add_options(parser: Parser) -> None:
     parser.add_switch("--reverse", "align.reverse", "let fast-align link each source word instead")
     help = "run fast-align both ways: intersection, union, grow-diag or grow-diag-final-and"
     parser.add_setting("--symmetrise", "align.symmetrise", "HOW", help)
-    parser.add_setting(
-        "--binary", "align.binary", "PROGRAM", "your own fast_align, in place of the built-in one"
-    )
+    parser.add_setting("--binary", "align.binary", "PROGRAM", "your own fast_align, in place of the built-in one")
     parser.add_setting("--links", "align.links", "FILE", "links from another aligner, to check and use")
     parser.add_path("--gold", "print the error rate against these gold links, which belong to the last pairs")
     parser.add_stage_options()
@@ -85,9 +83,7 @@ def _align(context: Context, inputs: dict[str, Path], method: str, output: Path)
     elif method == "agreement":
         settings = context.settings.align
         with spilling(output) as spill:
-            links = align_by_agreement(
-                pairs, spill, context.cluster, settings.stem_length, settings.threshold
-            )
+            links = align_by_agreement(pairs, spill, context.cluster, settings.stem_length, settings.threshold)
     else:
         links = _fast_align(context, pairs, output)
     write_lines(output, links.lines())

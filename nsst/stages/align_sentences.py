@@ -16,9 +16,7 @@ from nsst.stages.options import Parser
 
 
 def add_options(parser: Parser) -> None:
-    parser.add_argument(
-        "texts", type=Path, nargs=2, metavar="TEXT", help="the source text, then the target text"
-    )
+    parser.add_argument("texts", type=Path, nargs=2, metavar="TEXT", help="the source text, then the target text")
     parser.add_path("--links", "where the groups go (default: stdout)", default=STANDARD_STREAM)
     parser.add_setting("--dictionary", "documents.dictionary", "FILE", "known translations: word, tab, word")
     parser.add_config_options()

@@ -46,15 +46,9 @@ def add_options(parser: Parser) -> None:
     parser.add_settings("--states")
     parser.add_path("--output", "where the result goes (default: stdout)", default=STANDARD_STREAM)
     parser.add_argument("--format", choices=["openfst", "graphviz"], default="openfst", help="of export")
-    parser.add_argument(
-        "--threshold", type=float, default=0.0, metavar="W", help="leave out the HMM's lighter arcs"
-    )
-    parser.add_argument(
-        "--max-arcs", type=int, default=2_000_000, metavar="N", help="refuse more (default: 2000000)"
-    )
-    parser.add_argument(
-        "--search", choices=["depth-first", "breadth-first"], default="depth-first", help="of accept"
-    )
+    parser.add_argument("--threshold", type=float, default=0.0, metavar="W", help="leave out the HMM's lighter arcs")
+    parser.add_argument("--max-arcs", type=int, default=2_000_000, metavar="N", help="refuse more (default: 2000000)")
+    parser.add_argument("--search", choices=["depth-first", "breadth-first"], default="depth-first", help="of accept")
     parser.add_argument("--letters", action="store_true", help="each letter of TEXT is a symbol")
     parser.add_argument(
         "--limit", type=positive, default=10_000, metavar="N", help="of determinise's states (default: 10000)"
@@ -101,9 +95,7 @@ def _hmm_automaton(context: Context) -> tuple["HmmAutomaton", list[str], float]:
     arcs = automaton.count_arcs(threshold)
     size = f"{arcs:,} arcs, about {arcs * _BYTES_PER_ARC / 1e6:,.1f} MB as text"
     if arcs > options.max_arcs:
-        raise NsstError(
-            f"the automaton has {size}; prune it with --threshold 1e-4, or allow it with --max-arcs {arcs}"
-        )
+        raise NsstError(f"the automaton has {size}; prune it with --threshold 1e-4, or allow it with --max-arcs {arcs}")
     log.info("%s", size)
     return automaton, tagger.tokenizer.words, threshold
 
@@ -132,10 +124,7 @@ def _acceptor(context: Context) -> Acceptor:
         from nsst.transducer.basic.rules import AFTER, BEFORE, TOKEN, read_rules
 
         rules = read_rules(options.rules, settings.encoding, settings.source)
-        words, arcs = (
-            rules.words[1:],
-            dict.fromkeys(map(tuple, rules.table[:, [BEFORE, TOKEN, AFTER]].tolist())),
-        )
+        words, arcs = (rules.words[1:], dict.fromkeys(map(tuple, rules.table[:, [BEFORE, TOKEN, AFTER]].tolist())))
     elif options.model or options.work_dir:
         automaton, words, threshold = _hmm_automaton(context)
         arcs = dict.fromkeys(arc[:3] for arc in automaton.arcs(threshold))

@@ -32,6 +32,4 @@ def _from_files(context: Context, system: str, given: dict[str, object]) -> Choi
     if missing := [f"--{role}" for role in needed if not context.path(role)]:
         raise NsstError(f"without --model, the {system} system also needs {' and '.join(missing)}")
     match_registers = context.options.match_registers is not False if system == "basic" else None
-    return Choice(
-        Configuration(system, None, match_registers), context.with_explicit({}), resolve(merged(given))
-    )
+    return Choice(Configuration(system, None, match_registers), context.with_explicit({}), resolve(merged(given)))

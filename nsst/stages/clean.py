@@ -57,9 +57,7 @@ def plan(context: Context) -> Iterator[Job]:
         yield Job("file", {"text": raw}, [options.output], {}, work)
         return
     for part, (source, target) in raw_parts(context).items():
-        outputs = [
-            context.layout.cleaned(part, end) for end in (settings.source, settings.target, "raw-target")
-        ]
+        outputs = [context.layout.cleaned(part, end) for end in (settings.source, settings.target, "raw-target")]
         reads = context.reads(*CLEANING_SETTINGS, "source", "target", *["corpus.subset"][: part == "corpus"])
         work = partial(_clean_part, context, source, target, outputs, reads.get("corpus.subset"))
         yield Job(part, {"source": source, "target": target}, outputs, reads, work)
@@ -76,10 +74,7 @@ def abbreviations_for(context: Context, language: str) -> list[str]:
 
     if context.settings.profile != "unicode":
         return []
-    return [
-        *known_abbreviations(language),
-        *(word.removesuffix(".") for word in context.settings.clean.abbreviations),
-    ]
+    return [*known_abbreviations(language), *(word.removesuffix(".") for word in context.settings.clean.abbreviations)]
 
 
 def _clean_part(context: Context, source: Path, target: Path, outputs: list[Path], limit: int | None) -> None:
@@ -99,9 +94,7 @@ def _clean_file(context: Context, raw: Path, output: Path, language: str, limit:
 
     lines = islice(read_lines(raw, encoding=context.settings.encoding, language=language), limit)
     blocks = iter(lambda: list(islice(lines, _BLOCK_LINES)), [])
-    is_large = (
-        raw.is_file() and raw.stat().st_size > _BYTES_WORTH_PROCESSES and not context.settings.pretokenized
-    )
+    is_large = raw.is_file() and raw.stat().st_size > _BYTES_WORTH_PROCESSES and not context.settings.pretokenized
     results = Processes(context.options.jobs if is_large else 1).map(
         _clean_block, cleaner_for(context, language), blocks
     )
@@ -111,9 +104,7 @@ def _clean_file(context: Context, raw: Path, output: Path, language: str, limit:
             stream.write(text.encode())
             given, kept = given + characters, kept + len(text) - text.count(" ") - text.count("\n")
     if context.settings.profile == "strict" and given - kept > _MUCH_DELETED * given:
-        message = (
-            "the strict profile deleted %.0f %% of the characters of %s; clean.profile=unicode keeps them"
-        )
+        message = "the strict profile deleted %.0f %% of the characters of %s; clean.profile=unicode keeps them"
         log.warning(message, 100 * (given - kept) / given, raw)
 
 

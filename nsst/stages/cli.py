@@ -6,7 +6,8 @@ import logging
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NoReturn
 
 from nsst import __version__
@@ -61,18 +62,16 @@ def _dispatch(arguments: Sequence[str]) -> None:
         print(f"nsst {__version__}" if name == "--version" else _overview())
         return
     if name not in COMMANDS:
-        raise NsstError(
-            f"there is no command {name!r}; did you mean {nearest(name, COMMANDS)}? See nsst --help"
-        )
+        raise NsstError(f"there is no command {name!r}; did you mean {nearest(name, COMMANDS)}? See nsst --help")
     module = module_of(name)
     parser = Parser(name, module.__doc__)
     module.add_options(parser)
     options = parser.parse_intermixed_args(arguments[1:])
-    _log_to_stderr(name)
-    if hasattr(module, "run"):
-        module.run(options)
-    else:
-        run_stage(name, Context.from_options(options))
+    with _logging_to_stderr(name):
+        if hasattr(module, "run"):
+            module.run(options)
+        else:
+            run_stage(name, Context.from_options(options))
 
 
 def _overview() -> str:
@@ -90,10 +89,14 @@ class _Formatter(logging.Formatter):
         return super().formatMessage(record)
 
 
-def _log_to_stderr(command: str) -> None:
+@contextmanager
+def _logging_to_stderr(command: str) -> Iterator[None]:
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(_Formatter(f"[{command}] %(message)s"))
     logger = logging.getLogger("nsst")
-    logger.handlers = [handler]
+    logger.addHandler(handler)
     logger.setLevel(logging.INFO)
-    logger.propagate = False
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)

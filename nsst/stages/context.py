@@ -54,16 +54,12 @@ class Context:
 
     def with_explicit(self, files: dict[str, Path]) -> dict[str, Path]:
         """A system's files by role, with those that the command line names in their place."""
-        explicit = {
-            role: path for role in ("rules", "lm", "hmm", "tokenizer", "weights") if (path := self.path(role))
-        }
+        explicit = {role: path for role in ("rules", "lm", "hmm", "tokenizer", "weights") if (path := self.path(role))}
         if "hmm" in explicit:
             explicit.setdefault("tokenizer", explicit["hmm"].with_name(self.layout.tokenizer.name))
         if "rules" in explicit:
             files = {
-                role: path
-                for role, path in files.items()
-                if path.exists() or role not in ("compounds", "preparation")
+                role: path for role, path in files.items() if path.exists() or role not in ("compounds", "preparation")
             }
         return files | explicit
 

@@ -29,9 +29,7 @@ _TOKENISED_SHARE = 0.5
 
 
 def add_options(parser: Parser) -> None:
-    parser.add_argument(
-        "hypotheses", type=Path, nargs="*", metavar="HYPOTHESIS", help="translations to score"
-    )
+    parser.add_argument("hypotheses", type=Path, nargs="*", metavar="HYPOTHESIS", help="translations to score")
     parser.add_path("--reference", "the reference translation")
     parser.add_path("--output", "also write the scores as JSON")
     parser.add_argument("--quiet", action="store_true", help="print no table")
@@ -55,8 +53,7 @@ def plan(context: Context) -> Iterator[Job]:
     inputs = {part: layout.split(part, "reference") for part in ("dev", "test")}
     for configuration in configurations(settings):
         inputs |= {
-            f"{configuration.name} {p}": layout.hypothesis(configuration, p, settings.target)
-            for p in ("dev", "test")
+            f"{configuration.name} {p}": layout.hypothesis(configuration, p, settings.target) for p in ("dev", "test")
         }
         inputs[f"{configuration.name} runs"] = statistics_of(inputs[f"{configuration.name} test"])
     output = context.path("output") or layout.results
@@ -93,55 +90,37 @@ def _evaluate_systems(context: Context, inputs: dict[str, Path], output: Path) -
         with reading_record(inputs[f"{name} runs"], "translate") as record:
             without_run[name] = set(record["lines_without_run"])
     results, dev = [], _read(context, inputs["dev"])
-    for system, scores in zip(
-        systems, _score(context, scoring, inputs["test"], files, without_run), strict=True
-    ):
+    for system, scores in zip(systems, _score(context, scoring, inputs["test"], files, without_run), strict=True):
         hypotheses = _read(context, path := inputs[f"{system.name} dev"])
         require_same_length(path, len(hypotheses), inputs["dev"], len(dev))
-        dev_bleu = scoring.score(
-            "bleu", scoring.statistics(hypotheses, dev, Workers(1), ["bleu"])["bleu"].sum(0)
-        )
-        identity = {
-            key: value for key, value in system._asdict().items() if value is not None or key == "states"
-        }
+        dev_bleu = scoring.score("bleu", scoring.statistics(hypotheses, dev, Workers(1), ["bleu"])["bleu"].sum(0))
+        identity = {key: value for key, value in system._asdict().items() if value is not None or key == "states"}
         place = files[system.name].relative_to(context.layout.root).as_posix()
         results.append({**identity, **scores, "dev_bleu": dev_bleu, "hypothesis": place})
     write_record(
-        output,
-        {"best_on_dev": max(results, key=lambda result: result["dev_bleu"])["name"], "systems": results},
+        output, {"best_on_dev": max(results, key=lambda result: result["dev_bleu"])["name"], "systems": results}
     )
 
 
 def _score(
-    context: Context,
-    scoring: "Scoring",
-    reference: Path,
-    files: dict[str, Path],
-    without_run: dict[str, set[int]],
+    context: Context, scoring: "Scoring", reference: Path, files: dict[str, Path], without_run: dict[str, set[int]]
 ) -> list[dict[str, Any]]:
     """Where it is not known which lines had no run, the empty ones are taken for them."""
     from nsst.compute.workers import Processes
     from nsst.evaluation.bootstrap import bootstrap, summarise
 
-    references, texts = (
-        _read(context, reference),
-        {name: _read(context, path) for name, path in files.items()},
-    )
+    references, texts = (_read(context, reference), {name: _read(context, path) for name, path in files.items()})
     for name, lines in texts.items():
         require_same_length(files[name], len(lines), reference, len(references))
     if not references:
         raise NsstError(f"{reference} is empty; there is nothing to score")
     workers = Processes(context.options.jobs if len(references) >= _LINES_WORTH_PROCESSES else 1)
-    pooled = scoring.statistics(
-        [line for lines in texts.values() for line in lines], references * len(texts), workers
-    )
+    pooled = scoring.statistics([line for lines in texts.values() for line in lines], references * len(texts), workers)
     scores, coverage = {}, {}
     for number, (name, lines) in enumerate(texts.items()):
         own = {metric: rows[number * len(lines) :][: len(lines)] for metric, rows in pooled.items()}
         scores[name] = bootstrap(scoring, own, context.settings.evaluate.samples, context.settings.seed)
-        missing = without_run.get(
-            name, {k for k, line in enumerate(lines, 1) if references[k - 1] and not line}
-        )
+        missing = without_run.get(name, {k for k, line in enumerate(lines, 1) if references[k - 1] and not line})
         covered = [k for k in range(len(lines)) if k + 1 not in missing]
         coverage[name] = {
             "coverage": len(covered) / len(lines),
@@ -158,7 +137,5 @@ def _score(
 
 
 def _read(context: Context, path: Path) -> list[str]:
-    lines = read_lines(
-        path, encoding=encoding_of(context, path), language=context.settings.target, verbatim=True
-    )
+    lines = read_lines(path, encoding=encoding_of(context, path), language=context.settings.target, verbatim=True)
     return [line.strip() for line in lines]

@@ -73,18 +73,9 @@ def plan(context: Context) -> Iterator[Job]:
         if model.system == "phrase" and (table := settings.phrase.table):
             reordering = settings.phrase.reordering_table
             inputs = {"table": table, **({"reordering": reordering} if reordering else {})}
-            yield Job(
-                model.model,
-                inputs,
-                [main, statistics_of(main)],
-                {},
-                partial(_read_moses_tables, inputs, main),
-            )
+            yield Job(model.model, inputs, [main, statistics_of(main)], {}, partial(_read_moses_tables, inputs, main))
             continue
-        outputs = [
-            main,
-            *(main.with_name(f"{main.name.removesuffix('.npz')}.{ending}") for ending in endings[1:]),
-        ]
+        outputs = [main, *(main.with_name(f"{main.name.removesuffix('.npz')}.{ending}") for ending in endings[1:])]
         work = partial(_extract, context, model.system, inputs, outputs)
         yield Job(model.model, inputs, [*outputs, statistics_of(main)], reads, work)
 
@@ -113,12 +104,7 @@ def _extract(context: Context, system: str, inputs: dict[str, Path], outputs: li
 
 
 def _basic(
-    context: Context,
-    pairs: "Pairs",
-    links: "Links",
-    corpora: "Corpora",
-    inputs: dict[str, Path],
-    outputs: list[Path],
+    context: Context, pairs: "Pairs", links: "Links", corpora: "Corpora", inputs: dict[str, Path], outputs: list[Path]
 ) -> dict[str, Any]:
     from nsst.alignment.lexicon import Lexicon
     from nsst.alignment.total import make_total
@@ -128,24 +114,17 @@ def _basic(
 
     pairs, links = pairs.between(0, sum(corpora.sizes)), links.between(0, sum(corpora.sizes))
     tagger = Tagger.load(inputs["tokenizer"], inputs["hmm"])
-    owners = make_total(pairs, links, Lexicon.count(pairs, links), one_piece=False)
+    owners = make_total(pairs, links, Lexicon.learn(pairs, links), one_piece=False)
     states = tagger.states_of_text(pairs.source, context.workers).values
     tokens = tokens_of(tagger.tokenizer, pairs.source)
     rules, figures = extract_rules(tokens, tagger.tokenizer.words, states, pairs.target, owners)
     write_lines(outputs[0], rule_file_lines(rules))
-    log.info(
-        "%s rules, each seen %.2f times on average", f"{rules.size:,}", figures["rules"]["all"]["mean_count"]
-    )
+    log.info("%s rules, each seen %.2f times on average", f"{rules.size:,}", figures["rules"]["all"]["mean_count"])
     return figures
 
 
 def _factored(
-    context: Context,
-    pairs: "Pairs",
-    links: "Links",
-    corpora: "Corpora",
-    inputs: dict[str, Path],
-    outputs: list[Path],
+    context: Context, pairs: "Pairs", links: "Links", corpora: "Corpora", inputs: dict[str, Path], outputs: list[Path]
 ) -> dict[str, Any]:
     from nsst.hmm.tagger import Tagger
     from nsst.transducer.factored.rules import rule_file_lines
@@ -162,18 +141,11 @@ def _factored(
 
 
 def _phrase(
-    context: Context,
-    pairs: "Pairs",
-    links: "Links",
-    corpora: "Corpora",
-    inputs: dict[str, Path],
-    outputs: list[Path],
+    context: Context, pairs: "Pairs", links: "Links", corpora: "Corpora", inputs: dict[str, Path], outputs: list[Path]
 ) -> dict[str, Any]:
     from nsst.phrase.training import train_phrases
 
-    figures = train_phrases(
-        pairs, links, corpora, context.settings.phrase.max_length, outputs, context.workers
-    )
+    figures = train_phrases(pairs, links, corpora, context.settings.phrase.max_length, outputs, context.workers)
     log.info("%s phrase pairs", f"{figures['rules']:,}")
     return figures
 
@@ -181,6 +153,4 @@ def _phrase(
 def _read_moses_tables(inputs: dict[str, Path], output: Path) -> None:
     from nsst.phrase.moses_reader import convert_tables
 
-    write_record(
-        statistics_of(output), {"rules": convert_tables(inputs["table"], inputs.get("reordering"), output)}
-    )
+    write_record(statistics_of(output), {"rules": convert_tables(inputs["table"], inputs.get("reordering"), output)})

@@ -26,9 +26,7 @@ _LISTED = 20
 
 
 def add_options(parser: Parser) -> None:
-    parser.add_argument(
-        "places", type=Path, nargs="*", metavar="PATH", help="directories or files; needs --output"
-    )
+    parser.add_argument("places", type=Path, nargs="*", metavar="PATH", help="directories or files; needs --output")
     parser.add_settings("--documents", "--pattern")
     parser.add_path("--output", "write PREFIX.de, PREFIX.en and the counts in PREFIX.json", "PREFIX")
     parser.add_setting("--dictionary", "documents.dictionary", "FILE", "known translations: word, tab, word")
@@ -38,31 +36,18 @@ def add_options(parser: Parser) -> None:
 def plan(context: Context) -> Iterator[Job]:
     settings, named = context.settings, getattr(context.options, "places", [])
     if named and not context.is_standalone:
-        raise NsstError(
-            "name the corpus to write with --output PREFIX, or use --documents PATH in a work directory"
-        )
+        raise NsstError("name the corpus to write with --output PREFIX, or use --documents PATH in a work directory")
     places = named or list(filter(None, [settings.corpus.documents]))
     if not places and context.is_standalone:
         raise NsstError("name the documents: nsst import PATH --output PREFIX")
     prefix = context.path("output") or context.layout.imported
     outputs = [Path(f"{prefix}.{ending}") for ending in (settings.source, settings.target, "json")]
-    has_moved = (
-        not context.is_standalone and outputs[-1].exists() and not all(place.exists() for place in places)
-    )
+    has_moved = not context.is_standalone and outputs[-1].exists() and not all(place.exists() for place in places)
     if places and not has_moved:
         files = files_under(places)
         inputs = files | ({"/dictionary": path} if (path := settings.documents.dictionary) else {})
-        keys = (
-            "documents.pattern",
-            "documents.max_group",
-            "clean.abbreviations",
-            "source",
-            "target",
-            "encoding",
-        )
-        yield Job(
-            "documents", inputs, outputs, context.reads(*keys), partial(_import, context, files, outputs)
-        )
+        keys = ("documents.pattern", "documents.max_group", "clean.abbreviations", "source", "target", "encoding")
+        yield Job("documents", inputs, outputs, context.reads(*keys), partial(_import, context, files, outputs))
 
 
 def _import(context: Context, files: dict[str, Path], outputs: list[Path]) -> None:
@@ -71,14 +56,11 @@ def _import(context: Context, files: dict[str, Path], outputs: list[Path]) -> No
     if pairing.left_over:
         listed = ", ".join(path.name for path in pairing.left_over[:_LISTED])
         more = f", and more in {outputs[2]}" if len(pairing.left_over) > _LISTED else ""
-        log.warning(
-            "%d files are left over, having no partner or several: %s%s", len(pairing.left_over), listed, more
-        )
+        log.warning("%d files are left over, having no partner or several: %s%s", len(pairing.left_over), listed, more)
     problems: list[str] = []
     dropped = Counter(dict.fromkeys(["empty", "untranslated", "merged", "duplicate"], 0))
     candidates = chain(
-        _from_memories(context, pairing.memories, problems),
-        _from_documents(context, pairing.documents, problems),
+        _from_memories(context, pairing.memories, problems), _from_documents(context, pairing.documents, problems)
     )
     pairs = list(usable_pairs(candidates, settings.documents.max_group, dropped))
     last_problem = problems.pop() if problems and not pairs else None
@@ -87,16 +69,12 @@ def _import(context: Context, files: dict[str, Path], outputs: list[Path]) -> No
     summary = "dropped: " + ", ".join(f"{count:,} {reason}" for reason, count in dropped.items())
     if not pairs:
         remedy = f"check --source {settings.source}, --target {settings.target} and --pattern"
-        raise NsstError(
-            last_problem or f"no sentence pairs found in {len(files)} files ({summary}); {remedy}"
-        )
+        raise NsstError(last_problem or f"no sentence pairs found in {len(files)} files ({summary}); {remedy}")
     for side in (0, 1):
         write_lines(outputs[side], (pair[side] for pair in pairs))
     names = {path: name for name, path in files.items()}
     left_over = [names[path] for path in pairing.left_over]
-    write_record(
-        outputs[2], {"pairs": len(pairs), "dropped": dropped, "left_over": left_over, "skipped": problems}
-    )
+    write_record(outputs[2], {"pairs": len(pairs), "dropped": dropped, "left_over": left_over, "skipped": problems})
     log.info("%s pairs; %s", f"{len(pairs):,}", summary)
 
 
@@ -107,16 +85,13 @@ def _from_memories(context: Context, paths: list[Path], problems: list[str]) -> 
     for path in paths:
         try:
             yield from (
-                Candidate(*pair)
-                for pair in read_memory(path, settings.source, settings.target, settings.encoding)
+                Candidate(*pair) for pair in read_memory(path, settings.source, settings.target, settings.encoding)
             )
         except NsstError as error:
             problems.append(str(error))
 
 
-def _from_documents(
-    context: Context, paths: list[tuple[Path, Path]], problems: list[str]
-) -> Iterator[Candidate]:
+def _from_documents(context: Context, paths: list[tuple[Path, Path]], problems: list[str]) -> Iterator[Candidate]:
     from nsst.alignment.sentences.aligner import align_sentences
     from nsst.corpus.documents.paragraphs import read_paragraphs
     from nsst.corpus.documents.sentences import split_sentences
@@ -136,6 +111,4 @@ def _from_documents(
     aligned = align_sentences(documents, dictionary_of(context), context.workers) if documents else []
     for (ours, theirs), groups in zip(documents, aligned, strict=True):
         for a, b in groups:
-            yield Candidate(
-                " ".join(ours[a.start : a.stop]), " ".join(theirs[b.start : b.stop]), len(a) + len(b)
-            )
+            yield Candidate(" ".join(ours[a.start : a.stop]), " ".join(theirs[b.start : b.stop]), len(a) + len(b))

@@ -28,18 +28,14 @@ def add_options(parser: Parser) -> None:
     question.add_argument("--run", metavar="TEXT", help="see above")
     parser.add_system_choice()
     parser.add_settings("--states")
-    parser.add_argument(
-        "--top", type=positive, default=20, metavar="N", help="how many rules or words (default: 20)"
-    )
+    parser.add_argument("--top", type=positive, default=20, metavar="N", help="how many rules or words (default: 20)")
     parser.add_path("--output", "where the answer goes (default: stdout)", default=STANDARD_STREAM)
     parser.add_config_options()
 
 
 def run(options: Namespace) -> None:
     if options.why is not None and options.system not in (None, "basic"):
-        raise NsstError(
-            f"the {options.system} system translates every sentence; --why is about the basic one"
-        )
+        raise NsstError(f"the {options.system} system translates every sentence; --why is about the basic one")
     context = Context.from_options(options)
     if options.state is not None:
         answer = _state(context)
@@ -48,9 +44,7 @@ def run(options: Namespace) -> None:
         answer = _why(context)
     else:
         if not options.system and not options.rules:
-            options.system = next(
-                (s for s in ("factored", "basic") if s in context.settings.systems), "phrase"
-            )
+            options.system = next((s for s in ("factored", "basic") if s in context.settings.systems), "phrase")
         if options.system == "phrase":
             raise NsstError("the phrase system is no transducer; its table is extract/phrase.table.gz")
         answer = _word(context) if options.word is not None else _picture(context)
@@ -98,10 +92,7 @@ def _word(context: Context) -> Iterator[str]:
             model = decoder.model
             yield RULE_HEADER
             yield from islice(
-                rule_lines(
-                    model.rules, model.source_words.index(word), model.source_words, model.target_words
-                ),
-                top,
+                rule_lines(model.rules, model.source_words.index(word), model.source_words, model.target_words), top
             )
         else:
             yield f"# {word} has no rules, so it is copied"
@@ -126,9 +117,7 @@ def _picture(context: Context) -> Iterator[str]:
     from nsst.translation.translator import Wishes
 
     found = (
-        load_translator(chosen_system(context))
-        .translate(tidy(context.options.run), Wishes(wants_run=True))
-        .hypotheses
+        load_translator(chosen_system(context)).translate(tidy(context.options.run), Wishes(wants_run=True)).hypotheses
     )
     if not found or not found[0].run:
         raise NsstError("this sentence has no run; nsst inspect --why tells why")

@@ -75,14 +75,8 @@ def _refresh(stage: str, job: Job, context: Context) -> None:
     _require_inputs(job, context)
     log.info("%s: running, because %s", job.name, reason)
     stamp.remove()
-    for directory in {
-        context.layout.root,
-        context.layout.stamp("", "").parent,
-        *(p.parent for p in job.outputs),
-    }:
-        for leftover in (
-            directory.glob(f".*{PARTIAL_ENDING}") if directory.is_relative_to(context.layout.root) else ()
-        ):
+    for directory in {context.layout.root, context.layout.stamp("", "").parent, *(p.parent for p in job.outputs)}:
+        for leftover in directory.glob(f".*{PARTIAL_ENDING}") if directory.is_relative_to(context.layout.root) else ():
             leftover.unlink(missing_ok=True)
     started = monotonic()
     job.run()
@@ -94,9 +88,7 @@ def _require_inputs(job: Job, context: Context) -> None:
     for path in job.inputs.values():
         if path != STANDARD_STREAM and not path.exists():
             stage = context.layout.stage_that_writes(path)
-            raise NsstError(
-                f"{path} is missing; " + (f"run the stage {stage} first" if stage else "check the path")
-            )
+            raise NsstError(f"{path} is missing; " + (f"run the stage {stage} first" if stage else "check the path"))
     require_distinct(job.inputs.values(), job.outputs)
 
 

@@ -16,11 +16,7 @@ _SETTING_FLAGS = {
     "--encoding": ("encoding", "NAME", "the encoding of your files, where it cannot be told"),
     "--systems": ("systems", "LIST", "any of basic,factored,phrase"),
     "--states": ("states", "LIST", "numbers of HMM states, as in 54,100,200"),
-    "--europarl": (
-        "corpus.europarl",
-        "PAIR",
-        "download Europarl v7, as in de-en, and use the report's split",
-    ),
+    "--europarl": ("corpus.europarl", "PAIR", "download Europarl v7, as in de-en, and use the report's split"),
     "--corpus": ("corpus.prefix", "PREFIX", "PREFIX.de and PREFIX.en, split for you"),
     "--documents": ("corpus.documents", "PATH", "a directory of paired documents, or a TMX or TSV file"),
     "--pattern": ("documents.pattern", "PATTERN", "how documents are named, as in {id}.{lang}.xml"),
@@ -79,9 +75,7 @@ class Parser(argparse.ArgumentParser):
 
     def add_system_choice(self) -> None:
         self.add_path("--model", "a work directory", "DIR")
-        self.add_argument(
-            "--system", choices=["basic", "factored", "phrase"], help="default: the best on dev"
-        )
+        self.add_argument("--system", choices=["basic", "factored", "phrase"], help="default: the best on dev")
         help = "whether a basic rule must read exactly the registers held (default: as is best on dev)"
         self.add_argument("--match-registers", action=argparse.BooleanOptionalAction, help=help)
         self.add_path("--rules", "a rule file, or the .npz file that extract wrote")
@@ -94,9 +88,7 @@ class Parser(argparse.ArgumentParser):
     def add_config_options(self) -> None:
         self.add_path("--work-dir", "where results are kept (default: ./output)", "DIR")
         self.add_path("--config", "your settings, in the shape of config.yaml")
-        self.add_argument(
-            "--set", action="append", default=[], metavar="KEY=VALUE", help="change one setting"
-        )
+        self.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="change one setting")
         self.add_settings("--source", "--target", "--encoding")
         self.add_argument("--jobs", type=positive, metavar="N", help="cores to use (default: all)")
 
@@ -106,9 +98,7 @@ class Parser(argparse.ArgumentParser):
         self.add_switch("--pretokenized", "pretokenized", "no cleaning, recasing or detokenising")
         self.add_argument("--preset", choices=list(PRESETS), help="report: the published experiment")
         self.add_argument(
-            "--scheduler",
-            metavar="ADDRESS",
-            help="run Baum-Welch, alignment and translation on this Dask cluster",
+            "--scheduler", metavar="ADDRESS", help="run Baum-Welch, alignment and translation on this Dask cluster"
         )
         self.add_argument("--force", action="store_true", help="run even if the results are fresh")
         self.add_argument("--dry-run", action="store_true", help="say what would run and why; change nothing")

@@ -32,9 +32,7 @@ def plan(context: Context) -> Iterator[Job]:
     texts = [explicit or [layout.split("train", language) for language in languages]]
     if settings.corpus.extra and not explicit:
         if settings.align.links:
-            raise NsstError(
-                "align.links cannot be combined with corpus.extra, whose weights need dev aligned too"
-            )
+            raise NsstError("align.links cannot be combined with corpus.extra, whose weights need dev aligned too")
         # Corpora are weighed by how well they explain dev's links, so dev is aligned along with them.
         texts.append([layout.split("dev", language) for language in languages])
     inputs = {f"{k} {side}": path for k, pair in enumerate(texts) for side, path in enumerate(pair)}
@@ -54,13 +52,9 @@ def _write(context: Context, texts: list[list[Path]], output: Path, compounds: P
 
     settings = context.settings
     for source, target in texts:
-        source_lines, target_lines = (
-            count_lines(path, encoding_of(context, path)) for path in (source, target)
-        )
+        source_lines, target_lines = (count_lines(path, encoding_of(context, path)) for path in (source, target))
         require_same_length(source, source_lines, target, target_lines)
-    sources: Iterator[list[str]] = chain(
-        *(read_tokens(context, source, settings.source) for source, _ in texts)
-    )
+    sources: Iterator[list[str]] = chain(*(read_tokens(context, source, settings.source) for source, _ in texts))
     targets = chain(*(read_tokens(context, target, settings.target) for _, target in texts))
     if compounds:
         counts = Counter(chain.from_iterable(read_tokens(context, texts[0][0], settings.source)))

@@ -65,10 +65,7 @@ def _write(context: Context, every_setting: dict[str, Any], output: Path) -> Non
     folder = _folder_of(output)
     for old in () if context.is_standalone else [*folder.glob("*.csv"), *folder.glob("*.svg")]:
         old.unlink()
-    for path, content in [
-        *((folder / name, text) for name, text in page.files.items()),
-        (output, page.html()),
-    ]:
+    for path, content in [*((folder / name, text) for name, text in page.files.items()), (output, page.html())]:
         with writing(path) as stream:
             stream.write(content.encode())
 
@@ -84,9 +81,7 @@ def _fill(page: "Page", context: Context, results: dict[str, Any], every_setting
         curves = {states: _record(statistics_of(layout.hmm(states)), "train-hmm") for states in sweep}
         taggers = {states: Tagger.load(layout.tokenizer, layout.hmm(states)) for states in sweep}
         overview.add_hmms(page, _record(statistics_of(layout.tokenizer), "train-hmm"), curves, taggers)
-    models = {
-        c.model: statistics_of(files_of(c, layout, settings)["rules"]) for c in configurations(settings)
-    }
+    models = {c.model: statistics_of(files_of(c, layout, settings)["rules"]) for c in configurations(settings)}
     overview.add_rules(page, {name: _record(path, "extract") for name, path in models.items()})
     overview.add_run_facts(
         page, _record(layout.timings, "report")["jobs"] if layout.timings.exists() else {}, every_setting
@@ -101,13 +96,9 @@ def _add_sentences(page: "Page", context: Context, systems: list[dict[str, Any]]
     from nsst.translation.translator import Wishes
 
     settings, layout = context.settings, context.layout
-    sources, references = (
-        list(read_lines(layout.split("test", end))) for end in (settings.source, "reference")
-    )
+    sources, references = (list(read_lines(layout.split("test", end))) for end in (settings.source, "reference"))
     test = examples.TestSet(
-        sources,
-        references,
-        {row["name"]: list(read_lines(layout.root / row["hypothesis"])) for row in systems},
+        sources, references, {row["name"]: list(read_lines(layout.root / row["hypothesis"])) for row in systems}
     )
     best = max((row for row in systems if row["states"]), key=lambda row: row["dev_bleu"], default=None)
     translator = None
@@ -120,9 +111,7 @@ def _add_sentences(page: "Page", context: Context, systems: list[dict[str, Any]]
         return found[0].run if found else ()
 
     examples.add_samples(page, test, best["name"] if best else None, run_of)
-    known = {
-        word for line in read_lines(layout.split("train", settings.source)) for word in line.lower().split()
-    }
+    known = {word for line in read_lines(layout.split("train", settings.source)) for word in line.lower().split()}
     examples.add_errors(
         page, test, cleaner_for(context, settings.target).tokens, known, stemmer_for(settings.target) or str
     )

@@ -60,12 +60,8 @@ def plan(context: Context) -> Iterator[Job]:
     directory = context.options.output if context.is_standalone else layout.preparation.parent
     outputs = [file for part in ("train", "dev", "test") for file in _outputs(context, directory, part)]
     outputs += [directory / layout.preparation.name, directory / layout.split_counts.name]
-    inputs = {
-        f"{part} {role}": file for part, files in parts.items() for role, file in files._asdict().items()
-    }
-    reads = context.reads(
-        "split", "step_size", "truecases", "profile", "clean.abbreviations", "source", "target"
-    )
+    inputs = {f"{part} {role}": file for part, files in parts.items() for role, file in files._asdict().items()}
+    reads = context.reads("split", "step_size", "truecases", "profile", "clean.abbreviations", "source", "target")
     del reads["split.step_size"]
     reads |= context.reads("seed") if settings.corpus.documents else {}
     yield Job("corpus", inputs, outputs, reads, partial(_split, context, parts, directory))
@@ -83,29 +79,17 @@ def _split(context: Context, parts: dict[str, _Files], directory: Path) -> None:
     settings = context.settings
     chosen = _choose(context, parts)
     lowercase = [
-        learn_lowercase_words(
-            getattr(row, side).split() for selection in chosen["train"] for row in _read(selection)
-        )
+        learn_lowercase_words(getattr(row, side).split() for selection in chosen["train"] for row in _read(selection))
         if settings.truecases
         else []
         for side in ("source", "target")
     ]
     dropped: Counter[str] = Counter()
-    rows: dict[str, Sequence[Iterable[_Row]]] = {
-        part: [list(_read(chosen[part][0]))] for part in ("dev", "test")
-    }
+    rows: dict[str, Sequence[Iterable[_Row]]] = {part: [list(_read(chosen[part][0]))] for part in ("dev", "test")}
     # Documents repeat themselves, and a test sentence that training has seen would flatter the scores.
-    held_out = {
-        row.source.casefold() for (part,) in rows.values() for row in part if settings.corpus.documents
-    }
-    rows = {
-        "train": [_usable(context, selection, held_out, dropped) for selection in chosen["train"]],
-        **rows,
-    }
-    sizes = {
-        part: _write(context, own, _outputs(context, directory, part), lowercase)
-        for part, own in rows.items()
-    }
+    held_out = {row.source.casefold() for (part,) in rows.values() for row in part if settings.corpus.documents}
+    rows = {"train": [_usable(context, selection, held_out, dropped) for selection in chosen["train"]], **rows}
+    sizes = {part: _write(context, own, _outputs(context, directory, part), lowercase) for part, own in rows.items()}
     reasons = ", ".join(f"{number:,} ({why})" for why, number in dropped.items())
     if not sizes["train"][0]:
         raise NsstError(f"no usable training pair is left; dropped: {reasons}")
@@ -113,9 +97,7 @@ def _split(context: Context, parts: dict[str, _Files], directory: Path) -> None:
     # A corpus that is all in small letters should not get capitals in its translations.
     openings = [row.target[:1] for row in rows["dev"][0]]
     is_cased = settings.truecases and sum(map(str.isupper, openings)) > sum(map(str.islower, openings))
-    preparation = Preparation(
-        settings.source, settings.target, settings.profile, is_cased, abbreviations, *lowercase
-    )
+    preparation = Preparation(settings.source, settings.target, settings.profile, is_cased, abbreviations, *lowercase)
     preparation.save(directory / context.layout.preparation.name)
     write_record(directory / context.layout.split_counts.name, {**sizes, "dropped": dropped})
     log.info("%s", ", ".join(f"{part} {sum(counts):,}" for part, counts in sizes.items()) + " pairs")
@@ -138,9 +120,7 @@ def _choose(context: Context, parts: dict[str, _Files]) -> dict[str, list[_Selec
     split = split_corpus(pairs, test_size, dev_size, settings.step_size)
     if settings.corpus.documents:
         split = shuffled(split, pairs, settings.seed)
-    chosen = {
-        part: [whole.get(part, _Selection(parts["corpus"], lines))] for part, lines in split._asdict().items()
-    }
+    chosen = {part: [whole.get(part, _Selection(parts["corpus"], lines))] for part, lines in split._asdict().items()}
     if not all(selections[0].lines for selections in chosen.values()):
         raise NsstError(f"a corpus of {pairs} pairs is too small to split into training, dev and test pairs")
     chosen["train"] += [selection for part, selection in whole.items() if part.startswith("extra")]
@@ -154,9 +134,7 @@ def _read(selection: _Selection) -> Iterator[_Row]:
         yield _Row(*next(row for row in rows if row[0] == wanted))
 
 
-def _usable(
-    context: Context, selection: _Selection, held_out: set[str], dropped: Counter[str]
-) -> Iterator[_Row]:
+def _usable(context: Context, selection: _Selection, held_out: set[str], dropped: Counter[str]) -> Iterator[_Row]:
     """The training pairs that are kept; the others are counted in `dropped`."""
     from nsst.corpus.pairs import MAX_PAIR_LENGTH
 
@@ -185,10 +163,7 @@ def _write(
         for index, rows in enumerate(corpora):
             for row in rows:
                 sides = zip((row.source, row.target), small, strict=True)
-                lines = [
-                    " ".join(truecase(text.split(), words) if words else text.split())
-                    for text, words in sides
-                ]
+                lines = [" ".join(truecase(text.split(), words) if words else text.split()) for text, words in sides]
                 reference = row.raw_target if context.settings.profile == "unicode" else row.target
                 for stream, line in zip(streams, [*lines, reference], strict=False):
                     stream.write(line.encode() + b"\n")

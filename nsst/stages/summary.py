@@ -23,11 +23,7 @@ def run(options: Namespace) -> None:
     context = Context.from_options(options)
     layout = context.layout
     best = print_results(layout)
-    files = (
-        layout.split("test", context.settings.source),
-        layout.split("test", "reference"),
-        layout.root / best,
-    )
+    files = (layout.split("test", context.settings.source), layout.split("test", "reference"), layout.root / best)
     examples = (lines for lines in zip(*map(read_lines, files), strict=False) if lines[2])
     for source, reference, translation in islice(examples, _EXAMPLES):
         print(f"\nsource       {source}\nreference    {reference}\ntranslation  {translation}")

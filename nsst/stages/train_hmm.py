@@ -36,9 +36,7 @@ def add_options(parser: Parser) -> None:
 def plan(context: Context) -> Iterator[Job]:
     settings, layout = context.settings, context.layout
     texts = {"text": context.path("input") or layout.split("train", settings.source)}
-    if dev := context.path("dev_input") or (
-        None if context.path("input") else layout.split("dev", settings.source)
-    ):
+    if dev := context.path("dev_input") or (None if context.path("input") else layout.split("dev", settings.source)):
         texts["dev"] = dev
     if output := context.path("output"):
         models = {context.single_states(): output}
@@ -83,9 +81,7 @@ def _train(context: Context, inputs: dict[str, Path], states: int, output: Path)
     else:
         training = start_training(states, len(tokenizer), settings.seed)
     text, dev = (
-        tokens_of(
-            tokenizer, encode(read_tokens(context, inputs[role], settings.source) if role in inputs else [])
-        )
+        tokens_of(tokenizer, encode(read_tokens(context, inputs[role], settings.source) if role in inputs else []))
         for role in ("text", "dev")
     )
     words, parameters = len(text.values), free_parameters(states, len(tokenizer))

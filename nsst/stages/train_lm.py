@@ -22,9 +22,7 @@ def add_options(parser: Parser) -> None:
     parser.add_path("--input", "prepared target text (default: the training split)")
     parser.add_path("--output", "where the ARPA file goes; the binary table goes beside it, as .npz")
     parser.add_setting("--order", "lm.order", "N", "from 1 to 6")
-    parser.add_setting(
-        "--extra-text", "lm.extra_text", "FILE", "more target text; may be repeated", action="append"
-    )
+    parser.add_setting("--extra-text", "lm.extra_text", "FILE", "more target text; may be repeated", action="append")
     parser.add_setting("--arpa", "lm.arpa", "FILE", "use this model in place of training one")
     parser.add_path("--dev-input", "report the perplexity of this prepared text (default: the dev split)")
     parser.add_stage_options()
@@ -67,9 +65,7 @@ def _estimate(context: Context, inputs: dict[str, Path], output: Path) -> None:
         raise NsstError(f"{inputs['text']} holds no words to learn from")
     if "sizes" in inputs:
         bounds = sorted({0, *accumulate(corpus_sizes(inputs["sizes"])), text.sentences.rows})
-        corpora = [
-            text.sentences.between(first, last) for first, last in zip(bounds, bounds[1:], strict=False)
-        ]
+        corpora = [text.sentences.between(first, last) for first, last in zip(bounds, bounds[1:], strict=False)]
         dev = encode(read_tokens(context, inputs["dev"], settings.target))
         ids = LanguageModel(text.words, NgramTable.switched_off(0)).ids(dev.words)
         model, weights = interpolate(corpora, len(text.words), settings.lm.order, dev.sentences.mapped(ids))
@@ -78,9 +74,7 @@ def _estimate(context: Context, inputs: dict[str, Path], output: Path) -> None:
         model = estimate(text.sentences, len(text.words), settings.lm.order)
     if model.fallback_orders:
         orders = ", ".join(map(str, model.fallback_orders))
-        log.warning(
-            "too little text to estimate discounts for order %s; using %s", orders, FALLBACK_DISCOUNTS
-        )
+        log.warning("too little text to estimate discounts for order %s; using %s", orders, FALLBACK_DISCOUNTS)
     write_arpa(output, text.words, model.levels)
 
 
@@ -110,12 +104,7 @@ def _compile(context: Context, inputs: dict[str, Path], output: Path) -> None:
     model = LanguageModel(words, NgramTable.build(levels))
     model.save(output)
     figures = {}
-    if (
-        "dev" in inputs
-        and (dev := encode(read_tokens(context, inputs["dev"], context.settings.target))).words
-    ):
+    if "dev" in inputs and (dev := encode(read_tokens(context, inputs["dev"], context.settings.target))).words:
         figures = (perplexity := model.perplexity(dev))._asdict()
         log.info("perplexity %.2f, or %.2f without the %d unknown of %d tokens", *perplexity)
-    write_record(
-        statistics_of(output), {"ngrams": [len(level.word) for level in levels], "perplexity": figures}
-    )
+    write_record(statistics_of(output), {"ngrams": [len(level.word) for level in levels], "perplexity": figures})

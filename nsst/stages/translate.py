@@ -31,24 +31,16 @@ def add_options(parser: Parser) -> None:
     parser.add_model_files()
     parser.add_path("--weights", "feature weights, as tune wrote them")
     parser.add_argument("--beam", type=positive, metavar="N", help="wider is slower and a little better")
-    parser.add_argument(
-        "--n-best", type=positive, metavar="N", help="write N-best lists in Moses' format instead"
-    )
+    parser.add_argument("--n-best", type=positive, metavar="N", help="write N-best lists in Moses' format instead")
     parser.add_argument("--distinct", action="store_true", help="list no translation twice")
     help = "print each run to stderr, or to FILE: state, word, assignment, next state, registers"
     parser.add_path("--trace", help, nargs="?", const=Path("/dev/stderr"))
     help = 'obey <n translation="…">…</n>: as the only choice, as one more, or as a part of any choice'
     parser.add_argument("--xml-input", choices=["exclusive", "inclusive", "constraint"], help=help)
-    parser.add_path(
-        "--glossary", "terms and their translations, separated by a tab; exclusive unless --xml-input says"
-    )
-    parser.add_setting(
-        "--search", "phrase.search", "HOW", "phrase system: beam (default), or exact with a certificate"
-    )
+    parser.add_path("--glossary", "terms and their translations, separated by a tab; exclusive unless --xml-input says")
+    parser.add_setting("--search", "phrase.search", "HOW", "phrase system: beam (default), or exact with a certificate")
     parser.add_setting("--time-limit", "phrase.time_limit", "SECONDS", "of exact search, for each sentence")
-    parser.add_path(
-        "--word-graph", "phrase system: write each line's search graph here, in OpenFst text", "DIR"
-    )
+    parser.add_path("--word-graph", "phrase system: write each line's search graph here, in OpenFst text", "DIR")
     parser.add_stage_options()
 
 
@@ -84,17 +76,11 @@ def plan(context: Context) -> Iterator[Job]:
         work = partial(_translate_splits, context, Choice(configuration, files, settings), texts, outputs)
         written = [*outputs.values(), *map(statistics_of, outputs.values())]
         yield Job(
-            configuration.name,
-            files | texts,
-            written,
-            context.reads(*SEARCH_SETTINGS[configuration.system]),
-            work,
+            configuration.name, files | texts, written, context.reads(*SEARCH_SETTINGS[configuration.system]), work
         )
 
 
-def _translate_splits(
-    context: Context, choice: Choice, texts: dict[str, Path], outputs: dict[str, Path]
-) -> None:
+def _translate_splits(context: Context, choice: Choice, texts: dict[str, Path], outputs: dict[str, Path]) -> None:
     from nsst.compute.workers import single_threaded_blas
     from nsst.translation.shipping import load_shippable
     from nsst.translation.translator import Wishes, decodings
@@ -104,13 +90,10 @@ def _translate_splits(
         sources = list(read_lines(path))
         with single_threaded_blas():
             lists = list(
-                progress(
-                    decodings(translator, sources, Wishes(), context.cluster), total=len(sources), desc=part
-                )
+                progress(decodings(translator, sources, Wishes(), context.cluster), total=len(sources), desc=part)
             )
         finished = (
-            translator.finish(hypotheses, source.split())
-            for hypotheses, source in zip(lists, sources, strict=True)
+            translator.finish(hypotheses, source.split()) for hypotheses, source in zip(lists, sources, strict=True)
         )
         write_lines(outputs[part], finished)
         no_run = [number for number, hypotheses in enumerate(lists, 1) if not hypotheses]

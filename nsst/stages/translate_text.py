@@ -38,9 +38,7 @@ def translate_text(context: Context) -> None:
     # The encoding that a work directory remembers is that of its corpus, not of this text.
     encoding, language = vars(options).get("setting:encoding"), translator.preparation.source
     glossary = (
-        Glossary(options.glossary, translator.preparation.tokens, encoding, language)
-        if options.glossary
-        else None
+        Glossary(options.glossary, translator.preparation.tokens, encoding, language) if options.glossary else None
     )
     wishes = Wishes(
         options.n_best or 1,
@@ -50,7 +48,7 @@ def translate_text(context: Context) -> None:
         options.xml_input,
         glossary,
     )
-    lines, without_run, bad_markup = 0, 0, []
+    lines, without_run, bad_markup = 0, 0, list[LineError]()
     with single_threaded_blas(), ExitStack() as stack:
         stream = stack.enter_context(writing(output))
         trace = sys.stderr.buffer
@@ -70,18 +68,10 @@ def translate_text(context: Context) -> None:
                     _report_search(translation.hypotheses[0], lines, options.word_graph)
                 if translation.problem and not bad_markup:
                     bad_markup.append(
-                        LineError(
-                            "standard input" if source == STANDARD_STREAM else source,
-                            lines,
-                            translation.problem,
-                        )
+                        LineError("standard input" if source == STANDARD_STREAM else source, lines, translation.problem)
                     )
     if without_run:
-        log.warning(
-            "no run for %d of %d lines, which are left empty; nsst inspect --why tells why",
-            without_run,
-            lines,
-        )
+        log.warning("no run for %d of %d lines, which are left empty; nsst inspect --why tells why", without_run, lines)
     if bad_markup:
         raise NsstError(f"{bad_markup[0]} (lines with bad markup were translated as plain text)")
 
@@ -91,9 +81,7 @@ def _check_request(context: Context, system: str, source: Path, output: Path) ->
     if system == "basic" and (options.glossary or options.xml_input):
         raise NsstError("the basic system takes no fixed translations; use --system factored or phrase")
     if system == "phrase" and options.trace:
-        raise NsstError(
-            "--trace shows a transducer's run, and the phrase system has none; use --system factored"
-        )
+        raise NsstError("--trace shows a transducer's run, and the phrase system has none; use --system factored")
     wants_exact = vars(options)["setting:phrase.search"] == "exact"
     if system != "phrase" and (options.word_graph or wants_exact):
         raise NsstError("--word-graph and --search exact belong to the phrase system; use --system phrase")
@@ -101,18 +89,13 @@ def _check_request(context: Context, system: str, source: Path, output: Path) ->
         raise NsstError("exact search finds one translation; leave out --n-best")
     if (options.n_best or 0) > _LONGEST_N_BEST:
         raise NsstError(f"--n-best is limited to {_LONGEST_N_BEST}")
-    require_distinct(
-        filter(None, [source, options.glossary, options.rules]), [output, options.trace or output]
-    )
+    require_distinct(filter(None, [source, options.glossary, options.rules]), [output, options.trace or output])
 
 
 def _answer(translator: Translator, translation: Translation, number: int, n_best: int | None) -> list[str]:
     if not n_best:
         return [translation.text]
-    return [
-        n_best_line(number, hypothesis, translator.decoder.feature_names)
-        for hypothesis in translation.hypotheses
-    ]
+    return [n_best_line(number, hypothesis, translator.decoder.feature_names) for hypothesis in translation.hypotheses]
 
 
 def _report_search(best: Hypothesis, number: int, graphs: Path | None) -> None:
@@ -122,8 +105,7 @@ def _report_search(best: Hypothesis, number: int, graphs: Path | None) -> None:
     if graphs and best.graph:
         write_lines(graphs / f"{number}.fst.txt", best.graph.openfst_lines())
         write_lines(
-            graphs / f"{number}.syms",
-            symbol_table(symbol(word) for words in best.graph.words for word in words),
+            graphs / f"{number}.syms", symbol_table(symbol(word) for words in best.graph.words for word in words)
         )
     elif graphs and best.words:
         log.warning("line %d was translated in pieces, so it has no word graph", number)

@@ -41,9 +41,7 @@ def plan(context: Context) -> Iterator[Job]:
     ]
     tunable = [configuration for configuration in configurations(settings) if configuration.system != "basic"]
     if context.is_standalone and len(tunable) != 1:
-        raise NsstError(
-            "one output takes one system; choose it with --systems factored or phrase, and --states"
-        )
+        raise NsstError("one output takes one system; choose it with --systems factored or phrase, and --states")
     for configuration in tunable:
         files = context.with_explicit(files_of(configuration, layout, settings))
         del files["weights"]
@@ -61,7 +59,7 @@ def _tune(context: Context, choice: Choice, dev: list[Path], output: Path) -> No
     from nsst.search.weights import write_weights
     from nsst.translation.shipping import load_shippable
     from nsst.translation.translator import Wishes, decodings
-    from nsst.tuning.loop import tuning_rounds
+    from nsst.tuning.loop import Round, tuning_rounds
 
     settings = context.settings
     sources = [" ".join(tokens) for tokens in read_tokens(context, dev[0], settings.source)]
@@ -80,16 +78,9 @@ def _tune(context: Context, choice: Choice, dev: list[Path], output: Path) -> No
     start, runs = decoder.weights, []
     with single_threaded_blas():
         for run in range(settings.tune.runs):
-            rounds = []
-            for result in tuning_rounds(
-                decode, references, start, settings.tune, settings.seed, run, context.workers
-            ):
-                log.info(
-                    "round %d: dev BLEU %.2f at length ratio %.3f",
-                    len(rounds),
-                    result.bleu,
-                    result.length_ratio,
-                )
+            rounds: list[Round] = []
+            for result in tuning_rounds(decode, references, start, settings.tune, settings.seed, run, context.workers):
+                log.info("round %d: dev BLEU %.2f at length ratio %.3f", len(rounds), result.bleu, result.length_ratio)
                 rounds.append(result)
             runs.append(rounds)
     winners = [max(rounds, key=lambda result: result.bleu) for rounds in runs]

@@ -61,8 +61,7 @@ def registers_read(assignment: Assignment) -> list[int]:
 def _apply(assignment: Assignment, registers: Sequence[Any]) -> list[Any]:
     """Contents are nested lists, so a step costs the same however long they are. A missing register is empty."""
     return [
-        [registers[part - 1 : part] if isinstance(part, int) else part for part in register]
-        for register in assignment
+        [registers[part - 1 : part] if isinstance(part, int) else part for part in register] for register in assignment
     ]
 
 

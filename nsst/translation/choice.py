@@ -14,10 +14,7 @@ _PREFERENCE = ("factored", "phrase", "basic")
 SEARCH_SETTINGS: dict[str, list[str]] = {
     "basic": [],
     "factored": ["factored.beam"],
-    "phrase": [
-        f"phrase.{key}"
-        for key in ("options", "distortion_limit", "beam", "threshold", "search", "time_limit")
-    ],
+    "phrase": [f"phrase.{key}" for key in ("options", "distortion_limit", "beam", "threshold", "search", "time_limit")],
 }
 
 
@@ -53,17 +50,12 @@ def choose(
     """Among the systems that fit the request, the best on dev."""
     layout = Layout(directory)
     if not layout.settings.is_file():
-        raise NsstError(
-            f"{directory} is no work directory; name the --work-dir of a run of run_experiments.sh"
-        )
+        raise NsstError(f"{directory} is no work directory; name the --work-dir of a run of run_experiments.sh")
     if system not in (None, *_PREFERENCE):
         raise NsstError(f"there is no system {system!r}; did you mean {nearest(str(system), _PREFERENCE)}?")
     settings = resolve(merged(layout.remembered(), given or {}))
     scores = _dev_scores(layout)
-    wanted = {
-        "systems": [system] if system else settings.systems,
-        "states": [states] if states else settings.states,
-    }
+    wanted = {"systems": [system] if system else settings.systems, "states": [states] if states else settings.states}
     if match_registers is not None and not system:
         wanted["systems"] = ["basic"]
     asked = configurations(resolve(merged(layout.remembered(), wanted)))
@@ -81,9 +73,7 @@ def choose(
     files = files_of(best, layout, settings)
     if not files["rules"].exists():
         options = f"--systems {best.system}" + (f" --states {best.states}" if best.states else "")
-        raise NsstError(
-            f"{files['rules']} is missing; run run_experiments.sh {options} on this work directory"
-        )
+        raise NsstError(f"{files['rules']} is missing; run run_experiments.sh {options} on this work directory")
     return Choice(best, files, settings)
 
 

@@ -37,9 +37,7 @@ def read_markup(line: str, tokenise: Tokenise, mode: str) -> tuple[list[str], li
         attributes = {name: double or single for name, double, single in _ATTRIBUTES.findall(tag[3])}
         if not tag[1] and "translation" in attributes:
             if open_name:
-                raise ValueError(
-                    f"<{open_name} translation=…> holds another fixed translation; close it first"
-                )
+                raise ValueError(f"<{open_name} translation=…> holds another fixed translation; close it first")
             tokens += tokenise(line[position : tag.start()])
             position, open_name, translation = tag.end(), tag[2], html.unescape(attributes["translation"])
         elif tag[1] and tag[2] == open_name:
@@ -64,9 +62,7 @@ class Glossary:
                 raise LineError(path, number, f"cleaning leaves nothing of {source!r}; remove the line")
             if terms.setdefault(term, words) != words:
                 raise LineError(path, number, f"{source!r} has another translation above; keep one")
-        self._terms = {
-            (term[0][0].upper() + term[0][1:], *term[1:]): words for term, words in terms.items()
-        } | terms
+        self._terms = {(term[0][0].upper() + term[0][1:], *term[1:]): words for term, words in terms.items()} | terms
         self._longest = max(map(len, terms), default=0)
 
     def find(self, tokens: Sequence[str], taken: Sequence[Fixed], mode: str) -> Iterator[Fixed]:

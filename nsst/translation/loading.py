@@ -21,17 +21,13 @@ def load_translator(choice: Choice) -> Translator:
         from nsst.transducer.basic.decoder import BasicDecoder
         from nsst.transducer.basic.rules import read_rules
 
-        rules = read_rules(
-            files["rules"], None if "preparation" in files else settings.encoding, settings.source
-        )
+        rules = read_rules(files["rules"], None if "preparation" in files else settings.encoding, settings.source)
         return Translator(BasicDecoder(rules, choice.configuration.match_registers is not False), preparation)
     decoder = _factored(choice) if choice.configuration.system == "factored" else _phrase(choice)
     if "weights" in files:
         decoder.weights = read_weights(files["weights"], decoder.feature_names)
     compounds = CompoundSplitter.load(files["compounds"]) if "compounds" in files else None
-    return Translator(
-        decoder, preparation, compounds, Relatives(decoder.word_counts(), preparation.source), True
-    )
+    return Translator(decoder, preparation, compounds, Relatives(decoder.word_counts(), preparation.source), True)
 
 
 def _factored(choice: Choice) -> TunableDecoder:
@@ -42,13 +38,9 @@ def _factored(choice: Choice) -> TunableDecoder:
     files = choice.files
     model, tagger = FactoredModel.load(files["rules"]), Tagger.load(files["tokenizer"], files["hmm"])
     recorded = model.built_from.get("hmm"), model.states
-    require_same_run(
-        files["rules"], recorded, files["hmm"], (tagger.fingerprint, tagger.hmm.states), "extract"
-    )
+    require_same_run(files["rules"], recorded, files["hmm"], (tagger.fingerprint, tagger.hmm.states), "extract")
     weights = as_vector(STARTING_WEIGHTS, FactoredDecoder.feature_names)
-    return FactoredDecoder(
-        model, tagger, LanguageModel.load(files["lm"]), weights, choice.settings.factored.beam
-    )
+    return FactoredDecoder(model, tagger, LanguageModel.load(files["lm"]), weights, choice.settings.factored.beam)
 
 
 def _phrase(choice: Choice) -> TunableDecoder:

@@ -23,9 +23,7 @@ def load_shippable(choice: Choice) -> Translator:
     translator = load_translator(choice)
     files = {role: path.absolute() for role, path in choice.files.items()}
     # Workers outlive runs, and must not take a rewritten file for the one that they have open.
-    origin = pickle.dumps(
-        (choice._replace(files=files), [path.stat().st_mtime_ns for path in files.values()])
-    )
+    origin = pickle.dumps((choice._replace(files=files), [path.stat().st_mtime_ns for path in files.values()]))
     return _Shippable(**vars(translator), origin=origin)
 
 

@@ -50,9 +50,7 @@ class Translator:
         hypotheses = self.decode(self.preparation.truecase(tokens), fixed, wishes)
         return Translation(self.finish(hypotheses, tokens, fixed), hypotheses, problem)
 
-    def finish(
-        self, hypotheses: Sequence[Hypothesis], source: Sequence[str], fixed: Sequence[Fixed] = ()
-    ) -> str:
+    def finish(self, hypotheses: Sequence[Hypothesis], source: Sequence[str], fixed: Sequence[Fixed] = ()) -> str:
         """The best hypothesis as text."""
         words = with_tags_nested(hypotheses[0].words, source) if hypotheses else []
         keep = {word for span in fixed for word in span.words}
@@ -95,11 +93,7 @@ class Translator:
         hypotheses = self.decoder.decode(request)
         if hypotheses[0].words or request.fixed:
             return hypotheses
-        others = [
-            h
-            for h in self.decoder.decode(request._replace(n_best=request.n_best + 1, distinct=True))
-            if h.words
-        ]
+        others = [h for h in self.decoder.decode(request._replace(n_best=request.n_best + 1, distinct=True)) if h.words]
         copy = Fixed(0, len(request.words), tuple(request.words), "exclusive")
         return others or self.decoder.decode(request._replace(fixed=[copy]))
 
@@ -128,14 +122,9 @@ def _joined(pieces: list[Hypothesis]) -> Hypothesis:
     for piece in pieces[1:] if run else ():
         run += [piece.run[0]._replace(before=run[-1].after), *piece.run[1:]]
     gap = None if pieces[0].gap is None else math.inf
-    features = np.sum([piece.features for piece in pieces], 0)
+    features = np.array([piece.features for piece in pieces]).sum(0)
     return Hypothesis(
-        [word for piece in pieces for word in piece.words],
-        features,
-        sum(p.score for p in pieces),
-        run,
-        None,
-        gap,
+        [word for piece in pieces for word in piece.words], features, sum(p.score for p in pieces), run, None, gap
     )
 
 

@@ -32,12 +32,7 @@ def _statistics(texts: Ragged) -> Array:
             matched = 0
             for j in range(len(reference)):
                 n = 0
-                while (
-                    n < ORDER
-                    and i + n < len(words)
-                    and j + n < len(reference)
-                    and words[i + n] == reference[j + n]
-                ):
+                while n < ORDER and i + n < len(words) and j + n < len(reference) and words[i + n] == reference[j + n]:
                     if not used[j, n] and not matched >> n & 1:
                         used[j, n] = True
                         matched |= 1 << n

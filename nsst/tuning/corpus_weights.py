@@ -18,9 +18,7 @@ class Corpora(NamedTuple):
 
     def of_pairs(self, pairs: int) -> Array:
         """The number of each pair's corpus; dev has the last."""
-        return np.repeat(
-            np.arange(len(self.sizes) + 1, dtype=np.int32), [*self.sizes, pairs - sum(self.sizes)]
-        )
+        return np.repeat(np.arange(len(self.sizes) + 1, dtype=np.int32), [*self.sizes, pairs - sum(self.sizes)])
 
 
 def mixed(counts: Array, totals: Array, weights: Array, method: str) -> Array:

@@ -33,9 +33,7 @@ def _climb(pool: Pool, start: Array) -> Array:
 
 def line_search(pool: Pool, weights: Array, direction: Array) -> tuple[float, float]:
     """The step along `direction` with the highest BLEU, and that BLEU."""
-    firsts, places, leaving, entering = _envelopes(
-        pool.features @ weights, pool.features @ direction, pool.offsets
-    )
+    firsts, places, leaving, entering = _envelopes(pool.features @ weights, pool.features @ direction, pool.offsets)
     order = np.argsort(places)
     changes = pool.statistics[entering[order]] - pool.statistics[leaving[order]]
     scores = bleu(np.cumsum(np.vstack([pool.statistics[firsts].sum(0), changes]), 0))
@@ -56,9 +54,7 @@ def _envelopes(heights: Array, slopes: Array, offsets: Array) -> tuple[Array, Ar
     for sentence in range(len(firsts)):
         winner = offsets[sentence]
         for line in range(offsets[sentence], offsets[sentence + 1]):
-            if slopes[line] < slopes[winner] or (
-                slopes[line] == slopes[winner] and heights[line] > heights[winner]
-            ):
+            if slopes[line] < slopes[winner] or (slopes[line] == slopes[winner] and heights[line] > heights[winner]):
                 winner = line
         firsts[sentence] = winner
         while True:

@@ -44,11 +44,7 @@ class PoolBuilder:
 
     def pool(self) -> Pool:
         offsets = offsets_of([len(rows) for rows in self._rows])
-        table = np.frombuffer(b"".join(row for rows in self._rows for row in rows), np.float32).reshape(
-            offsets[-1], -1
-        )
+        table = np.frombuffer(b"".join(row for rows in self._rows for row in rows), np.float32).reshape(offsets[-1], -1)
         return Pool(
-            table[:, : self._features].astype(np.float64),
-            table[:, self._features :].astype(np.float64),
-            offsets,
+            table[:, : self._features].astype(np.float64), table[:, self._features :].astype(np.float64), offsets
         )

@@ -27,23 +27,15 @@ def swapped_corpus(size):
 
 
 def as_pairs(corpus):
-    return pairs_of(
-        *(" ".join(f"s{k}" for k in s) + " ||| " + " ".join(f"t{k}" for k in t) for s, t in corpus)
-    )
+    return pairs_of(*(" ".join(f"s{k}" for k in s) + " ||| " + " ".join(f"t{k}" for k in t) for s, t in corpus))
 
 
 def plain_fast_align(corpus, null, tensions):
     table = defaultdict(lambda: 1.0)
 
     def weights(source, target, j, tension):
-        prior = [
-            math.exp(-tension * abs((i + 1) / len(source) - (j + 1) / len(target)))
-            for i in range(len(source))
-        ]
-        linked = [
-            (1 - null) * p / sum(prior) * table[word, target[j]]
-            for p, word in zip(prior, source, strict=True)
-        ]
+        prior = [math.exp(-tension * abs((i + 1) / len(source) - (j + 1) / len(target))) for i in range(len(source))]
+        linked = [(1 - null) * p / sum(prior) * table[word, target[j]] for p, word in zip(prior, source, strict=True)]
         return [null * table[None, target[j]], *linked]
 
     for tension in tensions[:-1]:
@@ -55,9 +47,7 @@ def plain_fast_align(corpus, null, tensions):
                     counts[word, target[j]] += weight / sum(row)
         for (word, _), count in counts.items():
             totals[word] += count + 0.01
-        table = {
-            key: math.exp(digamma(count + 0.01) - digamma(totals[key[0]])) for key, count in counts.items()
-        }
+        table = {key: math.exp(digamma(count + 0.01) - digamma(totals[key[0]])) for key, count in counts.items()}
     choices = ([np.argmax(weights(s, t, j, tensions[-1])) - 1 for j in range(len(t))] for s, t in corpus)
     return [[(i, j) for j, i in enumerate(row) if i >= 0] for row in choices]
 
@@ -73,17 +63,13 @@ def test_fast_align_agrees_with_a_plain_implementation(spill, monkeypatch, null)
 def test_expected_feature_of_a_square_pair():
     distances = np.abs(np.subtract.outer(np.arange(5), np.arange(5))) / 5
     expected = -((distances * np.exp(-4 * distances)).sum(1) / np.exp(-4 * distances).sum(1)).sum()
-    assert fast_align._expected_feature(np.int32([5]), np.int32([5]), np.array([1]), 4.0) == pytest.approx(
-        expected
-    )
+    assert fast_align._expected_feature(np.int32([5]), np.int32([5]), np.array([1]), 4.0) == pytest.approx(expected)
 
 
 def test_agreement_finds_the_true_links_and_keeps_empty_pairs(spill):
     corpus = swapped_corpus(200)
     links = list(
-        agreement.align_by_agreement(
-            as_pairs([([], [1]), *corpus, ([1], [])]), spill, Workers(2), 5, 0.45
-        ).each()
+        agreement.align_by_agreement(as_pairs([([], [1]), *corpus, ([1], [])]), spill, Workers(2), 5, 0.45).each()
     )
     assert links == [[], *([(1, 0), (0, 1), *((k, k) for k in range(2, len(s)))] for s, _ in corpus), []]
 

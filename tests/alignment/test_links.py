@@ -24,10 +24,7 @@ from nsst.errors import NsstError
     ],
 )
 def test_symmetrisation(heuristic, expected):
-    forward, reverse = (
-        Links.from_lists([[(0, 0), (1, 1), (1, 2), (0, 5)]]),
-        Links.from_lists([[(0, 0), (4, 4)]]),
-    )
+    forward, reverse = (Links.from_lists([[(0, 0), (1, 1), (1, 2), (0, 5)]]), Links.from_lists([[(0, 0), (4, 4)]]))
     assert list(symmetrise(forward, reverse, heuristic).lines()) == [expected]
 
 
@@ -48,16 +45,14 @@ def test_error_rate(tmp_path):
 )
 def test_making_links_total(links, one_piece, owners):
     pairs, every = pairs_of("a b c ||| A B C D E", "a ||| A"), Links.from_lists([links, [(0, 0)]])
-    assert make_total(pairs, every, Lexicon.count(pairs, every), one_piece).row(0).tolist() == owners
+    assert make_total(pairs, every, Lexicon.learn(pairs, every), one_piece).row(0).tolist() == owners
 
 
 @given(st.text("01 -\n\t?x", max_size=14))
 def test_any_links_file_is_read_rightly_or_refused(tmp_path, text):
     with suppress(NsstError):
         links = list(read_links(write(tmp_path / "links", text)).each())
-        assert links == [
-            [tuple(map(int, link.split("-"))) for link in line.split()] for line in text.split("\n")
-        ]
+        assert links == [[tuple(map(int, link.split("-"))) for link in line.split()] for line in text.split("\n")]
 
 
 @pytest.mark.parametrize(
@@ -70,9 +65,7 @@ def test_any_links_file_is_read_rightly_or_refused(tmp_path, text):
 )
 def test_given_links_are_checked(nsst, tmp_path, links, message):
     write(tmp_path / "pairs", "a ||| x", "b ||| y z")
-    assert message in nsst(
-        "align", "--input", "pairs", "--links", write(tmp_path / "links", *links), fails=True
-    )
+    assert message in nsst("align", "--input", "pairs", "--links", write(tmp_path / "links", *links), fails=True)
 
 
 @pytest.mark.parametrize("options", [[], ["--method", "agreement"], ["--reverse"], ["--symmetrise", "union"]])

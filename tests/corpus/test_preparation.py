@@ -42,11 +42,7 @@ def test_tokenizer_numbers_by_falling_frequency(tmp_path):
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [
-        ({"version": 1, "words": [print]}, "plain data"),
-        ({"version": 2, "words": []}, "newer"),
-        ([1], "damaged"),
-    ],
+    [({"version": 1, "words": [print]}, "plain data"), ({"version": 2, "words": []}, "newer"), ([1], "damaged")],
 )
 def test_tokenizer_refuses_globals_and_newer_versions(tmp_path, content, message):
     (tmp_path / "t").write_bytes(pickle.dumps(content, protocol=4))
@@ -71,9 +67,7 @@ def test_threshold_table():
     ],
 )
 def test_compounds(word, parts):
-    counts = Counter(
-        unter=999, Aktion=50, Plan=40, EU=30, Berg=20, frei=90, Tag=90, Aktionsplan=2, Planberg=1
-    )
+    counts = Counter(unter=999, Aktion=50, Plan=40, EU=30, Berg=20, frei=90, Tag=90, Aktionsplan=2, Planberg=1)
     splitter = CompoundSplitter.learn(counts, {"Planberg"}, settings(compounds__function_words=1).compounds)
     assert " ".join(splitter.split(word)) == parts
 

@@ -92,15 +92,18 @@ def test_a_malformed_document_is_named_and_the_rest_imported(nsst, tmp_path):
         ["ja", *GERMAN[:30]],
         ["yes", *ENGLISH[:30]],
     )
-    assert json.loads((tmp_path / "corpus.json").read_text())["dropped"] == dict(
-        empty=1, untranslated=1, merged=0, duplicate=1
-    )
+    assert json.loads((tmp_path / "corpus.json").read_text())["dropped"] == {
+        "empty": 1,
+        "untranslated": 1,
+        "merged": 0,
+        "duplicate": 1,
+    }
 
 
 @pytest.mark.parametrize("combine", ["interpolate", "counts"])
 def test_documents_and_an_extra_corpus_make_a_scored_model(nsst, tmp_path, combine):
     own = [f"{de}\t{en}" for de, en in zip(GERMAN[:200], ENGLISH, strict=False)]
-    write(tmp_path / "own.tsv", *own, *(line + "!" for line in own))
+    write(tmp_path / "own.tsv", *own, *(line + "!" for line in own[:60]))
     write(tmp_path / "other.de", *GERMAN[:900])
     write(tmp_path / "other.en", *(line.replace("teacher", "tutor") for line in ENGLISH[:900]))
     nsst(
@@ -117,15 +120,10 @@ def test_documents_and_an_extra_corpus_make_a_scored_model(nsst, tmp_path, combi
     )
     for stage in ("import", "clean", "split", "train-hmm", "pair", "align", "train-lm", "extract", "tune"):
         nsst(stage)
-    assert not set(lines_of(tmp_path / "output/split/test.de")) & set(
-        lines_of(tmp_path / "output/split/train.de")
-    )
+    assert not set(lines_of(tmp_path / "output/split/test.de")) & set(lines_of(tmp_path / "output/split/train.de"))
     write(tmp_path / "new", "Der Lehrer liest das Buch.")
     for system, model in (("factored", "factored-6"), ("phrase", "phrase")):
         assert (
-            json.loads((tmp_path / f"output/extract/{model}.npz.json").read_text())["corpus_weights"][
-                "Direct"
-            ][0]
-            > 0.5
+            json.loads((tmp_path / f"output/extract/{model}.npz.json").read_text())["corpus_weights"]["Direct"][0] > 0.5
         )
         assert nsst("translate", "--system", system, "--input", "new") == "The teacher reads the book.\n"

@@ -17,21 +17,11 @@ def groups_of(source, target, dictionary=()):
 
 def test_merged_and_missing_sentences_are_found(nsst, tmp_path):
     target = [*ENGLISH[:50], " ".join(ENGLISH[50:54]), *ENGLISH[54:100], *ENGLISH[101:300]]
-    nsst(
-        "align-sentences",
-        write(tmp_path / "a", *GERMAN[:300]),
-        write(tmp_path / "b", *target),
-        "--links",
-        "links",
-    )
+    nsst("align-sentences", write(tmp_path / "a", *GERMAN[:300]), write(tmp_path / "b", *target), "--links", "links")
     expected = (
-        [f"[{k}]:[{k}]" for k in range(50)]
-        + ["[50, 51, 52, 53]:[50]"]
-        + [f"[{k}]:[{k - 3}]" for k in range(54, 100)]
+        [f"[{k}]:[{k}]" for k in range(50)] + ["[50, 51, 52, 53]:[50]"] + [f"[{k}]:[{k - 3}]" for k in range(54, 100)]
     )
-    assert lines_of(tmp_path / "links") == expected + ["[100]:[]"] + [
-        f"[{k}]:[{k - 4}]" for k in range(101, 300)
-    ]
+    assert lines_of(tmp_path / "links") == expected + ["[100]:[]"] + [f"[{k}]:[{k - 4}]" for k in range(101, 300)]
     assert json.loads(lines_of(tmp_path / "links")[50].split(":")[0]) == [50, 51, 52, 53]
 
 
@@ -42,9 +32,10 @@ def test_the_band_follows_a_long_omission(start):
 
 
 def test_a_dictionary_decides_between_equal_lengths():
-    source, target = ["Hund bellt laut", "Katze miaut oft"], ["the cat meows on"]
-    assert ([0], [0]) in groups_of(source, target, [("Hund", "cat"), ("bellt", "meows")])
-    assert ([1], [0]) in groups_of(source, target, [("Katze", "cat"), ("miaut", "meows")])
+    source = [*GERMAN[:40], "Mops bellt laut " * 9, "Katze miaut oft " * 9, *GERMAN[40:80]]
+    target = [*ENGLISH[:40], "some pet howls on " * 9, *ENGLISH[40:80]]
+    assert ([40], [40]) in groups_of(source, target, [("Mops", "pet"), ("bellt", "howls")])
+    assert ([41], [40]) in groups_of(source, target, [("Katze", "pet"), ("miaut", "howls")])
 
 
 TEXT = st.lists(st.sampled_from(["", "a", "Haus 12", "word " * 300, "日本語"]), max_size=30)

@@ -13,7 +13,7 @@ def test_scores_are_sacrebleus_and_significance_tells_systems_apart(nsst, tmp_pa
     bad = [line.replace("e", "a") if k % 4 else "" for k, line in enumerate(reference)]
     files = [
         write(tmp_path / name, *lines).name
-        for name, lines in dict(ref=reference, good=good, same=good, bad=bad).items()
+        for name, lines in {"ref": reference, "good": good, "same": good, "bad": bad}.items()
     ]
     table = nsst("evaluate", "--output", "scores.json", "--reference", *files)
     first, _, last = json.loads((tmp_path / "scores.json").read_text())["systems"]
@@ -29,11 +29,7 @@ def test_scores_are_sacrebleus_and_significance_tells_systems_apart(nsst, tmp_pa
 
 def test_files_of_unequal_length_are_refused(nsst, tmp_path):
     message = nsst(
-        "evaluate",
-        "--reference",
-        write(tmp_path / "r", "a", "b").name,
-        write(tmp_path / "h", "a").name,
-        fails=True,
+        "evaluate", "--reference", write(tmp_path / "r", "a", "b").name, write(tmp_path / "h", "a").name, fails=True
     )
     assert "h has 1 lines but r has 2" in message
 

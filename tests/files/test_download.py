@@ -23,9 +23,7 @@ def archive_of(members):
 @pytest.fixture
 def server():
     """Serves the sample as Europarl, and breaks off its first answer halfway."""
-    body = archive_of(
-        {f"v7/europarl.{end}": (ROOT / "data" / f"sample.{end}").read_bytes() for end in ("de", "en")}
-    )
+    body = archive_of({f"v7/europarl.{end}": (ROOT / "data" / f"sample.{end}").read_bytes() for end in ("de", "en")})
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
@@ -48,13 +46,8 @@ def server():
 
 def test_a_broken_download_resumes_and_gets_the_reports_split(nsst, server, tmp_path):
     url = f"download.url=http://127.0.0.1:{server.server_port}/{{pair}}.tgz"
-    message = nsst(
-        "download", "--europarl", "en-de", "--set", url, "--set", "download.directory=files", fails=True
-    )
-    assert (
-        f"put de-en.tgz, or europarl-v7.de-en.en and europarl-v7.de-en.de, into {tmp_path / 'files'}"
-        in message
-    )
+    message = nsst("download", "--europarl", "en-de", "--set", url, "--set", "download.directory=files", fails=True)
+    assert f"put de-en.tgz, or europarl-v7.de-en.en and europarl-v7.de-en.de, into {tmp_path / 'files'}" in message
     nsst("download")
     assert server.requests == [("/de-en.tgz", 0), ("/de-en.tgz", 5000)]
     nsst("clean", "--preset", "report")

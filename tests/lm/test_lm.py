@@ -25,33 +25,25 @@ def zipf_text(seed, sentences=150):
 
 def model_of(sentences, order):
     text = encode(sentences)
-    return LanguageModel(
-        text.words, NgramTable.build(estimate(text.sentences, len(text.words), order).levels)
-    )
+    return LanguageModel(text.words, NgramTable.build(estimate(text.sentences, len(text.words), order).levels))
 
 
 def plain_kneser_ney(sentences, order):
     padded = [("<s>", *words, "</s>") for words in sentences]
     raw = Counter(s[i : i + n] for s in padded for n in range(1, order + 1) for i in range(len(s) - n + 1))
     continued = Counter(gram[1:] for gram in raw)
-    counts = {
-        g: c if len(g) == order or g[0] == "<s>" else continued[g] for g, c in raw.items() if g != ("<s>",)
-    }
+    counts = {g: c if len(g) == order or g[0] == "<s>" else continued[g] for g, c in raw.items() if g != ("<s>",)}
 
     def discounts(n):
         seen = Counter(count for gram, count in counts.items() if len(gram) == n)
         with suppress(ZeroDivisionError):
-            found = [
-                k - (k + 1) * seen[1] / (seen[1] + 2 * seen[2]) * seen[k + 1] / seen[k] for k in (1, 2, 3)
-            ]
+            found = [k - (k + 1) * seen[1] / (seen[1] + 2 * seen[2]) * seen[k + 1] / seen[k] for k in (1, 2, 3)]
             if min(found) > 0:
                 return [0, *found]
         return [0, 0.5, 1, 1.5]
 
     def probability(context, word):
-        lower = (
-            probability(context[1:], word) if context else 1 / (1 + sum(len(gram) == 1 for gram in counts))
-        )
+        lower = probability(context[1:], word) if context else 1 / (1 + sum(len(gram) == 1 for gram in counts))
         following = {gram[-1]: count for gram, count in counts.items() if gram[:-1] == context}
         if not following:
             return lower
@@ -61,9 +53,7 @@ def plain_kneser_ney(sentences, order):
 
     def score(words):
         text = ("<s>", *words, "</s>")
-        return sum(
-            math.log(probability(text[max(i - order + 1, 0) : i], text[i])) for i in range(1, len(text))
-        )
+        return sum(math.log(probability(text[max(i - order + 1, 0) : i], text[i])) for i in range(1, len(text)))
 
     return score
 
@@ -83,12 +73,25 @@ def test_arpa_keeps_scores_and_words_that_look_like_marks(tmp_path):
     assert words == text.words
     for sentence in [odd, *zipf_text(2, 20)]:
         expected = model_of([*zipf_text(1), odd], 4).score(sentence)
-        assert LanguageModel(words, NgramTable.build(levels)).score(sentence) == pytest.approx(
-            expected, abs=1e-4
-        )
+        assert LanguageModel(words, NgramTable.build(levels)).score(sentence) == pytest.approx(expected, abs=1e-4)
 
 
-FOREIGN = ["made elsewhere", "\\data\\", "ngram 1=4", "ngram  2=2", "", "\\1-grams:", "-1 b", "-99\t<s>\t-0.5", "-2 a  -0.25", "-1.5 </s>", "\\2-grams:", "-0.1 a b", "-0.2 <s> a", "\\end\\"]  # fmt: skip
+FOREIGN = [
+    "made elsewhere",
+    "\\data\\",
+    "ngram 1=4",
+    "ngram  2=2",
+    "",
+    "\\1-grams:",
+    "-1 b",
+    "-99\t<s>\t-0.5",
+    "-2 a  -0.25",
+    "-1.5 </s>",
+    "\\2-grams:",
+    "-0.1 a b",
+    "-0.2 <s> a",
+    "\\end\\",
+]
 
 
 def test_a_pruned_unsorted_arpa_without_unk(tmp_path):
@@ -100,9 +103,7 @@ def test_a_pruned_unsorted_arpa_without_unk(tmp_path):
 
 @given(
     st.integers(0, len(FOREIGN) - 1),
-    st.sampled_from(
-        [None, "", "nan a", "-1 a z", "-1 a b", "1 c", "ngram 1=999999999", "-1 b inf", "\\end\\"]
-    ),
+    st.sampled_from([None, "", "nan a", "-1 a z", "-1 a b", "1 c", "ngram 1=999999999", "-1 b inf", "\\end\\"]),
 )
 def test_a_damaged_arpa_is_refused_or_usable(tmp_path, line, replacement):
     lines = FOREIGN[:line] + ([] if replacement is None else [replacement, *FOREIGN[line + 1 :]])
@@ -121,15 +122,9 @@ def test_a_mixture_sums_to_one_and_favours_the_corpus_like_dev():
     corpora = [text.sentences.between(0, 150), text.sentences.between(150, 300)]
     mixed, weights = interpolate(corpora, len(text.words), 3, dev._replace(values=dev.values + FIRST_WORD))
     assert weights[0] > 0.8
-    table, vocabulary = (
-        NgramTable.build(mixed.levels),
-        [UNKNOWN, *range(FIRST_WORD, FIRST_WORD + len(text.words))],
-    )
+    table, vocabulary = (NgramTable.build(mixed.levels), [UNKNOWN, *range(FIRST_WORD, FIRST_WORD + len(text.words))])
     for context in itertools.product(range(FIRST_WORD, FIRST_WORD + 3), repeat=2):
-        scores = [
-            score_text(table, dev.from_rows([[*context, *word]]))[2]
-            for word in [[], *([w] for w in vocabulary)]
-        ]
+        scores = [score_text(table, dev.from_rows([[*context, *word]]))[2] for word in [[], *([w] for w in vocabulary)]]
         assert np.exp(scores).sum() == pytest.approx(1, abs=1e-4)
 
 

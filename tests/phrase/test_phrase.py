@@ -29,7 +29,7 @@ from nsst.tuning.corpus_weights import Corpora
 @given(st.sets(st.tuples(st.integers(0, 4), st.integers(0, 5)), max_size=7), st.integers(1, 7))
 def test_extraction_meets_the_definition(points, longest):
     pairs, links = pairs_of("a b c d e ||| A B C D E F"), Links.from_lists([points])
-    found = extract_phrases(pairs, links, Lexicon.count(pairs, links), longest)
+    found = extract_phrases(pairs, links, Lexicon.learn(pairs, links), longest)
     expected = [
         (a, b - a, c, d - c)
         for a, b in itertools.combinations(range(6), 2)
@@ -38,51 +38,41 @@ def test_extraction_meets_the_definition(points, longest):
         and any(a <= i < b for i, _ in points)
         and all((a <= i < b) == (c <= j < d) for i, j in points)
     ]
-    assert sorted(
-        found[["source_start", "source_length", "target_start", "target_length"]].tolist()
-    ) == sorted(expected)
+    assert sorted(found[["source_start", "source_length", "target_start", "target_length"]].tolist()) == sorted(
+        expected
+    )
 
 
 def trained(directory, lines, points):
     outputs = [directory / name for name in ("table.npz", "table.gz", "reordering.gz")]
-    train_phrases(
-        pairs_of(*lines), Links.from_lists(points), Corpora([len(lines)], "counts"), 7, outputs, Workers(2)
-    )
+    train_phrases(pairs_of(*lines), Links.from_lists(points), Corpora([len(lines)], "counts"), 7, outputs, Workers(2))
     texts = (gzip.decompress(path.read_bytes()).decode().splitlines() for path in outputs[1:])
-    return outputs, *(
-        {tuple(line.split(" ||| ")[:2]): line.split(" ||| ")[2:] for line in text} for text in texts
-    )
+    return outputs, *({tuple(line.split(" ||| ")[:2]): line.split(" ||| ")[2:] for line in text} for text in texts)
 
 
 @pytest.mark.parametrize("partition", [2, 1000])
 def test_moses_tables_hold_the_right_scores_and_read_back(tmp_path, monkeypatch, partition):
     monkeypatch.setattr(counting, "_WORDS_PER_PARTITION", partition)
     monkeypatch.setattr(counting, "_WORDS_PER_SHARD", partition)
-    lines = ["a &#124;&#124;&#124; ||| X A"] * 12 + ["a ||| B"] * 24
+    lines = ["a | ||| X A"] * 12 + ["a ||| B"] * 24
     outputs, phrases, reordering = trained(tmp_path, lines, [[(0, 1), (1, 0)]] * 12 + [[(0, 0)]] * 24)
     assert len(phrases) == len(reordering) == 4
-    scores, links, counts = phrases["a &#124;&#124;&#124;", "X A"]
+    scores, links, counts = phrases["a &#124;", "X A"]
     assert [float(score) for score in scores.split()] == pytest.approx([1, 1, 1, 1 / 3], rel=1e-4)
     assert (links, counts, phrases["a", "A"][2]) == ("0-1 1-0", "12 12 12", "12 36 12")
     assert [13.5 * float(p) for p in reordering["a", "A"][0].split()] == pytest.approx(
         [0.5, 12.5, 0.5, 0.5, 0.5, 12.5], rel=1e-4
     )
     convert_tables(outputs[1], outputs[2], tmp_path / "again.npz")
-    ours, again = (PhraseTable(path).matches(["a", "|||"]) for path in (outputs[0], tmp_path / "again.npz"))
+    ours, again = (PhraseTable(path).matches(["a", "|"]) for path in (outputs[0], tmp_path / "again.npz"))
     assert len(ours.scores) == 4
     np.testing.assert_allclose(ours.scores, again.scores, atol=1e-4)
 
 
-@given(
-    st.lists(
-        st.sampled_from(["a", "|||", "|||", "0.5", "0.5 0.5 0.5 0.5", "nan", "-1", "0", "\n"]), max_size=8
-    )
-)
+@given(st.lists(st.sampled_from(["a", "|||", "|||", "0.5", "0.5 0.5 0.5 0.5", "nan", "-1", "0", "\n"]), max_size=8))
 def test_any_phrase_table_is_refused_or_usable(tmp_path, fields):
     try:
-        convert_tables(
-            write(tmp_path / "table", "b ||| B ||| 1 1 0 1", " ".join(fields)), None, tmp_path / "table.npz"
-        )
+        convert_tables(write(tmp_path / "table", "b ||| B ||| 1 1 0 1", " ".join(fields)), None, tmp_path / "table.npz")
     except NsstError as error:
         assert "table, line " in str(error)
     else:
@@ -95,9 +85,7 @@ def random_decoder(directory, seed, **changes):
         target = " ".join(random.choice(list("PQRSTUV"), random.integers(1, 3), replace=False))
         for lines, width in zip(tables, (4, 6), strict=True):
             lines.append(f"{source} ||| {target} ||| {' '.join(map(str, random.random(width)))}")
-    convert_tables(
-        write(directory / "t", *tables[0]), write(directory / "r", *tables[1]), directory / "t.npz"
-    )
+    convert_tables(write(directory / "t", *tables[0]), write(directory / "r", *tables[1]), directory / "t.npz")
     text = encode(random.choice(list("PQRSTUV"), (30, 5)).tolist())
     lm = LanguageModel(text.words, NgramTable.build(estimate(text.sentences, len(text.words), 4).levels))
     options = settings(**{f"phrase__{key}": value for key, value in changes.items()}).phrase
@@ -119,15 +107,9 @@ def every_score(decoder, lm, words, near_the_gap):
             if near_the_gap and start > min(left) and end - min(left) > limit:
                 continue
             kind = 0 if jump == 0 else 1 if last is not None and end == problem.starts[last] else 2
-            gain = (
-                problem.scores[option]
-                - weights[1] * jump
-                + weights[2 + kind] * problem.orientations[option, kind]
-            )
+            gain = problem.scores[option] - weights[1] * jump + weights[2 + kind] * problem.orientations[option, kind]
             gain += 0 if last is None else weights[5 + kind] * problem.orientations[last, 3 + kind]
-            yield from extend(
-                left - set(range(start, end)), option, text + names(outputs.row(option)), score + gain
-            )
+            yield from extend(left - set(range(start, end)), option, text + names(outputs.row(option)), score + gain)
 
     return sorted(extend(set(range(len(words))), None, [], 0), reverse=True)
 
@@ -148,9 +130,7 @@ def test_exact_search_finds_the_optimum_that_a_narrow_beam_misses(tmp_path, monk
         decoder, lm = random_decoder(tmp_path, seed, distortion_limit=2 + seed % 3, beam=1, search="exact")
         best, optimum = decoder.decode(Request(words))[0], every_score(decoder, lm, words, False)[0]
         assert (best.score, best.gap) == (pytest.approx(optimum, abs=2e-3), 0)
-        hurried = random_decoder(
-            tmp_path, seed, distortion_limit=2 + seed % 3, beam=1, search="exact", time_limit=0
-        )[0]
+        hurried = random_decoder(tmp_path, seed, distortion_limit=2 + seed % 3, beam=1, search="exact", time_limit=0)[0]
         first = hurried.decode(Request(words))[0]
         assert first.score - 2e-3 <= optimum <= first.score + first.gap + 2e-3
         missed += first.score < optimum - 0.01
@@ -177,6 +157,4 @@ def test_the_three_kinds_of_fixed_translation(tmp_path):
     decoder = PhraseDecoder(PhraseTable(tmp_path / "own.npz"), decoder._lm, decoder.weights, decoder.settings)
     expected = {"exclusive": {"A T"}, "constraint": {"A T", "A T E"}, "inclusive": {"A T", "A T E", "A B"}}
     for mode, texts in expected.items():
-        assert {
-            " ".join(h.words) for h in decoder.decode(Request(["a", "b"], [Fixed(1, 2, ("T",), mode)], 9))
-        } == texts
+        assert {" ".join(h.words) for h in decoder.decode(Request(["a", "b"], [Fixed(1, 2, ("T",), mode)], 9))} == texts

@@ -28,9 +28,7 @@ def scheduler(tmp_path):
         quiet = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         environment = ENVIRONMENT | {"PYTHONPATH": str(ROOT)}
         processes.append(
-            subprocess.Popen(
-                [*command, *quiet, *options], stderr=subprocess.DEVNULL, cwd=tmp_path, env=environment
-            )
+            subprocess.Popen([*command, *quiet, *options], stderr=subprocess.DEVNULL, cwd=tmp_path, env=environment)
         )
 
     try:
@@ -51,18 +49,8 @@ def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(scheduler,
     doomed_address = next(
         key for key, worker in client.scheduler_info()["workers"].items() if worker["name"] == "doomed"
     )
-    options = [
-        "--corpus",
-        corpus,
-        "--work-dir",
-        tmp_path / "work",
-        "--systems",
-        "basic,factored,phrase",
-        *QUICK,
-    ]
-    with subprocess.Popen(
-        [ROOT / "run_experiments.sh", *options, "--scheduler", address], env=ENVIRONMENT
-    ) as run:
+    options = ["--corpus", corpus, "--work-dir", tmp_path / "work", "--systems", "basic,factored,phrase", *QUICK]
+    with subprocess.Popen([ROOT / "run_experiments.sh", *options, "--scheduler", address], env=ENVIRONMENT) as run:
         while run.poll() is None and not client.processing().get(doomed_address):
             time.sleep(0.005)
         assert run.poll() is None, "the worker never got a task"

@@ -23,8 +23,7 @@ def test_killing_every_stage_in_turn_changes_no_result(trained, corpus, tmp_path
             command, env=ENVIRONMENT, stderr=subprocess.PIPE, text=True, start_new_session=True
         ) as run:
             stage = next(
-                (s for line in run.stderr if ": running" in line and (s := line.split()[0]) not in stopped),
-                None,
+                (s for line in run.stderr if ": running" in line and (s := line.split()[0]) not in stopped), None
             )
             if stage is None:
                 break

@@ -25,29 +25,18 @@ from nsst.stages.commands import COMMANDS, STAGES
 def test_results_have_the_promised_fields(trained):
     rows = json.loads((trained / "results.json").read_text())["systems"]
     identities = [(row["system"], row["states"], row.get("match_registers")) for row in rows]
-    assert identities == [
-        ("basic", 6, True),
-        ("basic", 6, False),
-        ("factored", 6, None),
-        ("phrase", None, None),
-    ]
+    assert identities == [("basic", 6, True), ("basic", 6, False), ("factored", 6, None), ("phrase", None, None)]
     for row in rows:
         lines = lines_of(trained / row["hypothesis"])
         assert row["coverage"] == pytest.approx(sum(map(bool, lines)) / 60, abs=0.05)
         assert (
-            row["bleu"] <= row["bleu_covered"]
-            and row["chrf"] > 0
-            and row["ter"] >= 0
-            and "tok:13a" in row["signature"]
+            row["bleu"] <= row["bleu_covered"] and row["chrf"] > 0 and row["ter"] >= 0 and "tok:13a" in row["signature"]
         )
     assert rows[2]["bleu"] > 90 and rows[3]["bleu"] > 70
 
 
 def test_the_script_names_every_stage_in_order():
-    assert re.findall(r"^stage (\S+)", (ROOT / "run_experiments.sh").read_text(), re.MULTILINE) == [
-        *STAGES,
-        "summary",
-    ]
+    assert re.findall(r"^stage (\S+)", (ROOT / "run_experiments.sh").read_text(), re.MULTILINE) == [*STAGES, "summary"]
 
 
 def test_a_copied_work_directory_is_fresh_and_prints_its_results(work):
@@ -68,32 +57,20 @@ def test_a_change_reruns_only_what_is_downstream(work, nsst):
 
 
 def test_a_sweep_shares_cleaning_and_alignment(work):
-    ran = jobs_that_ran(
-        run_pipeline("--work-dir", work, "--states", "6,3", "--systems", "basic", "--to", "extract")
-    )
+    ran = jobs_that_ran(run_pipeline("--work-dir", work, "--states", "6,3", "--systems", "basic", "--to", "extract"))
     assert ran == {("train-hmm", "hmm-3"), ("extract", "basic-3")}
 
 
 def test_an_output_that_exists_but_is_wrong_is_rebuilt(work, trained):
     write(work / "align/words.fast-align.links", "0-0")
-    assert jobs_that_ran(run_pipeline("--work-dir", work, "--from", "pair")) == {
-        ("align", "words.fast-align")
-    }
+    assert jobs_that_ran(run_pipeline("--work-dir", work, "--from", "pair")) == {("align", "words.fast-align")}
     assert results_of(work) == results_of(trained)
     assert len(jobs_that_ran(run_pipeline("--work-dir", work, "--only", "pair", "--force"))) == 2
 
 
 def test_the_same_files_whatever_the_jobs(trained, corpus, tmp_path):
     run_pipeline(
-        "--corpus",
-        corpus,
-        "--work-dir",
-        tmp_path,
-        "--systems",
-        "basic,factored,phrase",
-        *QUICK,
-        "--jobs",
-        "1",
+        "--corpus", corpus, "--work-dir", tmp_path, "--systems", "basic,factored,phrase", *QUICK, "--jobs", "1"
     )
     assert results_of(tmp_path) == results_of(trained)
 
@@ -108,9 +85,7 @@ def test_a_work_directory_outlives_its_corpus(nsst, corpus, tmp_path):
 
 
 def test_five_pairs_give_a_tiny_model_with_warnings(corpus, tmp_path):
-    process = run_pipeline(
-        "--corpus", corpus, "--subset", "5", "--systems", "basic,factored,phrase", cwd=tmp_path
-    )
+    process = run_pipeline("--corpus", corpus, "--subset", "5", "--systems", "basic,factored,phrase", cwd=tmp_path)
     assert "only 3 training pairs" in process.stderr and "free parameters" in process.stderr
     assert (tmp_path / "output/report.html").exists()
 
@@ -128,17 +103,13 @@ def test_a_hopeless_corpus_gets_one_clear_sentence(tmp_path, german, english, me
     write(tmp_path / "text.de", *german)
     write(tmp_path / "text.en", *english)
     errors = run_pipeline("--corpus", "text", cwd=tmp_path, code=2).stderr
-    assert (
-        re.search(message, errors.splitlines()[-1])
-        and "Traceback" not in errors
-        and "train-hmm" not in errors
-    )
+    assert re.search(message, errors.splitlines()[-1]) and "Traceback" not in errors and "train-hmm" not in errors
 
 
 def test_the_reports_preset_keeps_empty_pairs_and_case(corpus, tmp_path):
     for language in ("de", "en"):
         lines = lines_of(corpus.with_suffix(f".{language}"))[:100]
-        lines[50 + (language == "de")] = "1999"
+        lines[52 + (language == "de")] = "1999"
         write(tmp_path / f"text.{language}", *lines)
     run_pipeline("--corpus", "text", "--preset", "report", "--set", "hmm.iterations=2", cwd=tmp_path)
     rows = json.loads((tmp_path / "output/results.json").read_text())["systems"]
@@ -217,10 +188,7 @@ def test_strict_says_how_much_it_deleted(nsst, tmp_path):
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_command_has_help(command):
-    assert (
-        "--debug"
-        in subprocess.run([*NSST, command, "--help"], capture_output=True, text=True, check=True).stdout
-    )
+    assert "--debug" in subprocess.run([*NSST, command, "--help"], capture_output=True, text=True, check=True).stdout
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
@@ -239,6 +207,4 @@ def test_the_documented_commands_run(page, tmp_path):
         )
         assert process.returncode == 0, process.stderr
         for expected in re.findall(r"^#> (.*)", block, re.MULTILINE):
-            assert expected.split() in [
-                line.split() for line in (process.stdout + process.stderr).splitlines()
-            ]
+            assert expected.split() in [line.split() for line in (process.stdout + process.stderr).splitlines()]

@@ -43,16 +43,8 @@ def test_a_file_cut_short_names_itself_and_its_stage(work, name, share):
 
 def test_files_from_another_run_are_refused(nsst, work, tmp_path):
     for options, name, message in [
-        (
-            ["--set", "seed=2"],
-            "hmm-6.npz",
-            "factored-6.npz: the file is from another run than .* stage extract",
-        ),
-        (
-            ["--threshold", "30"],
-            "tokenizer.pkl",
-            "hmm-6.npz: the file is from another run than .* stage train-hmm",
-        ),
+        (["--set", "seed=2"], "hmm-6.npz", "factored-6.npz: the file is from another run than .* stage extract"),
+        (["--threshold", "30"], "tokenizer.pkl", "hmm-6.npz: the file is from another run than .* stage train-hmm"),
     ]:
         nsst("train-hmm", "--work-dir", work, "--output", "other/hmm-6.npz", *options)
         shutil.copy(tmp_path / "other" / name, work / "train-hmm")

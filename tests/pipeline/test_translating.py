@@ -16,13 +16,7 @@ TOTAL = ["factored", "phrase"]
 def translate(nsst, trained, tmp_path):
     def translate(lines, *options, **expectation):
         answer = nsst(
-            "translate",
-            "--model",
-            trained,
-            "--input",
-            write(tmp_path / "in", *lines),
-            *options,
-            **expectation,
+            "translate", "--model", trained, "--input", write(tmp_path / "in", *lines), *options, **expectation
         )
         return answer if expectation else answer.split("\n")[:-1]
 
@@ -43,11 +37,7 @@ def test_the_python_interface(trained):
 
 @pytest.mark.parametrize("system", ["basic", *TOTAL])
 def test_a_file_translates_as_the_pipelines_test_set_did(translate, trained, corpus, system):
-    rows = [
-        row
-        for row in json.loads((trained / "results.json").read_text())["systems"]
-        if row["system"] == system
-    ]
+    rows = [row for row in json.loads((trained / "results.json").read_text())["systems"] if row["system"] == system]
     best = max(rows, key=lambda row: row["dev_bleu"])
     assert translate(lines_of(corpus.with_suffix(".de"))[:60], "--system", system) == lines_of(
         trained / best["hypothesis"]
@@ -56,9 +46,7 @@ def test_a_file_translates_as_the_pipelines_test_set_did(translate, trained, cor
 
 @pytest.mark.parametrize("system", ["basic", *TOTAL])
 def test_one_line_out_for_each_line_in(translate, system):
-    lines = translate(
-        ["", " \t", "Qwrtz Xyz", f"{SENTENCE} " * 715, "a\x0cb\u2028c", "hat"], "--system", system
-    )
+    lines = translate(["", " \t", "Qwrtz Xyz", f"{SENTENCE} " * 715, "a\x0cb\u2028c", "hat"], "--system", system)
     assert len(lines) == 6
     if system != "basic":
         assert lines[:3] == ["", "", "Qwrtz Xyz"] and lines[3].count("book") == 715 and lines[5]
@@ -66,15 +54,7 @@ def test_one_line_out_for_each_line_in(translate, system):
 
 @pytest.mark.parametrize("system", TOTAL)
 def test_identifiers_numbers_and_tags_come_through(translate, system):
-    kept = [
-        "OM_AUF.OBJ_STAT_CD",
-        "3.5.1",
-        "https://example.org/a?b=1",
-        "z.B.",
-        "1999",
-        '<a href="x y">',
-        "</a>",
-    ]
+    kept = ["OM_AUF.OBJ_STAT_CD", "3.5.1", "https://example.org/a?b=1", "z.B.", "1999", '<a href="x y">', "</a>"]
     line = "Er liest {} {} {} {} {} {}das Buch{}.".format(*kept)
     (output,) = translate([line], "--system", system)
     assert all(part in output for part in kept) and output.index("<a ") < output.index("</a>")
@@ -92,8 +72,7 @@ def test_a_trace_replays_to_the_translation(translate, tmp_path):
 @pytest.mark.parametrize("system", TOTAL)
 def test_n_best_lists(translate, system):
     rows = [
-        line.split(" ||| ")
-        for line in translate([SENTENCE] * 2, "--system", system, "--n-best", "5", "--distinct")
+        line.split(" ||| ") for line in translate([SENTENCE] * 2, "--system", system, "--n-best", "5", "--distinct")
     ]
     first = [row for row in rows if row[0] == "0"]
     assert 1 < len({row[1] for row in first}) == len(first) == len(rows) / 2
@@ -104,10 +83,7 @@ def test_n_best_lists(translate, system):
 def test_exact_search_and_word_graphs(translate, nsst, tmp_path):
     assert translate([SENTENCE], "--search", "exact", "--word-graph", "graphs") == [TRANSLATION]
     assert "certified optimal" in nsst.err
-    assert (
-        "book" in (tmp_path / "graphs/1.syms").read_text()
-        and "book" in (tmp_path / "graphs/1.fst.txt").read_text()
-    )
+    assert "book" in (tmp_path / "graphs/1.syms").read_text() and "book" in (tmp_path / "graphs/1.fst.txt").read_text()
 
 
 @pytest.mark.parametrize("system", TOTAL)
@@ -115,21 +91,14 @@ def test_fixed_translations(translate, tmp_path, system):
     marked = SENTENCE.replace("das Buch", '<n translation="R&amp;D / Order">das Buch</n>')
     assert translate([marked], "--system", system, "--xml-input", "exclusive")[0].count("R&D / Order") == 1
     assert "</n>" in translate([marked], "--system", system)[0]
-    glossary = write(
-        tmp_path / "terms", "# terms", "der Lehrer\tsudo", "Buch\tGlobalOrder\ta remark", "Lehrer\tnever"
-    )
+    glossary = write(tmp_path / "terms", "# terms", "der Lehrer\tsudo", "Buch\tGlobalOrder\ta remark", "Lehrer\tnever")
     (output,) = translate([SENTENCE], "--system", system, "--glossary", glossary)
     assert "sudo" in output and "GlobalOrder" in output and "never" not in output
 
 
 def test_bad_markup_is_named_and_no_line_is_lost(translate, tmp_path):
     message = translate(
-        [SENTENCE, '<n translation="a">Buch', SENTENCE],
-        "--xml-input",
-        "exclusive",
-        "--output",
-        "out",
-        fails=True,
+        [SENTENCE, '<n translation="a">Buch', SENTENCE], "--xml-input", "exclusive", "--output", "out", fails=True
     )
     assert "line 2: <n translation=…> is never closed" in message
     assert lines_of(tmp_path / "out")[::2] == [TRANSLATION] * 2
@@ -137,9 +106,7 @@ def test_bad_markup_is_named_and_no_line_is_lost(translate, tmp_path):
 
 def test_each_line_is_answered_as_it_arrives_and_a_closed_pipe_is_quiet(trained):
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
-    with subprocess.Popen(
-        [*NSST, "translate", "--model", trained], encoding="utf-8", bufsize=1, **pipes
-    ) as process:
+    with subprocess.Popen([*NSST, "translate", "--model", trained], encoding="utf-8", bufsize=1, **pipes) as process:
         for _ in range(2):
             print(SENTENCE, file=process.stdin)
             assert process.stdout.readline() == TRANSLATION + "\n"

@@ -22,9 +22,7 @@ def odd(tmp_path_factory, corpus):
             directory / f"text.{language}",
             *(f"{ODD_WORDS} {line}" for line in lines_of(corpus.with_suffix(f".{language}"))),
         )
-    run_pipeline(
-        "--corpus", "text", "--pretokenized", "--systems", "basic,factored,phrase", *QUICK, cwd=directory
-    )
+    run_pipeline("--corpus", "text", "--pretokenized", "--systems", "basic,factored,phrase", *QUICK, cwd=directory)
     return directory / "output"
 
 
@@ -43,10 +41,7 @@ def test_the_page_and_its_files_keep_text_as_text(odd):
     assert SCRIPT in page.xpath("string(//dd)")
     assert all(link.startswith(("data:", "#")) for link in page.xpath("//@src | //@href"))
     cells = [
-        cell
-        for path in odd.glob("report/*.csv")
-        for row in csv.reader(path.open(encoding="utf-8-sig"))
-        for cell in row
+        cell for path in odd.glob("report/*.csv") for row in csv.reader(path.open(encoding="utf-8-sig")) for cell in row
     ]
     assert any(cell.startswith("'=1+1") for cell in cells)
     assert not any(cell.startswith(("=", "+", "@")) for cell in cells)
@@ -74,8 +69,8 @@ def test_the_report_in_a_browser_without_network(odd, width):
 
 
 def test_each_kind_of_error():
-    hypothesis = ["now", "The", "cats", ",", "saw", "Zorp", "a", "b", "Hausboot", "c", "part", "session", "d", "big", "e", "very", "f"]
-    reference = ["the", "cat", "saw", "a", "now", "b", "c", "part-session", "d", "large", "e", "f", "too"]
+    hypothesis = "now The cats , saw a Zorp b Hausboot c part session d big e very f".split()
+    reference = "the cat saw a b now c part-session d large e f too".split()
     found = differences(["Zorp", "Hausboot"], hypothesis, reference, {"haus", "boot"}, stemmer_for("en"))
     assert sorted(found) == [
         ("case", "The", "the"),
@@ -113,9 +108,7 @@ def test_why_names_a_register_mismatch(nsst, tmp_path):
 
 def test_inspecting_words_states_and_runs(nsst, trained):
     assert '"Buch"\t"book"' in nsst("inspect", "--model", trained, "--word", "Buch")
-    assert '"Buch"\t(x1, x2 "book")' in nsst(
-        "inspect", "--model", trained, "--word", "Buch", "--system", "basic"
-    )
+    assert '"Buch"\t(x1, x2 "book")' in nsst("inspect", "--model", trained, "--word", "Buch", "--system", "basic")
     assert "next state" in nsst("inspect", "--model", trained, "--state", "0")
     assert "0 to 5" in nsst("inspect", "--model", trained, "--state", "6", fails=True)
     picture = etree.fromstring(nsst("inspect", "--model", trained, "--run", "Er hat das Buch gelesen."))

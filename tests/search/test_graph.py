@@ -8,9 +8,7 @@ def paths_into(graph, node):
     if node == 0:
         return [()]
     return [
-        (*path, arc)
-        for arc in np.flatnonzero(graph.target == node)
-        for path in paths_into(graph, graph.source[arc])
+        (*path, arc) for arc in np.flatnonzero(graph.target == node) for path in paths_into(graph, graph.source[arc])
     ]
 
 
@@ -19,9 +17,7 @@ def test_a_star_lists_the_paths_in_order(seed):
     random = np.random.default_rng(seed)
     target = np.repeat(np.arange(1, 8, dtype=np.int32), 3)
     graph = Graph(
-        random.integers(np.maximum(target - 3, 0), target).astype(np.int32),
-        target,
-        random.integers(-3, 3, 21) / 2,
+        random.integers(np.maximum(target - 3, 0), target).astype(np.int32), target, random.integers(-3, 3, 21) / 2
     )
     every = sorted((graph.score[list(path)].sum() for path in paths_into(graph, 7)), reverse=True)
     paths = best_paths(graph, 10_000, False, lambda paths: paths)[0].to_lists()

@@ -41,14 +41,7 @@ def test_an_error_in_a_file_names_its_line(tmp_path):
 
 def test_values_are_read_by_their_type(tmp_path):
     layer = read_layer(
-        write(
-            tmp_path / "c.yaml",
-            "source: no",
-            "states: 5",
-            "lm:",
-            "hmm: {smoothing: 1e-3}",
-            "corpus.prefix: a",
-        )
+        write(tmp_path / "c.yaml", "source: no", "states: 5", "lm:", "hmm: {smoothing: 1e-3}", "corpus.prefix: a")
     )
     assert layer == {"source": "no", "states": [5], "hmm.smoothing": 0.001, "corpus.prefix": tmp_path / "a"}
     write_layer(tmp_path / "again.yaml", layer)
@@ -62,7 +55,28 @@ def test_option_beats_config_beats_remembered(nsst, tmp_path):
     assert (settings.hmm.threshold, settings.seed, settings.lm.order, settings.states) == (4, 2, 3, [4])
 
 
-FRAGMENTS = ["hmm", "states", "seed", "version", ":", ": ", " ", "\n", "\n  ", "- ", "[", "]", "{", "}", "1", "&a ", "*a", "!!python/name:os.system ", '"', "? "]  # fmt: skip
+FRAGMENTS = [
+    "hmm",
+    "states",
+    "seed",
+    "version",
+    ":",
+    ": ",
+    " ",
+    "\n",
+    "\n  ",
+    "- ",
+    "[",
+    "]",
+    "{",
+    "}",
+    "1",
+    "&a ",
+    "*a",
+    "!!python/name:os.system ",
+    '"',
+    "? ",
+]
 
 
 @given(st.lists(st.sampled_from(FRAGMENTS), max_size=12))

@@ -32,24 +32,14 @@ def test_the_worked_example():
         '0\t"1"\t(x1 "3", x2 "4")\t1\t1',
         '1\t"2"\t(x1 "5" x2)\t2\t1',
     ]
-    assert figures["rules"]["all"] == {
-        "rules": 3,
-        "mean_count": 1,
-        "mean_targets": 1.5,
-        "deviation_targets": 0.5,
-    }
+    assert figures["rules"]["all"] == {"rules": 3, "mean_count": 1, "mean_targets": 1.5, "deviation_targets": 0.5}
 
 
-@given(
-    st.lists(WORDS, min_size=1, max_size=7),
-    st.lists(st.tuples(WORDS, st.integers(0, 6)), min_size=1, max_size=9),
-)
+@given(st.lists(WORDS, min_size=1, max_size=7), st.lists(st.tuples(WORDS, st.integers(0, 6)), min_size=1, max_size=9))
 def test_replaying_a_pairs_rules_gives_its_target(tmp_path, source, aligned):
     target, owners = [word for word, _ in aligned], [owner % len(source) for _, owner in aligned]
     words = sorted(set(source))
-    extracted, _ = rules_of(
-        [[words.index(w) + 1 for w in source]], words, range(len(source)), [target], [owners]
-    )
+    extracted, _ = rules_of([[words.index(w) + 1 for w in source]], words, range(len(source)), [target], [owners])
     rules = read_rules(write(tmp_path / "rules", *rule_file_lines(extracted)))
     assignments = [parse_assignment(rules.assignments[row[2]]) for row in sorted(rules.table.tolist())]
     assert replay(assignments) == target
@@ -66,16 +56,11 @@ def plain_decoder(rules, words, match_registers):
             usable = [rule for rule in rules if rule[:2] == (state, word)]
             if match_registers:
                 usable = [
-                    rule
-                    for rule in usable
-                    if sorted(registers_read(rule[2])) == list(range(1, len(registers) + 1))
+                    rule for rule in usable if sorted(registers_read(rule[2])) == list(range(1, len(registers) + 1))
                 ]
             padded = [None, *registers, [], [], []]
             for _, _, assignment, after, count in usable:
-                new = [
-                    [w for p in parts for w in (padded[p] if isinstance(p, int) else [p])]
-                    for parts in assignment
-                ]
+                new = [[w for p in parts for w in (padded[p] if isinstance(p, int) else [p])] for parts in assignment]
                 candidate = score + math.log(count / sum(rule[4] for rule in usable)), new
                 reached[after] = max(reached.get(after, candidate), candidate)
         best = reached
@@ -119,9 +104,7 @@ def test_bad_rule_files_are_refused(tmp_path, line, message):
         read_rules(write(tmp_path / "rules", '-1 "a" ("b") 0', line))
 
 
-@given(
-    st.lists(st.sampled_from(["x1", "x2", "x0", '"a"', '"', ",", " ", " ", "ε", "\\", "(", ")"]), max_size=8)
-)
+@given(st.lists(st.sampled_from(["x1", "x2", "x0", '"a"', '"', ",", " ", " ", "ε", "\\", "(", ")"]), max_size=8))
 def test_any_assignment_is_refused_or_can_be_written_again(parts):
     with suppress(ValueError):
         assignment = parse_assignment(f"({''.join(parts)})")

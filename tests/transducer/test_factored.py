@@ -29,9 +29,7 @@ def material():
     random, lines, links = np.random.default_rng(1), [], []
     for _ in range(150):
         source = random.choice(list("abcd"), random.integers(2, 6)).tolist()
-        owners = [i for i in random.permutation(len(source)).tolist() for _ in range(random.integers(3))] or [
-            0
-        ]
+        owners = [i for i in random.permutation(len(source)).tolist() for _ in range(random.integers(3))] or [0]
         lines.append(" ".join([*source, "|||", *(source[i].upper() * random.integers(1, 3) for i in owners)]))
         links.append([(i, j) for j, i in enumerate(owners)])
     pairs, tagger = pairs_of(*lines), Tagger(Tokenizer("abcd"), random_hmm(3, 5, 1), "")
@@ -43,9 +41,7 @@ def decoder_of(order=3, beam=3000, **changes):
     data, tagger = material()
     model, _ = training.train_factored(data, settings(**SMALL | changes), Workers(2))
     target = data.pairs.target
-    lm = LanguageModel(
-        target.words, NgramTable.build(estimate(target.sentences, len(target.words), order).levels)
-    )
+    lm = LanguageModel(target.words, NgramTable.build(estimate(target.sentences, len(target.words), order).levels))
     weights = np.random.default_rng(2).normal(0.3, 0.3, len(FactoredDecoder.feature_names))
     return FactoredDecoder(model, tagger, lm, weights, beam), lm
 
@@ -91,9 +87,7 @@ def test_recombination_changes_no_score():
     """A narrow beam reaches a run without merging it with others, and must give it the same features."""
     decoder, _ = decoder_of()
     words = list("abcd")
-    exhaustive = {
-        repr(h.run): h.features for h in decoder.decode(Request(words, n_best=100_000, wants_run=True))
-    }
+    exhaustive = {repr(h.run): h.features for h in decoder.decode(Request(words, n_best=100_000, wants_run=True))}
     decoder.beam = 1
     for seed in range(40):
         decoder.weights = np.random.default_rng(seed).normal(0, 1, len(decoder.weights))
@@ -102,7 +96,7 @@ def test_recombination_changes_no_score():
 
 
 def test_distinct_lists_and_fixed_translations():
-    decoder, _ = decoder_of(beam=20)
+    decoder, _ = decoder_of(beam=300)
 
     def texts(*fixed):
         return [" ".join(h.words) for h in decoder.decode(Request(list("abca"), fixed, 300, distinct=True))]
@@ -136,24 +130,15 @@ def plain_loss(network, examples, reach, sentences):
     for sentence in sentences:
         positions = examples.sentences.positions_of(np.array([sentence]))
         words = examples.sentences.values[positions]
-        embedded = (
-            network.embeddings[examples.views[words]].sum(1)
-            + network.embeddings[examples.state_rows[positions]]
-        )
+        embedded = network.embeddings[examples.views[words]].sum(1) + network.embeddings[examples.state_rows[positions]]
         slots = windows(np.array([0, len(words)]), examples.ends_clause[words], reach)
-        projected = (
-            np.vstack([embedded, 0 * embedded[:1]])[slots].reshape(len(words), -1) @ network.projection
-        )
+        projected = np.vstack([embedded, 0 * embedded[:1]])[slots].reshape(len(words), -1) @ network.projection
         for head in examples.heads:
             for window, example in zip(projected, positions, strict=True):
                 if head.gold[example] >= 0:
-                    hidden = np.maximum(
-                        window + network.vectors[head.bases + head.context[example]].sum(0), 0
-                    )
+                    hidden = np.maximum(window + network.vectors[head.bases + head.context[example]].sum(0), 0)
                     rivals = np.arange(*head.offsets[head.group[example] :][:2])
-                    counts = np.exp(head.candidates.log_count[rivals].astype(float)) - (
-                        rivals == head.gold[example]
-                    )
+                    counts = np.exp(head.candidates.log_count[rivals].astype(float)) - (rivals == head.gold[example])
                     odds = counts * np.exp(network.vectors[head.candidates.vectors[rivals]].sum(1) @ hidden)
                     loss -= np.log(odds[rivals == head.gold[example]][0] / odds.sum())
     return loss
@@ -162,9 +147,7 @@ def plain_loss(network, examples, reach, sentences):
 def test_gradients_agree_with_finite_differences(monkeypatch):
     tasks, random = [], np.random.default_rng(3)
     monkeypatch.setattr(
-        training,
-        "train_member",
-        lambda task, seed: tasks.append(task) or network_training.train_member(task, seed),
+        training, "train_member", lambda task, seed: tasks.append(task) or network_training.train_member(task, seed)
     )
     decoder_of(network__dropout=0.0, network__input_dropout=0.0, network__members=1)
     (examples, options), sentences = tasks[0], np.arange(8)

@@ -15,11 +15,7 @@ def test_markup_gives_spans_and_leaves_other_tags():
     assert (tokens, fixed) == (["a", "<b>", "c", "d", "e"], [Fixed(2, 4, ("X", "Y"), "inclusive")])
 
 
-@given(
-    st.lists(
-        st.sampled_from(['<n translation="T">', "</n>", "<n>", "<", ">", '"', " word ", " word "]), max_size=9
-    )
-)
+@given(st.lists(st.sampled_from(['<n translation="T">', "</n>", "<n>", "<", ">", '"', " word ", " word "]), max_size=9))
 def test_any_markup_is_refused_or_loses_no_word(parts):
     with suppress(ValueError):
         tokens, fixed = read_markup("".join(parts), str.split, "exclusive")
@@ -29,8 +25,7 @@ def test_any_markup_is_refused_or_loses_no_word(parts):
 
 
 @pytest.mark.parametrize(
-    ("line", "message"),
-    [("Buch,book", "line 2: expected a term, a tab"), ("a\tB", "line 2: 'a' has another")],
+    ("line", "message"), [("Buch,book", "line 2: expected a term, a tab"), ("a\tB", "line 2: 'a' has another")]
 )
 def test_a_bad_glossary_names_its_line(tmp_path, line, message):
     with pytest.raises(NsstError, match=message):

@@ -19,11 +19,7 @@ SENTENCE = st.lists(st.sampled_from("abc"), max_size=9)
 @given(SENTENCE, SENTENCE)
 def test_statistics_agree_with_sacrebleu(hypothesis, reference):
     theirs = sacrebleu.corpus_bleu([" ".join(hypothesis)], [[" ".join(reference)]], tokenize="none")
-    assert bleu.statistics([hypothesis], reference)[0].tolist() == [
-        *theirs.counts,
-        *theirs.totals,
-        theirs.ref_len,
-    ]
+    assert bleu.statistics([hypothesis], reference)[0].tolist() == [*theirs.counts, *theirs.totals, theirs.ref_len]
 
 
 def task():
@@ -45,9 +41,7 @@ def test_line_search_is_as_good_as_a_fine_grid():
     for weights, direction in np.random.default_rng(2).normal(size=(5, 2, 3)):
         step, score = mert.line_search(pool, weights, direction)
         assert score == pytest.approx(pool.bleu(weights + step * direction))
-        assert (
-            score >= max(pool.bleu(weights + other * direction) for other in np.linspace(-9, 9, 300)) - 1e-9
-        )
+        assert score >= max(pool.bleu(weights + other * direction) for other in np.linspace(-9, 9, 300)) - 1e-9
 
 
 def test_gradient_of_expected_bleu():
@@ -63,9 +57,7 @@ def test_tuning_learns_to_avoid_errors(method):
     def decode(weights, n_best):
         return [sorted(hypotheses, key=lambda h: -weights @ h.features)[:n_best] for hypotheses in lists]
 
-    rounds = list(
-        tuning_rounds(decode, references, np.ones(3), settings(tune__method=method).tune, 1, 0, Workers(2))
-    )
+    rounds = list(tuning_rounds(decode, references, np.ones(3), settings(tune__method=method).tune, 1, 0, Workers(2)))
     assert rounds[0].bleu < 40
     assert max(result.bleu for result in rounds) >= pool.bleu(np.array([-1.0, 0, 0])) - 1
 

@@ -23,9 +23,7 @@ _RAREST_SHARE = 0.01
 
 
 def align_sentences(
-    documents: Sequence[tuple[Sequence[str], Sequence[str]]],
-    dictionary: Sequence[tuple[str, str]],
-    workers: Workers,
+    documents: Sequence[tuple[Sequence[str], Sequence[str]]], dictionary: Sequence[tuple[str, str]], workers: Workers
 ) -> list[list[Group]]:
     """For each document pair, its groups in order. Every sentence is in one; all documents share one lexicon."""
     sentences = [list(chain.from_iterable(document[side] for document in documents)) for side in (0, 1)]
@@ -38,9 +36,7 @@ def align_sentences(
     for number in range(_PASSES):
         sides = _side(clues[0], lengths[0], ratio**0.5), _side(clues[1], lengths[1], ratio**-0.5)
         paths = list(
-            workers.map(
-                _align_near, (*sides, np.log(shares), _LATER_WIDTH if number else _FIRST_WIDTH), paths
-            )
+            workers.map(_align_near, (*sides, np.log(shares), _LATER_WIDTH if number else _FIRST_WIDTH), paths)
         )
         if number + 1 < _PASSES and paths:
             starts, sizes = (
@@ -50,16 +46,12 @@ def align_sentences(
             shares = (sizes[:, None] == SHAPES).all(2).sum(0) + _PRIOR_STRENGTH * SHAPE_SHARES
             shares, matched = shares / shares.sum(), sizes.all(1)
             groups = [
-                Ragged.from_lengths(spans(starts[matched, k], sizes[matched, k]), sizes[matched, k])
-                for k in (0, 1)
+                Ragged.from_lengths(spans(starts[matched, k], sizes[matched, k]), sizes[matched, k]) for k in (0, 1)
             ]
             clues = finder.clues(groups)
             ratio = (lengths[1][groups[1].values].sum() + 1) / (lengths[0][groups[0].values].sum() + 1)
     corners = ((path - start).tolist() for path, start in zip(paths, bounds, strict=False))
-    return [
-        [(range(a[0], b[0]), range(a[1], b[1])) for a, b in zip(path, path[1:], strict=False)]
-        for path in corners
-    ]
+    return [[(range(a[0], b[0]), range(a[1], b[1])) for a, b in zip(path, path[1:], strict=False)] for path in corners]
 
 
 def _side(clues: Clues, lengths: Array, scale: float) -> Side:
@@ -105,16 +97,13 @@ def _align_near(task: tuple[Side, Side, Array, int], path: Array) -> Array:
     while True:
         # The band holds the cells within `widths` of the path, across or down.
         before, after = (
-            np.interp(rows + sign * (widths // 2 + 1), path[:, 0], path[:, 1], top, bottom)
-            for sign in (-1, 1)
+            np.interp(rows + sign * (widths // 2 + 1), path[:, 0], path[:, 1], top, bottom) for sign in (-1, 1)
         )
         lows = np.minimum.accumulate(np.maximum(before - widths // 2, top)[::-1])[::-1].astype(np.int64)
         highs = np.maximum.accumulate(np.minimum(after + widths // 2, bottom)).astype(np.int64)
         path = best_groups(source, target, priors, int(first), lows, highs)
         row, j = path[:, 0] - first, path[:, 1]
-        at_edge = ((j - lows[row] < _MARGIN) & (lows[row] > top)) | (
-            (highs[row] - j < _MARGIN) & (highs[row] < bottom)
-        )
+        at_edge = ((j - lows[row] < _MARGIN) & (lows[row] > top)) | ((highs[row] - j < _MARGIN) & (highs[row] < bottom))
         width *= 2
         if not at_edge.any() or width > _WIDEST:
             return path

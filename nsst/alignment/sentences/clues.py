@@ -38,10 +38,7 @@ def words_of(sentences: Iterable[str]) -> Text:
 
 
 def _stem(word: str) -> str:
-    plain = (
-        "".join(c for c in unicodedata.normalize("NFD", word.casefold()) if not unicodedata.combining(c))
-        or word
-    )
+    plain = "".join(c for c in unicodedata.normalize("NFD", word.casefold()) if not unicodedata.combining(c)) or word
     return plain if plain[0].isdigit() else plain[:_STEM_LETTERS]
 
 
@@ -54,15 +51,10 @@ def _incidence(rows: Ragged, columns: int) -> Any:
 
 
 class ClueFinder:
-    def __init__(
-        self, sides: Sequence[Text], lengths: Sequence[Array], dictionary: Sequence[tuple[str, str]]
-    ) -> None:
+    def __init__(self, sides: Sequence[Text], lengths: Sequence[Array], dictionary: Sequence[tuple[str, str]]) -> None:
         self._characters = [max(float(side.sum()), 1) for side in lengths]
         self._words = [_incidence(side.sentences, len(side.words)) for side in sides]
-        anchors = [
-            side.conflated(lambda stem: stem if stem[0].isdigit() else stem[:_ANCHOR_LETTERS])
-            for side in sides
-        ]
+        anchors = [side.conflated(lambda stem: stem if stem[0].isdigit() else stem[:_ANCHOR_LETTERS]) for side in sides]
         known = [_shared(anchors, [(word, word) for word in anchors[0].words])]
         terms = (words_of(entry[side] for entry in dictionary) for side in (0, 1))
         known.append(_shared(sides, zip(*map(_longest_words, terms), strict=True)))
@@ -77,12 +69,9 @@ class ClueFinder:
         else:
             sample = np.arange(0, groups[0].rows, groups[0].rows // _MOST_GROUPS + 1)
             members = [
-                _incidence(side.take(sample), words.shape[0])
-                for side, words in zip(groups, self._words, strict=True)
+                _incidence(side.take(sample), words.shape[0]) for side, words in zip(groups, self._words, strict=True)
             ]
-            learned = _best_partners(
-                *((m @ words).sign() for m, words in zip(members, self._words, strict=True))
-            )
+            learned = _best_partners(*((m @ words).sign() for m, words in zip(members, self._words, strict=True)))
             present = [
                 sparse.hstack([known, words[:, columns]], "csr")
                 for known, words, columns in zip(present, self._words, learned, strict=True)
@@ -108,12 +97,11 @@ def _longest_words(terms: Text) -> list[str]:
 def _shared(sides: Sequence[Text], pairs: Iterable[tuple[str, str]]) -> list[Any]:
     """For each side, (sentences, pairs): who has its word of each pair that occurs on both sides."""
     ours, theirs = (index_of(side.words) for side in sides)
-    found = np.array(
-        sorted({(ours[a], theirs[b]) for a, b in pairs if a in ours and b in theirs}), np.int64
-    ).reshape(-1, 2)
+    found = np.array(sorted({(ours[a], theirs[b]) for a, b in pairs if a in ours and b in theirs}), np.int64).reshape(
+        -1, 2
+    )
     return [
-        _incidence(side.sentences, len(side.words))[:, columns]
-        for side, columns in zip(sides, found.T, strict=True)
+        _incidence(side.sentences, len(side.words))[:, columns] for side, columns in zip(sides, found.T, strict=True)
     ]
 
 
@@ -126,7 +114,7 @@ def _best_partners(source: Any, target: Any) -> tuple[Array, Array]:
     dice = (2 * both - 1) / (ours + theirs)
     good = np.flatnonzero((dice >= _LEAST_DICE) & (both * source.shape[0] > 1.5 * ours * theirs))
     good = good[np.lexsort((columns[good], rows[good], -dice[good]))]
-    firsts = np.intersect1d(*(np.unique(words[good], return_index=True)[1] for words in (rows, columns)))
+    firsts = np.intersect1d(np.unique(rows[good], return_index=True)[1], np.unique(columns[good], return_index=True)[1])
     return rows[good[firsts]], columns[good[firsts]]
 
 
@@ -144,6 +132,4 @@ def _rarest(present: Any, counts: Array) -> Ragged:
     order = np.lexsort((entries.col, counts[entries.col], entries.row))
     rows, columns = entries.row[order], entries.col[order]
     kept = np.arange(len(rows)) - np.searchsorted(rows, rows) < MOST_CLUES
-    return Ragged(
-        columns[kept].astype(np.int32), offsets_of(np.bincount(rows[kept], minlength=present.shape[0]))
-    )
+    return Ragged(columns[kept].astype(np.int32), offsets_of(np.bincount(rows[kept], minlength=present.shape[0])))

@@ -9,9 +9,7 @@ from nsst.alignment.sentences.clues import Clues
 from nsst.compute.kernel import Array, inner, kernel
 
 # The numbers of source and target sentences that a group can have, and how common each is at first.
-SHAPES = np.array(
-    [(1, 1), (1, 0), (0, 1), (2, 1), (1, 2), (2, 2), (3, 1), (1, 3), (3, 2), (2, 3), (4, 1), (1, 4)]
-)
+SHAPES = np.array([(1, 1), (1, 0), (0, 1), (2, 1), (1, 2), (2, 2), (3, 1), (1, 3), (3, 2), (2, 3), (4, 1), (1, 4)])
 SHAPE_SHARES = np.array([0.78, 0.02, 0.02, 0.06, 0.06, 0.02, 0.012, 0.012, 0.004, 0.004, 0.003, 0.003])
 
 _LONGEST_SIDE = 4
@@ -79,9 +77,7 @@ def _compare(
     for k in range(len(ours)):
         bits[ours[k]] = 1 << k
     for j in range(reach[0], reach[1]):
-        theirs = target.of_sentences.values[
-            target.of_sentences.offsets[j] : target.of_sentences.offsets[j + 1]
-        ]
+        theirs = target.of_sentences.values[target.of_sentences.offsets[j] : target.of_sentences.offsets[j + 1]]
         found = answered = 0
         for k in range(len(theirs)):
             found, answered = found | bits[theirs[k]], answered | (bits[theirs[k]] != 0) << k
@@ -91,13 +87,8 @@ def _compare(
 
 
 @inner
-def _evidence(
-    source: Side, target: Side, i0: int, i1: int, j0: int, j1: int, masks: Array, origin: int
-) -> float:
-    ours, theirs = (
-        source.characters[i1] - source.characters[i0],
-        target.characters[j1] - target.characters[j0],
-    )
+def _evidence(source: Side, target: Side, i0: int, i1: int, j0: int, j1: int, masks: Array, origin: int) -> float:
+    ours, theirs = (source.characters[i1] - source.characters[i0], target.characters[j1] - target.characters[j0])
     clues = 0.0
     for i in range(i0, i1):
         matched = 0

@@ -11,9 +11,7 @@ class Candidate(NamedTuple):
     sentences: int = 2  # on both sides together
 
 
-def usable_pairs(
-    candidates: Iterable[Candidate], max_group: int, dropped: Counter[str]
-) -> Iterator[tuple[str, str]]:
+def usable_pairs(candidates: Iterable[Candidate], max_group: int, dropped: Counter[str]) -> Iterator[tuple[str, str]]:
     """Counts the others in `dropped`, by reason."""
     seen: set[tuple[str, str]] = set()
     for source, target, sentences in candidates:

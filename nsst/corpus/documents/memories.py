@@ -37,9 +37,7 @@ def _tmx(path: Path, source: str, target: str) -> Iterator[tuple[str, str]]:
     for language in (source, target):
         if base_language(language) not in map(base_language, languages):
             found = ", ".join(sorted(languages)) or "none"
-            raise NsstError(
-                f"{path} has no segments in {language} (it has: {found}); set --source and --target"
-            )
+            raise NsstError(f"{path} has no segments in {language} (it has: {found}); set --source and --target")
 
 
 def _variant(variants: dict[str, str], language: str) -> str:
@@ -66,9 +64,7 @@ def _tsv(path: Path, source: str, target: str, encoding: str | None) -> Iterator
             continue
         cells = [cell.strip() for cell in line.split("\t")]
         if len(cells) < 2 or any(cells[2:]):
-            raise LineError(
-                path, number, "expected two columns, source and target, with one tab between them"
-            )
+            raise LineError(path, number, "expected two columns, source and target, with one tab between them")
         heading = [base_language(cell.strip('"')) for cell in cells[:2]] if is_first else []
         languages, is_first = [base_language(source), base_language(target)], False
         if heading in (languages, languages[::-1], ["source", "target"]):

@@ -40,9 +40,7 @@ def files_under(places: list[Path]) -> dict[str, Path]:
 def pair_files(files: Mapping[str, Path], pattern: str | None, source: str, target: str) -> Pairing:
     """Without a pattern the usual ones are tried, and translation memories are taken too."""
     expressions = [_expression(text, source, target) for text in ([pattern] if pattern else _USUAL_PATTERNS)]
-    memories = [
-        path for path in files.values() if kind_of(path) in _MEMORY_KINDS and (not pattern or len(files) == 1)
-    ]
+    memories = [path for path in files.values() if kind_of(path) in _MEMORY_KINDS and (not pattern or len(files) == 1)]
     groups: defaultdict[tuple[str, str], tuple[list[Path], list[Path]]] = defaultdict(lambda: ([], []))
     for name, path in files.items():
         match = next(filter(None, (expression.fullmatch(name) for expression in expressions)), None)
@@ -55,12 +53,8 @@ def pair_files(files: Mapping[str, Path], pattern: str | None, source: str, targ
 
 def _expression(pattern: str, source: str, target: str) -> re.Pattern[str]:
     if pattern.count("{id}") != 1 or pattern.count("{lang}") != 1:
-        raise NsstError(
-            f"the pattern {pattern!r} needs {{id}} and {{lang}} once each, as in {{id}}.{{lang}}.xml"
-        )
+        raise NsstError(f"the pattern {pattern!r} needs {{id}} and {{lang}} once each, as in {{id}}.{{lang}}.xml")
     language = f"(?:(?P<source>{re.escape(source)})|{re.escape(target)})(?:[-_](?-i:[A-Z]{{2}}))??"
     fields = {"{id}": "(?P<id>[^/]+?)", "{lang}": language, "*": "[^/]*"}
     pieces = re.split(r"(\{id\}|\{lang\}|\*)", pattern)
-    return re.compile(
-        "(?P<folder>(?:.*/)?)" + "".join(fields.get(piece, re.escape(piece)) for piece in pieces), re.I
-    )
+    return re.compile("(?P<folder>(?:.*/)?)" + "".join(fields.get(piece, re.escape(piece)) for piece in pieces), re.I)

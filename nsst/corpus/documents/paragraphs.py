@@ -27,9 +27,7 @@ def read_paragraphs(path: Path, language: str, encoding: str | None) -> list[str
     if kind in _UNREAD_KINDS:
         raise NsstError(f"{path}: {kind} files are not read; convert them to TEI or plain text")
     paragraphs = (
-        _tei(path)
-        if kind in (".xml", ".tei")
-        else _plain(list(read_lines(path, encoding=encoding, language=language)))
+        _tei(path) if kind in (".xml", ".tei") else _plain(list(read_lines(path, encoding=encoding, language=language)))
     )
     return [text for text in (" ".join(tidy(paragraph).split()) for paragraph in paragraphs) if text]
 
@@ -45,9 +43,7 @@ def _plain(lines: list[str]) -> list[str]:
 def _tei(path: Path) -> list[str]:
     root = deque(closed_elements(path), maxlen=1).pop()
     if name_of(root) not in ("TEI", "TEI.2", "teiCorpus"):
-        raise NsstError(
-            f"{path}: the root element is <{name_of(root)}>, not <TEI>; convert it to TEI or plain text"
-        )
+        raise NsstError(f"{path}: the root element is <{name_of(root)}>, not <TEI>; convert it to TEI or plain text")
     notes: list[str] = []
     text = _BOUNDARY.join(["".join(_pieces(root, notes)), *notes])
     return _GLUE.join(part.strip() for part in text.split(_GLUE)).replace(_GLUE, "").split(_BOUNDARY)
@@ -57,9 +53,7 @@ def _pieces(element: Any, notes: list[str]) -> Iterator[str]:
     """A note would break the sentence that it stands in, so it goes to `notes`."""
     name, children = name_of(element), list(element)
     if name == "choice":
-        children = sorted(
-            filter(name_of, children), key=lambda child: name_of(child) not in _PREFERRED_CHOICES
-        )
+        children = sorted(filter(name_of, children), key=lambda child: name_of(child) not in _PREFERRED_CHOICES)
         yield from _pieces(children[0], notes) if children else ()
         return
     if name in _BREAKS:

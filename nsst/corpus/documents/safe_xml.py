@@ -16,12 +16,7 @@ MAX_DEPTH = 200
 def closed_elements(path: Path) -> Iterator[Any]:
     """Each element as its end is read; the root comes last."""
     parser = etree.XMLPullParser(
-        ("start", "end"),
-        resolve_entities=False,
-        no_network=True,
-        load_dtd=False,
-        remove_comments=True,
-        remove_pis=True,
+        ("start", "end"), resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True
     )
     depth = 0
     try:
@@ -33,9 +28,7 @@ def closed_elements(path: Path) -> Iterator[Any]:
             for event, element in parser.read_events():
                 depth += 1 if event == "start" else -1
                 if depth > MAX_DEPTH:
-                    raise LineError(
-                        path, element.sourceline, f"elements nest deeper than the limit of {MAX_DEPTH}"
-                    )
+                    raise LineError(path, element.sourceline, f"elements nest deeper than the limit of {MAX_DEPTH}")
                 if event == "end":
                     yield element
         parser.close()

@@ -66,12 +66,7 @@ class BasicDecoder:
         for position in reversed(range(len(chosen))):
             before, _, assignment, after, _ = self.rules.table[self._order[chosen[position, state]]].tolist()
             run.append(
-                Step(
-                    before,
-                    request.words[position],
-                    parse_assignment(self.rules.assignments[assignment]),
-                    after,
-                )
+                Step(before, request.words[position], parse_assignment(self.rules.assignments[assignment]), after)
             )
             state = before + 1
         run.reverse()
@@ -85,9 +80,7 @@ class BasicDecoder:
         if not len(chosen):
             return DeadEnd(0, {START: 0})
         rules = chosen[-1].tolist()
-        return DeadEnd(
-            len(chosen), {k - 1: int(self._index.writes[rule]) for k, rule in enumerate(rules) if rule >= 0}
-        )
+        return DeadEnd(len(chosen), {k - 1: int(self._index.writes[rule]) for k, rule in enumerate(rules) if rule >= 0})
 
     def _search(self, words: Sequence[str]) -> tuple[Array, Array]:
         return _search(self._index, np.array([self.token(word) for word in words], np.int64))

@@ -29,10 +29,8 @@ def why_no_run(decoder: BasicDecoder, words: Sequence[str]) -> list[str]:
         ]
     for state in sharing:
         reads = decoder.rules.reads[own[own[:, BEFORE] == state, ASSIGNMENT]]
-        others = _listed(reads[reads >= 0].tolist()) or "a selection"
-        lines.append(
-            f"Missing: a rule from state {state} that reads {dead_end.held[state]} registers. Those from there read {others}."
-        )
+        held, others = dead_end.held[state], _listed(reads[reads >= 0].tolist()) or "a selection"
+        lines.append(f"Missing: a rule from state {state} that reads {held} registers. Those from there read {others}.")
     return lines
 
 

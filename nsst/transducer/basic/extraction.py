@@ -53,11 +53,7 @@ def extract_rules(
     """The counted rules and their statistics. `words` names the tokens from 1; `states` follows `tokens`."""
     parts, ids, known = [], [], 0
     for bounds in shard_bounds(tokens.lengths * owners.lengths, _SHARD_CELLS):
-        shard = (
-            tokens.between(*bounds).offsets,
-            target.sentences.between(*bounds),
-            owners.between(*bounds).values,
-        )
+        shard = (tokens.between(*bounds).offsets, target.sentences.between(*bounds), owners.between(*bounds).values)
         part, part_ids = distinct_rows(step_assignments(*shard))
         parts.append(part)
         ids.append(part_ids + known)
@@ -69,9 +65,7 @@ def extract_rules(
     steps = steps[np.repeat(owners.lengths > 0, tokens.lengths)]
     distinct, rule_of_step = distinct_rows(Ragged(steps.ravel(), np.arange(len(steps) + 1) * 4))
     table = np.column_stack([distinct.values.reshape(-1, 4), np.bincount(rule_of_step).astype(np.int32)])
-    table = table[
-        np.argsort(pair_keys(table[:, TOKEN], np.iinfo(np.int32).max - table[:, COUNT]), kind="stable")
-    ]
+    table = table[np.argsort(pair_keys(table[:, TOKEN], np.iinfo(np.int32).max - table[:, COUNT]), kind="stable")]
     row = assignments.row_of_each_value()
     reads, writes = (
         np.bincount(row[mask], minlength=assignments.rows).astype(np.int32)
@@ -102,9 +96,7 @@ def _statistics(table: Array, assignments: Ragged) -> dict[str, float]:
     tokens, used = split_keys(sorted_distinct(pair_keys(table[:, TOKEN], table[:, ASSIGNMENT])))
     symbols = assignments.take(used)
     is_word = symbols.values >= 0
-    generated = sorted_distinct(
-        pair_keys(np.repeat(tokens, symbols.lengths)[is_word], symbols.values[is_word])
-    )
+    generated = sorted_distinct(pair_keys(np.repeat(tokens, symbols.lengths)[is_word], symbols.values[is_word]))
     spread = np.bincount(split_keys(generated)[0], minlength=tokens.max(initial=0) + 1)[np.unique(tokens)]
     return {
         "rules": len(table),

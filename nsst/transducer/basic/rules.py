@@ -20,9 +20,7 @@ START = -1
 MAX_STATES = 10_000
 
 _HEADER = re.compile(r"# nsst rules, version (\d{1,9})(?:, (\d{1,12}) rules)?")
-_RULE = re.compile(
-    rf" *(-1|[0-9]{{1,9}}) +({QUOTED}|\*) +(\(.*\)) +([0-9]{{1,9}})(?: +([1-9][0-9]{{0,8}}))? *"
-)
+_RULE = re.compile(rf" *(-1|[0-9]{{1,9}}) +({QUOTED}|\*) +(\(.*\)) +([0-9]{{1,9}})(?: +([1-9][0-9]{{0,8}}))? *")
 _RULES_PER_BLOCK = 100_000
 
 
@@ -64,9 +62,7 @@ def read_rules(path: Path, encoding: str | None = None, language: str | None = N
                 promised = header[2]
             elif line.strip() and not line.lstrip().startswith("#"):
                 remedy = "; rerun the stage extract" if promised else ', as in 0 "ja" (x1 "yes") 0 1'
-                raise LineError(
-                    path, number, f"expected state, word, assignment, next state and count{remedy}"
-                )
+                raise LineError(path, number, f"expected state, word, assignment, next state and count{remedy}")
             continue
         before, word, assignment, after, count = rule.groups()
         if assignment not in assignments:
@@ -83,9 +79,7 @@ def read_rules(path: Path, encoding: str | None = None, language: str | None = N
     words = [OTHER_WORD, *map(unquote, list(tokens)[1:])]
     rules = Rules(words, list(assignments), np.array(reads), np.array(writes), np.array(table).reshape(-1, 5))
     if promised and rules.size < int(promised):
-        problem = (
-            f"cut short: {rules.size} of {promised} rules (if you removed some, remove the first line too)"
-        )
+        problem = f"cut short: {rules.size} of {promised} rules (if you removed some, remove the first line too)"
         raise ModelError(path, problem, "extract")
     if not rules.size:
         raise NsstError(f"{path} holds no rules; write some, or rerun the stage extract")

@@ -55,9 +55,7 @@ class WordClasses:
         common = _commonest(counts, counts.values(), _MIN_CLASS_COUNT, _MOST_WORD_CLASSES)
         for word in common:
             del counts[word]
-        return cls(
-            common + _commonest(map(_ending, counts), counts.values(), _MIN_CLASS_COUNT, _MOST_ENDING_CLASSES)
-        )
+        return cls(common + _commonest(map(_ending, counts), counts.values(), _MIN_CLASS_COUNT, _MOST_ENDING_CLASSES))
 
     @classmethod
     def read(cls, archive: Archive, name: str) -> "WordClasses":
@@ -71,10 +69,7 @@ class WordClasses:
 
     def of(self, words: Iterable[str]) -> Array:
         ids, other = self._ids, len(self.names)
-        return (
-            np.array([ids[w] if w in ids else ids.get(_ending(w), other) for w in words], np.int32)
-            + FIRST_CLASS
-        )
+        return np.array([ids[w] if w in ids else ids.get(_ending(w), other) for w in words], np.int32) + FIRST_CLASS
 
 
 class SourceViews:
@@ -87,10 +82,7 @@ class SourceViews:
     @classmethod
     def learn(cls, text: Text) -> "SourceViews":
         counts = text.counts().tolist()
-        views = (
-            _commonest(map(view, text.words), counts, _MIN_EMBEDDING_COUNT, _MOST_EMBEDDINGS)
-            for view in _VIEWS
-        )
+        views = (_commonest(map(view, text.words), counts, _MIN_EMBEDDING_COUNT, _MOST_EMBEDDINGS) for view in _VIEWS)
         return cls([name for names in views for name in names])
 
     @property

@@ -32,6 +32,8 @@ from nsst.transducer.factored.rules import RULE_FEATURES
 from nsst.transducer.factored.scoring import STEP_FEATURE_COUNT, STEP_FEATURES, Scorer, Sentence
 from nsst.transducer.factored.search import Arcs, search
 
+_SHORT_LIST = 20
+
 STARTING_WEIGHTS = {
     "LM": 0.22,
     "Steps": 0.07,
@@ -57,16 +59,11 @@ STARTING_WEIGHTS = {
 class FactoredDecoder:
     feature_names = STEP_FEATURES + RULE_FEATURES
 
-    def __init__(
-        self, model: FactoredModel, tagger: Tagger, lm: LanguageModel, weights: Array, beam: int
-    ) -> None:
+    def __init__(self, model: FactoredModel, tagger: Tagger, lm: LanguageModel, weights: Array, beam: int) -> None:
         self.model, self.weights, self.beam = model, weights, beam
         self._tagger, self._lm = tagger, lm
         self._ids = index_of(model.source_words)
-        self._lm_words, self._classes = (
-            lm.ids(model.target_words),
-            model.target_classes.of(model.target_words),
-        )
+        self._lm_words, self._classes = (lm.ids(model.target_words), model.target_classes.of(model.target_words))
         self._scorer = Scorer(
             lm.table,
             model.steps,
@@ -85,26 +82,24 @@ class FactoredDecoder:
         return {word: total for word, total in zip(self.model.source_words, totals, strict=True) if total}
 
     def decode(self, request: Request) -> list[Hypothesis]:
-        options = options_for(
-            self.model, request.words, [self._ids.get(w, -1) for w in request.words], request.fixed
-        )
+        options = options_for(self.model, request.words, [self._ids.get(w, -1) for w in request.words], request.fixed)
         sentence = self._sentence(request.words, options)
-        arcs = search(self._scorer._replace(weights=self.weights), sentence, self.model.registers, self.beam)
-        spell = partial(_spelled, arcs.option, arcs.placement, options.outputs)
-        paths, texts = best_paths(Graph(*arcs[:3]), request.n_best, request.distinct, spell)
+        # Where the model is sure, pruning leaves few rivals; a list that comes out short is made again with them.
+        for keep_trailing in (False, True):
+            scorer = self._scorer._replace(weights=self.weights)
+            arcs = search(scorer, sentence, self.model.registers, self.beam, keep_trailing)
+            spell = partial(_spelled, arcs.option, arcs.placement, options.outputs)
+            paths, texts = best_paths(Graph(*arcs[:3]), request.n_best, request.distinct, spell)
+            if paths.rows >= min(request.n_best, _SHORT_LIST):
+                break
         own = np.vstack([options.features, np.zeros(len(RULE_FEATURES))])[arcs.option[paths.values]]
         features = np.add.reduceat(np.hstack([arcs.features[paths.values], own]), paths.offsets[:-1])
         runs = [
-            self._run(request.words, sentence, options, arcs, path)
-            for path in paths.to_lists()
-            if request.wants_run
+            self._run(request.words, sentence, options, arcs, path) for path in paths.to_lists() if request.wants_run
         ]
         return [
             Hypothesis(
-                self._words(text, options),
-                features[k],
-                float(features[k] @ self.weights),
-                runs[k] if runs else (),
+                self._words(text, options), features[k], float(features[k] @ self.weights), runs[k] if runs else ()
             )
             for k, text in enumerate(texts.to_lists())
         ]
@@ -112,9 +107,7 @@ class FactoredDecoder:
     def _sentence(self, words: Sequence[str], options: Options) -> Sentence:
         model, states = self.model, self._tagger.states_of(words)
         is_learned, learned = options.rules != NO_RULE, options.rules[options.rules != NO_RULE]
-        candidates = Candidates(
-            np.zeros((len(is_learned), 2), np.int32), np.zeros(len(is_learned), np.float32)
-        )
+        candidates = Candidates(np.zeros((len(is_learned), 2), np.int32), np.zeros(len(is_learned), np.float32))
         candidates.vectors[is_learned] = model.rule_candidates.vectors[learned]
         candidates.log_count[is_learned] = model.rule_candidates.log_count[learned]
         # A given output is as likely as all learned ones together, and takes its vectors from their best.
@@ -145,9 +138,7 @@ class FactoredDecoder:
         rows = np.column_stack([model.views.of(words), states + model.views.size])
         slots = windows(np.array([0, len(words)]), ends_clause(words), model.reach)
         members = zip(model.embeddings, model.projections, strict=True)
-        projected = [
-            embed(embeddings, rows)[slots].reshape(len(words), -1) @ matrix for embeddings, matrix in members
-        ]
+        projected = [embed(embeddings, rows)[slots].reshape(len(words), -1) @ matrix for embeddings, matrix in members]
         return np.hstack([np.empty((len(words), 0), np.float32), *projected])
 
     def _words(self, ids: Sequence[int], options: Options) -> list[str]:

@@ -20,12 +20,8 @@ _KIND = "factored model"
 
 def placements_by_situation(limit: int) -> Ragged:
     """The legal placements for each number of registers and register written last."""
-    situations = [
-        (registers, last) for registers in range(1, MAX_REGISTERS + 1) for last in range(MAX_REGISTERS)
-    ]
-    return Ragged.from_rows(
-        [legal_placements(n, limit) if last < n <= limit else [] for n, last in situations]
-    )
+    situations = [(registers, last) for registers in range(1, MAX_REGISTERS + 1) for last in range(MAX_REGISTERS)]
+    return Ragged.from_rows([legal_placements(n, limit) if last < n <= limit else [] for n, last in situations])
 
 
 def context_bases(target: WordClasses, source: WordClasses) -> tuple[Array, int]:
@@ -79,17 +75,11 @@ class FactoredModel:
     def load(cls, path: Path) -> "FactoredModel":
         with reading_archive(path, _KIND, "extract") as archive:
             registers, states, reach = (int(archive.facts[name]) for name in ("registers", "states", "reach"))
-            require(
-                1 <= registers <= MAX_REGISTERS and states >= 1 and 0 <= reach <= 100,
-                "a size is out of range",
-            )
+            require(1 <= registers <= MAX_REGISTERS and states >= 1 and 0 <= reach <= 100, "a size is out of range")
             source_words, target_words = archive.words("source_words"), archive.words("target_words")
             require(all(source_words) and all(target_words), "a word is empty")
             rules = _read_rules(archive, len(source_words), len(target_words))
-            source, target = (
-                WordClasses.read(archive, "source_classes"),
-                WordClasses.read(archive, "target_classes"),
-            )
+            source, target = (WordClasses.read(archive, "source_classes"), WordClasses.read(archive, "target_classes"))
             views = SourceViews(archive.words("views"))
             embeddings = archive.floats("embeddings", None, None, None)
             members, rows, width = embeddings.shape
@@ -113,9 +103,7 @@ class FactoredModel:
                 embeddings,
                 projections,
                 vectors,
-                _read_candidates(
-                    archive, "placement", len(placements_by_situation(registers).values), candidate_rows
-                ),
+                _read_candidates(archive, "placement", len(placements_by_situation(registers).values), candidate_rows),
                 _read_candidates(archive, "rule", len(rules.counts), candidate_rows),
                 dict(archive.facts["built_from"]),
             )
@@ -125,14 +113,9 @@ def _read_rules(archive: Archive, source_words: int, target_words: int) -> Rules
     counts, written = archive.array("counts", np.int32, None), archive.indices("outputs", target_words, None)
     offsets = archive.offsets("rule_offsets", len(counts), source_words)
     outputs = Ragged(written, archive.offsets("output_offsets", len(written), len(counts)))
-    require(
-        np.isin(np.flatnonzero(outputs.lengths == 0), offsets).all(),
-        "an empty output is not its word's first",
-    )
+    require(np.isin(np.flatnonzero(outputs.lengths == 0), offsets).all(), "an empty output is not its word's first")
     return Rules(offsets, outputs, counts, archive.floats("features", len(counts), len(RULE_FEATURES)))
 
 
 def _read_candidates(archive: Archive, name: str, count: int, rows: int) -> Candidates:
-    return Candidates(
-        archive.indices(f"{name}_vectors", rows, count, 2), archive.floats(f"{name}_log_count", count)
-    )
+    return Candidates(archive.indices(f"{name}_vectors", rows, count, 2), archive.floats(f"{name}_log_count", count))

@@ -33,11 +33,7 @@ def ensemble(members: list[Network], slots: int) -> tuple[Array, Array, Array]:
     The mean of the members' scores is then one dot product over all their hidden units.
     """
     if not members:
-        return (
-            np.zeros((0, 0, 1), np.float32),
-            np.zeros((0, slots, 0), np.float32),
-            np.zeros((1, 0), np.float32),
-        )
+        return (np.zeros((0, 0, 1), np.float32), np.zeros((0, slots, 0), np.float32), np.zeros((1, 0), np.float32))
     embeddings, projections, vectors = zip(*members, strict=True)
     return np.stack(embeddings), np.stack(projections), np.hstack(vectors)
 

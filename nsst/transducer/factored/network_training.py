@@ -68,11 +68,7 @@ class RowGradients(NamedTuple):
         rows = len(table)
         place, touched = np.full(rows, -1, np.int32), np.zeros(1, np.int64)
         return cls(
-            np.empty_like(table),
-            np.empty(rows, np.int32),
-            place,
-            touched,
-            np.full(rows, _FIRST_SQUARE, np.float32),
+            np.empty_like(table), np.empty(rows, np.int32), place, touched, np.full(rows, _FIRST_SQUARE, np.float32)
         )
 
 
@@ -105,9 +101,7 @@ class Trainer:
         positions = examples.sentences.positions_of(sentences)
         words = examples.sentences.values[positions]
         rows = np.column_stack([examples.views[words], examples.state_rows[positions]])
-        offsets = offsets_of(
-            examples.sentences.offsets[sentences + 1] - examples.sentences.offsets[sentences]
-        )
+        offsets = offsets_of(examples.sentences.offsets[sentences + 1] - examples.sentences.offsets[sentences])
         slots = windows(offsets, examples.ends_clause[words], self._settings.window)
         draws = self._random.integers(_MASKS, size=(3, len(words) + 1))
         input_mask = self._input_masks[draws[2]]
@@ -116,14 +110,7 @@ class Trainer:
         errors = np.zeros_like(projected)
         loss = sum(
             _backpropagate(
-                network.vectors,
-                self.vector_gradients,
-                head,
-                positions,
-                projected,
-                errors,
-                self._hidden_masks,
-                draw,
+                network.vectors, self.vector_gradients, head, positions, projected, errors, self._hidden_masks, draw
             )
             for head, draw in zip(examples.heads, draws, strict=False)
         )
@@ -134,10 +121,7 @@ class Trainer:
     def _update(self, projection_gradient: Array, rate: float, step: int) -> None:
         corrected = rate * (1 - 0.999**step) ** 0.5 / (1 - 0.9**step)
         _adam(
-            self.network.projection.reshape(-1),
-            projection_gradient.reshape(-1),
-            self._moments,
-            np.float32(corrected),
+            self.network.projection.reshape(-1), projection_gradient.reshape(-1), self._moments, np.float32(corrected)
         )
         _adagrad(self.network.embeddings, self.embedding_gradients, rate * _EMBEDDING_RATE)
         _adagrad(self.network.vectors, self.vector_gradients, rate * _VECTOR_RATE)
@@ -221,9 +205,7 @@ def _backpropagate(
 
 
 @kernel
-def _spread_to_embeddings(
-    errors: Array, slots: Array, rows: Array, mask: Array, gradients: RowGradients
-) -> None:
+def _spread_to_embeddings(errors: Array, slots: Array, rows: Array, mask: Array, gradients: RowGradients) -> None:
     by_word = np.zeros(mask.shape, np.float32)
     for word in range(len(slots)):
         for slot in range(slots.shape[1]):

@@ -33,14 +33,10 @@ class _Given(NamedTuple):
     is_copy: bool = False
 
 
-def options_for(
-    model: FactoredModel, words: Sequence[str], ids: Sequence[int], fixed: Sequence[Fixed]
-) -> Options:
+def options_for(model: FactoredModel, words: Sequence[str], ids: Sequence[int], fixed: Sequence[Fixed]) -> Options:
     """`ids` are the model's source words whose rules apply, or −1."""
     table = model.rules
-    rules: list[Sequence[int]] = [
-        range(table.offsets[k], table.offsets[k + 1]) if k >= 0 else () for k in ids
-    ]
+    rules: list[Sequence[int]] = [range(table.offsets[k], table.offsets[k + 1]) if k >= 0 else () for k in ids]
     given = {i: [_Given(i, [word], is_copy=True)] for i, word in enumerate(words) if not rules[i]}
     for span in fixed:
         for i in range(span.start, span.end if span.mode != "inclusive" else 0):
@@ -66,9 +62,7 @@ def _assembled(model: FactoredModel, by_position: list[Sequence[int]], given: li
     new_features[:, _WORDS], new_features[:, _EMPTY] = new_outputs.lengths, new_outputs.lengths == 0
     new_features[:, _COPIED] = [option.is_copy for option in given]
     outputs = Ragged.join([model.rules.outputs.take(learned.values), new_outputs])
-    positions = np.append(
-        learned.row_of_each_value(), np.array([option.position for option in given], np.int32)
-    )
+    positions = np.append(learned.row_of_each_value(), np.array([option.position for option in given], np.int32))
     order = np.lexsort((outputs.lengths > 0, positions))
     return Options(
         offsets_of(np.bincount(positions)),

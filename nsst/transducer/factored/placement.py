@@ -52,10 +52,7 @@ def move_of(registers: int, written_last: int, placement: int) -> int:
 def legal_placements(registers: int, limit: int) -> list[int]:
     """Nothing lies to the right of the last gap, and an output that touches nothing needs a free register."""
     touches = [(gap, touch) for gap in range(registers) for touch in range(2 if gap == registers - 1 else 4)]
-    return [
-        NO_OUTPUT,
-        *(placement_of(registers, gap, touch) for gap, touch in touches if touch or registers < limit),
-    ]
+    return [NO_OUTPUT, *(placement_of(registers, gap, touch) for gap, touch in touches if touch or registers < limit)]
 
 
 def assignment_of(registers: int, placement: int, output: Sequence[str]) -> Assignment:

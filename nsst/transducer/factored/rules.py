@@ -44,9 +44,7 @@ class Counted(NamedTuple):
     corpus_weights: dict[str, list[float]]
 
 
-def count_rules(
-    pairs: Pairs, runs: Runs, lexicon: Lexicon, marks: Marks, corpora: Corpora, most: int
-) -> Counted:
+def count_rules(pairs: Pairs, runs: Runs, lexicon: Lexicon, marks: Marks, corpora: Corpora, most: int) -> Counted:
     source = pairs.source.sentences
     written = pairs.target.sentences.values[spans(runs.output_start, runs.output_length)]
     outputs, output_of_word = distinct_rows(Ragged.from_lengths(written, runs.output_length))
@@ -61,9 +59,7 @@ def count_rules(
         weights[name] = fit_weights(by_corpus[:, :-1], totals, by_corpus[:, -1], corpora.method)
         probabilities.append(mixed(by_corpus[:, :-1], totals, weights[name], corpora.method))
     counts, outputs = by_corpus[:, :-1].sum(1), outputs.take(output_ids)
-    usable = np.flatnonzero(
-        (counts > 0) & marks.allow(Ragged(words, np.arange(len(words) + 1)), outputs, counts)
-    )
+    usable = np.flatnonzero((counts > 0) & marks.allow(Ragged(words, np.arange(len(words) + 1)), outputs, counts))
     lexical = _lexical_weights(words, outputs, lexicon)
     kept = _commonest(usable, words, outputs.lengths, probabilities[0], lexical[0] + lexical[1], most)
     counts, outputs = counts[kept], outputs.take(kept)
@@ -89,18 +85,14 @@ def _lexical_weights(words: Array, outputs: Ragged, lexicon: Lexicon) -> tuple[A
     return np.bincount(rule, direct, len(words)), np.log(inverse)
 
 
-def _commonest(
-    rules: Array, words: Array, lengths: Array, probability: Array, tie_break: Array, most: int
-) -> Array:
+def _commonest(rules: Array, words: Array, lengths: Array, probability: Array, tie_break: Array, most: int) -> Array:
     rules = rules[np.lexsort((-tie_break[rules], -probability[rules], lengths[rules] > 0, words[rules]))]
     rank = np.arange(len(rules)) - np.searchsorted(words[rules], words[rules])
     has_empty = np.bincount(words[rules], lengths[rules] == 0)[words[rules]]
     return rules[rank < most + has_empty]
 
 
-def rule_lines(
-    rules: Rules, word: int, source_words: Sequence[str], target_words: Sequence[str]
-) -> Iterator[str]:
+def rule_lines(rules: Rules, word: int, source_words: Sequence[str], target_words: Sequence[str]) -> Iterator[str]:
     for rule in range(rules.offsets[word], rules.offsets[word + 1]):
         output = " ".join([quote(target_words[k]) for k in rules.outputs.row(rule).tolist()]) or "ε"
         scores = "\t".join([f"{score:.3f}" for score in rules.features[rule, :4].tolist()])

@@ -50,10 +50,7 @@ def find_runs(source_offsets: Array, owners: Ragged, limit: int) -> Runs:
     """`owners` gives each source word one contiguous piece of the target."""
     words = int(source_offsets[-1])
     runs = Runs(
-        np.zeros(words, np.int64),
-        np.zeros(words, np.int32),
-        np.zeros(words, np.int32),
-        np.zeros(owners.rows, np.int32),
+        np.zeros(words, np.int64), np.zeros(words, np.int32), np.zeros(words, np.int32), np.zeros(owners.rows, np.int32)
     )
     _find_runs(source_offsets, Ragged(owners.values.copy(), owners.offsets), limit, runs)
     return runs
@@ -109,10 +106,7 @@ def histories_of(runs: Runs, source_classes: Ragged, target_classes: Array) -> H
 
 @kernel
 def _step_through(runs: Runs, source: Ragged, target: Array, histories: Histories) -> None:
-    memory, after = (
-        np.empty((MAX_REGISTERS + 1, WIDTH), np.int32),
-        np.empty((MAX_REGISTERS + 1, WIDTH), np.int32),
-    )
+    memory, after = (np.empty((MAX_REGISTERS + 1, WIDTH), np.int32), np.empty((MAX_REGISTERS + 1, WIDTH), np.int32))
     for pair in range(len(source.offsets) - 1):
         start_memory(memory)
         for word in range(source.offsets[pair], source.offsets[pair + 1]):
@@ -124,10 +118,6 @@ def _step_through(runs: Runs, source: Ragged, target: Array, histories: Historie
             if placement != NO_OUTPUT:
                 output_context(memory, placement, histories.output_context[word])
             step_memory(
-                memory,
-                after,
-                placement,
-                target[start : start + runs.output_length[word]],
-                wide(source.values[word]),
+                memory, after, placement, target[start : start + runs.output_length[word]], wide(source.values[word])
             )
             memory, after = after, memory

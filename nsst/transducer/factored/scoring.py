@@ -18,14 +18,7 @@ from nsst.transducer.factored.machine import (
     step_memory,
 )
 from nsst.transducer.factored.network import Candidates
-from nsst.transducer.factored.placement import (
-    MOVES,
-    NO_OUTPUT,
-    gap_and_touch,
-    is_monotone,
-    move_of,
-    registers_after,
-)
+from nsst.transducer.factored.placement import MOVES, NO_OUTPUT, gap_and_touch, is_monotone, move_of, registers_after
 
 # The features that depend on the run so far; the rules' own follow them.
 STEP_FEATURES = (
@@ -39,9 +32,7 @@ STEP_FEATURES = (
     "Reordered",
     "Jump",
 )
-LM, STEPS, NETWORK_OUTPUT, STATES, NETWORK_PLACEMENT, OPENED, OPEN_GAPS, REORDERED, JUMP = range(
-    len(STEP_FEATURES)
-)
+LM, STEPS, NETWORK_OUTPUT, STATES, NETWORK_PLACEMENT, OPENED, OPEN_GAPS, REORDERED, JUMP = range(len(STEP_FEATURES))
 STEP_FEATURE_COUNT = len(STEP_FEATURES)
 
 
@@ -102,14 +93,7 @@ def score_placement(
 
 @inner
 def score_output(
-    scorer: Scorer,
-    sentence: Sentence,
-    position: int,
-    option: int,
-    move: Array,
-    old: Array,
-    new: Array,
-    features: Array,
+    scorer: Scorer, sentence: Sentence, position: int, option: int, move: Array, old: Array, new: Array, features: Array
 ) -> None:
     """Take the step into `new` and add its features. `move` is the placement and what `score_placement` returned."""
     placement = wide(move[0])

@@ -89,7 +89,7 @@ class _Room(NamedTuple):
     placement_scores: Array
 
 
-def search(scorer: Scorer, sentence: Sentence, registers: int, beam: int) -> Arcs:
+def search(scorer: Scorer, sentence: Sentence, registers: int, beam: int, keep_trailing: bool) -> Arcs:
     beams = np.array([0, *(max(round(beam * share), 1) for share in _BEAM_SHARES[:registers])])
     cells = _CELLS_PER_HYPOTHESIS * int(beams.sum())
     rows = int(beams @ (4 * np.arange(registers + 1)))
@@ -97,7 +97,7 @@ def search(scorer: Scorer, sentence: Sentence, registers: int, beam: int) -> Arc
     room = _Room(
         beams,
         _CELLS_PER_HYPOTHESIS * beams,
-        _THRESHOLD * beam**0.5 * float(np.abs(scorer.weights[: NETWORK_PLACEMENT + 1]).sum()),
+        np.inf if keep_trailing else _THRESHOLD * beam**0.5 * float(np.abs(scorer.weights[: NETWORK_PLACEMENT + 1]).sum()),
         np.empty_like(beams),
         _Rows(
             _ints(rows),
@@ -115,15 +115,11 @@ def search(scorer: Scorer, sentence: Sentence, registers: int, beam: int) -> Arc
         _floats(PLACEMENTS),
     )
     old, new = (
-        _Hypotheses(
-            _ints(cells, registers + 1, WIDTH), np.empty(cells), _ints(cells), np.empty(cells, np.int64)
-        )
+        _Hypotheses(_ints(cells, registers + 1, WIDTH), np.empty(cells), _ints(cells), np.empty(cells, np.int64))
         for _ in range(2)
     )
     most = cells * (len(sentence.states) + 1)
-    arcs = Arcs(
-        _ints(most), _ints(most), np.empty(most), _ints(most), _ints(most), _floats(most, STEP_FEATURE_COUNT)
-    )
+    arcs = Arcs(_ints(most), _ints(most), np.empty(most), _ints(most), _ints(most), _floats(most, STEP_FEATURE_COUNT))
     size = _search(scorer, sentence, room, old, new, arcs)
     return Arcs(*(column[:size] for column in arcs))
 
@@ -137,9 +133,7 @@ def _floats(*shape: int) -> Array:
 
 
 @leaf
-def _search(
-    scorer: Scorer, sentence: Sentence, room: _Room, old: _Hypotheses, new: _Hypotheses, arcs: Arcs
-) -> int:
+def _search(scorer: Scorer, sentence: Sentence, room: _Room, old: _Hypotheses, new: _Hypotheses, arcs: Arcs) -> int:
     _estimate_options(scorer, sentence, room.estimates)
     begin(scorer, old.memory[0])
     old.score[0], old.node[0] = 0, 0
@@ -168,9 +162,7 @@ def _estimate_options(scorer: Scorer, sentence: Sentence, estimates: Array) -> N
         lm = score_words(scorer.lm, wide(NO_CONTEXT), sentence.lm_words, first, last)[0]
         step = score_word(scorer.steps, wide(NO_CONTEXT), wide(sentence.step_words[option]))[0]
         estimates[option] = (
-            sentence.scores[option]
-            + scorer.weights[LM] * lm * _LM_SHARE
-            + scorer.weights[STEPS] * step * _STEP_SHARE
+            sentence.scores[option] + scorer.weights[LM] * lm * _LM_SHARE + scorer.weights[STEPS] * step * _STEP_SHARE
         )
 
 
@@ -196,9 +188,7 @@ def _empty_option(sentence: Sentence, position: int, is_owed: bool) -> int:
 
 
 @inner
-def _propose_rows(
-    scorer: Scorer, sentence: Sentence, position: int, old: _Hypotheses, held: int, room: _Room
-) -> None:
+def _propose_rows(scorer: Scorer, sentence: Sentence, position: int, old: _Hypotheses, held: int, room: _Room) -> None:
     rows, row, words_left = room.rows, 0, len(sentence.states) - position - 1
     best_output = -np.inf
     for option in range(_first_output(sentence, position), sentence.offsets[position + 1]):
@@ -214,9 +204,7 @@ def _propose_rows(
         scores = room.placement_scores[: scorer.placements.offsets[situation + 1] - first]
         placement_context(memory, room.context)
         activate(scorer.vectors, sentence.windows[position], room.context, scorer.bases[0], room.hidden)
-        score_candidates(
-            scorer.vectors, room.hidden, scorer.placement_candidates, first, scorer.member_share, scores
-        )
+        score_candidates(scorer.vectors, room.hidden, scorer.placement_candidates, first, scorer.member_share, scores)
         log_normalise(scores)
         for k in range(len(scores)):
             placement = wide(scorer.placements.values[first + k])
@@ -265,11 +253,7 @@ def _try_cells(
     # One register always has a way to the end, so that beam is never left empty.
     while room.heap.size[0] and (room.heap.priorities[0] >= floor or room.left[1] == room.quotas[1]):
         estimate, row = room.heap.priorities[0], pop(room.heap)
-        memory, placement, option = (
-            old.memory[rows.hypothesis[row]],
-            wide(rows.move[row, 0]),
-            wide(rows.column[row]),
-        )
+        memory, placement, option = (old.memory[rows.hypothesis[row]], wide(rows.move[row, 0]), wide(rows.column[row]))
         registers = registers_after(wide(memory[0, REGISTERS]), placement)
         if not room.left[registers]:
             continue
@@ -277,9 +261,7 @@ def _try_cells(
         if option == _UNSEEN:
             output_context(memory, placement, room.context)
             activate(scorer.vectors, sentence.windows[position], room.context, scorer.bases[1], room.hidden)
-            score_candidates(
-                scorer.vectors, room.hidden, sentence.candidates, first, scorer.member_share, network
-            )
+            score_candidates(scorer.vectors, room.hidden, sentence.candidates, first, scorer.member_share, network)
             log_normalise(network)
         else:
             room.left[registers] -= 1
@@ -289,9 +271,7 @@ def _try_cells(
                 features[feature] = rows.features[row, feature]
             if placement != NO_OUTPUT:
                 features[NETWORK_OUTPUT], network[option - first] = network[option - first], np.inf
-            score_output(
-                scorer, sentence, position, option, rows.move[row], memory, new.memory[held], features
-            )
+            score_output(scorer, sentence, position, option, rows.move[row], memory, new.memory[held], features)
             arcs.source[arc], arcs.option[arc], arcs.placement[arc] = (
                 old.node[rows.hypothesis[row]],
                 option,

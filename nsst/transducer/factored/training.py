@@ -38,26 +38,20 @@ class Material(NamedTuple):
     built_from: dict[str, str]
 
 
-def train_factored(
-    material: Material, settings: Settings, workers: Workers
-) -> tuple[FactoredModel, dict[str, Any]]:
+def train_factored(material: Material, settings: Settings, workers: Workers) -> tuple[FactoredModel, dict[str, Any]]:
     """The model, and figures about it."""
     runs, counted = _runs_and_rules(material, settings)
     pairs = material.pairs.between(0, sum(material.corpora.sizes))
     source, words = pairs.source.sentences, len(counted.rule_of_word)
-    runs = Runs(*(part[:words] for part in runs[:3]), runs.registers_needed[: pairs.size])
+    runs = Runs._make([*(part[:words] for part in runs[:3]), runs.registers_needed[: pairs.size]])
     states = material.states[:words]
     source_classes, target_classes = WordClasses.learn(pairs.source), WordClasses.learn(pairs.target)
     class_of_target = target_classes.of(pairs.target.words)
     histories = histories_of(
-        runs,
-        source.mapped(source_classes.of(pairs.source.words)),
-        class_of_target[pairs.target.sentences.values],
+        runs, source.mapped(source_classes.of(pairs.source.words)), class_of_target[pairs.target.sentences.values]
     )
     bases, first_row = context_bases(target_classes, source_classes)
-    placement_head, first_row = _placement_head(
-        runs, histories, settings.factored.registers, bases[0], first_row
-    )
+    placement_head, first_row = _placement_head(runs, histories, settings.factored.registers, bases[0], first_row)
     output_rows = _output_rows(counted, class_of_target, target_classes.size) + first_row
     views = SourceViews.learn(pairs.source)
     examples = Examples(
@@ -104,27 +98,21 @@ def train_factored(
         material.built_from,
     )
     registers = np.bincount(runs.registers_needed)[1:].tolist()
-    return model, {
-        "rules": len(counted.output_ids),
-        "registers": registers,
-        "corpus_weights": counted.corpus_weights,
-    }
+    return model, {"rules": len(counted.output_ids), "registers": registers, "corpus_weights": counted.corpus_weights}
 
 
 def _runs_and_rules(material: Material, settings: Settings) -> tuple[Runs, Counted]:
     pairs, training = material.pairs, sum(material.corpora.sizes)
-    lexicon = Lexicon.count(pairs, material.links)
+    lexicon = Lexicon.learn(pairs, material.links)
     owners = make_total(pairs, material.links, lexicon, one_piece=True)
     runs = find_runs(pairs.source.sentences.offsets, owners, settings.factored.registers)
     if training < pairs.size:
-        lexicon = Lexicon.count(pairs.between(0, training), material.links.between(0, training))
+        lexicon = Lexicon.learn(pairs.between(0, training), material.links.between(0, training))
     marks = marks_of(pairs.between(0, training))
     return runs, count_rules(pairs, runs, lexicon, marks, material.corpora, settings.factored.outputs)
 
 
-def _placement_head(
-    runs: Runs, histories: Histories, limit: int, bases: Array, first_row: int
-) -> tuple[Head, int]:
+def _placement_head(runs: Runs, histories: Histories, limit: int, bases: Array, first_row: int) -> tuple[Head, int]:
     """The head, and the first vector row after those that it takes."""
     legal = placements_by_situation(limit)
     every = np.arange(len(legal.values), dtype=np.int32)
@@ -147,9 +135,7 @@ def _output_rows(counted: Counted, class_of_target: Array, classes: int) -> Arra
     commonest = commonest[totals[commonest] >= _MIN_OUTPUT_COUNT]
     own = np.full(len(totals), -1, np.int32)
     own[commonest] = 2 * classes + np.arange(len(commonest))
-    whole = np.where(
-        own[counted.output_ids] >= 0, own[counted.output_ids], classes + written[outputs.offsets[1:] - 1]
-    )
+    whole = np.where(own[counted.output_ids] >= 0, own[counted.output_ids], classes + written[outputs.offsets[1:] - 1])
     return np.column_stack([written[outputs.offsets[:-1]], whole]).astype(np.int32)
 
 
@@ -164,9 +150,7 @@ def _output_head(counted: Counted, words: Array, histories: Histories, bases: Ar
     is_useful = ~is_empty[gold] & (np.append(rules.counts, 0)[gold] > 1) & (sizes[words, 1] > 1)
     candidates = Candidates(rows, np.log(rules.counts).astype(np.float32))
     groups = offsets_of(sizes.ravel())
-    return Head(
-        histories.output_context, bases, 2 * words + 1, np.where(is_useful, gold, -1), groups, candidates
-    )
+    return Head(histories.output_context, bases, 2 * words + 1, np.where(is_useful, gold, -1), groups, candidates)
 
 
 def _step_text(offsets: Array, histories: Histories, counted: Counted) -> Ragged:
