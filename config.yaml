@@ -51,8 +51,8 @@ hmm:
 compounds:
   split: auto             # auto splits German, Dutch and Nordic sources; always; never
   min_part_length: 4      # shorter parts give more false splits
-  min_part_count: 5       # how often a part must occur as a word of its own
-  max_word_count: 10      # commoner words are better translated whole
+  min_part_count: 3       # how often a part must occur as a word of its own
+  max_word_count: 100     # commoner words are better translated whole
   fillers: [s, es, n, en] # what may stand between parts
   function_words: 120     # so many of the commonest words are never parts
 
@@ -77,6 +77,7 @@ factored:
   outputs: 24             # commonest outputs kept for each word
   step_order: 4           # of the model over steps; 0 turns it off
   state_order: 5          # of the model over placements and HMM states; 0 turns it off
+  cluster_order: 6        # of the language model over word clusters; 0 turns it off
   beam: 40                # hypotheses kept for each number of registers; wider is slower and a little better
 
 network:

@@ -16,6 +16,7 @@ VARIANTS = {
     "no HMM states": ["states=1"],
     "200 HMM states": ["states=200"],
     "no language model beyond unigrams": ["lm.order=1"],
+    "no cluster model": ["factored.cluster_order=0"],
     "no step model": ["factored.step_order=0"],
     "no state model": ["factored.state_order=0"],
     "no network": ["network.members=0"],

@@ -80,7 +80,8 @@ class CompoundSplitter:
     def _segmentations(self, rest: str, most: int) -> list[tuple[str, ...]]:
         found: list[tuple[str, ...]] = [(self._parts[rest],)] if rest in self._parts else []
         for cut in range(self.min_part_length, len(rest) - self.min_part_length + 1 if most > 1 else 0):
-            if head := self._parts.get(rest[:cut]):
+            # A first part may have lost its last e, as Schule does in Schulbuch.
+            if head := self._parts.get(rest[:cut]) or self._parts.get(rest[:cut] + "e"):
                 for filler in ("", *self.fillers):
                     if rest.startswith(filler, cut):
                         found += [(head, *tail) for tail in self._segmentations(rest[cut + len(filler) :], most - 1)]

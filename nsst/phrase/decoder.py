@@ -24,8 +24,8 @@ from nsst.search.graph import WordGraph, best_paths
 from nsst.search.hypothesis import Fixed, Hypothesis, Request, contains, words_of
 from nsst.settings.schema import PhraseSettings
 
-STARTING_WEIGHTS = dict.fromkeys(CONTEXT_FEATURES, 0.3) | dict.fromkeys(OWN_FEATURES[:TRANSLATION_SCORES], 0.2)
-STARTING_WEIGHTS |= {"LM": 0.6, "Distortion": 0.2, "Words": 1.3, "Phrases": 0.2, "Copied": 0.0}
+STARTING_WEIGHTS = dict.fromkeys(CONTEXT_FEATURES, 0.3) | dict.fromkeys(OWN_FEATURES, 0.2)
+STARTING_WEIGHTS |= {"LM": 0.42, "Distortion": 0.2, "Direct": 0.35, "LexicalDirect": 0.1, "Words": 1.0, "Copied": 0.0}
 
 
 class PhraseDecoder:

@@ -106,6 +106,7 @@ class FactoredSettings:
     outputs: Annotated[int, Range(1, 100)]
     step_order: Order
     state_order: Order
+    cluster_order: Order
     beam: Annotated[int, Range(1, 10_000)]
 
 

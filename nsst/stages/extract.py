@@ -34,6 +34,7 @@ _SETTINGS = {
         "factored.outputs",
         "factored.step_order",
         "factored.state_order",
+        "factored.cluster_order",
         "network",
         "seed",
     ],

@@ -12,6 +12,7 @@ from support import lines_of, write
 from nsst.corpus.encoded import encode
 from nsst.errors import NsstError
 from nsst.lm.arpa import read_arpa, write_arpa
+from nsst.lm.clustering import cluster_words
 from nsst.lm.kneser_ney import FIRST_WORD, UNKNOWN, estimate
 from nsst.lm.mixture import interpolate
 from nsst.lm.model import LanguageModel
@@ -141,3 +142,11 @@ def test_tiny_text_falls_back_and_extra_text_is_learned(nsst, tmp_path):
     assert "(0.5, 1.0, 1.5)" in nsst.err
     assert lines_of(tmp_path / "lm.arpa")[1] == "ngram 1=6"
     assert LanguageModel.load(tmp_path / "lm.npz").words == ["a", "b", "c"]
+
+
+def test_clusters_gather_the_words_that_stand_in_the_same_places():
+    draws = np.random.default_rng(1).integers(4, size=(300, 3))
+    text = encode([f"{kind}{k}" for kind, k in zip("abc", row, strict=True)] for row in draws)
+    clusters = cluster_words(text.sentences, len(text.words), 3)
+    assert len({(word[0], cluster) for word, cluster in zip(text.words, clusters, strict=False)}) == 3
+    assert len(set(clusters)) == 3

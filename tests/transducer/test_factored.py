@@ -10,9 +10,9 @@ from nsst.compute.workers import Workers
 from nsst.corpus.tokenizer import Tokenizer
 from nsst.hmm.model import random_hmm
 from nsst.hmm.tagger import Tagger
-from nsst.lm.kneser_ney import estimate
+from nsst.lm.kneser_ney import FIRST_WORD, estimate
 from nsst.lm.model import LanguageModel
-from nsst.lm.table import NgramTable
+from nsst.lm.table import NgramTable, score_text
 from nsst.search.hypothesis import Fixed, Request
 from nsst.transducer.assignment import replay
 from nsst.transducer.factored import network_training, training
@@ -67,11 +67,21 @@ def every_run(model, words, registers=1):
         (3, {}),
         (6, {"factored__registers": 2}),
         (1, {"factored__registers": 1}),
-        (2, {"network__members": 0, "factored__step_order": 0, "factored__state_order": 0}),
+        (
+            2,
+            {
+                "network__members": 0,
+                "factored__step_order": 0,
+                "factored__state_order": 0,
+                "factored__cluster_order": 0,
+            },
+        ),
     ],
 )
 def test_an_unlimited_search_finds_every_run_and_scores_the_lm_exactly(order, changes):
     decoder, lm = decoder_of(order, **changes)
+    model = decoder.model
+    cluster_of = dict(zip(model.target_words, model.clusters, strict=False))
     words = ["a", "unseen", "c", "b", "d"]
     found = decoder.decode(Request(words, n_best=100_000, wants_run=True))
     runs = [tuple(step.assignment for step in hypothesis.run) for hypothesis in found]
@@ -81,6 +91,9 @@ def test_an_unlimited_search_finds_every_run_and_scores_the_lm_exactly(order, ch
     for hypothesis, run in zip(found, runs, strict=True):
         assert replay(run) == hypothesis.words
         assert hypothesis.features[0] == pytest.approx(lm.score(hypothesis.words), abs=1e-3)
+        clusters = [FIRST_WORD + cluster_of.get(word, model.clusters[-1]) for word in hypothesis.words]
+        whole = score_text(model.cluster_lm, Ragged.from_rows([clusters])).sum()
+        assert hypothesis.features[1] == pytest.approx(whole, abs=1e-3)
 
 
 def test_recombination_changes_no_score():

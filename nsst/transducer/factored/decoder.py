@@ -35,7 +35,8 @@ from nsst.transducer.factored.search import Arcs, search
 _SHORT_LIST = 20
 
 STARTING_WEIGHTS = {
-    "LM": 0.22,
+    "LM": 0.19,
+    "ClusterLM": 0.06,
     "Steps": 0.07,
     "NetworkOutput": 0.3,
     "States": 0.07,
@@ -48,7 +49,7 @@ STARTING_WEIGHTS = {
     "Inverse": 0.1,
     "LexicalDirect": 0.06,
     "LexicalInverse": 0.08,
-    "Words": 0.7,
+    "Words": 0.75,
     "Empty": -0.1,
     "Singleton": -0.3,
     "Doubleton": -0.15,
@@ -66,6 +67,7 @@ class FactoredDecoder:
         self._lm_words, self._classes = (lm.ids(model.target_words), model.target_classes.of(model.target_words))
         self._scorer = Scorer(
             lm.table,
+            model.cluster_lm,
             model.steps,
             model.state_steps,
             model.vectors,
@@ -126,6 +128,7 @@ class FactoredDecoder:
             options.offsets,
             options.outputs.offsets,
             np.append(self._lm_words, self._lm.ids(options.new_words))[options.outputs.values],
+            FIRST_WORD + model.clusters[np.minimum(options.outputs.values, len(model.target_words))],
             np.append(self._classes, model.target_classes.of(options.new_words))[options.outputs.values],
             FIRST_WORD + MOVES + 1 + options.rules,
             candidates,

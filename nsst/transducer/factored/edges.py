@@ -1,4 +1,4 @@
-"""Scoring the language model across register joins.
+"""Scoring a language model across register joins.
 
 A register's first words, its edge, are scored without the context that will one day stand before them.
 When a join supplies that context, their provisional score is taken back and they are scored again.
@@ -14,16 +14,16 @@ _UNIT = 2.0**-16
 
 
 @inner
-def join_edges(lm: NgramTable, old: Array, new: Array, placement: int, output: Array) -> float:
-    """The change in the LM score by a step that `step_memory` has applied; fills the LM's columns of `new`."""
+def join_edges(lm: NgramTable, columns: int, old: Array, new: Array, placement: int, output: Array) -> float:
+    """The change in the LM's score by a step that `step_memory` has applied. Fills the LM's `columns` of `new`."""
     gap, touch = gap_and_touch(wide(old[0, REGISTERS]), placement)
-    register = new[new[0, WRITTEN_LAST] + 1]
+    register = new[new[0, WRITTEN_LAST] + 1][columns:]
     is_anchored = new[0, WRITTEN_LAST] == 0
     change = 0.0
     for word in output:
         change += _append(lm, register, wide(word), is_anchored)
     if touch & RIGHT:
-        right = old[gap + 2]
+        right = old[gap + 2][columns:]
         change -= right[EDGE_SCORE] * _UNIT
         for position in range(right[EDGE_LENGTH]):
             change += _append(lm, register, wide(right[EDGE + position]), is_anchored)

@@ -19,9 +19,13 @@ from nsst.transducer.factored.placement import (
 
 # Columns of row 0. SILENCE counts steps since the last output; OWED, the words a fixed translation still covers.
 REGISTERS, WRITTEN_LAST, LAST_PLACEMENT, LAST_WORD, SILENCE, STEP_STATE, STATE_STATE, OWED = range(8)
-# Columns of a register. Its first and last words are network classes; its edge is in the LM's numbering.
-TAIL, HEAD, OPENER, LM_STATE, EDGE_SCORE, EDGE_LENGTH, EDGE = 0, 3, 4, 5, 6, 7, 8
-WIDTH = EDGE + MAX_ORDER - 1
+# Columns that a register has for each language model, counted from the model's first.
+LM_STATE, EDGE_SCORE, EDGE_LENGTH, EDGE = range(4)
+_LM_WIDTH = EDGE + MAX_ORDER - 1
+# Columns of a register: its last three words, its first, and the source word that opened it, as network classes.
+TAIL, HEAD, OPENER, WORD_LM = 0, 3, 4, 5
+CLUSTER_LM = WORD_LM + _LM_WIDTH
+WIDTH = CLUSTER_LM + _LM_WIDTH
 
 # Classes of words come after these two.
 NOTHING, SENTENCE_START, FIRST_CLASS = range(3)
@@ -51,7 +55,7 @@ def situation_of(memory: Array) -> int:
 
 @inner
 def step_memory(old: Array, new: Array, placement: int, output: Array, source_class: int) -> None:
-    """Apply a step whose `output` is given as classes. The columns of the LM are left to the caller."""
+    """Apply a step whose `output` is given as classes. The columns of the LMs are left to the caller."""
     registers = old[0, REGISTERS]
     gap, touch = gap_and_touch(registers, placement)
     if placement == NO_OUTPUT:

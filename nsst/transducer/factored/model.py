@@ -40,6 +40,8 @@ class FactoredModel:
     rules: Rules
     steps: NgramTable  # over the moves, then one word for all rules not kept, then the rules
     state_steps: NgramTable  # over HMM state × move
+    cluster_lm: NgramTable
+    clusters: Array  # of each target word, then of unseen words
     source_classes: WordClasses
     target_classes: WordClasses
     views: SourceViews
@@ -61,6 +63,8 @@ class FactoredModel:
             "features": self.rules.features,
             **self.steps.arrays("steps"),
             **self.state_steps.arrays("state_steps"),
+            **self.cluster_lm.arrays("cluster_lm"),
+            "clusters": self.clusters,
             **vocabulary_arrays(self.source_classes, self.target_classes, self.views),
             "embeddings": self.embeddings,
             "projections": self.projections,
@@ -80,6 +84,7 @@ class FactoredModel:
             require(all(source_words) and all(target_words), "a word is empty")
             rules = _read_rules(archive, len(source_words), len(target_words))
             source, target = (WordClasses.read(archive, "source_classes"), WordClasses.read(archive, "target_classes"))
+            clusters = int(archive.array("clusters", np.int32, None).max()) + 1
             views = SourceViews(archive.words("views"))
             embeddings = archive.floats("embeddings", None, None, None)
             members, rows, width = embeddings.shape
@@ -97,6 +102,8 @@ class FactoredModel:
                 rules,
                 NgramTable.read(archive, "steps", MOVES + 1 + len(rules.counts)),
                 NgramTable.read(archive, "state_steps", states * MOVES),
+                NgramTable.read(archive, "cluster_lm", clusters),
+                archive.indices("clusters", clusters, len(target_words) + 1),
                 source,
                 target,
                 views,

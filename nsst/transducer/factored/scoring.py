@@ -8,11 +8,13 @@ from nsst.lm.kneser_ney import FIRST_WORD
 from nsst.lm.table import NgramTable, score_end, score_word, start_state
 from nsst.transducer.factored.edges import join_edges
 from nsst.transducer.factored.machine import (
+    CLUSTER_LM,
     LM_STATE,
     OWED,
     REGISTERS,
     STATE_STATE,
     STEP_STATE,
+    WORD_LM,
     WRITTEN_LAST,
     start_memory,
     step_memory,
@@ -23,6 +25,7 @@ from nsst.transducer.factored.placement import MOVES, NO_OUTPUT, gap_and_touch, 
 # The features that depend on the run so far; the rules' own follow them.
 STEP_FEATURES = (
     "LM",
+    "ClusterLM",
     "Steps",
     "NetworkOutput",
     "States",
@@ -32,12 +35,15 @@ STEP_FEATURES = (
     "Reordered",
     "Jump",
 )
-LM, STEPS, NETWORK_OUTPUT, STATES, NETWORK_PLACEMENT, OPENED, OPEN_GAPS, REORDERED, JUMP = range(len(STEP_FEATURES))
+LM, CLUSTERS, STEPS, NETWORK_OUTPUT, STATES, NETWORK_PLACEMENT, OPENED, OPEN_GAPS, REORDERED, JUMP = range(
+    len(STEP_FEATURES)
+)
 STEP_FEATURE_COUNT = len(STEP_FEATURES)
 
 
 class Scorer(NamedTuple):
     lm: NgramTable
+    cluster_lm: NgramTable
     steps: NgramTable
     state_steps: NgramTable
     vectors: Array
@@ -58,6 +64,7 @@ class Sentence(NamedTuple):
     # By option:
     output_offsets: Array
     lm_words: Array
+    cluster_words: Array
     output_classes: Array
     step_words: Array  # in the step model's numbering
     candidates: Candidates
@@ -69,7 +76,8 @@ class Sentence(NamedTuple):
 def begin(scorer: Scorer, memory: Array) -> None:
     start_memory(memory)
     memory[0, STEP_STATE], memory[0, STATE_STATE] = start_state(scorer.steps), start_state(scorer.state_steps)
-    memory[1, LM_STATE] = start_state(scorer.lm)
+    memory[1, WORD_LM + LM_STATE] = start_state(scorer.lm)
+    memory[1, CLUSTER_LM + LM_STATE] = start_state(scorer.cluster_lm)
 
 
 @inner
@@ -83,7 +91,8 @@ def score_placement(
         state_steps, wide(memory[0, STATE_STATE]), FIRST_WORD + state * MOVES + move
     )
     features[OPENED], features[OPEN_GAPS] = after > registers, after - 1
-    features[LM] = features[STEPS] = features[NETWORK_OUTPUT] = features[REORDERED] = features[JUMP] = 0
+    features[LM] = features[CLUSTERS] = features[STEPS] = features[NETWORK_OUTPUT] = 0
+    features[REORDERED] = features[JUMP] = 0
     step_state = wide(memory[0, STEP_STATE])
     if not is_monotone(registers, written_last, placement):
         features[STEPS], step_state = score_word(steps, step_state, FIRST_WORD + move)
@@ -104,14 +113,17 @@ def score_output(
     new[0, STATE_STATE] = move[2]
     new[0, OWED] = old[0, OWED] - 1 if old[0, OWED] else sentence.owes[option]
     if placement != NO_OUTPUT:
-        features[LM] = join_edges(scorer.lm, old, new, placement, sentence.lm_words[first:last])
+        features[LM] = join_edges(scorer.lm, wide(WORD_LM), old, new, placement, sentence.lm_words[first:last])
+        clusters = sentence.cluster_words[first:last]
+        features[CLUSTERS] = join_edges(scorer.cluster_lm, wide(CLUSTER_LM), old, new, placement, clusters)
 
 
 @inner
 def score_finish(scorer: Scorer, memory: Array, features: Array) -> None:
     for feature in range(STEP_FEATURE_COUNT):
         features[feature] = 0
-    features[LM] = score_end(scorer.lm, wide(memory[1, LM_STATE]))
+    features[LM] = score_end(scorer.lm, wide(memory[1, WORD_LM + LM_STATE]))
+    features[CLUSTERS] = score_end(scorer.cluster_lm, wide(memory[1, CLUSTER_LM + LM_STATE]))
     features[STEPS] = score_end(scorer.steps, wide(memory[0, STEP_STATE]))
     features[STATES] = score_end(scorer.state_steps, wide(memory[0, STATE_STATE]))
 

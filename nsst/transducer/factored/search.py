@@ -26,6 +26,7 @@ from nsst.transducer.factored.machine import (
 from nsst.transducer.factored.network import activate, log_normalise, score_candidates
 from nsst.transducer.factored.placement import NO_OUTPUT, PLACEMENTS, registers_after
 from nsst.transducer.factored.scoring import (
+    CLUSTERS,
     LM,
     NETWORK_OUTPUT,
     NETWORK_PLACEMENT,
@@ -97,7 +98,9 @@ def search(scorer: Scorer, sentence: Sentence, registers: int, beam: int, keep_t
     room = _Room(
         beams,
         _CELLS_PER_HYPOTHESIS * beams,
-        np.inf if keep_trailing else _THRESHOLD * beam**0.5 * float(np.abs(scorer.weights[: NETWORK_PLACEMENT + 1]).sum()),
+        np.inf
+        if keep_trailing
+        else _THRESHOLD * beam**0.5 * float(np.abs(scorer.weights[: NETWORK_PLACEMENT + 1]).sum()),
         np.empty_like(beams),
         _Rows(
             _ints(rows),
@@ -161,9 +164,9 @@ def _estimate_options(scorer: Scorer, sentence: Sentence, estimates: Array) -> N
         first, last = sentence.output_offsets[option], sentence.output_offsets[option + 1]
         lm = score_words(scorer.lm, wide(NO_CONTEXT), sentence.lm_words, first, last)[0]
         step = score_word(scorer.steps, wide(NO_CONTEXT), wide(sentence.step_words[option]))[0]
-        estimates[option] = (
-            sentence.scores[option] + scorer.weights[LM] * lm * _LM_SHARE + scorer.weights[STEPS] * step * _STEP_SHARE
-        )
+        clusters = score_words(scorer.cluster_lm, wide(NO_CONTEXT), sentence.cluster_words, first, last)[0]
+        fluency = scorer.weights[LM] * lm + scorer.weights[CLUSTERS] * clusters
+        estimates[option] = sentence.scores[option] + _LM_SHARE * fluency + _STEP_SHARE * scorer.weights[STEPS] * step
 
 
 @inner

@@ -12,6 +12,7 @@ from nsst.compute.ragged import Ragged, offsets_of
 from nsst.compute.workers import Workers, single_threaded_blas
 from nsst.corpus.fidelity import marks_of
 from nsst.corpus.pairs import Pairs
+from nsst.lm.clustering import cluster_words
 from nsst.lm.kneser_ney import estimate
 from nsst.lm.table import NgramTable
 from nsst.settings.schema import Settings
@@ -24,6 +25,7 @@ from nsst.transducer.factored.rules import Counted, count_rules
 from nsst.transducer.factored.runs import Histories, Runs, find_runs, histories_of
 from nsst.tuning.corpus_weights import Corpora
 
+_CLUSTERS = 150
 _MIN_OUTPUT_COUNT = 3
 _MOST_OUTPUT_VECTORS = 200_000
 _PLACEMENT_SMOOTHING = 0.5
@@ -79,7 +81,11 @@ def train_factored(material: Material, settings: Settings, workers: Workers) -> 
             settings.factored.state_order,
         ),
     ]
-    steps, state_steps = (_sequence_model(*sequence) for sequence in sequences)
+    clusters = cluster_words(pairs.target.sentences, len(pairs.target.words), _CLUSTERS)
+    sequences.append(
+        (pairs.target.sentences.mapped(clusters), int(clusters.max()) + 1, settings.factored.cluster_order)
+    )
+    steps, state_steps, cluster_lm = (_sequence_model(*sequence) for sequence in sequences)
     model = FactoredModel(
         settings.factored.registers,
         material.state_count,
@@ -89,6 +95,8 @@ def train_factored(material: Material, settings: Settings, workers: Workers) -> 
         counted.rules,
         steps,
         state_steps,
+        cluster_lm,
+        clusters,
         source_classes,
         target_classes,
         views,
