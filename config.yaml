@@ -64,7 +64,7 @@ align:
   null_word: false        # let fast-align leave words unlinked; the report did not
   reverse: false          # let fast-align link each source word in place of each target word
   symmetrise: none        # run fast-align both ways: intersection, union, grow-diag, grow-diag-final-and
-  stem_length: 5          # agreement compares words by so many first letters; 0 for whole words
+  stem_length: 6          # agreement compares words by so many first letters; 0 for whole words
   threshold: 0.45         # agreement keeps links above this posterior; lower gives more links
 
 lm:
@@ -104,7 +104,7 @@ phrase:
 
 tune:
   method: expected-bleu   # or mert, which is less steady with this many features
-  rounds: 5               # of decoding dev and optimising; 0 keeps the starting weights
+  rounds: 4               # of decoding dev and optimising; 0 keeps the starting weights
   n_best: 100             # translations of each sentence added in a round
   runs: 1                 # several runs show the spread; the best on dev is kept
   restarts: 8             # random starting points of mert

@@ -1,7 +1,5 @@
 """Maximising the BLEU of the expected n-gram counts (Rosti and others 2011), near the weights so far."""
 
-import os
-
 import numpy as np
 from scipy.optimize import minimize
 
@@ -9,8 +7,8 @@ from nsst.compute.kernel import Array
 from nsst.tuning.bleu import ORDER
 from nsst.tuning.pool import Pool
 
-_SHARPNESS = float(os.environ.get("SHARP", 4.0))
-_PULL = float(os.environ.get("PULL", 0.02))
+_SHARPNESS = 8.0
+_PULL = 0.01
 # The brevity penalty's corner is rounded over about this much of the length ratio.
 _CORNER = 0.003
 _ITERATIONS = 60
