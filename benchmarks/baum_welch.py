@@ -1,5 +1,7 @@
 """One Baum-Welch iteration, beside hmmlearn and beside the bare matrix products that it needs."""
 
+import logging
+
 import numpy as np
 from common import parser_for, print_table, timed
 
@@ -45,6 +47,7 @@ def compare(states: int, tokens: int, text: Ragged) -> list[object]:
 
 
 if __name__ == "__main__":
+    logging.getLogger("hmmlearn").setLevel(logging.ERROR)
     lines = list(read_lines(parser_for(__doc__).parse_args().data / "europarl-63k/train.de"))
     tokenizer = Tokenizer.fit(lines)
     text = tokens_of(tokenizer, encode(map(str.split, lines)))

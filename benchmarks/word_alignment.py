@@ -13,11 +13,14 @@ from nsst.alignment.symmetrise import symmetrise
 from nsst.corpus.pairs import format_pair
 from nsst.files.atomic import write_lines
 from nsst.files.text import read_lines
+from nsst.stages import cli
 
 
-def ours(pairs: Path, method: str) -> tuple[float, Links]:
-    command = [*NSST, "align", "--input", pairs, "--output", pairs.with_name(method), "--method", method]
-    return min(measured(*command)[0] for _ in range(2)), read_links(pairs.with_name(method))
+def ours(pairs: Path, method: str) -> tuple[float, Links, float]:
+    """Timed in this process, as the peers are; then the links, and the time as a command with Python's start."""
+    command = ["align", "--input", str(pairs), "--output", str(pairs.with_name(method)), "--method", method]
+    inside = min(timed(lambda: cli.run(command))[0] for _ in range(2))
+    return inside, read_links(pairs.with_name(method)), measured(*NSST, *command)[0]
 
 
 def thot(pairs: Path) -> Links:
@@ -56,11 +59,12 @@ def main() -> None:
         runs["nsst agreement"] = ours(pairs, "agreement")
         seconds, directed = timed(lambda: run_eflomal(pairs))
         runs["eflomal, grow-diag-final-and"] = seconds, symmetrise(*directed, "grow-diag-final-and")
-    links = {name: list(map(set, found.each())) for name, (_, found) in runs.items()}
+    links = {name: list(map(set, found.each())) for name, (_, found, *_) in runs.items()}
     errors = {name: score_alignment(found[-len(gold) :], gold).error_rate for name, found in links.items()}
     print_table(
         ["Aligner", "Time", "Error rate"], *([name, f"{runs[name][0]:.1f} s", f"{errors[name]:.1%}"] for name in runs)
     )
+    print("as commands:", ", ".join(f"{name} {run[2]:.1f} s" for name, run in runs.items() if name.startswith("nsst")))
     own, peer = list(links.values())[:2]
     print(
         f"fast-align: {sum(map(len, map(set.intersection, own, peer))) / sum(map(len, peer)):.2%} of sil-thot's links"

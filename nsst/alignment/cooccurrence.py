@@ -10,12 +10,15 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from nsst.compute.kernel import Array, kernel, leaf, wide
-from nsst.compute.ragged import Ragged, mix, shard_bounds, sorted_distinct, split_keys, table_size
+from nsst.compute.ragged import Ragged, offsets_of, shard_bounds, sorted_distinct, split_keys
 from nsst.compute.workers import Workers
 from nsst.corpus.pairs import Pairs
 from nsst.files.spill import Spill
 
 _SHARD_CELLS = 2_000_000
+# The powers of two up to 2³¹ differ modulo 37, so this finds a bit's number.
+_LOWEST_BIT = np.zeros(37, np.int64)
+_LOWEST_BIT[2 ** np.arange(32) % 37] = np.arange(32)
 _Shared = TypeVar("_Shared")
 _Result = TypeVar("_Result")
 
@@ -24,7 +27,15 @@ class Shard(NamedTuple):
     source: Ragged
     target: Ragged
     cells: Array  # for each pair a (target, source) grid of indices into `table`
-    table: Array  # (word pairs of the shard, directions): translation probabilities
+    table: Array  # (word pairs of the shard, 2): its own copy of its rows of the aligner's table
+
+
+class _Places(NamedTuple):
+    """Of a shard's source words."""
+
+    by_word: Array
+    pair: Array
+    first_cell: Array
 
 
 class Cooccurrence:
@@ -38,7 +49,7 @@ class Cooccurrence:
         for cells, shard_keys in workers.map(_index, None, self._texts):
             self._cells.append(spill.park(cells))
             parked_keys.append(spill.park(shard_keys))
-            pending.append(shard_keys)
+            pending.append(shard_keys.copy())
             if sum(map(len, pending)) > len(keys) // 2 + 10 * _SHARD_CELLS:
                 keys, pending = sorted_distinct(np.concatenate([keys, *pending])), []
         keys = sorted_distinct(np.concatenate([keys, *pending]))
@@ -46,7 +57,7 @@ class Cooccurrence:
         self.source_words, self.target_words = split_keys(keys)
 
     def map(self, function: Callable[[_Shared, Shard], _Result], shared: _Shared, table: Array) -> Iterator[_Result]:
-        """Run `function` on each shard, with the shard's part of the (word pairs, directions) `table`."""
+        """Run `function` on each shard, with the shard's part of the (word pairs, 2) `table`."""
         shards = (
             Shard(*texts, self._spill.fetch(cells), np.take(table, self._spill.fetch(rows), axis=0))
             for texts, cells, rows in zip(self._texts, self._cells, self._rows, strict=True)
@@ -58,30 +69,42 @@ class Cooccurrence:
 
 
 def _index(_: None, texts: tuple[Ragged, Ragged]) -> tuple[Array, Array]:
-    size = int(texts[0].lengths @ texts[1].lengths)
-    cells, keys = np.empty(size, np.int32), np.empty(size, np.int64)
-    keys = keys[: _number_cells(*texts, np.full(table_size(size // 3 * 2 + 2), -1, np.int32), cells, keys)]
-    order = np.argsort(keys)
-    rank = np.empty(len(keys), np.int32)
-    rank[order] = np.arange(len(keys), dtype=np.int32)
-    return np.take(rank, cells), keys[order]
+    """The shard's cells, and its word pairs in ascending order."""
+    source, target = texts
+    starts, pair = offsets_of(source.lengths * target.lengths), source.row_of_each_value()
+    places = _Places(np.argsort(source.values), pair, starts[pair] + np.arange(len(pair)) - source.offsets[pair])
+    cells, keys = np.empty(starts[-1], np.int32), np.empty(starts[-1], np.int64)
+    words = int(target.values.max(initial=0)) + 1
+    found = _number_cells(
+        source, target, places, np.zeros(words // 32 + 1, np.int64), np.empty(words, np.int32), cells, keys
+    )
+    return cells, keys[:found]
 
 
 @leaf
-def _number_cells(source: Ragged, target: Ragged, slots: Array, cells: Array, keys: Array) -> int:
-    mask, cell, found = len(slots) - 1, 0, 0
-    for pair in range(len(source.offsets) - 1):
-        for j in range(target.offsets[pair], target.offsets[pair + 1]):
-            for i in range(source.offsets[pair], source.offsets[pair + 1]):
-                key = wide(source.values[i]) << 32 | target.values[j]
-                slot = mix(0, key) & mask
-                while slots[slot] >= 0 and keys[slots[slot]] != key:
-                    slot = (slot + 1) & mask
-                if slots[slot] < 0:
-                    slots[slot], keys[found] = found, key
-                    found += 1
-                cells[cell] = slots[slot]
-                cell += 1
+def _number_cells(
+    source: Ragged, target: Ragged, places: _Places, met: Array, numbers: Array, cells: Array, keys: Array
+) -> int:
+    """One source word at a time, so the target words that it meets fit a bit set, and nothing is hashed or sorted."""
+    found = first = 0
+    while first < len(places.by_word):
+        word, last = source.values[places.by_word[first]], first
+        while last < len(places.by_word) and source.values[places.by_word[last]] == word:
+            pair = places.pair[places.by_word[last]]
+            for other in target.values[target.offsets[pair] : target.offsets[pair + 1]]:
+                met[other >> 5] |= 1 << (other & 31)
+            last += 1
+        for block in range(len(met)):
+            while met[block]:
+                other = 32 * block + _LOWEST_BIT[(met[block] & -met[block]) % 37]
+                numbers[other], keys[found] = found, wide(word) << 32 | other
+                met[block], found = met[block] & met[block] - 1, found + 1
+        for position in places.by_word[first:last]:
+            pair, cell = places.pair[position], places.first_cell[position]
+            width = source.offsets[pair + 1] - source.offsets[pair]
+            for other in target.values[target.offsets[pair] : target.offsets[pair + 1]]:
+                cells[cell], cell = numbers[other], cell + width
+        first = last
     return found
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from nsst.alignment.cooccurrence import Cooccurrence, Shard
 from nsst.alignment.links import Links
-from nsst.compute.kernel import Array, inner, kernel, leaf
+from nsst.compute.kernel import Array, inner, leaf
 from nsst.compute.ragged import Ragged, pair_keys, split_keys
 from nsst.compute.workers import Workers
 from nsst.corpus.pairs import Pairs
@@ -32,70 +32,91 @@ class _Model(NamedTuple):
 def fast_align(pairs: Pairs, spill: Spill, workers: Workers, null_word: bool = False) -> Links:
     """Link each target word to one source word, or with `null_word` to at most one."""
     index = Cooccurrence(pairs, spill, workers)
-    table = np.ones((len(index.source_words), 1), np.float32)
+    # A probability and its count stand side by side, so that a cell costs one cache miss.
+    table = np.tile(np.array([1, 0], np.float32), (len(index.source_words), 1))
     targets = len(pairs.target.words)
     model = _Model(_INITIAL_TENSION, _NULL_PROBABILITY if null_word else 0.0, np.ones(targets, np.float32))
     for update in range(_UPDATES if len(table) else 0):
-        counts, null_counts, feature = np.zeros(len(table)), np.zeros(targets), 0.0
+        counts, null_counts, feature = np.zeros(len(table), np.float32), np.zeros(targets, np.float32), 0.0
         for shard, result in enumerate(index.map(_expect, model, table)):
             index.add(counts, shard, result[0])
             null_counts += result[1]
             feature += result[2]
-        _variational_bayes(counts, index.source_words, np.zeros(len(pairs.source.words)), table.reshape(-1))
-        _variational_bayes(null_counts, np.zeros(targets, np.int32), np.zeros(1), model.null_table)
+        _variational_bayes(counts, index.source_words, np.zeros(len(pairs.source.words)), table)
+        _variational_bayes(null_counts, np.zeros(targets, np.int32), np.zeros(1), model.null_table.reshape(-1, 1))
         if update:
             model = model._replace(tension=_optimised_tension(model.tension, feature, pairs))
     return Links.from_choices(Ragged.join(index.map(_decode, model, table)))
 
 
 def _expect(model: _Model, shard: Shard) -> tuple[Array, Array, float]:
-    counts, null_counts = np.zeros(len(shard.table)), np.zeros(len(model.null_table))
-    return counts, null_counts, _visit(model, shard, counts, null_counts, np.empty(0, np.int32))
+    null_counts = np.zeros(len(model.null_table))
+    feature = _visit(model, shard, null_counts, np.empty(0, np.int32))
+    return shard.table[:, 1].copy(), null_counts, feature
 
 
 def _decode(model: _Model, shard: Shard) -> Ragged:
     choices = np.full(len(shard.target.values), -1, np.int32)
     if len(shard.cells):
-        _visit(model, shard, np.empty(0), np.empty(0), choices)
+        _visit(model, shard, np.empty(0), choices)
     return Ragged(choices, shard.target.offsets)
 
 
-@kernel
-def _visit(model: _Model, shard: Shard, counts: Array, null_counts: Array, choices: Array) -> float:
+def _visit(model: _Model, shard: Shard, null_counts: Array, choices: Array) -> float:
     """Fill `choices` if there is room in it; else add expected counts and return the summed feature."""
-    feature, cell = 0.0, 0
+    n, m = shard.source.lengths, shard.target.lengths
+    room = np.empty((3, int((n * m).max())), np.float32)
+    return _visit_pairs(model, shard._replace(cells=shard.cells.view(np.uint32)), null_counts, choices, room)
+
+
+@leaf
+def _visit_pairs(model: _Model, shard: Shard, null_counts: Array, choices: Array, room: Array) -> float:
+    feature, cell, odds = 0.0, 0, model.null_probability / (1 - model.null_probability)
+    weights = room[2]
     for pair in range(len(shard.source.offsets) - 1):
-        n = shard.source.offsets[pair + 1] - shard.source.offsets[pair]
-        first = shard.target.offsets[pair]
-        m = shard.target.offsets[pair + 1] - first
-        rising, falling, weights = np.empty(n), np.empty(n), np.empty(n)
-        for i in range(n):
+        n, first = shard.source.offsets[pair + 1] - shard.source.offsets[pair], shard.target.offsets[pair]
+        m = shard.target.offsets[pair + 1] - first if n else 0
+        cells, cell = shard.cells[cell : cell + n * m], cell + n * m
+        # The reads and writes of the table have loops of their own, so that their cache misses overlap.
+        for k in range(len(cells)):
+            weights[k] = shard.table[cells[k], 0]
+        rising, falling = room[0][:n], room[1][:n]
+        for i in range(n if m else 0):
             rising[i] = np.exp(model.tension * (i + 1) / n)
             falling[i] = 1 / rising[i]
-        for j in range(m if n else 0):
-            cells, word = shard.cells[cell : cell + n], shard.target.values[first + j]
-            cell += n
+        for j in range(m):
+            row, word = weights[j * n : (j + 1) * n], shard.target.values[first + j]
             # exp(−tension·|x − y|) factors into a part for each side, which saves an exp in each cell.
-            here = np.exp(model.tension * (j + 1) / m)
-            there, prior_total, total = 1 / here, 0.0, 0.0
+            here = np.float32(np.exp(model.tension * (j + 1) / m))
+            there, place, step = np.float32(1) / here, np.float32(j / m), np.float32(1 / n)
+            prior_total = total = moment = np.float32(0)
             for i in range(n):
-                prior = min(rising[i] * there, falling[i] * here)
-                weights[i] = prior * shard.table[cells[i], 0]
-                prior_total += prior
-                total += weights[i]
-            null = model.null_probability / (1 - model.null_probability) * prior_total * model.null_table[word]
+                nearness = min(rising[i] * there, falling[i] * here)
+                row[i] *= nearness
+                prior_total, total = prior_total + nearness, total + row[i]
+                moment += row[i] * abs(np.float32(i + 1) * step - place)
+            null = odds * prior_total * model.null_table[word]
             if len(choices):
-                for i in range(n):
-                    # The margin gives ties to the earliest position in spite of rounding.
-                    if weights[i] > null * (1 + 1e-12):
-                        choices[first + j], null = i, weights[i]
+                choices[first + j] = _best(row, null)
                 continue
-            null_counts[word] += null / (total + null)
+            share = np.float32(1 / (total + null))
+            null_counts[word] += null * share
+            feature -= moment * share
             for i in range(n):
-                posterior = weights[i] / (total + null)
-                counts[cells[i]] += posterior
-                feature -= posterior * abs((i + 1) / n - j / m)
+                row[i] *= share
+        for k in range(0 if len(choices) else len(cells)):
+            shard.table[cells[k], 1] += weights[k]
     return feature
+
+
+@inner
+def _best(weights: Array, null: float) -> int:
+    best, highest = -1, null
+    for i in range(len(weights)):
+        # The margin gives ties to the earliest position in spite of rounding.
+        if weights[i] > highest * (1 + 1e-6):
+            best, highest = i, weights[i]
+    return best
 
 
 @leaf
@@ -105,7 +126,10 @@ def _variational_bayes(counts: Array, given: Array, totals: Array, table: Array)
     for word in range(len(totals)):
         totals[word] = _digamma(totals[word] + 1e-300)
     for row in range(len(counts)):
-        table[row] = max(np.exp(_digamma(counts[row] + _ALPHA) - totals[given[row]]), _FLOOR)
+        count, total = counts[row] + _ALPHA, totals[given[row]]
+        # ψ(x) < 2x − 1/x, and by that most pairs are known to fall below the floor.
+        is_negligible = 2 * count - 1 / count - total < np.log(_FLOOR)
+        table[row, 0] = _FLOOR if is_negligible else max(np.exp(_digamma(count) - total), _FLOOR)
 
 
 @inner
@@ -132,11 +156,13 @@ def _expected_feature(source_lengths: Array, target_lengths: Array, repeats: Arr
     total = 0.0
     for shape in range(len(repeats)):
         n, m = source_lengths[shape], target_lengths[shape]
+        rise, fall = np.exp(tension / n), np.exp(-tension / n)
         for j in range(1, m + 1):
-            weighted = 0.0
+            weighted, ahead = 0.0, np.exp(tension * j / m)
+            behind = 1 / ahead
             for i in range(1, n + 1):
-                distance = abs(i / n - j / m)
-                weighted -= distance * np.exp(-tension * distance)
+                ahead, behind = ahead * fall, behind * rise
+                weighted -= abs(i / n - j / m) * min(ahead, behind)
             total += repeats[shape] * weighted / _prior_total(j / n, m, tension)
     return total
 

@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
+from nsst.compute.kernel import Array, inner, leaf, wide
 from nsst.compute.ragged import Ragged, offsets_of
+from nsst.compute.spelling import DASH, NEWLINE, NUMBER_BYTES, SPACE, put_decimal
 from nsst.corpus.pairs import Pairs
 from nsst.errors import LineError
+from nsst.files.atomic import writing
 from nsst.files.text import read_blocks, require_same_length
 
 _LINE = re.compile(r" *(?:[0-9]{1,6}-[0-9]{1,6}(?: +|$))*")
@@ -56,13 +58,38 @@ class Links(NamedTuple):
             links, offsets = (list(zip(block.source.tolist(), block.target.tolist(), strict=True)), block.offsets)
             yield from (links[start:end] for start, end in zip(offsets, offsets[1:], strict=False))
 
-    def lines(self) -> Iterator[str]:
-        return (" ".join([f"{i}-{j}" for i, j in links]) for links in self.each())
-
     def in_corpus(self, pairs: Pairs) -> tuple[Array, Array]:
         """The links' positions in the flat text of each side."""
         pair = Ragged(self.source, self.offsets).row_of_each_value()
         return pairs.source.sentences.offsets[pair] + self.source, pairs.target.sentences.offsets[pair] + self.target
+
+
+def write_links(path: Path, links: Links) -> None:
+    with writing(path) as stream:
+        for first in range(0, len(links.offsets) - 1, _LINES_PER_BLOCK):
+            block = links.between(first, first + _LINES_PER_BLOCK)
+            text = np.empty(2 * NUMBER_BYTES * len(block.source) + len(block.offsets), np.uint8)
+            stream.write(text[: _format(block, text)].data)
+
+
+@leaf
+def _format(links: Links, text: Array) -> int:
+    size = wide(0)
+    for pair in range(len(links.offsets) - 1):
+        for link in range(links.offsets[pair], links.offsets[pair + 1]):
+            size = put_link(text, size, wide(links.source[link]), wide(links.target[link]))
+            text[size] = SPACE
+            size += link + 1 < links.offsets[pair + 1]
+        text[size] = NEWLINE
+        size += 1
+    return size
+
+
+@inner
+def put_link(text: Array, size: int, source: int, target: int) -> int:
+    size = put_decimal(text, size, np.float64(source), wide(0))
+    text[size] = DASH
+    return put_decimal(text, size + 1, np.float64(target), wide(0))
 
 
 def read_links(path: Path, encoding: str | None = None) -> Links:

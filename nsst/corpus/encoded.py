@@ -36,7 +36,7 @@ class Encoder:
         self._values, self._offsets = array("i"), array("q", [0])
 
     def add(self, tokens: Sequence[str]) -> None:
-        self._values.extend(map(self._ids.__getitem__, tokens))
+        self._values.fromlist(list(map(self._ids.__getitem__, tokens)))
         self._offsets.append(len(self._values))
 
     def finish(self) -> Text:

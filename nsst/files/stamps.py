@@ -3,11 +3,15 @@
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from nsst.errors import ModelError
 from nsst.files.records import reading_record, write_record
+
+# Smaller files are always hashed anew: that is quick, and they can be rewritten within one tick of the clock.
+_LARGE_BYTES = 1 << 22
 
 
 def digest(path: Path) -> str | None:
@@ -29,24 +33,17 @@ class Stamp:
     ) -> None:
         self._path, self._inputs, self._outputs = path, inputs, outputs
         self._settings = json.loads(json.dumps(settings))
-        self._digests = {role: digest(file) for role, file in inputs.items()}
+        self._recorded: dict[str, dict[str, Any]] = {}
+        with suppress(ModelError), reading_record(path, "") as record:
+            self._recorded = {part: dict(record[part]) for part in ("inputs", "settings", "outputs", "large")}
+        self._large: dict[str, str | None] = {}
+        self._digests = {role: self._digest(file) for role, file in inputs.items()}
 
     def why_stale(self) -> str | None:
         """Why the work must be done, or None. An input that has gone does not outdate a result."""
-        try:
-            with reading_record(self._path, "") as recorded:
-                return self._difference(recorded)
-        except ModelError:
+        recorded = self._recorded
+        if not recorded:
             return "it has not run yet"
-
-    def remove(self) -> None:
-        self._path.unlink(missing_ok=True)
-
-    def write(self) -> None:
-        outputs = {file.name: digest(file) for file in self._outputs}
-        write_record(self._path, {"inputs": self._digests, "settings": self._settings, "outputs": outputs})
-
-    def _difference(self, recorded: dict[str, Any]) -> str | None:
         for key in sorted({*self._settings, *recorded["settings"]}):
             old, new = recorded["settings"].get(key), self._settings.get(key)
             if old != new:
@@ -57,6 +54,23 @@ class Stamp:
             if current not in (None, recorded["inputs"][role]):
                 return f"{self._inputs[role]} changed"
         for file in self._outputs:
-            if not file.is_file() or digest(file) != recorded["outputs"].get(file.name):
+            if not file.is_file() or self._digest(file) != recorded["outputs"].get(file.name):
                 return f"{file} is missing or was changed"
         return None
+
+    def remove(self) -> None:
+        self._path.unlink(missing_ok=True)
+
+    def write(self) -> None:
+        outputs = {file.name: self._digest(file) for file in self._outputs}
+        write_record(
+            self._path, {"inputs": self._digests, "settings": self._settings, "outputs": outputs, "large": self._large}
+        )
+
+    def _digest(self, path: Path) -> str | None:
+        """A large file is not read again while its inode and change time stand, which no program can set."""
+        if not path.is_file() or (status := path.stat()).st_size < _LARGE_BYTES:
+            return digest(path)
+        identity = f"{status.st_ino} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+        self._large[identity] = self._recorded.get("large", {}).get(identity) or digest(path)
+        return self._large[identity]

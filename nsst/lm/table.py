@@ -103,6 +103,16 @@ def score_word(table: NgramTable, state: int, word: int) -> tuple[float, int]:
 
 
 @inner
+def needs_no_context(table: NgramTable, state: int, word: int) -> tuple[bool, float]:
+    """Whether the word's score after `state` is its score without context plus a back-off weight, and that weight."""
+    score = 0.0
+    while state != NO_CONTEXT and table.arcs[_slot(table, state, word), _CONTEXT] == _FREE:
+        score += table.state_scores[state, _BACKOFF]
+        state = wide(table.states[state, _SHORTER])
+    return state == NO_CONTEXT, score
+
+
+@inner
 def score_words(table: NgramTable, state: int, words: Array, first: int, last: int) -> tuple[float, int]:
     total = 0.0
     for position in range(first, last):

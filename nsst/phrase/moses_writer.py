@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.alignment.links import Links
+from nsst.alignment.links import Links, put_link
 from nsst.compute.kernel import Array, inner, leaf, wide
 from nsst.compute.ragged import Ragged
-from nsst.compute.spelling import BAR, DASH, NEWLINE, NUMBER_BYTES, SPACE, put_decimal, put_probability, put_words
+from nsst.compute.spelling import BAR, NEWLINE, NUMBER_BYTES, SPACE, put_decimal, put_probability, put_words
 from nsst.phrase.table import SCORES, TRANSLATION_SCORES
 
 _DECIMALS = 4
@@ -54,10 +54,12 @@ def _format(
         for link in range(links.offsets[pair], links.offsets[pair + 1]):
             i, j = links.source[link] - lines.places[line, 1], links.target[link] - lines.places[line, 2]
             if 0 <= i < len(words):
-                size = _put_whole(phrases, _put_whole(phrases, size, wide(SPACE), wide(i)), wide(DASH), wide(j))
+                phrases[size] = SPACE
+                size = put_link(phrases, size + 1, wide(i), wide(j))
         size = _put_bars(phrases, size)
         for count in lines.counts[line]:
-            size = _put_whole(phrases, size, wide(SPACE), wide(count))
+            phrases[size] = SPACE
+            size = put_decimal(phrases, size + 1, np.float64(count), wide(0))
         phrases[size] = reordering[other] = NEWLINE
         size, other = size + 1, other + 1
     return size, other
@@ -75,9 +77,3 @@ def _put_scores(text: Array, size: int, scores: Array) -> int:
         text[size] = SPACE
         size = put_probability(text, size + 1, np.float64(score), wide(_DECIMALS))
     return size
-
-
-@inner
-def _put_whole(text: Array, size: int, before: int, number: int) -> int:
-    text[size] = before
-    return put_decimal(text, size + 1, np.float64(number), wide(0))

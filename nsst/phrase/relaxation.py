@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, kernel, leaf, wide
-from nsst.lm.table import score_end, start_state
-from nsst.phrase.scoring import LM, NO_OPTION, Problem, jump_and_orientation, score_step
+from nsst.compute.kernel import Array, inner, kernel, leaf, wide
+from nsst.lm.kneser_ney import BEGIN
+from nsst.lm.table import needs_no_context, score_end, start_state
+from nsst.phrase.scoring import LM, NO_OPTION, Problem, jump_and_orientation, score_order, score_step
 
 _MOST_NODES = 200_000
 _MOST_ARCS = 40_000_000
@@ -36,13 +37,19 @@ def relax(problem: Problem) -> Relaxed | None:
         np.zeros(_MOST_NODES, np.int64),
         np.empty(_MOST_NODES, np.float32),
     )
-    if not (nodes := _build(problem, graph)):
+    # An option without words counts as beginning with the sentence's start, and never takes the short cut.
+    beginnings = np.where(problem.words.lengths, np.append(problem.words.values, 0)[problem.words.offsets[:-1]], BEGIN)
+    first_words, first_word = np.unique(beginnings, return_inverse=True)
+    if not (nodes := _build(problem, first_words, first_word, graph)):
         return None
     return Relaxed(graph.offsets[: nodes + 1], graph.targets, graph.scores, *(column[:nodes] for column in graph[3:]))
 
 
 @kernel
-def _build(problem: Problem, graph: Relaxed) -> int:
+def _build(problem: Problem, first_words: Array, first_word: Array, graph: Relaxed) -> int:
+    """`first_words` are the distinct words that options begin with, and `first_word` is each option's among them."""
+    is_plain, backoffs = np.zeros(len(first_words), np.bool_), np.zeros(len(first_words))
+    plain_node = np.zeros(len(first_word), np.int64)
     states, arc = [start_state(problem.lm)], 0
     numbers = {wide(-1): 0}
     graph.options[0], node = NO_OPTION, 0
@@ -50,30 +57,46 @@ def _build(problem: Problem, graph: Relaxed) -> int:
         previous = graph.options[node]
         if len(states) + len(problem.starts) > _MOST_NODES or arc + len(problem.starts) > _MOST_ARCS:
             return 0
+        for k in range(len(first_words)):
+            is_plain[k], backoffs[k] = needs_no_context(problem.lm, states[node], wide(first_words[k]))
+            is_plain[k] &= first_words[k] != BEGIN
         for option in range(len(problem.starts)):
-            if jump_and_orientation(problem, previous, option)[0] > problem.distortion_limit:
+            if not _may_follow(problem, previous, option):
                 continue
-            if (
-                node
-                and problem.starts[option] < problem.ends[previous]
-                and problem.starts[previous] < problem.ends[option]
-            ):
+            # Most options begin with a word that the state knows nothing about, and then always lead to one node.
+            if is_plain[first_word[option]] and plain_node[option]:
+                score = problem.estimates[option] + problem.weights[LM] * backoffs[first_word[option]]
+                graph.scores[arc], graph.targets[arc] = (
+                    score + score_order(problem, previous, option),
+                    plain_node[option],
+                )
+                arc += 1
                 continue
             graph.scores[arc], state = score_step(problem, previous, states[node], option)
             key = state << 32 | option
             if key not in numbers:
-                numbers[key] = len(states)
-                graph.options[len(states)], graph.lengths[len(states)] = (
-                    option,
-                    problem.ends[option] - problem.starts[option],
-                )
+                numbers[key], graph.options[len(states)] = len(states), option
+                graph.lengths[len(states)] = problem.ends[option] - problem.starts[option]
                 states.append(state)
             graph.targets[arc] = numbers[key]
+            if is_plain[first_word[option]]:
+                plain_node[option] = numbers[key]
             arc += 1
         graph.finals[node] = problem.weights[LM] * score_end(problem.lm, states[node])
         node += 1
         graph.offsets[node] = arc
     return node
+
+
+@inner
+def _may_follow(problem: Problem, previous: int, option: int) -> bool:
+    if (
+        previous != NO_OPTION
+        and problem.starts[option] < problem.ends[previous]
+        and problem.starts[previous] < problem.ends[option]
+    ):
+        return False
+    return jump_and_orientation(problem, previous, option)[0] <= problem.distortion_limit
 
 
 @leaf

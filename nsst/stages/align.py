@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from nsst.errors import NsstError
-from nsst.files.atomic import write_lines
 from nsst.files.text import STANDARD_STREAM
 from nsst.settings.layout import alignment_of
 from nsst.stages.context import Context, Job
@@ -70,7 +69,7 @@ def plan(context: Context) -> Iterator[Job]:
 def _align(context: Context, inputs: dict[str, Path], method: str, output: Path) -> None:
     from nsst.alignment.agreement import align_by_agreement
     from nsst.alignment.error_rate import read_gold, score_alignment
-    from nsst.alignment.links import read_links_of
+    from nsst.alignment.links import read_links_of, write_links
     from nsst.corpus.pairs import read_pairs
     from nsst.files.spill import spilling
 
@@ -86,7 +85,7 @@ def _align(context: Context, inputs: dict[str, Path], method: str, output: Path)
             links = align_by_agreement(pairs, spill, context.cluster, settings.stem_length, settings.threshold)
     else:
         links = _fast_align(context, pairs, output)
-    write_lines(output, links.lines())
+    write_links(output, links)
     if gold:
         scores = score_alignment(links.between(pairs.size - len(gold), pairs.size).each(), gold)
         print("precision {:.1%}, recall {:.1%}, error rate {:.1%}".format(*scores))

@@ -1,6 +1,7 @@
 """The dispatcher: `nsst COMMAND` hands over to the command's own module."""
 
 import errno
+import gc
 import io
 import logging
 import os
@@ -22,6 +23,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     arguments = sys.argv[1:] if arguments is None else arguments
     # Work is shared out in shards; BLAS threads on top of that would only get in each other's way.
     os.environ["OPENBLAS_NUM_THREADS"] = os.environ["MKL_NUM_THREADS"] = "1"
+    # Stages make millions of small objects and few cycles, so the default collects far too often.
+    gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -8,7 +8,7 @@ from support import lines_of, pairs_of, write
 
 from nsst.alignment.error_rate import read_gold, score_alignment
 from nsst.alignment.lexicon import Lexicon
-from nsst.alignment.links import Links, read_links
+from nsst.alignment.links import Links, read_links, write_links
 from nsst.alignment.symmetrise import symmetrise
 from nsst.alignment.total import make_total
 from nsst.errors import NsstError
@@ -23,9 +23,10 @@ from nsst.errors import NsstError
         ("grow-diag-final-and", "0-0 1-1 1-2 4-4"),
     ],
 )
-def test_symmetrisation(heuristic, expected):
+def test_symmetrisation(tmp_path, heuristic, expected):
     forward, reverse = (Links.from_lists([[(0, 0), (1, 1), (1, 2), (0, 5)]]), Links.from_lists([[(0, 0), (4, 4)]]))
-    assert list(symmetrise(forward, reverse, heuristic).lines()) == [expected]
+    write_links(tmp_path / "links", symmetrise(forward, reverse, heuristic))
+    assert lines_of(tmp_path / "links") == [expected]
 
 
 def test_error_rate(tmp_path):

@@ -89,23 +89,29 @@ def _longest_increasing(values: list[int]) -> list[int]:
 
 
 def _align_near(task: tuple[Side, Side, Array, int], path: Array) -> Array:
-    """The best path near `path`. Where it comes close to the band's edge, the band is widened and searched again."""
+    """The best path near `path`. Stretches that come close to the band's edge are searched again in a wider one."""
     source, target, priors, width = task
+    path, tight = _search_band(source, target, priors, width, path)
+    while len(tight) and (width := 2 * width) <= _WIDEST:
+        is_redone = maximum_filter1d(np.bincount(tight, minlength=len(path)) > 0, 8 * width)
+        bounds = np.flatnonzero(np.diff(is_redone)) + 1
+        pieces, flags, size = [], [], 0
+        for piece, again in zip(np.split(path, bounds), is_redone[np.append(0, bounds)], strict=True):
+            if again:
+                piece, tight = _search_band(source, target, priors, width, piece)
+                flags.append(tight + size)
+            pieces.append(piece)
+            size += len(piece)
+        path, tight = np.vstack(pieces), np.concatenate(flags)
+    return path
+
+
+def _search_band(source: Side, target: Side, priors: Array, width: int, path: Array) -> tuple[Array, Array]:
+    """The best path within `width` of `path`, across or down, and which of its corners are at the band's edge."""
     (first, top), (last, bottom) = path[0], path[-1]
-    rows = np.arange(first, last + 1)
-    widths = np.full(len(rows), width)
-    while True:
-        # The band holds the cells within `widths` of the path, across or down.
-        before, after = (
-            np.interp(rows + sign * (widths // 2 + 1), path[:, 0], path[:, 1], top, bottom) for sign in (-1, 1)
-        )
-        lows = np.minimum.accumulate(np.maximum(before - widths // 2, top)[::-1])[::-1].astype(np.int64)
-        highs = np.maximum.accumulate(np.minimum(after + widths // 2, bottom)).astype(np.int64)
-        path = best_groups(source, target, priors, int(first), lows, highs)
-        row, j = path[:, 0] - first, path[:, 1]
-        at_edge = ((j - lows[row] < _MARGIN) & (lows[row] > top)) | ((highs[row] - j < _MARGIN) & (highs[row] < bottom))
-        width *= 2
-        if not at_edge.any() or width > _WIDEST:
-            return path
-        is_tight = np.bincount(row[at_edge], minlength=len(rows)) > 0
-        widths = np.where(maximum_filter1d(is_tight, 8 * width), width, task[3])
+    rows, reach = np.arange(first, last + 1), width // 2
+    before, after = (np.interp(rows + sign * (reach + 1), path[:, 0], path[:, 1], top, bottom) for sign in (-1, 1))
+    lows, highs = np.maximum(before - reach, top).astype(np.int64), np.minimum(after + reach, bottom).astype(np.int64)
+    path = best_groups(source, target, priors, int(first), lows, highs)
+    low, high, j = lows[path[:, 0] - first], highs[path[:, 0] - first], path[:, 1]
+    return path, np.flatnonzero(((j - low < _MARGIN) & (low > top)) | ((high - j < _MARGIN) & (high < bottom)))
