@@ -77,11 +77,11 @@ factored:
   outputs: 24             # commonest outputs kept for each word
   step_order: 4           # of the model over steps; 0 turns it off
   state_order: 5          # of the model over placements and HMM states; 0 turns it off
-  cluster_order: 6        # of the language model over word clusters; 0 turns it off
-  beam: 40                # hypotheses kept for each number of registers; wider is slower and a little better
+  cluster_order: 4        # of the model over word clusters; higher adds search errors; 0 turns it off
+  beam: 50                # hypotheses kept for each number of registers; wider is slower and a little better
 
 network:
-  members: 2              # networks trained side by side and averaged; 0 turns the network off
+  members: 2              # networks trained side by side and averaged; more gain a little; 0 turns the network off
   window: 2               # source words seen on either side
   embedding: 48           # numbers for each word; larger corpora can fill more
   hidden: 128             # units of each member; costs time in training and search

@@ -1,13 +1,16 @@
 """What each part of the factored system contributes on europarl-63k. Each row is retrained and retuned."""
 
 import shutil
+from argparse import Namespace
+from pathlib import Path
 
-from common import parser_for, print_table, results, run_pipeline, splits
+from common import parser_for, print_table, run_pipeline, splits
 
 from nsst.compute.workers import Workers
-from nsst.evaluation.bootstrap import bootstrap
+from nsst.evaluation.bootstrap import Score, bootstrap
 from nsst.evaluation.metrics import Scoring
 from nsst.files.text import read_lines
+from nsst.translation.choice import choose
 
 # One state tells nothing, and so stands for no HMM.
 VARIANTS = {
@@ -26,20 +29,31 @@ VARIANTS = {
     "no compound splitting": ["compounds.split=never"],
 }
 
+
+def trained(options: Namespace, changes: list[str]) -> Path:
+    work = options.work_dir / ("".join(changes) or "default")
+    if changes and not work.exists():
+        shutil.copytree(options.work_dir / "default", work)
+    corpus = [*splits(options.data / "europarl-63k"), "--pretokenized"]
+    run_pipeline(
+        work, *corpus, "--systems", "factored", "--to", "translate", *(f"--set={change}" for change in changes)
+    )
+    return work
+
+
+def bleu(work: Path, part: str) -> Score:
+    scoring = Scoring("en", False)
+    output = work / f"translate/{choose(work, None, None).configuration.name}.{part}.en"
+    texts = (list(read_lines(path)) for path in (output, work / f"split/{part}.reference"))
+    return bootstrap(scoring, scoring.statistics(*texts, Workers(1), ["bleu"]), 1000, 1)["bleu"]
+
+
 if __name__ == "__main__":
     options = parser_for(__doc__, work_dir=True).parse_args()
-    data, scoring, rows, baseline = options.data / "europarl-63k", Scoring("en", False), [], None
-    references = list(read_lines(data / "test.en"))
-    for name, changes in VARIANTS.items():
-        work = options.work_dir / ("".join(changes) or "default")
-        if changes and not work.exists():
-            shutil.copytree(options.work_dir / "default", work)
-        settings = (f"--set={change}" for change in changes)
-        run_pipeline(work, *splits(data), "--pretokenized", "--systems", "factored", "--to", "evaluate", *settings)
-        (row,) = results(work).values()
-        statistics = scoring.statistics(list(read_lines(work / row["hypothesis"])), references, Workers(1), ["bleu"])
-        score = bootstrap(scoring, statistics, 1000, 1)["bleu"]
-        baseline = baseline or score
-        contrast = [f"{score.value - baseline.value:+.2f}", f"{score.p_value(baseline):.3f}"] if changes else ["", ""]
-        rows.append([name, f"{row['dev_bleu']:.2f}", f"{score.value:.2f}", *contrast])
+    baseline, rows = bleu(trained(options, []), "test"), []
+    # Two at a time, so that one's serial stages leave no core idle.
+    for name, work in zip(VARIANTS, Workers(2).map(trained, options, VARIANTS.values()), strict=True):
+        score = bleu(work, "test")
+        contrast = [f"{score.value - baseline.value:+.2f}", f"{score.p_value(baseline):.3f}"] if rows else ["", ""]
+        rows.append([name, f"{bleu(work, 'dev').value:.2f}", f"{score.value:.2f}", *contrast])
     print_table(["System", "Dev BLEU", "Test BLEU", "Difference", "p"], *rows)
