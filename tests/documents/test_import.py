@@ -102,10 +102,13 @@ def test_a_malformed_document_is_named_and_the_rest_imported(nsst, tmp_path):
 
 @pytest.mark.parametrize("combine", ["interpolate", "counts"])
 def test_documents_and_an_extra_corpus_make_a_scored_model(nsst, tmp_path, combine):
-    own = [f"{de}\t{en}" for de, en in zip(GERMAN[:200], ENGLISH, strict=False)]
-    write(tmp_path / "own.tsv", *own, *(line + "!" for line in own[:60]))
+    own = [f"{de}\t{en}" for de, en in zip(GERMAN[:400], ENGLISH, strict=False)]
+    write(tmp_path / "own.tsv", *own, *(line + "!" for line in own[:40]))
     write(tmp_path / "other.de", *GERMAN[:900])
-    write(tmp_path / "other.en", *(line.replace("teacher", "tutor") for line in ENGLISH[:900]))
+    write(
+        tmp_path / "other.en",
+        *(line.replace("teacher", "tutor").replace("he ", "hy ").replace("r ", "rr ") for line in ENGLISH[:900]),
+    )
     nsst(
         "start",
         "--documents",
