@@ -54,7 +54,7 @@ compounds:
   min_part_count: 3       # how often a part must occur as a word of its own
   max_word_count: 100     # commoner words are better translated whole
   fillers: [s, es, n, en] # what may stand between parts
-  function_words: 120     # so many of the commonest words are never parts
+  function_words: 120     # so many of the commonest words are never parts; German has a list instead
 
 align:
   basic_method: fast-align  # for the basic system: fast-align, as published, or agreement

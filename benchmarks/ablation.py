@@ -18,7 +18,6 @@ VARIANTS = {
     "fast-align links, one direction": ["align.method=fast-align"],
     "no HMM states": ["states=1"],
     "200 HMM states": ["states=200"],
-    "no language model beyond unigrams": ["lm.order=1"],
     "no cluster model": ["factored.cluster_order=0"],
     "no step model": ["factored.step_order=0"],
     "no state model": ["factored.state_order=0"],

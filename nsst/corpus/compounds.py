@@ -9,10 +9,21 @@ from pathlib import Path
 from typing import Any
 
 from nsst.files.records import reading_record, write_record
+from nsst.files.text import base_language
 from nsst.settings.schema import CompoundSettings
 
 _MOST_PARTS = 4
 _LONGEST_WORD = 64
+_GERMAN_FUNCTION_WORDS = """
+aber alle allem allen aller alles als also andere anderen ans auch auf aus bei beim bereits bin bis dabei dafür
+daher damit dann daran darauf darin darum das dass daß davon dazu dem den denen denn der deren des dessen die dies
+diese diesem diesen dieser dieses doch dort durch ein eine einem einen einer eines etwa etwas für ganz gegen gibt
+habe haben hat hatte hier hinter ich ihm ihn ihnen ihr ihre ihrem ihren ihrer immer ist jede jeden jeder jedoch jene
+jetzt kann kein keine können man mehr mein meine mich mir mit muss muß müssen nach nicht nichts noch nun nur oder
+ohne schon sehr sei seien sein seine seinen seiner seit sich sie sind soll sollen sollte sondern sowie über und uns
+unser unsere unter vom von vor war wäre waren was weil wenn wer werde werden wie wieder will wir wird wollen worden
+wurde würde wurden zum zur zwar zwischen
+""".split()
 
 
 @dataclass(frozen=True)
@@ -25,11 +36,15 @@ class CompoundSplitter:
     max_word_count: int
 
     @classmethod
-    def learn(cls, counts: Counter[str], target_words: Set[str], settings: CompoundSettings) -> "CompoundSplitter":
+    def learn(
+        cls, counts: Counter[str], target_words: Set[str], language: str, settings: CompoundSettings
+    ) -> "CompoundSplitter":
         # In cased text a capital marks a noun, and so no function word, however common.
         commonest = [word for word, _ in counts.most_common(settings.function_words) if word.islower()]
+        # Frequency alone would also bar nouns such as `zeit` in lowercased text, so German has a list.
+        function_words = _GERMAN_FUNCTION_WORDS if base_language(language) == "de" else commonest
         kept = {word: count for word, count in counts.most_common() if count >= settings.min_part_count}
-        splitter = cls(kept, commonest, [], settings.fillers, settings.min_part_length, settings.max_word_count)
+        splitter = cls(kept, function_words, [], settings.fillers, settings.min_part_length, settings.max_word_count)
         return replace(splitter, names=sorted(w for w in counts if w in target_words and len(splitter.split(w)) > 1))
 
     @classmethod

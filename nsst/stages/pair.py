@@ -41,7 +41,7 @@ def plan(context: Context) -> Iterator[Job]:
         return
     for units in dict.fromkeys(alignment_of(system, settings).units for system in settings.systems):
         output, compounds = layout.pairs(units), layout.compounds if units == "parts" else None
-        reads = context.reads("compounds") if compounds else {}
+        reads = context.reads("compounds", "source") if compounds else {}
         work = partial(_write, context, texts, output, compounds)
         yield Job(units, inputs, [output, compounds] if compounds else [output], reads, work)
 
@@ -59,7 +59,7 @@ def _write(context: Context, texts: list[list[Path]], output: Path, compounds: P
     if compounds:
         counts = Counter(chain.from_iterable(read_tokens(context, texts[0][0], settings.source)))
         target_words = set(chain.from_iterable(read_tokens(context, texts[0][1], settings.target)))
-        splitter = CompoundSplitter.learn(counts, target_words, settings.compounds)
+        splitter = CompoundSplitter.learn(counts, target_words, settings.source, settings.compounds)
         splitter.save(compounds)
         sources = ([part for word in words for part in splitter.split(word)] for words in sources)
     write_lines(output, map(format_pair, sources, targets))

@@ -61,14 +61,18 @@ def test_threshold_table():
         ("Aktionsplan", "Aktion Plan"),
         ("EU-Aktionsplan", "EU Aktion Plan"),
         ("Unterplan", "Unterplan"),
+        ("Schulplan", "Schule Plan"),
         ("Freitag", "Freitag"),
         ("Planberg", "Planberg"),
         ("A5-0001", "A5-0001"),
     ],
 )
-def test_compounds(word, parts):
-    counts = Counter(unter=999, Aktion=50, Plan=40, EU=30, Berg=20, frei=90, Tag=90, Aktionsplan=2, Planberg=1)
-    splitter = CompoundSplitter.learn(counts, {"Planberg"}, settings(compounds__function_words=1).compounds)
+@pytest.mark.parametrize("language", ["de", "nl"])
+def test_compounds(word, parts, language):
+    counts = Counter(
+        unter=999, Schule=30, Aktion=50, Plan=40, EU=30, Berg=20, frei=90, Tag=90, Aktionsplan=2, Planberg=1
+    )
+    splitter = CompoundSplitter.learn(counts, {"Planberg"}, language, settings(compounds__function_words=1).compounds)
     assert " ".join(splitter.split(word)) == parts
 
 
