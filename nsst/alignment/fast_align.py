@@ -71,7 +71,7 @@ def _visit(model: _Model, shard: Shard, null_counts: Array, choices: Array) -> f
 
 @leaf
 def _visit_pairs(model: _Model, shard: Shard, null_counts: Array, choices: Array, room: Array) -> float:
-    feature, cell, odds = 0.0, 0, model.null_probability / (1 - model.null_probability)
+    feature, cell, odds = np.float64(0), 0, model.null_probability / (1 - model.null_probability)
     weights = room[2]
     for pair in range(len(shard.source.offsets) - 1):
         n, first = shard.source.offsets[pair + 1] - shard.source.offsets[pair], shard.target.offsets[pair]

@@ -34,7 +34,8 @@ class Workers:
         try:
             yield from self._in_order(pool.submit(function, shared, shard) for shard in shards)
         finally:
-            pool.shutdown(cancel_futures=True)
+            # A thread's shard can take minutes, and Ctrl-C should not wait for it.
+            pool.shutdown(wait=not isinstance(pool, ThreadPoolExecutor), cancel_futures=True)
 
     def _pool(self) -> Executor:
         return ThreadPoolExecutor(self.jobs)

@@ -43,7 +43,7 @@ def writing(path: Path) -> Iterator[IO[bytes]]:
 def write_lines(path: Path, lines: Iterable[str]) -> None:
     with writing(path) as stream:
         for line in lines:
-            stream.write(line.encode() + b"\n")
+            stream.write(line.encode(errors="backslashreplace") + b"\n")
 
 
 def write_json(path: Path, content: Any) -> None:

@@ -120,6 +120,9 @@ def _as_utf8_if_known(path: Path, encoding: str | None) -> Iterator[bytes]:
     chunks = read_bytes(path)
     head = next(chunks, b"")
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS if head.startswith(mark)), encoding)
+    if encoding and _is_surely_utf8(head):
+        # One --encoding serves all files of a run, and some of them may not need it.
+        encoding = "utf-8-sig"
     if encoding is None:
         if head.count(0) > len(head) // 50 + 1:
             raise NsstError(
@@ -139,6 +142,13 @@ def _as_utf8_if_known(path: Path, encoding: str | None) -> Iterator[bytes]:
         if isinstance(error, UnicodeDecodeError):
             line += error.object[: error.start].count(b"\n")
         raise LineError(_name(path), line, f"not valid {encoding}; name the right --encoding") from error
+
+
+def _is_surely_utf8(head: bytes) -> bool:
+    try:
+        return not codecs.getincrementaldecoder("utf-8")().decode(head).isascii() and b"\0" not in head
+    except UnicodeDecodeError:
+        return False
 
 
 def _whole_lines(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:

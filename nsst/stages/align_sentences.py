@@ -8,7 +8,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from nsst.files.atomic import write_lines
-from nsst.files.terms import read_terms
+from nsst.files.tables import read_terms
 from nsst.files.text import STANDARD_STREAM, read_lines
 from nsst.stages.context import Context
 from nsst.stages.jobs import require_distinct
@@ -24,7 +24,9 @@ def add_options(parser: Parser) -> None:
 
 def dictionary_of(context: Context) -> list[tuple[str, str]]:
     settings, path = context.settings, context.settings.documents.dictionary
-    return [entry[1:] for entry in read_terms(path, settings.encoding, settings.source)] if path else []
+    return (
+        [entry[1:] for entry in read_terms(path, settings.encoding, settings.source, settings.target)] if path else []
+    )
 
 
 def run(options: Namespace) -> None:

@@ -18,6 +18,8 @@ from nsst.stages.context import Context
 from nsst.stages.jobs import run_stage
 from nsst.stages.options import Parser
 
+_INTERRUPTED = 128 + signal.SIGINT
+
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     arguments = sys.argv[1:] if arguments is None else arguments
@@ -28,7 +30,10 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    sys.exit(run(arguments))
+    code = run(arguments)
+    if code == _INTERRUPTED:
+        os._exit(code)  # an orderly exit would wait for the threads
+    sys.exit(code)
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -40,7 +45,7 @@ def run(arguments: Sequence[str]) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except KeyboardInterrupt:
         print("nsst: interrupted; the same command goes on from here", file=sys.stderr)
-        return 128 + signal.SIGINT
+        return _INTERRUPTED
     except (NsstError, OSError, MemoryError) as error:
         if "--debug" in arguments:
             raise

@@ -40,7 +40,7 @@ class Context:
     @classmethod
     def from_options(cls, options: Namespace) -> "Context":
         layout = Layout(getattr(options, "model", None) or options.work_dir or DEFAULT_WORK_DIR)
-        given = merged(layout.remembered(), given_settings(options))
+        given = merged({} if _names_its_files(options) else layout.remembered(), given_settings(options))
         return cls(options, layout, given, resolve(given))
 
     @property
@@ -83,6 +83,13 @@ class Context:
         if len(self.settings.states) > 1:
             raise NsstError("one output takes one number of states; choose it with --states")
         return self.settings.states[0]
+
+
+def _names_its_files(options: Namespace) -> bool:
+    """Then whatever ./output happens to remember has nothing to do with the command."""
+    named = {name for name, value in vars(options).items() if value}
+    has_both_ends = "output" in named and named & {"input", "language", "places"}
+    return not named & {"work_dir", "model"} and bool(has_both_ends or named & {"reference", "texts"})
 
 
 def progress(items: Iterable[Any] | None = None, **options: Any) -> Any:

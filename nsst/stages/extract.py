@@ -134,6 +134,7 @@ def _factored(
     tagger = Tagger.load(inputs["tokenizer"], inputs["hmm"])
     states = tagger.states_of_text(pairs.source, context.workers).values
     material = Material(pairs, links, corpora, states, tagger.hmm.states, {"hmm": tagger.fingerprint})
+    log.info("learning the outputs, the sequence models and %d networks", context.settings.network.members)
     model, figures = train_factored(material, context.settings, context.workers)
     model.save(outputs[0])
     write_lines(outputs[1], rule_file_lines(model.rules, model.source_words, model.target_words))

@@ -36,9 +36,11 @@ def translate_text(context: Context) -> None:
         return
     translator = load_shippable(choice)
     # The encoding that a work directory remembers is that of its corpus, not of this text.
-    encoding, language = vars(options).get("setting:encoding"), translator.preparation.source
+    encoding, preparation = vars(options).get("setting:encoding"), translator.preparation
     glossary = (
-        Glossary(options.glossary, translator.preparation.tokens, encoding, language) if options.glossary else None
+        Glossary(options.glossary, preparation.tokens, encoding, preparation.source, preparation.target)
+        if options.glossary
+        else None
     )
     wishes = Wishes(
         options.n_best or 1,
@@ -54,7 +56,7 @@ def translate_text(context: Context) -> None:
         trace = sys.stderr.buffer
         if options.trace not in (None, Path("/dev/stderr")):
             trace = stack.enter_context(writing(options.trace))
-        for block in read_blocks(source, encoding=encoding, language=language):
+        for block in read_blocks(source, encoding=encoding, language=preparation.source):
             for translation in translations(translator, block, wishes, context.cluster):
                 stream.writelines(
                     f"{line}\n".encode() for line in _answer(translator, translation, lines, options.n_best)

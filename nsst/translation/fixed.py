@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from nsst.errors import LineError
-from nsst.files.terms import read_terms
+from nsst.files.tables import read_terms
 from nsst.files.text import tidy
 from nsst.search.hypothesis import Fixed
 
@@ -54,9 +54,9 @@ def read_markup(line: str, tokenise: Tokenise, mode: str) -> tuple[list[str], li
 class Glossary:
     """A term matches as it is written, and also capitalised, as at the start of a sentence or in a heading."""
 
-    def __init__(self, path: Path, tokenise: Tokenise, encoding: str | None, language: str) -> None:
+    def __init__(self, path: Path, tokenise: Tokenise, encoding: str | None, *languages: str) -> None:
         terms: dict[tuple[str, ...], tuple[str, ...]] = {}
-        for number, source, target in read_terms(path, encoding, language):
+        for number, source, target in read_terms(path, encoding, *languages):
             term, words = tuple(tokenise(source)), term_words(target)
             if not term:
                 raise LineError(path, number, f"cleaning leaves nothing of {source!r}; remove the line")

@@ -74,8 +74,14 @@ def test_tmx(tmp_path, attribute, encoding):
 
 
 def test_tsv(tmp_path):
-    path = write(tmp_path / "a.tsv", "en\tde", '"Yes"\t"Sag ""ja"""\t', "", "no\tnein")
-    assert read_memory(path, "de", "en", None) == [('Sag "ja"', '"Yes"'), ("nein", "no")]
+    path = tmp_path / "a.tsv"
+    for lines, pairs in [
+        (["Title\t", "en\tde", 'Yes\t"Sag ""ja""', 'dazu"\t', ""], [("Title", ""), ('Sag "ja" dazu', "Yes")]),
+        (['"ja"\t"yes"'], [("ja", "yes")]),
+        (['"ja"\t"yes"', "de\ten"], [('"ja"', '"yes"'), ("de", "en")]),
+        (['"Ja\t"Yes', 'Sag "ja"\tSay "yes"'], [('"Ja', '"Yes'), ('Sag "ja"', 'Say "yes"')]),
+    ]:
+        assert read_memory(write(path, *lines), "de", "en", None) == pairs
     with pytest.raises(NsstError, match="line 2: expected two columns"):
         read_memory(write(path, "a\tb", "a\tb\tc"), "de", "en", None)
 

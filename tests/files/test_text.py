@@ -79,6 +79,7 @@ def test_an_unclear_encoding_is_refused(read, content, language):
 
 def test_a_named_encoding_is_used(read):
     assert read("Привет\n".encode("cp1251"), encoding="cp1251") == ["Привет"]
+    assert read("Привет\n".encode(), encoding="cp1251") == ["Привет"]
 
 
 def test_a_cut_archive_and_an_endless_line_are_refused(read):

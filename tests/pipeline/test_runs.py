@@ -181,6 +181,12 @@ def test_a_stage_never_overwrites_its_input(nsst, tmp_path):
     assert lines_of(tmp_path / "a") == ["Ja."]
 
 
+def test_a_command_that_names_its_files_ignores_the_default_work_directory(nsst, tmp_path):
+    nsst("start", "--pretokenized")
+    assert nsst("clean", "--input", write(tmp_path / "a", "Ja.")) == "Ja .\n"
+    assert nsst("clean", "--input", "a", "--work-dir", "output") == "Ja.\n"
+
+
 def test_strict_says_how_much_it_deleted(nsst, tmp_path):
     nsst("clean", "--input", write(tmp_path / "a", "Привет abcd"), "--profile", "strict")
     assert "deleted 60 %" in nsst.err

@@ -1,6 +1,5 @@
 """Text that is aligned already: TMX and two-column TSV."""
 
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -8,12 +7,12 @@ from typing import Any
 from nsst.corpus.documents.pairing import kind_of
 from nsst.corpus.documents.safe_xml import closed_elements, entity_text, name_of
 from nsst.errors import LineError, NsstError
-from nsst.files.text import base_language, read_lines, tidy
+from nsst.files.tables import read_rows
+from nsst.files.text import base_language, tidy
 
 _XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
 # These hold the original format's codes, not text.
 _CODES = {"bpt": "", "ept": "", "it": "", "ut": "", "ph": " "}
-_SPREADSHEET_QUOTED = re.compile(r'"(?:[^"]*"")+[^"]*"')
 
 
 def read_memory(path: Path, source: str, target: str, encoding: str | None) -> list[tuple[str, str]]:
@@ -58,19 +57,7 @@ def _segment_text(element: Any) -> str:
 
 
 def _tsv(path: Path, source: str, target: str, encoding: str | None) -> Iterator[tuple[str, str]]:
-    order, is_first = 1, True
-    for number, line in enumerate(read_lines(path, encoding=encoding, language=source, verbatim=True), 1):
-        if not line.strip():
-            continue
-        cells = [cell.strip() for cell in line.split("\t")]
+    for number, cells in read_rows(path, encoding, source, target):
         if len(cells) < 2 or any(cells[2:]):
             raise LineError(path, number, "expected two columns, source and target, with one tab between them")
-        heading = [base_language(cell.strip('"')) for cell in cells[:2]] if is_first else []
-        languages, is_first = [base_language(source), base_language(target)], False
-        if heading in (languages, languages[::-1], ["source", "target"]):
-            order = -1 if heading == languages[::-1] else 1
-            continue
-        ours, theirs = (
-            c[1:-1].replace('""', '"') if _SPREADSHEET_QUOTED.fullmatch(c) else c for c in cells[:2][::order]
-        )
-        yield ours, theirs
+        yield cells[0], cells[1]
