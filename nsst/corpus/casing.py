@@ -6,13 +6,14 @@ from collections.abc import Iterable, Iterator, Sequence, Set
 from nsst.corpus.tokens import is_tag
 
 _SENTENCE_ENDS = frozenset(".!?")
+_MAY_PRECEDE_A_SENTENCE = _SENTENCE_ENDS | {":", '"'}
 _BEFORE_FIRST_WORD = frozenset("\"'([-¿¡")
 
 
-def _first_words(tokens: Sequence[str]) -> Iterator[int]:
+def _first_words(tokens: Sequence[str], ends: Set[str] = _SENTENCE_ENDS) -> Iterator[int]:
     expecting = True
     for position, token in enumerate(tokens):
-        if token in _SENTENCE_ENDS:
+        if token in ends:
             expecting = True
         elif expecting and token not in _BEFORE_FIRST_WORD and not is_tag(token):
             expecting = False
@@ -32,7 +33,7 @@ def learn_lowercase_words(sentences: Iterable[Sequence[str]]) -> list[str]:
 
 def truecase(tokens: Sequence[str], lowercase_words: Set[str]) -> list[str]:
     result = list(tokens)
-    for position in _first_words(tokens):
+    for position in _first_words(tokens, _MAY_PRECEDE_A_SENTENCE):
         small = tokens[position][0].lower() + tokens[position][1:]
         if small in lowercase_words:
             result[position] = small

@@ -27,7 +27,7 @@ _IS_VERBATIM = regex.compile(
 _IS_CLITIC = regex.compile(r"'\p{L}+")
 _IS_ELIDED = regex.compile(r"\p{L}+'")
 _CLOSING = {*".,;:!?)]}/", "..."}
-_OPENING = {*"([{¿¡$£/"}
+_OPENING = {*"([{¿¡/"}
 
 
 def known_abbreviations(language: str) -> list[str]:
@@ -90,6 +90,9 @@ def detokenise(tokens: Sequence[str], language: str) -> str:
     for position, token in enumerate(tokens):
         glue, glue_next = glue_next, token in _OPENING
         if token in ('"', "'"):
+            # A translation may open with one kind of quote and close with the other.
+            if len(open_quotes) == 1 and {'"', "'"}.isdisjoint(tokens[position + 1 :]):
+                (token,) = open_quotes
             if token in open_quotes:
                 open_quotes.remove(token)
                 glue = True
@@ -102,6 +105,8 @@ def detokenise(tokens: Sequence[str], language: str) -> str:
             glue |= token.startswith("</")
             glue_next = not token.startswith("</") and f"</{_tag_name(token)}>" in tokens
             token = token.replace(TAG_SPACE, " ")
+        elif token in ("$", "£"):
+            glue_next = position + 1 < len(tokens) and tokens[position + 1][0].isdigit()
         elif token == "%":
             glue |= language == "en" and tokens[position - 1][-1].isdigit()
         else:

@@ -74,6 +74,14 @@ def test_truecasing_keeps_names_and_nouns():
     ]
 
 
+def test_unlike_quotes_are_matched_and_a_currency_sign_joins_only_a_number():
+    assert detokenise("he said ' yes \" to 30 $ a day".split(), "en") == "he said 'yes' to 30 $ a day"
+
+
+def test_a_quoted_sentence_is_truecased():
+    assert truecase('er sagte : " Unsere Union'.split(), {"unsere"})[-2] == "unsere"
+
+
 def test_crossed_tags_are_put_in_order():
     assert with_tags_nested(["</b>", "x", "<b>"], ["<b>", "y", "</b>"]) == ["<b>", "x", "</b>"]
     swapped = ["<i>", "</i>", "<b>", "</b>"]
