@@ -77,7 +77,7 @@ def read_bytes(path: Path) -> Iterator[bytes]:
                 yield chunk
         except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
             cause = getattr(error, "strerror", None) or f"damaged or cut short ({error})"
-            raise NsstError(f"cannot read {_name(path)}: {cause}") from error
+            raise NsstError(f"cannot read {display_name(path)}: {cause}") from error
 
 
 def read_blocks(
@@ -87,8 +87,8 @@ def read_blocks(
 
     `verbatim` keeps tabs, odd spaces and invisible marks; otherwise the lines are tidied.
     """
-    decoder = _Decoder(_name(path), language)
-    for block in _whole_lines(_as_utf8_if_known(path, encoding), _name(path)):
+    decoder = _Decoder(display_name(path), language)
+    for block in _whole_lines(_as_utf8_if_known(path, encoding), display_name(path)):
         text = decoder.decode(block).replace("\r\n", "\n")
         text = unicodedata.normalize("NFC", _FALSE_BREAKS.sub(" ", text)) if verbatim else tidy(text)
         yield text.split("\n")[:-1]
@@ -101,7 +101,7 @@ def read_lines(
 
 
 def count_lines(path: Path, encoding: str | None = None) -> int:
-    return sum(block.count(b"\n") for block in _whole_lines(_as_utf8_if_known(path, encoding), _name(path)))
+    return sum(block.count(b"\n") for block in _whole_lines(_as_utf8_if_known(path, encoding), display_name(path)))
 
 
 def require_same_length(first: Path, first_count: int, second: Path, second_count: int) -> None:
@@ -111,7 +111,7 @@ def require_same_length(first: Path, first_count: int, second: Path, second_coun
         )
 
 
-def _name(path: Path) -> str:
+def display_name(path: Path) -> str:
     return "standard input" if path == STANDARD_STREAM else str(path)
 
 
@@ -126,7 +126,7 @@ def _as_utf8_if_known(path: Path, encoding: str | None) -> Iterator[bytes]:
     if encoding is None:
         if head.count(0) > len(head) // 50 + 1:
             raise NsstError(
-                f"{_name(path)} is not text, or is UTF-16 without a byte-order mark; "
+                f"{display_name(path)} is not text, or is UTF-16 without a byte-order mark; "
                 "name its encoding, as in --encoding utf-16-le"
             )
         yield from chain([head], chunks)
@@ -141,7 +141,7 @@ def _as_utf8_if_known(path: Path, encoding: str | None) -> Iterator[bytes]:
     except UnicodeError as error:
         if isinstance(error, UnicodeDecodeError):
             line += error.object[: error.start].count(b"\n")
-        raise LineError(_name(path), line, f"not valid {encoding}; name the right --encoding") from error
+        raise LineError(display_name(path), line, f"not valid {encoding}; name the right --encoding") from error
 
 
 def _is_surely_utf8(head: bytes) -> bool:

@@ -101,15 +101,13 @@ def _fast_align(context: Context, pairs: "Pairs", output: Path) -> "Links":
     settings = context.settings.align
 
     def directed(reverse: bool) -> "Links":
-        if reverse:
-            return directed_links(Pairs(pairs.target, pairs.source)).swapped()
-        return directed_links(pairs)
-
-    def directed_links(oriented: Pairs) -> "Links":
+        oriented = Pairs(pairs.target, pairs.source) if reverse else pairs
         if settings.binary:
-            return run_fast_align(settings.binary, oriented, settings.null_word)
-        with spilling(output) as spill:
-            return fast_align(oriented, spill, context.cluster, settings.null_word)
+            links = run_fast_align(settings.binary, oriented, settings.null_word)
+        else:
+            with spilling(output) as spill:
+                links = fast_align(oriented, spill, context.cluster, settings.null_word)
+        return links.swapped() if reverse else links
 
     if settings.symmetrise == "none":
         return directed(settings.reverse)

@@ -10,7 +10,7 @@ from nsst.compute.workers import single_threaded_blas
 from nsst.errors import LineError, NsstError
 from nsst.files.atomic import write_lines, writing
 from nsst.files.openfst import symbol, symbol_table
-from nsst.files.text import STANDARD_STREAM, read_blocks
+from nsst.files.text import STANDARD_STREAM, display_name, read_blocks
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.n_best import n_best_line
 from nsst.stages.choosing import chosen_system
@@ -69,9 +69,7 @@ def translate_text(context: Context) -> None:
                 if translation.hypotheses:
                     _report_search(translation.hypotheses[0], lines, options.word_graph)
                 if translation.problem and not bad_markup:
-                    bad_markup.append(
-                        LineError("standard input" if source == STANDARD_STREAM else source, lines, translation.problem)
-                    )
+                    bad_markup.append(LineError(display_name(source), lines, translation.problem))
     if without_run:
         log.warning("no run for %d of %d lines, which are left empty; nsst inspect --why tells why", without_run, lines)
     if bad_markup:

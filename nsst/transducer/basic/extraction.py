@@ -59,9 +59,10 @@ def extract_rules(
         ids.append(part_ids + known)
         known += part.rows
     assignments, merged = distinct_rows(Ragged.join(parts))
+    assignment_of_step = merged[np.concatenate(ids)]
     before = np.roll(states, 1)
     before[tokens.offsets[:-1][tokens.lengths > 0]] = START
-    steps = np.column_stack([before, tokens.values, merged[np.concatenate(ids)], states])
+    steps = np.column_stack([before, tokens.values, assignment_of_step, states])
     steps = steps[np.repeat(owners.lengths > 0, tokens.lengths)]
     distinct, rule_of_step = distinct_rows(Ragged(steps.ravel(), np.arange(len(steps) + 1) * 4))
     table = np.column_stack([distinct.values.reshape(-1, 4), np.bincount(rule_of_step).astype(np.int32)])
@@ -77,7 +78,7 @@ def extract_rules(
         "without token 0": _statistics(table[table[:, TOKEN] > 0], assignments),
     }
     needed = np.zeros(tokens.rows, np.int32)
-    np.maximum.at(needed, tokens.row_of_each_value(), writes[merged[np.concatenate(ids)]])
+    np.maximum.at(needed, tokens.row_of_each_value(), writes[assignment_of_step])
     return rules, {"rules": statistics, "registers": np.bincount(needed)[1:].tolist()}
 
 
