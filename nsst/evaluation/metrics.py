@@ -1,4 +1,4 @@
-"""BLEU, chrF and TER by sacrebleu, and METEOR, each as statistics that add up over sentences."""
+"""BLEU and chrF by sacrebleu, TER as sacrebleu counts it, and METEOR, each as statistics that add up over sentences."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -10,11 +10,12 @@ from sacrebleu.metrics import BLEU, CHRF, TER
 
 from nsst.compute.workers import Workers
 from nsst.evaluation.meteor import Meteor
+from nsst.evaluation.ter import count_edits
 
 METRICS = ("bleu", "chrf", "ter", "meteor")
 _LINES_PER_SHARD = 50
-# TER's search for shifts takes minutes on a line of thousands of words.
-_LONGEST_TER = 250
+# Longer lines are scored in pieces, since TER takes memory in the product of the lengths.
+_LONGEST_TER = 2000
 
 Statistics = dict[str, NDArray[np.float64]]
 
@@ -60,11 +61,14 @@ def _shard_statistics(task: tuple[Scoring, Sequence[str]], pairs: list[tuple[str
 def _sentence_statistics(metric: Any, hypothesis: str, reference: str) -> Any:
     if isinstance(metric, Meteor):
         return metric.statistics(hypothesis, reference)
-    sides = hypothesis.split(), reference.split()
-    pieces = -(-max(map(len, sides)) // _LONGEST_TER) if isinstance(metric, TER) else 1
-    if pieces <= 1:
-        return metric._extract_corpus_statistics([hypothesis], [[reference]])[0]
-    ours, theirs = (
-        [" ".join(w[k * len(w) // pieces : (k + 1) * len(w) // pieces]) for k in range(pieces)] for w in sides
+    if isinstance(metric, TER):
+        return _ter_statistics(hypothesis.lower().split(), reference.lower().split())
+    return metric._extract_corpus_statistics([hypothesis], [[reference]])[0]
+
+
+def _ter_statistics(hypothesis: list[str], reference: list[str]) -> list[int]:
+    pieces = -(-max(len(hypothesis), len(reference)) // _LONGEST_TER)
+    sides = (
+        [w[k * len(w) // pieces : (k + 1) * len(w) // pieces] for k in range(pieces)] for w in (hypothesis, reference)
     )
-    return np.sum(metric._extract_corpus_statistics(ours, [theirs]), 0).tolist()
+    return [sum(map(count_edits, *sides)), len(reference)]

@@ -1,10 +1,12 @@
 import json
+import random
 
 import pytest
 import sacrebleu
 from support import ROOT, lines_of, write
 
 from nsst.evaluation.meteor import Meteor
+from nsst.evaluation.ter import count_edits
 
 
 def test_scores_are_sacrebleus_and_significance_tells_systems_apart(nsst, tmp_path):
@@ -25,6 +27,15 @@ def test_scores_are_sacrebleus_and_significance_tells_systems_apart(nsst, tmp_pa
     assert last["bleu_covered"] > last["bleu"]
     assert "tok:13a" in table
     assert "match:exact+stem" in table
+
+
+@pytest.mark.parametrize(("longest", "cases"), [((8, 8), 200), ((25, 25), 10), ((2, 130), 20), ((90, 10), 5)])
+def test_ter_counts_the_edits_that_sacrebleu_counts(longest, cases):
+    dice = random.Random(1)
+    for _ in range(cases):
+        letters = "abcdefgh"[: dice.choice([2, 4, 8])]
+        ours, theirs = (dice.choices(letters, k=dice.randint(0, most)) for most in longest)
+        assert count_edits(ours, theirs) == sacrebleu.sentence_ter(" ".join(ours), [" ".join(theirs)]).num_edits
 
 
 def test_files_of_unequal_length_are_refused(nsst, tmp_path):
