@@ -15,14 +15,15 @@ _URL = r"""(?:[a-z]{2,8}://|www\.)[^\s<>"]*[^\s<>"'.,;:!?)\]]"""
 _PLACEHOLDER = r"\{[\w!$.,]{1,60}\}|(?<!\d)%(?:\d\$)?[sd]\b"
 _INITIALS = r"(?:\p{L}{1,2}\.){2,}+(?!\w)"
 _JOINT = r"[-.@&=+\\]|:\\|::|(?<=\d)[,:](?=\d)|(?<=\d)/|/(?=\d)"
-_PREFIX = r"(?<![^\s(])(?:[#@.]|--?(?=\p{L})|-(?=\d))"
+_PREFIX = r"(?<![^\s(])(?:[#@.]|--?(?=\p{L})|-(?=\d))|(?<=[>\[])--(?=\p{L})"
+_RULER = "|".join(rf"\{mark}{{2,}}+" for mark in "=-*#~+")
 _WORD = rf"(?:{_PREFIX})?{_LETTER}++(?:(?:{_JOINT}){_LETTER}++)*+(?:-(?=[ ,])|\+\+|\(\))?"
 _ELIDING_LANGUAGES = ("fr", "it", "ca")
 _ORDINAL_LANGUAGES = ("cs", "da", "de", "et", "fi", "hu", "lv", "nb", "no", "pl", "sk", "sl")
 
 _IS_TAG = regex.compile(_TAG)
 _IS_VERBATIM = regex.compile(
-    rf"{_TAG}|{_URL}|{_PLACEHOLDER}|.*\w[_\\]\w.*|[\w.+-]+@\w[\w.-]+|\d{{1,2}}(?:\.\d{{1,2}}){{2,}}"
+    rf"{_TAG}|{_URL}|{_PLACEHOLDER}|(?=...)(?:{_RULER})|--\p{{L}}.*|.*\w[_\\]\w.*|[\w.+-]+@\w[\w.-]+|\d{{1,2}}(?:\.\d{{1,2}}){{2,}}"
 )
 _IS_CLITIC = regex.compile(r"'\p{L}+")
 _IS_ELIDED = regex.compile(r"\p{L}+'")
@@ -39,7 +40,7 @@ def known_abbreviations(language: str) -> list[str]:
 
 
 def is_verbatim(token: str) -> bool:
-    """Whether no translation may change the token: a tag, address, identifier or section number."""
+    """Whether no translation may change the token: a tag, address, identifier, section number or ruler."""
     return not token.isalpha() and _IS_VERBATIM.fullmatch(token) is not None
 
 
@@ -58,7 +59,7 @@ class TokenSplitter:
             word = rf"(?<={_LETTER})'\p{{L}}++|{word}"
         # The first alternative is a short cut for the commonest case.
         whole = rf"\p{{L}}++(?= )|{_TAG}|{_URL}|{_PLACEHOLDER}|{_INITIALS}"
-        self._pattern = regex.compile(rf"({whole}|{word}|\.{{2,}}|\|++|\X)(\.(?= +(\S)))?|\s+")
+        self._pattern = regex.compile(rf"({whole}|{word}|{_RULER}|\.{{2,}}|\|++|\X)(\.(?= +(\S)))?|\s+")
 
     def split(self, line: str) -> list[str]:
         tokens = []

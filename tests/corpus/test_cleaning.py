@@ -22,6 +22,7 @@ from nsst.corpus.tokens import detokenise, with_tags_nested
         ("de", "am 17. Dezember bzw. 3", "am 17. Dezember bzw. 3"),
         ("en", "See https://example.org/a?b=1&copy=2.", "See https://example.org/a?b=1&copy=2 ."),
         ("en", "||| <s> </s> <unk> x1 #", "||| <s> </s> <unk> x1 #"),
+        ("en", "Title ====== <l>--config-dir</l> a--b", "Title ====== <l> --config-dir </l> a -- b"),
         ("el", "Καλημέρα, κόσμε!", "Καλημέρα , κόσμε !"),
         ("ru", "Привет, мир!", "Привет , мир !"),
         ("cs", "Příliš žluťoučký kůň.", "Příliš žluťoučký kůň ."),
@@ -45,6 +46,7 @@ def test_strict_profile():
         ("en", "The members' votes and the 'bug' cost $5, e.g. and/or more..."),
         ("en", 'Click <b>Save</b> in <a href="x y">the list</a>, then <br/> go.'),
         ("en", "Open C:\\Users\\me\\a.txt or mail me@example.org with --force at -5 {0}."),
+        ("en", "Title ====== and <l>--config-dir</l>"),
         ("fr", "C'est l'Europe, n'est-ce pas ?"),
     ],
 )
@@ -55,23 +57,8 @@ def test_detokenising_restores_natural_text(language, text):
 def test_truecasing_keeps_names_and_nouns():
     sentences = [line.split() for line in ("Der Hund sieht der Frau zu", "Hund und Berlin", "Der Mann")]
     small = set(learn_lowercase_words(sentences))
-    assert truecase(['"', "Der", "Hund", ".", "Berlin", ".", "Der"], small) == [
-        '"',
-        "der",
-        "Hund",
-        ".",
-        "Berlin",
-        ".",
-        "der",
-    ]
-    assert recase(["the", "dog", ".", "www.a.org", ".", "sudo"], {"sudo"}) == [
-        "The",
-        "dog",
-        ".",
-        "www.a.org",
-        ".",
-        "sudo",
-    ]
+    assert truecase('" Der Hund . Berlin . Der'.split(), small) == '" der Hund . Berlin . der'.split()
+    assert recase("the dog . www.a.org . sudo".split(), {"sudo"}) == "The dog . www.a.org . sudo".split()
 
 
 def test_unlike_quotes_are_matched_and_a_currency_sign_joins_only_a_number():

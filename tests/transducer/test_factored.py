@@ -46,6 +46,14 @@ def decoder_of(order=3, beam=3000, **changes):
     return FactoredDecoder(model, tagger, lm, weights, beam), lm
 
 
+def test_no_word_learns_an_output_of_more_than_seven_words():
+    pairs = pairs_of(*["a ||| " + "A " * 8] * 5, "a ||| " + "A " * 7)
+    data = training.Material(
+        pairs, Links.from_lists([[(0, 0)]] * 6), Corpora([6], "counts"), np.zeros(6, np.int32), 1, {}
+    )
+    assert training.train_factored(data, settings(**SMALL), Workers(1))[0].rules.outputs.lengths.tolist() == [7]
+
+
 def every_run(model, words, registers=1):
     if not words:
         yield from [()] if registers == 1 else []

@@ -26,6 +26,8 @@ RULE_FEATURES = (
     "Doubleton",
     "Copied",
 )
+# A longer one comes from unlinked words, and the reward for each word would have the search repeat it.
+_LONGEST_OUTPUT = 7
 
 
 class Rules(NamedTuple):
@@ -59,7 +61,8 @@ def count_rules(pairs: Pairs, runs: Runs, lexicon: Lexicon, marks: Marks, corpor
         weights[name] = fit_weights(by_corpus[:, :-1], totals, by_corpus[:, -1], corpora.method)
         probabilities.append(mixed(by_corpus[:, :-1], totals, weights[name], corpora.method))
     counts, outputs = by_corpus[:, :-1].sum(1), outputs.take(output_ids)
-    usable = np.flatnonzero((counts > 0) & marks.allow(Ragged(words, np.arange(len(words) + 1)), outputs, counts))
+    is_faithful = marks.allow(Ragged(words, np.arange(len(words) + 1)), outputs, counts)
+    usable = np.flatnonzero((counts > 0) & (outputs.lengths <= _LONGEST_OUTPUT) & is_faithful)
     lexical = _lexical_weights(words, outputs, lexicon)
     kept = _commonest(usable, words, outputs.lengths, probabilities[0], lexical[0] + lexical[1], most)
     counts, outputs = counts[kept], outputs.take(kept)
