@@ -43,8 +43,8 @@ def leaf(function: _Function) -> _Function:
 
 
 def inner(function: _Function) -> _Function:
-    """A leaf that only other kernels call, which spares compiling an entry from Python."""
-    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+    """A leaf that only other kernels call. It is inlined, since a call would copy every field of every array."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
 def _compile(function: _Function, **options: Any) -> _Function:

@@ -20,7 +20,7 @@ from nsst.phrase.scoring import (
 )
 from nsst.phrase.stack_search import stack_search
 from nsst.phrase.table import SCORES, TRANSLATION_SCORES, Matches, PhraseTable
-from nsst.search.graph import WordGraph, best_paths
+from nsst.search.graph import WordGraph, best_paths, spelled
 from nsst.search.hypothesis import Fixed, Hypothesis, Request, contains, words_of
 from nsst.settings.schema import PhraseSettings
 
@@ -46,19 +46,17 @@ class PhraseDecoder:
         def hypotheses(paths: Ragged) -> list[Hypothesis]:
             own = np.add.reduceat(own_features[paths.values], paths.offsets[:-1])
             features = np.hstack([context_features(problem, paths), own])
-            texts = _spelled(outputs, paths).to_lists()
+            texts = spelled(paths, outputs).to_lists()
             return [
                 Hypothesis(vocabulary(text), row, float(row @ self.weights))
                 for text, row in zip(texts, features, strict=True)
             ]
 
-        def options_of(paths: Ragged) -> Ragged:
-            options = option_of_arc[paths.values]
-            return Ragged(options[options != NO_OPTION], paths.offsets - np.arange(len(paths.offsets)))
-
-        paths = options_of(
-            best_paths(graph, request.n_best, request.distinct, lambda p: _spelled(outputs, options_of(p)))[0]
-        )
+        arcs = best_paths(graph, request.n_best, request.distinct, lambda p: spelled(p.mapped(option_of_arc), outputs))[
+            0
+        ]
+        options = option_of_arc[arcs.values]
+        paths = Ragged(options[options != NO_OPTION], arcs.offsets - np.arange(len(arcs.offsets)))
         found = hypotheses(paths)
         if self.settings.search == "exact":
             from nsst.phrase.exact_search import exact_search
@@ -102,11 +100,6 @@ class PhraseDecoder:
             estimates[order],
         )
         return (problem, own[order], outputs.take(order), partial(words_of, self._table.target_words, new_words))
-
-
-def _spelled(outputs: Ragged, paths: Ragged) -> Ragged:
-    words = outputs.take(paths.values)
-    return Ragged(words.values, words.offsets[paths.offsets])
 
 
 def _with_fixed(learned: Matches, request: Request, target_words: Sequence[str]) -> tuple[Matches, list[Fixed]]:

@@ -54,6 +54,22 @@ def best_paths(graph: Graph, count: int, distinct: bool, spell: Callable[[Ragged
 
 
 @kernel
+def spelled(paths: Ragged, outputs: Ragged) -> Ragged:
+    """The words of paths that are lists of `outputs`; a negative entry writes nothing."""
+    size = 0
+    for step in paths.values:
+        size += outputs.offsets[step + 1] - outputs.offsets[step] if step >= 0 else 0
+    words, ends, size = np.empty(size, np.int32), np.zeros(len(paths.offsets), np.int64), 0
+    for path in range(len(ends) - 1):
+        for step in paths.values[paths.offsets[path] : paths.offsets[path + 1]]:
+            for word in range(outputs.offsets[step], outputs.offsets[step + 1] if step >= 0 else 0):
+                words[size] = outputs.values[word]
+                size += 1
+        ends[path + 1] = size
+    return Ragged(words, ends)
+
+
+@kernel
 def _a_star(graph: Graph, nodes: int, count: int) -> tuple[Array, Array]:
     """From the goal backwards. The best score from the start is an exact heuristic, so each pop ends a path."""
     best, best_arc = np.full(nodes, -np.inf), np.full(nodes, -1, np.int32)

@@ -11,7 +11,7 @@ from nsst.corpus.encoded import index_of
 from nsst.hmm.tagger import Tagger
 from nsst.lm.kneser_ney import FIRST_WORD
 from nsst.lm.model import LanguageModel
-from nsst.search.graph import Graph, best_paths
+from nsst.search.graph import Graph, best_paths, spelled
 from nsst.search.hypothesis import Hypothesis, Request, words_of
 from nsst.transducer.assignment import Step
 from nsst.transducer.factored.classes import ends_clause
@@ -64,7 +64,7 @@ class FactoredDecoder:
         self.model, self.weights, self.beam = model, weights, beam
         self._tagger, self._lm = tagger, lm
         self._ids = index_of(model.source_words)
-        self._lm_words, self._classes = (lm.ids(model.target_words), model.target_classes.of(model.target_words))
+        self._lm_words, self._classes = lm.ids(model.target_words), model.target_classes.of(model.target_words)
         self._scorer = Scorer(
             lm.table,
             model.cluster_lm,
@@ -117,10 +117,8 @@ class FactoredDecoder:
             position = np.searchsorted(options.offsets, option, "right") - 1
             rivals = slice(options.offsets[position], options.offsets[position + 1])
             best = rivals.start + candidates.log_count[rivals].argmax()
-            candidates.vectors[option], candidates.log_count[option] = (
-                candidates.vectors[best],
-                candidates.log_count[best],
-            )
+            candidates.vectors[option] = candidates.vectors[best]
+            candidates.log_count[option] = candidates.log_count[best]
         return Sentence(
             states,
             model.source_classes.of(words),
@@ -160,10 +158,8 @@ class FactoredDecoder:
 
 
 def _spelled(option_of_arc: Array, placement_of_arc: Array, outputs: Ragged, paths: Ragged) -> Ragged:
-    steps = option_of_arc[paths.values]
-    ordered = _in_target_order(Ragged(steps, paths.offsets), placement_of_arc[paths.values])
-    words = outputs.take(ordered[ordered >= 0])
-    return Ragged(words.values, words.offsets[np.append(0, np.cumsum(ordered >= 0))[paths.offsets]])
+    ordered = _in_target_order(paths.mapped(option_of_arc), placement_of_arc[paths.values])
+    return spelled(Ragged(ordered, paths.offsets), outputs)
 
 
 @kernel

@@ -23,6 +23,7 @@ from nsst.transducer.factored.network import (
 _BATCH_WORDS = 512
 _MOST_EPOCHS = 12
 _MASKS = 4096
+_LINE_FLOATS = 16
 _MOST_CANDIDATES = 128
 # Adagrad's rates, as multiples of Adam's, and where its sums start.
 _EMBEDDING_RATE = 18.0
@@ -67,9 +68,7 @@ class RowGradients(NamedTuple):
     def of(cls, table: Array) -> "RowGradients":
         rows = len(table)
         place, touched = np.full(rows, -1, np.int32), np.zeros(1, np.int64)
-        return cls(
-            np.empty_like(table), np.empty(rows, np.int32), place, touched, np.full(rows, _FIRST_SQUARE, np.float32)
-        )
+        return cls(_aligned(table), np.empty(rows, np.int32), place, touched, np.full(rows, _FIRST_SQUARE, np.float32))
 
 
 class Trainer:
@@ -138,10 +137,18 @@ class Trainer:
             yield from (order[first:last] for first, last in shard_bounds(lengths[order], _BATCH_WORDS))
 
     def _normal(self, deviation: float, *shape: int) -> Array:
-        return self._random.standard_normal(shape, np.float32) * np.float32(deviation)
+        return _aligned(self._random.standard_normal(shape, np.float32) * np.float32(deviation))
 
     def _masks(self, dropout: float, width: int) -> Array:
         return ((self._random.random((_MASKS, width)) >= dropout) / (1 - dropout)).astype(np.float32)
+
+
+def _aligned(table: Array) -> Array:
+    """A copy that starts at a cache line, so that no vector instruction straddles two."""
+    room = np.empty(table.size + _LINE_FLOATS, np.float32)
+    copy = room[-room.ctypes.data // 4 % _LINE_FLOATS :][: table.size].reshape(table.shape)
+    copy[:] = table
+    return copy
 
 
 def train_member(task: tuple[Examples, NetworkSettings], seed: list[int]) -> Network:

@@ -15,7 +15,6 @@ from nsst.compute.kernel import Array, inner, leaf, wide
 from nsst.compute.ragged import mix, table_size
 from nsst.lm.table import NO_CONTEXT, score_word, score_words
 from nsst.transducer.factored.machine import (
-    CONTEXT_SLOTS,
     OWED,
     REGISTERS,
     WIDTH,
@@ -23,8 +22,8 @@ from nsst.transducer.factored.machine import (
     placement_context,
     situation_of,
 )
-from nsst.transducer.factored.network import activate, log_normalise, score_candidates
 from nsst.transducer.factored.placement import NO_OUTPUT, PLACEMENTS, registers_after
+from nsst.transducer.factored.prediction import OUTPUT_HEAD, PLACEMENT_HEAD, Predictions, predict
 from nsst.transducer.factored.scoring import (
     CLUSTERS,
     LM,
@@ -85,9 +84,7 @@ class _Room(NamedTuple):
     heap: Heap
     slots: Array  # for recombination
     estimates: Array  # by option
-    context: Array
-    hidden: Array
-    placement_scores: Array
+    predictions: Predictions
 
 
 def search(scorer: Scorer, sentence: Sentence, registers: int, beam: int, keep_trailing: bool) -> Arcs:
@@ -113,9 +110,7 @@ def search(scorer: Scorer, sentence: Sentence, registers: int, beam: int, keep_t
         Heap.of_capacity(max(rows, cells)),
         _ints(table_size(cells)),
         np.empty(len(sentence.scores)),
-        np.empty(CONTEXT_SLOTS, np.int16),
-        _floats(scorer.vectors.shape[1]),
-        _floats(PLACEMENTS),
+        Predictions.empty(scorer.vectors.shape[1], max(widest, PLACEMENTS)),
     )
     old, new = (
         _Hypotheses(_ints(cells, registers + 1, WIDTH), np.empty(cells), _ints(cells), np.empty(cells, np.int64))
@@ -203,12 +198,10 @@ def _propose_rows(scorer: Scorer, sentence: Sentence, position: int, old: _Hypot
         memory = old.memory[hypothesis]
         is_owed, situation = memory[0, OWED] > 0, situation_of(memory)
         empty = _empty_option(sentence, position, is_owed)
-        first = scorer.placements.offsets[situation]
-        scores = room.placement_scores[: scorer.placements.offsets[situation + 1] - first]
-        placement_context(memory, room.context)
-        activate(scorer.vectors, sentence.windows[position], room.context, scorer.bases[0], room.hidden)
-        score_candidates(scorer.vectors, room.hidden, scorer.placement_candidates, first, scorer.member_share, scores)
-        log_normalise(scores)
+        first, last = scorer.placements.offsets[situation], scorer.placements.offsets[situation + 1]
+        placement_context(memory, room.predictions.context)
+        entry = predict(scorer, sentence, position, wide(PLACEMENT_HEAD), first, last, room.predictions)
+        scores = room.predictions.scores[entry][: last - first]
         for k in range(len(scores)):
             placement = wide(scorer.placements.values[first + k])
             if placement == NO_OUTPUT:
@@ -256,16 +249,16 @@ def _try_cells(
     # One register always has a way to the end, so that beam is never left empty.
     while room.heap.size[0] and (room.heap.priorities[0] >= floor or room.left[1] == room.quotas[1]):
         estimate, row = room.heap.priorities[0], pop(room.heap)
-        memory, placement, option = (old.memory[rows.hypothesis[row]], wide(rows.move[row, 0]), wide(rows.column[row]))
+        memory, placement, option = old.memory[rows.hypothesis[row]], wide(rows.move[row, 0]), wide(rows.column[row])
         registers = registers_after(wide(memory[0, REGISTERS]), placement)
         if not room.left[registers]:
             continue
         network = rows.network[row][: last - first]
         if option == _UNSEEN:
-            output_context(memory, placement, room.context)
-            activate(scorer.vectors, sentence.windows[position], room.context, scorer.bases[1], room.hidden)
-            score_candidates(scorer.vectors, room.hidden, sentence.candidates, first, scorer.member_share, network)
-            log_normalise(network)
+            output_context(memory, placement, room.predictions.context)
+            entry = predict(scorer, sentence, position, wide(OUTPUT_HEAD), first, last, room.predictions)
+            for k in range(len(network)):
+                network[k] = room.predictions.scores[entry, k]
         else:
             room.left[registers] -= 1
             floor = max(floor, estimate - room.threshold)
@@ -275,11 +268,9 @@ def _try_cells(
             if placement != NO_OUTPUT:
                 features[NETWORK_OUTPUT], network[option - first] = network[option - first], np.inf
             score_output(scorer, sentence, position, option, rows.move[row], memory, new.memory[held], features)
-            arcs.source[arc], arcs.option[arc], arcs.placement[arc] = (
-                old.node[rows.hypothesis[row]],
-                option,
-                placement,
-            )
+            arcs.source[arc] = old.node[rows.hypothesis[row]]
+            arcs.option[arc] = option
+            arcs.placement[arc] = placement
             arcs.score[arc] = weighted(scorer.weights, features) + sentence.scores[option]
             target = _recombine(new, held, old.score[rows.hypothesis[row]] + arcs.score[arc], room.slots)
             arcs.target[arc], arc, held = target, arc + 1, max(held, target + 1)
@@ -339,11 +330,9 @@ def _keep_arcs(arcs: Arcs, size: int, end: int, node: Array) -> int:
     """Move up those arcs between `size` and `end` whose target survived; returns the new size."""
     for arc in range(size, end):
         if node[arcs.target[arc]] >= 0:
-            arcs.source[size], arcs.target[size], arcs.score[size] = (
-                arcs.source[arc],
-                node[arcs.target[arc]],
-                arcs.score[arc],
-            )
+            arcs.source[size] = arcs.source[arc]
+            arcs.target[size] = node[arcs.target[arc]]
+            arcs.score[size] = arcs.score[arc]
             arcs.option[size], arcs.placement[size] = arcs.option[arc], arcs.placement[arc]
             for feature in range(STEP_FEATURE_COUNT):
                 arcs.features[size, feature] = arcs.features[arc, feature]
