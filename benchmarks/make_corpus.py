@@ -21,7 +21,7 @@ from nsst.files.text import read_lines
 SWAPPED_SHARE = 0.3
 RARE_COUNT = 4
 ENDINGS = ["", *(a + b + c for a in "bdgklmnprst" for b in "aeiou" for c in "lnrst")]
-ENDING_EXPONENT = 1.2
+ENDING_EXPONENT = 0.92
 BLOCK_PAIRS = 21_000
 
 
@@ -40,10 +40,8 @@ def main() -> None:
     link_at = np.full(len(real.source.sentences.values), -1)
     link_at[source_ends] = np.arange(len(source_ends))
     is_rare = (real.source.counts() <= RARE_COUNT) & [word.isalpha() for word in real.source.words]
-    likelihood, ending_shares = (
-        real.source.sentences.lengths**0.6,
-        np.arange(1, len(ENDINGS) + 1.0) ** -ENDING_EXPONENT,
-    )
+    likelihood = real.source.sentences.lengths**0.72
+    ending_shares = np.arange(1, len(ENDINGS) + 1.0) ** -ENDING_EXPONENT
     types, words, hashes = set(), 0, []
     with Path(f"{options.output}.de").open("wb") as german, Path(f"{options.output}.en").open("wb") as english:
         for done in range(0, options.pairs, BLOCK_PAIRS):

@@ -8,6 +8,9 @@ import numpy as np
 
 from nsst.compute.kernel import Array, inner, kernel, wide
 
+# The positions of values take six times their memory, so very many rows are taken in blocks.
+_ROWS_AT_ONCE = 1 << 18
+
 
 class Ragged(NamedTuple):
     values: Array  # int32
@@ -52,6 +55,8 @@ class Ragged(NamedTuple):
         return spans(starts, self.offsets[rows + 1] - starts)
 
     def take(self, rows: Array) -> "Ragged":
+        if len(rows) > _ROWS_AT_ONCE:
+            return Ragged.join(map(self.take, np.split(rows, range(_ROWS_AT_ONCE, len(rows), _ROWS_AT_ONCE))))
         lengths = self.offsets[rows + 1] - self.offsets[rows]
         return Ragged.from_lengths(self.values[self.positions_of(rows)], lengths)
 

@@ -18,8 +18,8 @@ class Parked(NamedTuple):
 
 
 class Spill:
-    def __init__(self, stream: IO[bytes]) -> None:
-        self._stream = stream
+    def __init__(self, stream: IO[bytes], beside: Path) -> None:
+        self._stream, self.beside = stream, beside
 
     def park(self, array: NDArray[Any]) -> Parked:
         parked = Parked(self._stream.tell(), len(array), array.dtype)
@@ -46,4 +46,4 @@ def spilling(beside: Path) -> Iterator[Spill]:
     if directory and (not os.access(directory, os.W_OK) or directory.parts[1:2] in [("dev",), ("proc",)]):
         directory = None
     with tempfile.TemporaryFile(dir=directory) as stream:
-        yield Spill(stream)
+        yield Spill(stream, beside)

@@ -43,6 +43,13 @@ def write_arpa(path: Path, words: Sequence[str], levels: Sequence[Level]) -> Non
         stream.write(b"\n\\end\\\n")
 
 
+def round_as_written(levels: Sequence[Level]) -> None:
+    """Give `levels` the values that reading their ARPA file gives, which takes much longer."""
+    for values in (values for level in levels for values in (level.probability, level.backoff)):
+        rounded = np.floor(np.abs(values).astype(np.float64) * 10**_DECIMALS + 0.5) / 10**_DECIMALS
+        values[:] = np.where(values < 0, -rounded, rounded)
+
+
 def ngram_words(levels: Sequence[Level], rows: slice | Array) -> Array:
     """(n-grams, n): the words of these rows of the last level."""
     columns = []

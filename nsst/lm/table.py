@@ -63,10 +63,8 @@ class NgramTable(NamedTuple):
     @classmethod
     def read(cls, archive: Archive, name: str, words: int) -> "NgramTable":
         vocabulary, order = archive.array(f"{name}_shape", np.int64, 2).tolist()
-        arcs, states = (
-            archive.array(f"{name}_arcs", np.int32, None, 4),
-            archive.array(f"{name}_states", np.int32, None, 2),
-        )
+        arcs = archive.array(f"{name}_arcs", np.int32, None, 4)
+        states = archive.array(f"{name}_states", np.int32, None, 2)
         table = cls.of(arcs, states, vocabulary, order)
         require(vocabulary == words + FIRST_WORD < len(arcs) and 0 <= order <= MAX_ORDER, f"{name} has the wrong size")
         require(within(table.state_scores[:, _BACKOFF], -1e3, 1e3) and _is_sound(table), f"{name} is inconsistent")

@@ -4,7 +4,6 @@ Occurrences go to disk in partitions by target phrase. Each partition is counted
 target phrases' totals, and its distinct pairs go back in partitions by source phrase.
 """
 
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,32 +14,14 @@ from nsst.compute.kernel import Array
 from nsst.compute.ragged import shard_bounds
 from nsst.compute.workers import Workers
 from nsst.corpus.pairs import Pairs
-from nsst.files.spill import Parked, Spill
+from nsst.files.spill import Spill, spilling
 from nsst.phrase.extraction import OCCURRENCE, extract_phrases
+from nsst.phrase.partitions import Partitions
 from nsst.tuning.corpus_weights import Corpora, totals_by
 
 _WORDS_PER_SHARD = 60_000
 _WORDS_PER_PARTITION = 40_000
 _MOST_DISCOUNTED = 10
-
-
-class Partitions:
-    """Records on disk, by ranges of a hash, so that the partitions in a row are sorted once each is."""
-
-    def __init__(self, spill: Spill, count: int, key: str) -> None:
-        self._spill, self._key = spill, key
-        self._parts: list[list[Parked]] = [[] for _ in range(count)]
-
-    def add(self, records: Array) -> None:
-        partition = (records[self._key] >> 32) * len(self._parts) >> 31
-        ends = np.cumsum(np.bincount(partition, minlength=len(self._parts)))
-        ordered = np.take(records, np.argsort(partition.astype(np.uint16), kind="stable"))
-        for parts, piece in zip(self._parts, np.split(ordered, ends[:-1]), strict=True):
-            if len(piece):
-                parts.append(self._spill.park(piece))
-
-    def __iter__(self) -> Iterator[Array]:
-        return (self._spill.fetch(*parts) for parts in self._parts if parts)
 
 
 class Counts(NamedTuple):
@@ -57,15 +38,19 @@ def count_phrases(
     pairs: Pairs, links: Links, lexicon: Lexicon, corpora: Corpora, longest: int, spill: Spill, workers: Workers
 ) -> Counts:
     count = min(len(pairs.source.sentences.values) // _WORDS_PER_PARTITION + 1, 2**15)
-    by_target, by_source = Partitions(spill, count, "target_hash"), Partitions(spill, count, "source_hash")
     bounds = shard_bounds(pairs.source.sentences.lengths, _WORDS_PER_SHARD)
-    for occurrences in workers.map(_extract_shard, (pairs, links, lexicon, longest), bounds):
-        by_target.add(occurrences)
     frequencies = np.zeros(_MOST_DISCOUNTED + 3, np.int64)
-    for distinct in workers.map(_count_partition, (corpora.of_pairs(pairs.size), len(corpora.sizes)), by_target):
-        by_source.add(distinct)
-        totals = distinct["counts"][:, :-1].sum(1)
-        frequencies += np.bincount(np.minimum(totals, len(frequencies) - 1), minlength=len(frequencies))
+
+    def tallied(distinct: Array) -> Array:
+        totals = np.minimum(distinct["counts"][:, :-1].sum(1), len(frequencies) - 1)
+        frequencies[:] += np.bincount(totals, minlength=len(frequencies))
+        return distinct
+
+    with spilling(spill.beside) as first_spill:
+        occurrences = workers.map(_extract_shard, (pairs, links, lexicon, longest), bounds)
+        by_target = Partitions(occurrences, "target_hash", count, first_spill)
+        counted = workers.map(_count_partition, (corpora.of_pairs(pairs.size), len(corpora.sizes)), by_target)
+        by_source = Partitions(map(tallied, counted), "source_hash", count, spill)
     return Counts(by_source, _good_turing(frequencies[:-1]))
 
 

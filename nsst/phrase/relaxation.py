@@ -66,10 +66,8 @@ def _build(problem: Problem, first_words: Array, first_word: Array, graph: Relax
             # Most options begin with a word that the state knows nothing about, and then always lead to one node.
             if is_plain[first_word[option]] and plain_node[option]:
                 score = problem.estimates[option] + problem.weights[LM] * backoffs[first_word[option]]
-                graph.scores[arc], graph.targets[arc] = (
-                    score + score_order(problem, previous, option),
-                    plain_node[option],
-                )
+                graph.scores[arc] = score + score_order(problem, previous, option)
+                graph.targets[arc] = plain_node[option]
                 arc += 1
                 continue
             graph.scores[arc], state = score_step(problem, previous, states[node], option)

@@ -48,7 +48,7 @@ class _Room(NamedTuple):
 
 def stack_search(problem: Problem, beam: int, threshold: float) -> tuple[Graph, Array]:
     """The graph, and the option on each arc."""
-    n, longest, tries = (problem.length, int((problem.ends - problem.starts).max()), beam * _TRIES_PER_HYPOTHESIS)
+    n, longest, tries = problem.length, int((problem.ends - problem.starts).max()), beam * _TRIES_PER_HYPOTHESIS
     keys = problem.starts * (longest + 2) + problem.ends - problem.starts
     spans = np.searchsorted(keys, np.arange(n * (longest + 2))).reshape(n, longest + 2)
     rows, nodes, arcs = beam * longest * (problem.distortion_limit + 1), beam * n + 1, tries * n + beam
@@ -72,10 +72,8 @@ def stack_search(problem: Problem, beam: int, threshold: float) -> tuple[Graph, 
         np.empty(rows),
         Heap.of_capacity(max(rows, tries)),
     )
-    graph, options = (
-        Graph(np.empty(arcs, np.int32), np.empty(arcs, np.int32), np.empty(arcs)),
-        np.empty(arcs, np.int32),
-    )
+    graph = Graph(np.empty(arcs, np.int32), np.empty(arcs, np.int32), np.empty(arcs))
+    options = np.empty(arcs, np.int32)
     size = _search(problem, room, graph, options)
     return Graph(*(column[:size] for column in graph)), options[:size]
 

@@ -98,7 +98,7 @@ class PhraseTable:
     def __init__(self, path: Path) -> None:
         self._path = path
         with reading_archive(path, _KIND, "extract") as archive:
-            self.source_words, self.target_words = (archive.words("source_words"), archive.words("target_words"))
+            self.source_words, self.target_words = archive.words("source_words"), archive.words("target_words")
             self.word_counts = archive.array("word_counts", np.int64, len(self.source_words))
             self._hashes = archive.array("hashes", np.int64, None)
             self._scores = archive.array("scores", np.float32, len(self._hashes) * SCORES).reshape(-1, SCORES)

@@ -45,16 +45,17 @@ def train_phrases(
     lexicon = Lexicon.learn(training, links.between(0, training.size))
     spellings = spelling_of(map(escape, pairs.source.words)), spelling_of(map(escape, pairs.target.words))
     size = 0
-    with spilling(outputs[0]) as spill, writing(outputs[1]) as phrases, writing(outputs[2]) as reordering:
-        counts = count_phrases(pairs, links, lexicon, corpora, longest, spill, workers)
-        weights = _corpus_weights(counts, corpora)
-        scoring = _Scoring(pairs, links, marks_of(training), spellings, counts, weights, corpora.method)
-        table = TableWriter(spill)
-        for lines, entries, texts in workers.map(_score_partition, scoring, counts.pairs):
-            size += lines
-            table.add(entries)
-            phrases.write(texts[0])
-            reordering.write(texts[1])
+    with spilling(outputs[0]) as table_spill:
+        table = TableWriter(table_spill)
+        with spilling(outputs[0]) as spill, writing(outputs[1]) as phrases, writing(outputs[2]) as reordering:
+            counts = count_phrases(pairs, links, lexicon, corpora, longest, spill, workers)
+            weights = _corpus_weights(counts, corpora)
+            scoring = _Scoring(pairs, links, marks_of(training), spellings, counts, weights, corpora.method)
+            for lines, entries, texts in workers.map(_score_partition, scoring, counts.pairs):
+                size += lines
+                table.add(entries)
+                phrases.write(texts[0])
+                reordering.write(texts[1])
         table.write(outputs[0], pairs.source.words, pairs.target.words, longest)
     return {"rules": size, "corpus_weights": {name: values.tolist() for name, values in weights.items()}}
 

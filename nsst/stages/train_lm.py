@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import accumulate, chain
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from nsst.errors import NsstError
 from nsst.files.records import write_record
@@ -15,7 +16,13 @@ from nsst.stages.context import Context, Job
 from nsst.stages.options import Parser
 from nsst.stages.reading import corpus_sizes, read_tokens
 
+if TYPE_CHECKING:
+    from nsst.lm.kneser_ney import Level
+
 log = logging.getLogger(__name__)
+
+# The model that the first job has just written, if it ran, so that the second need not read it back.
+_Handover = list[tuple[list[str], list["Level"]]]
 
 
 def add_options(parser: Parser) -> None:
@@ -36,6 +43,7 @@ def plan(context: Context) -> Iterator[Job]:
     table = arpa.with_name(arpa.name.removesuffix(".arpa") + ".npz")
     is_own = not explicit and not (settings.lm.arpa and context.is_standalone)
     dev = context.path("dev_input") or (layout.split("dev", settings.target) if is_own else None)
+    handover: _Handover = []
     if not settings.lm.arpa:
         inputs = {"text": explicit or layout.split("train", settings.target)}
         inputs |= {f"extra {number}": path for number, path in enumerate(settings.lm.extra_text)}
@@ -44,16 +52,16 @@ def plan(context: Context) -> Iterator[Job]:
         if settings.corpus.extra and dev and not explicit:
             inputs |= {"sizes": layout.split_counts, "dev": dev}
         reads = context.reads("lm.order", *(CLEANING_SETTINGS if settings.lm.extra_text else ()))
-        yield Job("arpa", inputs, [arpa], reads, partial(_estimate, context, inputs, arpa))
+        yield Job("arpa", inputs, [arpa], reads, partial(_estimate, context, inputs, arpa, handover))
     if arpa.exists() and not arpa.is_file() or str(arpa) == "-":
         return
     inputs = {"arpa": settings.lm.arpa or arpa, **({"dev": dev} if dev else {})}
-    yield Job("table", inputs, [table, statistics_of(table)], {}, partial(_compile, context, inputs, table))
+    yield Job("table", inputs, [table, statistics_of(table)], {}, partial(_compile, context, inputs, table, handover))
 
 
-def _estimate(context: Context, inputs: dict[str, Path], output: Path) -> None:
+def _estimate(context: Context, inputs: dict[str, Path], output: Path, handover: _Handover) -> None:
     from nsst.corpus.encoded import encode
-    from nsst.lm.arpa import write_arpa
+    from nsst.lm.arpa import round_as_written, write_arpa
     from nsst.lm.kneser_ney import FALLBACK_DISCOUNTS, estimate
     from nsst.lm.mixture import interpolate
     from nsst.lm.model import LanguageModel
@@ -76,6 +84,8 @@ def _estimate(context: Context, inputs: dict[str, Path], output: Path) -> None:
         orders = ", ".join(map(str, model.fallback_orders))
         log.warning("too little text to estimate discounts for order %s; using %s", orders, FALLBACK_DISCOUNTS)
     write_arpa(output, text.words, model.levels)
+    round_as_written(model.levels)
+    handover.append((text.words, model.levels))
 
 
 def _extra_text(context: Context, inputs: dict[str, Path]) -> Iterator[list[str]]:
@@ -94,13 +104,13 @@ def _extra_text(context: Context, inputs: dict[str, Path]) -> Iterator[list[str]
     return filter(None, (truecase(cleaner.tokens(line), lowercase) for line in lines))
 
 
-def _compile(context: Context, inputs: dict[str, Path], output: Path) -> None:
+def _compile(context: Context, inputs: dict[str, Path], output: Path, handover: _Handover) -> None:
     from nsst.corpus.encoded import encode
     from nsst.lm.arpa import read_arpa
     from nsst.lm.model import LanguageModel
     from nsst.lm.table import NgramTable
 
-    words, levels = read_arpa(inputs["arpa"])
+    words, levels = handover.pop() if handover else read_arpa(inputs["arpa"])
     model = LanguageModel(words, NgramTable.build(levels))
     model.save(output)
     figures = {}

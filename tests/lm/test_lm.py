@@ -123,7 +123,7 @@ def test_a_mixture_sums_to_one_and_favours_the_corpus_like_dev():
     corpora = [text.sentences.between(0, 150), text.sentences.between(150, 300)]
     mixed, weights = interpolate(corpora, len(text.words), 3, dev._replace(values=dev.values + FIRST_WORD))
     assert weights[0] > 0.8
-    table, vocabulary = (NgramTable.build(mixed.levels), [UNKNOWN, *range(FIRST_WORD, FIRST_WORD + len(text.words))])
+    table, vocabulary = NgramTable.build(mixed.levels), [UNKNOWN, *range(FIRST_WORD, FIRST_WORD + len(text.words))]
     for context in itertools.product(range(FIRST_WORD, FIRST_WORD + 3), repeat=2):
         scores = [score_text(table, dev.from_rows([[*context, *word]]))[2] for word in [[], *([w] for w in vocabulary)]]
         assert np.exp(scores).sum() == pytest.approx(1, abs=1e-4)
@@ -142,6 +142,12 @@ def test_tiny_text_falls_back_and_extra_text_is_learned(nsst, tmp_path):
     assert "(0.5, 1.0, 1.5)" in nsst.err
     assert lines_of(tmp_path / "lm.arpa")[1] == "ngram 1=6"
     assert LanguageModel.load(tmp_path / "lm.npz").words == ["a", "b", "c"]
+
+
+def test_the_table_is_the_same_whether_or_not_the_arpa_file_is_read_back(nsst, tmp_path):
+    nsst("train-lm", "--input", write(tmp_path / "text", *map(" ".join, zipf_text(1, 600))), "--output", "own.arpa")
+    nsst("train-lm", "--arpa", "own.arpa", "--output", "read.arpa")
+    assert (tmp_path / "own.npz").read_bytes() == (tmp_path / "read.npz").read_bytes()
 
 
 def test_clusters_gather_the_words_that_stand_in_the_same_places():

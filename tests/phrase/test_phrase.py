@@ -54,6 +54,7 @@ def trained(directory, lines, points):
 def test_moses_tables_hold_the_right_scores_and_read_back(tmp_path, monkeypatch, partition):
     monkeypatch.setattr(counting, "_WORDS_PER_PARTITION", partition)
     monkeypatch.setattr(counting, "_WORDS_PER_SHARD", partition)
+    monkeypatch.setattr("nsst.phrase.partitions._RECORDS_PER_PIECE", partition // 2)
     lines = ["a | ||| X A"] * 12 + ["a ||| B"] * 24
     outputs, phrases, reordering = trained(tmp_path, lines, [[(0, 1), (1, 0)]] * 12 + [[(0, 0)]] * 24)
     assert len(phrases) == len(reordering) == 4

@@ -83,7 +83,7 @@ class FactoredModel:
             source_words, target_words = archive.words("source_words"), archive.words("target_words")
             require(all(source_words) and all(target_words), "a word is empty")
             rules = _read_rules(archive, len(source_words), len(target_words))
-            source, target = (WordClasses.read(archive, "source_classes"), WordClasses.read(archive, "target_classes"))
+            source, target = WordClasses.read(archive, "source_classes"), WordClasses.read(archive, "target_classes")
             clusters = int(archive.array("clusters", np.int32, None).max()) + 1
             views = SourceViews(archive.words("views"))
             embeddings = archive.floats("embeddings", None, None, None)

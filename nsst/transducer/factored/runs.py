@@ -106,7 +106,7 @@ def histories_of(runs: Runs, source_classes: Ragged, target_classes: Array) -> H
 
 @kernel
 def _step_through(runs: Runs, source: Ragged, target: Array, histories: Histories) -> None:
-    memory, after = (np.empty((MAX_REGISTERS + 1, WIDTH), np.int32), np.empty((MAX_REGISTERS + 1, WIDTH), np.int32))
+    memory, after = np.empty((MAX_REGISTERS + 1, WIDTH), np.int32), np.empty((MAX_REGISTERS + 1, WIDTH), np.int32)
     for pair in range(len(source.offsets) - 1):
         start_memory(memory)
         for word in range(source.offsets[pair], source.offsets[pair + 1]):
