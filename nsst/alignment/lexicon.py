@@ -31,7 +31,7 @@ class Lexicon(NamedTuple):
             unlinked.append(np.bincount(np.delete(side.sentences.values, positions), minlength=len(side.words)))
         keys, counts = np.unique(pair_keys(*words), return_counts=True)
         source_totals, target_totals = (
-            np.bincount(linked, counts, len(alone)) + alone
+            np.maximum(np.bincount(linked, counts, len(alone)) + alone, 1)
             for linked, alone in zip(split_keys(keys), unlinked, strict=True)
         )
         source_null, target_null = (np.maximum(alone / max(alone.sum(), 1), _FLOOR) for alone in unlinked)

@@ -1,6 +1,7 @@
 import sys
 from contextlib import suppress
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -24,7 +25,7 @@ from nsst.errors import NsstError
     ],
 )
 def test_symmetrisation(tmp_path, heuristic, expected):
-    forward, reverse = (Links.from_lists([[(0, 0), (1, 1), (1, 2), (0, 5)]]), Links.from_lists([[(0, 0), (4, 4)]]))
+    forward, reverse = Links.from_lists([[(0, 0), (1, 1), (1, 2), (0, 5)]]), Links.from_lists([[(0, 0), (4, 4)]])
     write_links(tmp_path / "links", symmetrise(forward, reverse, heuristic))
     assert lines_of(tmp_path / "links") == [expected]
 
@@ -89,3 +90,9 @@ def test_a_users_binary_never_sees_an_empty_side(nsst, tmp_path):
     nsst("align", "--input", "pairs", "--output", "links", "--binary", binary)
     assert lines_of(tmp_path / "links") == ["0-1", "", "0-0"]
     assert "exit code 1" in nsst("align", "--input", "pairs", "--binary", binary, "--null-word", fails=True)
+
+
+def test_a_word_that_the_lexicon_never_saw_is_merely_improbable():
+    pairs = pairs_of("a ||| A", "b ||| B")
+    lexicon = Lexicon.learn(pairs.between(0, 1), Links.from_lists([[(0, 0)]]))
+    assert lexicon.probabilities(np.array([0, 1]), np.array([0, 1]))[0].tolist() == [1, 1e-7]
