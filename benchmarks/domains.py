@@ -23,10 +23,8 @@ def held_out(work: Path, part: str) -> Path:
 
 if __name__ == "__main__":
     options = parser_for(__doc__, work_dir=True).parse_args()
-    memory, europarl = (
-        ["--documents", options.data / "documents/omegat-en-de.tmx"],
-        options.data / "europarl-raw/train",
-    )
+    memory = ["--documents", options.data / "documents/omegat-en-de.tmx"]
+    europarl = options.data / "europarl-raw/train"
     runs = {name: options.work_dir / name for name in ("in-domain", "europarl", "interpolate", "counts")}
     run_pipeline(runs["in-domain"], *memory, *SYSTEMS)
     dev, test = (held_out(runs["in-domain"], part) for part in ("dev", "test"))

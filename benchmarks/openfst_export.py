@@ -49,10 +49,8 @@ if __name__ == "__main__":
             "100000000",
         ]
         subprocess.run([*NSST, *export, "--output", f"{directory}/hmm"], check=True)
-        text, symbols = (
-            Path(directory, "hmm").read_text(encoding="utf-8"),
-            fst.SymbolTable.read_text(f"{directory}/hmm.syms"),
-        )
+        text = Path(directory, "hmm").read_text(encoding="utf-8")
+        symbols = fst.SymbolTable.read_text(f"{directory}/hmm.syms")
     summing, tracing = compiled(text, symbols, "log"), compiled(text, symbols, "standard")
     # Each arc is made to write its target, so that a best path spells its states.
     for state in tracing.states():

@@ -49,10 +49,8 @@ def disturbed(data: Path, size: int, directory: Path) -> tuple[list[Path], set]:
 
 if __name__ == "__main__":
     data = parser_for(__doc__).parse_args().data
-    article, gold = (
-        [data / f"documents/textberg.{end}" for end in ("de", "fr")],
-        read_groups(data / "documents/textberg.gold"),
-    )
+    article = [data / f"documents/textberg.{end}" for end in ("de", "fr")]
+    gold = read_groups(data / "documents/textberg.gold")
     with tempfile.TemporaryDirectory() as name:
         links = Path(name, "links")
 

@@ -46,10 +46,8 @@ def run_eflomal(pairs: Path) -> list[Links]:
 
 def main() -> None:
     data = parser_for(__doc__).parse_args().data
-    prefixes, gold = (
-        ["europarl-63k/train", "gold-alignments/europarl"],
-        read_gold(data / "gold-alignments/europarl.links"),
-    )
+    prefixes = ["europarl-63k/train", "gold-alignments/europarl"]
+    gold = read_gold(data / "gold-alignments/europarl.links")
     sides = (
         [line.lower().split() for p in prefixes for line in read_lines(data / f"{p}.{end}")] for end in ("de", "en")
     )

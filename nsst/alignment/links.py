@@ -55,7 +55,7 @@ class Links(NamedTuple):
     def each(self) -> Iterator[list[tuple[int, int]]]:
         for first in range(0, len(self.offsets) - 1, _LINES_PER_BLOCK):
             block = self.between(first, first + _LINES_PER_BLOCK)
-            links, offsets = (list(zip(block.source.tolist(), block.target.tolist(), strict=True)), block.offsets)
+            links, offsets = list(zip(block.source.tolist(), block.target.tolist(), strict=True)), block.offsets
             yield from (links[start:end] for start, end in zip(offsets, offsets[1:], strict=False))
 
     def in_corpus(self, pairs: Pairs) -> tuple[Array, Array]:

@@ -44,12 +44,13 @@ _WESTERN_LANGUAGES |= {"nb", "nl", "nn", "no", "pt", "sv"}
 _MOJIBAKE = re.compile(r"[a-z][‚ƒ„†‡ˆ‰Š‹ŒŽ”•˜™š›žŸ¡-¬¯-³µ¶¸-º¼-Þ][a-z]|[À-ÿ]{5}|[ÂÃ][€-™\xa0-¿]|â€")
 _FALSE_BREAKS = re.compile("[\r\x0b\x0c\x1c-\x1e\x85\u2028\u2029]")
 _INVISIBLE = "\xad\u200b\u200e\u200f\u2060\ufeff"
+_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*[mK]")
 _UNTIDY = re.compile(f"[\x00-\x09\x0b-\x1f\x7f-\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000{_INVISIBLE}]")
 
 
 def tidy(text: str) -> str:
     """Make every space a plain one and drop invisible marks, so that all stages see the same tokens."""
-    text = _UNTIDY.sub(lambda match: "" if match[0] in _INVISIBLE else " ", text)
+    text = _UNTIDY.sub(lambda match: "" if match[0] in _INVISIBLE else " ", _COLOUR_CODE.sub("", text))
     return unicodedata.normalize("NFC", text)
 
 

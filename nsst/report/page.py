@@ -16,7 +16,9 @@ body { margin: 0 auto; max-width: 68rem; padding: 1rem 1rem 4rem; color: #1d2733
 h2 { margin-top: 2.5rem; border-bottom: 1px solid #d5dbe1; }
 nav a { display: inline-block; margin-right: 1rem; color: #2a62a0; }
 p { max-width: 48rem; }
-.scroll { overflow-x: auto; margin: .75rem 0; }
+.scroll { overflow-x: auto; margin: .75rem 0; background:
+  linear-gradient(to left, #fff 50%, #fff0) right / 3rem 100% no-repeat local,
+  linear-gradient(to left, #1d273344, #fff0) right / 1rem 100% no-repeat scroll; }
 table { border-collapse: collapse; font-size: .9rem; overflow-wrap: normal; }
 th, td { padding: .25rem .7rem; text-align: left; vertical-align: top; border-bottom: 1px solid #e4e8ec; }
 thead th { border-bottom-color: #66727f; vertical-align: bottom; }

@@ -124,7 +124,7 @@ def _acceptor(context: Context) -> Acceptor:
         from nsst.transducer.basic.rules import AFTER, BEFORE, TOKEN, read_rules
 
         rules = read_rules(options.rules, settings.encoding, settings.source)
-        words, arcs = (rules.words[1:], dict.fromkeys(map(tuple, rules.table[:, [BEFORE, TOKEN, AFTER]].tolist())))
+        words, arcs = rules.words[1:], dict.fromkeys(map(tuple, rules.table[:, [BEFORE, TOKEN, AFTER]].tolist()))
     elif options.model or options.work_dir:
         automaton, words, threshold = _hmm_automaton(context)
         arcs = dict.fromkeys(arc[:3] for arc in automaton.arcs(threshold))

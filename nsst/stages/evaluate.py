@@ -17,7 +17,7 @@ from nsst.files.text import read_lines, require_same_length
 from nsst.settings.layout import configurations, statistics_of
 from nsst.stages.context import Context, Job
 from nsst.stages.jobs import run_stage
-from nsst.stages.options import Parser
+from nsst.stages.options import Parser, given_settings
 from nsst.stages.reading import encoding_of
 from nsst.stages.summary import print_results
 
@@ -68,7 +68,7 @@ def _evaluate_files(context: Context) -> None:
     references = _read(context, options.reference)
     # sacrebleu's own tokeniser would cut text that is tokens already once more.
     looks_tokenised = sum(line.endswith(" .") for line in references) > _TOKENISED_SHARE * len(references)
-    scoring = Scoring(context.settings.target, not (vars(options)["setting:pretokenized"] or looks_tokenised))
+    scoring = Scoring(context.settings.target, not (given_settings(options).get("pretokenized") or looks_tokenised))
     files = {str(path): path for path in options.hypotheses}
     results = _score(context, scoring, options.reference, files, {})
     if options.output:
@@ -81,10 +81,8 @@ def _evaluate_systems(context: Context, inputs: dict[str, Path], output: Path) -
     from nsst.compute.workers import Workers
     from nsst.evaluation.metrics import Scoring
 
-    scoring, systems = (
-        Scoring(context.settings.target, context.settings.profile == "unicode"),
-        configurations(context.settings),
-    )
+    scoring = Scoring(context.settings.target, context.settings.profile == "unicode")
+    systems = configurations(context.settings)
     files, without_run = {system.name: inputs[f"{system.name} test"] for system in systems}, {}
     for name in files:
         with reading_record(inputs[f"{name} runs"], "translate") as record:
@@ -109,7 +107,7 @@ def _score(
     from nsst.compute.workers import Processes
     from nsst.evaluation.bootstrap import bootstrap, summarise
 
-    references, texts = (_read(context, reference), {name: _read(context, path) for name, path in files.items()})
+    references, texts = _read(context, reference), {name: _read(context, path) for name, path in files.items()}
     for name, lines in texts.items():
         require_same_length(files[name], len(lines), reference, len(references))
     if not references:

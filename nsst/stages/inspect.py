@@ -1,10 +1,4 @@
-"""Look inside a trained model, or a rule file.
-
---word WORD      the rules that read a source word
---state N        an HMM state's typical words and successors
---why TEXT       why the basic system finds no run for a sentence
---run TEXT       a sentence's run as an SVG picture
-"""
+"""Look inside a trained model, or a rule file. Ask one of --word, --state, --why and --run."""
 
 from argparse import Namespace
 from collections.abc import Iterator
@@ -22,10 +16,10 @@ _LONGEST_PICTURE = 200
 
 def add_options(parser: Parser) -> None:
     question = parser.add_mutually_exclusive_group(required=True)
-    question.add_argument("--word", help="see above")
-    question.add_argument("--state", type=int, metavar="N", help="see above")
-    question.add_argument("--why", metavar="TEXT", help="see above")
-    question.add_argument("--run", metavar="TEXT", help="see above")
+    question.add_argument("--word", help="the rules that read a source word")
+    question.add_argument("--state", type=int, metavar="N", help="an HMM state's typical words and successors")
+    question.add_argument("--why", metavar="TEXT", help="why the basic system finds no run for a sentence")
+    question.add_argument("--run", metavar="TEXT", help="a sentence's run as an SVG picture")
     parser.add_system_choice()
     parser.add_settings("--states")
     parser.add_argument("--top", type=positive, default=20, metavar="N", help="how many rules or words (default: 20)")
@@ -72,11 +66,9 @@ def _word(context: Context) -> Iterator[str]:
     from nsst.transducer.factored.rules import RULE_HEADER, rule_lines
     from nsst.translation.loading import load_translator
 
-    translator, asked, top = (
-        load_translator(chosen_system(context)),
-        tidy(context.options.word).split(),
-        context.options.top,
-    )
+    translator = load_translator(chosen_system(context))
+    asked = tidy(context.options.word).split()
+    top = context.options.top
     if not asked:
         raise NsstError("--word needs a word")
     decoder, words = translator.decoder, translator.units(asked)[0]

@@ -37,10 +37,8 @@ def plan(context: Context) -> Iterator[Job]:
             hmm = layout.hmm(configuration.states)
             files += [layout.tokenizer, statistics_of(layout.tokenizer), hmm, statistics_of(hmm)]
     inputs = {path.relative_to(layout.root).as_posix(): path for path in files}
-    output, every = (
-        context.path("output") or layout.report,
-        context.reads(*(field.name for field in fields(settings))),
-    )
+    output = context.path("output") or layout.report
+    every = context.reads(*(field.name for field in fields(settings)))
     yield Job("page", inputs, [output], every, partial(_write, context, every, output))
 
 

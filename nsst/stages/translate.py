@@ -46,20 +46,9 @@ def add_options(parser: Parser) -> None:
 
 def run(options: Namespace) -> None:
     context = Context.from_options(options)
-    asked = (
-        "model",
-        "rules",
-        "input",
-        "output",
-        "system",
-        "n_best",
-        "trace",
-        "xml_input",
-        "glossary",
-        "beam",
-        "word_graph",
-    )
-    if any(getattr(options, name) for name in asked):
+    names_files = options.model or options.rules or options.input or options.output or options.glossary
+    asks_more = options.system or options.beam or options.n_best or options.trace or options.xml_input
+    if names_files or asks_more or options.word_graph:
         from nsst.stages.translate_text import translate_text
 
         translate_text(context)

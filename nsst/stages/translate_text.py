@@ -2,11 +2,15 @@
 
 import logging
 import sys
-from collections.abc import Iterator
-from contextlib import ExitStack
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
+from itertools import chain
 from pathlib import Path
+from typing import IO
 
 from nsst.compute.workers import single_threaded_blas
+from nsst.corpus.preparation import Preparation
 from nsst.errors import LineError, NsstError
 from nsst.files.atomic import write_lines, writing
 from nsst.files.openfst import symbol, symbol_table
@@ -16,6 +20,7 @@ from nsst.search.n_best import n_best_line
 from nsst.stages.choosing import chosen_system
 from nsst.stages.context import Context
 from nsst.stages.jobs import require_distinct
+from nsst.stages.options import given_settings
 from nsst.transducer.assignment import trace_lines
 from nsst.translation.fixed import Glossary
 from nsst.translation.shipping import load_shippable
@@ -36,44 +41,45 @@ def translate_text(context: Context) -> None:
         return
     translator = load_shippable(choice)
     # The encoding that a work directory remembers is that of its corpus, not of this text.
-    encoding, preparation = vars(options).get("setting:encoding"), translator.preparation
-    glossary = (
-        Glossary(options.glossary, preparation.tokens, encoding, preparation.source, preparation.target)
-        if options.glossary
-        else None
-    )
-    wishes = Wishes(
-        options.n_best or 1,
-        options.distinct,
-        bool(options.trace),
-        bool(options.word_graph),
-        options.xml_input,
-        glossary,
-    )
-    lines, without_run, bad_markup = 0, 0, list[LineError]()
-    with single_threaded_blas(), ExitStack() as stack:
-        stream = stack.enter_context(writing(output))
-        trace = sys.stderr.buffer
-        if options.trace not in (None, Path("/dev/stderr")):
-            trace = stack.enter_context(writing(options.trace))
-        for block in read_blocks(source, encoding=encoding, language=preparation.source):
-            for translation in translations(translator, block, wishes, context.cluster):
-                stream.writelines(
-                    f"{line}\n".encode() for line in _answer(translator, translation, lines, options.n_best)
-                )
-                stream.flush()
-                lines, without_run = lines + 1, without_run + (not translation.hypotheses)
-                if options.trace:
-                    trace.writelines(f"{line}\n".encode() for line in _trace(translation, lines))
-                    trace.flush()
-                if translation.hypotheses:
-                    _report_search(translation.hypotheses[0], lines, options.word_graph)
-                if translation.problem and not bad_markup:
-                    bad_markup.append(LineError(display_name(source), lines, translation.problem))
+    encoding = given_settings(options).get("encoding")
+    wishes = _wishes(options, translator.preparation, encoding)
+    blocks = read_blocks(source, encoding=encoding, language=translator.preparation.source)
+    found = chain.from_iterable(translations(translator, block, wishes, context.cluster) for block in blocks)
+    number, without_run, bad_markup = 0, 0, None
+    with single_threaded_blas(), writing(output) as stream, _trace_stream(options.trace) as trace:
+        for number, translation in enumerate(found, 1):
+            _send(stream, _answer(translator, translation, number - 1, options.n_best))
+            if options.trace:
+                _send(trace, _trace(translation, number))
+            if translation.hypotheses:
+                _report_search(translation.hypotheses[0], number, options.word_graph)
+            else:
+                without_run += 1
+            if translation.problem and not bad_markup:
+                bad_markup = LineError(display_name(source), number, translation.problem)
     if without_run:
-        log.warning("no run for %d of %d lines, which are left empty; nsst inspect --why tells why", without_run, lines)
+        log.warning(
+            "no run for %d of %d lines, which are left empty; nsst inspect --why tells why", without_run, number
+        )
     if bad_markup:
-        raise NsstError(f"{bad_markup[0]} (lines with bad markup were translated as plain text)")
+        raise NsstError(f"{bad_markup} (lines with bad markup were translated as plain text)")
+
+
+def _wishes(options: Namespace, preparation: Preparation, encoding: str | None) -> Wishes:
+    glossary = None
+    if options.glossary:
+        glossary = Glossary(options.glossary, preparation.tokens, encoding, preparation.source, preparation.target)
+    wants_run, wants_graph = bool(options.trace), bool(options.word_graph)
+    return Wishes(options.n_best or 1, options.distinct, wants_run, wants_graph, options.xml_input, glossary)
+
+
+def _trace_stream(path: Path | None) -> AbstractContextManager[IO[bytes]]:
+    return writing(path) if path and path != Path("/dev/stderr") else nullcontext(sys.stderr.buffer)
+
+
+def _send(stream: IO[bytes], lines: Iterable[str]) -> None:
+    stream.writelines(f"{line}\n".encode() for line in lines)
+    stream.flush()
 
 
 def _check_request(context: Context, system: str, source: Path, output: Path) -> None:
@@ -82,7 +88,7 @@ def _check_request(context: Context, system: str, source: Path, output: Path) ->
         raise NsstError("the basic system takes no fixed translations; use --system factored or phrase")
     if system == "phrase" and options.trace:
         raise NsstError("--trace shows a transducer's run, and the phrase system has none; use --system factored")
-    wants_exact = vars(options)["setting:phrase.search"] == "exact"
+    wants_exact = given_settings(options).get("phrase.search") == "exact"
     if system != "phrase" and (options.word_graph or wants_exact):
         raise NsstError("--word-graph and --search exact belong to the phrase system; use --system phrase")
     if wants_exact and (options.n_best or 1) > 1:

@@ -1,7 +1,8 @@
 """Which system of a work directory translates, and the files that it is made of."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from nsst.errors import NsstError, nearest
 from nsst.files.records import reading_record
@@ -55,26 +56,30 @@ def choose(
         raise NsstError(f"there is no system {system!r}; did you mean {nearest(str(system), _PREFERENCE)}?")
     settings = resolve(merged(layout.remembered(), given or {}))
     scores = _dev_scores(layout)
-    wanted = {"systems": [system] if system else settings.systems, "states": [states] if states else settings.states}
-    if match_registers is not None and not system:
-        wanted["systems"] = ["basic"]
-    asked = configurations(resolve(merged(layout.remembered(), wanted)))
-    fitting = [
-        c
-        for c in asked
-        if match_registers in (None, c.match_registers) and not (states and c.states is None and not system)
-    ] or asked
 
     def rank(configuration: Configuration) -> tuple[bool, float, int]:
         is_trained = all(path.exists() for path in files_of(configuration, layout, settings).values())
         return is_trained, scores.get(configuration, -1.0), -_PREFERENCE.index(configuration.system)
 
-    best = max(fitting, key=rank)
+    best = max(_fitting(settings, system, states, match_registers), key=rank)
     files = files_of(best, layout, settings)
     if not files["rules"].exists():
         options = f"--systems {best.system}" + (f" --states {best.states}" if best.states else "")
         raise NsstError(f"{files['rules']} is missing; run run_experiments.sh {options} on this work directory")
     return Choice(best, files, settings)
+
+
+def _fitting(settings: Settings, system: Any, states: int | None, match_registers: bool | None) -> list[Configuration]:
+    """Without a named system, an option that only some systems have rules out the others."""
+    systems = settings.systems
+    if system:
+        systems = [system]
+    elif match_registers is not None:
+        systems = ["basic"]
+    elif states and systems != ["phrase"]:
+        systems = [name for name in systems if name != "phrase"]
+    asked = configurations(replace(settings, systems=systems, states=[states] if states else settings.states))
+    return [c for c in asked if None in (match_registers, c.match_registers) or match_registers == c.match_registers]
 
 
 def _dev_scores(layout: Layout) -> dict[Configuration, float]:

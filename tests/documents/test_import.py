@@ -116,13 +116,7 @@ def test_documents_and_an_extra_corpus_make_a_scored_model(nsst, tmp_path, combi
         *(line.replace("teacher", "tutor").replace("he ", "hy ").replace("r ", "rr ") for line in ENGLISH[:900]),
     )
     nsst(
-        "start",
-        "--documents",
-        "own.tsv",
-        "--extra",
-        "other",
-        "--systems",
-        "factored,phrase",
+        *"start --documents own.tsv --extra other --systems factored,phrase".split(),
         *QUICK,
         "--set",
         f"corpus.combine={combine}",

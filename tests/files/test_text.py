@@ -57,6 +57,7 @@ def test_false_breaks_and_odd_spaces_become_spaces(read, character):
 
 def test_invisible_marks_are_dropped(read):
     assert read("Sil\xadben\u200btrennung\n".encode()) == ["Silbentrennung"]
+    assert read(b"\x1b[1;32mgreen\x1b[0m [32m\n") == ["green [32m"]
 
 
 @pytest.mark.parametrize(

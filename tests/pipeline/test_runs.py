@@ -139,32 +139,9 @@ def test_every_stage_with_explicit_paths(nsst, corpus, tmp_path):
     nsst("train-lm", "--input", "s/train.en", "--output", "lm.arpa")
     for system in ("factored", "phrase"):
         model = ["--systems", system, "--rules", f"{system}.npz", "--lm", "lm.npz", "--hmm", "hmm.npz"]
+        nsst(*"extract --input pairs --links links --hmm hmm.npz --output".split(), f"{system}.npz", *model[:2], *QUICK)
         nsst(
-            "extract",
-            "--input",
-            "pairs",
-            "--links",
-            "links",
-            "--hmm",
-            "hmm.npz",
-            "--output",
-            f"{system}.npz",
-            *model[:2],
-            *QUICK,
-        )
-        nsst(
-            "tune",
-            "--input",
-            "s/dev.de",
-            "s/dev.en",
-            "--output",
-            "w.json",
-            *model,
-            *QUICK,
-            "--method",
-            "mert",
-            "--runs",
-            "2",
+            *"tune --input s/dev.de s/dev.en --output w.json".split(), *model, *QUICK, *"--method mert --runs 2".split()
         )
         assert "2 runs: dev BLEU" in nsst.err
         nsst("translate", "--input", "s/test.de", "--output", system, "--weights", "w.json", *model)

@@ -110,3 +110,16 @@ def test_any_assignment_is_refused_or_can_be_written_again(parts):
         assignment = parse_assignment(f"({''.join(parts)})")
         assert parse_assignment(format_assignment(assignment)) == assignment
         assert len(set(registers_read(assignment))) == len(registers_read(assignment))
+
+
+FIELDS = ["-1", "0", "3", "-2", "9999999999", '"a"', "*", '"', "()", '("b")', "(x2 x1)", "(ε, x1)", "(", "#", "\n"]
+
+
+@given(st.lists(st.lists(st.sampled_from(FIELDS), max_size=6).map(" ".join), max_size=2), st.booleans())
+def test_any_rule_file_is_refused_or_usable(tmp_path, lines, match_registers):
+    try:
+        rules = read_rules(write(tmp_path / "rules", '-1 "z" ("y") 0', *lines))
+    except NsstError as error:
+        assert "rules, line " in str(error)
+    else:
+        assert BasicDecoder(rules, match_registers).decode(Request(["z"]))[0].words == ["y"]

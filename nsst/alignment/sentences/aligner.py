@@ -39,10 +39,8 @@ def align_sentences(
             workers.map(_align_near, (*sides, np.log(shares), _LATER_WIDTH if number else _FIRST_WIDTH), paths)
         )
         if number + 1 < _PASSES and paths:
-            starts, sizes = (
-                np.vstack([path[:-1] for path in paths]),
-                np.vstack([np.diff(path, axis=0) for path in paths]),
-            )
+            starts = np.vstack([path[:-1] for path in paths])
+            sizes = np.vstack([np.diff(path, axis=0) for path in paths])
             shares = (sizes[:, None] == SHAPES).all(2).sum(0) + _PRIOR_STRENGTH * SHAPE_SHARES
             shares, matched = shares / shares.sum(), sizes.all(1)
             groups = [

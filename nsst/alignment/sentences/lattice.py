@@ -88,7 +88,7 @@ def _compare(
 
 @inner
 def _evidence(source: Side, target: Side, i0: int, i1: int, j0: int, j1: int, masks: Array, origin: int) -> float:
-    ours, theirs = (source.characters[i1] - source.characters[i0], target.characters[j1] - target.characters[j0])
+    ours, theirs = source.characters[i1] - source.characters[i0], target.characters[j1] - target.characters[j0]
     clues = 0.0
     for i in range(i0, i1):
         matched = 0
