@@ -22,9 +22,10 @@ class AlignmentScores(NamedTuple):
     error_rate: float
 
 
-def read_gold(path: Path) -> list[Gold]:
+def read_gold(path: Path, encoding: str | None = None) -> list[Gold]:
+    """Blank lines at the end are dropped: gold links belong to the last pairs, and would all be shifted."""
     pairs = []
-    for number, line in enumerate(read_lines(path), 1):
+    for number, line in enumerate(read_lines(path, encoding=encoding), 1):
         gold = Gold(set(), set())
         for field in line.split():
             if not (match := _GOLD_LINK.fullmatch(field)):
@@ -35,6 +36,8 @@ def read_gold(path: Path) -> list[Gold]:
         pairs.append(gold)
     if not any(gold.sure for gold in pairs):
         raise NsstError(f"{path} holds no sure link to score against")
+    while not pairs[-1].possible:
+        pairs.pop()
     return pairs
 
 

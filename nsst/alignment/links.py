@@ -104,8 +104,10 @@ def read_links(path: Path, encoding: str | None = None) -> Links:
     return Links.join(parts)
 
 
-def read_links_of(path: Path, pairs: Pairs, pairs_path: Path) -> Links:
-    links = read_links(path)
+def read_links_of(path: Path, pairs: Pairs, pairs_path: Path, encoding: str | None) -> Links:
+    links = read_links(path, encoding)
+    if len(links.offsets) > pairs.size + 1 and links.offsets[pairs.size] == links.offsets[-1]:
+        links = links.between(0, pairs.size)  # the lines too many are blank
     require_same_length(path, len(links.offsets) - 1, pairs_path, pairs.size)
     check_links(links, pairs, path)
     return links

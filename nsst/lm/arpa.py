@@ -74,8 +74,8 @@ def _format(grams: Array, probability: Array, backoff: Array, spelling: Ragged, 
     return size
 
 
-def read_arpa(path: Path) -> tuple[list[str], list[Level]]:
-    reader = _Reader(path)
+def read_arpa(path: Path, encoding: str | None = None) -> tuple[list[str], list[Level]]:
+    reader = _Reader(path, encoding)
     counts = reader.header()
     for order, count in enumerate(counts, 1):
         reader.section(order, count)
@@ -85,12 +85,12 @@ def read_arpa(path: Path) -> tuple[list[str], list[Level]]:
 
 
 class _Reader:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, encoding: str | None) -> None:
         self.ids = index_of(_MARKS)
         self.levels: list[Level] = []
         self._path = path
         # Other tools' words may hold odd spaces, so only tabs and plain spaces separate.
-        self._lines: Iterator[str] = read_lines(path, verbatim=True)
+        self._lines: Iterator[str] = read_lines(path, encoding=encoding, verbatim=True)
         self._number = 0
         self._current = ""
         self._keys: list[Array] = []

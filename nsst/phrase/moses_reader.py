@@ -18,11 +18,11 @@ from nsst.phrase.table import LONGEST_PHRASE, SCORES, TRANSLATION_SCORES, TableW
 _LOWEST = -100.0
 
 
-def convert_tables(phrases: Path, reordering: Path | None, output: Path) -> int:
+def convert_tables(phrases: Path, reordering: Path | None, output: Path, encoding: str | None = None) -> int:
     """Write the binary table; returns the number of phrase pairs."""
     encoders = Encoder(), Encoder()
-    translation = _read(phrases, encoders, TRANSLATION_SCORES)
-    orientation = _read(reordering, encoders, SCORES - TRANSLATION_SCORES) if reordering else np.empty((0, 6))
+    translation = _read(phrases, encoding, encoders, TRANSLATION_SCORES)
+    orientation = _read(reordering, encoding, encoders, SCORES - TRANSLATION_SCORES) if reordering else np.empty((0, 6))
     size = len(translation)
     if not size:
         raise NsstError(f"{phrases} holds no phrase pairs")
@@ -42,9 +42,9 @@ def convert_tables(phrases: Path, reordering: Path | None, output: Path) -> int:
     return size
 
 
-def _read(path: Path, encoders: tuple[Encoder, Encoder], width: int) -> Array:
+def _read(path: Path, encoding: str | None, encoders: tuple[Encoder, Encoder], width: int) -> Array:
     scores = array("f")
-    for number, line in enumerate(read_lines(path), 1):
+    for number, line in enumerate(read_lines(path, encoding=encoding), 1):
         if not line.strip():
             continue
         fields = [field.split() for field in line.split("|||")[:3]]

@@ -74,11 +74,11 @@ def _align(context: Context, inputs: dict[str, Path], method: str, output: Path)
     from nsst.files.spill import spilling
 
     pairs = read_pairs(inputs["pairs"], encoding_of(context, inputs["pairs"]), context.settings.source)
-    gold = read_gold(path) if (path := context.path("gold")) else []
+    gold = read_gold(path, encoding_of(context, path)) if (path := context.path("gold")) else []
     if len(gold) > pairs.size:
         raise NsstError(f"{path} has {len(gold)} lines but {inputs['pairs']} has only {pairs.size} pairs")
     if method == "given":
-        links = read_links_of(inputs["links"], pairs, inputs["pairs"])
+        links = read_links_of(inputs["links"], pairs, inputs["pairs"], encoding_of(context, inputs["links"]))
     elif method == "agreement":
         settings = context.settings.align
         with spilling(output) as spill:

@@ -23,10 +23,10 @@ from nsst.automata.text_format import acceptor_lines, read_acceptor, table_lines
 from nsst.errors import NsstError
 from nsst.files.atomic import write_lines
 from nsst.files.openfst import symbol_table
-from nsst.files.text import STANDARD_STREAM, tidy
+from nsst.files.text import STANDARD_STREAM
 from nsst.stages.context import Context
 from nsst.stages.jobs import require_distinct
-from nsst.stages.options import Parser, positive
+from nsst.stages.options import Parser, positive, typed_text
 
 if TYPE_CHECKING:
     from nsst.automata.weighted import HmmAutomaton
@@ -39,7 +39,9 @@ _BYTES_PER_ARC = 37
 
 def add_options(parser: Parser) -> None:
     parser.add_argument("action", choices=_ACTIONS, metavar="ACTION", help="one of the above")
-    parser.add_argument("text", nargs="?", metavar="TEXT", help="what to accept: symbols separated by spaces")
+    parser.add_argument(
+        "text", nargs="?", type=typed_text, metavar="TEXT", help="what to accept: symbols separated by spaces"
+    )
     parser.add_path("--input", "an acceptor; - is stdin")
     parser.add_path("--rules", "a rule file of the basic kind")
     parser.add_path("--model", "a work directory", "DIR")
@@ -66,7 +68,7 @@ def run(options: Namespace) -> None:
         return
     acceptor = _acceptor(context)
     if options.action == "accept":
-        text, lines = tidy(options.text), list[str]()
+        text, lines = options.text, list[str]()
         symbols = list("".join(text.split())) if options.letters else text.split()
         is_accepted = acceptor.accepts(symbols, options.search == "depth-first", lines.append)
         write_lines(options.output, [*lines, "accepted" if is_accepted else "rejected"])

@@ -74,7 +74,8 @@ def plan(context: Context) -> Iterator[Job]:
         if model.system == "phrase" and (table := settings.phrase.table):
             reordering = settings.phrase.reordering_table
             inputs = {"table": table, **({"reordering": reordering} if reordering else {})}
-            yield Job(model.model, inputs, [main, statistics_of(main)], {}, partial(_read_moses_tables, inputs, main))
+            work = partial(_read_moses_tables, inputs, main, encoding_of(context, table))
+            yield Job(model.model, inputs, [main, statistics_of(main)], context.reads("encoding"), work)
             continue
         outputs = [main, *(main.with_name(f"{main.name.removesuffix('.npz')}.{ending}") for ending in endings[1:])]
         work = partial(_extract, context, model.system, inputs, outputs)
@@ -87,7 +88,7 @@ def _extract(context: Context, system: str, inputs: dict[str, Path], outputs: li
     from nsst.tuning.corpus_weights import Corpora
 
     pairs = read_pairs(inputs["pairs"], encoding_of(context, inputs["pairs"]), context.settings.source)
-    links = read_links_of(inputs["links"], pairs, inputs["pairs"])
+    links = read_links_of(inputs["links"], pairs, inputs["pairs"], encoding_of(context, inputs["links"]))
     corpora = Corpora(
         corpus_sizes(inputs["sizes"]) if "sizes" in inputs else [pairs.size], context.settings.corpus.combine
     )
@@ -152,7 +153,8 @@ def _phrase(
     return figures
 
 
-def _read_moses_tables(inputs: dict[str, Path], output: Path) -> None:
+def _read_moses_tables(inputs: dict[str, Path], output: Path, encoding: str | None) -> None:
     from nsst.phrase.moses_reader import convert_tables
 
-    write_record(statistics_of(output), {"rules": convert_tables(inputs["table"], inputs.get("reordering"), output)})
+    size = convert_tables(inputs["table"], inputs.get("reordering"), output, encoding)
+    write_record(statistics_of(output), {"rules": size})

@@ -6,20 +6,22 @@ from itertools import islice
 
 from nsst.errors import NsstError
 from nsst.files.atomic import write_lines
-from nsst.files.text import STANDARD_STREAM, tidy
+from nsst.files.text import STANDARD_STREAM
 from nsst.stages.choosing import chosen_system
 from nsst.stages.context import Context
-from nsst.stages.options import Parser, positive
+from nsst.stages.options import Parser, positive, typed_text
 
 _LONGEST_PICTURE = 200
 
 
 def add_options(parser: Parser) -> None:
     question = parser.add_mutually_exclusive_group(required=True)
-    question.add_argument("--word", help="the rules that read a source word")
+    question.add_argument("--word", type=typed_text, help="the rules that read a source word")
     question.add_argument("--state", type=int, metavar="N", help="an HMM state's typical words and successors")
-    question.add_argument("--why", metavar="TEXT", help="why the basic system finds no run for a sentence")
-    question.add_argument("--run", metavar="TEXT", help="a sentence's run as an SVG picture")
+    question.add_argument(
+        "--why", type=typed_text, metavar="TEXT", help="why the basic system finds no run for a sentence"
+    )
+    question.add_argument("--run", type=typed_text, metavar="TEXT", help="a sentence's run as an SVG picture")
     parser.add_system_choice()
     parser.add_settings("--states")
     parser.add_argument("--top", type=positive, default=20, metavar="N", help="how many rules or words (default: 20)")
@@ -67,7 +69,7 @@ def _word(context: Context) -> Iterator[str]:
     from nsst.translation.loading import load_translator
 
     translator = load_translator(chosen_system(context))
-    asked = tidy(context.options.word).split()
+    asked = context.options.word.split()
     top = context.options.top
     if not asked:
         raise NsstError("--word needs a word")
@@ -99,7 +101,7 @@ def _why(context: Context) -> Iterator[str]:
     translator = load_translator(choice)
     assert isinstance(translator.decoder, BasicDecoder)
     yield f"Decoder: rules {'must' if choice.configuration.match_registers else 'need not'} match the registers held."
-    words = translator.preparation.truecase(translator.preparation.tokens(tidy(context.options.why)))
+    words = translator.preparation.truecase(translator.preparation.tokens(context.options.why))
     yield from why_no_run(translator.decoder, words)
 
 
@@ -108,9 +110,7 @@ def _picture(context: Context) -> Iterator[str]:
     from nsst.translation.loading import load_translator
     from nsst.translation.translator import Wishes
 
-    found = (
-        load_translator(chosen_system(context)).translate(tidy(context.options.run), Wishes(wants_run=True)).hypotheses
-    )
+    found = load_translator(chosen_system(context)).translate(context.options.run, Wishes(wants_run=True)).hypotheses
     if not found or not found[0].run:
         raise NsstError("this sentence has no run; nsst inspect --why tells why")
     if len(found[0].run) > _LONGEST_PICTURE:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from nsst.errors import NsstError
+from nsst.files.text import tidy
 from nsst.settings.layers import PRESETS, Layer, checked, merged, parse_override, read_layer
 
 _SETTING = "setting:"
@@ -43,6 +44,11 @@ def positive(text: str) -> int:
     if not text.isdecimal() or not 1 <= int(text) <= 1_000_000:
         raise argparse.ArgumentTypeError(f"must be a whole number from 1 to 1000000, not {text!r}")
     return int(text)
+
+
+def typed_text(argument: str) -> str:
+    """Text on the command line; what the locale cannot read is taken for UTF-8."""
+    return tidy(argument.encode(errors="surrogateescape").decode(errors="replace").replace("\n", " "))
 
 
 class Parser(argparse.ArgumentParser):

@@ -14,7 +14,7 @@ from nsst.settings.layout import statistics_of
 from nsst.stages.clean import CLEANING_SETTINGS, cleaner_for
 from nsst.stages.context import Context, Job
 from nsst.stages.options import Parser
-from nsst.stages.reading import corpus_sizes, read_tokens
+from nsst.stages.reading import corpus_sizes, encoding_of, read_tokens
 
 if TYPE_CHECKING:
     from nsst.lm.kneser_ney import Level
@@ -56,7 +56,10 @@ def plan(context: Context) -> Iterator[Job]:
     if arpa.exists() and not arpa.is_file() or str(arpa) == "-":
         return
     inputs = {"arpa": settings.lm.arpa or arpa, **({"dev": dev} if dev else {})}
-    yield Job("table", inputs, [table, statistics_of(table)], {}, partial(_compile, context, inputs, table, handover))
+    reads = context.reads("encoding") if settings.lm.arpa else {}
+    yield Job(
+        "table", inputs, [table, statistics_of(table)], reads, partial(_compile, context, inputs, table, handover)
+    )
 
 
 def _estimate(context: Context, inputs: dict[str, Path], output: Path, handover: _Handover) -> None:
@@ -110,7 +113,7 @@ def _compile(context: Context, inputs: dict[str, Path], output: Path, handover: 
     from nsst.lm.model import LanguageModel
     from nsst.lm.table import NgramTable
 
-    words, levels = handover.pop() if handover else read_arpa(inputs["arpa"])
+    words, levels = handover.pop() if handover else read_arpa(inputs["arpa"], encoding_of(context, inputs["arpa"]))
     model = LanguageModel(words, NgramTable.build(levels))
     model.save(output)
     figures = {}

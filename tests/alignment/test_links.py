@@ -31,7 +31,7 @@ def test_symmetrisation(tmp_path, heuristic, expected):
 
 
 def test_error_rate(tmp_path):
-    gold = read_gold(write(tmp_path / "gold", "0-0 1-1 2?2"))
+    gold = read_gold(write(tmp_path / "gold", "0-0 1-1 2?2", "", " "))
     assert score_alignment([[(0, 0), (2, 2), (3, 3)]], gold) == pytest.approx((2 / 3, 1 / 2, 1 - 3 / 5))
 
 

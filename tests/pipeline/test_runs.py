@@ -19,6 +19,8 @@ from support import (
     write,
 )
 
+from nsst.lm.model import LanguageModel
+from nsst.phrase.table import PhraseTable
 from nsst.stages.commands import COMMANDS, STAGES
 
 
@@ -191,3 +193,19 @@ def test_the_documented_commands_run(page, tmp_path):
         assert process.returncode == 0, process.stderr
         for expected in re.findall(r"^#> (.*)", block, re.MULTILINE):
             assert expected.split() in [line.split() for line in (process.stdout + process.stderr).splitlines()]
+
+
+def test_other_tools_files_are_read_in_the_named_encoding(nsst, tmp_path):
+    files = {
+        "arpa": "\\data\\\nngram 1=1\n\\1-grams:\n-1 да\n\\end\\\n",
+        "table": "ja ||| да ||| 1 1 1 1\n",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_bytes(text.encode("cp1251"))
+    assert "--encoding" in nsst(*"train-lm --arpa arpa --output lm".split(), fails=True)
+    nsst(*"train-lm --arpa arpa --output lm --encoding cp1251".split())
+    nsst(*"extract --systems phrase --set phrase.table=table --output table.npz --encoding cp1251".split())
+    assert LanguageModel.load(tmp_path / "lm.npz").words == PhraseTable(tmp_path / "table.npz").target_words == ["да"]
+    for name, text in {"pairs": "ja ||| да\n", "links": "0-0\n\n"}.items():
+        (tmp_path / name).write_bytes(text.encode("utf-16-le"))
+    assert nsst(*"align --input pairs --links links --encoding utf-16-le".split()) == "0-0\n"

@@ -115,3 +115,8 @@ def test_each_line_is_answered_as_it_arrives_and_a_closed_pipe_is_quiet(trained)
         process.stdin.close()
         assert "Error" not in process.stderr.read()
     assert process.returncode == 0
+
+
+def test_a_word_typed_in_an_ascii_locale_is_found(nsst, tmp_path):
+    rules = write(tmp_path / "rules", '-1 "Tür" ("door") 0')
+    assert "door" in nsst("inspect", "--rules", rules, "--word", "Tür".encode().decode("ascii", "surrogateescape"))
