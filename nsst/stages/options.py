@@ -27,17 +27,6 @@ _SETTING_FLAGS = {
     "--subset": ("corpus.subset", "N", "use the first N pairs, before any split"),
     "--step-size": ("split.step_size", "N", "train on every N-th pair"),
 }
-CORPUS_FLAGS = (
-    "--europarl",
-    "--corpus",
-    "--documents",
-    "--pattern",
-    "--train",
-    "--dev",
-    "--test",
-    "--subset",
-    "--step-size",
-)
 
 
 def positive(text: str) -> int:
@@ -56,7 +45,7 @@ class Parser(argparse.ArgumentParser):
         program = "run_experiments.sh" if command == "start" else f"nsst {command}"
         formatter = argparse.RawDescriptionHelpFormatter
         super().__init__(program, description=description, formatter_class=formatter, allow_abbrev=False)
-        self.add_argument("--debug", action="store_true", help="show the traceback of an error")
+        self._shared = self.add_argument_group("options that the commands share")
 
     def error(self, message: str) -> NoReturn:
         raise NsstError(f"{message}; see {self.prog} --help")
@@ -75,7 +64,8 @@ class Parser(argparse.ArgumentParser):
             self.add_setting(flag, *_SETTING_FLAGS[flag])
 
     def add_corpus_options(self) -> None:
-        self.add_settings(*CORPUS_FLAGS)
+        self.add_settings("--europarl", "--corpus", "--documents", "--pattern", "--train", "--dev", "--test")
+        self.add_settings("--subset", "--step-size")
         help = "a corpus from another domain to train on as well; may be repeated"
         self.add_setting("--extra", "corpus.extra", "PREFIX", help, action="append")
 
@@ -92,22 +82,28 @@ class Parser(argparse.ArgumentParser):
         self.add_path("--tokenizer", "its tokenizer (default: tokenizer.pkl beside the HMM)")
 
     def add_config_options(self) -> None:
-        self.add_path("--work-dir", "where results are kept (default: ./output)", "DIR")
-        self.add_path("--config", "your settings, in the shape of config.yaml")
-        self.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="change one setting")
-        self.add_settings("--source", "--target", "--encoding")
-        self.add_argument("--jobs", type=positive, metavar="N", help="cores to use (default: all)")
+        add = self._shared.add_argument
+        add("--work-dir", type=Path, metavar="DIR", help="where results are kept (default: ./output)")
+        add("--config", type=Path, metavar="FILE", help="your settings, in the shape of config.yaml")
+        add("--set", action="append", default=[], metavar="KEY=VALUE", help="change one setting of config.yaml")
+        self._share_settings("--source", "--target", "--encoding")
+        add("--jobs", type=positive, metavar="N", help="cores to use (default: all)")
+        add("--debug", action="store_true", help="show the traceback of an error")
 
     def add_stage_options(self) -> None:
         self.add_config_options()
-        self.add_settings("--systems", "--states")
-        self.add_switch("--pretokenized", "pretokenized", "no cleaning, recasing or detokenising")
-        self.add_argument("--preset", choices=list(PRESETS), help="report: the published experiment")
-        self.add_argument(
-            "--scheduler", metavar="ADDRESS", help="run Baum-Welch, alignment and translation on this Dask cluster"
-        )
-        self.add_argument("--force", action="store_true", help="run even if the results are fresh")
-        self.add_argument("--dry-run", action="store_true", help="say what would run and why; change nothing")
+        self._share_settings("--systems", "--states")
+        add, help = self._shared.add_argument, "no cleaning, recasing or detokenising"
+        add("--pretokenized", dest=_SETTING + "pretokenized", action="store_const", const="true", help=help)
+        add("--preset", choices=list(PRESETS), help="report: the published experiment")
+        add("--scheduler", metavar="ADDRESS", help="run Baum-Welch, alignment and translation on this Dask cluster")
+        add("--force", action="store_true", help="run even if the results are fresh")
+        add("--dry-run", action="store_true", help="say what would run and why; change nothing")
+
+    def _share_settings(self, *flags: str) -> None:
+        for flag in flags:
+            key, metavar, help = _SETTING_FLAGS[flag]
+            self._shared.add_argument(flag, dest=_SETTING + key, metavar=metavar, help=help)
 
 
 def given_settings(options: argparse.Namespace) -> Layer:
