@@ -78,7 +78,7 @@ factored:
   step_order: 4           # of the model over steps; 0 turns it off
   state_order: 5          # of the model over placements and HMM states; 0 turns it off
   cluster_order: 4        # of the model over word clusters; higher adds search errors; 0 turns it off
-  beam: 50                # hypotheses kept for each number of registers; wider is slower and a little better
+  beam: 70                # hypotheses kept for each number of registers; wider is slower and a little better
 
 network:
   members: 2              # networks trained side by side and averaged; more gain a little; 0 turns the network off
