@@ -12,7 +12,10 @@ TAG_SPACE = "\u2423"
 _LETTER = r"[\p{L}\p{M}\p{N}_\u200c\u200d]"
 _TAG = r"""</?\p{L}[\w:.-]*+(?:[ \u2423]++[\w:.-]++=(?:"[^"<>]*+"|'[^'<>]*+'))*+[ \u2423]*+/?>"""
 _URL = r"""(?:[a-z]{2,8}://|www\.)[^\s<>"]*[^\s<>"'.,;:!?)\]]"""
-_PLACEHOLDER = r"\{[\w!$.,]{1,60}\}|(?<!\d)%(?:\d\$)?[sd]\b"
+_NAME = r"\.?\w++(?:[.-]\w++)*+"
+_PATH = rf"""(?<![^\s(>"'])(?:(?:~|\.\.?|/{_NAME})(?:/{_NAME})++/?|(?:{_NAME}/)++[\w-]++(?:\.[a-z]\w*+)++)"""
+_SIGN = r"->|=>|[<>!]=|°[CF]\b|[CF]#"
+_PLACEHOLDER = r"\$?\{[\w!$.,]{1,60}\}|(?<!\w)\$[A-Za-z_]\w*+|(?<!\d)%(?:\d\$)?[sd]\b"
 _INITIALS = r"(?:\p{L}{1,2}\.){2,}+(?!\w)"
 _JOINT = r"[-.@&=+\\]|:\\|::|(?<=\d)[,:](?=\d)|(?<=\d)/|/(?=\d)"
 _PREFIX = r"(?<![^\s(])(?:[#@.]|--?(?=\p{L})|-(?=\d))|(?<=[>\[])--(?=\p{L})"
@@ -23,11 +26,11 @@ _ORDINAL_LANGUAGES = ("cs", "da", "de", "et", "fi", "hu", "lv", "nb", "no", "pl"
 
 _IS_TAG = regex.compile(_TAG)
 _IS_VERBATIM = regex.compile(
-    rf"{_TAG}|{_URL}|{_PLACEHOLDER}|(?=...)(?:{_RULER})|--\p{{L}}.*|.*\w[_\\]\w.*|[\w.+-]+@\w[\w.-]+|\d{{1,2}}(?:\.\d{{1,2}}){{2,}}"
+    rf"{_TAG}|{_URL}|{_PATH}|{_PLACEHOLDER}|(?=...)(?:{_RULER})|--\p{{L}}.*|.*\w[_\\]\w.*|[\w.+-]+@\w[\w.-]+|\d{{1,2}}(?:\.\d{{1,2}}){{2,}}"
 )
 _IS_CLITIC = regex.compile(r"'\p{L}+")
 _IS_ELIDED = regex.compile(r"\p{L}+'")
-_CLOSING = {*".,;:!?)]}/", "..."}
+_CLOSING = {*".,;:!?)]}/®™", "..."}
 _OPENING = {*"([{¿¡/"}
 
 
@@ -40,7 +43,7 @@ def known_abbreviations(language: str) -> list[str]:
 
 
 def is_verbatim(token: str) -> bool:
-    """Whether no translation may change the token: a tag, address, identifier, section number or ruler."""
+    """Whether no translation may change the token: a tag, address, path, identifier, section number or ruler."""
     return not token.isalpha() and _IS_VERBATIM.fullmatch(token) is not None
 
 
@@ -58,7 +61,7 @@ class TokenSplitter:
         else:
             word = rf"(?<={_LETTER})'\p{{L}}++|{word}"
         # The first alternative is a short cut for the commonest case.
-        whole = rf"\p{{L}}++(?= )|{_TAG}|{_URL}|{_PLACEHOLDER}|{_INITIALS}"
+        whole = rf"\p{{L}}++(?= )|{_TAG}|{_URL}|{_PATH}|{_PLACEHOLDER}|{_SIGN}|{_INITIALS}"
         self._pattern = regex.compile(rf"({whole}|{word}|{_RULER}|\.{{2,}}|\|++|\X)(\.(?= +(\S)))?|\s+")
 
     def split(self, line: str) -> list[str]:

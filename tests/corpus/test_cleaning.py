@@ -23,6 +23,7 @@ from nsst.corpus.tokens import detokenise, with_tags_nested
         ("en", "See https://example.org/a?b=1&copy=2.", "See https://example.org/a?b=1&copy=2 ."),
         ("en", "||| <s> </s> <unk> x1 #", "||| <s> </s> <unk> x1 #"),
         ("en", "Title ====== <l>--config-dir</l> a--b", "Title ====== <l> --config-dir </l> a -- b"),
+        ("de", "Siehe /usr/bin/x, doc/a-b.txt und/oder km/h.", "Siehe /usr/bin/x , doc/a-b.txt und / oder km / h ."),
         ("el", "Καλημέρα, κόσμε!", "Καλημέρα , κόσμε !"),
         ("ru", "Привет, мир!", "Привет , мир !"),
         ("cs", "Příliš žluťoučký kůň.", "Příliš žluťoučký kůň ."),
@@ -47,6 +48,7 @@ def test_strict_profile():
         ("en", 'Click <b>Save</b> in <a href="x y">the list</a>, then <br/> go.'),
         ("en", "Open C:\\Users\\me\\a.txt or mail me@example.org with --force at -5 {0}."),
         ("en", "Title ====== and <l>--config-dir</l>"),
+        ("en", "Run /usr/bin/x in ~/.config or ./a/, with $HOME, ${x} and C# if a -> b <= 5 °C, says Foo®."),
         ("fr", "C'est l'Europe, n'est-ce pas ?"),
     ],
 )
