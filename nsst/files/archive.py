@@ -115,9 +115,9 @@ def reading_archive(path: Path, kind: str, stage: str) -> Iterator[Archive]:
         yield archive
 
 
-def fingerprint(path: Path, kind: str, stage: str) -> str:
-    with reading_archive(path, kind, stage) as archive:
-        return str(archive.facts["fingerprint"])
+def kind_in(path: Path, stage: str) -> str:
+    with reporting_damage(path, stage), path.open("rb") as stream:
+        return str(Archive(_map_members(stream)).facts["kind"])
 
 
 def require_same_run(path: Path, recorded: object, other: Path, actual: object, stage: str) -> None:

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from nsst.errors import NsstError
 
+INHERITED_LOCK = "NSST_LOCK_FD"
+
 
 @contextmanager
 def locked(directory: Path) -> Iterator[None]:
@@ -18,7 +20,7 @@ def locked(directory: Path) -> Iterator[None]:
     directory.mkdir(parents=True, exist_ok=True)
     with (directory / ".lock").open("a") as stream:
         try:
-            fcntl.flock(int(os.environ.get("NSST_LOCK_FD", stream.fileno())), fcntl.LOCK_EX | fcntl.LOCK_NB)
+            fcntl.flock(int(os.environ.get(INHERITED_LOCK, stream.fileno())), fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError as error:
             raise NsstError(f"another run is using {directory}; wait for it, or choose another --work-dir") from error
         yield

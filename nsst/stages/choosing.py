@@ -1,6 +1,7 @@
 """The one system that a command line names, for the commands that use a trained model."""
 
 from nsst.errors import NsstError
+from nsst.files.archive import kind_in
 from nsst.settings.layers import checked, merged, resolve
 from nsst.settings.layout import Configuration
 from nsst.stages.context import Context
@@ -21,8 +22,12 @@ def chosen_system(context: Context) -> Choice:
         system = "phrase"
     if options.rules and options.rules.suffix != ".npz":
         system = "basic"
+    elif options.rules and not system:
+        system = "phrase" if kind_in(options.rules, "extract").startswith("phrase") else "factored"
+    if options.match_registers is not None and system not in (None, "basic"):
+        raise NsstError(f"--match-registers belongs to the basic system, not to the {system} one")
     if options.rules and not (options.model or options.work_dir):
-        return _from_files(context, system or "factored", given)
+        return _from_files(context, str(system), given)
     choice = choose(context.layout.root, system, states, options.match_registers, given)
     return choice._replace(files=context.with_explicit(choice.files))
 

@@ -53,10 +53,10 @@ def plan(context: Context) -> Iterator[Job]:
 def _import(context: Context, files: dict[str, Path], outputs: list[Path]) -> None:
     settings = context.settings
     pairing = pair_files(files, settings.documents.pattern, settings.source, settings.target)
-    if pairing.left_over:
-        listed = ", ".join(path.name for path in pairing.left_over[:_LISTED])
-        more = f", and more in {outputs[2]}" if len(pairing.left_over) > _LISTED else ""
-        log.warning("%d files are left over, having no partner or several: %s%s", len(pairing.left_over), listed, more)
+    names = {path: name for name, path in files.items()}
+    if left_over := [names[path] for path in pairing.left_over]:
+        listed = ", ".join(left_over[:_LISTED]) + (f", and more in {outputs[2]}" if len(left_over) > _LISTED else "")
+        log.warning("%d files are left over, having no partner or several: %s", len(left_over), listed)
     problems: list[str] = []
     dropped = Counter(dict.fromkeys(["empty", "untranslated", "merged", "duplicate"], 0))
     candidates = chain(
@@ -72,8 +72,6 @@ def _import(context: Context, files: dict[str, Path], outputs: list[Path]) -> No
         raise NsstError(last_problem or f"no sentence pairs found in {len(files)} files ({summary}); {remedy}")
     for side in (0, 1):
         write_lines(outputs[side], (pair[side] for pair in pairs))
-    names = {path: name for name, path in files.items()}
-    left_over = [names[path] for path in pairing.left_over]
     write_record(outputs[2], {"pairs": len(pairs), "dropped": dropped, "left_over": left_over, "skipped": problems})
     log.info("%s pairs; %s", f"{len(pairs):,}", summary)
 

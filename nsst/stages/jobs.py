@@ -1,6 +1,7 @@
 """Running the jobs of a stage that are not fresh."""
 
 import logging
+import os
 import resource
 import sys
 from collections.abc import Iterable, Sequence
@@ -10,7 +11,7 @@ from time import monotonic
 
 from nsst.errors import ModelError, NsstError
 from nsst.files.atomic import PARTIAL_ENDING
-from nsst.files.lock import locked
+from nsst.files.lock import INHERITED_LOCK, locked
 from nsst.files.records import reading_record, write_record
 from nsst.files.stamps import Stamp
 from nsst.files.text import STANDARD_STREAM
@@ -26,6 +27,8 @@ def run_stage(stage: str, context: Context) -> None:
         explain([stage], context)
         return
     jobs = list(module_of(stage).plan(context))
+    if not jobs and INHERITED_LOCK not in os.environ:
+        log.info("nothing to do for this corpus and these systems; see nsst %s --help", stage)
     if context.is_standalone:
         for job in jobs:
             _require_inputs(job, context)

@@ -120,3 +120,10 @@ def test_each_line_is_answered_as_it_arrives_and_a_closed_pipe_is_quiet(trained)
 def test_a_word_typed_in_an_ascii_locale_is_found(nsst, tmp_path):
     rules = write(tmp_path / "rules", '-1 "Tür" ("door") 0')
     assert "door" in nsst("inspect", "--rules", rules, "--word", "Tür".encode().decode("ascii", "surrogateescape"))
+
+
+def test_a_binary_model_tells_its_own_system(nsst, trained, tmp_path):
+    command = ["translate", "--model", trained, "--input", write(tmp_path / "text", "Er hat das Buch gelesen.")]
+    command += ["--n-best", "1", "--rules", trained / "extract/phrase.npz"]
+    assert "Distortion0=" in nsst(*command)
+    assert "belongs to the basic system" in nsst(*command, "--match-registers", fails=True)
