@@ -26,7 +26,8 @@ _ORDINAL_LANGUAGES = ("cs", "da", "de", "et", "fi", "hu", "lv", "nb", "no", "pl"
 
 _IS_TAG = regex.compile(_TAG)
 _IS_VERBATIM = regex.compile(
-    rf"{_TAG}|{_URL}|{_PATH}|{_PLACEHOLDER}|(?=...)(?:{_RULER})|--\p{{L}}.*|.*\w[_\\]\w.*|[\w.+-]+@\w[\w.-]+|\d{{1,2}}(?:\.\d{{1,2}}){{2,}}"
+    rf"{_TAG}|{_URL}|{_PATH}|{_PLACEHOLDER}|(?=...)(?:{_RULER})|--\p{{L}}.*"
+    r"|.*\w[_\\]\w.*|[\w.+-]+@\w[\w.-]+|\d{1,2}(?:\.\d{1,2}){2,}"
 )
 _IS_CLITIC = regex.compile(r"'\p{L}+")
 _IS_ELIDED = regex.compile(r"\p{L}+'")

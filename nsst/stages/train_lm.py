@@ -57,9 +57,8 @@ def plan(context: Context) -> Iterator[Job]:
         return
     inputs = {"arpa": settings.lm.arpa or arpa, **({"dev": dev} if dev else {})}
     reads = context.reads("encoding") if settings.lm.arpa else {}
-    yield Job(
-        "table", inputs, [table, statistics_of(table)], reads, partial(_compile, context, inputs, table, handover)
-    )
+    work = partial(_compile, context, inputs, table, handover)
+    yield Job("table", inputs, [table, statistics_of(table)], reads, work)
 
 
 def _estimate(context: Context, inputs: dict[str, Path], output: Path, handover: _Handover) -> None:
