@@ -52,9 +52,10 @@ class PhraseDecoder:
                 for text, row in zip(texts, features, strict=True)
             ]
 
-        arcs = best_paths(graph, request.n_best, request.distinct, lambda p: spelled(p.mapped(option_of_arc), outputs))[
-            0
-        ]
+        def spell(arcs: Ragged) -> Ragged:
+            return spelled(arcs.mapped(option_of_arc), outputs)
+
+        arcs, _ = best_paths(graph, request.n_best, request.distinct, spell)
         options = option_of_arc[arcs.values]
         paths = Ragged(options[options != NO_OPTION], arcs.offsets - np.arange(len(arcs.offsets)))
         found = hypotheses(paths)

@@ -5,13 +5,12 @@ from nsst.files.archive import kind_in
 from nsst.settings.layers import checked, merged, resolve
 from nsst.settings.layout import Configuration
 from nsst.stages.context import Context
-from nsst.stages.options import given_settings
 from nsst.translation.choice import Choice, choose
 
 
 def chosen_system(context: Context) -> Choice:
     options = context.options
-    given = given_settings(options)
+    given = dict(context.stated)
     if beam := getattr(options, "beam", None):
         given |= {key: checked(key, str(beam)) for key in ("factored.beam", "phrase.beam")}
     if len(given.get("states", ())) > 1:

@@ -34,14 +34,16 @@ class Job(NamedTuple):
 class Context:
     options: Namespace
     layout: Layout
-    given: Layer  # what the work directory remembers, and this command line
+    stated: Layer  # on this command line, its --config included
+    given: Layer  # those, over what the work directory remembers
     settings: Settings
 
     @classmethod
     def from_options(cls, options: Namespace) -> "Context":
         layout = Layout(getattr(options, "model", None) or options.work_dir or DEFAULT_WORK_DIR)
-        given = merged({} if _names_its_files(options) else layout.remembered(), given_settings(options))
-        return cls(options, layout, given, resolve(given))
+        stated = given_settings(options)
+        given = merged({} if _names_its_files(options) else layout.remembered(), stated)
+        return cls(options, layout, stated, given, resolve(given))
 
     @property
     def is_standalone(self) -> bool:

@@ -17,7 +17,7 @@ from nsst.files.text import read_lines, require_same_length
 from nsst.settings.layout import configurations, statistics_of
 from nsst.stages.context import Context, Job
 from nsst.stages.jobs import run_stage
-from nsst.stages.options import Parser, given_settings
+from nsst.stages.options import Parser
 from nsst.stages.reading import encoding_of
 from nsst.stages.summary import print_results
 
@@ -68,7 +68,7 @@ def _evaluate_files(context: Context) -> None:
     references = _read(context, options.reference)
     # sacrebleu's own tokeniser would cut text that is tokens already once more.
     looks_tokenised = sum(line.endswith(" .") for line in references) > _TOKENISED_SHARE * len(references)
-    scoring = Scoring(context.settings.target, not (given_settings(options).get("pretokenized") or looks_tokenised))
+    scoring = Scoring(context.settings.target, not (context.stated.get("pretokenized") or looks_tokenised))
     files = {str(path): path for path in options.hypotheses}
     results = _score(context, scoring, options.reference, files, {})
     if options.output:

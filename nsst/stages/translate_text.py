@@ -20,7 +20,6 @@ from nsst.search.n_best import n_best_line
 from nsst.stages.choosing import chosen_system
 from nsst.stages.context import Context
 from nsst.stages.jobs import require_distinct
-from nsst.stages.options import given_settings
 from nsst.transducer.assignment import trace_lines
 from nsst.translation.fixed import Glossary
 from nsst.translation.shipping import load_shippable
@@ -41,7 +40,7 @@ def translate_text(context: Context) -> None:
         return
     translator = load_shippable(choice)
     # The encoding that a work directory remembers is that of its corpus, not of this text.
-    encoding = given_settings(options).get("encoding")
+    encoding = context.stated.get("encoding")
     wishes = _wishes(options, translator.preparation, encoding)
     blocks = read_blocks(source, encoding=encoding, language=translator.preparation.source)
     found = chain.from_iterable(translations(translator, block, wishes, context.cluster) for block in blocks)
@@ -88,7 +87,7 @@ def _check_request(context: Context, system: str, source: Path, output: Path) ->
         raise NsstError("the basic system takes no fixed translations; use --system factored or phrase")
     if system == "phrase" and options.trace:
         raise NsstError("--trace shows a transducer's run, and the phrase system has none; use --system factored")
-    wants_exact = given_settings(options).get("phrase.search") == "exact"
+    wants_exact = context.stated.get("phrase.search") == "exact"
     if system != "phrase" and (options.word_graph or wants_exact):
         raise NsstError("--word-graph and --search exact belong to the phrase system; use --system phrase")
     if wants_exact and (options.n_best or 1) > 1:
