@@ -53,15 +53,16 @@ class Parser(argparse.ArgumentParser):
     def add_path(self, flag: str, help: str, metavar: str = "FILE", **options: Any) -> None:
         self.add_argument(flag, type=Path, metavar=metavar, help=help, **options)
 
-    def add_setting(self, flag: str, key: str, metavar: str, help: str, **options: Any) -> None:
-        self.add_argument(flag, dest=_SETTING + key, metavar=metavar, help=help, **options)
+    def add_setting(self, flag: str, key: str, metavar: str, help: str, shared: bool = False, **options: Any) -> None:
+        group = self._shared if shared else self
+        group.add_argument(flag, dest=_SETTING + key, metavar=metavar, help=help, **options)
 
-    def add_switch(self, flag: str, key: str, help: str) -> None:
-        self.add_argument(flag, dest=_SETTING + key, action="store_const", const="true", help=help)
+    def add_switch(self, flag: str, key: str, help: str, shared: bool = False) -> None:
+        self.add_setting(flag, key, "", help, shared, action="store_const", const="true")
 
-    def add_settings(self, *flags: str) -> None:
+    def add_settings(self, *flags: str, shared: bool = False) -> None:
         for flag in flags:
-            self.add_setting(flag, *_SETTING_FLAGS[flag])
+            self.add_setting(flag, *_SETTING_FLAGS[flag], shared)
 
     def add_corpus_options(self) -> None:
         self.add_settings("--europarl", "--corpus", "--documents", "--pattern", "--train", "--dev", "--test")
@@ -86,24 +87,19 @@ class Parser(argparse.ArgumentParser):
         add("--work-dir", type=Path, metavar="DIR", help="where results are kept (default: ./output)")
         add("--config", type=Path, metavar="FILE", help="your settings, in the shape of config.yaml")
         add("--set", action="append", default=[], metavar="KEY=VALUE", help="change one setting of config.yaml")
-        self._share_settings("--source", "--target", "--encoding")
+        self.add_settings("--source", "--target", "--encoding", shared=True)
         add("--jobs", type=positive, metavar="N", help="cores to use (default: all)")
         add("--debug", action="store_true", help="show the traceback of an error")
 
     def add_stage_options(self) -> None:
         self.add_config_options()
-        self._share_settings("--systems", "--states")
-        add, help = self._shared.add_argument, "no cleaning, recasing or detokenising"
-        add("--pretokenized", dest=_SETTING + "pretokenized", action="store_const", const="true", help=help)
+        self.add_settings("--systems", "--states", shared=True)
+        self.add_switch("--pretokenized", "pretokenized", "no cleaning, recasing or detokenising", shared=True)
+        add = self._shared.add_argument
         add("--preset", choices=list(PRESETS), help="report: the published experiment")
         add("--scheduler", metavar="ADDRESS", help="run Baum-Welch, alignment and translation on this Dask cluster")
         add("--force", action="store_true", help="run even if the results are fresh")
         add("--dry-run", action="store_true", help="say what would run and why; change nothing")
-
-    def _share_settings(self, *flags: str) -> None:
-        for flag in flags:
-            key, metavar, help = _SETTING_FLAGS[flag]
-            self._shared.add_argument(flag, dest=_SETTING + key, metavar=metavar, help=help)
 
 
 def given_settings(options: argparse.Namespace) -> Layer:

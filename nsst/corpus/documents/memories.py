@@ -16,8 +16,7 @@ _CODES = {"bpt": "", "ept": "", "it": "", "ut": "", "ph": " "}
 
 
 def read_memory(path: Path, source: str, target: str, encoding: str | None) -> list[tuple[str, str]]:
-    pairs = _tmx(path, source, target) if kind_of(path) == ".tmx" else _tsv(path, source, target, encoding)
-    return [(" ".join(tidy(ours).split()), " ".join(tidy(theirs).split())) for ours, theirs in pairs]
+    return list(_tmx(path, source, target) if kind_of(path) == ".tmx" else _tsv(path, source, target, encoding))
 
 
 def _tmx(path: Path, source: str, target: str) -> Iterator[tuple[str, str]]:
@@ -42,7 +41,8 @@ def _tmx(path: Path, source: str, target: str) -> Iterator[tuple[str, str]]:
 def _variant(variants: dict[str, str], language: str) -> str:
     """The exact code, or else any region of the language."""
     related = (text for code, text in variants.items() if base_language(code) == base_language(language))
-    return variants.get(language.lower().replace("_", "-")) or next(related, "")
+    segment = variants.get(language.lower().replace("_", "-")) or next(related, "")
+    return " ".join(tidy(segment).split())
 
 
 def _segment_text(element: Any) -> str:
