@@ -30,7 +30,7 @@ documents:
   max_group: 3            # drop pairs merged from more sentences than this; 2 keeps only one-to-one
 
 clean:
-  profile: unicode        # unicode keeps all text; strict is the report's, for German and English only
+  profile: unicode        # unicode keeps all text; strict is the paper's, for German and English only
   truecase: true          # turn off for text whose capitals carry no information
   abbreviations: [resp., bzw., ca., evtl., Bsp., Kap., e.g., incl.]  # add those that split your sentences wrongly
 
@@ -38,7 +38,7 @@ split:
   test_size: 4096         # the first pairs; at most a tenth of the corpus
   dev_size: 1000          # more makes tuning steadier and slower; at most a tenth of the corpus
   step_size: null         # train on every N-th pair; null is 20 for Europarl and otherwise 1
-  filter: true            # drop unusable training pairs; the report did not
+  filter: true            # drop unusable training pairs; the paper did not
   max_length: 80          # tokens a side; longer pairs are slow to align and often misaligned
   max_ratio: 9.0          # of the sides' lengths; lower it for noisy corpora
 
@@ -61,7 +61,7 @@ align:
   method: agreement       # for the other systems; agreement is more exact
   links: null             # your own i-j links for split/train.*, from any aligner; replaces both methods
   binary: null            # your own fast_align program, in place of the built-in one
-  null_word: false        # let fast-align leave words unlinked; the report did not
+  null_word: false        # let fast-align leave words unlinked; the paper did not
   reverse: false          # let fast-align link each source word in place of each target word
   symmetrise: none        # run fast-align both ways: intersection, union, grow-diag, grow-diag-final-and
   stem_length: 6          # agreement compares words by so many first letters; 0 for whole words

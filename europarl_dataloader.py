@@ -6,7 +6,7 @@ from nsst.launch import launch
 if __name__ == "__main__":
     launch("clean")
 else:
-    from nsst.corpus.cleaning import clean
+    from nsst.api import clean
     from nsst.corpus.tokenizer import Tokenizer
 
     __all__ = ["Tokenizer", "clean"]

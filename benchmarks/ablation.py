@@ -42,9 +42,9 @@ def trained(options: Namespace, changes: list[str]) -> Path:
 
 def bleu(work: Path, part: str) -> Score:
     scoring = Scoring("en", False)
-    output = work / f"translate/{choose(work, None, None).configuration.name}.{part}.en"
-    texts = (list(read_lines(path)) for path in (output, work / f"split/{part}.reference"))
-    return bootstrap(scoring, scoring.statistics(*texts, Workers(1), ["bleu"]), 1000, 1)["bleu"]
+    output = work / f"translate/{choose(work).configuration.name}.{part}.en"
+    ours, reference = (list(read_lines(path)) for path in (output, work / f"split/{part}.reference"))
+    return bootstrap(scoring, scoring.statistics(ours, [reference], Workers(1), ["bleu"]), 1000, 1)["bleu"]
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ if __name__ == "__main__":
         for system in options.systems.split(","):
             command = [*NSST, "translate", "--model", options.work_dir, "--system", system, "--output", output]
             start = min(measured(*command, "--input", first)[0] for _ in range(3))
-            beam = getattr(choose(options.work_dir, system, None).settings, system).beam
+            beam = choose(options.work_dir, [system]).settings.sections[system].beam
             for width in (beam, 10 * beam)[: 2 if system == "factored" else 1]:
                 seconds, megabytes = measured(*command, "--input", test, "--beam", width)
                 bleu = sacrebleu.corpus_bleu(list(read_lines(output)), [references], tokenize="none", force=True).score

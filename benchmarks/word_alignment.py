@@ -13,13 +13,13 @@ from nsst.alignment.symmetrise import symmetrise
 from nsst.corpus.pairs import format_pair
 from nsst.files.atomic import write_lines
 from nsst.files.text import read_lines
-from nsst.stages import cli
+from nsst.main import run
 
 
 def ours(pairs: Path, method: str) -> tuple[float, Links, float]:
     """Timed in this process, as the peers are; then the links, and the time as a command with Python's start."""
     command = ["align", "--input", str(pairs), "--output", str(pairs.with_name(method)), "--method", method]
-    inside = min(timed(lambda: cli.run(command))[0] for _ in range(2))
+    inside = min(timed(lambda: run(command))[0] for _ in range(2))
     return inside, read_links(pairs.with_name(method)), measured(*NSST, *command)[0]
 
 

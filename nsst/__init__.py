@@ -22,7 +22,7 @@ class Model:
         from nsst.translation.choice import choose
         from nsst.translation.loading import load_translator
 
-        self._translator = load_translator(choose(directory, system, states))
+        self._translator = load_translator(choose(directory, [] if system is None else [system], states))
         self._workers = Workers(jobs)
 
     def translate(self, lines: Iterable[str]) -> list[str]:

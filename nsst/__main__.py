@@ -6,6 +6,6 @@ from pathlib import Path
 if __name__ == "__main__":
     if not __package__:
         sys.path[0] = str(Path(__file__).resolve().parent.parent)
-    from nsst.stages.cli import main
+    from nsst.main import main
 
     main()

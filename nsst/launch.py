@@ -5,26 +5,14 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-_DEPENDENCIES = (
-    "lxml",
-    "matplotlib",
-    "numba",
-    "regex",
-    "sacrebleu",
-    "sacremoses",
-    "scipy",
-    "sentencex",
-    "snowballstemmer",
-    "threadpoolctl",
-    "tqdm",
-    "yaml",
-)
+_DEPENDENCIES = "lxml matplotlib numba regex sacrebleu sacremoses scipy sentencex snowballstemmer threadpoolctl".split()
+_DEPENDENCIES += ["tqdm", "yaml"]
 
 
 def launch(command: str) -> None:
     """Run `nsst COMMAND`, in the checkout's .venv if this Python lacks the dependencies."""
     if all(map(find_spec, _DEPENDENCIES)):
-        from nsst.stages.cli import main
+        from nsst.main import main
 
         main([command, *sys.argv[1:]])
     package = Path(__file__).resolve().parent

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 from support import QUICK, ROOT, run_pipeline
 
-from nsst.stages import cli
+from nsst import main
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
@@ -42,7 +42,7 @@ def nsst(capfd, tmp_path, monkeypatch):
 
     def run(*arguments, fails=False):
         capfd.readouterr()
-        code = cli.run([str(argument) for argument in arguments])
+        code = main.run([str(argument) for argument in arguments])
         out, run.err = capfd.readouterr()
         assert code == (2 if fails else 0), run.err
         return run.err.splitlines()[-1] if fails else out

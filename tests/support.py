@@ -6,7 +6,7 @@ from pathlib import Path
 
 from nsst.corpus.encoded import encode
 from nsst.corpus.pairs import Pairs
-from nsst.settings.layers import resolve
+from nsst.registry import schema
 
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = os.environ | {
@@ -50,7 +50,7 @@ def results_of(directory):
 
 
 def settings(**changes):
-    return resolve({key.replace("__", "."): value for key, value in changes.items()})
+    return schema().resolve({key.replace("__", "."): value for key, value in changes.items()})
 
 
 def pairs_of(*lines):

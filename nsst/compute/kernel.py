@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import os
+import re
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -27,6 +28,7 @@ wide: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 # Sums may be reordered so that they vectorise; infinities keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+_IMPORT = re.compile(r"^(?:from ([\w.]+) import (\([^)]*\)|.*)|import ([\w.]+))", re.MULTILINE)
 
 
 def kernel(function: _Function) -> _Function:
@@ -52,7 +54,7 @@ def _compile(function: _Function, **options: Any) -> _Function:
     root = _cache_root()
     if root is None or _config.DISABLE_JIT:
         return numba.njit(**options)(function)
-    # Numba notices changes to a kernel's own file only, not to kernels that it calls in other files.
+    # Numba notices changes to a kernel's own file only, not to the kernels and constants that it takes from others.
     previous = _config.CACHE_DIR
     _config.CACHE_DIR = str(root / _source_digest(function.__module__))
     try:
@@ -63,14 +65,23 @@ def _compile(function: _Function, **options: Any) -> _Function:
 
 @cache
 def _source_digest(module_name: str) -> str:
-    """A hash of the module and of all nsst modules that it imports from."""
-    module = sys.modules[module_name]
-    state = hashlib.sha256(Path(str(module.__file__)).read_bytes())
-    origins = {str(getattr(value, "__module__", "")) for value in vars(module).values()}
-    for origin in sorted(origins - {module_name}):
-        if origin.startswith("nsst.") and hasattr(sys.modules[origin], "Array"):
-            state.update(_source_digest(origin).encode())
-    return state.hexdigest()[:16]
+    """A hash of the module and of all that it imports from its own package, directly or not."""
+    names, waiting = {module_name}, [module_name]
+    while waiting:
+        imported = _source_and_imports(waiting.pop())[1] - names
+        names |= imported
+        waiting += imported
+    return hashlib.sha256(b"".join(_source_and_imports(name)[0] for name in sorted(names))).hexdigest()[:16]
+
+
+@cache
+def _source_and_imports(module_name: str) -> tuple[bytes, set[str]]:
+    # A constant does not know where it came from, so the source is asked.
+    source, imported = Path(str(sys.modules[module_name].__file__)).read_bytes(), set()
+    for origin, names, plain in _IMPORT.findall(source.decode()):
+        imported |= {origin or plain, *(f"{origin}.{name}" for name in re.findall(r"\w+", names))}
+    package = module_name.partition(".")[0]
+    return source, {name for name in imported if name.partition(".")[0] == package and name in sys.modules}
 
 
 @cache

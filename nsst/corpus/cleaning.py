@@ -3,11 +3,11 @@
 import html
 import re
 from collections.abc import Iterable
-from functools import cache
 
 from nsst.corpus.tokens import TokenSplitter, known_abbreviations
 from nsst.errors import NsstError
 from nsst.files.text import base_language, tidy
+from nsst.settings.schema import Settings
 
 PROFILES = ("unicode", "strict", "none")
 
@@ -65,11 +65,11 @@ def _resolve_entity(match: re.Match[str]) -> str:
     return match[0] if len(resolved) > 2 else resolved
 
 
-@cache
-def _default_cleaner(profile: str, language: str) -> Cleaner:
-    return Cleaner(profile, language, known_abbreviations(language))
+def abbreviations_for(settings: Settings, language: str) -> list[str]:
+    if settings.profile != "unicode":
+        return []
+    return [*known_abbreviations(language), *(word.removesuffix(".") for word in settings.clean.abbreviations)]
 
 
-def clean(line: str, language: str = "en", profile: str = "unicode") -> str:
-    """One line as `nsst clean` writes it."""
-    return " ".join(_default_cleaner(profile, language).tokens(tidy(line.replace("\n", " "))))
+def cleaner_for(settings: Settings, language: str) -> Cleaner:
+    return Cleaner(settings.profile, language, abbreviations_for(settings, language))

@@ -36,5 +36,5 @@ def results_text(results: Sequence[_Result], baseline: str) -> str:
     ]
     lines.append("")
     if len(results) > 1:
-        lines.append(f"p: paired bootstrap of BLEU against {baseline}")
+        lines.append(f"p: two-sided paired bootstrap of BLEU against {baseline}")
     return "\n".join([*lines, *(f"{metric}: {text}" for metric, text in results[0]["signatures"].items())])

@@ -1,4 +1,4 @@
-"""Freshness: a result stands while its inputs, settings and outputs are what its stamp recorded."""
+"""Freshness: a result stands while its code's revision, inputs, settings and outputs are what its stamp recorded."""
 
 import hashlib
 import json
@@ -29,13 +29,20 @@ class Stamp:
     """Inputs are recorded by role and outputs by name, never by place, so a work directory can move."""
 
     def __init__(
-        self, path: Path, inputs: Mapping[str, Path], settings: Mapping[str, Any], outputs: Sequence[Path]
+        self,
+        path: Path,
+        inputs: Mapping[str, Path],
+        settings: Mapping[str, Any],
+        outputs: Sequence[Path],
+        revision: int = 1,
     ) -> None:
         self._path, self._inputs, self._outputs = path, inputs, outputs
+        self._revision, self._recorded_revision = revision, 1
         self._settings = json.loads(json.dumps(settings))
         self._recorded: dict[str, dict[str, Any]] = {}
         with suppress(ModelError), reading_record(path, "") as record:
             self._recorded = {part: dict(record[part]) for part in ("inputs", "settings", "outputs", "large")}
+            self._recorded_revision = record.get("revision", 1)
         self._large: dict[str, str | None] = {}
         self._digests = {role: self._digest(file) for role, file in inputs.items()}
 
@@ -44,6 +51,8 @@ class Stamp:
         recorded = self._recorded
         if not recorded:
             return "it has not run yet"
+        if self._recorded_revision != self._revision:
+            return "it is outdated: another version of nsst did this work differently"
         for key in sorted({*self._settings, *recorded["settings"]}):
             old, new = recorded["settings"].get(key), self._settings.get(key)
             if old != new:
@@ -63,9 +72,8 @@ class Stamp:
 
     def write(self) -> None:
         outputs = {file.name: self._digest(file) for file in self._outputs}
-        write_record(
-            self._path, {"inputs": self._digests, "settings": self._settings, "outputs": outputs, "large": self._large}
-        )
+        record = {"inputs": self._digests, "settings": self._settings, "outputs": outputs, "large": self._large}
+        write_record(self._path, {"revision": self._revision, **record})
 
     def _digest(self, path: Path) -> str | None:
         """A large file is not read again while its inode and change time stand, which no program can set."""

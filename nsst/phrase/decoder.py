@@ -8,31 +8,20 @@ import numpy as np
 from nsst.compute.kernel import Array
 from nsst.compute.ragged import Ragged, pair_keys
 from nsst.lm.model import LanguageModel
-from nsst.phrase.scoring import (
-    CONTEXT_FEATURE_COUNT,
-    CONTEXT_FEATURES,
-    LM,
-    NO_OPTION,
-    OWN_FEATURES,
-    Problem,
-    context_features,
-    lm_out_of_context,
-)
+from nsst.phrase.features import CONTEXT_FEATURE_COUNT, COPIED, LM, OWN_FEATURES, PHRASES, TABLE_SCORES, WORDS
+from nsst.phrase.scoring import NO_OPTION, Problem, context_features, lm_out_of_context
+from nsst.phrase.settings import PhraseSettings
 from nsst.phrase.stack_search import stack_search
 from nsst.phrase.table import SCORES, TRANSLATION_SCORES, Matches, PhraseTable
 from nsst.search.graph import WordGraph, best_paths, spelled
 from nsst.search.hypothesis import Fixed, Hypothesis, Request, contains, words_of
-from nsst.settings.schema import PhraseSettings
-
-STARTING_WEIGHTS = dict.fromkeys(CONTEXT_FEATURES, 0.3) | dict.fromkeys(OWN_FEATURES, 0.2)
-STARTING_WEIGHTS |= {"LM": 0.42, "Distortion": 0.2, "Direct": 0.35, "LexicalDirect": 0.1, "Words": 1.0, "Copied": 0.0}
 
 
 class PhraseDecoder:
-    feature_names = CONTEXT_FEATURES + OWN_FEATURES
+    weights: Array
 
-    def __init__(self, table: PhraseTable, lm: LanguageModel, weights: Array, settings: PhraseSettings) -> None:
-        self.weights, self.settings = weights, settings
+    def __init__(self, table: PhraseTable, lm: LanguageModel, settings: PhraseSettings) -> None:
+        self.settings = settings
         self._table, self._lm, self._lm_words = table, lm, lm.ids(table.target_words)
 
     def word_counts(self) -> dict[str, int]:
@@ -79,8 +68,9 @@ class PhraseDecoder:
         ends = np.append(learned.ends, np.array([span.end for span in given], np.int64))
         unknown = np.where(np.arange(SCORES) < TRANSLATION_SCORES, 0, -np.log(3)).astype(np.float32)
         scores = np.vstack([learned.scores, np.tile(unknown, (len(given), 1))])
-        copied = [False] * len(learned.starts) + [span.mode == "copy" for span in given]
-        own = np.column_stack([scores[:, :TRANSLATION_SCORES], outputs.lengths, np.ones(len(starts)), copied])
+        own = np.zeros((len(starts), len(OWN_FEATURES)))
+        own[:, TABLE_SCORES], own[:, WORDS], own[:, PHRASES] = scores[:, :TRANSLATION_SCORES], outputs.lengths, 1
+        own[len(learned.starts) :, COPIED] = [span.mode == "copy" for span in given]
         lm_words = outputs.mapped(np.append(self._lm_words, self._lm.ids(new_words)))
         weighted = own @ self.weights[CONTEXT_FEATURE_COUNT:]
         estimates = weighted + self.weights[LM] * lm_out_of_context(self._lm.table, lm_words)

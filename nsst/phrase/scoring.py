@@ -8,12 +8,8 @@ from nsst.compute.kernel import Array, inner, kernel, wide
 from nsst.compute.ragged import Ragged
 from nsst.lm.table import NO_CONTEXT, NgramTable, score_end, score_words, start_state
 from nsst.phrase.extraction import DISCONTINUOUS, MONOTONE, SWAP
+from nsst.phrase.features import CONTEXT_FEATURE_COUNT, DISTORTION, LM, NEXT, PREVIOUS
 
-_ORIENTATIONS = ("Monotone", "Swap", "Discontinuous")
-CONTEXT_FEATURES = ("LM", "Distortion", *(side + name for side in ("Previous", "Next") for name in _ORIENTATIONS))
-OWN_FEATURES = ("Inverse", "LexicalInverse", "Direct", "LexicalDirect", "Words", "Phrases", "Copied")
-LM, DISTORTION, PREVIOUS, NEXT = 0, 1, 2, 5
-CONTEXT_FEATURE_COUNT = len(CONTEXT_FEATURES)
 # Stands for the option before the first phrase, and on arcs into the goal.
 NO_OPTION = -1
 

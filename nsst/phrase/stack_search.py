@@ -16,7 +16,8 @@ from nsst.compute.kernel import Array, inner, leaf, wide
 from nsst.compute.memory import require_memory
 from nsst.compute.ragged import mix, table_size
 from nsst.lm.table import score_end, start_state
-from nsst.phrase.scoring import DISTORTION, LM, NO_OPTION, Problem, future_scores, score_order, score_step
+from nsst.phrase.features import DISTORTION, LM
+from nsst.phrase.scoring import NO_OPTION, Problem, future_scores, score_order, score_step
 from nsst.search.graph import Graph
 
 _TRIES_PER_HYPOTHESIS = 10

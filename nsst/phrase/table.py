@@ -12,12 +12,12 @@ from nsst.corpus.encoded import index_of
 from nsst.files.archive import Chunked, pack_words, reading_archive, require, within, write_archive
 from nsst.files.records import reporting_damage
 from nsst.files.spill import Parked, Spill
+from nsst.phrase.settings import ARCHIVE_KIND
 
 # Moses' order: p(f|e), lex(f|e), p(e|f), lex(e|f); then three orientations to the previous and three to the next.
 TRANSLATION_SCORES, SCORES = 4, 10
 LONGEST_PHRASE = 20
 
-_KIND = "phrase table"
 _MOST_TRANSLATIONS = 100
 
 
@@ -84,7 +84,7 @@ class TableWriter:
             "target_words": pack_words(target_words),
             "word_counts": counts,
         }
-        write_archive(path, _KIND, {**words, **columns}, longest=longest)
+        write_archive(path, ARCHIVE_KIND, {**words, **columns}, longest=longest)
 
 
 class Matches(NamedTuple):
@@ -97,7 +97,7 @@ class Matches(NamedTuple):
 class PhraseTable:
     def __init__(self, path: Path) -> None:
         self._path = path
-        with reading_archive(path, _KIND, "extract") as archive:
+        with reading_archive(path, ARCHIVE_KIND, "extract") as archive:
             self.source_words, self.target_words = archive.words("source_words"), archive.words("target_words")
             self.word_counts = archive.array("word_counts", np.int64, len(self.source_words))
             self._hashes = archive.array("hashes", np.int64, None)

@@ -86,11 +86,8 @@ def add_hmms(page: Page, tokenizer: _Record, curves: Mapping[int, _Record], tagg
         page.table(f"states-{states}", [["state", "typical words", "successors"], *rows], f"The {states} states")
 
 
-def add_rules(page: Page, models: Mapping[str, _Record]) -> None:
-    page.section(
-        "Rules",
-        "A basic rule is a whole step; the factored model counts a word's outputs, and the phrase system its pairs.",
-    )
+def add_rules(page: Page, models: Mapping[str, _Record], summaries: Sequence[str]) -> None:
+    page.section("Rules", " ".join(summaries))
     rows: list[Sequence[object]] = [["model", "rules", "mean count", "target words for each source token"]]
     for name, record in models.items():
         if isinstance(record["rules"], int):
@@ -107,9 +104,7 @@ def add_rules(page: Page, models: Mapping[str, _Record]) -> None:
         shown = [*counts, *[0] * _MOST_REGISTERS_SHOWN][: _MOST_REGISTERS_SHOWN - 1]
         shares[name] = [count / sum(counts) for count in (*shown, sum(counts) - sum(shown))]
     if shares:
-        page.add(
-            tag("p", "How many registers the training pairs need. The factored model counts the sentence start as one.")
-        )
+        page.add(tag("p", "How many registers the training pairs need."))
         numbers = range(1, _MOST_REGISTERS_SHOWN + 1)
         series = {
             name: Series(numbers, [100 * share for share in own], k) for k, (name, own) in enumerate(shares.items())

@@ -1,10 +1,11 @@
 """What every decoder takes and gives."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
-from nsst.compute.kernel import Array
-from nsst.search.graph import WordGraph
+if TYPE_CHECKING:
+    from nsst.compute.kernel import Array
+    from nsst.search.graph import WordGraph
 
 
 class Fixed(NamedTuple):
@@ -27,17 +28,14 @@ class Request(NamedTuple):
 
 class Hypothesis(NamedTuple):
     words: list[str]
-    features: Sequence[float] | Array
+    features: "Sequence[float] | Array"
     score: float
     run: Sequence[Any] = ()  # a transducer's steps, if they were asked for
-    graph: WordGraph | None = None  # of the whole search, with the best hypothesis, if it was asked for
+    graph: "WordGraph | None" = None  # of the whole search, with the best hypothesis, if it was asked for
     gap: float | None = None  # exact search: at most so much better is the optimum; 0 certifies it
 
 
 class Decoder(Protocol):
-    @property
-    def feature_names(self) -> Sequence[str]: ...
-
     def decode(self, request: Request) -> list[Hypothesis]:
         """The best hypotheses, best first; none if there is no run."""
 
@@ -45,7 +43,7 @@ class Decoder(Protocol):
 class TunableDecoder(Decoder, Protocol):
     """A log-linear decoder, which translates every sentence."""
 
-    weights: Array
+    weights: "Array"
 
     def word_counts(self) -> dict[str, int]:
         """The source words that have rules, and how often they were seen."""

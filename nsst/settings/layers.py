@@ -3,11 +3,11 @@
 import codecs
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, is_dataclass
-from functools import cache, reduce
+from functools import reduce
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import yaml
 
@@ -22,91 +22,93 @@ from nsst.settings.values import converted, field_types
 # Dotted keys with checked values.
 Layer = dict[str, Any]
 
-PRESETS: dict[str, Layer] = {
-    "report": {
-        "systems": ["basic"],
-        "states": [10, 54, 100, 200],
-        "clean.profile": "strict",
-        "clean.truecase": False,
-        "split.test_size": 4096,
-        "split.filter": False,
-        "hmm.threshold": 4,
-        "hmm.iterations": 100,
-        "hmm.early_stop": False,
-        "align.basic_method": "fast-align",
-        "align.null_word": False,
-        "align.reverse": False,
-        "align.symmetrise": "none",
-    }
-}
 _CORPUS_KINDS = ("corpus.europarl", "corpus.prefix", "corpus.documents", "corpus.train")
 _CORPUS_KEYS = (*_CORPUS_KINDS, "corpus.dev", "corpus.test")
+_SHARED = {name: kind for name, kind in field_types(Settings).items() if name != "sections"}
 _LANGUAGE = re.compile(r"\w[\w-]*")
 
 
-@cache
-def _kinds() -> dict[str, Any]:
-    kinds: dict[str, Any] = {}
-    for name, kind in field_types(Settings).items():
-        if isinstance(kind, type) and is_dataclass(kind):
-            kinds |= {f"{name}.{key}": inner for key, inner in field_types(kind).items()}
-        else:
-            kinds[name] = kind
-    return kinds
+class Schema:
+    """The shared settings together with the systems' own sections."""
 
+    def __init__(self, systems: Sequence[str], sections: Mapping[str, type]) -> None:
+        self._sections = sections
+        self.kinds: dict[str, Any] = {}
+        for name, kind in {**_SHARED, **sections}.items():
+            inner = field_types(kind) if isinstance(kind, type) and is_dataclass(kind) else {}
+            self.kinds |= {f"{name}.{key}": own for key, own in inner.items()} or {name: kind}
+        self.kinds["systems"] = list[Literal[tuple(systems)]]  # type: ignore[misc]
 
-def checked(key: str, value: Any, base: Path = Path()) -> Any:
-    kinds = _kinds()
-    if key not in kinds:
-        namesakes = [name for name in kinds if key in name.split(".") or name.endswith("." + key.split(".")[-1])]
-        raise NsstError(f"there is no setting {key!r}; did you mean {nearest(key, namesakes or kinds)}?")
-    try:
-        return converted(value, kinds[key], base)
-    except ValueError as error:
-        raise NsstError(f"the setting {key} {error}") from error
+    def checked(self, key: str, value: Any, base: Path = Path()) -> Any:
+        kinds = self.kinds
+        if key not in kinds:
+            namesakes = [name for name in kinds if key in name.split(".") or name.endswith("." + key.split(".")[-1])]
+            raise NsstError(f"there is no setting {key!r}; did you mean {nearest(key, namesakes or kinds)}?")
+        try:
+            return converted(value, kinds[key], base)
+        except ValueError as error:
+            raise NsstError(f"the setting {key} {error}") from error
 
+    def parse_override(self, text: str) -> Layer:
+        key, equals, value = text.partition("=")
+        if not equals:
+            raise NsstError(f"--set {text}: expected key=value, as in --set hmm.iterations=50")
+        is_list = value.startswith("[") and value.endswith("]")
+        items = [item.strip(" '\"") for item in value[1:-1].split(",") if item.strip()]
+        return {key.strip(): self.checked(key.strip(), items if is_list else value)}
 
-def parse_override(text: str) -> Layer:
-    key, equals, value = text.partition("=")
-    if not equals:
-        raise NsstError(f"--set {text}: expected key=value, as in --set hmm.iterations=50")
-    is_list = value.startswith("[") and value.endswith("]")
-    items = [item.strip(" '\"") for item in value[1:-1].split(",") if item.strip()]
-    return {key.strip(): checked(key.strip(), items if is_list else value)}
+    def read(self, path: Path) -> Layer:
+        text = "\n".join(read_lines(path, language="en"))
+        layer: Layer = {}
+        try:
+            for key, node in self._entries(yaml.compose(text, yaml.BaseLoader), path):
+                line = node.start_mark.line + 1
+                value = [item.value for item in node.value] if isinstance(node, yaml.SequenceNode) else node.value
+                if key == "version" and str(value).isdecimal():
+                    check_version(path, int(str(value)[:9]))
+                elif key in layer:
+                    raise LineError(path, line, f"the setting {key} is given twice; keep one")
+                else:
+                    try:
+                        layer[key] = self.checked(key, value, path.parent)
+                    except NsstError as error:
+                        raise LineError(path, line, str(error)) from error
+        except (yaml.YAMLError, RecursionError) as error:
+            mark = getattr(error, "problem_mark", None)
+            problem = getattr(error, "problem", None) or "a character or nesting that it does not allow"
+            raise LineError(path, mark.line + 1 if mark else 1, f"not valid YAML: {problem}") from error
+        return layer
 
+    def _entries(self, root: yaml.Node | None, path: Path) -> Iterator[tuple[str, yaml.Node]]:
+        if root is not None and not isinstance(root, yaml.MappingNode):
+            raise LineError(path, root.start_mark.line + 1, "expected `key: value` lines, as in config.yaml")
+        for key, node in root.value if root else ():
+            name = key.value if isinstance(key, yaml.ScalarNode) else "?"
+            if isinstance(node, yaml.MappingNode):
+                yield from ((f"{name}.{k.value if isinstance(k.value, str) else '?'}", v) for k, v in node.value)
+            elif node.value != "" or not any(known.startswith(f"{name}.") for known in self.kinds):
+                yield name, node
 
-def read_layer(path: Path) -> Layer:
-    text = "\n".join(read_lines(path, language="en"))
-    layer: Layer = {}
-    try:
-        for key, node in _entries(yaml.compose(text, yaml.BaseLoader), path):
-            line = node.start_mark.line + 1
-            value = [item.value for item in node.value] if isinstance(node, yaml.SequenceNode) else node.value
-            if key == "version" and str(value).isdecimal():
-                check_version(path, int(str(value)[:9]))
-            elif key in layer:
-                raise LineError(path, line, f"the setting {key} is given twice; keep one")
-            else:
-                try:
-                    layer[key] = checked(key, value, path.parent)
-                except NsstError as error:
-                    raise LineError(path, line, str(error)) from error
-    except (yaml.YAMLError, RecursionError) as error:
-        mark = getattr(error, "problem_mark", None)
-        problem = getattr(error, "problem", None) or "a character or nesting that it does not allow"
-        raise LineError(path, mark.line + 1 if mark else 1, f"not valid YAML: {problem}") from error
-    return layer
+    def resolve(self, overrides: Layer) -> Settings:
+        values = self.read(DEFAULT_CONFIG)
+        values |= merged(values, overrides)
 
+        def value(name: str, kind: Any) -> Any:
+            if name in self.kinds:
+                return values[name]
+            # A setting that config.yaml lacks may have its default in its class.
+            keys = (key for key in field_types(kind) if f"{name}.{key}" in values or not hasattr(kind, key))
+            return kind(**{key: values[f"{name}.{key}"] for key in keys})
 
-def _entries(root: yaml.Node | None, path: Path) -> Iterator[tuple[str, yaml.Node]]:
-    if root is not None and not isinstance(root, yaml.MappingNode):
-        raise LineError(path, root.start_mark.line + 1, "expected `key: value` lines, as in config.yaml")
-    for key, node in root.value if root else ():
-        name = key.value if isinstance(key, yaml.ScalarNode) else "?"
-        if isinstance(node, yaml.MappingNode):
-            yield from ((f"{name}.{k.value if isinstance(k.value, str) else '?'}", v) for k, v in node.value)
-        elif node.value != "" or not any(known.startswith(f"{name}.") for known in _kinds()):
-            yield name, node
+        try:
+            sections = {name: value(name, kind) for name, kind in self._sections.items()}
+            settings = Settings(**{name: value(name, kind) for name, kind in _SHARED.items()}, sections=sections)
+        except KeyError as error:
+            raise NsstError(
+                f"{DEFAULT_CONFIG} lacks {error}; restore it, and keep your changes in a --config file"
+            ) from error
+        _check_together(settings)
+        return settings
 
 
 def write_layer(path: Path, layer: Layer) -> None:
@@ -131,19 +133,6 @@ def merged(*layers: Layer) -> Layer:
     return result
 
 
-def resolve(given: Layer) -> Settings:
-    values = read_layer(DEFAULT_CONFIG)
-    if missing := _kinds().keys() - values.keys():
-        raise NsstError(f"{DEFAULT_CONFIG} lacks {min(missing)}; restore it, and keep your changes in a --config file")
-    values |= merged(values, given)
-    fields = {}
-    for name, kind in field_types(Settings).items():
-        fields[name] = values[name] if name in values else kind(**{k: values[f"{name}.{k}"] for k in field_types(kind)})
-    settings = Settings(**fields)
-    _check_together(settings)
-    return settings
-
-
 def _check_together(settings: Settings) -> None:
     for key in ("systems", "states"):
         if not getattr(settings, key):
@@ -164,7 +153,8 @@ def selected(settings: Settings, *keys: str) -> Layer:
     """The values of these keys or whole sections, as JSON can hold them."""
     values: Layer = {}
     for key in keys:
-        value: Any = reduce(getattr, key.split("."), settings)
+        head, *rest = key.split(".")
+        value: Any = reduce(getattr, rest, settings.sections.get(head) or getattr(settings, head))
         if is_dataclass(value) and not isinstance(value, type):
             values |= {f"{key}.{name}": inner for name, inner in asdict(value).items()}
         else:

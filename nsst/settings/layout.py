@@ -4,12 +4,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from nsst.files.text import base_language
-from nsst.settings.layers import Layer, read_layer
-from nsst.settings.schema import Settings
-
-_COMPOUNDING_LANGUAGES = ("af", "da", "de", "nb", "nl", "nn", "no", "sv")
-
 
 class Configuration(NamedTuple):
     """One row of the results."""
@@ -27,28 +21,9 @@ class Configuration(NamedTuple):
         return self.model + {None: "", True: "-match", False: "-any"}[self.match_registers]
 
 
-def configurations(settings: Settings) -> list[Configuration]:
-    return [
-        Configuration(system, states, match)
-        for system in settings.systems
-        for states in ([None] if system == "phrase" else settings.states)
-        for match in ([True, False] if system == "basic" else [None])
-    ]
-
-
 class Alignment(NamedTuple):
     units: str  # `words`, or `parts` if compounds are split
     method: str  # or `given`
-
-
-def alignment_of(system: str, settings: Settings) -> Alignment:
-    if settings.align.links:
-        return Alignment("words", "given")
-    if system == "basic":
-        return Alignment("words", settings.align.basic_method)
-    choice = settings.compounds.split
-    splits = choice == "always" or (choice == "auto" and base_language(settings.source) in _COMPOUNDING_LANGUAGES)
-    return Alignment("parts" if splits else "words", settings.align.method)
 
 
 @dataclass(frozen=True)
@@ -58,9 +33,6 @@ class Layout:
     @property
     def settings(self) -> Path:
         return self.root / "settings.yaml"
-
-    def remembered(self) -> Layer:
-        return read_layer(self.settings) if self.settings.is_file() else {}
 
     @property
     def imported(self) -> Path:

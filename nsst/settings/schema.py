@@ -1,8 +1,8 @@
-"""The type and range of each setting. Defaults and advice stand in config.yaml alone."""
+"""The type and range of each setting that the systems share. Defaults and advice stand in config.yaml alone."""
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple, TypeVar
 
 
 class Range(NamedTuple):
@@ -16,7 +16,7 @@ Share = Annotated[float, Range(0, 0.99)]
 Order = Annotated[int, Range(0, 6)]
 AlignMethod = Literal["fast-align", "agreement"]
 Heuristic = Literal["none", "intersection", "union", "grow-diag", "grow-diag-final-and"]
-System = Literal["basic", "factored", "phrase"]
+_Section = TypeVar("_Section")
 
 
 @dataclass(frozen=True)
@@ -101,42 +101,6 @@ class LmSettings:
 
 
 @dataclass(frozen=True)
-class FactoredSettings:
-    registers: Annotated[int, Range(1, 8)]
-    outputs: Annotated[int, Range(1, 100)]
-    step_order: Order
-    state_order: Order
-    cluster_order: Order
-    beam: Annotated[int, Range(1, 10_000)]
-
-
-@dataclass(frozen=True)
-class NetworkSettings:
-    members: Annotated[int, Range(0, 16)]
-    window: Annotated[int, Range(0, 10)]
-    embedding: Annotated[int, Range(1, 1024)]
-    hidden: Annotated[int, Range(1, 2048)]
-    dropout: Share
-    input_dropout: Share
-    epochs: Positive
-    min_updates: Count
-    learning_rate: Annotated[float, Range(1e-6, 0.1)]
-
-
-@dataclass(frozen=True)
-class PhraseSettings:
-    max_length: Annotated[int, Range(1, 20)]
-    table: Path | None
-    reordering_table: Path | None
-    options: Annotated[int, Range(1, 100)]
-    distortion_limit: Annotated[int, Range(0, 60)]
-    beam: Annotated[int, Range(1, 10_000)]
-    threshold: Annotated[float, Range(0)]
-    search: Literal["beam", "exact"]
-    time_limit: Annotated[float, Range(0)]
-
-
-@dataclass(frozen=True)
 class TuneSettings:
     method: Literal["expected-bleu", "mert"]
     rounds: Count
@@ -154,7 +118,7 @@ class EvaluateSettings:
 class Settings:
     source: str
     target: str
-    systems: list[System]
+    systems: list[str]
     states: list[Annotated[int, Range(1, 10_000)]]
     seed: Count
     encoding: str | None
@@ -168,11 +132,12 @@ class Settings:
     compounds: CompoundSettings
     align: AlignSettings
     lm: LmSettings
-    factored: FactoredSettings
-    network: NetworkSettings
-    phrase: PhraseSettings
     tune: TuneSettings
     evaluate: EvaluateSettings
+    sections: dict[str, Any]  # those that the systems declare
+
+    def of(self, kind: type[_Section]) -> _Section:
+        return next(section for section in self.sections.values() if isinstance(section, kind))
 
     @property
     def profile(self) -> str:

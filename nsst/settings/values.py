@@ -2,6 +2,7 @@
 
 import typing
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args, get_origin
 
@@ -53,5 +54,6 @@ def _scalar(value: str, kind: type, base: Path) -> Any:
         raise ValueError(f"must be {expected}, not {value!r}") from None
 
 
+@cache
 def field_types(section: type) -> dict[str, Any]:
     return typing.get_type_hints(section, include_extras=True)

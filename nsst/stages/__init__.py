@@ -1,1 +1,28 @@
-"""The command line: one module for each command. Private to nsst."""
+"""The pipeline's stages. Private to nsst.
+
+A stage's module has `plan(context)`, which yields its jobs. Heavy packages are imported where the work is done, so
+that finding everything fresh takes no time.
+"""
+
+from importlib import import_module
+from types import ModuleType
+
+STAGES = {
+    "download": "fetch Europarl",
+    "import": "make a corpus from paired documents, TMX or TSV",
+    "clean": "turn raw text into tokens",
+    "split": "choose training, dev and test pairs; filter and truecase",
+    "train-hmm": "learn the tokenizer and the HMM of the source side",
+    "pair": "write `source ||| target` pairs, with compounds split where needed",
+    "align": "link the words of each pair",
+    "train-lm": "learn the language model of the target side",
+    "extract": "learn each system's rules from the links",
+    "tune": "weigh each system's features on dev",
+    "translate": "translate your text with --model, or else dev and test",
+    "evaluate": "score translations",
+    "report": "write report.html",
+}
+
+
+def module_of(stage: str) -> ModuleType:
+    return import_module("nsst.stages." + ("import_documents" if stage == "import" else stage.replace("-", "_")))

@@ -1,27 +1,20 @@
 """Fetch and unpack Europarl v7, if the run uses it and its files are not there yet."""
 
 from collections.abc import Iterator
-from functools import partial
 
 from nsst.errors import NsstError
 from nsst.stages.context import Context, Job, progress
-from nsst.stages.options import Parser
 from nsst.stages.sources import europarl_pair, europarl_prefix, sides
-
-
-def add_options(parser: Parser) -> None:
-    parser.add_settings("--europarl")
-    parser.add_stage_options()
 
 
 def plan(context: Context) -> Iterator[Job]:
     if context.settings.corpus.europarl:
         files = sides(europarl_prefix(context.settings), context.settings)
         if not all(file.exists() for file in files):
-            yield Job(europarl_pair(context.settings), {}, files, {}, partial(_fetch, context))
+            yield Job(europarl_pair(context.settings), {}, files, {}, _fetch)
 
 
-def _fetch(context: Context) -> None:
+def _fetch(context: Context, job: Job) -> None:
     from nsst.files.download import DownloadError, download, unpack
 
     settings = context.settings

@@ -16,42 +16,33 @@ from nsst.corpus.documents.pairing import files_under, pair_files
 from nsst.errors import NsstError
 from nsst.files.atomic import write_lines
 from nsst.files.records import write_record
-from nsst.stages.align_sentences import dictionary_of
 from nsst.stages.context import Context, Job, progress
-from nsst.stages.options import Parser
+from nsst.stages.reading import dictionary_of
 
 log = logging.getLogger(__name__)
 
 _LISTED = 20
 
 
-def add_options(parser: Parser) -> None:
-    parser.add_argument("places", type=Path, nargs="*", metavar="PATH", help="directories or files; needs --output")
-    parser.add_settings("--documents", "--pattern")
-    parser.add_path("--output", "write PREFIX.de, PREFIX.en and the counts in PREFIX.json", "PREFIX")
-    parser.add_setting("--dictionary", "documents.dictionary", "FILE", "known translations: word, tab, word")
-    parser.add_stage_options()
-
-
 def plan(context: Context) -> Iterator[Job]:
-    settings, named = context.settings, getattr(context.options, "places", [])
+    settings, named = context.settings, context.paths.get("places")
     if named and not context.is_standalone:
         raise NsstError("name the corpus to write with --output PREFIX, or use --documents PATH in a work directory")
     places = named or list(filter(None, [settings.corpus.documents]))
     if not places and context.is_standalone:
         raise NsstError("name the documents: nsst import PATH --output PREFIX")
-    prefix = context.path("output") or context.layout.imported
+    prefix = context.paths.get("output") or context.layout.imported
     outputs = [Path(f"{prefix}.{ending}") for ending in (settings.source, settings.target, "json")]
     has_moved = not context.is_standalone and outputs[-1].exists() and not all(place.exists() for place in places)
     if places and not has_moved:
         files = files_under(places)
         inputs = files | ({"/dictionary": path} if (path := settings.documents.dictionary) else {})
         keys = ("documents.pattern", "documents.max_group", "clean.abbreviations", "source", "target", "encoding")
-        yield Job("documents", inputs, outputs, context.reads(*keys), partial(_import, context, files, outputs))
+        yield Job("documents", inputs, outputs, context.reads(*keys), partial(_import, files))
 
 
-def _import(context: Context, files: dict[str, Path], outputs: list[Path]) -> None:
-    settings = context.settings
+def _import(files: dict[str, Path], context: Context, job: Job) -> None:
+    settings, outputs = context.settings, job.outputs
     pairing = pair_files(files, settings.documents.pattern, settings.source, settings.target)
     names = {path: name for name, path in files.items()}
     if left_over := [names[path] for path in pairing.left_over]:

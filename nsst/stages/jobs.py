@@ -1,38 +1,41 @@
 """Running the jobs of a stage that are not fresh."""
 
 import logging
-import os
 import resource
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from time import monotonic
 
 from nsst.errors import ModelError, NsstError
 from nsst.files.atomic import PARTIAL_ENDING
-from nsst.files.lock import INHERITED_LOCK, locked
+from nsst.files.lock import locked
 from nsst.files.records import reading_record, write_record
 from nsst.files.stamps import Stamp
 from nsst.files.text import STANDARD_STREAM
+from nsst.registry import remembered
 from nsst.settings.layers import write_layer
-from nsst.stages.commands import module_of
+from nsst.stages import module_of
 from nsst.stages.context import Context, Job
 
 log = logging.getLogger(__name__)
 
 
-def run_stage(stage: str, context: Context) -> None:
-    if context.options.dry_run:
-        explain([stage], context)
-        return
-    jobs = list(module_of(stage).plan(context))
-    if not jobs and INHERITED_LOCK not in os.environ:
-        log.info("nothing to do for this corpus and these systems; see nsst %s --help", stage)
+def jobs_of(stage: str, context: Context) -> Iterator[Job]:
+    """A job that reads a file of the user's also reads the setting `encoding`."""
+    for job in module_of(stage).plan(context):
+        is_inside = all(
+            path.parent.parent == context.layout.root or path == context.layout.results for path in job.inputs.values()
+        )
+        yield job if is_inside else job._replace(settings=job.settings | context.reads("encoding"))
+
+
+def run_jobs(stage: str, jobs: Sequence[Job], context: Context) -> None:
     if context.is_standalone:
         for job in jobs:
             _require_inputs(job, context)
-            job.run()
+            job.run(context, job)
         return
     with locked(context.layout.root):
         remember(context)
@@ -41,37 +44,37 @@ def run_stage(stage: str, context: Context) -> None:
 
 
 def remember(context: Context) -> None:
-    if context.given != context.layout.remembered() or not context.layout.settings.exists():
-        write_layer(context.layout.settings, context.given)
+    if context.overrides != remembered(context.layout) or not context.layout.settings.exists():
+        write_layer(context.layout.settings, context.overrides)
 
 
-def explain(stages: Iterable[str], context: Context) -> None:
-    """Print what would run and why."""
+def explain(stages: Iterable[str], context: Context) -> Iterator[str]:
+    """What would run and why."""
     rewritten: dict[Path, str] = {}
     for stage in stages:
-        for job in module_of(stage).plan(context):
-            reason = _why_run(_stamp(stage, job, context), context)
+        for job in jobs_of(stage, context):
+            reason = _why_run(job, _stamp(stage, job, context), context)
             upstream = next((rewritten[path] for path in job.inputs.values() if path in rewritten), None)
             if not reason and upstream:
                 reason = f"it reads what {upstream} writes"
             if reason:
                 rewritten |= dict.fromkeys(job.outputs, stage)
-            print(f"{stage} {job.name}: " + (f"would run, because {reason}" if reason else "fresh"))
+            yield f"{stage} {job.name}: " + (f"would run, because {reason}" if reason else "fresh")
 
 
 def _stamp(stage: str, job: Job, context: Context) -> Stamp:
-    return Stamp(context.layout.stamp(stage, job.name), job.inputs, job.settings, job.outputs)
+    return Stamp(context.layout.stamp(stage, job.name), job.inputs, job.settings, job.outputs, job.revision)
 
 
-def _why_run(stamp: Stamp, context: Context) -> str | None:
+def _why_run(job: Job, stamp: Stamp, context: Context) -> str | None:
     if context.is_standalone:
         return "its output is named explicitly"
-    return "--force was given" if context.options.force else stamp.why_stale()
+    return "--force was given" if context.force else stamp.why_stale() or job.outdated
 
 
 def _refresh(stage: str, job: Job, context: Context) -> None:
     stamp = _stamp(stage, job, context)
-    if not (reason := _why_run(stamp, context)):
+    if not (reason := _why_run(job, stamp, context)):
         gone = [path for path in job.inputs.values() if not path.exists()]
         log.info("%s: %s", job.name, f"kept, although {gone[0]} is missing" if gone else "fresh")
         return
@@ -82,7 +85,7 @@ def _refresh(stage: str, job: Job, context: Context) -> None:
         for leftover in directory.glob(f".*{PARTIAL_ENDING}") if directory.is_relative_to(context.layout.root) else ():
             leftover.unlink(missing_ok=True)
     started = monotonic()
-    job.run()
+    job.run(context, job)
     _record_cost(context.layout.timings, f"{stage} {job.name}", monotonic() - started)
     stamp.write()
 

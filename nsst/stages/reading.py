@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from nsst.files.records import reading_record
+from nsst.files.tables import read_terms
 from nsst.files.text import read_lines
 from nsst.stages.context import Context
 
@@ -17,7 +18,22 @@ def read_tokens(context: Context, path: Path, language: str) -> Iterator[list[st
     return map(str.split, read_lines(path, encoding=encoding_of(context, path), language=language))
 
 
+def dev_input(context: Context, language: str) -> dict[str, Path]:
+    """The held-out text that goes with a stage's input, if there is any."""
+    path = context.paths.get("dev_input") or (
+        None if "input" in context.paths else context.layout.split("dev", language)
+    )
+    return {"dev": path} if path else {}
+
+
 def corpus_sizes(split_counts: Path) -> list[int]:
     """How many training pairs come from the user's own corpus and from each extra one."""
     with reading_record(split_counts, "split") as record:
         return [int(size) for size in record["train"]]
+
+
+def dictionary_of(context: Context) -> list[tuple[str, str]]:
+    settings, path = context.settings, context.settings.documents.dictionary
+    return (
+        [entry[1:] for entry in read_terms(path, settings.encoding, settings.source, settings.target)] if path else []
+    )

@@ -5,6 +5,7 @@ from pathlib import Path
 from nsst.errors import NsstError
 from nsst.files.bundled import SAMPLE_PREFIX, download_directory
 from nsst.files.text import find_compressed
+from nsst.registry import remembered
 from nsst.settings.schema import Settings
 from nsst.stages.context import Context
 
@@ -44,11 +45,11 @@ def raw_parts(context: Context) -> dict[str, tuple[Path, Path]]:
 
 def check_sources(context: Context) -> None:
     """Refuse a newly named file that is not there, before it replaces what the work directory remembers."""
-    settings, remembered = context.settings, context.layout.remembered()
+    settings, before = context.settings, remembered(context.layout)
     if uses_sample(settings) and {settings.source, settings.target} != {"de", "en"}:
         raise NsstError("the bundled sample is German and English; name your text with --corpus PREFIX")
-    for key, value in context.given.items():
-        if value != remembered.get(key) and key != "download.directory":
+    for key, value in context.overrides.items():
+        if value != before.get(key) and key != "download.directory":
             for path in value if isinstance(value, list) else [value]:
                 if isinstance(path, Path):
                     _require(path, key, settings)

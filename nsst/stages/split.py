@@ -14,14 +14,14 @@ from nsst.errors import LineError, NsstError
 from nsst.files.atomic import writing
 from nsst.files.records import write_record
 from nsst.files.text import count_lines, read_lines, require_same_length
-from nsst.stages.clean import abbreviations_for
 from nsst.stages.context import Context, Job
-from nsst.stages.options import Parser
 from nsst.stages.sources import raw_parts, sides
 
 log = logging.getLogger(__name__)
 
 _FEW_PAIRS = 100
+_SETTINGS = [f"split.{key}" for key in ("test_size", "dev_size", "filter", "max_length", "max_ratio")]
+_SETTINGS += ["step_size", "truecases", "profile", "clean.abbreviations", "source", "target"]
 
 
 class _Files(NamedTuple):
@@ -42,29 +42,22 @@ class _Selection(NamedTuple):
     lines: Sequence[int]
 
 
-def add_options(parser: Parser) -> None:
-    parser.add_path("--input", "a cleaned corpus (default: the work directory's)", "PREFIX")
-    parser.add_path("--output", "where train.*, dev.* and test.* go", "DIR")
-    parser.add_settings("--step-size")
-    parser.add_stage_options()
-
-
 def plan(context: Context) -> Iterator[Job]:
-    settings, layout = context.settings, context.layout
-    if prefix := context.path("input"):
-        source, target = sides(prefix, settings)
-        parts = {"corpus": _Files(source, target, target)}
-    else:
-        endings = settings.source, settings.target, "raw-target"
-        parts = {part: _Files(*(layout.cleaned(part, end) for end in endings)) for part in raw_parts(context)}
-    directory = context.options.output if context.is_standalone else layout.preparation.parent
+    layout, parts = context.layout, _parts(context)
+    inputs = {f"{part} {role}": file for part, files in parts.items() for role, file in files._asdict().items()}
+    directory = context.paths.get("output", layout.preparation.parent)
     outputs = [file for part in ("train", "dev", "test") for file in _outputs(context, directory, part)]
     outputs += [directory / layout.preparation.name, directory / layout.split_counts.name]
-    inputs = {f"{part} {role}": file for part, files in parts.items() for role, file in files._asdict().items()}
-    reads = context.reads("split", "step_size", "truecases", "profile", "clean.abbreviations", "source", "target")
-    del reads["split.step_size"]
-    reads |= context.reads("seed") if settings.corpus.documents else {}
-    yield Job("corpus", inputs, outputs, reads, partial(_split, context, parts, directory))
+    keys = [*_SETTINGS, "seed"] if context.settings.corpus.documents else _SETTINGS
+    yield Job("corpus", inputs, outputs, context.reads(*keys), partial(_split, parts))
+
+
+def _parts(context: Context) -> dict[str, _Files]:
+    if prefix := context.paths.get("input"):
+        source, target = sides(prefix, context.settings)
+        return {"corpus": _Files(source, target, target)}
+    endings = context.settings.source, context.settings.target, "raw-target"
+    return {part: _Files(*(context.layout.cleaned(part, end) for end in endings)) for part in raw_parts(context)}
 
 
 def _outputs(context: Context, directory: Path, part: str) -> list[Path]:
@@ -72,12 +65,13 @@ def _outputs(context: Context, directory: Path, part: str) -> list[Path]:
     return [directory / f"{part}.{ending}" for ending in endings]
 
 
-def _split(context: Context, parts: dict[str, _Files], directory: Path) -> None:
+def _split(parts: dict[str, _Files], context: Context, job: Job) -> None:
     from nsst.corpus.casing import learn_lowercase_words
+    from nsst.corpus.cleaning import abbreviations_for
     from nsst.corpus.preparation import Preparation
 
-    settings = context.settings
-    chosen = _choose(context, parts)
+    settings, directory, is_shuffled = context.settings, job.outputs[0].parent, "seed" in job.settings
+    chosen = _choose(context, parts, is_shuffled)
     lowercase = [
         learn_lowercase_words(getattr(row, side).split() for selection in chosen["train"] for row in _read(selection))
         if settings.truecases
@@ -87,13 +81,13 @@ def _split(context: Context, parts: dict[str, _Files], directory: Path) -> None:
     dropped: Counter[str] = Counter()
     rows: dict[str, Sequence[Iterable[_Row]]] = {part: [list(_read(chosen[part][0]))] for part in ("dev", "test")}
     # Documents repeat themselves, and a test sentence that training has seen would flatter the scores.
-    held_out = {row.source.casefold() for (part,) in rows.values() for row in part if settings.corpus.documents}
+    held_out = {row.source.casefold() for (part,) in rows.values() for row in part if is_shuffled}
     rows = {"train": [_usable(context, selection, held_out, dropped) for selection in chosen["train"]], **rows}
     sizes = {part: _write(context, own, _outputs(context, directory, part), lowercase) for part, own in rows.items()}
     reasons = ", ".join(f"{number:,} ({why})" for why, number in dropped.items())
     if not sizes["train"][0]:
         raise NsstError(f"no usable training pair is left; dropped: {reasons}")
-    abbreviations = abbreviations_for(context, settings.source)
+    abbreviations = abbreviations_for(settings, settings.source)
     # A corpus that is all in small letters should not get capitals in its translations.
     openings = [row.target[:1] for row in rows["dev"][0]]
     is_cased = settings.truecases and sum(map(str.isupper, openings)) > sum(map(str.islower, openings))
@@ -107,7 +101,7 @@ def _split(context: Context, parts: dict[str, _Files], directory: Path) -> None:
         log.warning("only %d training pairs; the models and scores will mean little", sum(sizes["train"]))
 
 
-def _choose(context: Context, parts: dict[str, _Files]) -> dict[str, list[_Selection]]:
+def _choose(context: Context, parts: dict[str, _Files], is_shuffled: bool) -> dict[str, list[_Selection]]:
     settings, whole = context.settings, {}
     for part, files in parts.items():
         lines = count_lines(files.source)
@@ -118,7 +112,7 @@ def _choose(context: Context, parts: dict[str, _Files]) -> dict[str, list[_Selec
     dev_size = 0 if "dev" in parts else settings.split.dev_size
     pairs = len(whole["corpus"].lines)
     split = split_corpus(pairs, test_size, dev_size, settings.step_size)
-    if settings.corpus.documents:
+    if is_shuffled:
         split = shuffled(split, pairs, settings.seed)
     chosen = {part: [whole.get(part, _Selection(parts["corpus"], lines))] for part, lines in split._asdict().items()}
     if not all(selections[0].lines for selections in chosen.values()):

@@ -9,52 +9,44 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 
 from nsst.corpus.tokenizer import Tokenizer, threshold_table
 from nsst.errors import NsstError
 from nsst.files.records import write_record
 from nsst.files.stamps import digest
+from nsst.registry import systems_of
 from nsst.settings.layout import statistics_of
 from nsst.stages.context import Context, Job, progress
-from nsst.stages.options import Parser
-from nsst.stages.reading import read_tokens
+from nsst.stages.reading import dev_input, read_tokens
 
 log = logging.getLogger(__name__)
 
 
-def add_options(parser: Parser) -> None:
-    parser.add_path("--input", "cleaned source text (default: the training split)")
-    parser.add_path("--dev-input", "cleaned held-out text, for its likelihood curve")
-    parser.add_path("--output", "where the HMM goes, as .npz")
-    parser.add_path("--tokenizer", "where the tokenizer goes (default: tokenizer.pkl beside the HMM)")
-    parser.add_setting("--iterations", "hmm.iterations", "N", "of Baum-Welch")
-    parser.add_setting("--threshold", "hmm.threshold", "N", "words seen at most N times are token 0")
-    parser.add_stage_options()
-
-
 def plan(context: Context) -> Iterator[Job]:
-    settings, layout = context.settings, context.layout
-    texts = {"text": context.path("input") or layout.split("train", settings.source)}
-    if dev := context.path("dev_input") or (None if context.path("input") else layout.split("dev", settings.source)):
-        texts["dev"] = dev
-    if output := context.path("output"):
-        models = {context.single_states(): output}
-    elif settings.systems == ["phrase"]:
+    settings, layout, paths = context.settings, context.layout, context.paths
+    if not context.is_standalone and not any(system.has_states for system in systems_of(settings)):
         return
-    else:
-        models = {states: layout.hmm(states) for states in settings.states}
-    tokenizer = context.path("tokenizer") or next(iter(models.values())).with_name(layout.tokenizer.name)
-    work = partial(_fit_tokenizer, context, texts["text"], tokenizer)
-    outputs = [tokenizer, statistics_of(tokenizer)]
-    yield Job("tokenizer", {"text": texts["text"]}, outputs, context.reads("hmm.threshold"), work)
+    models = (
+        {context.single_states(): paths["output"]}
+        if context.is_standalone
+        else {n: layout.hmm(n) for n in settings.states}
+    )
+    tokenizer = paths.get("tokenizer") or next(iter(models.values())).with_name(layout.tokenizer.name)
+    text = {"text": paths.get("input") or layout.split("train", settings.source)}
+    yield Job("tokenizer", text, [tokenizer, statistics_of(tokenizer)], context.reads("hmm.threshold"), _fit_tokenizer)
+    inputs = text | dev_input(context, settings.source) | {"tokenizer": tokenizer}
     for states, model in models.items():
-        inputs = texts | {"tokenizer": tokenizer}
-        work = partial(_train, context, inputs, states, model)
-        yield Job(f"hmm-{states}", inputs, [model, statistics_of(model)], context.reads("hmm", "seed"), work)
+        yield Job(
+            f"hmm-{states}",
+            inputs,
+            [model, statistics_of(model)],
+            context.reads("hmm", "seed"),
+            partial(_train, states),
+        )
 
 
-def _fit_tokenizer(context: Context, text: Path, output: Path) -> None:
+def _fit_tokenizer(context: Context, job: Job) -> None:
+    text, output = job.inputs["text"], job.outputs[0]
     counts: Counter[str] = Counter()
     for tokens in read_tokens(context, text, context.settings.source):
         counts.update(tokens)
@@ -67,14 +59,15 @@ def _fit_tokenizer(context: Context, text: Path, output: Path) -> None:
     log.info("%s running words of %s types make %s tokens", *(f"{total:,}" for total in totals.values()))
 
 
-def _train(context: Context, inputs: dict[str, Path], states: int, output: Path) -> None:
+def _train(states: int, context: Context, job: Job) -> None:
     from nsst.corpus.encoded import encode
     from nsst.hmm.model import free_parameters, most_states_that_fit, save_hmm
     from nsst.hmm.tagger import tokens_of
     from nsst.hmm.training import Checkpoint, start_training, train
 
+    inputs, output = job.inputs, job.outputs[0]
     settings, tokenizer = context.settings, Tokenizer.load(inputs["tokenizer"])
-    identity = json.dumps([states, context.reads("hmm", "seed"), [digest(path) for path in inputs.values()]])
+    identity = json.dumps([states, job.revision, job.settings, [digest(path) for path in inputs.values()]])
     checkpoint = Checkpoint(output.with_name(f".{output.name}.checkpoint"), identity)
     if training := checkpoint.load():
         log.info("resuming after iteration %d", len(training.train_curve))

@@ -1,7 +1,7 @@
 """Learn an interpolated modified Kneser-Ney model of the target side, as ARPA and as a binary table."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from itertools import accumulate, chain
 from pathlib import Path
@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 from nsst.errors import NsstError
 from nsst.files.records import write_record
-from nsst.files.text import read_lines
+from nsst.files.text import STANDARD_STREAM, read_lines
+from nsst.registry import systems_of
 from nsst.settings.layout import statistics_of
-from nsst.stages.clean import CLEANING_SETTINGS, cleaner_for
+from nsst.stages.clean import CLEANING_SETTINGS
 from nsst.stages.context import Context, Job
-from nsst.stages.options import Parser
-from nsst.stages.reading import corpus_sizes, encoding_of, read_tokens
+from nsst.stages.reading import corpus_sizes, dev_input, encoding_of, read_tokens
 
 if TYPE_CHECKING:
     from nsst.lm.kneser_ney import Level
@@ -25,43 +25,37 @@ log = logging.getLogger(__name__)
 _Handover = list[tuple[list[str], list["Level"]]]
 
 
-def add_options(parser: Parser) -> None:
-    parser.add_path("--input", "prepared target text (default: the training split)")
-    parser.add_path("--output", "where the ARPA file goes; the binary table goes beside it, as .npz")
-    parser.add_setting("--order", "lm.order", "N", "from 1 to 6")
-    parser.add_setting("--extra-text", "lm.extra_text", "FILE", "more target text; may be repeated", action="append")
-    parser.add_setting("--arpa", "lm.arpa", "FILE", "use this model in place of training one")
-    parser.add_path("--dev-input", "report the perplexity of this prepared text (default: the dev split)")
-    parser.add_stage_options()
-
-
 def plan(context: Context) -> Iterator[Job]:
+    if not context.is_standalone and not any("lm" in system.needs for system in systems_of(context.settings)):
+        return
+    arpa, handover = context.paths.get("output", context.layout.lm("arpa")), _Handover()
+    if not context.settings.lm.arpa:
+        yield _estimating(context, arpa, handover)
+    # Nothing can be put beside a stream.
+    if arpa != STANDARD_STREAM and (arpa.is_file() or not arpa.exists()):
+        yield _compiling(context, arpa, handover)
+
+
+def _estimating(context: Context, arpa: Path, handover: _Handover) -> Job:
     settings, layout = context.settings, context.layout
-    if settings.systems == ["basic"] and not context.is_standalone:
-        return
-    explicit, arpa = context.path("input"), context.path("output") or layout.lm("arpa")
-    table = arpa.with_name(arpa.name.removesuffix(".arpa") + ".npz")
-    is_own = not explicit and not (settings.lm.arpa and context.is_standalone)
-    dev = context.path("dev_input") or (layout.split("dev", settings.target) if is_own else None)
-    handover: _Handover = []
-    if not settings.lm.arpa:
-        inputs = {"text": explicit or layout.split("train", settings.target)}
-        inputs |= {f"extra {number}": path for number, path in enumerate(settings.lm.extra_text)}
-        if settings.lm.extra_text and not explicit:
-            inputs["preparation"] = layout.preparation
-        if settings.corpus.extra and dev and not explicit:
-            inputs |= {"sizes": layout.split_counts, "dev": dev}
-        reads = context.reads("lm.order", *(CLEANING_SETTINGS if settings.lm.extra_text else ()))
-        yield Job("arpa", inputs, [arpa], reads, partial(_estimate, context, inputs, arpa, handover))
-    if arpa.exists() and not arpa.is_file() or str(arpa) == "-":
-        return
-    inputs = {"arpa": settings.lm.arpa or arpa, **({"dev": dev} if dev else {})}
-    reads = context.reads("encoding") if settings.lm.arpa else {}
-    work = partial(_compile, context, inputs, table, handover)
-    yield Job("table", inputs, [table, statistics_of(table)], reads, work)
+    inputs = {"text": context.paths.get("input", layout.split("train", settings.target))}
+    inputs |= {f"extra {number}": path for number, path in enumerate(settings.lm.extra_text)}
+    if settings.lm.extra_text and "input" not in context.paths:
+        inputs["preparation"] = layout.preparation
+    if settings.corpus.extra and "input" not in context.paths:
+        inputs |= {"sizes": layout.split_counts, **dev_input(context, settings.target)}
+    reads = context.reads("lm.order", *(CLEANING_SETTINGS if settings.lm.extra_text else ()))
+    return Job("arpa", inputs, [arpa], reads, partial(_estimate, handover))
 
 
-def _estimate(context: Context, inputs: dict[str, Path], output: Path, handover: _Handover) -> None:
+def _compiling(context: Context, arpa: Path, handover: _Handover) -> Job:
+    given, table = context.settings.lm.arpa, arpa.with_name(arpa.name.removesuffix(".arpa") + ".npz")
+    has_dev = "dev_input" in context.paths or not (given and context.is_standalone)
+    inputs = {"arpa": given or arpa, **(dev_input(context, context.settings.target) if has_dev else {})}
+    return Job("table", inputs, [table, statistics_of(table)], {}, partial(_compile, handover))
+
+
+def _estimate(handover: _Handover, context: Context, job: Job) -> None:
     from nsst.corpus.encoded import encode
     from nsst.lm.arpa import round_as_written, write_arpa
     from nsst.lm.kneser_ney import FALLBACK_DISCOUNTS, estimate
@@ -69,7 +63,7 @@ def _estimate(context: Context, inputs: dict[str, Path], output: Path, handover:
     from nsst.lm.model import LanguageModel
     from nsst.lm.table import NgramTable
 
-    settings = context.settings
+    settings, inputs, output = context.settings, job.inputs, job.outputs[0]
     text = encode(chain(read_tokens(context, inputs["text"], settings.target), _extra_text(context, inputs)))
     if not text.words:
         raise NsstError(f"{inputs['text']} holds no words to learn from")
@@ -90,28 +84,29 @@ def _estimate(context: Context, inputs: dict[str, Path], output: Path, handover:
     handover.append((text.words, model.levels))
 
 
-def _extra_text(context: Context, inputs: dict[str, Path]) -> Iterator[list[str]]:
+def _extra_text(context: Context, inputs: Mapping[str, Path]) -> Iterator[list[str]]:
     """Prepared like the corpus; beside an explicit --input it is taken as prepared, like that."""
     from nsst.corpus.casing import truecase
+    from nsst.corpus.cleaning import cleaner_for
     from nsst.corpus.preparation import Preparation
 
     settings = context.settings
-    lines = chain(
-        *(read_lines(p, encoding=settings.encoding, language=settings.target) for p in settings.lm.extra_text)
-    )
+    extra = (path for role, path in inputs.items() if role.startswith("extra"))
+    lines = chain(*(read_lines(path, encoding=settings.encoding, language=settings.target) for path in extra))
     if "preparation" not in inputs:
         return filter(None, map(str.split, lines))
-    cleaner = cleaner_for(context, settings.target)
+    cleaner = cleaner_for(settings, settings.target)
     lowercase = frozenset(Preparation.load(inputs["preparation"]).target_lowercase)
     return filter(None, (truecase(cleaner.tokens(line), lowercase) for line in lines))
 
 
-def _compile(context: Context, inputs: dict[str, Path], output: Path, handover: _Handover) -> None:
+def _compile(handover: _Handover, context: Context, job: Job) -> None:
     from nsst.corpus.encoded import encode
     from nsst.lm.arpa import read_arpa
     from nsst.lm.model import LanguageModel
     from nsst.lm.table import NgramTable
 
+    inputs, output = job.inputs, job.outputs[0]
     words, levels = handover.pop() if handover else read_arpa(inputs["arpa"], encoding_of(context, inputs["arpa"]))
     model = LanguageModel(words, NgramTable.build(levels))
     model.save(output)

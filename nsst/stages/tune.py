@@ -1,4 +1,4 @@
-"""Weigh the features of the factored and the phrase system on dev.
+"""Weigh the features of each log-linear system on dev.
 
 The weights kept are the best that were actually decoded.
 """
@@ -6,62 +6,58 @@ The weights kept are the best that were actually decoded.
 import logging
 import statistics
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from nsst.errors import NsstError
 from nsst.files.text import require_same_length
+from nsst.search.weights import unweighted, write_weights
 from nsst.settings.layers import selected
-from nsst.settings.layout import configurations
 from nsst.stages.context import Context, Job, progress
-from nsst.stages.options import Parser
 from nsst.stages.reading import read_tokens
-from nsst.translation.choice import SEARCH_SETTINGS, Choice, files_of
+from nsst.translation.choice import Choice, choices
 
 log = logging.getLogger(__name__)
 
 
-def add_options(parser: Parser) -> None:
-    help = "prepared source and target text (default: the dev split)"
-    parser.add_argument("--input", type=Path, nargs=2, metavar=("SOURCE", "TARGET"), help=help)
-    parser.add_path("--output", "where the weights go")
-    parser.add_path("--rules", "the system's .npz file, as extract wrote it")
-    parser.add_model_files()
-    parser.add_setting("--method", "tune.method", "NAME", "expected-bleu (default) or mert")
-    parser.add_setting("--runs", "tune.runs", "N", "tune N times, report the spread and keep the best")
-    parser.add_stage_options()
-
-
 def plan(context: Context) -> Iterator[Job]:
-    settings, layout = context.settings, context.layout
-    dev = getattr(context.options, "input", None) or [
-        layout.split("dev", end) for end in (settings.source, settings.target)
-    ]
-    tunable = [configuration for configuration in configurations(settings) if configuration.system != "basic"]
+    tunable = [choice for choice in choices(context.layout, context.settings) if "weights" in choice.files]
     if context.is_standalone and len(tunable) != 1:
-        raise NsstError("one output takes one system; choose it with --systems factored or phrase, and --states")
-    for configuration in tunable:
-        files = context.with_explicit(files_of(configuration, layout, settings))
-        del files["weights"]
-        files.pop("preparation", None)
-        output = context.path("output") or layout.weights(configuration)
-        # Tuning needs n-best lists, which only beam search gives.
-        searching = replace(settings, phrase=replace(settings.phrase, search="beam", time_limit=0))
-        reads = selected(searching, "tune", "seed", "source", *SEARCH_SETTINGS[configuration.system])
-        work = partial(_tune, context, Choice(configuration, files, searching), dev, output)
-        yield Job(configuration.model, files | {"source": dev[0], "target": dev[1]}, [output], reads, work)
+        raise NsstError("one output takes one system that has weights; choose it with --systems and --states")
+    for choice in tunable:
+        yield _job(context, choice)
 
 
-def _tune(context: Context, choice: Choice, dev: list[Path], output: Path) -> None:
+def _job(context: Context, choice: Choice) -> Job:
+    system, settings = choice.system, choice.system.for_tuning(choice.settings)
+    dev = context.paths.get("input") or [context.layout.split("dev", end) for end in (settings.source, settings.target)]
+    files = {
+        role: path
+        for role, path in context.with_explicit(choice.files).items()
+        if role not in ("weights", "preparation")
+    }
+    output = context.paths.get("output", choice.files["weights"])
+    reads = selected(settings, "tune", "seed", "source", *system.search_settings)
+    work = partial(_tune, choice._replace(files=files, settings=settings))
+    new = unweighted(output, system.features) if output.is_file() else []
+    outdated = f"it is outdated: the weights lack the feature {', '.join(new)}" if new else None
+    return Job(
+        choice.configuration.model,
+        files | {"source": dev[0], "target": dev[1]},
+        [output],
+        reads,
+        work,
+        outdated=outdated,
+    )
+
+
+def _tune(choice: Choice, context: Context, job: Job) -> None:
     from nsst.compute.workers import single_threaded_blas
-    from nsst.search.weights import write_weights
     from nsst.translation.shipping import load_shippable
-    from nsst.translation.translator import Wishes, decodings
+    from nsst.translation.translator import DecodingOptions, decodings
     from nsst.tuning.loop import Round, tuning_rounds
 
-    settings = context.settings
+    settings, dev = context.settings, (job.inputs["source"], job.inputs["target"])
     sources = [" ".join(tokens) for tokens in read_tokens(context, dev[0], settings.source)]
     references = list(read_tokens(context, dev[1], settings.target))
     require_same_length(dev[0], len(sources), dev[1], len(references))
@@ -72,7 +68,7 @@ def _tune(context: Context, choice: Choice, dev: list[Path], output: Path) -> No
 
     def decode(weights: Any, n_best: int) -> Any:
         decoder.weights = weights
-        lists = decodings(translator, sources, Wishes(n_best, distinct=True), context.cluster)
+        lists = decodings(translator, sources, DecodingOptions(n_best, distinct=True), context.cluster)
         return progress(lists, total=len(sources), desc="dev")
 
     start, runs = decoder.weights, []
@@ -89,4 +85,4 @@ def _tune(context: Context, choice: Choice, dev: list[Path], output: Path) -> No
         figures = statistics.mean(scores), statistics.stdev(scores), min(scores), max(scores)
         log.info("%d runs: dev BLEU %.2f ± %.2f, from %.2f to %.2f", len(runs), *figures)
     history = [[result.bleu for result in rounds] for rounds in runs]
-    write_weights(output, decoder.feature_names, best.weights, dev_bleu=best.bleu, runs=history)
+    write_weights(job.outputs[0], choice.system.features, best.weights, dev_bleu=best.bleu, runs=history)

@@ -1,85 +1,64 @@
 """Which system of a work directory translates, and the files that it is made of."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from nsst.errors import NsstError, nearest
 from nsst.files.records import reading_record
-from nsst.settings.layers import Layer, merged, resolve
-from nsst.settings.layout import Configuration, Layout, alignment_of, configurations
+from nsst.registry import SYSTEMS, configurations, remembered, schema
+from nsst.settings.layers import Layer, merged
+from nsst.settings.layout import Configuration, Layout
 from nsst.settings.schema import Settings
-
-_PREFERENCE = ("factored", "phrase", "basic")
-# The settings that change what a trained system writes.
-SEARCH_SETTINGS: dict[str, list[str]] = {
-    "basic": [],
-    "factored": ["factored.beam"],
-    "phrase": [f"phrase.{key}" for key in ("options", "distortion_limit", "beam", "threshold", "search", "time_limit")],
-}
+from nsst.system import Files, System
 
 
 class Choice(NamedTuple):
+    system: System
     configuration: Configuration
-    files: dict[str, Path]  # by role
+    files: Files
     settings: Settings
 
 
-def files_of(configuration: Configuration, layout: Layout, settings: Settings) -> dict[str, Path]:
-    files = {"preparation": layout.preparation}
-    if configuration.system == "basic":
-        return files | {"rules": layout.model(configuration, "rules")}
-    files |= {
-        "rules": layout.model(configuration, "npz"),
-        "lm": layout.lm("npz"),
-        "weights": layout.weights(configuration),
-    }
-    if configuration.system == "factored":
-        files |= {"tokenizer": layout.tokenizer, "hmm": layout.hmm(configuration.states)}
-    if alignment_of(configuration.system, settings).units == "parts":
-        files["compounds"] = layout.compounds
-    return files
+def choices(layout: Layout, settings: Settings) -> list[Choice]:
+    """One for each configuration that the settings name."""
+    return [
+        Choice(system, own, system.files(own, layout, settings), settings) for system, own in configurations(settings)
+    ]
 
 
 def choose(
     directory: Path,
-    system: str | None,
-    states: int | None,
+    systems: Sequence[str] = (),
+    states: int | None = None,
     match_registers: bool | None = None,
-    given: Layer | None = None,
+    overrides: Layer | None = None,
 ) -> Choice:
-    """Among the systems that fit the request, the best on dev."""
+    """Among the configurations of these systems, by default the work directory's, the best on dev."""
     layout = Layout(directory)
     if not layout.settings.is_file():
         raise NsstError(f"{directory} is no work directory; name the --work-dir of a run of run_experiments.sh")
-    if system not in (None, *_PREFERENCE):
-        raise NsstError(f"there is no system {system!r}; did you mean {nearest(str(system), _PREFERENCE)}?")
-    settings = resolve(merged(layout.remembered(), given or {}))
+    for name in set(systems) - set(SYSTEMS):
+        raise NsstError(f"there is no system {name!r}; did you mean {nearest(str(name), SYSTEMS)}?")
+    settings = schema().resolve(merged(remembered(layout), overrides or {}))
+    names = [name for name in systems if name in settings.systems] or list(systems) or settings.systems
+    if states:
+        names = [name for name in names if SYSTEMS[name].has_states] or names
     scores = _dev_scores(layout)
 
-    def rank(configuration: Configuration) -> tuple[bool, float, int]:
-        is_trained = all(path.exists() for path in files_of(configuration, layout, settings).values())
-        return is_trained, scores.get(configuration, -1.0), -_PREFERENCE.index(configuration.system)
+    def rank(choice: Choice) -> tuple[bool, bool, float, int]:
+        fits = match_registers in (None, choice.configuration.match_registers)
+        is_trained = all(path.exists() for path in choice.files.values())
+        return fits, is_trained, scores.get(choice.configuration, -1.0), -list(SYSTEMS).index(choice.system.name)
 
-    best = max(_fitting(settings, system, states, match_registers), key=rank)
-    files = files_of(best, layout, settings)
-    if not files["rules"].exists():
-        options = f"--systems {best.system}" + (f" --states {best.states}" if best.states else "")
-        raise NsstError(f"{files['rules']} is missing; run run_experiments.sh {options} on this work directory")
-    return Choice(best, files, settings)
-
-
-def _fitting(settings: Settings, system: Any, states: int | None, match_registers: bool | None) -> list[Configuration]:
-    """Without a named system, an option that only some systems have rules out the others."""
-    systems = settings.systems
-    if system:
-        systems = [system]
-    elif match_registers is not None:
-        systems = ["basic"]
-    elif states and systems != ["phrase"]:
-        systems = [name for name in systems if name != "phrase"]
-    asked = configurations(replace(settings, systems=systems, states=[states] if states else settings.states))
-    return [c for c in asked if None in (match_registers, c.match_registers) or match_registers == c.match_registers]
+    best = max(
+        choices(layout, replace(settings, systems=names, states=[states] if states else settings.states)), key=rank
+    )
+    if not best.files["rules"].exists():
+        options = f"--systems {best.system.name}" + (f" --states {n}" if (n := best.configuration.states) else "")
+        raise NsstError(f"{best.files['rules']} is missing; run run_experiments.sh {options} on this work directory")
+    return best
 
 
 def _dev_scores(layout: Layout) -> dict[Configuration, float]:

@@ -15,6 +15,7 @@ from nsst.corpus.relatives import Relatives
 from nsst.corpus.tokens import with_tags_nested
 from nsst.files.text import tidy
 from nsst.search.hypothesis import Decoder, Fixed, Hypothesis, Request
+from nsst.system import System
 from nsst.translation.fixed import TERM_SPACE, Glossary, read_markup
 
 # Longer lines are translated in pieces, which bounds the memory of a search.
@@ -22,7 +23,7 @@ _LONGEST_PIECE = 200
 _LINES_PER_SHARD = 8
 
 
-class Wishes(NamedTuple):
+class DecodingOptions(NamedTuple):
     n_best: int = 1
     distinct: bool = False
     wants_run: bool = False
@@ -39,15 +40,15 @@ class Translation(NamedTuple):
 
 @dataclass(frozen=True)
 class Translator:
+    system: System
     decoder: Decoder
     preparation: Preparation
     compounds: CompoundSplitter | None = None
     relatives: Relatives | None = None
-    is_total: bool = False  # whether the decoder translates every sentence
 
-    def translate(self, line: str, wishes: Wishes) -> Translation:
-        tokens, fixed, problem = self._read(line, wishes)
-        hypotheses = self.decode(self.preparation.truecase(tokens), fixed, wishes)
+    def translate(self, line: str, options: DecodingOptions) -> Translation:
+        tokens, fixed, problem = self._read(line, options)
+        hypotheses = self.decode(self.preparation.truecase(tokens), fixed, options)
         return Translation(self.finish(hypotheses, tokens, fixed), hypotheses, problem)
 
     def finish(self, hypotheses: Sequence[Hypothesis], source: Sequence[str], fixed: Sequence[Fixed] = ()) -> str:
@@ -56,13 +57,13 @@ class Translator:
         keep = {word for span in fixed for word in span.words}
         return self.preparation.finish(words, keep).replace(TERM_SPACE, " ")
 
-    def decode(self, tokens: Sequence[str], fixed: Sequence[Fixed], wishes: Wishes) -> list[Hypothesis]:
+    def decode(self, tokens: Sequence[str], fixed: Sequence[Fixed], options: DecodingOptions) -> list[Hypothesis]:
         """Hypotheses for prepared text."""
         if not tokens:
-            return [Hypothesis([], [0.0] * len(self.decoder.feature_names), 0.0)]
+            return [Hypothesis([], [0.0] * len(self.system.features), 0.0)]
         words, fixed = self.units(tokens, fixed)
-        request = Request(words, fixed, wishes.n_best, wishes.distinct, wishes.wants_run, wishes.wants_graph)
-        if not self.is_total:
+        request = Request(words, fixed, options.n_best, options.distinct, options.wants_run, options.wants_graph)
+        if not self.system.is_total:
             return self.decoder.decode(request)
         if len(words) > _LONGEST_PIECE:
             return [_joined([self.decoder.decode(piece)[0] for piece in _pieces(request)])]
@@ -75,17 +76,17 @@ class Translator:
         words = [self.relatives.known_form(word) if self.relatives else word for word in chain(*parts)]
         return words, [span._replace(start=starts[span.start], end=starts[span.end]) for span in fixed]
 
-    def _read(self, line: str, wishes: Wishes) -> tuple[list[str], list[Fixed], str]:
+    def _read(self, line: str, options: DecodingOptions) -> tuple[list[str], list[Fixed], str]:
         fixed: list[Fixed] = []
         tokens, problem = None, ""
-        if wishes.markup:
+        if options.markup:
             try:
-                tokens, fixed = read_markup(line, self.preparation.tokens, wishes.markup)
+                tokens, fixed = read_markup(line, self.preparation.tokens, options.markup)
             except ValueError as error:
                 problem = str(error)
         tokens = self.preparation.tokens(line) if tokens is None else tokens
-        if wishes.glossary:
-            fixed = sorted([*fixed, *wishes.glossary.find(tokens, fixed, wishes.markup or "exclusive")])
+        if options.glossary:
+            fixed = sorted([*fixed, *options.glossary.find(tokens, fixed, options.markup or "exclusive")])
         return tokens, fixed, problem
 
     def _with_words(self, request: Request) -> list[Hypothesis]:
@@ -133,29 +134,29 @@ def in_shards(lines: Iterable[str]) -> Iterator[list[str]]:
     return iter(lambda: list(islice(remaining, _LINES_PER_SHARD)), [])
 
 
-def _translate_shard(task: tuple[Translator, Wishes], lines: list[str]) -> list[Translation]:
+def _translate_shard(task: tuple[Translator, DecodingOptions], lines: list[str]) -> list[Translation]:
     return [task[0].translate(line, task[1]) for line in lines]
 
 
 def translations(
-    translator: Translator, lines: Iterable[str], wishes: Wishes, workers: Workers
+    translator: Translator, lines: Iterable[str], options: DecodingOptions, workers: Workers
 ) -> Iterator[Translation]:
     """Translate tidied raw lines on all workers, in order."""
-    return chain.from_iterable(workers.map(_translate_shard, (translator, wishes), in_shards(lines)))
+    return chain.from_iterable(workers.map(_translate_shard, (translator, options), in_shards(lines)))
 
 
-def _decode_shard(task: tuple[Translator, Wishes], lines: list[str]) -> list[list[Hypothesis]]:
+def _decode_shard(task: tuple[Translator, DecodingOptions], lines: list[str]) -> list[list[Hypothesis]]:
     return [task[0].decode(line.split(), (), task[1]) for line in lines]
 
 
 def decodings(
-    translator: Translator, lines: Iterable[str], wishes: Wishes, workers: Workers
+    translator: Translator, lines: Iterable[str], options: DecodingOptions, workers: Workers
 ) -> Iterator[list[Hypothesis]]:
     """The hypotheses for prepared lines, in order."""
-    return chain.from_iterable(workers.map(_decode_shard, (translator, wishes), in_shards(lines)))
+    return chain.from_iterable(workers.map(_decode_shard, (translator, options), in_shards(lines)))
 
 
 def translate_lines(translator: Translator, lines: Iterable[str], workers: Workers) -> list[str]:
     tidied = (tidy(line.replace("\n", " ")) for line in lines)
     with single_threaded_blas():
-        return [translation.text for translation in translations(translator, tidied, Wishes(), workers)]
+        return [translation.text for translation in translations(translator, tidied, DecodingOptions(), workers)]

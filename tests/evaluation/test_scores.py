@@ -3,6 +3,7 @@ import random
 
 import pytest
 import sacrebleu
+from sacrebleu.significance import PairedTest
 from support import ROOT, lines_of, write
 
 from nsst.evaluation.meteor import Meteor
@@ -36,6 +37,38 @@ def test_ter_counts_the_edits_that_sacrebleu_counts(longest, cases):
         letters = "abcdefgh"[: dice.choice([2, 4, 8])]
         ours, theirs = (dice.choices(letters, k=dice.randint(0, most)) for most in longest)
         assert count_edits(ours, theirs) == sacrebleu.sentence_ter(" ".join(ours), [" ".join(theirs)]).num_edits
+
+
+def test_every_reference_counts(nsst, tmp_path):
+    first = lines_of(ROOT / "data/sample.en")[:40]
+    second = [line.replace("the", "a") + " So" for line in first]
+    ours = [line.replace(" in ", " at ") for line in second]
+    a, b, own = (write(tmp_path / name, *lines) for name, lines in {"a": first, "b": second, "c": ours}.items())
+    assert "nrefs:2" in nsst("evaluate", "--reference", a, "--reference", b, own, "--output", "scores.json")
+    (row,) = json.loads((tmp_path / "scores.json").read_text())["systems"]
+    for name in ("bleu", "chrf", "ter"):
+        assert row[name] == pytest.approx(getattr(sacrebleu, f"corpus_{name}")(ours, [first, second]).score)
+    assert "has 1 lines" in nsst("evaluate", "--reference", a, "--reference", write(b, "b"), own, fails=True)
+
+
+def test_a_text_without_4_grams_gets_a_note(nsst, tmp_path):
+    for line, is_noted in [("Good day", True), ("Good day to you", False)]:
+        nsst("evaluate", "--reference", write(tmp_path / "a", line), "a")
+        assert ("4-grams" in nsst.err) == is_noted
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_p_values_are_those_of_sacrebleus_two_sided_test(nsst, tmp_path, seed):
+    """That is its approximate randomisation; its bootstrap centres absolute differences, and gives less."""
+    dice, reference = random.Random(seed), lines_of(ROOT / "data/sample.en")[:200]
+    systems = [
+        (name, [" ".join(w for w in line.split() if dice.random() > 0.1) for line in reference]) for name in "ab"
+    ]
+    files = [write(tmp_path / name, *lines).name for name, lines in [("ref", reference), *systems]]
+    nsst("evaluate", "--output", "scores.json", "--reference", *files)
+    ours = json.loads((tmp_path / "scores.json").read_text())["systems"][0]["p_values"]["b"]
+    theirs = PairedTest(systems, {"BLEU": sacrebleu.BLEU(references=[reference])}, None, "ar", 2000)()[1]["BLEU"][1]
+    assert ours == pytest.approx(theirs.p_value, abs=0.06)
 
 
 def test_files_of_unequal_length_are_refused(nsst, tmp_path):

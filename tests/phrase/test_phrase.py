@@ -20,6 +20,7 @@ from nsst.phrase import counting, exact_search
 from nsst.phrase.decoder import PhraseDecoder
 from nsst.phrase.extraction import extract_phrases
 from nsst.phrase.moses_reader import convert_tables
+from nsst.phrase.system import Phrase
 from nsst.phrase.table import PhraseTable
 from nsst.phrase.training import train_phrases
 from nsst.search.hypothesis import Fixed, Request
@@ -89,9 +90,11 @@ def random_decoder(directory, seed, **changes):
     convert_tables(write(directory / "t", *tables[0]), write(directory / "r", *tables[1]), directory / "t.npz")
     text = encode(random.choice(list("PQRSTUV"), (30, 5)).tolist())
     lm = LanguageModel(text.words, NgramTable.build(estimate(text.sentences, len(text.words), 4).levels))
-    options = settings(**{f"phrase__{key}": value for key, value in changes.items()}).phrase
-    weights = np.append([2, 0.05], random.random(len(PhraseDecoder.feature_names) - 2))
-    return PhraseDecoder(PhraseTable(directory / "t.npz"), lm, weights, options), lm
+    options = settings(**{f"phrase__{key}": value for key, value in changes.items()}).sections["phrase"]
+    weights = np.append([2, 0.05], random.random(len(Phrase.features) - 2))
+    decoder = PhraseDecoder(PhraseTable(directory / "t.npz"), lm, options)
+    decoder.weights = weights
+    return decoder, lm
 
 
 def every_score(decoder, lm, words, near_the_gap):
@@ -155,7 +158,8 @@ def test_the_three_kinds_of_fixed_translation(tmp_path):
     write(tmp_path / "own", "a ||| A ||| 1 1 1 1", "b ||| B ||| 1 1 1 1", "a b ||| A T E ||| 1 1 1 1")
     decoder = random_decoder(tmp_path, 1, distortion_limit=0, threshold=1e9)[0]
     convert_tables(tmp_path / "own", None, tmp_path / "own.npz")
-    decoder = PhraseDecoder(PhraseTable(tmp_path / "own.npz"), decoder._lm, decoder.weights, decoder.settings)
+    weights, decoder = decoder.weights, PhraseDecoder(PhraseTable(tmp_path / "own.npz"), decoder._lm, decoder.settings)
+    decoder.weights = weights
     expected = {"exclusive": {"A T"}, "constraint": {"A T", "A T E"}, "inclusive": {"A T", "A T E", "A B"}}
     for mode, texts in expected.items():
         assert {" ".join(h.words) for h in decoder.decode(Request(["a", "b"], [Fixed(1, 2, ("T",), mode)], 9))} == texts

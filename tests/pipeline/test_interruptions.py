@@ -10,7 +10,7 @@ import pytest
 from support import ENVIRONMENT, NSST, QUICK, ROOT, results_of, run_pipeline
 
 from nsst.files.lock import locked
-from nsst.stages.commands import STAGES
+from nsst.stages import STAGES
 
 
 def test_killing_every_stage_in_turn_changes_no_result(trained, corpus, tmp_path):

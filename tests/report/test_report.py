@@ -28,9 +28,12 @@ def odd(tmp_path_factory, corpus):
 
 @pytest.mark.parametrize("system", ["basic", "factored", "phrase"])
 def test_odd_words_stay_words_in_every_format(nsst, odd, tmp_path, system):
-    source = write(tmp_path / "in", lines_of(odd / "split/train.de")[0])
-    text = nsst("translate", "--model", odd, "--system", system, "--input", source)
-    assert system == "basic" or text.startswith(ODD_WORDS)
+    source = write(tmp_path / "in", *lines_of(odd / "split/train.de")[:20])
+    texts = [
+        text for text in nsst("translate", "--model", odd, "--system", system, "--input", source).split("\n") if text
+    ]
+    # The basic system has no run for some lines, and may lose a register on others.
+    assert sum(text.startswith(ODD_WORDS) for text in texts) >= (10 if system == "basic" else 20)
     lists = nsst("translate", "--model", odd, "--system", system, "--input", source, "--n-best", "3")
     assert {len(line.split("|||")) for line in lists.splitlines()} == {4}
 

@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 from support import write
 
 from nsst.errors import NsstError
-from nsst.settings.layers import read_layer, resolve, write_layer
+from nsst.registry import remembered, schema
+from nsst.settings.layers import write_layer
 from nsst.settings.layout import Layout
 
 
@@ -36,22 +37,22 @@ def test_an_error_in_a_file_names_its_line(tmp_path):
     with pytest.raises(
         NsstError, match="c.yaml, line 3: there is no setting 'hmm.treshold'; did you mean hmm.threshold"
     ):
-        read_layer(write(tmp_path / "c.yaml", "seed: 2", "hmm:", "  treshold: 2"))
+        schema().read(write(tmp_path / "c.yaml", "seed: 2", "hmm:", "  treshold: 2"))
 
 
 def test_values_are_read_by_their_type(tmp_path):
-    layer = read_layer(
+    layer = schema().read(
         write(tmp_path / "c.yaml", "source: no", "states: 5", "lm:", "hmm: {smoothing: 1e-3}", "corpus.prefix: a")
     )
     assert layer == {"source": "no", "states": [5], "hmm.smoothing": 0.001, "corpus.prefix": tmp_path / "a"}
     write_layer(tmp_path / "again.yaml", layer)
-    assert read_layer(tmp_path / "again.yaml") == layer
+    assert schema().read(tmp_path / "again.yaml") == layer
 
 
 def test_option_beats_config_beats_remembered(nsst, tmp_path):
     nsst("start", "--set", "seed=2", "--set", "lm.order=2", "--states", "2")
     nsst("start", "--config", write(tmp_path / "c.yaml", "lm: {order: 3}", "states: [3]"), "--states", "4")
-    settings = resolve(Layout(tmp_path / "output").remembered())
+    settings = schema().resolve(remembered(Layout(tmp_path / "output")))
     assert (settings.hmm.threshold, settings.seed, settings.lm.order, settings.states) == (4, 2, 3, [4])
 
 
@@ -82,4 +83,4 @@ FRAGMENTS = [
 @given(st.lists(st.sampled_from(FRAGMENTS), max_size=12))
 def test_any_config_is_valid_or_clearly_refused(tmp_path, fragments):
     with suppress(NsstError):
-        assert resolve(read_layer(write(tmp_path / "c.yaml", "".join(fragments)))).seed >= 0
+        assert schema().resolve(schema().read(write(tmp_path / "c.yaml", "".join(fragments)))).seed >= 0

@@ -13,19 +13,25 @@ from nsst.hmm.tagger import Tagger
 from nsst.lm.kneser_ney import FIRST_WORD, estimate
 from nsst.lm.model import LanguageModel
 from nsst.lm.table import NgramTable, score_text
+from nsst.network import ensemble
+from nsst.network import training as network_training
+from nsst.network.layers import first_rows, windows
+from nsst.network.words import ends_clause
 from nsst.search.hypothesis import Fixed, Request
+from nsst.system import TrainingData
 from nsst.transducer.assignment import replay
-from nsst.transducer.factored import network_training, training
+from nsst.transducer.factored import features, training
 from nsst.transducer.factored.decoder import FactoredDecoder
-from nsst.transducer.factored.network import windows
 from nsst.transducer.factored.placement import assignment_of, legal_placements
 from nsst.transducer.factored.runs import find_runs
+from nsst.transducer.factored.settings import FactoredSettings
+from nsst.transducer.factored.system import Factored
 from nsst.tuning.corpus_weights import Corpora
 
 SMALL = {"network__hidden": 8, "network__embedding": 4, "network__min_updates": 0, "factored__outputs": 2}
 
 
-def material():
+def training_data():
     random, lines, links = np.random.default_rng(1), [], []
     for _ in range(150):
         source = random.choice(list("abcd"), random.integers(2, 6)).tolist()
@@ -33,25 +39,24 @@ def material():
         lines.append(" ".join([*source, "|||", *(source[i].upper() * random.integers(1, 3) for i in owners)]))
         links.append([(i, j) for j, i in enumerate(owners)])
     pairs, tagger = pairs_of(*lines), Tagger(Tokenizer("abcd"), random_hmm(3, 5, 1), "")
-    states = tagger.states_of_text(pairs.source, Workers(1)).values
-    return training.Material(pairs, Links.from_lists(links), Corpora([150], "counts"), states, 3, {}), tagger
+    return TrainingData(pairs, Links.from_lists(links), Corpora([150], "counts"), Workers(2), tagger)
 
 
 def decoder_of(order=3, beam=3000, **changes):
-    data, tagger = material()
-    model, _ = training.train_factored(data, settings(**SMALL | changes), Workers(2))
+    data = training_data()
+    model, _ = training.train_factored(data, settings(**SMALL | changes))
     target = data.pairs.target
     lm = LanguageModel(target.words, NgramTable.build(estimate(target.sentences, len(target.words), order).levels))
-    weights = np.random.default_rng(2).normal(0.3, 0.3, len(FactoredDecoder.feature_names))
-    return FactoredDecoder(model, tagger, lm, weights, beam), lm
+    decoder = FactoredDecoder(model, data.tagger, lm, beam)
+    decoder.weights = np.random.default_rng(2).normal(0.3, 0.3, len(Factored.features))
+    return decoder, lm
 
 
 def test_no_word_learns_an_output_of_more_than_seven_words():
     pairs = pairs_of(*["a ||| " + "A " * 8] * 5, "a ||| " + "A " * 7)
-    data = training.Material(
-        pairs, Links.from_lists([[(0, 0)]] * 6), Corpora([6], "counts"), np.zeros(6, np.int32), 1, {}
-    )
-    assert training.train_factored(data, settings(**SMALL), Workers(1))[0].rules.outputs.lengths.tolist() == [7]
+    tagger = Tagger(Tokenizer("a"), random_hmm(1, 2, 1), "")
+    data = TrainingData(pairs, Links.from_lists([[(0, 0)]] * 6), Corpora([6], "counts"), Workers(2), tagger)
+    assert training.train_factored(data, settings(**SMALL))[0].rules.outputs.lengths.tolist() == [7]
 
 
 def every_run(model, words, registers=1):
@@ -146,18 +151,23 @@ def test_a_training_run_writes_its_target_within_the_limit(order, sizes, limit):
     assert len(assignments[-1]) == 1
 
 
-def plain_loss(network, examples, reach, sentences):
+def plain_hidden(network, examples, views, reach, sentence):
+    """(heads, words, hidden)"""
+    positions, words = examples.source.sentences.positions_of(np.array([sentence])), examples.source.sentence(sentence)
+    embedded = network.embeddings[views.of(words)].sum(1) + network.embeddings[views.size + examples.states[positions]]
+    slots = windows(np.array([0, len(words)]), ends_clause(words), reach)
+    projected = np.vstack([embedded, 0 * embedded[:1]])[slots].reshape(len(words), -1) @ network.projection
+    heads = zip(examples.heads, first_rows(examples.slot_sizes), strict=True)
+    return [np.maximum(projected + network.vectors[bases + head.context[positions]].sum(1), 0) for head, bases in heads]
+
+
+def plain_loss(network, examples, views, reach, sentences):
     loss = 0.0
     for sentence in sentences:
-        positions = examples.sentences.positions_of(np.array([sentence]))
-        words = examples.sentences.values[positions]
-        embedded = network.embeddings[examples.views[words]].sum(1) + network.embeddings[examples.state_rows[positions]]
-        slots = windows(np.array([0, len(words)]), examples.ends_clause[words], reach)
-        projected = np.vstack([embedded, 0 * embedded[:1]])[slots].reshape(len(words), -1) @ network.projection
-        for head in examples.heads:
-            for window, example in zip(projected, positions, strict=True):
+        positions = examples.source.sentences.positions_of(np.array([sentence]))
+        for head, rows in zip(examples.heads, plain_hidden(network, examples, views, reach, sentence), strict=True):
+            for hidden, example in zip(rows, positions, strict=True):
                 if head.gold[example] >= 0:
-                    hidden = np.maximum(window + network.vectors[head.bases + head.context[example]].sum(0), 0)
                     rivals = np.arange(*head.offsets[head.group[example] :][:2])
                     counts = np.exp(head.candidates.log_count[rivals].astype(float)) - (rivals == head.gold[example])
                     odds = counts * np.exp(network.vectors[head.candidates.vectors[rivals]].sum(1) @ hidden)
@@ -165,18 +175,64 @@ def plain_loss(network, examples, reach, sentences):
     return loss
 
 
-def test_gradients_agree_with_finite_differences(monkeypatch):
-    tasks, random = [], np.random.default_rng(3)
-    monkeypatch.setattr(
-        training, "train_member", lambda task, seed: tasks.append(task) or network_training.train_member(task, seed)
-    )
+@pytest.fixture
+def members(monkeypatch):
+    """Each network that is trained, with its task."""
+    trained = []
+
+    def train(task, seed):
+        trained.append((network_training.train_member(task, seed), task))
+        return trained[-1][0]
+
+    monkeypatch.setattr(ensemble, "train_member", train)
+    return trained
+
+
+def test_the_search_scores_a_training_run_as_training_does(members):
+    changes = {"factored__outputs": 100, "network__learning_rate": 0.02}
+    decoder, _ = decoder_of(**changes)
+    observed = training.observe(training_data(), settings(**changes).of(FactoredSettings))
+    (source, target), runs, (examples, views, options) = observed.pairs, observed.runs, members[0][1]
+    steps, state_steps = (Ragged(text.values + FIRST_WORD, text.offsets) for text in training.step_texts(observed))
+    sentences = np.flatnonzero(source.sentences.lengths <= 3)[:25].tolist()
+    for k in sentences:
+        positions, run = source.sentences.positions_of(np.array([k])), [((),)]
+        for start, length, placement in zip(*(part[positions].tolist() for part in runs[:3]), strict=True):
+            output = [target.words[word] for word in target.sentences.values[start : start + length]]
+            run.append(assignment_of(len(run[-1]), placement, output))
+        found = decoder.decode(Request(source.sentence(k), n_best=20_000, wants_run=True))
+        (scores,) = (h.features for h in found if [step.assignment for step in h.run] == run[1:])
+        for slot, table, text in [
+            (features.STEPS, decoder.model.steps, steps),
+            (features.STATES, decoder.model.state_steps, state_steps),
+        ]:
+            assert scores[slot] == pytest.approx(score_text(table, text.between(k, k + 1)).sum(), abs=1e-3)
+        hidden = [plain_hidden(network, examples, views, options.window, k) for network, _ in members]
+        golds = examples.heads[0].gold, np.where(runs.placement > 0, observed.counted.rule_of_word, -1)
+        for number, slot in enumerate([features.NETWORK_PLACEMENT, features.NETWORK_OUTPUT]):
+            head, expected = examples.heads[number], 0.0
+            for word, example in enumerate(positions):
+                if golds[number][example] >= 0:
+                    rivals = np.arange(*head.offsets[head.group[example] :][:2])
+                    products = [
+                        network.vectors[head.candidates.vectors[rivals]].sum(1) @ own[number][word]
+                        for (network, _), own in zip(members, hidden, strict=True)
+                    ]
+                    odds = np.exp(head.candidates.log_count[rivals] + np.mean(products, 0))
+                    expected += np.log(odds[rivals == golds[number][example]][0] / odds.sum())
+            assert scores[slot] == pytest.approx(expected, abs=1e-3)
+    assert len(sentences) == 25 and runs.registers_needed[sentences].max() > 1
+
+
+def test_gradients_agree_with_finite_differences(members):
+    random = np.random.default_rng(3)
     decoder_of(network__dropout=0.0, network__input_dropout=0.0, network__members=1)
-    (examples, options), sentences = tasks[0], np.arange(8)
-    trainer = network_training.Trainer(examples, options, [1])
+    (examples, views, options), sentences = members[0][1], np.arange(8)
+    trainer = network_training.Trainer(examples, views, options, [1])
     trainer.network.vectors[:] = random.normal(0, 0.2, trainer.network.vectors.shape)
     exact = trainer.network._make(part.astype(float) for part in trainer.network)
     loss, projection = trainer.gradients(sentences)
-    assert loss == pytest.approx(plain_loss(exact, examples, options.window, sentences), rel=1e-4)
+    assert loss == pytest.approx(plain_loss(exact, examples, views, options.window, sentences), rel=1e-4)
     gradients = {"projection": projection}
     for name, sparse in (("embeddings", trainer.embedding_gradients), ("vectors", trainer.vector_gradients)):
         gradients[name] = np.zeros_like(getattr(exact, name))
@@ -184,7 +240,7 @@ def test_gradients_agree_with_finite_differences(monkeypatch):
     for name, gradient in gradients.items():
         for step in random.normal(0, 1e-6, (3, *gradient.shape)):
             up, down = (exact._replace(**{name: getattr(exact, name) + sign * step}) for sign in (1, -1))
-            change = plain_loss(up, examples, options.window, sentences) - plain_loss(
-                down, examples, options.window, sentences
+            change = plain_loss(up, examples, views, options.window, sentences) - plain_loss(
+                down, examples, views, options.window, sentences
             )
             assert (gradient * step).sum() == pytest.approx(change / 2, rel=1e-2, abs=1e-8)

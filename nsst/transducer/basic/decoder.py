@@ -1,6 +1,6 @@
-"""The report's search: left to right, keeping for each state the most probable register contents."""
+"""The published search: left to right, keeping for each state the most probable register contents."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,8 @@ from nsst.compute.ragged import pair_keys
 from nsst.corpus.encoded import index_of
 from nsst.search.hypothesis import Hypothesis, Request
 from nsst.transducer.assignment import Step, parse_assignment, replay
-from nsst.transducer.basic.rules import AFTER, ASSIGNMENT, BEFORE, COUNT, START, TOKEN, Rules
+from nsst.transducer.basic.diagnosis import DeadEnd, why_no_run
+from nsst.transducer.basic.rules import AFTER, ASSIGNMENT, BEFORE, COUNT, START, TOKEN, Rules, format_rules
 
 _REGISTER_BITS = 11
 
@@ -27,14 +28,7 @@ class _Index(NamedTuple):
     match_registers: bool
 
 
-class DeadEnd(NamedTuple):
-    position: int
-    held: dict[int, int]  # the states reached before that word, each with its number of registers
-
-
 class BasicDecoder:
-    feature_names = ("LogProbability",)
-
     def __init__(self, rules: Rules, match_registers: bool) -> None:
         self.rules = rules
         self._tokens = index_of(rules.words[1:])
@@ -72,6 +66,22 @@ class BasicDecoder:
         run.reverse()
         score = float(scores.max())
         return [Hypothesis(replay(step.assignment for step in run), [score], score, run)]
+
+    def rule_lines(self, word: str, most: int) -> Iterator[str]:
+        own = self.rules.table[self.rules.table[:, TOKEN] == self.token(word)]
+        reader = word if self.token(word) else f"*, since {word} has none of its own"
+        yield f"# {len(own):,} rules for {reader}\n# state\tword\tassignment\tnext state\tcount"
+        yield from format_rules(self.rules, own[:most])
+
+    def diagnose(self, words: Sequence[str]) -> list[str]:
+        end = self.dead_end(words)
+        lines = (
+            why_no_run(self.rules, words, end, self.token(words[end.position])) if end else ["This sentence has a run."]
+        )
+        return [
+            f"Decoder: rules {'must' if self._index.match_registers else 'need not'} match the registers held.",
+            *lines,
+        ]
 
     def dead_end(self, words: Sequence[str]) -> DeadEnd | None:
         chosen, _ = self._search(words)

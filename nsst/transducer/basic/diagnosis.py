@@ -1,17 +1,20 @@
 """Why a sentence has no run."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from nsst.files.escaping import quote
-from nsst.transducer.basic.decoder import BasicDecoder
-from nsst.transducer.basic.rules import ASSIGNMENT, BEFORE, TOKEN
+from nsst.transducer.basic.rules import ASSIGNMENT, BEFORE, TOKEN, Rules
 
 
-def why_no_run(decoder: BasicDecoder, words: Sequence[str]) -> list[str]:
-    if not (dead_end := decoder.dead_end(words)):
-        return ["This sentence has a run."]
-    word, token = words[dead_end.position], decoder.token(words[dead_end.position])
-    own = decoder.rules.table[decoder.rules.table[:, TOKEN] == token]
+class DeadEnd(NamedTuple):
+    position: int
+    held: dict[int, int]  # the states reached before that word, each with its number of registers
+
+
+def why_no_run(rules: Rules, words: Sequence[str], dead_end: DeadEnd, token: int) -> list[str]:
+    word = words[dead_end.position]
+    own = rules.table[rules.table[:, TOKEN] == token]
     reached = ", ".join(f"{state} (holding {registers})" for state, registers in dead_end.held.items())
     lines = [
         f"No run gets past word {dead_end.position + 1} of {len(words)}, {quote(word)}.",
@@ -28,7 +31,7 @@ def why_no_run(decoder: BasicDecoder, words: Sequence[str]) -> list[str]:
             f"Missing: a rule from one of those states. Its rules start in {_listed(own[:, BEFORE].tolist())}.",
         ]
     for state in sharing:
-        reads = decoder.rules.reads[own[own[:, BEFORE] == state, ASSIGNMENT]]
+        reads = rules.reads[own[own[:, BEFORE] == state, ASSIGNMENT]]
         held, others = dead_end.held[state], _listed(reads[reads >= 0].tolist()) or "a selection"
         lines.append(f"Missing: a rule from state {state} that reads {held} registers. Those from there read {others}.")
     return lines

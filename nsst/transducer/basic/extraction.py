@@ -5,10 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from nsst.alignment.lexicon import Lexicon
+from nsst.alignment.total import make_total
 from nsst.compute.kernel import Array, leaf
 from nsst.compute.ragged import Ragged, distinct_rows, pair_keys, shard_bounds, sorted_distinct, split_keys
 from nsst.corpus.encoded import Text
 from nsst.files.escaping import quote
+from nsst.hmm.tagger import tokens_of
+from nsst.system import Figures, TrainingData
 from nsst.transducer.basic.rules import ASSIGNMENT, COUNT, OTHER_WORD, START, TOKEN, Rules
 
 # An assignment as numbers: a word is itself, the old register k is −1 − k, and this ends a new register.
@@ -45,6 +49,14 @@ def _write_assignments(source_offsets: Array, target: Ragged, owners: Array, out
                     out.values[size] = _END
                     size += 1
             out.offsets[source_offsets[pair] + i + 1] = size
+
+
+def learn_rules(data: TrainingData) -> tuple[Rules, Figures]:
+    assert data.tagger
+    pairs, links = data.pairs.between(0, sum(data.corpora.sizes)), data.links.between(0, sum(data.corpora.sizes))
+    owners = make_total(pairs, links, Lexicon.learn(pairs, links), one_piece=False)
+    states, tokenizer = data.tagger.states_of_text(pairs.source, data.workers).values, data.tagger.tokenizer
+    return extract_rules(tokens_of(tokenizer, pairs.source), tokenizer.words, states, pairs.target, owners)
 
 
 def extract_rules(

@@ -6,16 +6,16 @@ When a join supplies that context, their provisional score is taken back and the
 
 from nsst.compute.kernel import Array, inner, wide
 from nsst.lm.table import NgramTable, score_word
-from nsst.transducer.factored.machine import EDGE, EDGE_LENGTH, EDGE_SCORE, LM_STATE, REGISTERS, WRITTEN_LAST
 from nsst.transducer.factored.placement import RIGHT, gap_and_touch
+from nsst.transducer.factored.signature import EDGE, EDGE_LENGTH, EDGE_SCORE, LM_STATE, REGISTERS, WRITTEN_LAST
 
-# Provisional scores are kept in the integer memory, in these units.
+# Provisional scores are kept in the integer signature, in these units.
 _UNIT = 2.0**-16
 
 
 @inner
 def join_edges(lm: NgramTable, columns: int, old: Array, new: Array, placement: int, output: Array) -> float:
-    """The change in the LM's score by a step that `step_memory` has applied. Fills the LM's `columns` of `new`."""
+    """The change in the LM's score by a step that `step_signature` has applied. Fills the LM's `columns` of `new`."""
     gap, touch = gap_and_touch(wide(old[0, REGISTERS]), placement)
     register = new[new[0, WRITTEN_LAST] + 1][columns:]
     is_anchored = new[0, WRITTEN_LAST] == 0

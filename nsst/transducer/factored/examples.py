@@ -1,74 +1,46 @@
 """What the network learns from: for each source word, the choices that it had and the one that its run took."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from nsst.compute.kernel import Array
 from nsst.compute.ragged import offsets_of
 from nsst.corpus.pairs import Pairs
-from nsst.transducer.factored.classes import SourceViews, WordClasses, ends_clause
-from nsst.transducer.factored.model import context_bases, placements_by_situation
-from nsst.transducer.factored.network import Candidates
-from nsst.transducer.factored.network_training import Examples, Head
-from nsst.transducer.factored.placement import PLACEMENTS
+from nsst.network.layers import Candidates
+from nsst.network.training import Head
+from nsst.network.words import WordClasses
+from nsst.transducer.factored.context import OUTPUT_HEAD, PLACEMENT_HEAD, fill_contexts, slot_sizes
+from nsst.transducer.factored.placement import PLACEMENTS, placements_by_situation
 from nsst.transducer.factored.rules import Counted
-from nsst.transducer.factored.runs import Histories
+from nsst.transducer.factored.runs import Runs
 
 _MIN_OUTPUT_COUNT = 3
 _MOST_OUTPUT_VECTORS = 200_000
 _PLACEMENT_SMOOTHING = 0.5
 
 
-class Vocabularies(NamedTuple):
-    source_classes: WordClasses
-    target_classes: WordClasses
-    views: SourceViews
-
-    @classmethod
-    def learn(cls, pairs: Pairs) -> "Vocabularies":
-        return cls(WordClasses.learn(pairs.source), WordClasses.learn(pairs.target), SourceViews.learn(pairs.source))
-
-
-class Observed(NamedTuple):
-    """The training pairs' runs, by running source word."""
-
-    states: Array
-    placements: Array
-    histories: Histories
-    counted: Counted
+def heads_of(
+    pairs: Pairs, runs: Runs, counted: Counted, registers: int, source: WordClasses, target: WordClasses
+) -> tuple[Head, Head]:
+    sizes, class_of_target = slot_sizes(source, target), target.of(pairs.target.words)
+    contexts = np.zeros((len(sizes), len(runs.placement), sizes.shape[1]), np.int16)
+    classes = pairs.source.sentences.mapped(source.of(pairs.source.words))
+    fill_contexts(runs, classes, class_of_target[pairs.target.sentences.values], contexts)
+    placements, first_row = _placement_head(contexts[PLACEMENT_HEAD], runs.placement, registers, int(sizes.sum()))
+    output_rows = _output_rows(counted, class_of_target, target.size) + first_row
+    return placements, _output_head(contexts[OUTPUT_HEAD], counted, pairs.source.sentences.values, output_rows)
 
 
-def examples_of(
-    pairs: Pairs, observed: Observed, vocabularies: Vocabularies, registers: int, state_count: int, in_domain: int
-) -> Examples:
-    source, (source_classes, target_classes, views) = pairs.source.sentences, vocabularies
-    bases, first_row = context_bases(target_classes, source_classes)
-    placement_head, first_row = _placement_head(observed, registers, bases[0], first_row)
-    output_rows = _output_rows(observed.counted, target_classes.of(pairs.target.words), target_classes.size) + first_row
-    return Examples(
-        source,
-        views.of(pairs.source.words),
-        ends_clause(pairs.source.words),
-        observed.states + views.size,
-        (placement_head, _output_head(observed.counted, source.values, observed.histories, bases[1], output_rows)),
-        views.size + state_count,
-        int(output_rows.max(initial=first_row)) + 1,
-        in_domain,
-    )
-
-
-def _placement_head(observed: Observed, limit: int, bases: Array, first_row: int) -> tuple[Head, int]:
+def _placement_head(context: Array, placements: Array, limit: int, first_row: int) -> tuple[Head, int]:
     """The head, and the first vector row after those that it takes."""
     legal = placements_by_situation(limit)
     every = np.arange(len(legal.values), dtype=np.int32)
     index = np.zeros((legal.rows, PLACEMENTS), np.int32)
     index[legal.row_of_each_value(), legal.values] = every
-    situations = observed.histories.placement_context[:, 0].astype(np.int32)
-    gold = index[situations, observed.placements]
+    situations = context[:, 0].astype(np.int32)
+    gold = index[situations, placements]
     log_count = np.log(np.bincount(gold, minlength=len(every)) + _PLACEMENT_SMOOTHING).astype(np.float32)
     candidates = Candidates(np.column_stack([legal.values, PLACEMENTS + every]) + first_row, log_count)
-    head = Head(observed.histories.placement_context, bases, situations, gold, legal.offsets, candidates)
+    head = Head(context, situations, gold, legal.offsets, candidates)
     return head, first_row + PLACEMENTS + len(every)
 
 
@@ -85,7 +57,7 @@ def _output_rows(counted: Counted, class_of_target: Array, classes: int) -> Arra
     return np.column_stack([written[outputs.offsets[:-1]], whole]).astype(np.int32)
 
 
-def _output_head(counted: Counted, words: Array, histories: Histories, bases: Array, rows: Array) -> Head:
+def _output_head(context: Array, counted: Counted, words: Array, rows: Array) -> Head:
     """Group 2w is word w's empty output, which is the placement's business; group 2w + 1 is its others."""
     rules = counted.rules
     is_empty = np.append(rules.outputs.lengths == 0, False)
@@ -96,4 +68,4 @@ def _output_head(counted: Counted, words: Array, histories: Histories, bases: Ar
     is_useful = ~is_empty[gold] & (np.append(rules.counts, 0)[gold] > 1) & (sizes[words, 1] > 1)
     candidates = Candidates(rows, np.log(rules.counts).astype(np.float32))
     groups = offsets_of(sizes.ravel())
-    return Head(histories.output_context, bases, 2 * words + 1, np.where(is_useful, gold, -1), groups, candidates)
+    return Head(context, 2 * words + 1, np.where(is_useful, gold, -1), groups, candidates)

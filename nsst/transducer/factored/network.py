@@ -1,114 +1,89 @@
-"""The network that predicts a step's placement and output.
+"""The one place where the transducer meets its network.
 
-A window of source words is projected once for each position, before the search. A prediction adds one
-vector for each fact about the run so far, rectifies the sum, and scores each candidate by the product
-with the candidate's own two vectors, on top of the logarithm of its count. So it costs a few additions
-and dot products, and can be made for every hypothesis.
+Training calls `StepNetwork.train`, the model's file `arrays`, `facts` and `read`, the decoder `predictor`, and the
+search the two `predict` kernels. To all of them a `Predictor` is opaque.
 """
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, kernel
-
-# Besides its neighbours, a position sees the first and the last word of its clause.
-EXTRA_SLOTS = 2
-
-
-class Network(NamedTuple):
-    embeddings: Array  # (views of source words, then HMM states; embedding)
-    projection: Array  # (window slots × embedding, hidden)
-    vectors: Array  # (context values, then candidates; hidden)
-
-
-class Candidates(NamedTuple):
-    vectors: Array  # (candidates, 2): rows of `Network.vectors`
-    log_count: Array  # float32
-
-
-def ensemble(members: list[Network], slots: int) -> tuple[Array, Array, Array]:
-    """The members' embeddings and projections stacked, and their vectors side by side.
-
-    The mean of the members' scores is then one dot product over all their hidden units.
-    """
-    if not members:
-        return (np.zeros((0, 0, 1), np.float32), np.zeros((0, slots, 0), np.float32), np.zeros((1, 0), np.float32))
-    embeddings, projections, vectors = zip(*members, strict=True)
-    return np.stack(embeddings), np.stack(projections), np.hstack(vectors)
+from nsst.compute.kernel import Array, inner, wide
+from nsst.compute.workers import Workers
+from nsst.files.archive import Archive, pack_words
+from nsst.network.ensemble import Ensemble
+from nsst.network.layers import Candidates
+from nsst.network.prediction import Predictor, predict
+from nsst.network.settings import NetworkSettings
+from nsst.network.training import Examples
+from nsst.network.words import WordClasses
+from nsst.settings.schema import Settings
+from nsst.transducer.factored.context import OUTPUT_HEAD, PLACEMENT_HEAD, output_context, placement_context, slot_sizes
+from nsst.transducer.factored.examples import heads_of
+from nsst.transducer.factored.placement import PLACEMENTS, placements_by_situation
+from nsst.transducer.factored.rules import Observed
+from nsst.transducer.factored.settings import FactoredSettings
 
 
-@kernel
-def windows(offsets: Array, ends_clause: Array, reach: int) -> Array:
-    """(words, slots): the position that each slot sees, or the number of words if it sees nothing."""
-    nothing = len(ends_clause)
-    slots = np.full((nothing, 2 * reach + 1 + EXTRA_SLOTS), nothing, np.int32)
-    for sentence in range(len(offsets) - 1):
-        first, last = offsets[sentence], offsets[sentence + 1]
-        opening = closing = first
-        for word in range(first, last):
-            for seen in range(max(word - reach, first), min(word + reach + 1, last)):
-                slots[word, seen - word + reach] = seen
-            closing = max(closing, word)
-            while closing + 1 < last and not ends_clause[closing + 1]:
-                closing += 1
-            slots[word, -2] = opening if opening < word else nothing
-            slots[word, -1] = closing if closing > word else nothing
-            if ends_clause[word]:
-                opening = word + 1
-    return slots
+@dataclass(frozen=True)
+class StepNetwork:
+    # A signature holds its words as these classes.
+    source_classes: WordClasses
+    target_classes: WordClasses
+    ensemble: Ensemble
+    placements: Candidates  # in the order of `placements_by_situation`
+    rules: Candidates
 
+    @classmethod
+    def train(cls, observed: Observed, settings: Settings, workers: Workers) -> "StepNetwork":
+        pairs, registers = observed.pairs, settings.of(FactoredSettings).registers
+        source, target = WordClasses.learn(pairs.source), WordClasses.learn(pairs.target)
+        heads = heads_of(pairs, observed.runs, observed.counted, registers, source, target)
+        examples = Examples(
+            pairs.source, observed.states, observed.state_count, heads, slot_sizes(source, target), observed.in_domain
+        )
+        ensemble = Ensemble.train(examples, settings.of(NetworkSettings), settings.seed, workers)
+        return cls(source, target, ensemble, *(head.candidates for head in heads))
 
-@kernel
-def embed(embeddings: Array, rows: Array) -> Array:
-    """(words + 1, embedding): the sum of each word's `rows`, then zeros for a slot that sees nothing."""
-    summed = np.zeros((len(rows) + 1, embeddings.shape[1]), np.float32)
-    for word in range(len(rows)):
-        for row in rows[word]:
-            add_scaled(summed[word], embeddings[row], np.float32(1))
-    return summed
+    @classmethod
+    def read(cls, archive: Archive, registers: int, states: int, rules: int) -> "StepNetwork":
+        source, target = WordClasses.read(archive, "source_classes"), WordClasses.read(archive, "target_classes")
+        ensemble = Ensemble.read(archive, states, slot_sizes(source, target))
+        placements = ensemble.read_candidates(archive, "placement", len(placements_by_situation(registers).values))
+        return cls(source, target, ensemble, placements, ensemble.read_candidates(archive, "rule", rules))
 
+    def arrays(self) -> dict[str, Array]:
+        source, target = pack_words(self.source_classes.names), pack_words(self.target_classes.names)
+        arrays = {"source_classes": source, "target_classes": target, **self.ensemble.arrays()}
+        return arrays | self.placements.arrays("placement") | self.rules.arrays("rule")
 
-@inner
-def add_scaled(total: Array, addend: Array, factor: np.float32) -> None:
-    for unit in range(len(total)):
-        total[unit] += factor * addend[unit]
+    def facts(self) -> dict[str, int]:
+        return {"reach": self.ensemble.reach}
 
-
-@inner
-def activate(vectors: Array, window: Array, context: Array, bases: Array, hidden: Array) -> None:
-    """`bases` gives the first row of each context slot's vectors."""
-    if not len(hidden):
-        return
-    a, b, c = vectors[bases[0] + context[0]], vectors[bases[1] + context[1]], vectors[bases[2] + context[2]]
-    d, e = vectors[bases[3] + context[3]], vectors[bases[4] + context[4]]
-    f, g = vectors[bases[5] + context[5]], vectors[bases[6] + context[6]]
-    for unit in range(len(hidden)):
-        total = window[unit] + a[unit] + b[unit] + c[unit] + d[unit] + e[unit] + f[unit] + g[unit]
-        hidden[unit] = total if total > 0 else 0
+    def predictor(self, words: Sequence[str], states: Array, offsets: Array, rules: Array) -> Predictor:
+        """For a sentence whose options, from each position's offset, are these rules or else negative."""
+        options = Candidates(np.zeros((len(rules), 2), np.int32), np.zeros(len(rules), np.float32))
+        for column, learned in zip(options, self.rules, strict=True):
+            column[rules >= 0] = learned[rules[rules >= 0]]
+        # An output that was not learned is treated like the commonest one that was.
+        for option in np.flatnonzero(rules < 0):
+            position = np.searchsorted(offsets, option, "right") - 1
+            best = offsets[position] + options.log_count[offsets[position] : offsets[position + 1]].argmax()
+            options.vectors[option], options.log_count[option] = options.vectors[best], options.log_count[best]
+        widest = max(int(np.diff(offsets).max()), PLACEMENTS)
+        return self.ensemble.predictor(words, states, [self.placements, options], widest)
 
 
 @inner
-def score_candidates(
-    vectors: Array, hidden: Array, candidates: Candidates, first: int, scale: float, scores: Array
-) -> None:
-    """Unnormalised scores of as many candidates from `first` as `scores` has room for."""
-    for k in range(len(scores)):
-        product = np.float32(0)
-        if len(hidden):
-            one, other = vectors[candidates.vectors[first + k, 0]], vectors[candidates.vectors[first + k, 1]]
-            for unit in range(len(hidden)):
-                product += hidden[unit] * (one[unit] + other[unit])
-        scores[k] = candidates.log_count[first + k] + scale * product
+def predict_placements(network: Predictor, signature: Array, position: int, first: int, scores: Array) -> None:
+    """Fill `scores` with the log-probabilities of the legal placements from `first`."""
+    placement_context(signature, network.context)
+    predict(network, position, wide(PLACEMENT_HEAD), first, scores)
 
 
 @inner
-def log_normalise(scores: Array) -> None:
-    highest, total = np.float32(-np.inf), np.float32(0)
-    for score in scores:
-        highest = max(highest, score)
-    for score in scores:
-        total += np.exp(score - highest)
-    shift = highest + np.log(total)
-    for k in range(len(scores)):
-        scores[k] -= shift
+def predict_outputs(network: Predictor, signature: Array, position: int, at: int, first: int, scores: Array) -> None:
+    """Likewise for the options from `first`, written `at` a placement."""
+    output_context(signature, at, network.context)
+    predict(network, position, wide(OUTPUT_HEAD), first, scores)

@@ -8,13 +8,12 @@ import numpy as np
 from nsst.compute.kernel import Array
 from nsst.compute.ragged import Ragged, offsets_of
 from nsst.search.hypothesis import Fixed, contains
+from nsst.transducer.factored.features import COPIED, EMPTY, RULE_FEATURES, WORDS
 from nsst.transducer.factored.model import FactoredModel
-from nsst.transducer.factored.rules import RULE_FEATURES
 
 NO_RULE = -1
 # What the empty output owes with which the later words of a fixed translation are read.
 _PAYS_OFF = -1
-_WORDS, _EMPTY, _COPIED = map(RULE_FEATURES.index, ("Words", "Empty", "Copied"))
 
 
 class Options(NamedTuple):
@@ -59,8 +58,8 @@ def _assembled(model: FactoredModel, by_position: list[Sequence[int]], given: li
     new_ids = np.arange(len(new_words), dtype=np.int32) + len(model.target_words)
     new_outputs = Ragged.from_lengths(new_ids, [len(option.words) for option in given])
     new_features = np.zeros((len(given), len(RULE_FEATURES)), np.float32)
-    new_features[:, _WORDS], new_features[:, _EMPTY] = new_outputs.lengths, new_outputs.lengths == 0
-    new_features[:, _COPIED] = [option.is_copy for option in given]
+    new_features[:, WORDS], new_features[:, EMPTY] = new_outputs.lengths, new_outputs.lengths == 0
+    new_features[:, COPIED] = [option.is_copy for option in given]
     outputs = Ragged.join([model.rules.outputs.take(learned.values), new_outputs])
     positions = np.append(learned.row_of_each_value(), np.array([option.position for option in given], np.int32))
     order = np.lexsort((outputs.lengths > 0, positions))

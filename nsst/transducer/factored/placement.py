@@ -7,6 +7,7 @@ for a step without output, else the gap, counted from the right, and which neigh
 from collections.abc import Sequence
 
 from nsst.compute.kernel import inner, leaf
+from nsst.compute.ragged import Ragged
 from nsst.transducer.assignment import Assignment
 
 NO_OUTPUT = 0
@@ -53,6 +54,12 @@ def legal_placements(registers: int, limit: int) -> list[int]:
     """Nothing lies to the right of the last gap, and an output that touches nothing needs a free register."""
     touches = [(gap, touch) for gap in range(registers) for touch in range(2 if gap == registers - 1 else 4)]
     return [NO_OUTPUT, *(placement_of(registers, gap, touch) for gap, touch in touches if touch or registers < limit)]
+
+
+def placements_by_situation(limit: int) -> Ragged:
+    """The legal placements for each number of registers and register written last."""
+    situations = [(registers, last) for registers in range(1, MAX_REGISTERS + 1) for last in range(MAX_REGISTERS)]
+    return Ragged.from_rows([legal_placements(n, limit) if last < n <= limit else [] for n, last in situations])
 
 
 def assignment_of(registers: int, placement: int, output: Sequence[str]) -> Assignment:

@@ -12,22 +12,13 @@ from nsst.corpus.fidelity import Marks
 from nsst.corpus.pairs import Pairs
 from nsst.files.escaping import quote
 from nsst.files.records import FORMAT_VERSION
+from nsst.transducer.factored import features as slots
 from nsst.transducer.factored.runs import Runs
 from nsst.tuning.corpus_weights import Corpora, fit_weights, mixed, totals_by
 
-RULE_FEATURES = (
-    "Direct",
-    "Inverse",
-    "LexicalDirect",
-    "LexicalInverse",
-    "Words",
-    "Empty",
-    "Singleton",
-    "Doubleton",
-    "Copied",
-)
 # A longer one comes from unlinked words, and the reward for each word would have the search repeat it.
 _LONGEST_OUTPUT = 7
+_SHOWN = [slots.DIRECT, slots.INVERSE, slots.LEXICAL_DIRECT, slots.LEXICAL_INVERSE]
 
 
 class Rules(NamedTuple):
@@ -44,6 +35,17 @@ class Counted(NamedTuple):
     output_ids: Array  # by rule; equal for equal outputs
     rule_of_word: Array  # for each running word of the training pairs; −1 where its rule was not kept
     corpus_weights: dict[str, list[float]]
+
+
+class Observed(NamedTuple):
+    """The training pairs as runs of the transducer."""
+
+    pairs: Pairs
+    in_domain: int  # the first so many are the user's own corpus
+    runs: Runs
+    counted: Counted
+    states: Array  # the HMM state of each running source word
+    state_count: int
 
 
 def count_rules(pairs: Pairs, runs: Runs, lexicon: Lexicon, marks: Marks, corpora: Corpora, most: int) -> Counted:
@@ -66,13 +68,16 @@ def count_rules(pairs: Pairs, runs: Runs, lexicon: Lexicon, marks: Marks, corpor
     lexical = _lexical_weights(words, outputs, lexicon)
     kept = _commonest(usable, words, outputs.lengths, probabilities[0], lexical[0] + lexical[1], most)
     counts, outputs = counts[kept], outputs.take(kept)
-    features = [*(np.log(p[kept]) for p in probabilities), *(weight[kept] for weight in lexical)]
-    features += [outputs.lengths, outputs.lengths == 0, counts == 1, counts == 2, np.zeros(len(kept))]
+    features = np.zeros((len(kept), len(slots.RULE_FEATURES)), np.float32)
+    features[:, slots.DIRECT], features[:, slots.INVERSE] = (np.log(probability[kept]) for probability in probabilities)
+    features[:, slots.LEXICAL_DIRECT], features[:, slots.LEXICAL_INVERSE] = (weight[kept] for weight in lexical)
+    features[:, slots.WORDS], features[:, slots.EMPTY] = outputs.lengths, outputs.lengths == 0
+    features[:, slots.SINGLETON], features[:, slots.DOUBLETON] = counts == 1, counts == 2
     offsets = offsets_of(np.bincount(words[kept], minlength=len(pairs.source.words)))
     renumbered = np.full(len(keys), -1, np.int32)
     renumbered[kept] = np.arange(len(kept))
     return Counted(
-        Rules(offsets, outputs, counts.astype(np.int32), np.column_stack(features).astype(np.float32)),
+        Rules(offsets, outputs, counts.astype(np.int32), features),
         output_ids[kept],
         renumbered[rule_of_word[: source.offsets[sum(corpora.sizes)]]],
         {name: values.tolist() for name, values in weights.items()},
@@ -98,11 +103,11 @@ def _commonest(rules: Array, words: Array, lengths: Array, probability: Array, t
 def rule_lines(rules: Rules, word: int, source_words: Sequence[str], target_words: Sequence[str]) -> Iterator[str]:
     for rule in range(rules.offsets[word], rules.offsets[word + 1]):
         output = " ".join([quote(target_words[k]) for k in rules.outputs.row(rule).tolist()]) or "ε"
-        scores = "\t".join([f"{score:.3f}" for score in rules.features[rule, :4].tolist()])
+        scores = "\t".join([f"{score:.3f}" for score in rules.features[rule, _SHOWN].tolist()])
         yield f"{quote(source_words[word])}\t{output}\t{rules.counts[rule]}\t{scores}"
 
 
-RULE_HEADER = "\t".join(["# word", "output", "count", *RULE_FEATURES[:4]])
+RULE_HEADER = "\t".join(["# word", "output", "count", *(list(slots.RULE_FEATURES)[slot] for slot in _SHOWN)])
 
 
 def rule_file_lines(rules: Rules, source_words: Sequence[str], target_words: Sequence[str]) -> Iterator[str]:

@@ -6,21 +6,11 @@ import numpy as np
 
 from nsst.compute.kernel import Array, inner, kernel, wide
 from nsst.compute.ragged import Ragged
-from nsst.transducer.factored.machine import (
-    CONTEXT_SLOTS,
-    REGISTERS,
-    WIDTH,
-    WRITTEN_LAST,
-    output_context,
-    placement_context,
-    start_memory,
-    step_memory,
-)
 from nsst.transducer.factored.placement import (
     LEFT,
-    MAX_REGISTERS,
     NO_OUTPUT,
     RIGHT,
+    gap_and_touch,
     is_monotone,
     move_of,
     placement_of,
@@ -35,15 +25,6 @@ class Runs(NamedTuple):
     output_length: Array
     placement: Array
     registers_needed: Array  # for each pair, were there no limit
-
-
-class Histories(NamedTuple):
-    """What the models see of the run before each source word."""
-
-    move: Array
-    is_monotone: Array
-    placement_context: Array  # (words, slots) int16
-    output_context: Array
 
 
 def find_runs(source_offsets: Array, owners: Ragged, limit: int) -> Runs:
@@ -96,28 +77,17 @@ def _registers_before(owners: Array, end: int, words_read: int) -> int:
     return registers
 
 
-def histories_of(runs: Runs, source_classes: Ragged, target_classes: Array) -> Histories:
-    words = len(runs.placement)
-    contexts = (np.zeros((words, CONTEXT_SLOTS), np.int16) for _ in range(2))
-    histories = Histories(np.zeros(words, np.int16), np.zeros(words, np.bool_), *contexts)
-    _step_through(runs, source_classes, target_classes, histories)
-    return histories
-
-
 @kernel
-def _step_through(runs: Runs, source: Ragged, target: Array, histories: Histories) -> None:
-    memory, after = np.empty((MAX_REGISTERS + 1, WIDTH), np.int32), np.empty((MAX_REGISTERS + 1, WIDTH), np.int32)
-    for pair in range(len(source.offsets) - 1):
-        start_memory(memory)
-        for word in range(source.offsets[pair], source.offsets[pair + 1]):
-            placement, start = wide(runs.placement[word]), runs.output_start[word]
-            registers, written_last = wide(memory[0, REGISTERS]), wide(memory[0, WRITTEN_LAST])
-            histories.move[word] = move_of(registers, written_last, placement)
-            histories.is_monotone[word] = is_monotone(registers, written_last, placement)
-            placement_context(memory, histories.placement_context[word])
+def moves_of(offsets: Array, placements: Array) -> tuple[Array, Array]:
+    """Each step's placement as the sequence models see it, and whether it is monotone."""
+    moves, monotone = np.zeros(len(placements), np.int16), np.zeros(len(placements), np.bool_)
+    for pair in range(len(offsets) - 1):
+        registers, written_last = wide(1), wide(0)
+        for word in range(offsets[pair], offsets[pair + 1]):
+            placement = wide(placements[word])
+            moves[word] = move_of(registers, written_last, placement)
+            monotone[word] = is_monotone(registers, written_last, placement)
             if placement != NO_OUTPUT:
-                output_context(memory, placement, histories.output_context[word])
-            step_memory(
-                memory, after, placement, target[start : start + runs.output_length[word]], wide(source.values[word])
-            )
-            memory, after = after, memory
+                gap, touch = gap_and_touch(registers, placement)
+                registers, written_last = registers_after(registers, placement), gap if touch & LEFT else gap + 1
+    return moves, monotone

@@ -14,23 +14,10 @@ from nsst.compute.heap import Heap, pop, push
 from nsst.compute.kernel import Array, inner, leaf, wide
 from nsst.compute.ragged import mix, table_size
 from nsst.lm.table import NO_CONTEXT, score_word, score_words
-from nsst.transducer.factored.machine import (
-    OWED,
-    REGISTERS,
-    WIDTH,
-    output_context,
-    placement_context,
-    situation_of,
-)
+from nsst.transducer.factored import features as slots
+from nsst.transducer.factored.network import predict_outputs, predict_placements
 from nsst.transducer.factored.placement import NO_OUTPUT, PLACEMENTS, registers_after
-from nsst.transducer.factored.prediction import OUTPUT_HEAD, PLACEMENT_HEAD, Predictions, predict
 from nsst.transducer.factored.scoring import (
-    CLUSTERS,
-    LM,
-    NETWORK_OUTPUT,
-    NETWORK_PLACEMENT,
-    STEP_FEATURE_COUNT,
-    STEPS,
     Scorer,
     Sentence,
     begin,
@@ -39,6 +26,7 @@ from nsst.transducer.factored.scoring import (
     score_placement,
     weighted,
 )
+from nsst.transducer.factored.signature import OWED, REGISTERS, WIDTH, situation_of
 
 _CELLS_PER_HYPOTHESIS = 3
 # The beam for 1, 2, 3, … registers as shares of the widest; few sentences need many.
@@ -60,7 +48,7 @@ class Arcs(NamedTuple):
 
 
 class _Hypotheses(NamedTuple):
-    memory: Array
+    signature: Array
     score: Array
     node: Array  # in the graph; −1 once pruned
     key: Array
@@ -68,23 +56,23 @@ class _Hypotheses(NamedTuple):
 
 class _Rows(NamedTuple):
     hypothesis: Array
-    move: Array  # (rows, 3): the placement and the two sequence models' states after it
+    move: Array  # (rows, 3): the placement and the two sequence models' histories after it
     features: Array
     score: Array  # of the hypothesis with the placement
     column: Array  # the option to try next, or _UNSEEN
     network: Array  # (rows, options): the network's score of each output; +∞ once tried
 
 
-class _Room(NamedTuple):
+class _Workspace(NamedTuple):
     beams: Array  # by number of registers
     quotas: Array  # of cells, by number of registers
     threshold: float
     left: Array  # by number of registers: what remains of a quota
     rows: _Rows
     heap: Heap
-    slots: Array  # for recombination
+    table: Array  # for recombination
     estimates: Array  # by option
-    predictions: Predictions
+    placement_scores: Array
 
 
 def search(scorer: Scorer, sentence: Sentence, registers: int, beam: int, keep_trailing: bool) -> Arcs:
@@ -92,33 +80,28 @@ def search(scorer: Scorer, sentence: Sentence, registers: int, beam: int, keep_t
     cells = _CELLS_PER_HYPOTHESIS * int(beams.sum())
     rows = int(beams @ (4 * np.arange(registers + 1)))
     widest = int(np.diff(sentence.offsets).max())
-    room = _Room(
-        beams,
-        _CELLS_PER_HYPOTHESIS * beams,
-        np.inf
-        if keep_trailing
-        else _THRESHOLD * beam**0.5 * float(np.abs(scorer.weights[: NETWORK_PLACEMENT + 1]).sum()),
-        np.empty_like(beams),
-        _Rows(
-            _ints(rows),
-            _ints(rows, 3),
-            _floats(rows, STEP_FEATURE_COUNT),
-            np.empty(rows),
-            _ints(rows),
-            _floats(rows, widest),
-        ),
-        Heap.of_capacity(max(rows, cells)),
-        _ints(table_size(cells)),
-        np.empty(len(sentence.scores)),
-        Predictions.empty(scorer.vectors.shape[1], max(widest, PLACEMENTS)),
+    threshold = _THRESHOLD * beam**0.5 * float(np.abs(scorer.weights[slots.LOG_PROBABILITIES]).sum())
+    features, network = _floats(rows, slots.STEP_FEATURE_COUNT), _floats(rows, widest)
+    work = _Workspace(
+        beams=beams,
+        quotas=_CELLS_PER_HYPOTHESIS * beams,
+        threshold=np.inf if keep_trailing else threshold,
+        left=np.empty_like(beams),
+        rows=_Rows(_ints(rows), _ints(rows, 3), features, np.empty(rows), _ints(rows), network),
+        heap=Heap.of_capacity(max(rows, cells)),
+        table=_ints(table_size(cells)),
+        estimates=np.empty(len(sentence.scores)),
+        placement_scores=_floats(PLACEMENTS),
     )
     old, new = (
         _Hypotheses(_ints(cells, registers + 1, WIDTH), np.empty(cells), _ints(cells), np.empty(cells, np.int64))
         for _ in range(2)
     )
     most = cells * (len(sentence.states) + 1)
-    arcs = Arcs(_ints(most), _ints(most), np.empty(most), _ints(most), _ints(most), _floats(most, STEP_FEATURE_COUNT))
-    size = _search(scorer, sentence, room, old, new, arcs)
+    arcs = Arcs(
+        _ints(most), _ints(most), np.empty(most), _ints(most), _ints(most), _floats(most, slots.STEP_FEATURE_COUNT)
+    )
+    size = _search(scorer, sentence, work, old, new, arcs)
     return Arcs(*(column[:size] for column in arcs))
 
 
@@ -131,20 +114,22 @@ def _floats(*shape: int) -> Array:
 
 
 @leaf
-def _search(scorer: Scorer, sentence: Sentence, room: _Room, old: _Hypotheses, new: _Hypotheses, arcs: Arcs) -> int:
-    _estimate_options(scorer, sentence, room.estimates)
-    begin(scorer, old.memory[0])
+def _search(
+    scorer: Scorer, sentence: Sentence, work: _Workspace, old: _Hypotheses, new: _Hypotheses, arcs: Arcs
+) -> int:
+    _estimate_options(scorer, sentence, work.estimates)
+    begin(scorer, old.signature[0])
     old.score[0], old.node[0] = 0, 0
     held, nodes, size = wide(1), wide(1), wide(0)
     for position in range(len(sentence.states)):
-        _propose_rows(scorer, sentence, position, old, held, room)
-        held, end = _try_cells(scorer, sentence, position, room, old, new, arcs, size)
-        nodes = _prune(new, held, room, nodes)
+        _propose_rows(scorer, sentence, position, old, held, work)
+        held, end = _try_cells(scorer, sentence, position, work, old, new, arcs, size)
+        nodes = _prune(new, held, work, nodes)
         size = _keep_arcs(arcs, size, end, new.node)
         old, new = new, old
     for hypothesis in range(held):
         if old.node[hypothesis] >= 0:
-            score_finish(scorer, old.memory[hypothesis], arcs.features[size])
+            score_finish(scorer, old.signature[hypothesis], arcs.features[size])
             arcs.source[size], arcs.target[size] = old.node[hypothesis], nodes
             arcs.option[size], arcs.placement[size] = -1, NO_OUTPUT
             arcs.score[size] = weighted(scorer.weights, arcs.features[size])
@@ -160,8 +145,10 @@ def _estimate_options(scorer: Scorer, sentence: Sentence, estimates: Array) -> N
         lm = score_words(scorer.lm, wide(NO_CONTEXT), sentence.lm_words, first, last)[0]
         step = score_word(scorer.steps, wide(NO_CONTEXT), wide(sentence.step_words[option]))[0]
         clusters = score_words(scorer.cluster_lm, wide(NO_CONTEXT), sentence.cluster_words, first, last)[0]
-        fluency = scorer.weights[LM] * lm + scorer.weights[CLUSTERS] * clusters
-        estimates[option] = sentence.scores[option] + _LM_SHARE * fluency + _STEP_SHARE * scorer.weights[STEPS] * step
+        fluency = scorer.weights[slots.LM] * lm + scorer.weights[slots.CLUSTERS] * clusters
+        estimates[option] = (
+            sentence.scores[option] + _LM_SHARE * fluency + _STEP_SHARE * scorer.weights[slots.STEPS] * step
+        )
 
 
 @inner
@@ -186,44 +173,45 @@ def _empty_option(sentence: Sentence, position: int, is_owed: bool) -> int:
 
 
 @inner
-def _propose_rows(scorer: Scorer, sentence: Sentence, position: int, old: _Hypotheses, held: int, room: _Room) -> None:
-    rows, row, words_left = room.rows, 0, len(sentence.states) - position - 1
+def _propose_rows(
+    scorer: Scorer, sentence: Sentence, position: int, old: _Hypotheses, held: int, work: _Workspace
+) -> None:
+    rows, row, words_left = work.rows, 0, len(sentence.states) - position - 1
     best_output = -np.inf
     for option in range(_first_output(sentence, position), sentence.offsets[position + 1]):
-        best_output = max(best_output, room.estimates[option])
-    room.heap.size[0] = 0
+        best_output = max(best_output, work.estimates[option])
+    work.heap.size[0] = 0
     for hypothesis in range(held):
         if old.node[hypothesis] < 0:
             continue
-        memory = old.memory[hypothesis]
-        is_owed, situation = memory[0, OWED] > 0, situation_of(memory)
+        signature = old.signature[hypothesis]
+        is_owed, situation = signature[0, OWED] > 0, situation_of(signature)
         empty = _empty_option(sentence, position, is_owed)
         first, last = scorer.placements.offsets[situation], scorer.placements.offsets[situation + 1]
-        placement_context(memory, room.predictions.context)
-        entry = predict(scorer, sentence, position, wide(PLACEMENT_HEAD), first, last, room.predictions)
-        scores = room.predictions.scores[entry][: last - first]
+        scores = work.placement_scores[: last - first]
+        predict_placements(sentence.network, signature, position, first, scores)
         for k in range(len(scores)):
             placement = wide(scorer.placements.values[first + k])
             if placement == NO_OUTPUT:
-                estimate = room.estimates[empty] if empty >= 0 else -np.inf
+                estimate = work.estimates[empty] if empty >= 0 else -np.inf
             else:
                 estimate = -np.inf if is_owed else best_output
             # A step closes at most one gap, and all must be closed at the end.
-            registers = registers_after(wide(memory[0, REGISTERS]), placement)
+            registers = registers_after(wide(signature[0, REGISTERS]), placement)
             if estimate == -np.inf or registers - 1 > words_left:
                 continue
-            hope = old.score[hypothesis] + scorer.weights[NETWORK_PLACEMENT] * scores[k] + estimate
-            if registers > 1 and room.heap.size[0] and hope < room.heap.priorities[0] - room.threshold:
+            hope = old.score[hypothesis] + scorer.weights[slots.NETWORK_PLACEMENT] * scores[k] + estimate
+            if registers > 1 and work.heap.size[0] and hope < work.heap.priorities[0] - work.threshold:
                 continue
             features = rows.features[row]
-            states = score_placement(
-                scorer.steps, scorer.state_steps, memory, wide(sentence.states[position]), placement, features
+            histories = score_placement(
+                scorer.steps, scorer.state_steps, signature, wide(sentence.states[position]), placement, features
             )
-            features[NETWORK_PLACEMENT] = scores[k]
-            rows.move[row, 0], rows.move[row, 1], rows.move[row, 2] = placement, states[0], states[1]
+            features[slots.NETWORK_PLACEMENT] = scores[k]
+            rows.move[row, 0], rows.move[row, 1], rows.move[row, 2] = placement, histories[0], histories[1]
             rows.hypothesis[row], rows.column[row] = hypothesis, empty if placement == NO_OUTPUT else _UNSEEN
             rows.score[row] = old.score[hypothesis] + weighted(scorer.weights, features)
-            push(room.heap, rows.score[row] + estimate, row)
+            push(work.heap, rows.score[row] + estimate, row)
             row += 1
 
 
@@ -232,95 +220,96 @@ def _try_cells(
     scorer: Scorer,
     sentence: Sentence,
     position: int,
-    room: _Room,
+    work: _Workspace,
     old: _Hypotheses,
     new: _Hypotheses,
     arcs: Arcs,
     arc: int,
 ) -> tuple[int, int]:
     """Fill `new`, and `arcs` from `arc` with targets that index `new`. Returns where both end."""
-    rows, held = room.rows, wide(0)
+    rows, held = work.rows, wide(0)
     first, last = _first_output(sentence, position), sentence.offsets[position + 1]
-    for slot in range(len(room.slots)):
-        room.slots[slot] = -1
-    for registers in range(len(room.beams)):
-        room.left[registers] = room.quotas[registers]
+    for slot in range(len(work.table)):
+        work.table[slot] = -1
+    for registers in range(len(work.beams)):
+        work.left[registers] = work.quotas[registers]
     floor = -np.inf
     # One register always has a way to the end, so that beam is never left empty.
-    while room.heap.size[0] and (room.heap.priorities[0] >= floor or room.left[1] == room.quotas[1]):
-        estimate, row = room.heap.priorities[0], pop(room.heap)
-        memory, placement, option = old.memory[rows.hypothesis[row]], wide(rows.move[row, 0]), wide(rows.column[row])
-        registers = registers_after(wide(memory[0, REGISTERS]), placement)
-        if not room.left[registers]:
+    while work.heap.size[0] and (work.heap.priorities[0] >= floor or work.left[1] == work.quotas[1]):
+        estimate, row = work.heap.priorities[0], pop(work.heap)
+        signature, placement, option = (
+            old.signature[rows.hypothesis[row]],
+            wide(rows.move[row, 0]),
+            wide(rows.column[row]),
+        )
+        registers = registers_after(wide(signature[0, REGISTERS]), placement)
+        if not work.left[registers]:
             continue
         network = rows.network[row][: last - first]
         if option == _UNSEEN:
-            output_context(memory, placement, room.predictions.context)
-            entry = predict(scorer, sentence, position, wide(OUTPUT_HEAD), first, last, room.predictions)
-            for k in range(len(network)):
-                network[k] = room.predictions.scores[entry, k]
+            predict_outputs(sentence.network, signature, position, placement, first, network)
         else:
-            room.left[registers] -= 1
-            floor = max(floor, estimate - room.threshold)
+            work.left[registers] -= 1
+            floor = max(floor, estimate - work.threshold)
             features = arcs.features[arc]
-            for feature in range(STEP_FEATURE_COUNT):
+            for feature in range(slots.STEP_FEATURE_COUNT):
                 features[feature] = rows.features[row, feature]
             if placement != NO_OUTPUT:
-                features[NETWORK_OUTPUT], network[option - first] = network[option - first], np.inf
-            score_output(scorer, sentence, position, option, rows.move[row], memory, new.memory[held], features)
+                features[slots.NETWORK_OUTPUT], network[option - first] = network[option - first], np.inf
+            score_output(scorer, sentence, position, option, rows.move[row], signature, new.signature[held], features)
             arcs.source[arc] = old.node[rows.hypothesis[row]]
             arcs.option[arc] = option
             arcs.placement[arc] = placement
             arcs.score[arc] = weighted(scorer.weights, features) + sentence.scores[option]
-            target = _recombine(new, held, old.score[rows.hypothesis[row]] + arcs.score[arc], room.slots)
+            target = _recombine(new, held, old.score[rows.hypothesis[row]] + arcs.score[arc], work.table)
             arcs.target[arc], arc, held = target, arc + 1, max(held, target + 1)
         if placement != NO_OUTPUT:
-            _queue_best_column(room, row, network, first, scorer.weights[NETWORK_OUTPUT])
+            _queue_best_column(work, row, network, first, scorer.weights[slots.NETWORK_OUTPUT])
     return held, arc
 
 
 @inner
-def _queue_best_column(room: _Room, row: int, network: Array, first: int, weight: float) -> None:
+def _queue_best_column(work: _Workspace, row: int, network: Array, first: int, weight: float) -> None:
     best = -np.inf
     for k in range(len(network)):
-        if network[k] < np.inf and room.estimates[first + k] + weight * network[k] > best:
-            best, room.rows.column[row] = room.estimates[first + k] + weight * network[k], first + k
+        if network[k] < np.inf and work.estimates[first + k] + weight * network[k] > best:
+            best, work.rows.column[row] = work.estimates[first + k] + weight * network[k], first + k
     if best > -np.inf:
-        push(room.heap, room.rows.score[row] + best, row)
+        push(work.heap, work.rows.score[row] + best, row)
 
 
 @inner
-def _recombine(new: _Hypotheses, candidate: int, score: float, slots: Array) -> int:
-    """The hypothesis with the candidate's memory: an earlier one, or else the candidate itself."""
-    memory, key = new.memory[candidate], 0
-    for row in range(memory[0, REGISTERS] + 1):
+def _recombine(new: _Hypotheses, candidate: int, score: float, table: Array) -> int:
+    """The hypothesis with the candidate's signature: an earlier one, or else the candidate itself."""
+    signature, key = new.signature[candidate], 0
+    for row in range(signature[0, REGISTERS] + 1):
         digest = 0
         for column in range(WIDTH):
-            digest = digest * 0x2545F4914F6CDD1D + memory[row, column]
+            digest = digest * 0x2545F4914F6CDD1D + signature[row, column]
         key = mix(key, digest)
-    slot = key & (len(slots) - 1)
-    while slots[slot] >= 0 and new.key[slots[slot]] != key:
-        slot = (slot + 1) & (len(slots) - 1)
-    if slots[slot] < 0:
-        slots[slot], new.key[candidate], new.score[candidate] = candidate, key, score
-    new.score[slots[slot]] = max(new.score[slots[slot]], score)
-    return wide(slots[slot])
+    slot = key & (len(table) - 1)
+    while table[slot] >= 0 and new.key[table[slot]] != key:
+        slot = (slot + 1) & (len(table) - 1)
+    if table[slot] < 0:
+        table[slot], new.key[candidate], new.score[candidate] = candidate, key, score
+    new.score[table[slot]] = max(new.score[table[slot]], score)
+    return wide(table[slot])
 
 
 @inner
-def _prune(new: _Hypotheses, held: int, room: _Room, nodes: int) -> int:
+def _prune(new: _Hypotheses, held: int, work: _Workspace, nodes: int) -> int:
     """Give the best of each beam a node, from `nodes` on; returns the next free one."""
-    for registers in range(len(room.beams)):
-        room.left[registers] = room.beams[registers]
-    room.heap.size[0] = 0
+    for registers in range(len(work.beams)):
+        work.left[registers] = work.beams[registers]
+    work.heap.size[0] = 0
     for hypothesis in range(held):
         new.node[hypothesis] = -1
-        push(room.heap, new.score[hypothesis], hypothesis)
-    while room.heap.size[0]:
-        hypothesis = pop(room.heap)
-        registers = new.memory[hypothesis, 0, REGISTERS]
-        if room.left[registers]:
-            room.left[registers] -= 1
+        push(work.heap, new.score[hypothesis], hypothesis)
+    while work.heap.size[0]:
+        hypothesis = pop(work.heap)
+        registers = new.signature[hypothesis, 0, REGISTERS]
+        if work.left[registers]:
+            work.left[registers] -= 1
             new.node[hypothesis], nodes = nodes, nodes + 1
     return nodes
 
@@ -334,7 +323,7 @@ def _keep_arcs(arcs: Arcs, size: int, end: int, node: Array) -> int:
             arcs.target[size] = node[arcs.target[arc]]
             arcs.score[size] = arcs.score[arc]
             arcs.option[size], arcs.placement[size] = arcs.option[arc], arcs.placement[arc]
-            for feature in range(STEP_FEATURE_COUNT):
+            for feature in range(slots.STEP_FEATURE_COUNT):
                 arcs.features[size, feature] = arcs.features[arc, feature]
             size += 1
     return size

@@ -6,19 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from nsst.compute.kernel import Array, inner, kernel, leaf, wide
-from nsst.compute.ragged import Ragged, offsets_of, shard_bounds
-from nsst.settings.schema import NetworkSettings
-from nsst.transducer.factored.network import (
+from nsst.compute.ragged import offsets_of, shard_bounds
+from nsst.corpus.encoded import Text
+from nsst.network.layers import (
     EXTRA_SLOTS,
     Candidates,
     Network,
     activate,
     add_scaled,
     embed,
+    first_rows,
     log_normalise,
     score_candidates,
     windows,
 )
+from nsst.network.settings import NetworkSettings
+from nsst.network.words import SourceViews, ends_clause
 
 _BATCH_WORDS = 512
 _MOST_EPOCHS = 12
@@ -34,10 +37,9 @@ _NEGLIGIBLE = 1e-3
 
 
 class Head(NamedTuple):
-    """One of the two predictions, with an example for each source word."""
+    """One kind of prediction, with an example for each source word."""
 
     context: Array  # (words, slots)
-    bases: Array  # (slots,)
     group: Array  # which candidates compete
     gold: Array  # the right candidate, or −1 to learn nothing here
     offsets: Array  # of each group's candidates
@@ -45,14 +47,12 @@ class Head(NamedTuple):
 
 
 class Examples(NamedTuple):
-    sentences: Ragged  # source word ids
-    views: Array  # (word ids, views): embedding rows
-    ends_clause: Array  # by word id
-    state_rows: Array  # for each running word, the embedding row of its HMM state
-    heads: tuple[Head, Head]
-    embedding_rows: int
-    vector_rows: int
-    in_domain: int  # the first so many sentences get a last epoch of their own, if there are others
+    source: Text
+    states: Array  # the HMM state of each running word
+    state_count: int
+    heads: tuple[Head, ...]
+    slot_sizes: Array  # (heads, slots); the candidates' vectors come after those of the slots
+    in_domain: int  # the first so many sentences get two last epochs of their own, if there are others
 
 
 class RowGradients(NamedTuple):
@@ -72,14 +72,18 @@ class RowGradients(NamedTuple):
 
 
 class Trainer:
-    def __init__(self, examples: Examples, settings: NetworkSettings, seed: list[int]) -> None:
+    def __init__(self, examples: Examples, views: SourceViews, settings: NetworkSettings, seed: list[int]) -> None:
         self._examples, self._settings = examples, settings
+        self._sentences, self._first_state = examples.source.sentences, views.size
+        self._views, self._ends_clause = views.of(examples.source.words), ends_clause(examples.source.words)
+        self._bases = first_rows(examples.slot_sizes)
+        vector_rows = max(int(head.candidates.vectors.max(initial=0)) for head in examples.heads) + 1
         self._random = np.random.default_rng(seed)
         inputs = (2 * settings.window + 1 + EXTRA_SLOTS) * settings.embedding
         self.network = Network(
-            self._normal(0.1, examples.embedding_rows, settings.embedding),
+            self._normal(0.1, views.size + examples.state_count, settings.embedding),
             self._normal(inputs**-0.5, inputs, settings.hidden),
-            self._normal(0.02, examples.vector_rows, settings.hidden),
+            self._normal(0.02, vector_rows, settings.hidden),
         )
         self.embedding_gradients = RowGradients.of(self.network.embeddings)
         self.vector_gradients = RowGradients.of(self.network.vectors)
@@ -97,22 +101,19 @@ class Trainer:
     def gradients(self, sentences: Array) -> tuple[float, Array]:
         """The summed loss and the projection's gradient; those of the tables are left in their buffers."""
         examples, network = self._examples, self.network
-        positions = examples.sentences.positions_of(sentences)
-        words = examples.sentences.values[positions]
-        rows = np.column_stack([examples.views[words], examples.state_rows[positions]])
-        offsets = offsets_of(examples.sentences.offsets[sentences + 1] - examples.sentences.offsets[sentences])
-        slots = windows(offsets, examples.ends_clause[words], self._settings.window)
-        draws = self._random.integers(_MASKS, size=(3, len(words) + 1))
-        input_mask = self._input_masks[draws[2]]
+        positions = self._sentences.positions_of(sentences)
+        words = self._sentences.values[positions]
+        rows = np.column_stack([self._views[words], examples.states[positions] + self._first_state])
+        offsets = offsets_of(self._sentences.offsets[sentences + 1] - self._sentences.offsets[sentences])
+        slots = windows(offsets, self._ends_clause[words], self._settings.window)
+        *draws, input_draw = self._random.integers(_MASKS, size=(len(examples.heads) + 1, len(words) + 1))
+        input_mask = self._input_masks[input_draw]
         inputs = np.take(embed(network.embeddings, rows) * input_mask, slots, axis=0).reshape(len(words), -1)
         projected = inputs @ network.projection
         errors = np.zeros_like(projected)
-        loss = sum(
-            _backpropagate(
-                network.vectors, self.vector_gradients, head, positions, projected, errors, self._hidden_masks, draw
-            )
-            for head, draw in zip(examples.heads, draws, strict=False)
-        )
+        tables, loss = (network.vectors, self.vector_gradients), 0.0
+        for head, bases, draw in zip(examples.heads, self._bases, draws, strict=True):
+            loss += _backpropagate(*tables, head, bases, positions, projected, errors, self._hidden_masks, draw)
         input_errors = (errors @ network.projection.T).reshape(*slots.shape, -1)
         _spread_to_embeddings(input_errors, slots, rows, input_mask, self.embedding_gradients)
         return loss, inputs.T @ errors
@@ -126,7 +127,7 @@ class Trainer:
         _adagrad(self.network.vectors, self.vector_gradients, rate * _VECTOR_RATE)
 
     def _batches(self) -> Iterator[Array]:
-        lengths = self._examples.sentences.lengths
+        lengths = self._sentences.lengths
         usable = np.flatnonzero(lengths)
         needed = -(-self._settings.min_updates * _BATCH_WORDS // int(lengths.sum()))
         epochs = [usable] * max(self._settings.epochs, min(needed, _MOST_EPOCHS))
@@ -145,13 +146,13 @@ class Trainer:
 
 def _aligned(table: Array) -> Array:
     """A copy that starts at a cache line, so that no vector instruction straddles two."""
-    room = np.empty(table.size + _LINE_FLOATS, np.float32)
-    copy = room[-room.ctypes.data // 4 % _LINE_FLOATS :][: table.size].reshape(table.shape)
+    buffer = np.empty(table.size + _LINE_FLOATS, np.float32)
+    copy = buffer[-buffer.ctypes.data // 4 % _LINE_FLOATS :][: table.size].reshape(table.shape)
     copy[:] = table
     return copy
 
 
-def train_member(task: tuple[Examples, NetworkSettings], seed: list[int]) -> Network:
+def train_member(task: tuple[Examples, SourceViews, NetworkSettings], seed: list[int]) -> Network:
     return Trainer(*task, seed).train()
 
 
@@ -173,6 +174,7 @@ def _backpropagate(
     vectors: Array,
     gradients: RowGradients,
     head: Head,
+    bases: Array,
     positions: Array,
     projected: Array,
     errors: Array,
@@ -181,14 +183,14 @@ def _backpropagate(
 ) -> float:
     """The head's loss. Adds to the `gradients` of its vectors and to the `errors` of the projected windows."""
     hidden, error = np.empty(vectors.shape[1], np.float32), np.empty(vectors.shape[1], np.float32)
-    room, loss = np.empty(_MOST_CANDIDATES, np.float32), 0.0
+    buffer, loss = np.empty(_MOST_CANDIDATES, np.float32), 0.0
     for word in range(len(positions)):
         example = positions[word]
         if head.gold[example] < 0:
             continue
         first, mask = head.offsets[head.group[example]], masks[draws[word]]
-        scores, gold = room[: head.offsets[head.group[example] + 1] - first], head.gold[example] - first
-        activate(vectors, projected[word], head.context[example], head.bases, hidden)
+        scores, gold = buffer[: head.offsets[head.group[example] + 1] - first], head.gold[example] - first
+        activate(vectors, projected[word], head.context[example], bases, hidden)
         for unit in range(len(hidden)):
             hidden[unit] *= mask[unit]
             error[unit] = 0
@@ -206,8 +208,8 @@ def _backpropagate(
         for unit in range(len(hidden)):
             error[unit] *= mask[unit] if hidden[unit] > 0 else np.float32(0)
         add_scaled(errors[word], error, np.float32(1))
-        for slot in range(len(head.bases)):
-            _accumulate(gradients, head.bases[slot] + head.context[example, slot], error, np.float32(1))
+        for slot in range(len(bases)):
+            _accumulate(gradients, bases[slot] + head.context[example, slot], error, np.float32(1))
     return loss
 
 

@@ -9,14 +9,15 @@ import signal
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from importlib import import_module
+from importlib.util import find_spec
 from typing import NoReturn
 
 from nsst import __version__
+from nsst.cli.options import Parser
+from nsst.commands import COMMANDS
 from nsst.errors import NsstError, nearest
-from nsst.stages.commands import COMMANDS, module_of
-from nsst.stages.context import Context
-from nsst.stages.jobs import run_stage
-from nsst.stages.options import Parser
+from nsst.stages import module_of
 
 _INTERRUPTED = 128 + signal.SIGINT
 
@@ -71,15 +72,12 @@ def _dispatch(arguments: Sequence[str]) -> None:
         return
     if name not in COMMANDS:
         raise NsstError(f"there is no command {name!r}; did you mean {nearest(name, COMMANDS)}? See nsst --help")
-    module = module_of(name)
-    parser = Parser(name, module.__doc__)
+    own = f"nsst.commands.{name.replace('-', '_')}"
+    module = import_module(own if find_spec(own) else "nsst.commands.stages")
+    parser = Parser(name, (module if module.__name__ == own else module_of(name)).__doc__)
     module.add_options(parser)
-    options = parser.parse_intermixed_args(arguments[1:])
     with _logging_to_stderr(name):
-        if hasattr(module, "run"):
-            module.run(options)
-        else:
-            run_stage(name, Context.from_options(options))
+        module.run(parser.parse(arguments[1:]))
 
 
 def _overview() -> str:

@@ -6,12 +6,12 @@ options, and only stages whose inputs or settings changed run again.
 
 from argparse import SUPPRESS, Namespace
 
+from nsst.cli.invocation import context_of
+from nsst.cli.options import Parser
 from nsst.errors import NsstError
 from nsst.files.lock import locked
-from nsst.stages.commands import STAGES
-from nsst.stages.context import Context
+from nsst.stages import STAGES
 from nsst.stages.jobs import explain, remember
-from nsst.stages.options import Parser
 from nsst.stages.sources import check_sources
 
 
@@ -30,10 +30,10 @@ def run(options: Namespace) -> None:
 
     The plan is a line of stages, then the options that each stage gets, one a line.
     """
-    context = Context.from_options(options)
+    context = context_of(options)
     stages = _chosen_stages(options)
     if options.dry_run:
-        explain(stages, context)
+        print(*explain(stages, context), sep="\n")
     elif options.print_work_dir:
         check_sources(context)
         context.layout.root.mkdir(parents=True, exist_ok=True)

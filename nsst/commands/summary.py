@@ -4,12 +4,12 @@ import shlex
 from argparse import Namespace
 from itertools import islice
 
+from nsst.cli.invocation import context_of, require_effect
+from nsst.cli.options import Parser
 from nsst.evaluation.table import results_text
 from nsst.files.records import reading_record
 from nsst.files.text import read_lines
 from nsst.settings.layout import Layout
-from nsst.stages.context import Context
-from nsst.stages.options import Parser
 from nsst.stages.sources import uses_sample
 
 _EXAMPLES = 3
@@ -20,7 +20,8 @@ def add_options(parser: Parser) -> None:
 
 
 def run(options: Namespace) -> None:
-    context = Context.from_options(options)
+    context = context_of(options)
+    require_effect(options, context, lambda own: None, trained=True)
     layout = context.layout
     best = print_results(layout)
     files = (layout.split("test", context.settings.source), layout.split("test", "reference"), layout.root / best)

@@ -20,13 +20,14 @@ from typing import TYPE_CHECKING
 
 from nsst.automata.acceptor import OTHER, Acceptor, Edge, with_alphabet
 from nsst.automata.text_format import acceptor_lines, read_acceptor, table_lines
+from nsst.cli.invocation import context_of, refuse, require_effect
+from nsst.cli.options import Parser, positive, typed_text
 from nsst.errors import NsstError
 from nsst.files.atomic import write_lines
 from nsst.files.openfst import symbol_table
 from nsst.files.text import STANDARD_STREAM
 from nsst.stages.context import Context
 from nsst.stages.jobs import require_distinct
-from nsst.stages.options import Parser, positive, typed_text
 
 if TYPE_CHECKING:
     from nsst.automata.weighted import HmmAutomaton
@@ -59,14 +60,20 @@ def add_options(parser: Parser) -> None:
 
 
 def run(options: Namespace) -> None:
-    context = Context.from_options(options)
+    context = context_of(options)
     if (options.text is None) == (options.action == "accept"):
         raise NsstError("accept takes one TEXT, in quotes, and the other actions take none")
+    for action, flags in {"export": "--format", "accept": "--search --letters", "determinise": "--limit"}.items():
+        refuse(options, flags if options.action != action else "", f"on {options.action}")
+    if options.input or options.rules:
+        others = "--model --states --threshold --max-arcs" + (" --rules" if options.input else "")
+        refuse(options, others, "on an acceptor from a file")
+    require_effect(options, context, lambda own: own.reads("states"), trained=not (options.input or options.rules))
     require_distinct(filter(None, [options.input, options.rules]), [options.output])
     if options.action == "export":
-        _export(context)
+        _export(options, context)
         return
-    acceptor = _acceptor(context)
+    acceptor = _acceptor(options, context)
     if options.action == "accept":
         text, lines = options.text, list[str]()
         symbols = list("".join(text.split())) if options.letters else text.split()
@@ -84,12 +91,12 @@ def run(options: Namespace) -> None:
         write_lines(options.output, acceptor_lines(constructions[options.action]()))
 
 
-def _hmm_automaton(context: Context) -> tuple["HmmAutomaton", list[str], float]:
+def _hmm_automaton(options: Namespace, context: Context) -> tuple["HmmAutomaton", list[str], float]:
     """The automaton, its words from token 1, and the threshold."""
     from nsst.automata.weighted import HmmAutomaton
     from nsst.hmm.tagger import Tagger
 
-    options, layout = context.options, context.layout
+    layout = context.layout
     if not 0 <= options.threshold <= 1:
         raise NsstError("--threshold is a weight from 0 to 1, as in 1e-4")
     tagger = Tagger.load(layout.tokenizer, layout.hmm(context.single_states()))
@@ -102,15 +109,14 @@ def _hmm_automaton(context: Context) -> tuple["HmmAutomaton", list[str], float]:
     return automaton, tagger.tokenizer.words, threshold
 
 
-def _export(context: Context) -> None:
+def _export(options: Namespace, context: Context) -> None:
     from nsst.automata.export import graphviz_lines, openfst_lines, symbols_of
 
-    options = context.options
     if options.input or options.rules:
         raise NsstError("export writes the HMM's automaton; name its work directory with --model DIR")
     if options.format == "openfst" and options.output == STANDARD_STREAM:
         raise NsstError("OpenFst text comes with a symbol table, so it needs a file: add --output FILE")
-    automaton, words, threshold = _hmm_automaton(context)
+    automaton, words, threshold = _hmm_automaton(options, context)
     if options.format == "graphviz":
         write_lines(options.output, graphviz_lines(automaton, words, threshold))
         return
@@ -118,8 +124,8 @@ def _export(context: Context) -> None:
     write_lines(Path(f"{options.output}.syms"), symbol_table(symbols_of(words)))
 
 
-def _acceptor(context: Context) -> Acceptor:
-    options, settings = context.options, context.settings
+def _acceptor(options: Namespace, context: Context) -> Acceptor:
+    settings = context.settings
     if options.input:
         return read_acceptor(options.input, settings.encoding, settings.source)
     if options.rules:
@@ -128,7 +134,7 @@ def _acceptor(context: Context) -> Acceptor:
         rules = read_rules(options.rules, settings.encoding, settings.source)
         words, arcs = rules.words[1:], dict.fromkeys(map(tuple, rules.table[:, [BEFORE, TOKEN, AFTER]].tolist()))
     elif options.model or options.work_dir:
-        automaton, words, threshold = _hmm_automaton(context)
+        automaton, words, threshold = _hmm_automaton(options, context)
         arcs = dict.fromkeys(arc[:3] for arc in automaton.arcs(threshold))
     else:
         raise NsstError("name the automaton with --input FILE, --rules FILE or --model DIR")

@@ -7,9 +7,10 @@ import numpy as np
 
 from nsst.compute.kernel import Array
 from nsst.corpus.encoded import Text, index_of
-from nsst.files.archive import Archive, pack_words, require
-from nsst.transducer.factored.machine import FIRST_CLASS
+from nsst.files.archive import Archive, require
 
+# Classes of words come after these two.
+NOTHING, SENTENCE_START, FIRST_CLASS = range(3)
 _MIN_EMBEDDING_COUNT = 3
 _MOST_EMBEDDINGS = 100_000
 _MIN_CLASS_COUNT = 20
@@ -96,8 +97,3 @@ class SourceViews:
 
 def ends_clause(words: Iterable[str]) -> Array:
     return np.array([word in _CLAUSE_ENDS for word in words], np.bool_)
-
-
-def vocabulary_arrays(source: WordClasses, target: WordClasses, views: SourceViews) -> dict[str, Array]:
-    named = {"source_classes": source.names, "target_classes": target.names, "views": views.names}
-    return {name: pack_words(words) for name, words in named.items()}

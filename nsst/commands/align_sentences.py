@@ -7,12 +7,12 @@ with no counterpart has an empty other side.
 from argparse import Namespace
 from pathlib import Path
 
+from nsst.cli.invocation import context_of, require_effect
+from nsst.cli.options import Parser
 from nsst.files.atomic import write_lines
-from nsst.files.tables import read_terms
 from nsst.files.text import STANDARD_STREAM, read_lines
-from nsst.stages.context import Context
 from nsst.stages.jobs import require_distinct
-from nsst.stages.options import Parser
+from nsst.stages.reading import dictionary_of
 
 
 def add_options(parser: Parser) -> None:
@@ -22,18 +22,12 @@ def add_options(parser: Parser) -> None:
     parser.add_config_options()
 
 
-def dictionary_of(context: Context) -> list[tuple[str, str]]:
-    settings, path = context.settings, context.settings.documents.dictionary
-    return (
-        [entry[1:] for entry in read_terms(path, settings.encoding, settings.source, settings.target)] if path else []
-    )
-
-
 def run(options: Namespace) -> None:
     from nsst.alignment.sentences.aligner import align_sentences
 
-    context = Context.from_options(options)
-    require_distinct(options.texts, [options.links])
+    context = context_of(options)
+    require_effect(options, context, lambda own: own.reads("documents.dictionary"))
+    require_distinct([*options.texts, *filter(None, [context.settings.documents.dictionary])], [options.links])
     settings = context.settings
     source, target = (
         list(read_lines(path, encoding=settings.encoding, language=language))

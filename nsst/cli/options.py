@@ -1,23 +1,23 @@
-"""Options that several commands share. One that stands for a setting is stored under the setting's key."""
+"""Options that several commands share."""
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
 from nsst.errors import NsstError
 from nsst.files.text import tidy
-from nsst.settings.layers import PRESETS, Layer, checked, merged, parse_override, read_layer
-
-_SETTING = "setting:"
+from nsst.registry import SYSTEMS, presets, schema
+from nsst.settings.layers import Layer
 
 # Flag: the setting, the placeholder, the help.
 _SETTING_FLAGS = {
     "--source": ("source", "LANG", "the source language and file ending"),
     "--target": ("target", "LANG", "the target language and file ending"),
     "--encoding": ("encoding", "NAME", "the encoding of your files, where it cannot be told"),
-    "--systems": ("systems", "LIST", "any of basic,factored,phrase"),
+    "--systems": ("systems", "LIST", "any of " + ",".join(sorted(SYSTEMS))),
     "--states": ("states", "LIST", "numbers of HMM states, as in 54,100,200"),
-    "--europarl": ("corpus.europarl", "PAIR", "download Europarl v7, as in de-en, and use the report's split"),
+    "--europarl": ("corpus.europarl", "PAIR", "download Europarl v7, as in de-en, and use the published split"),
     "--corpus": ("corpus.prefix", "PREFIX", "PREFIX.de and PREFIX.en, split for you"),
     "--documents": ("corpus.documents", "PATH", "a directory of paired documents, or a TMX or TSV file"),
     "--pattern": ("documents.pattern", "PATTERN", "how documents are named, as in {id}.{lang}.xml"),
@@ -46,16 +46,33 @@ class Parser(argparse.ArgumentParser):
         formatter = argparse.RawDescriptionHelpFormatter
         super().__init__(program, description=description, formatter_class=formatter, allow_abbrev=False)
         self._shared = self.add_argument_group("options that the commands share")
+        self._settings: dict[str, tuple[str, list[str]]] = {}  # by destination: the flag and its settings' keys
+        self._paths: list[str] = []
+        self.command = command
+
+    def parse(self, arguments: Sequence[str]) -> argparse.Namespace:
+        """Besides each option's value: `paths`, the `flags` that were typed, and the `changes` that each makes."""
+        options, known = self.parse_intermixed_args(arguments), schema()
+        options.command, options.flags = self.command, {argument.partition("=")[0] for argument in arguments}
+        options.shared_flags = {flag for action in self._shared._group_actions for flag in action.option_strings}
+        options.paths = {name: path for name in self._paths if (path := getattr(options, name))}
+        changes: dict[str, Layer] = {"--preset": presets().get(getattr(options, "preset", ""), {})}
+        for name, (flag, keys) in self._settings.items():
+            if (value := getattr(options, name)) is not None:
+                changes[flag] = {key: known.checked(key, value) for key in keys}
+        options.changes = changes | {f"--set {text}": known.parse_override(text) for text in options.set}
+        options.configured = known.read(options.config) if options.config else {}
+        return options
 
     def error(self, message: str) -> NoReturn:
         raise NsstError(f"{message}; see {self.prog} --help")
 
-    def add_path(self, flag: str, help: str, metavar: str = "FILE", **options: Any) -> None:
-        self.add_argument(flag, type=Path, metavar=metavar, help=help, **options)
+    def add_path(self, flag: str, help: str, metavar: Any = "FILE", **options: Any) -> None:
+        self._paths.append(self.add_argument(flag, type=Path, metavar=metavar, help=help, **options).dest)
 
-    def add_setting(self, flag: str, key: str, metavar: str, help: str, shared: bool = False, **options: Any) -> None:
-        group = self._shared if shared else self
-        group.add_argument(flag, dest=_SETTING + key, metavar=metavar, help=help, **options)
+    def add_setting(self, flag: str, keys: str, metavar: str, help: str, shared: bool = False, **options: Any) -> None:
+        action = (self._shared if shared else self).add_argument(flag, metavar=metavar, help=help, **options)
+        self._settings[action.dest] = flag, keys.split()
 
     def add_switch(self, flag: str, key: str, help: str, shared: bool = False) -> None:
         self.add_setting(flag, key, "", help, shared, action="store_const", const="true")
@@ -71,8 +88,8 @@ class Parser(argparse.ArgumentParser):
         self.add_setting("--extra", "corpus.extra", "PREFIX", help, action="append")
 
     def add_system_choice(self) -> None:
-        self.add_path("--model", "a work directory", "DIR")
-        self.add_argument("--system", choices=["basic", "factored", "phrase"], help="default: the best on dev")
+        self.add_argument("--model", type=Path, metavar="DIR", help="a work directory")
+        self.add_argument("--system", choices=sorted(SYSTEMS), help="default: the best on dev")
         help = "whether a basic rule must read exactly the registers held (default: as is best on dev)"
         self.add_argument("--match-registers", action=argparse.BooleanOptionalAction, help=help)
         self.add_path("--rules", "a rule file, or the .npz file that extract wrote")
@@ -96,19 +113,7 @@ class Parser(argparse.ArgumentParser):
         self.add_settings("--systems", "--states", shared=True)
         self.add_switch("--pretokenized", "pretokenized", "no cleaning, recasing or detokenising", shared=True)
         add = self._shared.add_argument
-        add("--preset", choices=list(PRESETS), help="report: the published experiment")
+        add("--preset", choices=list(presets()), help="report: the published experiment")
         add("--scheduler", metavar="ADDRESS", help="run Baum-Welch, alignment and translation on this Dask cluster")
         add("--force", action="store_true", help="run even if the results are fresh")
         add("--dry-run", action="store_true", help="say what would run and why; change nothing")
-
-
-def given_settings(options: argparse.Namespace) -> Layer:
-    """The settings on this command line, its `--config` included."""
-    flags: Layer = {}
-    for name, value in vars(options).items():
-        if name.startswith(_SETTING) and value is not None:
-            flags[name.removeprefix(_SETTING)] = checked(name.removeprefix(_SETTING), value)
-    for override in options.set:
-        flags |= parse_override(override)
-    preset = PRESETS.get(getattr(options, "preset", ""), {})
-    return merged(read_layer(options.config) if options.config else {}, preset, flags)

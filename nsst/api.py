@@ -1,0 +1,17 @@
+"""What `europarl_dataloader` offers besides the tokenizer."""
+
+from functools import cache
+
+from nsst.corpus.cleaning import Cleaner, abbreviations_for
+from nsst.files.text import tidy
+from nsst.registry import schema
+
+
+@cache
+def _cleaner(language: str, profile: str) -> Cleaner:
+    return Cleaner(profile, language, abbreviations_for(schema().resolve({}), language))
+
+
+def clean(line: str, language: str = "en", profile: str = "unicode") -> str:
+    """One line as `nsst clean` writes it."""
+    return " ".join(_cleaner(language, profile).tokens(tidy(line.replace("\n", " "))))

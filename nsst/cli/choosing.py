@@ -1,0 +1,66 @@
+"""The one system that a command line names, for the commands that use a trained model."""
+
+from argparse import Namespace
+from collections.abc import Mapping
+
+from nsst.cli.invocation import command_line_settings, require_effect, require_used
+from nsst.errors import NsstError
+from nsst.files.archive import kind_in
+from nsst.registry import SYSTEMS, schema
+from nsst.settings.layout import Configuration
+from nsst.stages.context import MODEL_ROLES, Context
+from nsst.system import System
+from nsst.translation.choice import Choice, choose
+
+
+def chosen_system(options: Namespace, context: Context, wanted: Mapping[str, str]) -> Choice:
+    """`wanted` has what the system must offer, each with the flag that asks for it."""
+    requested = command_line_settings(options)
+    if len(requested.get("states", ())) > 1:
+        raise NsstError("one model has one number of states; choose it with --states")
+    systems = _named_systems(options)
+    if options.match_registers is not None:
+        wanted = {**wanted, "matching": "--match-registers"}
+    for offer, flag in wanted.items():
+        able = [name for name, system in SYSTEMS.items() if offer in system.offers]
+        if not (left := [name for name in systems or able if name in able]):
+            raise NsstError(f"{flag} belongs to the {' and the '.join(able)} system, not to the {systems[0]} one")
+        systems = left
+    has_directory = bool(options.model or options.work_dir or not options.rules)
+    if has_directory:
+        states = requested.get("states", [None])[0]
+        choice = choose(context.layout.root, systems, states, options.match_registers, requested)
+        choice = choice._replace(files=context.with_explicit(choice.files))
+    else:
+        choice = _from_files(SYSTEMS[systems[0]], options, context)
+    require_used(options, MODEL_ROLES, choice.files.values())
+    usable = [
+        "systems",
+        *["states"][: choice.system.has_states],
+        *(k for s in SYSTEMS.values() for k in s.search_settings),
+    ]
+    require_effect(options, context, lambda own: own.reads(*usable, *["profile"][: not has_directory]), has_directory)
+    return choice
+
+
+def _named_systems(options: Namespace) -> list[str]:
+    names = [options.system] if options.system else command_line_settings(options).get("systems", [])
+    if options.system not in (None, *options.changes.get("--systems", {}).get("systems", names)):
+        raise NsstError(f"--system {options.system} is not among --systems; keep one of the two")
+    if options.rules:
+        kind = kind_in(options.rules, "extract") if options.rules.suffix == ".npz" else None
+        owners = [name for name, system in SYSTEMS.items() if system.archive_kind == kind]
+        if not (names := [name for name in names or owners if name in owners]):
+            raise NsstError(f"{options.rules} holds no rules of the system asked for; check --rules and --system")
+    return names
+
+
+def _from_files(system: System, options: Namespace, context: Context) -> Choice:
+    explicit = context.explicit_files()
+    if missing := [f"--{role}" for role in ("lm", "hmm") if role in system.needs and role not in explicit]:
+        raise NsstError(f"without --model, the {system.name} system also needs {' and '.join(missing)}")
+    configuration = Configuration(
+        system.name, None, options.match_registers is not False if "matching" in system.offers else None
+    )
+    files = {role: path for role, path in explicit.items() if role in ("rules", *system.needs)}
+    return Choice(system, configuration, files, schema().resolve(command_line_settings(options)))

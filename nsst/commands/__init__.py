@@ -1,0 +1,14 @@
+"""The commands. Private to nsst.
+
+A command's module has `add_options(parser)` and `run(options)`. The stages that have no module here share `stages`.
+"""
+
+from nsst.stages import STAGES
+
+COMMANDS = STAGES | {
+    "align-sentences": "align the sentences of two texts",
+    "inspect": "look inside a model: a word's rules, a state, a run, a dead end",
+    "automaton": "export and transform automata",
+    "summary": "print a work directory's results",
+    "start": "",  # run_experiments.sh's own
+}

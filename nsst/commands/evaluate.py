@@ -1,0 +1,62 @@
+"""Score translations: BLEU, chrF, TER and METEOR, with intervals and a paired bootstrap.
+
+nsst evaluate --reference FILE HYPOTHESIS...    your files; p is against the first hypothesis
+nsst evaluate --work-dir DIR                    a work directory's systems, into results.json
+"""
+
+from argparse import Namespace
+from pathlib import Path
+
+from nsst.cli.invocation import context_of, require_effect
+from nsst.cli.options import Parser
+from nsst.commands import stages
+from nsst.commands.summary import print_results
+from nsst.errors import NsstError
+from nsst.evaluation.table import results_text
+from nsst.files.records import write_record
+from nsst.stages.context import Context
+from nsst.stages.evaluate import read_text, score_files
+from nsst.stages.jobs import require_distinct
+
+_TOKENISED_SHARE = 0.5
+
+
+def add_options(parser: Parser) -> None:
+    parser.add_argument("hypotheses", type=Path, nargs="*", metavar="HYPOTHESIS", help="translations to score")
+    parser.add_path("--reference", "a reference translation; may be repeated", action="append")
+    parser.add_path("--output", "also write the scores as JSON")
+    parser.add_argument("--quiet", action="store_true", help="print no table")
+    parser.add_stage_options()
+
+
+def run(options: Namespace) -> None:
+    context = context_of(options)
+    if bool(options.reference) != bool(options.hypotheses):
+        raise NsstError("name both: nsst evaluate --reference FILE HYPOTHESIS...")
+    if options.reference:
+        _evaluate_files(options, context)
+        return
+    stages.run_stage(options, context)
+    if not (options.quiet or options.dry_run or options.output):
+        print_results(context.layout)
+
+
+def _evaluate_files(options: Namespace, context: Context) -> None:
+    from nsst.evaluation.metrics import Scoring
+
+    require_effect(options, context, lambda own: own.reads("evaluate", "seed", "pretokenized"))
+    require_distinct([*options.reference, *options.hypotheses], [options.output] if options.output else [])
+    if options.dry_run:
+        print("would score", *options.hypotheses)
+        return
+    lines = read_text(context, options.reference[0])
+    # sacrebleu's own tokeniser would cut text that is tokens already once more.
+    is_tokens = context.settings.pretokenized or sum(line.endswith(" .") for line in lines) > _TOKENISED_SHARE * len(
+        lines
+    )
+    scoring = Scoring(context.settings.target, not is_tokens, len(options.reference))
+    results = score_files(context, scoring, options.reference, {str(path): path for path in options.hypotheses}, {})
+    if options.output:
+        write_record(options.output, {"systems": results})
+    if not options.quiet:
+        print(results_text(results, results[0]["name"]))

@@ -1,0 +1,90 @@
+"""Look inside a trained model, or a rule file. Ask one of --word, --state, --why and --run."""
+
+from argparse import Namespace
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from nsst.cli.choosing import chosen_system
+from nsst.cli.invocation import context_of, refuse, require_effect
+from nsst.cli.options import Parser, positive, typed_text
+from nsst.errors import NsstError
+from nsst.files.atomic import write_lines
+from nsst.files.text import STANDARD_STREAM
+from nsst.stages.context import Context
+from nsst.stages.jobs import require_distinct
+
+if TYPE_CHECKING:
+    from nsst.translation.translator import Translator
+
+_LONGEST_PICTURE = 200
+_ASKS_FOR = {"--word": "rules", "--why": "diagnosis", "--run": "runs"}
+
+
+def add_options(parser: Parser) -> None:
+    question = parser.add_mutually_exclusive_group(required=True)
+    question.add_argument("--word", type=typed_text, help="the rules that read a source word")
+    question.add_argument("--state", type=int, metavar="N", help="an HMM state's typical words and successors")
+    question.add_argument(
+        "--why", type=typed_text, metavar="TEXT", help="why the basic system finds no run for a sentence"
+    )
+    question.add_argument("--run", type=typed_text, metavar="TEXT", help="a sentence's run as an SVG picture")
+    parser.add_system_choice()
+    parser.add_settings("--states")
+    parser.add_argument("--top", type=positive, default=20, metavar="N", help="how many rules or words (default: 20)")
+    parser.add_path("--output", "where the answer goes (default: stdout)", default=STANDARD_STREAM)
+    parser.add_config_options()
+
+
+def run(options: Namespace) -> None:
+    context = context_of(options)
+    answer = _state(options, context) if options.state is not None else _about_rules(options, context)
+    write_lines(options.output, list(answer))
+
+
+def _state(options: Namespace, context: Context) -> Iterator[str]:
+    from nsst.hmm.tagger import Tagger
+
+    refuse(options, "--system --rules --match-registers --no-match-registers", "on --state, which is about the HMM")
+    require_effect(options, context, lambda own: own.reads("states"), trained=True)
+    state, top = options.state, options.top
+    tagger = Tagger.load(context.layout.tokenizer, context.layout.hmm(context.single_states()))
+    if not 0 <= state < tagger.hmm.states:
+        raise NsstError(f"there is no state {state}; this HMM's are 0 to {tagger.hmm.states - 1}")
+    yield f"State {state} opens {tagger.hmm.start[state]:.1%} of sentences.\n\nword\tprobability"
+    yield from (f"{word}\t{probability:.4f}" for word, probability in tagger.typical_words(state, top))
+    yield "\nnext state\tprobability\tits words"
+    for after, probability in tagger.successors(state, min(top, 8)):
+        yield f"{after}\t{probability:.4f}\t{' '.join(word for word, _ in tagger.typical_words(after, 5))}"
+
+
+def _about_rules(options: Namespace, context: Context) -> Iterator[str]:
+    from nsst.translation.loading import load_translator
+
+    (flag,) = options.flags & _ASKS_FOR.keys()
+    refuse(options, "" if flag == "--word" else "--top", f"on {flag}")
+    choice = chosen_system(options, context, {_ASKS_FOR[flag]: flag})
+    require_distinct(choice.files.values(), [options.output])
+    translator = load_translator(choice)
+    decoder: Any = translator.decoder
+    if flag == "--run":
+        yield _picture(translator, options.run)
+    elif flag == "--why":
+        yield from decoder.diagnose(translator.preparation.truecase(translator.preparation.tokens(options.why)))
+    elif not (asked := options.word.split()):
+        raise NsstError("--word needs a word")
+    else:
+        if (words := translator.units(asked)[0]) != asked:
+            yield f"# read as: {' '.join(words)}"
+        yield from (line for word in words for line in decoder.rule_lines(word, options.top))
+
+
+def _picture(translator: "Translator", text: str) -> str:
+    from nsst.report.diagrams import run_diagram
+    from nsst.translation.translator import DecodingOptions
+
+    found = translator.translate(text, DecodingOptions(wants_run=True)).hypotheses
+    if not found or not found[0].run:
+        raise NsstError("this sentence has no run; nsst inspect --why tells why")
+    if len(found[0].run) > _LONGEST_PICTURE:
+        raise NsstError(f"a picture is limited to {_LONGEST_PICTURE} words; use nsst translate --trace")
+    return run_diagram(found[0].run)

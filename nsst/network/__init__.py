@@ -1,0 +1,1 @@
+"""A network that chooses among candidates at each source position. Private to nsst."""

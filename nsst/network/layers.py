@@ -1,0 +1,111 @@
+"""The network's layers.
+
+A window of source words is projected once for each position, before the search. A prediction adds one
+vector for each fact about the run so far, rectifies the sum, and scores each candidate by the product
+with the candidate's own two vectors, on top of the logarithm of its count. So it costs a few additions
+and dot products, and can be made for every hypothesis.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nsst.compute.kernel import Array, inner, kernel
+
+# Besides its neighbours, a position sees the first and the last word of its clause.
+EXTRA_SLOTS = 2
+
+
+class Network(NamedTuple):
+    embeddings: Array  # (views of source words, then HMM states; embedding)
+    projection: Array  # (window slots × embedding, hidden)
+    vectors: Array  # (context values, then candidates; hidden)
+
+
+class Candidates(NamedTuple):
+    vectors: Array  # (candidates, 2): rows of `Network.vectors`
+    log_count: Array  # float32
+
+    def arrays(self, name: str) -> dict[str, Array]:
+        return {f"{name}_vectors": self.vectors, f"{name}_log_count": self.log_count}
+
+
+def first_rows(slot_sizes: Array) -> Array:
+    """(heads, slots): where the vectors of each context slot start."""
+    return np.cumsum(slot_sizes).reshape(slot_sizes.shape) - slot_sizes
+
+
+@kernel
+def windows(offsets: Array, ends_clause: Array, reach: int) -> Array:
+    """(words, slots): the position that each slot sees, or the number of words if it sees nothing."""
+    nothing = len(ends_clause)
+    slots = np.full((nothing, 2 * reach + 1 + EXTRA_SLOTS), nothing, np.int32)
+    for sentence in range(len(offsets) - 1):
+        first, last = offsets[sentence], offsets[sentence + 1]
+        opening = closing = first
+        for word in range(first, last):
+            for seen in range(max(word - reach, first), min(word + reach + 1, last)):
+                slots[word, seen - word + reach] = seen
+            closing = max(closing, word)
+            while closing + 1 < last and not ends_clause[closing + 1]:
+                closing += 1
+            slots[word, -2] = opening if opening < word else nothing
+            slots[word, -1] = closing if closing > word else nothing
+            if ends_clause[word]:
+                opening = word + 1
+    return slots
+
+
+@kernel
+def embed(embeddings: Array, rows: Array) -> Array:
+    """(words + 1, embedding): the sum of each word's `rows`, then zeros for a slot that sees nothing."""
+    summed = np.zeros((len(rows) + 1, embeddings.shape[1]), np.float32)
+    for word in range(len(rows)):
+        for row in rows[word]:
+            add_scaled(summed[word], embeddings[row], np.float32(1))
+    return summed
+
+
+@inner
+def add_scaled(total: Array, addend: Array, factor: np.float32) -> None:
+    for unit in range(len(total)):
+        total[unit] += factor * addend[unit]
+
+
+@inner
+def activate(vectors: Array, window: Array, context: Array, bases: Array, hidden: Array) -> None:
+    """`bases` gives the first row of each context slot's vectors."""
+    if not len(hidden):
+        return
+    for unit in range(len(hidden)):
+        hidden[unit] = window[unit]
+    for slot in range(len(context)):
+        add_scaled(hidden, vectors[bases[slot] + context[slot]], np.float32(1))
+    for unit in range(len(hidden)):
+        hidden[unit] = hidden[unit] if hidden[unit] > 0 else 0
+
+
+@inner
+def score_candidates(
+    vectors: Array, hidden: Array, candidates: Candidates, first: int, scale: float, scores: Array
+) -> None:
+    """Unnormalised scores of as many candidates from `first` as `scores` has room for."""
+    for k in range(len(scores)):
+        product = np.float32(0)
+        if len(hidden):
+            one, other = vectors[candidates.vectors[first + k, 0]], vectors[candidates.vectors[first + k, 1]]
+            for unit in range(len(hidden)):
+                product += hidden[unit] * (one[unit] + other[unit])
+        scores[k] = candidates.log_count[first + k] + scale * product
+
+
+@inner
+def log_normalise(scores: Array) -> None:
+    highest, total = np.float32(-np.inf), np.float32(0)
+    for score in scores:
+        highest = max(highest, score)
+    for score in scores:
+        total += np.exp(score - highest)
+    shift = highest + np.log(total)
+    for k in range(len(scores)):
+        scores[k] -= shift

@@ -1,0 +1,39 @@
+"""The network's predictions during search. Most hypotheses share their context with another, so they are cached."""
+
+from typing import NamedTuple
+
+from nsst.compute.kernel import Array, inner, wide
+from nsst.compute.ragged import hash_span, mix
+from nsst.network.layers import Candidates, activate, log_normalise, score_candidates
+
+CACHE_ENTRIES = 1024
+
+
+class Predictor(NamedTuple):
+    """The network, having read one sentence."""
+
+    vectors: Array
+    bases: Array  # (heads, context slots)
+    member_share: float
+    windows: Array  # (positions, hidden)
+    candidates: Candidates
+    first_candidates: Array  # by head
+    context: Array  # the question, which the caller fills
+    hidden: Array
+    keys: Array  # of the cache
+    scores: Array  # (cache entries, most candidates)
+
+
+@inner
+def predict(network: Predictor, position: int, head: int, first: int, answer: Array) -> None:
+    """Fill `answer` with the log-probabilities of as many of the head's candidates from `first`."""
+    key = mix(hash_span(network.context, wide(0), len(network.context)), position * len(network.bases) + head)
+    entry = key & (CACHE_ENTRIES - 1)
+    scores = network.scores[entry][: len(answer)]
+    if network.keys[entry] != key:
+        network.keys[entry], start = key, network.first_candidates[head] + first
+        activate(network.vectors, network.windows[position], network.context, network.bases[head], network.hidden)
+        score_candidates(network.vectors, network.hidden, network.candidates, start, network.member_share, scores)
+        log_normalise(scores)
+    for k in range(len(answer)):
+        answer[k] = scores[k]

@@ -1,0 +1,19 @@
+"""The section `network` of config.yaml."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from nsst.settings.schema import Count, Positive, Range, Share
+
+
+@dataclass(frozen=True)
+class NetworkSettings:
+    members: Annotated[int, Range(0, 16)]
+    window: Annotated[int, Range(0, 10)]
+    embedding: Annotated[int, Range(1, 1024)]
+    hidden: Annotated[int, Range(1, 2048)]
+    dropout: Share
+    input_dropout: Share
+    epochs: Positive
+    min_updates: Count
+    learning_rate: Annotated[float, Range(1e-6, 0.1)]

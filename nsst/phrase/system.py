@@ -1,0 +1,58 @@
+"""The phrase-based baseline."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from nsst.phrase.features import CONTEXT_FEATURES, OWN_FEATURES
+from nsst.phrase.settings import ARCHIVE_KIND, PhraseSettings
+from nsst.search.hypothesis import Decoder
+from nsst.settings.layout import Configuration
+from nsst.settings.schema import Settings
+from nsst.system import Figures, Files, System, TrainingData
+
+log = logging.getLogger(__name__)
+
+
+class Phrase(System):
+    name = "phrase"
+    summary = "The phrase system counts its phrase pairs."
+    endings = ("npz", "table.gz", "reordering.gz")
+    archive_kind = ARCHIVE_KIND
+    needs = ("lm", "weights")
+    features = CONTEXT_FEATURES | OWN_FEATURES
+    offers = ("fixed", "graph", "exact", "beam")
+    sections = {"phrase": PhraseSettings}
+    training_settings = ("phrase.max_length",)
+    search_settings = [f"phrase.{key}" for key in "options distortion_limit beam threshold search time_limit".split()]
+
+    def train(self, data: TrainingData, settings: Settings, outputs: Sequence[Path]) -> Figures:
+        from nsst.phrase.training import train_phrases
+
+        longest = settings.of(PhraseSettings).max_length
+        figures = train_phrases(data.pairs, data.links, data.corpora, longest, outputs, data.workers)
+        log.info("%s phrase pairs", f"{figures['rules']:,}")
+        return figures
+
+    def load(self, files: Files, settings: Settings, configuration: Configuration) -> Decoder:
+        from nsst.lm.model import LanguageModel
+        from nsst.phrase.decoder import PhraseDecoder
+        from nsst.phrase.table import PhraseTable
+
+        return PhraseDecoder(PhraseTable(files["rules"]), LanguageModel.load(files["lm"]), settings.of(PhraseSettings))
+
+    def given_rules(self, settings: Settings) -> Files:
+        own = settings.of(PhraseSettings)
+        named = {"table": own.table, "reordering": own.reordering_table}
+        return {role: path for role, path in named.items() if path and own.table}
+
+    def convert(self, given: Files, output: Path, encoding: str | None) -> Figures:
+        from nsst.phrase.moses_reader import convert_tables
+
+        return {"rules": convert_tables(given["table"], given.get("reordering"), output, encoding)}
+
+    def for_tuning(self, settings: Settings) -> Settings:
+        """Only beam search gives n-best lists."""
+        own = replace(settings.of(PhraseSettings), search="beam", time_limit=0)
+        return replace(settings, sections=settings.sections | {"phrase": own})

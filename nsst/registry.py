@@ -1,0 +1,38 @@
+"""The one list of the systems, and what follows from it."""
+
+from nsst.phrase.system import Phrase
+from nsst.settings.layers import Layer, Schema
+from nsst.settings.layout import Alignment, Configuration, Layout
+from nsst.settings.schema import Settings
+from nsst.system import System
+from nsst.transducer.basic.system import Basic
+from nsst.transducer.factored.system import Factored
+
+# What a stage works for if it is given its files and no single system.
+PUBLISHED = Basic()
+# Where dev does not decide, an earlier one is preferred.
+SYSTEMS: dict[str, System] = {system.name: system for system in (Factored(), Phrase(), PUBLISHED)}
+
+
+def schema() -> Schema:
+    return Schema(sorted(SYSTEMS), {name: kind for s in SYSTEMS.values() for name, kind in s.sections.items()})
+
+
+def presets() -> dict[str, Layer]:
+    return {name: layer for system in SYSTEMS.values() for name, layer in system.presets.items()}
+
+
+def remembered(layout: Layout) -> Layer:
+    return schema().read(layout.settings) if layout.settings.is_file() else {}
+
+
+def systems_of(settings: Settings) -> list[System]:
+    return [SYSTEMS[name] for name in settings.systems]
+
+
+def configurations(settings: Settings) -> list[tuple[System, Configuration]]:
+    return [(system, own) for system in systems_of(settings) for own in system.configurations(settings)]
+
+
+def alignments(settings: Settings) -> list[Alignment]:
+    return list(dict.fromkeys(s.alignment(settings) for s in systems_of(settings) if not s.given_rules(settings)))

@@ -1,0 +1,97 @@
+"""The record of a system: all that the stages, the choice of a model and the report know about it.
+
+Records are read whenever a command starts, so they import what is heavy inside their methods.
+"""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from nsst.files.text import base_language
+from nsst.search.hypothesis import Decoder
+from nsst.settings.layers import Layer
+from nsst.settings.layout import Alignment, Configuration, Layout
+from nsst.settings.schema import Settings
+
+if TYPE_CHECKING:
+    from nsst.alignment.links import Links
+    from nsst.compute.workers import Workers
+    from nsst.corpus.pairs import Pairs
+    from nsst.hmm.tagger import Tagger
+    from nsst.tuning.corpus_weights import Corpora
+
+_COMPOUNDING_LANGUAGES = ("af", "da", "de", "nb", "nl", "nn", "no", "sv")
+
+# Paths by role: rules, lm, hmm, tokenizer, weights, compounds, preparation.
+Files = dict[str, Path]
+# What training found, for the report: at least `rules`, their number.
+Figures = dict[str, Any]
+
+
+class TrainingData(NamedTuple):
+    pairs: "Pairs"
+    links: "Links"
+    corpora: "Corpora"
+    workers: "Workers"
+    tagger: "Tagger | None" = None  # for a system that has states
+
+
+class System:
+    name: str
+    summary: str = ""  # for the report: what one of its rules is
+    endings: Sequence[str] = ("npz",)  # of the files that it trains; translation reads the first
+    archive_kind: str | None = None  # what the header of the first says, if that is an archive
+    revision = 1  # raise it when training gives other files than before
+
+    has_states = False  # whether it is trained for each HMM
+    needs: Sequence[str] = ()  # to translate, besides its rules: any of lm, hmm, tokenizer and weights
+    features: Mapping[str, float] = {}  # tuned if it needs weights
+    is_total = True  # whether it translates every sentence
+    offers: Sequence[str] = ()  # any of runs, rules, diagnosis, fixed, graph, exact, beam and matching
+
+    sections: Mapping[str, type] = {}  # its own settings
+    training_settings: Sequence[str] = ()
+    search_settings: Sequence[str] = ()
+    presets: Mapping[str, Layer] = {}
+
+    def train(self, data: TrainingData, settings: Settings, outputs: Sequence[Path]) -> Figures:
+        """Write one file for each of the endings."""
+        raise NotImplementedError
+
+    def load(self, files: Files, settings: Settings, configuration: Configuration) -> Decoder:
+        """What searches. The caller sets its weights."""
+        raise NotImplementedError
+
+    def given_rules(self, settings: Settings) -> Files:
+        """The user's files that stand in for training, if there are any."""
+        return {}
+
+    def convert(self, given: Files, output: Path, encoding: str | None) -> Figures:
+        raise NotImplementedError
+
+    def for_tuning(self, settings: Settings) -> Settings:
+        return settings
+
+    def alignment(self, settings: Settings) -> Alignment:
+        if settings.align.links:
+            return Alignment("words", "given")
+        choice = settings.compounds.split
+        splits = choice == "always" or (choice == "auto" and base_language(settings.source) in _COMPOUNDING_LANGUAGES)
+        return Alignment("parts" if splits else "words", settings.align.method)
+
+    def configurations(self, settings: Settings) -> list[Configuration]:
+        return [
+            Configuration(self.name, states, match)
+            for states in (settings.states if self.has_states else [None])
+            for match in ([True, False] if "matching" in self.offers else [None])
+        ]
+
+    def files(self, configuration: Configuration, layout: Layout, settings: Settings) -> Files:
+        """What it translates with in a work directory."""
+        shared = {"lm": layout.lm("npz"), "hmm": layout.hmm(configuration.states), "tokenizer": layout.tokenizer}
+        shared["weights"] = layout.weights(configuration)
+        files = {"preparation": layout.preparation, "rules": layout.model(configuration, self.endings[0])}
+        # The user's own rules were not learned from words that we split.
+        if self.alignment(settings).units == "parts" and not self.given_rules(settings):
+            files["compounds"] = layout.compounds
+        return files | {role: shared[role] for role in self.needs}

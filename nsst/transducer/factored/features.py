@@ -1,0 +1,30 @@
+"""The factored system's features."""
+
+from nsst.search.features import Features
+
+# These depend on the run so far.
+STEP_FEATURES = Features()
+LM = STEP_FEATURES.add("LM", 0.16)
+CLUSTERS = STEP_FEATURES.add("ClusterLM", 0.09)
+STEPS = STEP_FEATURES.add("Steps", 0.11)
+NETWORK_OUTPUT = STEP_FEATURES.add("NetworkOutput", 0.27)
+STATES = STEP_FEATURES.add("States", 0.08)
+NETWORK_PLACEMENT = STEP_FEATURES.add("NetworkPlacement", 0.3)
+OPENED = STEP_FEATURES.add("Opened", 0.35)
+OPEN_GAPS = STEP_FEATURES.add("OpenGaps", 0.0)
+REORDERED = STEP_FEATURES.add("Reordered", 0.05)
+JUMP = STEP_FEATURES.add("Jump", 0.2)
+STEP_FEATURE_COUNT = len(STEP_FEATURES)
+LOG_PROBABILITIES = [LM, CLUSTERS, STEPS, NETWORK_OUTPUT, STATES, NETWORK_PLACEMENT]
+
+# These are columns of the model's file, so a new one goes last. In an older file it is 0.
+RULE_FEATURES = Features()
+DIRECT = RULE_FEATURES.add("Direct", -0.05)
+INVERSE = RULE_FEATURES.add("Inverse", 0.11)
+LEXICAL_DIRECT = RULE_FEATURES.add("LexicalDirect", 0.07)
+LEXICAL_INVERSE = RULE_FEATURES.add("LexicalInverse", 0.09)
+WORDS = RULE_FEATURES.add("Words", 0.78)
+EMPTY = RULE_FEATURES.add("Empty", 0.0)
+SINGLETON = RULE_FEATURES.add("Singleton", -0.1)
+DOUBLETON = RULE_FEATURES.add("Doubleton", 0.0)
+COPIED = RULE_FEATURES.add("Copied", 0.0)

@@ -1,0 +1,18 @@
+"""The section `factored` of config.yaml, and what the model's file calls itself."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from nsst.settings.schema import Order, Range
+
+ARCHIVE_KIND = "factored model"
+
+
+@dataclass(frozen=True)
+class FactoredSettings:
+    registers: Annotated[int, Range(1, 8)]
+    outputs: Annotated[int, Range(1, 100)]
+    step_order: Order
+    state_order: Order
+    cluster_order: Order
+    beam: Annotated[int, Range(1, 10_000)]

@@ -1,0 +1,54 @@
+"""The transducer whose steps are put together from an output and a placement."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+from nsst.files.atomic import write_lines
+from nsst.network.settings import NetworkSettings
+from nsst.search.hypothesis import Decoder
+from nsst.settings.layout import Configuration
+from nsst.settings.schema import Settings
+from nsst.system import Figures, Files, System, TrainingData
+from nsst.transducer.factored.features import RULE_FEATURES, STEP_FEATURES
+from nsst.transducer.factored.settings import ARCHIVE_KIND, FactoredSettings
+
+log = logging.getLogger(__name__)
+
+
+class Factored(System):
+    name = "factored"
+    summary = "The factored model counts a word's outputs, and the sentence start as a register."
+    endings = ("npz", "rules")
+    archive_kind = ARCHIVE_KIND
+    has_states = True
+    needs = ("lm", "hmm", "tokenizer", "weights")
+    features = STEP_FEATURES | RULE_FEATURES
+    offers = ("runs", "rules", "fixed", "beam")
+    sections = {"factored": FactoredSettings, "network": NetworkSettings}
+    training_settings = [f"factored.{key}" for key in "registers outputs step_order state_order cluster_order".split()]
+    training_settings += ["network", "seed"]
+    search_settings = ("factored.beam",)
+
+    def train(self, data: TrainingData, settings: Settings, outputs: Sequence[Path]) -> Figures:
+        from nsst.transducer.factored.rules import rule_file_lines
+        from nsst.transducer.factored.training import train_factored
+
+        log.info("learning the outputs, the sequence models and %d networks", settings.of(NetworkSettings).members)
+        model, figures = train_factored(data, settings)
+        model.save(outputs[0])
+        write_lines(outputs[1], rule_file_lines(model.rules, model.source_words, model.target_words))
+        log.info("%s outputs of %s words", f"{figures['rules']:,}", f"{len(model.source_words):,}")
+        return figures
+
+    def load(self, files: Files, settings: Settings, configuration: Configuration) -> Decoder:
+        from nsst.files.archive import require_same_run
+        from nsst.hmm.tagger import Tagger
+        from nsst.lm.model import LanguageModel
+        from nsst.transducer.factored.decoder import FactoredDecoder
+        from nsst.transducer.factored.model import FactoredModel
+
+        model, tagger = FactoredModel.load(files["rules"]), Tagger.load(files["tokenizer"], files["hmm"])
+        recorded = model.built_from.get("hmm"), model.states
+        require_same_run(files["rules"], recorded, files["hmm"], (tagger.fingerprint, tagger.hmm.states), "extract")
+        return FactoredDecoder(model, tagger, LanguageModel.load(files["lm"]), settings.of(FactoredSettings).beam)
