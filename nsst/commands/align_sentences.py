@@ -12,7 +12,7 @@ from nsst.cli.options import Parser
 from nsst.files.atomic import write_lines
 from nsst.files.text import STANDARD_STREAM, read_lines
 from nsst.stages.jobs import require_distinct
-from nsst.stages.reading import dictionary_of
+from nsst.stages.reading import read_dictionary
 
 
 def add_options(parser: Parser) -> None:
@@ -33,5 +33,7 @@ def run(options: Namespace) -> None:
         list(read_lines(path, encoding=settings.encoding, language=language))
         for path, language in zip(options.texts, (settings.source, settings.target), strict=True)
     )
-    groups = align_sentences([(source, target)], dictionary_of(context), context.workers)[0]
+    groups = align_sentences(
+        [(source, target)], read_dictionary(settings.documents.dictionary, settings), context.workers
+    )[0]
     write_lines(options.links, (f"{list(ours)}:{list(theirs)}" for ours, theirs in groups))

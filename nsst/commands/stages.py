@@ -95,6 +95,8 @@ def run(options: Namespace) -> None:
         is_aligning and options.input and not options.work_dir
     ):
         options.output = options.paths.setdefault("output", STANDARD_STREAM)
+    if is_aligning and options.output and options.method:
+        del options.changes["--method"]["align.method"]  # one output takes the published system's method
     context = context_of(options)
     if is_cleaning and not context.is_standalone:
         check_sources(context)

@@ -21,7 +21,7 @@ class PhraseDecoder:
     weights: Array
 
     def __init__(self, table: PhraseTable, lm: LanguageModel, settings: PhraseSettings) -> None:
-        self.settings = settings
+        self.settings, self.has_given_rules = settings, table.is_given
         self._table, self._lm, self._lm_words = table, lm, lm.ids(table.target_words)
 
     def word_counts(self) -> dict[str, int]:

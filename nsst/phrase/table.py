@@ -73,7 +73,9 @@ class TableWriter:
         self._written += len(entries.targets.values)
         self._word_counts |= zip(entries.words.tolist(), entries.word_counts.tolist(), strict=True)
 
-    def write(self, path: Path, source_words: Sequence[str], target_words: Sequence[str], longest: int) -> None:
+    def write(
+        self, path: Path, source_words: Sequence[str], target_words: Sequence[str], longest: int, **facts: bool
+    ) -> None:
         columns = {
             name: Chunked(parts[0].dtype, (sum(part.length for part in parts),), map(self._spill.fetch, parts))
             for name, parts in self._columns.items()
@@ -84,7 +86,7 @@ class TableWriter:
             "target_words": pack_words(target_words),
             "word_counts": counts,
         }
-        write_archive(path, ARCHIVE_KIND, {**words, **columns}, longest=longest)
+        write_archive(path, ARCHIVE_KIND, {**words, **columns}, longest=longest, **facts)
 
 
 class Matches(NamedTuple):
@@ -104,6 +106,7 @@ class PhraseTable:
             self._scores = archive.array("scores", np.float32, len(self._hashes) * SCORES).reshape(-1, SCORES)
             offsets = archive.array("target_offsets", np.int64, len(self._hashes) + 1)
             self._targets = Ragged(archive.array("targets", np.int32, None), offsets)
+            self.is_given = bool(archive.facts.get("is_given"))
             self._longest = int(archive.facts["longest"])
             require(1 <= self._longest <= LONGEST_PHRASE and all(self.target_words), "a size is out of range")
         self._ids = index_of(self.source_words)

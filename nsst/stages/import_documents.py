@@ -17,7 +17,7 @@ from nsst.errors import NsstError
 from nsst.files.atomic import write_lines
 from nsst.files.records import write_record
 from nsst.stages.context import Context, Job, progress
-from nsst.stages.reading import dictionary_of
+from nsst.stages.reading import read_dictionary
 
 log = logging.getLogger(__name__)
 
@@ -51,7 +51,8 @@ def _import(files: dict[str, Path], context: Context, job: Job) -> None:
     problems: list[str] = []
     dropped = Counter(dict.fromkeys(["empty", "untranslated", "merged", "duplicate"], 0))
     candidates = chain(
-        _from_memories(context, pairing.memories, problems), _from_documents(context, pairing.documents, problems)
+        _from_memories(context, pairing.memories, problems),
+        _from_documents(context, pairing.documents, job.inputs.get("/dictionary"), problems),
     )
     pairs = list(usable_pairs(candidates, settings.documents.max_group, dropped))
     last_problem = problems.pop() if problems and not pairs else None
@@ -80,7 +81,9 @@ def _from_memories(context: Context, paths: list[Path], problems: list[str]) -> 
             problems.append(str(error))
 
 
-def _from_documents(context: Context, paths: list[tuple[Path, Path]], problems: list[str]) -> Iterator[Candidate]:
+def _from_documents(
+    context: Context, paths: list[tuple[Path, Path]], dictionary: Path | None, problems: list[str]
+) -> Iterator[Candidate]:
     from nsst.alignment.sentences.aligner import align_sentences
     from nsst.corpus.documents.paragraphs import read_paragraphs
     from nsst.corpus.documents.sentences import split_sentences
@@ -97,7 +100,7 @@ def _from_documents(context: Context, paths: list[tuple[Path, Path]], problems: 
             documents.append((sentences(source, settings.source), sentences(target, settings.target)))
         except NsstError as error:
             problems.append(str(error))
-    aligned = align_sentences(documents, dictionary_of(context), context.workers) if documents else []
+    aligned = align_sentences(documents, read_dictionary(dictionary, settings), context.workers) if documents else []
     for (ours, theirs), groups in zip(documents, aligned, strict=True):
         for a, b in groups:
             yield Candidate(" ".join(ours[a.start : a.stop]), " ".join(theirs[b.start : b.stop]), len(a) + len(b))

@@ -6,6 +6,7 @@ from pathlib import Path
 from nsst.files.records import reading_record
 from nsst.files.tables import read_terms
 from nsst.files.text import read_lines
+from nsst.settings.schema import Settings
 from nsst.stages.context import Context
 
 
@@ -32,8 +33,6 @@ def corpus_sizes(split_counts: Path) -> list[int]:
         return [int(size) for size in record["train"]]
 
 
-def dictionary_of(context: Context) -> list[tuple[str, str]]:
-    settings, path = context.settings, context.settings.documents.dictionary
-    return (
-        [entry[1:] for entry in read_terms(path, settings.encoding, settings.source, settings.target)] if path else []
-    )
+def read_dictionary(path: Path | None, settings: Settings) -> list[tuple[str, str]]:
+    entries = read_terms(path, settings.encoding, settings.source, settings.target) if path else ()
+    return [entry[1:] for entry in entries]

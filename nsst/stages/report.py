@@ -30,7 +30,7 @@ def plan(context: Context) -> Iterator[Job]:
             files += [layout.tokenizer, statistics_of(layout.tokenizer), hmm, statistics_of(hmm)]
     inputs = {path.relative_to(layout.root).as_posix(): path for path in files}
     output = context.paths.get("output") or layout.report
-    yield Job("page", inputs, [output], context.reads(*schema().kinds), _write)
+    yield Job("page", inputs, [output], context.reads(*schema().kinds, "profile"), _write)
 
 
 def _folder_of(page: Path) -> Path:
@@ -50,7 +50,7 @@ def _write(context: Context, job: Job) -> None:
     with reporting_damage(layout.results, "evaluate"):
         if list(map(configuration_of, results["systems"])) != [c.configuration for c in choices(layout, settings)]:
             raise ModelError(layout.results, "it scores other systems than the settings name", "evaluate")
-    _fill(page, context, results, job.settings)
+    _fill(page, context, results, {key: job.settings[key] for key in schema().kinds})
     folder = _folder_of(output)
     for old in () if context.is_standalone else [*folder.glob("*.csv"), *folder.glob("*.svg")]:
         old.unlink()

@@ -24,7 +24,7 @@ def load_translator(choice: Choice) -> Translator:
         weights = read_weights(files["weights"], system.features) if "weights" in files else system.features.values()
         cast(TunableDecoder, decoder).weights = np.array(list(weights))
     # Rules from elsewhere were learned on whole words, and get them as they are.
-    if not getattr(decoder, "has_given_rules", False) and not system.given_rules(settings):
+    if not getattr(decoder, "has_given_rules", False):
         compounds = CompoundSplitter.load(files["compounds"]) if "compounds" in files else None
         relatives = Relatives(decoder.word_counts(), preparation.source) if hasattr(decoder, "word_counts") else None
     return Translator(system, decoder, preparation, compounds, relatives)

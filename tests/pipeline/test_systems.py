@@ -6,6 +6,7 @@ import numpy as np
 from support import QUICK, write
 
 import nsst as package
+from nsst.files.atomic import write_json
 from nsst.registry import SYSTEMS
 from nsst.search.features import Features
 from nsst.search.hypothesis import Hypothesis
@@ -51,7 +52,7 @@ class Toy(System):
             source, target = (side.sentence(pair) for side in data.pairs)
             for i, j in links:
                 counts.setdefault(source[i], Counter())[target[j]] += 1
-        write(outputs[0], json.dumps({word: own.most_common(2) for word, own in counts.items()}))
+        write_json(outputs[0], {word: own.most_common(2) for word, own in counts.items()})
         return {"rules": len(counts)}
 
     def load(self, files, settings, configuration):
