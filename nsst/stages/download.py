@@ -42,4 +42,6 @@ def _fetch(context: Context) -> None:
                     f"{error}; to go on offline, put {archive.name}, or {source.name} and {target.name}, "
                     f"into {archive.parent}"
                 ) from error
-    unpack(archive, {file.suffix: file for file in (source, target) if not file.exists()})
+    # Both sides anew: one that is there already may come from another archive.
+    endings = f".{settings.source}", f".{settings.target}"
+    unpack(archive, {ending: prefix.with_name(prefix.name + ending) for ending in endings})
