@@ -50,8 +50,8 @@ _UNTIDY = re.compile(f"[\x00-\x09\x0b-\x1f\x7f-\xa0\u1680\u2000-\u200a\u2028\u20
 
 def tidy(text: str) -> str:
     """Make every space a plain one and drop invisible marks, so that all stages see the same tokens."""
-    text = _UNTIDY.sub(lambda match: "" if match[0] in _INVISIBLE else " ", _COLOUR_CODE.sub("", text))
-    return unicodedata.normalize("NFC", text)
+    text = _UNTIDY.sub(lambda match: "" if match[0] in _INVISIBLE else " ", uncoloured(text))
+    return composed(text)
 
 
 def base_language(code: str) -> str:
@@ -91,7 +91,7 @@ def read_blocks(
     decoder = _Decoder(display_name(path), language)
     for block in _whole_lines(_as_utf8_if_known(path, encoding), display_name(path)):
         text = decoder.decode(block).replace("\r\n", "\n")
-        text = unicodedata.normalize("NFC", _FALSE_BREAKS.sub(" ", text)) if verbatim else tidy(text)
+        text = composed(_FALSE_BREAKS.sub(" ", text)) if verbatim else tidy(text)
         yield text.split("\n")[:-1]
 
 
@@ -99,6 +99,22 @@ def read_lines(
     path: Path, *, encoding: str | None = None, language: str | None = None, verbatim: bool = False
 ) -> Iterator[str]:
     return chain.from_iterable(read_blocks(path, encoding=encoding, language=language, verbatim=verbatim))
+
+
+def read_model_lines(path: Path, encoding: str | None = None) -> Iterator[str]:
+    """Lines of another tool's model, with a space for each tab. All else may be part of a word, and stays as it is."""
+    decoder = _Decoder(display_name(path), None)
+    for block in _whole_lines(_as_utf8_if_known(path, encoding), display_name(path)):
+        yield from decoder.decode(block).replace("\r\n", "\n").replace("\r", " ").replace("\t", " ").split("\n")[:-1]
+
+
+def uncoloured(text: str) -> str:
+    """Without the terminal's colour codes, which a file filtered by grep may hold."""
+    return _COLOUR_CODE.sub("", text)
+
+
+def composed(text: str) -> str:
+    return unicodedata.normalize("NFC", text)
 
 
 def count_lines(path: Path, encoding: str | None = None) -> int:

@@ -1,7 +1,8 @@
 """Writing and reading ARPA files."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -13,21 +14,26 @@ from nsst.compute.spelling import NEWLINE, NUMBER_BYTES, TAB, put_decimal, put_w
 from nsst.corpus.encoded import index_of
 from nsst.errors import LineError, NsstError
 from nsst.files.atomic import writing
-from nsst.files.text import read_lines
-from nsst.lm.kneser_ney import FIRST_WORD, NEVER, Level
+from nsst.files.escaping import escape_with_quotes, unescape
+from nsst.files.text import composed, read_bytes, read_model_lines
+from nsst.lm.kneser_ney import FIRST_WORD, NEVER, UNKNOWN, Level
 from nsst.lm.table import MAX_ORDER
 
 _MARKS = ["<unk>", "<s>", "</s>"]
-# A word that is spelt like a mark gets a backslash in front, and so does one that is spelt like the result.
+# Files of earlier releases are known by their first unigrams. They escape nothing, but have a backslash
+# before a word that is spelt like a mark, and before one that is spelt like the result.
+_UNESCAPED_OPENING = re.compile(r"-\d+\.\d{6} <unk>( \S+)?\n-99\.000000 <s>( \S+)?\n-\d+\.\d{6} </s>( \S+)?")
 _LIKE_A_MARK = re.compile(r"\\*(?:<unk>|</?s>)")
 _COUNT = re.compile(r"ngram +([0-9]) *= *([0-9]{1,12})")
+_IRSTLM_TEXT = re.compile(r"[iq]ARPA\b")
+_BINARY_FORMATS = {b"mmap lm ": "KenLM", b"blmt": "IRSTLM", b"Qblmt": "IRSTLM", b"SRILM_BINARY_NGRAM": "SRILM"}
 _BLOCK = 50_000
 _DECIMALS = 6
 _UNLISTED_UNKNOWN = -7.0
 
 
 def write_arpa(path: Path, words: Sequence[str], levels: Sequence[Level]) -> None:
-    spelling = spelling_of(_MARKS + ["\\" + word if _LIKE_A_MARK.fullmatch(word) else word for word in words])
+    spelling = spelling_of([*_MARKS, *map(escape_with_quotes, words)])
     lengths = spelling.lengths
     with writing(path) as stream:
         stream.write(b"\\data\\\n")
@@ -39,7 +45,9 @@ def write_arpa(path: Path, words: Sequence[str], levels: Sequence[Level]) -> Non
                 grams = ngram_words(levels[:n], block)
                 text = np.empty(lengths[grams].sum() + len(grams) * (n + 2 * NUMBER_BYTES + 2), np.uint8)
                 backoff = level.backoff[block] if n < len(levels) else level.backoff[:0]
-                stream.write(text[: _format(grams, level.probability[block], backoff, spelling, text)].data)
+                lines = text[: _format(grams, level.probability[block], backoff, spelling, text)].data
+                # SRILM's spelling of "never" sets this file apart from those with the unescaped opening.
+                stream.write(lines if n > 1 else bytes(lines).replace(b"-99.000000\t<s>", b"-99\t<s>"))
         stream.write(b"\n\\end\\\n")
 
 
@@ -75,22 +83,41 @@ def _format(grams: Array, probability: Array, backoff: Array, spelling: Ragged, 
 
 
 def read_arpa(path: Path, encoding: str | None = None) -> tuple[list[str], list[Level]]:
+    _refuse_binary(path)
     reader = _Reader(path, encoding)
     counts = reader.header()
     for order, count in enumerate(counts, 1):
         reader.section(order, count)
     reader.expect("\\end\\")
-    names = list(reader.ids)[FIRST_WORD:]
-    return [name[1:] if _LIKE_A_MARK.fullmatch(name) else name for name in names], reader.levels
+    names = [name for name, number in reader.ids.items() if number >= FIRST_WORD]
+    if reader.is_unescaped:
+        words = [name[1:] if _LIKE_A_MARK.fullmatch(name) else name for name in names]
+    else:
+        words = _respelt(names, unescape)
+    return _respelt(words, composed), reader.levels
+
+
+def _refuse_binary(path: Path) -> None:
+    head = next(read_bytes(path), b"") if path.is_file() else b""  # a pipe can be read only once
+    for magic, tool in _BINARY_FORMATS.items():
+        if head.startswith(magic):
+            raise NsstError(f"{path} is a binary model of {tool}; give the ARPA file that it was built from")
+
+
+def _respelt(words: list[str], spell: Callable[[str], str]) -> list[str]:
+    """Words that would become one keep their spellings, since each has n-grams of its own."""
+    spellings = list(map(spell, words))
+    uses = Counter(spellings)
+    return [spelling if uses[spelling] == 1 else word for word, spelling in zip(words, spellings, strict=True)]
 
 
 class _Reader:
     def __init__(self, path: Path, encoding: str | None) -> None:
         self.ids = index_of(_MARKS)
         self.levels: list[Level] = []
+        self.is_unescaped = False
         self._path = path
-        # Other tools' words may hold odd spaces, so only tabs and plain spaces separate.
-        self._lines: Iterator[str] = read_lines(path, encoding=encoding, verbatim=True)
+        self._lines = read_model_lines(path, encoding)
         self._number = 0
         self._current = ""
         self._keys: list[Array] = []
@@ -99,6 +126,8 @@ class _Reader:
         while self._advance() != "\\data\\":
             if not self._current:
                 raise NsstError(f"{self._path} is no ARPA file: it has no \\data\\ line")
+            if kind := _IRSTLM_TEXT.match(self._current):
+                raise self._error(f"this is IRSTLM's {kind[0]}, not ARPA; convert it with compile-lm --text=yes")
         counts: list[int] = []
         while (match := _COUNT.fullmatch(self._advance())) and int(match[1]) == len(counts) + 1:
             counts.append(int(match[2]))
@@ -115,6 +144,8 @@ class _Reader:
         blocks = [self._block(order, min(_BLOCK, count - first)) for first in range(0, max(count, 1), _BLOCK)]
         keys, probability, backoff = (np.concatenate(column) for column in zip(*blocks, strict=True))
         if order == 1:
+            if "<UNK>" in self.ids and UNKNOWN not in keys:
+                keys = self._make_unknown("<UNK>", keys)
             unlisted = np.setdiff1d(np.arange(FIRST_WORD), keys)
             keys = np.append(keys, unlisted)
             probability = np.append(probability, np.full(len(unlisted), _UNLISTED_UNKNOWN, np.float32))
@@ -127,8 +158,16 @@ class _Reader:
         self.levels.append(Level(*split_keys(keys), probability[by_key], backoff[by_key]))
         self._advance()
 
+    def _make_unknown(self, name: str, unigrams: Array) -> Array:
+        """Give `name` the unknown word's number, and close the gap that it leaves."""
+        number = self.ids.pop(name)
+        self.ids = index_of(list(self.ids)) | {name: UNKNOWN}
+        return np.where(unigrams == number, UNKNOWN, unigrams - (unigrams > number))
+
     def _block(self, order: int, size: int) -> tuple[Array, Array, Array]:
         lines = list(islice(self._lines, size))
+        if _UNESCAPED_OPENING.fullmatch("\n".join(lines[:FIRST_WORD])):
+            self.is_unescaped = True
         try:
             if len(lines) == size:
                 parsed = self._parse(lines, order)
@@ -184,7 +223,7 @@ class _Reader:
 
 def _fields(lines: list[str], order: int) -> tuple[list[str], int]:
     """All fields in one list, and how many belong to a line."""
-    fields = " \n ".join(lines).replace("\t", " ").split(" ")
+    fields = " \n ".join(lines).split(" ")
     for width in (order + 1, order + 2):
         is_regular = len(fields) + 1 == len(lines) * (width + 1) and set(fields[width :: width + 1]) <= {"\n"}
         if is_regular and "" not in fields:
@@ -192,7 +231,7 @@ def _fields(lines: list[str], order: int) -> tuple[list[str], int]:
             return fields, width
     fields = []
     for line in lines:
-        own = [field for field in line.replace("\t", " ").split(" ") if field]
+        own = [field for field in line.split(" ") if field]
         if len(own) - order not in (1, 2):
             raise ValueError(f"expected a number, {order} words and perhaps another number")
         fields += [*own, "0"][: order + 2]

@@ -11,6 +11,7 @@ from nsst.compute.kernel import Array
 from nsst.compute.ragged import Ragged
 from nsst.corpus.encoded import Text
 from nsst.files.archive import pack_words, reading_archive, write_archive
+from nsst.files.escaping import unescape
 from nsst.lm.kneser_ney import FIRST_WORD, UNKNOWN
 from nsst.lm.table import NgramTable, score_text
 
@@ -25,20 +26,25 @@ class Perplexity(NamedTuple):
 
 
 class LanguageModel:
-    def __init__(self, words: Sequence[str], table: NgramTable) -> None:
-        self.words, self.table = words, table
+    def __init__(self, words: Sequence[str], table: NgramTable, unescapes: bool = True) -> None:
+        """With `unescapes`, `&apos;s` finds `'s`: text from Moses' tokenizer keeps the escapes that ARPA files lose."""
+        self.words, self.table, self._unescapes = words, table, unescapes
         self._ids = dict(zip(words, range(FIRST_WORD, FIRST_WORD + len(words)), strict=True))
 
     @classmethod
     def load(cls, path: Path) -> "LanguageModel":
         with reading_archive(path, _KIND, "train-lm") as archive:
             words = archive.words("words")
-            return cls(words, NgramTable.read(archive, "lm", len(words)))
+            return cls(words, NgramTable.read(archive, "lm", len(words)), bool(archive.facts.get("unescapes")))
 
     def save(self, path: Path) -> None:
-        write_archive(path, _KIND, {"words": pack_words(self.words), **self.table.arrays("lm")})
+        write_archive(
+            path, _KIND, {"words": pack_words(self.words), **self.table.arrays("lm")}, unescapes=self._unescapes
+        )
 
     def ids(self, words: Iterable[str]) -> Array:
+        if self._unescapes:
+            words = (word if word in self._ids else unescape(word) for word in words)
         return np.array([self._ids.get(word, UNKNOWN) for word in words], np.int32)
 
     def score(self, words: Sequence[str]) -> float:
