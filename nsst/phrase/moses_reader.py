@@ -1,39 +1,49 @@
 """Reading Moses' phrase table and reordering table."""
 
+import logging
 import math
+import re
 from array import array
 from pathlib import Path
 
 import numpy as np
 
 from nsst.compute.kernel import Array
-from nsst.corpus.encoded import Encoder
+from nsst.corpus.encoded import Encoder, Text
 from nsst.errors import LineError, NsstError
 from nsst.files.escaping import unescape
 from nsst.files.spill import spilling
-from nsst.files.text import read_lines
+from nsst.files.text import composed, read_model_lines, uncoloured
 from nsst.phrase.table import LONGEST_PHRASE, SCORES, TRANSLATION_SCORES, TableWriter, best_entries, phrase_hashes
+
+log = logging.getLogger(__name__)
 
 # Moses' own floor for a logarithm.
 _LOWEST = -100.0
+_FACTORED = re.compile(r".\|.")
+# A rule's gap, or the label that ends its side.
+_NONTERMINAL = re.compile(r"(?<![^ ])\[[A-Z][^ \]]*\]\[[A-Z][^ \]]*\] |[^ |] +\[X\] *\|\|\|")
 
 
 def convert_tables(phrases: Path, reordering: Path | None, output: Path, encoding: str | None = None) -> int:
     """Write the binary table; returns the number of phrase pairs."""
     encoders = Encoder(), Encoder()
     translation = _read(phrases, encoding, encoders, TRANSLATION_SCORES)
-    orientation = _read(reordering, encoding, encoders, SCORES - TRANSLATION_SCORES) if reordering else np.empty((0, 6))
     size = len(translation)
     if not size:
         raise NsstError(f"{phrases} holds no phrase pairs")
-    source, target = (encoder.finish().conflated(unescape) for encoder in encoders)
-    keys = phrase_hashes(source.sentences) ^ phrase_hashes(target.sentences) >> 1
+    for encoder in encoders:
+        _refuse_factors(phrases, encoder.finish().words)
+    orientation = _read(reordering, encoding, encoders, SCORES - TRANSLATION_SCORES) if reordering else np.empty((0, 6))
+    as_written = [encoder.finish() for encoder in encoders]
+    source, target = (side.conflated(lambda word: composed(unescape(word))) for side in as_written)
     scores = np.hstack([translation, np.full((size, SCORES - TRANSLATION_SCORES), -math.log(3), np.float32)])
-    if len(orientation):
-        order = np.argsort(keys[size:])
-        rows = order[np.minimum(np.searchsorted(keys[size:], keys[:size], sorter=order), len(order) - 1)]
-        is_listed = keys[size:][rows] == keys[:size]
-        scores[is_listed, TRANSLATION_SCORES:] = orientation[rows[is_listed]]
+    if reordering:
+        # A pair that is listed in two spellings takes the line of its own.
+        own = _reordering_rows(as_written[0], as_written[1], size)
+        rows = np.where(own >= 0, own, _reordering_rows(source, target, size))
+        _require_matches(phrases, reordering, int((rows >= 0).sum()), size)
+        scores[rows >= 0, TRANSLATION_SCORES:] = orientation[rows[rows >= 0]]
     sources, targets = source.sentences.between(0, size), target.sentences.between(0, size)
     with spilling(output) as spill:
         table = TableWriter(spill)
@@ -42,14 +52,43 @@ def convert_tables(phrases: Path, reordering: Path | None, output: Path, encodin
     return size
 
 
+def _refuse_factors(path: Path, words: list[str]) -> None:
+    factored = list(filter(_FACTORED.search, words))
+    if len(factored) == len(words):
+        raise NsstError(f"{path} is a factored table, with words such as {factored[0]!r}; give one of plain words")
+    if factored:
+        log.warning("%s: words such as %r look factored, but are read as plain words", path, factored[0])
+
+
+def _reordering_rows(source: Text, target: Text, size: int) -> Array:
+    """For each of the first `size` pairs, its place among the others, or -1."""
+    wanted, listed = np.split(phrase_hashes(source.sentences) ^ phrase_hashes(target.sentences) >> 1, [size])
+    if not len(listed):
+        return np.full(size, -1)
+    order = np.argsort(listed)
+    rows = order[np.minimum(np.searchsorted(listed, wanted, sorter=order), len(order) - 1)]
+    return np.where(listed[rows] == wanted, rows, -1)
+
+
+def _require_matches(phrases: Path, reordering: Path, matches: int, size: int) -> None:
+    remedy = "both must come from the same training, in the same direction"
+    if not matches:
+        raise NsstError(f"the reordering table {reordering} matches no pair of {phrases}; {remedy}")
+    if 2 * matches < size:
+        log.warning("%s matches only %d of the %d pairs of %s; %s", reordering, matches, size, phrases, remedy)
+
+
 def _read(path: Path, encoding: str | None, encoders: tuple[Encoder, Encoder], width: int) -> Array:
     scores = array("f")
-    for number, line in enumerate(read_lines(path, encoding=encoding), 1):
+    for number, line in enumerate(map(uncoloured, read_model_lines(path, encoding)), 1):
         if not line.strip():
             continue
-        fields = [field.split() for field in line.split("|||")[:3]]
+        parts = line.split("|||")
+        if "[" in line and _NONTERMINAL.search("|||".join(parts[:2]) + " |||"):
+            raise LineError(path, number, "a rule of a hierarchical or syntax model; give a phrase-based table")
+        fields = [list(filter(None, field.split(" "))) for field in parts[:2]]
         try:
-            probabilities = list(map(float, fields[2]))
+            probabilities = list(map(float, parts[2].split()))
         except (IndexError, ValueError):
             probabilities = []
         # Older tables end in a constant phrase penalty.

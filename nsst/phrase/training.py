@@ -16,7 +16,7 @@ from nsst.compute.workers import Workers
 from nsst.corpus.fidelity import Marks, marks_of
 from nsst.corpus.pairs import Pairs
 from nsst.files.atomic import writing
-from nsst.files.escaping import escape
+from nsst.files.escaping import escape_with_quotes
 from nsst.files.spill import spilling
 from nsst.phrase.counting import Counts, count_phrases
 from nsst.phrase.extraction import phrases_at
@@ -43,14 +43,14 @@ def train_phrases(
     """`outputs` are the binary table, the phrase table and the reordering table. Returns figures about them."""
     training = pairs.between(0, sum(corpora.sizes))
     lexicon = Lexicon.learn(training, links.between(0, training.size))
-    spellings = spelling_of(map(escape, pairs.source.words)), spelling_of(map(escape, pairs.target.words))
+    source, target = (spelling_of(map(escape_with_quotes, side.words)) for side in pairs)
     size = 0
     with spilling(outputs[0]) as table_spill:
         table = TableWriter(table_spill)
         with spilling(outputs[0]) as spill, writing(outputs[1]) as phrases, writing(outputs[2]) as reordering:
             counts = count_phrases(pairs, links, lexicon, corpora, longest, spill, workers)
             weights = _corpus_weights(counts, corpora)
-            scoring = _Scoring(pairs, links, marks_of(training), spellings, counts, weights, corpora.method)
+            scoring = _Scoring(pairs, links, marks_of(training), (source, target), counts, weights, corpora.method)
             for lines, entries, texts in workers.map(_score_partition, scoring, counts.pairs):
                 size += lines
                 table.add(entries)
