@@ -1,13 +1,16 @@
 import json
+import operator
 import subprocess
 import sys
 import time
+from unittest.mock import Mock
 
 import pytest
 from distributed import Client
 from support import ENVIRONMENT, QUICK, ROOT, results_of
 
 from nsst.compute import cluster
+from nsst.errors import NsstError
 
 
 @pytest.fixture
@@ -37,7 +40,7 @@ def scheduler(tmp_path):
             start("worker", "--no-nanny", "--nthreads", "1", "--name", name)
         with Client(scheduler_file=str(contact), timeout=60, set_as_default=False) as client:
             client.wait_for_workers(2, 60)
-            yield json.loads(contact.read_text())["address"], client, processes[1]
+            yield json.loads(contact.read_text())["address"], client, processes
     finally:
         for process in processes:
             process.kill()
@@ -45,7 +48,7 @@ def scheduler(tmp_path):
 
 
 def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(scheduler, trained, corpus, tmp_path):
-    address, client, doomed = scheduler
+    address, client, (_, doomed, _) = scheduler
     doomed_address = next(
         key for key, worker in client.scheduler_info()["workers"].items() if worker["name"] == "doomed"
     )
@@ -57,6 +60,46 @@ def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(scheduler,
         doomed.kill()
     assert run.returncode == 0
     assert results_of(tmp_path / "work") == results_of(trained)
+
+
+def test_a_scheduler_lost_between_two_maps_is_named(scheduler, monkeypatch):
+    address, client, (process, *_) = scheduler
+    client.close()
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 2)
+    workers = cluster.Cluster(address)
+    assert list(workers.map(operator.add, 1, [1, 2])) == [2, 3]
+    with pytest.raises(ZeroDivisionError):
+        list(workers.map(operator.truediv, 1, [0]))
+    process.kill()
+    process.wait()
+    # At first the client tries to connect again; then it is closed, and refuses in another way.
+    deadline = time.monotonic() + 30
+    while time.monotonic() < deadline:
+        was_closed = workers._client.status == "closed"
+        with pytest.raises(NsstError, match="the cluster gave up .its scheduler is lost"):
+            list(workers.map(operator.add, 1, [1, 2]))
+        if was_closed:
+            break
+    assert was_closed
+
+
+def test_a_task_that_a_closing_client_takes_is_not_waited_for(monkeypatch):
+    client = Mock(status="closing", **{"nthreads.return_value": {"worker": 1}})
+    monkeypatch.setattr("distributed.Client", Mock(return_value=client))
+    with pytest.raises(NsstError, match="its scheduler is lost"):
+        list(cluster.Cluster("mocked").map(operator.add, 1, [1]))
+    client.submit.return_value.result.assert_not_called()
+
+
+def test_waiting_in_vain_for_workers_is_named_where_a_timeout_is_no_os_error(monkeypatch):
+    class TimeoutOfPython310(Exception):
+        pass
+
+    client = Mock(**{"wait_for_workers.side_effect": TimeoutOfPython310})
+    monkeypatch.setattr("distributed.TimeoutError", TimeoutOfPython310)
+    monkeypatch.setattr("distributed.Client", Mock(return_value=client))
+    with pytest.raises(NsstError, match="no Dask scheduler with workers answers"):
+        cluster.Cluster("mocked")
 
 
 def test_a_wrong_address_is_named(nsst, work, monkeypatch):
