@@ -48,7 +48,7 @@ def convert_tables(phrases: Path, reordering: Path | None, output: Path, encodin
     with spilling(output) as spill:
         table = TableWriter(spill)
         table.add(best_entries(sources, targets, scores, np.ones(size)))
-        table.write(output, source.words, target.words, int(sources.lengths.max()))
+        table.write(output, source.words, target.words, int(sources.lengths.max()), is_given=True)
     return size
 
 

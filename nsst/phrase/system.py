@@ -20,6 +20,7 @@ class Phrase(System):
     summary = "The phrase system counts its phrase pairs."
     endings = ("npz", "table.gz", "reordering.gz")
     archive_kind = ARCHIVE_KIND
+    revision = 2
     needs = ("lm", "weights")
     features = CONTEXT_FEATURES | OWN_FEATURES
     offers = ("fixed", "graph", "exact", "beam")

@@ -10,7 +10,9 @@ from nsst.stages.sources import europarl_pair, europarl_prefix, sides
 def plan(context: Context) -> Iterator[Job]:
     if context.settings.corpus.europarl:
         files = sides(europarl_prefix(context.settings), context.settings)
-        if not all(file.exists() for file in files):
+        # With --force, an archive that is at hand is unpacked again.
+        is_renewed = context.force and files[0].with_name(f"{europarl_pair(context.settings)}.tgz").exists()
+        if is_renewed or not all(file.exists() for file in files):
             yield Job(europarl_pair(context.settings), {}, files, {}, _fetch)
 
 

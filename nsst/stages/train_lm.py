@@ -45,14 +45,14 @@ def _estimating(context: Context, arpa: Path, handover: _Handover) -> Job:
     if settings.corpus.extra and "input" not in context.paths:
         inputs |= {"sizes": layout.split_counts, **dev_input(context, settings.target)}
     reads = context.reads("lm.order", *(CLEANING_SETTINGS if settings.lm.extra_text else ()))
-    return Job("arpa", inputs, [arpa], reads, partial(_estimate, handover))
+    return Job("arpa", inputs, [arpa], reads, partial(_estimate, handover), revision=2)
 
 
 def _compiling(context: Context, arpa: Path, handover: _Handover) -> Job:
     given, table = context.settings.lm.arpa, arpa.with_name(arpa.name.removesuffix(".arpa") + ".npz")
     has_dev = "dev_input" in context.paths or not (given and context.is_standalone)
     inputs = {"arpa": given or arpa, **(dev_input(context, context.settings.target) if has_dev else {})}
-    return Job("table", inputs, [table, statistics_of(table)], {}, partial(_compile, handover))
+    return Job("table", inputs, [table, statistics_of(table)], {}, partial(_compile, handover), revision=2)
 
 
 def _estimate(handover: _Handover, context: Context, job: Job) -> None:
