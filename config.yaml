@@ -42,6 +42,12 @@ split:
   max_length: 80          # tokens a side; longer pairs are slow to align and often misaligned
   max_ratio: 9.0          # of the sides' lengths; lower it for noisy corpora
 
+units:                    # text without spaces, such as Chinese or Thai, is always cut into learned pieces
+  source: auto            # words, or parts to cut rare words up; auto goes by how many words occur only once
+  target: words           # parts can write forms that the corpus lacks, but scored worse in Finnish and Cherokee
+  pieces: 4000            # how many pieces or parts are learned, besides single letters
+  whole_count: 10         # words seen so often are never cut up
+
 hmm:
   threshold: 4            # words seen at most this often are token 0; raise it if warned of too many parameters
   iterations: 100         # fewer saves time on large corpora, which converge sooner

@@ -41,7 +41,7 @@ def trained(options: Namespace, changes: list[str]) -> Path:
 
 
 def bleu(work: Path, part: str) -> Score:
-    scoring = Scoring("en", False)
+    scoring = Scoring("en", "none")
     output = work / f"translate/{choose(work).configuration.name}.{part}.en"
     ours, reference = (list(read_lines(path)) for path in (output, work / f"split/{part}.reference"))
     return bootstrap(scoring, scoring.statistics(ours, [reference], Workers(1), ["bleu"]), 1000, 1)["bleu"]

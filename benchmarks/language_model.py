@@ -8,6 +8,7 @@ import kenlm
 from common import NSST, measured, parser_for, print_table, timed
 
 from nsst.corpus.encoded import encode
+from nsst.files.escaping import escape_with_quotes
 from nsst.files.text import read_lines
 from nsst.lm.model import LanguageModel
 
@@ -21,7 +22,7 @@ if __name__ == "__main__":
         ours, peer = LanguageModel.load(Path(directory, "lm.npz")), kenlm.Model(f"{directory}/lm.arpa")
     ours.score([])
     own_time, own = timed(lambda: ours.perplexity(encode(map(str.split, lines))))
-    peer_time, scores = timed(lambda: [peer.score(line) for line in lines])
+    peer_time, scores = timed(lambda: [peer.score(escape_with_quotes(line)) for line in lines])
     print_table(
         ["Reader", "Perplexity", "Without unknown words", "Time to score"],
         ["nsst", f"{own.with_unknown:.2f}", f"{own.without_unknown:.2f}", f"{own_time:.3f} s"],

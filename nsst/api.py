@@ -2,9 +2,8 @@
 
 from functools import cache
 
-from nsst.corpus.cleaning import Cleaner, abbreviations_for
-from nsst.files.text import tidy
 from nsst.registry import schema
+from nsst.text.cleaning import Cleaner, abbreviations_for
 
 
 @cache
@@ -14,4 +13,4 @@ def _cleaner(language: str, profile: str) -> Cleaner:
 
 def clean(line: str, language: str = "en", profile: str = "unicode") -> str:
     """One line as `nsst clean` writes it."""
-    return " ".join(_cleaner(language, profile).tokens(tidy(line.replace("\n", " "))))
+    return " ".join(_cleaner(language, profile).words(line.replace("\n", " ")))

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 _DEPENDENCIES = "lxml matplotlib numba regex sacrebleu sacremoses scipy sentencex snowballstemmer threadpoolctl".split()
-_DEPENDENCIES += ["tqdm", "yaml"]
+_DEPENDENCIES += ["sentencepiece", "tqdm", "yaml"]
 
 
 def launch(command: str) -> None:

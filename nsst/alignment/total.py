@@ -7,21 +7,27 @@ from nsst.alignment.links import Links
 from nsst.compute.kernel import Array, inner, kernel
 from nsst.compute.ragged import Ragged
 from nsst.corpus.pairs import Pairs
+from nsst.text.units import JOINER
 
 
 def make_total(pairs: Pairs, links: Links, lexicon: Lexicon, one_piece: bool) -> Ragged:
     """The source position of each target word; −1 only where the source is empty.
 
     A target word keeps its strongest link. With `one_piece`, a source word keeps only the contiguous piece
-    around its strongest link. Links that are already total otherwise come back unchanged.
+    around its strongest link. An unlinked later part of a word goes with the part before it.
+    Links that are already total otherwise come back unchanged.
     """
     strengths = np.multiply(*lexicon.of_links(pairs, links))
     target = pairs.target.sentences
-    return Ragged(_owners(pairs.source.sentences.offsets, target.offsets, links, strengths, one_piece), target.offsets)
+    leans_back = np.array([word.startswith(JOINER) for word in pairs.target.words], bool)[target.values]
+    owners = _owners(pairs.source.sentences.offsets, target.offsets, links, strengths, leans_back, one_piece)
+    return Ragged(owners, target.offsets)
 
 
 @kernel
-def _owners(source_offsets: Array, target_offsets: Array, links: Links, strengths: Array, one_piece: bool) -> Array:
+def _owners(
+    source_offsets: Array, target_offsets: Array, links: Links, strengths: Array, leans_back: Array, one_piece: bool
+) -> Array:
     every = np.full(target_offsets[-1], -1, np.int32)
     for pair in range(len(target_offsets) - 1):
         owners = every[target_offsets[pair] : target_offsets[pair + 1]]
@@ -31,6 +37,9 @@ def _owners(source_offsets: Array, target_offsets: Array, links: Links, strength
                 owners[links.target[link]], held[links.target[link]] = links.source[link], strengths[link]
         if one_piece:
             _keep_one_piece(owners, held, np.full(n, -1, np.int32))
+        for j in range(1, len(owners)):
+            if owners[j] < 0 and leans_back[target_offsets[pair] + j]:
+                owners[j] = owners[j - 1]
         if n:
             _attach_unlinked(owners, n)
     return every

@@ -44,7 +44,7 @@ def run(options: Namespace) -> None:
 def _evaluate_files(options: Namespace, context: Context) -> None:
     from nsst.evaluation.metrics import Scoring
 
-    require_effect(options, context, lambda own: own.reads("evaluate", "seed", "pretokenized"))
+    require_effect(options, context, lambda own: own.reads("evaluate", "seed", "pretokenized", "target"))
     require_distinct([*options.reference, *options.hypotheses], [options.output] if options.output else [])
     if options.dry_run:
         print("would score", *options.hypotheses)
@@ -54,7 +54,7 @@ def _evaluate_files(options: Namespace, context: Context) -> None:
     is_tokens = context.settings.pretokenized or sum(line.endswith(" .") for line in lines) > _TOKENISED_SHARE * len(
         lines
     )
-    scoring = Scoring(context.settings.target, not is_tokens, len(options.reference))
+    scoring = Scoring.of(context.settings.target, is_tokens, lines, len(options.reference))
     results = score_files(context, scoring, options.reference, {str(path): path for path in options.hypotheses}, {})
     if options.output:
         write_record(options.output, {"systems": results})

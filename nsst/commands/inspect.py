@@ -59,6 +59,7 @@ def _state(options: Namespace, context: Context) -> Iterator[str]:
 
 def _about_rules(options: Namespace, context: Context) -> Iterator[str]:
     from nsst.translation.loading import load_translator
+    from nsst.translation.translator import DecodingOptions
 
     (flag,) = options.flags & _ASKS_FOR.keys()
     refuse(options, "" if flag == "--word" else "--top", f"on {flag}")
@@ -69,7 +70,8 @@ def _about_rules(options: Namespace, context: Context) -> Iterator[str]:
     if flag == "--run":
         yield _picture(translator, options.run)
     elif flag == "--why":
-        yield from decoder.diagnose(translator.preparation.truecase(translator.preparation.tokens(options.why)))
+        for sentence, _ in translator.read(options.why, DecodingOptions())[0]:
+            yield from decoder.diagnose(translator.units(sentence.words)[0])
     elif not (asked := options.word.split()):
         raise NsstError("--word needs a word")
     else:

@@ -10,6 +10,7 @@ from nsst.evaluation.table import results_text
 from nsst.files.records import reading_record
 from nsst.files.text import read_lines
 from nsst.settings.layout import Layout
+from nsst.stages.reading import held_out_source
 from nsst.stages.sources import uses_sample
 
 _EXAMPLES = 3
@@ -24,7 +25,7 @@ def run(options: Namespace) -> None:
     require_effect(options, context, lambda own: None, trained=True)
     layout = context.layout
     best = print_results(layout)
-    files = (layout.split("test", context.settings.source), layout.split("test", "reference"), layout.root / best)
+    files = (held_out_source(context, "test"), layout.split("test", "reference"), layout.root / best)
     examples = (lines for lines in zip(*map(read_lines, files), strict=False) if lines[2])
     for source, reference, translation in islice(examples, _EXAMPLES):
         print(f"\nsource       {source}\nreference    {reference}\ntranslation  {translation}")

@@ -110,10 +110,10 @@ def _translate_text(options: Namespace, context: Context, choice: Choice) -> Non
     translator = load_shippable(choice)
     # The encoding that a work directory remembers is that of its corpus, not of this text.
     encoding, text = command_line_settings(options).get("encoding"), translator.preparation
-    glossary = options.glossary and Glossary(options.glossary, text.tokens, encoding, text.source, text.target)
+    glossary = options.glossary and Glossary(options.glossary, text.scan, encoding, *text.languages)
     wants_run, wants_graph = bool(options.trace), bool(options.word_graph)
     asked = DecodingOptions(options.n_best or 1, options.distinct, wants_run, wants_graph, options.xml_input, glossary)
-    blocks = read_blocks(source, encoding=encoding, language=text.source)
+    blocks = read_blocks(source, encoding=encoding, language=text.languages[0], verbatim=True)
     found = chain.from_iterable(translations(translator, block, asked, context.cluster) for block in blocks)
     number, without_run, bad_markup = 0, 0, None
     with single_threaded_blas(), writing(output) as stream, _trace_stream(options.trace) as trace:
@@ -155,7 +155,7 @@ def _report_search(best: "Hypothesis", number: int, graphs: Path | None) -> None
             graphs / f"{number}.syms", symbol_table(symbol(word) for words in best.graph.words for word in words)
         )
     elif graphs and best.words:
-        log.warning("line %d was translated in pieces, so it has no word graph", number)
+        log.warning("line %d was translated in parts, so it has no word graph", number)
 
 
 def _trace(translation: "Translation", number: int) -> Iterator[str]:

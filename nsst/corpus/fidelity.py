@@ -8,7 +8,7 @@ import numpy as np
 from nsst.compute.kernel import Array
 from nsst.compute.ragged import Ragged, pair_keys
 from nsst.corpus.pairs import Pairs
-from nsst.corpus.tokens import is_verbatim
+from nsst.text.protected import is_verbatim
 
 FREE = -1
 _NAME_SHARE = 0.9

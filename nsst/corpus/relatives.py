@@ -1,20 +1,17 @@
 """Finding a known form of an unseen word."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
-from nsst.files.text import base_language
-
 _SHORTEST_STEM = 5
-_ENDINGS = {"de": ("e", "n", "s", "en", "er", "em", "es"), "en": ("s",), "fr": ("e", "s", "es"), "es": ("s", "es")}
 
 
 class Relatives:
     """A known word that differs only in case, in ß for ss, or in an inflection stands in for an unseen one."""
 
-    def __init__(self, counts: Mapping[str, int], language: str) -> None:
+    def __init__(self, counts: Mapping[str, int], endings: Sequence[str]) -> None:
         self._counts = counts
-        self._endings = _ENDINGS.get(base_language(language), ())
+        self._endings = endings
 
     def known_form(self, word: str) -> str:
         """The word itself if it is known or has no known form."""

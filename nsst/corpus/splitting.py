@@ -4,6 +4,8 @@ import random
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from nsst.text.units import JOINER
+
 
 class Split(NamedTuple):
     """Line numbers from 0, ascending."""
@@ -37,12 +39,13 @@ def _spread(lines: Sequence[int], count: int) -> list[int]:
 
 
 def why_unusable(source: Sequence[str], target: Sequence[str], max_length: int, max_ratio: float) -> str | None:
-    shorter, longer = sorted((len(source), len(target)))
-    if shorter == 0 or _has_words(source) != _has_words(target):
+    """Lengths are in words, or in pieces of text without spaces; the later parts of a word do not count."""
+    shorter, longer = sorted(len(side) - "".join(side).count(JOINER) for side in (source, target))
+    if not (source and target) or _has_words(source) != _has_words(target):
         return "empty side"
     if longer > max_length:
         return "too long"
-    if longer > max_ratio * shorter:
+    if longer > max_ratio * max(shorter, 1):
         return "length ratio"
     return None
 

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 import snowballstemmer
-from sacrebleu.tokenizers.tokenizer_13a import Tokenizer13a
+from sacrebleu.metrics import BLEU
 
 from nsst.files.text import base_language
 
@@ -26,16 +26,16 @@ def stemmer_for(language: str) -> Callable[[str], str] | None:
 
 
 class Meteor:
-    def __init__(self, language: str, tokenise: bool) -> None:
+    def __init__(self, language: str, tokeniser: str) -> None:
         language = base_language(language)
-        self._tokenise = Tokenizer13a() if tokenise else str
+        self._tokenise = BLEU(tokenize=tokeniser).tokenizer
         self._stages: dict[str, _Keys] = {"exact": lambda word: {word}}
         if stem := stemmer_for(language):
             self._stages["stem"] = lambda word: {stem(word)}
         if language == "en" and (wordnet := _wordnet()):
             self._stages["synonym"] = cache(lambda word: set(wordnet.synsets(word)))
-        matches, tokens = "+".join(self._stages), "13a" if tokenise else "none"
-        self.signature = f"match:{matches}|lang:{language}|case:lc|tok:{tokens}|a:{_ALPHA}|b:{_BETA}|g:{_GAMMA}"
+        matches = "+".join(self._stages)
+        self.signature = f"match:{matches}|lang:{language}|case:lc|tok:{tokeniser}|a:{_ALPHA}|b:{_BETA}|g:{_GAMMA}"
 
     def statistics(self, hypothesis: str, reference: str) -> list[int]:
         """Matches, chunks, and the two lengths."""

@@ -5,14 +5,19 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
+import regex
 from numpy.typing import NDArray
 from sacrebleu.metrics import BLEU, CHRF, TER
 
 from nsst.compute.workers import Workers
 from nsst.evaluation.meteor import Meteor
 from nsst.evaluation.ter import count_edits
+from nsst.files.text import base_language
+from nsst.text.scripts import UNSPACED_RUN
 
 METRICS = ("bleu", "chrf", "ter", "meteor")
+# sacrebleu's choice for Japanese needs MeCab, and it has none for the others but 13a, which finds no words in them.
+_TOKENISERS = {"zh": "zh", "yue": "zh"} | dict.fromkeys(["ja", "th", "km", "lo", "my"], "char")
 _LINES_PER_SHARD = 50
 # Longer lines are scored in pieces, since TER takes memory in the product of the lengths.
 _LONGEST_TER = 2000
@@ -22,8 +27,24 @@ Statistics = dict[str, NDArray[np.float64]]
 
 class Scoring(NamedTuple):
     language: str
-    tokenise: bool  # false for text that is tokens already
+    tokeniser: str  # sacrebleu's: 13a, zh, char, or none for text that is tokens already
     references: int = 1  # for each sentence
+
+    @classmethod
+    def of(cls, language: str, is_tokens: bool, reference: Sequence[str], references: int = 1) -> "Scoring":
+        """Where the language's code does not tell the tokeniser, the reference's script does."""
+        text, tokeniser = "".join(reference[:1000]), _TOKENISERS.get(base_language(language))
+        unspaced = "".join(UNSPACED_RUN.findall(text))
+        if not tokeniser and 2 * len(unspaced) > sum(map(str.isalpha, text)):
+            tokeniser = "zh" if len(regex.findall(r"\p{Han}", unspaced)) > 0.95 * len(unspaced) else "char"
+        return cls(language, "none" if is_tokens else tokeniser or "13a", references)
+
+    def tokens(self, text: str) -> list[str]:
+        """What BLEU counts."""
+        return _metric(self, "bleu").tokenizer(text).split()
+
+    def bleu(self, hypotheses: Sequence[str], reference: Sequence[str]) -> float:
+        return self.score("bleu", self.statistics(hypotheses, [reference], Workers(1), ["bleu"])["bleu"].sum(0))
 
     def statistics(
         self,
@@ -47,27 +68,30 @@ class Scoring(NamedTuple):
         if metric == "meteor":
             return _metric(self, metric).signature
         _metric(self, metric).corpus_score(["a"], [["a"]] * self.references)  # sacrebleu signs only after it has scored
-        return str(_metric(self, metric).get_signature())
+        is_cut = metric == "ter" and self.tokeniser in _TOKENISERS.values()
+        return str(_metric(self, metric).get_signature()) + (f"|words:{self.tokeniser}" if is_cut else "")
 
 
 @cache
 def _metric(scoring: Scoring, name: str) -> Any:
     if name == "meteor":
-        return Meteor(scoring.language, scoring.tokenise)
+        return Meteor(scoring.language, scoring.tokeniser)
     if name == "bleu":
-        return BLEU(tokenize="13a" if scoring.tokenise else "none", force=True)
+        return BLEU(tokenize=scoring.tokeniser, force=True)
     return CHRF() if name == "chrf" else TER()
 
 
 def _shard_statistics(task: tuple[Scoring, Sequence[str]], pairs: list[tuple[str, ...]]) -> dict[str, list[Any]]:
-    return {name: [_sentence_statistics(_metric(task[0], name), *pair) for pair in pairs] for name in task[1]}
+    return {name: [_sentence_statistics(task[0], name, *pair) for pair in pairs] for name in task[1]}
 
 
-def _sentence_statistics(metric: Any, hypothesis: str, *references: str) -> Any:
+def _sentence_statistics(scoring: Scoring, name: str, hypothesis: str, *references: str) -> Any:
+    metric = _metric(scoring, name)
     if isinstance(metric, Meteor):
         return max((metric.statistics(hypothesis, reference) for reference in references), key=Meteor.score)
     if isinstance(metric, TER):
-        rows = [_ter_statistics(hypothesis.lower().split(), reference.lower().split()) for reference in references]
+        words = scoring.tokens if scoring.tokeniser in _TOKENISERS.values() else str.split
+        rows = [_ter_statistics(words(hypothesis.lower()), words(reference.lower())) for reference in references]
         return [min(edits for edits, _ in rows), sum(length for _, length in rows) / len(rows)]
     return metric._extract_corpus_statistics([hypothesis], [[reference] for reference in references])[0]
 

@@ -12,21 +12,21 @@ from nsst.files.atomic import write_json
 FORMAT_VERSION = 1
 
 
-def write_record(path: Path, content: dict[str, Any]) -> None:
-    write_json(path, {"version": FORMAT_VERSION, **content})
+def write_record(path: Path, content: dict[str, Any], version: int = FORMAT_VERSION) -> None:
+    write_json(path, {"version": version, **content})
 
 
 @contextmanager
-def reading_record(path: Path, stage: str) -> Iterator[dict[str, Any]]:
+def reading_record(path: Path, stage: str, newest: int = FORMAT_VERSION) -> Iterator[dict[str, Any]]:
     """The record's fields; a missing or mistyped one, met in the block, is reported as damage."""
     with reporting_damage(path, stage):
         content = json.loads(path.read_bytes())
-        check_version(path, content.pop("version"))
+        check_version(path, content.pop("version"), newest)
         yield content
 
 
-def check_version(path: Path, version: int) -> None:
-    if version > FORMAT_VERSION:
+def check_version(path: Path, version: int, newest: int = FORMAT_VERSION) -> None:
+    if version > newest:
         raise NewerFormatError(path, version)
 
 

@@ -16,6 +16,9 @@ class Fixed(NamedTuple):
     words: tuple[str, ...]
     mode: str  # exclusive, inclusive or constraint
 
+    def shifted(self, by: int) -> "Fixed":
+        return self._replace(start=self.start + by, end=self.end + by)
+
 
 class Request(NamedTuple):
     words: Sequence[str]

@@ -63,6 +63,14 @@ class SplitSettings:
 
 
 @dataclass(frozen=True)
+class UnitSettings:
+    source: Literal["auto", "words", "parts"]
+    target: Literal["auto", "words", "parts"]
+    pieces: Annotated[int, Range(10, 100_000)]
+    whole_count: Positive
+
+
+@dataclass(frozen=True)
 class HmmSettings:
     threshold: Count
     iterations: Positive
@@ -128,6 +136,7 @@ class Settings:
     documents: DocumentSettings
     clean: CleanSettings
     split: SplitSettings
+    units: UnitSettings
     hmm: HmmSettings
     compounds: CompoundSettings
     align: AlignSettings

@@ -17,11 +17,12 @@ from nsst.stages.context import Context, Job, progress
 from nsst.stages.sources import raw_parts
 
 if TYPE_CHECKING:
-    from nsst.corpus.cleaning import Cleaner
+    from nsst.text.cleaning import Cleaner
 
 log = logging.getLogger(__name__)
 
 CLEANING_SETTINGS = ("profile", "clean.abbreviations", "encoding")
+RAW_ENDINGS = ("raw-source", "raw-target")
 _BLOCK_LINES = 2000
 _BYTES_WORTH_PROCESSES = 2_000_000
 _MUCH_DELETED = 0.05
@@ -34,9 +35,9 @@ def plan(context: Context) -> Iterator[Job]:
         yield Job("file", {"text": text}, [context.paths["output"]], reads, _clean_text)
         return
     for part, (source, target) in raw_parts(context).items():
-        outputs = [context.layout.cleaned(part, end) for end in (settings.source, settings.target, "raw-target")]
+        outputs = [context.layout.cleaned(part, end) for end in (settings.source, settings.target, *RAW_ENDINGS)]
         reads = context.reads(*CLEANING_SETTINGS, "source", "target", *["corpus.subset"][: part == "corpus"])
-        yield Job(part, {"source": source, "target": target}, outputs, reads, _clean_part)
+        yield Job(part, {"source": source, "target": target}, outputs, reads, _clean_part, revision=2)
 
 
 def _clean_text(context: Context, job: Job) -> None:
@@ -50,17 +51,17 @@ def _clean_part(context: Context, job: Job) -> None:
     require_same_length(source, lines, target, count_lines(target, settings.encoding))
     if not lines:
         raise NsstError(f"{source} and {target} are empty; a corpus needs one sentence on each line")
-    _clean_file(context, source, outputs[0], settings.source, limit)
-    _clean_file(context, target, outputs[1], settings.target, limit)
-    untouched = read_lines(target, encoding=settings.encoding, language=settings.target, verbatim=True)
-    write_lines(outputs[2], islice(untouched, limit))
+    for k, (path, language) in enumerate([(source, settings.source), (target, settings.target)]):
+        _clean_file(context, path, outputs[k], language, limit)
+        untouched = read_lines(path, encoding=settings.encoding, language=language, verbatim=True)
+        write_lines(outputs[2 + k], islice(untouched, limit))
 
 
 def _clean_file(context: Context, raw: Path, output: Path, language: str, limit: int | None) -> None:
     from nsst.compute.workers import Processes
-    from nsst.corpus.cleaning import cleaner_for
+    from nsst.text.cleaning import cleaner_for
 
-    lines = islice(read_lines(raw, encoding=context.settings.encoding, language=language), limit)
+    lines = islice(read_lines(raw, encoding=context.settings.encoding, language=language, verbatim=True), limit)
     blocks = iter(lambda: list(islice(lines, _BLOCK_LINES)), [])
     is_large = raw.is_file() and raw.stat().st_size > _BYTES_WORTH_PROCESSES and context.settings.profile != "none"
     results = Processes(context.jobs if is_large else 1).map(
@@ -77,5 +78,5 @@ def _clean_file(context: Context, raw: Path, output: Path, language: str, limit:
 
 
 def _clean_block(cleaner: "Cleaner", lines: list[str]) -> tuple[str, int]:
-    text = "".join([" ".join(cleaner.tokens(line)) + "\n" for line in lines])
-    return text, sum(len(line) - line.count(" ") for line in lines)
+    text = "".join([" ".join(cleaner.words(line)) + "\n" for line in lines])
+    return text, sum(len("".join(line.split())) for line in lines)

@@ -32,26 +32,26 @@ def plan(context: Context) -> Iterator[Job]:
         inputs[f"{configuration.name} runs"] = statistics_of(inputs[f"{configuration.name} test"])
     output = context.paths.get("output") or layout.results
     reads = context.reads("evaluate", "seed", "profile", "target", "systems", "states")
-    yield Job("results", inputs, [output], reads, _evaluate)
+    yield Job("results", inputs, [output], reads, _evaluate, revision=2)
 
 
 def _evaluate(context: Context, job: Job) -> None:
-    from nsst.compute.workers import Workers
     from nsst.evaluation.metrics import Scoring
 
-    scoring = Scoring(context.settings.target, context.settings.profile == "unicode")
+    dev = read_text(context, job.inputs["dev"])
+    scoring = Scoring.of(context.settings.target, context.settings.profile != "unicode", dev)
     systems, inputs = [configuration for _, configuration in configurations(context.settings)], job.inputs
     files, without_run = {system.name: inputs[f"{system.name} test"] for system in systems}, {}
     for name in files:
         with reading_record(inputs[f"{name} runs"], "translate") as record:
             without_run[name] = set(record["lines_without_run"])
-    results, dev = [], read_text(context, inputs["dev"])
+    results = []
     for system, scores in zip(
         systems, score_files(context, scoring, [inputs["test"]], files, without_run), strict=True
     ):
         hypotheses = read_text(context, path := inputs[f"{system.name} dev"])
         require_same_length(path, len(hypotheses), inputs["dev"], len(dev))
-        dev_bleu = scoring.score("bleu", scoring.statistics(hypotheses, [dev], Workers(1), ["bleu"])["bleu"].sum(0))
+        dev_bleu = scoring.bleu(hypotheses, dev)
         identity = {key: value for key, value in system._asdict().items() if value is not None or key == "states"}
         place = files[system.name].relative_to(context.layout.root).as_posix()
         results.append({**identity, **scores, "dev_bleu": dev_bleu, "hypothesis": place})

@@ -38,7 +38,7 @@ def plan(context: Context) -> Iterator[Job]:
         files = files_under(places)
         inputs = files | ({"/dictionary": path} if (path := settings.documents.dictionary) else {})
         keys = ("documents.pattern", "documents.max_group", "clean.abbreviations", "source", "target", "encoding")
-        yield Job("documents", inputs, outputs, context.reads(*keys), partial(_import, files))
+        yield Job("documents", inputs, outputs, context.reads(*keys), partial(_import, files), revision=2)
 
 
 def _import(files: dict[str, Path], context: Context, job: Job) -> None:

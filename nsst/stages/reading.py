@@ -27,6 +27,12 @@ def dev_input(context: Context, language: str) -> dict[str, Path]:
     return {"dev": path} if path else {}
 
 
+def held_out_source(context: Context, part: str) -> Path:
+    """The source of dev or test as it was written. The first release kept only the prepared text."""
+    original, prepared = (context.layout.split(part, ending) for ending in ("original", context.settings.source))
+    return prepared if prepared.exists() and not original.exists() else original
+
+
 def corpus_sizes(split_counts: Path) -> list[int]:
     """How many training pairs come from the user's own corpus and from each extra one."""
     with reading_record(split_counts, "split") as record:

@@ -80,9 +80,10 @@ def _fill(page: "Page", context: Context, results: dict[str, Any], every_setting
 
 
 def _add_sentences(page: "Page", context: Context, systems: list[dict[str, Any]]) -> None:
-    from nsst.corpus.cleaning import cleaner_for
     from nsst.evaluation.meteor import stemmer_for
     from nsst.report import examples
+    from nsst.text.cleaning import cleaner_for
+    from nsst.text.scripts import characters_apart
     from nsst.translation.loading import load_translator
     from nsst.translation.translator import DecodingOptions
 
@@ -97,11 +98,16 @@ def _add_sentences(page: "Page", context: Context, systems: list[dict[str, Any]]
     translator = load_translator(best) if best else None
 
     def run_of(source: str) -> Sequence["Step"]:
-        found = translator.decode(source.split(), (), DecodingOptions(wants_run=True)) if translator else []
+        found = (
+            translator.translate(source, DecodingOptions(wants_run=True, is_prepared=True)).hypotheses
+            if translator
+            else []
+        )
         return found[0].run if found else ()
 
     examples.add_samples(page, test, best.configuration.name if best else None, run_of)
+    cleaner = cleaner_for(settings, settings.target)
     known = {word for line in read_lines(layout.split("train", settings.source)) for word in line.lower().split()}
     examples.add_errors(
-        page, test, cleaner_for(settings, settings.target).tokens, known, stemmer_for(settings.target) or str
+        page, test, lambda line: cleaner.words(characters_apart(line)), known, stemmer_for(settings.target) or str
     )

@@ -1,32 +1,38 @@
-"""Choose training, dev and test pairs from cleaned text, drop unusable training pairs, and truecase."""
+"""Choose training, dev and test pairs from cleaned text, learn how it is prepared, and drop unusable pairs."""
 
 import logging
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from functools import partial
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from nsst.corpus.splitting import shuffled, split_corpus, why_unusable
 from nsst.errors import LineError, NsstError
 from nsst.files.atomic import writing
 from nsst.files.records import write_record
 from nsst.files.text import count_lines, read_lines, require_same_length
+from nsst.registry import systems_of
+from nsst.stages.clean import RAW_ENDINGS
 from nsst.stages.context import Context, Job
 from nsst.stages.sources import raw_parts, sides
+
+if TYPE_CHECKING:
+    from nsst.text.preparation import Preparation
 
 log = logging.getLogger(__name__)
 
 _FEW_PAIRS = 100
 _SETTINGS = [f"split.{key}" for key in ("test_size", "dev_size", "filter", "max_length", "max_ratio")]
-_SETTINGS += ["step_size", "truecases", "profile", "clean.abbreviations", "source", "target"]
+_SETTINGS += ["step_size", "truecases", "profile", "clean.abbreviations", "source", "target", "units"]
 
 
 class _Files(NamedTuple):
     source: Path
     target: Path
+    raw_source: Path
     raw_target: Path
 
 
@@ -34,6 +40,7 @@ class _Row(NamedTuple):
     line: int
     source: str
     target: str
+    raw_source: str
     raw_target: str
 
 
@@ -49,49 +56,59 @@ def plan(context: Context) -> Iterator[Job]:
     outputs = [file for part in ("train", "dev", "test") for file in _outputs(context, directory, part)]
     outputs += [directory / layout.preparation.name, directory / layout.split_counts.name]
     keys = [*_SETTINGS, "seed"] if context.settings.corpus.documents else _SETTINGS
-    yield Job("corpus", inputs, outputs, context.reads(*keys), partial(_split, parts))
+    reads = context.reads(*keys) | {"models of your own": _has_own_models(context)}
+    yield Job("corpus", inputs, outputs, reads, partial(_split, parts), revision=2)
+
+
+def _has_own_models(context: Context) -> bool:
+    """They know whole words, and none of our parts."""
+    settings = context.settings
+    return bool(settings.lm.arpa or any(system.given_rules(settings) for system in systems_of(settings)))
 
 
 def _parts(context: Context) -> dict[str, _Files]:
     if prefix := context.paths.get("input"):
         source, target = sides(prefix, context.settings)
-        return {"corpus": _Files(source, target, target)}
-    endings = context.settings.source, context.settings.target, "raw-target"
+        return {"corpus": _Files(source, target, source, target)}
+    endings = context.settings.source, context.settings.target, *RAW_ENDINGS
     return {part: _Files(*(context.layout.cleaned(part, end) for end in endings)) for part in raw_parts(context)}
 
 
 def _outputs(context: Context, directory: Path, part: str) -> list[Path]:
-    endings = [context.settings.source, context.settings.target, *["reference"][: part != "train"]]
+    endings = [
+        context.settings.source,
+        context.settings.target,
+        *(["original", "reference"] if part != "train" else []),
+    ]
     return [directory / f"{part}.{ending}" for ending in endings]
 
 
 def _split(parts: dict[str, _Files], context: Context, job: Job) -> None:
-    from nsst.corpus.casing import learn_lowercase_words
-    from nsst.corpus.cleaning import abbreviations_for
-    from nsst.corpus.preparation import Preparation
+    from nsst.text.learning import learn_preparation
 
-    settings, directory, is_shuffled = context.settings, job.outputs[0].parent, "seed" in job.settings
+    directory, is_shuffled = job.outputs[0].parent, "seed" in job.settings
     chosen = _choose(context, parts, is_shuffled)
-    lowercase = [
-        learn_lowercase_words(getattr(row, side).split() for selection in chosen["train"] for row in _read(selection))
-        if settings.truecases
-        else []
-        for side in ("source", "target")
-    ]
-    dropped: Counter[str] = Counter()
-    rows: dict[str, Sequence[Iterable[_Row]]] = {part: [list(_read(chosen[part][0]))] for part in ("dev", "test")}
+
+    def rows() -> Iterator[_Row]:
+        return chain.from_iterable(map(_read, chosen["train"]))
+
+    # Text that was cleaned elsewhere tells nothing of its spacing.
+    raw = (row.raw_target for row in rows() if "input" not in context.paths)
+    may_split = not job.settings["models of your own"]
+    preparation = learn_preparation(
+        lambda: ((r.source.split(), r.target.split()) for r in rows()), raw, context.settings, may_split
+    )
+    held_out = {part: list(_read(chosen[part][0])) for part in ("dev", "test")}
     # Documents repeat themselves, and a test sentence that training has seen would flatter the scores.
-    held_out = {row.source.casefold() for (part,) in rows.values() for row in part if is_shuffled}
-    rows = {"train": [_usable(context, selection, held_out, dropped) for selection in chosen["train"]], **rows}
-    sizes = {part: _write(context, own, _outputs(context, directory, part), lowercase) for part, own in rows.items()}
+    barred = {row.source.casefold() for row in chain(*held_out.values()) if is_shuffled}
+    dropped: Counter[str] = Counter()
+    corpora = [_usable(context, preparation, selection, barred, dropped) for selection in chosen["train"]]
+    sizes = {"train": _write(corpora, _outputs(context, directory, "train"))}
+    for part, own in held_out.items():
+        sizes[part] = _write([(_held_out(preparation, row) for row in own)], _outputs(context, directory, part))
     reasons = ", ".join(f"{number:,} ({why})" for why, number in dropped.items())
     if not sizes["train"][0]:
         raise NsstError(f"no usable training pair is left; dropped: {reasons}")
-    abbreviations = abbreviations_for(settings, settings.source)
-    # A corpus that is all in small letters should not get capitals in its translations.
-    openings = [row.target[:1] for row in rows["dev"][0]]
-    is_cased = settings.truecases and sum(map(str.isupper, openings)) > sum(map(str.islower, openings))
-    preparation = Preparation(settings.source, settings.target, settings.profile, is_cased, abbreviations, *lowercase)
     preparation.save(directory / context.layout.preparation.name)
     write_record(directory / context.layout.split_counts.name, {**sizes, "dropped": dropped})
     log.info("%s", ", ".join(f"{part} {sum(counts):,}" for part, counts in sizes.items()) + " pairs")
@@ -122,44 +139,45 @@ def _choose(context: Context, parts: dict[str, _Files], is_shuffled: bool) -> di
 
 
 def _read(selection: _Selection) -> Iterator[_Row]:
-    source, target, raw = selection.files
-    rows = zip(count(), read_lines(source), read_lines(target), read_lines(raw, verbatim=True))
+    rows = zip(count(), *(read_lines(path, verbatim=k > 1) for k, path in enumerate(selection.files)))
     for wanted in selection.lines:
         yield _Row(*next(row for row in rows if row[0] == wanted))
 
 
-def _usable(context: Context, selection: _Selection, held_out: set[str], dropped: Counter[str]) -> Iterator[_Row]:
-    """The training pairs that are kept; the others are counted in `dropped`."""
+def _usable(
+    context: Context, preparation: "Preparation", selection: _Selection, barred: set[str], dropped: Counter[str]
+) -> Iterator[Sequence[str]]:
+    """The lines of the training pairs that are kept; the others are counted in `dropped`."""
     from nsst.corpus.pairs import MAX_PAIR_LENGTH
+    from nsst.text.learning import training_pairs
 
     limits = context.settings.split
     for row in _read(selection):
-        source, target = row.source.split(), row.target.split()
-        why = why_unusable(source, target, limits.max_length, limits.max_ratio) if limits.filter else None
-        if why or (held_out and row.source.casefold() in held_out):
-            dropped[why or "also in dev or test"] += 1
-        elif max(len(source), len(target)) > MAX_PAIR_LENGTH:
-            problem = f"over the limit of {MAX_PAIR_LENGTH} tokens a side; set split.filter=true"
-            raise LineError(selection.files.source, row.line + 1, problem)
-        else:
-            yield row
+        for pair in training_pairs(preparation, row.source.split(), row.target.split()):
+            why = why_unusable(*pair, limits.max_length, limits.max_ratio) if limits.filter else None
+            if why or (barred and row.source.casefold() in barred):
+                dropped[why or "also in dev or test"] += 1
+            elif max(map(len, pair)) > MAX_PAIR_LENGTH:
+                problem = f"over the limit of {MAX_PAIR_LENGTH} tokens a side; set split.filter=true"
+                raise LineError(selection.files.source, row.line + 1, problem)
+            else:
+                yield list(map(" ".join, pair))
 
 
-def _write(
-    context: Context, corpora: Sequence[Iterable[_Row]], outputs: list[Path], lowercase: list[list[str]]
-) -> list[int]:
-    """Returns how many pairs of each corpus were written."""
-    from nsst.corpus.casing import truecase
+def _held_out(preparation: "Preparation", row: _Row) -> Sequence[str]:
+    source = preparation.prepared(row.source.split(), preparation.source)
+    target = preparation.prepared(row.target.split(), preparation.target)
+    return " ".join(source), " ".join(target), row.raw_source, row.raw_target if preparation.is_natural else row.target
 
-    small, sizes = [frozenset(words) for words in lowercase], [0] * len(corpora)
+
+def _write(corpora: Sequence[Iterable[Sequence[str]]], outputs: list[Path]) -> list[int]:
+    """Each row has a line for each output. Returns how many rows of each corpus were written."""
+    sizes = [0] * len(corpora)
     with ExitStack() as stack:
         streams = [stack.enter_context(writing(path)) for path in outputs]
         for index, rows in enumerate(corpora):
             for row in rows:
-                sides = zip((row.source, row.target), small, strict=True)
-                lines = [" ".join(truecase(text.split(), words) if words else text.split()) for text, words in sides]
-                reference = row.raw_target if context.settings.profile == "unicode" else row.target
-                for stream, line in zip(streams, [*lines, reference], strict=False):
+                for stream, line in zip(streams, row, strict=True):
                     stream.write(line.encode() + b"\n")
                 sizes[index] += 1
     return sizes

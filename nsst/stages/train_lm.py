@@ -86,9 +86,8 @@ def _estimate(handover: _Handover, context: Context, job: Job) -> None:
 
 def _extra_text(context: Context, inputs: Mapping[str, Path]) -> Iterator[list[str]]:
     """Prepared like the corpus; beside an explicit --input it is taken as prepared, like that."""
-    from nsst.corpus.casing import truecase
-    from nsst.corpus.cleaning import cleaner_for
-    from nsst.corpus.preparation import Preparation
+    from nsst.text.cleaning import cleaner_for
+    from nsst.text.loading import load_preparation
 
     settings = context.settings
     extra = (path for role, path in inputs.items() if role.startswith("extra"))
@@ -96,8 +95,8 @@ def _extra_text(context: Context, inputs: Mapping[str, Path]) -> Iterator[list[s
     if "preparation" not in inputs:
         return filter(None, map(str.split, lines))
     cleaner = cleaner_for(settings, settings.target)
-    lowercase = frozenset(Preparation.load(inputs["preparation"]).target_lowercase)
-    return filter(None, (truecase(cleaner.tokens(line), lowercase) for line in lines))
+    preparation = load_preparation(inputs["preparation"])
+    return filter(None, (preparation.prepared_target(cleaner.words(line)) for line in lines))
 
 
 def _compile(handover: _Handover, context: Context, job: Job) -> None:

@@ -9,6 +9,7 @@ from nsst.files.records import write_record
 from nsst.files.text import read_lines
 from nsst.settings.layout import statistics_of
 from nsst.stages.context import Context, Job, progress
+from nsst.stages.reading import held_out_source
 from nsst.translation.choice import Choice, choices
 
 log = logging.getLogger(__name__)
@@ -18,7 +19,7 @@ _PARTS = ("dev", "test")
 
 def plan(context: Context) -> Iterator[Job]:
     settings, layout = context.settings, context.layout
-    texts = {part: layout.split(part, settings.source) for part in _PARTS}
+    texts = {part: held_out_source(context, part) for part in _PARTS}
     for choice in choices(layout, settings):
         files, reads = context.with_explicit(choice.files), context.reads(*choice.system.search_settings)
         outputs = [layout.hypothesis(choice.configuration, part, settings.target) for part in _PARTS]
@@ -29,22 +30,18 @@ def plan(context: Context) -> Iterator[Job]:
 def _translate(choice: Choice, context: Context, job: Job) -> None:
     from nsst.compute.workers import single_threaded_blas
     from nsst.translation.shipping import load_shippable
-    from nsst.translation.translator import DecodingOptions, decodings
+    from nsst.translation.translator import DecodingOptions, translations
 
     translator = load_shippable(choice)
     for part, output in zip(_PARTS, job.outputs, strict=False):
-        sources = list(read_lines(job.inputs[part]))
+        sources = list(read_lines(job.inputs[part], verbatim=True))
+        options = DecodingOptions(is_prepared=job.inputs[part].suffix != ".original")
         with single_threaded_blas():
-            lists = list(
-                progress(
-                    decodings(translator, sources, DecodingOptions(), context.cluster), total=len(sources), desc=part
-                )
+            found = list(
+                progress(translations(translator, sources, options, context.cluster), total=len(sources), desc=part)
             )
-        finished = (
-            translator.finish(hypotheses, source.split()) for hypotheses, source in zip(lists, sources, strict=True)
-        )
-        write_lines(output, finished)
-        no_run = [number for number, hypotheses in enumerate(lists, 1) if not hypotheses]
+        write_lines(output, (translation.text for translation in found))
+        no_run = [number for number, translation in enumerate(found, 1) if not translation.hypotheses]
         write_record(statistics_of(output), {"lines_without_run": no_run})
         if no_run:
             log.info("%s: no run for %d of %d sentences", part, len(no_run), len(sources))

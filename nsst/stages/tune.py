@@ -1,20 +1,20 @@
 """Weigh the features of each log-linear system on dev.
 
-The weights kept are the best that were actually decoded.
+The weights kept were actually decoded: they are the last that are not clearly worse than the best.
 """
 
 import logging
 import statistics
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
 from nsst.errors import NsstError
-from nsst.files.text import require_same_length
+from nsst.files.text import read_lines, require_same_length
 from nsst.search.weights import unweighted, write_weights
 from nsst.settings.layers import selected
 from nsst.stages.context import Context, Job, progress
-from nsst.stages.reading import read_tokens
+from nsst.stages.reading import encoding_of, held_out_source, read_tokens
 from nsst.translation.choice import Choice, choices
 
 log = logging.getLogger(__name__)
@@ -29,57 +29,64 @@ def plan(context: Context) -> Iterator[Job]:
 
 
 def _job(context: Context, choice: Choice) -> Job:
-    system, settings = choice.system, choice.system.for_tuning(choice.settings)
-    dev = context.paths.get("input") or [context.layout.split("dev", end) for end in (settings.source, settings.target)]
-    files = {
-        role: path
-        for role, path in context.with_explicit(choice.files).items()
-        if role not in ("weights", "preparation")
-    }
+    system, settings, layout = choice.system, choice.system.for_tuning(choice.settings), context.layout
+    source, target = context.paths.get("input") or (
+        held_out_source(context, "dev"),
+        layout.split("dev", settings.target),
+    )
+    # Raw text is scored as the test set will be; prepared text by its tokens.
+    dev = {"source": source, "target": target}
+    if "input" not in context.paths and source.suffix == ".original":
+        dev["reference"] = layout.split("dev", "reference")
+    unused = ["weights"] if "reference" in dev else ["weights", "preparation"]
+    files = {role: path for role, path in context.with_explicit(choice.files).items() if role not in unused}
     output = context.paths.get("output", choice.files["weights"])
-    reads = selected(settings, "tune", "seed", "source", *system.search_settings)
+    reads = selected(settings, "tune", "seed", "source", "target", "profile", *system.search_settings)
     work = partial(_tune, choice._replace(files=files, settings=settings))
     new = unweighted(output, system.features) if output.is_file() else []
     outdated = f"it is outdated: the weights lack the feature {', '.join(new)}" if new else None
-    return Job(
-        choice.configuration.model,
-        files | {"source": dev[0], "target": dev[1]},
-        [output],
-        reads,
-        work,
-        outdated=outdated,
-    )
+    return Job(choice.configuration.model, files | dev, [output], reads, work, revision=2, outdated=outdated)
 
 
 def _tune(choice: Choice, context: Context, job: Job) -> None:
     from nsst.compute.workers import single_threaded_blas
+    from nsst.evaluation.metrics import Scoring
     from nsst.translation.shipping import load_shippable
-    from nsst.translation.translator import DecodingOptions, decodings
-    from nsst.tuning.loop import Round, tuning_rounds
+    from nsst.translation.translator import DecodingOptions, translations
+    from nsst.tuning.bleu import counted_tokens
+    from nsst.tuning.loop import Decoded, Dev, Round, kept, tuning_rounds
 
-    settings, dev = context.settings, (job.inputs["source"], job.inputs["target"])
-    sources = [" ".join(tokens) for tokens in read_tokens(context, dev[0], settings.source)]
-    references = list(read_tokens(context, dev[1], settings.target))
-    require_same_length(dev[0], len(sources), dev[1], len(references))
+    settings, inputs, is_prepared = context.settings, job.inputs, "reference" not in job.inputs
+    encoding = encoding_of(context, inputs["source"])
+    sources = list(read_lines(inputs["source"], encoding=encoding, language=settings.source, verbatim=not is_prepared))
+    targets = list(read_tokens(context, inputs["target"], settings.target))
+    require_same_length(inputs["source"], len(sources), inputs["target"], len(targets))
     if not sources:
-        raise NsstError(f"{dev[0]} is empty; tuning needs dev sentences")
-    translator = load_shippable(choice)
+        raise NsstError(f"{inputs['source']} is empty; tuning needs dev sentences")
+    reference = list(map(" ".join, targets) if is_prepared else read_lines(inputs["reference"], verbatim=True))
+    scoring = Scoring.of(settings.target, is_prepared or settings.profile != "unicode", reference)
+    translator, counted = load_shippable(choice), counted_tokens(scoring.tokens)
     decoder: Any = translator.decoder
+    references = list(map(counted, targets))
 
-    def decode(weights: Any, n_best: int) -> Any:
-        decoder.weights = weights
-        lists = decodings(translator, sources, DecodingOptions(n_best, distinct=True), context.cluster)
-        return progress(lists, total=len(sources), desc="dev")
+    def decode(weights: Any, n_best: int, lines: Sequence[int]) -> Iterator[Decoded]:
+        decoder.weights, options = weights, DecodingOptions(n_best, distinct=True, is_prepared=is_prepared)
+        for found in progress(
+            translations(translator, (sources[k] for k in lines), options, context.cluster),
+            total=len(lines),
+            desc="dev",
+        ):
+            yield Decoded(found.text, [entry._replace(words=counted(entry.words)) for entry in found.hypotheses])
 
-    start, runs = decoder.weights, []
+    dev, start, runs = Dev(decode, references, lambda texts: scoring.bleu(texts, reference)), decoder.weights, []
     with single_threaded_blas():
         for run in range(settings.tune.runs):
             rounds: list[Round] = []
-            for result in tuning_rounds(decode, references, start, settings.tune, settings.seed, run, context.workers):
+            for result in tuning_rounds(dev, start, settings.tune, [settings.seed, run], context.workers):
                 log.info("round %d: dev BLEU %.2f at length ratio %.3f", len(rounds), result.bleu, result.length_ratio)
                 rounds.append(result)
             runs.append(rounds)
-    winners = [max(rounds, key=lambda result: result.bleu) for rounds in runs]
+    winners = list(map(kept, runs))
     best, scores = max(winners, key=lambda result: result.bleu), [result.bleu for result in winners]
     if len(runs) > 1:
         figures = statistics.mean(scores), statistics.stdev(scores), min(scores), max(scores)

@@ -9,61 +9,80 @@ from nsst.errors import LineError
 from nsst.files.tables import read_terms
 from nsst.files.text import tidy
 from nsst.search.hypothesis import Fixed
+from nsst.text.scripts import is_unspaced
+from nsst.text.tokens import Token
 
-# Holds together a term that detokenising would respace. Tidied text never contains it.
-TERM_SPACE = "\xa0"
+# Holds together a term that would be respaced. It is a noncharacter, which no text may have.
+TERM_SPACE = "\ufdd0"
 
 _ATTRIBUTE = r"""\s+([\w:-]+)\s*=\s*(?:"([^"]*)"|'([^']*)')"""
 _TAG = re.compile(rf"<(/?)([A-Za-z][\w:.-]*)((?:{_ATTRIBUTE})*)\s*(/?)>")
 _ATTRIBUTES = re.compile(_ATTRIBUTE)
 
-Tokenise = Callable[[str], list[str]]
+# From raw text to its tokens, and an empty one for its end.
+Scan = Callable[[str], list[Token]]
 
 
 def term_words(translation: str) -> tuple[str, ...]:
     words = tidy(translation.replace("\n", " ")).split()
-    return tuple(words) if all(word.isalnum() for word in words) else (TERM_SPACE.join(words),)
+    return (
+        tuple(words) if all(word.isalnum() and not is_unspaced(word) for word in words) else (TERM_SPACE.join(words),)
+    )
 
 
-def read_markup(line: str, tokenise: Tokenise, mode: str) -> tuple[list[str], list[Fixed]]:
+def read_markup(line: str, scan: Scan, mode: str) -> tuple[list[Token], list[Fixed]]:
     """The tokens of a line and its `<n translation="…">…</n>` spans. Other tags are text.
 
     Raises ValueError with the reason if the markup is malformed.
     """
-    tokens: list[str] = []
+    tokens = [Token("", "", "")]
     fixed: list[Fixed] = []
     position, open_name, translation = 0, "", ""
+
+    def add(text: str) -> None:
+        first, *others = scan(text)
+        tokens[-1:] = [first._replace(gap=tokens[-1].gap + first.gap), *others]
+
     for tag in _TAG.finditer(line):
         attributes = {name: double or single for name, double, single in _ATTRIBUTES.findall(tag[3])}
         if not tag[1] and "translation" in attributes:
             if open_name:
                 raise ValueError(f"<{open_name} translation=…> holds another fixed translation; close it first")
-            tokens += tokenise(line[position : tag.start()])
+            add(line[position : tag.start()])
             position, open_name, translation = tag.end(), tag[2], html.unescape(attributes["translation"])
         elif tag[1] and tag[2] == open_name:
-            if not (inside := tokenise(line[position : tag.start()])):
+            start = len(tokens) - 1
+            add(line[position : tag.start()])
+            if len(tokens) - 1 == start:
                 raise ValueError(f"<{open_name} translation=…> holds no words; put it around the source term")
-            fixed.append(Fixed(len(tokens), len(tokens) + len(inside), term_words(translation), mode))
-            tokens += inside
+            fixed.append(Fixed(start, len(tokens) - 1, term_words(translation), mode))
             position, open_name = tag.end(), ""
     if open_name:
         raise ValueError(f"<{open_name} translation=…> is never closed; add </{open_name}>")
-    return tokens + tokenise(line[position:]), fixed
+    add(line[position:])
+    return tokens, fixed
 
 
 class Glossary:
     """A term matches as it is written, and also capitalised, as at the start of a sentence or in a heading."""
 
-    def __init__(self, path: Path, tokenise: Tokenise, encoding: str | None, *languages: str) -> None:
+    def __init__(self, path: Path, scan: Scan, encoding: str | None, *languages: str) -> None:
         terms: dict[tuple[str, ...], tuple[str, ...]] = {}
         for number, source, target in read_terms(path, encoding, *languages):
-            term, words = tuple(tokenise(source)), term_words(target)
+            term, words = tuple(token.word for token in scan(source)[:-1]), term_words(target)
             if not term:
                 raise LineError(path, number, f"cleaning leaves nothing of {source!r}; remove the line")
             if terms.setdefault(term, words) != words:
                 raise LineError(path, number, f"{source!r} has another translation above; keep one")
         self._terms = {(term[0][0].upper() + term[0][1:], *term[1:]): words for term, words in terms.items()} | terms
         self._longest = max(map(len, terms), default=0)
+        runs = sorted({word for term in terms for word in term if is_unspaced(word)}, key=len, reverse=True)
+        self._runs = re.compile(f"({'|'.join(runs)})") if runs else None
+
+    def exposed(self, token: Token) -> list[Token]:
+        """Text without spaces is cut where a term stands in it."""
+        parts = list(filter(None, self._runs.split(token.word))) if self._runs and is_unspaced(token.word) else []
+        return [Token("" if k else token.gap, part, part) for k, part in enumerate(parts)] or [token]
 
     def find(self, tokens: Sequence[str], taken: Sequence[Fixed], mode: str) -> Iterator[Fixed]:
         """The leftmost, longest terms outside the `taken` spans."""

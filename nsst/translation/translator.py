@@ -1,25 +1,26 @@
 """From a line of raw text to its translation, around any decoder."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, chain, islice
 from typing import NamedTuple
 
-import numpy as np
-
 from nsst.compute.workers import Workers, single_threaded_blas
 from nsst.corpus.compounds import CompoundSplitter
-from nsst.corpus.preparation import Preparation
 from nsst.corpus.relatives import Relatives
-from nsst.corpus.tokens import with_tags_nested
-from nsst.files.text import tidy
 from nsst.search.hypothesis import Decoder, Fixed, Hypothesis, Request
 from nsst.system import System
+from nsst.text.brackets import MARKS
+from nsst.text.loading import AnyPreparation
+from nsst.text.preparation import Sentence
+from nsst.text.tokens import Token
 from nsst.translation.fixed import TERM_SPACE, Glossary, read_markup
+from nsst.translation.joining import in_pieces, joined, line_hypotheses
 
-# Longer lines are translated in pieces, which bounds the memory of a search.
-_LONGEST_PIECE = 200
+# Among so many translations a sound one is looked for, if the best is not.
+_SECOND_LOOK = 30
 _LINES_PER_SHARD = 8
 
 
@@ -30,6 +31,7 @@ class DecodingOptions(NamedTuple):
     wants_graph: bool = False
     markup: str | None = None  # the mode of --xml-input
     glossary: Glossary | None = None
+    is_prepared: bool = False  # the line is one sentence of units already
 
 
 class Translation(NamedTuple):
@@ -42,52 +44,104 @@ class Translation(NamedTuple):
 class Translator:
     system: System
     decoder: Decoder
-    preparation: Preparation
+    preparation: AnyPreparation
     compounds: CompoundSplitter | None = None
     relatives: Relatives | None = None
 
     def translate(self, line: str, options: DecodingOptions) -> Translation:
-        tokens, fixed, problem = self._read(line, options)
-        hypotheses = self.decode(self.preparation.truecase(tokens), fixed, options)
-        return Translation(self.finish(hypotheses, tokens, fixed), hypotheses, problem)
+        sentences, end, problem = self.read(line, options)
+        lists, text = list[list[Hypothesis]](), list[str]()
+        for sentence, terms in sentences:
+            lists.append(self._decode(sentence, terms, options))
+            if not lists[-1]:
+                return Translation("", [], problem)
+            own = self.preparation.finish(sentence, lists[-1][0].words, {word for term in terms for word in term.words})
+            is_joined = sentence.before is None and own and text[-1]
+            text += [self.preparation.between(text[-1], own) if is_joined else sentence.before or "", own]
+        empty = Hypothesis([], [0.0] * len(self.system.features), 0.0)
+        hypotheses = line_hypotheses(lists, options.n_best, self.system.is_total) if lists else [empty]
+        return Translation("".join([*text, end]).replace(TERM_SPACE, " "), hypotheses, problem)
 
-    def finish(self, hypotheses: Sequence[Hypothesis], source: Sequence[str], fixed: Sequence[Fixed] = ()) -> str:
-        """The best hypothesis as text."""
-        words = with_tags_nested(hypotheses[0].words, source) if hypotheses else []
-        keep = {word for span in fixed for word in span.words}
-        return self.preparation.finish(words, keep).replace(TERM_SPACE, " ")
+    def read(self, line: str, options: DecodingOptions) -> tuple[list[tuple[Sentence, list[Fixed]]], str, str]:
+        """Each sentence with the user's terms in it; the text after the last; and any problem with the markup."""
+        if options.is_prepared:
+            return [(Sentence("", 0, (), words), []) for words in [line.split()] if words], "", ""
+        tokens, terms, problem = self._scan(line, options)
+        found, end = self.preparation.sentences(tokens, {k for term in terms for k in range(term.start + 1, term.end)})
+        sentences, waiting = [], deque(terms)
+        for sentence in found:
+            own = []
+            while waiting and waiting[0].start < sentence.start + len(sentence.words):
+                term = waiting.popleft()
+                own += [term.shifted(-sentence.start)] if term.start >= sentence.start else []
+            if options.glossary and sentence.style in ("upper", "lower", "title"):
+                own = sorted([*own, *options.glossary.find(sentence.words, own, options.markup or "exclusive")])
+            taken = {position for term in own for position in range(term.start, term.end)}
+            copies = {position: word for position, word in sentence.copies.items() if position not in taken}
+            sentences.append((sentence._replace(copies=copies), own))
+        return sentences, end, problem
 
-    def decode(self, tokens: Sequence[str], fixed: Sequence[Fixed], options: DecodingOptions) -> list[Hypothesis]:
-        """Hypotheses for prepared text."""
-        if not tokens:
-            return [Hypothesis([], [0.0] * len(self.system.features), 0.0)]
-        words, fixed = self.units(tokens, fixed)
-        request = Request(words, fixed, options.n_best, options.distinct, options.wants_run, options.wants_graph)
-        if not self.system.is_total:
-            return self.decoder.decode(request)
-        if len(words) > _LONGEST_PIECE:
-            return [_joined([self.decoder.decode(piece)[0] for piece in _pieces(request)])]
-        return self._with_words(request)
-
-    def units(self, tokens: Sequence[str], fixed: Sequence[Fixed] = ()) -> tuple[list[str], list[Fixed]]:
-        """The words that the decoder reads, and the fixed spans over them."""
-        parts = [self.compounds.split(token) if self.compounds else [token] for token in tokens]
+    def units(
+        self, words: Sequence[str], fixed: Sequence[Fixed] = (), is_prepared: bool = False
+    ) -> tuple[list[str], list[Fixed]]:
+        """What the decoder reads, and the fixed spans over it."""
+        parts = [[word] if is_prepared else self.preparation.units(word) for word in words]
+        if self.compounds:
+            parts = [[part for unit in units for part in self.compounds.split(unit)] for units in parts]
         starts = [0, *accumulate(map(len, parts))]
-        words = [self.relatives.known_form(word) if self.relatives else word for word in chain(*parts)]
-        return words, [span._replace(start=starts[span.start], end=starts[span.end]) for span in fixed]
+        units = [self.relatives.known_form(unit) if self.relatives else unit for unit in chain(*parts)]
+        return units, [span._replace(start=starts[span.start], end=starts[span.end]) for span in fixed]
 
-    def _read(self, line: str, options: DecodingOptions) -> tuple[list[str], list[Fixed], str]:
-        fixed: list[Fixed] = []
-        tokens, problem = None, ""
-        if options.markup:
-            try:
-                tokens, fixed = read_markup(line, self.preparation.tokens, options.markup)
-            except ValueError as error:
-                problem = str(error)
-        tokens = self.preparation.tokens(line) if tokens is None else tokens
+    def _scan(self, line: str, options: DecodingOptions) -> tuple[list[Token], list[Fixed], str]:
+        def scan(text: str) -> list[Token]:
+            tokens = self.preparation.scan(text)
+            return (
+                [part for token in tokens for part in options.glossary.exposed(token)] if options.glossary else tokens
+            )
+
+        try:
+            (tokens, terms), problem = (
+                read_markup(line, scan, options.markup) if options.markup else (scan(line), []),
+                "",
+            )
+        except ValueError as error:
+            tokens, terms, problem = scan(line), [], str(error)
         if options.glossary:
-            fixed = sorted([*fixed, *options.glossary.find(tokens, fixed, options.markup or "exclusive")])
-        return tokens, fixed, problem
+            words = [token.word for token in tokens]
+            terms = sorted([*terms, *options.glossary.find(words, terms, options.markup or "exclusive")])
+        return tokens, terms, problem
+
+    def _decode(self, sentence: Sentence, terms: list[Fixed], options: DecodingOptions) -> list[Hypothesis]:
+        """Unsound translations are passed over: first in a longer list, then with the source's marks as fixed."""
+
+        def search(copies: Mapping[int, str], n_best: int, distinct: bool) -> list[Hypothesis]:
+            fixed = sorted([*terms, *(Fixed(k, k + 1, (word,), "constraint") for k, word in copies.items())])
+            units, fixed = self.units(sentence.words, fixed, options.is_prepared)
+            request = Request(units, fixed, n_best, distinct, options.wants_run, options.wants_graph)
+            if not self.system.is_total:
+                return self.decoder.decode(request)
+            pieces = list(in_pieces(request))
+            if len(pieces) == 1:
+                return self._with_words(request)
+            whole = joined([self.decoder.decode(piece)[0] for piece in pieces])
+            return [whole._replace(gap=None if whole.gap is None else math.inf)]
+
+        def sound(found: list[Hypothesis]) -> list[Hypothesis]:
+            kept = [hypothesis for hypothesis in found if self.preparation.is_sound(sentence, hypothesis.words)]
+            return [kept[0]._replace(graph=found[0].graph), *kept[1 : options.n_best]] if kept else []
+
+        first = search(sentence.copies, options.n_best, options.distinct)
+        if options.is_prepared or not self.system.is_total or first[0].gap is not None:
+            return first
+        taken = {position for term in terms for position in range(term.start, term.end)}
+        marks = {k: word for k, word in enumerate(sentence.words) if word in MARKS and k not in taken}
+        longer = max(options.n_best, _SECOND_LOOK)
+        return (
+            sound(first)
+            or (sound(search(sentence.copies, longer, True)) if longer > options.n_best else [])
+            or (sound(search({**marks, **sentence.copies}, longer, True)) if marks else [])
+            or first
+        )
 
     def _with_words(self, request: Request) -> list[Hypothesis]:
         """A line with words never gets an empty translation, although the model may like that best."""
@@ -97,36 +151,6 @@ class Translator:
         others = [h for h in self.decoder.decode(request._replace(n_best=request.n_best + 1, distinct=True)) if h.words]
         copy = Fixed(0, len(request.words), tuple(request.words), "exclusive")
         return others or self.decoder.decode(request._replace(fixed=[copy]))
-
-
-def _pieces(request: Request) -> Iterator[Request]:
-    """Cut after the last sentence end within reach, else the last comma, and never inside a fixed span."""
-    words, start = request.words, 0
-    inside = {position for span in request.fixed for position in range(span.start + 1, span.end)}
-    spans = {span.start: span for span in request.fixed}
-    while start < len(words):
-        end = min(start + _LONGEST_PIECE, len(words))
-        if end < len(words):
-            cuts = range(start + _LONGEST_PIECE // 4, end + 1)
-            end = max(cuts, key=lambda cut: (words[cut - 1] in ".!?", words[cut - 1] in ",;:", cut))
-        while end in inside:
-            end += 1
-        own = (spans[position] for position in range(start, end) if position in spans)
-        fixed = [span._replace(start=span.start - start, end=span.end - start) for span in own]
-        yield request._replace(words=words[start:end], fixed=fixed, n_best=1)
-        start = end
-
-
-def _joined(pieces: list[Hypothesis]) -> Hypothesis:
-    """Each piece's run appends to x1, so the runs in a row are one run."""
-    run = list(pieces[0].run)
-    for piece in pieces[1:] if run else ():
-        run += [piece.run[0]._replace(before=run[-1].after), *piece.run[1:]]
-    gap = None if pieces[0].gap is None else math.inf
-    features = np.array([piece.features for piece in pieces]).sum(0)
-    return Hypothesis(
-        [word for piece in pieces for word in piece.words], features, sum(p.score for p in pieces), run, None, gap
-    )
 
 
 def in_shards(lines: Iterable[str]) -> Iterator[list[str]]:
@@ -141,22 +165,10 @@ def _translate_shard(task: tuple[Translator, DecodingOptions], lines: list[str])
 def translations(
     translator: Translator, lines: Iterable[str], options: DecodingOptions, workers: Workers
 ) -> Iterator[Translation]:
-    """Translate tidied raw lines on all workers, in order."""
+    """Translate raw lines on all workers, in order."""
     return chain.from_iterable(workers.map(_translate_shard, (translator, options), in_shards(lines)))
 
 
-def _decode_shard(task: tuple[Translator, DecodingOptions], lines: list[str]) -> list[list[Hypothesis]]:
-    return [task[0].decode(line.split(), (), task[1]) for line in lines]
-
-
-def decodings(
-    translator: Translator, lines: Iterable[str], options: DecodingOptions, workers: Workers
-) -> Iterator[list[Hypothesis]]:
-    """The hypotheses for prepared lines, in order."""
-    return chain.from_iterable(workers.map(_decode_shard, (translator, options), in_shards(lines)))
-
-
 def translate_lines(translator: Translator, lines: Iterable[str], workers: Workers) -> list[str]:
-    tidied = (tidy(line.replace("\n", " ")) for line in lines)
     with single_threaded_blas():
-        return [translation.text for translation in translations(translator, tidied, DecodingOptions(), workers)]
+        return [translation.text for translation in translations(translator, lines, DecodingOptions(), workers)]

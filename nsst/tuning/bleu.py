@@ -1,17 +1,31 @@
 """BLEU over tokens, from sufficient statistics."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
+from itertools import chain
 
 import numpy as np
 
 from nsst.compute.kernel import Array, kernel
 from nsst.compute.ragged import Ragged
 from nsst.corpus.encoded import index_of
+from nsst.text.units import JOINER
 
 ORDER = 4
 # Columns: matches of each order, n-grams of each order, the reference's length.
 COLUMNS = 2 * ORDER + 1
 _TINY = 1e-3
+
+
+def counted_tokens(tokenise: Callable[[str], list[str]]) -> Callable[[Sequence[str]], list[str]]:
+    """From a model's units to what the measure counts. Word by word is far quicker than by way of finished text."""
+    of_word = cache(tokenise)
+
+    def counted(units: Sequence[str]) -> list[str]:
+        words = " ".join(units).replace(f" {JOINER}", "").split()
+        return list(chain.from_iterable(map(of_word, words)))
+
+    return counted
 
 
 def statistics(hypotheses: Sequence[Sequence[str]], reference: Sequence[str]) -> Array:

@@ -10,14 +10,26 @@ from nsst.compute.workers import Workers
 from nsst.search.hypothesis import Hypothesis
 from nsst.settings.schema import TuneSettings
 from nsst.tuning import expected_bleu, mert
-from nsst.tuning.bleu import ORDER, bleu
+from nsst.tuning.bleu import COLUMNS, ORDER, bleu
 from nsst.tuning.pool import PoolBuilder
 
 # How far the starting weights of later runs are moved, relative to their size.
 _RUN_SPREAD = 0.3
+# A step is tried on every fifth line first, and halved while it loses more BLEU there than chance explains.
+_PROBE_STEP, _LEAST_PROBE, _MOST_HALVINGS, _TOLERATED_LOSS = 5, 20, 4, 0.5
+# Later steps are shortened, which averages the optimiser's answers.
+_FULL_STEPS = 2
 
-# From weights and the length of the lists, the n-best list of each dev sentence.
-DecodeDev = Callable[[Array, int], Iterable[Sequence[Hypothesis]]]
+
+class Decoded(NamedTuple):
+    text: str
+    hypotheses: Sequence[Hypothesis]  # in the tokens that BLEU counts
+
+
+class Dev(NamedTuple):
+    decode: Callable[[Array, int, Sequence[int]], Iterable[Decoded]]  # by weights, length of the lists, and lines
+    references: Sequence[Sequence[str]]  # in the same tokens
+    bleu: Callable[[Sequence[str]], float]  # of finished text
 
 
 class Round(NamedTuple):
@@ -27,29 +39,43 @@ class Round(NamedTuple):
 
 
 def tuning_rounds(
-    decode: DecodeDev,
-    references: Sequence[Sequence[str]],
-    start: Array,
-    settings: TuneSettings,
-    seed: int,
-    run: int,
-    workers: Workers,
+    dev: Dev, start: Array, settings: TuneSettings, seeds: list[int], workers: Workers
 ) -> Iterator[Round]:
-    """Every set of weights that is decoded. Each optimisation starts from the best so far."""
-    random = np.random.default_rng([seed, run])
-    weights = start * (1 + random.normal(0, _RUN_SPREAD, len(start))) if run else start
-    builder, best = PoolBuilder(references), Round(weights, -1.0, 0.0)
-    for remaining in range(settings.rounds, -1, -1):
-        lists = decode(weights, settings.n_best if remaining else 1)
-        totals = np.sum([builder.add(sentence, hypotheses) for sentence, hypotheses in enumerate(lists)], 0)
-        current = Round(weights, float(bleu(totals)), float(totals[ORDER] / max(totals[-1], 1)))
-        yield current
-        best = max(best, current, key=lambda candidate: candidate.bleu)
-        if not remaining:
+    """The start, and each set of weights that follows it."""
+    random = np.random.default_rng(seeds)
+    weights = start * (1 + random.normal(0, _RUN_SPREAD, len(start))) if seeds[-1] else start
+    builder, size = PoolBuilder(dev.references), len(dev.references)
+    probe = range(0, size, _PROBE_STEP) if size >= _PROBE_STEP * _LEAST_PROBE else range(0)
+    texts, counts = [""] * size, np.zeros((size, COLUMNS))
+
+    def decode(weights: Array, lines: Sequence[int], is_last: bool) -> float:
+        for line, decoded in zip(lines, dev.decode(weights, 1 if is_last else settings.n_best, lines), strict=True):
+            texts[line], counts[line] = decoded.text, builder.add(line, decoded.hypotheses)
+        return float(bleu(counts[lines].sum(0)))
+
+    step, floor = np.zeros_like(weights), 0.0
+    for number in range(settings.rounds + 1):
+        is_last = number == settings.rounds
+        for halvings in range(_MOST_HALVINGS + 1):
+            score = decode(weights + step / 2**halvings, probe, is_last)
+            if score >= floor:
+                break
+        weights, floor = weights + step / 2**halvings, score - _TOLERATED_LOSS
+        decode(weights, [line for line in range(size) if line not in probe], is_last)
+        totals = counts.sum(0)
+        # A tiny dev set may have no 4-gram in common with any translation; the smoothed score still ranks them.
+        yield Round(weights, dev.bleu(texts) or float(bleu(totals)), float(totals[ORDER] / max(totals[-1], 1)))
+        if is_last:
             return
         if settings.method == "mert":
-            weights = mert.optimise(builder.pool(), best.weights, settings.restarts, random, workers)
+            goal = mert.optimise(builder.pool(), weights, settings.restarts, random, workers)
         else:
-            weights = expected_bleu.optimise(builder.pool(), best.weights)
+            goal = expected_bleu.optimise(builder.pool(), weights)
         # Scale changes no ranking, but the optimisers' step sizes assume that of the start.
-        weights = weights * np.abs(start).sum() / np.abs(weights).sum()
+        step = (goal * np.abs(start).sum() / np.abs(goal).sum() - weights) / (1 if number < _FULL_STEPS else 2)
+
+
+def kept(rounds: Sequence[Round]) -> Round:
+    """The last that is not clearly worse than the best. To prefer the best by a hair would be to choose by chance."""
+    highest = max(result.bleu for result in rounds)
+    return [result for result in rounds if result.bleu >= highest - _TOLERATED_LOSS / 2][-1]

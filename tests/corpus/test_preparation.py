@@ -77,7 +77,7 @@ def test_compounds(word, parts, language):
 
 
 def test_a_known_inflection_stands_in_but_not_for_a_name():
-    relatives = Relatives({"europäische": 5, "dass": 9, "Schulz": 3, "richte": 2}, "de")
+    relatives = Relatives({"europäische": 5, "dass": 9, "Schulz": 3, "richte": 2}, ["e", "em", "er"])
     unseen = ["europäischem", "daß", "Schultz", "Richter"]
     assert [relatives.known_form(word) for word in unseen] == ["europäische", "dass", "Schultz", "Richter"]
 

@@ -71,6 +71,23 @@ def test_p_values_are_those_of_sacrebleus_two_sided_test(nsst, tmp_path, seed):
     assert ours == pytest.approx(theirs.p_value, abs=0.06)
 
 
+@pytest.mark.parametrize(
+    ("options", "line", "tokeniser"),
+    [
+        (["--target", "zh"], "我们喜欢这份报告。", "zh"),
+        ([], "我们喜欢这份报告。", "zh"),
+        ([], "ファイルを開きます。", "char"),
+    ]
+    + [(["--target", "th"], "เราชอบรายงานนี้", "char")],
+)
+def test_text_without_spaces_is_scored_by_its_own_tokeniser(nsst, tmp_path, options, line, tokeniser):
+    files = write(tmp_path / "a", line), write(tmp_path / "b", line[1:])
+    assert f"tok:{tokeniser}" in nsst("evaluate", *options, "--reference", "a", *files, "--output", "scores.json")
+    same, other = json.loads((tmp_path / "scores.json").read_text())["systems"]
+    assert (same["bleu"], same["ter"]) == (pytest.approx(100), 0) and 0 < other["ter"] < 20 and other["meteor"] > 80
+    assert other["bleu"] == pytest.approx(sacrebleu.corpus_bleu([line[1:]], [[line]], tokenize=tokeniser).score)
+
+
 def test_files_of_unequal_length_are_refused(nsst, tmp_path):
     message = nsst(
         "evaluate", "--reference", write(tmp_path / "r", "a", "b").name, write(tmp_path / "h", "a").name, fails=True
@@ -79,7 +96,7 @@ def test_files_of_unequal_length_are_refused(nsst, tmp_path):
 
 
 def test_meteor_matches_stems_and_counts_chunks():
-    statistics = Meteor("en", True).statistics("the cats sat on the mat", "on the mat the cat sat down")
+    statistics = Meteor("en", "13a").statistics("the cats sat on the mat", "on the mat the cat sat down")
     assert statistics == [6, 2, 6, 7]
     assert Meteor.score(statistics) == pytest.approx(100 * 6 / (0.9 * 7 + 0.1 * 6) * (1 - 0.5 / 27))
 
@@ -90,5 +107,5 @@ def test_meteor_uses_wordnet_where_there_is_one(monkeypatch):
             return ["vehicle"] if word in ("car", "automobile") else []
 
     monkeypatch.setattr("nsst.evaluation.meteor._wordnet", WordNet)
-    assert Meteor("en", True).statistics("a car", "an automobile")[0] == 1
-    assert "exact+stem+synonym" in Meteor("en", True).signature
+    assert Meteor("en", "13a").statistics("a car", "an automobile")[0] == 1
+    assert "exact+stem+synonym" in Meteor("en", "13a").signature

@@ -3,6 +3,8 @@ import re
 import subprocess
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from support import NSST, lines_of, write
 
 import nsst as package
@@ -49,7 +51,7 @@ def test_one_line_out_for_each_line_in(translate, system):
     lines = translate(["", " \t", "Qwrtz Xyz", f"{SENTENCE} " * 715, "a\x0cb\u2028c", "hat"], "--system", system)
     assert len(lines) == 6
     if system != "basic":
-        assert lines[:3] == ["", "", "Qwrtz Xyz"] and lines[3].count("book") == 715 and lines[5]
+        assert lines[:3] == ["", " \t", "Qwrtz Xyz"] and lines[3].count("book") == 715 and lines[5]
 
 
 @pytest.mark.parametrize("system", TOTAL)
@@ -58,6 +60,58 @@ def test_identifiers_numbers_and_tags_come_through(translate, system):
     line = "Er liest {} {} {} {} {} {}das Buch{}.".format(*kept)
     (output,) = translate([line], "--system", system)
     assert all(part in output for part in kept) and output.index("<a ") < output.index("</a>")
+
+
+PLACEHOLDERS = ["%s", "%d", "%.2f", "{}"]
+SPANS = [*PLACEHOLDERS, "%1$d", "%(name)s", "{0}", "{name}", "${x}", "{{y}}", "{{ z }}", "<br/>", '<img alt="a b"/>']
+SPANS += ["&amp;", "&#8364;", "&nbsp;", "a%20b", "%C3%A4", "👩‍👩‍👧", "👍🏽", "🇩🇪", "1️⃣", "❤️", "https://example.org/a"]
+
+
+@pytest.mark.parametrize("system", TOTAL)
+def test_placeholders_tags_and_emoji_come_out_exactly_once(trained, system):
+    model = package.load(trained, system=system)
+    words = st.sampled_from([*SENTENCE.split(), "weil", "er", ",", "(", ")", "„", "“", "!", "Xyz", "\t"])
+
+    @given(
+        st.lists(words, max_size=14),
+        st.lists(st.sampled_from(SPANS), max_size=5, unique=True),
+        st.randoms(),
+        st.booleans(),
+    )
+    def check(parts, spans, dice, shouts):
+        parts = [part.upper() if shouts else part for part in parts]
+        for span in spans:
+            parts.insert(dice.randint(0, len(parts)), span)
+        start, end = sorted(dice.randint(0, len(parts)) for _ in range(2))
+        parts[start:end] = ["<b>", *parts[start:end], "</b>"]
+        (output,) = model.translate([line := " ".join(parts)])
+        assert [output.count(span) for span in SPANS] == [int(span in spans) for span in SPANS]
+        assert re.findall("</?b>", output) == ["<b>", "</b>"] and output.count("\t") == line.count("\t")
+        ordered = [span for span in spans if span in PLACEHOLDERS]
+        assert sorted(ordered, key=output.index) == sorted(ordered, key=line.index)
+
+    check()
+
+
+@pytest.mark.parametrize("system", TOTAL)
+def test_a_line_keeps_its_sentences_cells_spaces_and_style(translate, system):
+    shapes = ["  {0} {0}\t{0}  {0} ", "{0} 😀", "{0}\\n{0}", '"{0}" ({0})']
+    styles = [str.upper, str.lower, str.title]
+    lines = [*(shape.format(SENTENCE) for shape in shapes), *(style(SENTENCE) for style in styles)]
+    expected = [*(shape.format(TRANSLATION) for shape in shapes), *(style(TRANSLATION) for style in styles)]
+    outputs = translate(lines, "--system", system)
+    assert outputs[:3] + outputs[4:] == expected[:3] + expected[4:]
+    assert sorted(re.findall('[()"]', outputs[3])) == sorted('""()')
+
+
+def test_a_line_of_sentences_has_one_list_and_one_run(translate, tmp_path):
+    rows = [
+        line.split(" ||| ")
+        for line in translate([f"{SENTENCE} {SENTENCE}"], "--n-best", "4", "--distinct", "--trace", "t")
+    ]
+    assert len({row[1] for row in rows}) == 4 and sorted(rows, key=lambda row: -float(row[3])) == rows
+    steps = (parse_assignment(line.split("\t")[2]) for line in lines_of(tmp_path / "t")[1:])
+    assert " ".join(replay(steps)) == rows[0][1] == "the teacher has read the book . the teacher has read the book ."
 
 
 def test_a_trace_replays_to_the_translation(translate, tmp_path):

@@ -10,7 +10,7 @@ from nsst.compute.workers import Workers
 from nsst.search.hypothesis import Hypothesis
 from nsst.tuning import bleu, expected_bleu, mert
 from nsst.tuning.corpus_weights import fit_weights, mixed
-from nsst.tuning.loop import tuning_rounds
+from nsst.tuning.loop import Decoded, Dev, Round, kept, tuning_rounds
 from nsst.tuning.pool import PoolBuilder
 
 SENTENCE = st.lists(st.sampled_from("abc"), max_size=9)
@@ -54,12 +54,35 @@ def test_gradient_of_expected_bleu():
 def test_tuning_learns_to_avoid_errors(method):
     lists, references, pool = task()
 
-    def decode(weights, n_best):
-        return [sorted(hypotheses, key=lambda h: -weights @ h.features)[:n_best] for hypotheses in lists]
+    def decode(weights, n_best, lines):
+        return [Decoded("", sorted(lists[k], key=lambda h: -weights @ h.features)[:n_best]) for k in lines]
 
-    rounds = list(tuning_rounds(decode, references, np.ones(3), settings(tune__method=method).tune, 1, 0, Workers(2)))
+    dev = Dev(decode, references, lambda texts: 0)
+    rounds = list(tuning_rounds(dev, np.ones(3), settings(tune__method=method).tune, [1, 0], Workers(2)))
     assert rounds[0].bleu < 40
     assert max(result.bleu for result in rounds) >= pool.bleu(np.array([-1.0, 0, 0])) - 1
+
+
+def test_a_step_that_overshoots_is_shortened():
+    """The lists show only lengths near the best one's, so the optimiser asks for far too much."""
+    reference, random = list(map(str, range(40))), np.random.default_rng(1)
+
+    def decode(weights, n_best, lines):
+        best = int(np.clip(30 + 400 * weights[0] / np.abs(weights).sum(), 4, 400))
+        for _ in lines:
+            lengths = [best, best + 1, best - 1][:n_best]
+            yield Decoded(
+                "", [Hypothesis([*reference, *"x" * n][:n], [n, -abs(n - best) * random.random()], 0) for n in lengths]
+            )
+
+    dev = Dev(decode, [reference] * 100, lambda texts: 0)
+    scores = [result.bleu for result in tuning_rounds(dev, np.array([0.0, 1]), settings().tune, [1, 0], Workers(1))]
+    assert min(np.diff(scores)) > -0.5 and scores[-1] > scores[0] + 10
+
+
+def test_the_last_weights_are_kept_unless_they_are_clearly_worse():
+    for scores, expected in [([20, 21.1, 21], 21), ([20, 21.5, 21], 21.5)]:
+        assert kept([Round(None, score, 1) for score in scores]).bleu == expected
 
 
 @pytest.mark.parametrize("method", ["interpolate", "counts"])

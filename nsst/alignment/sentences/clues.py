@@ -15,10 +15,15 @@ from scipy import sparse
 from nsst.compute.kernel import Array
 from nsst.compute.ragged import Ragged, offsets_of
 from nsst.corpus.encoded import Text, encode, index_of
+from nsst.text.scripts import SPACED, UNSPACED
 
 MOST_CLUES = 62
 
-_TOKEN = regex.compile(r"\p{N}+|[\p{Han}\p{Hiragana}\p{Katakana}]|[\p{L}\p{M}]+|[?!:;(%]")
+# Without spaces, a Chinese character stands in for a word, and so do two neighbouring syllables of other scripts.
+_TOKEN = regex.compile(
+    rf"\p{{N}}+|\p{{Han}}|(?=({UNSPACED}\p{{M}}*(?:[{UNSPACED}--\p{{Han}}]\p{{M}}*)?))\X|{SPACED}+|[?!:;(%]", regex.V1
+)
+_MARKS = str.maketrans("？！：；（％؟؛", "?!:;(%?;")
 _ANCHOR_LETTERS = 4
 _STEM_LETTERS = 5
 _LEAST_DICE = 0.25
@@ -34,7 +39,7 @@ class Clues(NamedTuple):
 
 
 def words_of(sentences: Iterable[str]) -> Text:
-    return encode(_TOKEN.findall(sentence) for sentence in sentences).conflated(_stem)
+    return encode([m[1] or m[0] for m in _TOKEN.finditer(s.translate(_MARKS))] for s in sentences).conflated(_stem)
 
 
 def _stem(word: str) -> str:

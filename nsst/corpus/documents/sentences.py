@@ -1,10 +1,15 @@
 """Splitting paragraphs into sentences."""
 
 from collections.abc import Iterable, Sequence
+from functools import cache
+from itertools import pairwise
 
 from sentencex import segment
 
 from nsst.files.text import base_language
+from nsst.text.scripts import UNSPACED_RUN
+from nsst.text.sentences import sentence_starts
+from nsst.text.tokens import TokenSplitter
 
 
 def split_sentences(paragraphs: Iterable[str], language: str, abbreviations: Sequence[str]) -> list[str]:
@@ -13,7 +18,19 @@ def split_sentences(paragraphs: Iterable[str], language: str, abbreviations: Seq
     sentences: list[str] = []
     for paragraph in paragraphs:
         continues = False
-        for piece in filter(str.strip, segment(base_language(language), paragraph)):
+        for piece in filter(str.strip, _cut(paragraph, language)):
             sentences.append(sentences.pop() + piece if continues else piece)
             continues = piece.split()[-1].lstrip("([\"'„“").lower() in unfinished
     return [sentence.strip() for sentence in sentences]
+
+
+_splitter = cache(TokenSplitter)
+
+
+def _cut(paragraph: str, language: str) -> Iterable[str]:
+    """The library cuts inside Japanese quotations, and knows no Khmer stop."""
+    if 3 * len("".join(UNSPACED_RUN.findall(paragraph))) < len(paragraph):
+        return segment(base_language(language), paragraph)
+    tokens = _splitter(language, ()).split(paragraph)
+    bounds = pairwise([0, *sentence_starts([token.word for token in tokens[:-1]]), len(tokens)])
+    return ("".join(token.gap + token.spelling for token in tokens[start:end]) for start, end in bounds)

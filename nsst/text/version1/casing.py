@@ -1,9 +1,8 @@
 """Truecasing: a word that opens a sentence gets the form it has elsewhere, and its capital back later."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Iterator, Sequence, Set
 
-from nsst.corpus.tokens import is_tag
+from nsst.text.version1.tokens import is_tag
 
 _SENTENCE_ENDS = frozenset(".!?")
 _MAY_PRECEDE_A_SENTENCE = _SENTENCE_ENDS | {":", '"'}
@@ -18,17 +17,6 @@ def _first_words(tokens: Sequence[str], ends: Set[str] = _SENTENCE_ENDS) -> Iter
         elif expecting and token not in _BEFORE_FIRST_WORD and not is_tag(token):
             expecting = False
             yield position
-
-
-def learn_lowercase_words(sentences: Iterable[Sequence[str]]) -> list[str]:
-    """The words that are written small more often than not where they do not open a sentence."""
-    counts: Counter[str] = Counter()
-    for tokens in sentences:
-        counts.update(tokens)
-        for position in _first_words(tokens):
-            if not tokens[position].islower():
-                counts[tokens[position]] -= 1
-    return sorted(word for word, n in counts.items() if word.islower() and n > counts[_capitalised(word)])
 
 
 def truecase(tokens: Sequence[str], lowercase_words: Set[str]) -> list[str]:

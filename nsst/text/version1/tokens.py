@@ -25,27 +25,10 @@ _ELIDING_LANGUAGES = ("fr", "it", "ca")
 _ORDINAL_LANGUAGES = ("cs", "da", "de", "et", "fi", "hu", "lv", "nb", "no", "pl", "sk", "sl")
 
 _IS_TAG = regex.compile(_TAG)
-_IS_VERBATIM = regex.compile(
-    rf"{_TAG}|{_URL}|{_PATH}|{_PLACEHOLDER}|(?=...)(?:{_RULER})|--\p{{L}}.*"
-    r"|.*\w[_\\]\w.*|[\w.+-]+@\w[\w.-]+|\d{1,2}(?:\.\d{1,2}){2,}"
-)
 _IS_CLITIC = regex.compile(r"'\p{L}+")
 _IS_ELIDED = regex.compile(r"\p{L}+'")
 _CLOSING = {*".,;:!?)]}/®™", "..."}
 _OPENING = {*"([{¿¡/"}
-
-
-def known_abbreviations(language: str) -> list[str]:
-    """Moses' list of words whose full stop does not end a sentence, without that stop."""
-    from sacremoses.corpus import NonbreakingPrefixes
-
-    entries = NonbreakingPrefixes().words(base_language(language))
-    return sorted({entry for entry in entries if "#" not in entry and not entry.isdigit()})
-
-
-def is_verbatim(token: str) -> bool:
-    """Whether no translation may change the token: a tag, address, path, identifier, section number or ruler."""
-    return not token.isalpha() and _IS_VERBATIM.fullmatch(token) is not None
 
 
 def is_tag(token: str) -> bool:
@@ -133,23 +116,3 @@ def _is_lone_closing_quote(tokens: Sequence[str], position: int) -> bool:
         return True
     after_plural = tokens[position] == "'" and tokens[position - 1].endswith("s")
     return after_plural and tokens[position + 1 : position + 40].count("'") % 2 == 0
-
-
-def with_tags_nested(translation: list[str], source: Sequence[str]) -> list[str]:
-    """If reordering has crossed the inline tags, their places get them in the source's order."""
-    ours, theirs = ([token for token in tokens if is_tag(token)] for tokens in (translation, source))
-    if sorted(ours) != sorted(theirs) or _is_nested(ours):
-        return translation
-    in_order = iter(theirs)
-    return [next(in_order) if is_tag(token) else token for token in translation]
-
-
-def _is_nested(tags: Sequence[str]) -> bool:
-    closed = {_tag_name(tag)[1:] for tag in tags if tag.startswith("</")}
-    open_names: list[str] = []
-    for name in map(_tag_name, tags):
-        if name in closed:
-            open_names.append(name)
-        elif name.startswith("/") and (not open_names or open_names.pop() != name[1:]):
-            return False
-    return True

@@ -1,8 +1,6 @@
 import pytest
 
 from europarl_dataloader import clean
-from nsst.corpus.casing import learn_lowercase_words, recase, truecase
-from nsst.corpus.tokens import detokenise, with_tags_nested
 
 
 @pytest.mark.parametrize(
@@ -28,6 +26,13 @@ from nsst.corpus.tokens import detokenise, with_tags_nested
         ("ru", "Привет, мир!", "Привет , мир !"),
         ("cs", "Příliš žluťoučký kůň.", "Příliš žluťoučký kůň ."),
         ("hi", "नमस्ते दुनिया।", "नमस्ते दुनिया ।"),
+        ("zh", "请关闭 LibreOffice，然后按F1。", "请关闭 LibreOffice ， 然后按 F1 。"),
+        ("th", "ฉัน\u200bไป\u200bตลาด", "ฉัน ไป ตลาด"),
+        ("de", "Sil\u00adben\u200btrennung", "Silbentrennung"),
+        ("en", "See No. 5 and Art. 5. Say No. Then go.", "See No. 5 and Art. 5 . Say No . Then go ."),
+        ("da", "Han mødte Gen. Det var f.eks. godt.", "Han mødte Gen . Det var f.eks. godt ."),
+        ("ca", "la col·lecció", "la col·lecció"),
+        ("de", "%(name)s, %.2f Euro, {{ Jahr }}: 50%ig", "%(name)s , %.2f Euro , {{␣Jahr␣}} : 50 % ig"),
         ("fr", "l' Europe d'abord", "l' Europe d' abord"),
     ],
 )
@@ -38,40 +43,3 @@ def test_unicode_profile(language, raw, cleaned):
 def test_strict_profile():
     raw = "Die EU-Länder (27) – „naïve“ Café; und/oder Umwelt- Politik?"
     assert clean(raw, "de", "strict") == "Die EU-Länder ( ) - nave Café und / oder Umwelt - Politik ?"
-
-
-@pytest.mark.parametrize(
-    ("language", "text"),
-    [
-        ("en", "He said: \"It's (almost) 3.5%, isn't it?\""),
-        ("en", "The members' votes and the 'bug' cost $5, e.g. and/or more..."),
-        ("en", 'Click <b>Save</b> in <a href="x y">the list</a>, then <br/> go.'),
-        ("en", "Open C:\\Users\\me\\a.txt or mail me@example.org with --force at -5 {0}."),
-        ("en", "Title ====== and <l>--config-dir</l>"),
-        ("en", "Run /usr/bin/x in ~/.config or ./a/, with $HOME, ${x} and C# if a -> b <= 5 °C, says Foo®."),
-        ("fr", "C'est l'Europe, n'est-ce pas ?"),
-    ],
-)
-def test_detokenising_restores_natural_text(language, text):
-    assert detokenise(clean(text, language).split(), language) == text
-
-
-def test_truecasing_keeps_names_and_nouns():
-    sentences = [line.split() for line in ("Der Hund sieht der Frau zu", "Hund und Berlin", "Der Mann")]
-    small = set(learn_lowercase_words(sentences))
-    assert truecase('" Der Hund . Berlin . Der'.split(), small) == '" der Hund . Berlin . der'.split()
-    assert recase("the dog . www.a.org . sudo".split(), {"sudo"}) == "The dog . www.a.org . sudo".split()
-
-
-def test_unlike_quotes_are_matched_and_a_currency_sign_joins_only_a_number():
-    assert detokenise("he said ' yes \" to 30 $ a day".split(), "en") == "he said 'yes' to 30 $ a day"
-
-
-def test_a_quoted_sentence_is_truecased():
-    assert truecase('er sagte : " Unsere Union'.split(), {"unsere"})[-2] == "unsere"
-
-
-def test_crossed_tags_are_put_in_order():
-    assert with_tags_nested(["</b>", "x", "<b>"], ["<b>", "y", "</b>"]) == ["<b>", "x", "</b>"]
-    swapped = ["<i>", "</i>", "<b>", "</b>"]
-    assert with_tags_nested(swapped, ["<b>", "</b>", "<i>", "</i>"]) == swapped

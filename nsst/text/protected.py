@@ -1,0 +1,122 @@
+"""Spans that a translation must carry over as they are: tags, addresses, placeholders, entities and emoji."""
+
+from collections import Counter
+from collections.abc import Sequence, Set
+from functools import lru_cache
+
+import regex
+
+from nsst.text.scripts import SPACED, UNSPACED
+
+# Stands for a space inside such a span, which must stay one token.
+INNER_SPACE = "\u2423"
+
+_S = rf"[\s{INNER_SPACE}]"
+_W = rf"[{SPACED}0-9_]"
+_TAG = rf"""</?\p{{L}}[\w:.\-]*+(?:{_S}++[\w:.\-]++=(?:"[^"<>]*+"|'[^'<>]*+'))*+{_S}*+/?>"""
+_NOT_IN_URL = rf"""\s<>"{UNSPACED}\u3000-\u303f\uff00-\uffef“”„«»\p{{Extended_Pictographic}}"""
+_DOMAIN = r"(?<![A-Za-z0-9_.@/\-])(?:[a-z0-9\-]++\.)++[a-z]{2,}+/"
+_URL = (
+    rf"""(?:(?<![a-z])[a-z]{{2,8}}://|www\.|{_DOMAIN})(?:[^{_NOT_IN_URL}]|(?<=[/=%#]){UNSPACED}++)*(?<![.,;:!?)\]'’])"""
+)
+_CONVERSION = r"[\-+#0']*+(?:\d++|\*)?(?:\.(?:\d++|\*))?(?:hh?|ll?|[Lqjzt](?=[diouxfg]))?[diouxXeEfFgGaAcsSpr@]"
+# After a number, a percent sign before letters belongs to a word, as in `50%ig`.
+_PRINTF = rf"(?:(?<!\d)|(?!%[a-z]{{2}}))%(?:\d++\$|\([\w.]++\)|<\w++>)?{_CONVERSION}"
+_PERCENT_NAME = rf"%(?!{_CONVERSION}%|[0-9A-F]{{2}}%)\p{{L}}{_W}++%|(?<!\d)%[A-Z][A-Z_]{{2,}}+"
+_PERCENT_ENCODED = (
+    rf"(?:(?<![{_W}%])(?:[{_W}.+\-]*+(?<!\W)))?(?:%(?!\d*+[dfxXc](?![0-9A-Za-z]))[0-9A-Fa-f]{{2}}(?:[.+\-]?{_W})*+)++"
+)
+_BRACES = (
+    r"[$%#]?\{\{\{[^{}]{0,200}\}\}\}|[$%#]?\{\{[^{}]{0,200}\}\}|\{%[^{}]{1,200}%\}|[$%#]\{[^{}]{0,200}\}"
+    rf"|\{{(?:{_S}?[^{{}}\s]{{0,60}}{_S}?|\w++[,:][^{{}}]{{1,60}})\}}"
+)
+_VARIABLE = rf"(?<![{_W}$])\$(?:[A-Za-z_][A-Za-z0-9_]*+(?!\$\d)|\([A-Za-z_]++\))"
+ENTITY = r"&(?:[A-Za-z][A-Za-z0-9]{1,30}|#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6});"
+# Half a word cannot be translated, so a word with such an entity in it is kept whole.
+_LETTER_ENTITY = r"&(?:[A-Za-z](?:uml|acute|grave|circ|tilde|cedil|ring|slash|caron|[zeE]lig)|#(?:19[2-9]|2\d\d));"
+_ENTITY_WORD = rf"(?<!{_W})(?:{_W}*+{_LETTER_ENTITY})++{_W}*+|\b[A-Z]++&amp;[A-Z]++\b"
+_EMOJI = (
+    r"(?=[\p{Extended_Pictographic}\p{Regional_Indicator}\p{Emoji_Modifier}--[©®™]]|[©®™]\uFE0F|[#*0-9]\uFE0F?\u20E3)\X"
+)
+_EMOTICON = r"(?:[:;]-[()DP]|(?<!\S)(?:[:;][()DP]|<3))(?![^\s.,!?])"
+_ESCAPE = r"(?:\\r)?\\n|\\t(?![a-z])"
+_WINDOWS_PATH = rf"(?<!{_W})(?:[A-Za-z]:\\|\\\\|\.\.?\\|{_W}++\\(?![nrt])(?={_W}))(?:[.\-\\]?{_W})*+\\?"
+_PLACEHOLDER = rf"%%|{_PERCENT_NAME}|{_BRACES}|{_PERCENT_ENCODED}|{_PRINTF}|(?<!\d)%L?\d++|{_VARIABLE}"
+_SPAN = rf"{_TAG}|{_URL}|{_PLACEHOLDER}|{_WINDOWS_PATH}|{_EMOJI}|{_EMOTICON}|{_ESCAPE}"
+
+_NAME = rf"\.?{_W}++(?:[.\-]{_W}++)*+"
+PATH = rf"""(?<![^\s(>"'])(?:(?:~|\.\.?|/{_NAME})(?:/{_NAME})++/?|(?:{_NAME}/)++[{_W}\-]++(?:\.[a-z]{_W}*+)++)"""
+RULER = "|".join(rf"\{mark}{{2,}}+" for mark in "=-*#~+")
+_IDENTIFIER = (
+    rf"{PATH}|(?=...)(?:{RULER})|--\p{{L}}.*|.*\w[_\\]\w.*|[\w.+\-]+@\w[\w.\-]+|\d{{1,2}}(?:\.\d{{1,2}}){{2,}}"
+)
+
+# Most lines have none of these characters, and need not be searched.
+MAY_HAVE_SPAN = regex.compile(r"[<%{$&/\\\u20E3\p{So}\p{Sk}\p{Extended_Pictographic}]|www\.|[:;]-?[()DP]")
+SPAN = regex.compile(f"{_SPAN}|{_ENTITY_WORD}|{ENTITY}", regex.V1)
+
+_IS_TAG = regex.compile(_TAG, regex.V1)
+_IS_VERBATIM = regex.compile(f"{_SPAN}|{_IDENTIFIER}", regex.V1)
+_IS_UNNUMBERED = regex.compile(rf"%{_CONVERSION}|\{{(?::[^{{}}]*)?\}}", regex.V1)
+_IS_ASIDE = regex.compile(f"{_EMOJI}|{_EMOTICON}|{_ESCAPE}", regex.V1)
+
+
+@lru_cache(1 << 16)
+def is_verbatim(token: str) -> bool:
+    """Whether no rule may change the token. Entities do not count, since tokenised corpora spell words with them."""
+    return not token.isalpha() and _IS_VERBATIM.fullmatch(token) is not None
+
+
+def is_tag(token: str) -> bool:
+    return token.startswith("<") and _IS_TAG.fullmatch(token) is not None
+
+
+def is_aside(token: str) -> bool:
+    """Whether the token belongs to no sentence if it stands at the edge of one."""
+    return not token.isalpha() and _IS_ASIDE.fullmatch(token) is not None
+
+
+def tag_name(tag: str) -> str:
+    return tag[1:-1].split(INNER_SPACE)[0]
+
+
+def unnumbered(tokens: Sequence[str]) -> list[str]:
+    """The placeholders that are filled in the order in which they stand."""
+    return [token for token in tokens if token[0] in "%{" and _IS_UNNUMBERED.fullmatch(token)]
+
+
+def with_each_once(words: Sequence[str], source: Sequence[str], spans: Sequence[int], terms: Set[str]) -> list[str]:
+    """A translation with exactly the source's tokens at the positions `spans`, and those in a sound order."""
+    wanted = Counter(source[position] for position in spans)
+    kept, left = [], wanted.copy()
+    for word in words:
+        if left[word] > 0 or not (word in wanted or (is_verbatim(word) and word not in terms and word not in source)):
+            kept.append(word)
+            left[word] -= 1
+    for position in spans:
+        if left[source[position]] > 0:
+            left[source[position]] -= 1
+            kept.insert(round(position * len(kept) / max(len(source) - 1, 1)), source[position])
+    return with_tags_nested(_in_order(kept, unnumbered([source[k] for k in spans])), source)
+
+
+def with_tags_nested(translation: list[str], source: Sequence[str]) -> list[str]:
+    """If reordering has crossed the inline tags, their places get them in the source's order."""
+    ours, theirs = ([token for token in tokens if is_tag(token)] for tokens in (translation, source))
+    return translation if sorted(ours) != sorted(theirs) or _is_nested(ours) else _in_order(translation, theirs)
+
+
+def _in_order(words: list[str], tokens: Sequence[str]) -> list[str]:
+    members, following = set(tokens), iter(tokens)
+    return [next(following, word) if word in members else word for word in words]
+
+
+def _is_nested(tags: Sequence[str]) -> bool:
+    closed = {tag_name(tag)[1:] for tag in tags if tag.startswith("</")}
+    open_names: list[str] = []
+    for name in map(tag_name, tags):
+        if name in closed:
+            open_names.append(name)
+        elif name.startswith("/") and (not open_names or open_names.pop() != name[1:]):
+            return False
+    return True

@@ -1,0 +1,24 @@
+"""What Unicode says about letters and marks, as far as text preparation needs it."""
+
+import regex
+
+# Letters of the scripts that put no spaces between words, and of all others. Both need `regex.V1`.
+UNSPACED = r"[[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Khmer}\p{Lao}\p{Myanmar}ーｰﾞﾟ〆]&&[\p{L}\p{M}\p{Nl}]]"
+SPACED = rf"[[\p{{L}}\p{{M}}]--{UNSPACED}]"
+
+UNSPACED_RUN = regex.compile(rf"{UNSPACED}[{UNSPACED}\p{{Inherited}}]*+", regex.V1)
+WORD = regex.compile(rf"{SPACED}+", regex.V1)
+ANY_LETTER = regex.compile(r"\p{L}")
+# Not every language ends its sentences with one: Thai has only a space. Greek asks with a semicolon.
+STOPS = frozenset(".!?。！？｡।॥؟۔።፧։។៕။")
+
+_UNSPACED_LETTER = regex.compile(UNSPACED, regex.V1)
+
+
+def is_unspaced(token: str) -> bool:
+    return token > "\u0e00" and UNSPACED_RUN.match(token) is not None
+
+
+def characters_apart(text: str) -> str:
+    """For counting and comparing where no model says what the words are."""
+    return text if text.isascii() else _UNSPACED_LETTER.sub(r" \g<0> ", text)

@@ -1,0 +1,60 @@
+"""A language without spaces, made from the sample's English: each word becomes one or two Chinese characters."""
+
+import json
+import re
+from zlib import crc32
+
+import pytest
+from support import QUICK, lines_of, run_pipeline, write
+
+import nsst as package
+
+
+def unspaced(line):
+    def characters(word):
+        number = crc32(word[0].lower().encode())
+        return chr(0x4E00 + number % 5000) + chr(0x4E00 + number // 5000 % 5000) * (len(word[0]) > 3)
+
+    return re.sub(r"\w+", characters, line).replace(" ", "").replace(".", "。").replace(",", "，")
+
+
+@pytest.fixture(scope="module", params=["de-xx", "xx-de"])
+def run(request, tmp_path_factory, corpus):
+    directory, (source, target) = tmp_path_factory.mktemp("unspaced"), request.param.split("-")
+    write(directory / "text.de", *lines_of(corpus.with_suffix(".de")))
+    write(directory / "text.xx", *map(unspaced, lines_of(corpus.with_suffix(".en"))))
+    options = ["--source", source, "--target", target, "--systems", "basic,factored,phrase", *QUICK]
+    process = run_pipeline("--corpus", "text", *options, cwd=directory)
+    assert f"{'source' if source == 'xx' else 'target'} units: pieces" in process.stderr
+    return directory / "output", source
+
+
+def test_every_system_reads_and_writes_it(run):
+    work, source = run
+    rows = {row["name"]: row for row in json.loads((work / "results.json").read_text())["systems"]}
+    assert rows["factored-6"]["bleu"] > 50 and rows["phrase"]["bleu"] > 40 and rows["basic-6-any"]["bleu_covered"] > 5
+    for row in rows.values():
+        assert ("tok:13a" if source == "xx" else "tok:zh") in row["signature"]
+        assert any(" " in line for line in lines_of(work / row["hypothesis"])) == (source == "xx")
+    tuned = json.loads((work / "tune/factored-6.json").read_text())["dev_bleu"]
+    assert tuned == pytest.approx(rows["factored-6"]["dev_bleu"], abs=0.01)
+
+
+def test_sentences_and_terms(run, nsst, tmp_path):
+    work, source = run
+    texts = {"de": "Der Lehrer hat das Buch gelesen. ", "xx": unspaced("The teacher has read the book.")}
+    (output,) = package.load(work, system="factored").translate([(texts[source] * 2).strip()])
+    assert re.fullmatch(r"([^.]+\.) \1" if source == "xx" else r"(\S+。)\1", output)
+    terms = write(tmp_path / "terms", f"{unspaced('teacher')}\tMentor" if source == "xx" else "Lehrer\t师 傅")
+    output = nsst("translate", "--model", work, "--glossary", terms, "--input", write(tmp_path / "in", texts[source]))
+    assert ("Mentor" if source == "xx" else "师 傅") in output
+
+
+def test_documents_in_it_are_split_and_aligned(nsst, corpus, tmp_path):
+    german, english = (lines_of(corpus.with_suffix(f".{language}"))[:200] for language in ("de", "en"))
+    other = [unspaced(line) for line in english]
+    write(tmp_path / "a.de.txt", " ".join(german))
+    write(tmp_path / "a.zh.txt", "".join(other[:90] + other[93:]))
+    nsst("import", "a.de.txt", "a.zh.txt", "--target", "zh", "--output", "c")
+    found = set(zip(lines_of(tmp_path / "c.de"), lines_of(tmp_path / "c.zh"), strict=True))
+    assert len(found & set(zip(german, other, strict=True))) > 190
