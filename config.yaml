@@ -12,7 +12,7 @@ pretokenized: false       # true if the text is already tokens: no cleaning, rec
 corpus:                   # name one corpus; with none, the bundled sample is used
   europarl: null          # a language pair such as de-en, downloaded on first use
   prefix: null            # PREFIX.de and PREFIX.en, split for you
-  documents: null         # a directory of paired documents, or a TMX or TSV file
+  documents: null         # a directory of paired documents, or a file of pairs such as TMX, PO or CSV
   train: null             # the prefix of your own training split
   dev: null               # of your own dev split; taken out of train if missing
   test: null              # of your own test split; taken out of train if missing
@@ -28,6 +28,8 @@ documents:
   pattern: null           # how files are named, as in ecl_{id}_{lang}_*.xml; null tries the usual ways
   dictionary: null        # word, tab, word; helps sentence alignment of short or unlike texts
   max_group: 3            # drop pairs merged from more sentences than this; 2 keeps only one-to-one
+  inline: []              # XML elements that are part of a sentence, besides those that stand among text
+  untranslatable: []      # XML and HTML elements whose content stays as it is
 
 clean:
   profile: unicode        # unicode keeps all text; strict is the paper's, for German and English only

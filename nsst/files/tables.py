@@ -18,7 +18,7 @@ def read_rows(path: Path, encoding: str | None, source: str, target: str) -> Ite
     A header of the two language codes, after any title rows, is skipped and may give the other order.
     """
     languages, order, may_be_header = [base_language(source), base_language(target)], 1, True
-    for number, raw in _cells(list(read_lines(path, encoding=encoding, language=source, verbatim=True))):
+    for number, raw in tab_separated(list(read_lines(path, encoding=encoding, language=source, verbatim=True))):
         cells = [" ".join(tidy(cell).split()) for cell in raw]
         heading = list(map(base_language, cells[:2]))
         if may_be_header and heading in (languages, languages[::-1], ["source", "target"]):
@@ -28,7 +28,7 @@ def read_rows(path: Path, encoding: str | None, source: str, target: str) -> Ite
             yield number, cells[:2][::order] + cells[2:]
 
 
-def _cells(lines: list[str]) -> Iterator[tuple[int, list[str]]]:
+def tab_separated(lines: list[str]) -> Iterator[tuple[int, list[str]]]:
     """Quotes are text, unless the whole file is quoted the way spreadsheets do it."""
     text = "\n".join(lines)
     outside = _QUOTED_CELL.sub("", text)

@@ -88,7 +88,7 @@ def read_blocks(
 
     `verbatim` keeps tabs, odd spaces and invisible marks; otherwise the lines are tidied.
     """
-    decoder = _Decoder(display_name(path), language)
+    decoder = GuessingDecoder(display_name(path), language)
     for block in _whole_lines(_as_utf8_if_known(path, encoding), display_name(path)):
         text = decoder.decode(block).replace("\r\n", "\n")
         text = composed(_FALSE_BREAKS.sub(" ", text)) if verbatim else tidy(text)
@@ -103,7 +103,7 @@ def read_lines(
 
 def read_model_lines(path: Path, encoding: str | None = None) -> Iterator[str]:
     """Lines of another tool's model, with a space for each tab. All else may be part of a word, and stays as it is."""
-    decoder = _Decoder(display_name(path), None)
+    decoder = GuessingDecoder(display_name(path), None)
     for block in _whole_lines(_as_utf8_if_known(path, encoding), display_name(path)):
         yield from decoder.decode(block).replace("\r\n", "\n").replace("\r", " ").replace("\t", " ").split("\n")[:-1]
 
@@ -137,7 +137,7 @@ def _as_utf8_if_known(path: Path, encoding: str | None) -> Iterator[bytes]:
     chunks = read_bytes(path)
     head = next(chunks, b"")
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS if head.startswith(mark)), encoding)
-    if encoding and _is_surely_utf8(head):
+    if encoding and is_surely_utf8(head):
         # One --encoding serves all files of a run, and some of them may not need it.
         encoding = "utf-8-sig"
     if encoding is None:
@@ -161,7 +161,7 @@ def _as_utf8_if_known(path: Path, encoding: str | None) -> Iterator[bytes]:
         raise LineError(display_name(path), line, f"not valid {encoding}; name the right --encoding") from error
 
 
-def _is_surely_utf8(head: bytes) -> bool:
+def is_surely_utf8(head: bytes) -> bool:
     try:
         return not codecs.getincrementaldecoder("utf-8")().decode(head).isascii() and b"\0" not in head
     except UnicodeDecodeError:
@@ -190,7 +190,7 @@ def _whole_lines(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
         yield pending if pending.endswith(b"\n") else pending + b"\n"
 
 
-class _Decoder:
+class GuessingDecoder:
     """UTF-8, or Windows-1252 where the language and the text both make that the only likely reading."""
 
     def __init__(self, name: str, language: str | None) -> None:

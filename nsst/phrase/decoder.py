@@ -37,9 +37,13 @@ class PhraseDecoder:
             features = np.hstack([context_features(problem, paths), own])
             texts = spelled(paths, outputs).to_lists()
             return [
-                Hypothesis(vocabulary(text), row, float(row @ self.weights))
-                for text, row in zip(texts, features, strict=True)
+                Hypothesis(vocabulary(text), row, float(row @ self.weights), origins=origins(paths.row(k)))
+                for k, (text, row) in enumerate(zip(texts, features, strict=True))
             ]
+
+        def origins(path: Array) -> list[tuple[int, int]]:
+            written = np.repeat(path, outputs.lengths[path]) if request.wants_run else path[:0]
+            return list(zip(problem.starts[written].tolist(), problem.ends[written].tolist(), strict=True))
 
         def spell(arcs: Ragged) -> Ragged:
             return spelled(arcs.mapped(option_of_arc), outputs)

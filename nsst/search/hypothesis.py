@@ -36,6 +36,7 @@ class Hypothesis(NamedTuple):
     run: Sequence[Any] = ()  # a transducer's steps, if they were asked for
     graph: "WordGraph | None" = None  # of the whole search, with the best hypothesis, if it was asked for
     gap: float | None = None  # exact search: at most so much better is the optimum; 0 certifies it
+    origins: Sequence[tuple[int, int]] = ()  # without a run: for each word, the span of the source that wrote it
 
 
 class Decoder(Protocol):

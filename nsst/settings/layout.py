@@ -50,6 +50,10 @@ class Layout:
         return self.root / "split" / "preparation.json"
 
     @property
+    def memory(self) -> Path:
+        return self.root / "split" / "memory.tsv"
+
+    @property
     def split_counts(self) -> Path:
         return self.root / "split" / "counts.json"
 

@@ -43,6 +43,8 @@ class DocumentSettings:
     pattern: str | None
     dictionary: Path | None
     max_group: Annotated[int, Range(2, 5)]
+    inline: list[str]
+    untranslatable: list[str]
 
 
 @dataclass(frozen=True)

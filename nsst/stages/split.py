@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from nsst.corpus.splitting import shuffled, split_corpus, why_unusable
 from nsst.errors import LineError, NsstError
 from nsst.files.atomic import writing
-from nsst.files.records import write_record
+from nsst.files.records import reading_record, write_record
 from nsst.files.text import count_lines, read_lines, require_same_length
 from nsst.registry import systems_of
 from nsst.stages.clean import RAW_ENDINGS
@@ -58,6 +58,11 @@ def plan(context: Context) -> Iterator[Job]:
     keys = [*_SETTINGS, "seed"] if context.settings.corpus.documents else _SETTINGS
     reads = context.reads(*keys) | {"models of your own": _has_own_models(context)}
     yield Job("corpus", inputs, outputs, reads, partial(_split, parts), revision=2)
+    if not context.is_standalone:
+        counts = Path(f"{layout.imported}.json")
+        inputs = inputs | ({"counts": counts} if context.settings.corpus.documents else {})
+        reads = context.reads("split.test_size", "split.dev_size", "step_size", "source", "target")
+        yield Job("memory", inputs, [layout.memory], reads, partial(_remember, parts))
 
 
 def _has_own_models(context: Context) -> bool:
@@ -116,6 +121,21 @@ def _split(parts: dict[str, _Files], context: Context, job: Job) -> None:
         log.info("dropped from training: %s", reasons)
     if sum(sizes["train"]) < _FEW_PAIRS:
         log.warning("only %d training pairs; the models and scores will mean little", sum(sizes["train"]))
+
+
+def _remember(parts: dict[str, _Files], context: Context, job: Job) -> None:
+    """The training pairs. Of imported documents all pairs count, each as often as it stood there."""
+    from nsst.translation.memory import write_memory
+
+    own, *extra = _choose(context, parts, False)["train"]
+    counts: dict[int, int] = {}
+    if path := job.inputs.get("counts"):
+        own = own._replace(lines=range(count_lines(own.files.source)))
+        with reading_record(path, "import") as record:
+            counts = {int(line) - 1: int(count) for line, count in record.get("repeated", {}).items()}
+    ours = ((row.raw_source, row.raw_target, counts.get(row.line, 1)) for row in _read(own))
+    others = ((row.raw_source, row.raw_target, 1) for selection in extra for row in _read(selection))
+    write_memory(job.outputs[0], chain(ours, others))
 
 
 def _choose(context: Context, parts: dict[str, _Files], is_shuffled: bool) -> dict[str, list[_Selection]]:

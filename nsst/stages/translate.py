@@ -24,7 +24,8 @@ def plan(context: Context) -> Iterator[Job]:
         files, reads = context.with_explicit(choice.files), context.reads(*choice.system.search_settings)
         outputs = [layout.hypothesis(choice.configuration, part, settings.target) for part in _PARTS]
         work = partial(_translate, choice._replace(files=files))
-        yield Job(choice.configuration.name, files | texts, [*outputs, *map(statistics_of, outputs)], reads, work)
+        outputs += list(map(statistics_of, outputs))
+        yield Job(choice.configuration.name, files | texts, outputs, reads, work, revision=2)
 
 
 def _translate(choice: Choice, context: Context, job: Job) -> None:

@@ -10,6 +10,8 @@ from nsst.text.scripts import SPACED, UNSPACED
 
 # Stands for a space inside such a span, which must stay one token.
 INNER_SPACE = "\u2423"
+# Holds the place of markup that is a word of its sentence. It is a noncharacter, which no text may have.
+STAND_IN = "\ufdd1"
 
 _S = rf"[\s{INNER_SPACE}]"
 _W = rf"[{SPACED}0-9_]"
@@ -42,7 +44,7 @@ _EMOTICON = r"(?:[:;]-[()DP]|(?<!\S)(?:[:;][()DP]|<3))(?![^\s.,!?])"
 _ESCAPE = r"(?:\\r)?\\n|\\t(?![a-z])"
 _WINDOWS_PATH = rf"(?<!{_W})(?:[A-Za-z]:\\|\\\\|\.\.?\\|{_W}++\\(?![nrt])(?={_W}))(?:[.\-\\]?{_W})*+\\?"
 _PLACEHOLDER = rf"%%|{_PERCENT_NAME}|{_BRACES}|{_PERCENT_ENCODED}|{_PRINTF}|(?<!\d)%L?\d++|{_VARIABLE}"
-_SPAN = rf"{_TAG}|{_URL}|{_PLACEHOLDER}|{_WINDOWS_PATH}|{_EMOJI}|{_EMOTICON}|{_ESCAPE}"
+_SPAN = rf"{_TAG}|{_URL}|{_PLACEHOLDER}|{_WINDOWS_PATH}|{_EMOJI}|{_EMOTICON}|{_ESCAPE}|{STAND_IN}"
 
 _NAME = rf"\.?{_W}++(?:[.\-]{_W}++)*+"
 PATH = rf"""(?<![^\s(>"'])(?:(?:~|\.\.?|/{_NAME})(?:/{_NAME})++/?|(?:{_NAME}/)++[{_W}\-]++(?:\.[a-z]{_W}*+)++)"""
@@ -52,7 +54,7 @@ _IDENTIFIER = (
 )
 
 # Most lines have none of these characters, and need not be searched.
-MAY_HAVE_SPAN = regex.compile(r"[<%{$&/\\\u20E3\p{So}\p{Sk}\p{Extended_Pictographic}]|www\.|[:;]-?[()DP]")
+MAY_HAVE_SPAN = regex.compile(r"[<%{$&/\\\u20E3\uFDD1\p{So}\p{Sk}\p{Extended_Pictographic}]|www\.|[:;]-?[()DP]")
 SPAN = regex.compile(f"{_SPAN}|{_ENTITY_WORD}|{ENTITY}", regex.V1)
 
 _IS_TAG = regex.compile(_TAG, regex.V1)
@@ -65,6 +67,11 @@ _IS_ASIDE = regex.compile(f"{_EMOJI}|{_EMOTICON}|{_ESCAPE}", regex.V1)
 def is_verbatim(token: str) -> bool:
     """Whether no rule may change the token. Entities do not count, since tokenised corpora spell words with them."""
     return not token.isalpha() and _IS_VERBATIM.fullmatch(token) is not None
+
+
+def placeholders(text: str) -> list[str]:
+    """What a program fills in, in alphabetical order."""
+    return sorted(span for span in SPAN.findall(text) if span[0] in "%{$")
 
 
 def is_tag(token: str) -> bool:

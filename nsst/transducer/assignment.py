@@ -84,6 +84,15 @@ def replay(assignments: Iterable[Assignment]) -> list[str]:
     return _flattened(registers[:1])
 
 
+def writers(run: Sequence[Step]) -> list[int]:
+    """For each word of the output, the step that wrote it."""
+    signed = (
+        tuple(tuple(part if isinstance(part, int) else str(k) for part in register) for register in step.assignment)
+        for k, step in enumerate(run)
+    )
+    return list(map(int, replay(signed)))
+
+
 def contents(assignments: Iterable[Assignment]) -> Iterator[list[list[str]]]:
     """The words in each register after each step."""
     registers: list[Any] = []

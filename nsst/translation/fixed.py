@@ -30,6 +30,16 @@ def term_words(translation: str) -> tuple[str, ...]:
     )
 
 
+def opens_term(tag: str) -> bool:
+    match = _TAG.fullmatch(tag)
+    return bool(match and not match[1] and any(name == "translation" for name, _, _ in _ATTRIBUTES.findall(match[3])))
+
+
+def without_terms(line: str) -> str:
+    """With spaces for the tags that give translations, so that all words keep their offsets."""
+    return _TAG.sub(lambda tag: " " * len(tag[0]) if opens_term(tag[0]) else tag[0], line)
+
+
 def read_markup(line: str, scan: Scan, mode: str) -> tuple[list[Token], list[Fixed]]:
     """The tokens of a line and its `<n translation="…">…</n>` spans. Other tags are text.
 

@@ -1,11 +1,13 @@
 """From a line of raw text to its translation, around any decoder."""
 
 import math
+import re
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate, chain, islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from nsst.compute.workers import Workers, single_threaded_blas
 from nsst.corpus.compounds import CompoundSplitter
@@ -16,12 +18,25 @@ from nsst.text.brackets import MARKS
 from nsst.text.loading import AnyPreparation
 from nsst.text.preparation import Sentence
 from nsst.text.tokens import Token
-from nsst.translation.fixed import TERM_SPACE, Glossary, read_markup
+from nsst.translation.fixed import TERM_SPACE, Glossary, opens_term, read_markup, without_terms
+from nsst.translation.alignment import carried_over, links_of, origins, unit_spans
+from nsst.translation.marked import TranslateText, Translation, translate_pieces, translate_segment
+from nsst.translation.memory import Memory
+from nsst.text.line_markup import line_pieces
+from nsst.text.markup import Piece, Segment
+from nsst.text.offsets import Link, Span, locate
+from nsst.text.protected import INNER_SPACE, STAND_IN, is_tag
+from nsst.text.version1.preparation import Version1
 from nsst.translation.joining import in_pieces, joined, line_hypotheses
 
 # Among so many translations a sound one is looked for, if the best is not.
 _SECOND_LOOK = 30
 _LINES_PER_SHARD = 8
+# A tag that training saw so often is a word that the model knows how to place.
+_LEARNED_TAG_COUNT = 20
+_EMPTY_ELEMENT = re.compile(r"<([\w:.-]+)[^<>]*>\s*</\1>")
+
+_Line = TypeVar("_Line")
 
 
 class DecodingOptions(NamedTuple):
@@ -32,12 +47,9 @@ class DecodingOptions(NamedTuple):
     markup: str | None = None  # the mode of --xml-input
     glossary: Glossary | None = None
     is_prepared: bool = False  # the line is one sentence of units already
-
-
-class Translation(NamedTuple):
-    text: str
-    hypotheses: list[Hypothesis]  # best first; none if the system finds no run
-    problem: str = ""  # with the line's markup, which was then read as text
+    wants_links: bool = False
+    keeps_markup: bool = False  # as words of the sentence, for lists and graphs
+    memory: Memory | None = None
 
 
 @dataclass(frozen=True)
@@ -49,18 +61,53 @@ class Translator:
     relatives: Relatives | None = None
 
     def translate(self, line: str, options: DecodingOptions) -> Translation:
+        """A line, which may have tags or Markdown in it. Models of the first release read these as words."""
+        if options.is_prepared or options.keeps_markup or isinstance(self.preparation, Version1):
+            return self.translate_text(line, options)
+        return self.translate_marked(line, options)
+
+    def translate_marked(self, line: str, options: DecodingOptions) -> Translation:
+        """Tags that the model has learned stay in the sentence, unless it then leaves an element empty."""
+
+        def is_term(tag: str) -> bool:
+            return bool(options.markup) and opens_term(tag)
+
+        if options.memory and options.memory.find(line):
+            return self.translate_text(line, options)
+        pieces = line_pieces(line, lambda tag: is_term(tag) or tag in self._learned_tags)
+        found = self._with_markup(line, pieces, options)
+        if self._learned_tags and len(_EMPTY_ELEMENT.findall(found.text)) > len(_EMPTY_ELEMENT.findall(line)):
+            return self._with_markup(line, line_pieces(line, is_term), options)
+        return found
+
+    def translate_segment(self, segment: Segment, options: DecodingOptions) -> tuple[Sequence[Piece], Translation]:
+        return translate_segment(segment, self._for_segments(options))
+
+    def translate_text(self, line: str, options: DecodingOptions, shown: Sequence[str] = ()) -> Translation:
+        """Text without markup. `shown` is what its stand-ins stand for."""
         sentences, end, problem = self.read(line, options)
-        lists, text = list[list[Hypothesis]](), list[str]()
+        whole = _remembered(line, [term for _, terms in sentences for term in terms], shown, options)
+        if whole and not options.wants_links:
+            return Translation(whole, [self._nothing], problem, is_remembered=True)
+        spellings = [token.spelling for sentence, _ in sentences for token in sentence.tokens]
+        spans = iter(locate(spellings, without_terms(line) if options.markup else line) if options.wants_links else ())
+        parts, text, links, unused = list[Translation](), list[str](), list[Link](), iter(shown)
+        length = 0
         for sentence, terms in sentences:
-            lists.append(self._decode(sentence, terms, options))
-            if not lists[-1]:
-                return Translation("", [], problem)
-            own = self.preparation.finish(sentence, lists[-1][0].words, {word for term in terms for word in term.words})
-            is_joined = sentence.before is None and own and text[-1]
-            text += [self.preparation.between(text[-1], own) if is_joined else sentence.before or "", own]
-        empty = Hypothesis([], [0.0] * len(self.system.features), 0.0)
-        hypotheses = line_hypotheses(lists, options.n_best, self.system.is_total) if lists else [empty]
-        return Translation("".join([*text, end]).replace(TERM_SPACE, " "), hypotheses, problem)
+            spelt = "".join(token.gap + token.spelling for token in sentence.tokens).lstrip()
+            known = None if whole else _remembered(spelt, terms, list(islice(unused, spelt.count(STAND_IN))), options)
+            own = self._sentence(line, sentence, terms, list(islice(spans, len(sentence.tokens))), known, options)
+            if not own.hypotheses:
+                return Translation(whole, [self._nothing], is_remembered=True) if whole else Translation("", [], problem)
+            is_joined = sentence.before is None and own.text and text[-1]
+            text += [self.preparation.between(text[-1], own.text) if is_joined else sentence.before or "", own.text]
+            links += [link._replace(target=link.target.shifted(length + len(text[-2]))) for link in own.links]
+            length += len(text[-2]) + len(own.text)
+            parts.append(own)
+        found = self._joined("".join([*text, end]).replace(TERM_SPACE, " "), links, parts, options)
+        if whole:
+            found = found._replace(text=whole, links=carried_over(links, line, found.text, whole), is_remembered=True)
+        return found._replace(problem=problem)
 
     def read(self, line: str, options: DecodingOptions) -> tuple[list[tuple[Sentence, list[Fixed]]], str, str]:
         """Each sentence with the user's terms in it; the text after the last; and any problem with the markup."""
@@ -85,12 +132,70 @@ class Translator:
         self, words: Sequence[str], fixed: Sequence[Fixed] = (), is_prepared: bool = False
     ) -> tuple[list[str], list[Fixed]]:
         """What the decoder reads, and the fixed spans over it."""
-        parts = [[word] if is_prepared else self.preparation.units(word) for word in words]
-        if self.compounds:
-            parts = [[part for unit in units for part in self.compounds.split(unit)] for units in parts]
+        parts = self._parts(words, is_prepared)
         starts = [0, *accumulate(map(len, parts))]
         units = [self.relatives.known_form(unit) if self.relatives else unit for unit in chain(*parts)]
         return units, [span._replace(start=starts[span.start], end=starts[span.end]) for span in fixed]
+
+    @cached_property
+    def _learned_tags(self) -> frozenset[str]:
+        counts = self.decoder.word_counts() if hasattr(self.decoder, "word_counts") else {}
+        tags = (word for word, count in counts.items() if count >= _LEARNED_TAG_COUNT and is_tag(word))
+        return frozenset(tag.replace(INNER_SPACE, " ") for tag in tags)
+
+    @property
+    def _nothing(self) -> Hypothesis:
+        return Hypothesis([], [0.0] * len(self.system.features), 0.0)
+
+    def _parts(self, words: Sequence[str], is_prepared: bool = False) -> list[Sequence[str]]:
+        parts = [[word] if is_prepared else self.preparation.units(word) for word in words]
+        if self.compounds:
+            return [[part for unit in units for part in self.compounds.split(unit)] for units in parts]
+        return parts
+
+    def _for_segments(self, options: DecodingOptions) -> TranslateText:
+        return lambda text, shown, needs_links: self.translate_text(
+            text, options._replace(wants_links=options.wants_links or needs_links), shown
+        )
+
+    def _with_markup(self, line: str, pieces: Sequence[Piece], options: DecodingOptions) -> Translation:
+        if all(isinstance(piece, str) for piece in pieces):
+            return self.translate_text(line, options)
+        text, links, parts = translate_pieces(pieces, self._for_segments(options))
+        if not all(part.hypotheses for part in parts):
+            return Translation("", [])
+        return self._joined(text, links if options.wants_links else [], parts, options)
+
+    def _joined(self, text: str, links: list[Link], parts: list[Translation], options: DecodingOptions) -> Translation:
+        lists = [part.hypotheses for part in parts if not part.is_remembered]
+        hypotheses = line_hypotheses(lists, options.n_best, self.system.is_total) if lists else [self._nothing]
+        problem = next((part.problem for part in parts if part.problem), "")
+        return Translation(text, hypotheses, problem, links, bool(parts) and not lists)
+
+    def _sentence(
+        self,
+        line: str,
+        sentence: Sentence,
+        terms: list[Fixed],
+        spans: Sequence[Span | None],
+        known: str | None,
+        options: DecodingOptions,
+    ) -> Translation:
+        """`spans` are those of its tokens in the line, if links are wanted; `known` is the memory's translation."""
+        hypotheses = [] if known and not spans else self._decode(sentence, terms, options)
+        text, links = "", []
+        if hypotheses:
+            words = hypotheses[0].words
+            text = self.preparation.finish(sentence, words, {word for term in terms for word in term.words})
+        if hypotheses and spans:
+            parts = self._parts(sentence.words)
+            sources = unit_spans(line, spans, parts, terms)
+            links = links_of([sources[k] for k in origins(hypotheses[0], list(chain(*parts)))], words, text)
+        if known:
+            own = [span for span in spans if span]
+            alone = " " * own[0].start + line[own[0].start : own[-1].end] if own and STAND_IN in known else ""
+            return Translation(known, [self._nothing], "", carried_over(links, alone, text, known), True)
+        return Translation(text, hypotheses, links=links)
 
     def _scan(self, line: str, options: DecodingOptions) -> tuple[list[Token], list[Fixed], str]:
         def scan(text: str) -> list[Token]:
@@ -117,14 +222,18 @@ class Translator:
         def search(copies: Mapping[int, str], n_best: int, distinct: bool) -> list[Hypothesis]:
             fixed = sorted([*terms, *(Fixed(k, k + 1, (word,), "constraint") for k, word in copies.items())])
             units, fixed = self.units(sentence.words, fixed, options.is_prepared)
-            request = Request(units, fixed, n_best, distinct, options.wants_run, options.wants_graph)
+            wants_run = options.wants_run or options.wants_links
+            request = Request(units, fixed, n_best, distinct, wants_run, options.wants_graph)
             if not self.system.is_total:
                 return self.decoder.decode(request)
             pieces = list(in_pieces(request))
             if len(pieces) == 1:
                 return self._with_words(request)
-            whole = joined([self.decoder.decode(piece)[0] for piece in pieces])
-            return [whole._replace(gap=None if whole.gap is None else math.inf)]
+            found = [self.decoder.decode(piece)[0] for piece in pieces]
+            starts = accumulate((len(piece.words) for piece in pieces), initial=0)
+            spans = [(a + start, b + start) for own, start in zip(found, starts, strict=False) for a, b in own.origins]
+            whole = joined(found)
+            return [whole._replace(gap=None if whole.gap is None else math.inf, origins=spans)]
 
         def sound(found: list[Hypothesis]) -> list[Hypothesis]:
             kept = [hypothesis for hypothesis in found if self.preparation.is_sound(sentence, hypothesis.words)]
@@ -153,7 +262,13 @@ class Translator:
         return others or self.decoder.decode(request._replace(fixed=[copy]))
 
 
-def in_shards(lines: Iterable[str]) -> Iterator[list[str]]:
+def _remembered(text: str, terms: Sequence[Fixed], shown: Sequence[str], options: DecodingOptions) -> str | None:
+    """The user's fixed translations count for more than the memory."""
+    found = options.memory.find(text, shown) if options.memory else None
+    return found if found and all(" ".join(term.words).replace(TERM_SPACE, " ") in found for term in terms) else None
+
+
+def in_shards(lines: Iterable[_Line]) -> Iterator[list[_Line]]:
     remaining = iter(lines)
     return iter(lambda: list(islice(remaining, _LINES_PER_SHARD)), [])
 

@@ -1,0 +1,203 @@
+"""Putting a segment's markup into the translation of its bare text: well nested, and each code once."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import regex
+
+from nsst.text.markup import Code, Piece, Segment, bare
+from nsst.text.offsets import Link, Span
+from nsst.text.protected import STAND_IN
+from nsst.text.scripts import SPACED
+
+_IN_WORD = rf"[{SPACED}\d]"
+_WORD = regex.compile(r"\w+")
+_SEPARATORS = ",.;:!?，。、；：！？"
+_ENCLOSERS = "\"'“”„‘’‚«»「」()（）[]"
+_MOST_WORDS_ALONE = 4
+_NEIGHBOURS = 3
+
+
+@dataclass
+class _Element:
+    """One with a single code is an anchor."""
+
+    codes: list[Code]
+    source: Span
+    children: list["_Element"] = field(default_factory=list)
+    target: Span | None = None
+
+
+def placed(segment: Segment, text: str, links: Sequence[Link], alone: Callable[[str], str]) -> list[Piece]:
+    """`links` are in the order of `text`, the translation. `alone` translates a few words out of context."""
+    source = bare(segment)
+    words = _words_by_place(segment, text, links)
+    root = _tree(segment, {code.source for code in words.values()})
+    root.target = Span(0, len(text))
+    _Placer(source, text, links, alone).place_children(root)
+
+    def pieces(start: int, end: int) -> Iterator[Piece]:
+        for match in regex.finditer(f"{STAND_IN}|[^{STAND_IN}]+", text, pos=start, endpos=end):
+            yield words.get(match.start(), match[0].replace(STAND_IN, ""))
+
+    def written(element: _Element, span: Span) -> Iterator[Piece]:
+        done = span.start
+        yield from element.codes[:1]
+        for target, k in sorted((child.target or span, k) for k, child in enumerate(element.children)):
+            yield from pieces(done, target.start)
+            yield from written(element.children[k], target)
+            done = target.end
+        yield from pieces(done, span.end)
+        yield from element.codes[1:]
+
+    return list(written(root, root.target))
+
+
+def _words_by_place(segment: Segment, text: str, links: Sequence[Link]) -> dict[int, Code]:
+    """The code for each stand-in of the translation."""
+    offsets = (k for k, character in enumerate(bare(segment)) if character == STAND_IN)
+    left = dict(zip(offsets, (p for p in segment if isinstance(p, Code) and p.role == "word"), strict=False))
+    words = {t.start: left.pop(s.start) for s, t in links if t.of(text) == STAND_IN and s.start in left}
+    free = (k for k, character in enumerate(text) if character == STAND_IN and k not in words)
+    return words | dict(zip(free, left.values(), strict=False))
+
+
+def _tree(segment: Segment, have_places: set[int]) -> _Element:
+    """A word whose stand-in the translation has lost becomes an anchor."""
+    stack, offset = [_Element([], Span(0, len(bare(segment))))], 0
+    for piece in segment:
+        if isinstance(piece, Code) and piece.role == "close":
+            element = stack.pop()
+            element.codes, element.source = [*element.codes, piece], Span(element.source.start, offset)
+        elif isinstance(piece, Code) and piece.source not in have_places:
+            stack[-1].children.append(element := _Element([piece], Span(offset, offset)))
+            stack += [element] * (piece.role == "open")
+        offset += len(bare([piece]))
+    return stack[0]
+
+
+class _Placer:
+    def __init__(self, source: str, text: str, links: Sequence[Link], alone: Callable[[str], str]) -> None:
+        self._source, self._text, self._links, self._alone = source, text, links, alone
+        self._by_source = sorted(range(len(links)), key=links.__getitem__)
+        self._starts = [links[k].source.start for k in self._by_source]
+        self._ends = [links[k].source.end for k in self._by_source]
+
+    def place_children(self, parent: _Element) -> None:
+        """First those with words of their own; then those whose words went into a neighbour's; then the empty ones."""
+        room = _Room(parent.target or Span(0, 0))
+        content = _stripped(parent.source, self._source)
+        filled = [child for child in parent.children if child.source.of(self._source).strip()]
+        for child in filled:
+            own = _stripped(child.source, self._source)
+            child.target = room.take(room.span if own == content else self._words_of(own, room))
+        for child in filled:
+            child.target = child.target or room.take(self._neighbour_of(child.source, room))
+        earliest = room.span.start  # anchors keep their order, since some mark the two ends of a range
+        for child in parent.children:
+            if not child.target:
+                earliest = room.outside(max(earliest, self._point(child.source.start, content, room.span)))
+                child.target = Span(earliest, earliest)
+            self.place_children(child)
+
+    def _words_of(self, own: Span, room: "_Room") -> Span | None:
+        """The stretch in which the element's own words outnumber the others by most."""
+        linked = self._by_source[bisect_right(self._ends, own.start) : bisect_left(self._starts, own.end)]
+        best, best_score, start, score, previous = None, 0.0, 0, 0.0, -1
+        for k in sorted(linked):
+            if not room.has(span := self._share(self._links[k], own)):
+                continue
+            if score > 0 and room.has(Span(max(start, self._links[previous].target.start), span.end)):
+                score -= sum(self._weight(link.target) for link in self._links[previous + 1 : k]) * 0.9
+            else:
+                score = 0
+            start = start if score > 0 else span.start
+            score, previous = max(score, 0) + self._weight(span), k
+            if score > best_score:
+                best, best_score = Span(start, span.end), score
+        return best and self._tightened(best, own.of(self._source))
+
+    def _weight(self, span: Span) -> float:
+        word = span.of(self._text)
+        return 10 if word == STAND_IN else 1 if _WORD.search(word) else 0.3
+
+    def _share(self, link: Link, own: Span) -> Span:
+        """An element may hold a part of a word. If the word was copied, it holds that part again."""
+        if link.source.of(self._source) != link.target.of(self._text):
+            return link.target
+        part = Span(max(link.source.start, own.start), min(link.source.end, own.end))
+        return part.shifted(link.target.start - link.source.start)
+
+    def _tightened(self, span: Span, content: str) -> Span:
+        """A step also writes the articles and marks that no source word stands for, and these belong outside."""
+        start, end = span
+        if content[0] not in _SEPARATORS + _ENCLOSERS:
+            while start + 1 < end and self._is_stray(start, span):
+                start += 1
+        if content[-1] not in _SEPARATORS + _ENCLOSERS:
+            while start + 1 < end and self._is_stray(end - 1, span):
+                end -= 1
+        span, words = Span(start, end), len(_WORD.findall(content))
+        if words < len(_WORD.findall(span.of(self._text))) and words <= _MOST_WORDS_ALONE:
+            return self._find(content, span) or self._find(self._alone(content), span) or span
+        return span
+
+    def _is_stray(self, offset: int, span: Span) -> bool:
+        character, inside = self._text[offset], span.of(self._text)
+        if character in _ENCLOSERS:
+            return not any(other in _ENCLOSERS for other in inside[1:-1])
+        return character.isspace() or (character in _SEPARATORS and not inside.endswith(".."))
+
+    def _find(self, words: str, span: Span) -> Span | None:
+        """With any ending, since a word alone is not inflected."""
+        pattern = rf"(?<!{_IN_WORD}){regex.escape(words)}{_IN_WORD}*"
+        match = words and regex.search(pattern, span.of(self._text), regex.V1 | regex.IGNORECASE)
+        return Span(*match.span()).shifted(span.start) if match else None
+
+    def _neighbour_of(self, own: Span, room: "_Room") -> Span | None:
+        """The nearest free word: in a compound, the last source word writes what those before it mean."""
+        after, before = bisect_left(self._starts, own.end), bisect_right(self._ends, own.start)
+        near = [*self._by_source[after : after + _NEIGHBOURS], *self._by_source[max(before - _NEIGHBOURS, 0) : before][::-1]]
+        spans = (self._links[k].target for k in near)
+        return next((span for span in spans if room.has(span) and self._weight(span) == 1), None)
+
+    def _point(self, offset: int, content: Span, room: Span) -> int:
+        """After the word that it follows without a space, else before the next one."""
+        if not content.start < offset < content.end:
+            return room.start if offset <= content.start else room.end
+        follows = not self._source[offset - 1].isspace()
+        nearest = bisect_left(self._starts, offset) - follows
+        if not 0 <= nearest < len(self._links):
+            return room.start if follows else room.end
+        link = self._links[self._by_source[nearest]]
+        point = self._share(link, Span(0, offset)).end if follows else link.target.start
+        return min(max(point, room.start), room.end)
+
+
+class _Room:
+    """An element's part of the translation, and what its children have taken of it."""
+
+    def __init__(self, span: Span) -> None:
+        self.span = span
+        self._ends: list[int] = [0] * (span.end - span.start + 1)  # for each taken character, where its taker ends
+
+    def has(self, span: Span) -> bool:
+        start, end = span.shifted(-self.span.start)
+        return 0 <= start < end < len(self._ends) and not any(self._ends[start:end])
+
+    def take(self, span: Span | None) -> Span | None:
+        if span:
+            start, end = span.shifted(-self.span.start)
+            self._ends[start:end] = [span.end] * (end - start)
+        return span
+
+    def outside(self, point: int) -> int:
+        """The point itself, or the end of the child that it lies within."""
+        offset = point - self.span.start
+        return self._ends[offset] if offset and self._ends[offset - 1] == self._ends[offset] > 0 else point
+
+
+def _stripped(span: Span, text: str) -> Span:
+    own = span.of(text)
+    return Span(span.end - len(own.lstrip()), span.start + len(own.rstrip()))
