@@ -1,7 +1,7 @@
 """The one system that a command line names, for the commands that use a trained model."""
 
 from argparse import Namespace
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from nsst.cli.invocation import command_line_settings, require_effect, require_used
 from nsst.errors import NsstError
@@ -13,8 +13,8 @@ from nsst.system import System
 from nsst.translation.choice import Choice, choose
 
 
-def chosen_system(options: Namespace, context: Context, wanted: Mapping[str, str]) -> Choice:
-    """`wanted` has what the system must offer, each with the flag that asks for it."""
+def chosen_system(options: Namespace, context: Context, wanted: Mapping[str, str], reads: Sequence[str] = ()) -> Choice:
+    """`wanted` has what the system must offer, each with the flag that asks for it; `reads` more settings."""
     requested = command_line_settings(options)
     if len(requested.get("states", ())) > 1:
         raise NsstError("one model has one number of states; choose it with --states")
@@ -36,6 +36,7 @@ def chosen_system(options: Namespace, context: Context, wanted: Mapping[str, str
     require_used(options, MODEL_ROLES, choice.files.values())
     usable = [
         "systems",
+        *reads,
         *["states"][: choice.system.has_states],
         *(k for s in SYSTEMS.values() for k in s.search_settings),
     ]

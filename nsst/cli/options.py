@@ -19,7 +19,11 @@ _SETTING_FLAGS = {
     "--states": ("states", "LIST", "numbers of HMM states, as in 54,100,200"),
     "--europarl": ("corpus.europarl", "PAIR", "download Europarl v7, as in de-en, and use the published split"),
     "--corpus": ("corpus.prefix", "PREFIX", "PREFIX.de and PREFIX.en, split for you"),
-    "--documents": ("corpus.documents", "PATH", "a directory of paired documents, or a TMX or TSV file"),
+    "--documents": (
+        "corpus.documents",
+        "PATH",
+        "a directory of paired documents, or a file of pairs such as TMX or PO",
+    ),
     "--pattern": ("documents.pattern", "PATTERN", "how documents are named, as in {id}.{lang}.xml"),
     "--train": ("corpus.train", "PREFIX", "your own training split"),
     "--dev": ("corpus.dev", "PREFIX", "your own dev split"),

@@ -1,6 +1,7 @@
-"""Make a parallel corpus from paired documents (TEI, plain text, Europarl's source release), TMX or TSV.
+"""Make a parallel corpus from documents and from files of pairs.
 
-Documents are paired by their names, split into sentences and aligned. One that cannot be read is
+Documents (HTML, XML, DOCX, plain text) are paired by their names, split into sentences and aligned.
+Pairs come from TMX, XLIFF, PO, MO, CSV, TSV, XLSX and JSON Lines. A file that cannot be read is
 reported, and the others are still imported.
 """
 
@@ -11,8 +12,10 @@ from functools import partial
 from itertools import chain
 from pathlib import Path
 
-from nsst.corpus.documents.filters import Candidate, usable_pairs
-from nsst.corpus.documents.pairing import files_under, pair_files
+from nsst.documents.filters import Candidate, usable_pairs
+from nsst.documents.formats import format_of, open_document
+from nsst.documents.pairing import files_under, pair_files
+from nsst.documents.source import reading_of
 from nsst.errors import NsstError
 from nsst.files.atomic import write_lines
 from nsst.files.records import write_record
@@ -37,8 +40,9 @@ def plan(context: Context) -> Iterator[Job]:
     if places and not has_moved:
         files = files_under(places)
         inputs = files | ({"/dictionary": path} if (path := settings.documents.dictionary) else {})
-        keys = ("documents.pattern", "documents.max_group", "clean.abbreviations", "source", "target", "encoding")
-        yield Job("documents", inputs, outputs, context.reads(*keys), partial(_import, files), revision=2)
+        keys = [f"documents.{key}" for key in ("pattern", "max_group", "inline", "untranslatable")]
+        keys += ["clean.abbreviations", "source", "target", "encoding"]
+        yield Job("documents", inputs, outputs, context.reads(*keys), partial(_import, files), revision=3)
 
 
 def _import(files: dict[str, Path], context: Context, job: Job) -> None:
@@ -54,7 +58,7 @@ def _import(files: dict[str, Path], context: Context, job: Job) -> None:
         _from_memories(context, pairing.memories, problems),
         _from_documents(context, pairing.documents, job.inputs.get("/dictionary"), problems),
     )
-    pairs = list(usable_pairs(candidates, settings.documents.max_group, dropped))
+    pairs = usable_pairs(candidates, settings.documents.max_group, dropped)
     last_problem = problems.pop() if problems and not pairs else None
     for problem in problems:
         log.warning("skipped: %s", problem)
@@ -64,19 +68,18 @@ def _import(files: dict[str, Path], context: Context, job: Job) -> None:
         raise NsstError(last_problem or f"no sentence pairs found in {len(files)} files ({summary}); {remedy}")
     for side in (0, 1):
         write_lines(outputs[side], (pair[side] for pair in pairs))
-    write_record(outputs[2], {"pairs": len(pairs), "dropped": dropped, "left_over": left_over, "skipped": problems})
+    record = {"pairs": len(pairs), "dropped": dropped, "left_over": left_over, "skipped": problems}
+    repeated = {line: count for line, count in enumerate(pairs.values(), 1) if count > 1}
+    write_record(outputs[2], record | {"repeated": repeated})
     log.info("%s pairs; %s", f"{len(pairs):,}", summary)
 
 
 def _from_memories(context: Context, paths: list[Path], problems: list[str]) -> Iterator[Candidate]:
-    from nsst.corpus.documents.memories import read_memory
-
     settings = context.settings
     for path in paths:
         try:
-            yield from (
-                Candidate(*pair) for pair in read_memory(path, settings.source, settings.target, settings.encoding)
-            )
+            document = open_document(path, reading_of(settings, settings.source, settings.encoding))
+            yield from [Candidate(*pair) for pair in document.pairs(settings.source, settings.target)]
         except NsstError as error:
             problems.append(str(error))
 
@@ -85,15 +88,15 @@ def _from_documents(
     context: Context, paths: list[tuple[Path, Path]], dictionary: Path | None, problems: list[str]
 ) -> Iterator[Candidate]:
     from nsst.alignment.sentences.aligner import align_sentences
-    from nsst.corpus.documents.paragraphs import read_paragraphs
-    from nsst.corpus.documents.sentences import split_sentences
+    from nsst.documents.sentences import split_sentences
 
     settings, documents = context.settings, []
 
     def sentences(path: Path, language: str) -> list[str]:
-        return split_sentences(
-            read_paragraphs(path, language, settings.encoding), language, settings.clean.abbreviations
-        )
+        if (kind := format_of(path)) and kind.has_pairs:
+            raise NsstError(f"{path} holds pairs already; import it without --pattern")
+        document = open_document(path, reading_of(settings, language, settings.encoding))
+        return split_sentences(document.paragraphs(), language, settings.clean.abbreviations)
 
     for source, target in progress(paths, desc="documents"):
         try:

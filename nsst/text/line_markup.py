@@ -35,8 +35,6 @@ _MARKUP = regex.compile(
     regex.V1 | regex.DOTALL,
 )
 
-_Match = regex.Match  # type: ignore[no-any-unimported,unused-ignore]
-
 
 def line_pieces(line: str, stays: Callable[[str], bool]) -> list[Piece]:
     """The source of each code is its text in the line. An element whose opening tag `stays` is left in the text."""
@@ -53,8 +51,8 @@ def written(pieces: Sequence[Piece]) -> str:
     return "".join(piece if isinstance(piece, str) else piece.source for piece in pieces)
 
 
-def _codes(line: str, matches: Sequence[_Match], stays: Callable[[str], bool]) -> Iterator[tuple[int, Code]]:
-    waiting, lone = defaultdict[str, list[_Match]](list), list[_Match]()
+def _codes(line: str, matches: Sequence[regex.Match], stays: Callable[[str], bool]) -> Iterator[tuple[int, Code]]:
+    waiting, lone = defaultdict[str, list[regex.Match]](list), list[regex.Match]()
     for match in matches:
         name = match["name"].lower() if match["name"] else match["starts"] or match["ends"] or "["
         # In text without spaces, a mark that could start emphasis may as well end it.
@@ -75,7 +73,7 @@ def _codes(line: str, matches: Sequence[_Match], stays: Callable[[str], bool]) -
 
 
 def _pair(
-    line: str, name: str, opening: _Match, closing: _Match, stays: Callable[[str], bool]
+    line: str, name: str, opening: regex.Match, closing: regex.Match, stays: Callable[[str], bool]
 ) -> Iterator[tuple[int, Code]]:
     is_block = name in HTML_BLOCKS
     if opening["name"] and not is_block and stays(opening[0]):
@@ -90,7 +88,7 @@ def _pair(
         yield closing.start(), Code("break" if is_block else "close", closing[0], name)
 
 
-def _lone_tag(match: _Match) -> Code | None:
+def _lone_tag(match: regex.Match) -> Code | None:
     """Manuals write `<your name>` and `<Enter>` too. The first is text, and the second a protected word of it."""
     if match["name"].lower() in HTML_BLOCKS:
         return Code("break", match[0])

@@ -158,7 +158,10 @@ class _Placer:
     def _neighbour_of(self, own: Span, room: "_Room") -> Span | None:
         """The nearest free word: in a compound, the last source word writes what those before it mean."""
         after, before = bisect_left(self._starts, own.end), bisect_right(self._ends, own.start)
-        near = [*self._by_source[after : after + _NEIGHBOURS], *self._by_source[max(before - _NEIGHBOURS, 0) : before][::-1]]
+        near = [
+            *self._by_source[after : after + _NEIGHBOURS],
+            *self._by_source[max(before - _NEIGHBOURS, 0) : before][::-1],
+        ]
         spans = (self._links[k].target for k in near)
         return next((span for span in spans if room.has(span) and self._weight(span) == 1), None)
 

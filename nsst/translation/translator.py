@@ -15,19 +15,19 @@ from nsst.corpus.relatives import Relatives
 from nsst.search.hypothesis import Decoder, Fixed, Hypothesis, Request
 from nsst.system import System
 from nsst.text.brackets import MARKS
-from nsst.text.loading import AnyPreparation
-from nsst.text.preparation import Sentence
-from nsst.text.tokens import Token
-from nsst.translation.fixed import TERM_SPACE, Glossary, opens_term, read_markup, without_terms
-from nsst.translation.alignment import carried_over, links_of, origins, unit_spans
-from nsst.translation.marked import TranslateText, Translation, translate_pieces, translate_segment
-from nsst.translation.memory import Memory
 from nsst.text.line_markup import line_pieces
+from nsst.text.loading import AnyPreparation
 from nsst.text.markup import Piece, Segment
 from nsst.text.offsets import Link, Span, locate
+from nsst.text.preparation import Sentence
 from nsst.text.protected import INNER_SPACE, STAND_IN, is_tag
+from nsst.text.tokens import Token
 from nsst.text.version1.preparation import Version1
+from nsst.translation.alignment import carried_over, links_of, origins, unit_spans
+from nsst.translation.fixed import TERM_SPACE, Glossary, opens_term, read_markup, without_terms
 from nsst.translation.joining import in_pieces, joined, line_hypotheses
+from nsst.translation.marked import TranslateText, Translation, translate_pieces, translate_segment
+from nsst.translation.memory import Memory
 
 # Among so many translations a sound one is looked for, if the best is not.
 _SECOND_LOOK = 30
@@ -98,7 +98,9 @@ class Translator:
             known = None if whole else _remembered(spelt, terms, list(islice(unused, spelt.count(STAND_IN))), options)
             own = self._sentence(line, sentence, terms, list(islice(spans, len(sentence.tokens))), known, options)
             if not own.hypotheses:
-                return Translation(whole, [self._nothing], is_remembered=True) if whole else Translation("", [], problem)
+                return (
+                    Translation(whole, [self._nothing], is_remembered=True) if whole else Translation("", [], problem)
+                )
             is_joined = sentence.before is None and own.text and text[-1]
             text += [self.preparation.between(text[-1], own.text) if is_joined else sentence.before or "", own.text]
             links += [link._replace(target=link.target.shifted(length + len(text[-2]))) for link in own.links]

@@ -1,12 +1,12 @@
 import json
 
 import pytest
-from support import QUICK, ROOT, lines_of, write
-
 from nsst.corpus.documents.memories import read_memory
 from nsst.corpus.documents.pairing import files_under, pair_files
 from nsst.corpus.documents.paragraphs import read_paragraphs
 from nsst.corpus.documents.sentences import split_sentences
+from support import QUICK, ROOT, lines_of, write
+
 from nsst.errors import NsstError
 
 GERMAN, ENGLISH = (lines_of(ROOT / "data" / f"sample.{language}") for language in ("de", "en"))

@@ -6,11 +6,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from nsst.documents.formats import format_of
 from nsst.errors import NsstError
-from nsst.files.text import COMPRESSED_ENDINGS
 
 _USUAL_PATTERNS = ("{id}.{lang}.*", "{id}.{lang}", "{id}_{lang}.*", "{id}-{lang}.*", "{lang}/{id}")
-_MEMORY_KINDS = (".tmx", ".tsv")
 
 
 class Pairing(NamedTuple):
@@ -19,20 +18,18 @@ class Pairing(NamedTuple):
     left_over: list[Path]
 
 
-def kind_of(path: Path) -> str:
-    """The ending that tells the format."""
-    return (path.with_suffix("") if path.suffix.lower() in COMPRESSED_ENDINGS else path).suffix.lower()
-
-
 def files_under(places: list[Path]) -> dict[str, Path]:
-    """By the name that patterns see: the path below a directory, or the path as it was given."""
+    """By the name that patterns see: the path below a directory, or the path as it was given.
+
+    Hidden files are left out, and the lock files of Word and Excel.
+    """
     files = {}
     for place in places:
         if not place.is_dir():
             files[place.name if len(places) == 1 else place.as_posix()] = place
         for path in sorted(place.rglob("*")):
             inside = path.relative_to(place)
-            if path.is_file() and not any(part.startswith(".") for part in inside.parts):
+            if path.is_file() and not any(part.startswith((".", "~$")) for part in inside.parts):
                 files[(inside if len(places) == 1 else path).as_posix()] = path
     return files
 
@@ -40,7 +37,8 @@ def files_under(places: list[Path]) -> dict[str, Path]:
 def pair_files(files: Mapping[str, Path], pattern: str | None, source: str, target: str) -> Pairing:
     """Without a pattern the usual ones are tried, and translation memories are taken too."""
     expressions = [_expression(text, source, target) for text in ([pattern] if pattern else _USUAL_PATTERNS)]
-    memories = [path for path in files.values() if kind_of(path) in _MEMORY_KINDS and (not pattern or len(files) == 1)]
+    aligned = (path for path in files.values() if (kind := format_of(path)) and kind.has_pairs)
+    memories = list(aligned) if not pattern or len(files) == 1 else []
     groups: defaultdict[tuple[str, str], tuple[list[Path], list[Path]]] = defaultdict(lambda: ([], []))
     for name, path in files.items():
         match = next(filter(None, (expression.fullmatch(name) for expression in expressions)), None)

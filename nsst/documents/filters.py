@@ -1,7 +1,7 @@
 """Which imported pairs are kept."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 
@@ -11,9 +11,9 @@ class Candidate(NamedTuple):
     sentences: int = 2  # on both sides together
 
 
-def usable_pairs(candidates: Iterable[Candidate], max_group: int, dropped: Counter[str]) -> Iterator[tuple[str, str]]:
-    """Counts the others in `dropped`, by reason."""
-    seen: set[tuple[str, str]] = set()
+def usable_pairs(candidates: Iterable[Candidate], max_group: int, dropped: Counter[str]) -> Counter[tuple[str, str]]:
+    """Each with how often it was seen. Counts the others in `dropped`, by reason."""
+    seen: Counter[tuple[str, str]] = Counter()
     for source, target, sentences in candidates:
         if not source or not target:
             dropped["empty"] += 1
@@ -21,8 +21,7 @@ def usable_pairs(candidates: Iterable[Candidate], max_group: int, dropped: Count
             dropped["untranslated"] += 1
         elif sentences > max_group:
             dropped["merged"] += 1
-        elif (source, target) in seen:
-            dropped["duplicate"] += 1
         else:
-            seen.add((source, target))
-            yield source, target
+            dropped["duplicate"] += (source, target) in seen
+            seen[source, target] += 1
+    return seen

@@ -1,1 +1,0 @@
-"""From paired documents and translation memories to sentence pairs. Private to nsst."""

@@ -1,0 +1,1 @@
+"""Documents and translation memories: read for training, and written back translated. Private to nsst."""

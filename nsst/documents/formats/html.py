@@ -1,0 +1,103 @@
+"""HTML and XHTML. As in a browser, no page is malformed."""
+
+import html
+
+import regex
+
+from nsst.documents.document import Document, Editor
+from nsst.documents.flow import Flow, Vocabulary, names
+from nsst.documents.safe_xml import too_deep
+from nsst.documents.source import Decoded, Source
+from nsst.documents.tree import COMMENT, TAG, Element, Other, Text
+from nsst.text.line_markup import HTML_BLOCKS
+from nsst.text.markup import MAX_DEPTH
+
+_VOID = names("area base br col embed hr img input link meta param source track wbr")
+_RAW_TEXT = names("script style textarea xmp iframe noembed noframes")
+_VOCABULARY = Vocabulary(
+    blocks=HTML_BLOCKS | names("noscript template textarea xmp iframe text desc"),
+    inline=names(
+        """abbr acronym b bdi bdo big cite code data del dfn em font i img ins kbd mark math q ruby s samp small span
+        strike strong sub sup time tt u var"""
+    ),
+    items=names("a label"),
+    kept=names("code kbd math pre samp textarea tt var xmp"),
+    unseen=names("base link meta noembed noframes rp rt script style wbr"),
+    groups=names("audio object picture select svg video"),
+)
+# The open elements that a tag closes.
+_CELLS = names("td th")
+_ENDS = {name: names("p") for name in HTML_BLOCKS - names("br button title")} | {
+    "a": names("a"),
+    "body": names("head"),
+    "li": names("p li"),
+    **dict.fromkeys(("dt", "dd"), names("p dt dd")),
+    **dict.fromkeys(("option", "optgroup"), names("option")),
+    **dict.fromkeys(_CELLS, _CELLS | names("p")),
+    **dict.fromkeys(("tr", "tbody", "tfoot"), _CELLS | names("p tr")),
+}
+_TOKEN = regex.compile(
+    rf"(?<text>(?:[^<]++|<(?![A-Za-z/!?]))++)|{COMMENT}|{TAG}|<\?.*?(?:\?>|\Z)|<[^>]*+>?", regex.DOTALL
+)
+_DECLARED = regex.compile(rb"""<(?:meta[^>]*?charset|\?xml[^>]*?encoding)\s*=\s*["']?([\w.:-]+)""", regex.IGNORECASE)
+# Browsers read these labels as larger encodings.
+_LABELS = {"gb2312": "gbk", "shift_jis": "cp932"} | dict.fromkeys(("iso-8859-1", "latin1", "us-ascii"), "cp1252")
+
+
+class Html(Document):
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        self._decoded = _decoded(source)
+        self._file = _parse(self._decoded.text, source.name)
+
+    def rewritten(self, editor: Editor) -> bytes:
+        flow = Flow(_VOCABULARY.with_settings(self.source.reading), editor, self._file)
+        return self._decoded.encoded(flow.written(), "xmlcharrefreplace")
+
+
+def _decoded(source: Source) -> Decoded:
+    match = _DECLARED.search(regex.sub(rb"(?s)<!--.*?(?:-->|\Z)", b"", source.data[: 1 << 16]))
+    label = match[1].decode().lower() if match else None
+    decoded = source.decoded(_LABELS.get(label or "", label))
+    # A browser would guess the encoding of a page that names none, so what is ASCII stays so.
+    return (
+        decoded._replace(encoding="ascii")
+        if not label and source.data.isascii() and decoded.encoding == "utf-8"
+        else decoded
+    )
+
+
+def _parse(text: str, file_name: str) -> Element:
+    stack, position = [Element("", "")], 0
+    while token := _TOKEN.match(text, position):
+        name, position = (token["name"] or "").lower(), token.end()
+        if token["text"]:
+            stack[-1].children.append(Text.of(html.unescape(token[0]), token[0]))
+        elif name and not token["slash"]:
+            _close_implied(stack, _ENDS.get(name, frozenset()))
+            stack[-1].children.append(element := Element(name, token[0]))
+            if name in _VOID or token[0].endswith("/>") and regex.search(r"""(?:^<[^\s=]*|[\s"'])/>$""", token[0]):
+                continue
+            stack.append(element)
+            if len(stack) > MAX_DEPTH + 1:
+                raise too_deep(file_name, text.count("\n", 0, position) + 1)
+            if name in _RAW_TEXT or name == "title":
+                end = regex.compile(rf"</{name}(?=[\s/>])|\Z", regex.IGNORECASE).search(text, position).start()
+                raw, position = text[position:end], end
+                element.children.append(Text.of(html.unescape(raw), raw) if name == "title" else Other(raw))
+        elif name and any(element.name == name for element in stack):
+            while (element := stack.pop()).name != name:
+                pass
+            element.closing = token[0]
+        else:
+            stack[-1].children.append(Other(token[0]))
+    return stack[0]
+
+
+def _close_implied(stack: list[Element], ended: frozenset[str]) -> None:
+    """`<li>` ends the item before it, with whatever was left open in that, but none of an outer list."""
+    for depth in range(len(stack) - 1, 0, -1) if ended else ():
+        if stack[depth].name in ended:
+            del stack[depth:]
+        elif stack[depth].name in HTML_BLOCKS:
+            return

@@ -1,0 +1,86 @@
+"""Plain text whose paragraphs are wrapped; for import also a paragraph a line, and Europarl's source release."""
+
+import logging
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+
+import regex
+
+from nsst.documents.document import Document, Editor, plain
+from nsst.documents.source import MAX_ARCHIVE_BYTES, Source
+from nsst.text.scripts import ANY_LETTER, UNSPACED
+
+log = logging.getLogger(__name__)
+
+_EUROPARL_LINE = re.compile(r"<(?:CHAPTER|SPEAKER)\b[^>]*>|<P>")
+_PREFIX = re.compile(r"(?P<indent>[ \t]*(?:> ?)*)(?P<bullet>(?:[-*•]|#{1,6}|\(?\d{1,2}[.)])[ \t]+)?")
+_BREAK_WITHOUT_SPACE = regex.compile(rf"(?<=[{UNSPACED}。，、])\n(?={UNSPACED})", regex.V1)
+_WIDEST_WRAPPED, _USUAL_WIDTH = 100, 72
+
+
+class PlainText(Document):
+    limit = MAX_ARCHIVE_BYTES
+
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        self._decoded = source.decoded()
+        self._lines = self._decoded.text.split("\n")
+
+    def rewritten(self, editor: Editor) -> bytes:
+        blocks = list(_blocks(self._lines))
+        wrapped = (len(line) for block in blocks if len(block) > 1 for line in block)
+        longest = max(map(len, self._lines))
+        width = max(wrapped, default=max(longest, _USUAL_WIDTH) if longest <= _WIDEST_WRAPPED else 1 << 30)
+        text = "\n".join(line for block in blocks for line in _rewritten(block, width, editor))
+        if self._decoded.can_encode(text):
+            return self._decoded.encoded(text)
+        log.warning(
+            "%s: the translation is in UTF-8, since %s cannot hold it", self.source.name, self._decoded.encoding
+        )
+        return self._decoded._replace(encoding="utf-8").encoded(text)
+
+    def paragraphs(self) -> list[str]:
+        lines = [plain([line]) for line in self._lines]
+        blocks = re.split(r"\n\n", "\n".join(lines).strip())
+        if any(map(_EUROPARL_LINE.match, lines)):
+            lines = [_EUROPARL_LINE.sub("", line) for line in lines]
+        elif len(blocks) > 1 and sum(len(line) > _WIDEST_WRAPPED for line in lines) <= len(lines) // 50:
+            lines = blocks
+        return [text for line in lines if (text := plain([line]))]
+
+
+def _blocks(lines: Sequence[str]) -> Iterator[list[str]]:
+    """A paragraph ends at a line without letters, at a list's next item, and where a quotation begins or ends."""
+    block: list[str] = []
+    for line in lines:
+        goes_on = block and ANY_LETTER.search(block[-1]) and (ANY_LETTER.search(line) or re.search(r"\d\W*$", line))
+        if block and not (
+            goes_on and _prefix(line).strip() == _prefix(block[0]).rstrip("-*•#.)(0123456789 \t").strip()
+        ):
+            yield block
+            block = []
+        block.append(line)
+    yield block
+
+
+def _prefix(line: str) -> str:
+    match = _PREFIX.match(line)
+    return match[0] if match else ""
+
+
+def _rewritten(block: Sequence[str], width: int, editor: Editor) -> Sequence[str]:
+    text = "\n".join(line[len(_prefix(line)) :].rstrip() for line in block)
+    text = _BREAK_WITHOUT_SPACE.sub("", text).replace("\n", " ")
+    translation = editor.message(text, bool) if ANY_LETTER.search(text) else None
+    if translation in (None, text):
+        return block
+    first = _prefix(block[0])
+    later = _prefix(block[1]) if block[1:] else re.sub(r"[^>\s]", " ", first)
+    # Text without spaces is cut anywhere, and its letters are twice as wide.
+    is_unspaced = 2 * len(regex.findall(UNSPACED, translation, regex.V1)) > len(translation)
+    wrapper = textwrap.TextWrapper(
+        max(width // (1 + is_unspaced), len(first) + 1, len(later) + 1), first, later, False, False
+    )
+    wrapper.break_long_words, wrapper.break_on_hyphens = is_unspaced, False
+    return wrapper.wrap(translation or "")

@@ -1,0 +1,97 @@
+"""A file's content, and its text in a form from which the same bytes can be written again."""
+
+import codecs
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from nsst.errors import LineError, NsstError
+from nsst.files.text import GuessingDecoder, display_name, is_surely_utf8, read_bytes
+from nsst.settings.schema import Settings
+
+log = logging.getLogger(__name__)
+
+MIB = 1 << 20
+MAX_DOCUMENT_BYTES = 50 * MIB
+MAX_ARCHIVE_BYTES = 1024 * MIB  # of a package or a file of pairs
+
+_WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
+
+
+class Decoded(NamedTuple):
+    text: str  # without a byte-order mark, and with LF if all lines end alike
+    encoding: str = "utf-8"
+    mark: str = ""
+    line_end: str = "\n"
+
+    def encoded(self, text: str, errors: str = "strict") -> bytes:
+        return (self.mark + text.replace("\n", self.line_end)).encode(self.encoding, errors)
+
+    def can_encode(self, text: str) -> bool:
+        return text.encode(self.encoding, "ignore").decode(self.encoding) == text
+
+
+class Reading(NamedTuple):
+    """What the user says of the files."""
+
+    language: str
+    encoding: str | None = None
+    inline: Sequence[str] = ()
+    untranslatable: Sequence[str] = ()
+
+
+def reading_of(settings: Settings, language: str, encoding: str | None) -> Reading:
+    return Reading(language, encoding, settings.documents.inline, settings.documents.untranslatable)
+
+
+class Source(NamedTuple):
+    name: str
+    data: bytes
+    reading: Reading
+
+    @classmethod
+    def read(cls, path: Path, reading: Reading, limit: int) -> "Source":
+        data, size = bytearray(), path.stat().st_size if path.is_file() else 0
+        for chunk in read_bytes(path):
+            data += chunk
+            if max(size, len(data)) > limit:
+                raise too_large(display_name(path), limit)
+        return cls(display_name(path), bytes(data), reading)
+
+    def decoded(self, declared: str | None = None) -> Decoded:
+        """The bytes' own evidence counts most, then `--encoding`, then what the file has `declared`."""
+        encoding = self._evident_encoding() or self.reading.encoding or self._believed(declared)
+        if encoding and codecs.lookup(encoding).name not in ("utf-8", "utf-8-sig"):
+            try:
+                text = self.data.decode(encoding)
+            except UnicodeError as error:
+                line = self.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+                raise LineError(self.name, line, f"not valid {encoding}; name the right --encoding") from error
+        else:
+            text = GuessingDecoder(self.name, self.reading.language).decode(self.data)
+            encoding = "utf-8" if self.data.isascii() or is_surely_utf8(self.data) else "cp1252"
+        if text.count("\0") > len(text) // 50:
+            raise NsstError(f"{self.name} is not text, or is UTF-16 without a byte-order mark; name its --encoding")
+        if declared and is_surely_utf8(self.data) and declared.lower() not in ("utf-8", "utf8"):
+            log.warning("%s says that it is %s, but is UTF-8; reading it as that", self.name, declared)
+        mark = text[:1] if text.startswith("\ufeff") else ""
+        line_end = "\r" if "\n" not in text and "\r" in text else "\n"
+        line_end = "\r\n" if 0 < text.count("\r\n") == text.count("\n") else line_end
+        return Decoded(text[len(mark) :].replace(line_end, "\n"), encoding, mark, line_end)
+
+    def _evident_encoding(self) -> str | None:
+        starts = ((name, first.encode(name)) for name in _WIDE_ENCODINGS for first in "\ufeff<")
+        wide = next((name for name, start in starts if self.data.startswith(start)), None)
+        return wide or ("utf-8" if is_surely_utf8(self.data) else None)
+
+    def _believed(self, declared: str | None) -> str | None:
+        """A declaration that could be read as ASCII is not in an encoding that spells ASCII otherwise."""
+        try:
+            return declared if declared and "<a".encode(declared) == b"<a" else None
+        except (LookupError, ValueError):
+            raise LineError(self.name, 1, f"unknown encoding {declared!r}; name the right --encoding") from None
+
+
+def too_large(name: str, limit: int) -> NsstError:
+    return NsstError(f"{name} is larger, unpacked, than the limit of {limit // MIB:,} MiB; split it")
