@@ -1,6 +1,6 @@
 """Documents in, documents out: round trips, gettext catalogues, inline markup, DOCX, XLIFF, and time by size.
 
-Needs msgfmt and soffice on PATH, and translate-toolkit from the extra `bench`.
+Needs gettext and soffice on PATH, and translate-toolkit from the extra `bench`.
 """
 
 import codecs
@@ -37,7 +37,7 @@ from nsst.translation.translator import DecodingOptions
 
 INLINE = ("a", "span", "b", "i", "em", "strong", "code", "sub", "sup", "img")
 BLOCKS = "//p[@id] | //h1[@id] | //h2[@id] | //h3[@id]"
-PARTS = ("round-trips", "catalogues", "pages", "docx", "xliff", "time")
+PARTS = ("round-trips", "catalogues", "pages", "lines", "docx", "xliff", "time")
 
 
 def translate(model: Path, source: Path, output: Path, *options: str) -> str:
@@ -105,7 +105,11 @@ def canonical(path: Path) -> str:
 
 def round_trips() -> None:
     texts = [*data.glob("manual-pages/*.html"), *data.glob("*.xml"), *data.glob("*.txt")]
-    documents = [*texts, *data.glob("catalogs/*.po"), letter()]
+    # Catalogues lose their empty entries first, which any translator fills; the next row is about such entries.
+    (scratch / "full").mkdir()
+    for path in data.glob("catalogs/*.po"):
+        subprocess.run(["msgattrib", "--translated", "-o", scratch / "full" / path.name, path], check=True)
+    documents = [*texts, *(scratch / "full").iterdir(), letter()]
     same = sum(content(rewritten(path, None)) == content(path) for path in documents)
     back = sum(canonical(rewritten(rewritten(path, "rot13"), "rot13")) == canonical(path) for path in texts)
     units = [
@@ -136,7 +140,7 @@ def catalogues() -> None:
 
 
 def text_of(element: Any) -> str:
-    return " ".join(element.text_content().split())
+    return " ".join("".join(element.itertext()).split())
 
 
 def outline(page: Any) -> list[Any]:
@@ -150,8 +154,43 @@ def outline(page: Any) -> list[Any]:
 
 def marked(block: Any) -> Counter[tuple[str, str]]:
     """Each inline element's kind and text. The German pages link to German pages."""
-    elements = (own for own in block.iter(*INLINE) if text_of(own))
+    elements = (own for own in block.iterdescendants("*") if text_of(own))
     return Counter((f"{e.tag}.{e.get('class')} {e.get('href', '').partition('/')[2]}", text_of(e)) for e in elements)
+
+
+def enclosed(blocks: list[tuple[Any, Any, Any]]) -> str:
+    """Of the reference's elements whose text stands in our translation, those that we put around exactly that."""
+    counts = Counter[str]()
+    for source, ours, theirs in blocks:
+        kinds = Counter(kind for kind, _ in marked(source).elements())
+        for (kind, text), wanted in marked(theirs).items():
+            agreeing = min(
+                wanted, kinds[kind], len(re.findall(rf"(?<![\w-]){re.escape(text)}(?![\w-])", text_of(ours)))
+            )
+            counts.update(agreeing=agreeing, exact=min(agreeing, marked(ours)[kind, text]))
+            if options.verbose and marked(ours)[kind, text] < agreeing:
+                print(f"{text!r}: {' '.join(lxml.html.tostring(ours, encoding='unicode').split())}\n")
+    return f"{counts['exact']} of {counts['agreeing']} ({counts['exact'] / counts['agreeing']:.1%})"
+
+
+def tagged_lines() -> None:
+    """Another maker's help, in line mode. No rule of placing was drawn from it."""
+    sides = (read_lines(data / f"online-help.{language}") for language in ("en", "de"))
+    pairs = [pair for pair in zip(*sides, strict=True) if "</" in pair[0]]
+    write_lines(scratch / "tagged.en", (source for source, _ in pairs))
+    translate(models["de"], scratch / "tagged.en", scratch / "tagged.de")
+    # Lines are not escaped, and the model may write a sign of its own.
+    escaped = (re.sub(r"&(?!\w+;)", "&amp;", line) for line in read_lines(scratch / "tagged.de"))
+    outputs = zip(pairs, escaped, strict=True)
+    blocks = [tuple(etree.fromstring(f"<p>{line}</p>") for line in (a, ours, b)) for (a, b), ours in outputs]
+    tags = [[sorted(own.tag for own in side.iter()) for side in block] for block in blocks]
+    empty = [sum(not text_of(own) for block in blocks for own in block[side].iterdescendants()) for side in (0, 1)]
+    print_table(
+        ["Lines with tags", "Result"],
+        ["Well nested, with each element once", f"{sum(own[0] == own[1] for own in tags)} of {len(pairs)}"],
+        ["Empty elements before and after", "{}, {}".format(*empty)],
+        ["Elements around exactly the reference's text", enclosed(blocks)],
+    )
 
 
 def pages() -> None:
@@ -170,27 +209,17 @@ def pages() -> None:
         for a, b in zip(source.xpath(BLOCKS), ours.xpath(BLOCKS), strict=True):
             if text_of(a) and (reference := references.get(a.get("id"))) is not None:
                 blocks.append((a, b, reference))
-    for source, ours, theirs in blocks:
-        kinds = Counter(kind for kind, _ in marked(source).elements())
-        for (kind, text), wanted in marked(theirs).items():
-            agreeing = min(
-                wanted, kinds[kind], len(re.findall(rf"(?<![\w-]){re.escape(text)}(?![\w-])", text_of(ours)))
-            )
-            counts.update(agreeing=agreeing, exact=min(agreeing, marked(ours)[kind, text]))
-            if options.verbose and marked(ours)[kind, text] < agreeing:
-                print(f"{text!r}: {' '.join(lxml.html.tostring(ours, encoding='unicode').split())}\n")
     sources, outputs, references = ([text_of(block) for block in side] for side in zip(*blocks, strict=True))
     write_lines(scratch / "bare.en", sources)
     translate(models["de"], scratch / "bare.en", scratch / "bare.de")
     scores = [
         sacrebleu.corpus_bleu(own, [references]).score for own in (outputs, list(read_lines(scratch / "bare.de")))
     ]
-    share = f"{counts['exact']} of {counts['agreeing']} ({counts['exact'] / counts['agreeing']:.1%})"
     print_table(
         ["Manual pages", "Result"],
         ["The same tree outside of inline markup", f"{counts['trees']} of {counts['pages']}"],
         ["Link targets kept", f"{counts['kept']} of {counts['links']}"],
-        ["Inline elements around exactly the reference's text", share],
+        ["Inline elements around exactly the reference's text", enclosed(blocks)],
         [f"BLEU on {len(blocks)} paragraphs: in the pages, and bare", f"{scores[0]:.2f}, {scores[1]:.2f}"],
     )
 
@@ -292,6 +321,8 @@ if __name__ == "__main__":
     data, models = options.data / "documents", {choose(path).settings.target: path for path in options.models}
     with tempfile.TemporaryDirectory() as directory:
         scratch = Path(directory)
-        for name, measure in zip(PARTS, (round_trips, catalogues, pages, docx, xliff_files, time_by_size), strict=True):
+        for name, measure in zip(
+            PARTS, (round_trips, catalogues, pages, tagged_lines, docx, xliff_files, time_by_size), strict=True
+        ):
             if name in options.only:
                 measure()

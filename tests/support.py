@@ -6,7 +6,13 @@ from pathlib import Path
 
 from nsst.corpus.encoded import encode
 from nsst.corpus.pairs import Pairs
+from nsst.documents.document import Edit, Editor
+from nsst.documents.formats import FORMATS, open_document
+from nsst.documents.source import Reading
 from nsst.registry import schema
+from nsst.search.hypothesis import Hypothesis
+from nsst.text.offsets import Link, Span
+from nsst.translation.marked import Translation, translate_segment
 
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = os.environ | {
@@ -69,3 +75,25 @@ def lines_of(path):
 def shell_blocks(page, marker):
     """The fenced blocks of a Markdown page that follow the comment `marker`."""
     return re.findall(rf"<!-- {marker} -->\n```\w*\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def backwards(text, *_):
+    """A translator that writes the words of a text in capitals and in the other order, before its last mark."""
+    words = list(re.finditer(r"[^\s.!?]+", text))
+    result, links = "", []
+    for word in words[::-1]:
+        result += " " * bool(result)
+        own = word[0] if word[0][0] in "%{" else word[0].upper()
+        links.append(Link(Span(*word.span()), Span(len(result), len(result) + len(own))))
+        result += own
+    return Translation(result + text[words[-1].end() :] if words else text, [Hypothesis([], [], 0)], links=links)
+
+
+def rewritten(path, translate=backwards, source="en", target="de", kind=None, **reading):
+    """The bytes of a document's translation."""
+
+    def edit(request):
+        pieces = [translate(request).text] if isinstance(request, str) else translate_segment(request, translate)[0]
+        return Edit(pieces)
+
+    return open_document(path, Reading(source, **reading), FORMATS.get(kind)).rewritten(Editor(source, target, edit))

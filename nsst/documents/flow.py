@@ -62,19 +62,24 @@ class Flow:
             if isinstance(child, Text):
                 pieces.append(child if is_on else Code("break", partial(str, child.raw)))
             elif isinstance(child, Other):
-                pieces.append(Code("word" if child.text else "anchor", partial(str, child.raw), text=child.text))
+                write, is_stray_tag = partial(str, child.raw), child.raw.startswith("</")
+                pieces.append(
+                    Code("break" if is_stray_tag else "word" if child.text else "anchor", write, text=child.text)
+                )
             else:
                 is_item = child.name in vocabulary.items and counts[child.name] > 1 and not has_letters
                 is_part = has_text or is_inline or child.name in vocabulary.inline or child.name in vocabulary.items
                 if not has_letters and isinstance(before, Element) and _starts_anew(before, child):
                     pieces.append(Code("break", str))
-                is_block = is_group or is_item or child.name in vocabulary.blocks or not is_part
+                # An element that is never closed cannot move, since it would take in other words.
+                is_unclosed = bool(child.children) and not child.closing
+                is_block = is_group or is_item or is_unclosed or child.name in vocabulary.blocks or not is_part
                 self._add(pieces, child, is_on, is_block)
 
     def _add(self, pieces: list[Piece], element: Element, was_on: bool, is_block: bool) -> None:
         vocabulary, name, attributes = self._vocabulary, element.name, element.attributes
         is_on = self._is_translated(element, attributes, was_on)
-        if name in vocabulary.unseen or name in vocabulary.asides:
+        if name in vocabulary.unseen or name in vocabulary.asides or (name == "a" and not element.children):
             pieces.append(Code("anchor", partial(self._apart, element, is_on)))
         elif is_block or not was_on:
             pieces.append(Code("break", partial(self._opening, element, is_on)))

@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -31,9 +32,9 @@ def in_pieces(request: Request) -> Iterator[Request]:
 
 def joined(parts: Sequence[Hypothesis], appends: bool = True) -> Hypothesis:
     """Where each run `appends` to x1, the runs in a row are one run."""
-    run = list(parts[0].run)
-    for part in parts[1:] if run else ():
-        run += [part.run[0]._replace(before=run[-1].after) if appends else part.run[0], *part.run[1:]]
+    run: list[Any] = []
+    for first, *others in (part.run for part in parts if part.run):
+        run += [first._replace(before=run[-1].after) if appends and run else first, *others]
     gap = None if parts[0].gap is None else sum(part.gap or 0 for part in parts)
     words, features = (
         [word for part in parts for word in part.words],

@@ -9,13 +9,14 @@ import regex
 from nsst.text.markup import Code, Piece, Segment, bare
 from nsst.text.offsets import Link, Span
 from nsst.text.protected import STAND_IN
-from nsst.text.scripts import SPACED
+from nsst.text.scripts import is_unspaced
 
-_IN_WORD = rf"[{SPACED}\d]"
+_ELLIPSIS = regex.compile(r"…|\.\.\.")
 _WORD = regex.compile(r"\w+")
 _SEPARATORS = ",.;:!?，。、；：！？"
 _ENCLOSERS = "\"'“”„‘’‚«»「」()（）[]"
-_MOST_WORDS_ALONE = 4
+_LONGEST_STEP = 4
+_STEM = 5
 _NEIGHBOURS = 3
 
 
@@ -30,7 +31,7 @@ class _Element:
 
 
 def placed(segment: Segment, text: str, links: Sequence[Link], alone: Callable[[str], str]) -> list[Piece]:
-    """`links` are in the order of `text`, the translation. `alone` translates a few words out of context."""
+    """`links` are in the order of `text`, the translation. `alone` translates a word out of context."""
     source = bare(segment)
     words = _words_by_place(segment, text, links)
     root = _tree(segment, {code.source for code in words.values()})
@@ -80,6 +81,7 @@ def _tree(segment: Segment, have_places: set[int]) -> _Element:
 class _Placer:
     def __init__(self, source: str, text: str, links: Sequence[Link], alone: Callable[[str], str]) -> None:
         self._source, self._text, self._links, self._alone = source, text, links, alone
+        self._has_ellipsis, self._target_ends = bool(_ELLIPSIS.search(source)), [link.target.end for link in links]
         self._by_source = sorted(range(len(links)), key=links.__getitem__)
         self._starts = [links[k].source.start for k in self._by_source]
         self._ends = [links[k].source.end for k in self._by_source]
@@ -116,7 +118,7 @@ class _Placer:
             score, previous = max(score, 0) + self._weight(span), k
             if score > best_score:
                 best, best_score = Span(start, span.end), score
-        return best and self._tightened(best, own.of(self._source))
+        return best and self._with_ellipsis(self._tightened(best, own.of(self._source)), room)
 
     def _weight(self, span: Span) -> float:
         word = span.of(self._text)
@@ -130,18 +132,34 @@ class _Placer:
         return part.shifted(link.target.start - link.source.start)
 
     def _tightened(self, span: Span, content: str) -> Span:
-        """A step also writes the articles and marks that no source word stands for, and these belong outside."""
+        """A step also writes the small words and marks that no source word stands for, and these belong outside.
+
+        They are known by what the content's first or last word becomes on its own.
+        """
         start, end = span
-        if content[0] not in _SEPARATORS + _ENCLOSERS:
-            while start + 1 < end and self._is_stray(start, span):
-                start += 1
-        if content[-1] not in _SEPARATORS + _ENCLOSERS:
-            while start + 1 < end and self._is_stray(end - 1, span):
-                end -= 1
-        span, words = Span(start, end), len(_WORD.findall(content))
-        if words < len(_WORD.findall(span.of(self._text))) and words <= _MOST_WORDS_ALONE:
-            return self._find(content, span) or self._find(self._alone(content), span) or span
-        return span
+        words, marks = _WORD.findall(content), _SEPARATORS + _ENCLOSERS
+        if words and len(first := self._step(bisect_right(self._target_ends, start), span)) > 1:
+            start = start if content[0] in marks else min(self._like(words[0], first), default=span).start
+        if words and len(last := self._step(bisect_left(self._target_ends, end), Span(start, end))) > 1:
+            end = end if content[-1] in marks else max(self._like(words[-1], last), default=span).end
+        while start + 1 < end and content[0] not in marks and self._is_stray(start, span):
+            start += 1
+        while start + 1 < end and content[-1] not in marks and self._is_stray(end - 1, span):
+            end -= 1
+        return Span(start, end)
+
+    def _step(self, k: int, span: Span) -> list[Span]:
+        """The words in `span` that were written together with that of link `k`."""
+        near = self._links[max(k - _LONGEST_STEP, 0) : k + _LONGEST_STEP + 1]
+        own = (target for source, target in near if source == self._links[k].source)
+        return [word for word in own if span.start <= word.start < span.end and self._weight(word) == 1]
+
+    def _like(self, source_word: str, spans: Sequence[Span]) -> list[Span]:
+        """Those that the word is or becomes. Endings aside, since a word on its own is not inflected."""
+        alone = f"{source_word} {self._alone(source_word)}".casefold()
+        stems = {word[:_STEM] for word in _WORD.findall(alone)}
+        words = ((span, span.of(self._text).casefold()) for span in spans)
+        return [span for span, word in words if word[:_STEM] in stems or (is_unspaced(word) and word in alone)]
 
     def _is_stray(self, offset: int, span: Span) -> bool:
         character, inside = self._text[offset], span.of(self._text)
@@ -149,11 +167,10 @@ class _Placer:
             return not any(other in _ENCLOSERS for other in inside[1:-1])
         return character.isspace() or (character in _SEPARATORS and not inside.endswith(".."))
 
-    def _find(self, words: str, span: Span) -> Span | None:
-        """With any ending, since a word alone is not inflected."""
-        pattern = rf"(?<!{_IN_WORD}){regex.escape(words)}{_IN_WORD}*"
-        match = words and regex.search(pattern, span.of(self._text), regex.V1 | regex.IGNORECASE)
-        return Span(*match.span()).shifted(span.start) if match else None
+    def _with_ellipsis(self, span: Span, room: "_Room") -> Span:
+        """One that the source lacks is a part of the name before it, as in a menu's `Open…`."""
+        match = None if self._has_ellipsis else _ELLIPSIS.match(self._text, span.end)
+        return Span(span.start, match.end()) if match and room.has(Span(*match.span())) else span
 
     def _neighbour_of(self, own: Span, room: "_Room") -> Span | None:
         """The nearest free word: in a compound, the last source word writes what those before it mean."""

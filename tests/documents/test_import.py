@@ -1,15 +1,23 @@
 import json
 
 import pytest
-from nsst.corpus.documents.memories import read_memory
-from nsst.corpus.documents.pairing import files_under, pair_files
-from nsst.corpus.documents.paragraphs import read_paragraphs
-from nsst.corpus.documents.sentences import split_sentences
 from support import QUICK, ROOT, lines_of, write
 
+from nsst.documents.formats import open_document
+from nsst.documents.pairing import files_under, pair_files
+from nsst.documents.sentences import split_sentences
+from nsst.documents.source import Reading
 from nsst.errors import NsstError
 
 GERMAN, ENGLISH = (lines_of(ROOT / "data" / f"sample.{language}") for language in ("de", "en"))
+
+
+def read_paragraphs(path, language, encoding):
+    return open_document(path, Reading(language, encoding)).paragraphs()
+
+
+def read_memory(path, source, target, encoding):
+    return list(open_document(path, Reading(source, encoding)).pairs(source, target))
 
 
 def tei(body, doctype=""):
@@ -35,8 +43,8 @@ def test_tei_text(tmp_path):
 def test_entities_are_not_expanded_and_depth_is_limited(tmp_path):
     secret = write(tmp_path / "private.txt", "private")
     doctype = f'<!DOCTYPE TEI [<!ENTITY own "inner"><!ENTITY file SYSTEM "{secret.as_uri()}">]>'
-    assert read_paragraphs(write(tmp_path / "a.xml", tei("<p>&own; &file;</p>", doctype)), "en", None) == [
-        "&own; &file;"
+    assert read_paragraphs(write(tmp_path / "a.xml", tei("<p>See &own; &file;</p>", doctype)), "en", None) == [
+        "See &own; &file;"
     ]
     with pytest.raises(NsstError, match="limit of 200"):
         read_paragraphs(write(tmp_path / "a.xml", tei("<p>" * 220 + "</p>" * 220)), "en", None)
@@ -76,7 +84,7 @@ def test_tmx(tmp_path, attribute, encoding):
 def test_tsv(tmp_path):
     path = tmp_path / "a.tsv"
     for lines, pairs in [
-        (["Title\t", "en\tde", 'Yes\t"Sag ""ja""', 'dazu"\t', ""], [("Title", ""), ('Sag "ja" dazu', "Yes")]),
+        (["Title\t", "en\tde", 'Yes\t"Sag ""ja""', 'dazu"\t', ""], [('Sag "ja" dazu', "Yes")]),
         (['"ja"\t"yes"'], [("ja", "yes")]),
         (['"ja"\t"yes"', "de\ten"], [('"ja"', '"yes"'), ("de", "en")]),
         (['"Ja\t"Yes', 'Sag "ja"\tSay "yes"'], [('"Ja', '"Yes'), ('Sag "ja"', 'Say "yes"')]),

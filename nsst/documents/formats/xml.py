@@ -10,7 +10,7 @@ from nsst.documents.source import Source
 from nsst.documents.tree import Element, Node, Other, Text, parse_xml
 
 _TEI = Vocabulary(
-    blocks=names("ab cell div figDesc figure head item l label lg list p row sp speaker table trailer"),
+    blocks=names("ab cell div figDesc head item l label lg list p row sp speaker table trailer"),
     inline=names(
         """abbr add c choice code date emph expan foreign formula gi hi ident mentioned name num orgName pc persName
         placeName q quote rs said seg soCalled supplied title unclear w"""
