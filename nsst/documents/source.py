@@ -70,8 +70,8 @@ class Source(NamedTuple):
                 raise LineError(self.name, line, f"not valid {encoding}; name the right --encoding") from error
         else:
             text = GuessingDecoder(self.name, self.reading.language).decode(self.data)
-            encoding = "utf-8" if self.data.isascii() or is_surely_utf8(self.data) else "cp1252"
-        if text.count("\0") > len(text) // 50:
+            encoding = "utf-8" if len(text.encode()) == len(self.data) else "cp1252"
+        if text.count("\0") > len(text) // 50 + 1:
             raise NsstError(f"{self.name} is not text, or is UTF-16 without a byte-order mark; name its --encoding")
         if declared and is_surely_utf8(self.data) and declared.lower() not in ("utf-8", "utf8"):
             log.warning("%s says that it is %s, but is UTF-8; reading it as that", self.name, declared)

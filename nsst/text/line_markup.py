@@ -27,8 +27,10 @@ _IN_WORD = rf"[{SPACED}\d_\\*`]"
 _CODE = rf"(?<!{_IN_WORD})(?<ticks>`{{1,2}})(?<code>[^`\s](?:[^`]*+(?<!\s))?)(?P=ticks)(?!{_IN_WORD})"
 _ADDRESS = r"""\((?:[^\s()]|\([^\s()]*+\))++(?: "[^"]*+")?\)"""
 _LINK = rf"(?<link>(?<!{_IN_WORD})!?\[(?=(?:[^\[\]]|\[[^\[\]]*+\])++\]{_ADDRESS}))|(?<address>\]{_ADDRESS})"
-_STARTS_EMPHASIS = rf"""(?<!{_IN_WORD})(?<starts>\*{{1,3}}+|_{{1,2}}+|~~)(?=[\p{{L}}\d\[<`"“„«¿¡%{{]|[_*]\p{{L}})"""
-_ENDS_EMPHASIS = rf"(?<=[^\s\\])(?<ends>\*{{1,3}}+|_{{1,2}}+|~~)(?![{SPACED}\d])"
+# Stars may touch text without spaces. Underscores touch no letter, since names have them.
+_EMPHASIS = r"\*{1,3}+|~~|(?<!\p{L})_{1,2}+|_{1,2}+(?!\p{L})"
+_STARTS_EMPHASIS = rf"""(?<!{_IN_WORD})(?<starts>{_EMPHASIS})(?=[\p{{L}}\d\[<`%{{]|["“„«¿¡_*]\p{{L}})"""
+_ENDS_EMPHASIS = rf"(?<=[^\s\\(])(?<ends>{_EMPHASIS})(?![{SPACED}\d])"
 _MAY_HAVE_MARKUP = regex.compile(r"[<*_~`\[]")
 _MARKUP = regex.compile(
     f"{_COMMENT}|{_TAG}|{_CODE}|{_LINK}|(?<span>{SPAN.pattern})|{_STARTS_EMPHASIS}|{_ENDS_EMPHASIS}",

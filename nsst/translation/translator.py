@@ -76,7 +76,7 @@ class Translator:
             return self.translate_text(line, options)
         pieces = line_pieces(line, lambda tag: is_term(tag) or tag in self._learned_tags)
         found = self._with_markup(line, pieces, options)
-        if self._learned_tags and len(_EMPTY_ELEMENT.findall(found.text)) > len(_EMPTY_ELEMENT.findall(line)):
+        if len(_EMPTY_ELEMENT.findall(found.text)) > len(_EMPTY_ELEMENT.findall(line)) and self._learned_tags:
             return self._with_markup(line, line_pieces(line, is_term), options)
         return found
 

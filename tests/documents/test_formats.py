@@ -207,7 +207,8 @@ def test_xliff_2(through):
     source = '<source>a <pc id="1">b</pc> <mrk id="2" translate="no">c</mrk></source>'
     frame = (
         '<xliff version="2.0" srcLang="en"{}><file><unit><segment{}>{}</segment><ignorable>'
-        '<source> </source></ignorable><segment state="final"><source>d</source><target>x</target></segment></unit></file></xliff>'
+        "<source> </source></ignorable>"
+        '<segment state="final"><source>d</source><target>x</target></segment></unit></file></xliff>'
     )
     assert through("a.xlf", frame.format("", "", source)) == frame.format(
         ' trgLang="de"',

@@ -145,6 +145,7 @@ def test_xliff_gives_its_finished_translations(pairs):
         ("a.csv", "en,de\na,b\nc, d,e", "line 3: more cells than the header"),
         ("a.csv", 'en,de\n"a,b\nc,d', "line 2: a cell's quotes do not match"),
         ("a.csv", "en,fr\na,b", "line 1: the columns are en, fr"),
+        ("a.csv", "German,Notes\na,b", "line 1: the columns are German, Notes"),
         ("a.jsonl", '["a", "b"]\n{"a"', "line 2: malformed JSON"),
         ("a.jsonl", '{"x": "a", "y": "b"}', "line 1: expected texts"),
         ("a.xlsx", "text", "is no XLSX file"),

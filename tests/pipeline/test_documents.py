@@ -35,13 +35,25 @@ def test_links_are_character_offsets(trained, system):
     found = translator.translate(line, DecodingOptions(wants_links=True))
     pairs = [(source.of(line), target.of(found.text)) for source, target in found.links]
     assert found.text == translator.translate(line, DecodingOptions()).text
-    assert pairs.count(("Buch", "book")) == 2 and ("gelesen", "read") in pairs
+    assert {("Buch", "book"), ("gelesen", "read"), ("das", "the")} <= set(pairs)
+    assert "".join(word for _, word in pairs) == "".join(found.text.split())
+    assert all(
+        (source.start > line.index("\t")) == (target.start > found.text.index("\t")) for source, target in found.links
+    )
 
 
 @pytest.mark.parametrize("system", ["factored", "phrase"])
 def test_a_sentence_that_is_searched_in_pieces_keeps_its_markup(trained, system):
     line = "er liest das Buch, " * 60 + "der <b>Lehrer</b> liest"
     assert "<b>teacher</b>" in load_translator(choose(trained, [system])).translate(line, DecodingOptions()).text
+
+
+def test_tags_that_the_model_has_learned_stay_words_of_the_sentence(trained, monkeypatch):
+    translator = load_translator(choose(trained, ["factored"]))
+    monkeypatch.setattr(translator.decoder, "word_counts", lambda: {"<b>": 500, "<i>": 1})
+    found = translator.translate("Er <i>liest</i> das <b>Buch</b>.", DecodingOptions())
+    assert [word for word in found.hypotheses[0].words if word[0] == "<"] == ["<b>", "</b>"]
+    assert "<i>reads</i>" in found.text
 
 
 def test_fixed_terms_inside_markup(translate, tmp_path):

@@ -39,6 +39,8 @@ def test_markup_goes_with_its_words(line, expected):
         "2*3*4 * 5 *",
         "(*.txt;*.doc)",
         "__init__ a_b_c",
+        "客户_ID 和客户_编号",
+        '(*) and "*" or "*"',
         "a <your name> b <Enter>",
         "a[1](x) x < y > z",
         "``a'' `b'",

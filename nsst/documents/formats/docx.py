@@ -21,6 +21,7 @@ _AROUND_RUNS = ("hyperlink", "ins", "moveTo", "smartTag", "customXml", "sdt", "s
 _PROPERTIES = ("sdtPr", "sdtEndPr", "smartTagPr", "customXmlPr")
 _BREAKS = ("br", "cr", "tab", "ptab", "pPr", "oMathPara")
 _WORDS = ("drawing", "pict", "object", "sym", "oMath", "AlternateContent", "ruby")
+_FLOATING = re.compile(r"<\w+:anchor\b")
 _CHARACTERS = {"noBreakHyphen": "\u2011", "softHyphen": "\xad"}
 # Word cuts runs wherever these differ, and a reader sees none of them.
 _UNSEEN_PROPERTIES = ("lang", "noProof")
@@ -166,7 +167,8 @@ def _look(run: Element | None) -> str:
 
 
 def _code(element: Element, write: Callable[[], str]) -> Code:
-    return Code("break" if element.name in _BREAKS else "word" if element.name in _WORDS else "anchor", write)
+    is_word = element.name in _WORDS and not _FLOATING.search(element.raw)
+    return Code("break" if element.name in _BREAKS else "word" if is_word else "anchor", write)
 
 
 def _with_fields(items: Iterable[_Item], run: Callable[[Element | None, str], str]) -> Iterator[_Item]:

@@ -39,7 +39,7 @@ _ENDS = {name: names("p") for name in HTML_BLOCKS - names("br button title")} | 
 _TOKEN = regex.compile(
     rf"(?<text>(?:[^<]++|<(?![A-Za-z/!?]))++)|{COMMENT}|{TAG}|<\?.*?(?:\?>|\Z)|<[^>]*+>?", regex.DOTALL
 )
-_DECLARED = regex.compile(rb"""<(?:meta[^>]*?charset|\?xml[^>]*?encoding)\s*=\s*["']?([\w.:-]+)""", regex.IGNORECASE)
+_DECLARED = regex.compile(rb"""<(?:meta[^<>]*?charset|\?xml[^<>]*?encoding)\s*=\s*["']?([\w.:-]+)""", regex.IGNORECASE)
 # Browsers read these labels as larger encodings.
 _LABELS = {"gb2312": "gbk", "shift_jis": "cp932"} | dict.fromkeys(("iso-8859-1", "latin1", "us-ascii"), "cp1252")
 

@@ -118,7 +118,7 @@ def catalogue_pairs(
     places = [next((k for k, numbers in enumerate(forms) if number in numbers), 0) for number in (1, 5)]
     for ours, theirs in messages:
         for text, place in zip(ours, places if len(ours) > 1 else [0], strict=False):
-            first, second = (plain(text), plain(theirs[place]) if place < len(theirs) else "")[::order]
+            first, second = (plain([text]), plain([theirs[place]]) if place < len(theirs) else "")[::order]
             yield first, second if Language.of(target).may_write(second) else ""
 
 

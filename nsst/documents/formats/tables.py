@@ -115,8 +115,9 @@ class JsonLines(Document):
                 elif any(columns.values()):
                     record = [None, None]
             if isinstance(record, list) and len(record) == 2 and not any(isinstance(x, dict | list) for x in record):
-                first, second = ("" if value is None else str(value) for value in record)
-                yield plain(first.encode(errors="ignore").decode()), plain(second.encode(errors="ignore").decode())
+                # JSON can spell half a surrogate pair, which is no character.
+                texts = ("" if value is None else str(value).encode(errors="ignore").decode() for value in record)
+                yield plain([next(texts)]), plain([next(texts)])
             elif record is not None:
                 raise LineError(
                     name, number, f'expected texts as in {{"{source}": …, "{target}": …}}, or a list of two'
@@ -173,9 +174,8 @@ def _column(cells: Sequence[str], language: str) -> int | None:
 
 
 def _refuse_other_languages(rows: Sequence[_Row], name: str, source: str, target: str) -> None:
-    """A first row with one of our languages and another code is a header, and no pair."""
+    """A first row that names just one of our languages is a header, and no pair."""
     for line, cells in [row for row in rows[:_HEAD_ROWS] if sum(map(bool, row[1])) > 1][:1]:
-        are_codes = all(re.fullmatch(r"[a-z]{2}([-_]\w{2,4})*", cell.lower()) for cell in cells if cell)
-        if are_codes and any(code_in_heading(cell, own) for cell in cells for own in (source, target)):
+        if sum(bool(code_in_heading(cell, own)) for cell in cells for own in (source, target)) == 1:
             problem = f"the columns are {', '.join(filter(None, cells))}, not {source} and {target}"
-            raise LineError(name, line, f"{problem}; set --source and --target")
+            raise LineError(name, line, f"{problem}; set --source and --target, or add a header with both")
