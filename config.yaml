@@ -82,7 +82,7 @@ factored:
   registers: 5            # the sentence start is one, so 1 is monotone; 5 covers nearly all German
   outputs: 24             # commonest outputs kept for each word
   step_order: 4           # of the model over steps; 0 turns it off
-  state_order: 5          # of the model over placements and HMM states; 0 turns it off
+  state_order: 0          # of the model over placements and HMM states; off, as it adds nothing beside the network
   cluster_order: 4        # of the model over word clusters; higher adds search errors; 0 turns it off
   beam: 70                # hypotheses kept for each number of registers; wider is slower and a little better
 
@@ -97,6 +97,18 @@ network:
   min_updates: 1500       # small corpora get more epochs, up to 12, to reach so many updates
   learning_rate: 0.002    # of Adam; it falls to zero over training
 
+rescorer:                 # networks that read the whole sentence, and choose among the search's best translations
+  members: 2              # half read from the left and half from the right; 0 turns the second pass off
+  embedding: 96           # numbers for each word
+  encoder: 96             # units in each direction
+  decoder: 128            # units of the memory of the translation so far
+  dropout: 0.15           # raise it with more epochs
+  epochs: 3               # more helps, at a cost in time
+  min_words: 1600000      # small corpora get more epochs, up to 8, to see so many source words
+  max_words: 5000000      # large corpora get fewer, down to one
+  learning_rate: 0.004    # of Adam; it falls to zero over training
+  n_best: 20              # distinct translations of a sentence that are scored; more is slower, and gained nothing
+
 phrase:
   max_length: 7           # words a side; longer phrases add size and little quality
   table: null             # your own phrase table in Moses' format, in place of extracting one
@@ -110,7 +122,7 @@ phrase:
 
 tune:
   method: expected-bleu   # or mert, which is less steady with this many features
-  rounds: 4               # of decoding dev and optimising; 0 keeps the starting weights
+  rounds: 3               # of decoding dev and optimising; 0 keeps the starting weights
   n_best: 100             # translations of each sentence added in a round
   runs: 1                 # several runs show the spread; the best on dev is kept
   restarts: 8             # random starting points of mert

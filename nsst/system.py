@@ -46,6 +46,7 @@ class System:
     has_states = False  # whether it is trained for each HMM
     needs: Sequence[str] = ()  # to translate, besides its rules: any of lm, hmm, tokenizer and weights
     features: Mapping[str, float] = {}  # tuned if it needs weights
+    rescoring_features: Mapping[str, float] = {}  # that only a second pass has, over the search's best
     is_total = True  # whether it translates every sentence
     offers: Sequence[str] = ()  # any of runs, rules, diagnosis, fixed, graph, exact, beam and matching
 

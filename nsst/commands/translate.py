@@ -118,7 +118,7 @@ def _translate_text(options: Namespace, context: Context, choice: Choice) -> Non
     number, without_run, bad_markup = 0, 0, None
     with single_threaded_blas(), writing(output) as stream, _trace_stream(options.trace) as trace:
         for number, translation in enumerate(found, 1):
-            entries = (n_best_line(number - 1, entry, choice.system.features) for entry in translation.hypotheses)
+            entries = (n_best_line(number - 1, entry, translator.features) for entry in translation.hypotheses)
             _send(stream, entries if options.n_best else [translation.text])
             if options.trace:
                 _send(trace, _trace(translation, number))

@@ -1,11 +1,11 @@
-"""Training the network: Adam for the projection, Adagrad by rows for the tables that a batch barely touches."""
+"""Training the window network."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, kernel, leaf, wide
+from nsst.compute.kernel import Array, kernel, wide
 from nsst.compute.ragged import offsets_of, shard_bounds
 from nsst.corpus.encoded import Text
 from nsst.network.layers import (
@@ -20,18 +20,17 @@ from nsst.network.layers import (
     score_candidates,
     windows,
 )
+from nsst.network.optimisers import RowGradients, accumulate, adagrad, adam, aligned
 from nsst.network.settings import NetworkSettings
 from nsst.network.words import SourceViews, ends_clause
 
 _BATCH_WORDS = 512
 _MOST_EPOCHS = 12
 _MASKS = 4096
-_LINE_FLOATS = 16
 _MOST_CANDIDATES = 128
-# Adagrad's rates, as multiples of Adam's, and where its sums start.
+# Adagrad's rates, as multiples of Adam's.
 _EMBEDDING_RATE = 18.0
 _VECTOR_RATE = 22.0
-_FIRST_SQUARE = 0.1
 # Candidates with a smaller error get no gradient, which saves most of the work.
 _NEGLIGIBLE = 1e-3
 
@@ -53,22 +52,6 @@ class Examples(NamedTuple):
     heads: tuple[Head, ...]
     slot_sizes: Array  # (heads, slots); the candidates' vectors come after those of the slots
     in_domain: int  # the first so many sentences get two last epochs of their own, if there are others
-
-
-class RowGradients(NamedTuple):
-    """The gradients of only those rows of a table that a batch touched."""
-
-    values: Array  # (touched, width)
-    rows: Array  # the row of each
-    place: Array  # for each row of the table its index here, or −1
-    touched: Array  # (1,)
-    squares: Array  # Adagrad's sum for each row of the table
-
-    @classmethod
-    def of(cls, table: Array) -> "RowGradients":
-        rows = len(table)
-        place, touched = np.full(rows, -1, np.int32), np.zeros(1, np.int64)
-        return cls(_aligned(table), np.empty(rows, np.int32), place, touched, np.full(rows, _FIRST_SQUARE, np.float32))
 
 
 class Trainer:
@@ -119,12 +102,9 @@ class Trainer:
         return loss, inputs.T @ errors
 
     def _update(self, projection_gradient: Array, rate: float, step: int) -> None:
-        corrected = rate * (1 - 0.999**step) ** 0.5 / (1 - 0.9**step)
-        _adam(
-            self.network.projection.reshape(-1), projection_gradient.reshape(-1), self._moments, np.float32(corrected)
-        )
-        _adagrad(self.network.embeddings, self.embedding_gradients, rate * _EMBEDDING_RATE)
-        _adagrad(self.network.vectors, self.vector_gradients, rate * _VECTOR_RATE)
+        adam(self.network.projection.reshape(-1), projection_gradient.reshape(-1), self._moments, rate, step)
+        adagrad(self.network.embeddings, self.embedding_gradients, rate * _EMBEDDING_RATE)
+        adagrad(self.network.vectors, self.vector_gradients, rate * _VECTOR_RATE)
 
     def _batches(self) -> Iterator[Array]:
         lengths = self._sentences.lengths
@@ -138,35 +118,14 @@ class Trainer:
             yield from (order[first:last] for first, last in shard_bounds(lengths[order], _BATCH_WORDS))
 
     def _normal(self, deviation: float, *shape: int) -> Array:
-        return _aligned(self._random.standard_normal(shape, np.float32) * np.float32(deviation))
+        return aligned(self._random.standard_normal(shape, np.float32) * np.float32(deviation))
 
     def _masks(self, dropout: float, width: int) -> Array:
         return ((self._random.random((_MASKS, width)) >= dropout) / (1 - dropout)).astype(np.float32)
 
 
-def _aligned(table: Array) -> Array:
-    """A copy that starts at a cache line, so that no vector instruction straddles two."""
-    buffer = np.empty(table.size + _LINE_FLOATS, np.float32)
-    copy = buffer[-buffer.ctypes.data // 4 % _LINE_FLOATS :][: table.size].reshape(table.shape)
-    copy[:] = table
-    return copy
-
-
 def train_member(task: tuple[Examples, SourceViews, NetworkSettings], seed: list[int]) -> Network:
     return Trainer(*task, seed).train()
-
-
-@inner
-def _accumulate(gradients: RowGradients, row: int, addend: Array, factor: np.float32) -> None:
-    if gradients.place[row] >= 0:
-        add_scaled(gradients.values[gradients.place[row]], addend, factor)
-        return
-    place = gradients.touched[0]
-    gradients.touched[0] += 1
-    gradients.place[row], gradients.rows[place] = place, row
-    fresh = gradients.values[place]
-    for unit in range(len(fresh)):
-        fresh[unit] = factor * addend[unit]
 
 
 @kernel
@@ -204,12 +163,12 @@ def _backpropagate(
             for side in range(2 if abs(excess) > _NEGLIGIBLE else 0):
                 row = wide(head.candidates.vectors[first + k, side])
                 add_scaled(error, vectors[row], excess)
-                _accumulate(gradients, row, hidden, excess)
+                accumulate(gradients, row, hidden, excess)
         for unit in range(len(hidden)):
             error[unit] *= mask[unit] if hidden[unit] > 0 else np.float32(0)
         add_scaled(errors[word], error, np.float32(1))
         for slot in range(len(bases)):
-            _accumulate(gradients, bases[slot] + head.context[example, slot], error, np.float32(1))
+            accumulate(gradients, bases[slot] + head.context[example, slot], error, np.float32(1))
     return loss
 
 
@@ -223,27 +182,4 @@ def _spread_to_embeddings(errors: Array, slots: Array, rows: Array, mask: Array,
         for unit in range(mask.shape[1]):
             by_word[word, unit] *= mask[word, unit]
         for row in rows[word]:
-            _accumulate(gradients, wide(row), by_word[word], np.float32(1))
-
-
-@leaf
-def _adagrad(table: Array, gradients: RowGradients, rate: float) -> None:
-    for place in range(gradients.touched[0]):
-        row, gradient, square = gradients.rows[place], gradients.values[place], np.float32(0)
-        for unit in range(len(gradient)):
-            square += gradient[unit] * gradient[unit]
-        gradients.squares[row] += square / len(gradient)
-        add_scaled(table[row], gradient, np.float32(-rate / np.sqrt(gradients.squares[row])))
-        gradients.place[row] = -1
-    gradients.touched[0] = 0
-
-
-@leaf
-def _adam(weights: Array, gradient: Array, moments: Array, rate: np.float32) -> None:
-    mean, square = moments[0], moments[1]
-    # The tiny addend keeps the moments of dead units from decaying into denormal numbers, which are slow.
-    tiny = np.float32(1e-12)
-    for k in range(len(weights)):
-        mean[k] += np.float32(0.1) * (gradient[k] + tiny - mean[k])
-        square[k] += np.float32(0.001) * (gradient[k] * gradient[k] + tiny - square[k])
-        weights[k] -= rate * mean[k] / (np.sqrt(square[k]) + np.float32(1e-6))
+            accumulate(gradients, wide(row), by_word[word], np.float32(1))

@@ -52,6 +52,13 @@ class TunableDecoder(Decoder, Protocol):
         """The source words that have rules, and how often they were seen."""
 
 
+class RescoringDecoder(TunableDecoder, Protocol):
+    """One that can rank its search's best translations anew, with more features and with other weights."""
+
+    rescored: int  # how many; 0 if this model has no second pass
+    rescoring_weights: "Array | None"  # of the search's features, then of the others; None turns it off
+
+
 def contains(words: Sequence[str], part: Sequence[str]) -> bool:
     return any(tuple(words[start : start + len(part)]) == tuple(part) for start in range(len(words) + 1))
 

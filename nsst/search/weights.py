@@ -3,16 +3,20 @@
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from nsst.errors import ModelError
-from nsst.files.records import reading_record, write_record
+from nsst.files.records import reading_record
 
 
-def read_weights(path: Path, features: Mapping[str, float]) -> list[float]:
-    """A feature that is newer than the file gets no weight, so an old model translates as it did."""
+def read_weights(path: Path, features: Mapping[str, float], key: str = "weights") -> list[float]:
+    """A feature that is newer than the file gets no weight, so an old model translates as it did.
+
+    A file without weights for the second pass gives none for that `key`.
+    """
     with reading_record(path, "tune") as record:
-        weights = {name: float(weight) for name, weight in record["weights"].items()}
+        if key not in record and key != "weights":
+            return []
+        weights = {name: float(weight) for name, weight in record[key].items()}
         if foreign := weights.keys() - features.keys():
             raise ModelError(
                 path, f"it is of another system or a newer nsst, as its feature {min(foreign)} shows", "tune"
@@ -29,5 +33,5 @@ def unweighted(path: Path, features: Iterable[str]) -> list[str]:
     return []
 
 
-def write_weights(path: Path, features: Iterable[str], weights: Iterable[float], **history: Any) -> None:
-    write_record(path, {"weights": dict(zip(features, map(float, weights), strict=True)), **history})
+def named(features: Iterable[str], weights: Iterable[float]) -> dict[str, float]:
+    return dict(zip(features, map(float, weights), strict=True))

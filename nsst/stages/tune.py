@@ -6,13 +6,16 @@ The weights kept were actually decoded: they are the last that are not clearly w
 import logging
 import statistics
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from nsst.errors import NsstError
+from nsst.files.records import write_record
 from nsst.files.text import read_lines, require_same_length
-from nsst.search.weights import unweighted, write_weights
+from nsst.search.weights import named, unweighted
 from nsst.settings.layers import selected
+from nsst.settings.schema import TuneSettings
 from nsst.stages.context import Context, Job, progress
 from nsst.stages.reading import encoding_of, held_out_source, read_tokens
 from nsst.translation.choice import Choice, choices
@@ -49,6 +52,8 @@ def _job(context: Context, choice: Choice) -> Job:
 
 
 def _tune(choice: Choice, context: Context, job: Job) -> None:
+    import numpy as np
+
     from nsst.compute.workers import single_threaded_blas
     from nsst.evaluation.metrics import Scoring
     from nsst.translation.shipping import load_shippable
@@ -69,8 +74,9 @@ def _tune(choice: Choice, context: Context, job: Job) -> None:
     decoder: Any = translator.decoder
     references = list(map(counted, targets))
 
-    def decode(weights: Any, n_best: int, lines: Sequence[int]) -> Iterator[Decoded]:
-        decoder.weights, options = weights, DecodingOptions(n_best, distinct=True, is_prepared=is_prepared)
+    def decode(name: str, weights: Any, n_best: int, lines: Sequence[int]) -> Iterator[Decoded]:
+        setattr(decoder, name, weights)
+        options = DecodingOptions(n_best, distinct=True, is_prepared=is_prepared)
         for found in progress(
             translations(translator, (sources[k] for k in lines), options, context.cluster),
             total=len(lines),
@@ -78,18 +84,34 @@ def _tune(choice: Choice, context: Context, job: Job) -> None:
         ):
             yield Decoded(found.text, [entry._replace(words=counted(entry.words)) for entry in found.hypotheses])
 
-    dev, start, runs = Dev(decode, references, lambda texts: scoring.bleu(texts, reference)), decoder.weights, []
+    def tuned(name: str, start: Any, own: TuneSettings, run: int) -> list[Round]:
+        dev, rounds = (
+            Dev(partial(decode, name), references, lambda texts: scoring.bleu(texts, reference)),
+            list[Round](),
+        )
+        for result in tuning_rounds(dev, np.array(start), own, [settings.seed, run], context.workers):
+            label = "round" if name == "weights" else "rescored, round"
+            log.info("%s %d: dev BLEU %.2f at length ratio %.3f", label, len(rounds), result.bleu, result.length_ratio)
+            rounds.append(result)
+        return rounds
+
+    system, start, decoder.rescoring_weights = choice.system, decoder.weights, None
     with single_threaded_blas():
-        for run in range(settings.tune.runs):
-            rounds: list[Round] = []
-            for result in tuning_rounds(dev, start, settings.tune, [settings.seed, run], context.workers):
-                log.info("round %d: dev BLEU %.2f at length ratio %.3f", len(rounds), result.bleu, result.length_ratio)
-                rounds.append(result)
-            runs.append(rounds)
-    winners = list(map(kept, runs))
-    best, scores = max(winners, key=lambda result: result.bleu), [result.bleu for result in winners]
-    if len(runs) > 1:
-        figures = statistics.mean(scores), statistics.stdev(scores), min(scores), max(scores)
-        log.info("%d runs: dev BLEU %.2f ± %.2f, from %.2f to %.2f", len(runs), *figures)
-    history = [[result.bleu for result in rounds] for rounds in runs]
-    write_weights(job.outputs[0], choice.system.features, best.weights, dev_bleu=best.bleu, runs=history)
+        runs = [tuned("weights", start, settings.tune, run) for run in range(settings.tune.runs)]
+        best = max(map(kept, runs), key=lambda result: result.bleu)
+        if len(scores := [kept(rounds).bleu for rounds in runs]) > 1:
+            figures = statistics.mean(scores), statistics.stdev(scores), min(scores), max(scores)
+            log.info("%d runs: dev BLEU %.2f ± %.2f, from %.2f to %.2f", len(runs), *figures)
+        record = {
+            "weights": named(system.features, best.weights),
+            "runs": [[r.bleu for r in rounds] for rounds in runs],
+        }
+        if size := getattr(decoder, "rescored", 0):
+            # The search keeps its weights, so its lists stay the same and one round is enough.
+            decoder.weights, own = (
+                best.weights,
+                replace(settings.tune, rounds=min(settings.tune.rounds, 1), n_best=size),
+            )
+            best = kept(tuned("rescoring_weights", [*best.weights, *system.rescoring_features.values()], own, 0))
+            record["rescoring"] = named(translator.features, best.weights)
+    write_record(job.outputs[0], {**record, "dev_bleu": best.bleu})

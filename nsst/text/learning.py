@@ -80,7 +80,7 @@ def _learn_units(name: str, counts: Counter[str], settings: Settings, may_split:
     words = Counter({word: count for word, count in counts.items() if WORD.fullmatch(word)})
     # New text has about as many unseen words as this text has words seen once (Good 1953).
     unseen = sum(count == 1 for count in words.values()) / max(words.total(), 1)
-    lacks_spaces = not settings.pretokenized and runs.total() > words.total() / 20
+    lacks_spaces = settings.profile == "unicode" and runs.total() > words.total() / 20
     choice = getattr(own, name)
     if choice == "auto":
         is_rich = unseen > _UNSEEN_SHARE and words.total() >= _LEAST_WORDS and not lacks_spaces

@@ -199,13 +199,25 @@ class Preparation:
             starts = (first + start for start in sentence_starts(words[first:last]) if self.is_natural)
             cuts = [k for k in starts if k not in uncut and (tokens[k].gap or not words[k - 1].isascii())]
             for start, end in pairwise([first, *cuts, last]):
-                is_continued = end < last
+                is_continued, start = end < last, start + self._marker_length(tokens[start:end], start, uncut)
                 while start < end and is_aside(words[start]) and start + 1 not in uncut:
                     start += 1
                 while start < end and is_aside(words[end - 1]) and end - 1 not in uncut:
                     end -= 1
                 if start < end:
                     yield start, end, is_continued
+
+    def _marker_length(self, tokens: Sequence[Token], start: int, uncut: Set[int]) -> int:
+        """Of a list's bullet or number. A number that is one token with its stop may be a date's."""
+        if not self.is_natural or len(tokens) < 3 or start + 1 in uncut:
+            return 0
+        first, second, third = tokens[:3]
+        if first.word.isdigit() and second.word in ".)" and not second.gap and third.gap and third.word[0].isupper():
+            return 2
+        is_number = (
+            first.word[:-1].isdigit() and first.word[-1] == "." and self.source.casing.opens_sentence(second.word)
+        )
+        return int(is_number or first.word in "•◦▪")
 
     def _ordinary(self, words: list[str]) -> tuple[list[str], Style]:
         casing = self.source.casing

@@ -93,6 +93,8 @@ class TokenSplitter:
     def _keeps_stop(self, token: str, following: str, has_case: bool) -> bool:
         if token.isdigit():
             return self._has_ordinals and len(token) <= 2
+        if following.isdigit() and token.isalpha() and len(token) <= (4 if token.istitle() else 2):
+            return True
         known, token = (self._abbreviations, token) if has_case else (self._in_any_case, token.lower())
         if token in known or (following.isdigit() and token + BEFORE_NUMBER in known):
             return True

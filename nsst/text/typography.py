@@ -39,7 +39,8 @@ class Typography:
             # Lone quotes may face the wrong way.
             if not any(words[position] in _STRAIGHT for position in pairs_in(words)[1]):
                 gaps = (token.gap if len(token.gap) < 2 and token.gap != "\t" else " " for token in tokens[1:])
-                seen.update(zip(words, words[1:], gaps, strict=False))
+                # A space before a stop or a comma is left over from some tokeniser.
+                seen.update(key for key in zip(words, words[1:], gaps, strict=False) if key[1] not in (".", ","))
                 for word, token in zip(words, tokens, strict=True):
                     if word in _SHAPED and (word != "-" or token.gap):
                         shapes[word][token.spelling] += 1

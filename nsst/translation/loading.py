@@ -1,12 +1,14 @@
 """Putting a translator together from its files."""
 
+from collections.abc import Mapping
 from typing import cast
 
 import numpy as np
 
+from nsst.compute.kernel import Array
 from nsst.corpus.compounds import CompoundSplitter
 from nsst.corpus.relatives import Relatives
-from nsst.search.hypothesis import TunableDecoder
+from nsst.search.hypothesis import RescoringDecoder, TunableDecoder
 from nsst.search.weights import read_weights
 from nsst.text.loading import AnyPreparation, load_preparation
 from nsst.text.version1.preparation import Version1
@@ -22,10 +24,17 @@ def load_translator(choice: Choice) -> Translator:
         preparation = load_preparation(files["preparation"])
     decoder, compounds, relatives = system.load(files, settings, configuration), None, None
     if "weights" in system.needs:
-        weights = read_weights(files["weights"], system.features) if "weights" in files else system.features.values()
-        cast(TunableDecoder, decoder).weights = np.array(list(weights))
+        cast(TunableDecoder, decoder).weights = _weights(choice, system.features, "weights")
+    if getattr(decoder, "rescored", 0):
+        weights = _weights(choice, {**system.features, **system.rescoring_features}, "rescoring")
+        cast(RescoringDecoder, decoder).rescoring_weights = weights if len(weights) else None
     # Rules from elsewhere were learned on whole words, and get them as they are.
     if not getattr(decoder, "has_given_rules", False):
         compounds = CompoundSplitter.load(files["compounds"]) if "compounds" in files else None
         relatives = Relatives(decoder.word_counts(), preparation.endings) if hasattr(decoder, "word_counts") else None
     return Translator(system, decoder, preparation, compounds, relatives)
+
+
+def _weights(choice: Choice, features: Mapping[str, float], key: str) -> Array:
+    path = choice.files.get("weights")
+    return np.array(read_weights(path, features, key) if path else list(features.values()))

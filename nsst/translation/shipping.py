@@ -16,7 +16,10 @@ class _Shippable(Translator):
     origin: bytes = b""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _reopen, (self.origin, getattr(self.decoder, "weights", None))
+        return _reopen, (
+            self.origin,
+            {name: value for name, value in vars(self.decoder).items() if name.endswith("weights")},
+        )
 
 
 def load_shippable(choice: Choice) -> Translator:
@@ -32,8 +35,8 @@ def _open(origin: bytes) -> Translator:
     return load_translator(pickle.loads(origin)[0])
 
 
-def _reopen(origin: bytes, weights: Any) -> Translator:
+def _reopen(origin: bytes, weights: dict[str, Any]) -> Translator:
     translator = _open(origin)
-    decoder: Any = copy.copy(translator.decoder)
-    decoder.weights = weights
+    decoder = copy.copy(translator.decoder)
+    vars(decoder).update(weights)
     return replace(translator, decoder=decoder)

@@ -48,6 +48,11 @@ class Translator:
     compounds: CompoundSplitter | None = None
     relatives: Relatives | None = None
 
+    @property
+    def features(self) -> list[str]:
+        is_rescored = getattr(self.decoder, "rescoring_weights", None) is not None
+        return [*self.system.features, *(self.system.rescoring_features if is_rescored else ())]
+
     def translate(self, line: str, options: DecodingOptions) -> Translation:
         sentences, end, problem = self.read(line, options)
         lists, text = list[list[Hypothesis]](), list[str]()
@@ -58,7 +63,7 @@ class Translator:
             own = self.preparation.finish(sentence, lists[-1][0].words, {word for term in terms for word in term.words})
             is_joined = sentence.before is None and own and text[-1]
             text += [self.preparation.between(text[-1], own) if is_joined else sentence.before or "", own]
-        empty = Hypothesis([], [0.0] * len(self.system.features), 0.0)
+        empty = Hypothesis([], [0.0] * len(self.features), 0.0)
         hypotheses = line_hypotheses(lists, options.n_best, self.system.is_total) if lists else [empty]
         return Translation("".join([*text, end]).replace(TERM_SPACE, " "), hypotheses, problem)
 

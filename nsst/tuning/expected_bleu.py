@@ -1,4 +1,4 @@
-"""Maximising the BLEU of the expected n-gram counts (Rosti and others 2011), near the weights so far."""
+"""Maximising the BLEU of the expected n-gram counts (Rosti and others 2011), near the start weights."""
 
 import numpy as np
 from scipy.optimize import minimize
@@ -7,26 +7,27 @@ from nsst.compute.kernel import Array
 from nsst.tuning.bleu import ORDER
 from nsst.tuning.pool import Pool
 
-_SHARPNESS = 8.0
-_PULL = 0.01
+_SHARPNESS = 4.0
+# Twenty weights fit a thousand sentences too well. The pull stays on the start, so that the rounds do not drift.
+_PULL = 0.015
 # The brevity penalty's corner is rounded over about this much of the length ratio.
 _CORNER = 0.003
 _ITERATIONS = 60
 
 
-def optimise(pool: Pool, start: Array) -> Array:
+def optimise(pool: Pool, start: Array, prior: Array) -> Array:
     # Features are centred in each sentence and scaled alike, so that one pull suits them all.
     sizes = np.diff(pool.offsets)
     centred = pool.features - np.repeat(np.add.reduceat(pool.features, pool.offsets[:-1]) / sizes[:, None], sizes, 0)
     spread = np.maximum(centred.std(0), 0.3)
-    scaled, anchor = pool._replace(features=centred / spread), start * spread
+    scaled, anchor = pool._replace(features=centred / spread), prior * spread
 
     def loss(weights: Array) -> tuple[float, Array]:
         value, gradient = log_expected_bleu(scaled, _SHARPNESS * weights)
         distance = weights - anchor
         return _PULL / 2 * distance @ distance - value, _PULL * distance - _SHARPNESS * gradient
 
-    return minimize(loss, anchor, jac=True, method="L-BFGS-B", options={"maxiter": _ITERATIONS}).x / spread
+    return minimize(loss, start * spread, jac=True, method="L-BFGS-B", options={"maxiter": _ITERATIONS}).x / spread
 
 
 def log_expected_bleu(pool: Pool, weights: Array) -> tuple[float, Array]:

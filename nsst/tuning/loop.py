@@ -16,7 +16,8 @@ from nsst.tuning.pool import PoolBuilder
 # How far the starting weights of later runs are moved, relative to their size.
 _RUN_SPREAD = 0.3
 # A step is tried on every fifth line first, and halved while it loses more BLEU there than chance explains.
-_PROBE_STEP, _LEAST_PROBE, _MOST_HALVINGS, _TOLERATED_LOSS = 5, 20, 4, 0.5
+_PROBE_STEP, _LEAST_PROBE, _TOLERATED_LOSS = 5, 20, 0.5
+_SHARES = (1, 1 / 2, 1 / 4, 1 / 8, 1 / 16, 0)
 # Later steps are shortened, which averages the optimiser's answers.
 _FULL_STEPS = 2
 
@@ -56,11 +57,11 @@ def tuning_rounds(
     step, floor = np.zeros_like(weights), 0.0
     for number in range(settings.rounds + 1):
         is_last = number == settings.rounds
-        for halvings in range(_MOST_HALVINGS + 1):
-            score = decode(weights + step / 2**halvings, probe, is_last)
+        for share in _SHARES:
+            score = decode(weights + share * step, probe, is_last)
             if score >= floor:
                 break
-        weights, floor = weights + step / 2**halvings, score - _TOLERATED_LOSS
+        weights, floor = weights + share * step, score - _TOLERATED_LOSS
         decode(weights, [line for line in range(size) if line not in probe], is_last)
         totals = counts.sum(0)
         # A tiny dev set may have no 4-gram in common with any translation; the smoothed score still ranks them.
@@ -70,7 +71,7 @@ def tuning_rounds(
         if settings.method == "mert":
             goal = mert.optimise(builder.pool(), weights, settings.restarts, random, workers)
         else:
-            goal = expected_bleu.optimise(builder.pool(), weights)
+            goal = expected_bleu.optimise(builder.pool(), weights, start)
         # Scale changes no ranking, but the optimisers' step sizes assume that of the start.
         step = (goal * np.abs(start).sum() / np.abs(goal).sum() - weights) / (1 if number < _FULL_STEPS else 2)
 

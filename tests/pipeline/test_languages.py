@@ -35,7 +35,8 @@ def test_every_system_reads_and_writes_it(run):
     assert rows["factored-6"]["bleu"] > 50 and rows["phrase"]["bleu"] > 40 and rows["basic-6-any"]["bleu_covered"] > 5
     for row in rows.values():
         assert ("tok:13a" if source == "xx" else "tok:zh") in row["signature"]
-        assert any(" " in line for line in lines_of(work / row["hypothesis"])) == (source == "xx")
+        text = (work / row["hypothesis"]).read_text(encoding="utf-8")
+        assert (" " if source == "xx" else "。") in text and not re.search("[^a-zäöüß] [^A-Za-zÄÖÜäöü]", text)
     tuned = json.loads((work / "tune/factored-6.json").read_text())["dev_bleu"]
     assert tuned == pytest.approx(rows["factored-6"]["dev_bleu"], abs=0.01)
 

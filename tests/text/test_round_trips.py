@@ -1,5 +1,7 @@
 """Text goes in, each word is copied or looked up, and text comes out."""
 
+import random
+
 import pytest
 from support import settings
 
@@ -106,6 +108,7 @@ def test_what_is_copied_is_unchanged(text):
             "Bericht 1.500, 2,125, 1.234.567,8, 3.5.1, 1.5.2000, 9.30",
             "Report 1,500, 2.125, 1,234,567.8, 3.5.1, 1.5.2000, 9.30",
         ),
+        ("1. Der Bericht ist viel. 2) Wir sahen Abs. 3.", "1. The report is much. 2) We saw Abs. 3."),
         ("Bericht 9 Uhr.", "Report 9 a.m."),
     ],
 )
@@ -163,17 +166,18 @@ def test_abbreviations_are_learned_from_the_corpus():
 
 
 def test_rare_words_are_cut_and_put_together_but_names_are_not():
-    stems, endings = ["talo", "kirja", "koulu", "kauppa", "metsä", "ranta"], ["ssa", "sta", "lla", "lle", "ksi", "kin"]
-    forms = [stem + a + b for stem in stems for a in endings[:5] for b in ("", "kin")]
-    preparation = learned(
-        "fi",
-        "en",
-        [(f"On {form} nyt.", "It is there now.") for form in forms[2:]],
-        units__source="parts",
-        units__pieces=12,
-    )
-    parts = preparation.units(forms[1])
-    assert parts[0].startswith("talo") and parts[-1].startswith(JOINER)
-    assert preparation.source.units.joined(parts) == [forms[1]]
+    dice = random.Random(1)
+    stems = ["talo", *("".join(dice.choice("kmnprt") + dice.choice("aeiou") for _ in range(3)) for _ in range(60))]
+    forms = [
+        stem + case + clitic
+        for stem in stems
+        for case in ("", "ssa", "sta", "lla", "ksi")
+        for clitic in ("", "kin", "han")
+    ]
+    lines = [(f"On {form} nyt.", "It is there now.") for form in forms if not form.startswith("talossa")]
+    preparation = learned("fi", "en", lines, units__source="parts", units__pieces=100)
+    parts = preparation.units("talossakin")
+    assert parts[0] == "talo" and all(part.startswith(JOINER) for part in parts[1:])
+    assert preparation.source.units.joined(["ja", *parts, "."]) == ["ja", "talossakin", "."]
     for word in ("Johansson", "ffmpeg", "talo_ssa", "talossa2", "TaloSsa"):
         assert preparation.units(word) == (word,)

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support import pairs_of, settings
+from toy_transducer import SMALL, decoder_of, training_data
 
 from nsst.alignment.links import Links
 from nsst.compute.ragged import Ragged
@@ -10,9 +11,8 @@ from nsst.compute.workers import Workers
 from nsst.corpus.tokenizer import Tokenizer
 from nsst.hmm.model import random_hmm
 from nsst.hmm.tagger import Tagger
-from nsst.lm.kneser_ney import FIRST_WORD, estimate
-from nsst.lm.model import LanguageModel
-from nsst.lm.table import NgramTable, score_text
+from nsst.lm.kneser_ney import FIRST_WORD
+from nsst.lm.table import score_text
 from nsst.network import ensemble
 from nsst.network import training as network_training
 from nsst.network.layers import first_rows, windows
@@ -21,35 +21,10 @@ from nsst.search.hypothesis import Fixed, Request
 from nsst.system import TrainingData
 from nsst.transducer.assignment import replay
 from nsst.transducer.factored import features, training
-from nsst.transducer.factored.decoder import FactoredDecoder
 from nsst.transducer.factored.placement import assignment_of, legal_placements
 from nsst.transducer.factored.runs import find_runs
 from nsst.transducer.factored.settings import FactoredSettings
-from nsst.transducer.factored.system import Factored
 from nsst.tuning.corpus_weights import Corpora
-
-SMALL = {"network__hidden": 8, "network__embedding": 4, "network__min_updates": 0, "factored__outputs": 2}
-
-
-def training_data():
-    random, lines, links = np.random.default_rng(1), [], []
-    for _ in range(150):
-        source = random.choice(list("abcd"), random.integers(2, 6)).tolist()
-        owners = [i for i in random.permutation(len(source)).tolist() for _ in range(random.integers(3))] or [0]
-        lines.append(" ".join([*source, "|||", *(source[i].upper() * random.integers(1, 3) for i in owners)]))
-        links.append([(i, j) for j, i in enumerate(owners)])
-    pairs, tagger = pairs_of(*lines), Tagger(Tokenizer("abcd"), random_hmm(3, 5, 1), "")
-    return TrainingData(pairs, Links.from_lists(links), Corpora([150], "counts"), Workers(2), tagger)
-
-
-def decoder_of(order=3, beam=3000, **changes):
-    data = training_data()
-    model, _ = training.train_factored(data, settings(**SMALL | changes))
-    target = data.pairs.target
-    lm = LanguageModel(target.words, NgramTable.build(estimate(target.sentences, len(target.words), order).levels))
-    decoder = FactoredDecoder(model, data.tagger, lm, beam)
-    decoder.weights = np.random.default_rng(2).normal(0.3, 0.3, len(Factored.features))
-    return decoder, lm
 
 
 def test_no_word_learns_an_output_of_more_than_seven_words():

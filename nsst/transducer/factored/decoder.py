@@ -37,12 +37,15 @@ _SHORT_LIST = 20
 
 class FactoredDecoder:
     weights: Array
+    rescoring_weights: Array | None = None
 
-    def __init__(self, model: FactoredModel, tagger: Tagger, lm: LanguageModel, beam: int) -> None:
-        self.model, self.beam = model, beam
+    def __init__(self, model: FactoredModel, tagger: Tagger, lm: LanguageModel, beam: int, rescored: int = 0) -> None:
+        self.model, self.beam, self.rescored = model, beam, rescored if model.rescorer else 0
         self._tagger, self._lm = tagger, lm
         self._ids, self._placements = index_of(model.source_words), placements_by_situation(model.registers)
         self._lm_words, self._classes = lm.ids(model.target_words), model.network.target_classes.of(model.target_words)
+        if model.rescorer:
+            self._candidates = model.rescorer.candidates(model.rules.outputs, model.target_words)
 
     def word_counts(self) -> dict[str, int]:
         """The source words that have rules."""
@@ -60,29 +63,53 @@ class FactoredDecoder:
         return [RULE_HEADER, *own] if own else [f"# {word} has no rules, so it is copied"]
 
     def decode(self, request: Request) -> list[Hypothesis]:
-        options = options_for(self.model, request.words, [self._ids.get(w, -1) for w in request.words], request.fixed)
+        ids = [self._ids.get(w, -1) for w in request.words]
+        options = options_for(self.model.rules, self.model.target_words, request.words, ids, request.fixed)
         model, sentence = self.model, self._sentence(request.words, options)
         scorer = Scorer(
             self._lm.table, model.cluster_lm, model.steps, model.state_steps, self._placements, self.weights
         )
+        is_rescored = self.rescoring_weights is not None
+        count = max(request.n_best, self.rescored * is_rescored)
         # Where the model is sure, pruning leaves few rivals; a list that comes out short is made again with them.
         for keep_trailing in (False, True):
             arcs = search(scorer, sentence, model.registers, self.beam, keep_trailing)
             spell = partial(_spelled, arcs.option, arcs.placement, options.outputs)
-            paths, texts = best_paths(Graph(*arcs[:3]), request.n_best, request.distinct, spell)
+            paths, texts = best_paths(Graph(*arcs[:3]), count, request.distinct or is_rescored, spell)
             if paths.rows >= min(request.n_best, _SHORT_LIST):
                 break
         own = np.vstack([options.features, np.zeros(len(RULE_FEATURES))])[arcs.option[paths.values]]
         features = np.add.reduceat(np.hstack([arcs.features[paths.values], own]), paths.offsets[:-1])
-        runs = [
-            self._run(request.words, sentence, options, arcs, path) for path in paths.to_lists() if request.wants_run
-        ]
+        weights, ranking = self.weights, np.arange(paths.rows)
+        if self.rescoring_weights is not None:
+            features, weights = (
+                np.hstack([features, self._rescore(request.words, options, arcs, paths)]),
+                self.rescoring_weights,
+            )
+            ranking = np.argsort(-features @ weights, kind="stable")[: request.n_best]
         return [
             Hypothesis(
-                self._words(text, options), features[k], float(features[k] @ self.weights), runs[k] if runs else ()
+                self._words(texts.row(k).tolist(), options),
+                features[k],
+                float(features[k] @ weights),
+                self._run(request.words, sentence, options, arcs, paths.row(k).tolist()) if request.wants_run else (),
             )
-            for k, text in enumerate(texts.to_lists())
+            for k in ranking.tolist()
         ]
+
+    def _rescore(self, words: Sequence[str], options: Options, arcs: Arcs, paths: Ragged) -> Array:
+        assert self.model.rescorer
+        ordered = Ragged(_in_target_order(paths.mapped(arcs.option), arcs.placement[paths.values]), paths.offsets)
+        is_learned, rules = options.rules >= 0, options.rules[options.rules >= 0]
+        candidates, counts = np.empty((len(is_learned), self._candidates.shape[1]), np.int32), np.empty(len(is_learned))
+        # An output that was not learned is treated like the commonest one that was.
+        candidates[is_learned], counts[:] = self._candidates[rules], self.model.rules.counts[rules].max(initial=1)
+        counts[is_learned] = self.model.rules.counts[rules]
+        if len(rules) < len(counts):
+            given = options.outputs.take(np.flatnonzero(~is_learned))
+            given = Ragged(given.values - len(self.model.target_words), given.offsets)
+            candidates[~is_learned] = self.model.rescorer.candidates(given, options.new_words)
+        return self.model.rescorer.scores(words, options, candidates, counts, ordered)
 
     def _sentence(self, words: Sequence[str], options: Options) -> Sentence:
         model, network, states = self.model, self.model.network, self._tagger.states_of(words)

@@ -28,3 +28,9 @@ EMPTY = RULE_FEATURES.add("Empty", 0.0)
 SINGLETON = RULE_FEATURES.add("Singleton", -0.1)
 DOUBLETON = RULE_FEATURES.add("Doubleton", 0.0)
 COPIED = RULE_FEATURES.add("Copied", 0.0)
+
+# Only the second pass has these, in the order of the pointer network's scores.
+RESCORING_FEATURES = Features()
+RESCORING_FEATURES.add("RescorerOrder", 0.3)
+RESCORING_FEATURES.add("RescorerOutput", 0.25)
+RESCORING_FEATURES.add("RescorerSilence", 0.0)

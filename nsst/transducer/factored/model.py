@@ -12,6 +12,7 @@ from nsst.lm.table import NgramTable
 from nsst.transducer.factored.features import RULE_FEATURES
 from nsst.transducer.factored.network import StepNetwork
 from nsst.transducer.factored.placement import MAX_REGISTERS, MOVES
+from nsst.transducer.factored.rescorer import Rescorer
 from nsst.transducer.factored.rules import Rules
 from nsst.transducer.factored.settings import ARCHIVE_KIND
 
@@ -28,6 +29,7 @@ class FactoredModel:
     cluster_lm: NgramTable
     clusters: Array  # of each target word, then of unseen words
     network: StepNetwork
+    rescorer: Rescorer | None
     built_from: dict[str, str]  # fingerprints of the files that must go with it
 
     def save(self, path: Path) -> None:
@@ -44,9 +46,10 @@ class FactoredModel:
             **self.cluster_lm.arrays("cluster_lm"),
             "clusters": self.clusters,
             **self.network.arrays(),
+            **(self.rescorer.arrays() if self.rescorer else {}),
         }
         facts = {"registers": self.registers, "states": self.states, **self.network.facts()}
-        write_archive(path, ARCHIVE_KIND, arrays, **facts, built_from=self.built_from)
+        write_archive(path, ARCHIVE_KIND, arrays, **facts, rescores=bool(self.rescorer), built_from=self.built_from)
 
     @classmethod
     def load(cls, path: Path) -> "FactoredModel":
@@ -68,6 +71,7 @@ class FactoredModel:
                 cluster_lm=NgramTable.read(archive, "cluster_lm", clusters),
                 clusters=archive.indices("clusters", clusters, len(target_words) + 1),
                 network=StepNetwork.read(archive, registers, states, len(rules.counts)),
+                rescorer=Rescorer.read(archive) if archive.facts.get("rescores") else None,
                 built_from=dict(archive.facts["built_from"]),
             )
 

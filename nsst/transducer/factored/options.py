@@ -9,7 +9,7 @@ from nsst.compute.kernel import Array
 from nsst.compute.ragged import Ragged, offsets_of
 from nsst.search.hypothesis import Fixed, contains
 from nsst.transducer.factored.features import COPIED, EMPTY, RULE_FEATURES, WORDS
-from nsst.transducer.factored.model import FactoredModel
+from nsst.transducer.factored.rules import Rules
 
 NO_RULE = -1
 # What the empty output owes with which the later words of a fixed translation are read.
@@ -32,35 +32,34 @@ class _Given(NamedTuple):
     is_copy: bool = False
 
 
-def options_for(model: FactoredModel, words: Sequence[str], ids: Sequence[int], fixed: Sequence[Fixed]) -> Options:
-    """`ids` are the model's source words whose rules apply, or −1."""
-    table = model.rules
+def options_for(
+    table: Rules, known: Sequence[str], words: Sequence[str], ids: Sequence[int], fixed: Sequence[Fixed]
+) -> Options:
+    """`ids` are the model's source words whose rules apply, or −1; `known` are its target words."""
     rules: list[Sequence[int]] = [range(table.offsets[k], table.offsets[k + 1]) if k >= 0 else () for k in ids]
     given = {i: [_Given(i, [word], is_copy=True)] for i, word in enumerate(words) if not rules[i]}
     for span in fixed:
         for i in range(span.start, span.end if span.mode != "inclusive" else 0):
             may_stay = span.mode == "constraint" and span.end - span.start == 1
-            rules[i] = [r for r in rules[i] if may_stay and contains(_output(model, r), span.words)]
+            rules[i] = [
+                r for r in rules[i] if may_stay and contains([known[k] for k in table.outputs.row(r)], span.words)
+            ]
             given[i] = []
         given.setdefault(span.start, []).append(_Given(span.start, span.words, span.end - span.start - 1))
         for i in range(span.start + 1, span.end):
             given.setdefault(i, []).append(_Given(i, (), _PAYS_OFF))
-    return _assembled(model, rules, [option for options in given.values() for option in options])
+    return _assembled(table, len(known), rules, [option for options in given.values() for option in options])
 
 
-def _output(model: FactoredModel, rule: int) -> list[str]:
-    return [model.target_words[k] for k in model.rules.outputs.row(rule)]
-
-
-def _assembled(model: FactoredModel, by_position: list[Sequence[int]], given: list[_Given]) -> Options:
+def _assembled(table: Rules, known: int, by_position: list[Sequence[int]], given: list[_Given]) -> Options:
     learned = Ragged.from_rows(by_position)
     new_words = [word for option in given for word in option.words]
-    new_ids = np.arange(len(new_words), dtype=np.int32) + len(model.target_words)
+    new_ids = np.arange(len(new_words), dtype=np.int32) + known
     new_outputs = Ragged.from_lengths(new_ids, [len(option.words) for option in given])
     new_features = np.zeros((len(given), len(RULE_FEATURES)), np.float32)
     new_features[:, WORDS], new_features[:, EMPTY] = new_outputs.lengths, new_outputs.lengths == 0
     new_features[:, COPIED] = [option.is_copy for option in given]
-    outputs = Ragged.join([model.rules.outputs.take(learned.values), new_outputs])
+    outputs = Ragged.join([table.outputs.take(learned.values), new_outputs])
     positions = np.append(learned.row_of_each_value(), np.array([option.position for option in given], np.int32))
     order = np.lexsort((outputs.lengths > 0, positions))
     return Options(
@@ -68,6 +67,6 @@ def _assembled(model: FactoredModel, by_position: list[Sequence[int]], given: li
         np.append(learned.values, np.full(len(given), NO_RULE, np.int32))[order],
         outputs.take(order),
         new_words,
-        np.concatenate([model.rules.features[learned.values], new_features])[order],
+        np.concatenate([table.features[learned.values], new_features])[order],
         np.array([0] * len(learned.values) + [option.owes for option in given], np.int32)[order],
     )

@@ -2,15 +2,16 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import fields
 from pathlib import Path
 
 from nsst.files.atomic import write_lines
-from nsst.network.settings import NetworkSettings
+from nsst.network.settings import NetworkSettings, RescorerSettings
 from nsst.search.hypothesis import Decoder
 from nsst.settings.layout import Configuration
 from nsst.settings.schema import Settings
 from nsst.system import Figures, Files, System, TrainingData
-from nsst.transducer.factored.features import RULE_FEATURES, STEP_FEATURES
+from nsst.transducer.factored.features import RESCORING_FEATURES, RULE_FEATURES, STEP_FEATURES
 from nsst.transducer.factored.settings import ARCHIVE_KIND, FactoredSettings
 
 log = logging.getLogger(__name__)
@@ -21,20 +22,23 @@ class Factored(System):
     summary = "The factored model counts a word's outputs, and the sentence start as a register."
     endings = ("npz", "rules")
     archive_kind = ARCHIVE_KIND
+    revision = 2
     has_states = True
     needs = ("lm", "hmm", "tokenizer", "weights")
     features = STEP_FEATURES | RULE_FEATURES
+    rescoring_features = RESCORING_FEATURES
     offers = ("runs", "rules", "fixed", "beam")
-    sections = {"factored": FactoredSettings, "network": NetworkSettings}
+    sections = {"factored": FactoredSettings, "network": NetworkSettings, "rescorer": RescorerSettings}
     training_settings = [f"factored.{key}" for key in "registers outputs step_order state_order cluster_order".split()]
     training_settings += ["network", "seed"]
-    search_settings = ("factored.beam",)
+    training_settings += [f"rescorer.{field.name}" for field in fields(RescorerSettings) if field.name != "n_best"]
+    search_settings = ("factored.beam", "rescorer.n_best")
 
     def train(self, data: TrainingData, settings: Settings, outputs: Sequence[Path]) -> Figures:
         from nsst.transducer.factored.rules import rule_file_lines
         from nsst.transducer.factored.training import train_factored
 
-        log.info("learning the outputs, the sequence models and %d networks", settings.of(NetworkSettings).members)
+        log.info("learning the outputs, the sequence models and the networks")
         model, figures = train_factored(data, settings)
         model.save(outputs[0])
         write_lines(outputs[1], rule_file_lines(model.rules, model.source_words, model.target_words))
@@ -51,4 +55,5 @@ class Factored(System):
         model, tagger = FactoredModel.load(files["rules"]), Tagger.load(files["tokenizer"], files["hmm"])
         recorded = model.built_from.get("hmm"), model.states
         require_same_run(files["rules"], recorded, files["hmm"], (tagger.fingerprint, tagger.hmm.states), "extract")
-        return FactoredDecoder(model, tagger, LanguageModel.load(files["lm"]), settings.of(FactoredSettings).beam)
+        sizes = settings.of(FactoredSettings).beam, settings.of(RescorerSettings).n_best
+        return FactoredDecoder(model, tagger, LanguageModel.load(files["lm"]), *sizes)

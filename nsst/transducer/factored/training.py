@@ -9,11 +9,13 @@ from nsst.corpus.fidelity import marks_of
 from nsst.lm.clustering import cluster_words
 from nsst.lm.kneser_ney import estimate
 from nsst.lm.table import NgramTable
+from nsst.network.settings import RescorerSettings
 from nsst.settings.schema import Settings
 from nsst.system import Figures, TrainingData
 from nsst.transducer.factored.model import FactoredModel
 from nsst.transducer.factored.network import StepNetwork
 from nsst.transducer.factored.placement import MOVES
+from nsst.transducer.factored.rescorer import Rescorer
 from nsst.transducer.factored.rules import Observed, count_rules
 from nsst.transducer.factored.runs import Runs, find_runs, moves_of
 from nsst.transducer.factored.settings import FactoredSettings
@@ -26,6 +28,8 @@ def train_factored(data: TrainingData, settings: Settings) -> tuple[FactoredMode
     own = settings.of(FactoredSettings)
     observed = observe(data, own)
     network = StepNetwork.train(observed, settings, data.workers)
+    sizes = settings.of(RescorerSettings)
+    rescorer = Rescorer.train(observed, sizes, settings.seed, data.workers) if sizes.members else None
     (source, target), rules, states = observed.pairs, observed.counted.rules, observed.state_count
     figures: Figures = {
         "rules": len(rules.counts),
@@ -46,6 +50,7 @@ def train_factored(data: TrainingData, settings: Settings) -> tuple[FactoredMode
         cluster_lm=_sequence_model(target.sentences.mapped(clusters), int(clusters.max()) + 1, own.cluster_order),
         clusters=clusters,
         network=network,
+        rescorer=rescorer,
         built_from={"hmm": data.tagger.fingerprint},
     )
     return model, figures

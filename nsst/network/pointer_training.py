@@ -1,0 +1,126 @@
+"""Training the pointer network."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from nsst.compute.kernel import Array
+from nsst.compute.ragged import Ragged, offsets_of, shard_bounds
+from nsst.network.optimisers import RowGradients, adagrad, adam, aligned
+from nsst.network.pointer import Batch, Pass, Steps, Weights, shapes
+from nsst.network.settings import RescorerSettings
+
+_BATCH_WORDS = 512
+# Sentences of like length share a batch, out of so many drawn at random.
+_POOL = 400
+_MOST_EPOCHS = 8
+_MASKS = 2048
+# Adagrad's rate, as a multiple of Adam's.
+_TABLE_RATE = 10.0
+
+
+class Corpus(NamedTuple):
+    sentences: Ragged  # source word ids, each sentence with one for its end
+    words: Array  # by id: rows of the source table
+    positions: Ragged  # for each sentence, those of its words that write something, in target order
+    outputs: Array  # for each of those, a row of `written`
+    written: Array  # (distinct outputs, rows) of the target table
+    rules: Array  # likewise, the candidate chosen, or −1 to learn no choice
+    rivals: Array  # (source word ids, 2): the first candidate, and their number
+    candidates: Array
+    log_counts: Array
+    table_rows: tuple[int, int]
+    in_domain: int
+
+    def batch(self, sentences: Array, backwards: bool) -> Batch:
+        """Backwards, the source is read from the right too, so that both directions look alike."""
+        words, own = self.sentences.take(sentences), self.positions.positions_of(sentences)
+        lengths = self.positions.offsets[sentences + 1] - self.positions.offsets[sentences]
+        sentence = np.repeat(np.arange(len(sentences)), lengths)
+        depth = np.arange(len(own)) - offsets_of(lengths)[sentence]
+        ids = words.values
+        if backwards:
+            own = own - depth + mirrored(depth, lengths[sentence])
+            rows = words.row_of_each_value()
+            ids = ids[words.offsets[rows] + mirrored(np.arange(len(ids)) - words.offsets[rows], words.lengths[rows])]
+        position = self.positions.values[own].astype(np.int64)
+        position = words.offsets[sentence] + (mirrored(position, words.lengths[sentence]) if backwards else position)
+        chosen, (first, rivals) = self.rules[own].astype(np.int64), self.rivals[ids[position]].T
+        parent = np.where(depth > 0, np.arange(len(own)) - 1, -1)
+        steps = Steps(
+            parent,
+            depth,
+            sentence,
+            position,
+            self.written[self.outputs[own]],
+            first.copy(),
+            rivals * (chosen >= 0),
+            chosen,
+        )
+        return Batch(self.words[ids], words.offsets, steps, self.candidates, self.log_counts)
+
+
+def mirrored(places: Array, lengths: Array | int) -> Array:
+    """The same places counted from the other side, but for the end, which stays last."""
+    return (lengths - 2 - places) % lengths
+
+
+class Trainer:
+    def __init__(self, corpus: Corpus, settings: RescorerSettings, seed: Sequence[int]) -> None:
+        self._corpus, self._settings, self._random = corpus, settings, np.random.default_rng(seed)
+        sizes = shapes(*corpus.table_rows, settings.embedding, settings.encoder, settings.decoder)
+        tables = [aligned(self._normal(deviation, size)) for deviation, size in zip((0.15, 0.05), sizes, strict=False)]
+        self._dense = np.concatenate([self._normal(size[0] ** -0.5, size).ravel() for size in sizes[2:]])
+        self._gradient, self._moments = np.zeros_like(self._dense), np.zeros((2, len(self._dense)), np.float32)
+
+        def views(flat: Array) -> Weights:
+            parts = np.split(flat, np.cumsum([rows * columns for rows, columns in sizes[2:-1]]))
+            return Weights(*tables, *(part.reshape(size) for part, size in zip(parts, sizes[2:], strict=True)))
+
+        self.weights, self.gradients = views(self._dense), views(self._gradient)
+        self.table_gradients = [RowGradients.of(table) for table in tables]
+        kept = self._random.random((_MASKS, 2 * max(size[0] for size in sizes[2:]))) >= settings.dropout
+        self._masks = (kept / (1 - settings.dropout)).astype(np.float32)
+
+    def train(self, backwards: bool, report: Callable[[float, Array], object] = lambda share, loss: None) -> Weights:
+        batches = list(self._batches())
+        for update, sentences in enumerate(batches, 1):
+            done = update / len(batches)
+            rate = self._settings.learning_rate * min(1.0, 30 * done, 2 * (1 - done) + 0.01)
+            batch = self._corpus.batch(sentences, backwards)
+            report(
+                done,
+                Pass(self.weights, batch, self._mask).backward(self.gradients, *self.table_gradients)
+                / len(batch.words),
+            )
+            adam(self._dense, self._gradient, self._moments, rate, update)
+            for table, gradients in zip(self.weights, self.table_gradients, strict=False):
+                adagrad(table, gradients, rate * _TABLE_RATE)
+        return self.weights
+
+    def _batches(self) -> Iterator[Array]:
+        lengths, settings = self._corpus.sentences.lengths, self._settings
+        epochs = max(settings.epochs, min(settings.min_words / lengths.sum(), _MOST_EPOCHS))
+        epochs = min(epochs, max(settings.max_words / lengths.sum(), 1))
+        order = np.concatenate([self._random.permutation(len(lengths)) for _ in range(int(np.ceil(epochs)))])
+        order = order[: int(epochs * len(lengths)) + 1]
+        if self._corpus.in_domain < len(lengths):
+            order = np.concatenate([order, *(self._random.permutation(self._corpus.in_domain) for _ in range(2))])
+        for pool in np.split(order, range(_POOL, len(order), _POOL)):
+            pool = pool[np.argsort(lengths[pool], kind="stable")]
+            bounds = self._random.permutation(shard_bounds(lengths[pool], _BATCH_WORDS))
+            yield from (pool[first:last] for first, last in bounds)
+
+    def _normal(self, deviation: float, shape: tuple[int, int]) -> Array:
+        return self._random.standard_normal(shape, np.float32) * np.float32(deviation)
+
+    def _mask(self, rows: int, columns: int) -> Array:
+        first = self._random.integers(self._masks.shape[1] - columns)
+        return self._masks[self._random.integers(_MASKS, size=rows), first : first + columns]
+
+
+def train_pointer(task: tuple[Corpus, RescorerSettings, int], member: int) -> Weights:
+    """Every other member reads from the right."""
+    corpus, settings, seed = task
+    return Trainer(corpus, settings, [seed, member, 1]).train(backwards=member % 2 == 1)

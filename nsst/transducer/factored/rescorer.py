@@ -1,0 +1,151 @@
+"""The second pass: pointer networks score the runs of an n-best list, having read the whole sentence."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from nsst.compute.kernel import Array, kernel
+from nsst.compute.ragged import Ragged, distinct_rows, offsets_of, spans
+from nsst.compute.workers import Workers, single_threaded_blas
+from nsst.files.archive import Archive, pack_words, require
+from nsst.network.pointer import SCORES, SILENCE, Batch, Pass, Steps, Weights, shapes
+from nsst.network.pointer_training import Corpus, mirrored, train_pointer
+from nsst.network.settings import RescorerSettings
+from nsst.network.words import VIEW_COUNT, SourceViews
+from nsst.transducer.factored.options import Options
+from nsst.transducer.factored.rules import Observed
+
+
+@dataclass(frozen=True)
+class Rescorer:
+    source: SourceViews
+    target: SourceViews
+    members: Sequence[Weights]  # every other one reads from the right
+
+    @classmethod
+    def train(cls, observed: Observed, settings: RescorerSettings, seed: int, workers: Workers) -> "Rescorer":
+        empty = cls(SourceViews.learn(observed.pairs.source), SourceViews.learn(observed.pairs.target), [])
+        with single_threaded_blas():
+            members = list(
+                workers.map(train_pointer, (empty.corpus(observed), settings, seed), range(settings.members))
+            )
+        return cls(empty.source, empty.target, members)
+
+    @classmethod
+    def read(cls, archive: Archive) -> "Rescorer":
+        empty = cls(
+            SourceViews(archive.words("rescorer_source_views")), SourceViews(archive.words("rescorer_target_views")), []
+        )
+        arrays = [archive.floats(f"rescorer_{name}", None, None, None) for name in Weights._fields]
+        members = [Weights(*own) for own in zip(*arrays, strict=True)]
+        require(members, "the rescorer has no networks")
+        first = members[0]
+        expected = shapes(*empty._table_rows, first.source.shape[1], first.forward.shape[1] // 4, len(first.asking))
+        require([array.shape for array in first] == expected, "the rescorer's sizes disagree")
+        return cls(empty.source, empty.target, members)
+
+    def arrays(self) -> dict[str, Array]:
+        arrays = dict(zip(Weights._fields, map(np.stack, zip(*self.members, strict=True)), strict=True))
+        arrays |= {"source_views": pack_words(self.source.names), "target_views": pack_words(self.target.names)}
+        return {f"rescorer_{name}": array for name, array in arrays.items()}
+
+    def corpus(self, observed: Observed) -> Corpus:
+        (source, target), runs, rules = observed.pairs, observed.runs, observed.counted.rules
+        offsets, sentence = source.sentences.offsets, source.sentences.row_of_each_value()
+        writers = np.flatnonzero(runs.output_length)
+        writers = writers[np.argsort(runs.output_start[writers], kind="stable")]
+        lengths = runs.output_length[writers]
+        written = Ragged.from_lengths(target.sentences.values[spans(runs.output_start[writers], lengths)], lengths)
+        outputs, output_ids = distinct_rows(written)
+        ends = np.cumsum(np.bincount(sentence[writers], minlength=len(offsets) - 1))
+        positions = np.insert(writers - offsets[sentence[writers]], ends, source.sentences.lengths).astype(np.int32)
+        # A rule seen once has no count left when its own example is taken out.
+        chosen = observed.counted.rule_of_word[writers]
+        chosen = np.where(np.append(rules.counts, 0)[chosen] > 1, chosen, -1)
+        rows, grown = self.target.of(target.words), np.arange(len(offsets))
+        return Corpus(
+            sentences=Ragged(np.insert(source.sentences.values, offsets[1:], len(source.words)), offsets + grown),
+            words=self._source_rows(source.words),
+            positions=Ragged(positions, np.append(0, ends) + grown),
+            outputs=np.insert(output_ids, ends, outputs.rows),
+            written=self._output_rows(Ragged.join([outputs, Ragged.from_rows([[]])]), rows),
+            rules=np.insert(chosen, ends, -1),
+            rivals=_rivals(rules.offsets, rules.outputs),
+            candidates=self._output_rows(rules.outputs, rows),
+            log_counts=np.log(rules.counts).astype(np.float32),
+            table_rows=self._table_rows,
+            in_domain=observed.in_domain,
+        )
+
+    def candidates(self, outputs: Ragged, words: Sequence[str]) -> Array:
+        """How the networks see these outputs, which are over `words`."""
+        return self._output_rows(outputs, self.target.of(words))
+
+    def scores(self, words: Sequence[str], options: Options, candidates: Array, counts: Array, paths: Ragged) -> Array:
+        """(paths, SCORES), the members' mean. A path lists options in target order; negative ones are skipped."""
+        size, end, offsets, outputs = len(words) + 1, len(candidates), options.offsets, options.outputs
+        candidates, log_counts = np.vstack([candidates, 0 * candidates[:1]]), np.log(counts).astype(np.float32)
+        position_of = np.append(np.repeat(np.arange(size - 1), np.diff(offsets)), size - 1)
+        rivals, rows, total = _rivals(offsets, outputs), self._source_rows(words), np.zeros((paths.rows, SCORES))
+        for number, weights in enumerate(self.members):
+            parent, depth, option, along = _trie(paths, end, number % 2 == 1)
+            position, (first, count) = position_of[option], rivals[position_of[option]].T
+            place = mirrored(np.arange(size), size) if number % 2 else np.arange(size)
+            steps = Steps(
+                parent, depth, 0 * depth, place[position], candidates[option], first.copy(), count.copy(), option
+            )
+            batch = Batch(rows[place], np.array([0, size]), steps, candidates, log_counts)
+            scores, silent = Pass(weights, batch, is_trie=True).scores()
+            total += np.add.reduceat(scores[along.values], along.offsets[:-1])
+            total[:, SILENCE] += silent
+        return total / len(self.members)
+
+    @property
+    def _table_rows(self) -> tuple[int, int]:
+        return self.source.size + 1, 3 * self.target.size + 2
+
+    def _source_rows(self, words: Sequence[str]) -> Array:
+        """And those of the end."""
+        return np.vstack([self.source.of(words), np.full((1, VIEW_COUNT), self.source.size, np.int32)])
+
+    def _output_rows(self, outputs: Ragged, views: Array) -> Array:
+        """An output is the views of its last word, its first word if it has two, and its last but one if three."""
+        size, lengths = self.target.size, outputs.lengths
+        own = np.vstack([views[outputs.values], np.zeros((1, VIEW_COUNT), np.int32)])
+        first = np.where(lengths > 1, size + own[outputs.offsets[:-1], 0], 3 * size)
+        middle = np.where(lengths > 2, 2 * size + own[np.maximum(outputs.offsets[1:] - 2, 0), 0], 3 * size + 1)
+        return np.column_stack([own[outputs.offsets[1:] - 1], first, middle]).astype(np.int32)
+
+
+def _rivals(offsets: Array, outputs: Ragged) -> Array:
+    """For each word and then the end: its first output that is not empty, and how many such compete."""
+    empties = np.diff(offsets_of(outputs.lengths == 0)[offsets])
+    counts = np.diff(offsets) - empties
+    return np.vstack([np.column_stack([offsets[:-1] + empties, counts * (counts > 1)]), [0, 0]])
+
+
+@kernel
+def _trie(paths: Ragged, end: int, backwards: bool) -> tuple[Array, Array, Array, Ragged]:
+    """Each node's parent, depth and option, and the nodes of each path."""
+    most = len(paths.values) + len(paths.offsets)
+    parent, depth, option = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most, np.int64)
+    # The last entry of `child` is that of the root.
+    child, sibling = np.full(most + 1, -1, np.int64), np.empty(most, np.int64)
+    along, offsets, nodes, size = np.empty(most, np.int32), np.zeros(len(paths.offsets), np.int64), 0, 0
+    for path in range(len(offsets) - 1):
+        first, last, node = paths.offsets[path], paths.offsets[path + 1], -1
+        for k in range(last - first + 1):
+            wanted = end if first + k == last else paths.values[last - 1 - k if backwards else first + k]
+            if wanted < 0:
+                continue
+            found = child[node]
+            while found >= 0 and option[found] != wanted:
+                found = sibling[found]
+            if found < 0:
+                found, nodes = nodes, nodes + 1
+                parent[found], depth[found], option[found] = node, size - offsets[path], wanted
+                sibling[found], child[node] = child[node], found
+            node, along[size], size = found, found, size + 1
+        offsets[path + 1] = size
+    return parent[:nodes].copy(), depth[:nodes].copy(), option[:nodes].copy(), Ragged(along[:size], offsets)

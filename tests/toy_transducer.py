@@ -1,0 +1,42 @@
+"""A factored model of a tiny made-up language."""
+
+import numpy as np
+from support import pairs_of, settings
+
+from nsst.alignment.links import Links
+from nsst.compute.workers import Workers
+from nsst.corpus.tokenizer import Tokenizer
+from nsst.hmm.model import random_hmm
+from nsst.hmm.tagger import Tagger
+from nsst.lm.kneser_ney import estimate
+from nsst.lm.model import LanguageModel
+from nsst.lm.table import NgramTable
+from nsst.system import TrainingData
+from nsst.transducer.factored import training
+from nsst.transducer.factored.decoder import FactoredDecoder
+from nsst.transducer.factored.system import Factored
+from nsst.tuning.corpus_weights import Corpora
+
+SMALL = {"network__hidden": 8, "network__embedding": 4, "network__min_updates": 0, "factored__outputs": 2}
+SMALL |= {"rescorer__members": 0, "factored__state_order": 3}
+
+
+def training_data():
+    random, lines, links = np.random.default_rng(1), [], []
+    for _ in range(150):
+        source = random.choice(list("abcd"), random.integers(2, 6)).tolist()
+        owners = [i for i in random.permutation(len(source)).tolist() for _ in range(random.integers(3))] or [0]
+        lines.append(" ".join([*source, "|||", *(source[i].upper() * random.integers(1, 3) for i in owners)]))
+        links.append([(i, j) for j, i in enumerate(owners)])
+    pairs, tagger = pairs_of(*lines), Tagger(Tokenizer("abcd"), random_hmm(3, 5, 1), "")
+    return TrainingData(pairs, Links.from_lists(links), Corpora([150], "counts"), Workers(2), tagger)
+
+
+def decoder_of(order=3, beam=3000, **changes):
+    data = training_data()
+    model, _ = training.train_factored(data, settings(**SMALL | changes))
+    target = data.pairs.target
+    lm = LanguageModel(target.words, NgramTable.build(estimate(target.sentences, len(target.words), order).levels))
+    decoder = FactoredDecoder(model, data.tagger, lm, beam)
+    decoder.weights = np.random.default_rng(2).normal(0.3, 0.3, len(Factored.features))
+    return decoder, lm
