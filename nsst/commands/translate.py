@@ -221,7 +221,7 @@ def _translate_lines(
         is_long_work = STANDARD_STREAM not in (source, output) and not options.trace
         for number, translation in enumerate(progress(found, unit=" lines") if is_long_work else found, 1):
             counts["from memory" if translation.is_remembered else "translated"] += bool(translation.text.strip())
-            entries = (n_best_line(number - 1, entry, translator.system.features) for entry in translation.hypotheses)
+            entries = (n_best_line(number - 1, entry, translator.features) for entry in translation.hypotheses)
             _send(stream, entries if options.n_best else [translation.text])
             if options.trace:
                 _send(trace, _trace(translation, number))

@@ -60,6 +60,11 @@ class Translator:
     compounds: CompoundSplitter | None = None
     relatives: Relatives | None = None
 
+    @property
+    def features(self) -> list[str]:
+        is_rescored = getattr(self.decoder, "rescoring_weights", None) is not None
+        return [*self.system.features, *(self.system.rescoring_features if is_rescored else ())]
+
     def translate(self, line: str, options: DecodingOptions) -> Translation:
         """A line, which may have tags or Markdown in it. Models of the first release read these as words."""
         if options.is_prepared or options.keeps_markup or isinstance(self.preparation, Version1):
@@ -147,7 +152,7 @@ class Translator:
 
     @property
     def _nothing(self) -> Hypothesis:
-        return Hypothesis([], [0.0] * len(self.system.features), 0.0)
+        return Hypothesis([], [0.0] * len(self.features), 0.0)
 
     def _parts(self, words: Sequence[str], is_prepared: bool = False) -> list[Sequence[str]]:
         parts = [[word] if is_prepared else self.preparation.units(word) for word in words]
