@@ -83,6 +83,9 @@ def _between_breaks(pieces: Sequence[Piece]) -> Iterator[Sequence[Piece]]:
 def _peeled(run: Sequence[Piece]) -> tuple[list[Piece], list[Piece], list[Piece]]:
     """What is before the text, the text with the markup inside it, and what is after it."""
     has_text = [k for k, piece in enumerate(run) if bare([piece]).strip()]
+    # An icon before a capital is not the sentence's first word.
+    first_seen = next(k for k in has_text if visible([run[k]]).strip())
+    has_text = has_text[has_text.index(first_seen) :] if visible([run[first_seen]]).lstrip()[0].isupper() else has_text
     first, last, waiting = has_text[0], has_text[-1], list[int]()
     start, end = first, last
     for k, piece in enumerate(run):

@@ -3,7 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
-from itertools import groupby
+from itertools import accumulate, groupby, islice
 
 import regex
 
@@ -58,6 +58,18 @@ def links_of(sources: Sequence[Span | None], words: Sequence[str], text: str) ->
         elif source and target:
             links.append(Link(source, target))
     return links
+
+
+def copied(text: str, spans: Iterator[Span | None]) -> tuple[str, list[Link]]:
+    """Text outside the sentences, such as a list's numbers. It takes a span for each of its words."""
+    sources = list(islice(spans, len(text.split())))
+    return text, links_of(sources, text.split(), text) if sources else []
+
+
+def in_a_row(parts: Sequence[tuple[str, Sequence[Link]]]) -> tuple[str, list[Link]]:
+    starts = accumulate((len(text) for text, _ in parts), initial=0)
+    links = (Link(a, b.shifted(start)) for (_, own), start in zip(parts, starts, strict=False) for a, b in own)
+    return "".join(text for text, _ in parts), list(links)
 
 
 def carried_over(links: Sequence[Link], line: str, ours: str, theirs: str) -> list[Link]:

@@ -66,7 +66,7 @@ class Memory(NamedTuple):
 
     def find(self, text: str, shown: Sequence[str] = ()) -> str | None:
         """`shown` is what the stand-ins in `text` stand for. A translation must have that, and the placeholders."""
-        if "\t" in text or "\n" in text.strip():
+        if "\t" in text or "\n" in text.strip() or text.count(STAND_IN) != len(shown):
             return None
         parts = text.split(STAND_IN)
         rest = self._stored(_key("".join(part + word for part, word in zip(parts, [*shown, ""], strict=False))))

@@ -23,7 +23,7 @@ from nsst.text.preparation import Sentence
 from nsst.text.protected import INNER_SPACE, STAND_IN, is_tag
 from nsst.text.tokens import Token
 from nsst.text.version1.preparation import Version1
-from nsst.translation.alignment import carried_over, links_of, origins, unit_spans
+from nsst.translation.alignment import carried_over, copied, in_a_row, links_of, origins, unit_spans
 from nsst.translation.fixed import TERM_SPACE, Glossary, opens_term, read_markup, without_terms
 from nsst.translation.joining import in_pieces, joined, line_hypotheses
 from nsst.translation.marked import TranslateText, Translation, translate_pieces, translate_segment
@@ -94,24 +94,23 @@ class Translator:
         whole = _remembered(line, [term for _, terms in sentences for term in terms], shown, options)
         if whole and not options.wants_links:
             return Translation(whole, [self._nothing], problem, is_remembered=True)
-        spellings = [token.spelling for sentence, _ in sentences for token in sentence.tokens]
-        spans = iter(locate(spellings, without_terms(line) if options.markup else line) if options.wants_links else ())
-        parts, text, links, unused = list[Translation](), list[str](), list[Link](), iter(shown)
-        length = 0
+        spellings = [own for s, _ in sentences for own in (*(s.before or "").split(), *(t.spelling for t in s.tokens))]
+        visible = without_terms(line) if options.markup else line
+        spans = iter(locate([*spellings, *end.split()], visible) if options.wants_links else ())
+        parts, pieces, unused = list[Translation](), list[tuple[str, Sequence[Link]]](), iter(shown)
         for sentence, terms in sentences:
+            before = copied(sentence.before or "", spans)
             spelt = "".join(token.gap + token.spelling for token in sentence.tokens).lstrip()
             known = None if whole else _remembered(spelt, terms, list(islice(unused, spelt.count(STAND_IN))), options)
             own = self._sentence(line, sentence, terms, list(islice(spans, len(sentence.tokens))), known, options)
             if not own.hypotheses:
-                return (
-                    Translation(whole, [self._nothing], is_remembered=True) if whole else Translation("", [], problem)
-                )
-            is_joined = sentence.before is None and own.text and text[-1]
-            text += [self.preparation.between(text[-1], own.text) if is_joined else sentence.before or "", own.text]
-            links += [link._replace(target=link.target.shifted(length + len(text[-2]))) for link in own.links]
-            length += len(text[-2]) + len(own.text)
+                return Translation(whole or "", [self._nothing] if whole else [], problem, is_remembered=bool(whole))
+            if sentence.before is None and own.text and parts[-1].text:
+                before = self.preparation.between(parts[-1].text, own.text), []
+            pieces += [before, (own.text, own.links)]
             parts.append(own)
-        found = self._joined("".join([*text, end]).replace(TERM_SPACE, " "), links, parts, options)
+        text, links = in_a_row([*pieces, copied(end, spans)])
+        found = self._joined(text.replace(TERM_SPACE, " "), links, parts, options)
         if whole:
             found = found._replace(text=whole, links=carried_over(links, line, found.text, whole), is_remembered=True)
         return found._replace(problem=problem)

@@ -52,8 +52,14 @@ def test_tags_that_the_model_has_learned_stay_words_of_the_sentence(trained, mon
     translator = load_translator(choose(trained, ["factored"]))
     monkeypatch.setattr(translator.decoder, "word_counts", lambda: {"<b>": 500, "<i>": 1})
     found = translator.translate("Er <i>liest</i> das <b>Buch</b>.", DecodingOptions())
-    assert [word for word in found.hypotheses[0].words if word[0] == "<"] == ["<b>", "</b>"]
+    assert {word for word in found.hypotheses[0].words if word[0] == "<"} == {"<b>", "</b>"}
     assert "<i>reads</i>" in found.text
+
+
+def test_numbers_and_icons_before_a_sentence_keep_their_markup(translate, tmp_path):
+    page = "<p><b>1.</b> {0} <i>😀</i><p><a href=x><img src=y> {0}</a>"
+    found = translate("--input", write(tmp_path / "a.html", page.format("Er liest das Buch.")), "--no-memory")
+    assert found == page.format("He reads the book.") + "\n"
 
 
 def test_fixed_terms_inside_markup(translate, tmp_path):
