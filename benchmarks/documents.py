@@ -83,7 +83,7 @@ def rewritten(path: Path, codec: str | None) -> Path:
         return Edit([words(request).text] if isinstance(request, str) else translate_segment(request, words)[0])
 
     language = base_language(next(iter(re.findall(r"\.(\w+)(?=\.)", path.name)), "en"))
-    output = path.with_name(f"x{path.name}") if scratch in path.parents else scratch / path.name
+    output = scratch / f"x{path.name}"
     output.write_bytes(open_document(path, Reading(language)).rewritten(Editor(language, language, edit)))
     return output
 
@@ -174,7 +174,7 @@ def enclosed(blocks: list[tuple[Any, Any, Any]]) -> str:
 
 
 def tagged_lines() -> None:
-    """Another maker's help, in line mode. No rule of placing was drawn from it."""
+    """Another maker's help, in line mode."""
     sides = (read_lines(data / f"online-help.{language}") for language in ("en", "de"))
     pairs = [pair for pair in zip(*sides, strict=True) if "</" in pair[0]]
     write_lines(scratch / "tagged.en", (source for source, _ in pairs))

@@ -132,7 +132,7 @@ def _memory(options: Namespace, context: Context, choice: Choice, is_text: bool)
     has_directory = "preparation" in choice.files
     if has_directory and context.layout.memory.exists():
         return Memory.open(context.layout.memory)
-    problem = f"{context.layout.memory} is missing; run nsst split --work-dir {context.layout.root}"
+    problem = f"{context.layout.memory} is missing; run run_experiments.sh on this work directory"
     if options.memory:
         raise NsstError(problem if has_directory else "--memory needs a work directory; name it with --model")
     if has_directory:

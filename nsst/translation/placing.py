@@ -16,6 +16,7 @@ _WORD = regex.compile(r"\w+")
 _SEPARATORS = ",.;:!?，。、；：！？"
 _ENCLOSERS = "\"'“”„‘’‚«»「」()（）[]"
 _LONGEST_STEP = 4
+_LONGEST_SMALL_WORD = 3
 _STEM = 5
 _NEIGHBOURS = 3
 
@@ -132,34 +133,32 @@ class _Placer:
         return part.shifted(link.target.start - link.source.start)
 
     def _tightened(self, span: Span, content: str) -> Span:
-        """A step also writes the small words and marks that no source word stands for, and these belong outside.
-
-        They are known by what the content's first or last word becomes on its own.
-        """
-        start, end = span
-        words, marks = _WORD.findall(content), _SEPARATORS + _ENCLOSERS
-        if words and len(first := self._step(bisect_right(self._target_ends, start), span)) > 1:
-            start = start if content[0] in marks else min(self._like(words[0], first), default=span).start
-        if words and len(last := self._step(bisect_left(self._target_ends, end), Span(start, end))) > 1:
-            end = end if content[-1] in marks else max(self._like(words[-1], last), default=span).end
+        """A step also writes the small words and marks that no source word stands for, and these belong outside."""
+        (start, end), marks = span, _SEPARATORS + _ENCLOSERS
+        if content[0] not in marks:
+            start = min(self._core(bisect_right(self._target_ends, start), span), default=span).start
+        if content[-1] not in marks:
+            end = max(self._core(bisect_left(self._target_ends, end), Span(start, end)), default=span).end
         while start + 1 < end and content[0] not in marks and self._is_stray(start, span):
             start += 1
         while start + 1 < end and content[-1] not in marks and self._is_stray(end - 1, span):
             end -= 1
         return Span(start, end)
 
-    def _step(self, k: int, span: Span) -> list[Span]:
-        """The words in `span` that were written together with that of link `k`."""
-        near = self._links[max(k - _LONGEST_STEP, 0) : k + _LONGEST_STEP + 1]
-        own = (target for source, target in near if source == self._links[k].source)
-        return [word for word in own if span.start <= word.start < span.end and self._weight(word) == 1]
+    def _core(self, k: int, span: Span) -> list[Span]:
+        """If the step of link `k` wrote several words in `span`, those that stand for its source word.
 
-    def _like(self, source_word: str, spans: Sequence[Span]) -> list[Span]:
-        """Those that the word is or becomes. Endings aside, since a word on its own is not inflected."""
-        alone = f"{source_word} {self._alone(source_word)}".casefold()
+        They begin like that word or its translation on its own; failing that, they are the long ones.
+        """
+        source, near = self._links[k].source, self._links[max(k - _LONGEST_STEP, 0) : k + _LONGEST_STEP + 1]
+        own = (link.target for link in near if link.source == source and span.start <= link.target.start < span.end)
+        words = {target: target.of(self._text).casefold() for target in own if self._weight(target) == 1}
+        if len(words) < 2 or " " in (original := source.of(self._source)):
+            return []
+        alone = f"{original} {self._alone(original)}".casefold()
         stems = {word[:_STEM] for word in _WORD.findall(alone)}
-        words = ((span, span.of(self._text).casefold()) for span in spans)
-        return [span for span, word in words if word[:_STEM] in stems or (is_unspaced(word) and word in alone)]
+        like = [own for own, word in words.items() if word[:_STEM] in stems or (is_unspaced(word) and word in alone)]
+        return like or [own for own, word in words.items() if len(word) > _LONGEST_SMALL_WORD or is_unspaced(word)]
 
     def _is_stray(self, offset: int, span: Span) -> bool:
         character, inside = self._text[offset], span.of(self._text)

@@ -69,6 +69,7 @@ def test_words_are_found_in_text_that_writes_them_otherwise():
     ("line", "output", "expected"),
     [
         ("choose <b>Tools</b>.", "0:wählen 1:Sie 1:Extras 2:.", "wählen Sie <b>Extras</b> ."),
+        ("choose <b>Locked</b>", "0:wählen 1:Sie 1:Gesperrt", "wählen Sie <b>Gesperrt</b>"),
         ("<b>cell</b> protection", "1:Zellschutz", "<b>Zellschutz</b>"),
         ("<b>a b c</b> d e", "0:A 3:D 4:E 1:B 2:C", "A D E <b>B C</b>"),
         ("<b>a</b> b", "0:A 0:, 1:B", "<b>A</b> , B"),
