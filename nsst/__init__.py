@@ -9,7 +9,7 @@ from pathlib import Path
 
 from nsst.errors import NsstError
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["Model", "NsstError", "load"]
 
 

@@ -7,11 +7,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from nsst.files.text import base_language
 from nsst.search.hypothesis import Decoder
 from nsst.settings.layers import Layer
 from nsst.settings.layout import Alignment, Configuration, Layout
 from nsst.settings.schema import Settings
+from nsst.text.languages import has_compounds
 
 if TYPE_CHECKING:
     from nsst.alignment.links import Links
@@ -19,8 +19,6 @@ if TYPE_CHECKING:
     from nsst.corpus.pairs import Pairs
     from nsst.hmm.tagger import Tagger
     from nsst.tuning.corpus_weights import Corpora
-
-_COMPOUNDING_LANGUAGES = ("af", "da", "de", "nb", "nl", "nn", "no", "sv")
 
 # Paths by role: rules, lm, hmm, tokenizer, weights, compounds, preparation.
 Files = dict[str, Path]
@@ -77,7 +75,7 @@ class System:
         if settings.align.links:
             return Alignment("words", "given")
         choice = settings.compounds.split
-        splits = choice == "always" or (choice == "auto" and base_language(settings.source) in _COMPOUNDING_LANGUAGES)
+        splits = choice == "always" or (choice == "auto" and has_compounds(settings.source))
         return Alignment("parts" if splits else "words", settings.align.method)
 
     def configurations(self, settings: Settings) -> list[Configuration]:

@@ -10,6 +10,8 @@ from typing import Any
 from nsst.errors import ModelError
 from nsst.files.records import reading_record, write_record
 
+OUTDATED = "it is outdated: another version of nsst did this work differently"
+
 # Smaller files are always hashed anew: that is quick, and they can be rewritten within one tick of the clock.
 _LARGE_BYTES = 1 << 22
 
@@ -52,7 +54,7 @@ class Stamp:
         if not recorded:
             return "it has not run yet"
         if self._recorded_revision != self._revision:
-            return "it is outdated: another version of nsst did this work differently"
+            return OUTDATED
         for key in sorted({*self._settings, *recorded["settings"]}):
             old, new = recorded["settings"].get(key), self._settings.get(key)
             if old != new:

@@ -12,7 +12,7 @@ from nsst.errors import ModelError, NsstError
 from nsst.files.atomic import PARTIAL_ENDING
 from nsst.files.lock import locked
 from nsst.files.records import reading_record, write_record
-from nsst.files.stamps import Stamp
+from nsst.files.stamps import OUTDATED, Stamp
 from nsst.files.text import STANDARD_STREAM
 from nsst.registry import remembered
 from nsst.settings.layers import write_layer
@@ -74,9 +74,11 @@ def _why_run(job: Job, stamp: Stamp, context: Context) -> str | None:
 
 def _refresh(stage: str, job: Job, context: Context) -> None:
     stamp = _stamp(stage, job, context)
-    if not (reason := _why_run(job, stamp, context)):
-        gone = [path for path in job.inputs.values() if not path.exists()]
-        log.info("%s: %s", job.name, f"kept, although {gone[0]} is missing" if gone else "fresh")
+    reason, gone = _why_run(job, stamp, context), [path for path in job.inputs.values() if not path.exists()]
+    # What another version made is better than nothing, where it cannot be made again.
+    if not reason or (reason == OUTDATED and gone):
+        state = "kept, although it is outdated, because" if reason else "kept, although"
+        log.info("%s: %s", job.name, f"{state} {gone[0]} is missing" if gone else "fresh")
         return
     _require_inputs(job, context)
     log.info("%s: running, because %s", job.name, reason)

@@ -83,7 +83,7 @@ class Casing:
         is_heading = not any(word[0].islower() for word in cased if len(word) > _LONGEST_PARTICLE)
         if is_heading and cased[0][0].isupper() and any(map(self._has_odd_capital, cased[1:])):
             return "title"
-        return "small" if cased[0] == words[0] and words[0].islower() and words[0].isalpha() else "ordinary"
+        return "small" if cased[0] == words[0] and words[0].islower() else "ordinary"
 
     def ordinary(self, words: Sequence[str], style: Style) -> list[str]:
         """The words as the training text would have them."""
@@ -115,7 +115,7 @@ class Casing:
             if (
                 word not in keep
                 and head.islower()
-                and head.isalpha()
+                and (head.isalpha() or word in self._known)
                 and not is_elided
                 and (position or style != "small")
             ):

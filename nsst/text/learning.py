@@ -11,6 +11,7 @@ from nsst.settings.schema import Settings, UnitSettings
 from nsst.text.abbreviations import learn_abbreviations
 from nsst.text.casing import Casing, first_words
 from nsst.text.cleaning import abbreviations_for, cleaner_for
+from nsst.text.languages import has_compounds
 from nsst.text.numbers import Numbers
 from nsst.text.preparation import Preparation, Side
 from nsst.text.scripts import WORD, is_unspaced
@@ -27,7 +28,8 @@ _SAMPLE = 30_000
 _LEAST_EXAMPLES, _FOLLOWED_SHARE = 20, 0.9
 _MOST_ENDINGS = 15
 _LEAST_WORDS = 10_000
-_UNSEEN_SHARE = 0.08
+# Of running words seen once, from which parts pay. The compound splitter gets there first where it applies.
+_UNSEEN_SHARE, _WITH_COMPOUNDS = 0.045, 0.08
 
 
 def learn_preparation(
@@ -83,7 +85,8 @@ def _learn_units(name: str, counts: Counter[str], settings: Settings, may_split:
     lacks_spaces = settings.profile == "unicode" and runs.total() > words.total() / 20
     choice = getattr(own, name)
     if choice == "auto":
-        is_rich = unseen > _UNSEEN_SHARE and words.total() >= _LEAST_WORDS and not lacks_spaces
+        least = _WITH_COMPOUNDS if has_compounds(getattr(settings, name)) else _UNSEEN_SHARE
+        is_rich = unseen > least and words.total() >= _LEAST_WORDS and not lacks_spaces
         choice = "parts" if is_rich and may_split else "words"
     if any(JOINER in word for word in counts):
         choice = "words"

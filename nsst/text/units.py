@@ -7,12 +7,14 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from itertools import pairwise
 
 from nsst.text.scripts import WORD, is_unspaced
 
 # In front of each part of a word but the first.
 JOINER = "￭"
 
+_HYPHEN = JOINER + "-"  # it also joins what follows
 _WORD_START = "▁"
 _LONGEST_PIECE = 16
 _LONGEST_WORD = 64
@@ -35,10 +37,12 @@ class Units:
     def joined(self, units: Sequence[str]) -> list[str]:
         """Words again. Text without spaces stays in pieces, since its spacing is still to be chosen."""
         words: list[str] = []
-        for unit in units:
+        for before, unit in pairwise(["", *units]):
             is_part = bool(self.parts) and unit[0] == JOINER and len(unit) > 1
-            if is_part and words and WORD.fullmatch(words[-1]):
-                words[-1] += unit[1:]
+            if (is_part and WORD.fullmatch(before[-1:])) or (
+                self.parts and before == _HYPHEN and WORD.fullmatch(unit[is_part:])
+            ):
+                words[-1] += unit[is_part:]
             else:
                 words.append(unit[is_part:])
         return words
@@ -56,6 +60,10 @@ class Units:
             return _likeliest(word, self.pieces) if self.pieces else (word,)
         if word in self._whole or len(word) > _LONGEST_WORD:
             return (word,)
+        if self.parts and "-" in word and all(map(WORD.fullmatch, halves := word.removeprefix("-").split("-"))):
+            units = [unit for half in halves for unit in (_HYPHEN, *self._split(half))][1:]
+            is_identifier = self._whole.isdisjoint(units) and len(units) < 2 * len(halves)
+            return (word,) if is_identifier else (*"-" * word.startswith("-"), *units)
         has_inner_capital = word[1:] != word[1:].lower()
         if not self.parts or not WORD.fullmatch(word) or (self.copies_names and has_inner_capital):
             return (word,)

@@ -15,9 +15,10 @@ from nsst.tuning.pool import PoolBuilder
 
 # How far the starting weights of later runs are moved, relative to their size.
 _RUN_SPREAD = 0.3
-# A step is tried on every fifth line first, and halved while it loses more BLEU there than chance explains.
-_PROBE_STEP, _LEAST_PROBE, _TOLERATED_LOSS = 5, 20, 0.5
-_SHARES = (1, 1 / 2, 1 / 4, 1 / 8, 1 / 16, 0)
+# A step is tried on every fifth line first. It is shortened while it loses more BLEU there than chance explains,
+# or makes the translation longer than the reference.
+_PROBE_STEP, _LEAST_PROBE, _MOST_TRIES = 5, 20, 5
+_TOLERATED_LOSS, _TOLERATED_EXCESS = 0.5, 1.01
 # Later steps are shortened, which averages the optimiser's answers.
 _FULL_STEPS = 2
 
@@ -49,23 +50,34 @@ def tuning_rounds(
     probe = range(0, size, _PROBE_STEP) if size >= _PROBE_STEP * _LEAST_PROBE else range(0)
     texts, counts = [""] * size, np.zeros((size, COLUMNS))
 
-    def decode(weights: Array, lines: Sequence[int], is_last: bool) -> float:
+    def decode(weights: Array, lines: Sequence[int], is_last: bool) -> Array:
         for line, decoded in zip(lines, dev.decode(weights, 1 if is_last else settings.n_best, lines), strict=True):
             texts[line], counts[line] = decoded.text, builder.add(line, decoded.hypotheses)
-        return float(bleu(counts[lines].sum(0)))
+        return counts[lines].sum(0)
 
-    step, floor = np.zeros_like(weights), 0.0
+    def tried(step: Array, ratio: float, is_last: bool) -> Array:
+        before = counts[probe].sum(0)
+        fitting = before[ORDER] / min(ratio or 1, 1)
+        for _ in range(_MOST_TRIES):
+            after = decode(weights + step, probe, is_last)
+            if after[ORDER] > _TOLERATED_EXCESS * fitting + 1:
+                step = step * np.clip((fitting - before[ORDER]) / (after[ORDER] - before[ORDER]), 0.1, 0.8)
+            elif bleu(after) < bleu(before) - _TOLERATED_LOSS:
+                step = step / 2
+            else:
+                return weights + step
+        decode(weights, probe, is_last)
+        return weights
+
+    step, ratio = np.zeros_like(weights), 1.0
     for number in range(settings.rounds + 1):
         is_last = number == settings.rounds
-        for share in _SHARES:
-            score = decode(weights + share * step, probe, is_last)
-            if score >= floor:
-                break
-        weights, floor = weights + share * step, score - _TOLERATED_LOSS
-        decode(weights, [line for line in range(size) if line not in probe], is_last)
+        weights = tried(step, ratio, is_last) if number else weights
+        decode(weights, [line for line in range(size) if not number or line not in probe], is_last)
         totals = counts.sum(0)
+        ratio = float(totals[ORDER] / max(totals[-1], 1))
         # A tiny dev set may have no 4-gram in common with any translation; the smoothed score still ranks them.
-        yield Round(weights, dev.bleu(texts) or float(bleu(totals)), float(totals[ORDER] / max(totals[-1], 1)))
+        yield Round(weights, dev.bleu(texts) or float(bleu(totals)), ratio)
         if is_last:
             return
         if settings.method == "mert":

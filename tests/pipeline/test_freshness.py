@@ -28,10 +28,17 @@ def test_a_new_revision_outdates_just_its_own_job(nsst, work, monkeypatch):
     assert stale(nsst, work) == {}
 
 
+def test_an_outdated_result_is_kept_if_its_input_has_gone(nsst, work, monkeypatch):
+    monkeypatch.setattr(SYSTEMS["basic"], "revision", SYSTEMS["basic"].revision + 1)
+    (work / "pair/words.pairs").unlink()
+    nsst("extract", "--work-dir", work)
+    assert "basic-6: kept, although it is outdated" in nsst.err
+
+
 def test_weights_from_before_a_feature_translate_and_are_tuned_again(nsst, work):
     path, stamp = work / "tune/factored-6.json", work / ".stamps/tune.factored-6.json"
     record = json.loads(path.read_text())
-    record["weights"]["Jump"] = 0.0
+    record["weights"]["Jump"] = record["rescoring"]["Jump"] = 0.0
     path.write_text(json.dumps(record))
     command = [
         "translate",
@@ -45,7 +52,7 @@ def test_weights_from_before_a_feature_translate_and_are_tuned_again(nsst, work)
         write(work / "in", SENTENCE),
     ]
     expected = nsst(*command)
-    del record["weights"]["Jump"]
+    del record["weights"]["Jump"], record["rescoring"]["Jump"]
     path.write_text(json.dumps(record))
     stamp.write_text(json.dumps(json.loads(stamp.read_text()) | {"outputs": {path.name: digest(path)}}))
     assert nsst(*command) == expected

@@ -179,5 +179,7 @@ def test_rare_words_are_cut_and_put_together_but_names_are_not():
     parts = preparation.units("talossakin")
     assert parts[0] == "talo" and all(part.startswith(JOINER) for part in parts[1:])
     assert preparation.source.units.joined(["ja", *parts, "."]) == ["ja", "talossakin", "."]
-    for word in ("Johansson", "ffmpeg", "talo_ssa", "talossa2", "TaloSsa"):
+    hyphened = preparation.units("HTML-talossakin")
+    assert hyphened[2:] == parts and preparation.source.units.joined(hyphened) == ["HTML-talossakin"]
+    for word in ("Johansson", "x-ffmpeg", "ffmpeg", "talo_ssa", "talossa2", "TaloSsa"):
         assert preparation.units(word) == (word,)

@@ -104,18 +104,17 @@ def test_a_training_run_in_a_list_gets_the_scores_of_training(decoder, observed)
     ]
     every = np.full(len(corpus.rules), -1)
     every[np.setdiff1d(np.arange(len(every)), corpus.positions.offsets[1:] - 1)] = rules
-    for k in np.flatnonzero(source.sentences.lengths <= 3)[:15].tolist():
+    # With a word twice, another run would write the same text.
+    sentences = [
+        k for k in range(source.sentences.rows) if len(set(source.sentence(k))) == len(source.sentence(k)) <= 3
+    ]
+    assert len(sentences) > 15
+    for k in sentences[:15]:
         batches = (corpus._replace(rules=every).batch(np.array([k]), backwards) for backwards in (False, True))
         expected = np.mean([plain_scores(w, b, 0, False) for w, b in zip(rescorer.members, batches, strict=True)], 0)
         found = decoder.decode(Request(source.sentence(k), n_best=20_000))
-        assert any(
-            np.allclose(h.features[-3:], expected, atol=5e-3) for h in found if h.words == target.sentence(k)
-        ) or (sum(h.words == target.sentence(k) for h in found) == 1 and is_ambiguous(source.sentence(k)))
-
-
-def is_ambiguous(words):
-    """With a word twice, another run writes the same text, and a distinct list may keep that one."""
-    return len(set(words)) < len(words)
+        (run,) = (hypothesis for hypothesis in found if hypothesis.words == target.sentence(k))
+        np.testing.assert_allclose(run.features[-3:], expected, atol=5e-3)
 
 
 def test_the_second_pass_ranks_the_searchs_list_anew(decoder):
