@@ -16,6 +16,7 @@ from nsst.text.numbers import Numbers
 from nsst.text.preparation import Preparation, Side
 from nsst.text.scripts import WORD, is_unspaced
 from nsst.text.sentences import sentence_pairs
+from nsst.text.tokens import Token
 from nsst.text.typography import Typography
 from nsst.text.units import JOINER, Units, learn_pieces
 
@@ -60,10 +61,11 @@ def learn_preparation(
     preparation = Preparation(settings.profile, sides[0], sides[1], (), _endings(counts[0][0]), Numbers.learn(sample))
     if not is_natural:
         return preparation
+    written = map(cleaner_for(settings, settings.target).tokens, islice(raw_targets, _SAMPLE))
     return replace(
         preparation,
         abbreviations=abbreviations_for(settings, settings.source),
-        typography=Typography.learn(map(cleaner_for(settings, settings.target).tokens, islice(raw_targets, _SAMPLE))),
+        typography=Typography.learn(_in_pieces(tokens, sides[1].units) for tokens in written),
         ignored_styles=list(_ignored_styles(sample, sides[0].casing, sides[1].casing)),
     )
 
@@ -103,6 +105,13 @@ def _learn_units(name: str, counts: Counter[str], settings: Settings, may_split:
     )
     log.info("%s units: %s (%.1f %% of its words occur once)", name, what, 100 * unseen)
     return units
+
+
+def _in_pieces(tokens: Sequence[Token], units: Units) -> list[Token]:
+    """Spacing is chosen between pieces, and so must be learned between them."""
+    return [
+        own for token in tokens for own in (token.cut(units.split(token.word)) if is_unspaced(token.word) else [token])
+    ]
 
 
 def _endings(words: Counter[str]) -> list[str]:

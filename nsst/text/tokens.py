@@ -47,6 +47,9 @@ class Token(NamedTuple):
     word: str  # with quotes and dashes unified
     is_span: bool = False  # protected
 
+    def cut(self, parts: Iterable[str]) -> list["Token"]:
+        return [Token("" if k else self.gap, part, part) for k, part in enumerate(parts)]
+
 
 def tidy_but_for_spaces(line: str) -> str:
     if line.isascii() and line.isprintable():

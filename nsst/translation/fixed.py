@@ -92,7 +92,7 @@ class Glossary:
     def exposed(self, token: Token) -> list[Token]:
         """Text without spaces is cut where a term stands in it."""
         parts = list(filter(None, self._runs.split(token.word))) if self._runs and is_unspaced(token.word) else []
-        return [Token("" if k else token.gap, part, part) for k, part in enumerate(parts)] or [token]
+        return token.cut(parts) or [token]
 
     def find(self, tokens: Sequence[str], taken: Sequence[Fixed], mode: str) -> Iterator[Fixed]:
         """The leftmost, longest terms outside the `taken` spans."""

@@ -118,6 +118,11 @@ def test_styles_sentences_and_numbers(line, expected):
     assert through(preparation, line, dict(zip(words[::2], words[1::2], strict=True))) == expected
 
 
+def test_a_few_spaces_in_chinese_text_put_none_between_its_pieces():
+    preparation = learned("en", "zh", [*zip(TEXTS["en"], TEXTS["zh"], strict=True), ("No.", "不 是。")] * 3)
+    assert through(preparation, "a b c", {"a": "文件", "b": "报告", "c": "我们"}) == "文件报告我们"
+
+
 def test_turkish_and_greek_capitals():
     turkish, greek = learned("tr", "el"), learned("el", "tr")
     assert through(turkish, "İşçi ister.", {"işçi": "ο", "ister": "δρόμος"}) == "Ο δρόμος."
