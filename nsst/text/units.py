@@ -20,6 +20,7 @@ _LONGEST_PIECE = 16
 _LONGEST_WORD = 64
 _MOST_SAMPLES = 300_000
 _MOST_REPEATS = 50
+_LETTERS_PER_PIECE = 60
 _UNSEEN = -30.0
 _SHORTEST_STEM = 4
 
@@ -93,12 +94,14 @@ def _likeliest(text: str, scores: Mapping[str, float]) -> list[str]:
 
 
 def learn_pieces(counts: Counter[str], size: int, are_words: bool) -> dict[str, float]:
-    """A unigram model (Kudo 2018) of about `size` pieces besides single letters."""
+    """A unigram model (Kudo 2018) of at most `size` pieces besides single letters."""
     import sentencepiece
 
     sample, model = counts.most_common(_MOST_SAMPLES), io.BytesIO()
     if not sample:
         return {}
+    # With too many pieces, a small text would be learned by heart.
+    size = min(size, sum(len(text) * count for text, count in sample) // _LETTERS_PER_PIECE + 1)
     sentencepiece.SentencePieceTrainer.train(
         sentence_iterator=(text[:1000] for text, count in sample for _ in range(min(count, _MOST_REPEATS))),
         model_writer=model,
