@@ -15,7 +15,7 @@ from nsst.text.languages import has_compounds
 from nsst.text.numbers import Numbers
 from nsst.text.preparation import Preparation, Side
 from nsst.text.scripts import WORD, is_unspaced
-from nsst.text.sentences import sentence_pairs
+from nsst.text.sentences import learn_salutations, sentence_pairs
 from nsst.text.tokens import Token
 from nsst.text.typography import Typography
 from nsst.text.units import JOINER, Units, learn_pieces
@@ -66,6 +66,7 @@ def learn_preparation(
         preparation,
         abbreviations=abbreviations_for(settings, settings.source),
         typography=Typography.learn(_in_pieces(tokens, sides[1].units) for tokens in written),
+        salutations=learn_salutations(sample),
         ignored_styles=list(_ignored_styles(sample, sides[0].casing, sides[1].casing)),
     )
 

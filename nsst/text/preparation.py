@@ -71,6 +71,7 @@ class Preparation:
     numbers: Numbers = field(default_factory=Numbers)
     typography: Typography = field(default_factory=Typography)
     ignored_styles: Sequence[str] = ()  # in headings and labels, since the corpus's translations do not follow them
+    salutations: Sequence[str] = ()  # an exclamation mark after these words ends no sentence
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Preparation":
@@ -198,6 +199,7 @@ class Preparation:
         for first, last in pairwise(sorted({0, len(tokens) - 1} | breaks - uncut)):
             starts = (first + start for start in sentence_starts(words[first:last]) if self.is_natural)
             cuts = [k for k in starts if k not in uncut and (tokens[k].gap or not words[k - 1].isascii())]
+            cuts = [k for k in cuts if words[k - 1] != "!" or words[k - 2] not in self.salutations]
             for start, end in pairwise([first, *cuts, last]):
                 is_continued, start = end < last, start + self._marker_length(tokens[start:end], start, uncut)
                 while start < end and is_aside(words[start]) and start + 1 not in uncut:

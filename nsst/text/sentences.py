@@ -1,6 +1,7 @@
 """Where the sentences of a line end."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
 
 from nsst.text.brackets import CLOSER_OF, CLOSERS, pairs_in
@@ -9,6 +10,7 @@ from nsst.text.scripts import ANY_LETTER, STOPS
 
 _CONTINUING = frozenset(",;:，、；：=*/+")
 _MOST_UNEVEN = 1.8
+_LEAST_JOINED, _JOINED_SHARE = 5, 0.75
 
 
 def sentence_starts(words: Sequence[str]) -> list[int]:
@@ -48,6 +50,17 @@ def sentence_pairs(source: Sequence[str], target: Sequence[str]) -> list[tuple[S
     pairs = list(zip(ours, theirs, strict=True))
     ratios = [(_length(a) / _length(source)) / (_length(b) / _length(target)) for a, b in pairs]
     return pairs if all(1 / _MOST_UNEVEN < ratio < _MOST_UNEVEN for ratio in ratios) else [(source, target)]
+
+
+def learn_salutations(pairs: Iterable[tuple[Sequence[str], Sequence[str]]]) -> list[str]:
+    """The words after which `!` ends no sentence in the translations, as in `Herr Präsident! Wir …`."""
+    seen, joined = Counter[str](), Counter[str]()
+    for source, target in pairs:
+        starts = sentence_starts(source) if "!" in source[:-1] else []
+        for word in {source[start - 2] for start in starts if source[start - 1] == "!"}:
+            seen[word] += 1
+            joined[word] += len(sentence_starts(target)) < len(starts)
+    return sorted(word for word, count in seen.items() if joined[word] >= max(_LEAST_JOINED, _JOINED_SHARE * count))
 
 
 def _length(words: Sequence[str]) -> int:

@@ -39,8 +39,7 @@ class Typography:
             # Lone quotes may face the wrong way.
             if not any(words[position] in _STRAIGHT for position in pairs_in(words)[1]):
                 gaps = (token.gap if len(token.gap) < 2 and token.gap != "\t" else " " for token in tokens[1:])
-                # A space before a stop or a comma is left over from some tokeniser.
-                seen.update(key for key in zip(words, words[1:], gaps, strict=False) if key[1] not in (".", ","))
+                seen.update(zip(words, words[1:], gaps, strict=False))
                 for word, token in zip(words, tokens, strict=True):
                     if word in _SHAPED and (word != "-" or token.gap):
                         shapes[word][token.spelling] += 1
@@ -51,6 +50,8 @@ class Typography:
         return cls(_exceptions(seen), commonest, stop if ends[stop] > ends.total() / 10 else "")
 
     def gap(self, left: str, right: str) -> str:
+        if right in (".", ","):
+            return ""  # a space there in the corpus is left over from some tokeniser
         contexts = (_context(left, right, level) for level in reversed(_LEVELS))
         gap = next((self.gaps[context] for context in contexts if context in self.gaps), _usual_gap(left, right))
         would_merge = {_kind(left, -1), _kind(right, 0)} <= {_WORD, _NUMBER}

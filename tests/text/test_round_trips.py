@@ -154,6 +154,13 @@ def test_sentences_are_counted(language, line, count):
     assert len(preparation.sentences(preparation.scan(line), set())[0]) == count
 
 
+def test_a_salutation_runs_on_if_the_corpus_has_it_so():
+    lines = [("Liebe Leute! Das ist gut.", 'Dear all, that is "good" .'), ("Gut! Das ist gut.", "Good! That is good.")]
+    preparation = learned("de", "en", lines * 5)
+    assert [len(preparation.sentences(preparation.scan(line), set())[0]) for line, _ in lines] == [1, 2]
+    assert through(preparation, '"Gut".') == '"Gut".'
+
+
 def test_abbreviations_are_learned_from_the_corpus():
     lines = [
         (f"Vi ses kl. {hour} hos hr. Hansen. Det er godt.", "See you at his house. That is good.")
