@@ -25,8 +25,9 @@ MODELS = {
 
 
 @pytest.mark.parametrize("system", ["basic", "factored", "phrase"])
-def test_a_model_of_format_version_1_still_translates(tmp_path, system):
-    with tarfile.open(ROOT / "tests/fixtures/format-1.tar.xz") as archive:
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_model_of_each_format_version_still_translates(tmp_path, system, version):
+    with tarfile.open(ROOT / f"tests/fixtures/format-{version}.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")
     expected = json.loads((tmp_path / "expected.json").read_text(encoding="utf-8"))
     assert package.load(tmp_path, system=system).translate(expected["source"]) == expected[system]
