@@ -31,7 +31,8 @@ def load_translator(choice: Choice) -> Translator:
     # Rules from elsewhere were learned on whole words, and get them as they are.
     if not getattr(decoder, "has_given_rules", False):
         compounds = CompoundSplitter.load(files["compounds"]) if "compounds" in files else None
-        relatives = Relatives(decoder.word_counts(), preparation.endings) if hasattr(decoder, "word_counts") else None
+        if system.is_total and hasattr(decoder, "word_counts"):
+            relatives = Relatives(decoder.word_counts(), preparation.endings)
     return Translator(system, decoder, preparation, compounds, relatives)
 
 

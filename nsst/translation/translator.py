@@ -146,7 +146,9 @@ class Translator:
     @cached_property
     def _learned_tags(self) -> frozenset[str]:
         counts = self.decoder.word_counts() if hasattr(self.decoder, "word_counts") else {}
-        tags = (word for word, count in counts.items() if count >= _LEARNED_TAG_COUNT and is_tag(word))
+        # In tokenised text, a tag may be part of a word.
+        words = (word for word, count in counts.items() if count >= _LEARNED_TAG_COUNT and "<" in word)
+        tags = (tag for word in words for tag in re.findall("<[^<>]+>", word) if is_tag(tag))
         return frozenset(tag.replace(INNER_SPACE, " ") for tag in tags)
 
     @property

@@ -52,6 +52,10 @@ class BasicDecoder:
     def token(self, word: str) -> int:
         return self._tokens.get(word, -1) + 1
 
+    def word_counts(self) -> dict[str, int]:
+        counts = np.bincount(self.rules.table[:, TOKEN], self.rules.table[:, COUNT], len(self.rules.words))
+        return dict(zip(self.rules.words[1:], counts[1:].astype(int).tolist(), strict=True))
+
     def decode(self, request: Request) -> list[Hypothesis]:
         chosen, scores = self._search(request.words)
         if not request.words or len(chosen) < len(request.words):
