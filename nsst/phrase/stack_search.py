@@ -31,7 +31,7 @@ class _Hypotheses(NamedTuple):
     future: Array
 
 
-class _Room(NamedTuple):
+class _Workspace(NamedTuple):
     beam: int
     threshold: float
     spans: Array  # (start, length + 1): where the options of each start and length begin
@@ -58,7 +58,7 @@ def stack_search(problem: Problem, beam: int, threshold: float) -> tuple[Graph, 
     kept, tried = (
         _Hypotheses(np.empty((size, 4), np.int64), np.empty(size), np.empty(size)) for size in (nodes, tries)
     )
-    room = _Room(
+    work = _Workspace(
         beam,
         threshold,
         spans,
@@ -75,27 +75,27 @@ def stack_search(problem: Problem, beam: int, threshold: float) -> tuple[Graph, 
     )
     graph = Graph(np.empty(arcs, np.int32), np.empty(arcs, np.int32), np.empty(arcs))
     options = np.empty(arcs, np.int32)
-    size = _search(problem, room, graph, options)
+    size = _search(problem, work, graph, options)
     return Graph(*(column[:size] for column in graph)), options[:size]
 
 
 @leaf
-def _search(problem: Problem, room: _Room, graph: Graph, options: Array) -> int:
-    kept, size = room.kept, wide(0)
+def _search(problem: Problem, work: _Workspace, graph: Graph, options: Array) -> int:
+    kept, size = work.kept, wide(0)
     kept.state[0, _GAP] = kept.state[0, _COVERED] = kept.score[0] = 0
     kept.state[0, _LM_STATE], kept.state[0, _OPTION] = start_state(problem.lm), NO_OPTION
-    room.stacks[1] = 1
+    work.stacks[1] = 1
     for stack in range(1, problem.length + 1):
-        _propose_rows(problem, room, stack)
-        tried, end = _try_options(problem, room, graph, options, size)
-        _prune(room, stack, tried)
+        _propose_rows(problem, work, stack)
+        tried, end = _try_options(problem, work, graph, options, size)
+        _prune(work, stack, tried)
         for arc in range(size, end):
-            if room.node[graph.target[arc]] >= 0:
-                graph.source[size], graph.target[size] = graph.source[arc], room.node[graph.target[arc]]
+            if work.node[graph.target[arc]] >= 0:
+                graph.source[size], graph.target[size] = graph.source[arc], work.node[graph.target[arc]]
                 graph.score[size], options[size] = graph.score[arc], options[arc]
                 size += 1
-    goal = room.stacks[problem.length + 1]
-    for node in range(room.stacks[problem.length], goal):
+    goal = work.stacks[problem.length + 1]
+    for node in range(work.stacks[problem.length], goal):
         graph.source[size], graph.target[size], options[size] = node, goal, NO_OPTION
         graph.score[size] = problem.weights[LM] * score_end(problem.lm, kept.state[node, _LM_STATE])
         size += 1
@@ -103,15 +103,15 @@ def _search(problem: Problem, room: _Room, graph: Graph, options: Array) -> int:
 
 
 @inner
-def _propose_rows(problem: Problem, room: _Room, stack: int) -> None:
+def _propose_rows(problem: Problem, work: _Workspace, stack: int) -> None:
     row, limit = 0, problem.distortion_limit
-    room.heap.size[0] = 0
-    for length in range(1, min(room.spans.shape[1] - 2, stack) + 1):
-        for node in range(room.stacks[stack - length], room.stacks[stack - length + 1]):
-            gap, covered, _, previous = room.kept.state[node]
+    work.heap.size[0] = 0
+    for length in range(1, min(work.spans.shape[1] - 2, stack) + 1):
+        for node in range(work.stacks[stack - length], work.stacks[stack - length + 1]):
+            gap, covered, _, previous = work.kept.state[node]
             position = problem.ends[previous] if previous != NO_OPTION else 0
             for start in range(gap, min(gap + max(limit - length, 0), problem.length - length) + 1):
-                first, last = room.spans[start, length], room.spans[start, length + 1]
+                first, last = work.spans[start, length], work.spans[start, length + 1]
                 span = ((1 << min(length, 62)) - 1) << (start - gap)
                 if first == last or covered & span or abs(start - position) > limit:
                     continue
@@ -120,16 +120,16 @@ def _propose_rows(problem: Problem, room: _Room, stack: int) -> None:
                     new_gap, new_covered = gap + length, covered >> min(length, 62)
                 while new_covered & 1:
                     new_gap, new_covered = new_gap + 1, new_covered >> 1
-                future = _future(room.future, new_gap, new_covered)
+                future = _future(work.future, new_gap, new_covered)
                 if future == -np.inf:
                     continue
                 # The jump back to the gap is certain to come, so it is charged now.
                 if start > gap:
                     future -= problem.weights[DISTORTION] * (start + length - gap)
-                entry = room.rows[row]
+                entry = work.rows[row]
                 entry[0], entry[1], entry[2], entry[3], entry[4] = node, first, last, new_gap, new_covered
-                room.row_future[row] = future
-                _queue(problem, room, row)
+                work.row_future[row] = future
+                _queue(problem, work, row)
                 row += 1
 
 
@@ -144,56 +144,56 @@ def _future(table: Array, gap: int, covered: int) -> float:
 
 
 @inner
-def _queue(problem: Problem, room: _Room, row: int) -> None:
-    node, option = room.rows[row, 0], room.rows[row, 1]
-    order = score_order(problem, room.kept.state[node, _OPTION], option)
-    push(room.heap, room.kept.score[node] + order + problem.estimates[option] + room.row_future[row], row)
+def _queue(problem: Problem, work: _Workspace, row: int) -> None:
+    node, option = work.rows[row, 0], work.rows[row, 1]
+    order = score_order(problem, work.kept.state[node, _OPTION], option)
+    push(work.heap, work.kept.score[node] + order + problem.estimates[option] + work.row_future[row], row)
 
 
 @inner
-def _try_options(problem: Problem, room: _Room, graph: Graph, options: Array, arc: int) -> tuple[int, int]:
-    """Fill `room.tried`, and the arcs from `arc` with targets that index it. Returns where both end."""
-    tried, held, mask = room.tried, wide(0), len(room.slots) - 1
-    for slot in range(len(room.slots)):
-        room.slots[slot] = -1
-    floor = room.heap.priorities[0] - room.threshold
-    for _ in range(len(room.keys)):
-        if not room.heap.size[0] or room.heap.priorities[0] < floor:
+def _try_options(problem: Problem, work: _Workspace, graph: Graph, options: Array, arc: int) -> tuple[int, int]:
+    """Fill `work.tried`, and the arcs from `arc` with targets that index it. Returns where both end."""
+    tried, held, mask = work.tried, wide(0), len(work.slots) - 1
+    for slot in range(len(work.slots)):
+        work.slots[slot] = -1
+    floor = work.heap.priorities[0] - work.threshold
+    for _ in range(len(work.keys)):
+        if not work.heap.size[0] or work.heap.priorities[0] < floor:
             break
-        row = pop(room.heap)
-        node, option, last, gap, covered = room.rows[row]
-        score, state = score_step(problem, room.kept.state[node, _OPTION], room.kept.state[node, _LM_STATE], option)
+        row = pop(work.heap)
+        node, option, last, gap, covered = work.rows[row]
+        score, state = score_step(problem, work.kept.state[node, _OPTION], work.kept.state[node, _LM_STATE], option)
         key = mix(mix(mix(state << 32, option), gap), covered)
         slot = key & mask
-        while room.slots[slot] >= 0 and room.keys[room.slots[slot]] != key:
+        while work.slots[slot] >= 0 and work.keys[work.slots[slot]] != key:
             slot = (slot + 1) & mask
-        if room.slots[slot] < 0:
-            room.slots[slot], room.keys[held], new = held, key, tried.state[held]
+        if work.slots[slot] < 0:
+            work.slots[slot], work.keys[held], new = held, key, tried.state[held]
             new[_GAP], new[_COVERED], new[_LM_STATE], new[_OPTION] = gap, covered, state, option
-            tried.score[held], tried.future[held] = -np.inf, room.row_future[row]
+            tried.score[held], tried.future[held] = -np.inf, work.row_future[row]
             held += 1
-        target = room.slots[slot]
-        tried.score[target] = max(tried.score[target], room.kept.score[node] + score)
+        target = work.slots[slot]
+        tried.score[target] = max(tried.score[target], work.kept.score[node] + score)
         graph.source[arc], graph.target[arc], graph.score[arc], options[arc] = node, target, score, option
         arc += 1
         if option + 1 < last:
-            room.rows[row, 1] += 1
-            _queue(problem, room, row)
+            work.rows[row, 1] += 1
+            _queue(problem, work, row)
     return held, arc
 
 
 @inner
-def _prune(room: _Room, stack: int, tried: int) -> None:
+def _prune(work: _Workspace, stack: int, tried: int) -> None:
     """Keep at most a beam's worth, and none that trails the best by more than the threshold."""
-    room.heap.size[0] = 0
+    work.heap.size[0] = 0
     for hypothesis in range(tried):
-        room.node[hypothesis] = -1
-        push(room.heap, room.tried.score[hypothesis] + room.tried.future[hypothesis], hypothesis)
-    node, floor = room.stacks[stack], room.heap.priorities[0] - room.threshold
-    while room.heap.size[0] and node < room.stacks[stack] + room.beam and room.heap.priorities[0] >= floor:
-        hypothesis = pop(room.heap)
-        room.node[hypothesis], room.kept.score[node] = node, room.tried.score[hypothesis]
+        work.node[hypothesis] = -1
+        push(work.heap, work.tried.score[hypothesis] + work.tried.future[hypothesis], hypothesis)
+    node, floor = work.stacks[stack], work.heap.priorities[0] - work.threshold
+    while work.heap.size[0] and node < work.stacks[stack] + work.beam and work.heap.priorities[0] >= floor:
+        hypothesis = pop(work.heap)
+        work.node[hypothesis], work.kept.score[node] = node, work.tried.score[hypothesis]
         for column in range(4):
-            room.kept.state[node, column] = room.tried.state[hypothesis, column]
+            work.kept.state[node, column] = work.tried.state[hypothesis, column]
         node += 1
-    room.stacks[stack + 1] = node
+    work.stacks[stack + 1] = node

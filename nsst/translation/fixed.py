@@ -1,14 +1,17 @@
 """Translations that the user fixes, by markup in the line or by a glossary."""
 
+import copy
 import html
 import re
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 
 from nsst.errors import LineError
 from nsst.files.tables import read_terms
 from nsst.files.text import tidy
 from nsst.search.hypothesis import Fixed
+from nsst.text.markup import Piece
 from nsst.text.scripts import is_unspaced
 from nsst.text.tokens import Token
 
@@ -17,6 +20,7 @@ TERM_SPACE = "\ufdd0"
 
 _ATTRIBUTE = r"""\s+([\w:-]+)\s*=\s*(?:"([^"]*)"|'([^']*)')"""
 _TAG = re.compile(rf"<(/?)([A-Za-z][\w:.-]*)((?:{_ATTRIBUTE})*)\s*(/?)>")
+_EDGE = re.compile(r"\w+|-")
 _ATTRIBUTES = re.compile(_ATTRIBUTE)
 
 # From raw text to its tokens, and an empty one for its end.
@@ -86,13 +90,29 @@ class Glossary:
                 raise LineError(path, number, f"{source!r} has another translation above; keep one")
         self._terms = {(term[0][0].upper() + term[0][1:], *term[1:]): words for term, words in terms.items()} | terms
         self._longest = max(map(len, terms), default=0)
+        self._words, self._edges = {word for term in self._terms for word in term}, list[str]()
         runs = sorted({word for term in terms for word in term if is_unspaced(word)}, key=len, reverse=True)
         self._runs = re.compile(f"({'|'.join(runs)})") if runs else None
 
+    def among(self, pieces: Sequence[Piece]) -> "Glossary":
+        """For text whose markup is taken out: a term may end inside a word where an element did."""
+        own, texts = copy.copy(self), [piece for piece in pieces if isinstance(piece, str) and piece]
+        ends = ((_EDGE.match(a[:-100:-1]), _EDGE.match(b)) for a, b in pairwise(texts))
+        touching = ((left[0][::-1], right[0]) for left, right in ends if left and right)
+        own._edges = [
+            f"(?<={re.escape(a)})(?={re.escape(b)})" for a, b in touching if not self._words.isdisjoint((a, b))
+        ]
+        return own
+
     def exposed(self, token: Token) -> list[Token]:
-        """Text without spaces is cut where a term stands in it."""
-        parts = list(filter(None, self._runs.split(token.word))) if self._runs and is_unspaced(token.word) else []
-        return token.cut(parts) or [token]
+        """A token is cut at such an edge, and text without spaces wherever a term stands in it."""
+        parts = [token.word]
+        if self._runs and is_unspaced(token.word):
+            parts = self._runs.split(token.word)
+        elif self._edges and token.word == token.spelling and not token.is_span:
+            halves = re.split("|".join(self._edges), token.word)
+            parts = [part for half in halves for part in re.split("(^-|-$)", half)] if len(halves) > 1 else parts
+        return token.cut(filter(None, parts)) if len(parts) > 1 else [token]
 
     def find(self, tokens: Sequence[str], taken: Sequence[Fixed], mode: str) -> Iterator[Fixed]:
         """The leftmost, longest terms outside the `taken` spans."""

@@ -89,29 +89,29 @@ class _Placer:
 
     def place_children(self, parent: _Element) -> None:
         """First those with words of their own; then those whose words went into a neighbour's; then the empty ones."""
-        room = _Room(parent.target or Span(0, 0))
+        extent = _Extent(parent.target or Span(0, 0))
         content = _stripped(parent.source, self._source)
         filled = [child for child in parent.children if child.source.of(self._source).strip()]
         for child in filled:
             own = _stripped(child.source, self._source)
-            child.target = room.take(room.span if own == content else self._words_of(own, room))
+            child.target = extent.take(extent.span if own == content else self._words_of(own, extent))
         for child in filled:
-            child.target = child.target or room.take(self._neighbour_of(child.source, room))
-        earliest = room.span.start  # anchors keep their order, since some mark the two ends of a range
+            child.target = child.target or extent.take(self._neighbour_of(child.source, extent))
+        earliest = extent.span.start  # anchors keep their order, since some mark the two ends of a range
         for child in parent.children:
             if not child.target:
-                earliest = room.outside(max(earliest, self._point(child.source.start, content, room.span)))
+                earliest = extent.outside(max(earliest, self._point(child.source.start, content, extent.span)))
                 child.target = Span(earliest, earliest)
             self.place_children(child)
 
-    def _words_of(self, own: Span, room: "_Room") -> Span | None:
+    def _words_of(self, own: Span, extent: "_Extent") -> Span | None:
         """The stretch in which the element's own words outnumber the others by most."""
         linked = self._by_source[bisect_right(self._ends, own.start) : bisect_left(self._starts, own.end)]
         best, best_score, start, score, previous = None, 0.0, 0, 0.0, -1
         for k in sorted(linked):
-            if not room.has(span := self._share(self._links[k], own)):
+            if not extent.has(span := self._share(self._links[k], own)):
                 continue
-            if score > 0 and room.has(Span(max(start, self._links[previous].target.start), span.end)):
+            if score > 0 and extent.has(Span(max(start, self._links[previous].target.start), span.end)):
                 score -= sum(self._weight(link.target) for link in self._links[previous + 1 : k]) * 0.9
             else:
                 score = 0
@@ -119,7 +119,7 @@ class _Placer:
             score, previous = max(score, 0) + self._weight(span), k
             if score > best_score:
                 best, best_score = Span(start, span.end), score
-        return best and self._with_ellipsis(self._tightened(best, own.of(self._source)), room)
+        return best and self._with_ellipsis(self._tightened(best, own.of(self._source)), extent)
 
     def _weight(self, span: Span) -> float:
         word = span.of(self._text)
@@ -166,12 +166,12 @@ class _Placer:
             return not any(other in _ENCLOSERS for other in inside[1:-1])
         return character.isspace() or (character in _SEPARATORS and not inside.endswith(".."))
 
-    def _with_ellipsis(self, span: Span, room: "_Room") -> Span:
+    def _with_ellipsis(self, span: Span, extent: "_Extent") -> Span:
         """One that the source lacks is a part of the name before it, as in a menu's `Open…`."""
         match = None if self._has_ellipsis else _ELLIPSIS.match(self._text, span.end)
-        return Span(span.start, match.end()) if match and room.has(Span(*match.span())) else span
+        return Span(span.start, match.end()) if match and extent.has(Span(*match.span())) else span
 
-    def _neighbour_of(self, own: Span, room: "_Room") -> Span | None:
+    def _neighbour_of(self, own: Span, extent: "_Extent") -> Span | None:
         """The nearest free word: in a compound, the last source word writes what those before it mean."""
         after, before = bisect_left(self._starts, own.end), bisect_right(self._ends, own.start)
         near = [
@@ -179,22 +179,22 @@ class _Placer:
             *self._by_source[max(before - _NEIGHBOURS, 0) : before][::-1],
         ]
         spans = (self._links[k].target for k in near)
-        return next((span for span in spans if room.has(span) and self._weight(span) == 1), None)
+        return next((span for span in spans if extent.has(span) and self._weight(span) == 1), None)
 
-    def _point(self, offset: int, content: Span, room: Span) -> int:
+    def _point(self, offset: int, content: Span, extent: Span) -> int:
         """After the word that it follows without a space, else before the next one."""
         if not content.start < offset < content.end:
-            return room.start if offset <= content.start else room.end
+            return extent.start if offset <= content.start else extent.end
         follows = not self._source[offset - 1].isspace()
         nearest = bisect_left(self._starts, offset) - follows
         if not 0 <= nearest < len(self._links):
-            return room.start if follows else room.end
+            return extent.start if follows else extent.end
         link = self._links[self._by_source[nearest]]
         point = self._share(link, Span(0, offset)).end if follows else link.target.start
-        return min(max(point, room.start), room.end)
+        return min(max(point, extent.start), extent.end)
 
 
-class _Room:
+class _Extent:
     """An element's part of the translation, and what its children have taken of it."""
 
     def __init__(self, span: Span) -> None:

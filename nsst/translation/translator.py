@@ -86,7 +86,7 @@ class Translator:
         return found
 
     def translate_segment(self, segment: Segment, options: DecodingOptions) -> tuple[Sequence[Piece], Translation]:
-        return translate_segment(segment, self._for_segments(options))
+        return translate_segment(segment, self._for_segments(segment, options))
 
     def translate_text(self, line: str, options: DecodingOptions, shown: Sequence[str] = ()) -> Translation:
         """Text without markup. `shown` is what its stand-ins stand for."""
@@ -161,7 +161,8 @@ class Translator:
             return [[part for unit in units for part in self.compounds.split(unit)] for units in parts]
         return parts
 
-    def _for_segments(self, options: DecodingOptions) -> TranslateText:
+    def _for_segments(self, pieces: Sequence[Piece], options: DecodingOptions) -> TranslateText:
+        options = options._replace(glossary=options.glossary and options.glossary.among(pieces))
         return lambda text, shown, needs_links: self.translate_text(
             text, options._replace(wants_links=options.wants_links or needs_links), shown
         )
@@ -169,7 +170,7 @@ class Translator:
     def _with_markup(self, line: str, pieces: Sequence[Piece], options: DecodingOptions) -> Translation:
         if all(isinstance(piece, str) for piece in pieces):
             return self.translate_text(line, options)
-        text, links, parts = translate_pieces(pieces, self._for_segments(options))
+        text, links, parts = translate_pieces(pieces, self._for_segments(pieces, options))
         if not all(part.hypotheses for part in parts):
             return Translation("", [])
         return self._joined(text, links if options.wants_links else [], parts, options)

@@ -150,6 +150,13 @@ def test_fixed_translations(translate, tmp_path, system):
     assert "sudo" in output and "GlobalOrder" in output and "never" not in output
 
 
+def test_a_term_may_end_where_an_element_does(translate, tmp_path):
+    lines = ["Er liest das <b>Buch</b>-Kapitel.", "Er liest <b>Buch</b><i>Brief</i>.", "Er liest das Buch-Kapitel."]
+    outputs = translate(lines, "--glossary", write(tmp_path / "terms", "Buch\tTome", "Brief\tNote"))
+    assert "<b>Tome</b>" in outputs[0] and "<b>Tome</b>" in outputs[1] and "<i>Note</i>" in outputs[1]
+    assert "Tome" not in outputs[2]
+
+
 def test_bad_markup_is_named_and_no_line_is_lost(translate, tmp_path):
     message = translate(
         [SENTENCE, '<n translation="a">Buch', SENTENCE], "--xml-input", "exclusive", "--output", "out", fails=True
