@@ -40,8 +40,11 @@ _BYTE_ORDER_MARKS = [
 ]
 _WESTERN_LANGUAGES = {"af", "ca", "da", "de", "en", "es", "eu", "fi", "fr", "ga", "gl", "is", "it"}
 _WESTERN_LANGUAGES |= {"nb", "nl", "nn", "no", "pt", "sv"}
-# What Mac Roman, the DOS code pages and Cyrillic or Greek ones look like when read as Windows-1252.
-_MOJIBAKE = re.compile(r"[a-z][‚ƒ„†‡ˆ‰Š‹ŒŽ”•˜™š›žŸ¡-¬¯-³µ¶¸-º¼-Þ][a-z]|[À-ÿ]{5}|[ÂÃ][€-™\xa0-¿]|â€")
+# What Mac Roman, the DOS code pages and Cyrillic, Greek or East Asian ones look like when read as Windows-1252.
+_MOJIBAKE = re.compile(
+    r"[a-z][‚ƒ„†‡ˆ‰Š‹ŒŽ”•˜™š›žŸ¡-¬¯-³µ¶¸-º¼-Þ][a-z]|[ÂÃ][€-™\xa0-¿]|â€"
+    r"|(?=[^\x00-\x7f\xa0]{5}).{0,4}[À-ÿ]"
+)
 _FALSE_BREAKS = re.compile("[\r\x0b\x0c\x1c-\x1e\x85\u2028\u2029]")
 _INVISIBLE = "\xad\u200b\u200e\u200f\u2060\ufeff"
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*[mK]")

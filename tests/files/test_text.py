@@ -94,3 +94,12 @@ def test_a_cut_archive_and_an_endless_line_are_refused(read):
 def test_escaping_can_be_undone(text):
     assert unescape(escape(text)) == text
     assert "|" not in escape(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"), [("请打开文件", "gbk"), ("設定を開く", "cp932"), ("파일을 엽니다", "cp949")]
+)
+def test_an_east_asian_code_page_is_not_taken_for_a_western_one(tmp_path, text, encoding):
+    (tmp_path / "a").write_bytes(f"{text}\n".encode(encoding))
+    with pytest.raises(NsstError, match="--encoding"):
+        list(read_lines(tmp_path / "a", language="de"))
