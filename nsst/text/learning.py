@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from nsst.settings.schema import Settings, UnitSettings
+from nsst.settings.schema import Settings
 from nsst.text.abbreviations import learn_abbreviations
 from nsst.text.casing import Casing, first_words
 from nsst.text.cleaning import abbreviations_for, cleaner_for
@@ -50,8 +50,8 @@ def learn_preparation(
             first.update(words[position] for position in (first_words(words) if settings.truecases else ()))
     is_shared = _commonest_script(counts[0][0]) == _commonest_script(counts[1][0])
     for k, (name, (every, first)) in enumerate(zip(("source", "target"), counts, strict=True)):
-        casing = Casing.learn(every - first, first)
-        truecased = every - first
+        inside = every - first
+        casing, truecased = Casing.learn(inside, first), inside.copy()
         for word, count in first.items():
             truecased[casing.truecase([word])[0]] += count
         units = (
@@ -80,7 +80,7 @@ def training_pairs(preparation: Preparation, source: Sequence[str], target: Sequ
 
 
 def _learn_units(name: str, counts: Counter[str], settings: Settings, may_split: bool, is_shared: bool) -> Units:
-    own: UnitSettings = settings.units
+    own = settings.units
     runs = Counter({word: count for word, count in counts.items() if is_unspaced(word)})
     words = Counter({word: count for word, count in counts.items() if WORD.fullmatch(word)})
     # New text has about as many unseen words as this text has words seen once (Good 1953).

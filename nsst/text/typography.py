@@ -136,9 +136,9 @@ def _context(left: str, right: str, level: tuple[int, int]) -> str:
 
 def _exceptions(seen: Counter[tuple[str, str, str]]) -> dict[str, str]:
     """Level by level, a context gets a gap of its own where that mends more mistakes than it makes."""
-    examples, exceptions = list(seen.items()), {}
+    exceptions: dict[str, str] = {}
     # Between two plain words there is nothing to learn, and they are most of the text.
-    examples = [(key, count) for key, count in examples if not _kind(key[0], -1) == _kind(key[1], 0) == _WORD]
+    examples = [(key, count) for key, count in seen.items() if not _kind(key[0], -1) == _kind(key[1], 0) == _WORD]
     guesses = [_usual_gap(left, right) for (left, right, _), _ in examples]
     for level in _LEVELS:
         contexts = [_context(left, right, level) for (left, right, _), _ in examples]

@@ -74,7 +74,7 @@ class FactoredDecoder:
         # Where the model is sure, pruning leaves few rivals; a list that comes out short is made again with them.
         for keep_trailing in (False, True):
             arcs = search(scorer, sentence, model.registers, self.beam, keep_trailing)
-            spell = partial(_spelled, arcs.option, arcs.placement, options.outputs)
+            spell = partial(_spelled, arcs, options.outputs)
             paths, texts = best_paths(Graph(*arcs[:3]), count, request.distinct or is_rescored, spell)
             if paths.rows >= min(request.n_best, _SHORT_LIST):
                 break
@@ -99,7 +99,6 @@ class FactoredDecoder:
 
     def _rescore(self, words: Sequence[str], options: Options, arcs: Arcs, paths: Ragged) -> Array:
         assert self.model.rescorer
-        ordered = Ragged(_in_target_order(paths.mapped(arcs.option), arcs.placement[paths.values]), paths.offsets)
         is_learned, rules = options.rules >= 0, options.rules[options.rules >= 0]
         candidates, counts = np.empty((len(is_learned), self._candidates.shape[1]), np.int32), np.empty(len(is_learned))
         # An output that was not learned is treated like the commonest one that was.
@@ -109,7 +108,7 @@ class FactoredDecoder:
             given = options.outputs.take(np.flatnonzero(~is_learned))
             given = Ragged(given.values - len(self.model.target_words), given.offsets)
             candidates[~is_learned] = self.model.rescorer.candidates(given, options.new_words)
-        return self.model.rescorer.scores(words, options, candidates, counts, ordered)
+        return self.model.rescorer.scores(words, options, candidates, counts, _ordered(arcs, paths))
 
     def _sentence(self, words: Sequence[str], options: Options) -> Sentence:
         model, network, states = self.model, self.model.network, self._tagger.states_of(words)
@@ -143,9 +142,12 @@ class FactoredDecoder:
         return run
 
 
-def _spelled(option_of_arc: Array, placement_of_arc: Array, outputs: Ragged, paths: Ragged) -> Ragged:
-    ordered = _in_target_order(paths.mapped(option_of_arc), placement_of_arc[paths.values])
-    return spelled(Ragged(ordered, paths.offsets), outputs)
+def _spelled(arcs: Arcs, outputs: Ragged, paths: Ragged) -> Ragged:
+    return spelled(_ordered(arcs, paths), outputs)
+
+
+def _ordered(arcs: Arcs, paths: Ragged) -> Ragged:
+    return Ragged(_in_target_order(paths.mapped(arcs.option), arcs.placement[paths.values]), paths.offsets)
 
 
 @kernel
