@@ -85,7 +85,7 @@ factored:
   outputs: 24             # commonest outputs kept for each word
   step_order: 4           # of the model over steps; 0 turns it off
   state_order: 0          # of the model over placements and HMM states; off, as it adds nothing beside the network
-  cluster_order: 4        # of the model over word clusters; higher adds search errors; 0 turns it off
+  cluster_order: 0        # of the model over word clusters; off likewise; over 4 adds search errors
   beam: 70                # hypotheses kept for each number of registers; wider is slower and a little better
 
 network:
@@ -110,6 +110,18 @@ rescorer:                 # networks that read the whole sentence, and choose am
   max_words: 5000000      # large corpora get fewer, down to one
   learning_rate: 0.004    # of Adam; it falls to zero over training
   n_best: 20              # distinct translations of a sentence that are scored; more is slower, and gained nothing
+
+seq2seq:                  # networks that translate on their own, and have the last word; they need PyTorch to learn
+  members: 0              # --preset best has 2, of which one writes from the right; each takes a core
+  width: 192              # units of each layer; time grows with its square
+  pieces: 4000            # the most words and pieces of words that they write
+  dropout: 0.25           # at 30 epochs or more; it is lowered for fewer
+  epochs: 30              # at most; dev may stop them sooner
+  max_pieces: 18000000    # the most target pieces that each one learns from; this sets the time for large corpora
+  learning_rate: 0.004    # of Adam; it falls to zero over training
+  device: auto            # a CUDA GPU if PyTorch finds one; or cpu
+  n_best: 40              # of the transducer's translations that they judge
+  beam: 4                 # translations that each one proposes; 0 leaves the choice to the transducer's own
 
 phrase:
   max_length: 7           # words a side; longer phrases add size and little quality

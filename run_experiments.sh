@@ -47,6 +47,7 @@ stage train-hmm
 stage pair
 stage align
 stage train-lm
+stage train-seq2seq
 stage extract
 stage tune
 stage translate

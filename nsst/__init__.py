@@ -3,39 +3,103 @@
 Public are the names in `__all__`, `nsst.hmm.Hmm` and what `europarl_dataloader` offers. All else is private.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 
 from nsst.errors import NsstError
+from nsst.results import Alternative, Analysis, Link, Step
+from nsst.version import __version__ as __version__
 
-__version__ = "0.2.0"
-__all__ = ["Model", "NsstError", "load"]
+__all__ = ["Alternative", "Analysis", "Link", "Model", "NsstError", "Step", "load", "train"]
+
+_Place = str | PathLike[str]
+_Glossary = Mapping[str, str] | _Place | None
 
 
 class Model:
-    """A trained system. Get one from `load`."""
+    """A trained system. Get one from `load` or `train`. Several threads may call it at once.
+
+    A `glossary` maps terms to their translations, or names a file of them. With `memory`, a segment of the training
+    text gets the translation that it has there.
+    """
 
     def __init__(self, directory: Path, system: str | None, states: int | None, jobs: int | None) -> None:
         # Imported here so that commands which translate nothing start quickly.
         from nsst.compute.workers import Workers
-        from nsst.translation.choice import choose
-        from nsst.translation.loading import load_translator
+        from nsst.engine import Engine
 
-        self._translator = load_translator(choose(directory, [] if system is None else [system], states))
-        self._workers = Workers(jobs)
+        self._engine, self._workers = Engine(directory, system, states), Workers(jobs)
 
-    def translate(self, lines: Iterable[str]) -> list[str]:
+    @property
+    def languages(self) -> tuple[str, str]:
+        """The source's code and the target's."""
+        return self._engine.source, self._engine.target
+
+    def translate(self, lines: Iterable[str], *, glossary: _Glossary = None, memory: bool = False) -> list[str]:
         """One translation for each line, which is prepared as the training text was."""
-        from nsst.translation.translator import translate_lines
+        options = self._engine.options(_terms(glossary), memory)
+        return self._engine.translate(_lines(lines), options, self._workers)
 
-        if isinstance(lines, str):
-            raise TypeError("translate takes a list of lines, not one string")
-        return translate_lines(self._translator, lines, self._workers)
+    def analyse(self, lines: Iterable[str], *, alternatives: int = 0, glossary: _Glossary = None) -> list[Analysis]:
+        """The same translations, each with its score, at most so many alternatives, its alignment and its run."""
+        options = self._engine.options(_terms(glossary))._replace(wants_run=True)
+        return self._engine.analyse(list(_lines(lines)), options, alternatives, self._workers)
+
+    def translate_document(
+        self,
+        path: _Place,
+        output: _Place,
+        *,
+        format: str | None = None,
+        glossary: _Glossary = None,
+        memory: bool = True,
+    ) -> None:
+        """Translate a file, by default in the format of its ending and otherwise line by line."""
+        from nsst.api import translate_file
+
+        options = self._engine.options(_terms(glossary), memory)
+        translate_file(self._engine, Path(path), Path(output), format, options, self._workers)
 
 
 def load(
     directory: str | PathLike[str], *, system: str | None = None, states: int | None = None, jobs: int | None = None
 ) -> Model:
-    """Open a work directory; by default its system that is best on dev."""
+    """Open an exported model, or a work directory: by default its system that is best on dev."""
     return Model(Path(directory), system, states, jobs)
+
+
+def train(
+    work_dir: _Place,
+    *,
+    corpus: _Place | None = None,
+    source: str | None = None,
+    target: str | None = None,
+    preset: str | None = None,
+    settings: Mapping[str, object] | None = None,
+    jobs: int | None = None,
+) -> Model:
+    """Run the stages that are not fresh, as run_experiments.sh does, and load the system that is best on dev.
+
+    `corpus` is a prefix of two files, a folder of paired documents, or a file of pairs such as TMX. `settings` has
+    keys of config.yaml, as in {"corpus.dev": "my/dev"}. Progress goes to the logger `nsst`.
+    """
+    from nsst.api import run_pipeline
+
+    named: dict[str, object] = {"source": source, "target": target}
+    if corpus is not None:
+        named["corpus.documents" if Path(corpus).exists() else "corpus.prefix"] = corpus
+    run_pipeline(
+        Path(work_dir), {**{key: value for key, value in named.items() if value}, **(settings or {})}, preset, jobs
+    )
+    return load(work_dir, jobs=jobs)
+
+
+def _lines(lines: Iterable[str]) -> Iterable[str]:
+    if isinstance(lines, str):
+        raise TypeError("expected a list of lines, not one string")
+    return lines
+
+
+def _terms(glossary: _Glossary) -> Mapping[str, str] | Path | None:
+    return glossary if glossary is None or isinstance(glossary, Mapping) else Path(glossary)

@@ -1,9 +1,27 @@
-"""What `europarl_dataloader` offers besides the tokenizer."""
+"""What the public Python calls do."""
 
+import logging
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping
 from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from nsst.registry import schema
+from nsst.errors import NsstError, nearest
+from nsst.files.atomic import write_lines, writing
+from nsst.files.text import read_lines
+from nsst.registry import presets, schema
+from nsst.settings.layers import merged, write_layer
 from nsst.text.cleaning import Cleaner, abbreviations_for
+
+if TYPE_CHECKING:
+    from nsst.compute.workers import Workers
+    from nsst.engine import Engine
+    from nsst.translation.translator import DecodingOptions
+
+log = logging.getLogger("nsst")
 
 
 @cache
@@ -14,3 +32,59 @@ def _cleaner(language: str, profile: str) -> Cleaner:
 def clean(line: str, language: str = "en", profile: str = "unicode") -> str:
     """One line as `nsst clean` writes it."""
     return " ".join(_cleaner(language, profile).words(line.replace("\n", " ")))
+
+
+def run_pipeline(work_dir: Path, settings: Mapping[str, object], preset: str | None, jobs: int | None) -> None:
+    """In a process of its own: training's memory is given back, and its workers do not import the caller's script."""
+    known = schema()
+    layer = {key: known.checked(key, _as_typed(value)) for key, value in settings.items()}
+    flags = [f"--{name}={value}" for name, value in (("work-dir", work_dir), ("jobs", jobs)) if value]
+    if preset not in (None, *presets()):
+        raise NsstError(f"there is no preset {preset!r}; did you mean {nearest(str(preset), presets())}?")
+    with tempfile.TemporaryDirectory() as directory:
+        write_layer(config := Path(directory, "settings.yaml"), merged(presets().get(preset or "", {}), layer))
+        command = [sys.executable, str(Path(__file__).with_name("__main__.py")), "run", f"--config={config}", *flags]
+        _relay(subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, encoding="utf-8"))
+
+
+def _as_typed(value: object) -> str | list[str]:
+    if isinstance(value, list | tuple):
+        return list(map(str, value))
+    return "null" if value is None else str(value)
+
+
+def _relay(process: "subprocess.Popen[str]") -> None:
+    last = ""
+    with process:
+        try:
+            for last in map(str.rstrip, process.stderr or ()):
+                log.log(logging.WARNING if "] warning: " in last else logging.INFO, "%s", last)
+        except BaseException:
+            process.terminate()
+            raise
+    if process.returncode:
+        is_explained = last.startswith("nsst: ")
+        raise NsstError(
+            last.removeprefix("nsst: ") if is_explained else f"training ended with code {process.returncode}: {last}"
+        )
+
+
+def translate_file(
+    engine: "Engine", path: Path, output: Path, name: str | None, options: "DecodingOptions", workers: "Workers"
+) -> None:
+    from nsst.documents.folders import FORMAT_NAMES, tasks_of
+    from nsst.documents.formats import open_document
+
+    if name not in (None, *FORMAT_NAMES):
+        raise NsstError(f"there is no format {name!r}; there are {', '.join(FORMAT_NAMES)}")
+    if path.is_dir():
+        raise NsstError(f"{path} is a folder; translate its files one by one")
+    (task,) = tasks_of(path, output, name, engine.source)
+    if task.format:
+        content = engine.rewrite(open_document(path, engine.reading, task.format), options, workers)
+        with writing(task.output) as stream:
+            stream.write(content)
+    else:
+        write_lines(
+            task.output, engine.translate(read_lines(path, language=engine.source, verbatim=True), options, workers)
+        )

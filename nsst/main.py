@@ -13,11 +13,11 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import NoReturn
 
-from nsst import __version__
 from nsst.cli.options import Parser
 from nsst.commands import COMMANDS
 from nsst.errors import NsstError, nearest
-from nsst.stages import module_of
+from nsst.stages import module_of, speakers, speaking_as
+from nsst.version import __version__
 
 _INTERRUPTED = 128 + signal.SIGINT
 
@@ -76,7 +76,7 @@ def _dispatch(arguments: Sequence[str]) -> None:
     module = import_module(own if find_spec(own) else "nsst.commands.stages")
     parser = Parser(name, (module if module.__name__ == own else module_of(name)).__doc__)
     module.add_options(parser)
-    with _logging_to_stderr(name):
+    with _logging_to_stderr(), speaking_as(name):
         module.run(parser.parse(arguments[1:]))
 
 
@@ -90,15 +90,13 @@ def _overview() -> str:
 
 class _Formatter(logging.Formatter):
     def formatMessage(self, record: logging.LogRecord) -> str:
-        if record.levelno >= logging.WARNING:
-            record.message = "warning: " + record.message
-        return super().formatMessage(record)
+        return f"[{speakers[-1]}] {'warning: ' * (record.levelno >= logging.WARNING)}{record.message}"
 
 
 @contextmanager
-def _logging_to_stderr(command: str) -> Iterator[None]:
+def _logging_to_stderr() -> Iterator[None]:
     handler = logging.StreamHandler(sys.stderr)
-    handler.setFormatter(_Formatter(f"[{command}] %(message)s"))
+    handler.setFormatter(_Formatter())
     logger = logging.getLogger("nsst")
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)

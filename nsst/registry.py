@@ -1,6 +1,8 @@
 """The one list of the systems, and what follows from it."""
 
+from nsst.files.bundle import is_there
 from nsst.phrase.system import Phrase
+from nsst.settings.card import read_card
 from nsst.settings.layers import Layer, Schema
 from nsst.settings.layout import Alignment, Configuration, Layout
 from nsst.settings.schema import Settings
@@ -23,7 +25,9 @@ def presets() -> dict[str, Layer]:
 
 
 def remembered(layout: Layout) -> Layer:
-    return schema().read(layout.settings) if layout.settings.is_file() else {}
+    if layout.is_exported:
+        read_card(layout)
+    return schema().read(layout.settings) if is_there(layout.settings) else {}
 
 
 def systems_of(settings: Settings) -> list[System]:

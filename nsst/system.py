@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from nsst.hmm.tagger import Tagger
     from nsst.tuning.corpus_weights import Corpora
 
-# Paths by role: rules, lm, hmm, tokenizer, weights, compounds, preparation.
+# Paths by role: rules, lm, hmm, tokenizer, weights, compounds, preparation, seq2seq.
 Files = dict[str, Path]
 # What training found, for the report: at least `rules`, their number.
 Figures = dict[str, Any]
@@ -44,7 +44,7 @@ class System:
     has_states = False  # whether it is trained for each HMM
     needs: Sequence[str] = ()  # to translate, besides its rules: any of lm, hmm, tokenizer and weights
     features: Mapping[str, float] = {}  # tuned if it needs weights
-    rescoring_features: Mapping[str, float] = {}  # that only a second pass has, over the search's best
+    later_passes: Mapping[str, Mapping[str, float]] = {}  # the features of each that ranks the search's best anew
     is_total = True  # whether it translates every sentence
     offers: Sequence[str] = ()  # any of runs, rules, diagnosis, fixed, graph, exact, beam and matching
 

@@ -30,6 +30,13 @@ def trained(tmp_path_factory, corpus):
     return directory
 
 
+@pytest.fixture(scope="session")
+def exported(tmp_path_factory, trained):
+    path = tmp_path_factory.mktemp("exported") / "de-en.nsst"
+    assert main.run(["export", "--model", str(trained), "--system", "factored", "--output", str(path)]) == 0
+    return path
+
+
 @pytest.fixture
 def work(trained, tmp_path):
     return shutil.copytree(trained, tmp_path / "work")

@@ -1,8 +1,12 @@
 import os
 import re
+import shutil
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
+
+import pytest
 
 from nsst.corpus.encoded import encode
 from nsst.corpus.pairs import Pairs
@@ -42,6 +46,17 @@ def run_pipeline(*arguments, code=0, **options):
     process = subprocess.run(command, capture_output=True, encoding="utf-8", **{"env": ENVIRONMENT, **options})
     assert process.returncode == code, process.stderr
     return process
+
+
+@contextmanager
+def chromium():
+    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if not program and not os.environ.get("CI"):
+        pytest.skip("no Chromium on PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=program) as browser:
+        yield browser
 
 
 def jobs_that_ran(process):

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from nsst.alignment.cooccurrence import Cooccurrence, Shard
+from nsst.alignment.learned import Keep, Learned, same_words
 from nsst.alignment.links import Links
 from nsst.compute.kernel import Array, inner, kernel, leaf
 from nsst.compute.workers import Workers, single_threaded_blas
-from nsst.corpus.encoded import index_of
 from nsst.corpus.pairs import Pairs
 from nsst.files.spill import Spill
 
@@ -20,6 +20,7 @@ _HMM_ROUNDS = 5
 _NULL_PROBABILITY = 0.2
 _FLAT_SHARE = 0.2
 _LONGEST_JUMP = 100
+MOVES = 2 * (2 * _LONGEST_JUMP + 1)  # the jumps' probabilities in both directions
 _FLOOR = 1e-9
 # Added to the count of a word with itself, which holds on to names and numbers that are seen once.
 _SAME_WORD_COUNT = 1.0
@@ -38,14 +39,13 @@ class _Model(NamedTuple):
     threshold: float
 
 
-def align_by_agreement(pairs: Pairs, spill: Spill, workers: Workers, stem_length: int, threshold: float) -> Links:
+def align_by_agreement(
+    pairs: Pairs, spill: Spill, workers: Workers, stem_length: int, threshold: float, keep: Keep | None = None
+) -> Links:
     """Many-to-many links whose mean posterior in the two directions exceeds `threshold`."""
-    source, target = (side.conflated(lambda word: _stem(word, stem_length)) for side in pairs)
-    index = Cooccurrence(Pairs(source, target), spill, workers)
-    target_ids = index_of(target.words)
-    twin = np.array([target_ids.get(word, -1) for word in source.words], np.int32)
-    same_word = np.flatnonzero(twin[index.source_words] == index.target_words)
-    sizes = len(target.words), len(source.words)
+    pairs = _stemmed(pairs, stem_length)
+    index = Cooccurrence(pairs, spill, workers)
+    same_word, sizes = np.flatnonzero(same_words(pairs, index)), (len(pairs.target.words), len(pairs.source.words))
     table = np.ones((len(index.source_words), 2), np.float32)
     directions = [_Direction(np.ones(size, np.float32), np.empty(0, np.float32)) for size in sizes]
     with single_threaded_blas():
@@ -65,7 +65,29 @@ def align_by_agreement(pairs: Pairs, spill: Spill, workers: Workers, stem_length
             _normalise(counts, index.source_words, np.zeros(sizes[1]), table, 0)
             _normalise(counts, index.target_words, np.zeros(sizes[0]), table, 1)
             directions = [_Direction(*map(_distribution, total)) for total in totals]
-        return Links.join(index.map(_decode, _Model(directions[0], directions[1], threshold), table))
+        forward, backward = directions
+        if keep:
+            keep(
+                Learned.of(pairs, index, table, (backward.null, forward.null), np.append(forward.jumps, backward.jumps))
+            )
+        return Links.join(index.map(_decode, _Model(forward, backward, threshold), table))
+
+
+def align_as_learned(
+    learned: Learned, pairs: Pairs, spill: Spill, workers: Workers, stem_length: int, threshold: float
+) -> Links:
+    pairs = _stemmed(pairs, stem_length)
+    index, nulls = (
+        Cooccurrence(pairs, spill, workers),
+        (learned.target.null_for(pairs.target), learned.source.null_for(pairs.source)),
+    )
+    forward, backward = map(_Direction, nulls, np.split(learned.moves, 2))
+    with single_threaded_blas():
+        return Links.join(index.map(_decode, _Model(forward, backward, threshold), learned.table_for(pairs, index)))
+
+
+def _stemmed(pairs: Pairs, length: int) -> Pairs:
+    return Pairs(*(side.conflated(lambda word: _stem(word, length)) for side in pairs))
 
 
 def _stem(word: str, length: int) -> str:

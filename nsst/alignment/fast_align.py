@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nsst.alignment.cooccurrence import Cooccurrence, Shard
+from nsst.alignment.learned import Keep, Learned
 from nsst.alignment.links import Links
 from nsst.compute.kernel import Array, inner, leaf
 from nsst.compute.ragged import Ragged, pair_keys, split_keys
@@ -15,6 +16,7 @@ from nsst.compute.workers import Workers
 from nsst.corpus.pairs import Pairs
 from nsst.files.spill import Spill
 
+MOVES = 2  # the tension, and the probability of the null word
 _UPDATES = 4
 _INITIAL_TENSION = 4.0
 _NULL_PROBABILITY = 0.08
@@ -29,7 +31,9 @@ class _Model(NamedTuple):
     null_table: Array  # (target words,)
 
 
-def fast_align(pairs: Pairs, spill: Spill, workers: Workers, null_word: bool = False) -> Links:
+def fast_align(
+    pairs: Pairs, spill: Spill, workers: Workers, null_word: bool = False, keep: Keep | None = None
+) -> Links:
     """Link each target word to one source word, or with `null_word` to at most one."""
     index = Cooccurrence(pairs, spill, workers)
     # A probability and its count stand side by side, so that a cell costs one cache miss.
@@ -46,7 +50,16 @@ def fast_align(pairs: Pairs, spill: Spill, workers: Workers, null_word: bool = F
         _variational_bayes(null_counts, np.zeros(targets, np.int32), np.zeros(1), model.null_table.reshape(-1, 1))
         if update:
             model = model._replace(tension=_optimised_tension(model.tension, feature, pairs))
+    if keep:
+        nulls = np.zeros(len(pairs.source.words), np.float32), model.null_table
+        keep(Learned.of(pairs, index, table[:, :1], nulls, np.array([model.tension, model.null_probability])))
     return Links.from_choices(Ragged.join(index.map(_decode, model, table)))
+
+
+def align_as_learned(learned: Learned, pairs: Pairs, spill: Spill, workers: Workers) -> Links:
+    index, (tension, null_probability) = Cooccurrence(pairs, spill, workers), learned.moves.tolist()
+    model = _Model(tension, null_probability, learned.target.null_for(pairs.target))
+    return Links.from_choices(Ragged.join(index.map(_decode, model, learned.table_for(pairs, index))))
 
 
 def _expect(model: _Model, shard: Shard) -> tuple[Array, Array, float]:

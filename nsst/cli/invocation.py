@@ -29,6 +29,8 @@ def context_of(options: Namespace, without: str = "") -> Context:
     if model and options.work_dir and model.resolve() != options.work_dir.resolve():
         raise NsstError("--model and --work-dir name two directories; keep one")
     layout = Layout(model or options.work_dir or _DEFAULT_WORK_DIR)
+    if layout.is_exported and not model:
+        raise NsstError(f"{layout.root} is a file, not a work directory; an exported model is named with --model")
     overrides = merged({} if _names_its_files(options) else remembered(layout), command_line_settings(options, without))
     switches = {name: getattr(options, name) for name in ("jobs", "scheduler", "force", "language") if name in options}
     return Context(layout, overrides, options.paths, **switches)

@@ -53,6 +53,7 @@ class Parser(argparse.ArgumentParser):
         self._settings: dict[str, tuple[str, list[str]]] = {}  # by destination: the flag and its settings' keys
         self._paths: list[str] = []
         self.command = command
+        self.set_defaults(set=[], config=None)
 
     def parse(self, arguments: Sequence[str]) -> argparse.Namespace:
         """Besides each option's value: `paths`, the `flags` that were typed, and the `changes` that each makes."""
@@ -91,12 +92,14 @@ class Parser(argparse.ArgumentParser):
         help = "a corpus from another domain to train on as well; may be repeated"
         self.add_setting("--extra", "corpus.extra", "PREFIX", help, action="append")
 
-    def add_system_choice(self) -> None:
-        self.add_argument("--model", type=Path, metavar="DIR", help="a work directory")
+    def add_system_choice(self, takes_rules: bool = True) -> None:
+        self.add_argument("--model", type=Path, metavar="M", help="a work directory, or a model that nsst export wrote")
         self.add_argument("--system", choices=sorted(SYSTEMS), help="default: the best on dev")
         help = "whether a basic rule must read exactly the registers held (default: as is best on dev)"
         self.add_argument("--match-registers", action=argparse.BooleanOptionalAction, help=help)
-        self.add_path("--rules", "a rule file, or the .npz file that extract wrote")
+        self.set_defaults(rules=None)
+        if takes_rules:
+            self.add_path("--rules", "a rule file, or the .npz file that extract wrote")
 
     def add_model_files(self) -> None:
         self.add_path("--lm", "the language model's .npz file")
@@ -109,6 +112,10 @@ class Parser(argparse.ArgumentParser):
         add("--config", type=Path, metavar="FILE", help="your settings, in the shape of config.yaml")
         add("--set", action="append", default=[], metavar="KEY=VALUE", help="change one setting of config.yaml")
         self.add_settings("--source", "--target", "--encoding", shared=True)
+        self.add_running_options()
+
+    def add_running_options(self) -> None:
+        add = self._shared.add_argument
         add("--jobs", type=positive, metavar="N", help="cores to use (default: all)")
         add("--debug", action="store_true", help="show the traceback of an error")
 
@@ -117,7 +124,11 @@ class Parser(argparse.ArgumentParser):
         self.add_settings("--systems", "--states", shared=True)
         self.add_switch("--pretokenized", "pretokenized", "no cleaning, recasing or detokenising", shared=True)
         add = self._shared.add_argument
-        add("--preset", choices=list(presets()), help="report: the published experiment")
+        add(
+            "--preset",
+            choices=list(presets()),
+            help="best: the best quality, in about an hour; report: the published experiment",
+        )
         add("--scheduler", metavar="ADDRESS", help="run Baum-Welch, alignment and translation on this Dask cluster")
         add("--force", action="store_true", help="run even if the results are fresh")
         add("--dry-run", action="store_true", help="say what would run and why; change nothing")

@@ -6,6 +6,9 @@ A command's module has `add_options(parser)` and `run(options)`. The stages that
 from nsst.stages import STAGES
 
 COMMANDS = STAGES | {
+    "run": "run all stages, as run_experiments.sh does",
+    "export": "write a trained model into one file",
+    "serve": "translate over HTTP, for CAT tools and in a browser",
     "align-sentences": "align the sentences of two texts",
     "inspect": "look inside a model: a word's rules, a state, a run, a dead end",
     "automaton": "export and transform automata",

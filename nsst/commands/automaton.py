@@ -45,7 +45,7 @@ def add_options(parser: Parser) -> None:
     )
     parser.add_path("--input", "an acceptor; - is stdin")
     parser.add_path("--rules", "a rule file of the basic kind")
-    parser.add_path("--model", "a work directory", "DIR")
+    parser.add_path("--model", "a work directory, or a model that nsst export wrote", "M")
     parser.add_settings("--states")
     parser.add_path("--output", "where the result goes (default: stdout)", default=STANDARD_STREAM)
     parser.add_argument("--format", choices=["openfst", "graphviz"], default="openfst", help="of export")

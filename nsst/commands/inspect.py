@@ -1,5 +1,6 @@
-"""Look inside a trained model, or a rule file. Ask one of --word, --state, --why and --run."""
+"""Look inside a trained model, or a rule file. Ask one of --card, --word, --state, --why and --run."""
 
+import json
 from argparse import Namespace
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
@@ -22,6 +23,9 @@ _ASKS_FOR = {"--word": "rules", "--why": "diagnosis", "--run": "runs"}
 
 def add_options(parser: Parser) -> None:
     question = parser.add_mutually_exclusive_group(required=True)
+    question.add_argument(
+        "--card", action="store_true", help="its languages, corpus size, scores and settings, as JSON"
+    )
     question.add_argument("--word", type=typed_text, help="the rules that read a source word")
     question.add_argument("--state", type=int, metavar="N", help="an HMM state's typical words and successors")
     question.add_argument(
@@ -37,8 +41,16 @@ def add_options(parser: Parser) -> None:
 
 def run(options: Namespace) -> None:
     context = context_of(options)
-    answer = _state(options, context) if options.state is not None else _about_rules(options, context)
-    write_lines(options.output, list(answer))
+    require_distinct([context.layout.settings], [options.output])
+    answer = _card if options.card else _about_rules if options.state is None else _state
+    write_lines(options.output, list(answer(options, context)))
+
+
+def _card(options: Namespace, context: Context) -> Iterator[str]:
+    from nsst.translation.exporting import card_of
+
+    refuse(options, "--top --rules", "on --card")
+    yield json.dumps(card_of(context.layout, chosen_system(options, context, {})), indent=1, ensure_ascii=False)
 
 
 def _state(options: Namespace, context: Context) -> Iterator[str]:

@@ -4,7 +4,7 @@ import logging
 import os
 from argparse import Namespace
 
-from nsst.cli.invocation import context_of, require_effect, require_used
+from nsst.cli.invocation import context_of, refuse, require_effect, require_used
 from nsst.cli.options import Parser
 from nsst.errors import NsstError
 from nsst.files.lock import INHERITED_LOCK
@@ -60,6 +60,8 @@ def add_options(parser: Parser) -> None:
                 "--binary", "align.binary", "PROGRAM", "your own fast_align, in place of the built-in one"
             )
             parser.add_setting("--links", "align.links", "FILE", "links from another aligner, to check and use")
+            parser.add_path("--save", "also write what the aligner has learned into this file")
+            parser.add_path("--load", "align with a saved aligner and its settings, and learn nothing")
             parser.add_path("--gold", "print the error rate against these gold links, which belong to the last pairs")
         case "train-lm":
             parser.add_path("--input", "prepared target text (default: the training split)")
@@ -95,6 +97,8 @@ def run(options: Namespace) -> None:
         is_aligning and options.input and not options.work_dir
     ):
         options.output = options.paths.setdefault("output", STANDARD_STREAM)
+    if is_aligning and options.load:
+        refuse(options, "--method --null-word --reverse --symmetrise --binary --links", "with --load")
     if is_aligning and options.output and options.method:
         del options.changes["--method"]["align.method"]  # one output takes the published system's method
     context = context_of(options)

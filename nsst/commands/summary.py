@@ -10,6 +10,7 @@ from nsst.evaluation.table import results_text
 from nsst.files.records import reading_record
 from nsst.files.text import read_lines
 from nsst.settings.layout import Layout
+from nsst.stages.context import Context
 from nsst.stages.reading import held_out_source
 from nsst.stages.sources import uses_sample
 
@@ -23,6 +24,10 @@ def add_options(parser: Parser) -> None:
 def run(options: Namespace) -> None:
     context = context_of(options)
     require_effect(options, context, lambda own: None, trained=True)
+    print_summary(context)
+
+
+def print_summary(context: Context) -> None:
     layout = context.layout
     best = print_results(layout)
     files = (held_out_source(context, "test"), layout.split("test", "reference"), layout.root / best)

@@ -1,6 +1,6 @@
 """Translate text, a document or a folder of them. Text gets one line out for each line in.
 
-  nsst translate --model DIR      with a work directory's system, by default the best on dev
+  nsst translate --model M        with an exported model, or a work directory's system: by default the best on dev
   nsst translate --rules FILE     with a rule file of the basic kind, on text that is already tokens
   nsst translate --model DIR --input manual.html --output manual.de.html
   nsst translate --model DIR --input docs/ --output docs-de/
@@ -20,6 +20,7 @@ from nsst.commands.stages import run_stage
 from nsst.commands.translating import translate_tasks
 from nsst.documents.folders import FORMAT_NAMES, tasks_of
 from nsst.errors import NsstError
+from nsst.files.bundle import is_there
 from nsst.files.text import STANDARD_STREAM
 from nsst.registry import SYSTEMS
 from nsst.stages.context import Context
@@ -117,8 +118,8 @@ def _memory(options: Namespace, context: Context, choice: Choice, is_text: bool)
     if options.memory is False or (is_text and not options.memory):
         return None
     has_directory = "preparation" in choice.files
-    if has_directory and context.layout.memory.exists():
-        return Memory.open(context.layout.memory)
+    if has_directory and is_there(context.layout.memory):
+        return Memory(context.layout.memory)
     problem = f"{context.layout.memory} is missing; run run_experiments.sh on this work directory"
     if options.memory:
         raise NsstError(problem if has_directory else "--memory needs a work directory; name it with --model")

@@ -43,7 +43,7 @@ def translate_tasks(
     translator = load_shippable(choice)
     # The encoding that a work directory remembers is that of its corpus, not of this text.
     encoding, text = command_line_settings(options).get("encoding"), translator.preparation
-    glossary = options.glossary and Glossary(options.glossary, text.scan, encoding, *text.languages)
+    glossary = options.glossary and Glossary.read(options.glossary, text.scan, encoding, *text.languages)
     wants_run, wants_graph = bool(options.trace), bool(options.word_graph)
     asked = DecodingOptions(options.n_best or 1, options.distinct, wants_run, wants_graph, options.xml_input, glossary)
     asked = asked._replace(keeps_markup=bool(options.n_best) or wants_graph, memory=memory)

@@ -7,9 +7,10 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from functools import cached_property
 from typing import Any, TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 _Shared = TypeVar("_Shared")
 _Shard = TypeVar("_Shard")
@@ -50,11 +51,37 @@ class Workers:
             yield waiting.popleft().result()
 
 
-def single_threaded_blas() -> Any:
-    """A context in which matrix products stay on their thread, so results do not depend on the cores."""
-    import scipy.linalg  # noqa: F401  (Numba's products use SciPy's BLAS, which must be loaded to be limited)
+class _BlasLimit:
+    """The limit is the whole process's, so the first thread to come sets it and the last to leave lifts it."""
 
-    return threadpool_limits(1, "blas")
+    def __init__(self) -> None:
+        self._lock, self._users = threading.Lock(), 0
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._users:
+                self._limit = self._libraries.limit(limits=1, user_api="blas")
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._limit.restore_original_limits()
+
+    @cached_property
+    def _libraries(self) -> ThreadpoolController:
+        import scipy.linalg  # noqa: F401  (Numba's products use SciPy's BLAS, which must be loaded to be limited)
+
+        return ThreadpoolController()
+
+
+_BLAS_LIMIT = _BlasLimit()
+
+
+def single_threaded_blas() -> _BlasLimit:
+    """A context in which matrix products stay on their thread, so results do not depend on the cores."""
+    return _BLAS_LIMIT
 
 
 class Processes(Workers):

@@ -39,7 +39,7 @@ def marks_of(pairs: Pairs) -> Marks:
     ids: dict[str, int] = {}
 
     def mark(words: Sequence[str], names: set[str]) -> Array:
-        keys = (word if word in names else _invariant(word) for word in words)
+        keys = (word if word in names else invariant(word) for word in words)
         return np.array([ids.setdefault(key, len(ids)) if key else FREE for key in keys], np.int32)
 
     names = _names(pairs)
@@ -47,7 +47,7 @@ def marks_of(pairs: Pairs) -> Marks:
     return Marks(mark(pairs.source.words, names), mark(pairs.target.words, names), verbatim)
 
 
-def _invariant(word: str) -> str:
+def invariant(word: str) -> str:
     """Separators in numbers differ between languages, so a number is known by its digits."""
     if word.isalpha():
         return ""

@@ -3,25 +3,22 @@
 import hashlib
 import json
 import math
-import mmap
-import struct
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from nsst.errors import ModelError
 from nsst.files.atomic import writing
+from nsst.files.bundle import aligned_member, mapped, stored_bytes, stream_of
 from nsst.files.records import FORMAT_VERSION, check_version, reporting_damage
 
-_ALIGNMENT = 64
-_LOCAL_HEADER_BYTES = 30
-_ZIP64_FIELD_BYTES = 20
-_PADDING_FIELD = 0xD935
+# An array of rounded weights has its rows' scales beside it, under this ending.
+_SCALES = " scales"
 
 
 class Chunked(NamedTuple):
@@ -38,12 +35,7 @@ def write_archive(path: Path, kind: str, arrays: Mapping[str, NDArray[Any] | Chu
     with writing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
 
         def add(name: str, array: NDArray[Any] | Chunked) -> None:
-            info = zipfile.ZipInfo(f"{name}.npy")
-            # Kernels need aligned memory, so a padding field moves each array to a boundary.
-            used = stream.tell() + _LOCAL_HEADER_BYTES + len(info.filename) + _ZIP64_FIELD_BYTES + 4
-            padding = -used % _ALIGNMENT
-            info.extra = struct.pack("<HH", _PADDING_FIELD, padding) + bytes(padding)
-            with archive.open(info, "w", force_zip64=True) as member:
+            with aligned_member(archive, stream, f"{name}.npy") as member:
                 layout = {"descr": array.dtype.str, "fortran_order": False, "shape": array.shape}
                 np.lib.format.write_array_header_1_0(member, layout)
                 for chunk in array.chunks if isinstance(array, Chunked) else [array]:
@@ -61,21 +53,37 @@ def pack_words(words: Sequence[str]) -> NDArray[np.uint8]:
     return np.frombuffer("".join(f"{word}\n" for word in words).encode(), np.uint8)
 
 
+def rounded(name: str, weights: NDArray[np.float32]) -> dict[str, NDArray[Any]]:
+    """A byte for each weight. `Archive.floats` reads them back."""
+    scales = np.maximum(np.abs(weights).max(-1, keepdims=True) / 127, np.float32(1e-30))
+    return {name: np.rint(weights / scales).astype(np.int8), name + _SCALES: scales}
+
+
 class Archive:
     """Kernels do not check their indices, so every array is asked for with its type, shape and range."""
 
     def __init__(self, arrays: dict[str, NDArray[Any]]) -> None:
-        self._arrays = arrays
+        self.arrays = arrays
         self.facts: dict[str, Any] = json.loads(arrays["header"].tobytes())
+
+    def is_intact(self) -> bool:
+        """Whether every byte of the arrays is as it was written. This reads them all."""
+        digest = hashlib.sha256()
+        for array in (array for name, array in self.arrays.items() if name != "header"):
+            digest.update(array.ravel().view(np.uint8).data)
+        return digest.hexdigest().startswith(self.facts["fingerprint"])
 
     def array(self, name: str, dtype: DTypeLike, *shape: int | None) -> NDArray[Any]:
         """`None` in the shape stands for any length."""
-        array = self._arrays[name]
+        array = self.arrays[name]
         fits = array.ndim == len(shape) and all(n in (None, m) for n, m in zip(shape, array.shape, strict=True))
         require(fits and array.dtype == dtype, f"{name} has the wrong type or shape")
         return array
 
     def floats(self, name: str, *shape: int | None) -> NDArray[np.float32]:
+        if name + _SCALES in self.arrays:
+            levels = self.array(name, np.int8, *shape)
+            return levels * self.floats(name + _SCALES, *levels.shape[:-1], 1)
         array = self.array(name, np.float32, *shape)
         require(within(array, -1e9, 1e9), f"{name} is not finite")
         return array
@@ -104,20 +112,19 @@ def within(array: NDArray[Any], lowest: float, limit: float) -> bool:
 
 
 @contextmanager
-def reading_archive(path: Path, kind: str, stage: str) -> Iterator[Archive]:
+def reading_archive(path: Path, kind: str | None, stage: str) -> Iterator[Archive]:
     """The archive; whatever is found wrong with it in the block names the file and the stage to rerun."""
     with reporting_damage(path, stage):
-        with path.open("rb") as stream:
-            archive = Archive(_map_members(stream))
+        archive = Archive(_map_members(mapped(path)))
         check_version(path, archive.facts["version"])
-        if archive.facts["kind"] != kind:
+        if kind not in (None, archive.facts["kind"]):
             raise ModelError(path, f"the file holds no {kind}", stage)
         yield archive
 
 
 def kind_in(path: Path, stage: str) -> str:
-    with reporting_damage(path, stage), path.open("rb") as stream:
-        return str(Archive(_map_members(stream)).facts["kind"])
+    with reading_archive(path, None, stage) as archive:
+        return str(archive.facts["kind"])
 
 
 def require_same_run(path: Path, recorded: object, other: Path, actual: object, stage: str) -> None:
@@ -125,19 +132,16 @@ def require_same_run(path: Path, recorded: object, other: Path, actual: object, 
         raise ModelError(path, f"the file is from another run than {other}", stage)
 
 
-def _map_members(stream: IO[bytes]) -> dict[str, NDArray[Any]]:
-    # Copy-on-write gives writable arrays, so Numba need not compile read-only twins of its kernels.
-    memory = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_COPY)
+def _map_members(memory: memoryview) -> dict[str, NDArray[Any]]:
     arrays = {}
     try:
-        for info in zipfile.ZipFile(stream).infolist():
+        for info in zipfile.ZipFile(stream_of(memory)).infolist():
             require(info.compress_type == zipfile.ZIP_STORED, "it has been recompressed")
-            name_bytes, extra_bytes = struct.unpack_from("<HH", memory, info.header_offset + 26)
-            stream.seek(info.header_offset + _LOCAL_HEADER_BYTES + name_bytes + extra_bytes)
+            stream = stream_of(content := stored_bytes(memory, info))
             np.lib.format.read_magic(stream)
             shape, fortran_order, dtype = np.lib.format.read_array_header_1_0(stream)
             require(not fortran_order and not dtype.hasobject, "it holds something other than plain arrays")
-            array = np.frombuffer(memory, dtype, math.prod(shape), stream.tell()).reshape(shape)
+            array = np.frombuffer(content, dtype, math.prod(shape), stream.tell()).reshape(shape)
             arrays[info.filename.removesuffix(".npy")] = array if array.flags.aligned else array.copy()
     except MemoryError:
         raise

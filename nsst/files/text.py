@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from nsst.errors import LineError, NsstError
+from nsst.files.bundle import opened
 
 log = logging.getLogger(__name__)
 
@@ -72,7 +73,7 @@ def read_bytes(path: Path) -> Iterator[bytes]:
     """The unpacked content in chunks, each as soon as it is there."""
     with ExitStack() as stack:
         try:
-            stream: IO[bytes] = sys.stdin.buffer if path == STANDARD_STREAM else stack.enter_context(path.open("rb"))
+            stream: IO[bytes] = sys.stdin.buffer if path == STANDARD_STREAM else stack.enter_context(opened(path))
             head = stream.peek(16) if isinstance(stream, io.BufferedReader) else b""
             for magic, opener in _OPENERS:
                 if magic.match(head):

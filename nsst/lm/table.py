@@ -17,9 +17,9 @@ from nsst.lm.kneser_ney import BEGIN, END, FIRST_WORD, Level
 NO_CONTEXT = 0
 MAX_ORDER = 6
 
-_CONTEXT, _WORD, _SCORE, _NEXT = range(4)
-_SHORTER, _BACKOFF = range(2)
-_FREE = -1
+CONTEXT, WORD, SCORE, NEXT = range(4)
+SHORTER, BACKOFF = range(2)
+FREE = -1
 _LOAD = 0.65
 _LOG_10 = float(np.log(10))
 
@@ -40,9 +40,13 @@ class NgramTable(NamedTuple):
 
     @classmethod
     def switched_off(cls, words: int) -> "NgramTable":
-        arcs = np.zeros((words + FIRST_WORD + 1, 4), np.int32)
-        arcs[-1, _CONTEXT] = _FREE
-        return cls.of(arcs, np.zeros((1, 2), np.int32), words + FIRST_WORD, 0)
+        return cls.empty(words + FIRST_WORD, 0, 1, 0)
+
+    @classmethod
+    def empty(cls, vocabulary: int, hashed: int, states: int, order: int, load: float = _LOAD) -> "NgramTable":
+        arcs = np.zeros((vocabulary + int(hashed / load) + 1, 4), np.int32)
+        arcs[vocabulary:, CONTEXT] = FREE
+        return cls.of(arcs, np.zeros((states, 2), np.int32), vocabulary, order)
 
     @classmethod
     def build(cls, levels: Sequence[Level]) -> "NgramTable":
@@ -50,9 +54,7 @@ class NgramTable(NamedTuple):
         for flags, above in zip(is_state, levels[1:], strict=False):
             flags[above.prefix] = True
         vocabulary, hashed = len(levels[0].word), sum(len(level.word) for level in levels[1:])
-        arcs = np.zeros((vocabulary + int(hashed / _LOAD) + 1, 4), np.int32)
-        arcs[vocabulary:, _CONTEXT] = _FREE
-        table = cls.of(arcs, np.zeros((1 + sum(map(np.count_nonzero, is_state)), 2), np.int32), vocabulary, len(levels))
+        table = cls.empty(vocabulary, hashed, 1 + sum(map(np.count_nonzero, is_state)), len(levels))
         below, numbered = np.zeros(1, np.int32), 0
         for level, flags in zip(levels, is_state, strict=True):
             own = np.where(flags, numbered + np.cumsum(flags, dtype=np.int32), -1).astype(np.int32)
@@ -67,7 +69,7 @@ class NgramTable(NamedTuple):
         states = archive.array(f"{name}_states", np.int32, None, 2)
         table = cls.of(arcs, states, vocabulary, order)
         require(vocabulary == words + FIRST_WORD < len(arcs) and 0 <= order <= MAX_ORDER, f"{name} has the wrong size")
-        require(within(table.state_scores[:, _BACKOFF], -1e3, 1e3) and _is_sound(table), f"{name} is inconsistent")
+        require(within(table.state_scores[:, BACKOFF], -1e3, 1e3) and _is_sound(table), f"{name} is inconsistent")
         return table
 
     def arrays(self, name: str) -> dict[str, Array]:
@@ -76,12 +78,12 @@ class NgramTable(NamedTuple):
 
 
 @inner
-def _slot(table: NgramTable, state: int, word: int) -> int:
+def slot_of(table: NgramTable, state: int, word: int) -> int:
     """Where the n-gram is, or the free slot where it would be."""
     slots = len(table.arcs) - table.vocabulary
     slot = table.vocabulary + ((mix(state << 32, word) >> 32) * slots >> 31)
-    while table.arcs[slot, _CONTEXT] != _FREE:
-        if table.arcs[slot, _CONTEXT] == state and table.arcs[slot, _WORD] == word:
+    while table.arcs[slot, CONTEXT] != FREE:
+        if table.arcs[slot, CONTEXT] == state and table.arcs[slot, WORD] == word:
             break
         slot = slot + 1 if slot + 1 < len(table.arcs) else table.vocabulary
     return slot
@@ -92,21 +94,21 @@ def score_word(table: NgramTable, state: int, word: int) -> tuple[float, int]:
     """The word's score after `state`, and the state after it."""
     score = 0.0
     while state != NO_CONTEXT:
-        slot = _slot(table, state, word)
-        if table.arcs[slot, _CONTEXT] != _FREE:
-            return score + table.arc_scores[slot, _SCORE], wide(table.arcs[slot, _NEXT])
-        score += table.state_scores[state, _BACKOFF]
-        state = wide(table.states[state, _SHORTER])
-    return score + table.arc_scores[word, _SCORE], wide(table.arcs[word, _NEXT])
+        slot = slot_of(table, state, word)
+        if table.arcs[slot, CONTEXT] != FREE:
+            return score + table.arc_scores[slot, SCORE], wide(table.arcs[slot, NEXT])
+        score += table.state_scores[state, BACKOFF]
+        state = wide(table.states[state, SHORTER])
+    return score + table.arc_scores[word, SCORE], wide(table.arcs[word, NEXT])
 
 
 @inner
 def needs_no_context(table: NgramTable, state: int, word: int) -> tuple[bool, float]:
     """Whether the word's score after `state` is its score without context plus a back-off weight, and that weight."""
     score = 0.0
-    while state != NO_CONTEXT and table.arcs[_slot(table, state, word), _CONTEXT] == _FREE:
-        score += table.state_scores[state, _BACKOFF]
-        state = wide(table.states[state, _SHORTER])
+    while state != NO_CONTEXT and table.arcs[slot_of(table, state, word), CONTEXT] == FREE:
+        score += table.state_scores[state, BACKOFF]
+        state = wide(table.states[state, SHORTER])
     return state == NO_CONTEXT, score
 
 
@@ -121,7 +123,7 @@ def score_words(table: NgramTable, state: int, words: Array, first: int, last: i
 
 @inner
 def start_state(table: NgramTable) -> int:
-    return wide(table.arcs[BEGIN, _NEXT])
+    return wide(table.arcs[BEGIN, NEXT])
 
 
 @inner
@@ -147,14 +149,14 @@ def _insert(table: NgramTable, level: Level, state_below: Array, own_state: Arra
         context, word = wide(state_below[level.prefix[gram]]), wide(level.word[gram])
         slot, shorter = word, NO_CONTEXT
         if context != NO_CONTEXT:
-            shorter = score_word(table, wide(table.states[context, _SHORTER]), word)[1]
-            slot = _slot(table, context, word)
-        table.arcs[slot, _CONTEXT], table.arcs[slot, _WORD] = context, word
-        table.arc_scores[slot, _SCORE] = level.probability[gram] * _LOG_10
-        table.arcs[slot, _NEXT] = shorter if own_state[gram] < 0 else own_state[gram]
+            shorter = score_word(table, wide(table.states[context, SHORTER]), word)[1]
+            slot = slot_of(table, context, word)
+        table.arcs[slot, CONTEXT], table.arcs[slot, WORD] = context, word
+        table.arc_scores[slot, SCORE] = level.probability[gram] * _LOG_10
+        table.arcs[slot, NEXT] = shorter if own_state[gram] < 0 else own_state[gram]
         if own_state[gram] >= 0:
-            table.states[own_state[gram], _SHORTER] = shorter
-            table.state_scores[own_state[gram], _BACKOFF] = level.backoff[gram] * _LOG_10
+            table.states[own_state[gram], SHORTER] = shorter
+            table.state_scores[own_state[gram], BACKOFF] = level.backoff[gram] * _LOG_10
 
 
 @leaf
@@ -162,9 +164,9 @@ def _is_sound(table: NgramTable) -> bool:
     """Whether every query ends, inside the arrays, with a finite score."""
     sound, has_free_slot = True, False
     for slot in range(len(table.arcs)):
-        sound &= (table.arcs[slot, _NEXT] >= 0) & (table.arcs[slot, _NEXT] < len(table.states))
-        sound &= abs(table.arc_scores[slot, _SCORE]) < 1e3
-        has_free_slot |= (slot >= table.vocabulary) & (table.arcs[slot, _CONTEXT] == _FREE)
+        sound &= (table.arcs[slot, NEXT] >= 0) & (table.arcs[slot, NEXT] < len(table.states))
+        sound &= abs(table.arc_scores[slot, SCORE]) < 1e3
+        has_free_slot |= (slot >= table.vocabulary) & (table.arcs[slot, CONTEXT] == FREE)
     for state in range(1, len(table.states)):
-        sound &= (table.states[state, _SHORTER] >= 0) & (table.states[state, _SHORTER] < state)
+        sound &= (table.states[state, SHORTER] >= 0) & (table.states[state, SHORTER] < state)
     return sound and has_free_slot

@@ -63,6 +63,14 @@ class Lstm:
         return result
 
 
+def continued(weights: Array, inputs: Array, parents: Array, levels: Array, earlier: Array) -> Array:
+    """The cells and outputs of nodes that come level by level. Parent −k is the k-th last of the `earlier` states."""
+    width = inputs.shape[1]
+    states = np.concatenate([np.empty((2, len(inputs), earlier.shape[2]), np.float32), earlier], 1)
+    _forward(inputs @ weights[:width], weights[width:-1], weights[-1], parents, levels, *states)
+    return states[:, : len(inputs)]
+
+
 @inner
 def tanh(x: np.float32) -> np.float32:
     """Lambert's continued fraction, which vectorises where the library's function does not. It is within 0.0001."""

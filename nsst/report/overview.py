@@ -9,6 +9,7 @@ from nsst.hmm.tagger import Tagger
 from nsst.report.charts import Series, chart
 from nsst.report.markup import tag
 from nsst.report.page import Page
+from nsst.seq2seq.model import reads_backwards
 
 _Record = Mapping[str, Any]
 _MOST_REGISTERS_SHOWN = 8
@@ -31,8 +32,9 @@ def add_results(page: Page, results: _Record, sizes: _Record, is_sample: bool) -
     curves: dict[str, list[_Record]] = {}
     for row in sorted((row for row in systems if row["states"]), key=lambda row: row["states"]):
         curves.setdefault(row["name"].replace(f"-{row['states']}", ""), []).append(row)
+    is_sweep = any(len(rows) > 1 for rows in curves.values())
     for key, label, scale in (
-        (("bleu", "BLEU, all test sentences", 1), ("coverage", "coverage, %", 100)) if curves else ()
+        (("bleu", "BLEU, all test sentences", 1), ("coverage", "coverage, %", 100)) if is_sweep else ()
     ):
         series = {
             name: Series([row["states"] for row in rows], [scale * row[key] for row in rows], colour)
@@ -53,9 +55,10 @@ def add_hmms(page: Page, tokenizer: _Record, curves: Mapping[int, _Record], tagg
             values = [value / max(record[f"{part}_words"], 1) for value in record[part][len(record[part]) > 2 :]]
             iterations = range(len(record[part]) - len(values), len(record[part]))
             series[f"{states} states, {label}"] = Series(iterations, values, colour, part == "dev")
-    page.figure(
-        "log-likelihood", chart(series, "iterations done", "log-likelihood per word"), "Log-likelihood by iteration"
-    )
+    if any(len(own.x) > 1 for own in series.values()):
+        page.figure(
+            "log-likelihood", chart(series, "iterations done", "log-likelihood per word"), "Log-likelihood by iteration"
+        )
     totals = "{running_words:,} running words of {types:,} types make {tokens:,} tokens.".format_map(tokenizer)
     page.add(tag("p", f"{totals} Words seen no more often than the threshold are folded into token 0:"))
     rows = [
@@ -115,6 +118,29 @@ def add_rules(page: Page, models: Mapping[str, _Record], summaries: Sequence[str
         )
         body = [[number, *(_percent(own[number - 1]) for own in shares.values())] for number in numbers]
         page.table("registers", [[label, *shares], *body], "The same as a table")
+
+
+def add_networks(page: Page, losses: Sequence[Sequence[float]]) -> None:
+    page.section(
+        "Sequence-to-sequence networks", "Loss on dev, for each word piece. Each network keeps its best weights."
+    )
+    names = [f"{k + 1}, from the {'right' if reads_backwards(k) else 'left'}" for k in range(len(losses))]
+    if max(map(len, losses)) > 1:
+        series = {names[k]: Series(range(1, len(own) + 1), own, k) for k, own in enumerate(losses)}
+        page.figure("seq2seq-loss", chart(series, "checkpoint", "loss on dev"), "Loss on dev by checkpoint")
+    rows = [[name, len(own), f"{min(own):.3f}"] for name, own in zip(names, losses, strict=True)]
+    page.table("seq2seq", [["network", "checkpoints", "lowest loss"], *rows])
+
+
+def add_weights(page: Page, models: Mapping[str, Mapping[str, Mapping[str, float]]]) -> None:
+    """By model, pass and feature."""
+    page.section(
+        "Weights", "What each feature counts in the search, and in each later pass over its best translations."
+    )
+    for name, passes in models.items():
+        features = dict.fromkeys(feature for weights in passes.values() for feature in weights)
+        rows = [[f, *(f"{own[f]:.3f}" if f in own else "" for own in passes.values())] for f in features]
+        page.table(f"weights-{name}", [["feature", *passes], *rows], f"The weights of {name}")
 
 
 def add_run_facts(page: Page, costs: Mapping[str, _Record], settings: _Record) -> None:

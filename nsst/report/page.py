@@ -48,8 +48,9 @@ class Page:
         self._body += parts
 
     def table(self, name: str, rows: Sequence[Sequence[object]], folded_as: str | None = None) -> None:
-        """The first row is the header."""
-        header, *body = [[str(cell) for cell in row] for row in rows]
+        """The first row is the header. Columns with nothing in them are left out."""
+        columns = [list(map(str, column)) for column in zip(*rows, strict=True)]
+        header, *body = map(list, zip(*(own for own in columns if any(own[1:]) or len(own) == 1), strict=True))
         self.files[f"{name}.csv"] = spreadsheet([header, *body])
         styles = [_column_style([row[k] for row in body]) for k in range(len(header))]
 

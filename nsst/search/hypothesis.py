@@ -53,11 +53,11 @@ class TunableDecoder(Decoder, Protocol):
         """The source words that have rules, and how often they were seen."""
 
 
-class RescoringDecoder(TunableDecoder, Protocol):
-    """One that can rank its search's best translations anew, with more features and with other weights."""
+class MultiPassDecoder(TunableDecoder, Protocol):
+    """One that ranks its search's best translations anew, with other features and weights."""
 
-    rescored: int  # how many; 0 if this model has no second pass
-    rescoring_weights: "Array | None"  # of the search's features, then of the others; None turns it off
+    list_sizes: dict[str, int]  # for each later pass that this model has, in order: how many it ranks
+    later_weights: "dict[str, Array]"  # of those that are in use
 
 
 def contains(words: Sequence[str], part: Sequence[str]) -> bool:

@@ -11,7 +11,7 @@ from nsst.files.records import reading_record
 def read_weights(path: Path, features: Mapping[str, float], key: str = "weights") -> list[float]:
     """A feature that is newer than the file gets no weight, so an old model translates as it did.
 
-    A file without weights for the second pass gives none for that `key`.
+    A file without weights for a later pass gives none for that `key`.
     """
     with reading_record(path, "tune") as record:
         if key not in record and key != "weights":

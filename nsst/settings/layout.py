@@ -31,6 +31,15 @@ class Layout:
     root: Path
 
     @property
+    def is_exported(self) -> bool:
+        """An exported model is one file, whose members have the places that they have in a work directory."""
+        return self.root.is_file()
+
+    @property
+    def card(self) -> Path:
+        return self.root / "card.json"
+
+    @property
     def settings(self) -> Path:
         return self.root / "settings.yaml"
 
@@ -76,6 +85,10 @@ class Layout:
 
     def lm(self, ending: str) -> Path:
         return self.root / "train-lm" / f"lm.{ending}"
+
+    @property
+    def seq2seq(self) -> Path:
+        return self.root / "train-seq2seq" / "networks.npz"
 
     def model(self, configuration: Configuration, ending: str) -> Path:
         return self.root / "extract" / f"{configuration.model}.{ending}"

@@ -4,6 +4,8 @@ A stage's module has `plan(context)`, which yields its jobs. Heavy packages are 
 that finding everything fresh takes no time.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from types import ModuleType
 
@@ -16,6 +18,7 @@ STAGES = {
     "pair": "write `source ||| target` pairs, with compounds split where needed",
     "align": "link the words of each pair",
     "train-lm": "learn the language model of the target side",
+    "train-seq2seq": "for --preset best: train networks that translate whole sentences",
     "extract": "learn each system's rules from the links",
     "tune": "weigh each system's features on dev",
     "translate": "translate your text with --model, or else dev and test",
@@ -23,6 +26,18 @@ STAGES = {
     "report": "write report.html",
 }
 
+# The last is the command or stage whose name the log's lines bear.
+speakers = ["nsst"]
+
 
 def module_of(stage: str) -> ModuleType:
     return import_module("nsst.stages." + ("import_documents" if stage == "import" else stage.replace("-", "_")))
+
+
+@contextmanager
+def speaking_as(name: str) -> Iterator[None]:
+    speakers.append(name)
+    try:
+        yield
+    finally:
+        speakers.pop()

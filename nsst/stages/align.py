@@ -6,16 +6,11 @@ them total.
 
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING
 
+from nsst.errors import NsstError
 from nsst.registry import PUBLISHED, alignments
 from nsst.stages.context import Context, Job
 from nsst.stages.reading import encoding_of
-
-if TYPE_CHECKING:
-    from nsst.alignment.links import Links
-    from nsst.corpus.pairs import Pairs
 
 _SETTINGS = {
     "given": [],
@@ -25,53 +20,45 @@ _SETTINGS = {
 
 
 def plan(context: Context) -> Iterator[Job]:
-    settings = context.settings
+    settings, paths = context.settings, context.paths
+    if paths.keys() & {"save", "load"} and not context.is_standalone:
+        raise NsstError("--save and --load are for your own pairs; name them with --input, and the links with --output")
+    if "save" in paths and ("load" in paths or settings.align.links or settings.align.binary):
+        raise NsstError("--save keeps what the built-in aligner learns; leave out --load, --links and --binary")
     for alignment in [PUBLISHED.alignment(settings)] if context.is_standalone else alignments(settings):
-        inputs = {"pairs": context.paths.get("input") or context.layout.pairs(alignment.units)}
+        inputs = {"pairs": paths.get("input") or context.layout.pairs(alignment.units)}
+        outputs = [paths.get("output") or context.layout.links(alignment), *filter(None, [paths.get("save")])]
+        if len(outputs) > len({path.resolve() for path in outputs}):
+            raise NsstError("--save and --output name one file; choose another")
+        if "load" in paths:
+            yield Job("saved", inputs | {"aligner": paths["load"]}, outputs, {}, partial(_align, "saved"))
+            continue
         if settings.align.links:
             inputs["links"] = settings.align.links
-        output = context.paths.get("output") or context.layout.links(alignment)
-        work = partial(_align, alignment.method)
-        yield Job(".".join(alignment), inputs, [output], context.reads(*_SETTINGS[alignment.method]), work)
+        reads = context.reads(*_SETTINGS[alignment.method])
+        yield Job(".".join(alignment), inputs, outputs, reads, partial(_align, alignment.method))
 
 
 def _align(method: str, context: Context, job: Job) -> None:
-    from nsst.alignment.agreement import align_by_agreement
+    from nsst.alignment.aligner import Aligner
+    from nsst.alignment.learned import Learned
     from nsst.alignment.links import read_links_of, write_links
     from nsst.corpus.pairs import read_pairs
     from nsst.files.spill import spilling
 
-    inputs, output = job.inputs, job.outputs[0]
+    inputs, (output, *saved), settings = job.inputs, job.outputs, context.settings.align
     pairs = read_pairs(inputs["pairs"], encoding_of(context, inputs["pairs"]), context.settings.source)
-    if method == "given":
-        links = read_links_of(inputs["links"], pairs, inputs["pairs"], encoding_of(context, inputs["links"]))
-    elif method == "agreement":
-        settings = context.settings.align
-        with spilling(output) as spill:
-            links = align_by_agreement(pairs, spill, context.cluster, settings.stem_length, settings.threshold)
-    else:
-        links = _fast_align(context, pairs, output)
-    write_links(output, links)
-
-
-def _fast_align(context: Context, pairs: "Pairs", output: Path) -> "Links":
-    from nsst.alignment.external import run_fast_align
-    from nsst.alignment.fast_align import fast_align
-    from nsst.alignment.symmetrise import symmetrise
-    from nsst.corpus.pairs import Pairs
-    from nsst.files.spill import spilling
-
-    settings = context.settings.align
-
-    def directed(reverse: bool) -> "Links":
-        oriented = Pairs(pairs.target, pairs.source) if reverse else pairs
-        if settings.binary:
-            links = run_fast_align(settings.binary, oriented, settings.null_word)
+    if saved and not (pairs.source.sentences.lengths * pairs.target.sentences.lengths).any():
+        raise NsstError(f"{inputs['pairs']} holds no pair with words on both sides, so there is nothing to save")
+    with spilling(output) as spill:
+        if method == "given":
+            links = read_links_of(inputs["links"], pairs, inputs["pairs"], encoding_of(context, inputs["links"]))
+        elif method == "saved":
+            aligner, learned = Aligner.load(inputs["aligner"])
+            links = aligner.apply(learned, pairs, spill, context.cluster)
         else:
-            with spilling(output) as spill:
-                links = fast_align(oriented, spill, context.cluster, settings.null_word)
-        return links.swapped() if reverse else links
-
-    if settings.symmetrise == "none":
-        return directed(settings.reverse)
-    return symmetrise(directed(False), directed(True), settings.symmetrise)
+            aligner, learned = Aligner.of(method, settings), list[Learned]()
+            links = aligner.train(pairs, settings, spill, context.cluster, learned.append if saved else None)
+    write_links(output, links)
+    for path in saved:
+        aligner.save(path, learned)

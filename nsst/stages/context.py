@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from nsst.errors import NsstError
+from nsst.files.bundle import is_there
 from nsst.registry import schema
 from nsst.settings.layers import Layer, selected
 from nsst.settings.layout import Layout
@@ -61,7 +62,9 @@ class Context:
         """A system's files by role, with the explicit ones in their place."""
         explicit = self.explicit_files()
         optional = ("compounds", "preparation") if "rules" in explicit else ()
-        return {role: explicit.get(role, path) for role, path in files.items() if role not in optional or path.exists()}
+        return {
+            role: explicit.get(role, path) for role, path in files.items() if role not in optional or is_there(path)
+        }
 
     @cached_property
     def workers(self) -> "Workers":

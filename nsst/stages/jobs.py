@@ -10,13 +10,14 @@ from time import monotonic
 
 from nsst.errors import ModelError, NsstError
 from nsst.files.atomic import PARTIAL_ENDING
+from nsst.files.bundle import real_file
 from nsst.files.lock import locked
 from nsst.files.records import reading_record, write_record
 from nsst.files.stamps import OUTDATED, Stamp
 from nsst.files.text import STANDARD_STREAM
 from nsst.registry import remembered
 from nsst.settings.layers import write_layer
-from nsst.stages import module_of
+from nsst.stages import module_of, speaking_as
 from nsst.stages.context import Context, Job
 
 log = logging.getLogger(__name__)
@@ -40,12 +41,28 @@ def run_jobs(stage: str, jobs: Sequence[Job], context: Context) -> None:
     with locked(context.layout.root):
         remember(context)
         for job in jobs:
-            _refresh(stage, job, context)
+            refresh(stage, job, context)
 
 
 def remember(context: Context) -> None:
     if context.overrides != remembered(context.layout) or not context.layout.settings.exists():
         write_layer(context.layout.settings, context.overrides)
+
+
+def is_fresh(stage: str, context: Context) -> bool:
+    return not any(_why_run(job, _stamp(stage, job, context), context) for job in jobs_of(stage, context))
+
+
+def without_fresh_start(stages: Sequence[str], context: Context) -> Sequence[str]:
+    """The first stages, as long as they have nothing to do, are reported here and need no process of their own."""
+    for number, stage in enumerate(stages):
+        jobs = list(jobs_of(stage, context))
+        if not is_fresh(stage, context) or not all(path.exists() for job in jobs for path in job.inputs.values()):
+            return stages[number:]
+        with speaking_as(stage):
+            for job in jobs:
+                log.info("%s: fresh", job.name)
+    return []
 
 
 def explain(stages: Iterable[str], context: Context) -> Iterator[str]:
@@ -72,7 +89,7 @@ def _why_run(job: Job, stamp: Stamp, context: Context) -> str | None:
     return "--force was given" if context.force else stamp.why_stale() or job.outdated
 
 
-def _refresh(stage: str, job: Job, context: Context) -> None:
+def refresh(stage: str, job: Job, context: Context) -> None:
     stamp = _stamp(stage, job, context)
     reason, gone = _why_run(job, stamp, context), [path for path in job.inputs.values() if not path.exists()]
     # What another version made is better than nothing, where it cannot be made again.
@@ -101,7 +118,7 @@ def _require_inputs(job: Job, context: Context) -> None:
 
 
 def require_distinct(inputs: Iterable[Path], outputs: Sequence[Path]) -> None:
-    for path in inputs:
+    for path in map(real_file, inputs):
         if path.is_file() and any(output.exists() and path.samefile(output) for output in outputs):
             raise NsstError(f"{path} is both read and written; choose another output")
 

@@ -25,6 +25,8 @@ def plan(context: Context) -> Iterator[Job]:
     files += [layout.split(part, settings.source) for part in ("train", "test")]
     for _, configuration, own, _ in choices(layout, settings):
         files += [statistics_of(own["rules"]), layout.hypothesis(configuration, "test", settings.target)]
+        files += [own["weights"]] if "weights" in own else []
+        files += [statistics_of(own["seq2seq"])] if "seq2seq" in own else []
         if configuration.states:
             hmm = layout.hmm(configuration.states)
             files += [layout.tokenizer, statistics_of(layout.tokenizer), hmm, statistics_of(hmm)]
@@ -74,9 +76,25 @@ def _fill(page: "Page", context: Context, results: dict[str, Any], every_setting
         c.configuration.model: _record(statistics_of(c.files["rules"]), "extract") for c in choices(layout, settings)
     }
     overview.add_rules(page, models, [system.summary for system in systems_of(settings)])
+    _add_later_stages(page, context)
     overview.add_run_facts(
         page, _record(layout.timings, "report")["jobs"] if layout.timings.exists() else {}, every_setting
     )
+
+
+def _add_later_stages(page: "Page", context: Context) -> None:
+    from nsst.report import overview
+
+    every, weights = choices(context.layout, context.settings), {}
+    for path in {choice.files["seq2seq"] for choice in every if "seq2seq" in choice.files}:
+        overview.add_networks(page, _record(statistics_of(path), "train-seq2seq")["dev_losses"])
+    for system, configuration, files, _ in every:
+        if "weights" in files:
+            record = _record(files["weights"], "tune")
+            later = {key: record[key] for key in system.later_passes if key in record}
+            weights[configuration.model] = {"search": record["weights"], **later}
+    if weights:
+        overview.add_weights(page, weights)
 
 
 def _add_sentences(page: "Page", context: Context, systems: list[dict[str, Any]]) -> None:

@@ -15,7 +15,7 @@ from nsst.text.scripts import WORD, is_unspaced
 JOINER = "￭"
 
 _HYPHEN = JOINER + "-"  # it also joins what follows
-_WORD_START = "▁"
+WORD_START = "▁"
 _LONGEST_PIECE = 16
 _LONGEST_WORD = 64
 _MOST_SAMPLES = 300_000
@@ -58,7 +58,7 @@ class Units:
 
     def _split(self, word: str) -> Sequence[str]:
         if is_unspaced(word):
-            return _likeliest(word, self.pieces) if self.pieces else (word,)
+            return likeliest_pieces(word, self.pieces) if self.pieces else (word,)
         if word in self._whole or len(word) > _LONGEST_WORD:
             return (word,)
         if self.parts and "-" in word and all(map(WORD.fullmatch, halves := word.removeprefix("-").split("-"))):
@@ -68,15 +68,15 @@ class Units:
         has_inner_capital = word[1:] != word[1:].lower()
         if not self.parts or not WORD.fullmatch(word) or (self.copies_names and has_inner_capital):
             return (word,)
-        first, *others = _likeliest(_WORD_START + word, self.parts)
-        first, *others = (first[1:], *others) if first != _WORD_START else others
+        first, *others = likeliest_pieces(WORD_START + word, self.parts)
+        first, *others = (first[1:], *others) if first != WORD_START else others
         # A word that begins like no other is more likely a name than an unseen form.
         if self.copies_names and len(first) < _SHORTEST_STEM + word[0].isupper():
             return (word,)
         return (first, *(JOINER + part for part in others))
 
 
-def _likeliest(text: str, scores: Mapping[str, float]) -> list[str]:
+def likeliest_pieces(text: str, scores: Mapping[str, float]) -> list[str]:
     """The best cut into pieces. A mark stays with its letter, and an unseen letter is a piece."""
     cuts = [k for k, character in enumerate(text) if not k or unicodedata.category(character)[0] != "M"]
     cuts.append(len(text))

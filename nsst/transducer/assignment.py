@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import count, groupby
 from typing import Any, NamedTuple
 
 from nsst.files.escaping import QUOTED, quote, unquote
@@ -52,6 +53,20 @@ def parse_assignment(text: str) -> Assignment:
     if max(len(registers), *used, 0) > MAX_REGISTERS:
         raise ValueError(f"more registers than the limit of {MAX_REGISTERS}")
     return tuple(map(tuple, registers)) if text[1:-1].strip() else ()
+
+
+def assignments_of(steps: int, words: Sequence[str], owners: Sequence[int]) -> Iterator[Assignment]:
+    """The run that appends these words to x1, each in the step that is its owner."""
+    written: list[tuple[int, str]] = [(-1, ""), *zip(owners, words, strict=True)]
+    for step in range(steps):
+        old, registers = count(1), list[tuple[str | int, ...]]()
+        for is_there, stretch in groupby(written, lambda entry: entry[0] <= step):  # noqa: B023
+            parts = groupby(stretch if is_there else (), lambda entry: entry[0] == step)  # noqa: B023
+            register = [
+                part for is_new, own in parts for part in ([word for _, word in own] if is_new else [next(old)])
+            ]
+            registers += [tuple(register)] if register else []
+        yield tuple(registers)
 
 
 def registers_read(assignment: Assignment) -> list[int]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from nsst.errors import NsstError, nearest
+from nsst.files.bundle import is_there
 from nsst.files.records import reading_record
 from nsst.registry import SYSTEMS, configurations, remembered, schema
 from nsst.settings.layers import Layer, merged
@@ -37,11 +38,11 @@ def choose(
 ) -> Choice:
     """Among the configurations of these systems, by default the work directory's, the best on dev."""
     layout = Layout(directory)
-    if not layout.settings.is_file():
-        raise NsstError(f"{directory} is no work directory; name the --work-dir of a run of run_experiments.sh")
+    if not (stored := remembered(layout)) and not layout.settings.is_file():
+        raise NsstError(f"{directory} is no work directory; name the --work-dir of a run, or an exported model")
     for name in set(systems) - set(SYSTEMS):
         raise NsstError(f"there is no system {name!r}; did you mean {nearest(str(name), SYSTEMS)}?")
-    settings = schema().resolve(merged(remembered(layout), overrides or {}))
+    settings = schema().resolve(merged(stored, overrides or {}))
     names = [name for name in systems if name in settings.systems] or list(systems) or settings.systems
     if states:
         names = [name for name in names if SYSTEMS[name].has_states] or names
@@ -49,20 +50,22 @@ def choose(
 
     def rank(choice: Choice) -> tuple[bool, bool, float, int]:
         fits = match_registers in (None, choice.configuration.match_registers)
-        is_trained = all(path.exists() for path in choice.files.values())
+        is_trained = all(map(is_there, choice.files.values()))
         return fits, is_trained, scores.get(choice.configuration, -1.0), -list(SYSTEMS).index(choice.system.name)
 
     best = max(
         choices(layout, replace(settings, systems=names, states=[states] if states else settings.states)), key=rank
     )
-    if not best.files["rules"].exists():
+    if not is_there(best.files["rules"]):
+        if layout.is_exported:
+            raise NsstError(f"{directory} was exported without {best.configuration.model}; export that system too")
         options = f"--systems {best.system.name}" + (f" --states {n}" if (n := best.configuration.states) else "")
         raise NsstError(f"{best.files['rules']} is missing; run run_experiments.sh {options} on this work directory")
     return best
 
 
 def _dev_scores(layout: Layout) -> dict[Configuration, float]:
-    if not layout.results.exists():
+    if not is_there(layout.results):
         return {}
     with reading_record(layout.results, "evaluate") as record:
         return {configuration_of(row): float(row["dev_bleu"]) for row in record["systems"]}

@@ -3,11 +3,11 @@
 import copy
 import html
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 
-from nsst.errors import LineError
+from nsst.errors import NsstError
 from nsst.files.tables import read_terms
 from nsst.files.text import tidy
 from nsst.search.hypothesis import Fixed
@@ -80,19 +80,24 @@ def read_markup(line: str, scan: Scan, mode: str) -> tuple[list[Token], list[Fix
 class Glossary:
     """A term matches as it is written, and also capitalised, as at the start of a sentence or in a heading."""
 
-    def __init__(self, path: Path, scan: Scan, encoding: str | None, *languages: str) -> None:
+    def __init__(self, entries: Iterable[tuple[str, str, str]], scan: Scan) -> None:
+        """Each entry is its place, for messages, a term and its translation."""
         terms: dict[tuple[str, ...], tuple[str, ...]] = {}
-        for number, source, target in read_terms(path, encoding, *languages):
+        for place, source, target in entries:
             term, words = tuple(token.word for token in scan(source)[:-1]), term_words(target)
-            if not term:
-                raise LineError(path, number, f"cleaning leaves nothing of {source!r}; remove the line")
+            if not term or not words:
+                raise NsstError(f"{place}: cleaning leaves nothing of {target if term else source!r}; remove the entry")
             if terms.setdefault(term, words) != words:
-                raise LineError(path, number, f"{source!r} has another translation above; keep one")
+                raise NsstError(f"{place}: {source!r} has another translation above; keep one")
         self._terms = {(term[0][0].upper() + term[0][1:], *term[1:]): words for term, words in terms.items()} | terms
         self._longest = max(map(len, terms), default=0)
         self._words, self._edges = {word for term in self._terms for word in term}, list[str]()
         runs = sorted({word for term in terms for word in term if is_unspaced(word)}, key=len, reverse=True)
         self._runs = re.compile(f"({'|'.join(runs)})") if runs else None
+
+    @classmethod
+    def read(cls, path: Path, scan: Scan, encoding: str | None, *languages: str) -> "Glossary":
+        return cls(((f"{path}, line {number}", a, b) for number, a, b in read_terms(path, encoding, *languages)), scan)
 
     def among(self, pieces: Sequence[Piece]) -> "Glossary":
         """For text whose markup is taken out: a term may end inside a word where an element did."""

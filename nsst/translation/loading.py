@@ -8,7 +8,7 @@ import numpy as np
 from nsst.compute.kernel import Array
 from nsst.corpus.compounds import CompoundSplitter
 from nsst.corpus.relatives import Relatives
-from nsst.search.hypothesis import RescoringDecoder, TunableDecoder
+from nsst.search.hypothesis import MultiPassDecoder, TunableDecoder
 from nsst.search.weights import read_weights
 from nsst.text.loading import AnyPreparation, load_preparation
 from nsst.text.version1.preparation import Version1
@@ -25,9 +25,10 @@ def load_translator(choice: Choice) -> Translator:
     decoder, compounds, relatives = system.load(files, settings, configuration), None, None
     if "weights" in system.needs:
         cast(TunableDecoder, decoder).weights = _weights(choice, system.features, "weights")
-    if getattr(decoder, "rescored", 0):
-        weights = _weights(choice, {**system.features, **system.rescoring_features}, "rescoring")
-        cast(RescoringDecoder, decoder).rescoring_weights = weights if len(weights) else None
+    if system.later_passes:
+        own = cast(MultiPassDecoder, decoder)
+        stored = {key: _weights(choice, system.later_passes[key], key) for key in own.list_sizes}
+        own.later_weights = {key: weights for key, weights in stored.items() if len(weights)}
     # Rules from elsewhere were learned on whole words, and get them as they are.
     if not getattr(decoder, "has_given_rules", False):
         compounds = CompoundSplitter.load(files["compounds"]) if "compounds" in files else None

@@ -3,15 +3,17 @@
 The file is sorted by source and searched where it lies, so a large one costs neither time nor memory to open.
 """
 
+import re
 import sqlite3
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from itertools import groupby
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 from nsst.files.atomic import write_lines
+from nsst.files.bundle import mapped, stream_of
 from nsst.files.records import check_version, reporting_damage
 from nsst.files.text import tidy
 from nsst.text.cleaning import LANGUAGE_TAG, without_entities
@@ -20,6 +22,7 @@ from nsst.text.scripts import ANY_LETTER
 from nsst.text.tokens import tidy_but_for_spaces
 
 _HEADER, _VERSION = "# nsst memory, version ", 1
+_NEXT_LINE = re.compile(b"\n(.+)")
 _COMMONEST_FIRST = "SELECT source, target FROM pairs GROUP BY source, target ORDER BY source, -SUM(count), MIN(rowid)"
 
 
@@ -50,19 +53,26 @@ def _key(text: str) -> str:
     return " ".join(tidy(text).split())
 
 
-class Memory(NamedTuple):
-    path: Path
-    start: int  # of the first pair
-
-    @classmethod
-    def open(cls, path: Path) -> "Memory":
-        with reporting_damage(path, "split"), path.open("rb") as stream:
+class Memory:
+    def __init__(self, path: Path) -> None:
+        with reporting_damage(path, "split"):
+            self._path, self._content = path.absolute(), mapped(path)
+            stream = stream_of(self._content)
             check_version(path, int(stream.readline(100).removeprefix(_HEADER.encode())), _VERSION)
-            start = stream.tell()
+            self._start = stream.tell()  # of the first pair
             stream.seek(-1, 2)
             if stream.read() != b"\n":
                 raise EOFError("its last line has no end")
-            return cls(path.absolute(), start)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A cluster's workers open the file themselves."""
+        return Memory, (self._path,)
+
+    def sample(self, size: int) -> list[list[str]]:
+        """At most so many pairs, from all over."""
+        offsets = range(self._start - 1, len(self._content), len(self._content) // size + 1)
+        pairs = dict.fromkeys(tuple(self._pair_after(offset)) for offset in offsets)
+        return [[side.decode(errors="replace") for side in pair] for pair in pairs if len(pair) == 2]
 
     def find(self, text: str, shown: Sequence[str] = ()) -> str | None:
         """`shown` is what the stand-ins in `text` stand for. A translation must have that, and the placeholders."""
@@ -82,13 +92,13 @@ class Memory(NamedTuple):
         return found if placeholders(found) == placeholders(text) else None
 
     def _stored(self, key: str) -> str | None:
-        with reporting_damage(self.path, "split"), self.path.open("rb") as stream:
-
-            def pair_after(offset: int) -> list[bytes]:
-                stream.seek(offset)
-                stream.readline()
-                return (stream.readline() or b"\xff").rstrip(b"\n").split(b"\t")
-
-            offsets, wanted = range(self.start - 1, stream.seek(0, 2)), key.encode(errors="replace")
-            pair = pair_after(offsets[bisect_left(offsets, wanted, key=lambda offset: pair_after(offset)[0])])
+        with reporting_damage(self._path, "split"):
+            offsets, wanted = range(self._start - 1, len(self._content)), key.encode(errors="replace")
+            pair = self._pair_after(
+                offsets[bisect_left(offsets, wanted, key=lambda offset: self._pair_after(offset)[0])]
+            )
             return pair[1].decode() if pair[0] == wanted else None
+
+    def _pair_after(self, offset: int) -> list[bytes]:
+        line = _NEXT_LINE.search(self._content, offset)
+        return line[1].split(b"\t") if line else [b"\xff"]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
+from nsst.files.bundle import real_file
 from nsst.translation.choice import Choice
 from nsst.translation.loading import load_translator
 from nsst.translation.translator import Translator
@@ -18,7 +19,7 @@ class _Shippable(Translator):
     def __reduce__(self) -> tuple[Any, ...]:
         return _reopen, (
             self.origin,
-            {name: value for name, value in vars(self.decoder).items() if name.endswith("weights")},
+            {name: value for name, value in vars(self.decoder).items() if name in ("weights", "later_weights")},
         )
 
 
@@ -26,7 +27,9 @@ def load_shippable(choice: Choice) -> Translator:
     translator = load_translator(choice)
     files = {role: path.absolute() for role, path in choice.files.items()}
     # Workers outlive runs, and must not take a rewritten file for the one that they have open.
-    origin = pickle.dumps((choice._replace(files=files), [path.stat().st_mtime_ns for path in files.values()]))
+    origin = pickle.dumps(
+        (choice._replace(files=files), [real_file(path).stat().st_mtime_ns for path in files.values()])
+    )
     return _Shippable(**vars(translator), origin=origin)
 
 

@@ -3,16 +3,16 @@
 import math
 import re
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, chain, islice
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar, cast
 
-from nsst.compute.workers import Workers, single_threaded_blas
+from nsst.compute.workers import Workers
 from nsst.corpus.compounds import CompoundSplitter
 from nsst.corpus.relatives import Relatives
-from nsst.search.hypothesis import Decoder, Fixed, Hypothesis, Request
+from nsst.search.hypothesis import Decoder, Fixed, Hypothesis, MultiPassDecoder, Request
 from nsst.system import System
 from nsst.text.brackets import MARKS
 from nsst.text.line_markup import line_pieces
@@ -50,6 +50,7 @@ class DecodingOptions(NamedTuple):
     wants_links: bool = False
     keeps_markup: bool = False  # as words of the sentence, for lists and graphs
     memory: Memory | None = None
+    lists: dict[Hashable, list[Hypothesis]] | None = None  # by sentence: used in place of a search, or else filled
 
 
 @dataclass(frozen=True)
@@ -62,8 +63,9 @@ class Translator:
 
     @property
     def features(self) -> list[str]:
-        is_rescored = getattr(self.decoder, "rescoring_weights", None) is not None
-        return [*self.system.features, *(self.system.rescoring_features if is_rescored else ())]
+        """Those of the last pass."""
+        later = list(cast(MultiPassDecoder, self.decoder).later_weights) if self.system.later_passes else []
+        return list(self.system.later_passes[later[-1]] if later else self.system.features)
 
     def translate(self, line: str, options: DecodingOptions) -> Translation:
         """A line, which may have tags or Markdown in it. Models of the first release read these as words."""
@@ -143,11 +145,14 @@ class Translator:
         units = [self.relatives.known_form(unit) if self.relatives else unit for unit in chain(*parts)]
         return units, [span._replace(start=starts[span.start], end=starts[span.end]) for span in fixed]
 
+    def word_counts(self) -> dict[str, int]:
+        """The source words that have rules, if the decoder tells."""
+        return self.decoder.word_counts() if hasattr(self.decoder, "word_counts") else {}
+
     @cached_property
     def _learned_tags(self) -> frozenset[str]:
-        counts = self.decoder.word_counts() if hasattr(self.decoder, "word_counts") else {}
         # In tokenised text, a tag may be part of a word.
-        words = (word for word, count in counts.items() if count >= _LEARNED_TAG_COUNT and "<" in word)
+        words = (word for word, count in self.word_counts().items() if count >= _LEARNED_TAG_COUNT and "<" in word)
         tags = (tag for word in words for tag in re.findall("<[^<>]+>", word) if is_tag(tag))
         return frozenset(tag.replace(INNER_SPACE, " ") for tag in tags)
 
@@ -191,7 +196,7 @@ class Translator:
         options: DecodingOptions,
     ) -> Translation:
         """`spans` are those of its tokens in the line, if links are wanted; `known` is the memory's translation."""
-        hypotheses = [] if known and not spans else self._decode(sentence, terms, options)
+        hypotheses = [] if known and not spans else self._listed(sentence, terms, options)
         text, links = "", []
         if hypotheses:
             words = hypotheses[0].words
@@ -224,6 +229,15 @@ class Translator:
             words = [token.word for token in tokens]
             terms = sorted([*terms, *options.glossary.find(words, terms, options.markup or "exclusive")])
         return tokens, terms, problem
+
+    def _listed(self, sentence: Sentence, terms: list[Fixed], options: DecodingOptions) -> list[Hypothesis]:
+        lists, key = (
+            {} if options.lists is None else options.lists,
+            (tuple(sentence.words), *terms, *sentence.copies.items()),
+        )
+        if key not in lists:
+            lists[key] = self._decode(sentence, terms, options)
+        return lists[key]
 
     def _decode(self, sentence: Sentence, terms: list[Fixed], options: DecodingOptions) -> list[Hypothesis]:
         """Unsound translations are passed over: first in a longer list, then with the source's marks as fixed."""
@@ -291,8 +305,3 @@ def translations(
 ) -> Iterator[Translation]:
     """Translate raw lines on all workers, in order."""
     return chain.from_iterable(workers.map(_translate_shard, (translator, options), in_shards(lines)))
-
-
-def translate_lines(translator: Translator, lines: Iterable[str], workers: Workers) -> list[str]:
-    with single_threaded_blas():
-        return [translation.text for translation in translations(translator, lines, DecodingOptions(), workers)]

@@ -11,7 +11,7 @@ from nsst.search.hypothesis import Hypothesis
 from nsst.settings.schema import TuneSettings
 from nsst.tuning import expected_bleu, mert
 from nsst.tuning.bleu import COLUMNS, ORDER, bleu
-from nsst.tuning.pool import PoolBuilder
+from nsst.tuning.pool import Pool, PoolBuilder
 
 # How far the starting weights of later runs are moved, relative to their size.
 _RUN_SPREAD = 0.3
@@ -80,12 +80,30 @@ def tuning_rounds(
         yield Round(weights, dev.bleu(texts) or float(bleu(totals)), ratio)
         if is_last:
             return
-        if settings.method == "mert":
-            goal = mert.optimise(builder.pool(), weights, settings.restarts, random, workers)
-        else:
-            goal = expected_bleu.optimise(builder.pool(), weights, start)
-        # Scale changes no ranking, but the optimisers' step sizes assume that of the start.
-        step = (goal * np.abs(start).sum() / np.abs(goal).sum() - weights) / (1 if number < _FULL_STEPS else 2)
+        goal = _optimised(builder.pool(), weights, start, settings, random, workers)
+        step = (goal - weights) / (1 if number < _FULL_STEPS else 2)
+
+
+def reranking_rounds(dev: Dev, start: Array, settings: TuneSettings, seed: int, workers: Workers) -> Iterator[Round]:
+    """For a pass whose weights do not change its lists, so that dev is decoded once."""
+    builder, lines = PoolBuilder(dev.references), range(len(dev.references))
+    for line, decoded in zip(lines, dev.decode(start, settings.n_best, lines), strict=True):
+        builder.add(line, decoded.hypotheses)
+    pool, random = builder.pool(), np.random.default_rng(seed)
+    for weights in [start, _optimised(pool, start, start, settings, random, workers)] if settings.rounds else [start]:
+        totals = pool.statistics[pool.chosen(weights)].sum(0)
+        yield Round(weights, float(bleu(totals)), float(totals[ORDER] / max(totals[-1], 1)))
+
+
+def _optimised(
+    pool: Pool, weights: Array, start: Array, settings: TuneSettings, random: np.random.Generator, workers: Workers
+) -> Array:
+    if settings.method == "mert":
+        goal = mert.optimise(pool, weights, settings.restarts, random, workers)
+    else:
+        goal = expected_bleu.optimise(pool, weights, start)
+    # Scale changes no ranking, but the optimisers' step sizes assume that of the start.
+    return goal * np.abs(start).sum() / np.abs(goal).sum()
 
 
 def kept(rounds: Sequence[Round]) -> Round:

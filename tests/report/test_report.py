@@ -1,10 +1,8 @@
 import csv
-import os
-import shutil
 
 import pytest
 from lxml import etree, html
-from support import QUICK, ROOT, lines_of, run_pipeline, write
+from support import QUICK, ROOT, chromium, lines_of, run_pipeline, write
 
 from nsst.evaluation.error_classes import differences
 from nsst.evaluation.meteor import stemmer_for
@@ -54,12 +52,7 @@ def test_the_page_and_its_files_keep_text_as_text(odd):
 
 @pytest.mark.parametrize("width", [1280, 390])
 def test_the_report_in_a_browser_without_network(odd, width):
-    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if not program and not os.environ.get("CI"):
-        pytest.skip("no Chromium on PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=program) as browser:
+    with chromium() as browser:
         page, requests = browser.new_page(offline=True, viewport={"width": width, "height": 800}), []
         page.on("request", lambda request: requests.append(request.url))
         page.goto((odd / "report.html").as_uri())

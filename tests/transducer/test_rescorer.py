@@ -19,7 +19,10 @@ CHANGES = {f"rescorer__{key}": value for key, value in SIZES.items()} | {"factor
 @pytest.fixture(scope="module")
 def decoder():
     decoder = decoder_of(**CHANGES)[0]
-    decoder.rescored, decoder.rescoring_weights = 30, np.append(decoder.weights, [0.5, 0.5, 0.2])
+    decoder.list_sizes["rescoring"], decoder.later_weights["rescoring"] = (
+        30,
+        np.append(decoder.weights, [0.5, 0.5, 0.2]),
+    )
     return decoder
 
 
@@ -121,7 +124,9 @@ def test_the_second_pass_ranks_the_searchs_list_anew(decoder):
     words, fixed = ["a", "unseen", "c", "b", "d"], [Fixed(2, 4, ("new", "term"), "exclusive")]
     found = decoder.decode(Request(words, fixed, n_best=30, wants_run=True))
     assert decoder.decode(Request(words, fixed))[0].words == found[0].words
-    assert [h.score for h in found] == sorted((h.features @ decoder.rescoring_weights for h in found), reverse=True)
+    assert [h.score for h in found] == sorted(
+        (h.features @ decoder.later_weights["rescoring"] for h in found), reverse=True
+    )
     assert all(replay(step.assignment for step in h.run) == h.words and "term" in h.words for h in found)
     first_pass = [h.features[: len(Factored.features)] @ decoder.weights for h in found]
     assert first_pass != sorted(first_pass, reverse=True)

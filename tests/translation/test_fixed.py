@@ -35,4 +35,4 @@ def test_any_markup_is_refused_or_loses_no_word(parts):
 )
 def test_a_bad_glossary_names_its_line(tmp_path, line, message):
     with pytest.raises(NsstError, match=message):
-        Glossary(write(tmp_path / "terms", "a\tA", line), scan, None, "de", "en")
+        Glossary.read(write(tmp_path / "terms", "a\tA", line), scan, None, "de", "en")

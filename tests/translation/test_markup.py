@@ -122,6 +122,6 @@ def test_the_memory_gives_the_commonest_translation(tmp_path):
     write_memory(
         tmp_path / "m", [*pairs, ("a", "w", 3), ("%d a", "%s a", 1), ("run ls now", "ls jetzt", 1), ("d", ".", 1)]
     )
-    find = Memory.open(tmp_path / "m").find
+    find = Memory(tmp_path / "m").find
     assert list(map(find, ["a", " b\xa0c ", "ä", "b", "", "ö", "%d a", "d"])) == ["w", " y ", "1st", *[None] * 5]
     assert find(f"run {STAND_IN} now", ["ls"]) == f"{STAND_IN} jetzt" and find(f"{STAND_IN} ls now", ["run"]) is None

@@ -48,6 +48,10 @@ def open_document(path: Path, reading: Reading, kind: Format | None = None) -> "
     """By default in the format of its ending, or else as plain text."""
     if not kind and (ending := unpacked_name(path).suffix.lower()) in _UNREAD_ENDINGS:
         raise NsstError(f"{path}: {ending} files are not read; convert them to DOCX, HTML, XLSX or plain text")
-    module, name = (kind or format_of(path) or FORMATS["text"]).reader.split(".")
-    reader: type[Document] = getattr(import_module(f"{__name__}.{module}"), name)
+    reader = reader_of(kind or format_of(path) or FORMATS["text"])
     return reader(Source.read(path, reading, reader.limit))
+
+
+def reader_of(kind: Format) -> "type[Document]":
+    module, name = kind.reader.split(".")
+    return getattr(import_module(f"{__name__}.{module}"), name)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,7 +15,8 @@ from nsst.lm.model import LanguageModel
 from nsst.search.graph import Graph, best_paths, spelled
 from nsst.search.hypothesis import Hypothesis, Request, words_of
 from nsst.transducer.assignment import Step
-from nsst.transducer.factored.features import RULE_FEATURES, STEP_FEATURE_COUNT
+from nsst.transducer.factored.features import JUDGING, RESCORING, RULE_FEATURES, STEP_FEATURE_COUNT
+from nsst.transducer.factored.judge import Judge, Lexis
 from nsst.transducer.factored.model import FactoredModel
 from nsst.transducer.factored.options import Options, options_for
 from nsst.transducer.factored.placement import (
@@ -37,10 +39,18 @@ _SHORT_LIST = 20
 
 class FactoredDecoder:
     weights: Array
-    rescoring_weights: Array | None = None
 
-    def __init__(self, model: FactoredModel, tagger: Tagger, lm: LanguageModel, beam: int, rescored: int = 0) -> None:
-        self.model, self.beam, self.rescored = model, beam, rescored if model.rescorer else 0
+    def __init__(
+        self,
+        model: FactoredModel,
+        tagger: Tagger,
+        lm: LanguageModel,
+        beam: int,
+        rescored: int = 0,
+        judge: Judge | None = None,
+    ) -> None:
+        self.model, self.beam, self._judge, self.later_weights = model, beam, judge, dict[str, Array]()
+        self.list_sizes = ({RESCORING: rescored} if model.rescorer else {}) | ({JUDGING: judge.n_best} if judge else {})
         self._tagger, self._lm = tagger, lm
         self._ids, self._placements = index_of(model.source_words), placements_by_situation(model.registers)
         self._lm_words, self._classes = lm.ids(model.target_words), model.network.target_classes.of(model.target_words)
@@ -65,12 +75,23 @@ class FactoredDecoder:
     def decode(self, request: Request) -> list[Hypothesis]:
         ids = [self._ids.get(w, -1) for w in request.words]
         options = options_for(self.model.rules, self.model.target_words, request.words, ids, request.fixed)
-        model, sentence = self.model, self._sentence(request.words, options)
+        sentence = self._sentence(request.words, options)
+        if not self._judge or JUDGING not in self.later_weights:
+            return self._listed(request, options, sentence)
+        wanted = request._replace(n_best=max(request.n_best, self.list_sizes[JUDGING]), distinct=True)
+        bounds = options.outputs.offsets[options.offsets].tolist()
+        words = self._words(options.outputs.values.tolist(), options)
+        writable = [set(words[first:last]) for first, last in pairwise(bounds)]
+        lexis = Lexis(sentence.states.tolist(), writable, set(options.new_words))
+        return self._judge.ranked(request, self._listed(wanted, options, sentence), lexis, self.later_weights[JUDGING])
+
+    def _listed(self, request: Request, options: Options, sentence: Sentence) -> list[Hypothesis]:
+        model = self.model
         scorer = Scorer(
             self._lm.table, model.cluster_lm, model.steps, model.state_steps, self._placements, self.weights
         )
-        is_rescored = self.rescoring_weights is not None
-        count = max(request.n_best, self.rescored * is_rescored)
+        is_rescored = RESCORING in self.later_weights
+        count = max(request.n_best, self.list_sizes[RESCORING] if is_rescored else 0)
         # Where the model is sure, pruning leaves few rivals; a list that comes out short is made again with them.
         for keep_trailing in (False, True):
             arcs = search(scorer, sentence, model.registers, self.beam, keep_trailing)
@@ -81,10 +102,10 @@ class FactoredDecoder:
         own = np.vstack([options.features, np.zeros(len(RULE_FEATURES))])[arcs.option[paths.values]]
         features = np.add.reduceat(np.hstack([arcs.features[paths.values], own]), paths.offsets[:-1])
         weights, ranking = self.weights, np.arange(paths.rows)
-        if self.rescoring_weights is not None:
+        if is_rescored:
             features, weights = (
                 np.hstack([features, self._rescore(request.words, options, arcs, paths)]),
-                self.rescoring_weights,
+                self.later_weights[RESCORING],
             )
             ranking = np.argsort(-features @ weights, kind="stable")[: request.n_best]
         return [

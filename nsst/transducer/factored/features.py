@@ -29,8 +29,21 @@ SINGLETON = RULE_FEATURES.add("Singleton", -0.1)
 DOUBLETON = RULE_FEATURES.add("Doubleton", 0.0)
 COPIED = RULE_FEATURES.add("Copied", 0.0)
 
-# Only the second pass has these, in the order of the pointer network's scores.
-RESCORING_FEATURES = Features()
+# The second pass has the search's, and then the pointer network's scores in their order.
+RESCORING_FEATURES = Features(STEP_FEATURES | RULE_FEATURES)
 RESCORING_FEATURES.add("RescorerOrder", 0.3)
 RESCORING_FEATURES.add("RescorerOutput", 0.25)
 RESCORING_FEATURES.add("RescorerSilence", 0.0)
+
+# The last pass has these alone.
+JUDGING_FEATURES = Features()
+FORWARD = JUDGING_FEATURES.add("Forward", 0.4)
+BACKWARD = JUDGING_FEATURES.add("Backward", 0.4)
+FLUENCY = JUDGING_FEATURES.add("Fluency", 0.05)
+LENGTH = JUDGING_FEATURES.add("Length", 0.5)
+SUPPORT = [JUDGING_FEATURES.add(f"Support{order}", 0.2) for order in range(1, 5)]
+TRAILING = JUDGING_FEATURES.add("Trailing", 0.2)
+PROPOSED = JUDGING_FEATURES.add("Proposed", -0.5)
+
+# The later passes, as the file of weights names them.
+RESCORING, JUDGING = "rescoring", "judging"

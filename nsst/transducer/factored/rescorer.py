@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nsst.compute.kernel import Array, kernel
+from nsst.compute.kernel import Array
 from nsst.compute.ragged import Ragged, distinct_rows, offsets_of, spans
 from nsst.compute.workers import Workers, single_threaded_blas
 from nsst.files.archive import Archive, pack_words, require
@@ -13,6 +13,7 @@ from nsst.network.pointer import SCORES, SILENCE, Batch, Pass, Steps, Weights, s
 from nsst.network.pointer_training import Corpus, mirrored, train_pointer
 from nsst.network.settings import RescorerSettings
 from nsst.network.words import VIEW_COUNT, SourceViews
+from nsst.search.trie import trie_of
 from nsst.transducer.factored.options import Options
 from nsst.transducer.factored.rules import Observed
 
@@ -89,7 +90,7 @@ class Rescorer:
         position_of = np.append(np.repeat(np.arange(size - 1), np.diff(offsets)), size - 1)
         rivals, rows, total = _rivals(offsets, outputs), self._source_rows(words), np.zeros((paths.rows, SCORES))
         for number, weights in enumerate(self.members):
-            parent, depth, option, along = _trie(paths, end, number % 2 == 1)
+            parent, depth, option, along = trie_of(paths, end, number % 2 == 1)
             position, (first, count) = position_of[option], rivals[position_of[option]].T
             place = mirrored(np.arange(size), size) if number % 2 else np.arange(size)
             steps = Steps(
@@ -123,29 +124,3 @@ def _rivals(offsets: Array, outputs: Ragged) -> Array:
     empties = np.diff(offsets_of(outputs.lengths == 0)[offsets])
     counts = np.diff(offsets) - empties
     return np.vstack([np.column_stack([offsets[:-1] + empties, counts * (counts > 1)]), [0, 0]])
-
-
-@kernel
-def _trie(paths: Ragged, end: int, backwards: bool) -> tuple[Array, Array, Array, Ragged]:
-    """Each node's parent, depth and option, and the nodes of each path."""
-    most = len(paths.values) + len(paths.offsets)
-    parent, depth, option = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most, np.int64)
-    # The last entry of `child` is that of the root.
-    child, sibling = np.full(most + 1, -1, np.int64), np.empty(most, np.int64)
-    along, offsets, nodes, size = np.empty(most, np.int32), np.zeros(len(paths.offsets), np.int64), 0, 0
-    for path in range(len(offsets) - 1):
-        first, last, node = paths.offsets[path], paths.offsets[path + 1], -1
-        for k in range(last - first + 1):
-            wanted = end if first + k == last else paths.values[last - 1 - k if backwards else first + k]
-            if wanted < 0:
-                continue
-            found = child[node]
-            while found >= 0 and option[found] != wanted:
-                found = sibling[found]
-            if found < 0:
-                found, nodes = nodes, nodes + 1
-                parent[found], depth[found], option[found] = node, size - offsets[path], wanted
-                sibling[found], child[node] = child[node], found
-            node, along[size], size = found, found, size + 1
-        offsets[path + 1] = size
-    return parent[:nodes].copy(), depth[:nodes].copy(), option[:nodes].copy(), Ragged(along[:size], offsets)

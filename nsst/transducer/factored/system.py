@@ -8,10 +8,11 @@ from pathlib import Path
 from nsst.files.atomic import write_lines
 from nsst.network.settings import NetworkSettings, RescorerSettings
 from nsst.search.hypothesis import Decoder
-from nsst.settings.layout import Configuration
+from nsst.seq2seq.settings import Seq2SeqSettings
+from nsst.settings.layout import Configuration, Layout
 from nsst.settings.schema import Settings
 from nsst.system import Figures, Files, System, TrainingData
-from nsst.transducer.factored.features import RESCORING_FEATURES, RULE_FEATURES, STEP_FEATURES
+from nsst.transducer.factored import features as slots
 from nsst.transducer.factored.settings import ARCHIVE_KIND, FactoredSettings
 
 log = logging.getLogger(__name__)
@@ -25,14 +26,24 @@ class Factored(System):
     revision = 2
     has_states = True
     needs = ("lm", "hmm", "tokenizer", "weights")
-    features = STEP_FEATURES | RULE_FEATURES
-    rescoring_features = RESCORING_FEATURES
+    features = slots.STEP_FEATURES | slots.RULE_FEATURES
+    later_passes = {slots.RESCORING: slots.RESCORING_FEATURES, slots.JUDGING: slots.JUDGING_FEATURES}
     offers = ("runs", "rules", "fixed", "beam")
-    sections = {"factored": FactoredSettings, "network": NetworkSettings, "rescorer": RescorerSettings}
+    sections = {
+        "factored": FactoredSettings,
+        "network": NetworkSettings,
+        "rescorer": RescorerSettings,
+        "seq2seq": Seq2SeqSettings,
+    }
+    presets = {"best": {"seq2seq.members": 2}}
     training_settings = [f"factored.{key}" for key in "registers outputs step_order state_order cluster_order".split()]
     training_settings += ["network", "seed"]
     training_settings += [f"rescorer.{field.name}" for field in fields(RescorerSettings) if field.name != "n_best"]
-    search_settings = ("factored.beam", "rescorer.n_best")
+    search_settings = ("factored.beam", "rescorer.n_best", "seq2seq.n_best", "seq2seq.beam")
+
+    def files(self, configuration: Configuration, layout: Layout, settings: Settings) -> Files:
+        own = {"seq2seq": layout.seq2seq} if settings.of(Seq2SeqSettings).members else {}
+        return super().files(configuration, layout, settings) | own
 
     def train(self, data: TrainingData, settings: Settings, outputs: Sequence[Path]) -> Figures:
         from nsst.transducer.factored.rules import rule_file_lines
@@ -55,5 +66,11 @@ class Factored(System):
         model, tagger = FactoredModel.load(files["rules"]), Tagger.load(files["tokenizer"], files["hmm"])
         recorded = model.built_from.get("hmm"), model.states
         require_same_run(files["rules"], recorded, files["hmm"], (tagger.fingerprint, tagger.hmm.states), "extract")
+        lm, judge, own = LanguageModel.load(files["lm"]), None, settings.of(Seq2SeqSettings)
+        if "seq2seq" in files:
+            from nsst.seq2seq.model import Networks
+            from nsst.transducer.factored.judge import Judge
+
+            judge = Judge(Networks.load(files["seq2seq"]), lm, own.n_best, own.beam)
         sizes = settings.of(FactoredSettings).beam, settings.of(RescorerSettings).n_best
-        return FactoredDecoder(model, tagger, LanguageModel.load(files["lm"]), *sizes)
+        return FactoredDecoder(model, tagger, lm, *sizes, judge)

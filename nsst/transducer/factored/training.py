@@ -38,7 +38,9 @@ def train_factored(data: TrainingData, settings: Settings) -> tuple[FactoredMode
     figures["corpus_weights"] = observed.counted.corpus_weights
     steps, state_steps = step_texts(observed)
     del observed  # the sequence models need its memory
-    clusters = cluster_words(target.sentences, len(target.words), _CLUSTERS)
+    clusters = np.zeros(len(target.words) + 1, np.int32)
+    if own.cluster_order:
+        clusters = cluster_words(target.sentences, len(target.words), _CLUSTERS)
     model = FactoredModel(
         registers=own.registers,
         states=states,

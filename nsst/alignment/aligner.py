@@ -1,0 +1,70 @@
+"""An aligner as its settings describe it: trained on pairs, or saved and used on others."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple, get_args
+
+from nsst.alignment import agreement, fast_align
+from nsst.alignment.external import run_fast_align
+from nsst.alignment.learned import Keep, Learned
+from nsst.alignment.links import Links
+from nsst.alignment.symmetrise import symmetrise
+from nsst.compute.workers import Workers
+from nsst.corpus.pairs import Pairs
+from nsst.files.archive import reading_archive, require, write_archive
+from nsst.files.spill import Spill
+from nsst.settings.schema import AlignMethod, AlignSettings, Heuristic
+
+_KIND = "word aligner"
+
+
+class Aligner(NamedTuple):
+    method: str
+    reverse: bool
+    symmetrise: str
+    stem_length: int
+    threshold: float
+
+    @classmethod
+    def of(cls, method: str, settings: AlignSettings) -> "Aligner":
+        return cls(method, settings.reverse, settings.symmetrise, settings.stem_length, settings.threshold)
+
+    def train(self, pairs: Pairs, settings: AlignSettings, spill: Spill, workers: Workers, keep: Keep | None) -> Links:
+        if self.method == "agreement":
+            return agreement.align_by_agreement(pairs, spill, workers, self.stem_length, self.threshold, keep)
+        if binary := settings.binary:
+            return self._directed(pairs, lambda own: run_fast_align(binary, own, settings.null_word))
+        return self._directed(pairs, lambda own: fast_align.fast_align(own, spill, workers, settings.null_word, keep))
+
+    def apply(self, learned: Sequence[Learned], pairs: Pairs, spill: Spill, workers: Workers) -> Links:
+        if self.method == "agreement":
+            return agreement.align_as_learned(learned[0], pairs, spill, workers, self.stem_length, self.threshold)
+        each = iter(learned)
+        return self._directed(pairs, lambda own: fast_align.align_as_learned(next(each), own, spill, workers))
+
+    def save(self, path: Path, learned: Sequence[Learned]) -> None:
+        arrays = {name: array for k, own in enumerate(learned) for name, array in own.arrays(str(k)).items()}
+        write_archive(path, _KIND, arrays, aligner=self._asdict())
+
+    @classmethod
+    def load(cls, path: Path) -> tuple["Aligner", list[Learned]]:
+        with reading_archive(path, _KIND, "align with --save") as archive:
+            aligner = cls(**archive.facts["aligner"])
+            require(archive.is_intact(), "it fails its checksum")
+            is_known = aligner.method in get_args(AlignMethod) and aligner.symmetrise in get_args(Heuristic)
+            require(
+                is_known and aligner.stem_length.bit_length() < 32 and 0 <= aligner.threshold <= 1,
+                "a setting is unknown",
+            )
+            if aligner.method == "agreement":
+                return aligner, [Learned.read(archive, "0", 2, agreement.MOVES)]
+            directions = 1 if aligner.symmetrise == "none" else 2
+            return aligner, [Learned.read(archive, str(k), 1, fast_align.MOVES) for k in range(directions)]
+
+    def _directed(self, pairs: Pairs, align: Callable[[Pairs], Links]) -> Links:
+        def directed(reverse: bool) -> Links:
+            return align(Pairs(pairs.target, pairs.source)).swapped() if reverse else align(pairs)
+
+        if self.symmetrise == "none":
+            return directed(self.reverse)
+        return symmetrise(directed(False), directed(True), self.symmetrise)

@@ -1,0 +1,38 @@
+"""What run_experiments.sh and `nsst run` share: their options, and the stages that these choose."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+
+from nsst.cli.options import Parser
+from nsst.errors import NsstError
+from nsst.stages import STAGES
+from nsst.stages.context import Context
+from nsst.stages.jobs import is_fresh
+from nsst.stages.sources import check_sources
+from nsst.stages.train_seq2seq import require_framework
+
+
+def add_pipeline_options(parser: Parser) -> None:
+    parser.add_corpus_options()
+    parser.add_stage_options()
+    stages = list(STAGES)
+    parser.add_argument("--only", choices=stages, metavar="STAGE", help=f"run one of {', '.join(stages)}")
+    parser.add_argument("--from", dest="first", choices=stages, metavar="STAGE", help="start at this stage")
+    parser.add_argument("--to", dest="last", choices=stages, metavar="STAGE", help="stop after this stage")
+
+
+def check_before_running(stages: Sequence[str], context: Context) -> None:
+    """What would stop the run later is refused now, before the work directory remembers it."""
+    check_sources(context)
+    if "train-seq2seq" in stages and not is_fresh("train-seq2seq", context):
+        require_framework()
+
+
+def chosen_stages(options: Namespace) -> list[str]:
+    if options.only and (options.first or options.last):
+        raise NsstError("--only cannot be combined with --from or --to")
+    stages = list(STAGES)
+    first, last = options.only or options.first or stages[0], options.only or options.last or stages[-1]
+    if stages.index(first) > stages.index(last):
+        raise NsstError(f"--from {first} comes after --to {last}; the order is {', '.join(stages)}")
+    return stages[stages.index(first) : stages.index(last) + 1]

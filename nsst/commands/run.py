@@ -1,0 +1,35 @@
+"""Learn translation models from parallel text and score them: run_experiments.sh without bash, in one process.
+
+With no corpus named, it runs offline on the bundled sample. A work directory remembers its corpus and
+options, and only stages whose inputs or settings changed run again.
+"""
+
+from argparse import Namespace
+
+from nsst.cli.invocation import context_of
+from nsst.cli.options import Parser
+from nsst.cli.pipeline import add_pipeline_options, check_before_running, chosen_stages
+from nsst.commands.summary import print_summary
+from nsst.files.lock import locked
+from nsst.stages import speaking_as
+from nsst.stages.jobs import explain, jobs_of, refresh, remember
+
+
+def add_options(parser: Parser) -> None:
+    add_pipeline_options(parser)
+
+
+def run(options: Namespace) -> None:
+    context, stages = context_of(options), chosen_stages(options)
+    if options.dry_run:
+        print(*explain(stages, context), sep="\n")
+        return
+    check_before_running(stages, context)
+    with locked(context.layout.root):
+        remember(context)
+        for stage in stages:
+            with speaking_as(stage):
+                for job in list(jobs_of(stage, context)):
+                    refresh(stage, job, context)
+    if "evaluate" in stages:
+        print_summary(context)

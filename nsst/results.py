@@ -1,0 +1,33 @@
+"""What `Model.analyse` returns. These types are public."""
+
+from typing import NamedTuple
+
+
+class Alternative(NamedTuple):
+    text: str
+    score: float
+
+
+class Link(NamedTuple):
+    """`line[slice(*source)]` became `text[slice(*target)]`."""
+
+    source: tuple[int, int]
+    target: tuple[int, int]
+
+
+class Step(NamedTuple):
+    """One step of the transducer, in its own units: compounds are split, and nothing is recased or respaced."""
+
+    state: int
+    word: str
+    assignment: str  # as in a rule file: (x1 "read" x2)
+    next_state: int
+    registers: list[list[str]]  # the words in each, after the step
+
+
+class Analysis(NamedTuple):
+    text: str
+    score: float | None  # comparable among one line's translations; None if the basic system finds no run
+    alternatives: list[Alternative]  # best first, and all different
+    alignment: list[Link]  # in the order of `text`
+    run: list[Step]  # empty for the phrase system

@@ -1,0 +1,1 @@
+"""Attentional encoder-decoder networks over word pieces. Only their training needs PyTorch."""

@@ -1,0 +1,58 @@
+"""A network's own translations, by a beam search that is drawn to the n-grams of other translations."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from nsst.compute.kernel import Array
+from nsst.seq2seq.pieces import END, UNKNOWN
+from nsst.seq2seq.reading import Reading
+
+ORDER = 4
+_Gram = tuple[int, ...]
+
+
+def grams_of(pieces: Sequence[int]) -> Iterator[_Gram]:
+    bounded = END, *pieces, END
+    return (bounded[k : k + n] for n in range(1, ORDER + 1) for k in range(len(bounded) - n + 1))
+
+
+def posteriors_of(translations: Sequence[Sequence[int]], probabilities: Array) -> dict[_Gram, float]:
+    """How likely it is that the translation has each n-gram."""
+    posteriors = defaultdict[_Gram, float](float)
+    for pieces, probability in zip(translations, probabilities.tolist(), strict=True):
+        for gram in set(grams_of(pieces)):
+            posteriors[gram] += probability
+    return posteriors
+
+
+def propose(reading: Reading, posteriors: dict[_Gram, float], pull: float, beam: int, longest: int) -> list[list[int]]:
+    """At most `beam` translations, from the left. A piece earns `pull` times the posteriors of the n-grams it ends."""
+    following = defaultdict[_Gram, list[tuple[int, float]]](list)
+    everywhere = np.zeros(len(reading.weights.bias), np.float32)
+    for gram, posterior in posteriors.items():
+        *before, piece = gram[::-1] if reading.backwards else gram
+        if before:
+            following[tuple(before)].append((piece, pull * posterior))
+        else:
+            everywhere[piece] = pull * posterior
+    everywhere[UNKNOWN] = -np.inf
+    written, totals, states, ended = [(END,)], np.zeros(1, np.float32), reading.start, list[_Gram]()
+    parents = np.zeros(1, np.int64)
+    while written and len(written[0]) <= longest:
+        last = np.array([pieces[-1] for pieces in written])
+        places = reading.after(last, parents - states.shape[2], np.array([0, len(last)]), states)
+        scores = reading.log_probabilities(places.summaries) + everywhere + totals[:, None]
+        for own, pieces in zip(scores, written, strict=True):
+            for n in range(1, min(ORDER, len(pieces) + 1)):
+                for piece, gain in following.get(pieces[-n:], ()):
+                    own[piece] += gain
+        room = min(beam - len(ended), scores.shape[1] - 1)
+        best = np.argpartition(scores.ravel(), -room)[-room:]
+        parents, chosen = np.divmod(best, scores.shape[1])
+        ended += [written[parent][1:] for parent in parents[chosen == END]]
+        totals, parents, chosen = (own[chosen != END] for own in (scores.ravel()[best], parents, chosen))
+        written = [(*written[parent], piece) for parent, piece in zip(parents.tolist(), chosen.tolist(), strict=True)]
+        states = places.states
+    return [list(pieces[::-1] if reading.backwards else pieces) for pieces in ended]

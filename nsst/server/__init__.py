@@ -1,0 +1,1 @@
+"""Translation over HTTP, in the manner of LibreTranslate. Private to nsst."""

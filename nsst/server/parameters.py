@@ -1,0 +1,130 @@
+"""A request's parameters, from JSON, a form or the address. What is wrong with them is answered with 400."""
+
+import asyncio
+import json
+from collections.abc import AsyncIterator, Mapping
+from contextlib import asynccontextmanager
+from typing import Any, NoReturn
+from urllib.parse import parse_qsl
+
+from starlette.datastructures import UploadFile
+from starlette.exceptions import HTTPException
+from starlette.formparsers import MultiPartException, MultiPartParser
+from starlette.requests import Request
+
+from nsst.server import limits
+
+_MOST_FIELDS = 100
+
+
+def refuse(problem: str) -> NoReturn:
+    raise HTTPException(400, f"Invalid request: {problem}")
+
+
+class Parameters:
+    def __init__(self, values: Mapping[str, Any]) -> None:
+        self._values = values
+
+    def text(self, name: str, default: str | None = None) -> str:
+        value = self._values.get(name) or default
+        return refuse(f"missing {name} parameter") if value is None else _text(value, name)
+
+    def number(self, name: str) -> int:
+        try:
+            return max(int(self._values.get(name) or 0), 0)
+        except (TypeError, ValueError, OverflowError):
+            refuse(f"{name} parameter is not a number")
+
+    @property
+    def is_list(self) -> bool:
+        return isinstance(self._values.get("q"), list)
+
+    def texts(self) -> list[str]:
+        texts = [_text(text, "q") for text in self._values["q"]] if self.is_list else [self.text("q")]
+        for size, limit in ((len(texts), limits.MAX_TEXTS), (sum(map(len, texts)), limits.MAX_CHARACTERS)):
+            if size > limit:
+                refuse(f"request ({size}) exceeds text limit ({limit})")
+        return texts or refuse("missing q parameter")
+
+    def glossary(self) -> dict[str, str]:
+        """An object, which a form gives as JSON text."""
+        terms = self._values.get("glossary") or {}
+        terms = _parsed(terms, "glossary") if isinstance(terms, str) else terms
+        if not isinstance(terms, dict):
+            refuse("glossary must be an object of terms and their translations")
+        terms = {_text(term, "glossary"): _text(translation, "glossary") for term, translation in terms.items()}
+        if len(terms) > limits.MAX_TERMS or any(len(a + b) > limits.MAX_TERM_CHARACTERS for a, b in terms.items()):
+            refuse(f"glossary is limited to {limits.MAX_TERMS} entries of {limits.MAX_TERM_CHARACTERS} characters")
+        return terms
+
+    def file(self) -> tuple[str, bytes]:
+        upload = self._values.get("file")
+        if not isinstance(upload, UploadFile) or not upload.filename:
+            refuse("missing file parameter")
+        return upload.filename, upload.file.read()
+
+
+class Reader:
+    """Counts the bytes of all the bodies that it holds."""
+
+    def __init__(self) -> None:
+        self._held = 0
+
+    @asynccontextmanager
+    async def parameters(self, request: Request, limit: int) -> AsyncIterator[Parameters]:
+        body = bytearray()
+        try:
+            try:
+                await asyncio.wait_for(self._receive(request, body, limit), limits.BODY_SECONDS)
+            except asyncio.TimeoutError:
+                raise HTTPException(408, f"The request did not arrive within {limits.BODY_SECONDS} seconds") from None
+            yield Parameters({**request.query_params, **await _fields(request, bytes(body))})
+        finally:
+            self._held -= len(body)
+
+    async def _receive(self, request: Request, body: bytearray, limit: int) -> None:
+        too_large = HTTPException(413, f"The request is larger than the limit of {limit // limits.MIB} MiB")
+        if int(request.headers.get("content-length", 0)) > limit:
+            raise too_large
+        async for chunk in request.stream():
+            body += chunk
+            self._held += len(chunk)
+            if len(body) > limit:
+                raise too_large
+            if self._held > limits.MAX_ARRIVING_BYTES and len(body) > limits.MIB:
+                raise HTTPException(429, "Slowdown: too many large requests at once", {"Retry-After": "5"})
+
+
+async def _fields(request: Request, body: bytes) -> dict[str, Any]:
+    kind = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+    if kind.endswith(("/json", "+json")):
+        fields = _parsed(body, "the body")
+        return fields if isinstance(fields, dict) else refuse("the body must be a JSON object")
+    try:
+        if kind != "multipart/form-data":
+            return dict(parse_qsl(body.decode(), True, errors="strict", max_num_fields=_MOST_FIELDS))
+        parser = MultiPartParser(
+            request.headers, _once(body), max_files=1, max_fields=_MOST_FIELDS, max_part_size=len(body)
+        )
+        parser.spool_max_size = len(body) + 1  # users' documents stay off the disk
+        return dict(await parser.parse())
+    except (ValueError, MultiPartException) as error:
+        refuse(f"the form cannot be read: {error}")
+
+
+async def _once(body: bytes) -> Any:
+    yield body
+
+
+def _parsed(text: str | bytes, name: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        refuse(f"{name} is not valid JSON")
+
+
+def _text(value: object, name: str) -> str:
+    """JSON can spell half of a character, which no answer could."""
+    if not isinstance(value, str) or value.encode(errors="ignore").decode() != value:
+        refuse(f"{name} parameter must be text")
+    return value

@@ -1,0 +1,182 @@
+import json
+import socket
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from http.client import HTTPConnection
+from urllib.parse import urlencode, urlsplit
+
+import pytest
+from libretranslatepy import LibreTranslateAPI
+from support import lines_of
+
+import nsst as package
+from nsst.server import downloads, limits
+
+GERMAN, ENGLISH = "Er hat das Buch gelesen.", "He has read the book."
+PAIR = {"source": "de", "target": "en"}
+JSON = {"Content-Type": "application/json"}
+
+
+def call(url, path, body=None, headers=None, **fields):
+    """The status and the answer. Fields are sent as JSON."""
+    if fields:
+        body, headers = json.dumps(fields), JSON | (headers or {})
+    with closing(HTTPConnection(urlsplit(url).netloc, timeout=60)) as connection:
+        connection.request("GET" if body is None else "POST", path, body, headers or {})
+        response = connection.getresponse()
+        call.headers, content = response.headers, response.read()
+    return response.status, json.loads(content) if response.headers["Content-Type"] == "application/json" else content
+
+
+def upload(url, name, content, **fields):
+    parts = [f'name="{key}"\r\n\r\n{value}'.encode() for key, value in (PAIR | fields).items()]
+    parts.append(f'name="file"; filename="{name}"\r\n\r\n'.encode() + content)
+    body = b"".join(b"--edge\r\nContent-Disposition: form-data; " + part + b"\r\n" for part in parts) + b"--edge--\r\n"
+    return call(url, "/translate_file", body, {"Content-Type": "multipart/form-data; boundary=edge"})
+
+
+def connected(url):
+    return socket.create_connection(("127.0.0.1", urlsplit(url).port), 60)
+
+
+def wait_until_waiting(url, count):
+    for _ in range(3000):
+        if call(url, "/health")[1]["waiting"] == count:
+            return
+        time.sleep(0.01)
+    pytest.fail(f"the queue never held {count}")
+
+
+def test_the_published_client(server, guarded):
+    for client in (LibreTranslateAPI(server), LibreTranslateAPI(guarded, "secret")):
+        assert client.languages() == [
+            {"code": "de", "name": "German", "targets": ["en"]},
+            {"code": "en", "name": "English", "targets": []},
+        ]
+        assert [client.detect(text)[0]["language"] for text in (GERMAN, ENGLISH)] == ["de", "en"]
+        assert client.detect(GERMAN)[0]["confidence"] > 80 > 10 > client.detect("Он прочитал книгу")[0]["confidence"]
+        assert client.translate(GERMAN, "de", "en") == client.translate(GERMAN, "auto", "en") == ENGLISH
+        assert client.translate(f"{GERMAN}\r\n\r\n{GERMAN}", "de-DE", "EN") == f"{ENGLISH}\r\n\r\n{ENGLISH}"
+
+
+def test_lists_alternatives_and_detection(server):
+    status, answer = call(server, "/translate", q=[GERMAN, ""], source="auto", target="en", alternatives=2)
+    assert status == 200 and answer["translatedText"] == [ENGLISH, ""]
+    assert [len(set(own) - {ENGLISH}) for own in answer["alternatives"]] == [2, 0]
+    assert [found["language"] for found in answer["detectedLanguage"]] == ["de", "de"]
+    form = call(server, "/translate", urlencode({"q": GERMAN, "alternatives": 2, **PAIR}))[1]
+    assert form == {"translatedText": ENGLISH, "alternatives": answer["alternatives"][0]}
+    assert call(server, "/translate?" + urlencode({"q": GERMAN, **PAIR}), "")[1] == {"translatedText": ENGLISH}
+    assert call(server, "/translate", q=ENGLISH, source="auto", target="en")[1]["translatedText"] == ENGLISH
+
+
+def test_html_and_glossaries(server):
+    page = '<meta charset="latin1"><p class="ä">Er hat das <b>Buch</b> gelesen.</p><script>Buch</script>'
+    answer = call(server, "/translate", q=page, format="html", glossary={"Buch": "<Büch>"}, **PAIR)[1]
+    assert answer["translatedText"] == page.replace(
+        "Er hat das <b>Buch</b> gelesen.", "He has read the <b>&lt;Büch&gt;</b>."
+    )
+
+
+def test_files(server):
+    status, answer = upload(server, "../my page.html", f"<p>{GERMAN}</p>".encode(), source="auto")
+    assert status == 200 and answer["translatedFileUrl"].startswith(f"{server}/download_file/")
+    assert call(server, urlsplit(answer["translatedFileUrl"]).path) == (200, f"<p>{ENGLISH}</p>".encode())
+    assert call.headers["Content-Disposition"] == "attachment; filename*=UTF-8''my_page_en.html"
+    assert call(server, "/download_file/0.my_page_en.html")[0] == 404
+    for name, message in [("a.pdf", "file format not supported"), ("a.docx", "a.docx"), ("a.xml", "a.xml, line 1")]:
+        status, answer = upload(server, name, b"<a>")
+        assert status == 400 and message in answer["error"]
+
+
+@pytest.mark.parametrize(
+    "fields, message",
+    [
+        ({"q": ""}, "missing q parameter"),
+        ({"q": []}, "missing q parameter"),
+        ({"source": None}, "missing source parameter"),
+        ({"q": [1]}, "q parameter must be text"),
+        ({"q": {"a": 1}}, "q parameter must be text"),
+        ({"q": "\ud800"}, "q parameter must be text"),
+        ({"target": "xx"}, "xx is not supported"),
+        ({"source": "en", "target": "de"}, "German (de) is not available as a target language from English (en)"),
+        ({"format": "pdf"}, "pdf format is not supported"),
+        ({"alternatives": "many"}, "alternatives parameter is not a number"),
+        ({"alternatives": 101}, "from 0 to 100"),
+        ({"q": "a" * 100_001}, "request (100001) exceeds text limit (100000)"),
+        ({"q": ["a"] * 1001}, "request (1001) exceeds text limit (1000)"),
+        ({"glossary": ["a"]}, "glossary must be an object"),
+        ({"glossary": {"a": "b" * 500}}, "glossary is limited"),
+        ({"q": "<b>" * 2000, "format": "html"}, "limit"),
+    ],
+)
+def test_bad_parameters(server, fields, message):
+    status, answer = call(server, "/translate", **{"q": GERMAN, **PAIR, **fields})
+    assert status == 400 and list(answer) == ["error"] and message in answer["error"]
+
+
+def test_rubbish_harms_no_one(server):
+    parted = {"Content-Type": "multipart/form-data; boundary=x"}
+    for body, headers in [
+        (b"{", JSON),
+        (b"[]", JSON),
+        (b"[" * 100_000, JSON),
+        (b"q=%ff", {}),
+        (b"\xff", {}),
+        (b"--y", parted),
+    ]:
+        assert call(server, "/translate", body, headers)[0] == 400
+    assert call(server, "/translate")[0] == 405 and "error" in call(server, "/nothing")[1]
+    head = b"POST /translate HTTP/1.1\r\nHost: localhost\r\nContent-Length: %d\r\n\r\n"
+    with connected(server) as stalled:
+        stalled.sendall(head % 100 + b"q=")
+        for sent, status in [(b"\0\xff\r\n\r\n", b"400"), (head % 10**9, b"413")]:
+            with connected(server) as client:
+                client.sendall(sent)
+                assert client.recv(100).split()[1] == status
+        assert call(server, "/translate", q=GERMAN, **PAIR) == (200, {"translatedText": ENGLISH})
+
+
+def test_many_clients_get_pythons_translations(server, trained, exported):
+    sources = lines_of(trained / "split/test.original")
+    with ThreadPoolExecutor(16) as clients:
+        found = clients.map(lambda line: call(server, "/translate", q=line, **PAIR)[1]["translatedText"], sources)
+        assert list(found) == package.load(exported).translate(sources)
+
+
+def test_a_full_queue_refuses_and_a_hang_up_frees_it(guarded):
+    body = json.dumps({"q": [f"{GERMAN[:-1]} {GERMAN}" * 2] * 1000, "api_key": "secret", **PAIR}).encode()
+    with connected(guarded) as client:
+        client.sendall(b"POST /translate HTTP/1.1\r\nHost: a\r\nContent-Type: application/json\r\n")
+        client.sendall(b"Content-Length: %d\r\n\r\n%b" % (len(body), body))
+        wait_until_waiting(guarded, 1)
+        status, answer = call(guarded, "/translate", q=GERMAN, api_key="secret", **PAIR)
+        assert status == 429 and answer["error"].startswith("Slowdown:") and call.headers["Retry-After"]
+    wait_until_waiting(guarded, 0)
+    assert call(guarded, "/translate", q=GERMAN, api_key="secret", **PAIR)[0] == 200
+
+
+def test_who_may_call(server, guarded):
+    for path in ("/translate", "/detect", "/analyse", "/translate_file"):
+        assert call(guarded, path, q=GERMAN, **PAIR)[1]["error"].startswith("This server needs an API key")
+        assert call(guarded, path, q=GERMAN, api_key="sëcret", **PAIR) == (403, {"error": "Invalid API key"})
+        assert call(server, path, headers={"Host": "other.example:80"}, q=GERMAN, **PAIR)[0] == 403
+    for url, allowed in [(server, None), (guarded, "https://cat.example")]:
+        call(url, "/languages", headers={"Origin": "https://cat.example"})
+        assert call.headers["Access-Control-Allow-Origin"] == allowed
+
+
+def test_bad_starts(nsst, exported, trained, server):
+    assert "serve one of them" in nsst("serve", "--model", exported, "--model", trained, "--port", 0, fails=True)
+    assert "cannot listen" in nsst("serve", "--model", exported, "--port", urlsplit(server).port, fails=True)
+    assert "key is empty" in nsst("serve", "--model", exported, "--api-key", "", fails=True)
+
+
+def test_downloads_go_when_they_are_old_or_too_many(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_KEPT_BYTES", 25)
+    kept = downloads.Downloads()
+    keys = [kept.keep("a", bytes(10)) for _ in range(3)]
+    assert [bool(kept.get(key)) for key in keys] == [False, True, True]
+    monkeypatch.setattr(downloads, "monotonic", lambda: time.monotonic() + limits.KEPT_SECONDS + 1)
+    assert not kept.get(keys[2])
