@@ -19,8 +19,9 @@ else
   nsst() { "$python" "$here/nsst/__main__.py" "$@"; }
 fi
 
+# To the bash 3.2 of macOS, an empty "$@" may count as unset.
 # Anything but a work directory is the whole answer: the help, or a dry run.
-answer=$(nsst start --print-work-dir "$@")
+answer=$(nsst start --print-work-dir ${1+"$@"})
 if [[ $answer != work-dir=* ]]; then
   [[ -z $answer ]] || printf '%s\n' "$answer"
   exit 0
@@ -30,7 +31,7 @@ work_dir=${answer#work-dir=}
 # The lock lasts while this descriptor is open, so no other run gets in between two stages.
 exec 9>>"$work_dir/.lock"
 export NSST_LOCK_FD=9
-plan=$(nsst start "$@")
+plan=$(nsst start ${1+"$@"})
 options=("--work-dir=$work_dir")
 {
   read -r chosen

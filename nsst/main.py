@@ -25,7 +25,7 @@ _INTERRUPTED = 128 + signal.SIGINT
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     arguments = sys.argv[1:] if arguments is None else arguments
     # Work is shared out in shards; BLAS threads on top of that would only get in each other's way.
-    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["MKL_NUM_THREADS"] = "1"
+    os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"))
     # Stages make millions of small objects and few cycles, so the default collects far too often.
     gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):

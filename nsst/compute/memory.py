@@ -1,7 +1,9 @@
-"""Refusing work that cannot fit, before the memory is taken."""
+"""How much memory was used, and refusing work that cannot fit before the memory is taken."""
 
-import os
+import sys
 from pathlib import Path
+
+import psutil
 
 from nsst.errors import NsstError
 
@@ -9,7 +11,7 @@ _CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
 
 def require_memory(needed_bytes: float, purpose: str, remedy: str) -> None:
-    total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    total = psutil.virtual_memory().total
     if _CONTAINER_LIMIT.is_file() and (limit := _CONTAINER_LIMIT.read_text().strip()).isdigit():
         total = min(total, int(limit))
     if needed_bytes > total:
@@ -17,3 +19,12 @@ def require_memory(needed_bytes: float, purpose: str, remedy: str) -> None:
             f"{purpose} would need {needed_bytes / 1e9:,.0f} GB of memory, "
             f"and this machine has {total / 1e9:,.0f} GB; {remedy}"
         )
+
+
+def peak_megabytes() -> float:
+    """Of this process so far. psutil knows it only on Windows."""
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset / 2**20
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)

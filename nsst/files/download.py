@@ -42,6 +42,13 @@ class _DamagedArchive(NsstError):
     pass
 
 
+class _Redirects(urllib.request.HTTPRedirectHandler):
+    """Python 3.10 does not follow 308, which for a download means the same as 307."""
+
+    def http_error_308(self, request: Any, reply: Any, _: int, message: str, headers: Any) -> Any:
+        return self.http_error_307(request, reply, HTTPStatus.TEMPORARY_REDIRECT, message, headers)
+
+
 class _Setback(Exception):
     """A failure that another try may get past."""
 
@@ -110,7 +117,9 @@ def _receive(url: str, part: _Part, on_progress: _Progress) -> int | None:
     if have and part.version:
         headers["If-Range"] = part.version
     try:
-        response = urllib.request.urlopen(urllib.request.Request(url, headers=headers), timeout=_TIMEOUT_SECONDS)
+        response = urllib.request.build_opener(_Redirects).open(
+            urllib.request.Request(url, headers=headers), timeout=_TIMEOUT_SECONDS
+        )
     except (OSError, HTTPException, ValueError) as error:
         if getattr(error, "code", None) == HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE and have:
             return have

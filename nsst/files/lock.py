@@ -1,6 +1,5 @@
 """One writer at a time in a work directory."""
 
-import fcntl
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,10 +16,15 @@ def locked(directory: Path) -> Iterator[None]:
 
     run_experiments.sh keeps the lock file open across its stages and names the descriptor in NSST_LOCK_FD.
     """
+    import portalocker
+
     directory.mkdir(parents=True, exist_ok=True)
-    with (directory / ".lock").open("a") as stream:
+    inherited = os.environ.get(INHERITED_LOCK)
+    with os.fdopen(int(inherited), "a", closefd=False) if inherited else (directory / ".lock").open("a") as stream:
         try:
-            fcntl.flock(int(os.environ.get(INHERITED_LOCK, stream.fileno())), fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError as error:
+            portalocker.lock(stream, portalocker.LOCK_EX | portalocker.LOCK_NB)
+        except portalocker.AlreadyLocked as error:
             raise NsstError(f"another run is using {directory}; wait for it, or choose another --work-dir") from error
+        except portalocker.LockException as error:
+            raise NsstError(f"cannot lock {directory} ({error}); choose a --work-dir on a local disk") from error
         yield

@@ -2,10 +2,12 @@
 
 import os
 import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import BufferedIOBase
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,24 +20,23 @@ class Parked(NamedTuple):
 
 
 class Spill:
-    def __init__(self, stream: IO[bytes], beside: Path) -> None:
-        self._stream, self.beside = stream, beside
+    def __init__(self, stream: BufferedIOBase, beside: Path) -> None:
+        self._stream, self.beside, self._seeking = stream, beside, threading.Lock()
 
     def park(self, array: NDArray[Any]) -> Parked:
-        parked = Parked(self._stream.tell(), len(array), array.dtype)
-        self._stream.write(np.ascontiguousarray(array).view(np.uint8).data)
-        self._stream.flush()
+        with self._seeking:
+            parked = Parked(self._stream.seek(0, os.SEEK_END), len(array), array.dtype)
+            self._stream.write(np.ascontiguousarray(array).view(np.uint8).data)
         return parked
 
     def fetch(self, *parts: Parked) -> NDArray[Any]:
         """The parts, which share a type, as one array."""
         array = np.empty(sum(part.length for part in parts), parts[0].dtype)
         rest = array.view(np.uint8).data
-        for part in parts:
-            offset, end = part.offset, part.offset + part.length * part.dtype.itemsize
-            while offset < end:
-                read = os.preadv(self._stream.fileno(), [rest[: end - offset]], offset)
-                offset, rest = offset + read, rest[read:]
+        with self._seeking:
+            for part in parts:
+                self._stream.seek(part.offset)
+                rest = rest[self._stream.readinto(rest[: part.length * part.dtype.itemsize]) :]
         return array
 
 

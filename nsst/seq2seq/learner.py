@@ -41,6 +41,13 @@ def device_and_precision(setting: str) -> tuple[torch.device, torch.dtype]:
     return torch.device("cpu"), torch.bfloat16 if has_short_floats else torch.float32
 
 
+def smoothed_errors(scores: Tensor, right: Tensor) -> Tensor:
+    """The smoothed cross entropy's gradient, without the passes over the vocabulary that its value would take."""
+    errors = scores.detach().softmax(-1).sub_(_SMOOTHING / scores.shape[1])
+    errors[torch.arange(len(right)), right] -= 1 - _SMOOTHING
+    return errors
+
+
 class Learner:
     def __init__(
         self, examples: Examples, sizes: tuple[int, int], settings: Seq2SeqSettings, seed: int, member: int
@@ -133,10 +140,9 @@ class Learner:
             scores, pieces, straying = self.network(
                 self._batch(self._examples, self._batches[update]), self._precision, dropped
             )
-        # The smoothed cross entropy's gradient, without the passes over the vocabulary that its value would take.
-        errors = scores.detach().softmax(-1).sub_(_SMOOTHING / scores.shape[1])
-        errors[torch.arange(len(pieces)), pieces] -= 1 - _SMOOTHING
-        torch.autograd.backward([scores, straying], [errors, torch.full_like(straying, _GUIDANCE)])
+        torch.autograd.backward(
+            [scores, straying], [smoothed_errors(scores, pieces), torch.full_like(straying, _GUIDANCE)]
+        )
         for optimiser, highest in self._optimisers:
             optimiser.param_groups[0]["lr"] = highest * self.schedule.rate(update)
             optimiser.step()

@@ -1,8 +1,6 @@
 """Running the jobs of a stage that are not fresh."""
 
 import logging
-import resource
-import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -124,8 +122,9 @@ def require_distinct(inputs: Iterable[Path], outputs: Sequence[Path]) -> None:
 
 
 def _record_cost(path: Path, job: str, seconds: float) -> None:
+    from nsst.compute.memory import peak_megabytes
+
     costs = {}
     with suppress(ModelError), reading_record(path, "") as record:
         costs = dict(record["jobs"])
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    write_record(path, {"jobs": costs | {job: {"seconds": round(seconds, 2), "peak_mb": round(peak)}}})
+    write_record(path, {"jobs": costs | {job: {"seconds": round(seconds, 2), "peak_mb": round(peak_megabytes())}}})

@@ -2,7 +2,7 @@ import logging
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from support import QUICK, lines_of, write
+from support import QUICK, ROOT, lines_of, shell_blocks, write
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import nsst as package
@@ -89,3 +89,9 @@ def test_training_runs_the_same_stages(work, corpus, caplog):
     assert (work / "extract/factored-6.npz").read_bytes() == rules and (work / "report.html").read_bytes() != page
     assert "[extract] factored-6: running" in caplog.text and "[tune] factored-6: fresh" in caplog.text
     assert model.translate(["Er hat das Buch gelesen."]) == ["He has read the book."]
+
+
+def test_the_example_in_the_docs(trained, capsys):
+    (code,) = shell_blocks(ROOT / "docs/python.md", "tested")
+    exec(code.replace('"output"', repr(str(trained))))
+    assert {"['He has read the tome.']", "gelesen → read"} <= set(capsys.readouterr().out.splitlines())

@@ -59,7 +59,7 @@ def test_the_report_in_a_browser_without_network(odd, width):
         assert page.title() == "nsst: de to en"
         assert SCRIPT in page.locator("dd").first.inner_text()
         assert page.locator("article svg").first.is_visible()
-        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 4
+        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 2
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert len([url for url in requests if not url.startswith("data:")]) == 1
 

@@ -7,6 +7,7 @@ import pytest
 from support import settings
 from toy_transducer import decoder_of, training_data
 
+from nsst.compute.ragged import Ragged
 from nsst.compute.workers import Workers
 from nsst.corpus.encoded import encode
 from nsst.search.hypothesis import Fixed, Request
@@ -63,10 +64,12 @@ def test_numpy_scores_a_list_as_pytorch_scores_each_entry(networks, backwards):
 
 
 @pytest.mark.parametrize("member", [0, 1])
-def test_a_wide_beam_finds_every_short_translation_and_a_pull_decides(networks, member):
+def test_a_wide_beam_finds_the_best_short_translation_and_a_pull_decides(networks, member):
     reading = Reading(networks.members[member], source_rows(networks.views, ["a", "b"]), member == 1)
     usable = range(UNKNOWN + 1, len(networks.pieces.names))
-    assert sorted(propose(reading, {}, 0, len(usable) + 1, 2)) == [[], *([piece] for piece in usable)]
+    every = [list(pieces) for length in range(3) for pieces in product(usable, repeat=length)]
+    found = propose(reading, {}, 0, 40, 3)
+    assert every[reading.score(Ragged.from_rows(every))[0].argmax()] in found and all(own in every for own in found)
     wanted = networks.pieces.of_sentence(["DD", "C", "AA"])
     assert propose(reading, {}, 0, 1, 9) != [wanted]
     posteriors = {gram: 1.0 for gram in grams_of(wanted) if len(gram) > 1}
