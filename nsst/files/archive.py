@@ -4,6 +4,7 @@ import hashlib
 import json
 import math
 import zipfile
+import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,8 +18,11 @@ from nsst.files.atomic import writing
 from nsst.files.bundle import aligned_member, mapped, stored_bytes, stream_of
 from nsst.files.records import FORMAT_VERSION, check_version, reporting_damage
 
-# An array of rounded weights has its rows' scales beside it, under this ending.
-_SCALES = " scales"
+# An array of rounded weights has its levels' values and its shape beside it, under these endings.
+_LEVELS, _SHAPE = " levels", " shape"
+# Levels lie a tenth of a deviation apart near 0, and ever wider for the few weights that are far larger.
+_STEP, _BEND = 0.1, 20
+_MOST_ROUNDED = 1 << 31
 
 
 class Chunked(NamedTuple):
@@ -54,9 +58,12 @@ def pack_words(words: Sequence[str]) -> NDArray[np.uint8]:
 
 
 def rounded(name: str, weights: NDArray[np.float32]) -> dict[str, NDArray[Any]]:
-    """A byte for each weight. `Archive.floats` reads them back."""
-    scales = np.maximum(np.abs(weights).max(-1, keepdims=True) / 127, np.float32(1e-30))
-    return {name: np.rint(weights / scales).astype(np.int8), name + _SCALES: scales}
+    """As one of 256 levels each, compressed to about five bits. `Archive.floats` reads them back."""
+    scale = np.float32(max(weights.std() * _STEP * _BEND, 1e-30))
+    levels = (np.rint(_BEND * np.arcsinh(weights / scale)).clip(-128, 127) + 128).astype(np.uint8)
+    packer, values = zlib.compressobj(strategy=zlib.Z_HUFFMAN_ONLY), scale * np.sinh(np.arange(-128, 128) / _BEND)
+    content = np.frombuffer(packer.compress(levels.tobytes()) + packer.flush(), np.uint8)
+    return {name: content, name + _LEVELS: values.astype(np.float32), name + _SHAPE: np.array(weights.shape)}
 
 
 class Archive:
@@ -81,9 +88,8 @@ class Archive:
         return array
 
     def floats(self, name: str, *shape: int | None) -> NDArray[np.float32]:
-        if name + _SCALES in self.arrays:
-            levels = self.array(name, np.int8, *shape)
-            return levels * self.floats(name + _SCALES, *levels.shape[:-1], 1)
+        if name + _LEVELS in self.arrays:
+            self._expand(name)
         array = self.array(name, np.float32, *shape)
         require(within(array, -1e9, 1e9), f"{name} is not finite")
         return array
@@ -100,6 +106,16 @@ class Archive:
 
     def words(self, name: str) -> list[str]:
         return self.array(name, np.uint8, None).tobytes().decode().split("\n")[:-1]
+
+    def _expand(self, name: str) -> None:
+        shape = self.array(name + _SHAPE, np.int64, None).tolist()
+        require(0 < math.prod(shape) <= _MOST_ROUNDED, f"{name} has the wrong size")
+        try:
+            levels = zlib.decompressobj().decompress(self.array(name, np.uint8, None).data, math.prod(shape))
+        except zlib.error as error:
+            raise ValueError(f"{name} cannot be unpacked") from error
+        self.arrays[name] = self.floats(name + _LEVELS, 256)[np.frombuffer(levels, np.uint8)].reshape(shape)
+        del self.arrays[name + _LEVELS]
 
 
 def require(condition: object, problem: str) -> None:

@@ -1,15 +1,13 @@
 """A smaller n-gram table: those n-grams go whose loss costs text of the model's own making least (Stolcke 1998)."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from nsst.compute.kernel import Array, leaf, wide
 from nsst.lm.kneser_ney import END
+from nsst.lm.packing import Grams
 from nsst.lm.table import (
     BACKOFF,
     CONTEXT,
-    FREE,
     NEXT,
     NO_CONTEXT,
     SCORE,
@@ -23,37 +21,22 @@ from nsst.lm.table import (
 
 # Of the walk that finds how often each context is met; it soon forgets where it began.
 _STEPS = 8
-_LOAD = 0.75
-
-
-class _Grams(NamedTuple):
-    """All n-grams by context, and so the shorter before the longer."""
-
-    context: Array
-    word: Array
-    after: Array
-    score: Array
 
 
 def pruned(table: NgramTable, size: int) -> NgramTable:
-    """With about `size` n-grams besides the unigrams."""
-    slots = np.flatnonzero(table.arcs[:, CONTEXT] != FREE)
-    if len(slots) - table.vocabulary <= size:
+    """With `size` n-grams besides the unigrams."""
+    grams = Grams.of(table)
+    if len(grams.word) - table.vocabulary <= size:
         return table
-    slots = slots[np.argsort(table.arcs[slots, CONTEXT], kind="stable")]
-    context, word, after = (table.arcs[slots, column] for column in (CONTEXT, WORD, NEXT))
-    grams = _Grams(context, word, after, table.arc_scores[slots, SCORE])
     worth = _worth(table, grams)
     worth[: table.vocabulary] = np.inf
     # An n-gram is reached through its context, so the n-gram that is that context is worth no less.
-    makers = np.zeros(len(table.states), np.int64)
-    makers[grams.after[::-1]] = np.arange(len(slots))[::-1]
-    _pass_on(worth, grams.context, makers)
+    _pass_on(worth, grams.context, grams.makers(len(table.states)))
     kept = np.sort(np.argsort(-worth, kind="stable")[: size + table.vocabulary])
-    return _rebuilt(table, _Grams(*(column[kept] for column in grams)))
+    return _rebuilt(table, Grams(*(column[kept] for column in grams)))
 
 
-def _worth(table: NgramTable, grams: _Grams) -> Array:
+def _worth(table: NgramTable, grams: Grams) -> Array:
     lower, shorter = np.empty(len(grams.score), np.float32), table.states[:, SHORTER]
     _score_shorter(table, grams, lower)
     backoffs = np.minimum(np.exp(table.state_scores[:, BACKOFF]), 1)
@@ -68,14 +51,12 @@ def _worth(table: NgramTable, grams: _Grams) -> Array:
     )
 
 
-def _rebuilt(table: NgramTable, grams: _Grams) -> NgramTable:
+def _rebuilt(table: NgramTable, grams: Grams) -> NgramTable:
     is_kept = np.bincount(grams.context, minlength=len(table.states)) > 0
     numbers, shorter = np.cumsum(is_kept, dtype=np.int32) - 1, table.states[:, SHORTER]
     for _ in range(table.order):
         numbers = np.where(is_kept, numbers, numbers[shorter])
-    result = NgramTable.empty(
-        table.vocabulary, len(grams.word) - table.vocabulary, int(is_kept.sum()), table.order, _LOAD
-    )
+    result = NgramTable.empty(table.vocabulary, len(grams.word) - table.vocabulary, int(is_kept.sum()), table.order)
     result.states[:, SHORTER] = numbers[shorter[is_kept]]
     _fill(result, grams._replace(context=numbers[grams.context], after=numbers[grams.after]))
     return result
@@ -87,7 +68,7 @@ def _start(table: NgramTable) -> int:
 
 
 @leaf
-def _score_shorter(table: NgramTable, grams: _Grams, scores: Array) -> None:
+def _score_shorter(table: NgramTable, grams: Grams, scores: Array) -> None:
     for k in range(len(scores)):
         scores[k] = score_word(table, wide(table.states[grams.context[k], SHORTER]), wide(grams.word[k]))[0]
 
@@ -106,12 +87,12 @@ def _pass_on(worth: Array, contexts: Array, makers: Array) -> None:
 
 
 @leaf
-def _fill(table: NgramTable, grams: _Grams) -> None:
+def _fill(table: NgramTable, grams: Grams) -> None:
     """Each context backs off with the probability that its n-grams leave."""
     left = left_below = 1.0
     for k in range(len(grams.word)):
         context, word = wide(grams.context[k]), wide(grams.word[k])
-        slot = k if context == NO_CONTEXT else slot_of(table, context, word)
+        slot = k if context == NO_CONTEXT else slot_of(table, context, word)[1]
         table.arcs[slot, CONTEXT], table.arcs[slot, WORD], table.arcs[slot, NEXT] = context, word, grams.after[k]
         table.arc_scores[slot, SCORE] = grams.score[k]
         if context != NO_CONTEXT:

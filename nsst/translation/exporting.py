@@ -12,6 +12,7 @@ from nsst.files.atomic import writing
 from nsst.files.bundle import is_there, write_bundle
 from nsst.files.records import reading_record, write_record
 from nsst.lm.kneser_ney import FIRST_WORD
+from nsst.lm.packing import packed
 from nsst.lm.pruning import pruned
 from nsst.lm.table import CONTEXT, FREE, NgramTable
 from nsst.registry import schema
@@ -23,7 +24,7 @@ from nsst.translation.loading import load_translator
 from nsst.version import __version__
 
 # The roles whose files are made smaller, and the share of their n-grams that stays.
-_KEPT_SHARES = {"lm": 0.35, "rules": 0.2, "seq2seq": 0.0}
+_KEPT_SHARES = {"lm": 0.9, "rules": 0.55, "seq2seq": 0.0}
 # What is smaller than this is left as it is.
 _LEAST_NGRAMS, _LEAST_WEIGHTS, _LEAST_WIDTH = 200_000, 1_000_000, 32
 _SCORES = ("bleu", "chrf", "ter", "dev_bleu", "signature")
@@ -89,7 +90,8 @@ def _write_smaller(path: Path, output: Path, share: float) -> None:
         for name in [name.removesuffix("_arcs") for name in arrays if name.endswith("_arcs")]:
             table = NgramTable.read(archive, name, int(arrays[f"{name}_shape"][0]) - FIRST_WORD)
             size = np.count_nonzero(table.arcs[:, CONTEXT] != FREE)
-            arrays |= pruned(table, max(int(share * size), _LEAST_NGRAMS)).arrays(name)
+            if table.order and size > _LEAST_NGRAMS:
+                arrays |= packed(pruned(table, max(int(share * size), _LEAST_NGRAMS))).arrays(name)
         for name, array in list(arrays.items()):
             if array.dtype == np.float32 and array.size >= _LEAST_WEIGHTS and array.shape[1:][-1:] >= (_LEAST_WIDTH,):
                 arrays |= rounded(name, array)

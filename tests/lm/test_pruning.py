@@ -2,7 +2,10 @@ import numpy as np
 import pytest
 
 from nsst.compute.ragged import Ragged
+from nsst.errors import NsstError
 from nsst.lm.kneser_ney import FIRST_WORD, UNKNOWN, estimate
+from nsst.lm.model import LanguageModel
+from nsst.lm.packing import packed
 from nsst.lm.pruning import pruned
 from nsst.lm.table import CONTEXT, FREE, NgramTable, score_text
 
@@ -45,3 +48,21 @@ def test_a_quarter_of_the_ngrams_does_nearly_all_the_work(table):
     held_out = text(3, 500).mapped(np.arange(WORDS, dtype=np.int32) + FIRST_WORD)
     whole, quarter, none = (score_text(pruned(table, size_of(table) // k), held_out).mean() for k in (1, 4, 10**6))
     assert quarter - none > 0.95 * (whole - none) > 0
+
+
+@pytest.mark.parametrize("size", [0, 400, 10**6])
+def test_a_packed_table_scores_alike_but_for_rounding(table, size, tmp_path):
+    held_out, wide = text(3, 500).mapped(np.arange(WORDS, dtype=np.int32) + FIRST_WORD), pruned(table, size)
+    LanguageModel(list("abcdefghijkl"), packed(wide)).save(tmp_path / "lm")
+    small = LanguageModel.load(tmp_path / "lm").table
+    assert small.arcs.nbytes <= wide.arcs.nbytes / 2
+    np.testing.assert_allclose(score_text(small, held_out), score_text(wide, held_out), atol=0.04)
+
+
+@pytest.mark.parametrize("filling", [-1, 2**16])
+def test_a_packed_table_whose_queries_would_stray_is_refused(table, tmp_path, filling):
+    small = packed(table)
+    small.arcs[:] = filling
+    LanguageModel(list("abcdefghijkl"), small).save(tmp_path / "lm")
+    with pytest.raises(NsstError, match="inconsistent"):
+        LanguageModel.load(tmp_path / "lm")

@@ -103,11 +103,11 @@ def test_large_tables_are_made_smaller(nsst, trained, exported, tmp_path, monkey
     assert whole == package.load(exported).translate(sources) and np.mean(np.array(small) == whole) > 0.9
 
 
-def test_rounded_weights_are_within_half_a_level(tmp_path):
-    weights = np.random.default_rng(1).standard_normal((2, 5, 40), np.float32) * np.float32(
-        [[0], [1], [9], [1e-4], [1]]
-    )
+def test_rounded_weights_are_near_and_small(tmp_path):
+    weights = np.random.default_rng(1).standard_normal((2, 500, 40), np.float32)
+    weights[0, 0, 0] = 80
     write_archive(tmp_path / "a", "test", rounded("weights", weights))
     with reading_archive(tmp_path / "a", "test", "") as archive:
         read = archive.floats("weights", 2, None, 40)
-    assert read.dtype == np.float32 and (np.abs(read - weights) <= np.abs(weights).max(-1, keepdims=True) / 253).all()
+    assert read.dtype == np.float32 and np.allclose(read, weights, rtol=0.025, atol=0.055)
+    assert (tmp_path / "a").stat().st_size < 0.75 * weights.size
