@@ -115,9 +115,9 @@ seq2seq:                  # networks that translate on their own, and have the l
   members: 0              # --preset best has 2, of which one writes from the right; each takes a core
   width: 192              # units of each layer; time grows with its square
   pieces: 4000            # the most words and pieces of words that they write
-  dropout: 0.25           # at 30 epochs or more; it is lowered for fewer
-  epochs: 30              # at most; dev may stop them sooner
-  max_pieces: 18000000    # the most target pieces that each one learns from; this sets the time for large corpora
+  dropout: 0.22           # at 20 epochs or more; it is lowered for fewer
+  epochs: 20              # at most; dev may stop them sooner
+  max_pieces: 12000000    # the most target pieces that each one learns from; this sets the time for large corpora
   learning_rate: 0.004    # of Adam; it falls to zero over training
   device: auto            # a CUDA GPU if PyTorch finds one; or cpu
   n_best: 40              # of the transducer's translations that they judge

@@ -3,7 +3,7 @@
 The recipe is the published one: 4 + 4 layers, 128 wide and 256 inside, 4 heads, 10,000 joint BPE pieces with tied
 embeddings, dropout 0.3, label smoothing 0.1, Adam at 0.005 after 2,000 steps of warm-up, batches of 4,096 pieces,
 an end after 10 epochs without gain on dev, the last 10 epochs averaged, and a beam of 5. It gets the same savings on
-a CPU as our own networks: bfloat16 where there is hardware for it, and dropout masks drawn once.
+a CPU as our own networks: bfloat16 where there is hardware for it, dropout masks drawn once, and scores in blocks.
 
 It writes OUTPUT/timed, the model as it was after --seconds, and with --to-the-end also OUTPUT/final.
 """
@@ -27,7 +27,7 @@ from torch.nn import functional
 from nsst.compute.ragged import shard_bounds
 from nsst.compute.workers import available_cores
 from nsst.files.text import read_lines
-from nsst.seq2seq.learner import device_and_precision, smoothed_errors
+from nsst.seq2seq.learner import device_and_precision, output_errors
 
 LAYERS, WIDTH, INNER, HEADS, PIECES = 4, 128, 256, 4, 10_000
 DROPOUT, RATE, WARM_UP, BATCH, PATIENCE, AVERAGED = 0.3, 0.005, 2000, 4096, 10, 10
@@ -73,7 +73,7 @@ class Transformer(nn.Module):
         self.embedding = nn.Parameter(torch.randn(pieces, WIDTH) * WIDTH**-0.5)
 
     def forward(self, pairs, dropped):
-        """The scores at each target piece, and those pieces."""
+        """What each target piece is scored by, and those pieces."""
         source, target = (nn.utils.rnn.pad_sequence(side, True, PAD) for side in zip(*pairs, strict=True))
         padding = torch.where(source == PAD, -torch.inf, 0)[:, None, None]
         future = torch.full((target.shape[1],) * 2, -torch.inf).triu(1)
@@ -85,7 +85,7 @@ class Transformer(nn.Module):
             encoded = layer(encoded, [(None, padding)], dropped)
         for layer in self.decoder:
             states = layer(states, [(None, future), (encoded, padding)], dropped)
-        return functional.linear(states[target != PAD], self.embedding), target[target != PAD]
+        return states[target != PAD], target[target != PAD]
 
 
 def convert(snapshots, pieces, directory, seconds):
@@ -127,6 +127,10 @@ def convert(snapshots, pieces, directory, seconds):
     (directory / "training.json").write_text(json.dumps({"seconds": seconds}))
 
 
+def short_floats():
+    return torch.autocast("cpu", enabled=torch.bfloat16 == PRECISION)
+
+
 def batches(pairs, random):
     sizes = np.array([list(map(len, pair)) for pair in pairs])
     order = np.lexsort((random.random(len(pairs)), *sizes.T))
@@ -163,14 +167,18 @@ def train(options):
             first = own.integers(len(masks) - values.numel())
             return values * masks[first : first + values.numel()].view(values.shape)
 
-        with torch.autocast("cpu", enabled=torch.bfloat16 == PRECISION):
-            scores, right = model(share, dropped)
-        return torch.autograd.grad(scores, list(model.parameters()), smoothed_errors(scores, right))
+        with short_floats():
+            summaries, right = model(share, dropped)
+        table = model.embedding.detach().requires_grad_()
+        errors = output_errors(summaries, right, short_floats()(lambda block: functional.linear(block, table)))
+        of_table, *others = torch.autograd.grad(summaries, list(model.parameters()), errors)
+        return of_table + table.grad, *others
 
     def loss(batch):
-        with torch.no_grad(), torch.autocast("cpu", enabled=torch.bfloat16 == PRECISION):
-            scores, right = model(batch, lambda values: values)
-        return functional.cross_entropy(scores.float(), right, reduction="sum").item()
+        with torch.no_grad(), short_floats():
+            summaries, right = model(batch, lambda values: values)
+        scores = functional.linear(summaries.float(), model.embedding.data)
+        return functional.cross_entropy(scores, right, reduction="sum").item()
 
     def snapshot():
         return {name: tensor.clone() for name, tensor in model.state_dict().items()}

@@ -2,9 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import torch
@@ -27,10 +25,12 @@ _DECAY = 0.05
 # Adagrad's rate, as a multiple of Adam's.
 _TABLE_RATE = 30.0
 # With fewer epochs there is less to learn by heart, so dropout is lower.
-_FULL_DROPOUT_EPOCHS = 30
+_FULL_DROPOUT_EPOCHS = 20
 # Drawing a number for each unit would cost as much as the products, so masks are cut from so many drawn once.
 _MASK_SIZE = 1 << 22
 _IN_DOMAIN_SHARE = 0.15
+# The scores of so many places stay in the processor's cache.
+_BLOCK = 384
 
 
 def device_and_precision(setting: str) -> tuple[torch.device, torch.dtype]:
@@ -41,11 +41,18 @@ def device_and_precision(setting: str) -> tuple[torch.device, torch.dtype]:
     return torch.device("cpu"), torch.bfloat16 if has_short_floats else torch.float32
 
 
-def smoothed_errors(scores: Tensor, right: Tensor) -> Tensor:
-    """The smoothed cross entropy's gradient, without the passes over the vocabulary that its value would take."""
-    errors = scores.detach().softmax(-1).sub_(_SMOOTHING / scores.shape[1])
-    errors[torch.arange(len(right)), right] -= 1 - _SMOOTHING
-    return errors
+def output_errors(summaries: Tensor, right: Tensor, scored: Callable[[Tensor], Tensor]) -> Tensor:
+    """The smoothed cross entropy's gradient by `summaries`; that by the weights in `scored` is added to theirs.
+
+    Its value is not needed, and would take more passes over the vocabulary.
+    """
+    blocks = [block.requires_grad_() for block in summaries.detach().split(_BLOCK)]
+    for block, pieces in zip(blocks, right.split(_BLOCK), strict=True):
+        scores = scored(block)
+        errors = scores.detach().softmax(-1).sub_(_SMOOTHING / scores.shape[1])
+        errors[torch.arange(len(pieces)), pieces] -= 1 - _SMOOTHING
+        scores.backward(errors)
+    return torch.cat([block.grad for block in blocks if block.grad is not None])
 
 
 class Learner:
@@ -137,12 +144,11 @@ class Learner:
             return values * masks[first : first + values.numel()].view(values.shape)
 
         with self._short_floats():
-            scores, pieces, straying = self.network(
+            summaries, pieces, straying = self.network(
                 self._batch(self._examples, self._batches[update]), self._precision, dropped
             )
-        torch.autograd.backward(
-            [scores, straying], [smoothed_errors(scores, pieces), torch.full_like(straying, _GUIDANCE)]
-        )
+        errors = output_errors(summaries, pieces, self._short_floats()(self.network.scores))
+        torch.autograd.backward([summaries, straying], [errors, torch.full_like(straying, _GUIDANCE)])
         for optimiser, highest in self._optimisers:
             optimiser.param_groups[0]["lr"] = highest * self.schedule.rate(update)
             optimiser.step()
@@ -153,12 +159,13 @@ class Learner:
         total = 0.0
         with torch.no_grad(), self._short_floats():
             for sentences in dev.batches(dev.target.rows, np.random.default_rng(0)):
-                scores, pieces, _ = self.network(self._batch(dev, sentences), self._precision, lambda values: values)
+                summaries, pieces, _ = self.network(self._batch(dev, sentences), self._precision, lambda values: values)
+                scores = self.network.scores(summaries)
                 total += torch.nn.functional.cross_entropy(scores.float(), pieces, reduction="sum").item()
         return total / (len(dev.target.values) + dev.target.rows)
 
     def _batch(self, examples: Examples, sentences: Array) -> Batch:
         return examples.batch(sentences, self._backwards)
 
-    def _short_floats(self) -> AbstractContextManager[Any]:
+    def _short_floats(self) -> torch.autocast:
         return torch.autocast(self._device.type, torch.bfloat16, self._precision == torch.bfloat16)

@@ -53,7 +53,7 @@ class Network(nn.Module):
     def forward(
         self, batch: Batch, kind: torch.dtype, dropped: Callable[[Tensor], Tensor]
     ) -> tuple[Tensor, Tensor, Tensor]:
-        """The scores for each piece's place, the pieces, and how far the first heads stray from the links."""
+        """What each piece is scored by, the pieces, and how far the first heads stray from the links."""
         source, target, owners = (torch.from_numpy(array).to(self.bias.device) for array in batch)
         words = dropped(self.source(source.flatten(0, 1)).unflatten(0, source.shape[:2]).to(kind))
         for lstm in self.encoder:
@@ -70,8 +70,10 @@ class Network(nn.Module):
             )
         states = states + dropped(self.narrowing(self.widening(_normalised(states)).relu()))
         is_piece = target != NOTHING
-        scores = functional.linear(_normalised(states)[is_piece], self.target, self.bias)
-        return scores, target[is_piece], torch.stack(straying).mean()
+        return _normalised(states)[is_piece], target[is_piece], torch.stack(straying).mean()
+
+    def scores(self, summaries: Tensor) -> Tensor:
+        return functional.linear(summaries, self.target, self.bias)
 
     def plain(self) -> Weights:
         def stacked(matrices: Iterable[Tensor]) -> Tensor:

@@ -54,8 +54,8 @@ def test_numpy_scores_a_list_as_pytorch_scores_each_entry(networks, backwards):
     same_source = examples._replace(source=examples.source.take(np.zeros(150, int)))
     expected = []
     for k in range(150):
-        scores, right, _ = network(same_source.batch(np.array([k]), backwards), torch.float32, lambda values: values)
-        expected.append(-torch.nn.functional.cross_entropy(scores, right, reduction="sum").item())
+        summaries, right, _ = network(same_source.batch(np.array([k]), backwards), torch.float32, lambda values: values)
+        expected.append(-torch.nn.functional.cross_entropy(network.scores(summaries), right, reduction="sum").item())
     found, attention = Reading(network.plain(), source_rows(views, pairs.source.sentence(0)), backwards).score(
         examples.target
     )
