@@ -1,8 +1,9 @@
+import os
 import shutil
 
 import pytest
 from hypothesis import HealthCheck, settings
-from support import QUICK, ROOT, run_pipeline
+from support import BEST, QUICK, ROOT, run_pipeline
 
 from nsst import main
 
@@ -27,6 +28,16 @@ def trained(tmp_path_factory, corpus):
     """A finished work directory with every system. Tests that change it take `work`."""
     directory = tmp_path_factory.mktemp("trained")
     run_pipeline("--corpus", corpus, "--work-dir", directory, "--systems", "basic,factored,phrase", *QUICK)
+    return directory
+
+
+@pytest.fixture(scope="session")
+def best(tmp_path_factory, trained):
+    """The same, continued with --preset best."""
+    if not os.environ.get("CI"):
+        pytest.importorskip("torch")
+    directory = shutil.copytree(trained, tmp_path_factory.mktemp("best") / "work")
+    assert main.run(["run", "--work-dir", str(directory), *BEST]) == 0
     return directory
 
 

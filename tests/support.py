@@ -38,6 +38,8 @@ _QUICK = [
     "evaluate.samples=50",
 ]
 QUICK = ["--states", "6", *(f"--set={setting}" for setting in _QUICK)]
+BEST = ["--preset", "best", "--systems", "factored"]
+BEST += [f"--set=seq2seq.{setting}" for setting in "width=16 epochs=20 n_best=5 beam=2 learning_rate=0.02".split()]
 NSST = [sys.executable, str(ROOT / "nsst" / "__main__.py")]
 
 

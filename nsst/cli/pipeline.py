@@ -4,10 +4,11 @@ from argparse import Namespace
 from collections.abc import Sequence
 
 from nsst.cli.options import Parser
+from nsst.compute.ahead import compile_ahead
 from nsst.errors import NsstError
 from nsst.stages import STAGES
-from nsst.stages.context import Context
-from nsst.stages.jobs import is_fresh
+from nsst.stages.context import Context, progress
+from nsst.stages.jobs import forecast, is_fresh, kind_of
 from nsst.stages.sources import check_sources
 from nsst.stages.train_seq2seq import require_framework
 
@@ -26,6 +27,11 @@ def check_before_running(stages: Sequence[str], context: Context) -> None:
     check_sources(context)
     if "train-seq2seq" in stages and not is_fresh("train-seq2seq", context):
         require_framework()
+
+
+def compile_for(stages: Sequence[str], context: Context) -> None:
+    if kinds := {kind_of(stage, job) for stage, job, reason in forecast(stages, context) if reason}:
+        compile_ahead(kinds, context.workers.jobs, lambda done, total: progress(done, total=total, desc="compiling"))
 
 
 def chosen_stages(options: Namespace) -> list[str]:

@@ -8,7 +8,7 @@ from argparse import Namespace
 
 from nsst.cli.invocation import context_of
 from nsst.cli.options import Parser
-from nsst.cli.pipeline import add_pipeline_options, check_before_running, chosen_stages
+from nsst.cli.pipeline import add_pipeline_options, check_before_running, chosen_stages, compile_for
 from nsst.commands.summary import print_summary
 from nsst.files.lock import locked
 from nsst.stages import speaking_as
@@ -27,6 +27,7 @@ def run(options: Namespace) -> None:
     check_before_running(stages, context)
     with locked(context.layout.root):
         remember(context)
+        compile_for(stages, context)
         for stage in stages:
             with speaking_as(stage):
                 for job in list(jobs_of(stage, context)):

@@ -8,7 +8,7 @@ from argparse import SUPPRESS, Namespace
 
 from nsst.cli.invocation import context_of
 from nsst.cli.options import Parser
-from nsst.cli.pipeline import add_pipeline_options, check_before_running, chosen_stages
+from nsst.cli.pipeline import add_pipeline_options, check_before_running, chosen_stages, compile_for
 from nsst.files.lock import locked
 from nsst.stages.jobs import explain, remember, without_fresh_start
 
@@ -33,7 +33,9 @@ def run(options: Namespace) -> None:
     else:
         with locked(context.layout.root):
             remember(context)
-        print(*without_fresh_start(stages, context), *(["summary"] if "evaluate" in stages else []))
+        due = without_fresh_start(stages, context)
+        compile_for(due, context)
+        print(*due, *(["summary"] if "evaluate" in stages else []))
         for flag in ("force", "debug", "jobs", "scheduler"):
             if value := getattr(options, flag):
                 print(f"--{flag}" if value is True else f"--{flag}={value}")

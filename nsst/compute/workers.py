@@ -1,12 +1,14 @@
 """Shard and merge: work runs anywhere and in any order, results come back in the order of the shards."""
 
+import gc
 import multiprocessing
 import os
 import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -31,9 +33,19 @@ class Workers:
         self, function: Callable[[_Shared, _Shard], _Result], shared: _Shared, shards: Iterable[_Shard]
     ) -> Iterator[_Result]:
         """`function(shared, shard)` for each shard, with only a few results in memory at once."""
+        with self._running() as pool:
+            yield from self._in_order(pool.submit(function, shared, shard) for shard in shards)
+
+    def as_done(self, function: Callable[[_Shard], _Result], tasks: Iterable[_Shard]) -> Iterator[_Result]:
+        """For few tasks of unlike length, whose order does not matter."""
+        with self._running() as pool:
+            yield from (future.result() for future in as_completed([pool.submit(function, task) for task in tasks]))
+
+    @contextmanager
+    def _running(self) -> Iterator[Executor]:
         pool = self._pool()
         try:
-            yield from self._in_order(pool.submit(function, shared, shard) for shard in shards)
+            yield pool
         finally:
             # A thread's shard can take minutes, and Ctrl-C should not wait for it.
             pool.shutdown(wait=not isinstance(pool, ThreadPoolExecutor), cancel_futures=True)
@@ -99,5 +111,6 @@ def _end_with_parent() -> None:
             parent.join()
             os._exit(1)
 
+    gc.set_threshold(100_000)  # as in the parent
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=wait, daemon=True).start()

@@ -78,11 +78,13 @@ def _expect(task: tuple[Hmm, bool], shard: Shard) -> tuple[float, _Counts]:
     padded.emission[:, : hmm.states] = hmm.emission[shard.types]
     counts = _Counts(*(np.zeros(shape, np.float32) for shape in shapes))
     reverse = np.ascontiguousarray(padded.transition.T)
-    return _forward_backward(padded, reverse, shard, counts, wants_counts), counts
+    return _forward_backward(padded, reverse, np.ones(width, np.float32), shard, counts, wants_counts), counts
 
 
 @kernel
-def _forward_backward(hmm: Hmm, reverse: Array, shard: Shard, counts: _Counts, wants_counts: bool) -> float:
+def _forward_backward(
+    hmm: Hmm, reverse: Array, ones: Array, shard: Shard, counts: _Counts, wants_counts: bool
+) -> float:
     """Add the shard's expected counts; those of transitions still lack the factor `hmm.transition`."""
     most = 0
     for batch in range(len(shard.batches) - 1):
@@ -110,12 +112,12 @@ def _forward_backward(hmm: Hmm, reverse: Array, shard: Shard, counts: _Counts, w
             a, b = shard.steps[step] - base, shard.steps[step + 1] - base
             # Two areas take turns, so that beta stays in the cache.
             here = beta[(step - first) % 2 * (shard.steps[first + 1] - base) :][: b - a]
-            here[running:] = 1
+            _fill_rows(here[running:], ones)
             _collect(alpha[a:b], here, hmm.emission, tokens[a:b], inverse_scale[a:b], counts, step == first)
             if step > first:
                 before, running = shard.steps[step - 1] - base, b - a
                 np.dot(alpha[before : before + running].T, here, product)
-                _add_flat(counts.transition.reshape(-1), product.reshape(-1))
+                _add(counts.transition, product)
                 there = (step - first - 1) % 2 * (shard.steps[first + 1] - base)
                 np.dot(here, reverse, beta[there : there + running])
     return likelihood
@@ -129,9 +131,10 @@ def _fill_rows(rows: Array, values: Array) -> None:
 
 
 @inner
-def _add_flat(total: Array, addend: Array) -> None:
-    for index in range(len(total)):
-        total[index] += addend[index]
+def _add(total: Array, addend: Array) -> None:
+    for row in range(len(total)):
+        for state in range(total.shape[1]):
+            total[row, state] += addend[row, state]
 
 
 @inner

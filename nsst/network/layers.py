@@ -73,6 +73,14 @@ def add_scaled(total: Array, addend: Array, factor: np.float32) -> None:
 
 
 @inner
+def dot(one: Array, other: Array) -> np.float32:
+    total = np.float32(0)
+    for unit in range(len(one)):
+        total += one[unit] * other[unit]
+    return total
+
+
+@inner
 def activate(vectors: Array, window: Array, context: Array, bases: Array, hidden: Array) -> None:
     """`bases` gives the first row of each context slot's vectors."""
     if not len(hidden):
@@ -86,17 +94,14 @@ def activate(vectors: Array, window: Array, context: Array, bases: Array, hidden
 
 
 @inner
-def score_candidates(
-    vectors: Array, hidden: Array, candidates: Candidates, first: int, scale: float, scores: Array
-) -> None:
+def score_candidates(vectors: Array, hidden: Array, candidates: Candidates, first: int, scores: Array) -> None:
     """Unnormalised scores of as many candidates from `first` as `scores` has room for."""
     for k in range(len(scores)):
+        one, other = vectors[candidates.vectors[first + k, 0]], vectors[candidates.vectors[first + k, 1]]
         product = np.float32(0)
-        if len(hidden):
-            one, other = vectors[candidates.vectors[first + k, 0]], vectors[candidates.vectors[first + k, 1]]
-            for unit in range(len(hidden)):
-                product += hidden[unit] * (one[unit] + other[unit])
-        scores[k] = candidates.log_count[first + k] + scale * product
+        for unit in range(len(hidden)):
+            product += hidden[unit] * (one[unit] + other[unit])
+        scores[k] = candidates.log_count[first + k] + product
 
 
 @inner

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nsst.compute.kernel import Array, inner, kernel
+from nsst.compute.product import product
 from nsst.compute.ragged import offsets_of
 
 _HALF, _ONE = np.float32(0.5), np.float32(1)
@@ -67,7 +68,7 @@ def continued(weights: Array, inputs: Array, parents: Array, levels: Array, earl
     """The cells and outputs of nodes that come level by level. Parent −k is the k-th last of the `earlier` states."""
     width = inputs.shape[1]
     states = np.concatenate([np.empty((2, len(inputs), earlier.shape[2]), np.float32), earlier], 1)
-    _forward(inputs @ weights[:width], weights[width:-1], weights[-1], parents, levels, *states)
+    _forward(product(inputs, weights[:width]), weights[width:-1], weights[-1], parents, levels, *states)
     return states[:, : len(inputs)]
 
 
@@ -92,20 +93,20 @@ def _forward(
         for node in range(first, last):
             for unit in range(size):
                 before[node - first, unit] = hidden[parents[node], unit]
-        products = np.dot(before, recurrent)
+        products = product(before, recurrent)
         for node in range(first, last):
             _step(gates[node], products[node - first], bias, cells[parents[node]], cells[node], hidden[node])
 
 
 @inner
-def _step(gate: Array, product: Array, bias: Array, before: Array, cell: Array, hidden: Array) -> None:
+def _step(gate: Array, recurring: Array, bias: Array, before: Array, cell: Array, hidden: Array) -> None:
     size = len(cell)
     for unit in range(3 * size):
-        gate[unit] = _HALF + _HALF * tanh(_HALF * (gate[unit] + product[unit] + bias[unit]))
+        gate[unit] = _HALF + _HALF * tanh(_HALF * (gate[unit] + recurring[unit] + bias[unit]))
     admit, keep, show, new = gate[:size], gate[size:], gate[2 * size :], gate[3 * size :]
-    product, bias = product[3 * size :], bias[3 * size :]
+    recurring, bias = recurring[3 * size :], bias[3 * size :]
     for unit in range(size):
-        new[unit] = tanh(new[unit] + product[unit] + bias[unit])
+        new[unit] = tanh(new[unit] + recurring[unit] + bias[unit])
     for unit in range(size):
         cell[unit] = keep[unit] * before[unit] + admit[unit] * new[unit]
     for unit in range(size):
@@ -121,11 +122,11 @@ def _backward(gates: Array, transposed: Array, parents: Array, levels: Array, ce
         for node in range(first, last):
             parent = parents[node]
             _unstep(gates[node], cells[parent], cells[node], errors[node], of_cells[node], of_cells[parent])
-        products = np.dot(gates[first:last], transposed)
+        products = product(gates[first:last], transposed)
         for node in range(first, last):
-            error, product = errors[parents[node]], products[node - first]
+            error, addend = errors[parents[node]], products[node - first]
             for unit in range(len(error)):
-                error[unit] += product[unit]
+                error[unit] += addend[unit]
 
 
 @inner

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, kernel, wide
-from nsst.network.layers import add_scaled, embed, log_normalise
+from nsst.compute.kernel import Array, kernel, wide
+from nsst.network.layers import add_scaled, dot, embed, log_normalise
 from nsst.network.lstm import Forest, Lstm
 from nsst.network.optimisers import RowGradients, accumulate
 
@@ -163,14 +163,6 @@ def _spread(rows: Array, errors: Array, gradients: RowGradients) -> None:
             accumulate(gradients, wide(row), errors[item], np.float32(1))
 
 
-@inner
-def _dot(one: Array, other: Array) -> np.float32:
-    total = np.float32(0)
-    for unit in range(len(one)):
-        total += one[unit] * other[unit]
-    return total
-
-
 @kernel
 def _point(batch: Batch, asked: Array, source: Array, of_asked: Array, of_source: Array) -> Array:
     """The log-probability of each step's position among those not pointed at yet. Adds to any errors given."""
@@ -194,7 +186,7 @@ def _point(batch: Batch, asked: Array, source: Array, of_asked: Array, of_source
         for k in range(count):
             places[k, 1] = 2 * width + _REACH + min(max(places[k, 0] - before, -_REACH), _REACH)
             places[k, 2] = len(query) - 1 - _REACH + min(max(k - behind, -_REACH), _REACH)
-            scores[k] = scale * _dot(query[:width], source[places[k, 0]]) + query[places[k, 1]] + query[places[k, 2]]
+            scores[k] = scale * dot(query[:width], source[places[k, 0]]) + query[places[k, 1]] + query[places[k, 2]]
         log_normalise(scores[:count])
         result[step] = scores[right]
         for k in range(count if len(of_asked) else 0):
@@ -219,7 +211,7 @@ def _choose(batch: Batch, table: Array, hidden: Array, errors: Array, gradients:
         for k in range(len(scores)):
             scores[k] = batch.log_counts[first + k]
             for row in batch.candidates[first + k]:
-                scores[k] += _dot(hidden[step], table[row])
+                scores[k] += dot(hidden[step], table[row])
         if len(errors):
             # New text will not have been counted, so this example is taken out of its own count.
             scores[right - first] += np.log1p(-np.exp(-batch.log_counts[right]))

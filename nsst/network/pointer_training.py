@@ -10,6 +10,7 @@ from nsst.compute.ragged import Ragged, offsets_of, shard_bounds
 from nsst.network.optimisers import RowGradients, adagrad, adam, aligned
 from nsst.network.pointer import Batch, Pass, Steps, Weights, shapes
 from nsst.network.settings import RescorerSettings
+from nsst.network.training import ENOUGH_SIGHTINGS
 
 _BATCH_WORDS = 512
 # Sentences of like length share a batch, out of so many drawn at random.
@@ -101,7 +102,8 @@ class Trainer:
 
     def _batches(self) -> Iterator[Array]:
         lengths, settings = self._corpus.sentences.lengths, self._settings
-        epochs = max(settings.epochs, min(settings.min_words / lengths.sum(), _MOST_EPOCHS))
+        words = min(settings.min_words, ENOUGH_SIGHTINGS * len(self._corpus.log_counts))
+        epochs = max(settings.epochs, min(words / lengths.sum(), _MOST_EPOCHS))
         epochs = min(epochs, max(settings.max_words / lengths.sum(), 1))
         order = np.concatenate([self._random.permutation(len(lengths)) for _ in range(int(np.ceil(epochs)))])
         order = order[: int(epochs * len(lengths)) + 1]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from nsst.compute.kernel import Array, inner, wide
 from nsst.compute.ragged import hash_span, mix
-from nsst.network.layers import Candidates, activate, log_normalise, score_candidates
+from nsst.network.layers import activate, dot, log_normalise
 
 CACHE_ENTRIES = 1024
 
@@ -16,7 +16,8 @@ class Predictor(NamedTuple):
     bases: Array  # (heads, context slots)
     member_share: float
     windows: Array  # (positions, hidden)
-    candidates: Candidates
+    candidates: Array  # (candidates, hidden): each one's two vectors, summed
+    log_counts: Array
     first_candidates: Array  # by head
     context: Array  # the question, which the caller fills
     hidden: Array
@@ -33,7 +34,9 @@ def predict(network: Predictor, position: int, head: int, first: int, answer: Ar
     if network.keys[entry] != key:
         network.keys[entry], start = key, network.first_candidates[head] + first
         activate(network.vectors, network.windows[position], network.context, network.bases[head], network.hidden)
-        score_candidates(network.vectors, network.hidden, network.candidates, start, network.member_share, scores)
+        for k in range(len(scores)):
+            product = dot(network.hidden, network.candidates[start + k])
+            scores[k] = network.log_counts[start + k] + network.member_share * product
         log_normalise(scores)
     for k in range(len(answer)):
         answer[k] = scores[k]

@@ -26,6 +26,8 @@ from nsst.network.words import SourceViews, ends_clause
 
 _BATCH_WORDS = 512
 _MOST_EPOCHS = 12
+# A small corpus gets more epochs only until there have been so many words for each candidate.
+ENOUGH_SIGHTINGS = 200
 _MASKS = 4096
 _MOST_CANDIDATES = 128
 # Adagrad's rates, as multiples of Adam's.
@@ -109,7 +111,9 @@ class Trainer:
     def _batches(self) -> Iterator[Array]:
         lengths = self._sentences.lengths
         usable = np.flatnonzero(lengths)
-        needed = -(-self._settings.min_updates * _BATCH_WORDS // int(lengths.sum()))
+        candidates = sum(len(head.candidates.log_count) for head in self._examples.heads)
+        words = min(self._settings.min_updates * _BATCH_WORDS, ENOUGH_SIGHTINGS * candidates)
+        needed = -(-words // int(lengths.sum()))
         epochs = [usable] * max(self._settings.epochs, min(needed, _MOST_EPOCHS))
         if self._examples.in_domain < len(lengths):
             epochs += [usable[usable < self._examples.in_domain]] * 2
@@ -153,7 +157,7 @@ def _backpropagate(
         for unit in range(len(hidden)):
             hidden[unit] *= mask[unit]
             error[unit] = 0
-        score_candidates(vectors, hidden, head.candidates, first, 1.0, scores)
+        score_candidates(vectors, hidden, head.candidates, first, scores)
         # New text will not have been counted, so this example is taken out of its own count.
         scores[gold] += np.log1p(-np.exp(-head.candidates.log_count[first + gold]))
         log_normalise(scores)

@@ -1,6 +1,7 @@
 """Running the jobs of a stage that are not fresh."""
 
 import logging
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -30,6 +31,11 @@ def jobs_of(stage: str, context: Context) -> Iterator[Job]:
         yield job if is_inside else job._replace(settings=job.settings | context.reads("encoding"))
 
 
+def kind_of(stage: str, job: Job) -> str:
+    """Jobs that differ only in their units, states or decoder are of one kind, and call the same kernels."""
+    return f"{stage} {re.sub(r'^.*[.]|-[0-9].*', '', job.name)}"
+
+
 def run_jobs(stage: str, jobs: Sequence[Job], context: Context) -> None:
     if context.is_standalone:
         for job in jobs:
@@ -56,15 +62,15 @@ def without_fresh_start(stages: Sequence[str], context: Context) -> Sequence[str
     for number, stage in enumerate(stages):
         jobs = list(jobs_of(stage, context))
         if not is_fresh(stage, context) or not all(path.exists() for job in jobs for path in job.inputs.values()):
-            return stages[number:]
+            return [stage for stage in stages[number:] if any(jobs_of(stage, context))]
         with speaking_as(stage):
             for job in jobs:
                 log.info("%s: fresh", job.name)
     return []
 
 
-def explain(stages: Iterable[str], context: Context) -> Iterator[str]:
-    """What would run and why."""
+def forecast(stages: Iterable[str], context: Context) -> Iterator[tuple[str, Job, str | None]]:
+    """Each job with its stage, and why it would run."""
     rewritten: dict[Path, str] = {}
     for stage in stages:
         for job in jobs_of(stage, context):
@@ -74,7 +80,12 @@ def explain(stages: Iterable[str], context: Context) -> Iterator[str]:
                 reason = f"it reads what {upstream} writes"
             if reason:
                 rewritten |= dict.fromkeys(job.outputs, stage)
-            yield f"{stage} {job.name}: " + (f"would run, because {reason}" if reason else "fresh")
+            yield stage, job, reason
+
+
+def explain(stages: Iterable[str], context: Context) -> Iterator[str]:
+    for stage, job, reason in forecast(stages, context):
+        yield f"{stage} {job.name}: " + (f"would run, because {reason}" if reason else "fresh")
 
 
 def _stamp(stage: str, job: Job, context: Context) -> Stamp:

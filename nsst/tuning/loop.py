@@ -21,6 +21,8 @@ _PROBE_STEP, _LEAST_PROBE, _MOST_TRIES = 5, 20, 5
 _TOLERATED_LOSS, _TOLERATED_EXCESS = 0.5, 1.01
 # Later steps are shortened, which averages the optimiser's answers.
 _FULL_STEPS = 2
+# Tuning ends early when the optimiser promises less BLEU than this even on the lists that it has fitted.
+_LEAST_GAIN = 0.05
 
 
 class Decoded(NamedTuple):
@@ -80,7 +82,9 @@ def tuning_rounds(
         yield Round(weights, dev.bleu(texts) or float(bleu(totals)), ratio)
         if is_last:
             return
-        goal = _optimised(builder.pool(), weights, start, settings, random, workers)
+        goal = _optimised(pool := builder.pool(), weights, start, settings, random, workers)
+        if number and pool.bleu(goal) < bleu(totals) + _LEAST_GAIN:
+            return
         step = (goal - weights) / (1 if number < _FULL_STEPS else 2)
 
 

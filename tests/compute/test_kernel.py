@@ -1,8 +1,13 @@
+import inspect
+import json
 import subprocess
 import sys
 
 import pytest
 from support import ENVIRONMENT, ROOT, write
+
+from nsst.compute import ahead
+from nsst.compute.signatures import described, resolved
 
 
 @pytest.mark.parametrize(
@@ -25,3 +30,20 @@ def test_a_changed_constant_reaches_a_cached_kernel(tmp_path, statement, constan
     for size, expected in [(1, b"2 0"), (1, b"2 1"), (2, b"4 0")]:
         write(package / "constants.py", f"SIZE = {size}")
         assert subprocess.check_output(command, cwd=tmp_path, env=environment).strip() == expected
+
+
+def test_the_listed_kernels_exist_with_those_arguments():
+    for line in ahead.KERNEL_LIST.read_text().splitlines():
+        kernel, arguments = resolved(signature := json.loads(line)[1])
+        assert len(inspect.signature(kernel.py_func).parameters) == len(arguments), "run .ci/list_kernels.py"
+        assert described(kernel, arguments) == signature
+
+
+def test_only_what_a_run_needs_is_compiled_ahead_and_only_once(tmp_path, monkeypatch):
+    compiled = []
+    monkeypatch.setattr(ahead, "cache_root", lambda: tmp_path)
+    monkeypatch.setattr(ahead, "_compile", lambda signature: compiled.append(signature) or signature)
+    for kind in ("tune factored", "translate factored", "clean corpus"):
+        ahead.compile_ahead([kind], 1, lambda done, total: done)
+    assert "factored.search:_search" in compiled[0] and len(set(compiled)) == len(compiled)
+    assert not any("nsst.phrase" in signature or "nsst.alignment" in signature for signature in compiled)

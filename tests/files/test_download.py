@@ -203,3 +203,9 @@ def test_missing_damaged_and_oversized_members_are_refused(tmp_path, monkeypatch
         with pytest.raises(NsstError, match=message):
             download.unpack(path, targets)
     assert not targets[".de"].exists()
+
+
+@pytest.mark.parametrize("status", [301, 302, 307, 308])
+def test_a_redirect_is_followed(server, tmp_path, status):
+    fetch(server, tmp_path, replying(status, Location=f"{server.url}/moved.tgz"), serving(NEW))
+    assert (tmp_path / "a.tgz").read_bytes() == NEW and server.requests[-1][0] == "/moved.tgz" and not server.pauses

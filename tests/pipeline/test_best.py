@@ -3,13 +3,10 @@ import os
 import subprocess
 import sys
 
-import pytest
-from support import ENVIRONMENT, ROOT, lines_of, write
+from support import BEST, ENVIRONMENT, NSST, ROOT, lines_of, results_of, write
 
 from nsst.stages import train_seq2seq
 from nsst.transducer.assignment import parse_assignment, replay
-
-SMALL = [f"--set=seq2seq.{setting}" for setting in ("width=16", "epochs=8", "n_best=5", "beam=2", "learning_rate=0.02")]
 
 
 def test_without_pytorch_the_preset_names_the_extra_and_changes_nothing(nsst, work, monkeypatch):
@@ -19,17 +16,23 @@ def test_without_pytorch_the_preset_names_the_extra_and_changes_nothing(nsst, wo
     assert (work / "settings.yaml").read_bytes() == remembered
 
 
-def test_the_preset_trains_tunes_and_translates_without_pytorch(nsst, work, tmp_path):
-    if not os.environ.get("CI"):
-        pytest.importorskip("torch")
-    nsst("run", "--work-dir", work, "--preset", "best", "--systems", "factored", *SMALL)
-    assert "min left; loss on dev" in nsst.err and "[extract] factored-6: fresh" in nsst.err
-    assert sorted(path.name for path in (work / "train-seq2seq").iterdir()) == ["networks.npz", "networks.npz.json"]
-    assert json.loads((work / "results.json").read_text())["systems"][0]["bleu"] > 90
-    assert "Loss on dev" in (work / "report.html").read_text(encoding="utf-8")
+def test_a_killed_training_goes_on_to_the_same_results(nsst, work, best):
+    command = [*NSST, "train-seq2seq", "--work-dir", work, *BEST]
+    with subprocess.Popen(command, env=ENVIRONMENT, stderr=subprocess.PIPE, text=True) as run:
+        assert any("min left; loss on dev" in line for line in run.stderr)
+        run.kill()
+    nsst("run", "--work-dir", work)
+    assert "going on from" in nsst.err and "[extract] factored-6: fresh" in nsst.err
+    assert results_of(work) == results_of(best)
+
+
+def test_the_preset_trains_tunes_and_translates_without_pytorch(nsst, best, tmp_path):
+    assert sorted(path.name for path in (best / "train-seq2seq").iterdir()) == ["networks.npz", "networks.npz.json"]
+    assert json.loads((best / "results.json").read_text())["systems"][0]["bleu"] > 90
+    assert "Loss on dev" in (best / "report.html").read_text(encoding="utf-8")
     text = write(tmp_path / "in", "Er hat das Buch gelesen.")
-    assert " Forward0= " in nsst("translate", "--model", work, "--input", text, "--n-best", 2)
-    nsst("export", "--model", work, "--output", "best.nsst")
+    assert " Forward0= " in nsst("translate", "--model", best, "--input", text, "--n-best", 2)
+    nsst("export", "--model", best, "--output", "best.nsst")
     write(tmp_path / "torch.py", "raise ImportError")
     command = [sys.executable, "-m", "nsst", "translate", "--model", "best.nsst", "--input", text, "--trace", "trace"]
     environment = ENVIRONMENT | {"PYTHONPATH": os.pathsep.join(map(str, [tmp_path, ROOT]))}

@@ -1,5 +1,6 @@
 import json
 import operator
+import shutil
 import subprocess
 import sys
 import time
@@ -60,6 +61,12 @@ def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(scheduler,
         doomed.kill()
     assert run.returncode == 0
     assert results_of(tmp_path / "work") == results_of(trained)
+
+
+def test_a_cluster_gives_the_local_results_of_the_best_preset(nsst, scheduler, best, tmp_path):
+    work = shutil.copytree(best, tmp_path / "work")
+    nsst("run", "--work-dir", work, "--from", "tune", "--to", "translate", "--force", "--scheduler", scheduler[0])
+    assert results_of(work) == results_of(best)
 
 
 def test_a_scheduler_lost_between_two_maps_is_named(scheduler, monkeypatch):

@@ -33,6 +33,14 @@ def test_a_model_of_each_format_version_still_translates(tmp_path, system, versi
     assert package.load(tmp_path, system=system).translate(expected["source"]) == expected[system]
 
 
+def test_an_exported_model_with_every_pass_still_translates():
+    """Its n-grams are packed and its larger matrices rounded, as a large model's are."""
+    model = package.load(ROOT / "tests/fixtures/exported-1.nsst")
+    (found,) = model.analyse(["Er hat das Buch gelesen, weil sie den Brief schreiben will."])
+    assert found.text == "The od."
+    assert found.score == pytest.approx(-3.452, abs=0.01)
+
+
 @pytest.mark.parametrize("name", MODELS)
 @pytest.mark.parametrize("share", [0, 0.6])
 def test_a_file_cut_short_names_itself_and_its_stage(work, name, share):

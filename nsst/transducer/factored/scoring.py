@@ -87,6 +87,7 @@ def score_output(
         features[slots.LM] = join_edges(
             scorer.lm, wide(columns.WORD_LM), old, new, placement, sentence.lm_words[first:last]
         )
+    if placement != NO_OUTPUT and scorer.cluster_lm.order:
         clusters = sentence.cluster_words[first:last]
         features[slots.CLUSTERS] = join_edges(
             scorer.cluster_lm, wide(columns.CLUSTER_LM), old, new, placement, clusters

@@ -36,6 +36,8 @@ _THRESHOLD = 0.28
 # Context makes words cheaper than they look alone, so estimates count only these shares of their scores.
 _LM_SHARE, _STEP_SHARE = 0.7, 0.5
 _UNSEEN = -1
+# A row of a signature is hashed as a sum of products, which need not wait for each other.
+_FACTORS = np.random.default_rng(0).integers(1 << 62, size=WIDTH) * 2 + 1
 
 
 class Arcs(NamedTuple):
@@ -285,7 +287,7 @@ def _recombine(new: _Hypotheses, candidate: int, score: float, table: Array) -> 
     for row in range(signature[0, REGISTERS] + 1):
         digest = 0
         for column in range(WIDTH):
-            digest = digest * 0x2545F4914F6CDD1D + signature[row, column]
+            digest += _FACTORS[column] * signature[row, column]
         key = mix(key, digest)
     slot = key & (len(table) - 1)
     while table[slot] >= 0 and new.key[table[slot]] != key:
