@@ -1,26 +1,37 @@
-"""The default pipeline beside that of another checkout: time and memory from text to report, speed, and BLEU."""
+"""This checkout beside another: time and memory from text to tuned model, speed as a command, and BLEU."""
 
-import os
 import sys
 from pathlib import Path
 
-from common import ROOT, measured, parser_for, print_table, results, splits
+from common import ROOT, measured, parser_for, print_table, splits
 
-from nsst.files.text import count_lines
+from nsst.evaluation.metrics import Scoring
+from nsst.files.text import read_lines
 
 DATA = {"multi30k-from-en": ("en", "de"), "europarl-63k": ("de", "en")}
+QUICK = "--set=rescorer.members=0", "--set=factored.beam=25", "--set=hmm.iterations=10"
+
+
+def row(root, work, data, languages, flags):
+    source, target = languages
+    corpus = [*splits(data), "--source", source, "--target", target, "--pretokenized", "--systems", "factored"]
+    seconds, megabytes = measured(
+        root / "run_experiments.sh", "--work-dir", work, *corpus, *flags, "--to", "tune", "--force"
+    )
+    command = [sys.executable, root / "nsst/__main__.py", "translate", "--model", work]
+    command += ["--input", data / f"test.{source}", "--output", output := work / "test.out"]
+    fastest, reference = min(measured(*command)[0] for _ in range(2)), list(read_lines(data / f"test.{target}"))
+    bleu = Scoring.of(target, True, reference).bleu(list(read_lines(output)), reference)
+    return [f"{bleu:.2f}", f"{seconds:.0f} s", f"{megabytes:.0f} MB", f"{len(reference) / fastest:.0f}"]
+
 
 if __name__ == "__main__":
     parser = parser_for(__doc__, work_dir=True)
     parser.add_argument("--release", type=Path, required=True, help="the other checkout; run each once, to compile")
+    parser.add_argument("folders", nargs="*", default=list(DATA), help=f"of {', '.join(DATA)}")
     options, rows = parser.parse_args(), []
-    for folder, (source, target) in DATA.items():
-        for name, root in (("release", options.release), ("this", ROOT)):
-            work, test = options.work_dir / f"{folder}.{name}", options.data / folder / f"test.{source}"
-            corpus = [*splits(options.data / folder), "--source", source, "--target", target, "--pretokenized"]
-            seconds, megabytes = measured(root / "run_experiments.sh", "--work-dir", work, *corpus, "--force")
-            command = [sys.executable, root / "nsst/__main__.py", "translate", "--model", work, "--input", test]
-            speed = count_lines(test) / min(measured(*command, "--output", os.devnull)[0] for _ in range(2))
-            bleu = results(work)["factored-54"]["bleu"]
-            rows.append([folder, name, f"{bleu:.2f}", f"{seconds:.0f} s", f"{megabytes:.0f} MB", f"{speed:.0f}"])
-    print_table(["Data", "Checkout", "BLEU", "Text to report", "Memory", "Sentences a second"], *rows)
+    for folder in options.folders:
+        for name, root, flags in [("release", options.release, ()), ("default", ROOT, ()), ("quick", ROOT, QUICK)]:
+            work = options.work_dir / f"{folder}.{name}"
+            rows.append([folder, name, *row(root, work, options.data / folder, DATA[folder], flags)])
+    print_table(["Data", "System", "BLEU", "Text to tuned model", "Memory", "Sentences a second"], *rows)

@@ -4,6 +4,7 @@ Each row is kept in WORK_DIR/quality.json, and is not measured again while it st
 """
 
 import json
+import shutil
 import sys
 from pathlib import Path
 
@@ -36,11 +37,15 @@ class Comparison:
     def effort(self, name, *flags):
         languages = ["--source", self.options.source, "--target", self.options.target]
         corpus = [*splits(self.data), *languages, *["--pretokenized"] * self.is_tokenised]
-        seconds, megabytes = run_pipeline(
-            self.work / name, *corpus, *flags, "--systems", "factored", "--to", "tune", "--force"
-        )
+        seconds, megabytes = run_pipeline(self.work / name, *corpus, *flags, "--systems", "factored", "--to", "tune")
         command = [*NSST, "translate", "--model", self.work / name, "--input", "{input}", "--output", "{output}"]
         return self.row(name, seconds, megabytes, command)
+
+    def best(self, default):
+        """It goes on from the default's files, whose time is added."""
+        shutil.copytree(self.work / "default", self.work / "best")
+        row = self.effort("best", "--preset", "best")
+        return row | {"seconds": row["seconds"] + default["seconds"]}
 
     def transformer(self, name, model, megabytes, *flags):
         """Its length penalty is chosen on dev."""
@@ -99,9 +104,11 @@ def main():
     own, record = Comparison(options), options.work_dir / "quality.json"
     every = json.loads(record.read_bytes()) if record.exists() else {}
     rows = every.setdefault(own.work.name, {})
-    for name, *flags in [("default",), ("best", "--preset", "best")]:
-        rows[name] = rows.get(name) or own.effort(name, *flags)
-        write_json(record, every)
+    for name in ("default", "best"):
+        if name not in rows:
+            shutil.rmtree(own.work / name, ignore_errors=True)
+            rows[name] = own.best(rows["default"]) if name == "best" else own.effort(name)
+            write_json(record, every)
     for name, *arguments in own.peers(rows["best"]["seconds"]) if options.peer and "Transformer" not in rows else ():
         rows[name] = own.transformer(name, *arguments)
         write_json(record, every)

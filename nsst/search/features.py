@@ -1,5 +1,8 @@
 """The features of a log-linear model."""
 
+# A later pass has either the search's features, or this one: how far a translation was behind the best before it.
+TRAILING = "Trailing"
+
 
 class Features(dict[str, float]):
     """Start weights by name, in the order of the features' slots. Stored models know a feature by its name."""

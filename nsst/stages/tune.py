@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from nsst.errors import NsstError
 from nsst.files.records import write_record
 from nsst.files.text import read_lines, require_same_length
+from nsst.search.features import TRAILING
 from nsst.search.weights import named, unweighted
 from nsst.settings.layers import selected
 from nsst.stages.context import Context, Job, progress
@@ -105,8 +106,9 @@ def _tuned_passes(system: System, decoder: Any, dev_for: Callable[[Any], "Dev"],
     record: dict[str, Any] = {"weights": searching, "runs": [[result.bleu for result in rounds] for rounds in runs]}
     for key, size in decoder.list_sizes.items() if system.later_passes else ():
         start = np.array([searching.get(name, weight) for name, weight in system.later_passes[key].items()])
+        passive = np.array([searching.get(name, float(name == TRAILING)) for name in system.later_passes[key]])
         dev = dev_for(partial(decoder.later_weights.__setitem__, key))
-        rounds = reranking_rounds(dev, start, replace(own, n_best=size), seed, context.workers)
+        rounds = reranking_rounds(dev, passive, start, replace(own, n_best=size), seed, context.workers)
         best = kept(_logged(f"{key}, round", rounds))
         decoder.later_weights[key], record[key] = best.weights, named(system.later_passes[key], best.weights)
     return {**record, "dev_bleu": best.bleu}

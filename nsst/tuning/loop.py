@@ -88,13 +88,19 @@ def tuning_rounds(
         step = (goal - weights) / (1 if number < _FULL_STEPS else 2)
 
 
-def reranking_rounds(dev: Dev, start: Array, settings: TuneSettings, seed: int, workers: Workers) -> Iterator[Round]:
-    """For a pass whose weights do not change its lists, so that dev is decoded once."""
+def reranking_rounds(
+    dev: Dev, passive: Array, start: Array, settings: TuneSettings, seed: int, workers: Workers
+) -> Iterator[Round]:
+    """For a pass whose weights do not change its lists, so that dev is decoded once.
+
+    `passive` weights leave the choice as it was. They are a second start, for where the pass's models are too weak.
+    """
     builder, lines = PoolBuilder(dev.references), range(len(dev.references))
-    for line, decoded in zip(lines, dev.decode(start, settings.n_best, lines), strict=True):
+    for line, decoded in zip(lines, dev.decode(passive, settings.n_best, lines), strict=True):
         builder.add(line, decoded.hypotheses)
     pool, random = builder.pool(), np.random.default_rng(seed)
-    for weights in [start, _optimised(pool, start, start, settings, random, workers)] if settings.rounds else [start]:
+    optimised = (_optimised(pool, own, own, settings, random, workers) for own in (passive, start))
+    for weights in [passive, *optimised] if settings.rounds else [start]:
         totals = pool.statistics[pool.chosen(weights)].sum(0)
         yield Round(weights, float(bleu(totals)), float(totals[ORDER] / max(totals[-1], 1)))
 

@@ -87,7 +87,7 @@ def test_every_setting_that_a_job_reads_is_one_that_it_declares(nsst, corpus, tm
 
         monkeypatch.setattr(section, "__getattribute__", get)
 
-    def refresh(stage, job, context, original=jobs._refresh):
+    def refresh(stage, job, context, original=jobs.refresh):
         def run(*arguments):
             reads.clear()
             job.run(*arguments)
@@ -101,7 +101,7 @@ def test_every_setting_that_a_job_reads_is_one_that_it_declares(nsst, corpus, tm
     for name, section in (vars(defaults) | defaults.sections).items():
         if is_dataclass(section):
             spy_on(type(section), f"{name}.")
-    monkeypatch.setattr(jobs, "_refresh", refresh)
+    monkeypatch.setattr(jobs, "refresh", refresh)
     options = ["--corpus", corpus]
     if kind == "everything":
         for language in ("de", "en"):

@@ -10,7 +10,7 @@ from nsst.compute.workers import Workers
 from nsst.search.hypothesis import Hypothesis
 from nsst.tuning import bleu, expected_bleu, mert
 from nsst.tuning.corpus_weights import fit_weights, mixed
-from nsst.tuning.loop import Decoded, Dev, Round, kept, tuning_rounds
+from nsst.tuning.loop import Decoded, Dev, Round, kept, reranking_rounds, tuning_rounds
 from nsst.tuning.pool import PoolBuilder
 
 SENTENCE = st.lists(st.sampled_from("abc"), max_size=9)
@@ -78,6 +78,15 @@ def test_a_step_that_overshoots_is_shortened():
     dev = Dev(decode, [reference] * 100, lambda texts: 0)
     scores = [result.bleu for result in tuning_rounds(dev, np.array([0.0, 1]), settings().tune, [1, 0], Workers(1))]
     assert min(np.diff(scores)) > -0.5 and scores[-1] > scores[0] + 10
+
+
+def test_a_pass_whose_model_misleads_keeps_the_choice_of_the_pass_before():
+    """Feature 1 is so sure of a stump that no small step away from the start finds anything else."""
+    reference = list("abcdefghij")
+    listed = [Hypothesis(reference, [0, -90], 0), Hypothesis(reference[:2], [-1, 0], 0)]
+    dev = Dev(lambda weights, n_best, lines: [Decoded("", listed) for _ in lines], [reference] * 20, lambda texts: 0)
+    rounds = list(reranking_rounds(dev, np.array([1.0, 0]), np.array([0.2, 0.8]), settings().tune, 1, Workers(1)))
+    assert rounds[-1].bleu < 5 and kept(rounds).bleu == pytest.approx(100)
 
 
 def test_the_last_weights_are_kept_unless_they_are_clearly_worse():

@@ -50,7 +50,7 @@ class FactoredDecoder:
         judge: Judge | None = None,
     ) -> None:
         self.model, self.beam, self._judge, self.later_weights = model, beam, judge, dict[str, Array]()
-        self.list_sizes = ({RESCORING: rescored} if model.rescorer else {}) | ({JUDGING: judge.n_best} if judge else {})
+        self.list_sizes = ({RESCORING: rescored} if model.rescorer else {}) | ({JUDGING: judge.size} if judge else {})
         self._tagger, self._lm = tagger, lm
         self._ids, self._placements = index_of(model.source_words), placements_by_situation(model.registers)
         self._lm_words, self._classes = lm.ids(model.target_words), model.network.target_classes.of(model.target_words)
@@ -78,7 +78,8 @@ class FactoredDecoder:
         sentence = self._sentence(request.words, options)
         if not self._judge or JUDGING not in self.later_weights:
             return self._listed(request, options, sentence)
-        wanted = request._replace(n_best=max(request.n_best, self.list_sizes[JUDGING]), distinct=True)
+        listed = request.n_best if request.n_best > self._judge.size else self._judge.n_best
+        wanted = request._replace(n_best=listed, distinct=True)
         bounds = options.outputs.offsets[options.offsets].tolist()
         words = self._words(options.outputs.values.tolist(), options)
         writable = [set(words[first:last]) for first, last in pairwise(bounds)]

@@ -1,5 +1,6 @@
 """The factored system's features."""
 
+from nsst.search import features
 from nsst.search.features import Features
 
 # These depend on the run so far.
@@ -42,7 +43,7 @@ BACKWARD = JUDGING_FEATURES.add("Backward", 0.4)
 FLUENCY = JUDGING_FEATURES.add("Fluency", 0.05)
 LENGTH = JUDGING_FEATURES.add("Length", 0.5)
 SUPPORT = [JUDGING_FEATURES.add(f"Support{order}", 0.2) for order in range(1, 5)]
-TRAILING = JUDGING_FEATURES.add("Trailing", 0.2)
+TRAILING = JUDGING_FEATURES.add(features.TRAILING, 0.2)
 PROPOSED = JUDGING_FEATURES.add("Proposed", -0.5)
 
 # The later passes, as the file of weights names them.

@@ -24,6 +24,8 @@ from nsst.transducer.assignment import Step, assignments_of
 from nsst.transducer.factored import features as slots
 
 _PULL = 0.25
+# A proposal counts as trailing the list's last by so much.
+_UNLISTED_GAP = 0.5
 # In aligning a proposal, a source word that has a rule for a word counts so much more; one that was given it, always.
 _RULE_ODDS, _GIVEN_ODDS = 30.0, 1e12
 
@@ -42,6 +44,11 @@ class Judge:
     lm: LanguageModel
     n_best: int
     beam: int
+
+    @property
+    def size(self) -> int:
+        """The most translations that it ranks."""
+        return self.n_best + self.beam * len(self.networks.members)
 
     def ranked(self, request: Request, listed: Sequence[Hypothesis], lexis: Lexis, weights: Array) -> list[Hypothesis]:
         pieces, rows = self.networks.pieces, source_rows(self.networks.views, request.words)
@@ -67,7 +74,8 @@ class Judge:
             row[slots.FLUENCY], row[slots.LENGTH] = self.lm.score(words), len(words)
             for gram in set(grams_of(own)):
                 row[slots.SUPPORT[len(gram) - 1]] += posteriors.get(gram, 0)
-        features[: len(listed), slots.TRAILING], features[len(listed) :, slots.PROPOSED] = trailing, 1
+        features[: len(listed), slots.TRAILING] = trailing
+        features[len(listed) :, [slots.TRAILING, slots.PROPOSED]] = trailing[-1] - _UNLISTED_GAP, 1
         totals = features @ weights
 
         def run_of(k: int) -> Sequence[Step]:
