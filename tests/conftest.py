@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 
@@ -6,11 +7,19 @@ from hypothesis import HealthCheck, settings
 from support import BEST, QUICK, ROOT, run_pipeline
 
 from nsst import main
+from nsst.compute.ahead import KERNEL_LIST, compile_ahead
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes(specs):
+    """Or else each worker would compile the same kernels."""
+    kinds = {kind for line in KERNEL_LIST.read_text().splitlines() for kind in json.loads(line)[0]}
+    compile_ahead(kinds, len(specs), lambda done, total: done)
 
 
 @pytest.fixture(scope="session")

@@ -16,7 +16,10 @@ from nsst.registry import schema
 RELEASED = json.loads((ROOT / "tests/fixtures/interface-1.json").read_text())
 SIGNATURES = {
     nsst.load: "directory, *, system=None, states=None, jobs=None",
-    nsst.Model.translate: "self, lines",
+    nsst.train: "work_dir, *, corpus=None, source=None, target=None, preset=None, settings=None, jobs=None",
+    nsst.Model.translate: "self, lines, *, glossary=None, memory=False",
+    nsst.Model.analyse: "self, lines, *, alternatives=0, glossary=None",
+    nsst.Model.translate_document: "self, path, output, *, format=None, glossary=None, memory=True",
     nsst.hmm.Hmm.load: "path",
     nsst.hmm.Hmm.to_hmmlearn: "self",
     nsst.hmm.Hmm.from_hmmlearn: "model",

@@ -22,5 +22,5 @@ jobs:
       - run: nsst export --model output --output sample.nsst
       - run: nsst inspect --model sample.nsst --run "Er hat das Buch gelesen."
       # The tests drive run_experiments.sh, whose lock is a file descriptor that Windows does not pass on.
-      - run: python -m pytest
+      - run: python -m pytest -n auto
         if: runner.os != 'Windows'

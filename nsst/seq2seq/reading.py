@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
+from nsst.compute.kernel import Array, kernel
+from nsst.compute.product import product
 from nsst.compute.ragged import Ragged
+from nsst.network.layers import dot
 from nsst.network.lstm import Forest, Lstm, continued
 from nsst.search.trie import trie_of
 from nsst.seq2seq.model import HEADS, LAYERS, LSTM_GAIN, Weights
@@ -35,27 +37,30 @@ class Reading:
         memory = (_normalised(words) @ weights.memory).reshape(LAYERS, len(rows), 2, HEADS, -1)
         self._keys = np.ascontiguousarray(memory[:, :, 0].transpose(0, 2, 3, 1)) * memory.shape[-1] ** -0.5
         self._values = np.ascontiguousarray(memory[:, :, 1].transpose(0, 2, 1, 3))
+        self._scoring = np.ascontiguousarray(weights.target.T)
         self.start = np.zeros((LAYERS, 2, 1, words.shape[1]), np.float32)
 
     def after(self, pieces: Array, parents: Array, levels: Array, earlier: Array) -> Places:
         """The places after these pieces, which come level by level; see `continued`."""
-        weights, states, attention = self.weights, [], []
+        weights, states = self.weights, []
+        attention = np.zeros((len(pieces), self._keys.shape[-1]), np.float32)
         summaries = weights.target[pieces] * (0.5 * weights.target.shape[1] ** 0.5)
         for layer in range(LAYERS):
             states.append(continued(weights.decoder[layer], _normalised(summaries), parents, levels, earlier[layer]))
             summaries += LSTM_GAIN * states[-1][1]
-            queries = (_normalised(summaries) @ weights.query[layer]).reshape(len(pieces), HEADS, -1)
+            queries = product(_normalised(summaries), weights.query[layer]).reshape(len(pieces), HEADS, -1)
             scores = queries.transpose(1, 0, 2) @ self._keys[layer]
             shares = np.exp(scores - scores.max(-1, keepdims=True))
             shares /= shares.sum(-1, keepdims=True)
             found = (shares @ self._values[layer]).transpose(1, 0, 2).reshape(summaries.shape)
-            summaries += found @ weights.mixing[layer]
-            attention.append(shares[0])
-        wide = np.maximum(_normalised(summaries) @ weights.widening[:-1] + weights.widening[-1], 0)
-        return Places(np.stack(states), _normalised(summaries + wide @ weights.narrowing), np.mean(attention, 0))
+            summaries += product(np.ascontiguousarray(found), weights.mixing[layer])
+            attention += shares[0]
+        wide = np.maximum(product(_normalised(summaries), weights.widening[:-1]) + weights.widening[-1], 0)
+        summaries = _normalised(summaries + product(wide, weights.narrowing))
+        return Places(np.array(states), summaries, attention / LAYERS)
 
     def log_probabilities(self, summaries: Array) -> Array:
-        scores = summaries @ self.weights.target.T
+        scores = product(summaries, self._scoring)
         scores += self.weights.bias
         scores -= scores.max(1, keepdims=True)
         scores -= np.log(np.exp(scores).sum(1, keepdims=True))
@@ -79,6 +84,16 @@ class Reading:
         return np.add.reduceat(scores[trie.along.values], trie.along.offsets[:-1]), attention
 
 
+@kernel
 def _normalised(values: Array) -> Array:
-    centred = values - values.mean(1, keepdims=True)
-    return centred / np.sqrt(np.einsum("ij,ij->i", centred, centred) / values.shape[1] + 1e-5)[:, None]
+    result, width = np.empty_like(values), values.shape[1]
+    for row in range(len(values)):
+        given, centred, total = values[row], result[row], np.float32(0)
+        for unit in range(width):
+            total += given[unit]
+        for unit in range(width):
+            centred[unit] = given[unit] - total / np.float32(width)
+        scale = np.float32((dot(centred, centred) / width + 1e-5) ** -0.5)
+        for unit in range(width):
+            centred[unit] *= scale
+    return result

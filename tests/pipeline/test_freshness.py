@@ -1,9 +1,10 @@
 import json
 import re
 from dataclasses import fields, is_dataclass
+from importlib.util import find_spec
 
 import pytest
-from support import QUICK, write
+from support import BEST, QUICK, write
 
 import nsst as package
 from nsst.files.stamps import digest
@@ -108,8 +109,11 @@ def test_every_setting_that_a_job_reads_is_one_that_it_declares(nsst, corpus, tm
             (tmp_path / f"a.{language}.txt").symlink_to(f"{corpus}.{language}")
         options = ["--documents", tmp_path, "--pattern", "{id}.{lang}.txt", "--extra", corpus]
         options += [f"--set=lm.extra_text={corpus}.en", "--set=tune.method=mert", "--set=tune.restarts=0"]
+    if has_networks := kind == "everything" and find_spec("torch"):
+        options += [option for option in BEST if option not in ("--systems", "factored")]
     nsst("start", *options, "--systems", "basic,factored,phrase", "--subset", "150", *QUICK, "--set=tune.rounds=1")
     for stage in STAGES:
         nsst(stage)
-    assert {stage for stage, _ in undeclared} >= set(STAGES) - {"download", "import"}
+    idle = {"download", "import", *([] if has_networks else ["train-seq2seq"])}
+    assert {stage for stage, _ in undeclared} >= set(STAGES) - idle
     assert {job: keys for job, keys in undeclared.items() if keys} == {}

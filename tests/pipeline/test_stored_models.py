@@ -37,8 +37,8 @@ def test_an_exported_model_with_every_pass_still_translates():
     """Its n-grams are packed and its larger matrices rounded, as a large model's are."""
     model = package.load(ROOT / "tests/fixtures/exported-1.nsst")
     (found,) = model.analyse(["Er hat das Buch gelesen, weil sie den Brief schreiben will."])
-    assert found.text == "The od."
-    assert found.score == pytest.approx(-3.452, abs=0.01)
+    assert found.text == "He has read the book because she wants to write the letter."
+    assert found.score == pytest.approx(0.490, abs=0.01)
 
 
 @pytest.mark.parametrize("name", MODELS)

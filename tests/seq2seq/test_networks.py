@@ -141,8 +141,8 @@ def test_a_proposal_keeps_numbers_tags_copies_and_terms():
 
 
 def test_every_translation_is_a_run_with_the_users_terms(networks):
-    decoder, lm = decoder_of(beam=2, factored__registers=1)
-    decoder._judge, weights = Judge(networks, lm, 3, 8), np.array(list(features.JUDGING_FEATURES.values()))
+    decoder = decoder_of(beam=2, factored__registers=1)[0]
+    decoder._judge, weights = Judge(networks, 3, 8), np.array(list(features.JUDGING_FEATURES.values()))
     decoder.list_sizes, decoder.later_weights, proposed = {"judging": 3}, {"judging": weights}, 0
     for words in product("abc", "cd", "ab"):
         for fixed in [], [Fixed(1, 2, ("DD", "A"), "exclusive")]:

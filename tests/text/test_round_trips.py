@@ -56,7 +56,7 @@ def through(preparation, line, dictionary=None):
     return text + end
 
 
-@pytest.mark.parametrize("language", TEXTS.keys() - {"en"})
+@pytest.mark.parametrize("language", sorted(TEXTS.keys() - {"en"}))
 def test_the_target_text_is_written_as_the_corpus_has_it(language, tmp_path):
     learned("en", language).save(tmp_path / "stored")
     preparation, cleaner = load_preparation(tmp_path / "stored"), cleaner_for(settings(), language)

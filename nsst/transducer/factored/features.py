@@ -36,14 +36,13 @@ RESCORING_FEATURES.add("RescorerOrder", 0.3)
 RESCORING_FEATURES.add("RescorerOutput", 0.25)
 RESCORING_FEATURES.add("RescorerSilence", 0.1)
 
-# The last pass has these alone.
+# The last pass has these alone. They vary much, so larger start weights would hold tuning too near.
 JUDGING_FEATURES = Features()
-FORWARD = JUDGING_FEATURES.add("Forward", 0.4)
-BACKWARD = JUDGING_FEATURES.add("Backward", 0.4)
-FLUENCY = JUDGING_FEATURES.add("Fluency", 0.05)
-LENGTH = JUDGING_FEATURES.add("Length", 0.5)
-SUPPORT = [JUDGING_FEATURES.add(f"Support{order}", 0.2) for order in range(1, 5)]
-TRAILING = JUDGING_FEATURES.add(features.TRAILING, 0.2)
+FORWARD = JUDGING_FEATURES.add("Forward", 0.2)
+BACKWARD = JUDGING_FEATURES.add("Backward", 0.2)
+LENGTH = JUDGING_FEATURES.add("Length", 0.4)
+SUPPORT = [JUDGING_FEATURES.add(f"Support{order}", 0.16) for order in range(1, 5)]
+TRAILING = JUDGING_FEATURES.add(features.TRAILING, 0.25)
 PROPOSED = JUDGING_FEATURES.add("Proposed", -0.5)
 
 # The later passes, as the file of weights names them.

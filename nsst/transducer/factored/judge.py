@@ -14,7 +14,6 @@ import numpy as np
 from nsst.compute.kernel import Array
 from nsst.compute.ragged import Ragged
 from nsst.corpus.fidelity import invariant
-from nsst.lm.model import LanguageModel
 from nsst.search.hypothesis import Hypothesis, Request
 from nsst.seq2seq.examples import source_rows
 from nsst.seq2seq.model import Networks, reads_backwards
@@ -41,7 +40,6 @@ class Lexis(NamedTuple):
 @dataclass(frozen=True)
 class Judge:
     networks: Networks
-    lm: LanguageModel
     n_best: int
     beam: int
 
@@ -71,7 +69,7 @@ class Judge:
         for reading, own in zip(readings, scores, strict=True):
             features[:, slots.BACKWARD if reading.backwards else slots.FORWARD] += own
         for row, words, own in zip(features, candidates, cut, strict=True):
-            row[slots.FLUENCY], row[slots.LENGTH] = self.lm.score(words), len(words)
+            row[slots.LENGTH] = len(words)
             for gram in set(grams_of(own)):
                 row[slots.SUPPORT[len(gram) - 1]] += posteriors.get(gram, 0)
         features[: len(listed), slots.TRAILING] = trailing

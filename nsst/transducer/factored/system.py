@@ -71,6 +71,6 @@ class Factored(System):
             from nsst.seq2seq.model import Networks
             from nsst.transducer.factored.judge import Judge
 
-            judge = Judge(Networks.load(files["seq2seq"]), lm, own.n_best, own.beam)
+            judge = Judge(Networks.load(files["seq2seq"]), own.n_best, own.beam)
         sizes = settings.of(FactoredSettings).beam, settings.of(RescorerSettings).n_best
         return FactoredDecoder(model, tagger, lm, *sizes, judge)
