@@ -20,14 +20,16 @@ _KIND = "word aligner"
 
 class Aligner(NamedTuple):
     method: str
-    reverse: bool
-    symmetrise: str
-    stem_length: int
-    threshold: float
+    reverse: bool = False
+    symmetrise: str = "none"
+    stem_length: int = 0
+    threshold: float = 0.0
 
     @classmethod
     def of(cls, method: str, settings: AlignSettings) -> "Aligner":
-        return cls(method, settings.reverse, settings.symmetrise, settings.stem_length, settings.threshold)
+        if method == "agreement":
+            return cls(method, stem_length=settings.stem_length, threshold=settings.threshold)
+        return cls(method, settings.reverse, settings.symmetrise)
 
     def train(self, pairs: Pairs, settings: AlignSettings, spill: Spill, workers: Workers, keep: Keep | None) -> Links:
         if self.method == "agreement":

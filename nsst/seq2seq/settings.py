@@ -1,6 +1,6 @@
 """The section `seq2seq` of config.yaml."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Annotated, Literal
 
 from nsst.settings.schema import Positive, Range, Share
@@ -20,4 +20,6 @@ class Seq2SeqSettings:
     beam: Annotated[int, Range(0, 100)]
 
 
-TRAINING_SETTINGS = [f"seq2seq.{key}" for key in "members width pieces dropout epochs max_pieces learning_rate".split()]
+TRAINING_SETTINGS = [
+    f"seq2seq.{field.name}" for field in fields(Seq2SeqSettings) if field.name not in ("n_best", "beam")
+]
