@@ -1,4 +1,4 @@
-"""The README's picture, BLEU against training time, from the rows that quality.py has kept."""
+"""A picture of BLEU against training time, from the rows that quality.py has kept."""
 
 import json
 from pathlib import Path
