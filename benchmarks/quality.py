@@ -1,5 +1,6 @@
 """Both efforts on one data set, and on request the Transformer, given the time that --preset best took.
 
+The peer to-the-end is the published recipe, whose training goes on after that time.
 Each row is kept in WORK_DIR/quality.json, and is not measured again while it stands there.
 """
 
@@ -75,31 +76,24 @@ class Comparison:
         files = {"{input}": self.data / f"{part}.{self.options.source}", "{output}": output}
         return count_lines(files["{input}"]) / measured(*(files.get(word, word) for word in command))[0]
 
-    def peers(self, seconds):
-        options, models = self.options, self.work / "transformer"
-        command = [
-            sys.executable,
-            HERE / "transformer.py",
-            "--data",
-            options.data,
-            options.folder,
-            options.source,
-            options.target,
-        ]
-        megabytes = measured(
-            *command, "--output", models, "--seconds", seconds, *["--to-the-end"] * (options.peer == "to-the-end")
-        )[1]
-        yield "Transformer", models / "timed", megabytes
-        yield "Transformer in int8, greedy", models / "timed", megabytes, "--precision", "int8", "--beam", 1
-        if options.peer == "to-the-end":
-            yield "Transformer to the end", models / "final", megabytes
+    def peers(self, peer, seconds):
+        """What `transformer` needs for each model that the peer's training leaves."""
+        options, recipe = self.options, "short" if peer == "short" else "published"
+        models, flags = self.work / recipe, ["--recipe", recipe, *["--to-the-end"] * (peer == "to-the-end")]
+        flags += ["--dropout", options.dropout] if peer == "short" and options.dropout else []
+        command = [sys.executable, HERE / "transformer.py", "--data", options.data, "--output", models, *flags]
+        megabytes = measured(*command, "--seconds", seconds, options.folder, options.source, options.target)[1]
+        for own, folder in ({peer: "final"} | {recipe: "timed"}).items():
+            yield f"Transformer, {own}", models / folder, megabytes
+            yield f"Transformer, {own}, int8 and greedy", models / folder, megabytes, "--precision", "int8", "--beam", 1
 
 
 def main():
     parser = parser_for(__doc__, work_dir=True)
     for name in ("folder", "source", "target"):
         parser.add_argument(name)
-    parser.add_argument("--peer", choices=["same-time", "to-the-end"])
+    parser.add_argument("--peers", nargs="+", default=[], choices=["published", "short", "to-the-end"])
+    parser.add_argument("--dropout", type=float, help="of the short recipe")
     options = parser.parse_args()
     own, record = Comparison(options), options.work_dir / "quality.json"
     every = json.loads(record.read_bytes()) if record.exists() else {}
@@ -109,9 +103,10 @@ def main():
             shutil.rmtree(own.work / name, ignore_errors=True)
             rows[name] = own.best(rows["default"]) if name == "best" else own.effort(name)
             write_json(record, every)
-    for name, *arguments in own.peers(rows["best"]["seconds"]) if options.peer and "Transformer" not in rows else ():
-        rows[name] = own.transformer(name, *arguments)
-        write_json(record, every)
+    for peer in (peer for peer in options.peers if f"Transformer, {peer}" not in rows):
+        for name, *arguments in own.peers(peer, rows["best"]["seconds"]):
+            rows[name] = own.transformer(name, *arguments)
+            write_json(record, every)
     best, table = own.score(own.work / "best.test"), []
     for name, row in rows.items():
         p_value = "" if name == "best" else f"{own.score(own.work / f'{name}.test').p_value(best):.3f}"

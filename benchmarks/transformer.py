@@ -1,20 +1,26 @@
 """The peer: Transformer-Tiny (Wu et al. 2021) in plain PyTorch, on all cores, and translated by CTranslate2.
 
-The recipe is the published one: 4 + 4 layers, 128 wide and 256 inside, 4 heads, 10,000 joint BPE pieces with tied
-embeddings, dropout 0.3, label smoothing 0.1, Adam at 0.005 after 2,000 steps of warm-up, batches of 4,096 pieces,
-an end after 10 epochs without gain on dev, the last 10 epochs averaged, and a beam of 5. It gets the same savings on
-a CPU as our own networks: bfloat16 where there is hardware for it, dropout masks drawn once, and scores in blocks.
+The published recipe: 4 + 4 layers, 128 wide and 256 inside, 4 heads, 10,000 joint BPE pieces with tied embeddings,
+dropout 0.3, label smoothing 0.1, Adam at 0.005 after 2,000 steps of warm-up, batches of 4,096 pieces, an end after 10
+epochs without gain on dev, the last 10 epochs averaged, and a beam of 5. It gets the same savings on a CPU as our own
+networks: bfloat16 where there is hardware for it, dropout masks drawn once, and scores in blocks.
+
+That recipe needs hours, so --recipe short fits the same model to the time given: norms before the layers, half the
+batch, less dropout, and a rate that falls to zero as the time runs out.
 
 It writes OUTPUT/timed, the model as it was after --seconds, and with --to-the-end also OUTPUT/final.
 """
 
 import json
 import os
+import sys
 from collections import deque
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 from pathlib import Path
 from time import perf_counter
+from typing import NamedTuple
 
 import numpy as np
 import sentencepiece
@@ -30,43 +36,77 @@ from nsst.files.text import read_lines
 from nsst.seq2seq.learner import device_and_precision, output_errors
 
 LAYERS, WIDTH, INNER, HEADS, PIECES = 4, 128, 256, 4, 10_000
-DROPOUT, RATE, WARM_UP, BATCH, PATIENCE, AVERAGED = 0.3, 0.005, 2000, 4096, 10, 10
+PATIENCE, AVERAGED = 10, 10
 UNKNOWN, BEGIN, END, PAD = range(4)
 PRECISION = device_and_precision("cpu")[1]
 ANGLES = torch.arange(1024)[:, None] * 10_000 ** -(torch.arange(WIDTH // 2) / (WIDTH // 2 - 1))
 POSITIONS = torch.hstack([ANGLES.sin(), ANGLES.cos()])
 
 
-class Attention(nn.Module):
-    def __init__(self):
+class Recipe(NamedTuple):
+    pre_norm: bool
+    batch: int
+    dropout: float
+    rate: Callable[[int, float], float]  # by update, and the share of the time that is gone
+
+
+RECIPES = {
+    "published": Recipe(False, 4096, 0.3, lambda update, _: 0.005 * min(update / 2000, (2000 / update) ** 0.5)),
+    "short": Recipe(True, 2048, 0.1, lambda update, gone: 0.005 * min(update / 300, 1, max(1 - gone, 0) / 0.7)),
+}
+
+
+class Residual(nn.Module):
+    def __init__(self, pre_norm):
         super().__init__()
+        self.norm, self.pre_norm = nn.LayerNorm(WIDTH), pre_norm
+
+    def forward(self, states, dropped, *view):
+        if self.pre_norm:
+            return states + dropped(self.addend(self.norm(states), *view))
+        return self.norm(states + dropped(self.addend(states, *view)))
+
+
+class Attention(Residual):
+    def __init__(self, pre_norm):
+        super().__init__(pre_norm)
         self.query, self.memory, self.out = (nn.Linear(WIDTH, k * WIDTH) for k in (1, 2, 1))
-        self.norm = nn.LayerNorm(WIDTH)
 
-    def forward(self, states, memory, barred, dropped):
+    def addend(self, states, memory, barred):
         queries = self.query(states).unflatten(2, (HEADS, -1)).transpose(1, 2)
-        keys, values = self.memory(memory).unflatten(2, (2, HEADS, -1)).permute(2, 0, 3, 1, 4)
+        memory = self.memory(states if memory is None else memory)
+        keys, values = memory.unflatten(2, (2, HEADS, -1)).permute(2, 0, 3, 1, 4)
         scores = (queries @ keys.transpose(2, 3)).float() * (WIDTH // HEADS) ** -0.5 + barred
-        found = (scores.softmax(-1).to(values.dtype) @ values).transpose(1, 2).flatten(2)
-        return self.norm(states + dropped(self.out(found)))
+        return self.out((scores.softmax(-1).to(values.dtype) @ values).transpose(1, 2).flatten(2))
 
 
-class Layer(nn.Module):
-    def __init__(self, attentions):
+class FeedForward(Residual):
+    def __init__(self, pre_norm):
+        super().__init__(pre_norm)
+        self.up, self.down = nn.Linear(WIDTH, INNER), nn.Linear(INNER, WIDTH)
+
+    def addend(self, states):
+        return self.down(self.up(states).relu())
+
+
+class Stack(nn.Module):
+    def __init__(self, attentions, pre_norm):
         super().__init__()
-        self.attentions = nn.ModuleList(Attention() for _ in range(attentions))
-        self.up, self.down, self.norm = nn.Linear(WIDTH, INNER), nn.Linear(INNER, WIDTH), nn.LayerNorm(WIDTH)
+        kinds = [Attention] * attentions + [FeedForward]
+        self.layers = nn.ModuleList(nn.ModuleList(kind(pre_norm) for kind in kinds) for _ in range(LAYERS))
+        self.norm = nn.LayerNorm(WIDTH) if pre_norm else nn.Identity()
 
-    def forward(self, states, views, dropped):
-        for attention, (memory, barred) in zip(self.attentions, views, strict=True):
-            states = attention(states, states if memory is None else memory, barred, dropped)
-        return self.norm(states + dropped(self.down(self.up(states).relu())))
+    def forward(self, states, dropped, *views):
+        for layer in self.layers:
+            for part, view in zip(layer, [*views, ()], strict=True):
+                states = part(states, dropped, *view)
+        return self.norm(states)
 
 
 class Transformer(nn.Module):
-    def __init__(self, pieces):
+    def __init__(self, pieces, pre_norm):
         super().__init__()
-        self.encoder, self.decoder = (nn.ModuleList(Layer(k) for _ in range(LAYERS)) for k in (1, 2))
+        self.encoder, self.decoder = Stack(1, pre_norm), Stack(2, pre_norm)
         for name, parameter in self.named_parameters():
             if parameter.ndim == 2:
                 nn.init.xavier_uniform_(parameter, 0.5**0.5 if "query" in name else 1)
@@ -81,17 +121,13 @@ class Transformer(nn.Module):
             dropped((functional.embedding(ids, self.embedding) * WIDTH**0.5 + POSITIONS[: ids.shape[1]]).to(PRECISION))
             for ids in (source, functional.pad(target[:, :-1], (1, 0), value=BEGIN))
         )
-        for layer in self.encoder:
-            encoded = layer(encoded, [(None, padding)], dropped)
-        for layer in self.decoder:
-            states = layer(states, [(None, future), (encoded, padding)], dropped)
+        encoded = self.encoder(encoded, dropped, (None, padding))
+        states = self.decoder(states, dropped, (None, future), (encoded, padding))
         return states[target != PAD], target[target != PAD]
 
 
-def convert(snapshots, pieces, directory, seconds):
-    model = Transformer(len(pieces))
-    model.load_state_dict({name: torch.stack([own[name] for own in snapshots]).mean(0) for name in snapshots[0]})
-    spec = TransformerSpec.from_config(LAYERS, HEADS, pre_norm=False)
+def convert(model, pre_norm, pieces, directory, seconds):
+    spec = TransformerSpec.from_config(LAYERS, HEADS, pre_norm=pre_norm)
 
     def fill(linear, *modules):
         linear.weight, linear.bias = (
@@ -101,10 +137,11 @@ def convert(snapshots, pieces, directory, seconds):
     def fill_norm(own, module):
         own.layer_norm.gamma, own.layer_norm.beta = module.norm.weight.data.numpy(), module.norm.bias.data.numpy()
 
-    for side, layers in ((spec.encoder, model.encoder), (spec.decoder, model.decoder)):
+    for side, stack in ((spec.encoder, model.encoder), (spec.decoder, model.decoder)):
         side.position_encodings.encodings = POSITIONS.numpy()
-        for own, layer in zip(side.layer, layers, strict=True):
-            first, *others = layer.attentions
+        if pre_norm:
+            fill_norm(side, stack)
+        for own, (first, *others, last) in zip(side.layer, stack.layers, strict=True):
             fill(own.self_attention.linear[0], first.query, first.memory)
             fill(own.self_attention.linear[1], first.out)
             fill_norm(own.self_attention, first)
@@ -112,9 +149,9 @@ def convert(snapshots, pieces, directory, seconds):
                 for linear, module in zip(own.attention.linear, (other.query, other.memory, other.out), strict=True):
                     fill(linear, module)
                 fill_norm(own.attention, other)
-            fill(own.ffn.linear_0, layer.up)
-            fill(own.ffn.linear_1, layer.down)
-            fill_norm(own.ffn, layer)
+            fill(own.ffn.linear_0, last.up)
+            fill(own.ffn.linear_1, last.down)
+            fill_norm(own.ffn, last)
     table = model.embedding.data.numpy()
     spec.encoder.embeddings[0].weight = spec.decoder.embeddings.weight = spec.decoder.projection.weight = table
     for register in (spec.register_source_vocabulary, spec.register_target_vocabulary):
@@ -131,10 +168,10 @@ def short_floats():
     return torch.autocast("cpu", enabled=torch.bfloat16 == PRECISION)
 
 
-def batches(pairs, random):
+def batches(pairs, size, random):
     sizes = np.array([list(map(len, pair)) for pair in pairs])
     order = np.lexsort((random.random(len(pairs)), *sizes.T))
-    return [[pairs[k] for k in order[a:b]] for a, b in random.permutation(shard_bounds(sizes.max(1)[order], BATCH))]
+    return [[pairs[k] for k in order[a:b]] for a, b in random.permutation(shard_bounds(sizes.max(1)[order], size))]
 
 
 def train(options):
@@ -158,9 +195,11 @@ def train(options):
         sides = (pieces.encode(list(read_lines(folder / f"{part}.{end}")), add_eos=True) for end in languages)
         return [tuple(map(torch.tensor, pair)) for pair in zip(*sides, strict=True)]
 
-    pairs, dev, model = encoded("train"), encoded("dev"), Transformer(len(pieces))
+    recipe = RECIPES[options.recipe]
+    pairs, dev, model = encoded("train"), encoded("dev"), Transformer(len(pieces), recipe.pre_norm)
+    dropout = recipe.dropout if options.dropout is None else options.dropout
     optimiser = torch.optim.Adam(model.parameters(), betas=(0.9, 0.98), fused=True)
-    masks = ((torch.rand(1 << 22) > DROPOUT) / (1 - DROPOUT)).to(PRECISION)
+    masks = ((torch.rand(1 << 22) > dropout) / (1 - dropout)).to(PRECISION)
 
     def gradients(share, own):
         def dropped(values):
@@ -184,19 +223,22 @@ def train(options):
         return {name: tensor.clone() for name, tensor in model.state_dict().items()}
 
     def dev_loss():
-        return sum(threads.map(loss, batches(dev, np.random.default_rng(0)))) / sum(len(pair[1]) for pair in dev)
+        return sum(threads.map(loss, batches(dev, recipe.batch, np.random.default_rng(0)))) / sum(
+            len(pair[1]) for pair in dev
+        )
 
     def save_best_average(name):
         """Early in training, fewer than ten epochs make the better average; dev decides."""
-        now, losses = snapshot(), {}
-        for size in {1, 2, 3, 5, AVERAGED}:
+        now = snapshot()
+
+        def averaged(size):
             own = [*snapshots, now][-size:]
             model.load_state_dict({key: torch.stack([each[key] for each in own]).mean(0) for key in now})
-            losses[size] = dev_loss()
+            return dev_loss()
+
+        averaged(min((1, 2, 3, 5, AVERAGED), key=averaged))
+        convert(model, recipe.pre_norm, pieces, options.output / name, perf_counter() - started)
         model.load_state_dict(now)
-        convert(
-            [*snapshots, now][-min(losses, key=losses.get) :], pieces, options.output / name, perf_counter() - started
-        )
 
     # Each core takes a share of the batch, which scales far better than threads within each small product.
     threads, updates, losses, snapshots, is_timed = (
@@ -207,20 +249,22 @@ def train(options):
         False,
     )
     while len(losses) <= PATIENCE or min(losses[-PATIENCE:]) < min(losses[:-PATIENCE]):
-        for batch, update in zip(batches(pairs, random), updates, strict=False):
+        for batch, update in zip(batches(pairs, recipe.batch, random), updates, strict=False):
             shares = [batch[k::cores] for k in range(min(cores, len(batch)))]
             found, size = list(threads.map(gradients, shares, random.spawn(cores))), sum(len(pair[1]) for pair in batch)
             for parameter, *parts in zip(model.parameters(), *found, strict=True):
                 parameter.grad = (sum(parts) / size).contiguous()
-            optimiser.param_groups[0]["lr"] = RATE * min(update / WARM_UP, (WARM_UP / update) ** 0.5)
+            optimiser.param_groups[0]["lr"] = recipe.rate(update, (perf_counter() - started) / options.seconds)
             optimiser.step()
             if not is_timed and (is_timed := perf_counter() - started > options.seconds):
                 save_best_average("timed")
                 if not options.to_the_end:
                     return
         losses.append(dev_loss())
+        print(f"epoch {len(losses)}, {perf_counter() - started:.0f} s: loss on dev {losses[-1]:.3f}", file=sys.stderr)
+        if is_timed and len(losses) % AVERAGED == 0:
+            save_best_average("final")  # in case the hours are cut short
         snapshots.append(snapshot())
-        print(f"epoch {len(losses)}, {perf_counter() - started:.0f} s: loss on dev {losses[-1]:.3f}", flush=True)
     snapshots.pop()
     for name in ["final"] if is_timed else ["final", "timed"]:
         save_best_average(name)
@@ -232,6 +276,8 @@ if __name__ == "__main__":
         parser.add_argument(name)
     parser.add_argument("--output", type=Path, required=True)
     parser.add_argument("--seconds", type=float, required=True)
+    parser.add_argument("--recipe", choices=RECIPES, default="published")
+    parser.add_argument("--dropout", type=float, help="in place of the recipe's")
     parser.add_argument("--to-the-end", action="store_true")
     os.environ |= {"ONEDNN_PRIMITIVE_CACHE_CAPACITY": "128", "LRU_CACHE_CAPACITY": "16"}
     torch.set_num_threads(1)
