@@ -45,7 +45,7 @@ class Cluster(Workers):
         try:
             everywhere = self._submit(bytes, pickle.dumps((function, shared)))
             futures = (self._submit(_run, everywhere, pickle.dumps(shard)) for shard in shards)
-            yield from map(pickle.loads, self._in_order(futures))
+            yield from map(pickle.loads, self.in_order(futures))
         except Exception as error:
             # What a client without a scheduler raises depends on the moment, and on the version of Dask.
             is_lost = self._client.status != "running"

@@ -24,17 +24,20 @@ def available_cores() -> int:
 
 
 class Workers:
-    """Threads on this machine. The kernels release the interpreter lock."""
+    """Threads on this machine. The kernels release the interpreter lock.
 
-    def __init__(self, jobs: int | None = None) -> None:
-        self.jobs = jobs or available_cores()
+    `may_fork` is for commands. A server, or a caller's program, has other threads, whose locks a fork would copy.
+    """
+
+    def __init__(self, jobs: int | None = None, may_fork: bool = False) -> None:
+        self.jobs, self.may_fork = jobs or available_cores(), may_fork
 
     def map(
         self, function: Callable[[_Shared, _Shard], _Result], shared: _Shared, shards: Iterable[_Shard]
     ) -> Iterator[_Result]:
         """`function(shared, shard)` for each shard, with only a few results in memory at once."""
         with self._running() as pool:
-            yield from self._in_order(pool.submit(function, shared, shard) for shard in shards)
+            yield from self.in_order(pool.submit(function, shared, shard) for shard in shards)
 
     def as_done(self, function: Callable[[_Shard], _Result], tasks: Iterable[_Shard]) -> Iterator[_Result]:
         """For few tasks of unlike length, whose order does not matter."""
@@ -53,7 +56,7 @@ class Workers:
     def _pool(self) -> Executor:
         return ThreadPoolExecutor(self.jobs)
 
-    def _in_order(self, futures: Iterable[Any]) -> Iterator[Any]:
+    def in_order(self, futures: Iterable[Any]) -> Iterator[Any]:
         waiting: deque[Any] = deque()
         for future in futures:
             waiting.append(future)
@@ -102,10 +105,10 @@ class Processes(Workers):
     def _pool(self) -> Executor:
         if self.jobs == 1:
             return super()._pool()
-        return ProcessPoolExecutor(self.jobs, multiprocessing.get_context("spawn"), _end_with_parent)
+        return ProcessPoolExecutor(self.jobs, multiprocessing.get_context("spawn"), end_with_parent)
 
 
-def _end_with_parent() -> None:
+def end_with_parent() -> None:
     def wait() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()

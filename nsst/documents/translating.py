@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from itertools import chain
 
+from nsst.compute.forks import forked_map
 from nsst.compute.workers import Workers
 from nsst.documents.document import Document, Edit, Editor, Request
 from nsst.translation.translator import DecodingOptions, Translator, in_shards
@@ -17,7 +18,7 @@ def translate_document(
 ) -> tuple[bytes, Counter[str]]:
     """The new file, and how many segments were translated, taken from memory and skipped."""
     requests = list(dict.fromkeys(document.requests(*translator.preparation.languages)))
-    found = chain.from_iterable(workers.map(_edit_shard, (translator, options), in_shards(requests)))
+    found = chain.from_iterable(forked_map(workers, _edit_shard, (translator, options), in_shards(requests)))
     edits = dict(zip(requests, progress(found, len(requests)), strict=True))
     editor = Editor(*translator.preparation.languages, edits.__getitem__)
     return document.rewritten(editor), editor.counts

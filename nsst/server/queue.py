@@ -50,4 +50,4 @@ class _Turns(Workers):
                 raise ClientDisconnect
             return function(shared, shard)
 
-        return self._in_order(self._threads.submit(if_wanted, shard) for shard in shards)
+        return self.in_order(self._threads.submit(if_wanted, shard) for shard in shards)

@@ -70,7 +70,7 @@ class Context:
     def workers(self) -> "Workers":
         from nsst.compute.workers import Workers
 
-        return Workers(self.jobs)
+        return Workers(self.jobs, may_fork=True)
 
     @cached_property
     def cluster(self) -> "Workers":

@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import accumulate, chain, islice
 from typing import NamedTuple, TypeVar, cast
 
+from nsst.compute.forks import forked_map
 from nsst.compute.workers import Workers
 from nsst.corpus.compounds import CompoundSplitter
 from nsst.corpus.relatives import Relatives
@@ -304,4 +305,4 @@ def translations(
     translator: Translator, lines: Iterable[str], options: DecodingOptions, workers: Workers
 ) -> Iterator[Translation]:
     """Translate raw lines on all workers, in order."""
-    return chain.from_iterable(workers.map(_translate_shard, (translator, options), in_shards(lines)))
+    return chain.from_iterable(forked_map(workers, _translate_shard, (translator, options), in_shards(lines)))

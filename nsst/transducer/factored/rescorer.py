@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nsst.compute.forks import forked_map
 from nsst.compute.kernel import Array
 from nsst.compute.ragged import Ragged, distinct_rows, offsets_of, spans
 from nsst.compute.workers import Workers, single_threaded_blas
@@ -27,10 +28,9 @@ class Rescorer:
     @classmethod
     def train(cls, observed: Observed, settings: RescorerSettings, seed: int, workers: Workers) -> "Rescorer":
         empty = cls(SourceViews.learn(observed.pairs.source), SourceViews.learn(observed.pairs.target), [])
+        task = empty.corpus(observed), settings, seed
         with single_threaded_blas():
-            members = list(
-                workers.map(train_pointer, (empty.corpus(observed), settings, seed), range(settings.members))
-            )
+            members = list(forked_map(workers, train_pointer, task, range(settings.members), warm_up=False))
         return cls(empty.source, empty.target, members)
 
     @classmethod

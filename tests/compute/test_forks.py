@@ -1,0 +1,54 @@
+import os
+import signal
+import sys
+
+import pytest
+
+from nsst.compute.forks import forked_map
+from nsst.compute.workers import Workers
+from nsst.errors import LineError, NsstError
+
+FORKING = Workers(2, may_fork=True)
+needs_fork = pytest.mark.skipif(sys.platform != "linux", reason="threads stand in")
+
+
+def with_process(change, shard):
+    return change(shard), os.getpid()
+
+
+def refuse_the_last(last, shard):
+    if shard == last:
+        raise LineError("text", shard, "too long")
+
+
+def die_in_a_copy(original, _):
+    if os.getpid() != original:
+        os.kill(os.getpid(), signal.SIGKILL)
+
+
+@pytest.mark.parametrize("warm_up", [False, True])
+@pytest.mark.parametrize("size", [0, 1, 2, 3, 4, 30])
+def test_results_come_in_order_and_what_is_shared_need_not_pickle(size, warm_up):
+    results = forked_map(FORKING, with_process, lambda shard: -shard, range(size), warm_up)
+    assert [result for result, _ in results] == [-shard for shard in range(size)]
+
+
+@needs_fork
+@pytest.mark.parametrize(
+    ("workers", "size", "here"),
+    [(FORKING, 30, 2), (FORKING, 3, 3), (Workers(2), 30, 30), (Workers(1, may_fork=True), 30, 30)],
+)
+def test_only_long_work_of_workers_that_allow_it_is_forked(workers, size, here):
+    processes = [process for _, process in forked_map(workers, with_process, abs, range(size))]
+    assert processes.count(os.getpid()) == here
+
+
+def test_an_error_in_a_copy_keeps_its_message():
+    with pytest.raises(LineError, match="text, line 9: too long"):
+        list(forked_map(FORKING, refuse_the_last, 9, range(10)))
+
+
+@needs_fork
+def test_a_killed_copy_is_an_error_that_names_a_remedy():
+    with pytest.raises(NsstError, match="fewer --jobs"):
+        list(forked_map(FORKING, die_in_a_copy, os.getpid(), range(10)))
