@@ -6,8 +6,7 @@ from pathlib import Path
 from common import parser_for, print_table, run_pipeline
 
 # The same at every size. Tuning and translating cost the same for any corpus, so one round shows their memory.
-SETTINGS = ["hmm.iterations=5", "network.epochs=1", "network.min_updates=0", "tune.rounds=1"]
-SETTINGS += ["rescorer.members=0"]
+SETTINGS = ["hmm.iterations=5", "network.epochs=1", "network.min_updates=0", "rescorer.epochs=1", "tune.rounds=1"]
 
 if __name__ == "__main__":
     parser = parser_for(__doc__, work_dir=True)
