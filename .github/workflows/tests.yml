@@ -24,3 +24,15 @@ jobs:
       # The tests drive run_experiments.sh, whose lock is a file descriptor that Windows does not pass on.
       - run: python -m pytest -n auto
         if: runner.os != 'Windows'
+  lower-bounds:
+    runs-on: ubuntu-latest
+    env:
+      CI: ""
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.10"
+      - run: python -m pip install uv
+      - run: uv pip install --system --resolution lowest-direct --only-binary ":all:" --no-binary nsst --editable ".[test]"
+      - run: python -m pytest -n auto

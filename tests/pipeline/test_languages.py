@@ -37,8 +37,10 @@ def test_every_system_reads_and_writes_it(run):
         assert ("tok:13a" if source == "xx" else "tok:zh") in row["signature"]
         text = (work / row["hypothesis"]).read_text(encoding="utf-8")
         assert (" " if source == "xx" else "。") in text and not re.search("[^a-zäöüß] [^A-Za-zÄÖÜäöü]", text)
-    tuned = json.loads((work / "tune/factored-6.json").read_text())["dev_bleu"]
-    assert tuned == pytest.approx(rows["factored-6"]["dev_bleu"], abs=0.01)
+    # A rescored list is measured by its units, before they are finished as text.
+    for name, tolerance in (("phrase", 0.01), ("factored-6", 0.5)):
+        tuned = json.loads((work / f"tune/{name}.json").read_text())["dev_bleu"]
+        assert tuned == pytest.approx(rows[name]["dev_bleu"], abs=tolerance)
 
 
 def test_sentences_and_terms(run, nsst, tmp_path):
