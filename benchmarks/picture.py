@@ -1,46 +1,37 @@
-"""A picture of BLEU against training time, from the rows that quality.py has kept."""
+"""Draw docs/quality.svg, BLEU against training time, from the tables of quality.py in docs/benchmarks.md."""
 
-import json
-from pathlib import Path
+import re
 
 import matplotlib
-from common import parser_for
+from common import ROOT, parser_for
 from matplotlib.figure import Figure
 
-TITLES = {"europarl-63k.de-en": "Europarl, 63,000 pairs, German to English"}
-TITLES["multi30k-from-en.en-de"] = "Captions, 29,000 pairs, English to German"
-# Each row's label and colour.
-SHOWN = {
-    "default": ("nsst", "C0"),
-    "best": ("nsst --preset best", "C0"),
-    "Transformer": ("Transformer, same time", "C1"),
-    "Transformer to the end": ("Transformer, to the end", "C1"),
-    "Moses": ("Moses", "C7"),
+# A table's first cell names its data.
+TITLES = {
+    "europarl-63k": "Europarl, 63,000 pairs, German to English",
+    "Captions into German": "Captions, 29,000 pairs, English to German",
 }
-# Measured apart; see docs/benchmarks.md.
-MOSES = {"europarl-63k.de-en": {"Moses": {"bleu": 22.57, "seconds": 1200}}}
+COLOURS = {"nsst": "C0", "Transformer": "C1", "Moses": "C7"}
+ROW = re.compile(r"^\| (\w+)([^|]*) \| ([\d.]+) \|[^|]*\| ([\d.]+) min \|", re.MULTILINE)
 
 
-def draw(axes, rows):
-    for name, (label, colour) in SHOWN.items():
-        if row := rows.get(name):
-            point = row["seconds"] / 60, row["bleu"]
-            axes.plot(*point, "o", color=colour, markersize=8)
-            axes.annotate(f"{label}: {row['bleu']:.1f}", point, (8, -3), textcoords="offset points")
+def draw(axes, table):
+    for system, variant, bleu, minutes in ROW.findall(table):
+        point, label = (float(minutes), float(bleu)), (system + variant).replace("`", "")
+        axes.plot(*point, "o", color=COLOURS[system], markersize=8)
+        axes.annotate(f"{label}: {point[1]:.1f}", point, (8, -3), textcoords="offset points", fontsize=9)
     axes.margins(y=0.12)
     axes.set(xlabel="minutes of training on two cores", ylabel="BLEU", xlim=(0, 1.8 * axes.get_xlim()[1]))
     axes.spines[["top", "right"]].set_visible(False)
 
 
 if __name__ == "__main__":
-    parser = parser_for(__doc__, data=False, work_dir=True)
-    parser.add_argument("--output", type=Path, required=True, help="an SVG file")
-    options = parser.parse_args()
-    every = json.loads((options.work_dir / "quality.json").read_bytes())
-    compared = [name for name in TITLES if "Transformer" in every.get(name, {})]
-    figure = Figure((5 * len(compared), 3.2), layout="constrained")
-    for name, axes in zip(compared, figure.subplots(1, len(compared), squeeze=False)[0], strict=True):
-        axes.set_title(TITLES[name], fontsize=11)
-        draw(axes, every[name] | MOSES.get(name, {}))
+    parser_for(__doc__, data=False).parse_args()
+    blocks = (ROOT / "docs/benchmarks.md").read_text(encoding="utf-8").split("\n\n")
+    figure = Figure((5 * len(TITLES), 3.4), layout="constrained")
+    for (name, title), axes in zip(TITLES.items(), figure.subplots(1, len(TITLES)), strict=True):
+        axes.set_title(title, fontsize=11)
+        [table] = (block for block in blocks if block.startswith(f"| {name} | BLEU | p |"))
+        draw(axes, table)
     with matplotlib.rc_context({"svg.hashsalt": "nsst", "svg.fonttype": "none"}):
-        figure.savefig(options.output, metadata={"Date": None})
+        figure.savefig(ROOT / "docs/quality.svg", metadata={"Date": None})
