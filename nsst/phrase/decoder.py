@@ -13,7 +13,7 @@ from nsst.phrase.scoring import NO_OPTION, Problem, context_features, lm_out_of_
 from nsst.phrase.settings import PhraseSettings
 from nsst.phrase.stack_search import stack_search
 from nsst.phrase.table import SCORES, TRANSLATION_SCORES, Matches, PhraseTable
-from nsst.search.graph import WordGraph, best_paths, spelled
+from nsst.search.graph import WordGraph, best_paths, by_spelling, spelled
 from nsst.search.hypothesis import Fixed, Hypothesis, Request, contains, words_of
 
 
@@ -94,7 +94,8 @@ class PhraseDecoder:
             weighted[order],
             estimates[order],
         )
-        return (problem, own[order], outputs.take(order), partial(words_of, self._table.target_words, new_words))
+        words = self._table.target_words, new_words
+        return problem, own[order], by_spelling(outputs.take(order), *words), partial(words_of, *words)
 
 
 def _with_fixed(learned: Matches, request: Request, target_words: Sequence[str]) -> tuple[Matches, list[Fixed]]:

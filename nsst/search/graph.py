@@ -9,6 +9,7 @@ import numpy as np
 from nsst.compute.kernel import Array, kernel, wide
 from nsst.compute.ragged import Ragged, distinct_rows
 from nsst.files.openfst import EPSILON, arc_line, symbol
+from nsst.search.hypothesis import words_of
 
 # Many paths spell the same words, so a distinct list looks at this many for each entry.
 _PATHS_PER_DISTINCT = 10
@@ -51,6 +52,16 @@ def best_paths(graph: Graph, count: int, distinct: bool, spell: Callable[[Ragged
         return paths, words
     firsts = np.unique(distinct_rows(words)[1], return_index=True)[1][:count]
     return paths.take(firsts), words.take(firsts)
+
+
+def by_spelling(outputs: Ragged, known: Sequence[str], new: Sequence[str]) -> Ragged:
+    """With one number for each word. Every copied or fixed word comes with its own, which would make it distinct."""
+    if not new:
+        return outputs
+    ids, places = np.unique(outputs.values, return_inverse=True)
+    firsts = dict[str, int]()
+    shared = map(firsts.setdefault, words_of(known, new, ids.tolist()), ids.tolist())
+    return Ragged(np.fromiter(shared, ids.dtype)[places], outputs.offsets)
 
 
 @kernel

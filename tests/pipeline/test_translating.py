@@ -134,6 +134,12 @@ def test_n_best_lists(translate, system):
     assert re.fullmatch(r"(\w+0= \S+ ?)+", first[0][2])
 
 
+@pytest.mark.parametrize("system", TOTAL)
+def test_copies_of_one_word_that_change_places_are_not_distinct(translate, system):
+    lines = translate(["er hat qqq qqq das buch gelesen ."], "--system", system, "--n-best", "40", "--distinct")
+    assert 1 < len({line.split(" ||| ")[1] for line in lines}) == len(lines)
+
+
 def test_exact_search_and_word_graphs(translate, nsst, tmp_path):
     assert translate([SENTENCE], "--search", "exact", "--word-graph", "graphs") == [TRANSLATION]
     assert "certified optimal" in nsst.err

@@ -156,3 +156,13 @@ def test_every_translation_is_a_run_with_the_users_terms(networks):
                 assert not fixed or " DD A " in f" {' '.join(hypothesis.words)} "
                 proposed += hypothesis.features[features.PROPOSED]
     assert proposed > 20
+
+
+@pytest.mark.parametrize("words", [["a", "unseen", "unseen"], ["a", "A", "b"]])
+def test_a_word_that_two_runs_write_from_different_places_is_judged_once(networks, words):
+    decoder = decoder_of(beam=50)[0]
+    decoder._judge, weights = Judge(networks, 20, 0), np.array(list(features.JUDGING_FEATURES.values()))
+    decoder.list_sizes, decoder.later_weights = {"judging": 20}, {"judging": weights}
+    found = decoder.decode(Request(words, n_best=20, wants_run=True))
+    assert len({tuple(hypothesis.words) for hypothesis in found}) == len(found) > 3
+    assert all(replay(step.assignment for step in hypothesis.run) == hypothesis.words for hypothesis in found)

@@ -103,6 +103,8 @@ def test_distinct_lists_and_fixed_translations():
         return [" ".join(h.words) for h in decoder.decode(Request(list("abca"), fixed, 300, distinct=True))]
 
     assert len(set(texts())) == len(texts()) > 20
+    also_learned = texts(Fixed(1, 2, ("B",), "inclusive"))
+    assert len(set(also_learned)) == len(also_learned) > 20
     assert all(
         "new term" in text and "B" not in text and "C" not in text
         for text in texts(Fixed(1, 3, ("new", "term"), "exclusive"))

@@ -12,7 +12,7 @@ from nsst.corpus.encoded import index_of
 from nsst.hmm.tagger import Tagger
 from nsst.lm.kneser_ney import FIRST_WORD
 from nsst.lm.model import LanguageModel
-from nsst.search.graph import Graph, best_paths, spelled
+from nsst.search.graph import Graph, best_paths, by_spelling, spelled
 from nsst.search.hypothesis import Hypothesis, Request, words_of
 from nsst.transducer.assignment import Step
 from nsst.transducer.factored.features import JUDGING, RESCORING, RULE_FEATURES, STEP_FEATURE_COUNT
@@ -93,10 +93,11 @@ class FactoredDecoder:
         )
         is_rescored = RESCORING in self.later_weights
         count = max(request.n_best, self.list_sizes[RESCORING] if is_rescored else 0)
+        outputs = by_spelling(options.outputs, model.target_words, options.new_words)
         # Where the model is sure, pruning leaves few rivals; a list that comes out short is made again with them.
         for keep_trailing in (False, True):
             arcs = search(scorer, sentence, model.registers, self.beam, keep_trailing)
-            spell = partial(_spelled, arcs, options.outputs)
+            spell = partial(_spelled, arcs, outputs)
             paths, texts = best_paths(Graph(*arcs[:3]), count, request.distinct or is_rescored, spell)
             if paths.rows >= min(request.n_best, _SHORT_LIST):
                 break
