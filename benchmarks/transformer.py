@@ -3,7 +3,7 @@
 The published recipe: 4 + 4 layers, 128 wide and 256 inside, 4 heads, 10,000 joint BPE pieces with tied embeddings,
 dropout 0.3, label smoothing 0.1, Adam at 0.005 after 2,000 steps of warm-up, batches of 4,096 pieces, an end after 10
 epochs without gain on dev, the last 10 epochs averaged, and a beam of 5. It gets the same savings on a CPU as our own
-networks: bfloat16 where there is hardware for it, dropout masks drawn once, and scores in blocks.
+networks: bfloat16 where there is hardware for it, no denormal numbers, dropout masks drawn once, and scores in blocks.
 
 That recipe needs hours, so --recipe short fits the same model to the time given: norms before the layers, half the
 batch, less dropout, and a rate that falls to zero as the time runs out.
@@ -281,5 +281,6 @@ if __name__ == "__main__":
     parser.add_argument("--to-the-end", action="store_true")
     os.environ |= {"ONEDNN_PRIMITIVE_CACHE_CAPACITY": "128", "LRU_CACHE_CAPACITY": "16"}
     torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
     torch.manual_seed(1)
     train(parser.parse_args())
