@@ -140,10 +140,16 @@ def test_a_proposal_keeps_numbers_tags_copies_and_terms():
         assert not is_faithful(" ".join(best).replace(old, new).split(), best, request, {"Zorp"})
 
 
+def judged_decoder(networks, listed, proposals, **settings):
+    decoder, weights = decoder_of(**settings)[0], np.array(list(features.JUDGING_FEATURES.values()))
+    decoder._judge = Judge(networks, listed, proposals)
+    decoder.list_sizes, decoder.later_weights = {"judging": listed}, {"judging": weights}
+    return decoder
+
+
 def test_every_translation_is_a_run_with_the_users_terms(networks):
-    decoder = decoder_of(beam=2, factored__registers=1)[0]
-    decoder._judge, weights = Judge(networks, 3, 8), np.array(list(features.JUDGING_FEATURES.values()))
-    decoder.list_sizes, decoder.later_weights, proposed = {"judging": 3}, {"judging": weights}, 0
+    decoder = judged_decoder(networks, 3, 8, beam=2, factored__registers=1)
+    weights, proposed = decoder.later_weights["judging"], 0
     for words in product("abc", "cd", "ab"):
         for fixed in [], [Fixed(1, 2, ("DD", "A"), "exclusive")]:
             found = decoder.decode(Request(words, fixed, 20, wants_run=True))
@@ -160,9 +166,6 @@ def test_every_translation_is_a_run_with_the_users_terms(networks):
 
 @pytest.mark.parametrize("words", [["a", "unseen", "unseen"], ["a", "A", "b"]])
 def test_a_word_that_two_runs_write_from_different_places_is_judged_once(networks, words):
-    decoder = decoder_of(beam=50)[0]
-    decoder._judge, weights = Judge(networks, 20, 0), np.array(list(features.JUDGING_FEATURES.values()))
-    decoder.list_sizes, decoder.later_weights = {"judging": 20}, {"judging": weights}
-    found = decoder.decode(Request(words, n_best=20, wants_run=True))
+    found = judged_decoder(networks, 20, 0, beam=50).decode(Request(words, n_best=20, wants_run=True))
     assert len({tuple(hypothesis.words) for hypothesis in found}) == len(found) > 3
     assert all(replay(step.assignment for step in hypothesis.run) == hypothesis.words for hypothesis in found)
