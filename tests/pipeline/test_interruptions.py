@@ -13,6 +13,11 @@ from nsst.files.lock import locked
 from nsst.stages import STAGES
 
 
+def heed_ctrl_c():
+    """A shell's background job ignores it, and so would all that the tests start from there."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def test_killing_every_stage_in_turn_changes_no_result(trained, corpus, tmp_path):
     options = ["--corpus", corpus, "--work-dir", tmp_path, "--systems", "basic,factored,phrase", *QUICK]
     signals, stopped = itertools.cycle([signal.SIGKILL, signal.SIGINT]), set()
@@ -20,7 +25,7 @@ def test_killing_every_stage_in_turn_changes_no_result(trained, corpus, tmp_path
     while True:
         command = [ROOT / "run_experiments.sh", *options]
         with subprocess.Popen(
-            command, env=ENVIRONMENT, stderr=subprocess.PIPE, text=True, start_new_session=True
+            command, env=ENVIRONMENT, stderr=subprocess.PIPE, text=True, start_new_session=True, preexec_fn=heed_ctrl_c
         ) as run:
             stage = next(
                 (s for line in run.stderr if ": running" in line and (s := line.split()[0]) not in stopped), None
