@@ -8,7 +8,8 @@ networks: bfloat16 where there is hardware for it, no denormal numbers, dropout 
 That recipe needs hours, so --recipe short fits the same model to the time given: norms before the layers, half the
 batch, less dropout, and a rate that falls to zero as the time runs out.
 
-It writes OUTPUT/timed, the model as it was after --seconds, and with --to-the-end also OUTPUT/final.
+It writes OUTPUT/timed, the model as it was after --seconds, and with --to-the-end also OUTPUT/final. A run to the end
+that was interrupted goes on from its last epoch.
 """
 
 import json
@@ -17,7 +18,6 @@ import sys
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from itertools import count
 from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple
@@ -175,7 +175,7 @@ def batches(pairs, size, random):
 
 
 def train(options):
-    started, cores, random = perf_counter(), available_cores(), np.random.default_rng(1)
+    started, cores = perf_counter(), available_cores()
     folder, languages = options.data / options.folder, (options.source, options.target)
     options.output.mkdir(parents=True, exist_ok=True)
     sentencepiece.SentencePieceTrainer.train(
@@ -241,15 +241,19 @@ def train(options):
         model.load_state_dict(now)
 
     # Each core takes a share of the batch, which scales far better than threads within each small product.
-    threads, updates, losses, snapshots, is_timed = (
-        ThreadPoolExecutor(cores),
-        count(1),
-        [],
-        deque(maxlen=AVERAGED),
-        False,
-    )
+    threads = ThreadPoolExecutor(cores)
+    checkpoint, losses, snapshots, seconds = options.output / "checkpoint.pt", [], deque(maxlen=AVERAGED), 0.0
+    if options.to_the_end and checkpoint.exists():
+        losses, kept, moments, seconds = torch.load(checkpoint)
+        snapshots.extend(kept)
+        model.load_state_dict(kept[-1])
+        optimiser.load_state_dict(moments)
+        started = perf_counter() - seconds
+    is_timed = seconds > options.seconds
     while len(losses) <= PATIENCE or min(losses[-PATIENCE:]) < min(losses[:-PATIENCE]):
-        for batch, update in zip(batches(pairs, recipe.batch, random), updates, strict=False):
+        random = np.random.default_rng(len(losses) + 1)
+        epoch = batches(pairs, recipe.batch, random)
+        for update, batch in enumerate(epoch, len(losses) * len(epoch) + 1):
             shares = [batch[k::cores] for k in range(min(cores, len(batch)))]
             found, size = list(threads.map(gradients, shares, random.spawn(cores))), sum(len(pair[1]) for pair in batch)
             for parameter, *parts in zip(model.parameters(), *found, strict=True):
@@ -263,11 +267,16 @@ def train(options):
         losses.append(dev_loss())
         print(f"epoch {len(losses)}, {perf_counter() - started:.0f} s: loss on dev {losses[-1]:.3f}", file=sys.stderr)
         if is_timed and len(losses) % AVERAGED == 0:
-            save_best_average("final")  # in case the hours are cut short
+            save_best_average("final")  # to be scored while the hours pass
         snapshots.append(snapshot())
+        if options.to_the_end:
+            state = losses, list(snapshots), optimiser.state_dict(), perf_counter() - started
+            torch.save(state, partial := checkpoint.with_suffix(".partial"))
+            partial.replace(checkpoint)
     snapshots.pop()
     for name in ["final"] if is_timed else ["final", "timed"]:
         save_best_average(name)
+    checkpoint.unlink(missing_ok=True)
 
 
 if __name__ == "__main__":
