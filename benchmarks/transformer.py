@@ -1,12 +1,13 @@
 """The peer: Transformer-Tiny (Wu et al. 2021) in plain PyTorch, on all cores, and translated by CTranslate2.
 
 The published recipe: 4 + 4 layers, 128 wide and 256 inside, 4 heads, 10,000 joint BPE pieces with tied embeddings,
-dropout 0.3, label smoothing 0.1, Adam at 0.005 after 2,000 steps of warm-up, batches of 4,096 pieces, an end after 10
-epochs without gain on dev, the last 10 epochs averaged, and a beam of 5. It gets the same savings on a CPU as our own
-networks: bfloat16 where there is hardware for it, no denormal numbers, dropout masks drawn once, and scores in blocks.
+dropout 0.3, label smoothing 0.1, Adam at 0.005 after 2,000 steps of warm-up, batches of 8,192 pieces (4,096 on each of
+two GPUs), an end after 8,000 steps or 10 epochs without gain on dev, the last 10 epochs averaged, and a beam of 5.
+It gets the same savings on a CPU as our own networks: bfloat16 where there is hardware for it, no denormal numbers,
+dropout masks drawn once, and scores in blocks.
 
-That recipe needs hours, so --recipe short fits the same model to the time given: norms before the layers, half the
-batch, less dropout, and a rate that falls to zero as the time runs out.
+That recipe needs hours, so --recipe short fits the same model to the time given: norms before the layers, a quarter of
+the batch, less dropout, and a rate that falls to zero as the time runs out.
 
 It writes OUTPUT/timed, the model as it was after --seconds, and with --to-the-end also OUTPUT/final. A run to the end
 that was interrupted goes on from its last epoch.
@@ -48,10 +49,11 @@ class Recipe(NamedTuple):
     batch: int
     dropout: float
     rate: Callable[[int, float], float]  # by update, and the share of the time that is gone
+    updates: float = float("inf")
 
 
 RECIPES = {
-    "published": Recipe(False, 4096, 0.3, lambda update, _: 0.005 * min(update / 2000, (2000 / update) ** 0.5)),
+    "published": Recipe(False, 8192, 0.3, lambda update, _: 0.005 * min(update / 2000, (2000 / update) ** 0.5), 8000),
     "short": Recipe(True, 2048, 0.1, lambda update, gone: 0.005 * min(update / 300, 1, max(1 - gone, 0) / 0.7)),
 }
 
@@ -196,6 +198,7 @@ def train(options):
         return [tuple(map(torch.tensor, pair)) for pair in zip(*sides, strict=True)]
 
     recipe = RECIPES[options.recipe]
+    recipe = recipe._replace(batch=options.batch or recipe.batch)
     pairs, dev, model = encoded("train"), encoded("dev"), Transformer(len(pieces), recipe.pre_norm)
     dropout = recipe.dropout if options.dropout is None else options.dropout
     optimiser = torch.optim.Adam(model.parameters(), betas=(0.9, 0.98), fused=True)
@@ -250,7 +253,8 @@ def train(options):
         optimiser.load_state_dict(moments)
         started = perf_counter() - seconds
     is_timed = seconds > options.seconds
-    while len(losses) <= PATIENCE or min(losses[-PATIENCE:]) < min(losses[:-PATIENCE]):
+    epochs = recipe.updates / len(batches(pairs, recipe.batch, np.random.default_rng(0)))
+    while len(losses) < epochs and min(losses[-PATIENCE:], default=0) < min(losses[:-PATIENCE], default=np.inf):
         random = np.random.default_rng(len(losses) + 1)
         epoch = batches(pairs, recipe.batch, random)
         for update, batch in enumerate(epoch, len(losses) * len(epoch) + 1):
@@ -287,6 +291,7 @@ if __name__ == "__main__":
     parser.add_argument("--seconds", type=float, required=True)
     parser.add_argument("--recipe", choices=RECIPES, default="published")
     parser.add_argument("--dropout", type=float, help="in place of the recipe's")
+    parser.add_argument("--batch", type=int, help="in place of the recipe's")
     parser.add_argument("--to-the-end", action="store_true")
     os.environ |= {"ONEDNN_PRIMITIVE_CACHE_CAPACITY": "128", "LRU_CACHE_CAPACITY": "16"}
     torch.set_num_threads(1)
