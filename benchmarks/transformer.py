@@ -33,6 +33,7 @@ from torch.nn import functional
 
 from nsst.compute.ragged import shard_bounds
 from nsst.compute.workers import available_cores
+from nsst.files.atomic import writing
 from nsst.files.text import read_lines
 from nsst.seq2seq.learner import device_and_precision, output_errors
 
@@ -198,11 +199,12 @@ def train(options):
         return [tuple(map(torch.tensor, pair)) for pair in zip(*sides, strict=True)]
 
     recipe = RECIPES[options.recipe]
-    recipe = recipe._replace(batch=options.batch or recipe.batch)
+    recipe = recipe._replace(
+        batch=options.batch or recipe.batch, dropout=recipe.dropout if options.dropout is None else options.dropout
+    )
     pairs, dev, model = encoded("train"), encoded("dev"), Transformer(len(pieces), recipe.pre_norm)
-    dropout = recipe.dropout if options.dropout is None else options.dropout
     optimiser = torch.optim.Adam(model.parameters(), betas=(0.9, 0.98), fused=True)
-    masks = ((torch.rand(1 << 22) > dropout) / (1 - dropout)).to(PRECISION)
+    masks = ((torch.rand(1 << 22) > recipe.dropout) / (1 - recipe.dropout)).to(PRECISION)
 
     def gradients(share, own):
         def dropped(values):
@@ -274,9 +276,8 @@ def train(options):
             save_best_average("final")  # to be scored while the hours pass
         snapshots.append(snapshot())
         if options.to_the_end:
-            state = losses, list(snapshots), optimiser.state_dict(), perf_counter() - started
-            torch.save(state, partial := checkpoint.with_suffix(".partial"))
-            partial.replace(checkpoint)
+            with writing(checkpoint) as stream:
+                torch.save((losses, list(snapshots), optimiser.state_dict(), perf_counter() - started), stream)
     snapshots.pop()
     for name in ["final"] if is_timed else ["final", "timed"]:
         save_best_average(name)
