@@ -22,14 +22,14 @@ from lxml import etree
 from translate.storage import po, xliff, xliff2
 
 from nsst.compute.workers import Workers, single_threaded_blas
-from nsst.documents.document import Edit, Editor, Request
+from nsst.documents.document import Edit, Editor, Passage
 from nsst.documents.formats import open_document
-from nsst.documents.source import Reading
+from nsst.documents.source import ReadOptions
 from nsst.documents.translating import translate_document
 from nsst.files.atomic import write_lines
 from nsst.files.text import base_language, read_lines
 from nsst.search.hypothesis import Hypothesis
-from nsst.text.offsets import Link, Span
+from nsst.text.offsets import Span, SpanLink
 from nsst.translation.choice import choose
 from nsst.translation.loading import load_translator
 from nsst.translation.marked import Translation, translate_segment
@@ -76,15 +76,15 @@ def rewritten(path: Path, codec: str | None) -> Path:
     """By a translator that returns its input, or spells each word in another way."""
 
     def words(text: str, *_: object) -> Translation:
-        links = [Link(Span(*word.span()), Span(*word.span())) for word in re.finditer(r"\w+|\S", text)]
+        links = [SpanLink(Span(*word.span()), Span(*word.span())) for word in re.finditer(r"\w+|\S", text)]
         return Translation(codecs.encode(text, codec) if codec else text, [Hypothesis([], [], 0)], links=links)
 
-    def edit(request: Request) -> Edit:
-        return Edit([words(request).text] if isinstance(request, str) else translate_segment(request, words)[0])
+    def edit(passage: Passage) -> Edit:
+        return Edit([words(passage).text] if isinstance(passage, str) else translate_segment(passage, words)[0])
 
     language = base_language(next(iter(re.findall(r"\.(\w+)(?=\.)", path.name)), "en"))
     output = scratch / f"x{path.name}"
-    output.write_bytes(open_document(path, Reading(language)).rewritten(Editor(language, language, edit)))
+    output.write_bytes(open_document(path, ReadOptions(language)).rewritten(Editor(language, language, edit)))
     return output
 
 
@@ -291,7 +291,7 @@ def time_by_size() -> None:
         return scratch / "page.html"
 
     def translated(path: Path) -> None:
-        document = open_document(path, Reading("en"))
+        document = open_document(path, ReadOptions("en"))
         translate_document(document, translator, DecodingOptions(), Workers(1), lambda edits, _: edits)
 
     def seconds(work: Any, path: Path) -> float:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from nsst.compute.workers import Workers, single_threaded_blas
 from nsst.documents.document import Document
-from nsst.documents.source import reading_of
+from nsst.documents.source import read_options
 from nsst.documents.translating import translate_document
 from nsst.errors import NsstError
 from nsst.files.bundle import is_there
@@ -30,7 +30,7 @@ class Engine:
         self.layout, self.choice = Layout(place.absolute()), choose(place, [] if system is None else [system], states)
         self.translator = load_translator(self.choice)
         self.source, self.target = self.translator.preparation.languages
-        self.reading = reading_of(self.choice.settings, self.source, None)
+        self.reading = read_options(self.choice.settings, self.source, None)
 
     @cached_property
     def memory(self) -> Memory | None:

@@ -12,10 +12,10 @@ from nsst.corpus.encoded import encode
 from nsst.corpus.pairs import Pairs
 from nsst.documents.document import Edit, Editor
 from nsst.documents.formats import FORMATS, open_document
-from nsst.documents.source import Reading
+from nsst.documents.source import ReadOptions
 from nsst.registry import schema
 from nsst.search.hypothesis import Hypothesis
-from nsst.text.offsets import Link, Span
+from nsst.text.offsets import Span, SpanLink
 from nsst.translation.marked import Translation, translate_segment
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -106,7 +106,7 @@ def backwards(text, *_):
     for word in words[::-1]:
         result += " " * bool(result)
         own = word[0] if word[0][0] in "%{" else word[0].upper()
-        links.append(Link(Span(*word.span()), Span(len(result), len(result) + len(own))))
+        links.append(SpanLink(Span(*word.span()), Span(len(result), len(result) + len(own))))
         result += own
     return Translation(result + text[words[-1].end() :] if words else text, [Hypothesis([], [], 0)], links=links)
 
@@ -118,4 +118,6 @@ def rewritten(path, translate=backwards, source="en", target="de", kind=None, **
         pieces = [translate(request).text] if isinstance(request, str) else translate_segment(request, translate)[0]
         return Edit(pieces)
 
-    return open_document(path, Reading(source, **reading), FORMATS.get(kind)).rewritten(Editor(source, target, edit))
+    return open_document(path, ReadOptions(source, **reading), FORMATS.get(kind)).rewritten(
+        Editor(source, target, edit)
+    )

@@ -14,7 +14,7 @@ from typing import IO, TYPE_CHECKING, Any
 from nsst.cli.invocation import command_line_settings
 from nsst.documents.folders import Task
 from nsst.documents.formats import open_document
-from nsst.documents.source import Reading, reading_of
+from nsst.documents.source import ReadOptions, read_options
 from nsst.errors import LineError, NsstError
 from nsst.files.atomic import write_lines, writing
 from nsst.files.openfst import symbol, symbol_table
@@ -47,7 +47,7 @@ def translate_tasks(
     wants_run, wants_graph = bool(options.trace), bool(options.word_graph)
     asked = DecodingOptions(options.n_best or 1, options.distinct, wants_run, wants_graph, options.xml_input, glossary)
     asked = asked._replace(keeps_markup=bool(options.n_best) or wants_graph, memory=memory)
-    reading, counts, problems = reading_of(choice.settings, text.languages[0], encoding), Counter[str](), []
+    reading, counts, problems = read_options(choice.settings, text.languages[0], encoding), Counter[str](), []
     with single_threaded_blas():
         for task in progress(tasks, unit=" files") if len(tasks) > 1 else tasks:
             try:
@@ -80,7 +80,7 @@ def _copy(task: Task) -> None:
 
 
 def _translate_document(
-    task: Task, reading: Reading, translator: "Translator", asked: "DecodingOptions", context: Context
+    task: Task, reading: ReadOptions, translator: "Translator", asked: "DecodingOptions", context: Context
 ) -> Counter[str]:
     from nsst.documents.translating import translate_document
 

@@ -13,7 +13,7 @@ from nsst.text.markup import Piece, Segment, with_segments_replaced
 from nsst.text.scripts import SPACED
 
 # A string is a message, which may have tags and Markdown in its text.
-Request = Segment | str
+Passage = Segment | str
 Pair = tuple[str, str]
 
 # Where a code stood that may part two words.
@@ -32,7 +32,7 @@ class Editor:
 
     source: str
     target: str
-    translate: Callable[[Request], Edit | None]
+    translate: Callable[[Passage], Edit | None]
     counts: Counter[str] = field(default_factory=Counter)
 
     def flow(self, pieces: Sequence[Piece], is_wrapped: bool = True) -> list[Piece]:
@@ -81,15 +81,15 @@ class Document:
         """The translations that it holds, in these languages."""
         raise NotImplementedError
 
-    def requests(self, source: str, target: str) -> list[Request]:
+    def passages(self, source: str, target: str) -> list[Passage]:
         """What `rewritten` will ask for, in order."""
-        asked: list[Request] = []
+        asked: list[Passage] = []
         self.rewritten(Editor(source, target, asked.append))
         return asked
 
     def paragraphs(self) -> list[str]:
-        language = self.source.reading.language
-        return [text for request in self.requests(language, language) if (text := plain(request))]
+        language = self.source.options.language
+        return [text for passage in self.passages(language, language) if (text := plain(passage))]
 
 
 def plain(pieces: Sequence[Piece]) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from nsst.documents.document import Editor
 from nsst.documents.languages import Language, is_same_language, language_tag
-from nsst.documents.source import Reading
+from nsst.documents.source import ReadOptions
 from nsst.documents.tree import Element, Other, Text, escaped, with_attribute
 from nsst.text.markup import Code, Piece
 from nsst.text.scripts import ANY_LETTER
@@ -32,8 +32,8 @@ class Vocabulary(NamedTuple):
     asides: Set[str] = frozenset()  # no part of the sentence, and translated on its own
     groups: Set[str] = frozenset()  # a word of its sentence, whose children are translated one by one
 
-    def with_settings(self, reading: Reading) -> "Vocabulary":
-        inline, kept = ({name.rpartition(":")[2] for name in own} for own in (reading.inline, reading.untranslatable))
+    def with_settings(self, options: ReadOptions) -> "Vocabulary":
+        inline, kept = ({name.rpartition(":")[2] for name in own} for own in (options.inline, options.untranslatable))
         return self._replace(inline={*self.inline, *inline}, blocks=self.blocks - inline, kept={*self.kept, *kept})
 
 

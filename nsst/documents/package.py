@@ -31,8 +31,8 @@ class Package:
         with self._reporting_damage():
             if self._zip.getinfo(name).file_size > limit:
                 raise too_large(f"{self._source.name} ({name})", limit)
-            reading = self._source.reading._replace(encoding=None)
-            return Source(f"{self._source.name} ({name})", self._read(self._zip.getinfo(name)), reading)
+            options = self._source.options._replace(encoding=None)
+            return Source(f"{self._source.name} ({name})", self._read(self._zip.getinfo(name)), options)
 
     def with_parts(self, changed: Mapping[str, bytes]) -> bytes:
         stream = io.BytesIO()

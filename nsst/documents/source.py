@@ -32,7 +32,7 @@ class Decoded(NamedTuple):
         return text.encode(self.encoding, "ignore").decode(self.encoding) == text
 
 
-class Reading(NamedTuple):
+class ReadOptions(NamedTuple):
     """What the user says of the files."""
 
     language: str
@@ -41,27 +41,27 @@ class Reading(NamedTuple):
     untranslatable: Sequence[str] = ()
 
 
-def reading_of(settings: Settings, language: str, encoding: str | None) -> Reading:
-    return Reading(language, encoding, settings.documents.inline, settings.documents.untranslatable)
+def read_options(settings: Settings, language: str, encoding: str | None) -> ReadOptions:
+    return ReadOptions(language, encoding, settings.documents.inline, settings.documents.untranslatable)
 
 
 class Source(NamedTuple):
     name: str
     data: bytes
-    reading: Reading
+    options: ReadOptions
 
     @classmethod
-    def read(cls, path: Path, reading: Reading, limit: int) -> "Source":
+    def read(cls, path: Path, options: ReadOptions, limit: int) -> "Source":
         data, size = bytearray(), path.stat().st_size if path.is_file() else 0
         for chunk in read_bytes(path):
             data += chunk
             if max(size, len(data)) > limit:
                 raise too_large(display_name(path), limit)
-        return cls(display_name(path), bytes(data), reading)
+        return cls(display_name(path), bytes(data), options)
 
     def decoded(self, declared: str | None = None) -> Decoded:
         """The bytes' own evidence counts most, then `--encoding`, then what the file has `declared`."""
-        encoding = self._evident_encoding() or self.reading.encoding or self._believed(declared)
+        encoding = self._evident_encoding() or self.options.encoding or self._believed(declared)
         if encoding and codecs.lookup(encoding).name not in ("utf-8", "utf-8-sig"):
             try:
                 text = self.data.decode(encoding)
@@ -69,7 +69,7 @@ class Source(NamedTuple):
                 line = self.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
                 raise LineError(self.name, line, f"not valid {encoding}; name the right --encoding") from error
         else:
-            text = GuessingDecoder(self.name, self.reading.language).decode(self.data)
+            text = GuessingDecoder(self.name, self.options.language).decode(self.data)
             encoding = "utf-8" if len(text.encode()) == len(self.data) else "cp1252"
         if text.count("\0") > len(text) // 50 + 1:
             raise NsstError(f"{self.name} is not text, or is UTF-16 without a byte-order mark; name its --encoding")

@@ -6,7 +6,7 @@ from itertools import chain
 
 from nsst.compute.forks import forked_map
 from nsst.compute.workers import Workers
-from nsst.documents.document import Document, Edit, Editor, Request
+from nsst.documents.document import Document, Edit, Editor, Passage
 from nsst.translation.translator import DecodingOptions, Translator, in_shards
 
 # Takes the edits as they are made, and their number, and passes them on.
@@ -17,22 +17,22 @@ def translate_document(
     document: Document, translator: Translator, options: DecodingOptions, workers: Workers, progress: Progress
 ) -> tuple[bytes, Counter[str]]:
     """The new file, and how many segments were translated, taken from memory and skipped."""
-    requests = list(dict.fromkeys(document.requests(*translator.preparation.languages)))
-    found = chain.from_iterable(forked_map(workers, _edit_shard, (translator, options), in_shards(requests)))
-    edits = dict(zip(requests, progress(found, len(requests)), strict=True))
+    passages = list(dict.fromkeys(document.passages(*translator.preparation.languages)))
+    found = chain.from_iterable(forked_map(workers, _edit_shard, (translator, options), in_shards(passages)))
+    edits = dict(zip(passages, progress(found, len(passages)), strict=True))
     editor = Editor(*translator.preparation.languages, edits.__getitem__)
     return document.rewritten(editor), editor.counts
 
 
-def _edit_shard(task: tuple[Translator, DecodingOptions], requests: list[Request]) -> list[Edit | None]:
-    return [_edit(request, *task) for request in requests]
+def _edit_shard(task: tuple[Translator, DecodingOptions], passages: list[Passage]) -> list[Edit | None]:
+    return [_edit(passage, *task) for passage in passages]
 
 
-def _edit(request: Request, translator: Translator, options: DecodingOptions) -> Edit | None:
-    if isinstance(request, str):
-        found = translator.translate_marked(request, options)
+def _edit(passage: Passage, translator: Translator, options: DecodingOptions) -> Edit | None:
+    if isinstance(passage, str):
+        found = translator.translate_marked(passage, options)
         edit = Edit([found.text.strip()], found.is_remembered)
     else:
-        pieces, found = translator.translate_segment(request, options)
+        pieces, found = translator.translate_segment(passage, options)
         edit = Edit(pieces, found.is_remembered)
     return edit if found.text.strip() else None

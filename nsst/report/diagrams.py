@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, count
 
 from nsst.report.markup import Markup, tag
-from nsst.transducer.assignment import Step, contents
+from nsst.transducer.assignment import Transition, contents
 
 _LETTER, _ROW, _PAD = 7.3, 24, 6
 _INK, _FAINT, _NEW = "#1d2733", "#66727f", "#ffd98a"
@@ -16,7 +16,7 @@ _REGISTER_COLOURS = [("#e3eefb", "#3b76b8"), ("#e2f4e6", "#3c8d54"), ("#f6e6f4",
 class _Numbered:
     """A run in which every word written is replaced by its number, so that equal words can be told apart."""
 
-    def __init__(self, run: Sequence[Step]) -> None:
+    def __init__(self, run: Sequence[Transition]) -> None:
         parts = [(k, part) for k, step in enumerate(run) for register in step.assignment for part in register]
         self.words = [part for _, part in parts if isinstance(part, str)]
         self.writers = [k for k, part in parts if isinstance(part, str)]
@@ -53,7 +53,7 @@ def _svg(title: str, width: float, height: float, shapes: list[Markup]) -> Marku
     )
 
 
-def run_diagram(run: Sequence[Step]) -> Markup:
+def run_diagram(run: Sequence[Transition]) -> Markup:
     """A row for each step. Words stand where they end up, so gaps open and close as the registers join."""
     numbered = _Numbered(run)
     widths = [_width(word) for word in numbered.words]
@@ -92,7 +92,7 @@ def _starts(registers: list[list[int]], final_places: dict[int, float], widths: 
         free = start + sum(widths[k] for k in register) + (_PAD if register or start else 0)
 
 
-def alignment_grid(run: Sequence[Step]) -> Markup:
+def alignment_grid(run: Sequence[Transition]) -> Markup:
     """Source words down, the translation across, and a square where a step wrote a word."""
     numbered, cell = _Numbered(run), 16
     left = max(_width(step.word) for step in run)

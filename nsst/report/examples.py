@@ -8,7 +8,7 @@ from nsst.evaluation.error_classes import KINDS, differences
 from nsst.report.diagrams import alignment_grid, run_diagram
 from nsst.report.markup import tag
 from nsst.report.page import Page, folded, scrolling
-from nsst.transducer.assignment import Step
+from nsst.transducer.assignment import Transition
 
 _SAMPLES = 8
 _SAMPLE_LENGTHS = range(7, 19)
@@ -23,7 +23,7 @@ class TestSet(NamedTuple):
     outputs: Mapping[str, Sequence[str]]  # by system
 
 
-def add_samples(page: Page, test: TestSet, system: str | None, run_of: Callable[[str], Sequence[Step]]) -> None:
+def add_samples(page: Page, test: TestSet, system: str | None, run_of: Callable[[str], Sequence[Transition]]) -> None:
     """`system` is the transducer whose runs `run_of` gives, if there is one."""
     about_runs = f" The pictures show the run of {system}: each row is a step, each box a register." if system else ""
     page.section(

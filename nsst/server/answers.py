@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 from nsst.compute.workers import Workers
 from nsst.documents.document import Document
 from nsst.documents.formats import FORMATS, reader_of
-from nsst.documents.source import Reading, Source
+from nsst.documents.source import ReadOptions, Source
 from nsst.engine import MAX_ANALYSED_CHARACTERS, Engine
 from nsst.results import Analysis
 from nsst.server.languages import Languages
@@ -68,10 +68,10 @@ def translate_file(languages: Languages, asked: Parameters, workers: Workers) ->
     if not (kind := FILE_FORMATS.get(ending := path.suffix.lower())):
         refuse(f"file format not supported; there are {' '.join(sorted(FILE_FORMATS))}")
 
-    def document(reading: Reading) -> Document:
+    def document(reading: ReadOptions) -> Document:
         return reader_of(kind)(Source(path.name, content, reading))
 
-    texts = document(Reading("en")).paragraphs() if asked.text("source") == "auto" else []
+    texts = document(ReadOptions("en")).paragraphs() if asked.text("source") == "auto" else []
     engine, _ = _engine(languages, asked, texts)
     if not engine:
         return path.name, content
@@ -97,7 +97,7 @@ def _plain(engine: Engine, texts: list[str], options: DecodingOptions, count: in
     return [["\n".join(next(lines) for _ in text.split("\n"))] for text in texts]
 
 
-def _page(text: str, reading: Reading) -> Document:
+def _page(text: str, reading: ReadOptions) -> Document:
     """The mark outweighs any encoding that the page declares."""
     return reader_of(FORMATS["html"])(Source("q", codecs.BOM_UTF8 + text.encode(), reading))
 

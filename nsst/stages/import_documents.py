@@ -15,7 +15,7 @@ from pathlib import Path
 from nsst.documents.filters import Candidate, usable_pairs
 from nsst.documents.formats import format_of, open_document
 from nsst.documents.pairing import files_under, pair_files
-from nsst.documents.source import reading_of
+from nsst.documents.source import read_options
 from nsst.errors import NsstError
 from nsst.files.atomic import write_lines
 from nsst.files.records import write_record
@@ -78,7 +78,7 @@ def _from_memories(context: Context, paths: list[Path], problems: list[str]) -> 
     settings = context.settings
     for path in paths:
         try:
-            document = open_document(path, reading_of(settings, settings.source, settings.encoding))
+            document = open_document(path, read_options(settings, settings.source, settings.encoding))
             yield from [Candidate(*pair) for pair in document.pairs(settings.source, settings.target)]
         except NsstError as error:
             problems.append(str(error))
@@ -95,7 +95,7 @@ def _from_documents(
     def sentences(path: Path, language: str) -> list[str]:
         if (kind := format_of(path)) and kind.has_pairs:
             raise NsstError(f"{path} holds pairs already; import it without --pattern")
-        document = open_document(path, reading_of(settings, language, settings.encoding))
+        document = open_document(path, read_options(settings, language, settings.encoding))
         return split_sentences(document.paragraphs(), language, settings.clean.abbreviations)
 
     for source, target in progress(paths, desc="documents"):

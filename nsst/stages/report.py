@@ -16,7 +16,7 @@ from nsst.translation.choice import choices, configuration_of
 
 if TYPE_CHECKING:
     from nsst.report.page import Page
-    from nsst.transducer.assignment import Step
+    from nsst.transducer.assignment import Transition
 
 
 def plan(context: Context) -> Iterator[Job]:
@@ -115,7 +115,7 @@ def _add_sentences(page: "Page", context: Context, systems: list[dict[str, Any]]
     best = max(transducers, key=lambda choice: scores[choice.configuration.name], default=None)
     translator = load_translator(best) if best else None
 
-    def run_of(source: str) -> Sequence["Step"]:
+    def run_of(source: str) -> Sequence["Transition"]:
         found = (
             translator.translate(source, DecodingOptions(wants_run=True, is_prepared=True)).hypotheses
             if translator

@@ -27,7 +27,7 @@ class Span(NamedTuple):
         return text[self.start : self.end]
 
 
-class Link(NamedTuple):
+class SpanLink(NamedTuple):
     """A word of a translation, and the source word that wrote it."""
 
     source: Span

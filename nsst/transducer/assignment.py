@@ -15,7 +15,7 @@ MAX_REGISTERS = 1000
 _PART = re.compile(rf" *(?:({QUOTED})|x([1-9][0-9]{{0,8}})(?![^ ,])|(,)|(\S+))")
 
 
-class Step(NamedTuple):
+class Transition(NamedTuple):
     before: int
     word: str
     assignment: Assignment
@@ -99,7 +99,7 @@ def replay(assignments: Iterable[Assignment]) -> list[str]:
     return _flattened(registers[:1])
 
 
-def writers(run: Sequence[Step]) -> list[int]:
+def writers(run: Sequence[Transition]) -> list[int]:
     """For each word of the output, the step that wrote it."""
     signed = (
         tuple(tuple(part if isinstance(part, int) else str(k) for part in register) for register in step.assignment)
@@ -116,7 +116,7 @@ def contents(assignments: Iterable[Assignment]) -> Iterator[list[list[str]]]:
         yield registers
 
 
-def trace_lines(run: Sequence[Step]) -> Iterator[str]:
+def trace_lines(run: Sequence[Transition]) -> Iterator[str]:
     """State, word, assignment, next state and registers of each step, separated by tabs."""
     for step, registers in zip(run, contents(step.assignment for step in run), strict=True):
         held = format_assignment(tuple(map(tuple, registers)))

@@ -8,7 +8,7 @@ from itertools import accumulate, groupby, islice
 import regex
 
 from nsst.search.hypothesis import Fixed, Hypothesis
-from nsst.text.offsets import Link, Span, locate
+from nsst.text.offsets import Span, SpanLink, locate
 from nsst.text.protected import STAND_IN
 from nsst.text.scripts import SPACED, is_unspaced
 from nsst.text.units import JOINER
@@ -48,39 +48,39 @@ def unit_spans(
     return spans
 
 
-def links_of(sources: Sequence[Span | None], words: Sequence[str], text: str) -> list[Link]:
+def links_of(sources: Sequence[Span | None], words: Sequence[str], text: str) -> list[SpanLink]:
     """`sources` has a span for each of the `words` that `text` was written from."""
     targets = locate([word.removeprefix(JOINER) or word for word in words], text)
-    links: list[Link] = []
+    links: list[SpanLink] = []
     for source, target, word in zip(sources, targets, words, strict=False):
         if target and word[0] == JOINER and links and links[-1].target.end == target.start:
             links[-1] = links[-1]._replace(target=Span(links[-1].target.start, target.end))
         elif source and target:
-            links.append(Link(source, target))
+            links.append(SpanLink(source, target))
     return links
 
 
-def copied(text: str, spans: Iterator[Span | None]) -> tuple[str, list[Link]]:
+def copied(text: str, spans: Iterator[Span | None]) -> tuple[str, list[SpanLink]]:
     """Text outside the sentences, such as a list's numbers. It takes a span for each of its words."""
     sources = list(islice(spans, len(text.split())))
     return text, links_of(sources, text.split(), text) if sources else []
 
 
-def in_a_row(parts: Sequence[tuple[str, Sequence[Link]]]) -> tuple[str, list[Link]]:
+def in_a_row(parts: Sequence[tuple[str, Sequence[SpanLink]]]) -> tuple[str, list[SpanLink]]:
     starts = accumulate((len(text) for text, _ in parts), initial=0)
-    links = (Link(a, b.shifted(start)) for (_, own), start in zip(parts, starts, strict=False) for a, b in own)
+    links = (SpanLink(a, b.shifted(start)) for (_, own), start in zip(parts, starts, strict=False) for a, b in own)
     return "".join(text for text, _ in parts), list(links)
 
 
-def carried_over(links: Sequence[Link], line: str, ours: str, theirs: str) -> list[Link]:
+def carried_over(links: Sequence[SpanLink], line: str, ours: str, theirs: str) -> list[SpanLink]:
     """Links for a person's translation of `line`, by what that shares with our own."""
     source_at = {k: link.source for link in links for k in range(*link.target)}
     a, b = ([Span(*match.span()) for match in _WORD.finditer(text)] for text in (ours, theirs))
     pairs = _paired([span.of(ours).casefold() for span in a], [span.of(theirs).casefold() for span in b])
-    found = [Link(source_at[a[i].start], b[j]) for i, j in pairs if a[i].start in source_at]
+    found = [SpanLink(source_at[a[i].start], b[j]) for i, j in pairs if a[i].start in source_at]
     found = [link for link in found if STAND_IN not in (link.source.of(line), link.target.of(theirs))]
     stand_ins = ([Span(k, k + 1) for k, char in enumerate(text) if char == STAND_IN] for text in (line, theirs))
-    return sorted([*found, *map(Link, *stand_ins)], key=lambda link: link.target)
+    return sorted([*found, *map(SpanLink, *stand_ins)], key=lambda link: link.target)
 
 
 def _paired(ours: Sequence[str], theirs: Sequence[str]) -> Iterator[tuple[int, int]]:

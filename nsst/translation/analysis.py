@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator, Sequence
 
 from nsst import results
 from nsst.search.hypothesis import Hypothesis
-from nsst.transducer.assignment import Step, contents, format_assignment
+from nsst.transducer.assignment import Transition, contents, format_assignment
 from nsst.translation.translator import DecodingOptions, Translator
 
 # Some entries of a list differ only in what finishing removes, so it is longer than is asked for.
@@ -46,7 +46,7 @@ def _alternatives(
             yield results.Alternative(found.text, float(found.hypotheses[0].score))
 
 
-def _steps(run: Sequence[Step]) -> list[results.Step]:
+def _steps(run: Sequence[Transition]) -> list[results.Step]:
     held = contents(step.assignment for step in run)
     return [
         results.Step(step.before, step.word, format_assignment(step.assignment), step.after, registers)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from nsst.search.hypothesis import Hypothesis
 from nsst.text.line_markup import written
 from nsst.text.markup import Code, Piece, Segment, bare, with_segments_replaced
-from nsst.text.offsets import Link, Span, counterparts
+from nsst.text.offsets import Span, SpanLink, counterparts
 from nsst.translation.placing import placed
 
 
@@ -14,7 +14,7 @@ class Translation(NamedTuple):
     text: str
     hypotheses: list[Hypothesis]  # best first; none if the system finds no run
     problem: str = ""  # with the line's fixed translations, which were then read as text
-    links: Sequence[Link] = ()  # if they were asked for: offsets in the line and in `text`, in the order of `text`
+    links: Sequence[SpanLink] = ()  # if they were asked for: offsets in the line and in `text`, in the order of `text`
     is_remembered: bool = False  # all of it is from the memory
 
 
@@ -33,7 +33,9 @@ def translate_segment(segment: Segment, translate: TranslateText) -> tuple[Seque
     return placed(segment, found.text, found.links, lambda words: translate(words, (), False).text), found
 
 
-def translate_pieces(pieces: Sequence[Piece], translate: TranslateText) -> tuple[str, list[Link], list[Translation]]:
+def translate_pieces(
+    pieces: Sequence[Piece], translate: TranslateText
+) -> tuple[str, list[SpanLink], list[Translation]]:
     """For a line: its translation, the links between the two, and the translations of its bare segments."""
     parts: list[tuple[str, Translation]] = []
 
@@ -50,7 +52,7 @@ def translate_pieces(pieces: Sequence[Piece], translate: TranslateText) -> tuple
         for link in found.links:
             source = _moved(link.source.shifted(source_start), sources)
             target = _moved(link.target.shifted(target_start), targets)
-            links += [Link(source, target)] if source and target else []
+            links += [SpanLink(source, target)] if source and target else []
         source_start, target_start = source_start + len(text), target_start + len(found.text)
     return written(result), links, [found for _, found in parts]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import regex
 
 from nsst.text.markup import Code, Piece, Segment, bare
-from nsst.text.offsets import Link, Span
+from nsst.text.offsets import Span, SpanLink
 from nsst.text.protected import STAND_IN
 from nsst.text.scripts import is_unspaced
 
@@ -31,7 +31,7 @@ class _Element:
     target: Span | None = None
 
 
-def placed(segment: Segment, text: str, links: Sequence[Link], alone: Callable[[str], str]) -> list[Piece]:
+def placed(segment: Segment, text: str, links: Sequence[SpanLink], alone: Callable[[str], str]) -> list[Piece]:
     """`links` are in the order of `text`, the translation. `alone` translates a word out of context."""
     source = bare(segment)
     words = _words_by_place(segment, text, links)
@@ -56,7 +56,7 @@ def placed(segment: Segment, text: str, links: Sequence[Link], alone: Callable[[
     return list(written(root, root.target))
 
 
-def _words_by_place(segment: Segment, text: str, links: Sequence[Link]) -> dict[int, Code]:
+def _words_by_place(segment: Segment, text: str, links: Sequence[SpanLink]) -> dict[int, Code]:
     """The code for each stand-in of the translation."""
     offsets = (k for k, character in enumerate(bare(segment)) if character == STAND_IN)
     left = dict(zip(offsets, (p for p in segment if isinstance(p, Code) and p.role == "word"), strict=False))
@@ -80,7 +80,7 @@ def _tree(segment: Segment, have_places: set[int]) -> _Element:
 
 
 class _Placer:
-    def __init__(self, source: str, text: str, links: Sequence[Link], alone: Callable[[str], str]) -> None:
+    def __init__(self, source: str, text: str, links: Sequence[SpanLink], alone: Callable[[str], str]) -> None:
         self._source, self._text, self._links, self._alone = source, text, links, alone
         self._has_ellipsis, self._target_ends = bool(_ELLIPSIS.search(source)), [link.target.end for link in links]
         self._by_source = sorted(range(len(links)), key=links.__getitem__)
@@ -125,7 +125,7 @@ class _Placer:
         word = span.of(self._text)
         return 10 if word == STAND_IN else 1 if _WORD.search(word) else 0.3
 
-    def _share(self, link: Link, own: Span) -> Span:
+    def _share(self, link: SpanLink, own: Span) -> Span:
         """An element may hold a part of a word. If the word was copied, it holds that part again."""
         if link.source.of(self._source) != link.target.of(self._text):
             return link.target

@@ -19,7 +19,7 @@ from nsst.text.brackets import MARKS
 from nsst.text.line_markup import line_pieces
 from nsst.text.loading import AnyPreparation
 from nsst.text.markup import Piece, Segment
-from nsst.text.offsets import Link, Span, locate
+from nsst.text.offsets import Span, SpanLink, locate
 from nsst.text.preparation import Sentence
 from nsst.text.protected import INNER_SPACE, STAND_IN, is_tag
 from nsst.text.tokens import Token
@@ -100,7 +100,7 @@ class Translator:
         spellings = [own for s, _ in sentences for own in (*(s.before or "").split(), *(t.spelling for t in s.tokens))]
         visible = without_terms(line) if options.markup else line
         spans = iter(locate([*spellings, *end.split()], visible) if options.wants_links else ())
-        parts, pieces, unused = list[Translation](), list[tuple[str, Sequence[Link]]](), iter(shown)
+        parts, pieces, unused = list[Translation](), list[tuple[str, Sequence[SpanLink]]](), iter(shown)
         for sentence, terms in sentences:
             before = copied(sentence.before or "", spans)
             spelt = "".join(token.gap + token.spelling for token in sentence.tokens).lstrip()
@@ -181,7 +181,9 @@ class Translator:
             return Translation("", [])
         return self._joined(text, links if options.wants_links else [], parts, options)
 
-    def _joined(self, text: str, links: list[Link], parts: list[Translation], options: DecodingOptions) -> Translation:
+    def _joined(
+        self, text: str, links: list[SpanLink], parts: list[Translation], options: DecodingOptions
+    ) -> Translation:
         lists = [part.hypotheses for part in parts if not part.is_remembered]
         hypotheses = line_hypotheses(lists, options.n_best, self.system.is_total) if lists else [self._nothing]
         problem = next((part.problem for part in parts if part.problem), "")

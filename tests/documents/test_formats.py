@@ -13,7 +13,7 @@ from support import backwards, rewritten
 
 from nsst.documents.formats import open_document
 from nsst.documents.formats.html import Html
-from nsst.documents.source import Reading
+from nsst.documents.source import ReadOptions
 from nsst.errors import NsstError
 
 
@@ -271,7 +271,7 @@ def test_docx(tmp_path):
     text = new.read("d.xml").decode()
     assert frame.format("".join(after)) in text
     assert new.read("picture") == b"\0\1" and etree.fromstring(text) is not None
-    assert open_document(path, Reading("en")).paragraphs() == ["first words bb cc d e f"]
+    assert open_document(path, ReadOptions("en")).paragraphs() == ["first words bb cc d e f"]
 
 
 @pytest.mark.parametrize(

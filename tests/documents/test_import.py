@@ -6,18 +6,18 @@ from support import QUICK, ROOT, lines_of, write
 from nsst.documents.formats import open_document
 from nsst.documents.pairing import files_under, pair_files
 from nsst.documents.sentences import split_sentences
-from nsst.documents.source import Reading
+from nsst.documents.source import ReadOptions
 from nsst.errors import NsstError
 
 GERMAN, ENGLISH = (lines_of(ROOT / "data" / f"sample.{language}") for language in ("de", "en"))
 
 
 def read_paragraphs(path, language, encoding):
-    return open_document(path, Reading(language, encoding)).paragraphs()
+    return open_document(path, ReadOptions(language, encoding)).paragraphs()
 
 
 def read_memory(path, source, target, encoding):
-    return list(open_document(path, Reading(source, encoding)).pairs(source, target))
+    return list(open_document(path, ReadOptions(source, encoding)).pairs(source, target))
 
 
 def tei(body, doctype=""):

@@ -7,7 +7,7 @@ from babel.messages.mofile import write_mo
 from babel.messages.pofile import write_po
 
 from nsst.documents.formats import open_document
-from nsst.documents.source import Reading
+from nsst.documents.source import ReadOptions
 from nsst.errors import NsstError
 
 PAIRS = [("Yes, sir", "Ja; süß"), ('Say "a"', 'Sag "a"')]
@@ -18,7 +18,7 @@ def pairs(tmp_path):
     def pairs(name, content=None, source="en", target="de", encoding=None):
         if content is not None:
             (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return list(open_document(tmp_path / name, Reading(source, encoding)).pairs(source, target))
+        return list(open_document(tmp_path / name, ReadOptions(source, encoding)).pairs(source, target))
 
     return pairs
 

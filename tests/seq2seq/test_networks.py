@@ -17,7 +17,7 @@ from nsst.seq2seq.proposing import grams_of, posteriors_of, propose
 from nsst.seq2seq.reading import Reading
 from nsst.seq2seq.schedule import Schedule
 from nsst.seq2seq.settings import Seq2SeqSettings
-from nsst.transducer.assignment import Step, assignments_of, replay, writers
+from nsst.transducer.assignment import Transition, assignments_of, replay, writers
 from nsst.transducer.factored import features
 from nsst.transducer.factored.judge import Judge, is_faithful
 
@@ -117,7 +117,7 @@ def test_any_owners_make_a_run():
     random = np.random.default_rng(1)
     for _ in range(100):
         words, owners = list("abcdefg"), random.integers(5, size=7).tolist()
-        run = [Step(0, "", assignment, 0) for assignment in assignments_of(5, words, owners)]
+        run = [Transition(0, "", assignment, 0) for assignment in assignments_of(5, words, owners)]
         assert (
             replay(step.assignment for step in run) == words and writers(run) == owners and len(run[-1].assignment) == 1
         )

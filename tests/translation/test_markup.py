@@ -7,7 +7,7 @@ from support import backwards
 
 from nsst.text.line_markup import line_pieces, written
 from nsst.text.markup import Code, bare
-from nsst.text.offsets import Link, Span, locate
+from nsst.text.offsets import Span, SpanLink, locate
 from nsst.text.protected import STAND_IN
 from nsst.translation.marked import translate_pieces
 from nsst.translation.memory import Memory, write_memory
@@ -81,7 +81,7 @@ def test_elements_take_their_own_words(line, output, expected):
     sources = [Span(*word.span()) for word in re.finditer(r"\w+|\.", bare(segment))]
     text = re.sub(r"\d:", "", output)
     targets = [Span(*word.span()) for word in re.finditer(r"\S+", text)]
-    links = [Link(sources[int(k)], target) for k, target in zip(re.findall(r"(\d):", output), targets, strict=True)]
+    links = [SpanLink(sources[int(k)], target) for k, target in zip(re.findall(r"(\d):", output), targets, strict=True)]
     assert written(placed(segment, text, links, lambda word: {"Tools": "Extras"}.get(word, ""))) == expected
 
 
@@ -107,7 +107,7 @@ def test_any_alignment_gives_nested_markup_with_each_code_once(tree, dice):
     add(tree)
     sources = [Span(*word.span()) for word in re.finditer(r"\w+|\S", bare(segment))]
     text = " ".join(dice.choices(["x", "ab", ",", "…", STAND_IN], k=dice.randint(0, 9)))
-    links = [Link(dice.choice(sources), Span(*word.span())) for word in re.finditer(r"\S+", text) if sources]
+    links = [SpanLink(dice.choice(sources), Span(*word.span())) for word in re.finditer(r"\S+", text) if sources]
     result, waiting = placed(tuple(segment), text, links, lambda word: "x"), []
     codes = [piece for piece in result if isinstance(piece, Code)]
     assert sorted(codes) == sorted(piece for piece in segment if isinstance(piece, Code))

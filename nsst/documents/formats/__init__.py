@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from nsst.documents.source import Reading, Source
+from nsst.documents.source import ReadOptions, Source
 from nsst.errors import NsstError
 from nsst.files.text import COMPRESSED_ENDINGS
 
@@ -44,12 +44,12 @@ def format_of(path: Path) -> Format | None:
     return next((own for own in FORMATS.values() if unpacked_name(path).suffix.lower() in own.endings), None)
 
 
-def open_document(path: Path, reading: Reading, kind: Format | None = None) -> "Document":
+def open_document(path: Path, options: ReadOptions, kind: Format | None = None) -> "Document":
     """By default in the format of its ending, or else as plain text."""
     if not kind and (ending := unpacked_name(path).suffix.lower()) in _UNREAD_ENDINGS:
         raise NsstError(f"{path}: {ending} files are not read; convert them to DOCX, HTML, XLSX or plain text")
     reader = reader_of(kind or format_of(path) or FORMATS["text"])
-    return reader(Source.read(path, reading, reader.limit))
+    return reader(Source.read(path, options, reader.limit))
 
 
 def reader_of(kind: Format) -> "type[Document]":

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import groupby
 from typing import Literal
 
-from nsst.documents.document import Document, Editor, Request
+from nsst.documents.document import Document, Editor, Passage
 from nsst.documents.languages import is_same_language, language_tag
 from nsst.documents.package import Package
 from nsst.documents.safe_xml import decoded_xml
@@ -46,9 +46,9 @@ class Docx(Document):
     def rewritten(self, editor: Editor) -> bytes:
         return self._package.with_parts(self._rewritten_parts(editor))
 
-    def requests(self, source: str, target: str) -> list[Request]:
+    def passages(self, source: str, target: str) -> list[Passage]:
         """Without packing the pictures."""
-        asked: list[Request] = []
+        asked: list[Passage] = []
         self._rewritten_parts(Editor(source, target, asked.append))
         return asked
 

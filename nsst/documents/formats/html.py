@@ -51,7 +51,7 @@ class Html(Document):
         self._file = _parse(self._decoded.text, source.name)
 
     def rewritten(self, editor: Editor) -> bytes:
-        flow = Flow(_VOCABULARY.with_settings(self.source.reading), editor, self._file)
+        flow = Flow(_VOCABULARY.with_settings(self.source.options), editor, self._file)
         return self._decoded.encoded(flow.written(), "xmlcharrefreplace")
 
 

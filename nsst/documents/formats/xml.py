@@ -76,7 +76,7 @@ class Xml(Document):
     def rewritten(self, editor: Editor) -> bytes:
         if self._file.first("xliff"):
             return Xliff(self.source).rewritten(editor)
-        flow = Flow(self._vocabulary.with_settings(self.source.reading), editor, self._file)
+        flow = Flow(self._vocabulary.with_settings(self.source.options), editor, self._file)
         return self._decoded.encoded(flow.written(), "xmlcharrefreplace")
 
 

@@ -9,7 +9,7 @@ from nsst.compute.kernel import Array, inner, kernel
 from nsst.compute.ragged import pair_keys
 from nsst.corpus.encoded import index_of
 from nsst.search.hypothesis import Hypothesis, Request
-from nsst.transducer.assignment import Step, parse_assignment, replay
+from nsst.transducer.assignment import Transition, parse_assignment, replay
 from nsst.transducer.basic.diagnosis import DeadEnd, why_no_run
 from nsst.transducer.basic.rules import AFTER, ASSIGNMENT, BEFORE, COUNT, START, TOKEN, Rules, format_rules
 
@@ -64,7 +64,7 @@ class BasicDecoder:
         for position in reversed(range(len(chosen))):
             before, _, assignment, after, _ = self.rules.table[self._order[chosen[position, state]]].tolist()
             run.append(
-                Step(before, request.words[position], parse_assignment(self.rules.assignments[assignment]), after)
+                Transition(before, request.words[position], parse_assignment(self.rules.assignments[assignment]), after)
             )
             state = before + 1
         run.reverse()

@@ -14,7 +14,7 @@ from nsst.lm.kneser_ney import FIRST_WORD
 from nsst.lm.model import LanguageModel
 from nsst.search.graph import Graph, best_paths, by_spelling, spelled
 from nsst.search.hypothesis import Hypothesis, Request, words_of
-from nsst.transducer.assignment import Step
+from nsst.transducer.assignment import Transition
 from nsst.transducer.factored.features import JUDGING, RESCORING, RULE_FEATURES, STEP_FEATURE_COUNT
 from nsst.transducer.factored.judge import Judge, Lexis
 from nsst.transducer.factored.model import FactoredModel
@@ -31,7 +31,7 @@ from nsst.transducer.factored.placement import (
     registers_after,
 )
 from nsst.transducer.factored.rules import RULE_HEADER, rule_lines
-from nsst.transducer.factored.scoring import Scorer, Sentence
+from nsst.transducer.factored.scoring import Scorer, SearchInput
 from nsst.transducer.factored.search import Arcs, search
 
 _SHORT_LIST = 20
@@ -86,7 +86,7 @@ class FactoredDecoder:
         lexis = Lexis(sentence.states.tolist(), writable, set(options.new_words))
         return self._judge.ranked(request, self._listed(wanted, options, sentence), lexis, self.later_weights[JUDGING])
 
-    def _listed(self, request: Request, options: Options, sentence: Sentence) -> list[Hypothesis]:
+    def _listed(self, request: Request, options: Options, sentence: SearchInput) -> list[Hypothesis]:
         model = self.model
         scorer = Scorer(
             self._lm.table, model.cluster_lm, model.steps, model.state_steps, self._placements, self.weights
@@ -133,10 +133,10 @@ class FactoredDecoder:
             candidates[~is_learned] = self.model.rescorer.candidates(given, options.new_words)
         return self.model.rescorer.scores(words, options, candidates, counts, _ordered(arcs, paths))
 
-    def _sentence(self, words: Sequence[str], options: Options) -> Sentence:
+    def _sentence(self, words: Sequence[str], options: Options) -> SearchInput:
         model, network, states = self.model, self.model.network, self._tagger.states_of(words)
         written = options.outputs.values
-        return Sentence(
+        return SearchInput(
             states=states,
             classes=network.source_classes.of(words),
             network=network.predictor(words, states, options.offsets, options.rules),
@@ -154,13 +154,13 @@ class FactoredDecoder:
         return words_of(self.model.target_words, options.new_words, ids)
 
     def _run(
-        self, words: Sequence[str], sentence: Sentence, options: Options, arcs: Arcs, path: list[int]
-    ) -> list[Step]:
+        self, words: Sequence[str], sentence: SearchInput, options: Options, arcs: Arcs, path: list[int]
+    ) -> list[Transition]:
         run, registers, before = [], 1, -1
         for word, state, arc in zip(words, sentence.states.tolist(), path[:-1], strict=True):
             output = self._words(options.outputs.row(arcs.option[arc]).tolist(), options)
             assignment = assignment_of(registers, int(arcs.placement[arc]), output)
-            run.append(Step(before, word, assignment, state))
+            run.append(Transition(before, word, assignment, state))
             registers, before = len(assignment), state
         return run
 

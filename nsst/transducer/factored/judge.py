@@ -19,7 +19,7 @@ from nsst.seq2seq.examples import source_rows
 from nsst.seq2seq.model import Networks, reads_backwards
 from nsst.seq2seq.proposing import grams_of, posteriors_of, propose
 from nsst.seq2seq.reading import Reading
-from nsst.transducer.assignment import Step, assignments_of
+from nsst.transducer.assignment import Transition, assignments_of
 from nsst.transducer.factored import features as slots
 
 _PULL = 0.25
@@ -76,7 +76,7 @@ class Judge:
         features[len(listed) :, [slots.TRAILING, slots.PROPOSED]] = trailing[-1] - _UNLISTED_GAP, 1
         totals = features @ weights
 
-        def run_of(k: int) -> Sequence[Step]:
+        def run_of(k: int) -> Sequence[Transition]:
             if k < len(listed) or not request.wants_run:
                 return listed[k].run if k < len(listed) else ()
             starts = pieces.of_words(candidates[k]).offsets[:-1]
@@ -102,9 +102,9 @@ def _occurrences(part: tuple[str, ...], words: Sequence[str]) -> int:
     return sum(tuple(words[start : start + len(part)]) == part for start in range(len(words)))
 
 
-def _run(source: Sequence[str], words: Sequence[str], attention: Array, lexis: Lexis) -> Iterator[Step]:
+def _run(source: Sequence[str], words: Sequence[str], attention: Array, lexis: Lexis) -> Iterator[Transition]:
     has_rule = np.array([[word in own for own in lexis.writable] for word in words])
     odds = np.array([[_GIVEN_ODDS if word in lexis.given else _RULE_ODDS] for word in words])
     owners = np.where(has_rule, odds, 1) * (attention + 1e-6)
     assignments = assignments_of(len(source), words, owners.argmax(1).tolist())
-    return map(Step, [-1, *lexis.states], source, assignments, lexis.states)
+    return map(Transition, [-1, *lexis.states], source, assignments, lexis.states)

@@ -23,7 +23,7 @@ class Scorer(NamedTuple):
     weights: Array  # of STEP_FEATURES
 
 
-class Sentence(NamedTuple):
+class SearchInput(NamedTuple):
     """A position's options are consecutive, an empty output first."""
 
     states: Array  # by position
@@ -73,7 +73,14 @@ def score_placement(
 
 @inner
 def score_output(
-    scorer: Scorer, sentence: Sentence, position: int, option: int, move: Array, old: Array, new: Array, features: Array
+    scorer: Scorer,
+    sentence: SearchInput,
+    position: int,
+    option: int,
+    move: Array,
+    old: Array,
+    new: Array,
+    features: Array,
 ) -> None:
     """Take the step into `new` and add its features. `move` is the placement and what `score_placement` returned."""
     placement = wide(move[0])

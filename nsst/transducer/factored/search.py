@@ -19,7 +19,7 @@ from nsst.transducer.factored.network import predict_outputs, predict_placements
 from nsst.transducer.factored.placement import NO_OUTPUT, PLACEMENTS, registers_after
 from nsst.transducer.factored.scoring import (
     Scorer,
-    Sentence,
+    SearchInput,
     begin,
     score_finish,
     score_output,
@@ -77,7 +77,7 @@ class _Workspace(NamedTuple):
     placement_scores: Array
 
 
-def search(scorer: Scorer, sentence: Sentence, registers: int, beam: int, keep_trailing: bool) -> Arcs:
+def search(scorer: Scorer, sentence: SearchInput, registers: int, beam: int, keep_trailing: bool) -> Arcs:
     beams = np.array([0, *(max(round(beam * share), 1) for share in _BEAM_SHARES[:registers])])
     cells = _CELLS_PER_HYPOTHESIS * int(beams.sum())
     rows = int(beams @ (4 * np.arange(registers + 1)))
@@ -117,7 +117,7 @@ def _floats(*shape: int) -> Array:
 
 @leaf
 def _search(
-    scorer: Scorer, sentence: Sentence, work: _Workspace, old: _Hypotheses, new: _Hypotheses, arcs: Arcs
+    scorer: Scorer, sentence: SearchInput, work: _Workspace, old: _Hypotheses, new: _Hypotheses, arcs: Arcs
 ) -> int:
     _estimate_options(scorer, sentence, work.estimates)
     begin(scorer, old.signature[0])
@@ -140,7 +140,7 @@ def _search(
 
 
 @inner
-def _estimate_options(scorer: Scorer, sentence: Sentence, estimates: Array) -> None:
+def _estimate_options(scorer: Scorer, sentence: SearchInput, estimates: Array) -> None:
     """What each option scores out of context, the network aside."""
     for option in range(len(estimates)):
         first, last = sentence.output_offsets[option], sentence.output_offsets[option + 1]
@@ -154,7 +154,7 @@ def _estimate_options(scorer: Scorer, sentence: Sentence, estimates: Array) -> N
 
 
 @inner
-def _first_output(sentence: Sentence, position: int) -> int:
+def _first_output(sentence: SearchInput, position: int) -> int:
     """The position's first option that writes something."""
     option = sentence.offsets[position]
     while (
@@ -166,7 +166,7 @@ def _first_output(sentence: Sentence, position: int) -> int:
 
 
 @inner
-def _empty_option(sentence: Sentence, position: int, is_owed: bool) -> int:
+def _empty_option(sentence: SearchInput, position: int, is_owed: bool) -> int:
     """The empty output open to a hypothesis, or −1. The one that pays off a fixed translation owes −1."""
     for option in range(sentence.offsets[position], _first_output(sentence, position)):
         if (sentence.owes[option] < 0) == is_owed:
@@ -176,7 +176,7 @@ def _empty_option(sentence: Sentence, position: int, is_owed: bool) -> int:
 
 @inner
 def _propose_rows(
-    scorer: Scorer, sentence: Sentence, position: int, old: _Hypotheses, held: int, work: _Workspace
+    scorer: Scorer, sentence: SearchInput, position: int, old: _Hypotheses, held: int, work: _Workspace
 ) -> None:
     rows, row, words_left = work.rows, 0, len(sentence.states) - position - 1
     best_output = -np.inf
@@ -220,7 +220,7 @@ def _propose_rows(
 @inner
 def _try_cells(
     scorer: Scorer,
-    sentence: Sentence,
+    sentence: SearchInput,
     position: int,
     work: _Workspace,
     old: _Hypotheses,
