@@ -5,7 +5,6 @@ import gc
 import io
 import logging
 import os
-import signal
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -13,16 +12,16 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import NoReturn
 
-from nsst.cli.options import Parser
+from nsst import stopping
 from nsst.commands import COMMANDS
 from nsst.errors import NsstError, nearest
 from nsst.stages import module_of, speakers, speaking_as
 from nsst.version import __version__
 
-_INTERRUPTED = 128 + signal.SIGINT
-
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Set the process up for a command, run it and exit."""
+    stopping.heed_signals()
     arguments = sys.argv[1:] if arguments is None else arguments
     # Work is shared out in shards; BLAS threads on top of that would only get in each other's way.
     os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"))
@@ -32,23 +31,23 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     code = run(arguments)
-    if code == _INTERRUPTED:
-        os._exit(code)  # an orderly exit would wait for the threads
+    if code == stopping.INTERRUPTED:
+        stopping.exit_interrupted()
     sys.exit(code)
 
 
 def run(arguments: Sequence[str]) -> int:
-    """The exit code."""
+    """Run a command, and return its exit code."""
     try:
         _dispatch(arguments)
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except KeyboardInterrupt:
-        print("nsst: interrupted; the same command goes on from here", file=sys.stderr)
-        return _INTERRUPTED
-    except (NsstError, OSError, MemoryError) as error:
-        if "--debug" in arguments:
+    except (KeyboardInterrupt, Exception) as error:
+        if isinstance(error, KeyboardInterrupt) or stopping.was_interrupted():
+            stopping.report(error)
+            return stopping.INTERRUPTED
+        if "--debug" in arguments or not isinstance(error, NsstError | OSError | MemoryError):
             raise
         print("nsst:", _describe(error).replace("\n", " "), file=sys.stderr)
         return 2
@@ -72,9 +71,13 @@ def _dispatch(arguments: Sequence[str]) -> None:
         return
     if name not in COMMANDS:
         raise NsstError(f"there is no command {name!r}; did you mean {nearest(name, COMMANDS)}? See nsst --help")
-    own = f"nsst.commands.{name.replace('-', '_')}"
-    module = import_module(own if find_spec(own) else "nsst.commands.stages")
-    parser = Parser(name, (module if module.__name__ == own else module_of(name)).__doc__)
+    # Imported this late so that Ctrl-C is heeded while it loads.
+    from nsst.cli.options import Parser
+
+    module_name = f"nsst.commands.{name.replace('-', '_')}"
+    has_module = find_spec(module_name) is not None
+    module = import_module(module_name if has_module else "nsst.commands.stages")
+    parser = Parser(name, (module if has_module else module_of(name)).__doc__)
     module.add_options(parser)
     with _logging_to_stderr(), speaking_as(name):
         module.run(parser.parse(arguments[1:]))

@@ -1,8 +1,6 @@
 """Running the user's own fast_align binary."""
 
 import subprocess
-import tempfile
-from pathlib import Path
 
 import numpy as np
 
@@ -11,13 +9,15 @@ from nsst.compute.ragged import offsets_of
 from nsst.corpus.pairs import Pairs, format_pair
 from nsst.errors import NsstError
 from nsst.files.atomic import write_lines
+from nsst.files.temporary import scratch_directory
 
 
 def run_fast_align(binary: str, pairs: Pairs, null_word: bool) -> Links:
     # One pair with an empty side would make fast_align blank every alignment and still exit with 0.
     usable = np.flatnonzero(pairs.source.sentences.lengths * pairs.target.sentences.lengths)
-    with tempfile.TemporaryDirectory() as directory:
-        given, written = Path(directory, "pairs"), Path(directory, "links")
+    with scratch_directory() as directory:
+        given = directory / "pairs"
+        written = directory / "links"
         write_lines(given, (format_pair(pairs.source.sentence(k), pairs.target.sentence(k)) for k in usable.tolist()))
         command = [binary, "-i", str(given), "-d", "-o", "-v", *([] if null_word else ["-N"])]
         with written.open("wb") as stream:

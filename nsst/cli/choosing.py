@@ -3,7 +3,7 @@
 from argparse import Namespace
 from collections.abc import Mapping, Sequence
 
-from nsst.cli.invocation import command_line_settings, require_effect, require_used
+from nsst.cli.invocation import command_line_settings, require_effect, require_named_inputs, require_used
 from nsst.errors import NsstError
 from nsst.files.archive import kind_in
 from nsst.registry import SYSTEMS, schema
@@ -34,6 +34,7 @@ def chosen_system(options: Namespace, context: Context, wanted: Mapping[str, str
     else:
         choice = _from_files(SYSTEMS[systems[0]], options, context)
     require_used(options, MODEL_ROLES, choice.files.values())
+    require_named_inputs(options, choice.files.values())
     usable = [
         "systems",
         *reads,

@@ -7,10 +7,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from nsst.errors import NsstError
+from nsst.files.bundle import is_there
+from nsst.files.text import STANDARD_STREAM
 from nsst.registry import remembered
 from nsst.settings.layers import Layer, merged
 from nsst.settings.layout import Layout
 from nsst.stages.context import Context
+from nsst.translation.choice import require_languages
 
 log = logging.getLogger(__name__)
 
@@ -31,9 +34,12 @@ def context_of(options: Namespace, without: str = "") -> Context:
     layout = Layout(model or options.work_dir or _DEFAULT_WORK_DIR)
     if layout.is_exported and not model:
         raise NsstError(f"{layout.root} is a file, not a work directory; an exported model is named with --model")
-    overrides = merged({} if _names_its_files(options) else remembered(layout), command_line_settings(options, without))
+    stored = {} if _names_its_files(options) else remembered(layout)
+    requested = command_line_settings(options, without)
+    if model and stored:
+        require_languages(model, stored, requested)
     switches = {name: getattr(options, name) for name in ("jobs", "scheduler", "force", "language") if name in options}
-    return Context(layout, overrides, options.paths, **switches)
+    return Context(layout, merged(stored, requested), options.paths, **switches)
 
 
 def _names_its_files(options: Namespace) -> bool:
@@ -72,12 +78,29 @@ def require_effect(
 
 def require_used(options: Namespace, roles: Iterable[str], used: Iterable[Path]) -> None:
     """Each file named in one of these roles must be among the `used` ones, or be their prefix."""
-    names = list(map(str, used))
+    files = list(used)
     for role in sorted(options.paths.keys() & roles):
-        paths = options.paths[role] if isinstance(options.paths[role], list) else [options.paths[role]]
-        if all(any(f"{name}.".startswith(f"{path}.") for name in names) for path in paths):
+        if all(any(_stands_for(named, file) for file in files) for named in _named_paths(options, role)):
             continue
         if role != "hmm" or options.work_dir or getattr(options, "model", None):
             raise NsstError(f"--{role.replace('_', '-')} has no effect with these options and systems; leave it out")
         # Released scripts name one HMM for each system in turn.
         log.warning("without effect here: --hmm")
+
+
+def require_named_inputs(options: Namespace, inputs: Iterable[Path]) -> None:
+    """Those of the inputs that an option names must exist, even if a result made from them is still fresh."""
+    named_paths = [path for role in options.paths.keys() - {"output"} for path in _named_paths(options, role)]
+    for file in inputs:
+        if file != STANDARD_STREAM and any(_stands_for(named, file) for named in named_paths) and not is_there(file):
+            raise NsstError(f"{file} is missing; check the path")
+
+
+def _named_paths(options: Namespace, role: str) -> list[Path]:
+    paths = options.paths[role]
+    return paths if isinstance(paths, list) else [paths]
+
+
+def _stands_for(named: Path, file: Path) -> bool:
+    """Whether the named path is the file, or its prefix before an ending."""
+    return f"{file}.".startswith(f"{named}.")

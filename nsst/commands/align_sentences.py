@@ -9,7 +9,7 @@ from pathlib import Path
 
 from nsst.cli.invocation import context_of, require_effect
 from nsst.cli.options import Parser
-from nsst.files.atomic import write_lines
+from nsst.files.atomic import require_writable, write_lines
 from nsst.files.text import STANDARD_STREAM, read_lines
 from nsst.stages.jobs import require_distinct
 from nsst.stages.reading import read_dictionary
@@ -28,6 +28,7 @@ def run(options: Namespace) -> None:
     context = context_of(options)
     require_effect(options, context, lambda own: own.reads("documents.dictionary"))
     require_distinct([*options.texts, *filter(None, [context.settings.documents.dictionary])], [options.links])
+    require_writable(options.links)
     settings = context.settings
     source, target = (
         list(read_lines(path, encoding=settings.encoding, language=language))

@@ -23,7 +23,7 @@ from nsst.automata.text_format import acceptor_lines, read_acceptor, table_lines
 from nsst.cli.invocation import context_of, refuse, require_effect
 from nsst.cli.options import Parser, positive, typed_text
 from nsst.errors import NsstError
-from nsst.files.atomic import write_lines
+from nsst.files.atomic import require_writable, write_lines
 from nsst.files.openfst import symbol_table
 from nsst.files.text import STANDARD_STREAM
 from nsst.stages.context import Context
@@ -70,6 +70,7 @@ def run(options: Namespace) -> None:
         refuse(options, others, "on an acceptor from a file")
     require_effect(options, context, lambda own: own.reads("states"), trained=not (options.input or options.rules))
     require_distinct(filter(None, [options.input, options.rules]), [options.output])
+    require_writable(options.output)
     if options.action == "export":
         _export(options, context)
         return

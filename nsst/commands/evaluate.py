@@ -13,6 +13,7 @@ from nsst.commands import stages
 from nsst.commands.summary import print_results
 from nsst.errors import NsstError
 from nsst.evaluation.table import results_text
+from nsst.files.atomic import require_writable
 from nsst.files.records import write_record
 from nsst.stages.context import Context
 from nsst.stages.evaluate import read_text, score_files
@@ -46,6 +47,7 @@ def _evaluate_files(options: Namespace, context: Context) -> None:
 
     require_effect(options, context, lambda own: own.reads("evaluate", "seed", "pretokenized", "target"))
     require_distinct([*options.reference, *options.hypotheses], [options.output] if options.output else [])
+    require_writable(options.output)
     if options.dry_run:
         print("would score", *options.hypotheses)
         return

@@ -11,6 +11,7 @@ from nsst.cli.choosing import chosen_system
 from nsst.cli.invocation import context_of
 from nsst.cli.options import Parser
 from nsst.errors import NsstError
+from nsst.files.atomic import require_writable
 from nsst.files.text import STANDARD_STREAM
 from nsst.settings.card import NOTICE
 from nsst.stages.jobs import require_distinct
@@ -33,6 +34,7 @@ def run(options: Namespace) -> None:
     context = context_of(options)
     if options.output == STANDARD_STREAM or (options.output.exists() and not options.output.is_file()):
         raise NsstError(f"--output {options.output} is no file; name one, as in de-en.nsst")
+    require_writable(options.output)
     choice = chosen_system(options, context, {}, ("documents.inline", "documents.untranslatable"))
     require_distinct([*choice.files.values(), context.layout.settings, context.layout.memory], [options.output])
     card = export(context.layout, choice, options.output, options.lossless)

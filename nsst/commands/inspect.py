@@ -9,7 +9,7 @@ from nsst.cli.choosing import chosen_system
 from nsst.cli.invocation import context_of, refuse, require_effect
 from nsst.cli.options import Parser, positive, typed_text
 from nsst.errors import NsstError
-from nsst.files.atomic import write_lines
+from nsst.files.atomic import require_writable, write_lines
 from nsst.files.text import STANDARD_STREAM
 from nsst.stages.context import Context
 from nsst.stages.jobs import require_distinct
@@ -42,6 +42,7 @@ def add_options(parser: Parser) -> None:
 def run(options: Namespace) -> None:
     context = context_of(options)
     require_distinct([context.layout.settings], [options.output])
+    require_writable(options.output)
     answer = _card if options.card else _about_rules if options.state is None else _state
     write_lines(options.output, list(answer(options, context)))
 

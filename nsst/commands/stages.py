@@ -4,7 +4,7 @@ import logging
 import os
 from argparse import Namespace
 
-from nsst.cli.invocation import context_of, refuse, require_effect, require_used
+from nsst.cli.invocation import context_of, refuse, require_effect, require_named_inputs, require_used
 from nsst.cli.options import Parser
 from nsst.errors import NsstError
 from nsst.files.lock import INHERITED_LOCK
@@ -12,7 +12,7 @@ from nsst.files.text import STANDARD_STREAM
 from nsst.stages.context import Context
 from nsst.stages.jobs import explain, jobs_of, run_jobs
 from nsst.stages.reading import encoding_of
-from nsst.stages.sources import check_sources
+from nsst.stages.sources import check_sources, require_new_files
 
 log = logging.getLogger(__name__)
 
@@ -115,8 +115,12 @@ def run_stage(options: Namespace, context: Context) -> None:
     jobs = list(jobs_of(stage, context))
     used = (path for job in jobs for path in (*job.inputs.values(), *job.outputs))
     require_used(options, options.paths.keys() - {"output", "places", "gold"}, used)
+    written = {path for job in jobs for path in job.outputs}
+    require_named_inputs(options, (path for job in jobs for path in job.inputs.values() if path not in written))
     if context.is_standalone:
-        require_effect(options, context, lambda own: [job._replace(run=print) for job in jobs_of(stage, own)])
+        require_effect(options, context, lambda other: [job._replace(run=print) for job in jobs_of(stage, other)])
+    else:
+        require_new_files(context)
     if options.dry_run:
         print(*explain([stage], context), sep="\n")
         return

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from nsst.files.atomic import writing
-from nsst.files.bundle import mapped
+from nsst.files.bundle import content_of
 from nsst.files.records import FORMAT_VERSION, check_version, reporting_damage
 
 _PLAIN_OPCODES = {"PROTO", "FRAME", "STOP", "MARK", "MEMOIZE", "BINGET", "LONG_BINGET", "APPEND", "APPENDS"}
@@ -45,7 +45,7 @@ class Tokenizer:
     def load(cls, path: str | PathLike[str]) -> "Tokenizer":
         path = Path(path)
         with reporting_damage(path, "train-hmm"):
-            content = _unpickle(bytes(mapped(path)))
+            content = _unpickle(bytes(content_of(path)))
             check_version(path, content["version"])
             if not all(isinstance(word, str) for word in content["words"]):
                 raise ValueError("its words are not text")

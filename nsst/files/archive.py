@@ -1,4 +1,4 @@
-"""Models as `.npz` files: reproducible to the byte, memory-mapped, checked, and free of pickles."""
+"""Models as `.npz` files: reproducible to the byte, checked, and free of pickles."""
 
 import hashlib
 import json
@@ -15,7 +15,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from nsst.errors import ModelError
 from nsst.files.atomic import writing
-from nsst.files.bundle import aligned_member, mapped, stored_bytes, stream_of
+from nsst.files.bundle import aligned_member, content_of, stored_bytes, stream_of
 from nsst.files.records import FORMAT_VERSION, check_version, reporting_damage
 
 # An array of rounded weights has its levels' values and its shape beside it, under these endings.
@@ -131,7 +131,7 @@ def within(array: NDArray[Any], lowest: float, limit: float) -> bool:
 def reading_archive(path: Path, kind: str | None, stage: str) -> Iterator[Archive]:
     """The archive; whatever is found wrong with it in the block names the file and the stage to rerun."""
     with reporting_damage(path, stage):
-        archive = Archive(_map_members(mapped(path)))
+        archive = Archive(_arrays_in(content_of(path)))
         check_version(path, archive.facts["version"])
         if kind not in (None, archive.facts["kind"]):
             raise ModelError(path, f"the file holds no {kind}", stage)
@@ -148,7 +148,7 @@ def require_same_run(path: Path, recorded: object, other: Path, actual: object, 
         raise ModelError(path, f"the file is from another run than {other}", stage)
 
 
-def _map_members(memory: memoryview) -> dict[str, NDArray[Any]]:
+def _arrays_in(memory: memoryview) -> dict[str, NDArray[Any]]:
     arrays = {}
     try:
         for info in zipfile.ZipFile(stream_of(memory)).infolist():

@@ -5,6 +5,7 @@ The readers of a model open their files through this module, so they take a work
 
 import io
 import mmap
+import os
 import struct
 import zipfile
 import zlib
@@ -37,14 +38,14 @@ def stored_bytes(memory: memoryview, info: zipfile.ZipInfo) -> memoryview:
 
 
 def write_bundle(stream: IO[bytes], members: Mapping[str, Path]) -> None:
-    """Arrays are stored as they are, so that they can be mapped; text is compressed."""
+    """Arrays are stored as they are, so that they need no unpacking; text is compressed."""
     with zipfile.ZipFile(stream, "w") as archive:
         for name, file in members.items():
             if name.endswith(".npz"):
                 with aligned_member(archive, stream, name) as member:
-                    member.write(mapped(file))
+                    member.write(content_of(file))
             else:
-                archive.writestr(zipfile.ZipInfo(name), mapped(file), zipfile.ZIP_DEFLATED)
+                archive.writestr(zipfile.ZipInfo(name), content_of(file), zipfile.ZIP_DEFLATED)
 
 
 def real_file(path: Path) -> Path:
@@ -57,18 +58,18 @@ def is_there(path: Path) -> bool:
     return path.exists() if file == path else path.relative_to(file).as_posix() in _members(file)
 
 
-def mapped(path: Path) -> memoryview:
-    """A file's or a member's content. Writing to it changes no file."""
+def content_of(path: Path) -> memoryview:
+    """A file's or a member's content, as a private copy: whatever happens to the file later leaves it as it is."""
     file = real_file(path)
     if file == path:
-        return _mapped_file(path)
+        return _read_file(path)
     if (member := _members(file).get(path.relative_to(file).as_posix())) is None:
         raise NsstError(f"{file} was exported without {path.name}; export the system that has it")
     return member
 
 
 def opened(path: Path) -> IO[bytes]:
-    return path.open("rb") if real_file(path) == path else stream_of(mapped(path))
+    return path.open("rb") if real_file(path) == path else stream_of(content_of(path))
 
 
 def stream_of(memory: memoryview) -> IO[bytes]:
@@ -79,7 +80,8 @@ class _Stream(io.RawIOBase):
     """Unlike BytesIO, it copies only what is read."""
 
     def __init__(self, memory: memoryview) -> None:
-        self._memory, self._position = memory, 0
+        self._memory = memory
+        self._position = 0
 
     def readable(self) -> bool:
         return True
@@ -95,16 +97,24 @@ class _Stream(io.RawIOBase):
 
     def readinto(self, buffer: Any) -> int:
         content = self._memory[self._position :][: len(buffer)]
-        buffer[: len(content)], self._position = content, self._position + len(content)
+        buffer[: len(content)] = content
+        self._position += len(content)
         return len(content)
 
 
-def _mapped_file(path: Path) -> memoryview:
+def _read_file(path: Path) -> memoryview:
+    """Mapping the file would be cheaper, but then `cp` over it would change the arrays under a running kernel."""
     with path.open("rb") as stream:
-        if not path.stat().st_size:
+        before = os.fstat(stream.fileno())
+        if not before.st_size:
             return memoryview(stream.read())
-        # Copy-on-write gives writable arrays, so Numba need not compile read-only twins of its kernels.
-        return memoryview(mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_COPY))
+        # Anonymous pages are aligned, as kernels need, and writable, which spares Numba read-only twins of them.
+        memory = memoryview(mmap.mmap(-1, before.st_size, access=mmap.ACCESS_COPY))
+        size = stream.readinto(memory)
+        after = os.fstat(stream.fileno())
+    if (size, after.st_size, after.st_mtime_ns) != (before.st_size, before.st_size, before.st_mtime_ns):
+        raise NsstError(f"{path} changed while it was being read; try again when it has been written")
+    return memory
 
 
 def _members(file: Path) -> dict[str, memoryview]:
@@ -113,10 +123,12 @@ def _members(file: Path) -> dict[str, memoryview]:
 
 
 @lru_cache(1)
-def _checked_members(file: Path, _identity: object) -> dict[str, memoryview]:
-    memory, members = _mapped_file(file), dict[str, memoryview]()
-    if bytes(memory[:2]) != b"PK":
-        raise NsstError(f"{file} is neither a work directory nor a model that nsst export wrote")
+def _checked_members(file: Path, _version: object) -> dict[str, memoryview]:
+    with file.open("rb") as stream:
+        if stream.read(2) != b"PK":
+            raise NsstError(f"{file} is neither a work directory nor a model that nsst export wrote")
+    memory = _read_file(file)
+    members = {}
     try:
         listed = zipfile.ZipFile(stream_of(memory)).infolist()
         if sum(info.file_size for info in listed if info.compress_type != zipfile.ZIP_STORED) > MAX_UNPACKED_BYTES:

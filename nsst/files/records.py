@@ -8,7 +8,7 @@ from typing import Any
 
 from nsst.errors import ModelError, NewerFormatError
 from nsst.files.atomic import write_json
-from nsst.files.bundle import mapped
+from nsst.files.bundle import content_of
 
 FORMAT_VERSION = 1
 
@@ -21,7 +21,7 @@ def write_record(path: Path, content: dict[str, Any], version: int = FORMAT_VERS
 def reading_record(path: Path, stage: str, newest: int = FORMAT_VERSION) -> Iterator[dict[str, Any]]:
     """The record's fields; a missing or mistyped one, met in the block, is reported as damage."""
     with reporting_damage(path, stage):
-        content = json.loads(bytes(mapped(path)))
+        content = json.loads(bytes(content_of(path)))
         check_version(path, content.pop("version"), newest)
         yield content
 

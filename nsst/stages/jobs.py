@@ -8,11 +8,12 @@ from pathlib import Path
 from time import monotonic
 
 from nsst.errors import ModelError, NsstError
-from nsst.files.atomic import PARTIAL_ENDING
+from nsst.files.atomic import require_writable
 from nsst.files.bundle import real_file
 from nsst.files.lock import locked
 from nsst.files.records import reading_record, write_record
 from nsst.files.stamps import OUTDATED, Stamp
+from nsst.files.temporary import PARTIAL_ENDING
 from nsst.files.text import STANDARD_STREAM
 from nsst.registry import remembered
 from nsst.settings.layers import write_layer
@@ -38,6 +39,7 @@ def kind_of(stage: str, job: Job) -> str:
 
 def run_jobs(stage: str, jobs: Sequence[Job], context: Context) -> None:
     if context.is_standalone:
+        require_writable(*(output for job in jobs for output in job.outputs))
         for job in jobs:
             _require_inputs(job, context)
             job.run(context, job)
@@ -99,8 +101,10 @@ def _why_run(job: Job, stamp: Stamp, context: Context) -> str | None:
 
 
 def refresh(stage: str, job: Job, context: Context) -> None:
+    """Run the job unless it is fresh, and stamp it. The caller holds the work directory's lock."""
     stamp = _stamp(stage, job, context)
-    reason, gone = _why_run(job, stamp, context), [path for path in job.inputs.values() if not path.exists()]
+    reason = _why_run(job, stamp, context)
+    gone = [path for path in job.inputs.values() if not path.exists()]
     # What another version made is better than nothing, where it cannot be made again.
     if not reason or (reason == OUTDATED and gone):
         state = "kept, although it is outdated, because" if reason else "kept, although"
@@ -113,7 +117,11 @@ def refresh(stage: str, job: Job, context: Context) -> None:
         for leftover in directory.glob(f".*{PARTIAL_ENDING}") if directory.is_relative_to(context.layout.root) else ():
             leftover.unlink(missing_ok=True)
     started = monotonic()
-    job.run(context, job)
+    try:
+        job.run(context, job)
+    except KeyboardInterrupt as interrupt:
+        interrupt.args = ("the same command goes on from here",)
+        raise
     _record_cost(context.layout.timings, f"{stage} {job.name}", monotonic() - started)
     stamp.write()
 

@@ -44,15 +44,21 @@ def raw_parts(context: Context) -> dict[str, tuple[Path, Path]]:
 
 
 def check_sources(context: Context) -> None:
-    """Refuse a newly named file that is not there, before it replaces what the work directory remembers."""
-    settings, before = context.settings, remembered(context.layout)
+    """Refuse a corpus that cannot be read, before it replaces what the work directory remembers."""
+    settings = context.settings
     if uses_sample(settings) and {settings.source, settings.target} != {"de", "en"}:
         raise NsstError("the bundled sample is German and English; name your text with --corpus PREFIX")
+    require_new_files(context)
+
+
+def require_new_files(context: Context) -> None:
+    """Refuse a setting that newly names a missing file. A file that the work directory remembers may have gone."""
+    before = remembered(context.layout)
     for key, value in context.overrides.items():
         if value != before.get(key) and key != "download.directory":
             for path in value if isinstance(value, list) else [value]:
                 if isinstance(path, Path):
-                    _require(path, key, settings)
+                    _require(path, key, context.settings)
 
 
 def _require(path: Path, key: str, settings: Settings) -> None:

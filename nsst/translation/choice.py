@@ -16,6 +16,8 @@ from nsst.system import Files, System
 
 
 class Choice(NamedTuple):
+    """A system in one configuration, with the files and settings that load it."""
+
     system: System
     configuration: Configuration
     files: Files
@@ -25,7 +27,8 @@ class Choice(NamedTuple):
 def choices(layout: Layout, settings: Settings) -> list[Choice]:
     """One for each configuration that the settings name."""
     return [
-        Choice(system, own, system.files(own, layout, settings), settings) for system, own in configurations(settings)
+        Choice(system, configuration, system.files(configuration, layout, settings), settings)
+        for system, configuration in configurations(settings)
     ]
 
 
@@ -42,6 +45,7 @@ def choose(
         raise NsstError(f"{directory} is no work directory; name the --work-dir of a run, or an exported model")
     for name in set(systems) - set(SYSTEMS):
         raise NsstError(f"there is no system {name!r}; did you mean {nearest(str(name), SYSTEMS)}?")
+    require_languages(directory, stored, overrides or {})
     settings = schema().resolve(merged(stored, overrides or {}))
     names = [name for name in systems if name in settings.systems] or list(systems) or settings.systems
     if states:
@@ -62,6 +66,17 @@ def choose(
         options = f"--systems {best.system.name}" + (f" --states {n}" if (n := best.configuration.states) else "")
         raise NsstError(f"{best.files['rules']} is missing; run run_experiments.sh {options} on this work directory")
     return best
+
+
+def require_languages(model: Path, stored: Layer, requested: Layer) -> None:
+    """Refuse a requested source or target language that is not the model's, whose settings are `stored`."""
+    trained = schema().resolve(stored)
+    for side, language in (("source", trained.source), ("target", trained.target)):
+        if requested.get(side, language) != language:
+            raise NsstError(
+                f"{model} translates {trained.source} to {trained.target}, so its {side} cannot be {requested[side]}; "
+                f"leave out --{side}, or name another model"
+            )
 
 
 def _dev_scores(layout: Layout) -> dict[Configuration, float]:

@@ -1,6 +1,5 @@
 """One system of a work directory as one file, made smaller, with a card that says what it is."""
 
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ from nsst.files.archive import reading_archive, rounded, write_archive
 from nsst.files.atomic import writing
 from nsst.files.bundle import is_there, write_bundle
 from nsst.files.records import reading_record, write_record
+from nsst.files.temporary import scratch_directory
 from nsst.lm.kneser_ney import FIRST_WORD
 from nsst.lm.packing import packed
 from nsst.lm.pruning import pruned
@@ -26,19 +26,22 @@ from nsst.version import __version__
 # The roles whose files are made smaller, and the share of their n-grams that stays.
 _KEPT_SHARES = {"lm": 0.9, "rules": 0.55, "seq2seq": 0.0}
 # What is smaller than this is left as it is.
-_LEAST_NGRAMS, _LEAST_WEIGHTS, _LEAST_WIDTH = 200_000, 1_000_000, 32
+_LEAST_NGRAMS = 200_000
+_LEAST_WEIGHTS = 1_000_000
+_LEAST_WIDTH = 32
 _SCORES = ("bleu", "chrf", "ter", "dev_bleu", "signature")
 
 
 def export(layout: Layout, choice: Choice, output: Path, is_lossless: bool = False) -> dict[str, Any]:
-    """Returns the card."""
+    """Write the chosen system of a work directory into `output`, and return the file's card."""
     if layout.is_exported:
         raise NsstError(f"{layout.root} is exported already; copy it, or export its work directory again")
     load_translator(choice)  # what is damaged or from another run is refused here, not by the file's receiver
     files = choice.files | ({"memory": layout.memory} if layout.memory.exists() else {})
     members = {path.relative_to(layout.root).as_posix(): path for path in files.values()}
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as directory:
-        scratch, card = Layout(Path(directory)), card_of(layout, choice)
+    with scratch_directory() as directory:
+        scratch = Layout(directory)
+        card = card_of(layout, choice)
         for role in () if is_lossless else _KEPT_SHARES.keys() & files.keys():
             if (name := files[role].relative_to(layout.root).as_posix()).endswith(".npz"):
                 members[name] = scratch.root / name
@@ -55,9 +58,11 @@ def export(layout: Layout, choice: Choice, output: Path, is_lossless: bool = Fal
 
 
 def card_of(layout: Layout, choice: Choice) -> dict[str, Any]:
+    """What a model says of itself: languages, system, corpus size, scores and settings."""
     if layout.is_exported:
         return read_card(layout)
-    pairs, scores = None, {}
+    pairs = None
+    scores = {}
     if is_there(layout.split_counts):
         with reading_record(layout.split_counts, "split") as record:
             pairs = {part: sum(record[part]) for part in ("train", "dev", "test")}
@@ -67,11 +72,11 @@ def card_of(layout: Layout, choice: Choice) -> dict[str, Any]:
             scores = {key: row[key] for row in rows for key in _SCORES}
     languages = {"source": choice.settings.source, "target": choice.settings.target}
     facts = {"system": choice.configuration.name, "pairs": pairs, "scores": scores, "notice": NOTICE}
-    return {**languages, **facts, "nsst": __version__, "settings": _own_settings(choice)}
+    return {**languages, **facts, "nsst": __version__, "settings": _shareable_settings(choice)}
 
 
-def _own_settings(choice: Choice) -> Layer:
-    """Without the names of the maker's files."""
+def _shareable_settings(choice: Choice) -> Layer:
+    """The settings without the names of the maker's files."""
     kinds = schema().kinds
     keys = (key for key, kind in kinds.items() if "Path" not in str(kind) and not key.startswith("download."))
     return {key: value for key, value in selected(choice.settings, *keys).items() if value is not None}
@@ -79,13 +84,17 @@ def _own_settings(choice: Choice) -> Layer:
 
 def _translating_settings(choice: Choice) -> Layer:
     """Every default is written out, so that a later version's cannot change the model."""
-    own: Layer = {"systems": [choice.system.name], "states": [choice.configuration.states or choice.settings.states[0]]}
-    return _own_settings(choice) | own | {"compounds.split": "always" if "compounds" in choice.files else "never"}
+    return _shareable_settings(choice) | {
+        "systems": [choice.system.name],
+        "states": [choice.configuration.states or choice.settings.states[0]],
+        "compounds.split": "always" if "compounds" in choice.files else "never",
+    }
 
 
 def _write_smaller(path: Path, output: Path, share: float) -> None:
     with reading_archive(path, None, path.parent.name) as archive:
-        arrays, facts = dict(archive.arrays), dict(archive.facts)
+        arrays = dict(archive.arrays)
+        facts = dict(archive.facts)
         del arrays["header"], facts["fingerprint"]
         for name in [name.removesuffix("_arcs") for name in arrays if name.endswith("_arcs")]:
             table = NgramTable.read(archive, name, int(arrays[f"{name}_shape"][0]) - FIRST_WORD)

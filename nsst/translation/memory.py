@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from nsst.files.atomic import write_lines
-from nsst.files.bundle import mapped, stream_of
+from nsst.files.bundle import content_of, stream_of
 from nsst.files.records import check_version, reporting_damage
 from nsst.files.text import tidy
 from nsst.text.cleaning import LANGUAGE_TAG, without_entities
@@ -56,7 +56,7 @@ def _key(text: str) -> str:
 class Memory:
     def __init__(self, path: Path) -> None:
         with reporting_damage(path, "split"):
-            self._path, self._content = path.absolute(), mapped(path)
+            self._path, self._content = path.absolute(), content_of(path)
             stream = stream_of(self._content)
             check_version(path, int(stream.readline(100).removeprefix(_HEADER.encode())), _VERSION)
             self._start = stream.tell()  # of the first pair
