@@ -14,7 +14,11 @@ from nsst.translation.choice import Choice, choose
 
 
 def chosen_system(options: Namespace, context: Context, wanted: Mapping[str, str], reads: Sequence[str] = ()) -> Choice:
-    """`wanted` has what the system must offer, each with the flag that asks for it; `reads` more settings."""
+    """The system and files that the options name. Options that would have no effect on it are refused.
+
+    `wanted` maps each ability that the system must offer to the flag that asks for it. `reads` names the settings
+    that the command uses besides those of the search.
+    """
     requested = command_line_settings(options)
     if len(requested.get("states", ())) > 1:
         raise NsstError("one model has one number of states; choose it with --states")
@@ -35,13 +39,12 @@ def chosen_system(options: Namespace, context: Context, wanted: Mapping[str, str
         choice = _from_files(SYSTEMS[systems[0]], options, context)
     require_used(options, MODEL_ROLES, choice.files.values())
     require_named_inputs(options, choice.files.values())
-    usable = [
-        "systems",
-        *reads,
-        *["states"][: choice.system.has_states],
-        *(k for s in SYSTEMS.values() for k in s.search_settings),
-    ]
-    require_effect(options, context, lambda own: own.reads(*usable, *["profile"][: not has_directory]), has_directory)
+    usable = ["systems", *reads, *(key for system in SYSTEMS.values() for key in system.search_settings)]
+    if choice.system.has_states:
+        usable.append("states")
+    if not has_directory:
+        usable.append("profile")
+    require_effect(options, context, lambda other: other.reads(*usable), has_directory)
     return choice
 
 

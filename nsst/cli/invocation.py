@@ -63,7 +63,8 @@ def require_effect(
     Scripts give the shared options to every command alike, so these are only warned of, unless they
     contradict a `trained` model.
     """
-    actual, idle = effect(context), []
+    actual = effect(context)
+    idle = []
     for flag in (flag for flag, layer in options.changes.items() if layer.keys() - {"encoding"}):
         with suppress(NsstError):
             other = context_of(options, flag)

@@ -57,8 +57,10 @@ class Parser(argparse.ArgumentParser):
 
     def parse(self, arguments: Sequence[str]) -> argparse.Namespace:
         """Besides each option's value: `paths`, the `flags` that were typed, and the `changes` that each makes."""
-        options, known = self.parse_intermixed_args(arguments), schema()
-        options.command, options.flags = self.command, {argument.partition("=")[0] for argument in arguments}
+        options = self.parse_intermixed_args(arguments)
+        known = schema()
+        options.command = self.command
+        options.flags = {argument.partition("=")[0] for argument in arguments}
         options.shared_flags = {flag for action in self._shared._group_actions for flag in action.option_strings}
         options.paths = {name: path for name in self._paths if (path := getattr(options, name))}
         changes: dict[str, Layer] = {"--preset": presets().get(getattr(options, "preset", ""), {})}

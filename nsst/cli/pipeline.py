@@ -38,7 +38,8 @@ def chosen_stages(options: Namespace) -> list[str]:
     if options.only and (options.first or options.last):
         raise NsstError("--only cannot be combined with --from or --to")
     stages = list(STAGES)
-    first, last = options.only or options.first or stages[0], options.only or options.last or stages[-1]
+    first = options.only or options.first or stages[0]
+    last = options.only or options.last or stages[-1]
     if stages.index(first) > stages.index(last):
         raise NsstError(f"--from {first} comes after --to {last}; the order is {', '.join(stages)}")
     return stages[stages.index(first) : stages.index(last) + 1]

@@ -49,7 +49,8 @@ def run(options: Namespace) -> None:
         raise NsstError(f"--queue is limited to {_LONGEST_QUEUE}")
     with _listening(options.host, options.port) as listener:
         engines = list(map(Engine, options.model))
-        languages, (host, port, *_) = Languages(engines), listener.getsockname()
+        languages = Languages(engines)
+        host, port, *_ = listener.getsockname()
         access = Access(key, options.allow_origin, ipaddress.ip_address(host).is_loopback)
         if not access.is_local and not key:
             log.warning("whoever reaches this machine can translate, and so read the training text; see --api-key")

@@ -21,7 +21,9 @@ class Parked(NamedTuple):
 
 class Spill:
     def __init__(self, stream: BufferedIOBase, beside: Path) -> None:
-        self._stream, self.beside, self._seeking = stream, beside, threading.Lock()
+        self._stream = stream
+        self.beside = beside
+        self._seeking = threading.Lock()
 
     def park(self, array: NDArray[Any]) -> Parked:
         with self._seeking:

@@ -38,8 +38,11 @@ class Stamp:
         outputs: Sequence[Path],
         revision: int = 1,
     ) -> None:
-        self._path, self._inputs, self._outputs = path, inputs, outputs
-        self._revision, self._recorded_revision = revision, 1
+        self._path = path
+        self._inputs = inputs
+        self._outputs = outputs
+        self._revision = revision
+        self._recorded_revision = 1
         self._settings = json.loads(json.dumps(settings))
         self._recorded: dict[str, dict[str, Any]] = {}
         with suppress(ModelError), reading_record(path, "") as record:

@@ -92,8 +92,20 @@ def read_blocks(
 
     `verbatim` keeps tabs, odd spaces and invisible marks; otherwise the lines are tidied.
     """
-    decoder = GuessingDecoder(display_name(path), language)
-    for block in _whole_lines(_as_utf8_if_known(path, encoding), display_name(path)):
+    return _decoded_blocks(read_bytes(path), display_name(path), encoding, language, verbatim)
+
+
+def lines_in(content: bytes, name: str, language: str | None) -> list[str]:
+    """The verbatim lines of a file that is in memory. Messages call it `name`."""
+    chunks = (content[start : start + _BLOCK_BYTES] for start in range(0, len(content), _BLOCK_BYTES))
+    return list(chain.from_iterable(_decoded_blocks(chunks, name, None, language, verbatim=True)))
+
+
+def _decoded_blocks(
+    chunks: Iterator[bytes], name: str, encoding: str | None, language: str | None, verbatim: bool
+) -> Iterator[list[str]]:
+    decoder = GuessingDecoder(name, language)
+    for block in _whole_lines(_as_utf8_if_known(chunks, name, encoding), name):
         text = decoder.decode(block).replace("\r\n", "\n")
         text = composed(_FALSE_BREAKS.sub(" ", text)) if verbatim else tidy(text)
         yield text.split("\n")[:-1]
@@ -108,7 +120,7 @@ def read_lines(
 def read_model_lines(path: Path, encoding: str | None = None) -> Iterator[str]:
     """Lines of another tool's model, with a space for each tab. All else may be part of a word, and stays as it is."""
     decoder = GuessingDecoder(display_name(path), None)
-    for block in _whole_lines(_as_utf8_if_known(path, encoding), display_name(path)):
+    for block in _blocks_of_file(path, encoding):
         yield from decoder.decode(block).replace("\r\n", "\n").replace("\r", " ").replace("\t", " ").split("\n")[:-1]
 
 
@@ -122,7 +134,7 @@ def composed(text: str) -> str:
 
 
 def count_lines(path: Path, encoding: str | None = None) -> int:
-    return sum(block.count(b"\n") for block in _whole_lines(_as_utf8_if_known(path, encoding), display_name(path)))
+    return sum(block.count(b"\n") for block in _blocks_of_file(path, encoding))
 
 
 def require_same_length(first: Path, first_count: int, second: Path, second_count: int) -> None:
@@ -136,23 +148,28 @@ def display_name(path: Path) -> str:
     return "standard input" if path == STANDARD_STREAM else str(path)
 
 
-def _as_utf8_if_known(path: Path, encoding: str | None) -> Iterator[bytes]:
+def _blocks_of_file(path: Path, encoding: str | None) -> Iterator[bytes]:
+    name = display_name(path)
+    return _whole_lines(_as_utf8_if_known(read_bytes(path), name, encoding), name)
+
+
+def _as_utf8_if_known(chunks: Iterator[bytes], name: str, encoding: str | None) -> Iterator[bytes]:
     """Transcode a file whose encoding is marked or named; pass any other through."""
-    chunks = read_bytes(path)
     head = next(chunks, b"")
-    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if head.startswith(mark)), encoding)
+    encoding = next((marked for mark, marked in _BYTE_ORDER_MARKS if head.startswith(mark)), encoding)
     if encoding and is_surely_utf8(head):
         # One --encoding serves all files of a run, and some of them may not need it.
         encoding = "utf-8-sig"
     if encoding is None:
         if head.count(0) > len(head) // 50 + 1:
             raise NsstError(
-                f"{display_name(path)} is not text, or is UTF-16 without a byte-order mark; "
+                f"{name} is not text, or is UTF-16 without a byte-order mark; "
                 "name its encoding, as in --encoding utf-16-le"
             )
         yield from chain([head], chunks)
         return
-    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+    decoder = codecs.getincrementaldecoder(encoding)()
+    line = 1
     try:
         for chunk in chain([head], chunks):
             text = decoder.decode(chunk)
@@ -162,7 +179,7 @@ def _as_utf8_if_known(path: Path, encoding: str | None) -> Iterator[bytes]:
     except UnicodeError as error:
         if isinstance(error, UnicodeDecodeError):
             line += error.object[: error.start].count(b"\n")
-        raise LineError(display_name(path), line, f"not valid {encoding}; name the right --encoding") from error
+        raise LineError(name, line, f"not valid {encoding}; name the right --encoding") from error
 
 
 def is_surely_utf8(head: bytes) -> bool:
@@ -174,7 +191,9 @@ def is_surely_utf8(head: bytes) -> bool:
 
 def _whole_lines(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
     """Blocks that end in LF. CR ends lines only in a file that has no LF."""
-    pending, lines, cr_only = b"", 0, False
+    pending = b""
+    lines = 0
+    cr_only = False
     for chunk in chunks:
         pending += chunk
         if not lines and len(pending) > MAX_LINE_BYTES and b"\n" not in pending:

@@ -1,10 +1,10 @@
 """The answer to each kind of request. These functions run in a thread, and know nothing of HTTP but its errors."""
 
 import codecs
-import re
 from pathlib import PurePosixPath
 from typing import Any
 
+import regex
 from starlette.exceptions import HTTPException
 
 from nsst.compute.workers import Workers
@@ -12,98 +12,142 @@ from nsst.documents.document import Document
 from nsst.documents.formats import FORMATS, reader_of
 from nsst.documents.source import ReadOptions, Source
 from nsst.engine import MAX_ANALYSED_CHARACTERS, Engine
+from nsst.files.text import lines_in
 from nsst.results import Analysis
 from nsst.server.languages import Languages
 from nsst.server.parameters import Parameters, refuse
-from nsst.translation.translator import DecodingOptions
 
-FILE_FORMATS = {ending: kind for kind in FORMATS.values() if kind.is_translated for ending in kind.endings}
-FILE_FORMATS[".txt"] = FORMATS["text"]
+_DOCUMENT_FORMATS = {ending: kind for kind in FORMATS.values() if kind.is_translated for ending in kind.endings}
+_LINES_ENDING = ".txt"  # translated line by line, as by the command
+FILE_ENDINGS = sorted({*_DOCUMENT_FORMATS, _LINES_ENDING})
+
 _LONGEST_NAME = 100
+# Weblate saves a service's settings only after these texts, source and target have got an answer.
+_WEBLATE_PROBE = (["test"], "en", "de")
 
 
-def translate(languages: Languages, asked: Parameters, workers: Workers) -> dict[str, Any]:
-    texts, count, kind = asked.texts(), asked.number("alternatives"), asked.text("format", "text")
-    engine, detected = _engine(languages, asked, texts)
-    if kind not in ("text", "html"):
-        raise HTTPException(400, f"{kind[:40]} format is not supported")
-    columns: dict[str, list[Any]] = {"translatedText": texts}
-    columns |= {"detectedLanguage": [detected] * len(texts)} if detected else {}
-    columns |= {"alternatives": [[]] * len(texts)} if count else {}
-    if engine:
-        options = engine.options(asked.glossary())
-        if kind == "html":
-            pages = (engine.rewrite(_page(text, engine.reading), options, workers) for text in texts)
-            columns["translatedText"] = [page.decode("utf-8-sig") for page in pages]
-        else:
-            found = _plain(engine, [text.replace("\r\n", "\n") for text in texts], options, count, workers)
-            ends = ["\r\n" if "\r\n" in text else "\n" for text in texts]
-            found = [[text.replace("\n", end) for text in own] for own, end in zip(found, ends, strict=True)]
-            columns["translatedText"] = [best for best, *_ in found]
-            columns |= {"alternatives": [others for _, *others in found]} if count else {}
-    return {name: column if asked.is_list else column[0] for name, column in columns.items()}
+def translate(languages: Languages, parameters: Parameters, workers: Workers) -> dict[str, Any]:
+    """`/translate`: each field of the answer has a value for each text, in a list if `q` was one."""
+    texts = parameters.texts()
+    count = parameters.number("alternatives")
+    source = parameters.text("source")
+    target = parameters.text("target")
+    text_format = parameters.text("format", "text")
+    if text_format not in ("text", "html"):
+        raise HTTPException(400, f"{text_format[:40]} format is not supported")
+    if parameters.is_list and (texts, source, target) == _WEBLATE_PROBE and not languages.serves(source, target):
+        return {"translatedText": texts}
+
+    fields: dict[str, list[Any]] = {"translatedText": texts}
+    if _is_auto(source):
+        detection = languages.detect_source(texts, target)
+        fields["detectedLanguage"] = [detection._asdict()] * len(texts)
+        source = detection.language
+    if count:
+        fields["alternatives"] = [[]] * len(texts)
+
+    engine = languages.engine(source, target)
+    if engine and text_format == "html":
+        fields["translatedText"] = _translate_pages(engine, texts, parameters.glossary(), workers)
+    elif engine:
+        ranked = _translate_texts(engine, texts, parameters.glossary(), count, workers)
+        fields["translatedText"] = [translations[0] for translations in ranked]
+        if count:
+            fields["alternatives"] = [translations[1:] for translations in ranked]
+    return {name: values if parameters.is_list else values[0] for name, values in fields.items()}
 
 
-def analyse(languages: Languages, asked: Parameters, workers: Workers) -> Any:
-    texts, engine = (
-        asked.texts(),
-        languages.engine(*(languages.code(asked.text(side)) for side in ("source", "target"))),
-    )
-    if sum(map(len, texts)) > MAX_ANALYSED_CHARACTERS:
-        refuse(f"request ({sum(map(len, texts))}) exceeds text limit ({MAX_ANALYSED_CHARACTERS})")
-    options = engine.options(asked.glossary())._replace(wants_run=True)
-    found = [_as_json(analysis) for analysis in engine.analyse(texts, options, asked.number("alternatives"), workers)]
-    return found if asked.is_list else found[0]
+def analyse(languages: Languages, parameters: Parameters, workers: Workers) -> Any:
+    """`/analyse`: the translation with its score, alternatives, alignment and run."""
+    texts = parameters.texts()
+    engine = languages.engine(parameters.text("source"), parameters.text("target"))
+    if not engine:
+        refuse("source and target are the same language")
+    if (size := sum(map(len, texts))) > MAX_ANALYSED_CHARACTERS:
+        refuse(f"request ({size}) exceeds text limit ({MAX_ANALYSED_CHARACTERS})")
+    options = engine.options(parameters.glossary())._replace(wants_run=True)
+    analyses = engine.analyse(texts, options, parameters.number("alternatives"), workers)
+    return [_as_json(analysis) for analysis in analyses] if parameters.is_list else _as_json(analyses[0])
 
 
-def detect(languages: Languages, asked: Parameters, _: Workers) -> list[dict[str, Any]]:
-    best, *others = languages.detected(asked.texts())
-    return [best, *(other for other in others if other["confidence"])]
+def detect(languages: Languages, parameters: Parameters, _: Workers) -> list[dict[str, Any]]:
+    """`/detect`: the likeliest language, and any others that have some confidence."""
+    best, *others = languages.detect(parameters.texts())
+    return [best._asdict(), *(other._asdict() for other in others if other.confidence)]
 
 
-def translate_file(languages: Languages, asked: Parameters, workers: Workers) -> tuple[str, bytes]:
-    """The translation's name and content."""
-    typed, content = asked.file()
-    path = PurePosixPath(re.sub(r"[^\w.-]+", "_", re.split(r"[/\\]", typed)[-1]).lstrip(".-")[-_LONGEST_NAME:])
-    if not (kind := FILE_FORMATS.get(ending := path.suffix.lower())):
-        refuse(f"file format not supported; there are {' '.join(sorted(FILE_FORMATS))}")
+def translate_file(languages: Languages, parameters: Parameters, workers: Workers) -> tuple[str, bytes]:
+    """`/translate_file`: the translation's name and content."""
+    uploaded_name, content = parameters.file()
+    path = _safe_name(uploaded_name)
+    ending = path.suffix.lower()
+    if ending not in FILE_ENDINGS:
+        refuse(f"file format not supported; there are {' '.join(FILE_ENDINGS)}")
+    is_lines = ending == _LINES_ENDING
 
-    def document(reading: ReadOptions) -> Document:
-        return reader_of(kind)(Source(path.name, content, reading))
+    def document(options: ReadOptions) -> Document:
+        return reader_of(_DOCUMENT_FORMATS[ending])(Source(path.name, content, options))
 
-    texts = document(ReadOptions("en")).paragraphs() if asked.text("source") == "auto" else []
-    engine, _ = _engine(languages, asked, texts)
+    source = parameters.text("source")
+    target = parameters.text("target")
+    if _is_auto(source):
+        texts = lines_in(content, path.name, "en") if is_lines else document(ReadOptions("en")).paragraphs()
+        source = languages.detect_source(texts, target).language
+    engine = languages.engine(source, target)
     if not engine:
         return path.name, content
-    content = engine.rewrite(document(engine.reading), engine.options(asked.glossary(), memory=True), workers)
-    return f"{path.stem}_{engine.target}{'.po' if ending == '.pot' else path.suffix}", content
+
+    options = engine.options(parameters.glossary(), memory=not is_lines)
+    if is_lines:
+        lines = engine.translate(lines_in(content, path.name, engine.source), options, workers)
+        translated = "".join(f"{line}\n" for line in lines).encode()
+    else:
+        translated = engine.rewrite(document(engine.reading), options, workers)
+    return f"{path.stem}_{engine.target}{'.po' if ending == '.pot' else path.suffix}", translated
 
 
-def _engine(languages: Languages, asked: Parameters, texts: list[str]) -> tuple[Engine | None, dict[str, Any] | None]:
-    """None if the text is in the target language already; and what was detected, if that was asked for."""
-    named, target = asked.text("source"), languages.code(asked.text("target"))
-    detected = languages.source_for(texts, target) if named == "auto" else None
-    source = detected["language"] if detected else languages.code(named)
-    return None if source == target else languages.engine(source, target), detected
+def _is_auto(source: str) -> bool:
+    return source.lower() == "auto"
 
 
-def _plain(engine: Engine, texts: list[str], options: DecodingOptions, count: int, workers: Workers) -> list[list[str]]:
-    """Each text's translation, and then its alternatives."""
-    if count:
-        found = engine.analyse(texts, options, count, workers)
-        return [[analysis.text, *(other.text for other in analysis.alternatives)] for analysis in found]
-    # Line by line, so that a long text is shared out and takes turns with others.
-    lines = iter(engine.translate([line for text in texts for line in text.split("\n")], options, workers))
-    return [["\n".join(next(lines) for _ in text.split("\n"))] for text in texts]
+def _safe_name(uploaded: str) -> PurePosixPath:
+    """The name without its folders, in letters with their marks, digits, dots and hyphens. All else becomes `_`."""
+    name = regex.split(r"[/\\]", uploaded)[-1]
+    return PurePosixPath(regex.sub(r"[^\w.-]+", "_", name).lstrip(".-")[-_LONGEST_NAME:])
 
 
-def _page(text: str, reading: ReadOptions) -> Document:
-    """The mark outweighs any encoding that the page declares."""
-    return reader_of(FORMATS["html"])(Source("q", codecs.BOM_UTF8 + text.encode(), reading))
+def _translate_texts(
+    engine: Engine, texts: list[str], glossary: dict[str, str], alternatives: int, workers: Workers
+) -> list[list[str]]:
+    """For each text its translation and then its alternatives, with the text's own line ends."""
+    options = engine.options(glossary)
+    unix_texts = [text.replace("\r\n", "\n") for text in texts]
+    if alternatives:
+        analyses = engine.analyse(unix_texts, options, alternatives, workers)
+        ranked = [[analysis.text, *(other.text for other in analysis.alternatives)] for analysis in analyses]
+    else:
+        # Line by line, so that a long text is shared out and takes turns with others.
+        lines = iter(engine.translate([line for text in unix_texts for line in text.split("\n")], options, workers))
+        ranked = [["\n".join(next(lines) for _ in text.split("\n"))] for text in unix_texts]
+    return [
+        [translation.replace("\n", "\r\n") for translation in translations] if "\r\n" in text else translations
+        for text, translations in zip(texts, ranked, strict=True)
+    ]
+
+
+def _translate_pages(engine: Engine, pages: list[str], glossary: dict[str, str], workers: Workers) -> list[str]:
+    options = engine.options(glossary)
+    translations = []
+    for page in pages:
+        # The byte-order mark outweighs any encoding that the page declares.
+        document = reader_of(FORMATS["html"])(Source("q", codecs.BOM_UTF8 + page.encode(), engine.reading))
+        translations.append(engine.rewrite(document, options, workers).decode("utf-8-sig"))
+    return translations
 
 
 def _as_json(analysis: Analysis) -> dict[str, Any]:
-    lists = {
-        name: [item._asdict() for item in getattr(analysis, name)] for name in ("alternatives", "alignment", "run")
+    return analysis._asdict() | {
+        "alternatives": [alternative._asdict() for alternative in analysis.alternatives],
+        "alignment": [link._asdict() for link in analysis.alignment],
+        "run": [step._asdict() for step in analysis.run],
     }
-    return analysis._asdict() | lists

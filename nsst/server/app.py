@@ -2,7 +2,7 @@
 
 import hmac
 import ipaddress
-import logging
+import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -16,6 +16,7 @@ from starlette.middleware.cors import CORSMiddleware
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from nsst.compute.workers import Workers
 from nsst.engine import MAX_ANALYSED_CHARACTERS
@@ -23,10 +24,8 @@ from nsst.errors import NsstError
 from nsst.server import answers, limits
 from nsst.server.downloads import Downloads
 from nsst.server.languages import Languages
-from nsst.server.parameters import Parameters, Reader
+from nsst.server.parameters import BodyReader, Parameters
 from nsst.server.queue import Queue
-
-log = logging.getLogger(__name__)
 
 HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src data:; base-uri 'none'; frame-ancestors 'none'",
@@ -42,32 +41,45 @@ _Answer = Callable[[Languages, Parameters, Workers], Any]
 
 
 class Access(NamedTuple):
+    """Who may use the server."""
+
     key: str | None = None
     origins: Sequence[str] = ()  # of other sites whose pages may call
     is_local: bool = True  # whether it listens on loopback alone
 
 
 class Service:
+    """The web application: it checks and reads each request, and has `answers` compute the answer."""
+
     def __init__(self, languages: Languages, queue: Queue, access: Access) -> None:
-        self._languages, self._queue, self._access = languages, queue, access
-        self._reader, self._downloads = Reader(), Downloads()
+        self._languages = languages
+        self._queue = queue
+        self._access = access
+        self._reader = BodyReader()
+        self._downloads = Downloads()
 
     def app(self) -> Starlette:
-        routes = [Route(path, partial(self._page, *file)) for path, file in _PAGE.items()]
-        facts = {"/languages": self._languages.listed, "/frontend/settings": self._settings, "/health": self._health}
-        routes += [Route(path, partial(self._fact, fact), methods=["GET", "POST"]) for path, fact in facts.items()]
-        texts = {"/translate": answers.translate, "/detect": answers.detect, "/analyse": answers.analyse}
-        routes += [Route(path, partial(self._text, answer), methods=["POST"]) for path, answer in texts.items()]
-        routes += [
+        """The application, for an ASGI server to run."""
+        routes = [
+            *(Route(path, partial(self._page, *file)) for path, file in _PAGE.items()),
+            Route("/languages", partial(self._fact, self._languages.listed), methods=["GET", "POST"]),
+            Route("/frontend/settings", partial(self._fact, self._settings), methods=["GET", "POST"]),
+            Route("/health", partial(self._fact, self._health), methods=["GET", "POST"]),
+            Route("/translate", partial(self._text, answers.translate), methods=["POST"]),
+            Route("/detect", partial(self._text, answers.detect), methods=["POST"]),
+            Route("/analyse", partial(self._text, answers.analyse), methods=["POST"]),
             Route("/translate_file", self._file, methods=["POST"]),
             Route("/download_file/{key}", self._download),
         ]
-        sharing = Middleware(CORSMiddleware, self._access.origins, ["GET", "POST"], ["Authorization", "Content-Type"])
+        middleware = [
+            Middleware(_merging_slashes),
+            Middleware(CORSMiddleware, self._access.origins, ["GET", "POST"], ["Authorization", "Content-Type"]),
+        ]
         handlers: Any = dict.fromkeys((HTTPException, NsstError, ClientDisconnect, Exception), _error)
-        return Starlette(routes=routes, middleware=[sharing], exception_handlers=handlers)
+        return Starlette(routes=routes, middleware=middleware, exception_handlers=handlers)
 
-    async def _page(self, name: str, kind: str, _: Request) -> Response:
-        return Response((Path(__file__).with_name("page") / name).read_bytes(), media_type=kind)
+    async def _page(self, name: str, media_type: str, _: Request) -> Response:
+        return Response((Path(__file__).with_name("page") / name).read_bytes(), media_type=media_type)
 
     async def _fact(self, fact: Callable[[], Any], _: Request) -> Response:
         return JSONResponse(fact())
@@ -76,7 +88,8 @@ class Service:
         return JSONResponse(await self._answered(answer, request, limits.MAX_TEXT_BODY))
 
     async def _file(self, request: Request) -> Response:
-        key = self._downloads.keep(*await self._answered(answers.translate_file, request, limits.MAX_FILE_BODY))
+        name, content = await self._answered(answers.translate_file, request, limits.MAX_FILE_BODY)
+        key = self._downloads.keep(name, content)
         return JSONResponse({"translatedFileUrl": f"{request.base_url}download_file/{quote(key)}"})
 
     async def _download(self, request: Request) -> Response:
@@ -86,11 +99,12 @@ class Service:
         return Response(download.content, headers=headers, media_type="application/octet-stream")
 
     async def _answered(self, answer: _Answer, request: Request, limit: int) -> Any:
+        """Check the caller, read a body of at most `limit` bytes, and compute the answer in its turn."""
         self._require_local_name(request)
         self._queue.require_room()
-        async with self._reader.parameters(request, limit) as asked:
-            self._require_key(asked.text("api_key", ""))
-            return await self._queue.run(request, partial(answer, self._languages, asked))
+        async with self._reader.parameters(request, limit) as parameters:
+            self._require_key(parameters.text("api_key", ""))
+            return await self._queue.run(request, partial(answer, self._languages, parameters))
 
     def _require_key(self, key: str) -> None:
         if self._access.key and not key:
@@ -120,10 +134,10 @@ class Service:
             "batchLimit": limits.MAX_TEXTS,
             "fileLimit": limits.MAX_FILE_BODY,
             "filesTranslation": True,
-            "supportedFilesFormat": sorted(answers.FILE_FORMATS),
+            "supportedFilesFormat": answers.FILE_ENDINGS,
             "frontendTimeout": 200,
             "suggestions": False,
-            "language": {side: {"code": own["code"], "name": own["name"]} for side, own in pair.items()},
+            "language": {side: {key: language[key] for key in ("code", "name")} for side, language in pair.items()},
         }
 
 
@@ -134,7 +148,19 @@ def _is_address(name: str) -> bool:
         return False
 
 
+def _merging_slashes(app: ASGIApp) -> ASGIApp:
+    """Clients that add `/translate` to an address with a final slash ask for `//translate`."""
+
+    async def merged(scope: Scope, receive: Receive, send: Send) -> None:
+        if "path" in scope:
+            scope = {**scope, "path": re.sub("//+", "/", scope["path"])}
+        await app(scope, receive, send)
+
+    return merged
+
+
 async def _error(_: Request, error: Exception) -> Response:
+    """Any error in the shape of LibreTranslate's."""
     if isinstance(error, HTTPException):
         return JSONResponse({"error": error.detail}, error.status_code, error.headers)
     if isinstance(error, NsstError | ClientDisconnect):

@@ -1,84 +1,92 @@
-"""The languages that are served: their codes and names, the model for a pair, and which one a text is in."""
+"""The languages that are served: their codes and names, and the model for a pair of them."""
 
-import math
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
+from itertools import product
 from typing import Any
 
 from babel import Locale, UnknownLocaleError
 from starlette.exceptions import HTTPException
 
+from nsst.documents.languages import Language, language_tag
 from nsst.engine import Engine
 from nsst.errors import NsstError
-from nsst.files.text import base_language
+from nsst.server.detection import Detection, Detector
 
 _SAMPLED_PAIRS = 1000
-_DETECTED_CHARACTERS = 2000
-_UNSEEN = 1e-6
+_LONGEST_CODE = 40
 
 
 class Languages:
+    """The served models by their languages. A client's code is matched to theirs as a document's is."""
+
     def __init__(self, engines: Sequence[Engine]) -> None:
         self._engines: dict[tuple[str, str], Engine] = {}
-        samples: dict[str, Counter[str]] = {}
+        samples: dict[str, str] = {}
         for engine in engines:
-            if (other := self._engines.setdefault((engine.source, engine.target), engine)) is not engine:
+            pair = (engine.source, engine.target)
+            if other := self._engines.get(pair):
                 places = f"{other.layout.root} and {engine.layout.root}"
                 raise NsstError(f"{places} both translate {engine.source} to {engine.target}; serve one of them")
-            for code, text in zip((engine.source, engine.target), _samples(engine), strict=True):
-                samples.setdefault(code, Counter()).update(_grams(text))
-        self._shares = {code: _shares(counts) for code, counts in samples.items()}
+            self._engines[pair] = engine
+            for code, text in zip(pair, _samples(engine), strict=True):
+                samples[code] = f"{samples.get(code, '')} {text}"
+        self._codes = list(samples)
+        self._detector = Detector(samples)
 
     def listed(self) -> list[dict[str, Any]]:
+        """The answer to `/languages`."""
         return [
             {
                 "code": code,
                 "name": name_of(code),
                 "targets": [target for source, target in self._engines if source == code],
             }
-            for code in self._shares
+            for code in self._codes
         ]
 
-    def code(self, asked: str) -> str:
-        """CAT tools say `de-DE` or `DE` for `de`. Another script or region is not taken for the one asked for."""
-        wanted = asked.lower().replace("_", "-")
-        exact = (code for code in self._shares if code.lower().replace("_", "-") == wanted)
-        alike = (
-            code for code in self._shares if wanted == base_language(code) or base_language(wanted) == code.lower()
+    def serves(self, source: str, target: str) -> bool:
+        """Whether a model translates between the two, or they are one of the served languages."""
+        return self._pair_for(source, target) is not None
+
+    def engine(self, source: str, target: str) -> Engine | None:
+        """The model for a client's two codes; None if they are one language. Any other pair is refused."""
+        if pair := self._pair_for(source, target):
+            return self._engines.get(pair)
+        source = self._nearest(source)
+        target = self._nearest(target)
+        raise HTTPException(
+            400, f"{name_of(target)} ({target}) is not available as a target language from {name_of(source)} ({source})"
         )
-        if not (found := next(exact, None) or next(alike, None)):
-            raise HTTPException(400, f"{asked[:40]} is not supported")
-        return found
 
-    def engine(self, source: str, target: str) -> Engine:
-        if (source, target) not in self._engines:
-            names = f"{name_of(target)} ({target})", f"{name_of(source)} ({source})"
-            raise HTTPException(400, "{} is not available as a target language from {}".format(*names))
-        return self._engines[source, target]
+    def detect(self, texts: Sequence[str]) -> list[Detection]:
+        """All served languages, the likeliest for the texts first."""
+        return self._detector.detect(" ".join(texts))
 
-    def source_for(self, texts: Sequence[str], target: str) -> dict[str, Any]:
+    def detect_source(self, texts: Sequence[str], target: str) -> Detection:
         """The likeliest of the languages that can be translated into the target, or the target itself."""
-        usable = (
-            found
-            for found in self.detected(texts)
-            if (found["language"], target) in self._engines or found["language"] == target
-        )
-        return next(usable)
+        target = self._nearest(target)
+        return next(detection for detection in self.detect(texts) if self.serves(detection.language, target))
 
-    def detected(self, texts: Sequence[str]) -> list[dict[str, Any]]:
-        """Naive Bayes over letter n-grams, best first. Confidence falls with the share of n-grams never seen."""
-        grams = list(_grams(" ".join(texts)[:_DETECTED_CHARACTERS]))
-        scores = {code: sum(math.log(own.get(gram, _UNSEEN)) for gram in grams) for code, own in self._shares.items()}
-        odds = {code: math.exp(score - max(scores.values())) for code, score in scores.items()}
-        known = {code: sum(gram in own for gram in grams) / max(len(grams), 1) for code, own in self._shares.items()}
-        return [
-            {"confidence": round(100 * known[code] * odds[code] / sum(odds.values()), 1), "language": code}
-            for code in sorted(odds, key=lambda code: -odds[code])
-        ]
+    def _pair_for(self, source: str, target: str) -> tuple[str, str] | None:
+        pairs = product(self._matching(source), self._matching(target))
+        return next((pair for pair in pairs if pair in self._engines or pair[0] == pair[1]), None)
+
+    def _matching(self, code: str) -> list[str]:
+        """The served codes that may stand for a client's, nearest first: `de` for `de-DE`, but not `zh` for `zh-TW`."""
+        if len(code) > _LONGEST_CODE:
+            return []
+        tag = language_tag(code).lower()
+        return sorted(Language.of(code).among(self._codes), key=lambda served: language_tag(served).lower() != tag)
+
+    def _nearest(self, code: str) -> str:
+        if not (matching := self._matching(code)):
+            raise HTTPException(400, f"{code[:_LONGEST_CODE]} is not supported")
+        return matching[0]
 
 
 def name_of(code: str) -> str:
+    """The language's English name, or else its code."""
     with suppress(ValueError, UnknownLocaleError):
         return Locale.parse(code.replace("-", "_")).get_display_name("en") or code
     return code
@@ -89,13 +97,3 @@ def _samples(engine: Engine) -> list[str]:
     if engine.memory and (pairs := engine.memory.sample(_SAMPLED_PAIRS)):
         return [" ".join(side) for side in zip(*pairs, strict=True)]
     return [" ".join(engine.translator.word_counts()), ""]
-
-
-def _grams(text: str) -> Iterator[str]:
-    words = "".join(char if char.isalpha() else " " for char in text.casefold()).split()
-    return (f" {word} "[k : k + size] for word in words for size in (2, 4) for k in range(len(word) + 3 - size))
-
-
-def _shares(counts: Counter[str]) -> dict[str, float]:
-    total = counts.total()
-    return {gram: count / total + _UNSEEN for gram, count in counts.items()}

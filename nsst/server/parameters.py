@@ -18,18 +18,23 @@ _MOST_FIELDS = 100
 
 
 def refuse(problem: str) -> NoReturn:
+    """Answer the request with 400, in LibreTranslate's words."""
     raise HTTPException(400, f"Invalid request: {problem}")
 
 
 class Parameters:
+    """The values that a client sent. Each method checks the one that it returns."""
+
     def __init__(self, values: Mapping[str, Any]) -> None:
         self._values = values
 
     def text(self, name: str, default: str | None = None) -> str:
+        """A parameter that is text; without a default it must be there."""
         value = self._values.get(name) or default
         return refuse(f"missing {name} parameter") if value is None else _text(value, name)
 
     def number(self, name: str) -> int:
+        """A parameter that is a count; 0 if it is missing or negative."""
         try:
             return max(int(self._values.get(name) or 0), 0)
         except (TypeError, ValueError, OverflowError):
@@ -37,9 +42,11 @@ class Parameters:
 
     @property
     def is_list(self) -> bool:
+        """Whether `q` is a list of texts, so that the answer has lists too."""
         return isinstance(self._values.get("q"), list)
 
     def texts(self) -> list[str]:
+        """The texts of `q`: at least one, and within the limits."""
         texts = [_text(text, "q") for text in self._values["q"]] if self.is_list else [self.text("q")]
         for size, limit in ((len(texts), limits.MAX_TEXTS), (sum(map(len, texts)), limits.MAX_CHARACTERS)):
             if size > limit:
@@ -47,31 +54,34 @@ class Parameters:
         return texts or refuse("missing q parameter")
 
     def glossary(self) -> dict[str, str]:
-        """An object, which a form gives as JSON text."""
+        """Terms and their translations, sent as an object or, in a form, as JSON text."""
         terms = self._values.get("glossary") or {}
         terms = _parsed(terms, "glossary") if isinstance(terms, str) else terms
         if not isinstance(terms, dict):
             refuse("glossary must be an object of terms and their translations")
         terms = {_text(term, "glossary"): _text(translation, "glossary") for term, translation in terms.items()}
-        if len(terms) > limits.MAX_TERMS or any(len(a + b) > limits.MAX_TERM_CHARACTERS for a, b in terms.items()):
+        longest = max((len(term) + len(translation) for term, translation in terms.items()), default=0)
+        if len(terms) > limits.MAX_TERMS or longest > limits.MAX_TERM_CHARACTERS:
             refuse(f"glossary is limited to {limits.MAX_TERMS} entries of {limits.MAX_TERM_CHARACTERS} characters")
         return terms
 
     def file(self) -> tuple[str, bytes]:
+        """The uploaded file's name, as the client gave it, and its content."""
         upload = self._values.get("file")
         if not isinstance(upload, UploadFile) or not upload.filename:
             refuse("missing file parameter")
         return upload.filename, upload.file.read()
 
 
-class Reader:
-    """Counts the bytes of all the bodies that it holds."""
+class BodyReader:
+    """Reads requests' bodies, within the limits on time, on the size of each, and on the size of all together."""
 
     def __init__(self) -> None:
-        self._held = 0
+        self._held_bytes = 0
 
     @asynccontextmanager
     async def parameters(self, request: Request, limit: int) -> AsyncIterator[Parameters]:
+        """The parameters of the address and the body, whose bytes count as held until the block ends."""
         body = bytearray()
         try:
             try:
@@ -80,7 +90,7 @@ class Reader:
                 raise HTTPException(408, f"The request did not arrive within {limits.BODY_SECONDS} seconds") from None
             yield Parameters({**request.query_params, **await _fields(request, bytes(body))})
         finally:
-            self._held -= len(body)
+            self._held_bytes -= len(body)
 
     async def _receive(self, request: Request, body: bytearray, limit: int) -> None:
         too_large = HTTPException(413, f"The request is larger than the limit of {limit // limits.MIB} MiB")
@@ -88,20 +98,20 @@ class Reader:
             raise too_large
         async for chunk in request.stream():
             body += chunk
-            self._held += len(chunk)
+            self._held_bytes += len(chunk)
             if len(body) > limit:
                 raise too_large
-            if self._held > limits.MAX_ARRIVING_BYTES and len(body) > limits.MIB:
+            if self._held_bytes > limits.MAX_ARRIVING_BYTES and len(body) > limits.MIB:
                 raise HTTPException(429, "Slowdown: too many large requests at once", {"Retry-After": "5"})
 
 
 async def _fields(request: Request, body: bytes) -> dict[str, Any]:
-    kind = request.headers.get("content-type", "").partition(";")[0].strip().lower()
-    if kind.endswith(("/json", "+json")):
+    media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+    if media_type.endswith(("/json", "+json")):
         fields = _parsed(body, "the body")
         return fields if isinstance(fields, dict) else refuse("the body must be a JSON object")
     try:
-        if kind != "multipart/form-data":
+        if media_type != "multipart/form-data":
             return dict(parse_qsl(body.decode(), True, errors="strict", max_num_fields=_MOST_FIELDS))
         parser = MultiPartParser(
             request.headers, _once(body), max_files=1, max_fields=_MOST_FIELDS, max_part_size=len(body)
@@ -124,7 +134,7 @@ def _parsed(text: str | bytes, name: str) -> Any:
 
 
 def _text(value: object, name: str) -> str:
-    """JSON can spell half of a character, which no answer could."""
+    """The value, if it is valid text. JSON can spell a lone surrogate, which UTF-8 cannot."""
     if not isinstance(value, str) or value.encode(errors="ignore").decode() != value:
         refuse(f"{name} parameter must be text")
     return value

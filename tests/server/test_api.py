@@ -4,14 +4,16 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from http.client import HTTPConnection
-from urllib.parse import urlencode, urlsplit
+from types import SimpleNamespace
+from urllib.parse import unquote, urlencode, urlsplit
 
 import pytest
 from libretranslatepy import LibreTranslateAPI
+from starlette.exceptions import HTTPException
 from support import lines_of
 
 import nsst as package
-from nsst.server import downloads, limits
+from nsst.server import downloads, languages, limits
 
 GERMAN, ENGLISH = "Er hat das Buch gelesen.", "He has read the book."
 PAIR = {"source": "de", "target": "en"}
@@ -71,6 +73,49 @@ def test_lists_alternatives_and_detection(server):
     assert call(server, "/translate", q=ENGLISH, source="auto", target="en")[1]["translatedText"] == ENGLISH
 
 
+def test_requests_as_clients_spell_them(server):
+    assert call(server, "//translate", q=GERMAN, **PAIR) == (200, {"translatedText": ENGLISH})
+    assert call(server, "//frontend//settings")[0] == 200
+    answer = call(server, "/translate", q=GERMAN, source="AUTO", target="en_GB")[1]
+    assert (answer["translatedText"], answer["detectedLanguage"]["language"]) == (ENGLISH, "de")
+
+
+def test_weblates_probe_is_answered_but_no_other_text_of_a_pair_that_is_not_served(server):
+    probe = {"q": ["test"], "source": "en", "target": "de", "api_key": None}
+    assert call(server, "/translate", **probe) == (200, {"translatedText": ["test"]})
+    for change in ({"q": ["test", "book"]}, {"q": ["book"]}, {"q": "test"}, {"target": "fr"}):
+        assert call(server, "/translate", **probe | change)[0] == 400
+
+
+@pytest.mark.parametrize("text", ["Le fichier a été supprimé.", "El niño lee un libro.", "他读了这本书。", "12:30"])
+def test_a_language_that_is_not_served_is_detected_with_no_confidence(server, text):
+    assert call(server, "/detect", q=text)[1][0]["confidence"] < 5
+
+
+@pytest.mark.parametrize(
+    "served, asked, expected",
+    [
+        ("zh", "zh-Hant", None),
+        ("zh", "zh_TW", None),
+        ("zh", "zh-Hans", "zh"),
+        ("zh-CN", "zh-Hans", "zh-CN"),
+        ("zh-CN zh-TW", "ZH-hant", "zh-TW"),
+        ("pt pt_BR", "pt-br", "pt_BR"),
+        ("pt_BR pt", "pt", "pt"),
+        ("sr sr-Latn", "sr-latn", "sr-Latn"),
+        ("de", "-", None),
+    ],
+)
+def test_a_clients_code_finds_the_model_of_its_script_and_region(monkeypatch, served, asked, expected):
+    monkeypatch.setattr(languages, "_samples", lambda engine: ["", ""])
+    offered = languages.Languages([SimpleNamespace(source="en", target=code) for code in served.split()])
+    if expected:
+        assert offered.engine("en-US", asked).target == expected
+    else:
+        with pytest.raises(HTTPException, match=f"400: {asked} is not supported"):
+            offered.engine("en-US", asked)
+
+
 def test_html_and_glossaries(server):
     page = '<meta charset="latin1"><p class="ä">Er hat das <b>Buch</b> gelesen.</p><script>Buch</script>'
     answer = call(server, "/translate", q=page, format="html", glossary={"Buch": "<Büch>"}, **PAIR)[1]
@@ -88,6 +133,23 @@ def test_files(server):
     for name, message in [("a.pdf", "file format not supported"), ("a.docx", "a.docx"), ("a.xml", "a.xml, line 1")]:
         status, answer = upload(server, name, b"<a>")
         assert status == 400 and message in answer["error"]
+
+
+@pytest.mark.parametrize("stem", ["हिन्दी", "ที่นี่", "cafe\u0301"])
+def test_a_download_keeps_the_marks_of_its_name(server, stem):
+    answer = upload(server, f"{stem}.html", f"<p>{GERMAN}</p>".encode())[1]
+    assert call(server, urlsplit(answer["translatedFileUrl"]).path)[0] == 200
+    assert unquote(call.headers["Content-Disposition"]).endswith(f"''{stem}_en.html")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_text_file_is_translated_as_by_the_command(nsst, server, exported, tmp_path, encoding):
+    content = f"das Buch\r\nder Schüler\r\n\r\n{GERMAN}".encode(encoding)
+    (tmp_path / "in.txt").write_bytes(content)
+    nsst("translate", "--model", exported, "--input", "in.txt", "--output", "out.txt")
+    for source in ("de", "auto"):
+        answer = upload(server, "in.txt", content, source=source)[1]
+        assert call(server, urlsplit(answer["translatedFileUrl"]).path)[1] == (tmp_path / "out.txt").read_bytes()
 
 
 @pytest.mark.parametrize(
