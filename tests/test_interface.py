@@ -2,43 +2,40 @@
 
 import inspect
 import json
-import re
 
+import interface
 import pytest
 from support import ROOT
 
 import europarl_dataloader
 import nsst
 import nsst.hmm
-from nsst.main import run
-from nsst.registry import schema
 
-RELEASED = json.loads((ROOT / "tests/fixtures/interface-1.json").read_text())
-SIGNATURES = {
-    nsst.load: "directory, *, system=None, states=None, jobs=None",
-    nsst.train: "work_dir, *, corpus=None, source=None, target=None, preset=None, settings=None, jobs=None",
-    nsst.Model.translate: "self, lines, *, glossary=None, memory=False",
-    nsst.Model.analyse: "self, lines, *, alternatives=0, glossary=None",
-    nsst.Model.translate_document: "self, path, output, *, format=None, glossary=None, memory=True",
-    nsst.hmm.Hmm.load: "path",
-    nsst.hmm.Hmm.to_hmmlearn: "self",
-    nsst.hmm.Hmm.from_hmmlearn: "model",
-    europarl_dataloader.clean: "line, language='en', profile='unicode'",
-    europarl_dataloader.Tokenizer.fit: "lines, threshold=4",
-    europarl_dataloader.Tokenizer.load: "path",
-    europarl_dataloader.Tokenizer.save: "self, path",
-    europarl_dataloader.Tokenizer.encode: "self, words",
-}
+RELEASED = json.loads((ROOT / "tests/fixtures/interface.json").read_text())
 
 
-@pytest.mark.parametrize("function", SIGNATURES, ids=lambda function: function.__qualname__)
-def test_public_signatures(function):
-    old = list(inspect.signature(eval(f"lambda {SIGNATURES[function]}: 0")).parameters.values())
-    new = [
-        parameter.replace(annotation=parameter.empty) for parameter in inspect.signature(function).parameters.values()
-    ]
-    assert new[: len(old)] == old
-    assert all(added.default is not added.empty for added in new[len(old) :])
+def parameters_in(signature):
+    return list(inspect.signature(eval(f"lambda {signature[1:-1]}: 0")).parameters.values())
+
+
+@pytest.mark.parametrize("name", RELEASED["python"])
+def test_public_names_and_signatures(name):
+    offered = interface.python_names()
+    assert name in offered
+    if RELEASED["python"][name] is None:
+        return
+    old = parameters_in(RELEASED["python"][name])
+    new = parameters_in(offered[name])
+    positional = [parameter for parameter in old if parameter.kind != parameter.KEYWORD_ONLY]
+    assert new[: len(positional)] == positional
+    assert all(parameter in new for parameter in old)
+    assert all(parameter.default is not parameter.empty for parameter in new if parameter not in old)
+
+
+@pytest.mark.parametrize("name", ["Analysis", "Alternative", "Link", "Step"])
+def test_results_unpack_into_as_many_fields_as_they_did(name):
+    fields = [parameter.name for parameter in parameters_in(RELEASED["python"][f"nsst.{name}"])]
+    assert tuple(getattr(nsst, name)(*fields)) == tuple(fields)
 
 
 def test_public_attributes(trained):
@@ -49,12 +46,13 @@ def test_public_attributes(trained):
 
 
 @pytest.mark.parametrize("command", RELEASED["commands"])
-def test_commands_and_flags(command, capsys):
-    with pytest.raises(SystemExit):
-        run([command, "--help"])
-    offered = {"--print-work-dir", *re.findall(r"--[a-z-]+", capsys.readouterr().out)}
-    assert set(RELEASED["commands"][command].split()) <= offered
+def test_commands_flags_and_their_choices(command):
+    assert not set(RELEASED["commands"][command].split()) - set(interface.flags_of(command))
 
 
-def test_setting_keys():
-    assert set(RELEASED["settings"].split()) <= set(schema().kinds)
+def test_setting_keys_and_their_choices():
+    assert not set(RELEASED["settings"].split()) - set(interface.settings())
+
+
+def test_routes():
+    assert not set(RELEASED["routes"]) - set(interface.routes())

@@ -1,5 +1,4 @@
 import sys
-from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -50,11 +49,23 @@ def test_making_links_total(links, one_piece, owners):
     assert make_total(pairs, every, Lexicon.learn(pairs, every), one_piece).row(0).tolist() == owners
 
 
-@given(st.text("01 -\n\t?x", max_size=14))
-def test_any_links_file_is_read_rightly_or_refused(tmp_path, text):
-    with suppress(NsstError):
-        links = list(read_links(write(tmp_path / "links", text)).each())
-        assert links == [[tuple(map(int, link.split("-"))) for link in line.split()] for line in text.split("\n")]
+LINKS = st.lists(st.lists(st.tuples(st.integers(0, 999), st.integers(0, 999)), max_size=4), min_size=1, max_size=4)
+
+
+def link_lines(links, space=" "):
+    return [space.join(f"{source}-{target}" for source, target in line) for line in links]
+
+
+@given(LINKS, st.sampled_from([" ", "  ", "\t"]))
+def test_a_links_file_is_read_as_it_was_written(tmp_path, links, space):
+    assert list(read_links(write(tmp_path / "links", *link_lines(links, space))).each()) == links
+
+
+@given(LINKS, st.sampled_from(["1", "1-", "-1", "1-1-1", "1--1", "1 - 1", "1?1", "x-1", "1-99999999999"]))
+def test_a_malformed_link_is_refused_by_its_line(tmp_path, links, fault):
+    *lines, last = link_lines(links)
+    with pytest.raises(NsstError, match=f"line {len(links)}: expected links"):
+        read_links(write(tmp_path / "links", *lines, f"{last} {fault}", "0-0"))
 
 
 @pytest.mark.parametrize(

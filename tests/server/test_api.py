@@ -73,6 +73,19 @@ def test_lists_alternatives_and_detection(server):
     assert call(server, "/translate", q=ENGLISH, source="auto", target="en")[1]["translatedText"] == ENGLISH
 
 
+def test_answers_keep_their_released_fields(server):
+    settings = "apiKeys keyRequired charLimit analyseLimit batchLimit fileLimit filesTranslation supportedFilesFormat"
+    assert {*settings.split(), "frontendTimeout", "suggestions", "language"} <= set(
+        call(server, "/frontend/settings")[1]
+    )
+    assert {"status", "waiting", "queue"} <= set(call(server, "/health")[1])
+    analysis = call(server, "/analyse", q=GERMAN, alternatives=1, **PAIR)[1]
+    assert {"text", "score", "alternatives", "alignment", "run"} <= set(analysis)
+    assert {"text", "score"} <= set(analysis["alternatives"][0])
+    assert {"source", "target"} <= set(analysis["alignment"][0])
+    assert {"state", "word", "assignment", "next_state", "registers"} <= set(analysis["run"][0])
+
+
 def test_requests_as_clients_spell_them(server):
     assert call(server, "//translate", q=GERMAN, **PAIR) == (200, {"translatedText": ENGLISH})
     assert call(server, "//frontend//settings")[0] == 200

@@ -1,6 +1,5 @@
-from contextlib import suppress
-
 import pytest
+import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 from support import write
@@ -81,6 +80,18 @@ FRAGMENTS = [
 
 
 @given(st.lists(st.sampled_from(FRAGMENTS), max_size=12))
-def test_any_config_is_valid_or_clearly_refused(tmp_path, fragments):
-    with suppress(NsstError):
-        assert schema().resolve(schema().read(write(tmp_path / "c.yaml", "".join(fragments)))).seed >= 0
+def test_any_config_is_refused_by_name_or_keeps_its_valid_setting(tmp_path, fragments):
+    path = write(tmp_path / "c.yaml", "lm: {order: 3}", "".join(fragments))
+    try:
+        settings = schema().resolve(schema().read(path))
+    except NsstError as error:
+        assert str(path) in str(error) or str(error).startswith("the setting ")
+    else:
+        assert settings.lm.order == 3
+
+
+@given(st.integers(0, 10**6), st.lists(st.integers(1, 500), min_size=1, max_size=3, unique=True), st.booleans())
+def test_a_valid_config_is_read_in_either_style_of_yaml(tmp_path, seed, states, is_flow):
+    text = yaml.safe_dump({"seed": seed, "states": states, "hmm": {"iterations": 7}}, default_flow_style=is_flow)
+    settings = schema().resolve(schema().read(write(tmp_path / "c.yaml", text)))
+    assert (settings.seed, settings.states, settings.hmm.iterations) == (seed, states, 7)

@@ -1,5 +1,5 @@
 import math
-from contextlib import suppress
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -104,12 +104,23 @@ def test_bad_rule_files_are_refused(tmp_path, line, message):
         read_rules(write(tmp_path / "rules", '-1 "a" ("b") 0', line))
 
 
-@given(st.lists(st.sampled_from(["x1", "x2", "x0", '"a"', '"', ",", " ", " ", "ε", "\\", "(", ")"]), max_size=8))
-def test_any_assignment_is_refused_or_can_be_written_again(parts):
-    with suppress(ValueError):
-        assignment = parse_assignment(f"({''.join(parts)})")
-        assert parse_assignment(format_assignment(assignment)) == assignment
-        assert len(set(registers_read(assignment))) == len(registers_read(assignment))
+@st.composite
+def assignments(draw):
+    """Words that look like syntax, and each register at most once, in up to three registers."""
+    parts = draw(st.permutations([1, 2, 10, "a", "x1", '"', ",", "ε", "\\", "(", ")"]))
+    ends = sorted(draw(st.lists(st.integers(0, len(parts)), max_size=3)))
+    return tuple(tuple(parts[start:end]) for start, end in pairwise([0, *ends]))
+
+
+@given(assignments())
+def test_an_assignment_is_read_as_it_was_written(assignment):
+    assert parse_assignment(format_assignment(assignment)) == assignment
+
+
+@given(assignments(), st.sampled_from(["x0", "x", "a", '"a', "x3 x3", "x1001", "("]))
+def test_a_malformed_assignment_is_refused(assignment, fault):
+    with pytest.raises(ValueError, match="register"):
+        parse_assignment(f"{format_assignment(assignment)[:-1]} {fault})")
 
 
 FIELDS = ["-1", "0", "3", "-2", "9999999999", '"a"', "*", '"', "()", '("b")', "(x2 x1)", "(ε, x1)", "(", "#", "\n"]

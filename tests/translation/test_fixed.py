@@ -1,5 +1,3 @@
-from contextlib import suppress
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -21,13 +19,29 @@ def test_markup_gives_spans_and_leaves_other_tags():
     )
 
 
-@given(st.lists(st.sampled_from(['<n translation="T">', "</n>", "<n>", "<", ">", '"', " word ", " word "]), max_size=9))
-def test_any_markup_is_refused_or_loses_no_word(parts):
-    with suppress(ValueError):
-        tokens, fixed = read_markup("".join(parts), scan, "exclusive")
-        assert [token.word for token in tokens].count("word") == parts.count(" word ")
-        bounds = [0, *(position for span in fixed for position in span[:2]), len(tokens)]
-        assert bounds == sorted(bounds) and all(span.start < span.end for span in fixed)
+OPENING = '<n translation="T">'
+# Stretches of words, each with whether it has a fixed translation.
+STRETCHES = st.lists(
+    st.tuples(st.lists(st.sampled_from(["word", "<b>", '"', ">"]), min_size=1, max_size=3), st.booleans())
+)
+
+
+def marked_up(stretches):
+    return " ".join(f"{OPENING}{' '.join(words)}</n>" if is_fixed else " ".join(words) for words, is_fixed in stretches)
+
+
+@given(STRETCHES)
+def test_sound_markup_gives_every_word_and_span(stretches):
+    tokens, fixed = read_markup(marked_up(stretches), scan, "exclusive")
+    words = [token.word for token in tokens]
+    assert words == [*(word for stretch, _ in stretches for word in stretch), ""]
+    assert [words[span.start : span.end] for span in fixed] == [stretch for stretch, is_fixed in stretches if is_fixed]
+
+
+@given(STRETCHES, st.sampled_from([f"{OPENING}word", f"{OPENING}</n>", f"{OPENING}a {OPENING}b</n></n>"]))
+def test_a_span_that_is_unclosed_empty_or_nested_is_refused(stretches, fault):
+    with pytest.raises(ValueError, match="<n"):
+        read_markup(f"{marked_up(stretches)} {fault}", scan, "exclusive")
 
 
 @pytest.mark.parametrize(
