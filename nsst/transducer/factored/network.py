@@ -1,4 +1,4 @@
-"""The one place where the transducer meets its network.
+"""The network that scores each step of the search, as the transducer trains, stores and runs it.
 
 Training calls `StepNetwork.train`, the model's file `arrays`, `facts` and `read`, the decoder `predictor`, and the
 search the two `predict` kernels. To all of them a `Predictor` is opaque.
