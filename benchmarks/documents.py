@@ -80,7 +80,8 @@ def rewritten(path: Path, codec: str | None) -> Path:
         return Translation(codecs.encode(text, codec) if codec else text, [Hypothesis([], [], 0)], links=links)
 
     def edit(passage: Passage) -> Edit:
-        return Edit([words(passage).text] if isinstance(passage, str) else translate_segment(passage, words)[0])
+        content = passage.content
+        return Edit([words(content).text] if isinstance(content, str) else translate_segment(content, words)[0])
 
     language = base_language(next(iter(re.findall(r"\.(\w+)(?=\.)", path.name)), "en"))
     output = scratch / f"x{path.name}"

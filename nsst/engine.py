@@ -8,6 +8,7 @@ from pathlib import Path
 from nsst.compute.workers import Workers, single_threaded_blas
 from nsst.documents.document import Document
 from nsst.documents.source import read_options
+from nsst.documents.terms import read_terms
 from nsst.documents.translating import translate_document
 from nsst.errors import NsstError
 from nsst.files.bundle import is_there
@@ -41,7 +42,7 @@ class Engine:
         if glossary and "fixed" not in self.choice.system.offers:
             raise NsstError(f"the {self.choice.system.name} system takes no glossary; load another")
         if isinstance(glossary, Path):
-            terms = Glossary.read(glossary, text.scan, None, *text.languages)
+            terms = Glossary(read_terms(glossary, None, *text.languages), text.scan)
         elif glossary:
             terms = Glossary((("the glossary", *entry) for entry in glossary.items()), text.scan)
         return DecodingOptions(glossary=terms, memory=self.memory if memory else None)

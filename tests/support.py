@@ -114,8 +114,9 @@ def backwards(text, *_):
 def rewritten(path, translate=backwards, source="en", target="de", kind=None, **reading):
     """The bytes of a document's translation."""
 
-    def edit(request):
-        pieces = [translate(request).text] if isinstance(request, str) else translate_segment(request, translate)[0]
+    def edit(passage):
+        content = passage.content
+        pieces = [translate(content).text] if isinstance(content, str) else translate_segment(content, translate)[0]
         return Edit(pieces)
 
     return open_document(path, ReadOptions(source, **reading), FORMATS.get(kind)).rewritten(

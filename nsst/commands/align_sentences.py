@@ -12,7 +12,6 @@ from nsst.cli.options import Parser
 from nsst.files.atomic import require_writable, write_lines
 from nsst.files.text import STANDARD_STREAM, read_lines
 from nsst.stages.jobs import require_distinct
-from nsst.stages.reading import read_dictionary
 
 
 def add_options(parser: Parser) -> None:
@@ -24,6 +23,7 @@ def add_options(parser: Parser) -> None:
 
 def run(options: Namespace) -> None:
     from nsst.alignment.sentences.aligner import align_sentences
+    from nsst.documents.importing import read_dictionary
 
     context = context_of(options)
     require_effect(options, context, lambda own: own.reads("documents.dictionary"))
@@ -34,7 +34,5 @@ def run(options: Namespace) -> None:
         list(read_lines(path, encoding=settings.encoding, language=language))
         for path, language in zip(options.texts, (settings.source, settings.target), strict=True)
     )
-    groups = align_sentences(
-        [(source, target)], read_dictionary(settings.documents.dictionary, settings), context.workers
-    )[0]
+    groups = align_sentences([(source, target)], read_dictionary(settings), context.workers)[0]
     write_lines(options.links, (f"{list(ours)}:{list(theirs)}" for ours, theirs in groups))

@@ -36,6 +36,7 @@ def translate_tasks(
     options: Namespace, context: Context, choice: Choice, tasks: list[Task], memory: "Memory | None", is_text: bool
 ) -> None:
     from nsst.compute.workers import single_threaded_blas
+    from nsst.documents.terms import read_terms
     from nsst.translation.fixed import Glossary
     from nsst.translation.shipping import load_shippable
     from nsst.translation.translator import DecodingOptions
@@ -43,7 +44,7 @@ def translate_tasks(
     translator = load_shippable(choice)
     # The encoding that a work directory remembers is that of its corpus, not of this text.
     encoding, text = command_line_settings(options).get("encoding"), translator.preparation
-    glossary = options.glossary and Glossary.read(options.glossary, text.scan, encoding, *text.languages)
+    glossary = options.glossary and Glossary(read_terms(options.glossary, encoding, *text.languages), text.scan)
     wants_run, wants_graph = bool(options.trace), bool(options.word_graph)
     asked = DecodingOptions(options.n_best or 1, options.distinct, wants_run, wants_graph, options.xml_input, glossary)
     asked = asked._replace(keeps_markup=bool(options.n_best) or wants_graph, memory=memory)

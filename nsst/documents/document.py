@@ -1,4 +1,4 @@
-"""What every format offers: its text handed to an editor and written back, or its pairs."""
+"""The interface of every file format: it hands its text to an editor to be translated, or lists its translations."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -7,66 +7,121 @@ from typing import NamedTuple
 
 import regex
 
+from nsst.documents.entries import Entry
+from nsst.documents.languages import Language
 from nsst.documents.source import MAX_DOCUMENT_BYTES, Source
 from nsst.files.text import tidy
 from nsst.text.markup import Piece, Segment, with_segments_replaced
 from nsst.text.scripts import SPACED
 
-# A string is a message, which may have tags and Markdown in its text.
-Passage = Segment | str
 Pair = tuple[str, str]
 
-# Where a code stood that may part two words.
+# Stands where a code was dropped that may have separated two words.
 GAP = "\0"
 _PARTING_GAP = regex.compile(rf"(?<=[{SPACED}\d.,;:!?)]){GAP}+(?=[{SPACED}\d(])", regex.V1)
 
 
+class Passage(NamedTuple):
+    """A text that a document wants translated."""
+
+    content: Segment | str  # a string is a message, which has any markup written in its text
+    context: str | None = None  # tells equal texts apart, as gettext's `msgctxt` does
+
+
+class NearestMatch(NamedTuple):
+    """The approved translation whose source is most like a passage."""
+
+    source: str
+    target: str
+    similarity: float  # from 0 to 1
+
+
 class Edit(NamedTuple):
+    """The translation of a passage, and what its reviewer should know about it."""
+
     pieces: Sequence[Piece]
-    is_remembered: bool = False
+    is_remembered: bool = False  # all of it is an approved translation, from the memory or a lesson
+    confidence: float | None = None  # from 0 to 1; None if the model cannot tell
+    origin: str | None = None  # in a word or two, such as `model` or `lesson`
+    match: NearestMatch | None = None
+
+    @property
+    def named_origin(self) -> str:
+        return self.origin or ("memory" if self.is_remembered else "model")
 
 
 @dataclass
 class Editor:
-    """Counts the segments by what became of them: `translated`, `from memory` or `skipped`."""
+    """Translates the texts that a format hands to it, and counts them as `translated`, `from memory` or `skipped`."""
 
     source: str
     target: str
     translate: Callable[[Passage], Edit | None]
     counts: Counter[str] = field(default_factory=Counter)
 
-    def flow(self, pieces: Sequence[Piece], is_wrapped: bool = True) -> list[Piece]:
-        """Running text. A segment without a translation stays as it is."""
-        return with_segments_replaced(
-            pieces, lambda segment: self._counted(self.translate(segment), segment), is_wrapped
-        )
+    def flow(self, pieces: Sequence[Piece], is_wrapped: bool = True, context: str | None = None) -> list[Piece]:
+        """Translate running text segment by segment. A segment that gets no translation stays as it is."""
+        return self._translate_segments(pieces, is_wrapped, context)[0]
 
     def text(self, text: str) -> str:
+        """Translate running text that has no markup, such as the value of an attribute."""
         return "".join(map(str, self.flow([text])))
 
-    def unit(self, pieces: Sequence[Piece]) -> Edit | None:
-        """Text that is translated wholly or not at all."""
-        before = self.counts.copy()
-        result = self.flow(pieces, is_wrapped=False)
-        own = self.counts - before
-        return None if own["skipped"] else Edit(result, bool(own["from memory"]) and not own["translated"])
+    def unit(self, pieces: Sequence[Piece], context: str | None = None) -> Edit | None:
+        """Translate text wholly or not at all: the result is None if any of its segments gets no translation."""
+        translation, attempts = self._translate_segments(pieces, False, context)
+        edits = [edit for edit in attempts if edit]
+        return combined(edits, translation) if len(edits) == len(attempts) else None
 
-    def message(self, text: str, is_sound: Callable[[str], bool]) -> str | None:
-        edit = self.translate(text.strip())
-        edit = edit if edit and is_sound(str(edit.pieces[0])) else None
-        own = self._counted(edit, ())
-        return text.replace(text.strip(), str(own[0]), 1) if own else None
+    def message(self, text: str, is_sound: Callable[[str], bool], context: str | None = None) -> str | None:
+        """Translate a message, and keep the spaces around it. None if it gets no translation that `is_sound`."""
+        edit = self.message_edit(text, is_sound, context)
+        return str(edit.pieces[0]) if edit else None
+
+    def message_edit(self, text: str, is_sound: Callable[[str], bool], context: str | None = None) -> Edit | None:
+        """Like `message`, but the translation is the one piece of an `Edit`."""
+        edit = self.translate(Passage(text.strip(), context))
+        if not edit or not is_sound(str(edit.pieces[0])):
+            self.skip()
+            return None
+        self._count(edit)
+        return edit._replace(pieces=[text.replace(text.strip(), str(edit.pieces[0]), 1)])
 
     def skip(self) -> None:
+        """Count a text that stays untranslated."""
         self.counts["skipped"] += 1
 
-    def _counted(self, edit: Edit | None, otherwise: Segment) -> Sequence[Piece]:
-        self.counts["skipped" if not edit else "from memory" if edit.is_remembered else "translated"] += 1
-        return edit.pieces if edit else otherwise
+    def _count(self, edit: Edit) -> None:
+        self.counts["from memory" if edit.is_remembered else "translated"] += 1
+
+    def _translate_segments(
+        self, pieces: Sequence[Piece], is_wrapped: bool, context: str | None
+    ) -> tuple[list[Piece], list[Edit | None]]:
+        """The translated text, and the edit of each of its segments."""
+        edits = []
+
+        def translated(segment: Segment) -> Sequence[Piece]:
+            edit = self.translate(Passage(segment, context))
+            edits.append(edit)
+            if not edit:
+                self.skip()
+                return segment
+            self._count(edit)
+            return edit.pieces
+
+        return with_segments_replaced(pieces, translated, is_wrapped), edits
+
+
+def combined(edits: Sequence[Edit], pieces: Sequence[Piece]) -> Edit:
+    """One edit for a text that was translated in parts. It is as sure as its most doubtful part."""
+    if not edits:
+        return Edit(pieces)
+    most_doubtful = min(edits, key=lambda edit: (edit.confidence or 0, edit.is_remembered))
+    return most_doubtful._replace(pieces=pieces, is_remembered=all(edit.is_remembered for edit in edits))
 
 
 class Document:
-    """A format parses its source when it is made. It has `rewritten`, `pairs` or both."""
+    """A parsed file. A format that is translated implements `rewritten`; one that holds translations, `entries`."""
 
     limit = MAX_DOCUMENT_BYTES
 
@@ -74,27 +129,41 @@ class Document:
         self.source = source
 
     def rewritten(self, editor: Editor) -> bytes:
-        """The file with each text replaced by the editor's. The document itself does not change."""
+        """The file with each text replaced by the editor's translation. The document itself does not change."""
+        raise NotImplementedError
+
+    def entries(self, source: str, target: str) -> Iterator[Entry]:
+        """The translations that the file holds between these languages, finished or not."""
         raise NotImplementedError
 
     def pairs(self, source: str, target: str) -> Iterator[Pair]:
-        """The translations that it holds, in these languages."""
-        raise NotImplementedError
+        """The entries as plain text to train on. The target is empty where the entry has no usable translation."""
+        language = Language.of(target)
+        for entry in self.entries(source, target):
+            translation = "" if entry.omission else plain(entry.target)
+            yield plain(entry.source), translation if language.may_write(translation) else ""
 
     def passages(self, source: str, target: str) -> list[Passage]:
-        """What `rewritten` will ask for, in order."""
-        asked: list[Passage] = []
-        self.rewritten(Editor(source, target, asked.append))
-        return asked
+        """What `rewritten` will ask its editor for, in order."""
+        passages: list[Passage] = []
+        self.rewritten(Editor(source, target, passages.append))
+        return passages
 
     def paragraphs(self) -> list[str]:
+        """The passages as plain text to train on."""
         language = self.source.options.language
-        return [text for passage in self.passages(language, language) if (text := plain(passage))]
+        return [text for passage in self.passages(language, language) if (text := plain(passage.content))]
 
 
-def plain(pieces: Sequence[Piece]) -> str:
-    """Text to train on. A code that is dropped leaves a space, but only between words."""
-    texts = (
-        piece if isinstance(piece, str) else piece.text or GAP * (piece.role in ("word", "break")) for piece in pieces
-    )
-    return " ".join(tidy(_PARTING_GAP.sub(" ", "".join(texts)).replace(GAP, "")).split())
+def plain(content: Sequence[Piece] | str) -> str:
+    """Text without its codes, and with tidy spaces. A dropped code leaves a space, but only between two words."""
+    text = content if isinstance(content, str) else "".join(map(_shown, content))
+    if GAP in text:
+        text = _PARTING_GAP.sub(" ", text).replace(GAP, "")
+    return " ".join(tidy(text).split())
+
+
+def _shown(piece: Piece) -> str:
+    if isinstance(piece, str):
+        return piece
+    return piece.text or (GAP if piece.role in ("word", "break") else "")

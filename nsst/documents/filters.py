@@ -1,4 +1,4 @@
-"""Which imported pairs are kept."""
+"""Which imported pairs are kept for training."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -6,13 +6,15 @@ from typing import NamedTuple
 
 
 class Candidate(NamedTuple):
+    """A text and what may be its translation."""
+
     source: str
     target: str
     sentences: int = 2  # on both sides together
 
 
 def usable_pairs(candidates: Iterable[Candidate], max_group: int, dropped: Counter[str]) -> Counter[tuple[str, str]]:
-    """Each with how often it was seen. Counts the others in `dropped`, by reason."""
+    """The pairs to keep, each with how often it was seen. The others are counted in `dropped`, by reason."""
     seen: Counter[tuple[str, str]] = Counter()
     for source, target, sentences in candidates:
         if not source or not target:

@@ -8,12 +8,13 @@ from typing import Any
 
 from lxml import etree
 
-from nsst.documents.source import MIB, Decoded, Source
+from nsst.documents.source import Decoded, Source
 from nsst.errors import LineError
 from nsst.text.markup import MAX_DEPTH
 
 log = logging.getLogger(__name__)
 
+_CHUNK_CHARACTERS = 1 << 16
 _DECLARED = re.compile(rb"""(?:\xef\xbb\xbf)?\s*<\?xml[^>]*?encoding\s*=\s*["']([^"']+)""")
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*>")
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -24,19 +25,28 @@ _MAY_BE_FAULTY = re.compile(
 
 
 def decoded_xml(source: Source) -> Decoded:
+    """The file's text, in the encoding that its XML declaration names unless its bytes show another."""
     declared = _DECLARED.match(source.data)
     return source.decoded(declared[1].decode("latin-1") if declared else None)
 
 
 def closed_elements(text: str, name: str) -> Iterator[Any]:
-    """Each element as its end is read; the root comes last."""
+    """Each of lxml's elements as soon as its end is read, so the root comes last."""
     parser = etree.XMLPullParser(
-        ("start", "end"), resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True
+        ("start", "end"),
+        resolve_entities=False,
+        no_network=True,
+        load_dtd=False,
+        remove_comments=True,
+        remove_pis=True,
+        # This allows a text of over 10 MB, such as an embedded file. But it also lifts libxml2's limits on entities.
+        huge_tree="<!ENTITY" not in text,
     )
-    text, depth = _mended(text, name), 0
+    text = _mended(text, name)
+    depth = 0
     try:
-        for start in range(0, len(text), MIB // 16):
-            parser.feed(text[start : start + MIB // 16].encode())
+        for start in range(0, len(text), _CHUNK_CHARACTERS):
+            parser.feed(text[start : start + _CHUNK_CHARACTERS].encode())
             # With entities left alone, lxml takes an undeclared one for the document's end and raises nothing.
             for problem in parser.feed_error_log.filter_from_fatals():
                 raise LineError(name, problem.line, f"malformed XML: {problem.message.strip()}")
@@ -56,7 +66,7 @@ def too_deep(name: str, line: int) -> LineError:
 
 
 def name_of(node: Any) -> str:
-    """Without its namespace; empty for an entity."""
+    """The name of one of lxml's elements without its namespace. It is empty for an entity."""
     return node.tag.rpartition("}")[2] if isinstance(node.tag, str) else ""
 
 
@@ -67,17 +77,23 @@ def character(number: str) -> str:
 
 
 def _mended(text: str, name: str) -> str:
-    """Translation tools write control characters and HTML's character names, which XML does not allow."""
+    """The text without the control characters and HTML's character names that tools write, though XML forbids them."""
     faults: list[int] = []
     has_doctype = "<!DOCTYPE" in text
 
     def mend(match: re.Match[str]) -> str:
-        if match[0].startswith("<") or (match[2] and match[2] not in html5):
+        number, entity = match.groups()
+        if match[0].startswith("<") or (entity and entity not in html5):
             return _FORBIDDEN.sub(" ", match[0])
-        meant = html5[match[2]] if match[2] else character(match[1]) if match[1] else " "
-        if not has_doctype if match[2] else meant == " " and match[1] not in ("32", "x20"):
+        if entity:
+            meaning = html5[entity]
+            is_fault = not has_doctype
+        else:
+            meaning = character(number) if number else " "
+            is_fault = meaning == " " and number not in ("32", "x20")
+        if is_fault:
             faults.append(match.start())
-        return "".join(f"&#{ord(own)};" if own != " " else own for own in meant)
+        return "".join(letter if letter == " " else f"&#{ord(letter)};" for letter in meaning)
 
     mended = _MAY_BE_FAULTY.sub(mend, text)
     if faults:

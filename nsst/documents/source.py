@@ -20,12 +20,15 @@ _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 
 
 class Decoded(NamedTuple):
+    """A file's text, and how the file spells it."""
+
     text: str  # without a byte-order mark, and with LF if all lines end alike
     encoding: str = "utf-8"
     mark: str = ""
     line_end: str = "\n"
 
     def encoded(self, text: str, errors: str = "strict") -> bytes:
+        """Other text with this file's encoding, byte-order mark and line ends."""
         return (self.mark + text.replace("\n", self.line_end)).encode(self.encoding, errors)
 
     def can_encode(self, text: str) -> bool:
@@ -33,12 +36,13 @@ class Decoded(NamedTuple):
 
 
 class ReadOptions(NamedTuple):
-    """What the user says of the files."""
+    """What the user has said about the files to be read."""
 
-    language: str
+    language: str  # which decides whether a file that is not UTF-8 may be taken for Windows-1252
     encoding: str | None = None
-    inline: Sequence[str] = ()
+    inline: Sequence[str] = ()  # names of XML elements
     untranslatable: Sequence[str] = ()
+    is_glossary: bool = False  # such a table may have comment lines, and remarks in further columns
 
 
 def read_options(settings: Settings, language: str, encoding: str | None) -> ReadOptions:
@@ -46,13 +50,17 @@ def read_options(settings: Settings, language: str, encoding: str | None) -> Rea
 
 
 class Source(NamedTuple):
-    name: str
+    """A file's unpacked content."""
+
+    name: str  # for messages
     data: bytes
     options: ReadOptions
 
     @classmethod
     def read(cls, path: Path, options: ReadOptions, limit: int) -> "Source":
-        data, size = bytearray(), path.stat().st_size if path.is_file() else 0
+        """Read a file, and refuse it as soon as it proves larger than `limit` bytes."""
+        size = path.stat().st_size if path.is_file() else 0
+        data = bytearray()
         for chunk in read_bytes(path):
             data += chunk
             if max(size, len(data)) > limit:
@@ -60,7 +68,7 @@ class Source(NamedTuple):
         return cls(display_name(path), bytes(data), options)
 
     def decoded(self, declared: str | None = None) -> Decoded:
-        """The bytes' own evidence counts most, then `--encoding`, then what the file has `declared`."""
+        """The text. The encoding is the one that the bytes show, or else `--encoding`, or else the `declared` one."""
         encoding = self._evident_encoding() or self.options.encoding or self._believed(declared)
         if encoding and codecs.lookup(encoding).name not in ("utf-8", "utf-8-sig"):
             try:
@@ -86,7 +94,7 @@ class Source(NamedTuple):
         return wide or ("utf-8" if is_surely_utf8(self.data) else None)
 
     def _believed(self, declared: str | None) -> str | None:
-        """A declaration that could be read as ASCII is not in an encoding that spells ASCII otherwise."""
+        """The declared encoding, unless it is one like UTF-16: the declaration itself was readable as ASCII."""
         try:
             return declared if declared and "<a".encode(declared) == b"<a" else None
         except (LookupError, ValueError):

@@ -29,10 +29,10 @@ def _edit_shard(task: tuple[Translator, DecodingOptions], passages: list[Passage
 
 
 def _edit(passage: Passage, translator: Translator, options: DecodingOptions) -> Edit | None:
-    if isinstance(passage, str):
-        found = translator.translate_marked(passage, options)
+    if isinstance(passage.content, str):
+        found = translator.translate_marked(passage.content, options)
         edit = Edit([found.text.strip()], found.is_remembered)
     else:
-        pieces, found = translator.translate_segment(passage, options)
+        pieces, found = translator.translate_segment(passage.content, options)
         edit = Edit(pieces, found.is_remembered)
     return edit if found.text.strip() else None

@@ -2,7 +2,7 @@
 
 import html
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from html.entities import html5, name2codepoint
 from typing import NamedTuple
@@ -27,7 +27,7 @@ _REFERENCE = regex.compile(r"&#?\w+;")
 
 
 class Text(str):
-    """What the text says, and in `raw` how it was written."""
+    """A piece of text. The string is what it means, and `raw` how the file spells it."""
 
     raw: str
 
@@ -39,7 +39,7 @@ class Text(str):
 
 
 class Other(NamedTuple):
-    """A comment, a declaration, a stray tag; or an entity, which has a `text`."""
+    """A comment, a declaration, a stray tag or an entity. Only an entity has a `text`."""
 
     raw: str
     text: str = ""
@@ -47,6 +47,8 @@ class Other(NamedTuple):
 
 @dataclass(eq=False)
 class Element:
+    """An element, with its tags as the file spells them. `closing` is empty if the file has none."""
+
     name: str  # without its prefix
     opening: str
     children: list["Node"] = field(default_factory=list)
@@ -62,11 +64,17 @@ class Element:
         return "".join([child.raw for child in self.children])
 
     @property
+    def start_tag(self) -> str:
+        """The opening tag, in a form that content may follow: `<a>` also for `<a/>`."""
+        return self.opening if self.closing else self.opening.removesuffix("/>").removesuffix(">") + ">"
+
+    @property
     def text(self) -> str:
         return "".join([child if isinstance(child, Text) else child.text for child in self.children])
 
     @property
     def attributes(self) -> dict[str, str]:
+        """By their names in lower case. Of two with one name the first counts, as in a browser."""
         matches = reversed(list(_attributes(self.opening)))
         return {match["key"].lower(): _unescaped(_unquoted(match["value"] or "")) for match in matches}
 
@@ -77,14 +85,35 @@ class Element:
     def first(self, name: str) -> "Element | None":
         return next(iter(self.elements(name)), None)
 
+    def around(self, content: str) -> str:
+        """The XML of this element with other content."""
+        return self.start_tag + content + (self.closing or f"</{self.prefix}{self.name}>")
+
+    def raw_with(self, replacements: Mapping["Element", str]) -> str:
+        """Like `raw`, but some elements at any depth are replaced by new XML."""
+        if self in replacements:
+            return replacements[self]
+        return self.opening + self.raw_content_with(replacements) + self.closing
+
+    def raw_content_with(self, replacements: Mapping["Element", str]) -> str:
+        children = self.children
+        return "".join(
+            [child.raw_with(replacements) if isinstance(child, Element) else child.raw for child in children]
+        )
+
 
 Node = Element | Text | Other
 
 
 def parse_xml(text: str, name: str) -> Element:
-    """A nameless element around the whole file."""
+    """A nameless element around the whole file, which must be well formed."""
     for element in closed_elements(text, name):
         element.clear()
+    return parse_xml_content(text)
+
+
+def parse_xml_content(text: str) -> Element:
+    """A nameless element around XML that is known to be well formed."""
     stack = [Element("", "")]
     declared = set(regex.findall(r"<!ENTITY\s+([^\s%]+)", text))
     for token in _XML_TOKEN.finditer(text):
@@ -92,8 +121,10 @@ def parse_xml(text: str, name: str) -> Element:
             stack.pop().closing = token[0]
         elif token["name"]:
             prefix, colon, local = token["name"].rpartition(":")
-            stack[-1].children.append(element := Element(local, token[0], prefix=prefix + colon))
-            stack += [element] * (not token[0].endswith("/>"))
+            element = Element(local, token[0], prefix=prefix + colon)
+            stack[-1].children.append(element)
+            if not token[0].endswith("/>"):
+                stack.append(element)
         elif token["entity"]:
             stack[-1].children.append(_entity(token[0], token["entity"] in declared))
         else:
@@ -103,7 +134,7 @@ def parse_xml(text: str, name: str) -> Element:
 
 
 def escaped(text: str) -> str:
-    """Text that has not changed is written as it was."""
+    """Text as XML or HTML. Text that comes from the file keeps its spelling."""
     return text.raw if isinstance(text, Text) else html.escape(text, quote=False)
 
 
@@ -135,7 +166,7 @@ def _unescaped(value: str) -> str:
 
 
 def _entity(raw: str, is_declared: bool) -> Text | Other:
-    """HTML's names for letters, spaces and marks are text. `&prod;` is more likely a product than a sign."""
+    """HTML's names for letters, spaces and punctuation become text. Others stay: `&prod;` is likely a product name."""
     name = raw[1:-1]
     if name.startswith("#"):
         return Text.of(character(name[1:]), raw)

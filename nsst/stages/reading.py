@@ -4,9 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from nsst.files.records import reading_record
-from nsst.files.tables import read_terms
 from nsst.files.text import read_lines
-from nsst.settings.schema import Settings
 from nsst.stages.context import Context
 
 
@@ -37,8 +35,3 @@ def corpus_sizes(split_counts: Path) -> list[int]:
     """How many training pairs come from the user's own corpus and from each extra one."""
     with reading_record(split_counts, "split") as record:
         return [int(size) for size in record["train"]]
-
-
-def read_dictionary(path: Path | None, settings: Settings) -> list[tuple[str, str]]:
-    entries = read_terms(path, settings.encoding, settings.source, settings.target) if path else ()
-    return [entry[1:] for entry in entries]

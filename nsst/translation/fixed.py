@@ -5,10 +5,8 @@ import html
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
-from pathlib import Path
 
 from nsst.errors import NsstError
-from nsst.files.tables import read_terms
 from nsst.files.text import tidy
 from nsst.search.hypothesis import Fixed
 from nsst.text.markup import Piece
@@ -94,10 +92,6 @@ class Glossary:
         self._words, self._edges = {word for term in self._terms for word in term}, list[str]()
         runs = sorted({word for term in terms for word in term if is_unspaced(word)}, key=len, reverse=True)
         self._runs = re.compile(f"({'|'.join(runs)})") if runs else None
-
-    @classmethod
-    def read(cls, path: Path, scan: Scan, encoding: str | None, *languages: str) -> "Glossary":
-        return cls(((f"{path}, line {number}", a, b) for number, a, b in read_terms(path, encoding, *languages)), scan)
 
     def among(self, pieces: Sequence[Piece]) -> "Glossary":
         """For text whose markup is taken out: a term may end inside a word where an element did."""

@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import re
 import shutil
 import subprocess
 import zipfile
@@ -25,13 +26,19 @@ def saying(words):
     return lambda text, *_: backwards(text)._replace(text=words, links=[])
 
 
+def without_digests(text):
+    return re.sub(
+        r'# nsst: .*\n|\s*<context-group purpose="x-nsst">.*?</context-group>| (xmlns:nsst|nsst:[\w-]+)=".*?"', "", text
+    )
+
+
 @pytest.fixture
 def through(tmp_path):
     def through(name, text, *translate, **options):
         (path := tmp_path / name).write_bytes(text.encode())
         if not name.endswith((".po", ".xlf")):
             assert rewritten(path, unchanged, **options | {"target": "en"}) == text.encode()
-        return rewritten(path, *translate, **options).decode()
+        return without_digests(rewritten(path, *translate, **options).decode())
 
     return through
 
@@ -184,8 +191,9 @@ def test_a_catalogue_keeps_its_translations_and_grows_into_utf8(tmp_path):
     head = 'msgid ""\r\nmsgstr ""\r\n"Content-Type: text/plain; charset={}\\n"\r\n"Language: de\\n"\r\n\r\n'
     old = head + 'msgid  "a"\r\nmsgstr "ä"\r\n\r\n{}msgid "b"\r\nmsgstr "{}"'
     (path := tmp_path / "a.po").write_bytes(old.format("ISO-8859-1", "", "").encode("latin-1"))
-    assert rewritten(path, saying("ö")) == old.format("ISO-8859-1", "#, fuzzy\r\n", "ö").encode("latin-1")
-    assert rewritten(path, saying("„b“")) == old.format("UTF-8", "#, fuzzy\r\n", "„b“").encode()
+    for word, encoding in (("ö", "ISO-8859-1"), ("„b“", "UTF-8")):
+        result = rewritten(path, saying(word)).decode(encoding)
+        assert without_digests(result) == old.format(encoding, "#, fuzzy\r\n", word)
 
 
 def test_xliff_1(through):

@@ -3,6 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import write
 
+from nsst.documents.terms import read_terms
 from nsst.errors import NsstError
 from nsst.search.hypothesis import Fixed
 from nsst.text.version1.preparation import Version1
@@ -45,8 +46,8 @@ def test_a_span_that_is_unclosed_empty_or_nested_is_refused(stretches, fault):
 
 
 @pytest.mark.parametrize(
-    ("line", "message"), [("Buch,book", "line 2: expected a term, a tab"), ("a\tB", "line 2: 'a' has another")]
+    ("line", "message"), [("Buch,book", "line 2: expected two columns"), ("a\tB", "line 2: 'a' has another")]
 )
 def test_a_bad_glossary_names_its_line(tmp_path, line, message):
     with pytest.raises(NsstError, match=message):
-        Glossary.read(write(tmp_path / "terms", "a\tA", line), scan, None, "de", "en")
+        Glossary(read_terms(write(tmp_path / "terms", "a\tA", line), None, "de", "en"), scan)

@@ -29,6 +29,7 @@ FORMATS = {
     "xliff": Format("xliff.Xliff", (".xlf", ".xliff"), has_pairs=True),
     "mo": Format("mo.CompiledCatalogue", (".mo", ".gmo"), False, True),
     "tmx": Format("tmx.Tmx", (".tmx",), False, True),
+    "tbx": Format("tbx.Tbx", (".tbx",), False, True),
     "csv": Format("tables.Delimited", (".csv", ".tsv"), False, True),
     "xlsx": Format("tables.Workbook", (".xlsx",), False, True),
     "jsonl": Format("tables.JsonLines", (".jsonl", ".ndjson"), False, True),

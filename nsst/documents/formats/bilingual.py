@@ -1,22 +1,39 @@
-"""What catalogues and XLIFF files share: they say which languages they are in."""
+"""Checking the languages that a file declares against those of the model or the corpus."""
 
-import logging
-
-from nsst.documents.languages import is_same_language
+from nsst.documents.languages import Language, is_same_language, model_language
 from nsst.errors import NsstError
 
-log = logging.getLogger(__name__)
+
+def declared(code: str | None) -> str | None:
+    """A file's language code, or None if it is missing or only a template's placeholder."""
+    return code if code and Language.of(code).is_known else None
 
 
-def is_reversed(name: str, ours: str | None, theirs: str | None, source: str, target: str) -> bool:
-    """Whether a file that translates `ours` into `theirs`, as far as it says, goes from `target` to `source`."""
-    for is_other_way, wanted in ((False, (source, target)), (True, (target, source))):
-        if all(not code or is_same_language(code, own) for code, own in zip((ours, theirs), wanted, strict=True)):
-            return is_other_way
-    found = f"from {ours} into {theirs or 'another language'}" if ours else f"into {theirs}"
-    raise NsstError(f"{name} translates {found}, not between {source} and {target}; set --source and --target")
+def is_reversed(name: str, file_source: str | None, file_target: str | None, source: str, target: str) -> bool:
+    """Whether the file translates from `target` into `source`. It is refused if it is about other languages."""
+
+    def fits(code: str | None, language: str) -> bool:
+        return not declared(code) or is_same_language(code or "", language)
+
+    if fits(file_source, source) and fits(file_target, target):
+        return False
+    if fits(file_source, target) and fits(file_target, source):
+        return True
+    direction = _direction(declared(file_source), declared(file_target))
+    raise NsstError(f"{name} translates {direction}, not between {source} and {target}; set --source and --target")
 
 
-def warn_of_other_language(name: str, language: str, target: str) -> None:
-    if not is_same_language(language, target):
-        log.warning("%s has translations into %s, but the model adds %s", name, language, target)
+def require_direction(name: str, file_source: str | None, file_target: str | None, source: str, target: str) -> None:
+    """Refuse to fill a file that asks for other languages than the model's."""
+    sides = ((declared(file_source), source), (declared(file_target), target))
+    # With one language on both sides, the text is only being collected.
+    if source != target and not all(not code or model_language(code, [language]) for code, language in sides):
+        direction = _direction(declared(file_source), declared(file_target))
+        raise NsstError(
+            f"{name} is to be translated {direction}, but the model translates from {source} into {target}; "
+            "use another model, or correct the languages in the file"
+        )
+
+
+def _direction(source: str | None, target: str | None) -> str:
+    return " ".join(f"{word} {code}" for word, code in (("from", source), ("into", target)) if code)

@@ -1,26 +1,50 @@
-"""gettext's compiled catalogues."""
+"""gettext's compiled catalogues. Of the header only the charset, the language and the plural forms are read."""
 
-import io
 import struct
 from collections.abc import Iterator
 
-from babel.messages.mofile import read_mo
-
-from nsst.documents.document import Document, Pair
-from nsst.documents.formats.po import catalogue_pairs
+from nsst.documents.document import Document
+from nsst.documents.entries import Entry
+from nsst.documents.formats.po import CHARSET, CatalogueMessage, catalogue_entries
 from nsst.errors import NsstError
+
+_BYTE_ORDERS = {b"\xde\x12\x04\x95": "<", b"\x95\x04\x12\xde": ">"}
+_CONTEXT_END = "\x04"
+# Strings may overlap, so a small damaged file could otherwise fill the memory.
+_MAX_OVERLAP = 4
 
 
 class CompiledCatalogue(Document):
-    def pairs(self, source: str, target: str) -> Iterator[Pair]:
+    def entries(self, source: str, target: str) -> Iterator[Entry]:
         try:
-            catalogue = read_mo(io.BytesIO(self.source.data))
-        except (OSError, struct.error, ValueError, LookupError) as error:
+            strings = _strings(self.source.data)
+            charset = CHARSET.search(strings.get(b"", b""))
+            encoding = self.source.options.encoding or (charset[1].decode() if charset else "utf-8")
+            # A header may have its translator's name in another encoding than it declares.
+            header = strings.pop(b"", b"").decode(encoding, "replace")
+            messages = [_message(key.decode(encoding), value.decode(encoding)) for key, value in strings.items()]
+        except (struct.error, ValueError, LookupError) as error:
             raise NsstError(f"{self.source.name} is no MO file, or is damaged ({error})") from error
-        header = f"Language: {catalogue.locale_identifier or ''}\nPlural-Forms: {catalogue.plural_forms}"
-        messages = ((_forms(message.id), _forms(message.string or "")) for message in catalogue if message.id)
-        return catalogue_pairs(self.source.name, header, messages, source, target)
+        return catalogue_entries(self.source.name, header, messages, source, target)
 
 
-def _forms(text: str | list[str] | tuple[str, ...]) -> list[str]:
-    return [text] if isinstance(text, str) else list(text)
+def _strings(data: bytes) -> dict[bytes, bytes]:
+    """The translations by their originals. Two tables hold the length and the offset of each string."""
+    if not (order := _BYTE_ORDERS.get(data[:4])):
+        raise ValueError("it does not begin like one")
+    count, *tables = struct.unpack_from(f"{order}3I", data, 8)
+    originals, translations = (
+        [struct.unpack_from(f"{order}2I", data, table + 8 * index) for index in range(count)] for table in tables
+    )
+    spans = [*originals, *translations]
+    if any(start + length > len(data) for length, start in spans):
+        raise ValueError("it is cut short")
+    if sum(length for length, _ in spans) > _MAX_OVERLAP * len(data):
+        raise ValueError("its strings overlap")
+    strings = [data[start : start + length] for length, start in spans]
+    return dict(zip(strings[:count], strings[count:], strict=True))
+
+
+def _message(original: str, translation: str) -> CatalogueMessage:
+    context, separator, sources = original.rpartition(_CONTEXT_END)
+    return CatalogueMessage(sources.split("\0"), translation.split("\0"), context if separator else None)

@@ -1,0 +1,40 @@
+"""Telling whether a person has changed one of our drafts.
+
+Editors often leave a draft's mark in place when its text is corrected. So each draft is written with a digest,
+`SOURCE:TARGET`. The first half finds the draft again, and keeps it from counting for a source that has changed
+since. The second half shows whether the translation is still ours.
+"""
+
+import hashlib
+import re
+from collections.abc import Iterable, Sequence
+from typing import Literal
+
+from nsst.files.text import composed
+from nsst.text.markup import Piece
+
+DIGEST = re.compile(r"\b[0-9a-f]{8}:[0-9a-f]{8}\b")
+
+_LAYOUT = re.compile(r"[ \t\r\n]+")
+
+# `unknown` means that the file has no digest for this source.
+DraftState = Literal["unknown", "unchanged", "changed"]
+
+
+def draft_digest(source: Sequence[Piece], target: Sequence[Piece]) -> str:
+    return f"{_digest(source)}:{_digest(target)}"
+
+
+def draft_state(source: Sequence[Piece], target: Sequence[Piece], digests: Iterable[str]) -> DraftState:
+    """Compare a translation with the digests that were written beside it."""
+    drafts = {digest for digest in digests if digest.startswith(_digest(source))}
+    if not drafts:
+        return "unknown"
+    return "unchanged" if draft_digest(source, target) in drafts else "changed"
+
+
+def _digest(pieces: Sequence[Piece]) -> str:
+    """Only the text and the places of its codes count, since tools indent and spell a file in their own ways."""
+    text = "".join(piece if isinstance(piece, str) else "\0" for piece in pieces)
+    text = _LAYOUT.sub(" ", composed(text)).strip(" ")
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:8]

@@ -1,0 +1,27 @@
+"""A translation as a bilingual file holds it, and whether a person stands behind it."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from nsst.text.markup import Piece
+
+# Why an entry is not an approved translation.
+Omission = Literal["empty", "not reviewed", "machine translation", "rejected", "half translated"]
+
+
+class Entry(NamedTuple):
+    """A source text and its translation.
+
+    A side is either a message, with any markup written in its text, or a row of text and codes. A code has the
+    same `name` on both sides.
+    """
+
+    source: Sequence[Piece] | str
+    target: Sequence[Piece] | str
+    context: str | None = None
+    omission: Omission | None = None
+    is_correction: bool = False  # a person has changed our draft into this
+    place: str = ""  # the file and line, where the format knows it
+
+    def reversed(self) -> "Entry":
+        return self._replace(source=self.target, target=self.source)

@@ -1,0 +1,53 @@
+"""The `Plural-Forms` of a gettext catalogue: which form of a message each number takes."""
+
+import gettext
+import re
+
+from babel import UnknownLocaleError
+from babel.messages.plurals import get_plural
+
+from nsst.documents.languages import Language
+
+_RULE = re.compile(r"nplurals\s*=\s*([1-9])\s*;\s*plural\s*=([^;]+)")
+_TRIED_NUMBERS = range(200)
+
+_TWO_FORMS = "nplurals=2; plural=(n != 1);"
+_FEW = "n%10>=2 && n%10<=4 && (n%100<10 || n%100>=20)"
+# The rules that translators know from `msginit`. Babel follows CLDR, which keeps adding forms, as for French millions.
+_LANGUAGES_BY_RULE = {
+    "nplurals=1; plural=0;": "ja ko vi",
+    _TWO_FORMS: "bg ca da de el en eo es et fi fo he hu it nb nl nn pt sv tr",
+    "nplurals=2; plural=(n > 1);": "fr pt_BR",
+    "nplurals=3; plural=(n%10==1 && n%100!=11 ? 0 : n != 0 ? 1 : 2);": "lv",
+    "nplurals=3; plural=n==1 ? 0 : n==2 ? 1 : 2;": "ga",
+    "nplurals=3; plural=n==1 ? 0 : (n==0 || (n%100 > 0 && n%100 < 20)) ? 1 : 2;": "ro",
+    "nplurals=3; plural=(n%10==1 && n%100!=11 ? 0 : n%10>=2 && (n%100<10 || n%100>=20) ? 1 : 2);": "lt",
+    f"nplurals=3; plural=(n%10==1 && n%100!=11 ? 0 : {_FEW} ? 1 : 2);": "be hr ru sr uk",
+    "nplurals=3; plural=(n==1) ? 0 : (n>=2 && n<=4) ? 1 : 2;": "cs sk",
+    f"nplurals=3; plural=(n==1 ? 0 : {_FEW} ? 1 : 2);": "pl",
+    "nplurals=4; plural=(n%100==1 ? 0 : n%100==2 ? 1 : n%100==3 || n%100==4 ? 2 : 3);": "sl",
+}
+_RULES = {language: rule for rule, languages in _LANGUAGES_BY_RULE.items() for language in languages.split()}
+
+
+def plural_rule(code: str) -> str:
+    """The value of `Plural-Forms` for a language. An unknown language gets the two forms of English."""
+    language = Language.of(code)
+    if rule := _RULES.get(f"{language.base}_{language.region}") or _RULES.get(language.base):
+        return rule
+    try:
+        return get_plural(language.base).plural_forms
+    except (UnknownLocaleError, ValueError):
+        return _TWO_FORMS
+
+
+def numbers_by_form(rule: str) -> list[set[int]]:
+    """For each form of the rule, the numbers below 200 that take it. Empty if the rule is not valid."""
+    if not (match := _RULE.search(rule)):
+        return []
+    try:
+        form_of = gettext.c2py(match[2].strip())
+        forms = [form_of(number) for number in _TRIED_NUMBERS]
+    except (ValueError, ZeroDivisionError):
+        return []
+    return [{number for number in _TRIED_NUMBERS if forms[number] == form} for form in range(int(match[1]))]

@@ -1,0 +1,199 @@
+"""Writing drafts into an XLIFF unit, with what its reviewer should know about them."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from nsst.documents.document import Edit, plain
+from nsst.documents.drafts import draft_digest
+from nsst.documents.formats.xliff_inline import pieces_of, written
+from nsst.documents.formats.xliff_units import DIGEST_ATTRIBUTE, DIGEST_CONTEXT, Unit, UnitSegment, segment_marks
+from nsst.documents.languages import is_same_language, language_tag
+from nsst.documents.tree import Element, Text, escaped, parse_xml_content, with_attribute
+from nsst.text.markup import visible
+
+_OUR_NAMESPACE = "urn:x-nsst:xliff"
+_MATCHES_NAMESPACE = "urn:oasis:names:tc:xliff:matches:2.0"
+
+
+class Draft(NamedTuple):
+    segment: UnitSegment
+    edit: Edit
+
+    @property
+    def digest(self) -> str:
+        """Of the translation as it will be read again, since the codes of an edit may be finer or coarser."""
+        return draft_digest(pieces_of(self.segment.source), pieces_of(parse_xml_content(written(self.edit.pieces))))
+
+
+def unit_with_drafts(unit: Unit, drafts: Sequence[Draft], language: str) -> str:
+    """The XML of a unit. Only the targets of these drafts change, and new elements follow the unit's indentation."""
+    if unit.element.name == "trans-unit":
+        return _version_1_unit(unit, drafts, language)
+    return _version_2_unit(unit, drafts, language)
+
+
+def size_problem(unit: Unit, drafts: Sequence[Draft]) -> str | None:
+    """A note for the reviewer, if the unit's text is longer with these drafts than the unit allows."""
+    drafted = {draft.segment.source: draft.edit.pieces for draft in drafts}
+    text = "".join(visible(drafted.get(part.source) or pieces_of(part.target)) for part in unit.segments)
+    # The width in pixels, XLIFF's default, depends on a font. Tools that name no unit mostly mean characters.
+    width = unit.sizes.get("maxwidth", "") if unit.sizes.get("size-unit", "char") == "char" else ""
+    restriction = next((value for key, value in unit.element.attributes.items() if "sizerestriction" in key), "")
+    limits = [
+        (width or restriction.rpartition(",")[2], len(text), "characters"),
+        (unit.sizes.get("maxbytes", ""), len(text.encode()), "bytes"),
+    ]
+    for limit, size, name in limits:
+        if limit.isdecimal() and size > float(limit):
+            return f"The draft has {size} {name}, but the limit is {limit}."
+    return None
+
+
+def _version_1_unit(unit: Unit, drafts: Sequence[Draft], language: str) -> str:
+    element = unit.element
+    prefix = element.prefix
+    source = element.first("seg-source") or element.elements("source")[0]
+    old_target = element.first("target")
+    is_remembered = all(draft.edit.is_remembered for draft in drafts)
+    opening = with_attribute(_target_opening(source, old_target, language), "state", "needs-review-translation")
+    opening = with_attribute(opening, "state-qualifier", "leveraged-tm" if is_remembered else "mt-suggestion")
+    digests = " ".join(draft.digest for draft in drafts)
+    digest_context = _element(f"{prefix}context", digests, {"context-type": DIGEST_CONTEXT})
+    additions = [
+        f"{opening}{_version_1_target(source, old_target, drafts)}</{prefix}target>",
+        _element(f"{prefix}context-group", digest_context, {"purpose": "x-nsst"}),
+    ]
+    if problem := size_problem(unit, drafts):
+        additions.append(_element(f"{prefix}note", problem, {"from": "nsst"}))
+    for draft in drafts:
+        additions += _alternatives(draft, prefix)
+    return element.raw_with(_placed(element, source, old_target, additions))
+
+
+def _version_1_target(source: Element, old_target: Element | None, drafts: Sequence[Draft]) -> str:
+    """The content of the target. Where the source is segmented, the segments that were done stay as they are."""
+    if drafts[0].segment.source is source:
+        return written(drafts[0].edit.pieces)
+    contents = {draft.segment.source: written(draft.edit.pieces) for draft in drafts}
+    source_marks = segment_marks(source)
+    target_marks = segment_marks(old_target)
+    if old_target and target_marks.keys() >= source_marks.keys():
+        filled = {target_marks[key]: contents[mark] for key, mark in source_marks.items() if mark in contents}
+        return old_target.raw_content_with({mark: mark.around(content) for mark, content in filled.items()})
+    # The target lacks segments, so it is laid out like the source.
+    done = {source_marks[key]: mark.raw_content for key, mark in target_marks.items() if key in source_marks}
+    contents = done | contents
+    return source.raw_content_with({mark: mark.around(contents.get(mark, "")) for mark in source_marks.values()})
+
+
+def _alternatives(draft: Draft, prefix: str) -> Iterator[str]:
+    """An `alt-trans` for the draft's confidence, and one for its nearest match."""
+    edit = draft.edit
+    mark = draft.segment.source.attributes.get("mid")
+    attributes = {"mid": mark} if mark else {}
+    if edit.confidence is not None:
+        attributes |= {"match-quality": f"{edit.confidence:.0%}", "origin": f"nsst {edit.named_origin}"}
+        yield _element(f"{prefix}alt-trans", _element(f"{prefix}target", written(edit.pieces)), attributes)
+    if match := edit.match:
+        attributes |= {"match-quality": f"{match.similarity:.0%}", "origin": "nsst nearest match"}
+        yield _element(f"{prefix}alt-trans", _text_pair(match.source, match.target, prefix), attributes)
+
+
+def _version_2_unit(unit: Unit, drafts: Sequence[Draft], language: str) -> str:
+    element = unit.element
+    prefix = element.prefix
+    replacements = {}
+    matches = []
+    for number, draft in enumerate(drafts, 1):
+        segment = draft.segment.element
+        # Version 2 has no state for a draft, but lets a tool add its own.
+        opening = with_attribute(segment.opening, "state", "translated")
+        opening = with_attribute(opening, "subState", "nsst:memory" if draft.edit.is_remembered else "nsst:machine")
+        identifier = segment.attributes.get("id") or _unused_id(element, number)
+        if new_matches := list(_matches(draft, identifier, prefix)):
+            matches += new_matches
+            opening = with_attribute(opening, "id", identifier)
+        source = draft.segment.source
+        old_target = draft.segment.target
+        target = f"{_target_opening(source, old_target, language)}{written(draft.edit.pieces)}</{prefix}target>"
+        content = segment.raw_content_with(_placed(segment, source, old_target, [target]))
+        replacements[segment] = opening + content + segment.closing
+    # The order in a unit is: modules, notes, original data, segments.
+    if problem := size_problem(unit, drafts):
+        note = _element(f"{prefix}note", problem, {"category": "nsst"})
+        if notes := element.first("notes"):
+            replacements[notes] = notes.around(notes.raw_content + note)
+        else:
+            following = element.elements("originalData", "segment", "ignorable")[0]
+            _insert_before(element, following, _element(f"{prefix}notes", note), replacements)
+    if matches and (old_matches := element.first("matches")):
+        declared = [with_attribute(match, "xmlns:mtc", _MATCHES_NAMESPACE) for match in matches]
+        replacements[old_matches] = old_matches.around(old_matches.raw_content + "".join(declared))
+    elif matches:
+        module = _element("mtc:matches", "".join(matches), {"xmlns:mtc": _MATCHES_NAMESPACE})
+        _insert_before(element, element.elements()[0], module, replacements)
+    digests = dict.fromkeys([*unit.digests, *(draft.digest for draft in drafts)])
+    opening = with_attribute(element.opening, "xmlns:nsst", _OUR_NAMESPACE)
+    opening = with_attribute(opening, f"nsst:{DIGEST_ATTRIBUTE}", " ".join(digests))
+    return opening + element.raw_content_with(replacements) + element.closing
+
+
+def _matches(draft: Draft, segment_id: str, prefix: str) -> Iterator[str]:
+    """An `mtc:match` for the draft's confidence, and one for its nearest match."""
+    edit = draft.edit
+    reference = {"ref": f"#{segment_id}"}
+    if edit.confidence is not None:
+        attributes = {
+            "type": "tm" if edit.is_remembered else "mt",
+            "matchQuality": f"{100 * edit.confidence:.0f}",
+            "origin": f"nsst {edit.named_origin}",
+        }
+        # Without codes, which would need a copy of the unit's original data.
+        texts = _text_pair(plain(draft.segment.source_pieces), plain(edit.pieces), prefix)
+        yield _element("mtc:match", texts, reference | attributes)
+    if match := edit.match:
+        attributes = {"type": "tm", "similarity": f"{100 * match.similarity:.0f}", "origin": "nsst nearest match"}
+        yield _element("mtc:match", _text_pair(match.source, match.target, prefix), reference | attributes)
+
+
+def _unused_id(unit: Element, number: int) -> str:
+    earlier = sum(segment.attributes.get("id", "").startswith("nsst-") for segment in unit.elements("segment"))
+    return f"nsst-{earlier + number}"
+
+
+def _target_opening(source: Element, old_target: Element | None, language: str) -> str:
+    opening = old_target.start_tag if old_target else f"<{source.prefix}target>"
+    if old_target and not is_same_language(old_target.attributes.get("xml:lang", language), language):
+        opening = with_attribute(opening, "xml:lang", language_tag(language))
+    if source.name == "source" and (space := source.attributes.get("xml:space")):
+        opening = with_attribute(opening, "xml:space", space)
+    return opening
+
+
+def _placed(parent: Element, source: Element, old_target: Element | None, new: Sequence[str]) -> dict[Element, str]:
+    """The replacement that puts new elements where the old target is, or else after the source."""
+    if old_target:
+        return {old_target: _indentation(parent, old_target).join(new)}
+    return {source: _indentation(parent, source).join([source.raw, *new])}
+
+
+def _insert_before(parent: Element, child: Element, new: str, replacements: dict[Element, str]) -> None:
+    replacements[child] = new + _indentation(parent, child) + replacements.get(child, child.raw)
+
+
+def _indentation(parent: Element, child: Element) -> str:
+    position = parent.children.index(child)
+    before = parent.children[position - 1] if position else None
+    return before.raw if isinstance(before, Text) and before.raw.isspace() else ""
+
+
+def _text_pair(source: str, target: str, prefix: str) -> str:
+    return _element(f"{prefix}source", escaped(plain(source))) + _element(f"{prefix}target", escaped(plain(target)))
+
+
+def _element(name: str, content: str, attributes: dict[str, str] | None = None) -> str:
+    """The XML of a new element. `content` is XML already."""
+    opening = f"<{name}>"
+    for key, value in (attributes or {}).items():
+        opening = with_attribute(opening, key, value)
+    return f"{opening}{content}</{name}>"

@@ -1,0 +1,32 @@
+"""Glossaries and dictionaries. They are read like any other file of pairs, most often a table or a termbase."""
+
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+
+from nsst.documents.document import plain
+from nsst.documents.formats import FORMATS, format_of, open_document
+from nsst.documents.source import ReadOptions
+
+log = logging.getLogger(__name__)
+
+
+def read_terms(path: Path, encoding: str | None, source: str, target: str) -> Iterator[tuple[str, str, str]]:
+    """Each entry's place in the file, its term and its translation. Incomplete entries are counted in a warning.
+
+    A file whose ending names no format of pairs is read as a table with tabs or another delimiter.
+    """
+    kind = format_of(path)
+    options = ReadOptions(source, encoding, is_glossary=True)
+    document = open_document(path, options, kind if kind and kind.has_pairs else FORMATS["csv"])
+    incomplete = []
+    for entry in document.entries(source, target):
+        term = plain(entry.source)
+        translation = plain(entry.target)
+        place = entry.place or str(path)
+        if term and translation and not entry.omission:
+            yield place, term, translation
+        else:
+            incomplete.append(place)
+    if incomplete:
+        log.warning("entries left out as empty or unfinished: %d; the first is at %s", len(incomplete), incomplete[0])
