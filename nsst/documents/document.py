@@ -1,8 +1,11 @@
 """The interface of every file format: it hands its text to an editor to be translated, or lists its translations."""
 
+import logging
+import textwrap
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import NamedTuple
 
 import regex
@@ -14,7 +17,10 @@ from nsst.files.text import tidy
 from nsst.text.markup import Piece, Segment, with_segments_replaced
 from nsst.text.scripts import SPACED
 
+log = logging.getLogger(__name__)
+
 Pair = tuple[str, str]
+Messages = Mapping[str, Sequence[Piece] | str]
 
 # Stands where a code was dropped that may have separated two words.
 GAP = "\0"
@@ -91,6 +97,13 @@ class Editor:
         """Count a text that stays untranslated."""
         self.counts["skipped"] += 1
 
+    def reject(self, text: str, reason: str, counts_before: Counter[str]) -> None:
+        """Name a text whose translation would damage the file. What was counted for it now counts as skipped."""
+        log.warning("left untranslated, since %s: %s", reason, textwrap.shorten(text[:200], 60))
+        counted = self.counts - counts_before
+        self.counts.subtract(counted)
+        self.counts["skipped"] += counted.total()
+
     def _count(self, edit: Edit) -> None:
         self.counts["from memory" if edit.is_remembered else "translated"] += 1
 
@@ -124,6 +137,7 @@ class Document:
     """A parsed file. A format that is translated implements `rewritten`; one that holds translations, `entries`."""
 
     limit = MAX_DOCUMENT_BYTES
+    encoding: str | None = None  # set by a format whose files cannot declare theirs
 
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -143,6 +157,14 @@ class Document:
             translation = "" if entry.omission else plain(entry.target)
             yield plain(entry.source), translation if language.may_write(translation) else ""
 
+    def messages(self) -> Messages | None:
+        """The texts by their keys, if the format has keys. A file and its translation are paired by these."""
+        return None
+
+    def outline(self) -> list[object]:
+        """The structure that the file's translation must have too, beyond being readable."""
+        return []
+
     def passages(self, source: str, target: str) -> list[Passage]:
         """What `rewritten` will ask its editor for, in order."""
         passages: list[Passage] = []
@@ -161,6 +183,15 @@ def plain(content: Sequence[Piece] | str) -> str:
     if GAP in text:
         text = _PARTING_GAP.sub(" ", text).replace(GAP, "")
     return " ".join(tidy(text).split())
+
+
+def with_texts_joined(pieces: Iterable[Piece]) -> list[Piece]:
+    """The same row with one string between any two codes, or none where there is no text."""
+    result: list[Piece] = []
+    for is_text, group in groupby((piece for piece in pieces if piece != ""), lambda piece: isinstance(piece, str)):
+        neighbours = list(group)
+        result += ["".join(map(str, neighbours))] if is_text else neighbours
+    return result
 
 
 def _shown(piece: Piece) -> str:

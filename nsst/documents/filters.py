@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from nsst.documents.entries import Entry
+
 
 class Candidate(NamedTuple):
     """A text and what may be its translation."""
@@ -11,12 +13,13 @@ class Candidate(NamedTuple):
     source: str
     target: str
     sentences: int = 2  # on both sides together
+    entry: Entry | None = None  # with its key and markup, if it was paired by that key
 
 
 def usable_pairs(candidates: Iterable[Candidate], max_group: int, dropped: Counter[str]) -> Counter[tuple[str, str]]:
     """The pairs to keep, each with how often it was seen. The others are counted in `dropped`, by reason."""
     seen: Counter[tuple[str, str]] = Counter()
-    for source, target, sentences in candidates:
+    for source, target, sentences, _ in candidates:
         if not source or not target:
             dropped["empty"] += 1
         elif source.casefold() == target.casefold():

@@ -4,14 +4,15 @@ from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
-from nsst.documents.formats import FORMATS, Format, format_of, unpacked_name
+from nsst.documents.checking import check_lines, check_output_name
+from nsst.documents.formats import FORMATS, Format, format_of, is_configuration, translated_name, unpacked_name
 from nsst.documents.pairing import files_under
 from nsst.errors import NsstError
 from nsst.files.text import STANDARD_STREAM
 
 FORMAT_NAMES = [*(name for name, kind in FORMATS.items() if kind.is_translated), "lines"]
 
-_TEXT_ENDINGS = (".txt", ".text", ".md", ".markdown")
+_TEXT_ENDINGS = (".txt", ".text")
 
 
 class Task(NamedTuple):
@@ -25,8 +26,11 @@ def tasks_of(place: Path, output: Path | None, name: str | None, language: str) 
     """For a file, standard input or a folder. `name` is that of a format which overrides the endings."""
     if not place.is_dir():
         is_into_folder = output and output.is_dir() and place != STANDARD_STREAM
-        target = output / _output_name(Path(place.name)) if output and is_into_folder else output
+        target = output / translated_name(Path(place.name)) if output and is_into_folder else output
         tasks = [Task(place, target or STANDARD_STREAM, _format(place, name))]
+        check_output_name(place, tasks[0].format, tasks[0].output)
+        if not tasks[0].format:
+            check_lines(place, is_asked_for=bool(name))
     elif not output or output == STANDARD_STREAM or (output.exists() and not output.is_dir()):
         raise NsstError(f"{place} is a folder; name a folder for its translation with --output")
     else:
@@ -51,8 +55,9 @@ def _folder_tasks(folder: Path, output: Path, name: str | None, language: str) -
             continue
         kind, ending = _format(path, name), unpacked_name(path).suffix.lower()
         is_text = ending in (*_TEXT_ENDINGS, f".{language.lower()}")
-        if is_text or _format(path, None) or (name and not _is_binary(path)):
-            tasks.append(Task(path, output / _output_name(Path(relative)), kind))
+        is_document = _format(path, None) and not is_configuration(path)
+        if is_text or is_document or (name and not _is_binary(path)):
+            tasks.append(Task(path, output / translated_name(Path(relative)), kind))
         else:
             tasks.append(Task(path, output / relative, is_copied=True))
     if all(task.is_copied for task in tasks):
@@ -63,11 +68,6 @@ def _folder_tasks(folder: Path, output: Path, name: str | None, language: str) -
 def _format(path: Path, name: str | None) -> Format | None:
     kind = FORMATS.get(name) if name else format_of(path)
     return kind if kind and kind.is_translated else None
-
-
-def _output_name(path: Path) -> Path:
-    path = unpacked_name(path)
-    return path.with_suffix(".po") if path.suffix.lower() == ".pot" else path
 
 
 def _is_binary(path: Path) -> bool:

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from nsst.compute.workers import Workers
-from nsst.documents.document import Document
+from nsst.documents.document import Document, Messages, plain
+from nsst.documents.entries import Entry
 from nsst.documents.filters import Candidate
 from nsst.documents.formats import format_of, open_document
 from nsst.documents.source import read_options
@@ -34,15 +35,21 @@ class Importer:
                 self.problems.append(str(error))
 
     def from_documents(self, paths: Iterable[tuple[Path, Path]], workers: Workers) -> Iterator[Candidate]:
-        """The aligned sentences of documents and their translations."""
+        """The aligned sentences of documents and their translations, or their messages with the same key."""
         from nsst.alignment.sentences.aligner import align_sentences
 
         settings = self.settings
         texts = []
         for source_path, target_path in paths:
             try:
-                source_sentences = self._sentences(source_path, settings.source)
-                texts.append((source_sentences, self._sentences(target_path, settings.target)))
+                original = self._open_monolingual(source_path, settings.source)
+                translation = self._open_monolingual(target_path, settings.target)
+                source_messages = original.messages()
+                target_messages = translation.messages()
+                if source_messages is not None and target_messages is not None:
+                    yield from _by_keys(source_messages, target_messages)
+                else:
+                    texts.append((self._sentences(original), self._sentences(translation)))
             except NsstError as error:
                 self.problems.append(str(error))
         alignments = align_sentences(texts, read_dictionary(settings), workers) if texts else []
@@ -54,12 +61,22 @@ class Importer:
                     len(source_range) + len(target_range),
                 )
 
-    def _sentences(self, path: Path, language: str) -> list[str]:
+    def _open_monolingual(self, path: Path, language: str) -> Document:
+        if (kind := format_of(path)) and kind.is_bilingual:
+            raise NsstError(f"{path} holds pairs already; import it without --pattern")
+        return self.open(path, language)
+
+    def _sentences(self, document: Document) -> list[str]:
         from nsst.documents.sentences import split_sentences
 
-        if (kind := format_of(path)) and kind.has_pairs:
-            raise NsstError(f"{path} holds pairs already; import it without --pattern")
-        return split_sentences(self.open(path, language).paragraphs(), language, self.settings.clean.abbreviations)
+        language = document.source.options.language
+        return split_sentences(document.paragraphs(), language, self.settings.clean.abbreviations)
+
+
+def _by_keys(source_messages: Messages, target_messages: Messages) -> Iterator[Candidate]:
+    for key, message in source_messages.items():
+        entry = Entry(message, target_messages.get(key, ""), key)
+        yield Candidate(plain(entry.source), plain(entry.target), entry=entry)
 
 
 def read_dictionary(settings: Settings) -> list[tuple[str, str]]:

@@ -27,6 +27,9 @@ class Package:
         if sum(part.file_size for part in self._zip.infolist()) > MAX_ARCHIVE_BYTES:
             raise too_large(source.name, MAX_ARCHIVE_BYTES)
 
+    def names(self) -> list[str]:
+        return self._zip.namelist()
+
     def part(self, name: str, limit: int) -> Source:
         with self._reporting_damage():
             if self._zip.getinfo(name).file_size > limit:

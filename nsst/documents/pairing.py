@@ -2,18 +2,29 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from nsst.documents.formats import format_of
 from nsst.errors import NsstError
+from nsst.files.text import base_language
 
-_USUAL_PATTERNS = ("{id}.{lang}.*", "{id}.{lang}", "{id}_{lang}.*", "{id}-{lang}.*", "{lang}/{id}")
+FilePair = tuple[Path, Path]
+
+_USUAL_PATTERNS = (
+    "{id}.{lang}.*",
+    "{id}.{lang}",
+    "{id}_{lang}.*",
+    "{id}-{lang}.*",
+    "{lang}/{path}",
+    "values-{lang}/{id}",
+    "{lang}.*",
+)
 
 
 class Pairing(NamedTuple):
-    documents: list[tuple[Path, Path]]
+    documents: list[FilePair]
     memories: list[Path]  # already aligned
     left_over: list[Path]
 
@@ -36,23 +47,60 @@ def files_under(places: list[Path]) -> dict[str, Path]:
 
 def pair_files(files: Mapping[str, Path], pattern: str | None, source: str, target: str) -> Pairing:
     """Without a pattern the usual ones are tried, and translation memories are taken too."""
-    expressions = [_expression(text, source, target) for text in ([pattern] if pattern else _USUAL_PATTERNS)]
-    aligned = (path for path in files.values() if (kind := format_of(path)) and kind.has_pairs)
-    memories = list(aligned) if not pattern or len(files) == 1 else []
-    groups: defaultdict[tuple[str, str], tuple[list[Path], list[Path]]] = defaultdict(lambda: ([], []))
-    for name, path in files.items():
-        match = next(filter(None, (expression.fullmatch(name) for expression in expressions)), None)
-        if match and path not in memories:
-            groups[match["folder"], match["id"]][match["source"] is None].append(path)
-    documents = [(ours[0], theirs[0]) for ours, theirs in groups.values() if len(ours) == len(theirs) == 1]
-    used = {*memories, *(path for pair in documents for path in pair)}
+    if pattern and (pattern.count("{id}") != 1 or pattern.count("{lang}") != 1):
+        raise NsstError(f"the pattern {pattern!r} needs {{id}} and {{lang}} once each, as in {{id}}.{{lang}}.xml")
+    takes_memories = not pattern or len(files) == 1
+    formats = {path: kind for path in files.values() if (kind := format_of(path))}
+    bilingual = {path for path, kind in formats.items() if kind.is_bilingual and takes_memories}
+    candidates = {name: path for name, path in files.items() if path not in bilingual}
+    documents = _by_patterns(candidates, [pattern] if pattern else _USUAL_PATTERNS, source, target)
+    if not pattern:
+        paired = {path for pair in documents for path in pair}
+        unpaired = {name: path for name, path in candidates.items() if path not in paired}
+        documents += _with_unmarked_originals(unpaired, source, target)
+    paired = {path for pair in documents for path in pair}
+    memories = [path for path, kind in formats.items() if kind.has_pairs and takes_memories and path not in paired]
+    used = {*memories, *paired}
     return Pairing(documents, memories, [path for path in files.values() if path not in used])
 
 
+def _by_patterns(files: Mapping[str, Path], patterns: Sequence[str], source: str, target: str) -> list[FilePair]:
+    """Of several files in one language, the one without a region is taken: `de.json` before `de-AT.json`."""
+    expressions = [_expression(pattern, source, target) for pattern in patterns]
+    groups = defaultdict[tuple[str, str], dict[tuple[bool, bool], list[Path]]](lambda: defaultdict(list))
+    for name, path in files.items():
+        match = next(filter(None, (expression.fullmatch(name) for expression in expressions)), None)
+        if match:
+            parts = match.groupdict()
+            document = parts["folder"], parts.get("id") or parts.get("path") or ""
+            groups[document][bool(parts["source"]), bool(parts["region"])].append(path)
+    pairs = []
+    for group in groups.values():
+        sources = group[True, False] or group[True, True]
+        targets = group[False, False] or group[False, True]
+        if len(sources) == len(targets) == 1:
+            pairs.append((sources[0], targets[0]))
+    return pairs
+
+
+def _with_unmarked_originals(files: Mapping[str, Path], source: str, target: str) -> Iterator[FilePair]:
+    """`README.md` beside `README.de.md`, or Android's `values` beside `values-de`.
+
+    Such an original is in English, or has a translation into English. So other pairs of languages get none.
+    """
+    if "en" not in (base_language(source), base_language(target)):
+        return
+    originals = {name: path for name, path in files.items() if format_of(path)}
+    for language in (target, source):
+        code = re.escape(language)
+        mark = re.compile(rf"[.]{code}(?=[.][^./]+$)|(?<=\bvalues)-{code}(?=/[^/]+$)", re.I)
+        for name, path in files.items():
+            if mark.search(name) and (original := originals.pop(mark.sub("", name), None)):
+                yield (original, path) if language == target else (path, original)
+
+
 def _expression(pattern: str, source: str, target: str) -> re.Pattern[str]:
-    if pattern.count("{id}") != 1 or pattern.count("{lang}") != 1:
-        raise NsstError(f"the pattern {pattern!r} needs {{id}} and {{lang}} once each, as in {{id}}.{{lang}}.xml")
-    language = f"(?:(?P<source>{re.escape(source)})|{re.escape(target)})(?:[-_](?-i:[A-Z]{{2}}))??"
-    fields = {"{id}": "(?P<id>[^/]+?)", "{lang}": language, "*": "[^/]*"}
-    pieces = re.split(r"(\{id\}|\{lang\}|\*)", pattern)
+    language = f"(?:(?P<source>{re.escape(source)})|{re.escape(target)})(?P<region>[-_]r?(?-i:[A-Z]{{2}}))??"
+    fields = {"{id}": "(?P<id>[^/]+?)", "{path}": "(?P<path>.+)", "{lang}": language, "*": "[^/]*"}
+    pieces = re.split(r"(\{id\}|\{path\}|\{lang\}|\*)", pattern)
     return re.compile("(?P<folder>(?:.*/)?)" + "".join(fields.get(piece, re.escape(piece)) for piece in pieces), re.I)

@@ -73,7 +73,7 @@ def read_reviewed(places: Sequence[Path], settings: Settings, workers: Workers) 
         if candidate.sentences > settings.documents.max_group:
             reviewed.left_out["not aligned"] += 1
         else:
-            reviewed.add([Entry(candidate.source, candidate.target)], settings.target)
+            reviewed.add([candidate.entry or Entry(candidate.source, candidate.target)], settings.target)
     # A folder may hold pictures and the like, but a file that the user names should count.
     for path in pairing.left_over:
         if path in places or format_of(path):

@@ -6,6 +6,7 @@ from itertools import chain
 
 from nsst.compute.forks import forked_map
 from nsst.compute.workers import Workers
+from nsst.documents.checking import check_written
 from nsst.documents.document import Document, Edit, Editor, Passage
 from nsst.translation.translator import DecodingOptions, Translator, in_shards
 
@@ -21,7 +22,9 @@ def translate_document(
     found = chain.from_iterable(forked_map(workers, _edit_shard, (translator, options), in_shards(passages)))
     edits = dict(zip(passages, progress(found, len(passages)), strict=True))
     editor = Editor(*translator.preparation.languages, edits.__getitem__)
-    return document.rewritten(editor), editor.counts
+    content = document.rewritten(editor)
+    check_written(document, content)
+    return content, editor.counts
 
 
 def _edit_shard(task: tuple[Translator, DecodingOptions], passages: list[Passage]) -> list[Edit | None]:

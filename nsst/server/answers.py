@@ -1,7 +1,7 @@
 """The answer to each kind of request. These functions run in a thread, and know nothing of HTTP but its errors."""
 
 import codecs
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import regex
@@ -9,7 +9,14 @@ from starlette.exceptions import HTTPException
 
 from nsst.compute.workers import Workers
 from nsst.documents.document import Document
-from nsst.documents.formats import FORMATS, reader_of
+from nsst.documents.formats import (
+    FORMATS,
+    TRANSLATED_ENDINGS,
+    parse_document,
+    reader_of,
+    refuse_binary,
+    translated_name,
+)
 from nsst.documents.source import ReadOptions, Source
 from nsst.engine import MAX_ANALYSED_CHARACTERS, Engine
 from nsst.files.text import lines_in
@@ -17,9 +24,8 @@ from nsst.results import Analysis
 from nsst.server.languages import Languages
 from nsst.server.parameters import Parameters, refuse
 
-_DOCUMENT_FORMATS = {ending: kind for kind in FORMATS.values() if kind.is_translated for ending in kind.endings}
 _LINES_ENDING = ".txt"  # translated line by line, as by the command
-FILE_ENDINGS = sorted({*_DOCUMENT_FORMATS, _LINES_ENDING})
+FILE_ENDINGS = sorted({*TRANSLATED_ENDINGS, _LINES_ENDING})
 
 _LONGEST_NAME = 100
 # Weblate saves a service's settings only after these texts, source and target have got an answer.
@@ -84,9 +90,11 @@ def translate_file(languages: Languages, parameters: Parameters, workers: Worker
     if ending not in FILE_ENDINGS:
         refuse(f"file format not supported; there are {' '.join(FILE_ENDINGS)}")
     is_lines = ending == _LINES_ENDING
+    if is_lines:
+        refuse_binary(path.name, content)
 
     def document(options: ReadOptions) -> Document:
-        return reader_of(_DOCUMENT_FORMATS[ending])(Source(path.name, content, options))
+        return parse_document(Source(path.name, content, options), TRANSLATED_ENDINGS[ending])
 
     source = parameters.text("source")
     target = parameters.text("target")
@@ -103,7 +111,7 @@ def translate_file(languages: Languages, parameters: Parameters, workers: Worker
         translated = "".join(f"{line}\n" for line in lines).encode()
     else:
         translated = engine.rewrite(document(engine.reading), options, workers)
-    return f"{path.stem}_{engine.target}{'.po' if ending == '.pot' else path.suffix}", translated
+    return f"{path.stem}_{engine.target}{translated_name(Path(path)).suffix}", translated
 
 
 def _is_auto(source: str) -> bool:

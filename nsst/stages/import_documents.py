@@ -1,6 +1,6 @@
 """Make a parallel corpus from documents and from files of pairs.
 
-Documents (HTML, XML, DOCX, plain text) are paired by their names, split into sentences and aligned.
+Documents of any format that is translated are paired by their names, and aligned by keys or by sentences.
 Pairs come from TMX, TBX, XLIFF, PO, MO, CSV, TSV, XLSX and JSON Lines. A file that cannot be read is
 reported, and the others are still imported.
 """
@@ -41,7 +41,7 @@ def plan(context: Context) -> Iterator[Job]:
         inputs = files | ({"/dictionary": path} if (path := settings.documents.dictionary) else {})
         keys = [f"documents.{key}" for key in ("pattern", "max_group", "inline", "untranslatable")]
         keys += ["clean.abbreviations", "source", "target", "encoding"]
-        yield Job("documents", inputs, outputs, context.reads(*keys), partial(_import, files), revision=4)
+        yield Job("documents", inputs, outputs, context.reads(*keys), partial(_import, files), revision=5)
 
 
 def _import(files: dict[str, Path], context: Context, job: Job) -> None:

@@ -1,6 +1,5 @@
 """Plain text whose paragraphs are wrapped; for import also a paragraph a line, and Europarl's source release."""
 
-import logging
 import re
 import textwrap
 from collections.abc import Iterator, Sequence
@@ -9,9 +8,8 @@ import regex
 
 from nsst.documents.document import Document, Editor, plain
 from nsst.documents.source import MAX_ARCHIVE_BYTES, Source
+from nsst.documents.splicing import encoded_or_utf8
 from nsst.text.scripts import ANY_LETTER, UNSPACED
-
-log = logging.getLogger(__name__)
 
 _EUROPARL_LINE = re.compile(r"<(?:CHAPTER|SPEAKER)\b[^>]*>|<P>")
 _PREFIX = re.compile(r"(?P<indent>[ \t]*(?:> ?)*)(?P<bullet>(?:[-*•]|#{1,6}|\(?\d{1,2}[.)])[ \t]+)?")
@@ -25,6 +23,7 @@ class PlainText(Document):
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         self._decoded = source.decoded()
+        self.encoding = self._decoded.encoding
         self._lines = self._decoded.text.split("\n")
 
     def rewritten(self, editor: Editor) -> bytes:
@@ -33,12 +32,7 @@ class PlainText(Document):
         longest = max(map(len, self._lines))
         width = max(wrapped, default=max(longest, _USUAL_WIDTH) if longest <= _WIDEST_WRAPPED else 1 << 30)
         text = "\n".join(line for block in blocks for line in _rewritten(block, width, editor))
-        if self._decoded.can_encode(text):
-            return self._decoded.encoded(text)
-        log.warning(
-            "%s: the translation is in UTF-8, since %s cannot hold it", self.source.name, self._decoded.encoding
-        )
-        return self._decoded._replace(encoding="utf-8").encoded(text)
+        return encoded_or_utf8(self._decoded, text, self.source.name)
 
     def paragraphs(self) -> list[str]:
         lines = [plain([line]) for line in self._lines]

@@ -4,7 +4,6 @@ import re
 
 from nsst.documents.document import Document, Editor
 from nsst.documents.flow import Flow, Vocabulary, names
-from nsst.documents.formats.xliff import Xliff
 from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.source import Source
 from nsst.documents.tree import Element, Node, Other, Text, parse_xml
@@ -74,8 +73,6 @@ class Xml(Document):
             _simplify_tei(self._file)
 
     def rewritten(self, editor: Editor) -> bytes:
-        if self._file.first("xliff"):
-            return Xliff(self.source).rewritten(editor)
         flow = Flow(self._vocabulary.with_settings(self.source.options), editor, self._file)
         return self._decoded.encoded(flow.written(), "xmlcharrefreplace")
 

@@ -1,0 +1,181 @@
+"""Android's string resources. Text is unescaped before it is translated, and escaped again after."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from nsst.documents.document import Document, Editor, with_texts_joined
+from nsst.documents.formats.plural_forms import missing_categories
+from nsst.documents.languages import is_same_language
+from nsst.documents.safe_xml import decoded_xml
+from nsst.documents.source import Source
+from nsst.documents.tree import Element, Text, escaped, parse_xml, with_attribute
+from nsst.errors import NsstError
+from nsst.text.markup import Code, Piece, bare
+from nsst.text.scripts import ANY_LETTER
+
+_LISTS = ("string-array", "plurals")
+_REFERENCE = re.compile(r"\s*[@?]")
+_ADDRESS = re.compile(r"[a-z]+://\S*")
+_TOKEN = re.compile(
+    r'\\u(?P<unit>[0-9A-Fa-f]{4})|\\(?P<escaped>.?)|(?P<quote>")|(?P<space>[ \t\r\n]+)|[^\\" \t\r\n]+', re.S
+)
+_SPACES = " \t\r\n"
+_CONTROLS = {"n": "\n", "t": "\t"}
+_ESCAPES = {"\n": r"\n", "\t": r"\t", "\\": r"\\", "'": r"\'", '"': r"\"", "@": r"\@", "?": r"\?"}
+_NEEDS_ESCAPE = re.compile(r"""[\\'"\x00-\x1f\x7f-\xa0\u2000-\u200f\u2028-\u202f\u205f\u3000\ufffe\uffff]|(?<= ) """)
+_ARGUMENT = re.compile(r"%(?:\d+\$)?[-#+0,(]*\d*(?:\.\d+)?[bcdefgosxS]")
+_BLOCKS = ("br", "div", "li", "p", "ul")
+
+
+class Resources(Document):
+    """Strings, their arrays and plurals. References, `<xliff:g>` and `translatable="false"` stay as they are."""
+
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        self._decoded = decoded_xml(source)
+        self._file = parse_xml(self._decoded.text, source.name)
+        root = self._file.first("resources")
+        if not root:
+            raise NsstError(f"{source.name}: the root element is not <resources>; check the file, or name its --format")
+        self._root = root
+
+    def rewritten(self, editor: Editor) -> bytes:
+        contents: dict[Element, str] = {}
+        for key, element, is_translatable in self._strings():
+            pieces = _pieces(element)
+            if (
+                _REFERENCE.match(element.text)
+                or _ADDRESS.fullmatch(bare(pieces))
+                or not ANY_LETTER.search(bare(pieces))
+            ):
+                continue
+            if not is_translatable:
+                editor.skip()
+            elif content := self._translated(key, element, pieces, editor):
+                contents[element] = content
+        return self._decoded.encoded(self._written(self._file, contents, editor), "xmlcharrefreplace")
+
+    def messages(self) -> dict[str, Sequence[Piece] | str]:
+        strings = ((key, element) for key, element, is_translatable in self._strings() if is_translatable)
+        return {key: _message(_pieces(element)) for key, element in strings if not _REFERENCE.match(element.text)}
+
+    def outline(self) -> list[object]:
+        return [element.opening for element in self._root.elements()]
+
+    def _strings(self) -> Iterator[tuple[str, Element, bool]]:
+        """Each with its key, and whether it may be translated."""
+        for resource in self._root.elements():
+            attributes = resource.attributes
+            key = "/".join(attributes[name] for name in ("name", "product") if name in attributes)
+            is_translatable = attributes.get("translatable", "").lower() != "false"
+            if resource.name == "string" or (resource.name == "item" and attributes.get("type") == "string"):
+                yield key, resource, is_translatable
+            for k, item in enumerate(resource.elements("item") if resource.name in _LISTS else ()):
+                is_own_translatable = item.attributes.get("translatable", "").lower() != "false"
+                yield f"{key}[{item.attributes.get('quantity', k)}]", item, is_translatable and is_own_translatable
+
+    def _translated(self, key: str, element: Element, pieces: list[Piece], editor: Editor) -> str | None:
+        """The element's new content, or None if it stays."""
+        if len(pieces) == 1 and isinstance(pieces[0], str):
+            translation: Sequence[Piece] = [editor.message(pieces[0], bool, context=key) or pieces[0]]
+        else:
+            edit = editor.unit(pieces, context=key)
+            translation = edit.pieces if edit else pieces
+        is_cdata = "<![CDATA[" in element.raw_content and self._decoded.can_encode(bare(translation))
+        content = _content(translation, is_cdata)
+        return None if content == _content(pieces, is_cdata) else content
+
+    def _written(self, element: Element, contents: dict[Element, str], editor: Editor) -> str:
+        if element in contents:
+            return element.opening + contents[element] + element.closing
+        parts = [element.opening]
+        if (
+            element is self._root
+            and contents
+            and is_same_language(element.attributes.get("tools:locale", ""), editor.source)
+        ):
+            parts = [with_attribute(element.opening, "tools:locale", editor.target)]
+        for child in element.children:
+            if isinstance(child, Element) and child in contents and child.attributes.get("quantity") == "other":
+                parts += _further_forms(element, child, contents[child], parts[-1], editor.target)
+            parts.append(self._written(child, contents, editor) if isinstance(child, Element) else child.raw)
+        return "".join([*parts, element.closing])
+
+
+def _further_forms(plurals: Element, other: Element, content: str, before: str, language: str) -> Iterator[str]:
+    """The forms that the target language has beyond the source's copy `other`, for a reviewer to inflect."""
+    present = {item.attributes.get("quantity") for item in plurals.elements("item")}
+    for category in missing_categories(language, present.__contains__):
+        opening = with_attribute(other.opening, "quantity", category)
+        yield opening + content + other.closing + (before if before.isspace() else "")
+
+
+def _message(pieces: list[Piece]) -> Sequence[Piece] | str:
+    """A string without elements is a message, which may have markup written in its text."""
+    return pieces[0] if len(pieces) == 1 and isinstance(pieces[0], str) else pieces
+
+
+def _pieces(string: Element) -> list[Piece]:
+    """What a string says, as aapt2 reads it. The source of each code is its XML."""
+    written = with_texts_joined(_flattened(string))
+    pieces: list[Piece] = []
+    is_quoted = False
+    for k, piece in enumerate(written):
+        if isinstance(piece, Code):
+            pieces.append(piece)
+            # Quotes reach across <xliff:g>, but not across a style.
+            is_quoted &= piece.role not in ("open", "close")
+            continue
+        piece = piece.lstrip(_SPACES) if k == 0 else piece
+        piece = piece.rstrip(_SPACES) if k == len(written) - 1 else piece
+        text, is_quoted = _unescaped(piece, is_quoted)
+        pieces += [text] if text else []
+    return pieces
+
+
+def _flattened(parent: Element) -> Iterator[Piece]:
+    for child in parent.children:
+        if isinstance(child, Text):
+            yield child
+        elif not isinstance(child, Element):
+            yield Code("word" if child.text else "anchor", child.raw, text=child.text)
+        elif child.name == "g" or not child.children:
+            yield Code("break" if child.name in _BLOCKS else "word", child.raw, text=child.text)
+        else:
+            is_block = child.name in _BLOCKS
+            yield Code("break" if is_block else "open", child.opening, child.name)
+            yield from _flattened(child)
+            yield Code("break" if is_block else "close", child.closing, child.name)
+
+
+def _unescaped(text: str, is_quoted: bool) -> tuple[str, bool]:
+    """What the text means, and whether a quotation is open at its end. Only there do spaces count one by one."""
+    parts = []
+    for token in _TOKEN.finditer(text):
+        if token["quote"]:
+            is_quoted = not is_quoted
+        elif token["unit"]:
+            parts.append(chr(int(token["unit"], 16)))
+        elif token["escaped"] is not None:
+            parts.append(_CONTROLS.get(token["escaped"], token["escaped"]))
+        else:
+            parts.append(" " if token["space"] and not is_quoted else token[0])
+    # A character beyond U+FFFF may be written as two escapes.
+    return "".join(parts).encode("utf-16", "surrogatepass").decode("utf-16", "replace"), is_quoted
+
+
+def _content(pieces: Sequence[Piece], is_cdata: bool) -> str:
+    """The XML of a string. Spaces at its edges would be dropped, and a leading @ or ? would make it a reference."""
+    parts = []
+    for piece in with_texts_joined(pieces):
+        if isinstance(piece, Code):
+            parts.append(piece.source)
+            continue
+        text = _NEEDS_ESCAPE.sub(_escape, piece)
+        text = text if parts else re.sub(r"^[ @?]", _escape, text)
+        parts.append(f"<![CDATA[{text.replace(']]>', ']]]]><![CDATA[>')}]]>" if is_cdata else escaped(text))
+    return re.sub(r" (?=(?:\]\]>)?\Z)", _escape, "".join(parts))
+
+
+def _escape(character: re.Match[str]) -> str:
+    return _ESCAPES.get(character[0]) or f"\\u{ord(character[0]):04x}"

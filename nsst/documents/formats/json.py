@@ -1,0 +1,118 @@
+"""Messages in JSON: flat or nested, i18next's, Flutter's ARB, FormatJS's and those of browser extensions."""
+
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from nsst.documents.document import Document, Editor
+from nsst.documents.formats import unpacked_name
+from nsst.documents.formats.json_syntax import JsonString, KeyPath, json_strings
+from nsst.documents.formats.plural_forms import missing_categories
+from nsst.documents.languages import is_same_language
+from nsst.documents.source import Source
+from nsst.documents.splicing import Splice, spliced, white_space_before
+from nsst.text.scripts import ANY_LETTER
+
+# An object with one of these is one message, if its other keys are all among the notes.
+_MESSAGE_KEYS = ("message", "defaultMessage", "string")
+_NOTE_KEYS = ("description", "placeholders", "id", "context", "comment", "developer_comment", "meaning", "file")
+_METADATA_KEY = re.compile(r"@.*|\$(?:schema|id|ref|comment)|//.*|_+(?:comment|meta)\w*|_.+\.comment")
+_LANGUAGE_KEYS = ("@@locale", "locale", "lang", "language")
+# Under these keys, a single word in small letters is a name that a program reads.
+_TECHNICAL_KEYS = ("id", "key", "type", "icon", "class", "className", "slug", "dir", "direction", "code", "format")
+_NO_LANGUAGE = re.compile(
+    r"(?:[a-z]+://|mailto:|data:|\.{0,2}/)\S*"  # an address or a path
+    r"|#[0-9A-Fa-f]{3,8}"  # a colour
+    r"|[a-z]+(?:[A-Z][a-z\d]+)+|[^\W_]+(?:_+[^\W_]+)+|[a-z][\w/@-]+(?:\.[\w/@-]{2,})+"  # an identifier or a file
+)
+_OTHER_FORM = "_other"
+
+
+class JsonMessages(Document):
+    """Only the strings that are messages change. Keys, their order, numbers, comments and spacing stay."""
+
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        self._decoded = source.decoded()
+        self.encoding = self._decoded.encoding
+        self._strings = json_strings(self._decoded.text, source.name)
+        self._paths = {string.path for string in self._strings}
+        self._messages = list(_messages(self._strings))
+        is_arb = unpacked_name(Path(source.name)).suffix.lower() == ".arb" or ("@@locale",) in self._paths
+        self._flags = ("icu-message-format", "no-accelerators") if is_arb else ()
+        # A file that spells all other characters as escapes is perhaps read as ASCII.
+        text = self._decoded.text
+        self._keeps_ascii = text.isascii() and not all(string.value.isascii() for string in self._strings)
+
+    def rewritten(self, editor: Editor) -> bytes:
+        splices = []
+        for message in self._messages:
+            key = _key(message.path)
+            translation = editor.message(message.value, bool, context=key)
+            if translation and translation != message.value:
+                quoted = self._quoted(translation)
+                splices += [*self._further_forms(message, quoted, editor), Splice(message.start, message.end, quoted)]
+        if splices:
+            splices += self._language_splices(editor)
+        return self._decoded.encoded(spliced(self._decoded.text, splices))
+
+    def messages(self) -> dict[str, str]:
+        return {_key(message.path): message.value for message in self._messages}
+
+    def outline(self) -> list[object]:
+        return [
+            string.path for string in self._strings if not re.search("_(zero|one|two|few|many)$", _key(string.path))
+        ]
+
+    def _further_forms(self, message: JsonString, quoted: str, editor: Editor) -> Iterator[Splice]:
+        """i18next shows another language for a number whose form is missing. The new forms copy `_other`."""
+        *parent, key = message.path or [""]
+        stem = str(key).removesuffix(_OTHER_FORM)
+        if stem == str(key) or stem.endswith("_ordinal") or (*parent, f"{stem}_one") not in self._paths:
+            return
+        spacing = white_space_before(self._decoded.text, message.key_start)
+        for category in missing_categories(editor.target, lambda name: (*parent, f"{stem}_{name}") in self._paths):
+            member = f"{self._quoted(f'{stem}_{category}')}: {quoted},{spacing}"
+            yield Splice(message.key_start, message.key_start, member)
+
+    def _language_splices(self, editor: Editor) -> Iterator[Splice]:
+        for string in self._strings:
+            if _names_language(string) and is_same_language(string.value, editor.source):
+                code = editor.target.replace("-", "_") if string.path == ("@@locale",) else editor.target
+                yield Splice(string.start, string.end, self._quoted(code))
+
+    def _quoted(self, text: str) -> str:
+        return json.dumps(text, ensure_ascii=self._keeps_ascii or not self._decoded.can_encode(text))
+
+
+def _messages(strings: list[JsonString]) -> Iterator[JsonString]:
+    wrappers = {string.path[:-1] for string in strings if len(string.path) > 1 and string.path[-1] in _MESSAGE_KEYS}
+    # Where any text stands outside such objects, "message" and "description" are keys like others.
+    texts = [string for string in strings if not any(_METADATA_KEY.fullmatch(str(key)) for key in string.path)]
+    is_wrapped = all(
+        string.path[:1] in wrappers and string.path[1:2] and string.path[1] in (*_MESSAGE_KEYS, *_NOTE_KEYS)
+        for string in texts
+    )
+    for string in texts:
+        is_note = is_wrapped and string.path[1] not in _MESSAGE_KEYS
+        if not is_note and _is_language(string):
+            yield string
+
+
+def _is_language(string: JsonString) -> bool:
+    value = string.value
+    is_name = string.path[-1:] and string.path[-1] in _TECHNICAL_KEYS and re.fullmatch(r"[a-z\d-]+", value)
+    # JSON can spell half a surrogate pair, which is no character.
+    is_broken = re.search("[\ud800-\udfff]", value)
+    is_code = len(value) < 1000 and _NO_LANGUAGE.fullmatch(value) or value.startswith("data:")
+    return bool(ANY_LETTER.search(value)) and not (is_name or is_broken or is_code or _names_language(string))
+
+
+def _names_language(string: JsonString) -> bool:
+    is_key = len(string.path) == 1 and string.path[0] in _LANGUAGE_KEYS
+    return is_key and bool(re.fullmatch(r"[a-z]{2,3}(?:[-_]\w{2,4}){0,2}", string.value))
+
+
+def _key(path: KeyPath) -> str:
+    return ".".join(map(str, path))

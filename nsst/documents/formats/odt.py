@@ -1,0 +1,147 @@
+"""OpenDocument's ODT: body, tables, frames, notes, headers and footers."""
+
+import re
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Literal
+
+from babel.core import get_global
+
+from nsst.documents.document import Editor
+from nsst.documents.formats.office import OfficeDocument, Part, descendants, with_children
+from nsst.documents.languages import Language, is_same_language
+from nsst.documents.source import MAX_DOCUMENT_BYTES, Source
+from nsst.documents.tree import Element, Text, escaped, with_attribute
+from nsst.errors import NsstError
+from nsst.text.markup import Code, Piece
+
+_PARAGRAPHS = ("p", "h", "title", "desc")  # the last two describe a picture
+_AROUND_WORDS = ("span", "a", "meta")
+_BREAKS = ("tab", "line-break")
+_KEPT = ("annotation", "tracked-changes", "scripts")
+_ASIDES = ("note", "annotation")
+# LibreOffice cuts a span wherever these differ, and a reader sees none of them.
+_UNSEEN_PROPERTY = re.compile(r"rsid$|:(?:language|country)(?:-asian|-complex)?$")
+_CODE_STYLES = ("Preformatted_20_Text", "Source_20_Text")
+
+
+class TextDocument(OfficeDocument):
+    """Comments, tracked deletions, fields and source code stay as they are."""
+
+    def __init__(self, source: Source) -> None:
+        super().__init__(source, "ODT")
+        names = set(self.package.names())
+        manifest = "META-INF/manifest.xml"
+        if manifest in names and b"encryption-data" in self.package.part(manifest, MAX_DOCUMENT_BYTES).data:
+            raise NsstError(f"{source.name} has a password; save it as plain ODT")
+        wanted = sorted(names & {"content.xml", "styles.xml"})
+        self._parts = {name: Part.parse(self.package.part(name, MAX_DOCUMENT_BYTES)) for name in wanted}
+        bodies = self._parts["content.xml"].root.elements("body") if "content.xml" in names else []
+        if not any(body.first("text") for body in bodies):
+            raise NsstError(f"{source.name} holds no text document; save it as ODT")
+
+    @property
+    def parts(self) -> Mapping[str, Part]:
+        return self._parts
+
+    def rewritten_parts(self, editor: Editor) -> Mapping[str, str]:
+        texts = {name: _Writer(part.root, editor).written(part.file) for name, part in self.parts.items()}
+        if all(text == self.parts[name].decoded.text for name, text in texts.items()):
+            return texts
+        relabel = partial(_in_target_language, editor)
+        return {name: re.sub(r"<style:text-properties\s[^<>]*>", relabel, text) for name, text in texts.items()}
+
+
+class _Writer:
+    """Writes one part. The source of each code is a function that writes it, so notes come after their paragraph."""
+
+    def __init__(self, root: Element, editor: Editor) -> None:
+        self._editor = editor
+        styles = [style for group in root.elements("automatic-styles") for style in group.elements("style")]
+        self._looks = {style.attributes.get("style:name", ""): _look(style) for style in styles}
+        derived = (style.attributes for style in styles)
+        self._code_styles = {
+            *_CODE_STYLES,
+            *(style.get("style:name") for style in derived if style.get("style:parent-style-name") in _CODE_STYLES),
+        }
+        self._prefix = next((p.prefix for p in descendants(root, "p")), "text:")
+
+    def written(self, element: Element) -> str:
+        if element.name in _KEPT or self._is_code(element):
+            return element.raw
+        if element.name not in _PARAGRAPHS or (element.name == "title" and element.prefix == self._prefix):
+            return with_children(element, self.written)
+        pieces = _with_spans_joined(list(self._pieces(element)))
+        translation = self._editor.flow(pieces)
+        if translation == pieces:
+            return with_children(element, self.written)
+        content = (escaped(piece) if isinstance(piece, str) else piece.source() for piece in translation)
+        return element.opening + "".join(content) + element.closing
+
+    def _pieces(self, parent: Element) -> Iterator[Piece]:
+        for child in parent.children:
+            if isinstance(child, Text):
+                yield child
+            elif not isinstance(child, Element):
+                yield Code("word" if child.text else "anchor", partial(str, child.raw), text=child.text)
+            elif child.name in _AROUND_WORDS and child.closing and not self._is_code(child):
+                yield from self._span(child)
+            elif child.name == "s" and child.attributes.get(f"{child.prefix}c", "1") == "1":
+                yield Text.of(" ", child.raw)
+            else:
+                role = _role(child)
+                text = child.text if role == "word" and child.prefix == self._prefix else ""
+                yield Code(role, partial(self.written, child), text=text)
+
+    def _span(self, span: Element) -> Iterator[Piece]:
+        """A span that changes nothing visible is left out."""
+        style = span.attributes.get(f"{span.prefix}style-name", "")
+        look = self._looks.get(style, style) if span.name == "span" else span.opening
+        if look:
+            yield Code("open", partial(str, span.opening), look)
+        yield from self._pieces(span)
+        if look:
+            yield Code("close", partial(str, span.closing), look)
+
+    def _is_code(self, element: Element) -> bool:
+        is_styled = element.name in ("p", "span")
+        return is_styled and element.attributes.get(f"{element.prefix}style-name", "") in self._code_styles
+
+
+def _role(element: Element) -> Literal["word", "anchor", "break"]:
+    """Fields and pictures in the line are words. Rows of spaces make columns."""
+    if element.name in (*_BREAKS, "s"):
+        return "break"
+    if element.prefix == "draw:":
+        return "word" if element.attributes.get("text:anchor-type") == "as-char" else "anchor"
+    return "word" if element.text and element.name not in _ASIDES else "anchor"
+
+
+def _look(style: Element) -> str:
+    """What an automatic style changes for a reader; empty if nothing."""
+    properties = [pair for child in style.elements() for pair in child.attributes.items()]
+    seen = sorted(f"{key}={value}" for key, value in properties if not _UNSEEN_PROPERTY.search(key))
+    return style.attributes.get("style:parent-style-name", "") + " ".join(seen)
+
+
+def _with_spans_joined(pieces: list[Piece]) -> list[Piece]:
+    """Neighbours that look alike become one span."""
+    result: list[Piece] = []
+    for piece in pieces:
+        last = result[-1] if result else ""
+        ended = last.name if isinstance(last, Code) and last.role == "close" else None
+        if isinstance(piece, Code) and piece.role == "open" and piece.name == ended:
+            result.pop()
+        else:
+            result.append(piece)
+    return result
+
+
+def _in_target_language(editor: Editor, tag: re.Match[str]) -> str:
+    """A style's proofing language follows the text."""
+    language = Element("", tag[0]).attributes.get("fo:language", "")
+    if not is_same_language(language, editor.source) or is_same_language(language, editor.target):
+        return tag[0]
+    target = Language.of(editor.target)
+    region = target.region or get_global("likely_subtags").get(target.base, "").rpartition("_")[2]
+    return with_attribute(with_attribute(tag[0], "fo:language", target.base), "fo:country", region or "none")

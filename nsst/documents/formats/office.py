@@ -1,0 +1,136 @@
+"""What presentations, workbooks and OpenDocument texts share: a ZIP package whose XML parts are rewritten."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from nsst.documents.document import Document, Editor, Passage, with_texts_joined
+from nsst.documents.package import Package
+from nsst.documents.recognition import root_name
+from nsst.documents.safe_xml import decoded_xml
+from nsst.documents.source import MAX_ARCHIVE_BYTES, MAX_DOCUMENT_BYTES, Decoded, Source, too_large
+from nsst.documents.tree import Element, parse_xml
+from nsst.text.markup import Code, Piece
+
+_STYLE = "style"
+
+
+class Part(NamedTuple):
+    """An XML file in the package."""
+
+    decoded: Decoded
+    file: Element
+
+    @classmethod
+    def parse(cls, source: Source) -> "Part":
+        if len(source.data) > MAX_DOCUMENT_BYTES:
+            raise too_large(source.name, MAX_DOCUMENT_BYTES)
+        decoded = decoded_xml(source)
+        return cls(decoded, parse_xml(decoded.text, source.name))
+
+    @property
+    def root(self) -> Element:
+        return self.file.elements()[0]
+
+
+class OfficeDocument(Document):
+    """A format chooses its `parts`, and writes their text anew."""
+
+    limit = MAX_ARCHIVE_BYTES
+
+    def __init__(self, source: Source, kind: str) -> None:
+        super().__init__(source)
+        self.package = Package(source, kind)
+
+    @property
+    def parts(self) -> Mapping[str, Part]:
+        """Those that may change, by name and in reading order."""
+        raise NotImplementedError
+
+    def rewritten_parts(self, editor: Editor) -> Mapping[str, str]:
+        raise NotImplementedError
+
+    def rewritten(self, editor: Editor) -> bytes:
+        changed = {
+            name: self.parts[name].decoded.encoded(text, "xmlcharrefreplace")
+            for name, text in self.rewritten_parts(editor).items()
+            if text != self.parts[name].decoded.text
+        }
+        return self.package.with_parts(changed) if changed else self.source.data
+
+    def passages(self, source: str, target: str) -> list[Passage]:
+        """Without packing the pictures."""
+        asked: list[Passage] = []
+        self.rewritten_parts(Editor(source, target, asked.append))
+        return asked
+
+    def outline(self) -> list[object]:
+        return list(self.parts)
+
+    def xml_sources(self) -> Iterator[tuple[str, str, Source]]:
+        """The name, the root element's name and the content of each XML part; `slide10` comes after `slide9`."""
+        names = (name for name in self.package.names() if name.lower().endswith(".xml"))
+        for name in sorted(names, key=lambda name: (len(name), name)):
+            source = self.package.part(name, MAX_ARCHIVE_BYTES)
+            yield name, root_name(source.data), source
+
+
+class Run(NamedTuple):
+    """Text in one style. Runs whose `look` is the same differ in nothing that a reader sees."""
+
+    text: str
+    look: str
+    element: Element
+
+
+def translated_runs(items: Sequence[Run | Code], editor: Editor, write: Callable[[Run], str]) -> str | None:
+    """A paragraph's new XML, or None if it stays. Runs that look unlike most of the text are its inline elements.
+
+    The source of each code is its XML.
+    """
+    runs = [item for item in items if isinstance(item, Run)]
+    if not runs:
+        return None
+    lengths = Counter[str]()
+    for run in runs:
+        lengths[run.look] += len(run.text)
+    usual = max(runs, key=lambda run: lengths[run.look])
+    pieces: list[Piece] = []
+    for look, group in groupby(items, lambda item: item.look if isinstance(item, Run) else None):
+        neighbours = list(group)
+        if look is None:
+            pieces += [item for item in neighbours if isinstance(item, Code)]
+            continue
+        text = "".join(item.text for item in neighbours)
+        is_usual = look == usual.look
+        pieces += [text] if is_usual else [Code("open", neighbours[0], _STYLE), text, Code("close", None, _STYLE)]
+    translation = with_texts_joined(editor.flow(pieces, is_wrapped=False))
+    if translation == with_texts_joined(pieces):
+        return None
+    return "".join(_written(translation, usual, write))
+
+
+def with_children(element: Element, write: Callable[[Element], str], opening: str | None = None) -> str:
+    """The element's XML, with each element in it as `write` gives it."""
+    content = "".join([write(child) if isinstance(child, Element) else child.raw for child in element.children])
+    return (opening or element.opening) + content + element.closing
+
+
+def descendants(element: Element, name: str) -> Iterator[Element]:
+    """The outermost elements of that name."""
+    for child in element.elements():
+        yield from [child] if child.name == name else descendants(child, name)
+
+
+def _written(pieces: Sequence[Piece], usual: Run, write: Callable[[Run], str]) -> Iterator[str]:
+    models = [usual]
+    for piece in pieces:
+        if isinstance(piece, str):
+            yield write(models[-1]._replace(text=piece))
+        elif piece.name != _STYLE:
+            yield piece.source
+        elif piece.role == "open":
+            models.append(piece.source)
+        else:
+            models.pop()

@@ -1,0 +1,273 @@
+"""SRT and WebVTT. A sentence is translated whole, and then shared among the lines and cues that it stood in."""
+
+import html
+import re
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, groupby, pairwise
+from typing import NamedTuple
+
+import regex
+
+from nsst.documents.document import Document, Editor
+from nsst.documents.source import MIB, Source
+from nsst.documents.splicing import Splice, encoded_or_utf8, spliced
+from nsst.errors import LineError
+from nsst.text.markup import Code, Piece
+from nsst.text.scripts import ANY_LETTER, STOPS, UNSPACED
+
+_LINE = re.compile(r"([^\r\n]*)(?:\r*\n|\r|\Z)")
+_TIME = r"(?:(\d{1,6}):)?(\d{1,3}):(\d{1,2})(?:[,.:](\d{1,4}))?"
+_TIMING = re.compile(rf"[ \t\ufeff]*-?{_TIME}[ \t]*-{{1,2}} ?>[ \t]*-?{_TIME}")
+_NUMBER = re.compile(r"[\s\ufeff]*\d+\s*")
+# The tags of both formats, WebVTT's time stamps, and the styles that SRT files take from SubStation Alpha.
+_TAG = r"<(?<slash>/?)(?<name>[A-Za-z]++)[^<>]{0,500}+>|<[\d:.]++>|\{\\[^{}]{0,500}+\}|\{/?[ibu]\}|\{[Yy]:\w\}"
+_MARKUP = regex.compile(_TAG)
+_FRAMING = regex.compile(rf"{_TAG}|[\s♪♫]|(?<speaker>[-‐–—](?!\d)|>>+|(?:&gt;){{2,}})")
+_DATA = re.compile(r"""\s*(?:[{\[]\s*(?:["{]|$)|\S+#xywh=)""")
+_WORD = regex.compile(rf"\S*?{UNSPACED}\X??(?=[{UNSPACED}--\p{{M}}])|\S+\s*|\s+", regex.V1)
+
+_LONGEST_PAUSE = 1.5  # in seconds, within a sentence
+_MOST_LINES = 12  # of a sentence, since some files have no punctuation
+_WIDTH = 42  # the usual limit of broadcasters
+_CUT_BONUS = 8  # a cut may move by so many characters to come after a punctuation mark
+
+
+class _Cue(NamedTuple):
+    timing: str
+    start: float
+    end: float
+    lines: list[re.Match[str]]
+
+
+class _Line(NamedTuple):
+    """The words of a line of a cue, without the tags and dashes around them."""
+
+    cue: _Cue
+    start: int
+    end: int
+    text: str
+    has_new_speaker: bool
+    line_end_before: tuple[int, int]
+
+
+class Subtitles(Document):
+    """What SRT and WebVTT share."""
+
+    limit = 10 * MIB
+
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        self._decoded = source.decoded()
+        self.encoding = self._decoded.encoding
+        lines = list(_LINE.finditer(self._decoded.text))
+        self._cues = list(self._parse(lines))
+        if not self._cues and self._decoded.text.strip() and not self._decoded.text.lstrip().startswith("WEBVTT"):
+            raise LineError(source.name, 1, "expected subtitles with times such as 00:00:01,500 --> 00:00:04,250")
+
+    def rewritten(self, editor: Editor) -> bytes:
+        splices: list[Splice] = []
+        for lines in self._sentences():
+            pieces = _with_elements(list(self._pieces(_joined([line.text for line in lines]))))
+            translation = editor.flow(pieces)
+            if translation != pieces:
+                splices += _shared(self._words(translation), lines)
+        return encoded_or_utf8(self._decoded, spliced(self._decoded.text, splices), self.source.name)
+
+    def outline(self) -> list[object]:
+        return [cue.timing for cue in self._cues]
+
+    def _parse(self, lines: list[re.Match[str]]) -> Iterator[_Cue]:
+        """A cue's text is looked for in all the lines up to the next cue's times."""
+        timings = [(k, timing) for k, line in enumerate(lines) if (timing := _TIMING.match(line[1]))]
+        ends = [k for k, _ in timings[1:]] + [len(lines)]
+        for (k, timing), end in zip(timings, ends, strict=False):
+            text = self._cue_text(lines[k + 1 : end], is_last=end == len(lines))
+            yield _Cue(lines[k][1], _seconds(timing.groups()[:4]), _seconds(timing.groups()[4:]), text)
+
+    def _cue_text(self, lines: list[re.Match[str]], is_last: bool) -> list[re.Match[str]]:
+        raise NotImplementedError
+
+    def _unescaped(self, text: str) -> str:
+        return text
+
+    def _escaped(self, text: str) -> str:
+        return text
+
+    def _sentences(self) -> Iterator[list[_Line]]:
+        """Rows of lines that no sentence goes beyond."""
+        lines = [line for cue in self._cues for line in _spoken_lines(cue)]
+        has_stops = 5 * sum(line.text[-1] in STOPS for line in lines) > len(lines)
+        sentence: list[_Line] = []
+        for line in lines:
+            is_full = len(sentence) >= _MOST_LINES
+            if sentence and (is_full or not _goes_on(sentence[-1], line, has_stops)):
+                yield sentence
+                sentence = []
+            sentence.append(line)
+        if sentence:
+            yield sentence
+
+    def _pieces(self, text: str) -> Iterator[Piece]:
+        done = 0
+        for tag in _MARKUP.finditer(text):
+            yield self._unescaped(text[done : tag.start()])
+            yield Code("close" if tag["slash"] else "anchor", tag[0], (tag["name"] or "").lower())
+            done = tag.end()
+        yield self._unescaped(text[done:])
+
+    def _words(self, pieces: Sequence[Piece]) -> list[str]:
+        """The text as it is written, in parts between which a line may end. An element is never cut."""
+        words = [""]
+        depth = 0
+        for piece in pieces:
+            if isinstance(piece, Code):
+                depth = max(depth + (piece.role == "open") - (piece.role == "close"), 0)
+                words[-1] += piece.source
+            elif depth:
+                words[-1] += self._escaped(piece)
+            else:
+                first, *others = _WORD.findall(piece) or [""]
+                words[-1] += self._escaped(first)
+                words += map(self._escaped, others)
+                words += [""] * piece[-1:].isspace()
+        return _with_letters(words)
+
+
+class SubRip(Subtitles):
+    """SRT has no definition, so it is read as players do: numbers and empty lines may be missing or too many."""
+
+    def _cue_text(self, lines: list[re.Match[str]], is_last: bool) -> list[re.Match[str]]:
+        return lines[:-1] if lines and not is_last and _NUMBER.fullmatch(lines[-1][1]) else lines
+
+
+class WebVtt(Subtitles):
+    """Notes, styles, regions and the cues' names stand after an empty line, and stay as they are."""
+
+    def _cue_text(self, lines: list[re.Match[str]], is_last: bool) -> list[re.Match[str]]:
+        # A line of spaces is text by the standard, but after text it is meant as an empty one.
+        ends = (k for k, line in enumerate(lines) if not line[1] or (k and line[1].isspace()))
+        text = lines[: next(ends, len(lines))]
+        return [] if text and _DATA.match(text[0][1]) else text
+
+    def _unescaped(self, text: str) -> str:
+        return re.sub(r"&#?\w{1,8};", lambda entity: html.unescape(entity[0]), text)
+
+    def _escaped(self, text: str) -> str:
+        return html.escape(text, quote=False)
+
+
+def _seconds(fields: Sequence[str | None]) -> float:
+    hours, minutes, seconds, fraction = (field or "0" for field in fields)
+    return 3600 * int(hours) + 60 * int(minutes) + int(seconds) + int(fraction) / 10 ** len(fraction)
+
+
+def _spoken_lines(cue: _Cue) -> Iterator[_Line]:
+    for before, line in zip([None, *cue.lines], cue.lines, strict=False):
+        text = line[1]
+        start, end, has_new_speaker = _unframed(text)
+        if start < end:
+            line_end = (before.end(1), line.start()) if before else (line.start(), line.start())
+            yield _Line(cue, line.start() + start, line.start() + end, text[start:end], has_new_speaker, line_end)
+
+
+def _unframed(text: str) -> tuple[int, int, bool]:
+    """Where a line's words start and end, and whether a dash or a voice stands before them.
+
+    A tag at the edge belongs to the words if its partner stands among them.
+    """
+    marks = list(_FRAMING.finditer(text))
+    leading = []
+    start = 0
+    for mark in marks:
+        if mark.start() == start:
+            leading.append(mark)
+            start = mark.end()
+    trailing = []
+    end = len(text)
+    for mark in reversed(marks[len(leading) :]):
+        if mark.end() == end and not mark["speaker"]:
+            trailing.append(mark)
+            end = mark.start()
+    has_new_speaker = any(mark["speaker"] or mark["name"] == "v" for mark in leading)
+    inner = {(tag["slash"], tag["name"]) for tag in _MARKUP.finditer(text, start, end)}
+    start = next((mark.start() for mark in leading if mark["name"] and ("/", mark["name"]) in inner), start)
+    end = next((mark.end() for mark in trailing if mark["slash"] and ("", mark["name"]) in inner), end)
+    return start, end, has_new_speaker
+
+
+def _goes_on(line: _Line, following: _Line, has_stops: bool) -> bool:
+    """Whether a sentence goes on in the following line."""
+    before = _MARKUP.sub("", line.text).rstrip(" \"'”’»")
+    after = _MARKUP.sub("", following.text)
+    if following.has_new_speaker or not before or before[-1] in STOPS or before[-1] in "…])" or after[:1] in "[(":
+        return False
+    if following.cue is line.cue:
+        return True
+    has_time_stamps = re.search(r"<\d", line.text + following.text)
+    if has_time_stamps or not line.cue.start < following.cue.start <= line.cue.end + _LONGEST_PAUSE:
+        return False
+    # Where sentences have no stops, as in songs and titles, a capital starts a new one.
+    return has_stops or before[-1] == "," or not after[:1].isupper()
+
+
+def _joined(lines: Sequence[str]) -> str:
+    return regex.sub(rf"(?V1)(?<=[{UNSPACED}，、])\n(?={UNSPACED})", "", "\n".join(lines)).replace("\n", " ")
+
+
+def _with_elements(pieces: list[Piece]) -> list[Piece]:
+    """A tag goes around words if it is closed in the same sentence, and otherwise only has a place."""
+    waiting: list[tuple[int, Code]] = []
+    for k, piece in enumerate(pieces):
+        if isinstance(piece, str) or not piece.name:
+            continue
+        if piece.role != "close":
+            waiting.append((k, piece))
+        elif waiting and waiting[-1][1].name == piece.name:
+            start, opening = waiting.pop()
+            pieces[start] = opening._replace(role="open")
+    return [piece for piece in pieces if piece != ""]
+
+
+def _with_letters(words: Sequence[str]) -> list[str]:
+    """A number or a mark stays with the word before it: alone in a line, it could be taken for a cue's number."""
+    groups: list[list[str]] = [[]]
+    has_letters = False
+    for word in words:
+        is_word = bool(ANY_LETTER.search(_MARKUP.sub("", word)))
+        if is_word and has_letters:
+            groups.append([])
+        groups[-1].append(word)
+        has_letters |= is_word
+    return ["".join(group) for group in groups]
+
+
+def _shared(words: Sequence[str], lines: Sequence[_Line]) -> Iterator[Splice]:
+    """Each cue and line gets the share that it had of the source. With too few words, a cue repeats the last."""
+    cues = [list(group) for _, group in groupby(lines, key=lambda line: id(line.cue))]
+    shares = _cut(words, [sum(len(line.text) for line in cue) for cue in cues])
+    for k, cue in enumerate(cues):
+        share = shares[min(k, len(shares) - 1)]
+        is_long = len(_MARKUP.sub("", "".join(share)).strip()) > max(_WIDTH, len(cue[0].text))
+        if is_long and sum(bool(line[1].strip()) for line in cue[0].cue.lines) == 1:
+            halves = ("".join(half).strip() for half in _cut(share, [1, 1]))
+            yield Splice(cue[0].start, cue[0].end, "\n".join(halves))
+            continue
+        parts = _cut(share, [len(line.text) for line in cue])
+        for line, part in zip(cue, parts, strict=False):
+            yield Splice(line.start, line.end, "".join(part).strip())
+        for line in cue[len(parts) :]:
+            yield Splice(*line.line_end_before, "")
+            yield Splice(line.start, line.end, "")
+
+
+def _cut(words: Sequence[str], weights: Sequence[int]) -> list[Sequence[str]]:
+    """Parts whose lengths go with the weights. None is empty, so there may be fewer."""
+    weights = weights[: len(words)]
+    ends = list(accumulate(len(_MARKUP.sub("", word)) for word in words))
+    bonuses = [_CUT_BONUS * (word.rstrip()[-1:] in (*STOPS, *",;:，、")) for word in words]
+    cuts = [0]
+    for k, weight in enumerate(accumulate(weights[:-1])):
+        goal = ends[-1] * weight / sum(weights)
+        places = range(cuts[-1], len(words) - len(weights) + k + 1)
+        cuts.append(1 + min((abs(ends[place] - goal) - bonuses[place], place) for place in places)[1])
+    return [words[start:end] for start, end in pairwise([*cuts, len(words)])]
