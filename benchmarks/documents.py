@@ -32,8 +32,9 @@ from nsst.search.hypothesis import Hypothesis
 from nsst.text.offsets import Span, SpanLink
 from nsst.translation.choice import choose
 from nsst.translation.loading import load_translator
-from nsst.translation.marked import Translation, translate_segment
-from nsst.translation.translator import DecodingOptions
+from nsst.translation.marked import translate_segment
+from nsst.translation.parallel import Batch
+from nsst.translation.results import Translation
 
 INLINE = ("a", "span", "b", "i", "em", "strong", "code", "sub", "sup", "img")
 BLOCKS = "//p[@id] | //h1[@id] | //h2[@id] | //h3[@id]"
@@ -293,7 +294,7 @@ def time_by_size() -> None:
 
     def translated(path: Path) -> None:
         document = open_document(path, ReadOptions("en"))
-        translate_document(document, translator, DecodingOptions(), Workers(1), lambda edits, _: edits)
+        translate_document(document, Batch(translator), Workers(1))
 
     def seconds(work: Any, path: Path) -> float:
         started = process_time()

@@ -8,8 +8,9 @@ from nsst.compute.workers import Workers
 from nsst.files.text import read_lines
 from nsst.phrase.exact_search import TOLERANCE
 from nsst.translation.choice import choose
+from nsst.translation.guidance import SearchOptions
 from nsst.translation.loading import load_translator
-from nsst.translation.translator import DecodingOptions, translations
+from nsst.translation.parallel import Batch
 
 if __name__ == "__main__":
     parser = parser_for(__doc__, data=False, work_dir=True)
@@ -25,8 +26,8 @@ if __name__ == "__main__":
     def search(**settings: object) -> tuple[float, list]:
         given = {f"phrase.{key}": value for key, value in settings.items()}
         translator = load_translator(choose(options.work_dir, ["phrase"], overrides=given))
-        prepared = DecodingOptions(is_prepared=True)
-        return timed(lambda: [found.hypotheses[0] for found in translations(translator, lines, prepared, Workers())])
+        batch = Batch(translator, options=SearchOptions(is_prepared=True))
+        return timed(lambda: [found.hypotheses[0] for found in batch.translations(lines, Workers())])
 
     seconds, exact = search(search="exact")
     certified = [k for k, best in enumerate(exact) if best.gap == 0]

@@ -29,7 +29,8 @@ class Model:
         from nsst.compute.workers import Workers
         from nsst.engine import Engine
 
-        self._engine, self._workers = Engine(directory, system, states), Workers(jobs)
+        self._engine = Engine.open(directory, system, states)
+        self._workers = Workers(jobs)
 
     @property
     def languages(self) -> tuple[str, str]:
@@ -38,13 +39,13 @@ class Model:
 
     def translate(self, lines: Iterable[str], *, glossary: _Glossary = None, memory: bool = False) -> list[str]:
         """One translation for each line, which is prepared as the training text was."""
-        options = self._engine.options(_terms(glossary), memory)
-        return self._engine.translate(_lines(lines), options, self._workers)
+        guidance = self._engine.guidance(_terms(glossary), memory)
+        return self._engine.translate(_lines(lines), guidance, self._workers)
 
     def analyse(self, lines: Iterable[str], *, alternatives: int = 0, glossary: _Glossary = None) -> list[Analysis]:
         """The same translations, each with its score, at most so many alternatives, its alignment and its run."""
-        options = self._engine.options(_terms(glossary))._replace(wants_run=True)
-        return self._engine.analyse(list(_lines(lines)), options, alternatives, self._workers)
+        guidance = self._engine.guidance(_terms(glossary))
+        return self._engine.analyse(list(_lines(lines)), guidance, alternatives, self._workers)
 
     def translate_document(
         self,
@@ -58,8 +59,9 @@ class Model:
         """Translate a file, by default in the format of its ending and otherwise line by line."""
         from nsst.api import translate_file
 
-        options = self._engine.options(_terms(glossary), memory)
-        translate_file(self._engine, Path(path), Path(output), format, options, self._workers)
+        # Models of the first release have no memory, and this default must not refuse them.
+        guidance = self._engine.guidance(_terms(glossary), None if memory else False)
+        translate_file(self._engine, Path(path), Path(output), format, guidance, self._workers)
 
 
 def load(

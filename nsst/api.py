@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from nsst.errors import NsstError, nearest
-from nsst.files.atomic import write_lines, writing
-from nsst.files.text import read_lines
+from nsst.files.atomic import require_writable, write_lines
 from nsst.registry import presets, schema
 from nsst.settings.layers import merged, write_layer
 from nsst.text.cleaning import Cleaner, abbreviations_for
@@ -19,7 +18,7 @@ from nsst.text.cleaning import Cleaner, abbreviations_for
 if TYPE_CHECKING:
     from nsst.compute.workers import Workers
     from nsst.engine import Engine
-    from nsst.translation.translator import DecodingOptions
+    from nsst.translation.guidance import Guidance
 
 log = logging.getLogger("nsst")
 
@@ -70,21 +69,18 @@ def _relay(process: "subprocess.Popen[str]") -> None:
 
 
 def translate_file(
-    engine: "Engine", path: Path, output: Path, name: str | None, options: "DecodingOptions", workers: "Workers"
+    engine: "Engine", path: Path, output: Path, name: str | None, guidance: "Guidance", workers: "Workers"
 ) -> None:
+    """One file, in the format of this name, else in that of its ending, else line by line."""
     from nsst.documents.folders import FORMAT_NAMES, tasks_of
-    from nsst.documents.formats import open_document
 
     if name not in (None, *FORMAT_NAMES):
         raise NsstError(f"there is no format {name!r}; there are {', '.join(FORMAT_NAMES)}")
     if path.is_dir():
         raise NsstError(f"{path} is a folder; translate its files one by one")
     (task,) = tasks_of(path, output, name, engine.source)
+    require_writable(task.output)
     if task.format:
-        content = engine.rewrite(open_document(path, engine.reading, task.format), options, workers)
-        with writing(task.output) as stream:
-            stream.write(content)
+        engine.translate_task(task, guidance, workers)
     else:
-        write_lines(
-            task.output, engine.translate(read_lines(path, language=engine.source, verbatim=True), options, workers)
-        )
+        write_lines(task.output, (line.text for line in engine.translations_of_file(path, guidance, workers)))

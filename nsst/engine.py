@@ -1,73 +1,144 @@
-"""A loaded model as the Python interface and the server use it. Nothing in it changes, so threads may share it."""
+"""The one owner of a loaded model. The command, the Python calls and the server all translate through it."""
 
-from collections.abc import Iterable, Mapping
-from functools import cached_property
+import logging
+import shutil
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import chain
 from pathlib import Path
 
-from nsst.compute.workers import Workers, single_threaded_blas
+from nsst.compute.workers import Workers
 from nsst.documents.document import Document
+from nsst.documents.folders import Task
+from nsst.documents.formats import open_document
 from nsst.documents.source import read_options
 from nsst.documents.terms import read_terms
-from nsst.documents.translating import translate_document
+from nsst.documents.translating import Progress, translate_document
 from nsst.errors import NsstError
+from nsst.files.atomic import writing
 from nsst.files.bundle import is_there
+from nsst.files.text import read_blocks
 from nsst.results import Analysis
+from nsst.search.decoder import Capability
 from nsst.settings.layout import Layout
 from nsst.translation.analysis import analysis_of
-from nsst.translation.choice import choose
+from nsst.translation.choice import Choice, choose
 from nsst.translation.fixed import Glossary
-from nsst.translation.loading import load_translator
+from nsst.translation.guidance import Guidance, SearchOptions
 from nsst.translation.memory import Memory
-from nsst.translation.translator import DecodingOptions, Translator, in_shards, translations
+from nsst.translation.parallel import Batch
+from nsst.translation.results import Translation
+from nsst.translation.shipping import load_shippable
+
+log = logging.getLogger(__name__)
 
 MAX_ALTERNATIVES = 100
 # A run holds its registers after every step, which grows with the square of the line's length.
 MAX_ANALYSED_CHARACTERS = 20_000
 
+_PLAIN = SearchOptions()
+
 
 class Engine:
-    def __init__(self, place: Path, system: str | None = None, states: int | None = None) -> None:
-        self.layout, self.choice = Layout(place.absolute()), choose(place, [] if system is None else [system], states)
-        self.translator = load_translator(self.choice)
+    """Threads may share it. All files of the model are read when it is made, so replacing them later harms nothing."""
+
+    def __init__(self, choice: Choice, layout: Layout, encoding: str | None = None, reads_memory: bool = True) -> None:
+        """`encoding` is that of the user's files, if they name one."""
+        self.choice = choice
+        self.layout = layout
+        self.translator = load_shippable(choice)
         self.source, self.target = self.translator.preparation.languages
-        self.reading = read_options(self.choice.settings, self.source, None)
+        self.read_options = read_options(choice.settings, self.source, encoding)
+        self._encoding = encoding
+        # Rule files that are named one by one belong to no work directory.
+        self._has_directory = "preparation" in choice.files
+        has_memory = reads_memory and self._has_directory and is_there(layout.memory)
+        self.memory = Memory(layout.memory) if has_memory else None
 
-    @cached_property
-    def memory(self) -> Memory | None:
-        return Memory(self.layout.memory) if is_there(self.layout.memory) else None
+    @classmethod
+    def open(cls, place: Path, system: str | None = None, states: int | None = None) -> "Engine":
+        """An exported model, or a system of a work directory: by default the one that is best on dev."""
+        return cls(choose(place, [] if system is None else [system], states), Layout(place.absolute()))
 
-    def options(self, glossary: Mapping[str, str] | Path | None = None, memory: bool = False) -> DecodingOptions:
-        text, terms = self.translator.preparation, None
-        if glossary and "fixed" not in self.choice.system.offers:
-            raise NsstError(f"the {self.choice.system.name} system takes no glossary; load another")
-        if isinstance(glossary, Path):
-            terms = Glossary(read_terms(glossary, None, *text.languages), text.scan)
-        elif glossary:
-            terms = Glossary((("the glossary", *entry) for entry in glossary.items()), text.scan)
-        return DecodingOptions(glossary=terms, memory=self.memory if memory else None)
+    def guidance(
+        self, glossary: Mapping[str, str] | Path | None = None, memory: bool | None = False, markup: str | None = None
+    ) -> Guidance:
+        """What the user brings to a translation. `memory=None` takes the training memory if the model has one."""
+        memories = self._training_memories(is_required=bool(memory)) if memory is not False else []
+        return Guidance(self._glossary(glossary) if glossary else None, markup, memories)
 
-    def translate(self, lines: Iterable[str], options: DecodingOptions, workers: Workers) -> list[str]:
-        with single_threaded_blas():
-            return [found.text for found in translations(self.translator, lines, options, workers)]
+    def translations(
+        self, lines: Iterable[str], guidance: Guidance, workers: Workers, options: SearchOptions = _PLAIN
+    ) -> Iterator[Translation]:
+        """One for each raw line."""
+        return Batch(self.translator, guidance, options).translations(lines, workers)
+
+    def translate(self, lines: Iterable[str], guidance: Guidance, workers: Workers) -> list[str]:
+        """The text of each line's translation."""
+        return [translation.text for translation in self.translations(lines, guidance, workers)]
+
+    def translations_of_file(
+        self, path: Path, guidance: Guidance, workers: Workers, options: SearchOptions = _PLAIN
+    ) -> Iterator[Translation]:
+        """One for each line of a text file. Lines of a pipe are answered as they come."""
+        blocks = read_blocks(path, encoding=self._encoding, language=self.source, verbatim=True)
+        return chain.from_iterable(self.translations(block, guidance, workers, options) for block in blocks)
 
     def analyse(
-        self, lines: list[str], options: DecodingOptions, alternatives: int, workers: Workers
+        self, lines: Sequence[str], guidance: Guidance, alternatives: int, workers: Workers, wants_run: bool = True
     ) -> list[Analysis]:
+        """Each line's translation with its score, at most so many alternatives, its links and its run."""
         if not 0 <= alternatives <= MAX_ALTERNATIVES:
             raise NsstError(f"alternatives must be from 0 to {MAX_ALTERNATIVES}, not {alternatives}")
         if max(map(len, lines), default=0) > MAX_ANALYSED_CHARACTERS:
             raise NsstError(
                 f"alternatives and runs are limited to {MAX_ANALYSED_CHARACTERS:,} characters of text; split it"
             )
-        with single_threaded_blas():
-            shards = workers.map(_analyse_shard, (self.translator, options, alternatives), in_shards(lines))
-            return list(chain.from_iterable(shards))
+        batch = Batch(self.translator, guidance, SearchOptions(wants_run=wants_run, wants_links=True))
+        return list(batch.map(partial(analysis_of, alternatives=alternatives), lines, workers))
 
-    def rewrite(self, document: Document, options: DecodingOptions, workers: Workers) -> bytes:
-        with single_threaded_blas():
-            return translate_document(document, self.translator, options, workers, lambda edits, _: edits)[0]
+    def rewrite(self, document: Document, guidance: Guidance, workers: Workers) -> bytes:
+        """The translated file."""
+        return translate_document(document, Batch(self.translator, guidance), workers)[0]
+
+    def translate_task(
+        self, task: Task, guidance: Guidance, workers: Workers, progress: Progress | None = None
+    ) -> Counter[str]:
+        """Write the translation of a document, or copy a file that has no text. Counts the segments by outcome."""
+        if task.is_copied:
+            _copy(task)
+            return Counter()
+        document = open_document(task.source, self.read_options, task.format)
+        content, counts = translate_document(document, Batch(self.translator, guidance), workers, progress)
+        with writing(task.output) as stream:
+            stream.write(content)
+        return counts
+
+    def _glossary(self, terms: Mapping[str, str] | Path) -> Glossary:
+        if Capability.FIXED not in self.choice.system.offers:
+            raise NsstError(f"the {self.choice.system.name} system takes no glossary; load another")
+        scan = self.translator.preparation.scan
+        if isinstance(terms, Path):
+            return Glossary(read_terms(terms, self._encoding, self.source, self.target), scan)
+        return Glossary((("the glossary", *entry) for entry in terms.items()), scan)
+
+    def _training_memories(self, is_required: bool) -> list[Memory]:
+        if self.memory:
+            self.memory.check()
+            return [self.memory]
+        problem = f"{self.layout.memory} is missing; run run_experiments.sh on this work directory"
+        if is_required:
+            raise NsstError(problem if self._has_directory else "--memory needs a work directory; name it with --model")
+        if self._has_directory:
+            log.warning("translating without a memory, since %s", problem)
+        return []
 
 
-def _analyse_shard(task: tuple[Translator, DecodingOptions, int], lines: list[str]) -> list[Analysis]:
-    return [analysis_of(task[0], line, *task[1:]) for line in lines]
+def _copy(task: Task) -> None:
+    try:
+        original = task.source.open("rb")
+    except OSError as error:
+        raise NsstError(f"cannot read {task.source}: {error.strerror}") from error
+    with original, writing(task.output) as stream:
+        shutil.copyfileobj(original, stream)

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from nsst.search.hypothesis import Decoder
+from nsst.search.decoder import Capability, Decoder
 from nsst.settings.layers import Layer
 from nsst.settings.layout import Alignment, Configuration, Layout
 from nsst.settings.schema import Settings
@@ -44,9 +44,8 @@ class System:
     has_states = False  # whether it is trained for each HMM
     needs: Sequence[str] = ()  # to translate, besides its rules: any of lm, hmm, tokenizer and weights
     features: Mapping[str, float] = {}  # tuned if it needs weights
-    later_passes: Mapping[str, Mapping[str, float]] = {}  # the features of each that ranks the search's best anew
     is_total = True  # whether it translates every sentence
-    offers: Sequence[str] = ()  # any of runs, rules, diagnosis, fixed, graph, exact, beam and matching
+    offers: Sequence[Capability] = ()
 
     sections: Mapping[str, type] = {}  # its own settings
     training_settings: Sequence[str] = ()
@@ -58,7 +57,7 @@ class System:
         raise NotImplementedError
 
     def load(self, files: Files, settings: Settings, configuration: Configuration) -> Decoder:
-        """What searches. The caller sets its weights."""
+        """What searches."""
         raise NotImplementedError
 
     def given_rules(self, settings: Settings) -> Files:
@@ -82,7 +81,7 @@ class System:
         return [
             Configuration(self.name, states, match)
             for states in (settings.states if self.has_states else [None])
-            for match in ([True, False] if "matching" in self.offers else [None])
+            for match in ([True, False] if Capability.MATCHING in self.offers else [None])
         ]
 
     def files(self, configuration: Configuration, layout: Layout, settings: Settings) -> Files:

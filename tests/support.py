@@ -16,7 +16,8 @@ from nsst.documents.source import ReadOptions
 from nsst.registry import schema
 from nsst.search.hypothesis import Hypothesis
 from nsst.text.offsets import Span, SpanLink
-from nsst.translation.marked import Translation, translate_segment
+from nsst.translation.marked import translate_segment
+from nsst.translation.results import Translation
 
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = os.environ | {

@@ -11,9 +11,12 @@ from nsst.hmm.tagger import Tagger
 from nsst.lm.kneser_ney import estimate
 from nsst.lm.model import LanguageModel
 from nsst.lm.table import NgramTable
+from nsst.search.passes import Passes
+from nsst.search.weights import SEARCH, named
 from nsst.system import TrainingData
 from nsst.transducer.factored import training
 from nsst.transducer.factored.decoder import FactoredDecoder
+from nsst.transducer.factored.rerankers import rerankers_of
 from nsst.transducer.factored.system import Factored
 from nsst.tuning.corpus_weights import Corpora
 
@@ -32,11 +35,16 @@ def training_data():
     return TrainingData(pairs, Links.from_lists(links), Corpora([150], "counts"), Workers(2), tagger)
 
 
-def decoder_of(order=3, beam=3000, **changes):
+def passes_of(order=3, beam=3000, **changes):
+    """The decoder with random weights and all its rerankers, and its language model."""
     data = training_data()
     model, _ = training.train_factored(data, settings(**SMALL | changes))
     target = data.pairs.target
     lm = LanguageModel(target.words, NgramTable.build(estimate(target.sentences, len(target.words), order).levels))
-    decoder = FactoredDecoder(model, data.tagger, lm, beam)
-    decoder.weights = np.random.default_rng(2).normal(0.3, 0.3, len(Factored.features))
-    return decoder, lm
+    decoder = FactoredDecoder(model, data.tagger, lm, beam, rerankers_of(model, None, settings(**SMALL | changes)))
+    weights = named(Factored.features, np.random.default_rng(2).normal(0.3, 0.3, len(Factored.features)))
+    return Passes(decoder, Factored.features, decoder.rerankers, {SEARCH: weights}), lm
+
+
+def weights_of(passes):
+    return np.array(list(passes.final_weights().values()))

@@ -7,13 +7,16 @@ from nsst.cli.invocation import command_line_settings, require_effect, require_n
 from nsst.errors import NsstError
 from nsst.files.archive import kind_in
 from nsst.registry import SYSTEMS, schema
+from nsst.search.decoder import Capability
 from nsst.settings.layout import Configuration
 from nsst.stages.context import MODEL_ROLES, Context
 from nsst.system import System
 from nsst.translation.choice import Choice, choose
 
 
-def chosen_system(options: Namespace, context: Context, wanted: Mapping[str, str], reads: Sequence[str] = ()) -> Choice:
+def chosen_system(
+    options: Namespace, context: Context, wanted: Mapping[Capability, str], reads: Sequence[str] = ()
+) -> Choice:
     """The system and files that the options name. Options that would have no effect on it are refused.
 
     `wanted` maps each ability that the system must offer to the flag that asks for it. `reads` names the settings
@@ -24,7 +27,7 @@ def chosen_system(options: Namespace, context: Context, wanted: Mapping[str, str
         raise NsstError("one model has one number of states; choose it with --states")
     systems = _named_systems(options)
     if options.match_registers is not None:
-        wanted = {**wanted, "matching": "--match-registers"}
+        wanted = {**wanted, Capability.MATCHING: "--match-registers"}
     for offer, flag in wanted.items():
         able = [name for name, system in SYSTEMS.items() if offer in system.offers]
         if not (left := [name for name in systems or able if name in able]):
@@ -65,7 +68,7 @@ def _from_files(system: System, options: Namespace, context: Context) -> Choice:
     if missing := [f"--{role}" for role in ("lm", "hmm") if role in system.needs and role not in explicit]:
         raise NsstError(f"without --model, the {system.name} system also needs {' and '.join(missing)}")
     configuration = Configuration(
-        system.name, None, options.match_registers is not False if "matching" in system.offers else None
+        system.name, None, options.match_registers is not False if Capability.MATCHING in system.offers else None
     )
     files = {role: path for role, path in explicit.items() if role in ("rules", *system.needs)}
     return Choice(system, configuration, files, schema().resolve(command_line_settings(options)))

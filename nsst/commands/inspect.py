@@ -3,7 +3,7 @@
 import json
 from argparse import Namespace
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from nsst.cli.choosing import chosen_system
 from nsst.cli.invocation import context_of, refuse, require_effect
@@ -11,6 +11,7 @@ from nsst.cli.options import Parser, positive, typed_text
 from nsst.errors import NsstError
 from nsst.files.atomic import require_writable, write_lines
 from nsst.files.text import STANDARD_STREAM
+from nsst.search.decoder import Capability
 from nsst.stages.context import Context
 from nsst.stages.jobs import require_distinct
 
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from nsst.translation.translator import Translator
 
 _LONGEST_PICTURE = 200
-_ASKS_FOR = {"--word": "rules", "--why": "diagnosis", "--run": "runs"}
+_ASKS_FOR = {"--word": Capability.RULES, "--why": Capability.DIAGNOSIS, "--run": Capability.RUNS}
 
 
 def add_options(parser: Parser) -> None:
@@ -71,35 +72,36 @@ def _state(options: Namespace, context: Context) -> Iterator[str]:
 
 
 def _about_rules(options: Namespace, context: Context) -> Iterator[str]:
+    from nsst.translation.guidance import Guidance
     from nsst.translation.loading import load_translator
-    from nsst.translation.translator import DecodingOptions
 
     (flag,) = options.flags & _ASKS_FOR.keys()
     refuse(options, "" if flag == "--word" else "--top", f"on {flag}")
     choice = chosen_system(options, context, {_ASKS_FOR[flag]: flag})
     require_distinct(choice.files.values(), [options.output])
     translator = load_translator(choice)
-    decoder: Any = translator.decoder
+    reader = translator.reader
     if flag == "--run":
         yield _picture(translator, options.run)
     elif flag == "--why":
-        for sentence, _ in translator.read(options.why, DecodingOptions())[0]:
-            yield from decoder.diagnose(translator.units(sentence.words)[0])
+        for source in reader.read(options.why, Guidance()).sentences:
+            yield from translator.decoder.diagnose(reader.units(source.sentence.words)[0])
     elif not (asked := options.word.split()):
         raise NsstError("--word needs a word")
     else:
-        if (words := translator.units(asked)[0]) != asked:
+        if (words := reader.units(asked)[0]) != asked:
             yield f"# read as: {' '.join(words)}"
-        yield from (line for word in words for line in decoder.rule_lines(word, options.top))
+        yield from (line for word in words for line in translator.decoder.rule_lines(word, options.top))
 
 
 def _picture(translator: "Translator", text: str) -> str:
     from nsst.report.diagrams import run_diagram
-    from nsst.translation.translator import DecodingOptions
+    from nsst.translation.drafting import Drafting
+    from nsst.translation.guidance import SearchOptions
 
-    found = translator.translate(text, DecodingOptions(wants_run=True)).hypotheses
-    if not found or not found[0].run:
+    hypotheses = Drafting(translator, options=SearchOptions(wants_run=True)).line(text).hypotheses
+    if not hypotheses or not hypotheses[0].run:
         raise NsstError("this sentence has no run; nsst inspect --why tells why")
-    if len(found[0].run) > _LONGEST_PICTURE:
+    if len(hypotheses[0].run) > _LONGEST_PICTURE:
         raise NsstError(f"a picture is limited to {_LONGEST_PICTURE} words; use nsst translate --trace")
-    return run_diagram(found[0].run)
+    return run_diagram(hypotheses[0].run)

@@ -48,7 +48,7 @@ def run(options: Namespace) -> None:
     if options.queue > _LONGEST_QUEUE:
         raise NsstError(f"--queue is limited to {_LONGEST_QUEUE}")
     with _listening(options.host, options.port) as listener:
-        engines = list(map(Engine, options.model))
+        engines = list(map(Engine.open, options.model))
         languages = Languages(engines)
         host, port, *_ = listener.getsockname()
         access = Access(key, options.allow_origin, ipaddress.ip_address(host).is_loopback)
@@ -56,7 +56,7 @@ def run(options: Namespace) -> None:
             log.warning("whoever reaches this machine can translate, and so read the training text; see --api-key")
         for engine in engines:
             # The first translation loads the kernels, which no client should wait for.
-            engine.analyse(["a b"], engine.options(), 1, Workers(1))
+            engine.analyse(["a b"], engine.guidance(), 1, Workers(1))
             log.info(
                 "%s to %s: %s of %s", engine.source, engine.target, engine.choice.configuration.name, engine.layout.root
             )

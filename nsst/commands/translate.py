@@ -8,10 +8,8 @@
 With neither, and no --input, this is the stage that translates a work directory's dev and test splits.
 """
 
-import logging
 from argparse import BooleanOptionalAction, Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from nsst.cli.choosing import chosen_system
 from nsst.cli.invocation import command_line_settings, context_of, refuse
@@ -20,26 +18,22 @@ from nsst.commands.stages import run_stage
 from nsst.commands.translating import translate_tasks
 from nsst.documents.folders import FORMAT_NAMES, tasks_of
 from nsst.errors import NsstError
-from nsst.files.bundle import is_there
+from nsst.files.atomic import require_writable
 from nsst.files.text import STANDARD_STREAM
 from nsst.registry import SYSTEMS
+from nsst.search.decoder import Capability
 from nsst.stages.context import Context
 from nsst.stages.jobs import require_distinct
 from nsst.translation.choice import Choice
 
-if TYPE_CHECKING:
-    from nsst.translation.memory import Memory
-
-log = logging.getLogger(__name__)
-
 _LONGEST_N_BEST = 10_000
 # What a flag asks the system to offer.
 _ASKS_FOR = {
-    "--beam": "beam",
-    "--trace": "runs",
-    "--glossary": "fixed",
-    "--xml-input": "fixed",
-    "--word-graph": "graph",
+    "--beam": Capability.BEAM,
+    "--trace": Capability.RUNS,
+    "--glossary": Capability.FIXED,
+    "--xml-input": Capability.FIXED,
+    "--word-graph": Capability.GRAPH,
 }
 _FOR_OWN_TEXT = {*_ASKS_FOR, *"--model --rules --input --output --system --n-best --distinct".split()}
 _FOR_OWN_TEXT |= {"--match-registers", "--no-match-registers", "--format", "--memory", "--no-memory"}
@@ -55,7 +49,7 @@ def add_options(parser: Parser) -> None:
     parser.add_argument("--memory", action=BooleanOptionalAction, help=help)
     parser.add_model_files()
     parser.add_path("--weights", "feature weights, as tune wrote them")
-    beams = " ".join(f"{name}.beam" for name, system in SYSTEMS.items() if "beam" in system.offers)
+    beams = " ".join(f"{name}.beam" for name, system in SYSTEMS.items() if Capability.BEAM in system.offers)
     parser.add_setting("--beam", beams, "N", "wider is slower and a little better")
     parser.add_argument("--n-best", type=positive, metavar="N", help="write N-best lists in Moses' format instead")
     parser.add_argument("--distinct", action="store_true", help="list no translation twice")
@@ -81,11 +75,12 @@ def run(options: Namespace) -> None:
     require_distinct(
         filter(None, [options.glossary, *choice.files.values(), context.layout.memory]), [task.output for task in tasks]
     )
-    memory = _memory(options, context, choice, is_text)
+    if is_text or len(tasks) == 1:
+        require_writable(*(task.output for task in tasks))
     if options.dry_run:
         print(f"would translate with {choice.configuration.name}")
     else:
-        translate_tasks(options, context, choice, tasks, memory, is_text)
+        translate_tasks(options, context, choice, tasks, is_text)
 
 
 def _checked_choice(options: Namespace, context: Context, is_text: bool) -> Choice:
@@ -95,11 +90,11 @@ def _checked_choice(options: Namespace, context: Context, is_text: bool) -> Choi
         refuse(options, _FOR_SEARCHES, "with --memory")
     wanted = {offer: flag for flag, offer in _ASKS_FOR.items() if flag in options.flags}
     if options.search or options.time_limit or command_line_settings(options).get("phrase.search") == "exact":
-        wanted["exact"] = "--search"
+        wanted[Capability.EXACT] = "--search"
     choice = chosen_system(
         options, context, wanted, () if is_text else ("documents.inline", "documents.untranslatable")
     )
-    if "exact" not in choice.system.offers or context.reads("phrase.search") != {"phrase.search": "exact"}:
+    if Capability.EXACT not in choice.system.offers or context.reads("phrase.search") != {"phrase.search": "exact"}:
         refuse(options, "--time-limit", "without --search exact")
     elif (options.n_best or 1) > 1:
         raise NsstError("exact search finds one translation; leave out --n-best")
@@ -110,19 +105,3 @@ def _checked_choice(options: Namespace, context: Context, is_text: bool) -> Choi
     outputs = list(filter(None, [options.output, options.trace]))
     require_distinct(filter(None, [options.input, options.glossary, *choice.files.values()]), outputs)
     return choice
-
-
-def _memory(options: Namespace, context: Context, choice: Choice, is_text: bool) -> "Memory | None":
-    from nsst.translation.memory import Memory
-
-    if options.memory is False or (is_text and not options.memory):
-        return None
-    has_directory = "preparation" in choice.files
-    if has_directory and is_there(context.layout.memory):
-        return Memory(context.layout.memory)
-    problem = f"{context.layout.memory} is missing; run run_experiments.sh on this work directory"
-    if options.memory:
-        raise NsstError(problem if has_directory else "--memory needs a work directory; name it with --model")
-    if has_directory:
-        log.warning("translating without a memory, since %s", problem)
-    return None

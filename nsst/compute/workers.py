@@ -8,7 +8,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor, as_completed
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -28,6 +28,9 @@ class Workers:
 
     `may_fork` is for commands. A server, or a caller's program, has other threads, whose locks a fork would copy.
     """
+
+    # Work holds this during each short step. A server puts in a context in which requests take turns.
+    turn: Callable[[], AbstractContextManager[object]] = nullcontext
 
     def __init__(self, jobs: int | None = None, may_fork: bool = False) -> None:
         self.jobs, self.may_fork = jobs or available_cores(), may_fork

@@ -2,40 +2,38 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from itertools import chain
 
-from nsst.compute.forks import forked_map
 from nsst.compute.workers import Workers
 from nsst.documents.checking import check_written
 from nsst.documents.document import Document, Edit, Editor, Passage
-from nsst.translation.translator import DecodingOptions, Translator, in_shards
+from nsst.translation.drafting import Drafting
+from nsst.translation.parallel import Batch
 
 # Takes the edits as they are made, and their number, and passes them on.
 Progress = Callable[[Iterable[Edit | None], int], Iterable[Edit | None]]
 
 
 def translate_document(
-    document: Document, translator: Translator, options: DecodingOptions, workers: Workers, progress: Progress
+    document: Document, batch: Batch, workers: Workers, progress: Progress | None = None
 ) -> tuple[bytes, Counter[str]]:
     """The new file, and how many segments were translated, taken from memory and skipped."""
-    passages = list(dict.fromkeys(document.passages(*translator.preparation.languages)))
-    found = chain.from_iterable(forked_map(workers, _edit_shard, (translator, options), in_shards(passages)))
-    edits = dict(zip(passages, progress(found, len(passages)), strict=True))
-    editor = Editor(*translator.preparation.languages, edits.__getitem__)
+    languages = batch.translator.preparation.languages
+    passages = list(dict.fromkeys(document.passages(*languages)))
+    edits: Iterable[Edit | None] = batch.map(_edit, passages, workers)
+    if progress:
+        edits = progress(edits, len(passages))
+    editor = Editor(*languages, dict(zip(passages, edits, strict=True)).__getitem__)
     content = document.rewritten(editor)
     check_written(document, content)
     return content, editor.counts
 
 
-def _edit_shard(task: tuple[Translator, DecodingOptions], passages: list[Passage]) -> list[Edit | None]:
-    return [_edit(passage, *task) for passage in passages]
-
-
-def _edit(passage: Passage, translator: Translator, options: DecodingOptions) -> Edit | None:
+def _edit(drafting: Drafting, passage: Passage) -> Edit | None:
+    drafting = drafting.in_context(passage.context)
     if isinstance(passage.content, str):
-        found = translator.translate_marked(passage.content, options)
-        edit = Edit([found.text.strip()], found.is_remembered)
+        translation = drafting.marked(passage.content)
+        edit = Edit([translation.text.strip()], translation.is_remembered)
     else:
-        pieces, found = translator.translate_segment(passage.content, options)
-        edit = Edit(pieces, found.is_remembered)
-    return edit if found.text.strip() else None
+        pieces, translation = drafting.segment(passage.content)
+        edit = Edit(pieces, translation.is_remembered)
+    return edit if translation.text.strip() else None

@@ -13,12 +13,14 @@ from nsst.phrase.scoring import NO_OPTION, Problem, context_features, lm_out_of_
 from nsst.phrase.settings import PhraseSettings
 from nsst.phrase.stack_search import stack_search
 from nsst.phrase.table import SCORES, TRANSLATION_SCORES, Matches, PhraseTable
-from nsst.search.graph import WordGraph, best_paths, by_spelling, spelled
-from nsst.search.hypothesis import Fixed, Hypothesis, Request, contains, words_of
+from nsst.search.decoder import Decoder
+from nsst.search.graph import WordGraph, best_paths, by_spelling, spelled, words_of
+from nsst.search.hypothesis import Hypothesis
+from nsst.search.request import Fixed, Request, occurrences
 
 
-class PhraseDecoder:
-    weights: Array
+class PhraseDecoder(Decoder):
+    """Stack search over phrases, or exact search if the settings say so."""
 
     def __init__(self, table: PhraseTable, lm: LanguageModel, settings: PhraseSettings) -> None:
         self.settings, self.has_given_rules = settings, table.is_given
@@ -28,8 +30,8 @@ class PhraseDecoder:
         counts = zip(self._table.source_words, self._table.word_counts.tolist(), strict=True)
         return {word: count for word, count in counts if count}
 
-    def decode(self, request: Request) -> list[Hypothesis]:
-        problem, own_features, outputs, vocabulary = self.prepare(request)
+    def decode(self, request: Request, weights: Array) -> list[Hypothesis]:
+        problem, own_features, outputs, vocabulary = self.prepare(request, weights)
         graph, option_of_arc = stack_search(problem, self.settings.beam, self.settings.threshold)
 
         def hypotheses(paths: Ragged) -> list[Hypothesis]:
@@ -37,7 +39,7 @@ class PhraseDecoder:
             features = np.hstack([context_features(problem, paths), own])
             texts = spelled(paths, outputs).to_lists()
             return [
-                Hypothesis(vocabulary(text), row, float(row @ self.weights), origins=origins(paths.row(k)))
+                Hypothesis(vocabulary(text), row, float(row @ weights), origins=origins(paths.row(k)))
                 for k, (text, row) in enumerate(zip(texts, features, strict=True))
             ]
 
@@ -48,7 +50,7 @@ class PhraseDecoder:
         def spell(arcs: Ragged) -> Ragged:
             return spelled(arcs.mapped(option_of_arc), outputs)
 
-        arcs, _ = best_paths(graph, request.n_best, request.distinct, spell)
+        arcs, _ = best_paths(graph, request.size, request.distinct, spell)
         options = option_of_arc[arcs.values]
         paths = Ragged(options[options != NO_OPTION], arcs.offsets - np.arange(len(arcs.offsets)))
         found = hypotheses(paths)
@@ -62,7 +64,7 @@ class PhraseDecoder:
             found[0] = found[0]._replace(graph=WordGraph(graph, [phrases[option] for option in option_of_arc.tolist()]))
         return found
 
-    def prepare(self, request: Request) -> tuple[Problem, Array, Ragged, "partial[list[str]]"]:
+    def prepare(self, request: Request, weights: Array) -> tuple[Problem, Array, Ragged, "partial[list[str]]"]:
         """The search problem; its options' own features and target words; and what names those words."""
         learned, given = _with_fixed(self._table.matches(request.words), request, self._table.target_words)
         new_words = [word for span in given for word in span.words]
@@ -76,15 +78,15 @@ class PhraseDecoder:
         own[:, TABLE_SCORES], own[:, WORDS], own[:, PHRASES] = scores[:, :TRANSLATION_SCORES], outputs.lengths, 1
         own[len(learned.starts) :, COPIED] = [span.mode == "copy" for span in given]
         lm_words = outputs.mapped(np.append(self._lm_words, self._lm.ids(new_words)))
-        weighted = own @ self.weights[CONTEXT_FEATURE_COUNT:]
-        estimates = weighted + self.weights[LM] * lm_out_of_context(self._lm.table, lm_words)
+        weighted = own @ weights[CONTEXT_FEATURE_COUNT:]
+        estimates = weighted + weights[LM] * lm_out_of_context(self._lm.table, lm_words)
         spans = pair_keys(starts, ends)
         order = np.lexsort((-estimates, spans))
         rank = np.arange(len(order)) - np.searchsorted(spans[order], spans[order])
         order = order[(rank < self.settings.options) | (order >= len(learned.starts))]
         problem = Problem(
             self._lm.table,
-            self.weights,
+            weights,
             len(request.words),
             self.settings.distortion_limit,
             starts[order],
@@ -108,7 +110,8 @@ def _with_fixed(learned: Matches, request: Request, target_words: Sequence[str])
             encloses = (
                 span.mode == "constraint" and learned.starts[match] <= span.start and span.end <= learned.ends[match]
             )
-            allowed[match] &= encloses and contains([target_words[k] for k in learned.targets.row(match)], span.words)
+            phrase = [target_words[k] for k in learned.targets.row(match)]
+            allowed[match] &= encloses and occurrences(span.words, phrase) > 0
     kept = np.flatnonzero(allowed)
     copies = [Fixed(i, i + 1, (request.words[i],), "copy") for i in np.flatnonzero(needs_copy).tolist()]
     remaining = Matches(learned.starts[kept], learned.ends[kept], learned.scores[kept], learned.targets.take(kept))

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from nsst.phrase.features import CONTEXT_FEATURES, OWN_FEATURES
 from nsst.phrase.settings import ARCHIVE_KIND, PhraseSettings
-from nsst.search.hypothesis import Decoder
+from nsst.search.decoder import Capability, Decoder
 from nsst.settings.layout import Configuration
 from nsst.settings.schema import Settings
 from nsst.system import Figures, Files, System, TrainingData
@@ -23,7 +23,7 @@ class Phrase(System):
     revision = 2
     needs = ("lm", "weights")
     features = CONTEXT_FEATURES | OWN_FEATURES
-    offers = ("fixed", "graph", "exact", "beam")
+    offers = (Capability.FIXED, Capability.GRAPH, Capability.EXACT, Capability.BEAM)
     sections = {"phrase": PhraseSettings}
     training_settings = ("phrase.max_length",)
     search_settings = [f"phrase.{key}" for key in "options distortion_limit beam threshold search time_limit".split()]

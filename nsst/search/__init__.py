@@ -1,1 +1,1 @@
-"""What the systems share: hypotheses, weights, word graphs and n-best lists. Private to nsst."""
+"""What the systems share: the contract with a decoder, hints, rerankers, weights and graphs. Private to nsst."""

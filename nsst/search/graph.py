@@ -9,7 +9,6 @@ import numpy as np
 from nsst.compute.kernel import Array, kernel, wide
 from nsst.compute.ragged import Ragged, distinct_rows
 from nsst.files.openfst import EPSILON, arc_line, symbol
-from nsst.search.hypothesis import words_of
 
 # Many paths spell the same words, so a distinct list looks at this many for each entry.
 _PATHS_PER_DISTINCT = 10
@@ -24,13 +23,16 @@ class Graph(NamedTuple):
 
 
 class WordGraph(NamedTuple):
+    """A graph whose arcs write words."""
+
     graph: Graph
     words: Sequence[Sequence[str]]  # by arc
 
     def openfst_lines(self) -> Iterator[str]:
         """One word an arc, the first of a phrase bearing its cost; only what leads to the goal."""
         source, target, score = (column.tolist() for column in self.graph)
-        useful, spare = {target[-1]}, max(target) + 1
+        useful = {target[-1]}
+        spare = max(target) + 1
         for arc in reversed(range(len(source))):
             if target[arc] in useful:
                 useful.add(source[arc])
@@ -54,8 +56,13 @@ def best_paths(graph: Graph, count: int, distinct: bool, spell: Callable[[Ragged
     return paths.take(firsts), words.take(firsts)
 
 
+def words_of(known: Sequence[str], new: Sequence[str], ids: Sequence[int]) -> list[str]:
+    """The words with these numbers. A sentence's `new` words are numbered after those that the model knows."""
+    return [known[k] if k < len(known) else new[k - len(known)] for k in ids]
+
+
 def by_spelling(outputs: Ragged, known: Sequence[str], new: Sequence[str]) -> Ragged:
-    """With one number for each word. Every copied or fixed word comes with its own, which would make it distinct."""
+    """The outputs, with equal words numbered alike. Each `new` word comes with a number of its own."""
     if not new:
         return outputs
     ids, places = np.unique(outputs.values, return_inverse=True)
@@ -70,7 +77,9 @@ def spelled(paths: Ragged, outputs: Ragged) -> Ragged:
     size = 0
     for step in paths.values:
         size += outputs.offsets[step + 1] - outputs.offsets[step] if step >= 0 else 0
-    words, ends, size = np.empty(size, np.int32), np.zeros(len(paths.offsets), np.int64), 0
+    words = np.empty(size, np.int32)
+    ends = np.zeros(len(paths.offsets), np.int64)
+    size = 0
     for path in range(len(ends) - 1):
         for step in paths.values[paths.offsets[path] : paths.offsets[path + 1]]:
             for word in range(outputs.offsets[step], outputs.offsets[step + 1] if step >= 0 else 0):
@@ -83,18 +92,24 @@ def spelled(paths: Ragged, outputs: Ragged) -> Ragged:
 @kernel
 def _a_star(graph: Graph, nodes: int, count: int) -> tuple[Array, Array]:
     """From the goal backwards. The best score from the start is an exact heuristic, so each pop ends a path."""
-    best, best_arc = np.full(nodes, -np.inf), np.full(nodes, -1, np.int32)
-    first_arc, next_arc = np.full(nodes, -1, np.int32), np.empty(len(graph.score), np.int32)
+    best = np.full(nodes, -np.inf)
+    best_arc = np.full(nodes, -1, np.int32)
+    first_arc = np.full(nodes, -1, np.int32)
+    next_arc = np.empty(len(graph.score), np.int32)
     best[0] = 0
     for arc in range(len(graph.score)):
-        node, score = graph.target[arc], best[graph.source[arc]] + graph.score[arc]
-        next_arc[arc], first_arc[node] = first_arc[node], arc
+        node = graph.target[arc]
+        score = best[graph.source[arc]] + graph.score[arc]
+        next_arc[arc] = first_arc[node]
+        first_arc[node] = arc
         if score > best[node] or best_arc[node] < 0:
-            best[node], best_arc[node] = score, arc
+            best[node] = score
+            best_arc[node] = arc
     goal = graph.target[-1]
     # An entry is a found path's last `kept` arcs, with another arc before them: (cost, path, kept, arc).
     agenda = [(-best[goal], -1, 0, wide(best_arc[goal]))]
-    backwards, ends = [0], [1]
+    backwards = [0]
+    ends = [1]
     while agenda and len(ends) <= count:
         cost, parent, kept, arc = heapq.heappop(agenda)
         for step in range(kept):
@@ -108,9 +123,12 @@ def _a_star(graph: Graph, nodes: int, count: int) -> tuple[Array, Array]:
                     heapq.heappush(agenda, (cost + loss, len(ends) - 1, kept, wide(rival)))
                 rival = next_arc[rival]
             backwards.append(arc)
-            arc, kept, is_detour = wide(best_arc[graph.source[arc]]), kept + 1, False
+            arc = wide(best_arc[graph.source[arc]])
+            kept = kept + 1
+            is_detour = False
         ends.append(len(backwards))
-    arcs, offsets = np.empty(len(backwards) - 1, np.int32), np.zeros(len(ends), np.int64)
+    arcs = np.empty(len(backwards) - 1, np.int32)
+    offsets = np.zeros(len(ends), np.int64)
     for path in range(len(ends) - 1):
         offsets[path + 1] = ends[path + 1] - 1
         for step in range(ends[path + 1] - ends[path]):

@@ -9,6 +9,8 @@ from nsst.compute.ragged import Ragged
 
 
 class Trie(NamedTuple):
+    """Arrays by node."""
+
     parent: Array  # or −1
     depth: Array
     symbol: Array
@@ -19,23 +21,37 @@ class Trie(NamedTuple):
 def trie_of(paths: Ragged, end: int, backwards: bool) -> Trie:
     """Each path gets the `end` as its last symbol. Negative symbols are skipped."""
     most = len(paths.values) + len(paths.offsets)
-    parent, depth, symbol = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most, np.int64)
+    parent = np.empty(most, np.int64)
+    depth = np.empty(most, np.int64)
+    symbol = np.empty(most, np.int64)
     # The last entry of `child` is that of the root.
-    child, sibling = np.full(most + 1, -1, np.int64), np.empty(most, np.int64)
-    along, offsets, nodes, size = np.empty(most, np.int32), np.zeros(len(paths.offsets), np.int64), 0, 0
+    child = np.full(most + 1, -1, np.int64)
+    sibling = np.empty(most, np.int64)
+    along = np.empty(most, np.int32)
+    offsets = np.zeros(len(paths.offsets), np.int64)
+    nodes = 0
+    size = 0
     for path in range(len(offsets) - 1):
-        first, last, node = paths.offsets[path], paths.offsets[path + 1], -1
+        first = paths.offsets[path]
+        last = paths.offsets[path + 1]
+        node = -1
         for k in range(last - first + 1):
             wanted = end if first + k == last else paths.values[last - 1 - k if backwards else first + k]
             if wanted < 0:
                 continue
-            found = child[node]
-            while found >= 0 and symbol[found] != wanted:
-                found = sibling[found]
-            if found < 0:
-                found, nodes = nodes, nodes + 1
-                parent[found], depth[found], symbol[found] = node, size - offsets[path], wanted
-                sibling[found], child[node] = child[node], found
-            node, along[size], size = found, found, size + 1
+            match = child[node]
+            while match >= 0 and symbol[match] != wanted:
+                match = sibling[match]
+            if match < 0:
+                match = nodes
+                nodes = nodes + 1
+                parent[match] = node
+                depth[match] = size - offsets[path]
+                symbol[match] = wanted
+                sibling[match] = child[node]
+                child[node] = match
+            node = match
+            along[size] = match
+            size = size + 1
         offsets[path + 1] = size
     return Trie(parent[:nodes].copy(), depth[:nodes].copy(), symbol[:nodes].copy(), Ragged(along[:size], offsets))

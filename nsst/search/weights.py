@@ -7,31 +7,40 @@ from pathlib import Path
 from nsst.errors import ModelError
 from nsst.files.records import reading_record
 
+# For each pass that has weights, those of its features by name. A reranker's key is its name.
+Weights = Mapping[str, Mapping[str, float]]
+SEARCH = "weights"
+HINTS = "hints"
 
-def read_weights(path: Path, features: Mapping[str, float], key: str = "weights") -> list[float]:
-    """A feature that is newer than the file gets no weight, so an old model translates as it did.
+_LARGEST_WEIGHT = 1e6
 
-    A file without weights for a later pass gives none for that `key`.
-    """
+
+def read_weights(path: Path) -> Weights:
+    """All weights that the file has."""
     with reading_record(path, "tune") as record:
-        if key not in record and key != "weights":
-            return []
-        weights = {name: float(weight) for name, weight in record[key].items()}
-        if foreign := weights.keys() - features.keys():
-            raise ModelError(
-                path, f"it is of another system or a newer nsst, as its feature {min(foreign)} shows", "tune"
-            )
-        if not weights or not all(abs(weight) < 1e6 for weight in weights.values()):
-            raise ValueError("a weight is out of range")
-        return [weights.get(name, 0.0) for name in features]
+        keys = [SEARCH, *(key for key, value in record.items() if isinstance(value, dict))]
+        weights = {key: {name: float(weight) for name, weight in record[key].items()} for key in keys}
+        for named in weights.values():
+            if not named or not all(abs(weight) < _LARGEST_WEIGHT for weight in named.values()):
+                raise ValueError("a weight is out of range")
+        return weights
+
+
+def fitted(path: Path, stored: Mapping[str, float], features: Iterable[str]) -> dict[str, float]:
+    """The file's weights for one pass. A feature that is newer than the file gets 0, so an old model is as it was."""
+    weights = {name: stored.get(name, 0.0) for name in features}
+    if foreign := stored.keys() - weights.keys():
+        raise ModelError(path, f"it is of another system or a newer nsst, as its feature {min(foreign)} shows", "tune")
+    return weights
 
 
 def unweighted(path: Path, features: Iterable[str]) -> list[str]:
     """The features that the file, if it can be read, has no weight for."""
     with suppress(ModelError), reading_record(path, "tune") as record:
-        return [name for name in features if name not in record["weights"]]
+        return [name for name in features if name not in record[SEARCH]]
     return []
 
 
 def named(features: Iterable[str], weights: Iterable[float]) -> dict[str, float]:
+    """Weights by their features' names."""
     return dict(zip(features, map(float, weights), strict=True))

@@ -71,8 +71,8 @@ def analyse(languages: Languages, parameters: Parameters, workers: Workers) -> A
         refuse("source and target are the same language")
     if (size := sum(map(len, texts))) > MAX_ANALYSED_CHARACTERS:
         refuse(f"request ({size}) exceeds text limit ({MAX_ANALYSED_CHARACTERS})")
-    options = engine.options(parameters.glossary())._replace(wants_run=True)
-    analyses = engine.analyse(texts, options, parameters.number("alternatives"), workers)
+    guidance = engine.guidance(parameters.glossary())
+    analyses = engine.analyse(texts, guidance, parameters.number("alternatives"), workers)
     return [_as_json(analysis) for analysis in analyses] if parameters.is_list else _as_json(analyses[0])
 
 
@@ -105,12 +105,12 @@ def translate_file(languages: Languages, parameters: Parameters, workers: Worker
     if not engine:
         return path.name, content
 
-    options = engine.options(parameters.glossary(), memory=not is_lines)
+    guidance = engine.guidance(parameters.glossary(), memory=bool(engine.memory) and not is_lines)
     if is_lines:
-        lines = engine.translate(lines_in(content, path.name, engine.source), options, workers)
+        lines = engine.translate(lines_in(content, path.name, engine.source), guidance, workers)
         translated = "".join(f"{line}\n" for line in lines).encode()
     else:
-        translated = engine.rewrite(document(engine.reading), options, workers)
+        translated = engine.rewrite(document(engine.read_options), guidance, workers)
     return f"{path.stem}_{engine.target}{translated_name(Path(path)).suffix}", translated
 
 
@@ -128,14 +128,14 @@ def _translate_texts(
     engine: Engine, texts: list[str], glossary: dict[str, str], alternatives: int, workers: Workers
 ) -> list[list[str]]:
     """For each text its translation and then its alternatives, with the text's own line ends."""
-    options = engine.options(glossary)
+    guidance = engine.guidance(glossary)
     unix_texts = [text.replace("\r\n", "\n") for text in texts]
     if alternatives:
-        analyses = engine.analyse(unix_texts, options, alternatives, workers)
+        analyses = engine.analyse(unix_texts, guidance, alternatives, workers, wants_run=False)
         ranked = [[analysis.text, *(other.text for other in analysis.alternatives)] for analysis in analyses]
     else:
-        # Line by line, so that a long text is shared out and takes turns with others.
-        lines = iter(engine.translate([line for text in unix_texts for line in text.split("\n")], options, workers))
+        # Line by line, so that a long text is shared out.
+        lines = iter(engine.translate([line for text in unix_texts for line in text.split("\n")], guidance, workers))
         ranked = [["\n".join(next(lines) for _ in text.split("\n"))] for text in unix_texts]
     return [
         [translation.replace("\n", "\r\n") for translation in translations] if "\r\n" in text else translations
@@ -144,12 +144,12 @@ def _translate_texts(
 
 
 def _translate_pages(engine: Engine, pages: list[str], glossary: dict[str, str], workers: Workers) -> list[str]:
-    options = engine.options(glossary)
+    guidance = engine.guidance(glossary)
     translations = []
     for page in pages:
         # The byte-order mark outweighs any encoding that the page declares.
-        document = reader_of(FORMATS["html"])(Source("q", codecs.BOM_UTF8 + page.encode(), engine.reading))
-        translations.append(engine.rewrite(document, options, workers).decode("utf-8-sig"))
+        document = reader_of(FORMATS["html"])(Source("q", codecs.BOM_UTF8 + page.encode(), engine.read_options))
+        translations.append(engine.rewrite(document, guidance, workers).decode("utf-8-sig"))
     return translations
 
 

@@ -96,4 +96,4 @@ def _samples(engine: Engine) -> list[str]:
     """Text of its two languages. A model of the first release has no memory, and only its source words."""
     if engine.memory and (pairs := engine.memory.sample(_SAMPLED_PAIRS)):
         return [" ".join(side) for side in zip(*pairs, strict=True)]
-    return [" ".join(engine.translator.word_counts()), ""]
+    return [" ".join(engine.translator.decoder.word_counts()), ""]

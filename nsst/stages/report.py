@@ -9,6 +9,8 @@ from nsst.files.atomic import writing
 from nsst.files.records import reading_record, reporting_damage
 from nsst.files.text import read_lines
 from nsst.registry import schema, systems_of
+from nsst.search.decoder import Capability
+from nsst.search.weights import SEARCH, read_weights
 from nsst.settings.layout import statistics_of
 from nsst.stages.context import Context, Job
 from nsst.stages.sources import uses_sample
@@ -88,11 +90,10 @@ def _add_later_stages(page: "Page", context: Context) -> None:
     every, weights = choices(context.layout, context.settings), {}
     for path in {choice.files["seq2seq"] for choice in every if "seq2seq" in choice.files}:
         overview.add_networks(page, _record(statistics_of(path), "train-seq2seq")["dev_losses"])
-    for system, configuration, files, _ in every:
+    for _, configuration, files, _ in every:
         if "weights" in files:
-            record = _record(files["weights"], "tune")
-            later = {key: record[key] for key in system.later_passes if key in record}
-            weights[configuration.model] = {"search": record["weights"], **later}
+            stored = read_weights(files["weights"])
+            weights[configuration.model] = {"search" if key == SEARCH else key: named for key, named in stored.items()}
     if weights:
         overview.add_weights(page, weights)
 
@@ -102,8 +103,9 @@ def _add_sentences(page: "Page", context: Context, systems: list[dict[str, Any]]
     from nsst.report import examples
     from nsst.text.cleaning import cleaner_for
     from nsst.text.scripts import characters_apart
+    from nsst.translation.drafting import Drafting
+    from nsst.translation.guidance import SearchOptions
     from nsst.translation.loading import load_translator
-    from nsst.translation.translator import DecodingOptions
 
     settings, layout = context.settings, context.layout
     sources, references = (list(read_lines(layout.split("test", end))) for end in (settings.source, "reference"))
@@ -111,17 +113,14 @@ def _add_sentences(page: "Page", context: Context, systems: list[dict[str, Any]]
         sources, references, {row["name"]: list(read_lines(layout.root / row["hypothesis"])) for row in systems}
     )
     scores = {row["name"]: row["dev_bleu"] for row in systems}
-    transducers = [choice for choice in choices(layout, settings) if "runs" in choice.system.offers]
+    transducers = [choice for choice in choices(layout, settings) if Capability.RUNS in choice.system.offers]
     best = max(transducers, key=lambda choice: scores[choice.configuration.name], default=None)
     translator = load_translator(best) if best else None
 
     def run_of(source: str) -> Sequence["Transition"]:
-        found = (
-            translator.translate(source, DecodingOptions(wants_run=True, is_prepared=True)).hypotheses
-            if translator
-            else []
-        )
-        return found[0].run if found else ()
+        options = SearchOptions(wants_run=True, is_prepared=True)
+        hypotheses = Drafting(translator, options=options).line(source).hypotheses if translator else []
+        return hypotheses[0].run if hypotheses else ()
 
     examples.add_samples(page, test, best.configuration.name if best else None, run_of)
     cleaner = cleaner_for(settings, settings.target)

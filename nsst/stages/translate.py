@@ -18,10 +18,12 @@ _PARTS = ("dev", "test")
 
 
 def plan(context: Context) -> Iterator[Job]:
-    settings, layout = context.settings, context.layout
+    settings = context.settings
+    layout = context.layout
     texts = {part: held_out_source(context, part) for part in _PARTS}
     for choice in choices(layout, settings):
-        files, reads = context.with_explicit(choice.files), context.reads(*choice.system.search_settings)
+        files = context.with_explicit(choice.files)
+        reads = context.reads(*choice.system.search_settings)
         outputs = [layout.hypothesis(choice.configuration, part, settings.target) for part in _PARTS]
         work = partial(_translate, choice._replace(files=files))
         outputs += list(map(statistics_of, outputs))
@@ -29,20 +31,17 @@ def plan(context: Context) -> Iterator[Job]:
 
 
 def _translate(choice: Choice, context: Context, job: Job) -> None:
-    from nsst.compute.workers import single_threaded_blas
+    from nsst.translation.guidance import SearchOptions
+    from nsst.translation.parallel import Batch
     from nsst.translation.shipping import load_shippable
-    from nsst.translation.translator import DecodingOptions, translations
 
     translator = load_shippable(choice)
     for part, output in zip(_PARTS, job.outputs, strict=False):
         sources = list(read_lines(job.inputs[part], verbatim=True))
-        options = DecodingOptions(is_prepared=job.inputs[part].suffix != ".original")
-        with single_threaded_blas():
-            found = list(
-                progress(translations(translator, sources, options, context.cluster), total=len(sources), desc=part)
-            )
-        write_lines(output, (translation.text for translation in found))
-        no_run = [number for number, translation in enumerate(found, 1) if not translation.hypotheses]
+        batch = Batch(translator, options=SearchOptions(is_prepared=job.inputs[part].suffix != ".original"))
+        translations = list(progress(batch.translations(sources, context.cluster), total=len(sources), desc=part))
+        write_lines(output, (translation.text for translation in translations))
+        no_run = [number for number, translation in enumerate(translations, 1) if not translation.hypotheses]
         write_record(statistics_of(output), {"lines_without_run": no_run})
         if no_run:
             log.info("%s: no run for %d of %d sentences", part, len(no_run), len(sources))

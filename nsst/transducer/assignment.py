@@ -59,7 +59,8 @@ def assignments_of(steps: int, words: Sequence[str], owners: Sequence[int]) -> I
     """The run that appends these words to x1, each in the step that is its owner."""
     written: list[tuple[int, str]] = [(-1, ""), *zip(owners, words, strict=True)]
     for step in range(steps):
-        old, registers = count(1), list[tuple[str | int, ...]]()
+        old = count(1)
+        registers = list[tuple[str | int, ...]]()
         for is_there, stretch in groupby(written, lambda entry: entry[0] <= step):  # noqa: B023
             parts = groupby(stretch if is_there else (), lambda entry: entry[0] == step)  # noqa: B023
             register = [
@@ -81,7 +82,8 @@ def _apply(assignment: Assignment, registers: Sequence[Any]) -> list[Any]:
 
 
 def _flattened(nested: Any) -> list[str]:
-    words, stack = [], [nested]
+    words = []
+    stack = [nested]
     while stack:
         top = stack.pop()
         if isinstance(top, str):

@@ -3,11 +3,12 @@
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
-from itertools import accumulate, groupby, islice
+from itertools import accumulate, groupby
 
 import regex
 
-from nsst.search.hypothesis import Fixed, Hypothesis
+from nsst.search.hypothesis import Hypothesis
+from nsst.search.request import Fixed
 from nsst.text.offsets import Span, SpanLink, locate
 from nsst.text.protected import STAND_IN
 from nsst.text.scripts import SPACED, is_unspaced
@@ -24,22 +25,24 @@ def origins(hypothesis: Hypothesis, units: Sequence[str]) -> list[int]:
     """
     if hypothesis.run:
         return writers(hypothesis.run)
-    found = []
+    positions = []
     for (start, end), group in groupby(zip(hypothesis.origins, hypothesis.words, strict=False), lambda pair: pair[0]):
-        words, own = [word for _, word in group], list(units[start:end])
+        words = [word for _, word in group]
+        phrase = list(units[start:end])
         for left, word in zip(range(len(words), 0, -1), words, strict=True):
-            found.append(start + own.index(word) if own.count(word) == 1 else max(end - left, start))
-    return found
+            positions.append(start + phrase.index(word) if phrase.count(word) == 1 else max(end - left, start))
+    return positions
 
 
 def unit_spans(
     line: str, tokens: Sequence[Span | None], parts: Sequence[Sequence[str]], terms: Sequence[Fixed]
 ) -> list[Span | None]:
     """From the spans of a sentence's tokens and the units of each. A fixed term counts as one word."""
-    tokens, spans = list(tokens), list[Span | None]()
+    tokens = list(tokens)
+    spans = list[Span | None]()
     for term in terms:
-        if term.mode != "inclusive" and (own := list(filter(None, tokens[term.start : term.end]))):
-            tokens[term.start : term.end] = [Span(own[0].start, own[-1].end)] * (term.end - term.start)
+        if term.mode != "inclusive" and (covered := list(filter(None, tokens[term.start : term.end]))):
+            tokens[term.start : term.end] = [Span(covered[0].start, covered[-1].end)] * (term.end - term.start)
     for token, units in zip(tokens, parts, strict=True):
         if token and is_unspaced(units[0]) and token.of(line) == "".join(units):
             spans += [span and span.shifted(token.start) for span in locate(units, token.of(line))]
@@ -60,27 +63,39 @@ def links_of(sources: Sequence[Span | None], words: Sequence[str], text: str) ->
     return links
 
 
-def copied(text: str, spans: Iterator[Span | None]) -> tuple[str, list[SpanLink]]:
-    """Text outside the sentences, such as a list's numbers. It takes a span for each of its words."""
-    sources = list(islice(spans, len(text.split())))
-    return text, links_of(sources, text.split(), text) if sources else []
-
-
 def in_a_row(parts: Sequence[tuple[str, Sequence[SpanLink]]]) -> tuple[str, list[SpanLink]]:
+    """Texts joined, with their links' targets moved along."""
     starts = accumulate((len(text) for text, _ in parts), initial=0)
-    links = (SpanLink(a, b.shifted(start)) for (_, own), start in zip(parts, starts, strict=False) for a, b in own)
-    return "".join(text for text, _ in parts), list(links)
+    moved = [
+        SpanLink(link.source, link.target.shifted(start))
+        for (_, links), start in zip(parts, starts, strict=False)
+        for link in links
+    ]
+    return "".join(text for text, _ in parts), moved
+
+
+def word_spans(text: str) -> list[Span]:
+    """Runs of letters and digits, and every other character alone, as in text without spaces."""
+    return [Span(*match.span()) for match in _WORD.finditer(text)]
 
 
 def carried_over(links: Sequence[SpanLink], line: str, ours: str, theirs: str) -> list[SpanLink]:
     """Links for a person's translation of `line`, by what that shares with our own."""
-    source_at = {k: link.source for link in links for k in range(*link.target)}
-    a, b = ([Span(*match.span()) for match in _WORD.finditer(text)] for text in (ours, theirs))
-    pairs = _paired([span.of(ours).casefold() for span in a], [span.of(theirs).casefold() for span in b])
-    found = [SpanLink(source_at[a[i].start], b[j]) for i, j in pairs if a[i].start in source_at]
-    found = [link for link in found if STAND_IN not in (link.source.of(line), link.target.of(theirs))]
-    stand_ins = ([Span(k, k + 1) for k, char in enumerate(text) if char == STAND_IN] for text in (line, theirs))
-    return sorted([*found, *map(SpanLink, *stand_ins)], key=lambda link: link.target)
+    source_at = {offset: link.source for link in links for offset in range(*link.target)}
+    our_words = word_spans(ours)
+    their_words = word_spans(theirs)
+    pairs = _paired(
+        [span.of(ours).casefold() for span in our_words], [span.of(theirs).casefold() for span in their_words]
+    )
+    shared = [
+        SpanLink(source_at[our_words[i].start], their_words[j]) for i, j in pairs if our_words[i].start in source_at
+    ]
+    shared = [link for link in shared if STAND_IN not in (link.source.of(line), link.target.of(theirs))]
+    return sorted([*shared, *map(SpanLink, _stand_ins(line), _stand_ins(theirs))], key=lambda link: link.target)
+
+
+def _stand_ins(text: str) -> list[Span]:
+    return [Span(offset, offset + 1) for offset, character in enumerate(text) if character == STAND_IN]
 
 
 def _paired(ours: Sequence[str], theirs: Sequence[str]) -> Iterator[tuple[int, int]]:
@@ -92,8 +107,8 @@ def _paired(ours: Sequence[str], theirs: Sequence[str]) -> Iterator[tuple[int, i
         spare[ours[i]].append(i)
     pairs |= {j: spare[word].popleft() for j, word in enumerate(theirs) if j not in pairs and spare[word]}
     used = set(pairs.values())
-    for _, a_start, a_end, b_start, b_end in blocks:
-        a = [i for i in range(a_start, a_end) if i not in used]
-        b = [j for j in range(b_start, b_end) if j not in pairs]
-        pairs |= {j: a[k * len(a) // len(b)] for k, j in enumerate(b) if a}
+    for _, our_start, our_end, their_start, their_end in blocks:
+        our_rest = [i for i in range(our_start, our_end) if i not in used]
+        their_rest = [j for j in range(their_start, their_end) if j not in pairs]
+        pairs |= {j: our_rest[k * len(our_rest) // len(their_rest)] for k, j in enumerate(their_rest) if our_rest}
     return ((i, j) for j, i in pairs.items())

@@ -1,49 +1,48 @@
 """All that can be said of a line's translation: score, alternatives, links and run."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from nsst import results
-from nsst.search.hypothesis import Hypothesis
 from nsst.transducer.assignment import Transition, contents, format_assignment
-from nsst.translation.translator import DecodingOptions, Translator
+from nsst.translation.drafting import Drafting
+from nsst.translation.results import MACHINE, Translation
 
 # Some entries of a list differ only in what finishing removes, so it is longer than is asked for.
 _SPARE_ENTRIES = 2
 
 
-def analysis_of(translator: Translator, line: str, options: DecodingOptions, alternatives: int) -> results.Analysis:
-    """The run is there if the options want it."""
-    chosen = dict[Hashable, list[Hypothesis]]()
-    found = translator.translate(line, options._replace(wants_links=True, lists=chosen))
-    if not found.hypotheses:
-        return results.Analysis(found.text, None, [], [], [])
-    others = {found.text: results.Alternative(found.text, 0)}
-    for other in _alternatives(translator, line, options, chosen, alternatives) if alternatives else ():
-        others.setdefault(other.text, other)
-        if len(others) > alternatives:
+def analysis_of(drafting: Drafting, line: str, alternatives: int) -> results.Analysis:
+    """It has links and a run if the drafting's options want them."""
+    translation = drafting.line(line)
+    if not translation.hypotheses:
+        return results.Analysis(translation.text, None, [], [], [])
+    others: dict[str, results.Alternative] = {}
+    for other in _alternatives(drafting, line, translation, alternatives) if alternatives else ():
+        if other.text != translation.text:
+            others.setdefault(other.text, other)
+        if len(others) == alternatives:
             break
-    links = [results.Link((*link.source,), (*link.target,)) for link in found.links]
-    best = found.hypotheses[0]
-    run = _steps(best.run) if options.wants_run else []
-    return results.Analysis(found.text, float(best.score), list(others.values())[1:], links, run)
+    links = [results.Link((*link.source,), (*link.target,)) for link in translation.links]
+    best = translation.hypotheses[0]
+    run = _steps(best.run) if drafting.options.wants_run else []
+    return results.Analysis(translation.text, float(best.score), list(others.values()), links, run)
 
 
-def _alternatives(
-    translator: Translator, line: str, options: DecodingOptions, chosen: dict[Hashable, list[Hypothesis]], count: int
-) -> Iterator[results.Alternative]:
-    """Each differs from the `chosen` in one sentence. The lists take a search of their own, which may be wider."""
-    lists = dict[Hashable, list[Hypothesis]]()
-    translator.translate(
-        line, options._replace(n_best=count + 1 + _SPARE_ENTRIES, distinct=True, wants_run=True, lists=lists)
-    )
+def _alternatives(drafting: Drafting, line: str, translation: Translation, count: int) -> Iterator[results.Alternative]:
+    """Each differs from the translation in one sentence. A sentence's list takes one more search, which is wider."""
+    wider = drafting.options._replace(n_best=count + 1 + _SPARE_ENTRIES, distinct=True, wants_run=True)
     changes = [
-        (key, other) for key, own in chosen.items() for other in lists.get(key, ()) if other.words != own[0].words
+        (sentence, other)
+        for sentence in translation.sentences
+        if sentence.origin == MACHINE
+        for other in drafting.translator.search(sentence.source, drafting.guidance, wider)
+        if other.words != sentence.hypotheses[0].words
     ]
-    changes.sort(key=lambda change: chosen[change[0]][0].score - change[1].score)
-    for key, other in changes[: (1 + _SPARE_ENTRIES) * count]:
-        found = translator.translate(line, options._replace(lists=chosen | {key: [other]}))
-        if found.hypotheses:
-            yield results.Alternative(found.text, float(found.hypotheses[0].score))
+    changes.sort(key=lambda change: change[0].hypotheses[0].score - change[1].score)
+    for sentence, other in changes[: (1 + _SPARE_ENTRIES) * count]:
+        changed = drafting.with_choice(sentence, other).line(line)
+        if changed.hypotheses:
+            yield results.Alternative(changed.text, float(changed.hypotheses[0].score))
 
 
 def _steps(run: Sequence[Transition]) -> list[results.Step]:

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from nsst.errors import NsstError
 from nsst.files.text import tidy
-from nsst.search.hypothesis import Fixed
+from nsst.search.request import Fixed
 from nsst.text.markup import Piece
 from nsst.text.scripts import is_unspaced
 from nsst.text.tokens import Token
@@ -26,6 +26,7 @@ Scan = Callable[[str], list[Token]]
 
 
 def term_words(translation: str) -> tuple[str, ...]:
+    """A fixed translation as words. One that writing would respace is held together as a single word."""
     words = tidy(translation.replace("\n", " ")).split()
     return (
         tuple(words) if all(word.isalnum() and not is_unspaced(word) for word in words) else (TERM_SPACE.join(words),)
@@ -33,6 +34,7 @@ def term_words(translation: str) -> tuple[str, ...]:
 
 
 def opens_term(tag: str) -> bool:
+    """Whether it is a tag that gives a translation."""
     match = _TAG.fullmatch(tag)
     return bool(match and not match[1] and any(name == "translation" for name, _, _ in _ATTRIBUTES.findall(match[3])))
 
@@ -49,7 +51,9 @@ def read_markup(line: str, scan: Scan, mode: str) -> tuple[list[Token], list[Fix
     """
     tokens = [Token("", "", "")]
     fixed: list[Fixed] = []
-    position, open_name, translation = 0, "", ""
+    position = 0
+    open_name = ""
+    translation = ""
 
     def add(text: str) -> None:
         first, *others = scan(text)
@@ -61,14 +65,17 @@ def read_markup(line: str, scan: Scan, mode: str) -> tuple[list[Token], list[Fix
             if open_name:
                 raise ValueError(f"<{open_name} translation=…> holds another fixed translation; close it first")
             add(line[position : tag.start()])
-            position, open_name, translation = tag.end(), tag[2], html.unescape(attributes["translation"])
+            position = tag.end()
+            open_name = tag[2]
+            translation = html.unescape(attributes["translation"])
         elif tag[1] and tag[2] == open_name:
             start = len(tokens) - 1
             add(line[position : tag.start()])
             if len(tokens) - 1 == start:
                 raise ValueError(f"<{open_name} translation=…> holds no words; put it around the source term")
             fixed.append(Fixed(start, len(tokens) - 1, term_words(translation), mode))
-            position, open_name = tag.end(), ""
+            position = tag.end()
+            open_name = ""
     if open_name:
         raise ValueError(f"<{open_name} translation=…> is never closed; add </{open_name}>")
     add(line[position:])
@@ -82,26 +89,29 @@ class Glossary:
         """Each entry is its place, for messages, a term and its translation."""
         terms: dict[tuple[str, ...], tuple[str, ...]] = {}
         for place, source, target in entries:
-            term, words = tuple(token.word for token in scan(source)[:-1]), term_words(target)
+            term = tuple(token.word for token in scan(source)[:-1])
+            words = term_words(target)
             if not term or not words:
                 raise NsstError(f"{place}: cleaning leaves nothing of {target if term else source!r}; remove the entry")
             if terms.setdefault(term, words) != words:
                 raise NsstError(f"{place}: {source!r} has another translation above; keep one")
         self._terms = {(term[0][0].upper() + term[0][1:], *term[1:]): words for term, words in terms.items()} | terms
         self._longest = max(map(len, terms), default=0)
-        self._words, self._edges = {word for term in self._terms for word in term}, list[str]()
+        self._words = {word for term in self._terms for word in term}
+        self._edges = list[str]()
         runs = sorted({word for term in terms for word in term if is_unspaced(word)}, key=len, reverse=True)
         self._runs = re.compile(f"({'|'.join(runs)})") if runs else None
 
     def among(self, pieces: Sequence[Piece]) -> "Glossary":
         """For text whose markup is taken out: a term may end inside a word where an element did."""
-        own, texts = copy.copy(self), [piece for piece in pieces if isinstance(piece, str) and piece]
+        glossary = copy.copy(self)
+        texts = [piece for piece in pieces if isinstance(piece, str) and piece]
         ends = ((_EDGE.match(a[:-100:-1]), _EDGE.match(b)) for a, b in pairwise(texts))
         touching = ((left[0][::-1], right[0]) for left, right in ends if left and right)
-        own._edges = [
+        glossary._edges = [
             f"(?<={re.escape(a)})(?={re.escape(b)})" for a, b in touching if not self._words.isdisjoint((a, b))
         ]
-        return own
+        return glossary
 
     def exposed(self, token: Token) -> list[Token]:
         """A token is cut at such an edge, and text without spaces wherever a term stands in it."""

@@ -1,42 +1,45 @@
 """Putting a translator together from its files."""
 
-from collections.abc import Mapping
-from typing import cast
+from pathlib import Path
 
-import numpy as np
-
-from nsst.compute.kernel import Array
 from nsst.corpus.compounds import CompoundSplitter
 from nsst.corpus.relatives import Relatives
-from nsst.search.hypothesis import MultiPassDecoder, TunableDecoder
-from nsst.search.weights import read_weights
+from nsst.search.decoder import Decoder
+from nsst.search.passes import Passes
+from nsst.search.weights import SEARCH, fitted, read_weights
+from nsst.system import System
 from nsst.text.loading import AnyPreparation, load_preparation
 from nsst.text.version1.preparation import Version1
 from nsst.translation.choice import Choice
+from nsst.translation.sentences import SentenceReader
 from nsst.translation.translator import Translator
 
 
 def load_translator(choice: Choice) -> Translator:
-    """Without the role `weights` the decoder has its start weights; without `preparation`, text is tokens."""
+    """Without the role `weights` the passes have their start weights; without `preparation`, text is tokens."""
     system, configuration, files, settings = choice
     preparation: AnyPreparation = Version1(settings.source, settings.target, "none")
     if "preparation" in files:
         preparation = load_preparation(files["preparation"])
-    decoder, compounds, relatives = system.load(files, settings, configuration), None, None
-    if "weights" in system.needs:
-        cast(TunableDecoder, decoder).weights = _weights(choice, system.features, "weights")
-    if system.later_passes:
-        own = cast(MultiPassDecoder, decoder)
-        stored = {key: _weights(choice, system.later_passes[key], key) for key in own.list_sizes}
-        own.later_weights = {key: weights for key, weights in stored.items() if len(weights)}
-    # Rules from elsewhere were learned on whole words, and get them as they are.
-    if not getattr(decoder, "has_given_rules", False):
+    decoder = system.load(files, settings, configuration)
+    reader = SentenceReader(preparation)
+    if not decoder.has_given_rules:
         compounds = CompoundSplitter.load(files["compounds"]) if "compounds" in files else None
-        if system.is_total and hasattr(decoder, "word_counts"):
-            relatives = Relatives(decoder.word_counts(), preparation.endings)
-    return Translator(system, decoder, preparation, compounds, relatives)
+        relatives = Relatives(decoder.word_counts(), preparation.endings) if system.is_total else None
+        reader = SentenceReader(preparation, compounds, relatives)
+    if "weights" not in files:
+        return Translator(system, reader, Passes(decoder, system.features, decoder.rerankers, {}))
+    return Translator(system, reader, _tuned_passes(system, decoder, files["weights"]))
 
 
-def _weights(choice: Choice, features: Mapping[str, float], key: str) -> Array:
-    path = choice.files.get("weights")
-    return np.array(read_weights(path, features, key) if path else list(features.values()))
+def _tuned_passes(system: System, decoder: Decoder, path: Path) -> Passes:
+    """A reranker that has features of its own takes part only if the file has weights for it."""
+    weights = dict(read_weights(path))
+    weights[SEARCH] = fitted(path, weights[SEARCH], system.features)
+    rerankers = [reranker for reranker in decoder.rerankers if reranker.name in weights or not reranker.features]
+    names = list(system.features)
+    for reranker in rerankers:
+        names = reranker.feature_names(names, ())
+        if reranker.features:
+            weights[reranker.name] = fitted(path, weights[reranker.name], names)
+    return Passes(decoder, system.features, rerankers, weights)

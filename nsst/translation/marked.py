@@ -1,22 +1,15 @@
 """Translating text with markup in it: the markup is taken out, and put around the words that its content became."""
 
+import re
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
-from nsst.search.hypothesis import Hypothesis
 from nsst.text.line_markup import written
 from nsst.text.markup import Code, Piece, Segment, bare, with_segments_replaced
 from nsst.text.offsets import Span, SpanLink, counterparts
 from nsst.translation.placing import placed
+from nsst.translation.results import Translation
 
-
-class Translation(NamedTuple):
-    text: str
-    hypotheses: list[Hypothesis]  # best first; none if the system finds no run
-    problem: str = ""  # with the line's fixed translations, which were then read as text
-    links: Sequence[SpanLink] = ()  # if they were asked for: offsets in the line and in `text`, in the order of `text`
-    is_remembered: bool = False  # all of it is from the memory
-
+_EMPTY_ELEMENT = re.compile(r"<([\w:.-]+)[^<>]*>\s*</\1>")
 
 # Takes bare text, what its stand-ins stand for, and whether links are needed.
 TranslateText = Callable[[str, Sequence[str], bool], Translation]
@@ -25,12 +18,14 @@ TranslateText = Callable[[str, Sequence[str], bool], Translation]
 def translate_segment(segment: Segment, translate: TranslateText) -> tuple[Sequence[Piece], Translation]:
     """The translation with the markup in it, and the bare one. Without a run, the first is the segment itself."""
     codes = [piece for piece in segment if isinstance(piece, Code)]
-    found = translate(bare(segment), [code.text for code in codes if code.role == "word"], bool(codes))
-    if not found.hypotheses or found.text == bare(segment):
-        return segment, found
+    translation = translate(bare(segment), [code.text for code in codes if code.role == "word"], bool(codes))
+    if not translation.hypotheses or translation.text == bare(segment):
+        return segment, translation
     if not codes:
-        return [found.text], found
-    return placed(segment, found.text, found.links, lambda words: translate(words, (), False).text), found
+        return [translation.text], translation
+    return placed(
+        segment, translation.text, translation.links, lambda words: translate(words, (), False).text
+    ), translation
 
 
 def translate_pieces(
@@ -40,21 +35,29 @@ def translate_pieces(
     parts: list[tuple[str, Translation]] = []
 
     def replace(segment: Segment) -> Sequence[Piece]:
-        new, found = translate_segment(segment, translate)
-        parts.append((bare(segment), found))
+        new, translation = translate_segment(segment, translate)
+        parts.append((bare(segment), translation))
         return new
 
     result = with_segments_replaced(pieces, replace)
     sources = counterparts("".join(text for text, _ in parts), _blanked(pieces))
-    targets = counterparts("".join(found.text for _, found in parts), _blanked(result))
-    links, source_start, target_start = [], 0, 0
-    for text, found in parts:
-        for link in found.links:
+    targets = counterparts("".join(translation.text for _, translation in parts), _blanked(result))
+    links = []
+    source_start = 0
+    target_start = 0
+    for text, translation in parts:
+        for link in translation.links:
             source = _moved(link.source.shifted(source_start), sources)
             target = _moved(link.target.shifted(target_start), targets)
             links += [SpanLink(source, target)] if source and target else []
-        source_start, target_start = source_start + len(text), target_start + len(found.text)
-    return written(result), links, [found for _, found in parts]
+        source_start = source_start + len(text)
+        target_start = target_start + len(translation.text)
+    return written(result), links, [translation for _, translation in parts]
+
+
+def empty_elements(line: str) -> int:
+    """How many elements of the line have nothing between their tags."""
+    return len(_EMPTY_ELEMENT.findall(line))
 
 
 def _blanked(pieces: Sequence[Piece]) -> str:
@@ -62,5 +65,5 @@ def _blanked(pieces: Sequence[Piece]) -> str:
 
 
 def _moved(span: Span, offsets: dict[int, int]) -> Span | None:
-    own = [offsets[k] for k in range(*span) if k in offsets]
-    return Span(own[0], own[-1] + 1) if own else None
+    moved = [offsets[k] for k in range(*span) if k in offsets]
+    return Span(moved[0], moved[-1] + 1) if moved else None

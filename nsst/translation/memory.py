@@ -1,6 +1,6 @@
-"""The training memory: each source segment of the corpus with its commonest translation.
+"""Exact matches, and the training memory: each source segment of the corpus with its commonest translation.
 
-The file is sorted by source and searched where it lies, so a large one costs neither time nor memory to open.
+The file is sorted by source and searched as it is, so a large one needs no index.
 """
 
 import re
@@ -8,10 +8,12 @@ import sqlite3
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
+from functools import cached_property
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from nsst.errors import LineError
 from nsst.files.atomic import write_lines
 from nsst.files.bundle import content_of, stream_of
 from nsst.files.records import check_version, reporting_damage
@@ -21,7 +23,9 @@ from nsst.text.protected import STAND_IN, placeholders
 from nsst.text.scripts import ANY_LETTER
 from nsst.text.tokens import tidy_but_for_spaces
 
-_HEADER, _VERSION = "# nsst memory, version ", 1
+_HEADER = "# nsst memory, version "
+_VERSION = 1
+_SOURCE_OF_LINE = re.compile(b"\n([^\t\n]*)")
 _NEXT_LINE = re.compile(b"\n(.+)")
 _COMMONEST_FIRST = "SELECT source, target FROM pairs GROUP BY source, target ORDER BY source, -SUM(count), MIN(rowid)"
 
@@ -46,27 +50,61 @@ def _usable(pairs: Iterable[tuple[str, str, int]]) -> Iterator[tuple[str, str, i
         target = target if "&" in source else without_entities(target)
         target = LANGUAGE_TAG.sub("", tidy_but_for_spaces(target).replace("\t", " ")).strip()
         if ANY_LETTER.search(source) and ANY_LETTER.search(target):
-            yield _key(LANGUAGE_TAG.sub("", source)), target, count
+            yield match_key(LANGUAGE_TAG.sub("", source)), target, count
 
 
-def _key(text: str) -> str:
+def match_key(text: str) -> str:
+    """What two texts have in common if they count as the same."""
     return " ".join(tidy(text).split())
 
 
-class Memory:
+class Recalled(NamedTuple):
+    """An approved translation of exactly the text that was asked for."""
+
+    text: str
+    origin: str  # "memory" or "lesson"
+
+
+class ExactMatches:
+    """Source texts with their approved translations."""
+
+    def find(self, text: str, shown: Sequence[str] = (), context: str | None = None) -> Recalled | None:
+        """`shown` is what the stand-ins in `text` stand for; `context` tells equal texts of a file apart."""
+        raise NotImplementedError
+
+
+def spelt_out(text: str, shown: Sequence[str]) -> str:
+    """The text with what its stand-ins stand for."""
+    return "".join(part + word for part, word in zip(text.split(STAND_IN), [*shown, ""], strict=False))
+
+
+def fitted_to(text: str, shown: Sequence[str], stored: str) -> str | None:
+    """A stored translation with the stand-ins and the outer spaces of `text`; None if it lacks what they stand for."""
+    fitted = text[: len(text) - len(text.lstrip())]
+    rest = stored
+    for word in shown:
+        before, match, rest = rest.partition(word) if word else ("", "", rest)
+        if match != word:
+            return None
+        fitted += before + STAND_IN * bool(word)
+    return fitted + rest + text[len(text.rstrip()) :]
+
+
+class Memory(ExactMatches):
+    """The file that `write_memory` wrote. It is read at once, and checked when it is first used."""
+
     def __init__(self, path: Path) -> None:
+        self._path = path.absolute()
         with reporting_damage(path, "split"):
-            self._path, self._content = path.absolute(), content_of(path)
-            stream = stream_of(self._content)
-            check_version(path, int(stream.readline(100).removeprefix(_HEADER.encode())), _VERSION)
-            self._start = stream.tell()  # of the first pair
-            stream.seek(-1, 2)
-            if stream.read() != b"\n":
-                raise EOFError("its last line has no end")
+            self._content = content_of(path)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A cluster's workers open the file themselves."""
         return Memory, (self._path,)
+
+    def check(self) -> None:
+        """Raise an error that names the cause if the file is damaged or out of order."""
+        _ = self._start
 
     def sample(self, size: int) -> list[list[str]]:
         """At most so many pairs, from all over."""
@@ -74,29 +112,38 @@ class Memory:
         pairs = dict.fromkeys(tuple(self._pair_after(offset)) for offset in offsets)
         return [[side.decode(errors="replace") for side in pair] for pair in pairs if len(pair) == 2]
 
-    def find(self, text: str, shown: Sequence[str] = ()) -> str | None:
-        """`shown` is what the stand-ins in `text` stand for. A translation must have that, and the placeholders."""
+    def find(self, text: str, shown: Sequence[str] = (), context: str | None = None) -> Recalled | None:
+        """The corpus may be noisy, so a translation counts only if it has the placeholders of the text."""
         if "\t" in text or "\n" in text.strip() or text.count(STAND_IN) != len(shown):
             return None
-        parts = text.split(STAND_IN)
-        rest = self._stored(_key("".join(part + word for part, word in zip(parts, [*shown, ""], strict=False))))
-        if rest is None:
-            return None
-        found = text[: len(text) - len(text.lstrip())]
-        for word in shown:
-            before, match, rest = rest.partition(word) if word else ("", "", rest)
-            if match != word:
-                return None
-            found += before + STAND_IN * bool(word)
-        found += rest + text[len(text.rstrip()) :]
-        return found if placeholders(found) == placeholders(text) else None
+        stored = self._stored(match_key(spelt_out(text, shown)))
+        fitted = stored and fitted_to(text, shown, stored)
+        return Recalled(fitted, "memory") if fitted and placeholders(fitted) == placeholders(text) else None
+
+    @cached_property
+    def _start(self) -> int:
+        """The offset of the first pair, in a file that has passed its checks."""
+        with reporting_damage(self._path, "split"):
+            stream = stream_of(self._content)
+            check_version(self._path, int(stream.readline(100).removeprefix(_HEADER.encode())), _VERSION)
+            if bytes(self._content[-1:]) != b"\n":
+                raise EOFError("its last line has no end")
+        previous = b""
+        for number, line in enumerate(_SOURCE_OF_LINE.finditer(self._content), 2):
+            if line[1] and line[1] < previous:
+                problem = (
+                    "this source is out of order; keep the file sorted by its bytes, or teach the pair with nsst learn"
+                )
+                raise LineError(self._path, number, problem)
+            previous = line[1] or previous
+        return stream.tell()
 
     def _stored(self, key: str) -> str | None:
+        offsets = range(self._start - 1, len(self._content))
+        wanted = key.encode(errors="replace")
         with reporting_damage(self._path, "split"):
-            offsets, wanted = range(self._start - 1, len(self._content)), key.encode(errors="replace")
-            pair = self._pair_after(
-                offsets[bisect_left(offsets, wanted, key=lambda offset: self._pair_after(offset)[0])]
-            )
+            index = bisect_left(offsets, wanted, key=lambda offset: self._pair_after(offset)[0])
+            pair = self._pair_after(offsets[index])
             return pair[1].decode() if pair[0] == wanted else None
 
     def _pair_after(self, offset: int) -> list[bytes]:

@@ -1,6 +1,7 @@
 import gzip
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -23,7 +24,9 @@ from nsst.phrase.moses_reader import convert_tables
 from nsst.phrase.system import Phrase
 from nsst.phrase.table import PhraseTable
 from nsst.phrase.training import train_phrases
-from nsst.search.hypothesis import Fixed, Request
+from nsst.search.passes import Passes
+from nsst.search.request import Fixed, Request
+from nsst.search.weights import named
 from nsst.tuning.corpus_weights import Corpora
 
 
@@ -81,7 +84,7 @@ def test_any_phrase_table_is_refused_or_usable(tmp_path, fields):
         assert PhraseTable(tmp_path / "table.npz").matches(["b"]).scores[0, :4].tolist() == [0, 0, -100, 0]
 
 
-def random_decoder(directory, seed, **changes):
+def random_passes(directory, seed, **changes):
     random, tables = np.random.default_rng(seed), ([], [])
     for source in ["a", "a", "b", "b", "c", "d", "a b", "b c", "c d a"]:
         target = " ".join(random.choice(list("PQRSTUV"), random.integers(1, 3), replace=False))
@@ -93,13 +96,13 @@ def random_decoder(directory, seed, **changes):
     options = settings(**{f"phrase__{key}": value for key, value in changes.items()}).sections["phrase"]
     weights = np.append([2, 0.05], random.random(len(Phrase.features) - 2))
     decoder = PhraseDecoder(PhraseTable(directory / "t.npz"), lm, options)
-    decoder.weights = weights
-    return decoder, lm
+    return Passes(decoder, named(Phrase.features, weights), (), {}), lm
 
 
-def every_score(decoder, lm, words, near_the_gap):
-    problem, _, outputs, names = decoder.prepare(Request(words))
-    limit, weights = decoder.settings.distortion_limit, decoder.weights
+def every_score(passes, lm, words, near_the_gap):
+    weights = np.array(list(passes.features.values()))
+    problem, _, outputs, names = passes.decoder.prepare(Request(words), weights)
+    limit = passes.decoder.settings.distortion_limit
 
     def extend(left, last, text, score):
         if not left:
@@ -120,10 +123,10 @@ def every_score(decoder, lm, words, near_the_gap):
 
 @pytest.mark.parametrize("limit", [0, 2, 3, 6])
 def test_an_unlimited_beam_lists_every_derivation_in_order(tmp_path, limit):
-    decoder, lm = random_decoder(tmp_path, limit, distortion_limit=limit, beam=1000, threshold=1e9)
+    passes, lm = random_passes(tmp_path, limit, distortion_limit=limit, beam=1000, threshold=1e9)
     words = ["a", "b", "c", "new", "d"]
-    found = [hypothesis.score for hypothesis in decoder.decode(Request(words, n_best=10_000))]
-    assert found == pytest.approx(every_score(decoder, lm, words, True), abs=1e-4)
+    found = [hypothesis.score for hypothesis in passes.best(Request(words, n_best=10_000))]
+    assert found == pytest.approx(every_score(passes, lm, words, True), abs=1e-4)
 
 
 @pytest.mark.parametrize("patience", [0, 8])
@@ -131,18 +134,18 @@ def test_exact_search_finds_the_optimum_that_a_narrow_beam_misses(tmp_path, monk
     monkeypatch.setattr(exact_search, "_PATIENCE", patience)
     words, missed = list("bcdabd"), 0
     for seed in range(8):
-        decoder, lm = random_decoder(tmp_path, seed, distortion_limit=2 + seed % 3, beam=1, search="exact")
-        best, optimum = decoder.decode(Request(words))[0], every_score(decoder, lm, words, False)[0]
+        passes, lm = random_passes(tmp_path, seed, distortion_limit=2 + seed % 3, beam=1, search="exact")
+        best, optimum = passes.best(Request(words))[0], every_score(passes, lm, words, False)[0]
         assert (best.score, best.gap) == (pytest.approx(optimum, abs=2e-3), 0)
-        hurried = random_decoder(tmp_path, seed, distortion_limit=2 + seed % 3, beam=1, search="exact", time_limit=0)[0]
-        first = hurried.decode(Request(words))[0]
+        hurried = random_passes(tmp_path, seed, distortion_limit=2 + seed % 3, beam=1, search="exact", time_limit=0)[0]
+        first = hurried.best(Request(words))[0]
         assert first.score - 2e-3 <= optimum <= first.score + first.gap + 2e-3
         missed += first.score < optimum - 0.01
     assert missed
 
 
 def test_the_word_graphs_cheapest_path_is_the_translation(tmp_path):
-    best = random_decoder(tmp_path, 1)[0].decode(Request(["a", "b", "<eps>"], wants_graph=True))[0]
+    best = random_passes(tmp_path, 1)[0].best(Request(["a", "b", "<eps>"], wants_graph=True))[0]
     *arcs, (final,) = (line.split("\t") for line in best.graph.openfst_lines())
     cheapest = {arcs[0][0]: (0, [])}
     for source, target, word, _, cost in arcs:
@@ -156,10 +159,9 @@ def test_the_word_graphs_cheapest_path_is_the_translation(tmp_path):
 
 def test_the_three_kinds_of_fixed_translation(tmp_path):
     write(tmp_path / "own", "a ||| A ||| 1 1 1 1", "b ||| B ||| 1 1 1 1", "a b ||| A T E ||| 1 1 1 1")
-    decoder = random_decoder(tmp_path, 1, distortion_limit=0, threshold=1e9)[0]
+    passes, lm = random_passes(tmp_path, 1, distortion_limit=0, threshold=1e9)
     convert_tables(tmp_path / "own", None, tmp_path / "own.npz")
-    weights, decoder = decoder.weights, PhraseDecoder(PhraseTable(tmp_path / "own.npz"), decoder._lm, decoder.settings)
-    decoder.weights = weights
+    passes = replace(passes, decoder=PhraseDecoder(PhraseTable(tmp_path / "own.npz"), lm, passes.decoder.settings))
     expected = {"exclusive": {"A T"}, "constraint": {"A T", "A T E"}, "inclusive": {"A T", "A T E", "A B"}}
     for mode, texts in expected.items():
-        assert {" ".join(h.words) for h in decoder.decode(Request(["a", "b"], [Fixed(1, 2, ("T",), mode)], 9))} == texts
+        assert {" ".join(h.words) for h in passes.best(Request(["a", "b"], [Fixed(1, 2, ("T",), mode)], 9))} == texts

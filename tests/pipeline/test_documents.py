@@ -6,9 +6,10 @@ import pytest
 from support import ROOT, lines_of, write
 
 from nsst.translation.choice import choose
+from nsst.translation.drafting import Drafting
+from nsst.translation.guidance import SearchOptions
 from nsst.translation.loading import load_translator
 from nsst.translation.memory import write_memory
-from nsst.translation.translator import DecodingOptions
 
 MARKED = "<p>Der <i>Lehrer</i> hat <a href=x>das Buch</a> <b>gelesen</b>.</p>"
 TRANSLATED = "<p>The <i>teacher</i> has <b>read</b> <a href=x>the book</a>.</p>"
@@ -32,9 +33,9 @@ def test_markup_follows_its_words_in_lines_and_documents(translate, tmp_path, sy
 @pytest.mark.parametrize("system", ["basic", "factored", "phrase"])
 def test_links_are_character_offsets(trained, system):
     translator, line = load_translator(choose(trained, [system])), "  Er hat das\xad Buch gelesen.\tEr liest das Buch."
-    found = translator.translate(line, DecodingOptions(wants_links=True))
+    found = Drafting(translator, options=SearchOptions(wants_links=True)).line(line)
     pairs = [(source.of(line), target.of(found.text)) for source, target in found.links]
-    assert found.text == translator.translate(line, DecodingOptions()).text
+    assert found.text == Drafting(translator).line(line).text
     assert {("Buch", "book"), ("gelesen", "read"), ("das", "the")} <= set(pairs)
     assert "".join(word for _, word in pairs) == "".join(found.text.split())
     assert all(
@@ -45,13 +46,13 @@ def test_links_are_character_offsets(trained, system):
 @pytest.mark.parametrize("system", ["factored", "phrase"])
 def test_a_sentence_that_is_searched_in_pieces_keeps_its_markup(trained, system):
     line = "er liest das Buch, " * 60 + "der <b>Lehrer</b> liest"
-    assert "<b>teacher</b>" in load_translator(choose(trained, [system])).translate(line, DecodingOptions()).text
+    assert "<b>teacher</b>" in Drafting(load_translator(choose(trained, [system]))).line(line).text
 
 
 def test_tags_that_the_model_has_learned_stay_words_of_the_sentence(trained, monkeypatch):
     translator = load_translator(choose(trained, ["factored"]))
     monkeypatch.setattr(translator.decoder, "word_counts", lambda: {"<b>": 500, "<i>": 1})
-    found = translator.translate("Er <i>liest</i> das <b>Buch</b>.", DecodingOptions())
+    found = Drafting(translator).line("Er <i>liest</i> das <b>Buch</b>.")
     assert {word for word in found.hypotheses[0].words if word[0] == "<"} == {"<b>", "</b>"}
     assert "<i>reads</i>" in found.text
 

@@ -8,6 +8,7 @@ from support import QUICK, write
 import nsst as package
 from nsst.files.atomic import write_json
 from nsst.registry import SYSTEMS
+from nsst.search.decoder import Decoder
 from nsst.search.features import Features
 from nsst.search.hypothesis import Hypothesis
 from nsst.stages import STAGES
@@ -22,18 +23,18 @@ class ToySettings:
     ending: str = ""
 
 
-class ToyDecoder:
+class ToyDecoder(Decoder):
     def __init__(self, table, ending):
         self._table, self._ending = table, ending
 
-    def decode(self, request):
+    def decode(self, request, weights):
         found = []
         for rank in (0, 1):
             choices = [self._table.get(word, [(word, 1)])[: rank + 1][-1] for word in request.words]
             features = np.zeros(len(FEATURES))
             features[FREQUENCY], features[RANK] = sum(np.log(count) for _, count in choices), rank
             words = [word for word, _ in choices] + self._ending.split()
-            found.append(Hypothesis(words, features, float(features @ self.weights)))
+            found.append(Hypothesis(words, features, float(features @ weights)))
         return sorted(found, key=lambda hypothesis: -hypothesis.score)[: request.n_best]
 
 

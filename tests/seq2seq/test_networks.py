@@ -5,12 +5,12 @@ from itertools import product
 import numpy as np
 import pytest
 from support import settings
-from toy_transducer import decoder_of, training_data
+from toy_transducer import passes_of, training_data, weights_of
 
 from nsst.compute.ragged import Ragged
 from nsst.compute.workers import Workers
 from nsst.corpus.encoded import encode
-from nsst.search.hypothesis import Fixed, Request
+from nsst.search.request import Fixed, Request
 from nsst.seq2seq.examples import Examples, source_rows
 from nsst.seq2seq.pieces import UNKNOWN, Pieces
 from nsst.seq2seq.proposing import grams_of, posteriors_of, propose
@@ -19,7 +19,7 @@ from nsst.seq2seq.schedule import Schedule
 from nsst.seq2seq.settings import Seq2SeqSettings
 from nsst.transducer.assignment import Transition, assignments_of, replay, writers
 from nsst.transducer.factored import features
-from nsst.transducer.factored.judge import Judge, is_faithful
+from nsst.transducer.factored.seq2seq_reranker import Seq2SeqReranker, is_faithful
 
 torch = __import__("torch") if os.environ.get("CI") else pytest.importorskip("torch")
 
@@ -140,19 +140,17 @@ def test_a_proposal_keeps_numbers_tags_copies_and_terms():
         assert not is_faithful(" ".join(best).replace(old, new).split(), best, request, {"Zorp"})
 
 
-def judged_decoder(networks, listed, proposals, **settings):
-    decoder, weights = decoder_of(**settings)[0], np.array(list(features.JUDGING_FEATURES.values()))
-    decoder._judge = Judge(networks, listed, proposals)
-    decoder.list_sizes, decoder.later_weights = {"judging": listed}, {"judging": weights}
-    return decoder
+def with_networks(networks, listed, proposals, **settings):
+    return replace(passes_of(**settings)[0], rerankers=[Seq2SeqReranker(networks, listed, proposals)])
 
 
 def test_every_translation_is_a_run_with_the_users_terms(networks):
-    decoder = judged_decoder(networks, 3, 8, beam=2, factored__registers=1)
-    weights, proposed = decoder.later_weights["judging"], 0
+    passes = with_networks(networks, 3, 8, beam=2, factored__registers=1)
+    weights = weights_of(passes)
+    proposed = 0
     for words in product("abc", "cd", "ab"):
         for fixed in [], [Fixed(1, 2, ("DD", "A"), "exclusive")]:
-            found = decoder.decode(Request(words, fixed, 20, wants_run=True))
+            found = passes.best(Request(words, fixed, 20, wants_run=True))
             assert [h.score for h in found] == pytest.approx(
                 sorted((h.features @ weights for h in found), reverse=True)
             )
@@ -165,7 +163,7 @@ def test_every_translation_is_a_run_with_the_users_terms(networks):
 
 
 @pytest.mark.parametrize("words", [["a", "unseen", "unseen"], ["a", "A", "b"]])
-def test_a_word_that_two_runs_write_from_different_places_is_judged_once(networks, words):
-    found = judged_decoder(networks, 20, 0, beam=50).decode(Request(words, n_best=20, wants_run=True))
+def test_a_word_that_two_runs_write_from_different_places_is_ranked_once(networks, words):
+    found = with_networks(networks, 20, 0, beam=50).best(Request(words, n_best=20, wants_run=True))
     assert len({tuple(hypothesis.words) for hypothesis in found}) == len(found) > 3
     assert all(replay(step.assignment for step in hypothesis.run) == hypothesis.words for hypothesis in found)

@@ -10,11 +10,13 @@ from support import write
 from nsst.compute.ragged import Ragged
 from nsst.corpus.encoded import encode
 from nsst.errors import NsstError
-from nsst.search.hypothesis import Request
+from nsst.search.request import Request
 from nsst.transducer.assignment import format_assignment, parse_assignment, registers_read, replay
 from nsst.transducer.basic.decoder import BasicDecoder
 from nsst.transducer.basic.extraction import extract_rules
 from nsst.transducer.basic.rules import format_rules, read_rules, rule_file_lines
+
+ONE = np.ones(1)  # the weight of its only feature
 
 WORDS = st.sampled_from(["a", "x1", ",", '"', "\\", "|||", "<s>", "#", "*", "ε", "(", ")", 'a\\"'])
 
@@ -45,7 +47,7 @@ def test_replaying_a_pairs_rules_gives_its_target(tmp_path, source, aligned):
     assert replay(assignments) == target
     for before, assignment in zip([(), *assignments], assignments, strict=False):
         assert registers_read(assignment) == list(range(1, len(before) + 1))
-    assert BasicDecoder(rules, True).decode(Request(source))[0].words == target
+    assert BasicDecoder(rules, True).decode(Request(source), ONE)[0].words == target
 
 
 def plain_decoder(rules, words, match_registers):
@@ -77,7 +79,7 @@ def test_the_decoder_agrees_with_a_plain_one(tmp_path, match_registers):
         lines = (f'{p}\t"{word}"\t{format_assignment(a)}\t{q}\t{count}' for p, word, a, q, count in rules)
         decoder = BasicDecoder(read_rules(write(tmp_path / "rules", *lines)), match_registers)
         words = random.choice(["a", "b"], 4).tolist()
-        ours, plain = decoder.decode(Request(words)), plain_decoder(rules, words, match_registers)
+        ours, plain = decoder.decode(Request(words), ONE), plain_decoder(rules, words, match_registers)
         assert bool(ours) == bool(plain) == (decoder.dead_end(words) is None)
         if ours:
             assert ours[0].score == pytest.approx(plain[0])
@@ -133,4 +135,4 @@ def test_any_rule_file_is_refused_or_usable(tmp_path, lines, match_registers):
     except NsstError as error:
         assert "rules, line " in str(error)
     else:
-        assert BasicDecoder(rules, match_registers).decode(Request(["z"]))[0].words == ["y"]
+        assert BasicDecoder(rules, match_registers).decode(Request(["z"]), ONE)[0].words == ["y"]

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support import pairs_of, settings
-from toy_transducer import SMALL, decoder_of, training_data
+from toy_transducer import SMALL, passes_of, training_data
 
 from nsst.alignment.links import Links
 from nsst.compute.ragged import Ragged
@@ -17,7 +17,8 @@ from nsst.network import ensemble
 from nsst.network import training as network_training
 from nsst.network.layers import first_rows, windows
 from nsst.network.words import ends_clause
-from nsst.search.hypothesis import Fixed, Request
+from nsst.search.request import Fixed, Request
+from nsst.search.weights import SEARCH, named
 from nsst.system import TrainingData
 from nsst.transducer.assignment import replay
 from nsst.transducer.factored import features, training
@@ -67,15 +68,15 @@ def every_run(model, words, registers=1):
     ],
 )
 def test_an_unlimited_search_finds_every_run_and_scores_the_lm_exactly(order, changes):
-    decoder, lm = decoder_of(order, **changes)
-    model = decoder.model
+    passes, lm = passes_of(order, **changes)
+    model = passes.decoder.model
     cluster_of = dict(zip(model.target_words, model.clusters, strict=False))
     words = ["a", "unseen", "c", "b", "d"]
-    found = decoder.decode(Request(words, n_best=100_000, wants_run=True))
+    found = passes.best(Request(words, n_best=100_000, wants_run=True))
     runs = [tuple(step.assignment for step in hypothesis.run) for hypothesis in found]
-    assert sorted(map(repr, runs)) == sorted(map(repr, every_run(decoder.model, words)))
+    assert sorted(map(repr, runs)) == sorted(map(repr, every_run(passes.decoder.model, words)))
     assert (np.diff([hypothesis.score for hypothesis in found]) < 1e-4).all()
-    assert decoder.decode(Request(words))[0].words == found[0].words
+    assert passes.best(Request(words))[0].words == found[0].words
     for hypothesis, run in zip(found, runs, strict=True):
         assert replay(run) == hypothesis.words
         assert hypothesis.features[0] == pytest.approx(lm.score(hypothesis.words), abs=1e-3)
@@ -86,21 +87,21 @@ def test_an_unlimited_search_finds_every_run_and_scores_the_lm_exactly(order, ch
 
 def test_recombination_changes_no_score():
     """A narrow beam reaches a run without merging it with others, and must give it the same features."""
-    decoder, _ = decoder_of()
+    passes, _ = passes_of()
     words = list("abcd")
-    exhaustive = {repr(h.run): h.features for h in decoder.decode(Request(words, n_best=100_000, wants_run=True))}
-    decoder.beam = 1
+    exhaustive = {repr(h.run): h.features for h in passes.best(Request(words, n_best=100_000, wants_run=True))}
+    passes.decoder.beam = 1
     for seed in range(40):
-        decoder.weights = np.random.default_rng(seed).normal(0, 1, len(decoder.weights))
-        narrow = decoder.decode(Request(words, wants_run=True))[0]
+        weights = named(passes.features, np.random.default_rng(seed).normal(0, 1, len(passes.features)))
+        narrow = passes.with_weights(SEARCH, weights).best(Request(words, wants_run=True))[0]
         np.testing.assert_allclose(narrow.features, exhaustive[repr(narrow.run)], atol=1e-4)
 
 
 def test_distinct_lists_and_fixed_translations():
-    decoder, _ = decoder_of(beam=300)
+    passes, _ = passes_of(beam=300)
 
     def texts(*fixed):
-        return [" ".join(h.words) for h in decoder.decode(Request(list("abca"), fixed, 300, distinct=True))]
+        return [" ".join(h.words) for h in passes.best(Request(list("abca"), fixed, 300, distinct=True))]
 
     assert len(set(texts())) == len(texts()) > 20
     also_learned = texts(Fixed(1, 2, ("B",), "inclusive"))
@@ -167,7 +168,7 @@ def members(monkeypatch):
 
 def test_the_search_scores_a_training_run_as_training_does(members):
     changes = {"factored__outputs": 100, "network__learning_rate": 0.02}
-    decoder, _ = decoder_of(**changes)
+    passes, _ = passes_of(**changes)
     observed = training.observe(training_data(), settings(**changes).of(FactoredSettings))
     (source, target), runs, (examples, views, options) = observed.pairs, observed.runs, members[0][1]
     steps, state_steps = (Ragged(text.values + FIRST_WORD, text.offsets) for text in training.step_texts(observed))
@@ -177,11 +178,11 @@ def test_the_search_scores_a_training_run_as_training_does(members):
         for start, length, placement in zip(*(part[positions].tolist() for part in runs[:3]), strict=True):
             output = [target.words[word] for word in target.sentences.values[start : start + length]]
             run.append(assignment_of(len(run[-1]), placement, output))
-        found = decoder.decode(Request(source.sentence(k), n_best=20_000, wants_run=True))
+        found = passes.best(Request(source.sentence(k), n_best=20_000, wants_run=True))
         (scores,) = (h.features for h in found if [step.assignment for step in h.run] == run[1:])
         for slot, table, text in [
-            (features.STEPS, decoder.model.steps, steps),
-            (features.STATES, decoder.model.state_steps, state_steps),
+            (features.STEPS, passes.decoder.model.steps, steps),
+            (features.STATES, passes.decoder.model.state_steps, state_steps),
         ]:
             assert scores[slot] == pytest.approx(score_text(table, text.between(k, k + 1)).sum(), abs=1e-3)
         hidden = [plain_hidden(network, examples, views, options.window, k) for network, _ in members]
@@ -203,7 +204,7 @@ def test_the_search_scores_a_training_run_as_training_does(members):
 
 def test_gradients_agree_with_finite_differences(members):
     random = np.random.default_rng(3)
-    decoder_of(network__dropout=0.0, network__input_dropout=0.0, network__members=1)
+    passes_of(network__dropout=0.0, network__input_dropout=0.0, network__members=1)
     (examples, views, options), sentences = members[0][1], np.arange(8)
     trainer = network_training.Trainer(examples, views, options, [1])
     trainer.network.vectors[:] = random.normal(0, 0.2, trainer.network.vectors.shape)

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 from support import settings
-from toy_transducer import decoder_of, training_data
+from toy_transducer import passes_of, training_data, weights_of
 
 from nsst.network.pointer import Pass, Weights
 from nsst.network.pointer_training import Trainer
 from nsst.network.settings import RescorerSettings
-from nsst.search.hypothesis import Fixed, Request
+from nsst.search.request import Fixed, Request
 from nsst.transducer.assignment import replay
 from nsst.transducer.factored.settings import FactoredSettings
 from nsst.transducer.factored.system import Factored
@@ -17,13 +17,8 @@ CHANGES = {f"rescorer__{key}": value for key, value in SIZES.items()} | {"factor
 
 
 @pytest.fixture(scope="module")
-def decoder():
-    decoder = decoder_of(**CHANGES)[0]
-    decoder.list_sizes["rescoring"], decoder.later_weights["rescoring"] = (
-        30,
-        np.append(decoder.weights, [0.5, 0.5, 0.2]),
-    )
-    return decoder
+def passes():
+    return passes_of(**CHANGES, rescorer__n_best=30)[0]
 
 
 @pytest.fixture(scope="module")
@@ -74,8 +69,8 @@ def plain_scores(weights, batch, sentence, left_out):
 
 
 @pytest.mark.parametrize("backwards", [False, True])
-def test_gradients_agree_with_finite_differences(decoder, observed, backwards):
-    corpus, random = decoder.model.rescorer.corpus(observed), np.random.default_rng(1)
+def test_gradients_agree_with_finite_differences(passes, observed, backwards):
+    corpus, random = passes.decoder.model.rescorer.corpus(observed), np.random.default_rng(1)
     trainer, batch = (
         Trainer(corpus, settings(**CHANGES).of(RescorerSettings), [1]),
         corpus.batch(np.arange(8), backwards),
@@ -98,8 +93,8 @@ def test_gradients_agree_with_finite_differences(decoder, observed, backwards):
             assert (gradient * step).sum() == pytest.approx((up - down) / 2, rel=2e-2, abs=2e-8)
 
 
-def test_a_training_run_in_a_list_gets_the_scores_of_training(decoder, observed):
-    rescorer, (source, target), runs = decoder.model.rescorer, observed.pairs, observed.runs
+def test_a_training_run_in_a_list_gets_the_scores_of_training(passes, observed):
+    rescorer, (source, target), runs = passes.decoder.model.rescorer, observed.pairs, observed.runs
     corpus = rescorer.corpus(observed)
     # Training makes no choice where the rule was seen once, but a list's runs all do.
     rules = observed.counted.rule_of_word[np.flatnonzero(runs.output_length)][
@@ -115,18 +110,20 @@ def test_a_training_run_in_a_list_gets_the_scores_of_training(decoder, observed)
     for k in sentences[:15]:
         batches = (corpus._replace(rules=every).batch(np.array([k]), backwards) for backwards in (False, True))
         expected = np.mean([plain_scores(w, b, 0, False) for w, b in zip(rescorer.members, batches, strict=True)], 0)
-        found = decoder.decode(Request(source.sentence(k), n_best=20_000))
+        found = passes.best(Request(source.sentence(k), n_best=20_000))
         (run,) = (hypothesis for hypothesis in found if hypothesis.words == target.sentence(k))
         np.testing.assert_allclose(run.features[-3:], expected, atol=5e-3)
 
 
-def test_the_second_pass_ranks_the_searchs_list_anew(decoder):
+def test_the_second_pass_ranks_the_searchs_list_anew(passes):
     words, fixed = ["a", "unseen", "c", "b", "d"], [Fixed(2, 4, ("new", "term"), "exclusive")]
-    found = decoder.decode(Request(words, fixed, n_best=30, wants_run=True))
-    assert decoder.decode(Request(words, fixed))[0].words == found[0].words
-    assert [h.score for h in found] == sorted(
-        (h.features @ decoder.later_weights["rescoring"] for h in found), reverse=True
-    )
+    found = passes.best(Request(words, fixed, n_best=30, wants_run=True))
+    assert passes.best(Request(words, fixed))[0].words == found[0].words
+    scores = sorted((h.features @ weights_of(passes) for h in found), reverse=True)
+    assert [h.score for h in found] == pytest.approx(scores)
+    for hypothesis in found:
+        assert hypothesis.word_features.shape == (len(words) + 1, len(hypothesis.features))
+        np.testing.assert_allclose(hypothesis.word_features.sum(0), hypothesis.features, atol=1e-4)
     assert all(replay(step.assignment for step in h.run) == h.words and "term" in h.words for h in found)
-    first_pass = [h.features[: len(Factored.features)] @ decoder.weights for h in found]
+    first_pass = [h.features[: len(Factored.features)] @ weights_of(passes)[: len(Factored.features)] for h in found]
     assert first_pass != sorted(first_pass, reverse=True)

@@ -5,7 +5,7 @@ from support import write
 
 from nsst.documents.terms import read_terms
 from nsst.errors import NsstError
-from nsst.search.hypothesis import Fixed
+from nsst.search.request import Fixed
 from nsst.text.version1.preparation import Version1
 from nsst.translation.fixed import Glossary, read_markup
 

@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import backwards
 
+from nsst.errors import NsstError
 from nsst.text.line_markup import line_pieces, written
 from nsst.text.markup import Code, bare
 from nsst.text.offsets import Span, SpanLink, locate
@@ -122,6 +123,19 @@ def test_the_memory_gives_the_commonest_translation(tmp_path):
     write_memory(
         tmp_path / "m", [*pairs, ("a", "w", 3), ("%d a", "%s a", 1), ("run ls now", "ls jetzt", 1), ("d", ".", 1)]
     )
-    find = Memory(tmp_path / "m").find
+    memory = Memory(tmp_path / "m")
+
+    def find(*asked):
+        recalled = memory.find(*asked)
+        return recalled and recalled.text
+
     assert list(map(find, ["a", " b\xa0c ", "ä", "b", "", "ö", "%d a", "d"])) == ["w", " y ", "1st", *[None] * 5]
     assert find(f"run {STAND_IN} now", ["ls"]) == f"{STAND_IN} jetzt" and find(f"{STAND_IN} ls now", ["run"]) is None
+
+
+def test_a_memory_that_is_out_of_order_is_refused_by_line(tmp_path):
+    write_memory(tmp_path / "m", [("a", "A", 1), ("c", "C", 1)])
+    with (tmp_path / "m").open("a") as stream:
+        stream.write("b\tB\n")
+    with pytest.raises(NsstError, match="line 4: this source is out of order"):
+        Memory(tmp_path / "m").find("a")

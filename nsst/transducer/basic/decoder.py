@@ -8,7 +8,9 @@ import numpy as np
 from nsst.compute.kernel import Array, inner, kernel
 from nsst.compute.ragged import pair_keys
 from nsst.corpus.encoded import index_of
-from nsst.search.hypothesis import Hypothesis, Request
+from nsst.search.decoder import Decoder
+from nsst.search.hypothesis import Hypothesis
+from nsst.search.request import Request
 from nsst.transducer.assignment import Transition, parse_assignment, replay
 from nsst.transducer.basic.diagnosis import DeadEnd, why_no_run
 from nsst.transducer.basic.rules import AFTER, ASSIGNMENT, BEFORE, COUNT, START, TOKEN, Rules, format_rules
@@ -28,7 +30,7 @@ class _Index(NamedTuple):
     match_registers: bool
 
 
-class BasicDecoder:
+class BasicDecoder(Decoder):
     def __init__(self, rules: Rules, match_registers: bool) -> None:
         self.rules = rules
         self._tokens = index_of(rules.words[1:])
@@ -56,7 +58,7 @@ class BasicDecoder:
         counts = np.bincount(self.rules.table[:, TOKEN], self.rules.table[:, COUNT], len(self.rules.words))
         return dict(zip(self.rules.words[1:], counts[1:].astype(int).tolist(), strict=True))
 
-    def decode(self, request: Request) -> list[Hypothesis]:
+    def decode(self, request: Request, weights: Array) -> list[Hypothesis]:
         chosen, scores = self._search(request.words)
         if not request.words or len(chosen) < len(request.words):
             return []

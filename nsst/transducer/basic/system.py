@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from nsst.files.atomic import write_lines
-from nsst.search.hypothesis import Decoder
+from nsst.search.decoder import Capability, Decoder
 from nsst.settings.layout import Alignment, Configuration
 from nsst.settings.schema import Settings
 from nsst.system import Figures, Files, System, TrainingData
@@ -20,7 +20,7 @@ class Basic(System):
     has_states = True
     features = {"LogProbability": 1.0}
     is_total = False
-    offers = ("runs", "rules", "diagnosis", "matching")
+    offers = (Capability.RUNS, Capability.RULES, Capability.DIAGNOSIS, Capability.MATCHING)
     presets = {
         "report": {
             "systems": ["basic"],

@@ -21,16 +21,20 @@ def slot_sizes(source: WordClasses, target: WordClasses) -> Array:
 
 @inner
 def placement_context(signature: Array, context: Array) -> None:
+    """Fill the slots from which the next placement is predicted."""
     last = signature[0, columns.REGISTERS]
     context[0] = situation_of(signature)
     context[1] = signature[0, columns.SILENCE] * PLACEMENTS + signature[0, columns.LAST_PLACEMENT]
-    context[2], context[3] = signature[last, columns.TAIL], signature[last, columns.TAIL + 1]
+    context[2] = signature[last, columns.TAIL]
+    context[3] = signature[last, columns.TAIL + 1]
     context[4] = signature[last - 1, columns.TAIL] if last > 1 else NOTHING
-    context[5], context[6] = signature[last, columns.HEAD], signature[last, columns.OPENER]
+    context[5] = signature[last, columns.HEAD]
+    context[6] = signature[last, columns.OPENER]
 
 
 @inner
 def output_context(signature: Array, placement: int, context: Array) -> None:
+    """Fill the slots from which the output at this placement is predicted."""
     gap, touch = gap_and_touch(signature[0, columns.REGISTERS], placement)
     context[0] = signature[0, columns.SILENCE] * PLACEMENTS + placement
     for back in range(3):
@@ -45,14 +49,13 @@ def output_context(signature: Array, placement: int, context: Array) -> None:
 @kernel
 def fill_contexts(runs: Runs, source: Ragged, target: Array, contexts: Array) -> None:
     """The (heads, words, slots) contexts along the training runs, whose words are given as classes."""
-    old, new = (
-        np.empty((MAX_REGISTERS + 1, columns.WIDTH), np.int32),
-        np.empty((MAX_REGISTERS + 1, columns.WIDTH), np.int32),
-    )
+    old = np.empty((MAX_REGISTERS + 1, columns.WIDTH), np.int32)
+    new = np.empty((MAX_REGISTERS + 1, columns.WIDTH), np.int32)
     for pair in range(len(source.offsets) - 1):
         start_signature(old)
         for word in range(source.offsets[pair], source.offsets[pair + 1]):
-            placement, start = wide(runs.placement[word]), runs.output_start[word]
+            placement = wide(runs.placement[word])
+            start = runs.output_start[word]
             placement_context(old, contexts[PLACEMENT_HEAD, word])
             if placement != NO_OUTPUT:
                 output_context(old, placement, contexts[OUTPUT_HEAD, word])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from nsst.compute.kernel import Array
-from nsst.compute.ragged import offsets_of
+from nsst.compute.ragged import Ragged, offsets_of
 from nsst.corpus.pairs import Pairs
 from nsst.network.layers import Candidates
 from nsst.network.training import Head
@@ -21,17 +21,30 @@ _PLACEMENT_SMOOTHING = 0.5
 def heads_of(
     pairs: Pairs, runs: Runs, counted: Counted, registers: int, source: WordClasses, target: WordClasses
 ) -> tuple[Head, Head]:
-    sizes, class_of_target = slot_sizes(source, target), target.of(pairs.target.words)
+    """The training examples of the head for placements, and of the head for outputs."""
+    sizes = slot_sizes(source, target)
+    class_of_target = target.of(pairs.target.words)
     contexts = np.zeros((len(sizes), len(runs.placement), sizes.shape[1]), np.int16)
     classes = pairs.source.sentences.mapped(source.of(pairs.source.words))
     fill_contexts(runs, classes, class_of_target[pairs.target.sentences.values], contexts)
-    placements, first_row = _placement_head(contexts[PLACEMENT_HEAD], runs.placement, registers, int(sizes.sum()))
+    placements = _placement_head(contexts[PLACEMENT_HEAD], runs.placement, registers, int(sizes.sum()))
+    first_row = first_output_row(source, target, len(placements.candidates.log_count))
     output_rows = _output_rows(counted, class_of_target, target.size) + first_row
     return placements, _output_head(contexts[OUTPUT_HEAD], counted, pairs.source.sentences.values, output_rows)
 
 
-def _placement_head(context: Array, placements: Array, limit: int, first_row: int) -> tuple[Head, int]:
-    """The head, and the first vector row after those that it takes."""
+def first_output_row(source: WordClasses, target: WordClasses, placements: int) -> int:
+    """Among the network's vectors, those of the context slots and of the legal placements come before the outputs'."""
+    return int(slot_sizes(source, target).sum()) + PLACEMENTS + placements
+
+
+def rare_output_rows(outputs: Ragged, classes: int) -> Array:
+    """For outputs given as word classes: a vector for the first word, and one for the last."""
+    written = np.append(outputs.values, 0)
+    return np.column_stack([written[outputs.offsets[:-1]], classes + written[outputs.offsets[1:] - 1]]).astype(np.int32)
+
+
+def _placement_head(context: Array, placements: Array, limit: int, first_row: int) -> Head:
     legal = placements_by_situation(limit)
     every = np.arange(len(legal.values), dtype=np.int32)
     index = np.zeros((legal.rows, PLACEMENTS), np.int32)
@@ -40,21 +53,20 @@ def _placement_head(context: Array, placements: Array, limit: int, first_row: in
     gold = index[situations, placements]
     log_count = np.log(np.bincount(gold, minlength=len(every)) + _PLACEMENT_SMOOTHING).astype(np.float32)
     candidates = Candidates(np.column_stack([legal.values, PLACEMENTS + every]) + first_row, log_count)
-    head = Head(context, situations, gold, legal.offsets, candidates)
-    return head, first_row + PLACEMENTS + len(every)
+    return Head(context, situations, gold, legal.offsets, candidates)
 
 
 def _output_rows(counted: Counted, class_of_target: Array, classes: int) -> Array:
     """For each rule: a vector for its output's first word, and one for the output, or its last word if it is rare."""
-    outputs = counted.rules.outputs
-    written = np.append(class_of_target[outputs.values], 0)
+    rows = rare_output_rows(counted.rules.outputs.mapped(class_of_target), classes)
     totals = np.bincount(counted.output_ids, counted.rules.counts)
     commonest = np.argsort(-totals, kind="stable")[:_MOST_OUTPUT_VECTORS]
     commonest = commonest[totals[commonest] >= _MIN_OUTPUT_COUNT]
-    own = np.full(len(totals), -1, np.int32)
-    own[commonest] = 2 * classes + np.arange(len(commonest))
-    whole = np.where(own[counted.output_ids] >= 0, own[counted.output_ids], classes + written[outputs.offsets[1:] - 1])
-    return np.column_stack([written[outputs.offsets[:-1]], whole]).astype(np.int32)
+    row_of_output = np.full(len(totals), -1, np.int32)
+    row_of_output[commonest] = 2 * classes + np.arange(len(commonest))
+    whole = row_of_output[counted.output_ids]
+    rows[whole >= 0, 1] = whole[whole >= 0]
+    return rows
 
 
 def _output_head(context: Array, counted: Counted, words: Array, rows: Array) -> Head:

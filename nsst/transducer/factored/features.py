@@ -30,20 +30,28 @@ SINGLETON = RULE_FEATURES.add("Singleton", -0.3)
 DOUBLETON = RULE_FEATURES.add("Doubleton", 0.0)
 COPIED = RULE_FEATURES.add("Copied", 0.0)
 
-# The second pass has the search's, and then the pointer network's scores in their order.
-RESCORING_FEATURES = Features(STEP_FEATURES | RULE_FEATURES)
-RESCORING_FEATURES.add("RescorerOrder", 0.3)
-RESCORING_FEATURES.add("RescorerOutput", 0.25)
-RESCORING_FEATURES.add("RescorerSilence", 0.1)
+# An output that only a hint offers has these, and the search has them only if there is a source of hints.
+HINT_FEATURES = Features()
+NEW_OUTPUT = HINT_FEATURES.add("NewOutput", 0.0)
+NEW_OUTPUT_WORDS = HINT_FEATURES.add("NewOutputWords", 0.0)
+NEW_FOR_UNKNOWN = HINT_FEATURES.add("NewForUnknownWord", 0.0)
+NEW_FOR_COMMON = HINT_FEATURES.add("NewForCommonWord", 0.0)  # the logarithm of the source word's count
+
+# The rescorer adds these: the pointer network's scores, in their order.
+RESCORER_FEATURES = Features()
+RESCORER_FEATURES.add("RescorerOrder", 0.3)
+RESCORER_FEATURES.add("RescorerOutput", 0.25)
+RESCORER_FEATURES.add("RescorerSilence", 0.1)
 
 # The last pass has these alone. They vary much, so larger start weights would hold tuning too near.
-JUDGING_FEATURES = Features()
-FORWARD = JUDGING_FEATURES.add("Forward", 0.2)
-BACKWARD = JUDGING_FEATURES.add("Backward", 0.2)
-LENGTH = JUDGING_FEATURES.add("Length", 0.4)
-SUPPORT = [JUDGING_FEATURES.add(f"Support{order}", 0.16) for order in range(1, 5)]
-TRAILING = JUDGING_FEATURES.add(features.TRAILING, 0.25)
-PROPOSED = JUDGING_FEATURES.add("Proposed", -0.5)
+SEQ2SEQ_FEATURES = Features()
+FORWARD = SEQ2SEQ_FEATURES.add("Forward", 0.2)
+BACKWARD = SEQ2SEQ_FEATURES.add("Backward", 0.2)
+LENGTH = SEQ2SEQ_FEATURES.add("Length", 0.4)
+SUPPORT = [SEQ2SEQ_FEATURES.add(f"Support{order}", 0.16) for order in range(1, 5)]
+TRAILING = SEQ2SEQ_FEATURES.add(features.TRAILING, 0.25)
+PROPOSED = SEQ2SEQ_FEATURES.add("Proposed", -0.5)
 
 # The later passes, as the file of weights names them.
-RESCORING, JUDGING = "rescoring", "judging"
+RESCORER_PASS = "rescoring"
+SEQ2SEQ_PASS = "judging"

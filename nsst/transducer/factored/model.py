@@ -19,6 +19,8 @@ from nsst.transducer.factored.settings import ARCHIVE_KIND
 
 @dataclass(frozen=True, kw_only=True)
 class FactoredModel:
+    """All that `extract` learns for the factored system."""
+
     registers: int
     states: int
     source_words: list[str]
@@ -54,9 +56,11 @@ class FactoredModel:
     @classmethod
     def load(cls, path: Path) -> "FactoredModel":
         with reading_archive(path, ARCHIVE_KIND, "extract") as archive:
-            registers, states = int(archive.facts["registers"]), int(archive.facts["states"])
+            registers = int(archive.facts["registers"])
+            states = int(archive.facts["states"])
             require(1 <= registers <= MAX_REGISTERS and states >= 1, "a size is out of range")
-            source_words, target_words = archive.words("source_words"), archive.words("target_words")
+            source_words = archive.words("source_words")
+            target_words = archive.words("target_words")
             require(all(source_words) and all(target_words), "a word is empty")
             rules = _read_rules(archive, len(source_words), len(target_words))
             clusters = int(archive.array("clusters", np.int32, None).max()) + 1
@@ -77,7 +81,8 @@ class FactoredModel:
 
 
 def _read_rules(archive: Archive, source_words: int, target_words: int) -> Rules:
-    counts, written = archive.array("counts", np.int32, None), archive.indices("outputs", target_words, None)
+    counts = archive.array("counts", np.int32, None)
+    written = archive.indices("outputs", target_words, None)
     offsets = archive.offsets("rule_offsets", len(counts), source_words)
     outputs = Ragged(written, archive.offsets("output_offsets", len(written), len(counts)))
     require(np.isin(np.flatnonzero(outputs.lengths == 0), offsets).all(), "an empty output is not its word's first")

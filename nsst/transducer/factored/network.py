@@ -1,4 +1,4 @@
-"""The network that scores each step of the search, as the transducer trains, stores and runs it.
+"""The network that scores each step of the search: its placement, and its output.
 
 Training calls `StepNetwork.train`, the model's file `arrays`, `facts` and `read`, the decoder `predictor`, and the
 search the two `predict` kernels. To all of them a `Predictor` is opaque.
@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nsst.compute.kernel import Array, inner, wide
+from nsst.compute.ragged import Ragged
 from nsst.compute.workers import Workers
 from nsst.files.archive import Archive, pack_words
 from nsst.network.ensemble import Ensemble
@@ -20,7 +21,8 @@ from nsst.network.training import Examples
 from nsst.network.words import WordClasses
 from nsst.settings.schema import Settings
 from nsst.transducer.factored.context import OUTPUT_HEAD, PLACEMENT_HEAD, output_context, placement_context, slot_sizes
-from nsst.transducer.factored.examples import heads_of
+from nsst.transducer.factored.examples import first_output_row, heads_of, rare_output_rows
+from nsst.transducer.factored.options import Options
 from nsst.transducer.factored.placement import PLACEMENTS, placements_by_situation
 from nsst.transducer.factored.rules import Observed
 from nsst.transducer.factored.settings import FactoredSettings
@@ -28,6 +30,8 @@ from nsst.transducer.factored.settings import FactoredSettings
 
 @dataclass(frozen=True)
 class StepNetwork:
+    """The ensemble, with the vocabularies and candidates that tie it to one model's rules."""
+
     # A signature holds its words as these classes.
     source_classes: WordClasses
     target_classes: WordClasses
@@ -37,8 +41,10 @@ class StepNetwork:
 
     @classmethod
     def train(cls, observed: Observed, settings: Settings, workers: Workers) -> "StepNetwork":
-        pairs, registers = observed.pairs, settings.of(FactoredSettings).registers
-        source, target = WordClasses.learn(pairs.source), WordClasses.learn(pairs.target)
+        pairs = observed.pairs
+        registers = settings.of(FactoredSettings).registers
+        source = WordClasses.learn(pairs.source)
+        target = WordClasses.learn(pairs.target)
         heads = heads_of(pairs, observed.runs, observed.counted, registers, source, target)
         examples = Examples(
             pairs.source, observed.states, observed.state_count, heads, slot_sizes(source, target), observed.in_domain
@@ -48,31 +54,41 @@ class StepNetwork:
 
     @classmethod
     def read(cls, archive: Archive, registers: int, states: int, rules: int) -> "StepNetwork":
-        source, target = WordClasses.read(archive, "source_classes"), WordClasses.read(archive, "target_classes")
+        source = WordClasses.read(archive, "source_classes")
+        target = WordClasses.read(archive, "target_classes")
         ensemble = Ensemble.read(archive, states, slot_sizes(source, target))
         placements = ensemble.read_candidates(archive, "placement", len(placements_by_situation(registers).values))
         return cls(source, target, ensemble, placements, ensemble.read_candidates(archive, "rule", rules))
 
     def arrays(self) -> dict[str, Array]:
-        source, target = pack_words(self.source_classes.names), pack_words(self.target_classes.names)
+        source = pack_words(self.source_classes.names)
+        target = pack_words(self.target_classes.names)
         arrays = {"source_classes": source, "target_classes": target, **self.ensemble.arrays()}
         return arrays | self.placements.arrays("placement") | self.rules.arrays("rule")
 
     def facts(self) -> dict[str, int]:
         return {"reach": self.ensemble.reach}
 
-    def predictor(self, words: Sequence[str], states: Array, offsets: Array, rules: Array) -> Predictor:
-        """For a sentence whose options, from each position's offset, are these rules or else negative."""
-        options = Candidates(np.zeros((len(rules), 2), np.int32), np.zeros(len(rules), np.float32))
-        for column, learned in zip(options, self.rules, strict=True):
+    def predictor(self, words: Sequence[str], states: Array, options: Options, output_classes: Array) -> Predictor:
+        """The network, having read a sentence. `output_classes` are those of the words of `options.outputs`."""
+        rules = options.rules
+        candidates = Candidates(np.zeros((len(rules), 2), np.int32), np.zeros(len(rules), np.float32))
+        for column, learned in zip(candidates, self.rules, strict=True):
             column[rules >= 0] = learned[rules[rules >= 0]]
-        # An output that was not learned is treated like the commonest one that was.
-        for option in np.flatnonzero(rules < 0):
-            position = np.searchsorted(offsets, option, "right") - 1
-            best = offsets[position] + options.log_count[offsets[position] : offsets[position + 1]].argmax()
-            options.vectors[option], options.log_count[option] = options.vectors[best], options.log_count[best]
-        widest = max(int(np.diff(offsets).max()), PLACEMENTS)
-        return self.ensemble.predictor(words, states, [self.placements, options], widest)
+        # A copied or fixed output is treated like the commonest one that was learned.
+        for option in np.flatnonzero((rules < 0) & ~options.is_hinted):
+            position = np.searchsorted(options.offsets, option, "right") - 1
+            first, last = options.offsets[position : position + 2]
+            commonest = first + candidates.log_count[first:last].argmax()
+            candidates.vectors[option] = candidates.vectors[commonest]
+            candidates.log_count[option] = candidates.log_count[commonest]
+        # A hinted one is treated like a rule that was seen once.
+        if options.is_hinted.any() and len(self.ensemble.embeddings):
+            rows = rare_output_rows(Ragged(output_classes, options.outputs.offsets), self.target_classes.size)
+            first_row = first_output_row(self.source_classes, self.target_classes, len(self.placements.log_count))
+            candidates.vectors[options.is_hinted] = first_row + rows[options.is_hinted]
+        widest = max(int(np.diff(options.offsets).max()), PLACEMENTS)
+        return self.ensemble.predictor(words, states, [self.placements, candidates], widest)
 
 
 @inner

@@ -1,72 +1,165 @@
-"""What each word of a sentence may write: its rules, itself if it has none, and the user's fixed translations."""
+"""What each word of a sentence may write: its rules, itself if it has none, fixed translations, and hinted outputs."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from nsst.compute.kernel import Array
 from nsst.compute.ragged import Ragged, offsets_of
-from nsst.search.hypothesis import Fixed, contains
-from nsst.transducer.factored.features import COPIED, EMPTY, RULE_FEATURES, WORDS
+from nsst.corpus.encoded import index_of
+from nsst.search.hints import Hints
+from nsst.search.request import Fixed, Request, occurrences
+from nsst.transducer.factored import features as slots
 from nsst.transducer.factored.rules import Rules
 
 NO_RULE = -1
-# What the empty output owes with which the later words of a fixed translation are read.
-_PAYS_OFF = -1
+# A fixed translation of several source words is written at the first. The others are then read with an empty output,
+# which has this as its `covers_ahead`, so that no other hypothesis takes it.
+_ALREADY_COVERED = -1
+_CACHED_WORDS = 1 << 14
 
 
 class Options(NamedTuple):
-    offsets: Array  # by position
+    """The outputs that a sentence's words may write. Those of one position are consecutive, empty ones first."""
+
+    offsets: Array  # by position: its first option
+    # By option:
     rules: Array  # or NO_RULE
-    outputs: Ragged  # the model's target words, then `new_words`
+    outputs: Ragged  # indices into the model's target words, continued by `new_words`
+    features: Array  # the rule's; with hints, then HINT_FEATURES and the hints' own
+    covers_ahead: Array  # how many of the following source words it translates too
+    is_hinted: Array  # whether only a hint offers it
+    # For the sentence:
     new_words: list[str]
-    features: Array
-    owes: Array
+    given_words: frozenset[str]  # copied from the source, or fixed by the user
 
 
-class _Given(NamedTuple):
+class _Extra(NamedTuple):
+    """An option that is no rule of the"""
+
     position: int
-    words: Sequence[str]
-    owes: int = 0
+    words: tuple[str, ...]
+    covers_ahead: int = 0
     is_copy: bool = False
+    is_hinted: bool = False
 
 
-def options_for(
-    table: Rules, known: Sequence[str], words: Sequence[str], ids: Sequence[int], fixed: Sequence[Fixed]
-) -> Options:
-    """`ids` are the model's source words whose rules apply, or −1; `known` are its target words."""
-    rules: list[Sequence[int]] = [range(table.offsets[k], table.offsets[k + 1]) if k >= 0 else () for k in ids]
-    given = {i: [_Given(i, [word], is_copy=True)] for i, word in enumerate(words) if not rules[i]}
-    for span in fixed:
-        for i in range(span.start, span.end if span.mode != "inclusive" else 0):
-            may_stay = span.mode == "constraint" and span.end - span.start == 1
-            rules[i] = [
-                r for r in rules[i] if may_stay and contains([known[k] for k in table.outputs.row(r)], span.words)
-            ]
-            given[i] = []
-        given.setdefault(span.start, []).append(_Given(span.start, span.words, span.end - span.start - 1))
-        for i in range(span.start + 1, span.end):
-            given.setdefault(i, []).append(_Given(i, (), _PAYS_OFF))
-    return _assembled(table, len(known), rules, [option for options in given.values() for option in options])
+class OptionCollector:
+    """Gathers the options of one sentence after another."""
 
+    def __init__(self, rules: Rules, source_words: Sequence[str], target_words: Sequence[str]) -> None:
+        self._rules = rules
+        self._target_words = target_words
+        self._source_ids = index_of(source_words)
+        self._ranks_of = lru_cache(_CACHED_WORDS)(self._ranks_by_output)
+        self.word_counts = np.diff(offsets_of(rules.counts)[rules.offsets])
 
-def _assembled(table: Rules, known: int, by_position: list[Sequence[int]], given: list[_Given]) -> Options:
-    learned = Ragged.from_rows(by_position)
-    new_words = [word for option in given for word in option.words]
-    new_ids = np.arange(len(new_words), dtype=np.int32) + known
-    new_outputs = Ragged.from_lengths(new_ids, [len(option.words) for option in given])
-    new_features = np.zeros((len(given), len(RULE_FEATURES)), np.float32)
-    new_features[:, WORDS], new_features[:, EMPTY] = new_outputs.lengths, new_outputs.lengths == 0
-    new_features[:, COPIED] = [option.is_copy for option in given]
-    outputs = Ragged.join([table.outputs.take(learned.values), new_outputs])
-    positions = np.append(learned.row_of_each_value(), np.array([option.position for option in given], np.int32))
-    order = np.lexsort((outputs.lengths > 0, positions))
-    return Options(
-        offsets_of(np.bincount(positions)),
-        np.append(learned.values, np.full(len(given), NO_RULE, np.int32))[order],
-        outputs.take(order),
-        new_words,
-        np.concatenate([table.features[learned.values], new_features])[order],
-        np.array([0] * len(learned.values) + [option.owes for option in given], np.int32)[order],
-    )
+    def source_id(self, word: str) -> int:
+        """The word's index in the model, or −1."""
+        return self._source_ids.get(word, -1)
+
+    def options(self, request: Request) -> Options:
+        """All that the request's words may write."""
+        ids = [self.source_id(word) for word in request.words]
+        rules: list[Sequence[int]] = [self._rules_of(word) for word in ids]
+        extras = {
+            position: [_Extra(position, (word,), is_copy=True)]
+            for position, word in enumerate(request.words)
+            if not rules[position]
+        }
+        for span in request.fixed:
+            self._apply_fixed(span, rules, extras)
+        listed = [extra for at_position in extras.values() for extra in at_position]
+        learned = Ragged.from_rows(rules)
+        if request.hints is None:
+            return self._assembled(learned, listed, self._rule_features(learned, listed))
+        hinted = self._options_of_hints(request.hints, request.fixed, ids, learned, listed)
+        columns = [self._rule_features(learned, listed), self._novelty(len(learned.values), listed, ids)]
+        added = np.zeros((len(learned.values) + len(listed) + 1, request.hints.features.shape[1]), np.float32)
+        np.add.at(added, hinted, request.hints.features)
+        return self._assembled(learned, listed, np.hstack([*columns, added[:-1]]))
+
+    def _rules_of(self, word: int) -> range:
+        return range(self._rules.offsets[word], self._rules.offsets[word + 1]) if word >= 0 else range(0)
+
+    def _spelt_output(self, rule: int) -> tuple[str, ...]:
+        return tuple(self._target_words[word] for word in self._rules.outputs.row(rule).tolist())
+
+    def _ranks_by_output(self, word: int) -> dict[tuple[str, ...], int]:
+        return {self._spelt_output(rule): rank for rank, rule in enumerate(self._rules_of(word))}
+
+    def _apply_fixed(self, span: Fixed, rules: list[Sequence[int]], extras: dict[int, list[_Extra]]) -> None:
+        """Add the span's translation, and take away what may not compete with it."""
+        rules_may_stay = span.mode == "constraint" and span.end - span.start == 1
+        for position in range(span.start, span.end) if span.mode != "inclusive" else ():
+            candidates = rules[position] if rules_may_stay else ()
+            rules[position] = [rule for rule in candidates if occurrences(span.words, self._spelt_output(rule))]
+            extras[position] = []
+        extras.setdefault(span.start, []).append(_Extra(span.start, span.words, span.end - span.start - 1))
+        for position in range(span.start + 1, span.end):
+            extras.setdefault(position, []).append(_Extra(position, (), _ALREADY_COVERED))
+
+    def _options_of_hints(
+        self, hints: Hints, fixed: Sequence[Fixed], ids: Sequence[int], learned: Ragged, extras: list[_Extra]
+    ) -> Array:
+        """For each hint, its option among the rules and then the `extras`, which grow; −1 inside a fixed span."""
+        closed = {position for span in fixed if span.mode != "inclusive" for position in range(span.start, span.end)}
+        first_rules = learned.offsets.tolist()
+        indices = {(extra.position, extra.words): index for index, extra in enumerate(extras) if not extra.covers_ahead}
+        options = []
+        for position, words in hints.outputs:
+            if position in closed:
+                options.append(-1)
+            elif (rank := self._ranks_of(ids[position]).get(words)) is not None:
+                options.append(first_rules[position] + rank)
+            else:
+                index = indices.setdefault((position, words), len(extras))
+                if index == len(extras):
+                    extras.append(_Extra(position, words, is_hinted=True))
+                options.append(len(learned.values) + index)
+        return np.array(options, np.int64)
+
+    def _rule_features(self, learned: Ragged, extras: Sequence[_Extra]) -> Array:
+        """A hinted output counts as a rule that was seen once."""
+        lengths = np.array([len(extra.words) for extra in extras])
+        is_hinted = np.array([extra.is_hinted for extra in extras], bool)
+        features = np.zeros((len(extras), len(slots.RULE_FEATURES)), np.float32)
+        features[:, slots.WORDS] = lengths
+        features[:, slots.EMPTY] = lengths == 0
+        features[:, slots.COPIED] = [extra.is_copy for extra in extras]
+        features[:, slots.SINGLETON] = is_hinted
+        return np.concatenate([self._rules.features[learned.values], features])
+
+    def _novelty(self, learned: int, extras: Sequence[_Extra], ids: Sequence[int]) -> Array:
+        """The HINT_FEATURES of all options."""
+        features = np.zeros((learned + len(extras), len(slots.HINT_FEATURES)), np.float32)
+        for row, extra in enumerate(extras, learned):
+            if extra.is_hinted:
+                word = ids[extra.position]
+                features[row, slots.NEW_OUTPUT] = 1
+                features[row, slots.NEW_OUTPUT_WORDS] = len(extra.words)
+                features[row, slots.NEW_FOR_UNKNOWN] = word < 0
+                features[row, slots.NEW_FOR_COMMON] = np.log1p(self.word_counts[word]) if word >= 0 else 0
+        return features
+
+    def _assembled(self, learned: Ragged, extras: Sequence[_Extra], features: Array) -> Options:
+        """The rules and the extras as one table, sorted by position."""
+        new_words = [word for extra in extras for word in extra.words]
+        new_ids = np.arange(len(new_words), dtype=np.int32) + len(self._target_words)
+        new_outputs = Ragged.from_lengths(new_ids, [len(extra.words) for extra in extras])
+        outputs = Ragged.join([self._rules.outputs.take(learned.values), new_outputs])
+        positions = np.append(learned.row_of_each_value(), np.array([extra.position for extra in extras], np.int32))
+        order = np.lexsort((outputs.lengths > 0, positions))
+        for_rules = [0] * len(learned.values)
+        return Options(
+            offsets=offsets_of(np.bincount(positions)),
+            rules=np.append(learned.values, np.full(len(extras), NO_RULE, np.int32))[order],
+            outputs=outputs.take(order),
+            features=features[order],
+            covers_ahead=np.array(for_rules + [extra.covers_ahead for extra in extras], np.int32)[order],
+            is_hinted=np.array(for_rules + [extra.is_hinted for extra in extras], bool)[order],
+            new_words=new_words,
+            given_words=frozenset(word for extra in extras if not extra.is_hinted for word in extra.words),
+        )

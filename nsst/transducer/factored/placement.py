@@ -11,7 +11,8 @@ from nsst.compute.ragged import Ragged
 from nsst.transducer.assignment import Assignment
 
 NO_OUTPUT = 0
-LEFT, RIGHT = 1, 2
+LEFT = 1
+RIGHT = 2
 MAX_REGISTERS = 8
 PLACEMENTS = 1 + 4 * MAX_REGISTERS
 # Placements as the sequence models see them: relative to the register written last.
@@ -20,16 +21,19 @@ MOVES = 1 + 8 * (2 * MAX_REGISTERS - 1)
 
 @leaf
 def placement_of(registers: int, gap: int, touch: int) -> int:
+    """The number for writing into this gap, touching the neighbours in `touch`."""
     return 1 + 4 * (registers - 1 - gap) + touch
 
 
 @leaf
 def gap_and_touch(registers: int, placement: int) -> tuple[int, int]:
+    """The inverse of `placement_of`."""
     return registers - 1 - (placement - 1) // 4, (placement - 1) % 4
 
 
 @leaf
 def registers_after(registers: int, placement: int) -> int:
+    """An output that touches nothing opens a register, and one that touches both sides joins two."""
     if placement == NO_OUTPUT:
         return registers
     touch = gap_and_touch(registers, placement)[1]
@@ -38,12 +42,14 @@ def registers_after(registers: int, placement: int) -> int:
 
 @inner
 def is_monotone(registers: int, written_last: int, placement: int) -> bool:
+    """Whether the step writes nothing, or appends to the register that was written last."""
     gap, touch = gap_and_touch(registers, placement)
     return placement == NO_OUTPUT or (gap == written_last and touch == LEFT)
 
 
 @inner
 def move_of(registers: int, written_last: int, placement: int) -> int:
+    """The placement as one of the MOVES."""
     if placement == NO_OUTPUT:
         return 0
     gap, touch = gap_and_touch(registers, placement)
@@ -63,10 +69,12 @@ def placements_by_situation(limit: int) -> Ragged:
 
 
 def assignment_of(registers: int, placement: int, output: Sequence[str]) -> Assignment:
+    """The step as the plain interpreter takes it."""
     kept: list[tuple[str | int, ...]] = [(number,) for number in range(1, registers + 1)]
     if placement == NO_OUTPUT:
         return tuple(kept)
     gap, touch = gap_and_touch(registers, placement)
-    left, right = kept[: gap + 1], kept[gap + 1 :]
+    left = kept[: gap + 1]
+    right = kept[gap + 1 :]
     written = (*(left.pop() if touch & LEFT else ()), *output, *(right.pop(0) if touch & RIGHT else ()))
     return (*left, written, *right)

@@ -1,4 +1,4 @@
-"""The second pass: pointer networks score the runs of an n-best list, having read the whole sentence."""
+"""Pointer networks that score the runs of an n-best list, having read the whole sentence."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,6 +21,8 @@ from nsst.transducer.factored.rules import Observed
 
 @dataclass(frozen=True)
 class Rescorer:
+    """The trained pointer networks, with the vocabularies through which they see words."""
+
     source: SourceViews
     target: SourceViews
     members: Sequence[Weights]  # every other one reads from the right
@@ -39,7 +41,7 @@ class Rescorer:
             SourceViews(archive.words("rescorer_source_views")), SourceViews(archive.words("rescorer_target_views")), []
         )
         arrays = [archive.floats(f"rescorer_{name}", None, None, None) for name in Weights._fields]
-        members = [Weights(*own) for own in zip(*arrays, strict=True)]
+        members = [Weights(*parts) for parts in zip(*arrays, strict=True)]
         require(members, "the rescorer has no networks")
         first = members[0]
         expected = shapes(*empty._table_rows, first.source.shape[1], first.forward.shape[1] // 4, len(first.asking))
@@ -52,8 +54,12 @@ class Rescorer:
         return {f"rescorer_{name}": array for name, array in arrays.items()}
 
     def corpus(self, observed: Observed) -> Corpus:
-        (source, target), runs, rules = observed.pairs, observed.runs, observed.counted.rules
-        offsets, sentence = source.sentences.offsets, source.sentences.row_of_each_value()
+        """The training runs as the networks learn from them: each pair's outputs in the target's order."""
+        (source, target) = observed.pairs
+        runs = observed.runs
+        rules = observed.counted.rules
+        offsets = source.sentences.offsets
+        sentence = source.sentences.row_of_each_value()
         writers = np.flatnonzero(runs.output_length)
         writers = writers[np.argsort(runs.output_start[writers], kind="stable")]
         lengths = runs.output_length[writers]
@@ -64,7 +70,8 @@ class Rescorer:
         # A rule seen once has no count left when its own example is taken out.
         chosen = observed.counted.rule_of_word[writers]
         chosen = np.where(np.append(rules.counts, 0)[chosen] > 1, chosen, -1)
-        rows, grown = self.target.of(target.words), np.arange(len(offsets))
+        rows = self.target.of(target.words)
+        grown = np.arange(len(offsets))
         return Corpus(
             sentences=Ragged(np.insert(source.sentences.values, offsets[1:], len(source.words)), offsets + grown),
             words=self._source_rows(source.words),
@@ -83,16 +90,28 @@ class Rescorer:
         """How the networks see these outputs, which are over `words`."""
         return self._output_rows(outputs, self.target.of(words))
 
-    def scores(self, words: Sequence[str], options: Options, candidates: Array, counts: Array, paths: Ragged) -> Array:
-        """(paths, SCORES), the members' mean. A path lists options in target order; negative ones are skipped."""
-        size, end, offsets, outputs = len(words) + 1, len(candidates), options.offsets, options.outputs
-        candidates, log_counts = np.vstack([candidates, 0 * candidates[:1]]), np.log(counts).astype(np.float32)
-        position_of = np.append(np.repeat(np.arange(size - 1), np.diff(offsets)), size - 1)
-        rivals, rows, total = _rivals(offsets, outputs), self._source_rows(words), np.zeros((paths.rows, SCORES))
+    def scores(
+        self, words: Sequence[str], options: Options, candidates: Array, counts: Array, paths: Ragged
+    ) -> tuple[Array, Array]:
+        """The members' mean, as (paths, SCORES) and as (paths, words + 1, SCORES).
+
+        A path lists options in target order; negative ones are skipped.
+        """
+        size = len(words) + 1
+        end = len(candidates)
+        candidates = np.vstack([candidates, 0 * candidates[:1]])
+        log_counts = np.log(counts).astype(np.float32)
+        position_of = np.append(np.repeat(np.arange(size - 1), np.diff(options.offsets)), size - 1)
+        rivals = _rivals(options.offsets, options.outputs)
+        rows = self._source_rows(words)
+        total = np.zeros((paths.rows, SCORES))
+        by_word = np.zeros((paths.rows, size, SCORES))
         for number, weights in enumerate(self.members):
-            parent, depth, option, along = trie_of(paths, end, number % 2 == 1)
-            position, (first, count) = position_of[option], rivals[position_of[option]].T
-            place = mirrored(np.arange(size), size) if number % 2 else np.arange(size)
+            is_backward = number % 2 == 1
+            parent, depth, option, along = trie_of(paths, end, is_backward)
+            position = position_of[option]
+            first, count = rivals[position].T
+            place = mirrored(np.arange(size), size) if is_backward else np.arange(size)
             steps = Steps(
                 parent, depth, 0 * depth, place[position], candidates[option], first.copy(), count.copy(), option
             )
@@ -100,7 +119,9 @@ class Rescorer:
             scores, silent = Pass(weights, batch, is_trie=True).scores()
             total += np.add.reduceat(scores[along.values], along.offsets[:-1])
             total[:, SILENCE] += silent
-        return total / len(self.members)
+            by_word[along.row_of_each_value(), position[along.values]] += scores[along.values]
+            by_word[:, -1, SILENCE] += silent
+        return total / len(self.members), by_word / len(self.members)
 
     @property
     def _table_rows(self) -> tuple[int, int]:
@@ -112,11 +133,12 @@ class Rescorer:
 
     def _output_rows(self, outputs: Ragged, views: Array) -> Array:
         """An output is the views of its last word, its first word if it has two, and its last but one if three."""
-        size, lengths = self.target.size, outputs.lengths
-        own = np.vstack([views[outputs.values], np.zeros((1, VIEW_COUNT), np.int32)])
-        first = np.where(lengths > 1, size + own[outputs.offsets[:-1], 0], 3 * size)
-        middle = np.where(lengths > 2, 2 * size + own[np.maximum(outputs.offsets[1:] - 2, 0), 0], 3 * size + 1)
-        return np.column_stack([own[outputs.offsets[1:] - 1], first, middle]).astype(np.int32)
+        size = self.target.size
+        lengths = outputs.lengths
+        by_word = np.vstack([views[outputs.values], np.zeros((1, VIEW_COUNT), np.int32)])
+        first = np.where(lengths > 1, size + by_word[outputs.offsets[:-1], 0], 3 * size)
+        middle = np.where(lengths > 2, 2 * size + by_word[np.maximum(outputs.offsets[1:] - 2, 0), 0], 3 * size + 1)
+        return np.column_stack([by_word[outputs.offsets[1:] - 1], first, middle]).astype(np.int32)
 
 
 def _rivals(offsets: Array, outputs: Ragged) -> Array:

@@ -31,6 +31,8 @@ class Rules(NamedTuple):
 
 
 class Counted(NamedTuple):
+    """The rules that were kept, and where the training text uses them."""
+
     rules: Rules
     output_ids: Array  # by rule; equal for equal outputs
     rule_of_word: Array  # for each running word of the training pairs; −1 where its rule was not kept
@@ -49,6 +51,7 @@ class Observed(NamedTuple):
 
 
 def count_rules(pairs: Pairs, runs: Runs, lexicon: Lexicon, marks: Marks, corpora: Corpora, most: int) -> Counted:
+    """Count each source word's outputs along the runs, and keep the `most` likely ones that are faithful to it."""
     source = pairs.source.sentences
     written = pairs.target.sentences.values[spans(runs.output_start, runs.output_length)]
     outputs, output_of_word = distinct_rows(Ragged.from_lengths(written, runs.output_length))
@@ -57,22 +60,27 @@ def count_rules(pairs: Pairs, runs: Runs, lexicon: Lexicon, marks: Marks, corpor
     columns = len(corpora.sizes) + 1
     cells = rule_of_word * columns + np.repeat(corpora.of_pairs(pairs.size), source.lengths)
     by_corpus = np.bincount(cells, minlength=len(keys) * columns).reshape(-1, columns)
-    probabilities, weights = [], {}
+    probabilities = []
+    weights = {}
     for name, conditions in (("Direct", words), ("Inverse", output_ids)):
         totals = totals_by(conditions, by_corpus[:, :-1])
         weights[name] = fit_weights(by_corpus[:, :-1], totals, by_corpus[:, -1], corpora.method)
         probabilities.append(mixed(by_corpus[:, :-1], totals, weights[name], corpora.method))
-    counts, outputs = by_corpus[:, :-1].sum(1), outputs.take(output_ids)
+    counts = by_corpus[:, :-1].sum(1)
+    outputs = outputs.take(output_ids)
     is_faithful = marks.allow(Ragged(words, np.arange(len(words) + 1)), outputs, counts)
     usable = np.flatnonzero((counts > 0) & (outputs.lengths <= _LONGEST_OUTPUT) & is_faithful)
     lexical = _lexical_weights(words, outputs, lexicon)
     kept = _commonest(usable, words, outputs.lengths, probabilities[0], lexical[0] + lexical[1], most)
-    counts, outputs = counts[kept], outputs.take(kept)
+    counts = counts[kept]
+    outputs = outputs.take(kept)
     features = np.zeros((len(kept), len(slots.RULE_FEATURES)), np.float32)
     features[:, slots.DIRECT], features[:, slots.INVERSE] = (np.log(probability[kept]) for probability in probabilities)
     features[:, slots.LEXICAL_DIRECT], features[:, slots.LEXICAL_INVERSE] = (weight[kept] for weight in lexical)
-    features[:, slots.WORDS], features[:, slots.EMPTY] = outputs.lengths, outputs.lengths == 0
-    features[:, slots.SINGLETON], features[:, slots.DOUBLETON] = counts == 1, counts == 2
+    features[:, slots.WORDS] = outputs.lengths
+    features[:, slots.EMPTY] = outputs.lengths == 0
+    features[:, slots.SINGLETON] = counts == 1
+    features[:, slots.DOUBLETON] = counts == 2
     offsets = offsets_of(np.bincount(words[kept], minlength=len(pairs.source.words)))
     renumbered = np.full(len(keys), -1, np.int32)
     renumbered[kept] = np.arange(len(kept))
@@ -85,7 +93,8 @@ def count_rules(pairs: Pairs, runs: Runs, lexicon: Lexicon, marks: Marks, corpor
 
 
 def _lexical_weights(words: Array, outputs: Ragged, lexicon: Lexicon) -> tuple[Array, Array]:
-    rule, lengths = outputs.row_of_each_value(), outputs.lengths
+    rule = outputs.row_of_each_value()
+    lengths = outputs.lengths
     direct, inverse = lexicon.probabilities(words[rule], outputs.values)
     direct = np.log(np.maximum(direct, lexicon.target_given_null[outputs.values]))
     inverse = np.bincount(rule, inverse, len(words)) / np.maximum(lengths, 1)
@@ -101,6 +110,7 @@ def _commonest(rules: Array, words: Array, lengths: Array, probability: Array, t
 
 
 def rule_lines(rules: Rules, word: int, source_words: Sequence[str], target_words: Sequence[str]) -> Iterator[str]:
+    """One word's rules, as lines of the readable file."""
     for rule in range(rules.offsets[word], rules.offsets[word + 1]):
         output = " ".join([quote(target_words[k]) for k in rules.outputs.row(rule).tolist()]) or "ε"
         scores = "\t".join([f"{score:.3f}" for score in rules.features[rule, _SHOWN].tolist()])
@@ -111,6 +121,7 @@ RULE_HEADER = "\t".join(["# word", "output", "count", *(list(slots.RULE_FEATURES
 
 
 def rule_file_lines(rules: Rules, source_words: Sequence[str], target_words: Sequence[str]) -> Iterator[str]:
+    """The readable file of all rules, sorted by word."""
     yield f"# nsst factored rules, version {FORMAT_VERSION}; scores are natural logarithms"
     yield RULE_HEADER
     for word in sorted(range(len(source_words)), key=source_words.__getitem__):

@@ -1,4 +1,4 @@
-"""The run of each training pair: for every source word, an output and a placement."""
+"""The run of each training pair: for all_owners source word, an output and a placement."""
 
 from typing import NamedTuple
 
@@ -38,9 +38,9 @@ def find_runs(source_offsets: Array, owners: Ragged, limit: int) -> Runs:
 
 
 @kernel
-def _find_runs(source_offsets: Array, every: Ragged, limit: int, runs: Runs) -> None:
+def _find_runs(source_offsets: Array, all_owners: Ragged, limit: int, runs: Runs) -> None:
     for pair in range(len(source_offsets) - 1):
-        owners = every.values[every.offsets[pair] : every.offsets[pair + 1]]
+        owners = all_owners.values[all_owners.offsets[pair] : all_owners.offsets[pair + 1]]
         length = source_offsets[pair + 1] - source_offsets[pair]
         for i in range(length):
             runs.registers_needed[pair] = max(
@@ -64,7 +64,8 @@ def _find_runs(source_offsets: Array, every: Ragged, limit: int, runs: Runs) -> 
                     owners[j] = owners[start - 1]
                 continue
             word = source_offsets[pair] + i
-            runs.output_start[word], runs.output_length[word] = every.offsets[pair] + start, end - start
+            runs.output_start[word] = all_owners.offsets[pair] + start
+            runs.output_length[word] = end - start
             runs.placement[word] = placement_of(registers, _registers_before(owners, start, i) - 1, touch)
             registers = registers_after(registers, wide(runs.placement[word]))
 
@@ -80,14 +81,17 @@ def _registers_before(owners: Array, end: int, words_read: int) -> int:
 @kernel
 def moves_of(offsets: Array, placements: Array) -> tuple[Array, Array]:
     """Each step's placement as the sequence models see it, and whether it is monotone."""
-    moves, monotone = np.zeros(len(placements), np.int16), np.zeros(len(placements), np.bool_)
+    moves = np.zeros(len(placements), np.int16)
+    monotone = np.zeros(len(placements), np.bool_)
     for pair in range(len(offsets) - 1):
-        registers, written_last = wide(1), wide(0)
+        registers = wide(1)
+        written_last = wide(0)
         for word in range(offsets[pair], offsets[pair + 1]):
             placement = wide(placements[word])
             moves[word] = move_of(registers, written_last, placement)
             monotone[word] = is_monotone(registers, written_last, placement)
             if placement != NO_OUTPUT:
                 gap, touch = gap_and_touch(registers, placement)
-                registers, written_last = registers_after(registers, placement), gap if touch & LEFT else gap + 1
+                registers = registers_after(registers, placement)
+                written_last = gap if touch & LEFT else gap + 1
     return moves, monotone

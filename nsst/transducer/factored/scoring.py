@@ -15,8 +15,11 @@ from nsst.transducer.factored.signature import start_signature, step_signature
 
 
 class Scorer(NamedTuple):
+    """The models that score a step, and their weights."""
+
     lm: NgramTable
     cluster_lm: NgramTable
+    wordings: NgramTable  # its scores are weighted already
     steps: NgramTable
     state_steps: NgramTable
     placements: Ragged  # the legal ones, by situation
@@ -24,7 +27,7 @@ class Scorer(NamedTuple):
 
 
 class SearchInput(NamedTuple):
-    """A position's options are consecutive, an empty output first."""
+    """A sentence and its `Options`, as arrays for the search."""
 
     states: Array  # by position
     classes: Array  # by position
@@ -34,21 +37,22 @@ class SearchInput(NamedTuple):
     output_offsets: Array
     lm_words: Array
     cluster_words: Array
+    wording_words: Array  # empty if there are no wordings
     output_classes: Array
     step_words: Array  # in the step model's numbering
-    owes: Array  # how many following words the option also translates; −1 if it is such a word's
+    covers_ahead: Array  # how many following words the option also translates; −1 if it is such a word's
     scores: Array  # its own features, weighted
 
 
 @inner
 def begin(scorer: Scorer, signature: Array) -> None:
+    """Fill in the signature that every search starts from."""
     start_signature(signature)
-    signature[0, columns.STEP_HISTORY], signature[0, columns.STATE_HISTORY] = (
-        start_state(scorer.steps),
-        start_state(scorer.state_steps),
-    )
+    signature[0, columns.STEP_HISTORY] = start_state(scorer.steps)
+    signature[0, columns.STATE_HISTORY] = start_state(scorer.state_steps)
     signature[1, columns.WORD_LM + columns.LM_STATE] = start_state(scorer.lm)
     signature[1, columns.CLUSTER_LM + columns.LM_STATE] = start_state(scorer.cluster_lm)
+    signature[1, columns.WORDINGS + columns.LM_STATE] = start_state(scorer.wordings)
 
 
 @inner
@@ -56,18 +60,22 @@ def score_placement(
     steps: NgramTable, state_steps: NgramTable, signature: Array, state: int, placement: int, features: Array
 ) -> tuple[int, int]:
     """Fill the features that need no output, but for the network's; returns the two sequence models' histories."""
-    registers, written_last = wide(signature[0, columns.REGISTERS]), wide(signature[0, columns.WRITTEN_LAST])
-    move, after = move_of(registers, written_last, placement), registers_after(registers, placement)
+    registers = wide(signature[0, columns.REGISTERS])
+    written_last = wide(signature[0, columns.WRITTEN_LAST])
+    move = move_of(registers, written_last, placement)
+    after = registers_after(registers, placement)
     for feature in range(slots.STEP_FEATURE_COUNT):
         features[feature] = 0
     features[slots.STATES], state_history = score_word(
         state_steps, wide(signature[0, columns.STATE_HISTORY]), FIRST_WORD + state * MOVES + move
     )
-    features[slots.OPENED], features[slots.OPEN_GAPS] = after > registers, after - 1
+    features[slots.OPENED] = after > registers
+    features[slots.OPEN_GAPS] = after - 1
     step_history = wide(signature[0, columns.STEP_HISTORY])
     if not is_monotone(registers, written_last, placement):
         features[slots.STEPS], step_history = score_word(steps, step_history, FIRST_WORD + move)
-        features[slots.REORDERED], features[slots.JUMP] = 1, abs(gap_and_touch(registers, placement)[0] - written_last)
+        features[slots.REORDERED] = 1
+        features[slots.JUMP] = abs(gap_and_touch(registers, placement)[0] - written_last)
     return step_history, state_history
 
 
@@ -81,38 +89,50 @@ def score_output(
     old: Array,
     new: Array,
     features: Array,
-) -> None:
-    """Take the step into `new` and add its features. `move` is the placement and what `score_placement` returned."""
+) -> float:
+    """Take the step into `new`, add its features, and return its reward for wordings.
+
+    `move` is the placement and what `score_placement` returned.
+    """
     placement = wide(move[0])
-    first, last = sentence.output_offsets[option], sentence.output_offsets[option + 1]
+    first = sentence.output_offsets[option]
+    last = sentence.output_offsets[option + 1]
     step_signature(old, new, placement, sentence.output_classes[first:last], wide(sentence.classes[position]))
     score, new[0, columns.STEP_HISTORY] = score_word(scorer.steps, wide(move[1]), wide(sentence.step_words[option]))
     features[slots.STEPS] += score
     new[0, columns.STATE_HISTORY] = move[2]
-    new[0, columns.OWED] = old[0, columns.OWED] - 1 if old[0, columns.OWED] else sentence.owes[option]
-    if placement != NO_OUTPUT:
-        features[slots.LM] = join_edges(
-            scorer.lm, wide(columns.WORD_LM), old, new, placement, sentence.lm_words[first:last]
-        )
-    if placement != NO_OUTPUT and scorer.cluster_lm.order:
+    covered = old[0, columns.COVERED_AHEAD]
+    new[0, columns.COVERED_AHEAD] = covered - 1 if covered else sentence.covers_ahead[option]
+    if placement == NO_OUTPUT:
+        return 0.0
+    features[slots.LM] = join_edges(
+        scorer.lm, wide(columns.WORD_LM), old, new, placement, sentence.lm_words[first:last]
+    )
+    if scorer.cluster_lm.order:
         clusters = sentence.cluster_words[first:last]
         features[slots.CLUSTERS] = join_edges(
             scorer.cluster_lm, wide(columns.CLUSTER_LM), old, new, placement, clusters
         )
+    if not scorer.wordings.order:
+        return 0.0
+    return join_edges(scorer.wordings, wide(columns.WORDINGS), old, new, placement, sentence.wording_words[first:last])
 
 
 @inner
-def score_finish(scorer: Scorer, signature: Array, features: Array) -> None:
+def score_finish(scorer: Scorer, signature: Array, features: Array) -> float:
+    """Fill the features of ending the sentence here, and return its reward for wordings."""
     for feature in range(slots.STEP_FEATURE_COUNT):
         features[feature] = 0
     features[slots.LM] = score_end(scorer.lm, wide(signature[1, columns.WORD_LM + columns.LM_STATE]))
     features[slots.CLUSTERS] = score_end(scorer.cluster_lm, wide(signature[1, columns.CLUSTER_LM + columns.LM_STATE]))
     features[slots.STEPS] = score_end(scorer.steps, wide(signature[0, columns.STEP_HISTORY]))
     features[slots.STATES] = score_end(scorer.state_steps, wide(signature[0, columns.STATE_HISTORY]))
+    return score_end(scorer.wordings, wide(signature[1, columns.WORDINGS + columns.LM_STATE]))
 
 
 @inner
 def weighted(weights: Array, features: Array) -> float:
+    """The score of a step's features."""
     total = 0.0
     for feature in range(slots.STEP_FEATURE_COUNT):
         total += weights[feature] * features[feature]

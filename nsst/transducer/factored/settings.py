@@ -10,6 +10,8 @@ ARCHIVE_KIND = "factored model"
 
 @dataclass(frozen=True)
 class FactoredSettings:
+    """config.yaml explains each."""
+
     registers: Annotated[int, Range(1, 8)]
     outputs: Annotated[int, Range(1, 100)]
     step_order: Order

@@ -7,24 +7,30 @@ step through the same functions.
 from nsst.compute.kernel import Array, inner
 from nsst.lm.table import MAX_ORDER
 from nsst.network.words import NOTHING, SENTENCE_START
+from nsst.search import wordings
 from nsst.transducer.factored.placement import LEFT, MAX_REGISTERS, NO_OUTPUT, RIGHT, gap_and_touch, registers_after
 
-# Columns of row 0. SILENCE counts steps since the last output; OWED, the words a fixed translation still covers.
-# The histories are the n-gram contexts of the step model and the state model.
-REGISTERS, WRITTEN_LAST, LAST_PLACEMENT, LAST_WORD, SILENCE, STEP_HISTORY, STATE_HISTORY, OWED = range(8)
+# Columns of row 0. SILENCE counts steps since the last output, and COVERED_AHEAD the words that a fixed translation
+# has translated in advance. The histories are the n-gram contexts of the step model and the state model.
+REGISTERS, WRITTEN_LAST, LAST_PLACEMENT, LAST_WORD, SILENCE, STEP_HISTORY, STATE_HISTORY, COVERED_AHEAD = range(8)
 # Columns that a register has for each language model, counted from the model's first.
 LM_STATE, EDGE_SCORE, EDGE_LENGTH, EDGE = range(4)
 _LM_WIDTH = EDGE + MAX_ORDER - 1
 # Columns of a register: its last three words, its first, and the source word that opened it, as network classes.
-TAIL, HEAD, OPENER, WORD_LM = 0, 3, 4, 5
+TAIL = 0
+HEAD = 3
+OPENER = 4
+WORD_LM = 5
 CLUSTER_LM = WORD_LM + _LM_WIDTH
-WIDTH = CLUSTER_LM + _LM_WIDTH
+WORDINGS = CLUSTER_LM + _LM_WIDTH
+WIDTH = WORDINGS + EDGE + wordings.ORDER - 1
 
 LONGEST_SILENCE = 3
 
 
 @inner
 def start_signature(signature: Array) -> None:
+    """Fill in the signature of a run that has read nothing."""
     for column in range(WIDTH):
         signature[0, column] = signature[1, column] = 0
     signature[0, REGISTERS] = 1
@@ -33,6 +39,7 @@ def start_signature(signature: Array) -> None:
 
 @inner
 def situation_of(signature: Array) -> int:
+    """The number of registers and the one written last, as one number."""
     return (signature[0, REGISTERS] - 1) * MAX_REGISTERS + signature[0, WRITTEN_LAST]
 
 
@@ -58,14 +65,18 @@ def step_signature(old: Array, new: Array, placement: int, output: Array, source
     if not touch & LEFT:
         for column in range(WIDTH):
             register[column] = NOTHING
-        register[HEAD], register[OPENER] = output[0], source_class
+        register[HEAD] = output[0]
+        register[OPENER] = source_class
     for word in output:
         _append(register, word)
     for back in range(2, -1, -1):
         if touch & RIGHT and old[gap + 2, TAIL + back] != NOTHING:
             _append(register, old[gap + 2, TAIL + back])
-    new[0, REGISTERS], new[0, WRITTEN_LAST] = registers_after(registers, placement), written - 1
-    new[0, LAST_PLACEMENT], new[0, LAST_WORD], new[0, SILENCE] = placement, output[-1], 0
+    new[0, REGISTERS] = registers_after(registers, placement)
+    new[0, WRITTEN_LAST] = written - 1
+    new[0, LAST_PLACEMENT] = placement
+    new[0, LAST_WORD] = output[-1]
+    new[0, SILENCE] = 0
 
 
 @inner

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from nsst.files.atomic import write_lines
 from nsst.network.settings import NetworkSettings, RescorerSettings
-from nsst.search.hypothesis import Decoder
+from nsst.search.decoder import Capability, Decoder
 from nsst.seq2seq.settings import Seq2SeqSettings
 from nsst.settings.layout import Configuration, Layout
 from nsst.settings.schema import Settings
@@ -19,6 +19,8 @@ log = logging.getLogger(__name__)
 
 
 class Factored(System):
+    """The record of the default system."""
+
     name = "factored"
     summary = "The factored model counts a word's outputs, and the sentence start as a register."
     endings = ("npz", "rules")
@@ -27,8 +29,7 @@ class Factored(System):
     has_states = True
     needs = ("lm", "hmm", "tokenizer", "weights")
     features = slots.STEP_FEATURES | slots.RULE_FEATURES
-    later_passes = {slots.RESCORING: slots.RESCORING_FEATURES, slots.JUDGING: slots.JUDGING_FEATURES}
-    offers = ("runs", "rules", "fixed", "beam")
+    offers = (Capability.RUNS, Capability.RULES, Capability.FIXED, Capability.HINTS, Capability.BEAM)
     sections = {
         "factored": FactoredSettings,
         "network": NetworkSettings,
@@ -42,8 +43,8 @@ class Factored(System):
     search_settings = ("factored.beam", "rescorer.n_best", "seq2seq.n_best", "seq2seq.beam")
 
     def files(self, configuration: Configuration, layout: Layout, settings: Settings) -> Files:
-        own = {"seq2seq": layout.seq2seq} if settings.of(Seq2SeqSettings).members else {}
-        return super().files(configuration, layout, settings) | own
+        networks = {"seq2seq": layout.seq2seq} if settings.of(Seq2SeqSettings).members else {}
+        return super().files(configuration, layout, settings) | networks
 
     def train(self, data: TrainingData, settings: Settings, outputs: Sequence[Path]) -> Figures:
         from nsst.transducer.factored.rules import rule_file_lines
@@ -62,15 +63,12 @@ class Factored(System):
         from nsst.lm.model import LanguageModel
         from nsst.transducer.factored.decoder import FactoredDecoder
         from nsst.transducer.factored.model import FactoredModel
+        from nsst.transducer.factored.rerankers import rerankers_of
 
-        model, tagger = FactoredModel.load(files["rules"]), Tagger.load(files["tokenizer"], files["hmm"])
+        model = FactoredModel.load(files["rules"])
+        tagger = Tagger.load(files["tokenizer"], files["hmm"])
         recorded = model.built_from.get("hmm"), model.states
         require_same_run(files["rules"], recorded, files["hmm"], (tagger.fingerprint, tagger.hmm.states), "extract")
-        lm, judge, own = LanguageModel.load(files["lm"]), None, settings.of(Seq2SeqSettings)
-        if "seq2seq" in files:
-            from nsst.seq2seq.model import Networks
-            from nsst.transducer.factored.judge import Judge
-
-            judge = Judge(Networks.load(files["seq2seq"]), own.n_best, own.beam)
-        sizes = settings.of(FactoredSettings).beam, settings.of(RescorerSettings).n_best
-        return FactoredDecoder(model, tagger, lm, *sizes, judge)
+        rerankers = rerankers_of(model, files.get("seq2seq"), settings)
+        lm = LanguageModel.load(files["lm"])
+        return FactoredDecoder(model, tagger, lm, settings.of(FactoredSettings).beam, rerankers)

@@ -24,13 +24,16 @@ _CLUSTERS = 150
 
 
 def train_factored(data: TrainingData, settings: Settings) -> tuple[FactoredModel, Figures]:
+    """The model, and figures about it for the report."""
     assert data.tagger
-    own = settings.of(FactoredSettings)
-    observed = observe(data, own)
+    factored = settings.of(FactoredSettings)
+    observed = observe(data, factored)
     network = StepNetwork.train(observed, settings, data.workers)
     sizes = settings.of(RescorerSettings)
     rescorer = Rescorer.train(observed, sizes, settings.seed, data.workers) if sizes.members else None
-    (source, target), rules, states = observed.pairs, observed.counted.rules, observed.state_count
+    (source, target) = observed.pairs
+    rules = observed.counted.rules
+    states = observed.state_count
     figures: Figures = {
         "rules": len(rules.counts),
         "registers": np.bincount(observed.runs.registers_needed)[1:].tolist(),
@@ -39,17 +42,17 @@ def train_factored(data: TrainingData, settings: Settings) -> tuple[FactoredMode
     steps, state_steps = step_texts(observed)
     del observed  # the sequence models need its memory
     clusters = np.zeros(len(target.words) + 1, np.int32)
-    if own.cluster_order:
+    if factored.cluster_order:
         clusters = cluster_words(target.sentences, len(target.words), _CLUSTERS)
     model = FactoredModel(
-        registers=own.registers,
+        registers=factored.registers,
         states=states,
         source_words=source.words,
         target_words=target.words,
         rules=rules,
-        steps=_sequence_model(steps, MOVES + 1 + len(rules.counts), own.step_order),
-        state_steps=_sequence_model(state_steps, states * MOVES, own.state_order),
-        cluster_lm=_sequence_model(target.sentences.mapped(clusters), int(clusters.max()) + 1, own.cluster_order),
+        steps=_sequence_model(steps, MOVES + 1 + len(rules.counts), factored.step_order),
+        state_steps=_sequence_model(state_steps, states * MOVES, factored.state_order),
+        cluster_lm=_sequence_model(target.sentences.mapped(clusters), int(clusters.max()) + 1, factored.cluster_order),
         clusters=clusters,
         network=network,
         rescorer=rescorer,
@@ -63,8 +66,8 @@ def observe(data: TrainingData, settings: FactoredSettings) -> Observed:
     assert data.tagger
     pairs = data.pairs.between(0, sum(data.corpora.sizes))
     lexicon = Lexicon.learn(data.pairs, data.links)
-    owners = make_total(data.pairs, data.links, lexicon, one_piece=True)
-    runs = find_runs(data.pairs.source.sentences.offsets, owners, settings.registers)
+    factoreders = make_total(data.pairs, data.links, lexicon, one_piece=True)
+    runs = find_runs(data.pairs.source.sentences.offsets, factoreders, settings.registers)
     if pairs.size < data.pairs.size:
         lexicon = Lexicon.learn(pairs, data.links.between(0, pairs.size))
     counted = count_rules(data.pairs, runs, lexicon, marks_of(pairs), data.corpora, settings.outputs)

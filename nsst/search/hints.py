@@ -1,0 +1,51 @@
+"""Advice to the search from outside the trained model: further outputs for a word, and wordings to prefer."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from nsst.compute.kernel import Array
+from nsst.search.wordings import Wordings
+
+
+class Hints(NamedTuple):
+    """Outputs that source words may write. One that the model has already gets the features added to its own."""
+
+    outputs: Sequence[tuple[int, tuple[str, ...]]]  # a source position, and the words that it would write
+    features: Array  # (outputs, features)
+
+
+class Advice(NamedTuple):
+    """All that one source has to say about a sentence."""
+
+    hints: Hints
+    wordings: Wordings | None = None
+
+
+class HintSource:
+    """Something that advises the search, such as lessons or the near matches in the training text.
+
+    Its features need names that no other has. They weigh as declared here, unless the model has tuned them.
+    """
+
+    features: Mapping[str, float] = {}  # the columns of its hints
+    wording_features: Mapping[str, float] = {}  # as `wordings.wording_features` names them
+
+    def advise(self, words: Sequence[str]) -> Advice:
+        """For one sentence, in the model's units."""
+        raise NotImplementedError
+
+
+def merged(parts: Sequence[Hints]) -> Hints:
+    """The hints of several sources, each with its features in columns of its own."""
+    outputs = [output for part in parts for output in part.outputs]
+    features = np.zeros((len(outputs), sum(part.features.shape[1] for part in parts)), np.float32)
+    row = 0
+    column = 0
+    for part in parts:
+        height, width = part.features.shape
+        features[row : row + height, column : column + width] = part.features
+        row += height
+        column += width
+    return Hints(outputs, features)

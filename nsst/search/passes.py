@@ -1,0 +1,90 @@
+"""One sentence through a decoder and its rerankers, each pass with its weights."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nsst.compute.kernel import Array
+from nsst.search.decoder import Decoder
+from nsst.search.hints import HintSource, merged
+from nsst.search.hypothesis import Hypothesis, Rival
+from nsst.search.request import Request
+from nsst.search.reranker import Reranker
+from nsst.search.weights import HINTS, SEARCH, Weights
+from nsst.search.wordings import WordingTable
+
+
+@dataclass(frozen=True)
+class Passes:
+    """A decoder, the rerankers that follow it, and their weights. To change a weight, make a new one.
+
+    A pass weighs a feature as its own entry of `weights` says; else as the pass before it; else as it was declared.
+    """
+
+    decoder: Decoder
+    features: Mapping[str, float]  # the decoder's, with their start weights
+    rerankers: Sequence[Reranker]
+    weights: Weights
+
+    def with_weights(self, key: str, weights: Mapping[str, float]) -> "Passes":
+        """A copy in which the pass of this key has these weights."""
+        return replace(self, weights={**self.weights, key: weights})
+
+    def final_weights(self, sources: Sequence[HintSource] = ()) -> dict[str, float]:
+        """The features that the finished hypotheses have, in order, with their weights."""
+        *_, last = self._weights_of_each(sources)
+        return last
+
+    def best(self, request: Request, sources: Sequence[HintSource] = ()) -> list[Hypothesis]:
+        """The `request.n_best` best hypotheses after the last pass; none if there is no run."""
+        requests = [self._advised(request, sources) if sources else request]
+        for reranker in reversed(self.rerankers):
+            requests.insert(0, reranker.list_request(requests[0]))
+        weights = [_vector(named) for named in self._weights_of_each(sources)]
+        hypotheses = self.decoder.decode(requests[0], weights[0])
+        for reranker, pass_request, pass_weights in zip(self.rerankers, requests[1:], weights[1:], strict=True):
+            hypotheses = reranker.rerank(pass_request, hypotheses, pass_weights)[: pass_request.size]
+        rivals = [Rival(hypothesis.words, hypothesis.score) for hypothesis in hypotheses] if request.list_size else []
+        return [_finished(hypothesis, request, rivals) for hypothesis in hypotheses[: request.n_best]]
+
+    def hint_weights(self, sources: Sequence[HintSource]) -> dict[str, float]:
+        """The features that come with these sources, with their weights."""
+        declared = dict(self.decoder.hint_features) if sources else {}
+        for source in sources:
+            declared |= {**source.features, **source.wording_features}
+        tuned = self.weights.get(HINTS, {})
+        return {name: tuned.get(name, weight) for name, weight in declared.items()}
+
+    def _weights_of_each(self, sources: Sequence[HintSource]) -> Iterator[dict[str, float]]:
+        """The features of each pass, in order, with their weights."""
+        weights = {**self.hint_weights(sources), **self.features, **self.weights.get(SEARCH, {})}
+        names = list(self.features)
+        if sources:
+            names += [*self.decoder.hint_features, *(name for source in sources for name in source.features)]
+        yield {name: weights[name] for name in names}
+        for reranker in self.rerankers:
+            weights = {**reranker.features, **weights, **self.weights.get(reranker.name, {})}
+            names = reranker.feature_names(names, sources)
+            yield {name: weights[name] for name in names}
+
+    def _advised(self, request: Request, sources: Sequence[HintSource]) -> Request:
+        advice = [source.advise(request.words) for source in sources]
+        request = request._replace(hints=merged([part.hints for part in advice]))
+        wordings = [part.wordings for part in advice if part.wordings]
+        if not wordings:
+            return request
+        weights = self.hint_weights(sources)
+        named = {name: weights[name] for source in sources for name in source.wording_features}
+        return request._replace(wordings=WordingTable(wordings, _vector(named)))
+
+
+def _vector(weights: Mapping[str, float]) -> Array:
+    return np.array(list(weights.values()), np.float64)
+
+
+def _finished(hypothesis: Hypothesis, request: Request, rivals: Sequence[Rival]) -> Hypothesis:
+    """With its run spelt out if that is wanted, and without the search's arrays, which are large."""
+    if request.wants_run and hypothesis.derivation:
+        hypothesis = hypothesis._replace(run=hypothesis.derivation.run())
+    return hypothesis._replace(derivation=None, rivals=rivals)

@@ -1,0 +1,46 @@
+"""What a decoder is asked: a sentence in the model's units, and everything that guides its translation."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from nsst.search.hints import Hints
+    from nsst.search.wordings import WordingTable
+
+
+class Fixed(NamedTuple):
+    """A translation that the user gives for the source words from `start` up to `end`."""
+
+    start: int
+    end: int
+    words: tuple[str, ...]
+    mode: str  # exclusive, inclusive or constraint
+
+    def shifted(self, by: int) -> "Fixed":
+        """The same span, so many words later."""
+        return self._replace(start=self.start + by, end=self.end + by)
+
+
+class Request(NamedTuple):
+    """One sentence to translate."""
+
+    words: Sequence[str]
+    fixed: Sequence[Fixed] = ()
+    n_best: int = 1  # translations that are wanted, even if that takes a wider search
+    distinct: bool = False
+    wants_run: bool = False  # and the features word by word
+    wants_graph: bool = False
+    list_size: int = 0  # up to so many translations are welcome, if the search has them anyway
+    hints: "Hints | None" = None
+    wordings: "WordingTable | None" = None
+
+    @property
+    def size(self) -> int:
+        """The most hypotheses that the answer may have."""
+        return max(self.n_best, self.list_size)
+
+
+def occurrences(part: Sequence[str], words: Sequence[str]) -> int:
+    """How often `part` stands in `words` as a row."""
+    wanted = tuple(part)
+    return sum(tuple(words[start : start + len(part)]) == wanted for start in range(len(words) + 1))

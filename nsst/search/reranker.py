@@ -1,0 +1,82 @@
+"""Later passes, which give the hypotheses of a list further features and rank them anew."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from nsst.compute.kernel import Array
+from nsst.search.hints import HintSource
+from nsst.search.hypothesis import Hypothesis
+from nsst.search.request import Request
+
+
+class Reranker:
+    """The plain kind sets `name` and `features`, and overrides `added_features`.
+
+    One that proposes translations, or scores them by its own features alone, overrides `rerank` and `feature_names`.
+    """
+
+    name: str  # its key in the file of weights
+    features: Mapping[str, float] = {}  # its own, with their start weights
+    list_size: int = 20  # how many hypotheses it ranks
+
+    def feature_names(self, earlier: Sequence[str], sources: Sequence[HintSource]) -> list[str]:
+        """The features that hypotheses have after this pass, given those of the pass before."""
+        return [*earlier, *self.features]
+
+    def list_request(self, request: Request) -> Request:
+        """What it asks of the pass before it."""
+        return request._replace(distinct=True, list_size=max(request.size, self.list_size))
+
+    def added_features(self, request: Request, hypotheses: Sequence[Hypothesis]) -> Array:
+        """(hypotheses, features)"""
+        raise NotImplementedError
+
+    def rerank(self, request: Request, hypotheses: Sequence[Hypothesis], weights: Array) -> list[Hypothesis]:
+        """The hypotheses with the features of `feature_names`, best first."""
+        return ranked_with(hypotheses, self.added_features(request, hypotheses), weights)
+
+
+class WordingReranker(Reranker):
+    """Scores the wordings that the hint sources prefer. Without any, it does nothing."""
+
+    name = "wordings"
+
+    def feature_names(self, earlier: Sequence[str], sources: Sequence[HintSource]) -> list[str]:
+        return [*earlier, *(name for source in sources for name in source.wording_features)]
+
+    def list_request(self, request: Request) -> Request:
+        return super().list_request(request) if request.wordings else request
+
+    def rerank(self, request: Request, hypotheses: Sequence[Hypothesis], weights: Array) -> list[Hypothesis]:
+        if not request.wordings:
+            return list(hypotheses)
+        added = request.wordings.features([hypothesis.words for hypothesis in hypotheses])
+        return ranked_with(hypotheses, added, weights)
+
+
+def ranked_with(
+    hypotheses: Sequence[Hypothesis], added: Array, weights: Array, by_word: Array | None = None
+) -> list[Hypothesis]:
+    """The hypotheses with the `added` features after their own, scored by `weights`, best first.
+
+    `by_word` is (hypotheses, source words + 1, added features). Without it, the features belong to no single word.
+    """
+    features = np.hstack([np.array([hypothesis.features for hypothesis in hypotheses]), added])
+    scores = features @ weights
+    ranked = []
+    for index in np.argsort(-scores, kind="stable").tolist():
+        hypothesis = hypotheses[index]
+        word_features = hypothesis.word_features
+        if word_features is not None:
+            columns = _in_last_row(added[index], len(word_features)) if by_word is None else by_word[index]
+            word_features = np.hstack([word_features, columns])
+        score = float(scores[index])
+        ranked.append(hypothesis._replace(features=features[index], score=score, word_features=word_features))
+    return ranked
+
+
+def _in_last_row(values: Array, rows: int) -> Array:
+    table = np.zeros((rows, len(values)))
+    table[-1] = values
+    return table

@@ -1,0 +1,96 @@
+"""A searched sentence, and the paths through its graph: their words in the target's order, and their runs."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from nsst.compute.kernel import Array, kernel, wide
+from nsst.compute.ragged import Ragged
+from nsst.search.graph import words_of
+from nsst.search.hypothesis import Hypothesis
+from nsst.transducer.assignment import Transition
+from nsst.transducer.factored.options import Options
+from nsst.transducer.factored.placement import (
+    LEFT,
+    MAX_REGISTERS,
+    NO_OUTPUT,
+    RIGHT,
+    assignment_of,
+    gap_and_touch,
+    registers_after,
+)
+from nsst.transducer.factored.search import Arcs
+
+
+class SearchedSentence(NamedTuple):
+    """What one search had and found. All hypotheses of its list share this."""
+
+    words: Sequence[str]
+    states: Array  # of the HMM, by position
+    options: Options
+    arcs: Arcs
+    target_words: Sequence[str]  # the model's
+
+    def spelt(self, ids: Array) -> list[str]:
+        """The words that these numbers in `options.outputs` stand for."""
+        return words_of(self.target_words, self.options.new_words, ids.tolist())
+
+
+class Path(NamedTuple):
+    """The derivation of a hypothesis that the search found."""
+
+    sentence: SearchedSentence
+    arcs: Array  # one for each source word, then the one into the goal
+
+    def run(self) -> list[Transition]:
+        """The transitions, one for each source word."""
+        sentence = self.sentence
+        run = []
+        registers = 1
+        state_before = -1
+        for word, state, arc in zip(sentence.words, sentence.states.tolist(), self.arcs[:-1].tolist(), strict=True):
+            output = sentence.spelt(sentence.options.outputs.row(sentence.arcs.option[arc]))
+            assignment = assignment_of(registers, int(sentence.arcs.placement[arc]), output)
+            run.append(Transition(state_before, word, assignment, state))
+            registers = len(assignment)
+            state_before = state
+        return run
+
+
+def path_of(hypothesis: Hypothesis) -> Path:
+    """For a reranker that reads the search's own arrays."""
+    if not isinstance(hypothesis.derivation, Path):
+        raise TypeError("this reranker must come before those that propose translations")
+    return hypothesis.derivation
+
+
+def in_target_order(arcs: Arcs, paths: Ragged) -> Ragged:
+    """For paths of arcs: each one's options that write something, in the order of the translation, then −1s."""
+    return Ragged(_in_target_order(paths.mapped(arcs.option), arcs.placement[paths.values]), paths.offsets)
+
+
+@kernel
+def _in_target_order(paths: Ragged, placements: Array) -> Array:
+    ordered = np.full(len(paths.values), -1, np.int32)
+    ends = np.empty(MAX_REGISTERS + 1, np.int64)
+    for path in range(len(paths.offsets) - 1):
+        registers = 1
+        ends[0] = paths.offsets[path]
+        for step in range(paths.offsets[path], paths.offsets[path + 1]):
+            placement = wide(placements[step])
+            if placement == NO_OUTPUT:
+                continue
+            gap, touch = gap_and_touch(registers, placement)
+            for place in range(ends[registers - 1], ends[gap], -1):
+                ordered[place] = ordered[place - 1]
+            ordered[ends[gap]] = paths.values[step]
+            # The output becomes a register of its own, and then the boundaries that it touches go.
+            for register in range(registers, gap, -1):
+                ends[register] = ends[register - 1] + 1
+            first_merged = gap if touch & LEFT else gap + 1
+            boundaries_gone = (touch & LEFT) + (touch & RIGHT) // 2
+            registers = registers_after(registers, placement)
+            for register in range(first_merged, registers):
+                ends[register] = ends[register + boundaries_gone]
+    return ordered

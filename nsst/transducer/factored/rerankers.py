@@ -1,0 +1,74 @@
+"""The factored system's later passes: the one list of them, and the pass of the pointer networks."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from nsst.compute.kernel import Array
+from nsst.compute.ragged import Ragged
+from nsst.network.settings import RescorerSettings
+from nsst.search.hypothesis import Hypothesis
+from nsst.search.request import Request
+from nsst.search.reranker import Reranker, WordingReranker, ranked_with
+from nsst.seq2seq.settings import Seq2SeqSettings
+from nsst.settings.schema import Settings
+from nsst.transducer.factored import features as slots
+from nsst.transducer.factored.model import FactoredModel
+from nsst.transducer.factored.options import Options
+from nsst.transducer.factored.paths import in_target_order, path_of
+from nsst.transducer.factored.rescorer import Rescorer
+
+
+def rerankers_of(model: FactoredModel, seq2seq_file: Path | None, settings: Settings) -> list[Reranker]:
+    """Those that the model has networks for, in order."""
+    rerankers: list[Reranker] = []
+    if model.rescorer:
+        rerankers.append(PointerReranker(model, model.rescorer, settings.of(RescorerSettings).n_best))
+    rerankers.append(WordingReranker())
+    if seq2seq_file:
+        from nsst.seq2seq.model import Networks
+        from nsst.transducer.factored.seq2seq_reranker import Seq2SeqReranker
+
+        sizes = settings.of(Seq2SeqSettings)
+        # This pass keeps no earlier feature, so the wordings are scored again after it.
+        rerankers += [Seq2SeqReranker(Networks.load(seq2seq_file), sizes.n_best, sizes.beam), WordingReranker()]
+    return rerankers
+
+
+class PointerReranker(Reranker):
+    """Adds the rescorer's scores to each run of the search's list."""
+
+    name = slots.RESCORER_PASS
+    features = slots.RESCORER_FEATURES
+
+    def __init__(self, model: FactoredModel, rescorer: Rescorer, list_size: int) -> None:
+        self.list_size = list_size
+        self._model = model
+        self._rescorer = rescorer
+        self._rule_candidates = rescorer.candidates(model.rules.outputs, model.target_words)
+
+    def rerank(self, request: Request, hypotheses: Sequence[Hypothesis], weights: Array) -> list[Hypothesis]:
+        sentence = path_of(hypotheses[0]).sentence
+        arcs = [path_of(hypothesis).arcs for hypothesis in hypotheses]
+        paths = in_target_order(sentence.arcs, Ragged.from_lengths(np.concatenate(arcs), list(map(len, arcs))))
+        candidates, counts = self._candidates(sentence.options)
+        totals, by_word = self._rescorer.scores(request.words, sentence.options, candidates, counts, paths)
+        return ranked_with(hypotheses, totals, weights, by_word)
+
+    def _candidates(self, options: Options) -> tuple[Array, Array]:
+        """How the networks see each option, and its count.
+
+        A copied or fixed output counts like the commonest rule, and a hinted one like a rule that was seen once.
+        """
+        is_learned = options.rules >= 0
+        rules = options.rules[is_learned]
+        candidates = np.empty((len(is_learned), self._rule_candidates.shape[1]), np.int32)
+        candidates[is_learned] = self._rule_candidates[rules]
+        counts = np.where(options.is_hinted, 1.0, self._model.rules.counts[rules].max(initial=1))
+        counts[is_learned] = self._model.rules.counts[rules]
+        if not is_learned.all():
+            outputs = options.outputs.take(np.flatnonzero(~is_learned))
+            over_new_words = Ragged(outputs.values - len(self._model.target_words), outputs.offsets)
+            candidates[~is_learned] = self._rescorer.candidates(over_new_words, options.new_words)
+        return candidates, counts

@@ -1,0 +1,157 @@
+"""The way of one line: markup aside, sentences, memory or search, and back to text."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import islice
+
+from nsst.search.hypothesis import Hypothesis
+from nsst.text.line_markup import line_pieces
+from nsst.text.markup import Piece, Segment
+from nsst.text.offsets import SpanLink
+from nsst.text.protected import STAND_IN
+from nsst.text.version1.preparation import Version1
+from nsst.translation.alignment import carried_over, in_a_row
+from nsst.translation.fixed import TERM_SPACE, opens_term
+from nsst.translation.guidance import Guidance, SearchOptions
+from nsst.translation.joining import line_hypotheses
+from nsst.translation.marked import TranslateText, empty_elements, translate_pieces, translate_segment
+from nsst.translation.memory import Recalled
+from nsst.translation.results import MACHINE, SentenceResult, TextResult, Translation, as_recalled, written
+from nsst.translation.sentences import SourceSentence, prepared_text
+from nsst.translation.translator import Translator
+
+# A text without markup, what its stand-ins stand for, and whether it is linked.
+_Key = tuple[str, tuple[str, ...], bool]
+
+
+@dataclass(frozen=True)
+class Drafting:
+    """Translates one line or segment. It keeps the results, so that further views of it need no search."""
+
+    translator: Translator
+    guidance: Guidance = Guidance()
+    options: SearchOptions = SearchOptions()
+    results: dict[_Key, TextResult] = field(default_factory=dict)
+
+    def line(self, line: str) -> Translation:
+        """A line, which may have tags or Markdown in it. Models of the first release read these as words."""
+        if self.options.is_prepared or self.options.keeps_markup or isinstance(self.translator.preparation, Version1):
+            return self.text(line)
+        return self.marked(line)
+
+    def marked(self, line: str) -> Translation:
+        """Tags that the model has learned stay in the sentence, unless it then leaves an element empty."""
+        learned_tags = self.translator.learned_tags
+
+        def is_term(tag: str) -> bool:
+            return bool(self.guidance.markup) and opens_term(tag)
+
+        if self.guidance.recall(line):
+            return self.text(line)
+        translation = self._with_markup(line, line_pieces(line, lambda tag: is_term(tag) or tag in learned_tags))
+        if learned_tags and empty_elements(translation.text) > empty_elements(line):
+            return self._with_markup(line, line_pieces(line, is_term))
+        return translation
+
+    def segment(self, segment: Segment) -> tuple[Sequence[Piece], Translation]:
+        """A document's segment: its translation with the markup in it, and the bare one."""
+        return translate_segment(segment, self._for_segments(segment))
+
+    def text(self, text: str, shown: Sequence[str] = (), needs_links: bool = False) -> Translation:
+        """Text without markup. `shown` is what its stand-ins stand for."""
+        key = text, tuple(shown), needs_links or self.options.wants_links
+        if key not in self.results:
+            self.results[key] = self._result(*key)
+        return self._view(self.results[key])
+
+    def in_context(self, context: str | None) -> "Drafting":
+        """For a text that has this context in its file."""
+        return replace(self, guidance=self.guidance._replace(context=context))
+
+    def with_choice(self, sentence: SentenceResult, hypothesis: Hypothesis) -> "Drafting":
+        """A copy in which one of the sentences that were translated has this hypothesis in place of its best."""
+
+        def changed(result: TextResult) -> TextResult:
+            sentences = [
+                written(self.translator.reader, result.source.text, entry.source, [hypothesis])
+                if entry is sentence
+                else entry
+                for entry in result.sentences
+            ]
+            return result._replace(sentences=sentences)
+
+        return replace(self, results={key: changed(result) for key, result in self.results.items()})
+
+    def _result(self, text: str, shown: Sequence[str], wants_links: bool) -> TextResult:
+        """A memory is asked for the whole text, and otherwise for each sentence. What none has is searched."""
+        reader = self.translator.reader
+        source = prepared_text(text) if self.options.is_prepared else reader.read(text, self.guidance, wants_links)
+        whole = self.guidance.recall(text, shown, [term for entry in source.sentences for term in entry.terms])
+        if whole and not wants_links:
+            return TextResult(source, [], whole)
+        sentences = []
+        unused = iter(shown)
+        for sentence in source.sentences:
+            spelling = sentence.spelling
+            shown_here = list(islice(unused, spelling.count(STAND_IN)))
+            recalled = None if whole else self.guidance.recall(spelling, shown_here, sentence.terms)
+            sentences.append(self._sentence(text, sentence, recalled))
+        return TextResult(source, sentences, whole)
+
+    def _sentence(self, text: str, source: SourceSentence, recalled: Recalled | None) -> SentenceResult:
+        """A recalled sentence is searched only for the sake of its links."""
+        options = self.options._replace(wants_links=bool(source.spans))
+        hypotheses = self.translator.search(source, self.guidance, options) if source.spans or not recalled else []
+        result = written(self.translator.reader, text, source, hypotheses)
+        return as_recalled(result, text, recalled) if recalled else result
+
+    def _view(self, result: TextResult) -> Translation:
+        """The sentences' translations in a row, with what was copied between and after them."""
+        source, sentences, whole = result
+        has_runs = all(sentence.hypotheses or sentence.origin != MACHINE for sentence in sentences)
+        if whole and not (sentences and has_runs):
+            return Translation(whole.text, [self._blank], source.problem, origin=whole.origin)
+        if not has_runs:
+            return Translation("", [], source.problem)
+        pieces: list[tuple[str, Sequence[SpanLink]]] = []
+        for sentence in sentences:
+            before = sentence.source.sentence.before
+            if before is None and sentence.text and pieces[-1][0]:
+                before = self.translator.preparation.between(pieces[-1][0], sentence.text)
+            pieces += [(before or "", sentence.source.links_before), (sentence.text, sentence.links)]
+        text, links = in_a_row([*pieces, (source.end, source.links_of_end)])
+        text = text.replace(TERM_SPACE, " ")
+        hypotheses, origin = self._combined(sentences)
+        if whole:
+            links = carried_over(links, source.text, text, whole.text)
+            return Translation(whole.text, hypotheses, source.problem, links, whole.origin)
+        return Translation(text, hypotheses, source.problem, links, origin, sentences)
+
+    def _with_markup(self, line: str, pieces: Sequence[Piece]) -> Translation:
+        if all(isinstance(piece, str) for piece in pieces):
+            return self.text(line)
+        text, links, parts = translate_pieces(pieces, self._for_segments(pieces))
+        if not all(part.hypotheses for part in parts):
+            return Translation("", [])
+        hypotheses, origin = self._combined(parts)
+        problem = next((part.problem for part in parts if part.problem), "")
+        sentences = [sentence for part in parts for sentence in part.sentences]
+        return Translation(text, hypotheses, problem, links if self.options.wants_links else [], origin, sentences)
+
+    def _for_segments(self, pieces: Sequence[Piece]) -> TranslateText:
+        """`text`, with a glossary that knows where the markup of these pieces stood."""
+        glossary = self.guidance.glossary
+        return replace(self, guidance=self.guidance._replace(glossary=glossary and glossary.among(pieces))).text
+
+    def _combined(self, parts: Sequence[SentenceResult | Translation]) -> tuple[list[Hypothesis], str]:
+        """The hypotheses and the origin of parts in a row."""
+        lists = [part.hypotheses for part in parts if part.origin == MACHINE]
+        if lists:
+            return line_hypotheses(lists, self.options.n_best, self.translator.system.is_total), MACHINE
+        return [self._blank], parts[0].origin if parts else MACHINE
+
+    @cached_property
+    def _blank(self) -> Hypothesis:
+        """What stands in a list for text that needed no search."""
+        return Hypothesis([], [0.0] * len(self.translator.feature_names(self.guidance)), 0.0)

@@ -1,0 +1,45 @@
+"""What guides a translation, and, apart from that, how widely it is searched for."""
+
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import NamedTuple
+
+from nsst.search.hints import HintSource
+from nsst.search.request import Fixed
+from nsst.translation.fixed import TERM_SPACE, Glossary
+from nsst.translation.memory import ExactMatches, Recalled
+
+
+class Guidance(NamedTuple):
+    """Everything besides the trained model that has a say in a translation."""
+
+    glossary: Glossary | None = None
+    markup: str | None = None  # the mode of --xml-input, in which a line fixes translations itself
+    memories: Sequence[ExactMatches] = ()  # the first that has a text answers
+    sources: Sequence[HintSource] = ()
+    context: str | None = None  # of the text in its file, such as gettext's msgctxt
+
+    def recall(self, text: str, shown: Sequence[str] = (), terms: Sequence[Fixed] = ()) -> Recalled | None:
+        """The approved translation of exactly this text, unless it lacks one of the user's fixed `terms`.
+
+        `shown` is what the stand-ins in `text` stand for.
+        """
+        for memory in self.memories:
+            recalled = memory.find(text, shown, self.context)
+            if recalled and all(" ".join(term.words).replace(TERM_SPACE, " ") in recalled.text for term in terms):
+                return recalled
+        return None
+
+
+class SearchOptions(NamedTuple):
+    """How much is searched, and what is kept of the search. The beam is a setting of the decoder."""
+
+    n_best: int = 1
+    distinct: bool = False
+    list_size: int = 0  # so many rivals are kept with a hypothesis, if the search has them anyway
+    wants_run: bool = False
+    wants_graph: bool = False
+    wants_links: bool = False
+    is_prepared: bool = False  # the line is one sentence of units already
+    keeps_markup: bool = False  # as words of the sentence, for lists and graphs
+    turn: Callable[[], AbstractContextManager[object]] = nullcontext  # held during each search; see `Workers.turn`

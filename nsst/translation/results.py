@@ -1,0 +1,72 @@
+"""A sentence has one result. Lines, lists, analyses and documents are views of such results."""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple
+
+from nsst.search.hypothesis import Hypothesis
+from nsst.text.offsets import SpanLink
+from nsst.text.protected import STAND_IN
+from nsst.translation.alignment import carried_over, links_of, origins, unit_spans
+from nsst.translation.memory import Recalled
+from nsst.translation.sentences import SentenceReader, SourceSentence, SourceText
+
+MACHINE = "model"
+
+
+class SentenceResult(NamedTuple):
+    """What became of one sentence."""
+
+    source: SourceSentence
+    text: str
+    hypotheses: list[Hypothesis]  # `text` is written from the first, unless it was recalled; none without a run
+    links: Sequence[SpanLink] = ()  # if they were asked for: from offsets in the source's text to those in `text`
+    origin: str = MACHINE  # or that of the memory which had the sentence
+
+
+class TextResult(NamedTuple):
+    """What became of a text without markup."""
+
+    source: SourceText
+    sentences: list[SentenceResult]
+    recalled: Recalled | None = None  # the whole text's; its sentences then serve only to link it
+
+
+class Translation(NamedTuple):
+    """The view of a line or a segment: its sentences' results in a row."""
+
+    text: str
+    hypotheses: list[Hypothesis]  # best first; none if the system finds no run
+    problem: str = ""  # with the line's fixed translations, which were then read as text
+    links: Sequence[SpanLink] = ()  # if they were asked for: offsets in the line and in `text`, in the order of `text`
+    origin: str = MACHINE  # or that of the memory, if all of it was recalled
+    sentences: Sequence[SentenceResult] = ()
+
+    @property
+    def is_remembered(self) -> bool:
+        """Whether all of it is an approved translation."""
+        return self.origin != MACHINE
+
+
+def written(reader: SentenceReader, text: str, source: SourceSentence, hypotheses: list[Hypothesis]) -> SentenceResult:
+    """The first hypothesis as finished text, linked to the source's `text` if the sentence has offsets in that."""
+    if not hypotheses:
+        return SentenceResult(source, "", [])
+    best = hypotheses[0]
+    term_words = {word for term in source.terms for word in term.words}
+    translation = reader.preparation.finish(source.sentence, best.words, term_words)
+    if not source.spans:
+        return SentenceResult(source, translation, hypotheses)
+    parts = reader.parts(source.sentence.words)
+    spans = unit_spans(text, source.spans, parts, source.terms)
+    writers = [spans[unit] for unit in origins(best, list(chain(*parts)))]
+    return SentenceResult(source, translation, hypotheses, links_of(writers, best.words, translation))
+
+
+def as_recalled(result: SentenceResult, text: str, recalled: Recalled) -> SentenceResult:
+    """With an approved translation in place of ours, whose links it takes over where the two agree."""
+    spans = [span for span in result.source.spans if span]
+    # Stand-ins are linked in their order, so those of the text's other sentences are hidden.
+    alone = " " * spans[0].start + text[spans[0].start : spans[-1].end] if spans and STAND_IN in recalled.text else ""
+    links = carried_over(result.links, alone, result.text, recalled.text)
+    return SentenceResult(result.source, recalled.text, [], links, recalled.origin)

@@ -1,0 +1,142 @@
+"""From raw text to the sentences that a decoder reads: tokens, the user's terms, and the model's units."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, chain, islice
+from typing import NamedTuple
+
+from nsst.corpus.compounds import CompoundSplitter
+from nsst.corpus.relatives import Relatives
+from nsst.search.request import Fixed
+from nsst.text.loading import AnyPreparation
+from nsst.text.offsets import Span, SpanLink, locate
+from nsst.text.preparation import Sentence
+from nsst.text.tokens import Token
+from nsst.translation.alignment import links_of
+from nsst.translation.fixed import read_markup, without_terms
+from nsst.translation.guidance import Guidance
+
+
+class SourceSentence(NamedTuple):
+    """A sentence of the text that is being translated."""
+
+    sentence: Sentence
+    terms: Sequence[Fixed] = ()  # the user's, over the sentence's words
+    # If offsets were asked for:
+    spans: Sequence[Span | None] = ()  # of its tokens in the text
+    links_before: Sequence[SpanLink] = ()  # from the text to `sentence.before`, which is copied
+
+    @property
+    def spelling(self) -> str:
+        """The sentence as the user wrote it."""
+        return "".join(token.gap + token.spelling for token in self.sentence.tokens).lstrip()
+
+
+class SourceText(NamedTuple):
+    """A text without markup, cut into sentences."""
+
+    text: str
+    sentences: list[SourceSentence]
+    end: str = ""  # what follows the last sentence, and is copied
+    links_of_end: Sequence[SpanLink] = ()
+    problem: str = ""  # with the text's fixed translations, which were then read as words
+
+
+@dataclass(frozen=True)
+class SentenceReader:
+    """Prepares source text as the model's training text was prepared."""
+
+    preparation: AnyPreparation
+    compounds: CompoundSplitter | None = None
+    relatives: Relatives | None = None
+
+    def read(self, text: str, guidance: Guidance, wants_offsets: bool = False) -> SourceText:
+        """The sentences of a raw text, each with the user's terms in it."""
+        tokens, terms, problem = self._scan(text, guidance)
+        inside_terms = {position for term in terms for position in range(term.start + 1, term.end)}
+        sentences, end = self.preparation.sentences(tokens, inside_terms)
+        source = SourceText(text, list(_with_terms(sentences, terms, guidance)), end, problem=problem)
+        return _with_offsets(source, without_terms(text) if guidance.markup else text) if wants_offsets else source
+
+    def parts(self, words: Sequence[str], is_prepared: bool = False) -> list[Sequence[str]]:
+        """The units of each word. Prepared words are units already, but for their compounds."""
+        parts = [[word] if is_prepared else self.preparation.units(word) for word in words]
+        if self.compounds:
+            return [[part for unit in units for part in self.compounds.split(unit)] for units in parts]
+        return parts
+
+    def units(
+        self, words: Sequence[str], fixed: Sequence[Fixed] = (), is_prepared: bool = False
+    ) -> tuple[list[str], list[Fixed]]:
+        """What the decoder reads for these words, and the fixed spans over that."""
+        parts = self.parts(words, is_prepared)
+        starts = [0, *accumulate(map(len, parts))]
+        units = [self.relatives.known_form(unit) if self.relatives else unit for unit in chain(*parts)]
+        return units, [span._replace(start=starts[span.start], end=starts[span.end]) for span in fixed]
+
+    def _scan(self, text: str, guidance: Guidance) -> tuple[list[Token], list[Fixed], str]:
+        """The tokens, the terms among them, and any problem with the markup that fixes translations."""
+        glossary = guidance.glossary
+
+        def scan(part: str) -> list[Token]:
+            tokens = self.preparation.scan(part)
+            return [piece for token in tokens for piece in glossary.exposed(token)] if glossary else tokens
+
+        problem = ""
+        try:
+            tokens, terms = read_markup(text, scan, guidance.markup) if guidance.markup else (scan(text), [])
+        except ValueError as error:
+            tokens = scan(text)
+            terms = []
+            problem = str(error)
+        return tokens, _with_glossary_terms([token.word for token in tokens], terms, guidance), problem
+
+
+def prepared_text(line: str) -> SourceText:
+    """A line that is one sentence of units already."""
+    words = line.split()
+    return SourceText(line, [SourceSentence(Sentence("", 0, (), words))] if words else [])
+
+
+def _with_glossary_terms(words: Sequence[str], terms: list[Fixed], guidance: Guidance) -> list[Fixed]:
+    if not guidance.glossary:
+        return terms
+    return sorted([*terms, *guidance.glossary.find(words, terms, guidance.markup or "exclusive")])
+
+
+def _with_terms(sentences: Sequence[Sentence], terms: Sequence[Fixed], guidance: Guidance) -> Iterator[SourceSentence]:
+    """Hand the text's terms to their sentences. A term counts for more than a word that would be copied."""
+    waiting = deque(terms)
+    for sentence in sentences:
+        inside = []
+        while waiting and waiting[0].start < sentence.start + len(sentence.words):
+            term = waiting.popleft()
+            if term.start >= sentence.start:
+                inside.append(term.shifted(-sentence.start))
+        # Recasing such a sentence may bring further terms to light.
+        if sentence.style in ("upper", "lower", "title"):
+            inside = _with_glossary_terms(sentence.words, inside, guidance)
+        taken = {position for term in inside for position in range(term.start, term.end)}
+        copies = {position: word for position, word in sentence.copies.items() if position not in taken}
+        yield SourceSentence(sentence._replace(copies=copies), inside)
+
+
+def _with_offsets(source: SourceText, visible: str) -> SourceText:
+    """Find every token, and every copied word between the sentences, in the `visible` text."""
+    spellings: list[str] = []
+    for sentence, *_ in source.sentences:
+        spellings += (sentence.before or "").split()
+        spellings += (token.spelling for token in sentence.tokens)
+    spans = iter(locate([*spellings, *source.end.split()], visible))
+
+    def links_of_copy(text: str) -> list[SpanLink]:
+        words = text.split()
+        return links_of(list(islice(spans, len(words))), words, text) if words else []
+
+    sentences = []
+    for entry in source.sentences:
+        links_before = links_of_copy(entry.sentence.before or "")
+        token_spans = list(islice(spans, len(entry.sentence.tokens)))
+        sentences.append(entry._replace(spans=token_spans, links_before=links_before))
+    return source._replace(sentences=sentences, links_of_end=links_of_copy(source.end))

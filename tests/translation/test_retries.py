@@ -1,0 +1,74 @@
+"""The translator's retries, around a decoder that answers as it is told."""
+
+import math
+
+from nsst.search.hypothesis import Hypothesis
+from nsst.search.request import Fixed
+from nsst.text.preparation import Preparation, Side
+from nsst.translation.guidance import Guidance, SearchOptions
+from nsst.translation.retries import SentenceSearch
+from nsst.translation.sentences import SentenceReader
+
+READER = SentenceReader(Preparation("unicode", Side("en"), Side("de")))
+
+
+def searched(line, *answers, is_total=True, gap=None, **options):
+    """The texts that come out, and the requests that were made. Each answer is a list of texts."""
+    requests = []
+
+    def decode(request):
+        texts = answers[len(requests)]
+        requests.append(request)
+        return [Hypothesis(text.split(), [0.0], -rank, gap=gap) for rank, text in enumerate(texts)]
+
+    (source,) = READER.read(line, Guidance()).sentences
+    hypotheses = SentenceSearch(decode, READER, SearchOptions(**options), is_total).hypotheses(source)
+    assert len(requests) == len(answers)
+    return hypotheses, requests
+
+
+def texts(hypotheses):
+    return [" ".join(hypothesis.words) for hypothesis in hypotheses]
+
+
+def test_a_sound_translation_takes_one_search():
+    hypotheses, (request,) = searched("a (b)", ["A ( B )"])
+    assert texts(hypotheses) == ["A ( B )"] and request.n_best == 1
+
+
+def test_a_lone_bracket_is_passed_over_in_a_longer_list():
+    hypotheses, (_, second) = searched("a (b)", ["A ( B"], ["A ( B", "( A ) B", "A ( B )"])
+    assert texts(hypotheses) == ["( A ) B"]
+    assert (second.n_best, second.distinct, second.fixed) == (30, True, [])
+
+
+def test_then_the_brackets_are_fixed():
+    hypotheses, requests = searched("a (b)", ["A ( B"], ["A ( B"], ["A ( B )"])
+    assert texts(hypotheses) == ["A ( B )"]
+    assert requests[2].fixed == [Fixed(1, 2, ("(",), "constraint"), Fixed(3, 4, (")",), "constraint")]
+
+
+def test_if_nothing_is_sound_the_first_answer_stands():
+    assert texts(searched("a (b)", ["A ( B"], ["B )"], ["A )"])[0]) == ["A ( B"]
+    assert texts(searched("a b", ["A ( B"], ["B )"])[0]) == ["A ( B"]
+
+
+def test_a_list_that_is_long_already_is_not_searched_again_and_loses_its_unsound_entries():
+    assert texts(searched("a (b)", ["A (", "A ( B )", ")", "( B ) A"], n_best=40)[0]) == ["A ( B )", "( B ) A"]
+
+
+def test_an_empty_translation_gives_way_to_the_next_and_then_to_a_copy():
+    assert texts(searched("a b", [""], ["", "B"])[0]) == ["B"]
+    hypotheses, requests = searched("a b", [""], [""], ["a b"])
+    assert texts(hypotheses) == ["a b"] and requests[2].fixed == [Fixed(0, 2, ("a", "b"), "exclusive")]
+
+
+def test_exact_searches_and_partial_systems_are_never_retried():
+    assert texts(searched("a (b)", ["A ( B"], gap=0.0)[0]) == ["A ( B"]
+    assert searched("a (b)", [], is_total=False)[0] == []
+
+
+def test_a_long_sentence_is_searched_in_pieces_and_certifies_nothing():
+    (hypothesis,), requests = searched("a " * 450, ["A"], ["B"], ["C"], gap=0.0)
+    assert [len(request.words) for request in requests] == [200, 200, 50]
+    assert (hypothesis.words, hypothesis.gap) == (["A", "B", "C"], math.inf)
