@@ -19,9 +19,11 @@ from nsst.files.bundle import aligned_member, content_of, stored_bytes, stream_o
 from nsst.files.records import FORMAT_VERSION, check_version, reporting_damage
 
 # An array of rounded weights has its levels' values and its shape beside it, under these endings.
-_LEVELS, _SHAPE = " levels", " shape"
+_LEVELS = " levels"
+_SHAPE = " shape"
 # Levels lie a tenth of a deviation apart near 0, and ever wider for the few weights that are far larger.
-_STEP, _BEND = 0.1, 20
+_STEP = 0.1
+_BEND = 20
 _MOST_ROUNDED = 1 << 31
 
 
@@ -61,7 +63,8 @@ def rounded(name: str, weights: NDArray[np.float32]) -> dict[str, NDArray[Any]]:
     """As one of 256 levels each, compressed to about five bits. `Archive.floats` reads them back."""
     scale = np.float32(max(weights.std() * _STEP * _BEND, 1e-30))
     levels = (np.rint(_BEND * np.arcsinh(weights / scale)).clip(-128, 127) + 128).astype(np.uint8)
-    packer, values = zlib.compressobj(strategy=zlib.Z_HUFFMAN_ONLY), scale * np.sinh(np.arange(-128, 128) / _BEND)
+    packer = zlib.compressobj(strategy=zlib.Z_HUFFMAN_ONLY)
+    values = scale * np.sinh(np.arange(-128, 128) / _BEND)
     content = np.frombuffer(packer.compress(levels.tobytes()) + packer.flush(), np.uint8)
     return {name: content, name + _LEVELS: values.astype(np.float32), name + _SHAPE: np.array(weights.shape)}
 

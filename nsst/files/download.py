@@ -61,7 +61,8 @@ def download(url: str, path: Path, on_progress: _Progress) -> None:
     """Only a whole archive gets the name. What has arrived stays in `path`.part, and the next call resumes it."""
     path.parent.mkdir(parents=True, exist_ok=True)
     part = _Part(path)
-    pauses, furthest = iter(RETRY_PAUSES), part.size
+    pauses = iter(RETRY_PAUSES)
+    furthest = part.size
     while True:
         try:
             _require_whole(part, _receive(url, part, on_progress))
@@ -69,7 +70,8 @@ def download(url: str, path: Path, on_progress: _Progress) -> None:
         except _Setback as setback:
             if part.size > furthest:
                 # A bad line may break any number of times, as long as each try gets further.
-                pauses, furthest = iter(RETRY_PAUSES), part.size
+                pauses = iter(RETRY_PAUSES)
+                furthest = part.size
             elif (pause := next(pauses, None)) is not None:
                 log.warning("%s: %s; trying again", url, setback)
                 sleep(max(pause, setback.retry_after))
@@ -147,7 +149,8 @@ def _receive(url: str, part: _Part, on_progress: _Progress) -> int | None:
 def _failure(url: str, error: Exception) -> Exception:
     reason = getattr(error, "reason", error)
     if isinstance(error, HTTPError):
-        reason, wait = f"{error.code} {reason}", error.headers.get("Retry-After", "")
+        reason = f"{error.code} {reason}"
+        wait = error.headers.get("Retry-After", "")
         if error.code in _PASSING_STATUSES:
             return _Setback(reason, int(wait) if wait.isdecimal() else 0)
     elif not isinstance(reason, str | ValueError | InvalidURL | FileNotFoundError):

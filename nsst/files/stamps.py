@@ -59,7 +59,8 @@ class Stamp:
         if self._recorded_revision != self._revision:
             return OUTDATED
         for key in sorted({*self._settings, *recorded["settings"]}):
-            old, new = recorded["settings"].get(key), self._settings.get(key)
+            old = recorded["settings"].get(key)
+            new = self._settings.get(key)
             if old != new:
                 return f"{key} changed from {json.dumps(old)} to {json.dumps(new)}"
         if set(self._inputs) != set(recorded["inputs"]):
