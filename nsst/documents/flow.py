@@ -1,28 +1,37 @@
-"""The running text of an HTML or XML tree, by what each of its elements means to a sentence."""
+"""The running text of an HTML or XML tree. A vocabulary says what each element means to a sentence."""
 
+import re
 from collections import Counter
-from collections.abc import Sequence, Set
+from collections.abc import Callable, Sequence, Set
 from functools import partial
 from typing import NamedTuple
 
 from nsst.documents.document import Editor
-from nsst.documents.languages import Language, is_same_language, language_tag
+from nsst.documents.languages import Language, is_same_language, language_tag, model_language
+from nsst.documents.notes import is_note_mark
 from nsst.documents.source import ReadOptions
 from nsst.documents.tree import Element, Other, Text, escaped, with_attribute
-from nsst.text.markup import Code, Piece
+from nsst.errors import NsstError
+from nsst.text.markup import Code, Piece, visible
 from nsst.text.scripts import ANY_LETTER
 
 _LANGUAGE_KEYS = ("xml:lang", "lang")
-_SPOKEN_KEYS = ("alt", "title")
 _SWITCH_KEYS = ("translate", "its:translate", "translatable")
+_SUPERSCRIPTS = ("sup", "superscript")
+_STRAY_TAG = re.compile(r"</|<\w")
+_TEMPLATE_LANGUAGE = "en"
 
 
 def names(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
+def usual_text_attributes(_: Element) -> Sequence[str]:
+    return ("alt", "title")
+
+
 class Vocabulary(NamedTuple):
-    """An element that it does not name is inline if it stands among text, and otherwise a block."""
+    """The roles of a format's elements. Any other element is inline if it stands among text, and otherwise a block."""
 
     blocks: Set[str] = frozenset()
     inline: Set[str] = frozenset()
@@ -31,98 +40,179 @@ class Vocabulary(NamedTuple):
     unseen: Set[str] = frozenset()  # no part of the sentence, and never translated
     asides: Set[str] = frozenset()  # no part of the sentence, and translated on its own
     groups: Set[str] = frozenset()  # a word of its sentence, whose children are translated one by one
+    labelled: Set[str] = frozenset()  # kept or unseen, but with attributes that are translated
+    text_attributes: Callable[[Element], Sequence[str]] = usual_text_attributes  # those that people read
 
     def with_settings(self, options: ReadOptions) -> "Vocabulary":
-        inline, kept = ({name.rpartition(":")[2] for name in own} for own in (options.inline, options.untranslatable))
-        return self._replace(inline={*self.inline, *inline}, blocks=self.blocks - inline, kept={*self.kept, *kept})
+        """With the elements that the user has named as inline or untranslatable."""
+        inline = {name.rpartition(":")[2] for name in options.inline}
+        kept = {name.rpartition(":")[2] for name in options.untranslatable}
+        return self._replace(
+            inline={*self.inline, *inline},
+            blocks=self.blocks - inline,
+            kept={*self.kept, *kept},
+            labelled=self.labelled - kept,
+        )
+
+
+class _Scope(NamedTuple):
+    """What is translated of an element."""
+
+    content: bool
+    attributes: bool
+
+
+def require_source_language(name: str, file: Element, editor: Editor) -> None:
+    """Refuse a file whose root says that it is in another language than the model reads."""
+    language = _root_language(file)
+    # With one language on both sides, the text is only being collected.
+    if (
+        editor.source == editor.target
+        or not Language.of(language).is_known
+        or model_language(language, [editor.source])
+    ):
+        return
+    # Templates say English whatever is written in them, so that counts only where the model would write English.
+    if Language.of(language).base == _TEMPLATE_LANGUAGE != Language.of(editor.target).base:
+        return
+    raise NsstError(
+        f"{name} says that it is in {language}, but the model translates from {editor.source} into {editor.target}; "
+        "use another model, or correct the lang attribute"
+    )
 
 
 class Flow:
-    """The source of each code is a function that writes it. So notes and attributes come after the text."""
+    """Writes a tree with its text translated.
+
+    The source of each code is a function that writes it. So the editor gets notes and attributes after their text.
+    """
 
     def __init__(self, vocabulary: Vocabulary, editor: Editor, file: Element) -> None:
-        self._vocabulary, self._editor, self._file = vocabulary, editor, file
-        roots = file.elements()
-        # A template's language is often wrong, so the root's is taken for the source language.
-        self._languages = [editor.source, *filter(None, map(_language_of, roots if len(roots) == 1 else []))]
+        self._vocabulary = vocabulary
+        self._editor = editor
+        self._file = file
+        # The root's language may be a template's, and then stands for the source language.
+        self._source_languages = [editor.source, *filter(None, [_root_language(file)])]
 
     def written(self) -> str:
-        return self._apart(self._file, True)
+        return self._written_alone(self._file, _Scope(True, True))
 
-    def _apart(self, element: Element, is_on: bool, is_group: bool = False) -> str:
-        pieces: list[Piece] = [Code("break", partial(self._opening, element, is_on))]
-        self._add_content(pieces, element, is_on, False, is_group)
+    def _written_alone(self, element: Element, scope: _Scope) -> str:
+        """An element whose text is translated apart from the text around it."""
+        pieces: list[Piece] = [Code("break", partial(self._opening, element, scope))]
+        self._add_content(pieces, element, scope.content, is_in_sentence=False)
         return _written(self._editor.flow(pieces)) + element.closing
 
-    def _add_content(self, pieces: list[Piece], parent: Element, is_on: bool, is_inline: bool, is_group: bool) -> None:
+    def _add_content(self, pieces: list[Piece], parent: Element, is_translated: bool, is_in_sentence: bool) -> None:
+        vocabulary = self._vocabulary
         texts = [child for child in parent.children if isinstance(child, Text)]
-        has_text, has_letters = any(map(str.strip, texts)), any(map(ANY_LETTER.search, texts))
-        counts, vocabulary = Counter(child.name for child in parent.elements()), self._vocabulary
-        for before, child in zip([None, *parent.children], parent.children, strict=False):
-            if isinstance(child, Text):
-                pieces.append(child if is_on else Code("break", partial(str, child.raw)))
-            elif isinstance(child, Other):
-                write, is_stray_tag = partial(str, child.raw), child.raw.startswith("</")
-                pieces.append(
-                    Code("break" if is_stray_tag else "word" if child.text else "anchor", write, text=child.text)
-                )
-            else:
-                is_item = child.name in vocabulary.items and counts[child.name] > 1 and not has_letters
-                is_part = has_text or is_inline or child.name in vocabulary.inline or child.name in vocabulary.items
-                if not has_letters and isinstance(before, Element) and _starts_anew(before, child):
-                    pieces.append(Code("break", str))
-                # An element that is never closed cannot move, since it would take in other words.
-                is_unclosed = bool(child.children) and not child.closing
-                is_block = is_group or is_item or is_unclosed or child.name in vocabulary.blocks or not is_part
-                self._add(pieces, child, is_on, is_block)
+        is_in_sentence = is_in_sentence or any(map(str.strip, texts))
+        has_letters = any(map(ANY_LETTER.search, texts))
+        counts = Counter(child.name for child in parent.elements())
 
-    def _add(self, pieces: list[Piece], element: Element, was_on: bool, is_block: bool) -> None:
-        vocabulary, name, attributes = self._vocabulary, element.name, element.attributes
-        is_on = self._is_translated(element, attributes, was_on)
-        if name in vocabulary.unseen or name in vocabulary.asides or (name == "a" and not element.children):
-            pieces.append(Code("anchor", partial(self._apart, element, is_on)))
-        elif is_block or not was_on:
-            pieces.append(Code("break", partial(self._opening, element, is_on)))
-            self._add_content(pieces, element, is_on, False, name in vocabulary.groups)
+        def is_block(child: Element) -> bool:
+            # An element that is never closed cannot move, since it would take in other words.
+            is_unclosed = bool(child.children) and not child.closing
+            if is_unclosed or parent.name in vocabulary.groups or child.name in vocabulary.blocks:
+                return True
+            if child.name in vocabulary.items:
+                return counts[child.name] > 1 and not has_letters
+            return not is_in_sentence and child.name not in vocabulary.inline
+
+        for previous, child in zip([None, *parent.children], parent.children, strict=False):
+            if isinstance(child, Text):
+                pieces.append(child if is_translated else Code("break", partial(str, child.raw)))
+            elif isinstance(child, Other):
+                pieces.append(_code_of(child))
+            else:
+                if not has_letters and isinstance(previous, Element) and _starts_anew(previous, child):
+                    pieces.append(Code("break", str))
+                self._add_element(pieces, child, is_translated, is_block(child))
+
+    def _add_element(self, pieces: list[Piece], element: Element, is_parent_translated: bool, is_block: bool) -> None:
+        vocabulary = self._vocabulary
+        name = element.name
+        scope = self._scope(element, is_parent_translated)
+        write_alone = partial(self._written_alone, element, scope)
+        write_opening = partial(self._opening, element, scope)
+        is_link_target = name == "a" and not element.children
+        is_note = name in _SUPERSCRIPTS and is_note_mark(visible(pieces[-4:]), element.text)
+        is_empty = not element.closing and not element.text
+        if name in vocabulary.unseen or name in vocabulary.asides or is_link_target:
+            pieces.append(Code("anchor", write_alone))
+        elif is_block or not is_parent_translated:
+            pieces.append(Code("break", write_opening))
+            self._add_content(pieces, element, scope.content, is_in_sentence=False)
             pieces.append(Code("break", partial(str, element.closing)))
-        elif not is_on or name in vocabulary.groups or "hidden" in attributes or not element.closing + element.text:
-            is_group = name in vocabulary.groups
-            text = " ".join(child.text for child in element.elements()) if is_group else element.text
-            pieces.append(Code("word", partial(self._apart, element, is_on, is_group), text=text))
+        elif is_note:
+            pieces.append(Code("anchor", partial(str, element.raw)))
+        elif name in vocabulary.groups:
+            pieces.append(Code("word", write_alone, text=" ".join(child.text for child in element.elements())))
+        elif not scope.content or is_empty or "hidden" in element.attributes:
+            pieces.append(Code("word", write_alone, text=element.text))
         else:
-            pieces.append(Code("open", partial(self._opening, element, is_on), name))
-            self._add_content(pieces, element, is_on, True, False)
+            pieces.append(Code("open", write_opening, name))
+            self._add_content(pieces, element, scope.content, is_in_sentence=True)
             pieces.append(Code("close", partial(str, element.closing), name))
 
-    def _is_translated(self, element: Element, attributes: dict[str, str], was_on: bool) -> bool:
+    def _scope(self, element: Element, is_parent_translated: bool) -> _Scope:
+        vocabulary = self._vocabulary
+        attributes = element.attributes
         switch = next((attributes[key].lower() for key in _SWITCH_KEYS if key in attributes), None)
-        if switch in ("yes", "true", "") and element.name not in self._vocabulary.unseen:
-            return True
-        if not was_on or element.name in self._vocabulary.kept or element.name in self._vocabulary.unseen:
-            return False
+        if switch in ("yes", "true", "") and element.name not in vocabulary.unseen:
+            return _Scope(True, True)
+        is_kept = element.name in vocabulary.kept or element.name in vocabulary.unseen
+        if not is_parent_translated or (is_kept and element.name not in vocabulary.labelled):
+            return _Scope(False, False)
         language = _language_of(element)
-        is_foreign = language and not any(is_same_language(language, own) for own in self._languages)
+        is_foreign = language and not any(is_same_language(language, code) for code in self._source_languages)
         if switch in ("no", "false") or "notranslate" in attributes.get("class", "").split() or is_foreign:
             self._editor.skip()
-            return False
-        return True
+            return _Scope(False, False)
+        return _Scope(not is_kept, True)
 
-    def _opening(self, element: Element, is_on: bool) -> str:
-        tag, attributes, target = element.opening, element.attributes if is_on else {}, self._editor.target
-        for key in _SPOKEN_KEYS:
+    def _opening(self, element: Element, scope: _Scope) -> str:
+        """The opening tag, with its texts translated and the target's language and direction."""
+        tag = element.opening
+        if not scope.attributes:
+            return tag
+        attributes = element.attributes
+        target = self._editor.target
+        for key in self._vocabulary.text_attributes(element):
             if key in attributes and (translation := self._editor.text(attributes[key])) != attributes[key]:
                 tag = with_attribute(tag, key, translation)
         for key in _LANGUAGE_KEYS:
             if attributes.get(key) and not is_same_language(attributes[key], target):
                 tag = with_attribute(tag, key, language_tag(target))
-        direction = "rtl" if is_on and Language.of(target).is_right_to_left else "ltr"
-        if element.name == "html" and is_on and attributes.get("dir", "ltr").lower() not in (direction, "auto"):
-            tag = with_attribute(tag, "dir", direction)
-        return tag
+        return with_attribute(tag, "dir", _direction(target)) if self._needs_turning(element, attributes) else tag
+
+    def _needs_turning(self, element: Element, attributes: dict[str, str]) -> bool:
+        """Inline elements keep their direction, since they have it for a number or a name."""
+        direction = attributes.get("dir", "ltr" if element.name == "html" else "").lower()
+        if direction not in ("ltr", "rtl") or direction == _direction(self._editor.target):
+            return False
+        is_block = element.name in self._vocabulary.blocks
+        return element.name in ("html", "body") or (is_block and direction == _direction(self._editor.source))
 
 
 def _written(pieces: Sequence[Piece]) -> str:
     return "".join([escaped(piece) if isinstance(piece, str) else piece.source() for piece in pieces])
+
+
+def _code_of(node: Other) -> Code:
+    write = partial(str, node.raw)
+    if _STRAY_TAG.match(node.raw):
+        return Code("break", write)
+    return Code("word", write, text=node.text) if node.text else Code("anchor", write)
+
+
+def _direction(language: str) -> str:
+    return "rtl" if Language.of(language).is_right_to_left else "ltr"
+
+
+def _root_language(file: Element) -> str:
+    roots = file.elements()
+    return _language_of(roots[0]) if len(roots) == 1 else ""
 
 
 def _language_of(element: Element) -> str:
@@ -130,6 +220,6 @@ def _language_of(element: Element) -> str:
     return next((attributes[key] for key in _LANGUAGE_KEYS if key in attributes), "")
 
 
-def _starts_anew(before: Element, element: Element) -> bool:
-    """Two labels that a style sheet sets apart would otherwise be read as one word."""
-    return before.text[-1:].islower() and element.text[:1].isupper()
+def _starts_anew(previous: Element, element: Element) -> bool:
+    """Whether two touching elements are separate labels, which only a style sheet sets apart."""
+    return previous.text[-1:].islower() and element.text[:1].isupper()

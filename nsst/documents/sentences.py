@@ -13,7 +13,7 @@ from nsst.text.tokens import TokenSplitter
 
 
 def split_sentences(paragraphs: Iterable[str], language: str, abbreviations: Sequence[str]) -> list[str]:
-    """The library takes no abbreviations of ours, so the cuts that it makes after them are undone."""
+    """The sentences of all paragraphs, as sentencex cuts them. None ends at one of the user's abbreviations."""
     unfinished = {word.removesuffix(".").lower() + "." for word in abbreviations}
     sentences: list[str] = []
     for paragraph in paragraphs:
@@ -28,7 +28,7 @@ _splitter = cache(TokenSplitter)
 
 
 def _cut(paragraph: str, language: str) -> Iterable[str]:
-    """The library cuts inside Japanese quotations, and knows no Khmer stop."""
+    """Text without spaces is cut by our own rules: sentencex cuts inside Japanese quotations, and knows no Khmer."""
     if 3 * len("".join(UNSPACED_RUN.findall(paragraph))) < len(paragraph):
         return segment(base_language(language), paragraph)
     tokens = _splitter(language, ()).split(paragraph)

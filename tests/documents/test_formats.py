@@ -68,6 +68,18 @@ def through(tmp_path):
         ),
         ("<nav><a href=1>a b</a> <a href=2>c</a></nav>", "<nav><a href=1>B A</a> <a href=2>C</a></nav>"),
         ("<p>a <b>b <i>c</b> d</i> e", "<p>A <b>B <i>C</b> D</i> E"),
+        ("<p>a table<sup><a href=n>[2]</a></sup> b", "<p>B TABLE<sup><a href=n>[2]</a></sup> A"),
+        (
+            "<input placeholder='a b' value='c d'><input type=submit value='e f' aria-label='g h'>",
+            "<input placeholder='B A' value='c d'><input type=submit value='F E' aria-label='H G'>",
+        ),
+        (
+            "<meta name=description content='a b'><meta name=viewport content='c d'>",
+            "<meta name=description content='B A'><meta name=viewport content='c d'>",
+        ),
+        ("<textarea placeholder='a b'>c d</textarea>", "<textarea placeholder='B A'>c d</textarea>"),
+        ("<th abbr='a b'><optgroup label='c d'>", "<th abbr='B A'><optgroup label='D C'>"),
+        ("<font>a b " * 300 + "<p>c <a href=x>d</a>", "<font>B A " * 300 + "<p><a href=x>D</a> C"),
         ("<html lang=en-US><p>caf&eacute;", '<html lang="de"><p>CAF&#201;'),
     ],
 )
@@ -75,8 +87,49 @@ def test_html(through, page, expected):
     assert through("a.html", page) == expected
 
 
+def test_the_number_of_a_note_is_no_part_of_a_word(tmp_path):
+    (path := tmp_path / "a.html").write_text(
+        "<p>Print the table.<sup>2</sup> It has 3 m<sup>2</sup> on the 2<sup>nd</sup>."
+    )
+    assert open_document(path, ReadOptions("en")).paragraphs() == ["Print the table. It has 3 m2 on the 2nd."]
+
+
 def test_a_page_turns_to_the_right_for_arabic(through):
     assert through("a.html", '<html lang="en" dir="ltr">', target="ar") == '<html lang="ar" dir="rtl">'
+    page = '<body dir="{0}"><p dir="{0}"><b dir="ltr">1</b>'
+    assert through("a.html", page.format("ltr"), target="ar") == page.format("rtl")
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "languages"),
+    [
+        ("a.html", '<html lang="de-AT"><p>Text', "is in de-AT"),
+        ("a.xml", '<book xml:lang="fr">texte</book>', "is in fr"),
+        ("a.po", 'msgid ""\nmsgstr "Language: fi\\n"\n\nmsgid "a"\nmsgstr ""', "into fi"),
+        ("a.po", 'msgid ""\nmsgstr "Language-Team: Finnish <a@b>\\n"\n\nmsgid "a"\nmsgstr ""', "into fi"),
+        ("a.xlf", '<xliff><file source-language="fr" target-language="ja"/></xliff>', "from fr into ja"),
+        ("a.xlf", '<xliff version="2.0" srcLang="de" trgLang="en"/>', "from de into en"),
+    ],
+)
+def test_a_file_in_other_languages_is_refused(tmp_path, name, content, languages):
+    (tmp_path / name).write_text(content)
+    with pytest.raises(NsstError, match=f"{languages}, but the model translates from en into de"):
+        rewritten(tmp_path / name)
+
+
+def test_the_language_of_a_template_is_not_believed(through):
+    assert through("a.po", 'msgid ""\nmsgstr "Language: en\\n"\n\nmsgid "a"\nmsgstr ""').count("Language: de") == 1
+    assert through("a.html", '<html lang="en">a b', source="en", target="de") == '<html lang="de">B A'
+
+
+@pytest.mark.parametrize("language", ["fr", "es", "it", "pt", "pt_BR", "he", "ga", "lv", "ru", "pl", "ja"])
+def test_plural_forms_are_those_of_msginit(through, tmp_path, language):
+    if not shutil.which("msginit") and "CI" not in os.environ:
+        pytest.skip("gettext is not installed")
+    result = through("a.po", TEMPLATE, target=language).replace('"\n"', "")
+    command = ["msginit", "--no-translator", "--no-wrap", "-l", language, "-i", tmp_path / "a.po", "-o", "-"]
+    expected = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert re.search("Plural-Forms: nplurals=\\d.*;", expected)[0] in result
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])

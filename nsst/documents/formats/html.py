@@ -1,11 +1,12 @@
-"""HTML and XHTML. As in a browser, no page is malformed."""
+"""HTML and XHTML. A page is read as leniently as a browser reads it, so none is refused as malformed."""
 
 import html
+from collections.abc import Sequence
 
 import regex
 
 from nsst.documents.document import Document, Editor
-from nsst.documents.flow import Flow, Vocabulary, names
+from nsst.documents.flow import Flow, Vocabulary, names, require_source_language
 from nsst.documents.safe_xml import too_deep
 from nsst.documents.source import Decoded, Source
 from nsst.documents.tree import COMMENT, TAG, Element, Other, Text
@@ -14,6 +15,27 @@ from nsst.text.markup import MAX_DEPTH
 
 _VOID = names("area base br col embed hr img input link meta param source track wbr")
 _RAW_TEXT = names("script style textarea xmp iframe noembed noframes")
+_FORMATTING = names("b big center em font i nobr s small span strike strong u")
+_TEXT_ATTRIBUTES = (
+    *("alt", "title", "placeholder", "label", "abbr", "summary"),
+    *("aria-label", "aria-description", "aria-placeholder", "aria-roledescription", "aria-valuetext"),
+)
+_BUTTON_TYPES = ("button", "reset", "submit")
+_TEXT_METADATA = names(
+    "description keywords og:title og:description og:image:alt twitter:title twitter:description twitter:image:alt"
+)
+
+
+def _text_attributes(element: Element) -> Sequence[str]:
+    """`value` is shown only by an `input` that is a button. Elsewhere it is data for the server."""
+    if element.name == "meta":
+        name = element.attributes.get("name") or element.attributes.get("property", "")
+        return ("content",) if name.lower() in _TEXT_METADATA else ()
+    if element.name == "input" and element.attributes.get("type", "").lower() in _BUTTON_TYPES:
+        return (*_TEXT_ATTRIBUTES, "value")
+    return _TEXT_ATTRIBUTES
+
+
 _VOCABULARY = Vocabulary(
     blocks=HTML_BLOCKS | names("noscript template textarea xmp iframe text desc"),
     inline=names(
@@ -24,9 +46,11 @@ _VOCABULARY = Vocabulary(
     kept=names("code kbd math pre samp textarea tt var xmp"),
     unseen=names("base link meta noembed noframes rp rt script style wbr"),
     groups=names("audio object picture select svg video"),
+    labelled=names("meta textarea"),
+    text_attributes=_text_attributes,
 )
-# The open elements that a tag closes.
 _CELLS = names("td th")
+# The open elements that a tag closes.
 _ENDS = {name: names("p") for name in HTML_BLOCKS - names("br button title")} | {
     "a": names("a"),
     "body": names("head"),
@@ -39,6 +63,9 @@ _ENDS = {name: names("p") for name in HTML_BLOCKS - names("br button title")} | 
 _TOKEN = regex.compile(
     rf"(?<text>(?:[^<]++|<(?![A-Za-z/!?]))++)|{COMMENT}|{TAG}|<\?.*?(?:\?>|\Z)|<[^>]*+>?", regex.DOTALL
 )
+# The slash in `<a href=x/>` belongs to the address.
+_SELF_CLOSING = regex.compile(r"""(?:^<[^\s=]*|[\s"'])/>$""")
+_SWITCH = regex.compile(r"translate|\blang\b|\bhidden\b", regex.IGNORECASE)
 _DECLARED = regex.compile(rb"""<(?:meta[^<>]*?charset|\?xml[^<>]*?encoding)\s*=\s*["']?([\w.:-]+)""", regex.IGNORECASE)
 # Browsers read these labels as larger encodings.
 _LABELS = {"gb2312": "gbk", "shift_jis": "cp932"} | dict.fromkeys(("iso-8859-1", "latin1", "us-ascii"), "cp1252")
@@ -51,6 +78,7 @@ class Html(Document):
         self._file = _parse(self._decoded.text, source.name)
 
     def rewritten(self, editor: Editor) -> bytes:
+        require_source_language(self.source.name, self._file, editor)
         flow = Flow(_VOCABULARY.with_settings(self.source.options), editor, self._file)
         return self._decoded.encoded(flow.written(), "xmlcharrefreplace")
 
@@ -60,30 +88,36 @@ def _decoded(source: Source) -> Decoded:
     label = match[1].decode().lower() if match else None
     decoded = source.decoded(_LABELS.get(label or "", label))
     # A browser would guess the encoding of a page that names none, so what is ASCII stays so.
-    return (
-        decoded._replace(encoding="ascii")
-        if not label and source.data.isascii() and decoded.encoding == "utf-8"
-        else decoded
-    )
+    if not label and source.data.isascii() and decoded.encoding == "utf-8":
+        return decoded._replace(encoding="ascii")
+    return decoded
 
 
 def _parse(text: str, file_name: str) -> Element:
-    stack, position = [Element("", "")], 0
+    """A nameless element around the whole page."""
+    stack = [Element("", "")]
+    position = 0
     while token := _TOKEN.match(text, position):
-        name, position = (token["name"] or "").lower(), token.end()
+        name = (token["name"] or "").lower()
+        position = token.end()
         if token["text"]:
             stack[-1].children.append(Text.of(html.unescape(token[0]), token[0]))
+        elif name in _FORMATTING and len(stack) > MAX_DEPTH // 2 and not _SWITCH.search(token[0]):
+            # Old pages open such tags again and again, and never close them. Deep down, they count as lone tags.
+            stack[-1].children.append(Other(token[0]))
         elif name and not token["slash"]:
             _close_implied(stack, _ENDS.get(name, frozenset()))
-            stack[-1].children.append(element := Element(name, token[0]))
-            if name in _VOID or token[0].endswith("/>") and regex.search(r"""(?:^<[^\s=]*|[\s"'])/>$""", token[0]):
+            element = Element(name, token[0])
+            stack[-1].children.append(element)
+            if name in _VOID or (token[0].endswith("/>") and _SELF_CLOSING.search(token[0])):
                 continue
             stack.append(element)
             if len(stack) > MAX_DEPTH + 1:
                 raise too_deep(file_name, text.count("\n", 0, position) + 1)
             if name in _RAW_TEXT or name == "title":
                 end = regex.compile(rf"</{name}(?=[\s/>])|\Z", regex.IGNORECASE).search(text, position).start()
-                raw, position = text[position:end], end
+                raw = text[position:end]
+                position = end
                 element.children.append(Text.of(html.unescape(raw), raw) if name == "title" else Other(raw))
         elif name and any(element.name == name for element in stack):
             while (element := stack.pop()).name != name:
@@ -95,7 +129,7 @@ def _parse(text: str, file_name: str) -> Element:
 
 
 def _close_implied(stack: list[Element], ended: frozenset[str]) -> None:
-    """`<li>` ends the item before it, with whatever was left open in that, but none of an outer list."""
+    """Close the elements that a new tag ends: `<li>` ends the item before it, but not that of an outer list."""
     for depth in range(len(stack) - 1, 0, -1) if ended else ():
         if stack[depth].name in ended:
             del stack[depth:]

@@ -1,4 +1,4 @@
-"""Plain text whose paragraphs are wrapped; for import also a paragraph a line, and Europarl's source release."""
+"""Plain text with wrapped paragraphs. For import it may also have a paragraph a line, or be Europarl's source."""
 
 import re
 import textwrap
@@ -14,7 +14,10 @@ from nsst.text.scripts import ANY_LETTER, UNSPACED
 _EUROPARL_LINE = re.compile(r"<(?:CHAPTER|SPEAKER)\b[^>]*>|<P>")
 _PREFIX = re.compile(r"(?P<indent>[ \t]*(?:> ?)*)(?P<bullet>(?:[-*•]|#{1,6}|\(?\d{1,2}[.)])[ \t]+)?")
 _BREAK_WITHOUT_SPACE = regex.compile(rf"(?<=[{UNSPACED}。，、])\n(?={UNSPACED})", regex.V1)
-_WIDEST_WRAPPED, _USUAL_WIDTH = 100, 72
+_WIDEST_WRAPPED = 100
+_USUAL_WIDTH = 72
+_UNLIMITED_WIDTH = 1 << 30
+_BULLET_CHARACTERS = "-*•#.)(0123456789 \t"
 
 
 class PlainText(Document):
@@ -30,7 +33,7 @@ class PlainText(Document):
         blocks = list(_blocks(self._lines))
         wrapped = (len(line) for block in blocks if len(block) > 1 for line in block)
         longest = max(map(len, self._lines))
-        width = max(wrapped, default=max(longest, _USUAL_WIDTH) if longest <= _WIDEST_WRAPPED else 1 << 30)
+        width = max(wrapped, default=max(longest, _USUAL_WIDTH) if longest <= _WIDEST_WRAPPED else _UNLIMITED_WIDTH)
         text = "\n".join(line for block in blocks for line in _rewritten(block, width, editor))
         return encoded_or_utf8(self._decoded, text, self.source.name)
 
@@ -45,20 +48,24 @@ class PlainText(Document):
 
 
 def _blocks(lines: Sequence[str]) -> Iterator[list[str]]:
-    """A paragraph ends at a line without letters, at a list's next item, and where a quotation begins or ends."""
+    """The lines of each paragraph. One ends at a line without text, at a list's next item, and at a quotation."""
     block: list[str] = []
     for line in lines:
-        goes_on = block and ANY_LETTER.search(block[-1]) and (ANY_LETTER.search(line) or re.search(r"\d\W*$", line))
-        if block and not (
-            goes_on and _prefix(line).strip() == _prefix(block[0]).rstrip("-*•#.)(0123456789 \t").strip()
-        ):
+        if block and not _continues(block, line):
             yield block
             block = []
         block.append(line)
     yield block
 
 
+def _continues(block: Sequence[str], line: str) -> bool:
+    has_text = ANY_LETTER.search(line) or re.search(r"\d\W*$", line)
+    quotation_marks = _prefix(block[0]).rstrip(_BULLET_CHARACTERS).strip()
+    return bool(has_text and ANY_LETTER.search(block[-1])) and _prefix(line).strip() == quotation_marks
+
+
 def _prefix(line: str) -> str:
+    """A line's indentation, its marks of a quotation and its bullet."""
     match = _PREFIX.match(line)
     return match[0] if match else ""
 
@@ -74,7 +81,12 @@ def _rewritten(block: Sequence[str], width: int, editor: Editor) -> Sequence[str
     # Text without spaces is cut anywhere, and its letters are twice as wide.
     is_unspaced = 2 * len(regex.findall(UNSPACED, translation, regex.V1)) > len(translation)
     wrapper = textwrap.TextWrapper(
-        max(width // (1 + is_unspaced), len(first) + 1, len(later) + 1), first, later, False, False
+        width=max(width // 2 if is_unspaced else width, len(first) + 1, len(later) + 1),
+        initial_indent=first,
+        subsequent_indent=later,
+        expand_tabs=False,
+        replace_whitespace=False,
+        break_long_words=is_unspaced,
+        break_on_hyphens=False,
     )
-    wrapper.break_long_words, wrapper.break_on_hyphens = is_unspaced, False
     return wrapper.wrap(translation or "")

@@ -3,7 +3,7 @@
 import re
 
 from nsst.documents.document import Document, Editor
-from nsst.documents.flow import Flow, Vocabulary, names
+from nsst.documents.flow import Flow, Vocabulary, names, require_source_language
 from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.source import Source
 from nsst.documents.tree import Element, Node, Other, Text, parse_xml
@@ -73,6 +73,7 @@ class Xml(Document):
             _simplify_tei(self._file)
 
     def rewritten(self, editor: Editor) -> bytes:
+        require_source_language(self.source.name, self._file, editor)
         flow = Flow(self._vocabulary.with_settings(self.source.options), editor, self._file)
         return self._decoded.encoded(flow.written(), "xmlcharrefreplace")
 
@@ -92,30 +93,37 @@ def _vocabulary_of(file: Element) -> Vocabulary:
 
 
 def _simplify_tei(parent: Element) -> None:
-    """Changes what the tree says, and not how it is written: as a reader takes the edition."""
-    children, result = parent.children, list[Node]()
-    for k, child in enumerate(children):
+    """Make the tree's text what a reader of the edition reads: corrected, and with words joined across lines.
+
+    How the tree is written does not change.
+    """
+    children = parent.children
+    result: list[Node] = []
+    for position, child in enumerate(children):
         result.append(child)
         if not isinstance(child, Element):
             continue
         if child.name == "choice" and child.elements():
             _choose(child)
-        joins = child.name in ("lb", "pb", "cb") and child.attributes.get("break") == "no"
-        before, after = children[k - 1] if k else None, children[k + 1] if k + 1 < len(children) else None
+        is_line_end = child.name in ("lb", "pb", "cb")
+        joins = is_line_end and child.attributes.get("break") == "no"
+        before = children[position - 1] if position else None
+        after = children[position + 1] if position + 1 < len(children) else None
         if isinstance(before, Text) and (joins or (child.name == "pc" and child.text in tuple(".,;:!?)"))):
             result[-2] = Text.of(before.rstrip(), before.raw)
         if isinstance(after, Text) and joins:
-            children[k + 1] = Text.of(after.lstrip(), after.raw)
-        elif child.name in ("lb", "pb", "cb") and not joins:
+            children[position + 1] = Text.of(after.lstrip(), after.raw)
+        elif is_line_end and not joins:
             result.append(Text.of(" ", ""))  # a new line parts two words, with or without a space
         _simplify_tei(child)
     parent.children = result
 
 
 def _choose(choice: Element) -> None:
-    """The correction is the element's content, and the other readings become parts of its tags."""
+    """Leave only the corrected reading as the content of a `choice`. The others become parts of its tags."""
     chosen = min(choice.elements(), key=lambda child: child.name not in _PREFERRED_CHOICES)
-    place, raw = choice.children.index(chosen), [child.raw for child in choice.children]
+    place = choice.children.index(chosen)
+    raw = [child.raw for child in choice.children]
     choice.opening += "".join(raw[:place]) + chosen.opening
     choice.closing = chosen.closing + "".join(raw[place + 1 :]) + choice.closing
     choice.children = chosen.children
