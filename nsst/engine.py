@@ -110,7 +110,8 @@ class Engine:
             _copy(task)
             return Counter()
         document = open_document(task.source, self.read_options, task.format)
-        content, counts = translate_document(document, Batch(self.translator, guidance), workers, progress)
+        batch = Batch(self.translator, guidance)
+        content, counts = translate_document(document, batch, workers, progress, task.is_for_review)
         with writing(task.output) as stream:
             stream.write(content)
         return counts

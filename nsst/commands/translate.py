@@ -4,6 +4,7 @@
   nsst translate --rules FILE     with a rule file of the basic kind, on text that is already tokens
   nsst translate --model DIR --input manual.html --output manual.de.html
   nsst translate --model DIR --input docs/ --output docs-de/
+  nsst translate --model DIR --input manual.docx --output manual.xlf    as XLIFF, for a reviewer
 
 With neither, and no --input, this is the stage that translates a work directory's dev and test splits.
 """
@@ -36,7 +37,7 @@ _ASKS_FOR = {
     "--word-graph": Capability.GRAPH,
 }
 _FOR_OWN_TEXT = {*_ASKS_FOR, *"--model --rules --input --output --system --n-best --distinct".split()}
-_FOR_OWN_TEXT |= {"--match-registers", "--no-match-registers", "--format", "--memory", "--no-memory"}
+_FOR_OWN_TEXT |= {"--match-registers", "--no-match-registers", "--format", "--memory", "--no-memory", "--keep-existing"}
 _FOR_SEARCHES = "--n-best --trace --word-graph"
 
 
@@ -45,6 +46,9 @@ def add_options(parser: Parser) -> None:
     parser.add_path("--input", "text, a document or a folder to translate (default: stdin)")
     parser.add_path("--output", "where the translation goes (default: stdout)")
     parser.add_argument("--format", choices=FORMAT_NAMES, help="default: by the ending, else lines; text is wrapped")
+    parser.add_argument(
+        "--keep-existing", action="store_true", help="leave existing outputs alone, as to resume a folder"
+    )
     help = "take a segment's translation from the training text, if it stands there (default: for documents)"
     parser.add_argument("--memory", action=BooleanOptionalAction, help=help)
     parser.add_model_files()
@@ -57,7 +61,7 @@ def add_options(parser: Parser) -> None:
     parser.add_path("--trace", help, nargs="?", const=Path("/dev/stderr"))
     help = 'obey <n translation="…">…</n>: as the only choice, as one more, or as a part of any choice'
     parser.add_argument("--xml-input", choices=["exclusive", "inclusive", "constraint"], help=help)
-    parser.add_path("--glossary", "terms and their translations, separated by a tab; exclusive unless --xml-input says")
+    parser.add_path("--glossary", "terms and translations, as TSV, CSV, XLSX or TBX; exclusive unless --xml-input says")
     parser.add_setting("--search", "phrase.search", "HOW", "phrase system: beam (default), or exact with a certificate")
     parser.add_setting("--time-limit", "phrase.time_limit", "SECONDS", "of exact search, for each sentence")
     parser.add_path("--word-graph", "phrase system: write each line's search graph here, in OpenFst text", "DIR")
@@ -72,9 +76,8 @@ def run(options: Namespace) -> None:
     tasks = tasks_of(options.input or STANDARD_STREAM, options.output, options.format, context.settings.source)
     is_text = [task.source for task in tasks if not task.format] == [options.input or STANDARD_STREAM]
     choice = _checked_choice(options, context, is_text)
-    require_distinct(
-        filter(None, [options.glossary, *choice.files.values(), context.layout.memory]), [task.output for task in tasks]
-    )
+    existing = [task.output for task in tasks if task.has_output]
+    require_distinct(filter(None, [options.glossary, *choice.files.values(), context.layout.memory]), existing)
     if is_text or len(tasks) == 1:
         require_writable(*(task.output for task in tasks))
     if options.dry_run:

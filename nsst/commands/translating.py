@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
 from nsst.cli.invocation import command_line_settings
-from nsst.documents.folders import Task
+from nsst.documents.folders import Task, named_files
 from nsst.errors import LineError, NsstError
 from nsst.files.atomic import write_lines, writing
 from nsst.files.openfst import symbol, symbol_table
@@ -42,23 +42,37 @@ def translate_tasks(options: Namespace, context: Context, choice: Choice, tasks:
     guidance = engine.guidance(options.glossary, memory, options.xml_input)
     counts = Counter[str]()
     problems = []
+    existing = {task for task in tasks if task.has_output}
+    kept = existing if options.keep_existing else set()
+    done = []
     for task in progress(tasks, unit=" files") if len(tasks) > 1 else tasks:
+        if task in kept:
+            continue
         try:
             if task.format or task.is_copied:
                 counts += engine.translate_task(task, guidance, context.cluster, partial(_shown, task))
             else:
                 counts += _translate_lines(task, options, engine, guidance, context.cluster)
-        except NsstError as error:
+            done.append(task)
+        except (NsstError, OSError) as error:
             if len(tasks) == 1:
                 raise
-            log.warning("%s", error)
-            problems.append(error)
-    if memory or not is_text:
-        summary = ", ".join(f"{counts[key]:,} {key}" for key in ("translated", "from memory", "skipped"))
-        copied = sum(task.is_copied for task in tasks)
-        log.info("segments: %s%s", summary, f"; other files copied: {copied:,}" if copied else "")
+            problems.append(f"cannot write {task.output}: {error.strerror}" if isinstance(error, OSError) else error)
+            log.warning("%s", problems[-1])
+    if memory or kept or not is_text:
+        log.info("%s", "; ".join(_summary(counts, done, existing, kept)))
     if problems:
         raise NsstError(f"{len(problems)} of {len(tasks)} files could not be translated; the first: {problems[0]}")
+
+
+def _summary(counts: Counter[str], done: list[Task], existing: set[Task], kept: set[Task]) -> Iterator[str]:
+    yield "segments: " + ", ".join(f"{counts[key]:,} {key}" for key in ("translated", "from memory", "skipped"))
+    if copied := [task.source for task in done if task.is_copied]:
+        yield f"other files copied: {named_files(copied)}"
+    if replaced := existing.intersection(done):
+        yield f"existing outputs replaced: {len(replaced):,} (--keep-existing keeps them)"
+    if kept:
+        yield f"existing outputs kept: {len(kept):,}"
 
 
 def _shown(task: Task, edits: Iterable[Any], total: int) -> Iterable[Any]:

@@ -1,6 +1,8 @@
-"""What becomes of each file that is to be translated, and where it goes."""
+"""Planning a translation of files: which are translated in which format, which are copied, and where each goes."""
 
 from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,28 +15,34 @@ from nsst.files.text import STANDARD_STREAM
 FORMAT_NAMES = [*(name for name, kind in FORMATS.items() if kind.is_translated), "lines"]
 
 _TEXT_ENDINGS = (".txt", ".text")
+_REVIEW_ENDINGS = (".xlf", ".xliff")
+_LINES_AS_DOCUMENT = Format("plain.Lines")
+_MOST_NAMED = 20
 
 
 class Task(NamedTuple):
+    """What is done with one file."""
+
     source: Path
     output: Path
     format: Format | None = None  # None for line by line
     is_copied: bool = False
+    is_for_review: bool = False  # the output is XLIFF, whatever the source is
+
+    @property
+    def has_output(self) -> bool:
+        """Whether its output file exists already."""
+        return _identity(self.output) is not None
 
 
-def tasks_of(place: Path, output: Path | None, name: str | None, language: str) -> list[Task]:
-    """For a file, standard input or a folder. `name` is that of a format which overrides the endings."""
+def tasks_of(place: Path, output: Path | None, format_name: str | None, language: str) -> list[Task]:
+    """The tasks for a file, standard input or a folder. A named format overrides the files' endings."""
     if not place.is_dir():
-        is_into_folder = output and output.is_dir() and place != STANDARD_STREAM
-        target = output / translated_name(Path(place.name)) if output and is_into_folder else output
-        tasks = [Task(place, target or STANDARD_STREAM, _format(place, name))]
-        check_output_name(place, tasks[0].format, tasks[0].output)
-        if not tasks[0].format:
-            check_lines(place, is_asked_for=bool(name))
+        tasks = [_file_task(place, output, format_name)]
     elif not output or output == STANDARD_STREAM or (output.exists() and not output.is_dir()):
         raise NsstError(f"{place} is a folder; name a folder for its translation with --output")
     else:
-        tasks = _folder_tasks(place, output, name, language)
+        tasks = _folder_tasks(place, output, format_name, language)
     inputs = {_identity(task.source) for task in tasks} - {None}
     for task in tasks:
         if _identity(task.output) in inputs:
@@ -45,19 +53,43 @@ def tasks_of(place: Path, output: Path | None, name: str | None, language: str) 
     return tasks
 
 
-def _folder_tasks(folder: Path, output: Path, name: str | None, language: str) -> list[Task]:
+def named_files(paths: Sequence[Path]) -> str:
+    """A count of files with their names, for a summary. Of many, those with the rarest endings are named."""
+    endings = Counter(path.suffix.lower() for path in paths)
+    named = sorted(paths, key=lambda path: endings[path.suffix.lower()])[:_MOST_NAMED]
+    names = ", ".join(path.name for path in named)
+    return f"{len(paths):,} ({names}{', …' if len(paths) > len(named) else ''})"
+
+
+def _file_task(path: Path, output: Path | None, format_name: str | None) -> Task:
+    if output and output.is_dir() and path != STANDARD_STREAM:
+        output = output / translated_name(Path(path.name))
+    output = output or STANDARD_STREAM
+    kind = _format(path, format_name)
+    is_for_review = output.suffix.lower() in _REVIEW_ENDINGS and FORMATS["xliff"] not in (kind, format_of(path))
+    if not is_for_review:
+        check_output_name(path, kind, output)
+    if not kind:
+        check_lines(path, is_asked_for=bool(format_name))
+    return (
+        Task(path, output, kind or _LINES_AS_DOCUMENT, is_for_review=True)
+        if is_for_review
+        else Task(path, output, kind)
+    )
+
+
+def _folder_tasks(folder: Path, output: Path, format_name: str | None, language: str) -> list[Task]:
     """Pictures, style sheets and the like are copied, so that the translated pages still work."""
     # Earlier translations in a folder inside the input are no input.
-    inner = output.resolve() if folder.resolve() in output.resolve().parents else None
+    inner_output = output.resolve() if folder.resolve() in output.resolve().parents else None
     tasks = []
     for relative, path in files_under([folder]).items():
-        if inner and inner in path.resolve().parents:
+        if inner_output and inner_output in path.resolve().parents:
             continue
-        kind, ending = _format(path, name), unpacked_name(path).suffix.lower()
-        is_text = ending in (*_TEXT_ENDINGS, f".{language.lower()}")
+        is_text = unpacked_name(path).suffix.lower() in (*_TEXT_ENDINGS, f".{language.lower()}")
         is_document = _format(path, None) and not is_configuration(path)
-        if is_text or is_document or (name and not _is_binary(path)):
-            tasks.append(Task(path, output / translated_name(Path(relative)), kind))
+        if is_text or is_document or (format_name and not _is_binary(path)):
+            tasks.append(Task(path, output / translated_name(Path(relative)), _format(path, format_name)))
         else:
             tasks.append(Task(path, output / relative, is_copied=True))
     if all(task.is_copied for task in tasks):
@@ -65,8 +97,8 @@ def _folder_tasks(folder: Path, output: Path, name: str | None, language: str) -
     return tasks
 
 
-def _format(path: Path, name: str | None) -> Format | None:
-    kind = FORMATS.get(name) if name else format_of(path)
+def _format(path: Path, format_name: str | None) -> Format | None:
+    kind = FORMATS.get(format_name) if format_name else format_of(path)
     return kind if kind and kind.is_translated else None
 
 
@@ -80,4 +112,8 @@ def _is_binary(path: Path) -> bool:
 
 
 def _identity(path: Path) -> tuple[int, int] | None:
-    return (path.stat().st_dev, path.stat().st_ino) if path != STANDARD_STREAM and path.is_file() else None
+    """What all names of one file have in common. None if there is no such file, or none that can be reached."""
+    with suppress(OSError):
+        if path != STANDARD_STREAM and path.is_file():
+            return path.stat().st_dev, path.stat().st_ino
+    return None

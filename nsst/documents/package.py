@@ -50,9 +50,6 @@ class Package:
         """The name of the part at an address. Addresses ignore case, and may be percent-encoded."""
         return self._names_by_key.get(_key(address))
 
-    def names(self) -> list[str]:
-        return self._zip.namelist()
-
     def part(self, name: str, limit: int) -> Source:
         with self._reporting_damage():
             if self._zip.getinfo(name).file_size > limit:

@@ -76,6 +76,11 @@ def character(number: str) -> str:
     return " " if code > 0x10FFFF or _FORBIDDEN.match(chr(code)) else chr(code)
 
 
+def without_forbidden(text: str) -> str:
+    """With a space for each character that XML forbids."""
+    return _FORBIDDEN.sub(" ", text)
+
+
 def _mended(text: str, name: str) -> str:
     """The text without the control characters and HTML's character names that tools write, though XML forbids them."""
     faults: list[int] = []
@@ -84,7 +89,7 @@ def _mended(text: str, name: str) -> str:
     def mend(match: re.Match[str]) -> str:
         number, entity = match.groups()
         if match[0].startswith("<") or (entity and entity not in html5):
-            return _FORBIDDEN.sub(" ", match[0])
+            return without_forbidden(match[0])
         if entity:
             meaning = html5[entity]
             is_fault = not has_doctype

@@ -20,13 +20,17 @@ def read_terms(path: Path, encoding: str | None, source: str, target: str) -> It
     options = ReadOptions(source, encoding, is_glossary=True)
     document = open_document(path, options, kind if kind and kind.has_pairs else FORMATS["csv"])
     incomplete = []
+    has_terms = False
     for entry in document.entries(source, target):
         term = plain(entry.source)
         translation = plain(entry.target)
         place = entry.place or str(path)
         if term and translation and not entry.omission:
+            has_terms = True
             yield place, term, translation
         else:
             incomplete.append(place)
     if incomplete:
         log.warning("entries left out as empty or unfinished: %d; the first is at %s", len(incomplete), incomplete[0])
+    if not has_terms:
+        log.warning("%s has no term with a translation", path)

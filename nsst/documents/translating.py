@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable
 from nsst.compute.workers import Workers
 from nsst.documents.checking import check_written
 from nsst.documents.document import Document, Edit, Editor, Passage
+from nsst.documents.for_review import review_xliff
+from nsst.documents.formats.xliff import Xliff
 from nsst.translation.drafting import Drafting
 from nsst.translation.parallel import Batch
 
@@ -14,16 +16,19 @@ Progress = Callable[[Iterable[Edit | None], int], Iterable[Edit | None]]
 
 
 def translate_document(
-    document: Document, batch: Batch, workers: Workers, progress: Progress | None = None
+    document: Document, batch: Batch, workers: Workers, progress: Progress | None = None, for_review: bool = False
 ) -> tuple[bytes, Counter[str]]:
-    """The new file, and how many segments were translated, taken from memory and skipped."""
+    """The new file, or `for_review` its XLIFF; and how many segments were translated, from memory and skipped."""
     languages = batch.translator.preparation.languages
     passages = list(dict.fromkeys(document.passages(*languages)))
     edits: Iterable[Edit | None] = batch.map(_edit, passages, workers)
     if progress:
         edits = progress(edits, len(passages))
-    editor = Editor(*languages, dict(zip(passages, edits, strict=True)).__getitem__)
+    edits_by_passage = dict(zip(passages, edits, strict=True))
+    editor = Editor(*languages, edits_by_passage.__getitem__)
     content = document.rewritten(editor)
+    if for_review and not isinstance(document, Xliff):
+        return review_xliff(document.source.name, edits_by_passage, *languages), editor.counts
     check_written(document, content)
     return content, editor.counts
 

@@ -138,6 +138,13 @@ def escaped(text: str) -> str:
     return text.raw if isinstance(text, Text) else html.escape(text, quote=False)
 
 
+def start_tag(name: str, attributes: Mapping[str, str]) -> str:
+    tag = f"<{name}>"
+    for key, value in attributes.items():
+        tag = with_attribute(tag, key, value)
+    return tag
+
+
 def with_attribute(tag: str, key: str, value: str | None) -> str:
     """An opening tag with the attribute changed, added or, for None, removed."""
     matches = list(_attributes(tag))

@@ -9,6 +9,8 @@ from lxml import etree
 from support import ROOT, lines_of, rewritten, write
 
 from nsst.compute.workers import Workers
+from nsst.documents.document import Edit, Editor
+from nsst.documents.for_review import review_xliff
 from nsst.documents.formats import open_document
 from nsst.documents.reviewed import ReviewedPair, read_reviewed
 from nsst.documents.source import ReadOptions
@@ -194,6 +196,24 @@ def test_markup_stays_where_the_reviewer_put_it(reviewed, name, content):
     assert reviewed(name, content).pairs == [
         ReviewedPair(f"Put this & {STAND_IN} there.", f"Dorthin {STAND_IN} & das", None, markup)
     ]
+
+
+def test_a_document_comes_back_from_review_with_her_text_and_her_markup(tmp_path, reviewed):
+    page = "<meta charset=utf-8><p><b>Press <kbd>a &amp; b</kbd> to\n print<!-- c --> <a href=x>it</a>.</b><p>\x01 No"
+    document = open_document(write(tmp_path / "a.html", page), ReadOptions("en"))
+    first, second = document.passages("en", "de")
+    draft = review_xliff("a.html", {first: Edit(first.content), second: None}, "en", "de").decode()
+    word, anchor = re.findall("<x .*?/>", draft)[:2]
+    correction = f'<g id="3">Zum</g> „Drucken“{anchor}\xa0{word} &lt;drücken&gt;'
+    result = reviewed("a.xlf", re.sub("(<target.*?>).*(</target>)", rf"\1{correction}\2", draft))
+    assert result.left_out == {"empty": 1}
+
+    def taught(passage):
+        pieces = with_reviewed_markup(passage.content, result.pairs[0].markup)
+        return pieces and Edit(pieces)
+
+    expected = "<p><b><a href=x>Zum</a> „Drucken“<!-- c -->\xa0<kbd>a &amp; b</kbd> &lt;drücken&gt;</b>"
+    assert expected in document.rewritten(Editor("en", "de", taught)).decode()
 
 
 def test_reviewed_markup_fits_only_a_segment_with_the_same_codes():

@@ -1,5 +1,6 @@
 """Documents and marked lines through trained systems."""
 
+import html
 import tarfile
 
 import pytest
@@ -115,7 +116,34 @@ def test_a_folder_goes_on_after_a_bad_file(translate, nsst, tmp_path):
     found = {path.name: lines_of(path)[-1] for path in (tmp_path / "docs/en").rglob("*") if path.is_file()}
     catalogue = 'msgstr "He reads the <b>book</b>.\\n"'
     assert found == {"a.html": TRANSLATED, "b.txt": "He reads the book.", "c.po": catalogue, "d.css": "Buch {}"}
-    assert "segments: 3 translated, 0 from memory, 0 skipped; other files copied: 1" in nsst.err
+    assert "segments: 3 translated, 0 from memory, 0 skipped; other files copied: 1 (d.css)" in nsst.err
+
+
+def test_a_folder_counts_what_it_replaces_and_can_be_resumed(translate, nsst, tmp_path):
+    (tmp_path / "docs").mkdir()
+    (tmp_path / "out/b.html").mkdir(parents=True)
+    for name in "abc":
+        write(tmp_path / f"docs/{name}.html", MARKED)
+    edited = write(tmp_path / "out/a.html", "edited")
+    command = ("--input", "docs", "--output", "out", "--no-memory")
+    assert "1 of 3 files" in (message := translate(*command, "--keep-existing", fails=True))
+    assert "cannot write out/b.html" in message and "existing outputs kept: 1" in nsst.err
+    assert lines_of(edited) == ["edited"] and lines_of(tmp_path / "out/c.html") == [TRANSLATED]
+    (tmp_path / "out/b.html").rmdir()
+    translate(*command)
+    assert "existing outputs replaced: 2" in nsst.err and lines_of(edited) == [TRANSLATED]
+
+
+@pytest.mark.parametrize(
+    ("name", "target"),
+    [
+        ("a.html", 'The <g id="1">teacher</g> has <g id="3">read</g> <g id="2">the book</g>.'),
+        ("a.txt", html.escape(TRANSLATED)),
+    ],
+)
+def test_any_document_goes_to_a_reviewer_as_xliff(translate, tmp_path, name, target):
+    translate("--input", write(tmp_path / name, MARKED, "", MARKED), "--output", "a.xlf", "--no-memory")
+    assert (tmp_path / "a.xlf").read_text().count(f'"mt-suggestion">{target}</target>') == 1
 
 
 @pytest.mark.parametrize(

@@ -2,16 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
 
-from nsst.documents.document import Document, Editor, Passage
+from nsst.documents.document import Editor
 from nsst.documents.formats.docx_paragraphs import PartWriter, run_language
+from nsst.documents.formats.office import OfficeDocument, Part
 from nsst.documents.languages import is_same_language
-from nsst.documents.package import Package
-from nsst.documents.safe_xml import decoded_xml
-from nsst.documents.source import MAX_ARCHIVE_BYTES, MAX_DOCUMENT_BYTES, Decoded, Source
-from nsst.documents.tree import Element, parse_xml
+from nsst.documents.source import MAX_DOCUMENT_BYTES, Source
+from nsst.documents.tree import Element
 from nsst.errors import NsstError
 
 # The parts that are rewritten beside the main one, in order. Styles have no text, but a proofing language.
@@ -21,21 +19,9 @@ _CONTENT_TYPE = re.compile(rf"wordprocessingml\.(document\.main|{'|'.join(_OTHER
 _MISLABELLED_SHARE = 0.9
 
 
-class _Part(NamedTuple):
-    decoded: Decoded
-    file: Element
-
-    @property
-    def root(self) -> Element:
-        return self.file.elements()[0]
-
-
-class Docx(Document):
-    limit = MAX_ARCHIVE_BYTES
-
+class Docx(OfficeDocument):
     def __init__(self, source: Source) -> None:
-        super().__init__(source)
-        self._package = Package(source, "DOCX")
+        super().__init__(source, "DOCX")
         self._parts = {name: self._read(name) for name in self._part_names()}
         if not any(part.root.name == "document" for part in self._parts.values()):
             raise NsstError(f"{source.name} holds no Word document; save it as DOCX")
@@ -44,22 +30,14 @@ class Docx(Document):
             for run in _runs(part.root):
                 self._lengths_by_language[run_language(run)] += len(run.text)
 
-    def rewritten(self, editor: Editor) -> bytes:
-        return self._package.with_parts(self._rewritten_parts(editor))
+    @property
+    def parts(self) -> Mapping[str, Part]:
+        return self._parts
 
-    def passages(self, source: str, target: str) -> list[Passage]:
-        """The same as for any document, but without packing the pictures."""
-        passages: list[Passage] = []
-        self._rewritten_parts(Editor(source, target, passages.append))
-        return passages
-
-    def _rewritten_parts(self, editor: Editor) -> dict[str, bytes]:
+    def rewritten_parts(self, editor: Editor) -> Mapping[str, str]:
         foreign = self._foreign_languages(editor)
         return {
-            name: part.decoded.encoded(
-                PartWriter(part.root.prefix, editor, foreign).written(part.file), "xmlcharrefreplace"
-            )
-            for name, part in self._parts.items()
+            name: PartWriter(part.root.prefix, editor, foreign).written(part.file) for name, part in self._parts.items()
         }
 
     def _foreign_languages(self, editor: Editor) -> set[str]:
@@ -75,7 +53,7 @@ class Docx(Document):
 
     def _part_names(self) -> list[str]:
         """The main part first. A part is found by its relationship, or failing that by its content type."""
-        package = self._package
+        package = self.package
         kinds = {}
         if listing := package.find("[Content_Types].xml"):
             for attributes in (element.attributes for element in self._read(listing).root.elements("Override")):
@@ -87,10 +65,8 @@ class Docx(Document):
             kinds |= {part: kind for kind, part in package.related(main) if kind in _OTHER_PARTS}
         return sorted(kinds, key=kinds.__getitem__)
 
-    def _read(self, name: str) -> _Part:
-        source = self._package.part(name, MAX_DOCUMENT_BYTES)
-        decoded = decoded_xml(source)
-        return _Part(decoded, parse_xml(decoded.text, source.name))
+    def _read(self, name: str) -> Part:
+        return Part.parse(self.package.part(name, MAX_DOCUMENT_BYTES))
 
 
 def _runs(element: Element) -> Iterator[Element]:

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 import regex
 
-from nsst.documents.document import Editor
+from nsst.documents.document import Editor, with_texts_joined
 from nsst.documents.formats.docx_ranges import paired_ranges, range_mark_name, with_starts_first
 from nsst.documents.languages import is_same_language, language_tag
 from nsst.documents.notes import is_note_mark
@@ -81,7 +81,7 @@ class PartWriter:
         translation = self._editor.flow(pieces, is_wrapped=False)
         if translation == pieces:
             return None
-        translation = _with_no_break_hyphens(_merged(with_starts_first(translation)), visible(pieces))
+        translation = _with_no_break_hyphens(with_texts_joined(with_starts_first(translation)), visible(pieces))
         return "".join(self._runs(translation, usual_run))
 
     def _items(self, parent: Element) -> Iterator[_Item]:
@@ -262,15 +262,6 @@ def _with_no_break_hyphens(pieces: list[Piece], source: str) -> list[Piece]:
         return _HYPHEN.sub(_NO_BREAK_HYPHEN, compound[0]) if is_joined else compound[0]
 
     return [re.sub(r"[\w-]+", restored, piece) if isinstance(piece, str) else piece for piece in pieces]
-
-
-def _merged(pieces: Iterable[Piece]) -> list[Piece]:
-    """With neighbouring texts joined, so that each becomes one run."""
-    merged: list[Piece] = []
-    for is_text, group in groupby(pieces, lambda piece: isinstance(piece, str)):
-        neighbours = list(group)
-        merged += ["".join(map(str, neighbours))] if is_text else neighbours
-    return merged
 
 
 def _look(run: Element | None) -> str:

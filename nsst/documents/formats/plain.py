@@ -47,6 +47,14 @@ class PlainText(Document):
         return [text for line in lines if (text := plain([line]))]
 
 
+class Lines(PlainText):
+    """Text with a message on each line, for when it must be a document. Otherwise lines are translated as they come."""
+
+    def rewritten(self, editor: Editor) -> bytes:
+        lines = (editor.message(line, bool) or line if ANY_LETTER.search(line) else line for line in self._lines)
+        return "\n".join(lines).encode()
+
+
 def _blocks(lines: Sequence[str]) -> Iterator[list[str]]:
     """The lines of each paragraph. One ends at a line without text, at a list's next item, and at a quotation."""
     block: list[str] = []

@@ -8,7 +8,7 @@ from nsst.documents.drafts import draft_digest
 from nsst.documents.formats.xliff_inline import pieces_of, written
 from nsst.documents.formats.xliff_units import DIGEST_ATTRIBUTE, DIGEST_CONTEXT, Unit, UnitSegment, segment_marks
 from nsst.documents.languages import is_same_language, language_tag
-from nsst.documents.tree import Element, Text, escaped, parse_xml_content, with_attribute
+from nsst.documents.tree import Element, Text, escaped, parse_xml_content, start_tag, with_attribute
 from nsst.text.markup import visible
 
 _OUR_NAMESPACE = "urn:x-nsst:xliff"
@@ -193,7 +193,4 @@ def _text_pair(source: str, target: str, prefix: str) -> str:
 
 def _element(name: str, content: str, attributes: dict[str, str] | None = None) -> str:
     """The XML of a new element. `content` is XML already."""
-    opening = f"<{name}>"
-    for key, value in (attributes or {}).items():
-        opening = with_attribute(opening, key, value)
-    return f"{opening}{content}</{name}>"
+    return f"{start_tag(name, attributes or {})}{content}</{name}>"
