@@ -18,7 +18,7 @@ from common import NSST, parser_for, print_table
 from markdown_it import MarkdownIt
 
 from nsst.documents.document import Edit, Editor, Passage
-from nsst.documents.formats import FORMATS, format_of, open_document, reader_of
+from nsst.documents.formats import FORMATS, format_of, is_configuration, open_document, reader_of
 from nsst.documents.source import ReadOptions
 from nsst.errors import NsstError
 
@@ -118,6 +118,8 @@ def files_by_format(folders: list[Path]) -> tuple[dict[str, dict[Path, int]], li
         if format_of(path) not in (FORMATS[name] for name in (*TOOLS, "xml")) or path.read_bytes() in seen:
             continue
         seen.add(path.read_bytes())
+        if is_configuration(path):
+            continue
         try:
             document = open_document(path, ENGLISH)
             if type(document) in names and (count := len(document.passages("en", "de"))):

@@ -28,6 +28,7 @@ _STRUCTURED_ENDINGS = {
     "JSON5": ".json5",
     "a Jupyter notebook": ".ipynb",
     "LaTeX": ".tex",
+    "MDX": ".mdx",
     "Windows resources": ".rc .resx .resw",
     "Qt's TS or TypeScript": ".ts",
     "reStructuredText": ".rst",

@@ -29,6 +29,7 @@ from nsst.text.offsets import Span, SpanLink
         ('<p align="center">\n  a b\n</p>\n\n<!-- c d -->', '<p align="center">\n  B A\n</p>\n\n<!-- c d -->'),
         ("a \\*b\\* &lt;c&gt;", "&lt;C&gt; \\*B\\* A"),
         ("a b[^n]\n\n[^n]: c d\n[^m]: e f", "B A[^n]\n\n[^n]: D C\n[^m]: F E"),
+        ("one two<sup>2</sup>", "TWO ONE<sup>2</sup>"),
         ("## a b {#name}", "## B A {#name}"),
         (":::tip\na b\n:::", ":::tip\nB A\n:::"),
         ("a $x + y$ {{ b c }} :smile:", ":smile: {{ b c }} $x + y$ A"),

@@ -46,6 +46,7 @@ FIELD = '<a:fld type="slidenum"><a:t>3</a:t></a:fld>'
             "<a:pPr/>" + run("DDD ") + run("C B", 'b="1"') + run(" AAA") + "<a:endParaRPr/>",
         ),
         (run("op", 'lang="en-US" err="1"') + run("en &amp; go", 'lang="en-US"'), run("GO &amp; OPEN", 'lang="de"')),
+        (run("one two") + run("2", 'baseline="30000"'), run("TWO ONE") + run("2", 'baseline="30000"')),
         (run("a b") + "<a:br/>" + run("page ") + FIELD, run("B A") + "<a:br/>" + FIELD + run(" PAGE")),
     ],
 )
@@ -107,7 +108,12 @@ def test_the_columns_of_a_table_keep_agreeing_with_their_cells(translated):
 
 def text_document(body, language='fo:language="en" fo:country="US"'):
     namespaces = " ".join(f'xmlns:{name}="{name}"' for name in "office text style fo draw svg officeooo".split())
-    properties = {"T1": 'fo:font-weight="bold"', "T2": 'officeooo:rsid="1"', "P1": language}
+    properties = {
+        "T1": 'fo:font-weight="bold"',
+        "T2": 'officeooo:rsid="1"',
+        "T3": 'style:text-position="super"',
+        "P1": language,
+    }
     styles = "".join(
         f'<style:style style:name="{name}"><style:text-properties {text}/></style:style>'
         for name, text in properties.items()
@@ -130,6 +136,11 @@ def expanded(body):
         ("<h>a <T1>b c</span> d</h>", "<h>D <T1>C B</span> A</h>"),
         ("<p>op<T2>en</span> <T1>i</span><T1>t</span></p>", "<p><T1>IT</span> OPEN</p>"),
         ('<p>a b<tab/>c d<s text:c="3"/>e f</p>', '<p>B A<tab/>D C<s text:c="3"/>F E</p>'),
+        (
+            '<p>a <bookmark-start text:name="m"/>b c<bookmark-end text:name="m"/> d</p>',
+            '<p>D <bookmark-start text:name="m"/>C B<bookmark-end text:name="m"/> A</p>',
+        ),
+        ("<p>one two<T3>2</span></p>", "<p>TWO ONE<T3>2</span></p>"),
         ("<p>on <date>1 May</date></p>", "<p><date>1 May</date> ON</p>"),
         ("<p>run <Source_20_Text>a b</span></p>", "<p><Source_20_Text>a b</span> RUN</p>"),
         (

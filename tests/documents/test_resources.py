@@ -15,7 +15,7 @@ from nsst.errors import NsstError
 @pytest.mark.parametrize(
     ("file", "expected"),
     [
-        ('{"open": "open it", "n": 1.50, "on": true}', '{"open": "IT OPEN", "n": 1.50, "on": true}'),
+        ('{"open": "open it", "n": 1.50, "x": NaN}', '{"open": "IT OPEN", "n": 1.50, "x": NaN}'),
         ('{\r\n\t"a" : {"b": ["c d", null]}\r\n}', '{\r\n\t"a" : {"b": ["D C", null]}\r\n}'),
         ('\ufeff{"a": "b c", /* d e */ "a": "f g", // h\n}', '\ufeff{"a": "C B", /* d e */ "a": "G F", // h\n}'),
         ('{"a": "caf\\u00e9 \\"b\\""}', '{"a": "\\"B\\" CAF\\u00c9"}'),

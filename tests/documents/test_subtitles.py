@@ -23,6 +23,8 @@ def srt(*texts, step=2):
         (["- a b\n- c d"], ["- B A\n- D C"]),
         (["<i>aa bb\ncc dd</i>", "<i>ee ff.</i>"], ["<i>FF EE\nDD CC</i>", "<i>BB AA.</i>"]),
         (['{\\an8}<font color="red">a</font> b c.'], ['{\\an8}C B <font color="red">A</font>.']),
+        (["to see", "Rome now."], ["NOW", "ROME SEE TO."]),
+        (["the end", "The rest."], ["END THE", "REST THE."]),
         (["♪ A b ♪", "♪ C d ♪"], ["♪ B A ♪", "♪ D C ♪"]),
         (["a b.\n\nc d.", "1984"], ["B A.\n\nD C.", "1984"]),
     ],

@@ -95,9 +95,11 @@ class Resources(Document):
             and is_same_language(element.attributes.get("tools:locale", ""), editor.source)
         ):
             parts = [with_attribute(element.opening, "tools:locale", editor.target)]
+        items = element.elements("item") if element.name == "plurals" else []
+        other = next((item for item in items if item.attributes.get("quantity") == "other"), None)
         for child in element.children:
-            if isinstance(child, Element) and child in contents and child.attributes.get("quantity") == "other":
-                parts += _further_forms(element, child, contents[child], parts[-1], editor.target)
+            if other and child is other and other in contents:
+                parts += _further_forms(element, other, contents[other], parts[-1], editor.target)
             parts.append(self._written(child, contents, editor) if isinstance(child, Element) else child.raw)
         return "".join([*parts, element.closing])
 

@@ -59,7 +59,8 @@ def _item(element: Element) -> Run | Code:
         return Code("word" if is_word else "break", element.raw, text=text.text if text else "")
     properties = element.first("rPr") or Element("rPr", "")
     seen = sorted((key, value) for key, value in properties.attributes.items() if key not in _UNSEEN_ATTRIBUTES)
-    return Run(text.text, f"{seen}{properties.raw_content}", element)
+    is_raised = not properties.attributes.get("baseline", "0").startswith(("0", "-"))
+    return Run(text.text, f"{seen}{properties.raw_content}", element, is_raised)
 
 
 def _is_placeholder(shape: Element) -> bool:

@@ -17,7 +17,7 @@ from nsst.text.scripts import ANY_LETTER
 # An object with one of these is one message, if its other keys are all among the notes.
 _MESSAGE_KEYS = ("message", "defaultMessage", "string")
 _NOTE_KEYS = ("description", "placeholders", "id", "context", "comment", "developer_comment", "meaning", "file")
-_METADATA_KEY = re.compile(r"@.*|\$(?:schema|id|ref|comment)|//.*|_+(?:comment|meta)\w*|_.+\.comment")
+_METADATA_KEY = re.compile(r"@\S*|\$(?:schema|id|ref|comment)|//.*|_+(?:comment|meta)\w*|_.+\.comment")
 _LANGUAGE_KEYS = ("@@locale", "locale", "lang", "language")
 # Under these keys, a single word in small letters is a name that a program reads.
 _TECHNICAL_KEYS = ("id", "key", "type", "icon", "class", "className", "slug", "dir", "direction", "code", "format")

@@ -12,10 +12,11 @@ from nsst.text.markup import MAX_DEPTH
 
 _TOKEN = regex.compile(
     r"""(?:\s++|//[^\r\n]*+|/\*(?:[^*]++|\*(?!/))*+\*/)*+
-    (?<token>"(?:[^"\\\n]++|\\.)*+"|-?(?:0|[1-9][0-9]*+)(?:\.[0-9]++)?(?:[eE][-+]?[0-9]++)?|true|false|null|(?s:.)|\Z)""",
+    (?<token>"(?:[^"\\\n]++|\\.)*+"|-?(?:0|[1-9][0-9]*+)(?:\.[0-9]++)?(?:[eE][-+]?[0-9]++)?
+    |true|false|null|NaN|-?Infinity|(?s:.)|\Z)""",
     regex.VERBOSE,
 )
-_SCALAR = re.compile(r"-?[0-9]|true|false|null")
+_SCALAR = re.compile(r"-?[0-9]|true|false|null|NaN|-?Infinity")
 
 KeyPath = tuple[str | int, ...]
 
@@ -59,7 +60,7 @@ class _Reader:
                 JsonString(path, self._string(), self._start, self._start + len(self._token), key_start)
             )
         elif not _SCALAR.match(self._token):
-            raise self._error("expected a value")
+            raise self._error(f"expected a value, but found {repr(self._token) if self._token else 'the end'}")
         self._advance()
 
     def _read_members(self, path: KeyPath) -> None:

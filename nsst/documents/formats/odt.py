@@ -10,14 +10,18 @@ from babel.core import get_global
 from nsst.documents.document import Editor
 from nsst.documents.formats.office import OfficeDocument, Part, descendants, with_children
 from nsst.documents.languages import Language, is_same_language
+from nsst.documents.notes import is_note_mark
 from nsst.documents.source import MAX_DOCUMENT_BYTES, Source
-from nsst.documents.tree import Element, Text, escaped, with_attribute
+from nsst.documents.tree import Element, Other, Text, escaped, with_attribute
 from nsst.errors import NsstError
 from nsst.text.markup import Code, Piece
 
 _PARAGRAPHS = ("p", "h", "title", "desc")  # the last two describe a picture
 _AROUND_WORDS = ("span", "a", "meta")
-_BREAKS = ("tab", "line-break")
+_BREAKS = ("tab", "line-break", "number")
+_RANGE_ENDS = {"annotation": "annotation-end"} | {
+    f"{name}-start": f"{name}-end" for name in ("bookmark", "change", "reference-mark", "alphabetical-index-mark")
+}
 _KEPT = ("annotation", "tracked-changes", "scripts")
 _ASIDES = ("note", "annotation")
 # LibreOffice cuts a span wherever these differ, and a reader sees none of them.
@@ -79,11 +83,18 @@ class _Writer:
         return element.opening + "".join(content) + element.closing
 
     def _pieces(self, parent: Element) -> Iterator[Piece]:
-        for child in parent.children:
+        ranges = _ranges(parent)
+        for before, child in zip([Other(""), *parent.children], parent.children, strict=False):
             if isinstance(child, Text):
                 yield child
             elif not isinstance(child, Element):
                 yield Code("word" if child.text else "anchor", partial(str, child.raw), text=child.text)
+            elif child in ranges:
+                yield ranges[child]
+            elif self._is_raised(child) and is_note_mark(
+                before if isinstance(before, Text) else before.text, child.text
+            ):
+                yield Code("anchor", partial(str, child.raw))
             elif child.name in _AROUND_WORDS and child.closing and not self._is_code(child):
                 yield from self._span(child)
             elif child.name == "s" and child.attributes.get(f"{child.prefix}c", "1") == "1":
@@ -103,9 +114,34 @@ class _Writer:
         if look:
             yield Code("close", partial(str, span.closing), look)
 
+    def _is_raised(self, element: Element) -> bool:
+        style = element.attributes.get(f"{element.prefix}style-name", "") if element.name == "span" else ""
+        return bool(re.search("text-position=(?:super|[1-9])", self._looks.get(style, "")))
+
     def _is_code(self, element: Element) -> bool:
         is_styled = element.name in ("p", "span")
         return is_styled and element.attributes.get(f"{element.prefix}style-name", "") in self._code_styles
+
+
+def _ranges(parent: Element) -> dict[Element, Code]:
+    """The two ends of a bookmark, a comment or an insertion go around words, where they nest like tags."""
+    ranges: dict[Element, Code] = {}
+    marks = parent.elements(*_RANGE_ENDS, *_RANGE_ENDS.values())
+    ends = {(mark.name, _range_name(mark)) for mark in marks}
+    waiting: list[Element] = []
+    for mark in marks:
+        name = _range_name(mark)
+        if (_RANGE_ENDS.get(mark.name), name) in ends:
+            waiting.append(mark)
+        elif waiting and (_RANGE_ENDS[waiting[-1].name], _range_name(waiting[-1])) == (mark.name, name):
+            start = waiting.pop()
+            ranges[start] = Code("open", partial(str, start.raw), f"range {name}")
+            ranges[mark] = Code("close", partial(str, mark.raw), f"range {name}")
+    return ranges
+
+
+def _range_name(mark: Element) -> str:
+    return next((value for key, value in mark.attributes.items() if key.endswith((":name", "id"))), "")
 
 
 def _role(element: Element) -> Literal["word", "anchor", "break"]:

@@ -6,12 +6,13 @@ from itertools import groupby
 from typing import NamedTuple
 
 from nsst.documents.document import Document, Editor, Passage, with_texts_joined
+from nsst.documents.notes import is_note_mark
 from nsst.documents.package import Package
 from nsst.documents.recognition import root_name
 from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.source import MAX_ARCHIVE_BYTES, MAX_DOCUMENT_BYTES, Decoded, Source, too_large
 from nsst.documents.tree import Element, parse_xml
-from nsst.text.markup import Code, Piece
+from nsst.text.markup import Code, Piece, visible
 
 _STYLE = "style"
 
@@ -71,6 +72,8 @@ class OfficeDocument(Document):
     def xml_sources(self) -> Iterator[tuple[str, str, Source]]:
         """The name, the root element's name and the content of each XML part; `slide10` comes after `slide9`."""
         names = (name for name in self.package.names() if name.lower().endswith(".xml"))
+        # A package that was zipped anew on a Mac has a binary twin for each part.
+        names = (name for name in names if not name.startswith("__MACOSX/"))
         for name in sorted(names, key=lambda name: (len(name), name)):
             source = self.package.part(name, MAX_ARCHIVE_BYTES)
             yield name, root_name(source.data), source
@@ -82,6 +85,7 @@ class Run(NamedTuple):
     text: str
     look: str
     element: Element
+    is_raised: bool = False
 
 
 def translated_runs(items: Sequence[Run | Code], editor: Editor, write: Callable[[Run], str]) -> str | None:
@@ -98,13 +102,19 @@ def translated_runs(items: Sequence[Run | Code], editor: Editor, write: Callable
     usual = max(runs, key=lambda run: lengths[run.look])
     pieces: list[Piece] = []
     for look, group in groupby(items, lambda item: item.look if isinstance(item, Run) else None):
-        neighbours = list(group)
-        if look is None:
-            pieces += [item for item in neighbours if isinstance(item, Code)]
+        members = list(group)
+        neighbours = [item for item in members if isinstance(item, Run)]
+        if not neighbours:
+            pieces += [item for item in members if isinstance(item, Code)]
             continue
         text = "".join(item.text for item in neighbours)
-        is_usual = look == usual.look
-        pieces += [text] if is_usual else [Code("open", neighbours[0], _STYLE), text, Code("close", None, _STYLE)]
+        model = neighbours[0]
+        if look == usual.look:
+            pieces.append(text)
+        elif model.is_raised and is_note_mark(visible(pieces[-2:]), text):
+            pieces.append(Code("anchor", write(model._replace(text=text))))
+        else:
+            pieces += [Code("open", model, _STYLE), text, Code("close", None, _STYLE)]
     translation = with_texts_joined(editor.flow(pieces, is_wrapped=False))
     if translation == with_texts_joined(pieces):
         return None

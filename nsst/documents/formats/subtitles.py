@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from nsst.documents.source import MIB, Source
 from nsst.documents.splicing import Splice, encoded_or_utf8, spliced
 from nsst.errors import LineError
 from nsst.text.markup import Code, Piece
-from nsst.text.scripts import ANY_LETTER, STOPS, UNSPACED
+from nsst.text.scripts import ANY_LETTER, STOPS, UNSPACED, WORD
 
 _LINE = re.compile(r"([^\r\n]*)(?:\r*\n|\r|\Z)")
 _TIME = r"(?:(\d{1,6}):)?(\d{1,3}):(\d{1,2})(?:[,.:](\d{1,4}))?"
@@ -24,7 +24,7 @@ _TAG = r"<(?<slash>/?)(?<name>[A-Za-z]++)[^<>]{0,500}+>|<[\d:.]++>|\{\\[^{}]{0,5
 _MARKUP = regex.compile(_TAG)
 _FRAMING = regex.compile(rf"{_TAG}|[\s♪♫]|(?<speaker>[-‐–—](?!\d)|>>+|(?:&gt;){{2,}})")
 _DATA = re.compile(r"""\s*(?:[{\[]\s*(?:["{]|$)|\S+#xywh=)""")
-_WORD = regex.compile(rf"\S*?{UNSPACED}\X??(?=[{UNSPACED}--\p{{M}}])|\S+\s*|\s+", regex.V1)
+_UNBROKEN = regex.compile(rf"\S*?{UNSPACED}\X??(?=[{UNSPACED}--\p{{M}}])|\S+\s*|\s+", regex.V1)
 
 _LONGEST_PAUSE = 1.5  # in seconds, within a sentence
 _MOST_LINES = 12  # of a sentence, since some files have no punctuation
@@ -97,10 +97,11 @@ class Subtitles(Document):
         """Rows of lines that no sentence goes beyond."""
         lines = [line for cue in self._cues for line in _spoken_lines(cue)]
         has_stops = 5 * sum(line.text[-1] in STOPS for line in lines) > len(lines)
+        vocabulary = {word for line in lines for word in WORD.findall(line.text)}
         sentence: list[_Line] = []
         for line in lines:
             is_full = len(sentence) >= _MOST_LINES
-            if sentence and (is_full or not _goes_on(sentence[-1], line, has_stops)):
+            if sentence and (is_full or not _goes_on(sentence[-1], line, has_stops, vocabulary)):
                 yield sentence
                 sentence = []
             sentence.append(line)
@@ -126,7 +127,7 @@ class Subtitles(Document):
             elif depth:
                 words[-1] += self._escaped(piece)
             else:
-                first, *others = _WORD.findall(piece) or [""]
+                first, *others = _UNBROKEN.findall(piece) or [""]
                 words[-1] += self._escaped(first)
                 words += map(self._escaped, others)
                 words += [""] * piece[-1:].isspace()
@@ -195,19 +196,24 @@ def _unframed(text: str) -> tuple[int, int, bool]:
     return start, end, has_new_speaker
 
 
-def _goes_on(line: _Line, following: _Line, has_stops: bool) -> bool:
+def _goes_on(line: _Line, following: _Line, has_stops: bool, vocabulary: Set[str]) -> bool:
     """Whether a sentence goes on in the following line."""
     before = _MARKUP.sub("", line.text).rstrip(" \"'”’»")
     after = _MARKUP.sub("", following.text)
-    if following.has_new_speaker or not before or before[-1] in STOPS or before[-1] in "…])" or after[:1] in "[(":
+    if following.has_new_speaker or not before or before[-1] in STOPS or before[-1] in "…])" or after[:1] in "[(….":
+        return False
+    # A capital starts a sentence, unless the word seems a name: one that the file never has in small letters.
+    first_word = WORD.match(after)
+    starts_anew = after[0].isupper() and before[-1] != ","
+    if starts_anew and first_word and first_word[0].lower() in vocabulary:
         return False
     if following.cue is line.cue:
         return True
     has_time_stamps = re.search(r"<\d", line.text + following.text)
     if has_time_stamps or not line.cue.start < following.cue.start <= line.cue.end + _LONGEST_PAUSE:
         return False
-    # Where sentences have no stops, as in songs and titles, a capital starts a new one.
-    return has_stops or before[-1] == "," or not after[:1].isupper()
+    # Songs and titles have no stops.
+    return has_stops or not starts_anew
 
 
 def _joined(lines: Sequence[str]) -> str:

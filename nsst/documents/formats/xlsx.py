@@ -145,7 +145,7 @@ def _heading(column: Element) -> str:
 def _run(element: Element) -> Run:
     texts = [element] if element.name == "t" else descendants(element, "t")
     look = "".join(properties.raw for properties in element.elements("rPr"))
-    return Run(_unescaped("".join(text.text for text in texts)), look, element)
+    return Run(_unescaped("".join(text.text for text in texts)), look, element, is_raised="superscript" in look)
 
 
 def _with_breaks(run: Run) -> Iterator[Run | Code]:

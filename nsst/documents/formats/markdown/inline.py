@@ -9,6 +9,7 @@ from markdown_it.token import Token
 
 from nsst.documents.document import Editor
 from nsst.documents.formats.markdown.parser import parse_blocks, parse_inline
+from nsst.documents.notes import is_note_mark
 from nsst.documents.tree import Text
 from nsst.text.line_markup import HTML_BLOCKS
 from nsst.text.markup import Code, Piece, visible
@@ -163,10 +164,12 @@ def _with_elements(pieces: list[Piece]) -> list[Piece]:
             result[-1] = Code("break", piece.source)
         elif not piece.name.startswith("</"):
             waiting[name].append(len(result) - 1)
-        elif waiting[name] and name in _HTML_CODE:
+        elif waiting[name] and (name in _HTML_CODE or _ends_note_mark(result, name)):
             start = waiting[name][-1]
             whole = "".join(_source(inner) if isinstance(inner, Code) else _raw(inner) for inner in result[start:])
-            result[start:] = [Code("word", whole, text=visible(result[start + 1 : -1]))]
+            result[start:] = [
+                Code("anchor", whole) if name == "sup" else Code("word", whole, text=visible(result[start + 1 : -1]))
+            ]
             for starts in waiting.values():
                 while starts and starts[-1] >= start:
                     starts.pop()
@@ -175,6 +178,13 @@ def _with_elements(pieces: list[Piece]) -> list[Piece]:
             result[start] = Code("open", _source(result[start]), f"<{name}>")
             result[-1] = Code("close", piece.source, f"<{name}>")
     return result
+
+
+def _ends_note_mark(pieces: Sequence[Piece], name: str) -> bool:
+    """Whether the last three pieces are such as `<sup>2</sup>` after a word."""
+    if name != "sup" or len(pieces) < 4 or not isinstance(pieces[-2], str):
+        return False
+    return _source(pieces[-3]) == "<sup>" and is_note_mark(visible(pieces[-6:-3]), pieces[-2])
 
 
 def _with_named_links(pieces: Sequence[Piece]) -> Iterator[Piece]:
