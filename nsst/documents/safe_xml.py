@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 
 _CHUNK_CHARACTERS = 1 << 16
 _DECLARED = re.compile(rb"""(?:\xef\xbb\xbf)?\s*<\?xml[^>]*?encoding\s*=\s*["']([^"']+)""")
-_DECLARATION = re.compile(r"\s*<\?xml\s[^>]*>")
+_DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _MAY_BE_FAULTY = re.compile(
     rf"<!\[CDATA\[.*?(?:\]\]>|\Z)|&#(x[0-9A-Fa-f]{{1,6}}|[0-9]{{1,7}});|&(?!(?:amp|lt|gt|quot|apos);)(\w+;)|{_FORBIDDEN.pattern}",

@@ -1,6 +1,7 @@
 """SRT and WebVTT. A sentence is translated whole, and then shared among the lines and cues that it stood in."""
 
 import html
+import math
 import re
 from collections.abc import Iterator, Sequence, Set
 from itertools import accumulate, groupby, pairwise
@@ -16,8 +17,7 @@ from nsst.text.markup import Code, Piece
 from nsst.text.scripts import ANY_LETTER, STOPS, UNSPACED, WORD
 
 _LINE = re.compile(r"([^\r\n]*)(?:\r*\n|\r|\Z)")
-_TIME = r"(?:(\d{1,6}):)?(\d{1,3}):(\d{1,2})(?:[,.:](\d{1,4}))?"
-_TIMING = re.compile(rf"[ \t\ufeff]*-?{_TIME}[ \t]*-{{1,2}} ?>[ \t]*-?{_TIME}")
+_TIME = re.compile(r"(?:(\d{1,6}):)?(\d{1,3}):(\d{1,2})(?:[,.:](\d{1,4}))?")
 _NUMBER = re.compile(r"[\s\ufeff]*\d+\s*")
 # The tags of both formats, WebVTT's time stamps, and the styles that SRT files take from SubStation Alpha.
 _TAG = r"<(?<slash>/?)(?<name>[A-Za-z]++)[^<>]{0,500}+>|<[\d:.]++>|\{\\[^{}]{0,500}+\}|\{/?[ibu]\}|\{[Yy]:\w\}"
@@ -78,11 +78,11 @@ class Subtitles(Document):
 
     def _parse(self, lines: list[re.Match[str]]) -> Iterator[_Cue]:
         """A cue's text is looked for in all the lines up to the next cue's times."""
-        timings = [(k, timing) for k, line in enumerate(lines) if (timing := _TIMING.match(line[1]))]
-        ends = [k for k, _ in timings[1:]] + [len(lines)]
-        for (k, timing), end in zip(timings, ends, strict=False):
+        starts = [k for k, line in enumerate(lines) if _is_timing(line[1])]
+        for k, end in pairwise([*starts, len(lines)]):
             text = self._cue_text(lines[k + 1 : end], is_last=end == len(lines))
-            yield _Cue(lines[k][1], _seconds(timing.groups()[:4]), _seconds(timing.groups()[4:]), text)
+            start_time, end_time = (_seconds(side) for side in lines[k][1].split(">", 1))
+            yield _Cue(lines[k][1], start_time, end_time, text)
 
     def _cue_text(self, lines: list[re.Match[str]], is_last: bool) -> list[re.Match[str]]:
         raise NotImplementedError
@@ -157,8 +157,17 @@ class WebVtt(Subtitles):
         return html.escape(text, quote=False)
 
 
-def _seconds(fields: Sequence[str | None]) -> float:
-    hours, minutes, seconds, fraction = (field or "0" for field in fields)
+def _is_timing(line: str) -> bool:
+    """Also one with a slip in it, which must not be translated as text."""
+    times = _TIME.findall(line) if "->" in line else []
+    return bool(times) and ("-->" in line or any(fraction for *_, fraction in times))
+
+
+def _seconds(text: str) -> float:
+    time = _TIME.search(text)
+    if not time:
+        return math.nan
+    hours, minutes, seconds, fraction = time.groups("0")
     return 3600 * int(hours) + 60 * int(minutes) + int(seconds) + int(fraction) / 10 ** len(fraction)
 
 
