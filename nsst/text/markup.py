@@ -14,8 +14,10 @@ _WRAPPING = re.compile(r"[ \t\r\n]+")
 
 
 class Code(NamedTuple):
-    """`open` and `close` go around words. A `word`, such as an image or a command, is a part of the sentence
-    that stays as it is. An `anchor`, such as a footnote, only has a place. No sentence goes across a `break`.
+    """A piece of markup. Its role says what it means to a sentence.
+
+    `open` and `close` go around words. A `word`, such as an image or a command, is a part of the sentence that stays
+    as it is. An `anchor`, such as a footnote, only has a place. No sentence goes across a `break`.
     """
 
     role: Literal["open", "close", "word", "anchor", "break"]
@@ -25,26 +27,42 @@ class Code(NamedTuple):
 
 
 Piece = str | Code
-# Its elements are well nested, and it has no break.
+# What is translated in one go. Its elements are well nested, and it has no break.
 Segment = tuple[Piece, ...]
 
 
 def bare(pieces: Sequence[Piece]) -> str:
-    """The text that is translated."""
+    """The text that is translated: without markup, and with a stand-in for each code that is a word."""
     return "".join(piece if isinstance(piece, str) else STAND_IN * (piece.role == "word") for piece in pieces)
 
 
 def visible(pieces: Sequence[Piece]) -> str:
+    """The text that a reader sees."""
     return "".join(piece if isinstance(piece, str) else piece.text for piece in pieces)
+
+
+def stretches(pieces: Sequence[Piece]) -> Iterator[tuple[Sequence[Piece], bool]]:
+    """The row cut into its segments and what lies between them, each with whether it is a segment.
+
+    A segment has letters. The white space and the markup around all of its text are no part of it.
+    """
+    for run in _between_breaks(pieces):
+        if ANY_LETTER.search(bare(run)):
+            before, segment, after = _peeled(run)
+            yield before, False
+            yield segment, True
+            yield after, False
+        else:
+            yield run, False
 
 
 def with_segments_replaced(
     pieces: Sequence[Piece], replace: Callable[[Segment], Sequence[Piece]], is_wrapped: bool = False
 ) -> list[Piece]:
-    """`replace` gets each segment that has letters, with numbers as the sources of its codes.
+    """`replace` gets each segment, with numbers as the sources of its codes.
 
     Where text `is_wrapped`, line breaks and rows of spaces mean one space. A segment that comes back the same
-    keeps its own pieces, and so the way in which it was written.
+    keeps its pieces, and so the way in which it was written.
     """
     result: list[Piece] = []
     for run in _between_breaks(pieces):
@@ -52,28 +70,40 @@ def with_segments_replaced(
             result += run
             continue
         before, inner, after = _peeled(run)
-        segment = tuple(
-            piece._replace(source=k) if isinstance(piece, Code) else _WRAPPING.sub(" ", piece) if is_wrapped else piece
-            for k, piece in enumerate(inner)
-        )
-        new = replace(segment)
-        restored = (inner[piece.source] if isinstance(piece, Code) else piece for piece in new)
-        result += run if _merged(new) == _merged(segment) else [*before, *restored, *after]
+        segment = tuple(_numbered(inner, is_wrapped))
+        replacement = replace(segment)
+        if _as_string(replacement) == _as_string(segment):
+            result += run
+        else:
+            restored = (inner[piece.source] if isinstance(piece, Code) else piece for piece in replacement)
+            result += [*before, *restored, *after]
     return result
 
 
+def _numbered(pieces: Sequence[Piece], is_wrapped: bool) -> Iterator[Piece]:
+    for number, piece in enumerate(pieces):
+        if isinstance(piece, Code):
+            yield piece._replace(source=number)
+        else:
+            yield _WRAPPING.sub(" ", piece) if is_wrapped else piece
+
+
 def _between_breaks(pieces: Sequence[Piece]) -> Iterator[Sequence[Piece]]:
-    """A tag without a partner is a break too, and so are those of an element that holds a break."""
-    breaks, waiting = [-1, len(pieces)], list[tuple[str, int]]()
-    for k, piece in enumerate(pieces):
+    """The runs between breaks, and each break as a run of its own.
+
+    A tag without a partner is a break too, and so are those of an element that holds a break.
+    """
+    breaks = [-1, len(pieces)]
+    waiting: list[tuple[str, int]] = []
+    for position, piece in enumerate(pieces):
         if isinstance(piece, str) or piece.role in ("word", "anchor"):
             continue
         if piece.role == "open" and len(waiting) < MAX_DEPTH:
-            waiting.append((piece.name, k))
+            waiting.append((piece.name, position))
         elif piece.role == "close" and waiting and waiting[-1][0] == piece.name:
             waiting.pop()
         else:
-            breaks += [k, *(opening for _, opening in waiting)]
+            breaks += [position, *(opening for _, opening in waiting)]
             waiting.clear()
     for start, end in pairwise(sorted([*breaks, *(opening for _, opening in waiting)])):
         yield pieces[start + 1 : end]
@@ -82,20 +112,10 @@ def _between_breaks(pieces: Sequence[Piece]) -> Iterator[Sequence[Piece]]:
 
 def _peeled(run: Sequence[Piece]) -> tuple[list[Piece], list[Piece], list[Piece]]:
     """What is before the text, the text with the markup inside it, and what is after it."""
-    has_text = [k for k, piece in enumerate(run) if bare([piece]).strip()]
-    # An icon before a capital is not the sentence's first word.
-    first_seen = next(k for k in has_text if visible([run[k]]).strip())
-    has_text = has_text[has_text.index(first_seen) :] if visible([run[first_seen]]).lstrip()[0].isupper() else has_text
-    first, last, waiting = has_text[0], has_text[-1], list[int]()
-    start, end = first, last
-    for k, piece in enumerate(run):
-        if isinstance(piece, Code) and piece.role == "open":
-            waiting.append(k)
-        elif isinstance(piece, Code) and piece.role == "close":
-            opening = waiting.pop()
-            if first < opening < last or first < k < last:
-                start, end = min(start, opening), max(end, k)
-    before, inner, after = list(run[:start]), list(run[start : end + 1]), list(run[end + 1 :])
+    start, end = _text_bounds(run)
+    before = list(run[:start])
+    inner = list(run[start : end + 1])
+    after = list(run[end + 1 :])
     if isinstance(text := inner[0], str):
         inner[0] = text.lstrip()
         before.append(text[: len(text) - len(text.lstrip())])
@@ -105,5 +125,27 @@ def _peeled(run: Sequence[Piece]) -> tuple[list[Piece], list[Piece], list[Piece]
     return before, inner, after
 
 
-def _merged(pieces: Sequence[Piece]) -> str:
+def _text_bounds(run: Sequence[Piece]) -> tuple[int, int]:
+    """The positions of the first and last piece of the text, widened to whole elements."""
+    with_text = [position for position, piece in enumerate(run) if bare([piece]).strip()]
+    first_visible = next(position for position in with_text if visible([run[position]]).strip())
+    # An icon before a capital is not the sentence's first word.
+    first = first_visible if visible([run[first_visible]]).lstrip()[0].isupper() else with_text[0]
+    last = with_text[-1]
+    start = first
+    end = last
+    waiting: list[int] = []
+    for position, piece in enumerate(run):
+        if isinstance(piece, Code) and piece.role == "open":
+            waiting.append(position)
+        elif isinstance(piece, Code) and piece.role == "close":
+            opening = waiting.pop()
+            if first < opening < last or first < position < last:
+                start = min(start, opening)
+                end = max(end, position)
+    return start, end
+
+
+def _as_string(pieces: Sequence[Piece]) -> str:
+    """For comparing two rows, however their text is cut into pieces."""
     return "".join(piece if isinstance(piece, str) else f"\0{piece.source}\0" for piece in pieces)

@@ -1,0 +1,108 @@
+"""ICU MessageFormat: `{count, plural, one {# file} other {# files}}`. Java's MessageFormat is a dialect of it.
+
+A plural or select is one word of the sentence around it, and each of its branches is a message of its own.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import regex
+
+from nsst.syntaxes.icu_parser import PLURALS, Case, Node, nodes
+from nsst.syntaxes.message import Context, Message
+from nsst.syntaxes.plurals import CATEGORIES, categories, one_is_singular
+from nsst.syntaxes.syntax import Branch, Cell, Mark, Syntax, UnreadableMessage, protected_ends
+from nsst.text.offsets import Span
+from nsst.text.protected import STAND_IN
+
+_ICU = "icu-message-format"
+_JAVA = "java-format"
+# A branch says by a flag whether `#` stands for a number in it.
+_IN_PLURAL = "icu-plural-branch"
+_WITH_BRANCHES = regex.compile(r"\{\s*+[^\s{},']++\s*+,\s*+(?:plural|select|selectordinal|choice)\s*+,")
+_APOSTROPHE = "doubled apostrophe"
+
+
+class Icu(Syntax):
+    name = "ICU arguments"
+    flags = frozenset({_ICU, _JAVA})
+    clue = regex.compile(r"[{}#']")
+
+    def marks(self, message: Message, context: Context) -> Iterator[Mark]:
+        if not self.is_declared(message) and not _WITH_BRANCHES.search(message.text):
+            return
+        protected = protected_ends(message.text)
+        for node in nodes(message.text, _IN_PLURAL in message.flags):
+            if node.kind == "apostrophe":
+                yield Mark(*node.span, "spelling", _APOSTROPHE, "'")
+            elif node.cases:
+                yield Mark(*node.span, "word", template=tuple(_template(node, message, context.target)))
+            else:
+                yield Mark(*node.span, "token" if node.span.end <= protected.get(node.span.start, 0) else "word")
+
+    def restore(self, source: Sequence[Cell], translation: Sequence[Cell], message: Message) -> None:
+        """An apostrophe before a brace would quote it, as in the French `l'{name}`.
+
+        It is doubled where the message shows that its reader undoes that. Else it becomes `’`, which all readers keep.
+        """
+        doubles = _JAVA in message.flags or any(cell.mark and cell.mark.name == _APOSTROPHE for cell in source)
+        copied = set(map(id, source))
+        for position, cell in enumerate(translation):
+            if cell.text != "'" or id(cell) in copied:
+                continue
+            before = translation[position - 1].text if position else ""
+            after = translation[position + 1].text if position + 1 < len(translation) else "}"
+            if doubles and not before.endswith("'"):
+                cell.text = "''"
+            elif doubles or before.endswith("'") or after[:1] in "{}#|'":
+                cell.text = "’"
+
+    def keeps(self, message: Message, translation: str, context: Context) -> bool:
+        is_plural_branch = _IN_PLURAL in message.flags
+        try:
+            return _outline(message.text, is_plural_branch) == _outline(translation, is_plural_branch)
+        except UnreadableMessage:
+            return False
+
+
+def _outline(text: str, is_plural_branch: bool) -> list[str]:
+    """What a translation must have again. The cases of a plural may differ."""
+    outline = []
+    for node in nodes(text, is_plural_branch):
+        if node.cases:
+            selectors = [] if node.type in PLURALS else sorted(case.selector.of(text) for case in node.cases)
+            outline.append(" ".join([node.name, node.type, *selectors]))
+        elif node.kind != "apostrophe":
+            outline.append(node.span.of(text))
+    return sorted(outline)
+
+
+def _template(node: Node, message: Message, target: str) -> Iterator[str | Branch]:
+    """The argument as it was written, with the cases that the target language needs."""
+    text = message.text
+    flags = frozenset({_ICU, _IN_PLURAL} if node.type in PLURALS else {_ICU})
+    cases = [(case.selector.of(text), case) for case in node.cases]
+    # A file's own inline elements must each come out once, so their branches can be neither dropped nor repeated.
+    if node.type in PLURALS and STAND_IN not in node.span.of(text):
+        cases = _for_target(cases, node, text, target)
+    yield text[node.span.start : node.cases[0].start]
+    for selector, case in cases:
+        yield text[case.start : case.selector.start] + selector + text[case.selector.end : case.body.start]
+        yield Branch(case.body, flags)
+        yield text[case.body.end]
+    yield Span(node.cases[-1].body.end + 1, node.span.end).of(text)
+
+
+def _for_target(cases: Sequence[tuple[str, Case]], node: Node, text: str, target: str) -> list[tuple[str, Case]]:
+    """Cases for exact numbers stay. Each of the target's categories is made from the source's like, or from `other`."""
+    case_of = dict(cases)
+    other = case_of["other"]
+    if node.type == "selectordinal":
+        # These hold the endings of one language, as `#nd`, and its categories mean other numbers in the next.
+        case_of = {}
+    elif "one" in case_of and not one_is_singular(target):
+        shows_number = regex.compile(rf"#|\{{\s*{regex.escape(node.name)}\s*[,}}]").search
+        if shows_number(other.body.of(text)) and not shows_number(case_of["one"].body.of(text)):
+            del case_of["one"]
+    exact = [(selector, case) for selector, case in cases if selector not in CATEGORIES]
+    names = categories(target, node.type == "selectordinal")
+    return [*exact, *((name, case_of.get(name, other)) for name in names)]

@@ -1,0 +1,80 @@
+"""Finding the marks of all syntaxes in a message, and checking a translation against them."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from nsst.syntaxes.message import Context, Message
+from nsst.syntaxes.syntax import Mark, Syntax, UnreadableMessage
+from nsst.syntaxes.table import SYNTAXES
+from nsst.text.protected import STAND_IN
+
+MAX_MESSAGE_CHARACTERS = 1_000_000
+
+
+class ParsedMessage(NamedTuple):
+    message: Message
+    marks: list[Mark]  # in their order, and none inside another
+    syntaxes: list[Syntax]  # those that the file declares, and those that have marks
+
+    def broken_syntax(self, translation: str, context: Context) -> Syntax | None:
+        """The first of the message's syntaxes that the translation does not keep."""
+        return next((syntax for syntax in self.syntaxes if not syntax.keeps(self.message, translation, context)), None)
+
+
+def parse(message: Message, context: Context) -> ParsedMessage:
+    """Raises UnreadableMessage if the message is malformed or beyond a limit."""
+    marks = _marks_of_codes(message)
+    unread = _hidden(message.text, marks)
+    syntaxes = []
+    for syntax in SYNTAXES:
+        new_marks = list(syntax.marks(message._replace(text=unread), context)) if syntax.clue.search(unread) else []
+        if new_marks:
+            require_within_limit(len(message.text))
+            marks = _outermost([*marks, *_clear_of(marks, new_marks)])
+            unread = _hidden(message.text, marks)
+        if new_marks or syntax.is_declared(message):
+            syntaxes.append(syntax)
+    return ParsedMessage(message, marks, syntaxes)
+
+
+def require_within_limit(length: int) -> None:
+    if length > MAX_MESSAGE_CHARACTERS:
+        raise UnreadableMessage(f"it has markup and over {MAX_MESSAGE_CHARACTERS:,} characters; split it")
+
+
+def _marks_of_codes(message: Message) -> list[Mark]:
+    code_of = {code.source: code for code in message.codes}
+    if not code_of:
+        return []
+    codes = ((offset, code_of[character]) for offset, character in enumerate(message.text) if character in code_of)
+    return [Mark(offset, offset + 1, code.role, f"format {code.name}", code.text) for offset, code in codes]
+
+
+def _hidden(text: str, marks: Sequence[Mark]) -> str:
+    """With a stand-in for each character of a mark, so that the offsets stay."""
+    parts = []
+    done = 0
+    for mark in marks:
+        parts += [text[done : mark.start], STAND_IN * (mark.end - mark.start)]
+        done = mark.end
+    return "".join(parts) + text[done:]
+
+
+def _clear_of(marks: Sequence[Mark], new_marks: Iterable[Mark]) -> list[Mark]:
+    """The new marks that neither start nor end inside an older one."""
+    starts = [mark.start for mark in marks]
+
+    def is_inside(offset: int) -> bool:
+        before = bisect_left(starts, offset)
+        return before > 0 and offset < marks[before - 1].end
+
+    return [mark for mark in new_marks if not is_inside(mark.start) and not is_inside(mark.end)]
+
+
+def _outermost(marks: Iterable[Mark]) -> list[Mark]:
+    kept: list[Mark] = []
+    for mark in sorted(marks, key=lambda mark: (mark.start, -mark.end)):
+        if not kept or kept[-1].end <= mark.start:
+            kept.append(mark)
+    return kept

@@ -1,0 +1,92 @@
+"""The formatting codes of Perl's POD, which po4a also uses for manual pages: `B<--force>`, `I<file>`, `C<< $a >>`."""
+
+from collections.abc import Iterator
+
+import regex
+
+from nsst.syntaxes.message import Context, Message
+from nsst.syntaxes.syntax import Mark, Syntax
+
+# `CW<…>` and `R<…>` are po4a's.
+_OPENING = r"(?<letter>CW|[BCEFILRSXZ])<(?:(?<more><++)\s++)?"
+_DELIMITER = regex.compile(rf"{_OPENING}|>")
+_AROUND_LANGUAGE = ("B", "I", "R", "S")
+# An option, a path, a constant or a name in code. A manual page's name has its section after it.
+_LITERAL = regex.compile(r"[^\s<>]*?(?:[_/=$@%\\(]|\w[.:]+\w)[^\s<>]*+|[-+.][^<>]*+|[^\p{Ll}\s<>]++")
+_SECTION = regex.compile(r"\(\d?\w{0,5}\)")
+_LINK_TITLE = regex.compile(r"[^<>|/]++(?=\|)")
+_HTML_TAG = regex.compile(r"""<(/?)([A-Za-z][\w:\-]*+)(?:(\s[^<>=]*+=["']|\s*+/>|(?<=<br|<hr)>)|>)""")
+_LONGEST_LITERAL = 200
+
+
+class Pod(Syntax):
+    name = "POD"
+    flags = frozenset({"pod-text"})
+    clue = regex.compile("[BCEFILRSWXZ]<")
+
+    def marks(self, message: Message, context: Context) -> Iterator[Mark]:
+        text = message.text
+        for opening, end, content_end in _codes(text, self.is_declared(message)):
+            letter = opening["letter"]
+            if letter in _AROUND_LANGUAGE and not _is_literal(text, opening.end(), content_end, end):
+                yield Mark(*opening.span(), "open", "POD")
+                yield Mark(content_end, end, "close", "POD")
+            elif letter == "L" and (title := _LINK_TITLE.match(text, opening.end(), content_end)):
+                yield Mark(*opening.span(), "open", "POD")
+                yield Mark(title.end(), end, "close", "POD")
+            elif letter in ("X", "Z"):
+                yield Mark(opening.start(), end, "anchor")
+            else:
+                section = _SECTION.match(text, end)
+                yield Mark(opening.start(), section.end() if section else end, "word")
+
+    def keeps(self, message: Message, translation: str, context: Context) -> bool:
+        """The codes are compared by their letters, since a translated word may look like a name."""
+
+        def letters(text: str) -> list[str]:
+            return sorted(opening["letter"] for opening, _, _ in _codes(text, True))
+
+        return letters(message.text) == letters(translation)
+
+
+def _codes(text: str, is_declared: bool) -> Iterator[tuple[regex.Match, int, int]]:
+    """For each formatting code its opening, its end, and the end of its content."""
+    html_tags = set() if is_declared else _html_tags(text)
+    waiting: list[regex.Match] = []
+    done = 0
+    for match in _DELIMITER.finditer(text):
+        start = match.start()
+        if match["letter"]:
+            is_in_word = text[start - 1 : start].isalnum() and match["letter"] != "E"
+            if is_declared or waiting or not (is_in_word or match.end("letter") in html_tags):
+                waiting.append(match)
+        elif waiting and start >= done:
+            # A code that opens with several angle brackets ends with as many, after a space.
+            more = len(waiting[-1]["more"] or "")
+            if more and not (text[start - 1].isspace() and text.startswith(">" * more, start + 1)):
+                continue
+            opening = waiting.pop()
+            done = start + 1 + more
+            if is_declared or more or not _is_comparison(text, opening.end(), start):
+                yield opening, done, max(start - bool(more), opening.end())
+
+
+def _html_tags(text: str) -> set[int]:
+    """Where those start that are beyond doubt, as in `<b>Plan B</b>`."""
+    tags = list(_HTML_TAG.finditer(text))
+    opened = {tag[2] for tag in tags if not tag[1]}
+    closed = {tag[2] for tag in tags if tag[1]}
+    return {tag.start() for tag in tags if tag[3] or (tag[2] in opened and tag[2] in closed)}
+
+
+def _is_comparison(text: str, start: int, end: int) -> bool:
+    """Whether the angle brackets around `text[start:end]` are those of `B<5 and C>3`."""
+    if text[start] in " =" or text[end - 1] == " ":
+        return True
+    return text[end + 1 : end + 2].isalnum() and " " in text[start : min(end, start + _LONGEST_LITERAL)]
+
+
+def _is_literal(text: str, start: int, content_end: int, end: int) -> bool:
+    if content_end - start > _LONGEST_LITERAL:
+        return False
+    return bool(start == content_end or _LITERAL.fullmatch(text, start, content_end) or _SECTION.match(text, end))

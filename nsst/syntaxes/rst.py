@@ -1,0 +1,75 @@
+"""reStructuredText's inline marks, with Sphinx's roles. Its emphasis and its literals are also Markdown's."""
+
+from collections.abc import Iterator, Sequence
+
+import regex
+
+from nsst.syntaxes.message import Context, Message
+from nsst.syntaxes.syntax import Cell, Mark, Syntax
+from nsst.text.scripts import is_unspaced
+
+_ROLE = r":[A-Za-z](?:[\w+.\-]|:(?=\w))*+:"
+_CONTENT = r"[^`\s](?:[^`\\]++|\\.)*+"
+_NAME = r"[^\W_]++(?:[\-.][^\W_]++)*+"
+# Only the title of a reference is language: :ref:`the guide <install>`, `the guide <https://example.org>`_.
+_TITLE = r"(?<title>[^`<\s](?:[^`<\s]|\s++(?=[^<]))*+)\s++<[^`<>]++>`"
+_DISTINCTIVE = (
+    rf"{_ROLE}`{_TITLE}|`{_TITLE}__?|{_ROLE}`{_CONTENT}`|`{_CONTENT}`(?:__?|{_ROLE})"
+    r"|\[(?:\d++|\*|#[\w\-]*+|\w[\w.\-]*+)\]_|_`[^`]++`"
+)
+_LITERAL = r"``(?!\s)(?:[^`]++|`(?!`))++``"
+_SUBSTITUTION = r"\|[^\W\d](?:[\w.\-]| (?=\w))*+\|_{0,2}"
+_DIRECTIVE = r"(?<break>^\.\. [\w:\-]+?::(?=\s|$)|^:(?:param|type|raises?|returns?|rtype)(?: [\w.*]++){0,2}:(?=\s))"
+_START = r"(?<![\p{L}\d`|])"
+_END = r"(?![\p{L}\d|])"
+_UNDECLARED = regex.compile(
+    rf"{_DIRECTIVE}|{_START}(?:{_LITERAL}|{_DISTINCTIVE}|(?=\|[\w.\-]{{2,}}+\|){_SUBSTITUTION}){_END}", regex.DOTALL
+)
+_DECLARED = regex.compile(
+    rf"{_DIRECTIVE}|(?<break>::$)|{_START}(?:{_LITERAL}|{_DISTINCTIVE}|{_SUBSTITUTION}|(?<![\-._]){_NAME}__?(?!_)){_END}",
+    regex.DOTALL,
+)
+_MARK = "reStructuredText"
+# What may stand right before inline markup, and right after it.
+_MAY_PRECEDE = regex.compile(r"[\s<\"'\-/:\p{Pd}\p{Ps}\p{Pi}\p{Pf}[\p{Po}--\p{ASCII}]]", regex.V1)
+_MAY_FOLLOW = regex.compile(r"[\s>\"'\-/:.,;!?\\\p{Pd}\p{Pe}\p{Pi}\p{Pf}[\p{Po}--\p{ASCII}]]", regex.V1)
+
+
+class ReStructuredText(Syntax):
+    name = "reStructuredText"
+    flags = frozenset({"rst-text"})
+    clue = regex.compile(r"[`|_]|::|^:")
+
+    def marks(self, message: Message, context: Context) -> Iterator[Mark]:
+        matches = list(_UNDECLARED.finditer(message.text))
+        # One role or reference shows that `name_` and `::` are markup too.
+        if self.is_declared(message) or any(match[0][0] == ":" or match[0][-1] == "_" for match in matches):
+            matches = list(_DECLARED.finditer(message.text))
+        for match in matches:
+            if match["title"]:
+                yield Mark(match.start(), match.start("title"), "open", _MARK)
+                yield Mark(match.end("title"), match.end(), "close", _MARK)
+            else:
+                yield Mark(*match.span(), "break" if match["break"] else "word", _MARK)
+
+    def restore(self, source: Sequence[Cell], translation: Sequence[Cell], message: Message) -> None:
+        """Inline markup counts only where it is set off from the text. An escaped space does that unseen."""
+        copied = set(map(id, source))
+        for position, cell in enumerate(translation):
+            if not cell.mark or not (cell.mark.name == _MARK or cell.text[0] in "`*"):
+                continue
+            if (
+                position
+                and cell.mark.role in ("open", "word")
+                and id(before := translation[position - 1]) not in copied
+            ):
+                cell.text = _separator(before.text[-1:], _MAY_PRECEDE) + cell.text
+            if position + 1 < len(translation) and cell.mark.role in ("close", "word"):
+                after = translation[position + 1]
+                cell.text += "" if id(after) in copied else _separator(after.text[:1], _MAY_FOLLOW)
+
+
+def _separator(neighbour: str, allowed: regex.Pattern) -> str:
+    if allowed.match(neighbour):
+        return ""
+    return " " if neighbour.isalnum() and not is_unspaced(neighbour) else "\\ "

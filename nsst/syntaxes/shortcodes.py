@@ -1,0 +1,75 @@
+"""Tags in square brackets, as WordPress, BBCode and translation tools write them, and Hugo's `{{< name >}}`."""
+
+from collections.abc import Iterator, Sequence
+
+import regex
+
+from nsst.syntaxes.message import Context, Message
+from nsst.syntaxes.syntax import Mark, Syntax, Tag, around, paired, whole
+
+_VALUE = r"""(?:"[^"\[\]]*+"|'[^'\[\]]*+'|[^\s"'\[\]]++)"""
+_ATTRIBUTES = rf"(?<value>={_VALUE})?(?:\s++(?:(?<attribute>[\w\-]++={_VALUE})|{_VALUE}))*+"
+_SHORTCODE = regex.compile(
+    r"(?<hugo>\{\{[<%][^{}]*[>%]\}\})|(?<numbered>\[X\d++X\])|(?<item>\[\*\])"
+    rf"|\[(?<slash>/?)(?<name>[A-Za-z][\w\-]*+){_ATTRIBUTES}\s*+(?<empty>/?)\]"
+)
+_CODE_ELEMENTS = ("code", "embed", "img", "php", "video", "youtube")
+_BLOCKS = ("list", "quote", "table", "td", "tr")
+
+
+class Shortcodes(Syntax):
+    name = "shortcodes"
+    flags = frozenset({"bbcode-text"})
+    clue = regex.compile(r"\[|\{\{[<%]")
+
+    def marks(self, message: Message, context: Context) -> Iterator[Mark]:
+        matches = list(_SHORTCODE.finditer(message.text))
+        yield from (Mark(*match.span(), "word") for match in matches if match["hugo"])
+        yield from _numbered([match for match in matches if match["numbered"]], message.text)
+        tags = (
+            Tag(match, f"[{match['name'].lower()}", not match["slash"], bool(match["slash"]))
+            for match in matches
+            if match["name"]
+        )
+        pairs, lone = paired(tags)
+        for opening, closing in pairs:
+            name = opening.match["name"].lower()
+            marks = [whole(opening, closing)] if name in _CODE_ELEMENTS else around(opening, closing)
+            yield from (mark._replace(role="break") if name in _BLOCKS else mark for mark in marks)
+        if pairs:
+            yield from (Mark(*match.span(), "break") for match in matches if match["item"])
+        # Prose has `[sic]` and `[see above]`, so a tag without a partner must show what it is.
+        for tag in lone:
+            if tag.match["attribute"] or tag.match[0].endswith("/]") or _is_function_name(tag.match):
+                yield Mark(*tag.match.span(), "word")
+
+    def keeps(self, message: Message, translation: str, context: Context) -> bool:
+        """Whether two numbered codes count as a pair depends on their spacing, which may change."""
+
+        def codes(text: str) -> list[str]:
+            marks = self.marks(message._replace(text=text), context)
+            return sorted(text[mark.start : mark.end] for mark in marks)
+
+        return codes(message.text) == codes(translation)
+
+
+def _numbered(codes: Sequence[regex.Match], text: str) -> Iterator[Mark]:
+    """Two that touch the words between them, as in `[X6X]Save[X13X]`, stand for the tags of an element."""
+    position = 0
+    while position < len(codes):
+        first = codes[position]
+        second = codes[position + 1] if position + 1 < len(codes) else None
+        content = text[first.end() : second.start()] if second else ""
+        if second and content and content == content.strip():
+            yield Mark(*first.span(), "open", "[X")
+            yield Mark(*second.span(), "close", "[X")
+            position += 2
+        else:
+            yield Mark(*first.span(), "word")
+            position += 1
+
+
+def _is_function_name(match: regex.Match) -> bool:
+    """Such as `[contact-form-7]` or `[recent_posts]`."""
+    name = match["name"]
+    return match[0] == f"[{name}]" and name.islower() and ("_" in name or name.count("-") > 1)

@@ -1,0 +1,143 @@
+"""What a syntax offers: it finds its marks in a message, mends a translation, and checks the result."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import regex
+
+from nsst.syntaxes.message import Context, Message
+from nsst.text.offsets import Span
+from nsst.text.protected import SPAN
+
+# The first five are the roles of `nsst.text.markup.Code`. A `token` stays in the text, where text preparation
+# protects it. A `spelling` is another way to write one character, as `&A` is for `A`.
+Role = Literal["open", "close", "word", "anchor", "break", "token", "spelling"]
+
+
+class UnreadableMessage(Exception):
+    """The message cannot be translated. The text says why, as a clause about `it`."""
+
+
+class Branch(NamedTuple):
+    """A message inside a mark, such as one form of a plural."""
+
+    span: Span
+    flags: frozenset[str]  # besides those of the message around it
+
+
+class Mark(NamedTuple):
+    """A stretch of a message that is syntax, and not language."""
+
+    start: int
+    end: int
+    role: Role
+    name: str = ""  # the same for `open` and its `close`; else free for the syntax to know its marks by
+    reads_as: str | None = None  # the character of a `spelling`, or what a reader sees of a `word`
+    template: tuple[str | Branch, ...] = ()  # for a `word` with messages inside, what it is written from
+
+
+@dataclass(slots=True)
+class Cell:
+    """One character of a message or its translation, or one whole mark."""
+
+    character: str  # as the translator reads it: a stand-in for a `word`, and nothing for other markup
+    text: str  # as it is written
+    mark: Mark | None = None
+    segment: int | None = None  # the number of the translated segment that it belongs to
+
+
+class Syntax:
+    """A subclass has a `name`, a `clue` and `marks`. The other members have defaults."""
+
+    name: str  # for the user
+    clue: regex.Pattern  # a quick test: a message without a match has no marks
+    flags: frozenset[str] = frozenset()  # those by which a file declares this syntax
+
+    def marks(self, message: Message, context: Context) -> Iterable[Mark]:
+        """Its marks, in any order. Stand-ins hide those of the syntaxes before it in the table.
+
+        A mark that lies inside another is dropped. Unless the syntax is declared, prose must yield none.
+        """
+        raise NotImplementedError
+
+    def restore(self, source: Sequence[Cell], translation: Sequence[Cell], message: Message) -> None:
+        """Change the `text` of the translation's cells where the syntax needs that, as by escaping."""
+
+    def keeps(self, message: Message, translation: str, context: Context) -> bool:
+        """Whether the translation has the syntax of the message. By default, it must have the same marks."""
+        declared = message._replace(flags=message.flags | self.flags)
+        return self._inventory(declared, context) == self._inventory(declared._replace(text=translation), context)
+
+    def is_declared(self, message: Message) -> bool:
+        return not self.flags.isdisjoint(message.flags)
+
+    def _inventory(self, message: Message, context: Context) -> list[tuple[str, str]]:
+        return sorted((mark.role, message.text[mark.start : mark.end]) for mark in self.marks(message, context))
+
+
+class Placeholders(Syntax):
+    """A syntax whose marks are words that a program fills in."""
+
+    def pattern(self, message: Message) -> regex.Pattern:
+        """Matches each placeholder. One with the group `unnumbered` is filled in the order in which it stands."""
+        raise NotImplementedError
+
+    def marks(self, message: Message, context: Context) -> Iterator[Mark]:
+        """Those that text preparation protects stay in the sentence, since the model may have learned them."""
+        protected = protected_ends(message.text)
+        for match in self.pattern(message).finditer(message.text):
+            is_protected = match.end() <= protected.get(match.start(), 0)
+            yield Mark(*match.span(), "token" if is_protected else "word")
+
+    def keeps(self, message: Message, translation: str, context: Context) -> bool:
+        pattern = self.pattern(message)
+        return _placeholders(pattern, message.text) == _placeholders(pattern, translation)
+
+
+def _placeholders(pattern: regex.Pattern, text: str) -> list[str]:
+    """The unnumbered ones in their order, and then the others sorted."""
+    matches = sorted(
+        pattern.finditer(text), key=lambda match: "" if match.groupdict().get("unnumbered") is not None else match[0]
+    )
+    return [match[0] for match in matches]
+
+
+def protected_ends(text: str) -> dict[int, int]:
+    """For each offset inside a span that text preparation protects, where that span ends."""
+    return {offset: span.end() for span in SPAN.finditer(text) for offset in range(*span.span())}
+
+
+class Tag(NamedTuple):
+    """A match that may open an element, close one, or do either."""
+
+    match: regex.Match
+    name: str
+    may_open: bool
+    may_close: bool
+
+
+def paired(tags: Iterable[Tag]) -> tuple[list[tuple[Tag, Tag]], list[Tag]]:
+    """Each closing tag with the nearest open one of its name; and the tags that have no partner."""
+    pairs = []
+    lone = []
+    waiting = defaultdict[str, list[Tag]](list)
+    for tag in tags:
+        if tag.may_close and waiting[tag.name]:
+            pairs.append((waiting[tag.name].pop(), tag))
+        elif tag.may_open:
+            waiting[tag.name].append(tag)
+        else:
+            lone.append(tag)
+    return pairs, [*lone, *(tag for stack in waiting.values() for tag in stack)]
+
+
+def around(opening: Tag, closing: Tag) -> list[Mark]:
+    """The marks of an element whose content is translated."""
+    return [Mark(*opening.match.span(), "open", opening.name), Mark(*closing.match.span(), "close", opening.name)]
+
+
+def whole(opening: Tag, closing: Tag) -> Mark:
+    """The mark of an element that stays as it is."""
+    return Mark(opening.match.start(), closing.match.end(), "word")
