@@ -15,14 +15,15 @@ ACCELERATORS = "accelerators"
 NO_ACCELERATORS = "no-accelerators"
 
 _MARKED_WORD = regex.compile(
-    rf"""(?<![^\s("'“‘«\[{STAND_IN}])(?<!\S-)(?:{SPACED}++[\-/'’])*+(?<head>{SPACED}*+)(?<sign>[&_~])"""
-    rf"""(?<tail>{SPACED}++|\d(?!\d))(?![\w&~=@\\]|\.\w|\(\)|/\S*[/.]\w)""",
+    rf"""(?<![^\s({STAND_IN}])(?<!\S\()(?:{SPACED}++[\-/'’])*+(?<head>{SPACED}*+)(?<sign>[&_~])"""
+    rf"""(?<tail>{SPACED}++|\d(?!\d))(?![\w&~=@\\]|\.\w|\((?!s\))|/\S*[/.]\w)""",
     regex.V1,
 )
 # Languages that are not typed letter by letter name the key after the label: `開く(&O)`.
 _APPENDED = regex.compile(r"(?<last>\p{L}) ?\((?<sign>[&_~])(?<key>[A-Za-z0-9])\)")
 _SIGN_AND_KEY = regex.compile("([&_~])(.)")
 _WORD_WITH_AMPERSAND = regex.compile(r"(?<![A-Za-z0-9])[A-Za-z0-9]*+(?<ampersand>&)[A-Za-z0-9&]*+")
+_ELLIPSIS = regex.compile(r"(?<=\w)(?:\.\.\.|…)$")
 _SENTENCE_END = regex.compile(r"\p{L}\.(?:\s|$)")
 _LONGEST_LABEL = 160
 _LONGEST_NAMING_LABEL = 4  # words
@@ -34,7 +35,7 @@ _ACCELERATOR = "accelerator"
 class Accelerators(Syntax):
     name = "accelerator"
     flags = frozenset({ACCELERATORS})
-    clue = regex.compile("[&_~]")
+    clue = regex.compile(r"[&_~…]|\.\.\.")
 
     def marks(self, message: Message, context: Context) -> Iterator[Mark]:
         if NO_ACCELERATORS in message.flags:
@@ -43,12 +44,15 @@ class Accelerators(Syntax):
         accelerator = _accelerator(text, context)
         if accelerator:
             yield accelerator
+        # A label's ellipsis says that a dialog follows, and stays at the end in any word order.
+        if (accelerator or self.is_declared(message)) and (ellipsis := _ELLIPSIS.search(text)):
+            yield Mark(*ellipsis.span(), "break")
         if "&" in text and (self.is_declared(message) or accelerator):
             protected = protected_ends(text)
             for word in _WORD_WITH_AMPERSAND.finditer(text):
                 is_marked = accelerator and word.start() < accelerator.end and accelerator.start < word.end()
                 if not is_marked and word.start("ampersand") not in protected:
-                    yield Mark(*word.span(), "word")
+                    yield Mark(*word.span(), "token" if word[0] == "&" else "word")
 
     def restore(self, source: Sequence[Cell], translation: Sequence[Cell], message: Message) -> None:
         marked = next((cell for cell in source if cell.mark and cell.mark.name == _ACCELERATOR), None)

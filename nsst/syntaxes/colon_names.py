@@ -7,7 +7,7 @@ from nsst.syntaxes.syntax import Placeholders
 
 _NAME = r":[A-Za-z_][A-Za-z0-9_]++"
 # In prose, a colon follows a word and has a space after it. A second colon makes an emoji's name, as `:smile:`.
-_PLACEHOLDER = regex.compile(rf"""(?<![^\s"'„“‘«(\[>/\-]){_NAME}(?!\p{{Latin}})(?::(?![^\s.,!?]))?""")
+_PLACEHOLDER = regex.compile(rf"""(?<![^\s"'„“‘«(>/\-]){_NAME}(?!\p{{Latin}})(?::(?![^\s.,!?]))?""")
 _ANYWHERE = regex.compile(_NAME)
 
 

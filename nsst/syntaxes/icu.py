@@ -19,7 +19,10 @@ _JAVA = "java-format"
 # A branch says by a flag whether `#` stands for a number in it.
 _IN_PLURAL = "icu-plural-branch"
 _WITH_BRANCHES = regex.compile(r"\{\s*+[^\s{},']++\s*+,\s*+(?:plural|select|selectordinal|choice)\s*+,")
+_IN_SINGULAR = "icu-singular-branch"
 _APOSTROPHE = "doubled apostrophe"
+_COUNT = "count"
+_LONE_COUNT = regex.compile(r"(?<!\S)#(?![^\s.,;:!?)])")
 
 
 class Icu(Syntax):
@@ -31,30 +34,23 @@ class Icu(Syntax):
         if not self.is_declared(message) and not _WITH_BRANCHES.search(message.text):
             return
         protected = protected_ends(message.text)
+        example = _example_number(message)
         for node in nodes(message.text, _IN_PLURAL in message.flags):
             if node.kind == "apostrophe":
                 yield Mark(*node.span, "spelling", _APOSTROPHE, "'")
+            elif example and node.span.of(message.text) == "#":
+                yield Mark(*node.span, "spelling", _COUNT, example)
             elif node.cases:
                 yield Mark(*node.span, "word", template=tuple(_template(node, message, context.target)))
             else:
                 yield Mark(*node.span, "token" if node.span.end <= protected.get(node.span.start, 0) else "word")
 
     def restore(self, source: Sequence[Cell], translation: Sequence[Cell], message: Message) -> None:
-        """An apostrophe before a brace would quote it, as in the French `l'{name}`.
-
-        It is doubled where the message shows that its reader undoes that. Else it becomes `’`, which all readers keep.
-        """
-        doubles = _JAVA in message.flags or any(cell.mark and cell.mark.name == _APOSTROPHE for cell in source)
-        copied = set(map(id, source))
-        for position, cell in enumerate(translation):
-            if cell.text != "'" or id(cell) in copied:
-                continue
-            before = translation[position - 1].text if position else ""
-            after = translation[position + 1].text if position + 1 < len(translation) else "}"
-            if doubles and not before.endswith("'"):
-                cell.text = "''"
-            elif doubles or before.endswith("'") or after[:1] in "{}#|'":
-                cell.text = "’"
+        examples = [cell.character for cell in source if cell.mark and cell.mark.name == _COUNT]
+        for cell in translation:
+            if cell.text in examples and not cell.mark:
+                cell.text = "#"
+        _escape_apostrophes(source, translation, message)
 
     def keeps(self, message: Message, translation: str, context: Context) -> bool:
         is_plural_branch = _IN_PLURAL in message.flags
@@ -62,6 +58,35 @@ class Icu(Syntax):
             return _outline(message.text, is_plural_branch) == _outline(translation, is_plural_branch)
         except UnreadableMessage:
             return False
+
+
+def _example_number(message: Message) -> str:
+    """A digit for the model to read in place of a plural's `#`, since it knows where numbers go and what they govern.
+
+    Empty unless it can be told from all else in the translation.
+    """
+    if _IN_PLURAL not in message.flags or message.text.count("#") != 1 or not _LONE_COUNT.search(message.text):
+        return ""
+    digit = "1" if _IN_SINGULAR in message.flags else "5"
+    return "" if digit in message.text else digit
+
+
+def _escape_apostrophes(source: Sequence[Cell], translation: Sequence[Cell], message: Message) -> None:
+    """An apostrophe before a brace would quote it, as in the French `l'{name}`.
+
+    It is doubled where the message shows that its reader undoes that. Else it becomes `’`, which all readers keep.
+    """
+    doubles = _JAVA in message.flags or any(cell.mark and cell.mark.name == _APOSTROPHE for cell in source)
+    copied = set(map(id, source))
+    for position, cell in enumerate(translation):
+        if cell.text != "'" or id(cell) in copied:
+            continue
+        before = translation[position - 1].text if position else ""
+        after = translation[position + 1].text if position + 1 < len(translation) else "}"
+        if doubles and not before.endswith("'"):
+            cell.text = "''"
+        elif doubles or before.endswith("'") or after[:1] in "{}#|'":
+            cell.text = "’"
 
 
 def _outline(text: str, is_plural_branch: bool) -> list[str]:
@@ -79,7 +104,7 @@ def _outline(text: str, is_plural_branch: bool) -> list[str]:
 def _template(node: Node, message: Message, target: str) -> Iterator[str | Branch]:
     """The argument as it was written, with the cases that the target language needs."""
     text = message.text
-    flags = frozenset({_ICU, _IN_PLURAL} if node.type in PLURALS else {_ICU})
+    flags = message.flags - {_IN_PLURAL, _IN_SINGULAR} | ({_ICU, _IN_PLURAL} if node.type in PLURALS else {_ICU})
     cases = [(case.selector.of(text), case) for case in node.cases]
     # A file's own inline elements must each come out once, so their branches can be neither dropped nor repeated.
     if node.type in PLURALS and STAND_IN not in node.span.of(text):
@@ -87,7 +112,7 @@ def _template(node: Node, message: Message, target: str) -> Iterator[str | Branc
     yield text[node.span.start : node.cases[0].start]
     for selector, case in cases:
         yield text[case.start : case.selector.start] + selector + text[case.selector.end : case.body.start]
-        yield Branch(case.body, flags)
+        yield Branch(case.body, flags | {_IN_SINGULAR} if case.selector.of(text) in ("one", "=1") else flags)
         yield text[case.body.end]
     yield Span(node.cases[-1].body.end + 1, node.span.end).of(text)
 

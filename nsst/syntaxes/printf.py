@@ -38,7 +38,7 @@ _UNDECLARED = regex.compile(
     rf"(?:\d++\$|\([\w.]++\)|(?<unnumbered>))[-+#0']*+{_NUMBER}?(?:\.{_NUMBER})?"
     r"(?:<PRI\w++>|(?:hh|ll|[hlLqjzt])?[diouxXeEfFgGcsp@](?![A-Za-z]))"
     # strftime's, and those of dialects with other letters
-    r"|[-_^#+]?[EO]?[A-Za-z](?![A-Za-z])"
+    r"|[-_^#+]?[EO]?[A-Za-z](?![A-Za-z\d])"
     r"|L?\d\d?(?![\dA-Za-z]))"
 )
 

@@ -14,6 +14,7 @@ _SHORTCODE = regex.compile(
     rf"|\[(?<slash>/?)(?<name>[A-Za-z][\w\-]*+){_ATTRIBUTES}\s*+(?<empty>/?)\]"
 )
 _CODE_ELEMENTS = ("code", "embed", "img", "php", "video", "youtube")
+_WITHOUT_CONTENT = ("[br]", "[gallery]", "[hr]", "[playlist]")
 _BLOCKS = ("list", "quote", "table", "td", "tr")
 
 
@@ -40,7 +41,7 @@ class Shortcodes(Syntax):
             yield from (Mark(*match.span(), "break") for match in matches if match["item"])
         # Prose has `[sic]` and `[see above]`, so a tag without a partner must show what it is.
         for tag in lone:
-            if tag.match["attribute"] or tag.match[0].endswith("/]") or _is_function_name(tag.match):
+            if tag.match["attribute"] or tag.match[0].endswith("/]") or tag.match[0] in _WITHOUT_CONTENT:
                 yield Mark(*tag.match.span(), "word")
 
     def keeps(self, message: Message, translation: str, context: Context) -> bool:
@@ -67,9 +68,3 @@ def _numbered(codes: Sequence[regex.Match], text: str) -> Iterator[Mark]:
         else:
             yield Mark(*first.span(), "word")
             position += 1
-
-
-def _is_function_name(match: regex.Match) -> bool:
-    """Such as `[contact-form-7]` or `[recent_posts]`."""
-    name = match["name"]
-    return match[0] == f"[{name}]" and name.islower() and ("_" in name or name.count("-") > 1)

@@ -11,8 +11,8 @@ from nsst.syntaxes.message import Context, Message
 from nsst.text.offsets import Span
 from nsst.text.protected import SPAN
 
-# The first five are the roles of `nsst.text.markup.Code`. A `token` stays in the text, where text preparation
-# protects it. A `spelling` is another way to write one character, as `&A` is for `A`.
+# The first five are the roles of `nsst.text.markup.Code`. A `token` stays in the text, for the model to
+# carry over. A `spelling` is another way to write one character, as `&A` is for `A`.
 Role = Literal["open", "close", "word", "anchor", "break", "token", "spelling"]
 
 
@@ -24,7 +24,7 @@ class Branch(NamedTuple):
     """A message inside a mark, such as one form of a plural."""
 
     span: Span
-    flags: frozenset[str]  # besides those of the message around it
+    flags: frozenset[str]
 
 
 class Mark(NamedTuple):

@@ -121,7 +121,7 @@ class _Assembler:
                     result.append(Cell("", part))
                     continue
                 if part not in translations:
-                    branch = message._replace(text=part.span.of(message.text), flags=message.flags | part.flags)
+                    branch = message._replace(text=part.span.of(message.text), flags=part.flags)
                     translations[part] = self.translated(branch, start + part.span.start)
                 result += translations[part]
                 require_within_limit(len(result))
@@ -129,8 +129,10 @@ class _Assembler:
 
 
 def _as_break(mark: Mark) -> Mark:
-    is_letter = mark.role == "spelling" and mark.reads_as != " "
-    return mark if is_letter else mark._replace(role="break")
+    """Only the spelling of a letter or an apostrophe is left, since a word cannot be cut there."""
+    character = mark.reads_as or ""
+    is_inside_word = mark.role == "spelling" and (character.isalpha() or character == "'")
+    return mark if is_inside_word else mark._replace(role="break")
 
 
 def _cells(text: str, marks: Sequence[Mark]) -> Iterator[Cell]:

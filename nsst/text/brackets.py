@@ -1,23 +1,45 @@
 """Quotes and brackets: which way they face, and keeping them in pairs."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
+
+
+class MarkKind(NamedTuple):
+    """A translation may have another member of a family than its source, as `（` for `(`."""
+
+    family: int
+    opens: bool
+
+
+class Pairing(NamedTuple):
+    """The positions of a sentence's quotes and brackets."""
+
+    pairs: list[tuple[int, int]]
+    lone: list[int]  # of the marks that have no partner
+
 
 _QUOTES = ["“”", "‘’", "「」", "『』"]
 _FAMILIES = [_QUOTES, ["()", "（）"], ["[]", "［］", "【】"], ["{}"], ["《》", "〈〉"]]
+_KINDS = {
+    mark: MarkKind(number, mark == pair[0])
+    for number, family in enumerate(_FAMILIES)
+    for pair in family
+    for mark in pair
+}
 CLOSER_OF = {pair[0]: pair[1] for family in _FAMILIES for pair in family}
-# A translation may well have another member of the family than its source.
-_KINDS = {mark: (k, mark == pair[0]) for k, family in enumerate(_FAMILIES) for pair in family for mark in pair}
 MARKS = frozenset(_KINDS)
 CLOSERS = frozenset(CLOSER_OF.values())
 _AFTER_CLOSER = frozenset(".,;:!?)")
 
 
 def with_quotes_facing(words: Sequence[str]) -> list[str]:
-    """Straight quotes as opening and closing ones. An apostrophe stays what it is."""
+    """Turn straight quotes into opening and closing ones. An apostrophe stays what it is."""
     result = list(words)
-    for straight, (opener, closer) in (('"', "“”"), ("'", "‘’")):
-        places = [k for k, word in enumerate(words) if word == straight] if straight in words else []
+    for straight, opener, closer in ('"“”', "'‘’"):
+        if straight not in words:
+            continue
+        places = [position for position, word in enumerate(words) if word == straight]
         is_open = False
         for number, place in enumerate(places):
             # Only a quote that is one too many needs a closer look.
@@ -31,38 +53,44 @@ def with_quotes_facing(words: Sequence[str]) -> list[str]:
     return result
 
 
-def pairs_in(words: Sequence[str]) -> tuple[list[tuple[int, int]], list[int]]:
-    """The positions of the pairs, and of the marks that have no partner."""
-    pairs, lone, waiting = list[tuple[int, int]](), list[int](), dict[int, list[int]]()
-    for position, word in enumerate(words) if not MARKS.isdisjoint(words) else ():
-        if kind := _KINDS.get(word):
-            stack = waiting.setdefault(kind[0], [])
-            if kind[1]:
-                stack.append(position)
-            elif stack:
-                pairs.append((stack.pop(), position))
-            else:
-                lone.append(position)
-    return pairs, sorted([*lone, *(position for stack in waiting.values() for position in stack)])
+def pairs_in(words: Sequence[str]) -> Pairing:
+    """Pair each closing mark with the nearest open one of its family."""
+    if MARKS.isdisjoint(words):
+        return Pairing([], [])
+    pairs = []
+    lone = []
+    waiting = defaultdict[int, list[int]](list)
+    for position, word in enumerate(words):
+        kind = _KINDS.get(word)
+        if kind is None:
+            continue
+        if kind.opens:
+            waiting[kind.family].append(position)
+        elif waiting[kind.family]:
+            pairs.append((waiting[kind.family].pop(), position))
+        else:
+            lone.append(position)
+    return Pairing(pairs, sorted([*lone, *(position for stack in waiting.values() for position in stack)]))
 
 
-def lone_marks(words: Sequence[str]) -> list[tuple[int, bool]]:
-    """A quotation may span sentences, so a translation should have those of its source."""
-    return sorted(_KINDS[words[position]] for position in pairs_in(words)[1])
+def lone_marks(words: Sequence[str]) -> list[MarkKind]:
+    """The kinds of the marks without a partner. A quotation may span sentences, so a translation should keep them."""
+    return sorted(_KINDS[words[position]] for position in pairs_in(words).lone)
 
 
 def paired_like(words: Sequence[str], source: Sequence[str]) -> list[str]:
-    """With each pair of one kind, and with no other lone marks than the source has."""
-    (pairs, lone), result = pairs_in(words), list(words)
+    """Mend a translation so that each pair is of one shape, and its lone marks are those of the source."""
+    pairs, lone = pairs_in(words)
+    result = list(words)
     for opening, closing in pairs:
         result[closing] = CLOSER_OF[words[opening]]
-    wanted = Counter(lone_marks(source))
+    missing = Counter(lone_marks(source))
     for position in lone:
-        wanted[_KINDS[words[position]]] -= 1
-        if wanted[_KINDS[words[position]]] < 0:
+        missing[_KINDS[words[position]]] -= 1
+        if missing[_KINDS[words[position]]] < 0:
             result[position] = ""
-    for mark in (source[position] for position in pairs_in(source)[1]):
-        if wanted[_KINDS[mark]] > 0:
-            wanted[_KINDS[mark]] -= 1
+    for mark in (source[position] for position in pairs_in(source).lone):
+        if missing[_KINDS[mark]] > 0:
+            missing[_KINDS[mark]] -= 1
             result.insert(0 if mark in CLOSER_OF else len(result), mark)
     return list(filter(None, result))

@@ -34,7 +34,7 @@ def first_words(words: Sequence[str]) -> Iterator[int]:
 
 @dataclass(frozen=True)
 class Casing:
-    """Without spellings, for text that has no capitals or nothing else, it changes nothing."""
+    """How a language uses capitals. Learned from a corpus that has none, or nothing else, it changes nothing."""
 
     spellings: Sequence[str] = ()  # the usual ones inside a sentence, the commonest first
     has_dotless_i: bool = False
@@ -42,20 +42,23 @@ class Casing:
     @classmethod
     def learn(cls, inside: Counter[str], first: Counter[str]) -> "Casing":
         """From the counts of words inside sentences, and of those that open one."""
-        capitals, small = (sum(n for word, n in first.items() if test(word[0])) for test in (str.isupper, str.islower))
+        capitals = sum(count for word, count in first.items() if word[0].isupper())
+        small = sum(count for word, count in first.items() if word[0].islower())
         has_small = sum(count for word, count in inside.items() if word.islower()) > inside.total() / 5
         if capitals <= small or capitals < first.total() / 4 or not has_small:
             return cls()
-        plain = cls((), sum("ı" in word for word in inside) > len(inside) / 50)
+        has_dotless_i = sum("ı" in word for word in inside) > len(inside) / 50
+        key = cls((), has_dotless_i)._key
         counts = inside + Counter({word: count for word, count in first.items() if word.islower()})
         totals = Counter[str]()
         for word, count in counts.items():
-            totals[plain._key(word)] += count
-        usual = [word for word, count in counts.most_common() if count >= _LEAST_SHARE * totals[plain._key(word)]]
-        usual += [word for word, _ in first.most_common() if plain._key(word) not in totals]
-        return cls([word for word in usual if word.lower() != word.upper()], plain.has_dotless_i)
+            totals[key(word)] += count
+        usual = [word for word, count in counts.most_common() if count >= _LEAST_SHARE * totals[key(word)]]
+        usual += [word for word, _ in first.most_common() if key(word) not in totals]
+        return cls([word for word in usual if word.lower() != word.upper()], has_dotless_i)
 
     def truecase(self, words: Sequence[str]) -> list[str]:
+        """Take the capital from each first word that has none inside a sentence."""
         result = list(words)
         for position in first_words(words) if self.spellings else ():
             if self.is_usually_small(words[position]):
@@ -63,6 +66,7 @@ class Casing:
         return result
 
     def is_usually_small(self, word: str) -> bool:
+        """Whether the word starts with a small letter inside a sentence."""
         return self._usual.get(self._key(word)) == self._small_first(word)
 
     def opens_sentence(self, word: str) -> bool:
@@ -70,9 +74,11 @@ class Casing:
         return bool(word) and self._has_odd_capital(word) and self._small_first(word) in self.spellings[:_COMMONEST]
 
     def is_known(self, word: str) -> bool:
+        """Whether this is a usual spelling of a word."""
         return word in self._known
 
     def style_of(self, words: Sequence[str]) -> Style:
+        """How a sentence is capitalised."""
         cased = [word for word in words if word.lower() != word.upper() and not is_verbatim(word) and word[0] != "&"]
         if not cased or not self.spellings:
             return "ordinary"
@@ -89,8 +95,10 @@ class Casing:
         """The words as the training text would have them."""
         if style == "upper" and all(word in self._known for word in words if word.isupper() and word.isalpha()):
             return list(words)  # acronyms, or the names of functions
+        if not self.spellings:
+            return list(words)
         result = self.truecase(words)
-        for position, word in enumerate(result) if self.spellings else ():
+        for position, word in enumerate(result):
             follows_mark = position > 0 and words[position - 1] in (":", "“", "‘", "(", "-")
             if style in ("upper", "lower", "title") and not is_verbatim(word):
                 stays = style == "title" and word not in (self._capitalised(word.lower()), self._lower(word))
@@ -108,21 +116,18 @@ class Casing:
             return [word if word in keep else change(word) for word in words]
         result = list(words)
         for position in range(len(words)) if style == "title" else first_words(words):
-            word, head = words[position], words[position].partition("-")[0].rstrip("'.")
-            is_elided = (
-                style == "title" and position > 0 and words[position - 1][-1] == "'" and len(words[position - 1]) > 1
-            )
-            if (
-                word not in keep
-                and head.islower()
-                and (head.isalpha() or word in self._known)
-                and not is_elided
-                and (position or style != "small")
-            ):
+            word = words[position]
+            head = word.partition("-")[0].rstrip("'.")
+            is_small_word = head.islower() and (head.isalpha() or word in self._known)
+            before = words[position - 1] if position else ""
+            follows_elision = style == "title" and len(before) > 1 and before.endswith("'")
+            stays_small = follows_elision or (style == "small" and position == 0)
+            if is_small_word and word not in keep and not stays_small:
                 result[position] = self._capitalised(word)
         return result
 
     def _has_odd_capital(self, word: str) -> bool:
+        """Whether the word has a capital that it never has inside a sentence."""
         return word[0].isupper() and word not in self._known and self.is_usually_small(word)
 
     def _lower(self, word: str) -> str:
@@ -140,6 +145,7 @@ class Casing:
         return self._lower(word[0]) + word[1:]
 
     def _key(self, word: str) -> str:
+        """The same for all spellings of a word."""
         return self._lower(word).translate(_GREEK_ACCENTS).casefold()
 
     @cached_property

@@ -12,22 +12,25 @@ from nsst.text.protected import ENTITY
 from nsst.text.tokens import Token, TokenSplitter, tidy_but_for_spaces
 
 PROFILES = ("unicode", "strict", "none")
-EUROPARL_MARKUP = re.compile(r"<(?:CHAPTER|SPEAKER)\b[^<>]*>|<P>")
+_EUROPARL_MARKUP = re.compile(r"<(?:CHAPTER|SPEAKER)\b[^<>]*>|<P>")
 _EUROPARL_LANGUAGES = "BG|CS|DA|DE|EL|EN|ES|ET|FI|FR|GA|HU|IT|LT|LV|MT|NL|PL|PT|RO|SK|SL|SV"
 LANGUAGE_TAG = re.compile(rf"^[\s.\-–—]*\( ?(?:{_EUROPARL_LANGUAGES}) ?\)(?: ?[.\-–—] )?\s*")
 
 _STRICT_LETTERS = "a-zA-ZäöüÄÖÜßàèìòùÀÈÌÒÙáéíóúÁÉÍÓÚâêîôûÂÊÎÔÛ"
 _STRICT_DELETED = re.compile(rf"[^{_STRICT_LETTERS}.,!?()\[\]{{}}/\\ -]")
 _STRICT_SET_OFF = re.compile(rf"[.,!?()\[\]{{}}/\\]|(?<![{_STRICT_LETTERS}])-|-(?![{_STRICT_LETTERS}])")
-ANY_DASH = re.compile("[\u2010-\u2015\u2212]")
+_ANY_DASH = re.compile("[\u2010-\u2015\u2212]")
 _ENTITY = re.compile(ENTITY)
 
 
 class Cleaner:
+    """Cleans the lines of one language by one of the profiles."""
+
     def __init__(self, profile: str, language: str, abbreviations: Iterable[str]) -> None:
         if profile not in PROFILES:
             raise NsstError(f"no cleaning profile {profile!r}; choose from {', '.join(PROFILES)}")
-        self._profile, self._splitter = profile, TokenSplitter(language, abbreviations)
+        self._profile = profile
+        self._splitter = TokenSplitter(language, abbreviations)
 
     def words(self, line: str) -> list[str]:
         if self._profile == "unicode":
@@ -35,16 +38,18 @@ class Cleaner:
         return strict_words(tidy(line)) if self._profile == "strict" else tidy(line).split()
 
     def tokens(self, line: str) -> list[Token]:
-        """Under the profile unicode."""
-        line = LANGUAGE_TAG.sub("", EUROPARL_MARKUP.sub(" ", tidy_but_for_spaces(without_entities(line))))
+        """The words with their spelling and spacing, as the profile `unicode` finds them."""
+        line = LANGUAGE_TAG.sub("", _EUROPARL_MARKUP.sub(" ", tidy_but_for_spaces(without_entities(line))))
         return self._splitter.split(line)[:-1]
 
 
 def strict_words(line: str) -> list[str]:
-    return _STRICT_SET_OFF.sub(r" \g<0> ", _STRICT_DELETED.sub("", ANY_DASH.sub("-", line))).split()
+    """The profile `strict`: all but Western letters and a few marks is deleted, and those marks are set off."""
+    return _STRICT_SET_OFF.sub(r" \g<0> ", _STRICT_DELETED.sub("", _ANY_DASH.sub("-", line))).split()
 
 
 def without_entities(line: str) -> str:
+    """Resolve HTML entities, also those that were escaped twice."""
     while "&" in line and (resolved := _ENTITY.sub(_resolve_entity, line)) != line:
         line = resolved.replace("\n", " ")
     return line
@@ -57,6 +62,7 @@ def _resolve_entity(match: re.Match[str]) -> str:
 
 
 def abbreviations_for(settings: Settings, language: str) -> list[str]:
+    """The language's known abbreviations and the user's, without their stops."""
     if settings.profile != "unicode":
         return []
     return [*known_abbreviations(language), *(word.removesuffix(".") for word in settings.clean.abbreviations)]

@@ -4,7 +4,7 @@ import logging
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from nsst.settings.schema import Settings
@@ -26,48 +26,61 @@ Pair = tuple[Sequence[str], Sequence[str]]
 
 # Habits of writing are learned from the first pairs, and the vocabulary from all.
 _SAMPLE = 30_000
-_LEAST_EXAMPLES, _FOLLOWED_SHARE = 20, 0.9
+# A style is ignored if, in at least so many examples, fewer than this share of the translations follow it.
+_LEAST_EXAMPLES = 20
+_FOLLOWED_SHARE = 0.9
 _MOST_ENDINGS = 15
 _LEAST_WORDS = 10_000
-# Of running words seen once, from which parts pay. The compound splitter gets there first where it applies.
-_UNSEEN_SHARE, _WITH_COMPOUNDS = 0.045, 0.08
+# Words are cut into parts if over this share of running words occurs once.
+_UNSEEN_SHARE = 0.045
+# The compound splitter already helps where it applies, so there the share is higher.
+_UNSEEN_SHARE_WITH_COMPOUNDS = 0.08
+
+
+@dataclass
+class _WordCounts:
+    """Of one side of the corpus."""
+
+    everywhere: Counter[str] = field(default_factory=Counter)
+    first_in_sentence: Counter[str] = field(default_factory=Counter)
 
 
 def learn_preparation(
     pairs: Callable[[], Iterable[Pair]], raw_targets: Iterable[str], settings: Settings, may_split: bool
 ) -> Preparation:
     """`pairs` gives the cleaned pairs anew with each call. Without `may_split`, words stay whole unless asked."""
-    sample, is_natural = list(islice(pairs(), _SAMPLE)), settings.profile == "unicode"
-    sides = [
-        Side(language, learn_abbreviations(pair[k] for pair in sample) if is_natural else ())
-        for k, language in enumerate((settings.source, settings.target))
-    ]
-    counts = [(Counter[str](), Counter[str]()) for _ in sides]
-    for pair in pairs():
-        for side, words, (every, first) in zip(sides, pair, counts, strict=True):
-            words = side.mended(words) if is_natural else words
-            every.update(words)
-            first.update(words[position] for position in (first_words(words) if settings.truecases else ()))
-    is_shared = _commonest_script(counts[0][0]) == _commonest_script(counts[1][0])
-    for k, (name, (every, first)) in enumerate(zip(("source", "target"), counts, strict=True)):
-        inside = every - first
-        casing, truecased = Casing.learn(inside, first), inside.copy()
-        for word, count in first.items():
+    sample = list(islice(pairs(), _SAMPLE))
+    is_natural = settings.profile == "unicode"
+    source = Side(settings.source, learn_abbreviations(words for words, _ in sample) if is_natural else ())
+    target = Side(settings.target, learn_abbreviations(words for _, words in sample) if is_natural else ())
+    source_counts, target_counts = _count_words(pairs(), (source, target), settings)
+    shares_script = _commonest_script(source_counts.everywhere) == _commonest_script(target_counts.everywhere)
+
+    def completed(side: Side, side_name: str, counts: _WordCounts) -> Side:
+        inside = counts.everywhere - counts.first_in_sentence
+        casing = Casing.learn(inside, counts.first_in_sentence)
+        if settings.profile == "strict":
+            return replace(side, casing=casing)
+        truecased = inside.copy()
+        for word, count in counts.first_in_sentence.items():
             truecased[casing.truecase([word])[0]] += count
-        units = (
-            Units() if settings.profile == "strict" else _learn_units(name, truecased, settings, may_split, is_shared)
+        return replace(
+            side, casing=casing, units=_learn_units(side_name, truecased, settings, may_split, shares_script)
         )
-        sides[k] = replace(sides[k], casing=casing, units=units)
-    preparation = Preparation(settings.profile, sides[0], sides[1], (), _endings(counts[0][0]), Numbers.learn(sample))
+
+    source = completed(source, "source", source_counts)
+    target = completed(target, "target", target_counts)
+    endings = _endings(source_counts.everywhere)
+    preparation = Preparation(settings.profile, source, target, (), endings, Numbers.learn(sample))
     if not is_natural:
         return preparation
     written = map(cleaner_for(settings, settings.target).tokens, islice(raw_targets, _SAMPLE))
     return replace(
         preparation,
         abbreviations=abbreviations_for(settings, settings.source),
-        typography=Typography.learn(_in_pieces(tokens, sides[1].units) for tokens in written),
+        typography=Typography.learn(list(_in_pieces(tokens, target.units)) for tokens in written),
         salutations=learn_salutations(sample),
-        ignored_styles=list(_ignored_styles(sample, sides[0].casing, sides[1].casing)),
+        ignored_styles=list(_ignored_styles(sample, source.casing, target.casing)),
     )
 
 
@@ -76,51 +89,63 @@ def training_pairs(preparation: Preparation, source: Sequence[str], target: Sequ
     pairs = [(source, target)]
     if preparation.is_natural:
         pairs = sentence_pairs(preparation.source.mended(source), preparation.target.mended(target))
-    return [(preparation.source.split(ours), preparation.target.split(theirs)) for ours, theirs in pairs]
+    return [(preparation.source.split(words), preparation.target.split(translation)) for words, translation in pairs]
 
 
-def _learn_units(name: str, counts: Counter[str], settings: Settings, may_split: bool, is_shared: bool) -> Units:
-    own = settings.units
+def _count_words(pairs: Iterable[Pair], sides: Sequence[Side], settings: Settings) -> list[_WordCounts]:
+    counts = [_WordCounts() for _ in sides]
+    for pair in pairs:
+        for side, words, side_counts in zip(sides, pair, counts, strict=True):
+            words = side.mended(words) if settings.profile == "unicode" else words
+            side_counts.everywhere.update(words)
+            if settings.truecases:
+                side_counts.first_in_sentence.update(words[position] for position in first_words(words))
+    return counts
+
+
+def _learn_units(
+    side_name: str, counts: Counter[str], settings: Settings, may_split: bool, shares_script: bool
+) -> Units:
+    """Choose between whole words, parts of words and pieces of text without spaces, and learn what that needs."""
     runs = Counter({word: count for word, count in counts.items() if is_unspaced(word)})
     words = Counter({word: count for word, count in counts.items() if WORD.fullmatch(word)})
     # New text has about as many unseen words as this text has words seen once (Good 1953).
-    unseen = sum(count == 1 for count in words.values()) / max(words.total(), 1)
+    unseen_share = sum(count == 1 for count in words.values()) / max(words.total(), 1)
     lacks_spaces = settings.profile == "unicode" and runs.total() > words.total() / 20
-    choice = getattr(own, name)
+    choice = getattr(settings.units, side_name)
     if choice == "auto":
-        least = _WITH_COMPOUNDS if has_compounds(getattr(settings, name)) else _UNSEEN_SHARE
-        is_rich = unseen > least and words.total() >= _LEAST_WORDS and not lacks_spaces
+        least = _UNSEEN_SHARE_WITH_COMPOUNDS if has_compounds(getattr(settings, side_name)) else _UNSEEN_SHARE
+        is_rich = unseen_share > least and words.total() >= _LEAST_WORDS and not lacks_spaces
         choice = "parts" if is_rich and may_split else "words"
     if any(JOINER in word for word in counts):
         choice = "words"
-    units = Units(learn_pieces(runs, own.pieces, False) if lacks_spaces else {}, copies_names=is_shared)
+    pieces = learn_pieces(runs, settings.units.pieces, are_words=False) if lacks_spaces else {}
+    units = Units(pieces, copies_names=shares_script)
     if choice == "parts":
-        whole = [word for word, count in counts.items() if count >= own.whole_count]
-        units = replace(units, parts=learn_pieces(words, own.pieces, True), whole=whole)
-    what = (
-        "pieces of its text without spaces"
-        if lacks_spaces
-        else "rare words by their parts"
-        if units.parts
-        else "whole words"
-    )
-    log.info("%s units: %s (%.1f %% of its words occur once)", name, what, 100 * unseen)
+        whole = [word for word, count in counts.items() if count >= settings.units.whole_count]
+        units = replace(units, parts=learn_pieces(words, settings.units.pieces, are_words=True), whole=whole)
+    description = "rare words by their parts" if units.parts else "whole words"
+    if lacks_spaces:
+        description = "pieces of its text without spaces"
+    log.info("%s units: %s (%.1f %% of its words occur once)", side_name, description, 100 * unseen_share)
     return units
 
 
-def _in_pieces(tokens: Sequence[Token], units: Units) -> list[Token]:
-    """Spacing is chosen between pieces, and so must be learned between them."""
-    return [
-        own for token in tokens for own in (token.cut(units.split(token.word)) if is_unspaced(token.word) else [token])
-    ]
+def _in_pieces(tokens: Sequence[Token], units: Units) -> Iterator[Token]:
+    """Cut text without spaces into its pieces, since a translation's spacing is chosen between those."""
+    for token in tokens:
+        if is_unspaced(token.word):
+            yield from token.cut(units.split(token.word))
+        else:
+            yield token
 
 
 def _endings(words: Counter[str]) -> list[str]:
-    """What most often makes one word out of another, the shortest first."""
+    """The endings that most often make one word out of another, the shortest first."""
     cuts = ((word[:-size], word[-size:]) for word in words if WORD.fullmatch(word) for size in (1, 2, 3))
-    found = Counter(ending for stem, ending in cuts if len(stem) > 3 and stem in words)
-    most = max(found.values(), default=0)
-    return sorted((ending for ending, count in found.most_common(_MOST_ENDINGS) if count > most / 30), key=len)
+    endings = Counter(ending for stem, ending in cuts if len(stem) > 3 and stem in words)
+    most = max(endings.values(), default=0)
+    return sorted((ending for ending, count in endings.most_common(_MOST_ENDINGS) if count > most / 30), key=len)
 
 
 def _commonest_script(counts: Counter[str]) -> str:
@@ -130,15 +155,17 @@ def _commonest_script(counts: Counter[str]) -> str:
     return max(scripts, key=scripts.__getitem__, default="")
 
 
-def _ignored_styles(pairs: Sequence[Pair], source: Casing, target: Casing) -> Iterator[str]:
+def _ignored_styles(pairs: Sequence[Pair], source_casing: Casing, target_casing: Casing) -> Iterator[str]:
+    """The styles of capitals that the corpus's translations do not take over from their sources."""
+
     def is_lower(words: Sequence[str], casing: Casing) -> bool:
         return " ".join(words).islower()
 
     def is_title(words: Sequence[str], casing: Casing) -> bool:
-        long = [word for word in words if len(word) > 3]
-        return not any(word[0].islower() for word in long) and any(map(casing.is_usually_small, long[1:]))
+        long_words = [word for word in words if len(word) > 3]
+        return not any(word[0].islower() for word in long_words) and any(map(casing.is_usually_small, long_words[1:]))
 
-    for style, test in (("lower", is_lower), ("title", is_title)):
-        followed = [test(theirs, target) for ours, theirs in pairs if test(ours, source)]
+    for style, has_style in (("lower", is_lower), ("title", is_title)):
+        followed = [has_style(target, target_casing) for source, target in pairs if has_style(source, source_casing)]
         if len(followed) >= _LEAST_EXAMPLES and sum(followed) < _FOLLOWED_SHARE * len(followed):
             yield style

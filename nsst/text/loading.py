@@ -10,9 +10,11 @@ AnyPreparation = Preparation | Version1
 
 
 def load_preparation(path: Path) -> AnyPreparation:
+    """A damaged file is reported here, and not at the first translation."""
     with reading_record(path, "split", VERSION) as record:
         preparation = Version1(**record) if isinstance(record["source"], str) else Preparation.from_record(record)
-        # Damage shows in use, and should show here.
-        for sentence in preparation.sentences(preparation.scan('Aa "b", 1.5 字字.'), set())[0]:
+        # Most damage shows only in use.
+        sentences, _ = preparation.sentences(preparation.scan('Aa "b", 1.5 字字.'), set())
+        for sentence in sentences:
             preparation.finish(sentence, [unit for word in sentence.words for unit in preparation.units(word)], set())
         return preparation

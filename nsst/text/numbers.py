@@ -8,47 +8,57 @@ from typing import NamedTuple
 # Three digits after the mark could be a group, and so say nothing about it.
 _DECIMAL = re.compile(r"[-+]?\d+([.,])(?:\d{1,2}|\d{4,})")
 _GROUP = re.compile(r"(?<![\d.,])\d{1,3}([. ])\d{3}(?![\d.])")
-_ADDRESS = re.compile(r"\d+(?:\.\d{3}){3}")
-_NUMBER = {
-    mark: re.compile(rf"[-+]?(?:[1-9]\d{{0,2}}(?:[{other}]\d{{3}})+|\d+)(?:[{mark}]\d+)?")
-    for mark, other in (".,", ",.")
+_IP_ADDRESS = re.compile(r"\d+(?:\.\d{3}){3}")
+_NUMBER_BY_MARK = {
+    mark: re.compile(rf"[-+]?(?:[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+|\d+)(?:[{mark}]\d+)?")
+    for mark, group in (".,", ",.")
 }
 _LEAST_EVIDENCE = 2
 
 
 class Numbers(NamedTuple):
+    """How the two languages write a number."""
+
     source_mark: str = ""  # the decimal one; empty if numbers are left alone
     target_mark: str = ""
-    target_group: str = ""
+    target_group: str = ""  # between thousands
 
     @classmethod
     def learn(cls, pairs: Iterable[tuple[Sequence[str], Sequence[str]]]) -> "Numbers":
-        marks, groups = Counter[tuple[str, str]](), Counter[str]()
+        """From the decimals that stand on both sides of a training pair."""
+        marks = Counter[tuple[str, str]]()
+        groups = Counter[str]()
         for source, target in pairs:
             groups.update(_GROUP.findall(" ".join(target)))
             for position, word in enumerate(source):
                 if word[-1].isdigit() and (decimal := _DECIMAL.fullmatch(word)) and not _is_label(source, position):
                     marks.update((decimal[1], mark) for mark in ".," if word.replace(decimal[1], mark) in target)
-        (ours, theirs), count = max(marks.items(), key=lambda item: item[1], default=(("", ""), 0))
-        if ours == theirs or count < _LEAST_EVIDENCE:
+        if not marks:
             return cls()
-        return cls(ours, theirs, "," if theirs == "." else "." if groups["."] >= groups[" "] else "\xa0")
+        (source_mark, target_mark), count = marks.most_common(1)[0]
+        if source_mark == target_mark or count < _LEAST_EVIDENCE:
+            return cls()
+        if target_mark == ".":
+            return cls(source_mark, target_mark, ",")
+        return cls(source_mark, target_mark, "." if groups["."] >= groups[" "] else "\xa0")
 
     def translations(self, words: Sequence[str]) -> dict[int, str]:
         """By position, the numbers that the target language writes differently."""
         if not self.source_mark:
             return {}
+        number = _NUMBER_BY_MARK[self.source_mark]
         table = str.maketrans({self.source_mark: self.target_mark, self.target_mark: self.target_group})
         return {
             position: word.translate(table)
             for position, word in enumerate(words)
-            if word[-1].isdigit() and ("." in word or "," in word) and _NUMBER[self.source_mark].fullmatch(word)
-            if not _ADDRESS.fullmatch(word) and not _is_label(words, position)
+            if word[-1].isdigit() and ("." in word or "," in word) and number.fullmatch(word)
+            if not _IP_ADDRESS.fullmatch(word) and not _is_label(words, position)
         }
 
 
 def _is_label(words: Sequence[str], position: int) -> bool:
-    """A version or a section, as in `LibreOffice 7.4`."""
-    before, decimal = words[position - 1] if position else "", _DECIMAL.fullmatch(words[position])
+    """Whether the number names a version or a section, as in `LibreOffice 7.4`."""
+    before = words[position - 1] if position else ""
+    decimal = _DECIMAL.fullmatch(words[position])
     is_name = before[:1].isupper() or before.lower() in ("version", "release", "section", "chapter", "figure", "table")
     return is_name and decimal is not None and decimal[1] == "."

@@ -15,7 +15,7 @@ _LOOK_AHEAD = 120
 
 
 class Span(NamedTuple):
-    """Characters of a text."""
+    """The characters `text[start:end]` of some text."""
 
     start: int
     end: int
@@ -35,35 +35,44 @@ class SpanLink(NamedTuple):
 
 
 def counterparts(text: str, other: str) -> dict[int, int]:
-    """For each character of `text` that is no space and has one, the offset of its counterpart in `other`."""
-    (ours, a), (theirs, b) = _visible(text), _visible(other)
-    found, i, j = dict[int, int](), 0, 0
-    while i < len(a) and j < len(b):
-        skip_a = skip_b = 1
-        if a[i] != b[j]:
-            matcher = SequenceMatcher(None, a[i : i + _LOOK_AHEAD], b[j : j + _LOOK_AHEAD], autojunk=False)
-            skip_a, skip_b, _ = matcher.get_matching_blocks()[0]
-        found.update(zip(ours[i : i + skip_a], theirs[j : j + skip_b], strict=False))
-        i, j = i + skip_a, j + skip_b
-    return found
+    """Match two spellings of one text: for each visible character of `text`, the offset of its like in `other`.
+
+    A character that `other` lacks is left out.
+    """
+    offsets, letters = _visible(text)
+    other_offsets, other_letters = _visible(other)
+    matches: dict[int, int] = {}
+    i = j = 0
+    while i < len(letters) and j < len(other_letters):
+        step = other_step = 1
+        if letters[i] != other_letters[j]:
+            ahead = letters[i : i + _LOOK_AHEAD]
+            other_ahead = other_letters[j : j + _LOOK_AHEAD]
+            step, other_step, _ = SequenceMatcher(None, ahead, other_ahead, autojunk=False).get_matching_blocks()[0]
+        matches.update(zip(offsets[i : i + step], other_offsets[j : j + other_step], strict=False))
+        i += step
+        j += other_step
+    return matches
 
 
 def locate(words: Sequence[str], text: str) -> list[Span | None]:
     """The span of each word in the text that they make up, or None if it was left out."""
-    found, spans = counterparts("".join(words), text), list[Span | None]()
+    matches = counterparts("".join(words), text)
+    spans: list[Span | None] = []
     limit = len(text)
     for start, end in reversed(list(pairwise([0, *accumulate(map(len, words))]))):
-        if own := [found[k] for k in range(start, end) if k in found]:
+        if offsets := [matches[offset] for offset in range(start, end) if offset in matches]:
             # A word may have grown, as ß does in capitals.
-            rest = _REST_OF_WORD.match(text, own[-1] + 1, limit)
-            limit = own[0]
-            spans.append(Span(own[0], rest.end()))
+            rest = _REST_OF_WORD.match(text, offsets[-1] + 1, limit)
+            limit = offsets[0]
+            spans.append(Span(offsets[0], rest.end()))
         else:
             spans.append(None)
     return spans[::-1]
 
 
 def _visible(text: str) -> tuple[list[int], str]:
+    """The offsets of the characters that are no spaces, and those characters without case or shape."""
     folded = text.translate(_ALIKE).lower()
     offsets = [match.start() for match in _VISIBLE.finditer(folded)]
-    return offsets, "".join(folded[k] for k in offsets)
+    return offsets, "".join(folded[offset] for offset in offsets)

@@ -29,11 +29,14 @@ _PLAIN_TOKEN = regex.compile(r"([\s\u200b]*)([^\s\u200b]*)")
 _WRAPPED = regex.compile(r"\p{L} *\n *\p{Ll}")
 _RUN_ON = regex.compile(r"(\p{L}{2,})\.(\p{Lu}\p{Ll}+)")
 _MAY_END_SENTENCE = regex.compile(r"(\d+|\p{Lu})\.|(?:\p{L}\.){2,}")
+_STOP = Token("", ".", ".")
 
 
 class Sentence(NamedTuple):
-    before: str | None  # text that is only copied; None for the target's usual space between sentences
-    start: int  # among the line's tokens
+    """One sentence of a line, ready to be translated."""
+
+    before: str | None  # the text to copy before it; None for the target's usual space between sentences
+    start: int  # the position of its first token in the line
     tokens: Sequence[Token]
     words: list[str]  # in their ordinary spelling
     copies: Mapping[int, str] = {}  # by position, what the translation must have for a word
@@ -50,10 +53,16 @@ class Side:
     casing: Casing = field(default_factory=Casing)
     units: Units = field(default_factory=Units)
 
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> "Side":
+        return cls(**record | {"casing": Casing(**record["casing"]), "units": Units(**record["units"])})
+
     def mended(self, words: Sequence[str]) -> list[str]:
+        """Cleaned words with the learned abbreviations joined to their stops, and with quotes that face their way."""
         return with_quotes_facing(with_stops_joined(words, self._abbreviations) if self.abbreviations else words)
 
     def split(self, words: Sequence[str]) -> list[str]:
+        """The truecased units of a sentence."""
         return [unit for word in self.casing.truecase(words) for unit in self.units.split(word)]
 
     @cached_property
@@ -63,6 +72,8 @@ class Side:
 
 @dataclass(frozen=True)
 class Preparation:
+    """All that a model knows about writing. A line goes through `scan`, `sentences`, `units` and `finish`."""
+
     profile: str
     source: Side
     target: Side
@@ -75,15 +86,16 @@ class Preparation:
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Preparation":
-        sides = (record[name] for name in ("source", "target"))
-        source, target = (Side(**s | {"casing": Casing(**s["casing"]), "units": Units(**s["units"])}) for s in sides)
+        """The inverse of `save`."""
+        if record["profile"] not in PROFILES:
+            raise ValueError("its profile is unknown")
         parts: dict[str, Any] = {
+            "source": Side.from_record(record["source"]),
+            "target": Side.from_record(record["target"]),
             "numbers": Numbers(*record["numbers"]),
             "typography": Typography(**record["typography"]),
         }
-        if record["profile"] not in PROFILES:
-            raise ValueError("its profile is unknown")
-        return cls(**record | parts | dict[str, Any](source=source, target=target))
+        return cls(**record | parts)
 
     def save(self, path: Path) -> None:
         write_record(path, asdict(self), VERSION)
@@ -94,6 +106,7 @@ class Preparation:
 
     @property
     def is_natural(self) -> bool:
+        """Whether the text is as people write it, and not tokenised."""
         return self.profile == "unicode"
 
     def prepared(self, words: Sequence[str], side: Side) -> list[str]:
@@ -101,6 +114,7 @@ class Preparation:
         return side.split(side.mended(words) if self.is_natural else words)
 
     def prepared_target(self, words: Sequence[str]) -> list[str]:
+        """The units of a cleaned line of the target language."""
         return self.prepared(words, self.target)
 
     def scan(self, text: str) -> list[Token]:
@@ -111,27 +125,25 @@ class Preparation:
         if _WRAPPED.search(text):
             text = regex.sub(r"(?<=[^\s.!?:]) *\n *(?=\S)", " ", text)
         if not self.is_natural:
-            found = _PLAIN_TOKEN.findall(text)
-            return [*(Token(gap, word, word) for gap, word in found if word), Token(text[len(text.rstrip()) :], "", "")]
-        return list(self._with_ends_found(self._splitter.split(LANGUAGE_TAG.sub("", text))))
+            tokens = [Token(gap, word, word) for gap, word in _PLAIN_TOKEN.findall(text) if word]
+            return [*tokens, Token(text[len(text.rstrip()) :], "", "")]
+        return list(self._with_hidden_stops(self._splitter.split(LANGUAGE_TAG.sub("", text))))
 
     def sentences(self, tokens: Sequence[Token], uncut: Set[int]) -> tuple[list[Sentence], str]:
         """The sentences of a scanned line, and the text after the last. None starts at a position in `uncut`."""
         if self.is_natural:
-            words = with_quotes_facing([token.word for token in tokens[:-1]])
+            words = [*with_quotes_facing([token.word for token in tokens[:-1]]), tokens[-1].word]
             tokens = [
-                *(t if t.word == w else t._replace(word=w) for t, w in zip(tokens, words, strict=False)),
-                tokens[-1],
+                token if token.word == word else token._replace(word=word)
+                for token, word in zip(tokens, words, strict=True)
             ]
-        sentences, done = list[Sentence](), 0
+        sentences: list[Sentence] = []
+        done = 0
         for start, end, is_continued in self._bounds(tokens, uncut):
             before = _spelt(tokens[done:start]) + tokens[start].gap
             is_usual = sentences and before in ("", " ") and self.is_natural
             words, style = self._ordinary([token.word for token in tokens[start:end]])
-            copies = {
-                k: words[k] for k, token in enumerate(tokens[start:end]) if token.is_span or is_verbatim(words[k])
-            }
-            copies = {} if self.profile == "strict" else self.numbers.translations(words) | copies
+            copies = self._copies(tokens[start:end], words)
             sentences.append(
                 Sentence(None if is_usual else before, start, tokens[start:end], words, copies, style, is_continued)
             )
@@ -139,6 +151,7 @@ class Preparation:
         return sentences, _spelt(tokens[done:])
 
     def units(self, word: str) -> Sequence[str]:
+        """What the model reads for a source word."""
         return self.source.units.split(word)
 
     def is_sound(self, sentence: Sentence, units: Sequence[str]) -> bool:
@@ -156,52 +169,56 @@ class Preparation:
         if not self.is_natural:
             return " ".join(self.target.casing.styled(words, sentence.style, keep))
         words = paired_like(words, sentence.words) if sentence.tokens else words
-        last = next((word for word in reversed(words) if word not in CLOSERS and not word.startswith("</")), ".")
-        if sentence.is_continued and self.typography.stop and last[-1] not in STOPS:
-            words[len(words) - (words[-1] in ",;:，、") :] = [self.typography.stop]
+        if sentence.is_continued and self.typography.stop:
+            words = _with_stop(words, self.typography.stop)
         return self.typography.write(self.target.casing.styled(words, sentence.style, keep), sentence.tokens, keep)
 
     def between(self, left: str, right: str) -> str:
         """The space between two translated sentences."""
-        return self.typography.gap(left[-1], right[0]) or ("" if max(left[-1], right[0]) > "\u3000" else " ")
+        is_east_asian = max(left[-1], right[0]) > "\u3000"
+        return self.typography.gap(left[-1], right[0]) or ("" if is_east_asian else " ")
 
     @cached_property
     def _splitter(self) -> TokenSplitter:
         return TokenSplitter(self.source.language, [*self.abbreviations, *self.source.abbreviations])
 
-    def _with_ends_found(self, tokens: Sequence[Token]) -> Iterator[Token]:
-        """A very common word with a capital shows a sentence's end where the tokens hide it, as in `gut.Wir`."""
+    def _with_hidden_stops(self, tokens: Sequence[Token]) -> Iterator[Token]:
+        """Make a token of each stop that ends a sentence inside another token, as in `gut.Wir` or `ist 12. Wir`.
+
+        A very common word with a capital shows that a sentence begins.
+        """
         casing = self.source.casing
         for position, (token, following) in enumerate(pairwise(tokens)):
             if "." not in token.word[1:] or token.is_span:
                 yield token
-            elif (
-                (parts := _RUN_ON.fullmatch(token.word))
-                and casing.opens_sentence(parts[2])
-                and casing.is_known(parts[1])
-            ):
-                yield from (Token(token.gap, parts[1], parts[1]), Token("", ".", "."), Token(" ", parts[2], parts[2]))
-            elif (
-                position
-                and (parts := _MAY_END_SENTENCE.fullmatch(token.word))
-                and casing.opens_sentence(following.word)
-            ):
-                yield from (Token(token.gap, token.spelling[:-1], parts[1] or token.word), Token("", ".", "."))
+                continue
+            run_on = _RUN_ON.fullmatch(token.word)
+            ambiguous = _MAY_END_SENTENCE.fullmatch(token.word)
+            if run_on and casing.opens_sentence(run_on[2]) and casing.is_known(run_on[1]):
+                yield Token(token.gap, run_on[1], run_on[1])
+                yield _STOP
+                yield Token(" ", run_on[2], run_on[2])
+            elif position and ambiguous and casing.opens_sentence(following.word):
+                yield Token(token.gap, token.spelling[:-1], ambiguous[1] or token.word)
+                yield _STOP
             else:
                 yield token
         yield tokens[-1]
 
     def _bounds(self, tokens: Sequence[Token], uncut: Set[int]) -> Iterator[tuple[int, int, bool]]:
-        """Tabs and line breaks, written out or not, part cells. An emoji at a sentence's edge is left out of it."""
+        """The start and end of each sentence, and whether another follows in its cell.
+
+        Tabs and line breaks, written out or not, part cells. An emoji at a sentence's edge is left out of it.
+        """
         words = [token.word for token in tokens]
-        breaks = {k for k, token in enumerate(tokens) if "\t" in token.gap or "\n" in token.gap}
-        breaks |= {k for k, word in enumerate(words) if word[:1] == "\\" and is_aside(word)}
-        for first, last in pairwise(sorted({0, len(tokens) - 1} | breaks - uncut)):
-            starts = (first + start for start in sentence_starts(words[first:last]) if self.is_natural)
-            cuts = [k for k in starts if k not in uncut and (tokens[k].gap or not words[k - 1].isascii())]
-            cuts = [k for k in cuts if words[k - 1] != "!" or words[k - 2] not in self.salutations]
-            for start, end in pairwise([first, *cuts, last]):
-                is_continued, start = end < last, start + self._marker_length(tokens[start:end], start, uncut)
+        breaks = {position for position, token in enumerate(tokens) if "\t" in token.gap or "\n" in token.gap}
+        breaks |= {position for position, word in enumerate(words) if word[:1] == "\\" and is_aside(word)}
+        for cell_start, cell_end in pairwise(sorted({0, len(tokens) - 1} | breaks - uncut)):
+            starts = sentence_starts(words[cell_start:cell_end]) if self.is_natural else []
+            cuts = [cell_start + start for start in starts if self._may_cut(tokens, cell_start + start, uncut)]
+            for start, end in pairwise([cell_start, *cuts, cell_end]):
+                is_continued = end < cell_end
+                start += self._marker_length(tokens[start:end], start, uncut)
                 while start < end and is_aside(words[start]) and start + 1 not in uncut:
                     start += 1
                 while start < end and is_aside(words[end - 1]) and end - 1 not in uncut:
@@ -209,24 +226,52 @@ class Preparation:
                 if start < end:
                     yield start, end, is_continued
 
+    def _may_cut(self, tokens: Sequence[Token], position: int, uncut: Set[int]) -> bool:
+        """A Western stop needs a space after it to end a sentence."""
+        stop = tokens[position - 1].word
+        follows_salutation = stop == "!" and tokens[position - 2].word in self.salutations
+        return position not in uncut and bool(tokens[position].gap or not stop.isascii()) and not follows_salutation
+
     def _marker_length(self, tokens: Sequence[Token], start: int, uncut: Set[int]) -> int:
-        """Of a list's bullet or number. A number that is one token with its stop may be a date's."""
+        """How many of a sentence's first tokens are a list's bullet or number."""
         if not self.is_natural or len(tokens) < 3 or start + 1 in uncut:
             return 0
         first, second, third = tokens[:3]
         if first.word.isdigit() and second.word in ".)" and not second.gap and third.gap and third.word[0].isupper():
             return 2
-        is_number = (
-            first.word[:-1].isdigit() and first.word[-1] == "." and self.source.casing.opens_sentence(second.word)
-        )
-        return int(is_number or first.word in "•◦▪")
+        # A number that is one token with its stop may also be a date's, as in `1. Mai`.
+        is_ordinal = first.word[:-1].isdigit() and first.word[-1] == "."
+        return int(first.word in "•◦▪" or (is_ordinal and self.source.casing.opens_sentence(second.word)))
 
     def _ordinary(self, words: list[str]) -> tuple[list[str], Style]:
+        """A sentence's words in their ordinary spelling, and the style in which its translation is written."""
         casing = self.source.casing
         style = casing.style_of(words) if self.is_natural else "ordinary"
-        if style in self.ignored_styles and not (len(words) >= _SHORTEST_SENTENCE and words[-1] in STOPS):
+        has_stop = words[-1] in STOPS
+        if style in self.ignored_styles and not (len(words) >= _SHORTEST_SENTENCE and has_stop):
             style = "heading" if style == "title" else "small"
-        return casing.ordinary(words, style), style
+        ordinary = casing.ordinary(words, style)
+        # `3 sheets were deleted.` has no capital only because a number has the place for it.
+        if style == "lower" and ordinary == words and (words[0][0].isdigit() or is_verbatim(words[0])):
+            style = "ordinary" if has_stop else "small"
+        return ordinary, style
+
+    def _copies(self, tokens: Sequence[Token], words: Sequence[str]) -> dict[int, str]:
+        """By position, what a translation must have: protected words as they are, and numbers in the target's way."""
+        if self.profile == "strict":
+            return {}
+        protected = {
+            position: word for position, word in enumerate(words) if tokens[position].is_span or is_verbatim(word)
+        }
+        return self.numbers.translations(words) | protected
+
+
+def _with_stop(words: list[str], stop: str) -> list[str]:
+    """End a sentence that lacks a stop with one, in place of any comma or colon."""
+    last = next((word for word in reversed(words) if word not in CLOSERS and not word.startswith("</")), ".")
+    if last[-1] in STOPS:
+        return words
+    return [*words[:-1], stop] if words[-1] in ",;:，、" else [*words, stop]
 
 
 def _spelt(tokens: Sequence[Token]) -> str:

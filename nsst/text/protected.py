@@ -70,20 +70,22 @@ def is_verbatim(token: str) -> bool:
 
 
 def placeholders(text: str) -> list[str]:
-    """What a program fills in, in alphabetical order."""
+    """The placeholders in a text, in alphabetical order."""
     return sorted(span for span in SPAN.findall(text) if span[0] in "%{$")
 
 
 def is_tag(token: str) -> bool:
+    """Whether the token is an HTML or XML tag."""
     return token.startswith("<") and _IS_TAG.fullmatch(token) is not None
 
 
 def is_aside(token: str) -> bool:
-    """Whether the token belongs to no sentence if it stands at the edge of one."""
+    """Whether the token is an emoji or a written-out line break, which at a sentence's edge is no part of it."""
     return not token.isalpha() and _IS_ASIDE.fullmatch(token) is not None
 
 
 def tag_name(tag: str) -> str:
+    """`a` for `<a href="x">`, and `/a` for `</a>`."""
     return tag[1:-1].split(INNER_SPACE)[0]
 
 
@@ -93,28 +95,39 @@ def unnumbered(tokens: Sequence[str]) -> list[str]:
 
 
 def with_each_once(words: Sequence[str], source: Sequence[str], spans: Sequence[int], terms: Set[str]) -> list[str]:
-    """A translation with exactly the source's tokens at the positions `spans`, and those in a sound order."""
+    """Mend a translation so that it has each protected token of the source once, and no other, in a sound order.
+
+    `spans` are the positions of those tokens in the source. The user's `terms` may be added to them.
+    """
     wanted = Counter(source[position] for position in spans)
-    kept, left = [], wanted.copy()
+    missing = wanted.copy()
+    kept = []
     for word in words:
-        if left[word] > 0 or not (word in wanted or (is_verbatim(word) and word not in terms and word not in source)):
+        is_invented = is_verbatim(word) and word not in terms and word not in source
+        if missing[word] > 0 or not (word in wanted or is_invented):
             kept.append(word)
-            left[word] -= 1
+            missing[word] -= 1
     for position in spans:
-        if left[source[position]] > 0:
-            left[source[position]] -= 1
+        if missing[source[position]] > 0:
+            missing[source[position]] -= 1
             kept.insert(round(position * len(kept) / max(len(source) - 1, 1)), source[position])
-    return with_tags_nested(_in_order(kept, unnumbered([source[k] for k in spans])), source)
+    in_order = _in_order(kept, unnumbered([source[position] for position in spans]))
+    return with_tags_nested(in_order, source)
 
 
 def with_tags_nested(translation: list[str], source: Sequence[str]) -> list[str]:
     """If reordering has crossed the inline tags, their places get them in the source's order."""
-    ours, theirs = ([token for token in tokens if is_tag(token)] for tokens in (translation, source))
-    return translation if sorted(ours) != sorted(theirs) or _is_nested(ours) else _in_order(translation, theirs)
+    tags = list(filter(is_tag, translation))
+    source_tags = list(filter(is_tag, source))
+    if sorted(tags) != sorted(source_tags) or _is_nested(tags):
+        return translation
+    return _in_order(translation, source_tags)
 
 
 def _in_order(words: list[str], tokens: Sequence[str]) -> list[str]:
-    members, following = set(tokens), iter(tokens)
+    """Give the places at which any of the `tokens` stands to those tokens in their order."""
+    members = set(tokens)
+    following = iter(tokens)
     return [next(following, word) if word in members else word for word in words]
 
 

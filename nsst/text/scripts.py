@@ -16,9 +16,10 @@ _UNSPACED_LETTER = regex.compile(UNSPACED, regex.V1)
 
 
 def is_unspaced(token: str) -> bool:
+    """Whether the token starts with a letter of a script that puts no spaces between words."""
     return token > "\u0e00" and UNSPACED_RUN.match(token) is not None
 
 
 def characters_apart(text: str) -> str:
-    """For counting and comparing where no model says what the words are."""
+    """Put spaces around each letter of such scripts, for counting and comparing where no model finds the words."""
     return text if text.isascii() else _UNSPACED_LETTER.sub(r" \g<0> ", text)

@@ -9,27 +9,25 @@ from nsst.text.protected import is_aside
 from nsst.text.scripts import ANY_LETTER, STOPS
 
 _CONTINUING = frozenset(",;:，、；：=*/+")
+# How many times longer or shorter than expected a sentence's translation may be.
 _MOST_UNEVEN = 1.8
-_LEAST_JOINED, _JOINED_SHARE = 5, 0.75
+# How often the translations must run on after a word for it to count as a salutation.
+_LEAST_JOINED = 5
+_JOINED_SHARE = 0.75
 
 
 def sentence_starts(words: Sequence[str]) -> list[int]:
     """The positions after 0 at which a sentence begins."""
     if STOPS.isdisjoint(words[:-1]):
         return []
-    depths = [0] * (len(words) + 1)
-    for opening, closing in pairs_in(words)[0]:
-        # A quotation can be long, and is cut like other text. The last stop in a bracket is outside it.
-        if words[opening] not in "“‘":
-            is_sentence = words[opening] in "(（" and (opening == 0 or words[opening - 1] in STOPS)
-            depths[opening] += 1
-            depths[closing - is_sentence] -= 1
-    has_case, starts = not " ".join(words).islower(), list[int]()
-    has_letters = has_ended = False
-    for position, (word, depth) in enumerate(zip(words, accumulate(depths), strict=False)):
+    has_case = not " ".join(words).islower()
+    starts = []
+    has_letters = False
+    has_ended = False
+    for position, (word, depth) in enumerate(zip(words, _bracket_depths(words), strict=False)):
         if has_ended and not (word in STOPS or word in CLOSERS or word.startswith("</") or is_aside(word)):
-            first = next((w for w in words[position : position + 3] if w not in CLOSER_OF), "")
             has_ended = False
+            first = next((token for token in words[position : position + 3] if token not in CLOSER_OF), "")
             if word not in _CONTINUING and not (has_case and first.islower() and first.isalpha()):
                 starts.append(position)
                 has_letters = False
@@ -38,23 +36,23 @@ def sentence_starts(words: Sequence[str]) -> list[int]:
     return starts
 
 
-def sentences_of(words: Sequence[str]) -> list[Sequence[str]]:
-    return [words[start:end] for start, end in pairwise([0, *sentence_starts(words), len(words)])]
-
-
 def sentence_pairs(source: Sequence[str], target: Sequence[str]) -> list[tuple[Sequence[str], Sequence[str]]]:
-    """A training pair in sentences, if both sides have as many and their lengths agree; else whole."""
-    ours = sentences_of(source)
-    if len(ours) == 1 or len(theirs := sentences_of(target)) != len(ours):
+    """A training pair cut into sentences, if both sides have as many and their lengths agree; else whole."""
+    source_sentences = _sentences_of(source)
+    if len(source_sentences) == 1:
         return [(source, target)]
-    pairs = list(zip(ours, theirs, strict=True))
-    ratios = [(_length(a) / _length(source)) / (_length(b) / _length(target)) for a, b in pairs]
+    target_sentences = _sentences_of(target)
+    if len(target_sentences) != len(source_sentences):
+        return [(source, target)]
+    pairs = list(zip(source_sentences, target_sentences, strict=True))
+    ratios = [_share(sentence, source) / _share(translation, target) for sentence, translation in pairs]
     return pairs if all(1 / _MOST_UNEVEN < ratio < _MOST_UNEVEN for ratio in ratios) else [(source, target)]
 
 
 def learn_salutations(pairs: Iterable[tuple[Sequence[str], Sequence[str]]]) -> list[str]:
     """The words after which `!` ends no sentence in the translations, as in `Herr Präsident! Wir …`."""
-    seen, joined = Counter[str](), Counter[str]()
+    seen = Counter[str]()
+    joined = Counter[str]()
     for source, target in pairs:
         starts = sentence_starts(source) if "!" in source[:-1] else []
         for word in {source[start - 2] for start in starts if source[start - 1] == "!"}:
@@ -63,5 +61,24 @@ def learn_salutations(pairs: Iterable[tuple[Sequence[str], Sequence[str]]]) -> l
     return sorted(word for word, count in seen.items() if joined[word] >= max(_LEAST_JOINED, _JOINED_SHARE * count))
 
 
-def _length(words: Sequence[str]) -> int:
-    return sum(map(len, words))
+def _bracket_depths(words: Sequence[str]) -> Iterable[int]:
+    """For each word, the number of brackets around it."""
+    changes = [0] * (len(words) + 1)
+    for opening, closing in pairs_in(words).pairs:
+        # A quotation can be long, and is cut like other text.
+        if words[opening] in "“‘":
+            continue
+        # The last stop of a whole sentence in brackets counts as outside them.
+        is_sentence = words[opening] in "(（" and (opening == 0 or words[opening - 1] in STOPS)
+        changes[opening] += 1
+        changes[closing - is_sentence] -= 1
+    return accumulate(changes)
+
+
+def _sentences_of(words: Sequence[str]) -> list[Sequence[str]]:
+    return [words[start:end] for start, end in pairwise([0, *sentence_starts(words), len(words)])]
+
+
+def _share(part: Sequence[str], whole: Sequence[str]) -> float:
+    """Of the characters."""
+    return sum(map(len, part)) / sum(map(len, whole))

@@ -40,21 +40,23 @@ _ACCENT = regex.compile("(?<=.)[´`]|[´`](?=.)")
 
 
 class Token(NamedTuple):
-    """The gaps and spellings of a line's tokens, in a row, are the line; so they give each token's offset too."""
+    """A word or mark of a line. Joined, the gaps and spellings of all tokens are the line again."""
 
     gap: str  # the white space before it
-    spelling: str
+    spelling: str  # as the line has it
     word: str  # with quotes and dashes unified
-    is_span: bool = False  # protected
+    is_span: bool = False  # a placeholder, address or the like, which `protected.SPAN` matches
 
     def cut(self, parts: Iterable[str]) -> list["Token"]:
-        return [Token("" if k else self.gap, part, part) for k, part in enumerate(parts)]
+        """A token for each part of this one. The first gets its gap."""
+        return [Token("" if number else self.gap, part, part) for number, part in enumerate(parts)]
 
 
 def tidy_but_for_spaces(line: str) -> str:
+    """Like `tidy`, but tabs, line breaks and special spaces stay, so that a translation can have them again."""
     if line.isascii() and line.isprintable():
         return line
-    return "".join(part if k % 2 else tidy(part) for k, part in enumerate(_KEPT_SPACE.split(line)))
+    return "".join(part if number % 2 else tidy(part) for number, part in enumerate(_KEPT_SPACE.split(line)))
 
 
 @lru_cache(1 << 16)
@@ -63,6 +65,8 @@ def _unified(spelling: str) -> str:
 
 
 class TokenSplitter:
+    """Cuts one language's lines into tokens."""
+
     def __init__(self, language: str, abbreviations: Iterable[str]) -> None:
         language = base_language(language)
         self._abbreviations = frozenset(abbreviations)
@@ -76,7 +80,9 @@ class TokenSplitter:
 
     def split(self, line: str) -> list[Token]:
         """The tokens of a line that has been through `tidy_but_for_spaces`, and an empty one for its end."""
-        tokens, start, has_case = list[Token](), 0, not (line.islower() or line.isupper())
+        has_case = not (line.islower() or line.isupper())
+        tokens: list[Token] = []
+        start = 0
         for span in SPAN.finditer(line) if MAY_HAVE_SPAN.search(line) else ():
             *before, end = self._plain(line[start : span.start()], line[max(start - 1, 0) : start], has_case)
             tokens += [*before, Token(end.gap, span[0], regex.sub(r"\s", INNER_SPACE, span[0]), True)]
@@ -84,9 +90,11 @@ class TokenSplitter:
         return [*tokens, *self._plain(line[start:], line[max(start - 1, 0) : start], has_case)]
 
     def _plain(self, text: str, before: str, has_case: bool) -> Iterator[Token]:
+        """The tokens of text between two protected spans. `before` is the character that precedes it."""
         for gap, spelling, stop, following in self._pattern.findall(before + text, len(before)):
             if stop and self._keeps_stop(spelling, following, has_case):
-                spelling, stop = spelling + stop, ""
+                spelling += stop
+                stop = ""
             yield Token(gap, spelling, spelling if spelling.isalpha() else _unified(spelling))
             if stop:
                 yield Token("", stop, stop)
@@ -94,11 +102,13 @@ class TokenSplitter:
                 return
 
     def _keeps_stop(self, token: str, following: str, has_case: bool) -> bool:
+        """Whether the stop after a token is a part of it. `following` is the next character that is no space."""
         if token.isdigit():
             return self._has_ordinals and len(token) <= 2
         if following.isdigit() and token.isalpha() and len(token) <= (4 if token.istitle() else 2):
             return True
-        known, token = (self._abbreviations, token) if has_case else (self._in_any_case, token.lower())
+        known = self._abbreviations if has_case else self._in_any_case
+        token = token if has_case else token.lower()
         if token in known or (following.isdigit() and token + BEFORE_NUMBER in known):
             return True
         return has_case and following.islower() and len(token.rpartition(".")[2]) <= 4 and token[-1].isalpha()

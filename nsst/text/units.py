@@ -27,25 +27,28 @@ _SHORTEST_STEM = 4
 
 @dataclass(frozen=True)
 class Units:
+    """How one language's words are cut into units. Without `pieces` and `parts`, each word is one."""
+
     pieces: Mapping[str, float] = field(default_factory=dict)  # of text without spaces, with log-probabilities
     parts: Mapping[str, float] = field(default_factory=dict)  # of words, likewise
     whole: Sequence[str] = ()  # words that are common enough to need no parts
     copies_names: bool = True  # false where the other side has another script
 
     def split(self, word: str) -> Sequence[str]:
+        """The units of a word."""
         return self._cached_split(word) if self.pieces or self.parts else (word,)
 
     def joined(self, units: Sequence[str]) -> list[str]:
-        """Words again. Text without spaces stays in pieces, since its spacing is still to be chosen."""
+        """Join parts into words. Text without spaces stays in pieces, since its spacing is still to be chosen."""
         words: list[str] = []
         for before, unit in pairwise(["", *units]):
             is_part = bool(self.parts) and unit[0] == JOINER and len(unit) > 1
-            if (is_part and WORD.fullmatch(before[-1:])) or (
-                self.parts and before == _HYPHEN and WORD.fullmatch(unit[is_part:])
-            ):
-                words[-1] += unit[is_part:]
+            text = unit[1:] if is_part else unit
+            follows_hyphen = self.parts and before == _HYPHEN and WORD.fullmatch(text)
+            if follows_hyphen or (is_part and WORD.fullmatch(before[-1:])):
+                words[-1] += text
             else:
-                words.append(unit[is_part:])
+                words.append(text)
         return words
 
     @cached_property
@@ -69,7 +72,7 @@ class Units:
         if not self.parts or not WORD.fullmatch(word) or (self.copies_names and has_inner_capital):
             return (word,)
         first, *others = likeliest_pieces(WORD_START + word, self.parts)
-        first, *others = (first[1:], *others) if first != WORD_START else others
+        first = others.pop(0) if first == WORD_START else first[1:]
         # A word that begins like no other is more likely a name than an unseen form.
         if self.copies_names and len(first) < _SHORTEST_STEM + word[0].isupper():
             return (word,)
@@ -78,15 +81,19 @@ class Units:
 
 def likeliest_pieces(text: str, scores: Mapping[str, float]) -> list[str]:
     """The best cut into pieces. A mark stays with its letter, and an unseen letter is a piece."""
-    cuts = [k for k, character in enumerate(text) if not k or unicodedata.category(character)[0] != "M"]
+    cuts = [offset for offset, character in enumerate(text) if not offset or unicodedata.category(character)[0] != "M"]
     cuts.append(len(text))
-    best, before = [0.0] + [-math.inf] * (len(cuts) - 1), [0] * len(cuts)
+    # For each cut, the best score of the text up to it, and the cut before it on that way.
+    best = [0.0] + [-math.inf] * (len(cuts) - 1)
+    before = [0] * len(cuts)
     for end in range(1, len(cuts)):
         for start in range(max(end - _LONGEST_PIECE, 0), end):
             score = best[start] + scores.get(text[cuts[start] : cuts[end]], _UNSEEN if start + 1 == end else -math.inf)
             if score > best[end]:
-                best[end], before[end] = score, start
-    pieces, end = [], len(cuts) - 1
+                best[end] = score
+                before[end] = start
+    pieces = []
+    end = len(cuts) - 1
     while end:
         pieces.append(text[cuts[before[end]] : cuts[end]])
         end = before[end]
@@ -97,11 +104,12 @@ def learn_pieces(counts: Counter[str], size: int, are_words: bool) -> dict[str, 
     """A unigram model (Kudo 2018) of at most `size` pieces besides single letters."""
     import sentencepiece
 
-    sample, model = counts.most_common(_MOST_SAMPLES), io.BytesIO()
+    sample = counts.most_common(_MOST_SAMPLES)
     if not sample:
         return {}
     # With too many pieces, a small text would be learned by heart.
     size = min(size, sum(len(text) * count for text, count in sample) // _LETTERS_PER_PIECE + 1)
+    model = io.BytesIO()
     sentencepiece.SentencePieceTrainer.train(
         sentence_iterator=(text[:1000] for text, count in sample for _ in range(min(count, _MOST_REPEATS))),
         model_writer=model,
@@ -114,4 +122,5 @@ def learn_pieces(counts: Counter[str], size: int, are_words: bool) -> dict[str, 
         minloglevel=2,
     )
     learned = sentencepiece.SentencePieceProcessor(model_proto=model.getvalue())
-    return {learned.id_to_piece(k): round(learned.get_score(k), 3) for k in range(3, len(learned))}
+    # The first three are sentencepiece's <unk>, <s> and </s>.
+    return {learned.id_to_piece(number): round(learned.get_score(number), 3) for number in range(3, len(learned))}

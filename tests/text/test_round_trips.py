@@ -195,3 +195,32 @@ def test_rare_words_are_cut_and_put_together_but_names_are_not():
     assert hyphened[2:] == parts and preparation.source.units.joined(hyphened) == ["HTML-talossakin"]
     for word in ("Johansson", "x-ffmpeg", "ffmpeg", "talo_ssa", "talossa2", "TaloSsa"):
         assert preparation.units(word) == (word,)
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("=DEGREES(1)", "=GRAD(1)"),
+        ("If a < b", "Wenn a < b"),
+        ("1 --> 2", "1 --> 2"),
+        ("Open the & sign", "Open the & Zeichen"),
+        ("Open the file(s) now (all)", "Open the Datei(s) now (all)"),
+        ("Open \ufdd1sign or \ufdd1 file", "Open \ufdd1 Zeichen or \ufdd1 Datei"),
+    ],
+)
+def test_operators_and_calls_keep_the_spacing_of_the_source(line, expected):
+    formulas = [("It is so.", "Es ist a <b oder a &b oder 1 -->2.")] * 3
+    preparation = learned("en", "de", [*zip(TEXTS["en"], TEXTS["de"], strict=True), *formulas] * 3)
+    assert through(preparation, line, {"DEGREES": "GRAD", "If": "Wenn", "sign": "Zeichen", "file": "Datei"}) == expected
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("3 pounds we saw.", "3 Pfund wir sahen."),
+        ("%d pounds we saw", "%d Pfund wir sahen"),
+        ("we saw 3 pounds.", "wir sahen 3 pfund."),
+    ],
+)
+def test_a_sentence_that_opens_with_a_number_is_not_in_lower_case(line, expected):
+    assert through(learned("en", "de"), line, {"pounds": "Pfund", "we": "wir", "saw": "sahen"}) == expected

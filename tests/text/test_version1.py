@@ -20,3 +20,12 @@ def test_the_first_releases_preparation_keeps_its_ways(target, line, expected):
     preparation = Version1("de", target, "unicode", True, source_lowercase=["der"])
     (sentence,), _ = preparation.sentences(preparation.scan(line), set())
     assert preparation.finish(sentence, sentence.words, set()) == expected
+
+
+def test_the_first_releases_cleaning_and_repair_of_tags():
+    preparation = Version1("de", "en", "unicode")
+    line = "\x1b[31m<SPEAKER ID=1>Cafe\u0301\xad\u2003&amp;lt; &notes; <b>a</b>"
+    (sentence,), _ = preparation.sentences(preparation.scan(line), set())
+    assert sentence.words == ["Café", "<", "&", "notes", ";", "<b>", "a", "</b>"]
+    assert preparation.finish(sentence, ["</b>", "x", "<b>"], set()) == "<b>x</b>"
+    assert [token.word for token in Version1("de", "en", "strict").scan("Ähm – 3 a-b!")] == ["Ähm", "-", "a-b", "!", ""]

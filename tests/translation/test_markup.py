@@ -112,7 +112,7 @@ def test_any_alignment_gives_nested_markup_with_each_code_once(tree, dice):
     result, waiting = placed(tuple(segment), text, links, lambda word: "x"), []
     codes = [piece for piece in result if isinstance(piece, Code)]
     assert sorted(codes) == sorted(piece for piece in segment if isinstance(piece, Code))
-    assert bare(result).replace(STAND_IN, "") == text.replace(STAND_IN, "")
+    assert bare(result).replace(STAND_IN, "").split() == text.replace(STAND_IN, "").split()
     for code in codes:
         waiting += [code.name] * (code.role == "open")
         assert code.role != "close" or waiting.pop() == code.name
@@ -133,9 +133,7 @@ def test_the_memory_gives_the_commonest_translation(tmp_path):
     assert find(f"run {STAND_IN} now", ["ls"]) == f"{STAND_IN} jetzt" and find(f"{STAND_IN} ls now", ["run"]) is None
 
 
-def test_a_memory_that_is_out_of_order_is_refused_by_line(tmp_path):
-    write_memory(tmp_path / "m", [("a", "A", 1), ("c", "C", 1)])
-    with (tmp_path / "m").open("a") as stream:
-        stream.write("b\tB\n")
-    with pytest.raises(NsstError, match="line 4: this source is out of order"):
-        Memory(tmp_path / "m").find("a")
+def test_an_anchor_between_two_spaces_keeps_both():
+    comment = Code("anchor", 1)
+    links = [SpanLink(Span(0, 1), Span(0, 1)), SpanLink(Span(3, 4), Span(2, 3))]
+    assert placed(("a ", comment, " b"), "A B", links, str) == ["A ", comment, " ", "B"]

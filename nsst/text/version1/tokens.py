@@ -4,8 +4,6 @@ from collections.abc import Iterable, Sequence
 
 import regex
 
-from nsst.files.text import base_language
-
 # Stands for a space inside an inline tag, which must stay one token.
 TAG_SPACE = "\u2423"
 
@@ -29,6 +27,10 @@ _IS_CLITIC = regex.compile(r"'\p{L}+")
 _IS_ELIDED = regex.compile(r"\p{L}+'")
 _CLOSING = {*".,;:!?)]}/®™", "..."}
 _OPENING = {*"([{¿¡/"}
+
+
+def base_language(code: str) -> str:
+    return regex.split("[-_]", code.lower())[0]
 
 
 def is_tag(token: str) -> bool:
@@ -76,7 +78,8 @@ def detokenise(tokens: Sequence[str], language: str) -> str:
     open_quotes: set[str] = set()
     glue_next = True
     for position, token in enumerate(tokens):
-        glue, glue_next = glue_next, token in _OPENING
+        glue = glue_next
+        glue_next = token in _OPENING
         if token in ('"', "'"):
             # A translation may open with one kind of quote and close with the other.
             if len(open_quotes) == 1 and {'"', "'"}.isdisjoint(tokens[position + 1 :]):
@@ -102,6 +105,27 @@ def detokenise(tokens: Sequence[str], language: str) -> str:
             glue_next |= _IS_ELIDED.fullmatch(token) is not None
         pieces.append(token if glue else " " + token)
     return "".join(pieces)
+
+
+def with_tags_nested(translation: list[str], source: Sequence[str]) -> list[str]:
+    """If reordering has crossed the inline tags, their places get them in the source's order."""
+    tags = [token for token in translation if is_tag(token)]
+    source_tags = [token for token in source if is_tag(token)]
+    if sorted(tags) != sorted(source_tags) or not _are_crossed([_tag_name(tag) for tag in tags]):
+        return translation
+    in_order = iter(source_tags)
+    return [next(in_order) if is_tag(token) else token for token in translation]
+
+
+def _are_crossed(names: Sequence[str]) -> bool:
+    closed = {name[1:] for name in names if name.startswith("/")}
+    expected: list[str] = []
+    for name in names:
+        if name in closed:
+            expected.append("/" + name)
+        elif name.startswith("/") and (not expected or expected.pop() != name):
+            return True
+    return False
 
 
 def _tag_name(tag: str) -> str:
