@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,8 @@ from nsst.documents.formats import FORMATS, open_document
 from nsst.documents.source import ReadOptions
 from nsst.registry import schema
 from nsst.search.hypothesis import Hypothesis
+from nsst.syntaxes.message import Context
+from nsst.syntaxes.translating import translate_message
 from nsst.text.offsets import Span, SpanLink
 from nsst.translation.marked import translate_segment
 from nsst.translation.results import Translation
@@ -123,3 +126,12 @@ def rewritten(path, translate=backwards, source="en", target="de", kind=None, **
     return open_document(path, ReadOptions(source, **reading), FORMATS.get(kind)).rewritten(
         Editor(source, target, edit)
     )
+
+
+SYNTAX_CONTEXT = Context("de", set("cut file name filename exit paste save black white ten".split()).__contains__)
+
+
+def message_through(message, translate=backwards, target="de"):
+    """A message's translation by a toy translator."""
+    context = replace(SYNTAX_CONTEXT, target=target)
+    return translate_message(message, context, lambda segment: translate_segment(segment, translate)[0])

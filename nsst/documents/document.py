@@ -14,6 +14,8 @@ from nsst.documents.entries import Entry
 from nsst.documents.languages import Language
 from nsst.documents.source import MAX_DOCUMENT_BYTES, Source
 from nsst.files.text import tidy
+from nsst.syntaxes.message import Context, Message
+from nsst.syntaxes.printf import Printf
 from nsst.text.markup import Piece, Segment, with_segments_replaced
 from nsst.text.scripts import SPACED
 
@@ -73,21 +75,30 @@ class Editor:
         """Translate running text that has no markup, such as the value of an attribute."""
         return "".join(map(str, self.flow([text])))
 
-    def unit(self, pieces: Sequence[Piece], context: str | None = None) -> Edit | None:
-        """Translate text wholly or not at all: the result is None if any of its segments gets no translation."""
+    def unit(
+        self, pieces: Sequence[Piece], flags: Iterable[str] = (), context: str | None = None, where: str = ""
+    ) -> Edit | None:
+        """Translate a message that has the format's own codes in it, wholly or not at all."""
         translation, attempts = self._translate_segments(pieces, False, context)
         edits = [edit for edit in attempts if edit]
         return combined(edits, translation) if len(edits) == len(attempts) else None
 
-    def message(self, text: str, is_sound: Callable[[str], bool], context: str | None = None) -> str | None:
-        """Translate a message, and keep the spaces around it. None if it gets no translation that `is_sound`."""
-        edit = self.message_edit(text, is_sound, context)
+    def message(self, text: str, flags: Iterable[str] = (), context: str | None = None, where: str = "") -> str | None:
+        """Translate a message, which may have any syntax. None if it stays untranslated.
+
+        `flags` are what the file says of its syntax. A warning names the message by `where`, such as a line or a key.
+        """
+        edit = self.message_edit(text, flags, context, where)
         return str(edit.pieces[0]) if edit else None
 
-    def message_edit(self, text: str, is_sound: Callable[[str], bool], context: str | None = None) -> Edit | None:
+    def message_edit(
+        self, text: str, flags: Iterable[str] = (), context: str | None = None, where: str = ""
+    ) -> Edit | None:
         """Like `message`, but the translation is the one piece of an `Edit`."""
         edit = self.translate(Passage(text.strip(), context))
-        if not edit or not is_sound(str(edit.pieces[0])):
+        printf = Printf()
+        message = Message(text.strip(), frozenset(flags))
+        if not edit or (printf.is_declared(message) and not printf.keeps(message, str(edit.pieces[0]), Context(""))):
             self.skip()
             return None
         self._count(edit)

@@ -46,13 +46,13 @@ class Accelerators(Syntax):
             yield accelerator
         # A label's ellipsis says that a dialog follows, and stays at the end in any word order.
         if (accelerator or self.is_declared(message)) and (ellipsis := _ELLIPSIS.search(text)):
-            yield Mark(*ellipsis.span(), "break")
+            yield Mark.of(ellipsis, "break")
         if "&" in text and (self.is_declared(message) or accelerator):
             protected = protected_ends(text)
             for word in _WORD_WITH_AMPERSAND.finditer(text):
                 is_marked = accelerator and word.start() < accelerator.end and accelerator.start < word.end()
                 if not is_marked and word.start("ampersand") not in protected:
-                    yield Mark(*word.span(), "token" if word[0] == "&" else "word")
+                    yield Mark.of(word, "token" if word[0] == "&" else "word")
 
     def restore(self, source: Sequence[Cell], translation: Sequence[Cell], message: Message) -> None:
         marked = next((cell for cell in source if cell.mark and cell.mark.name == _ACCELERATOR), None)
@@ -83,7 +83,7 @@ def _accelerator(text: str, context: Context) -> Mark | None:
     if len(text) > _LONGEST_LABEL:
         return None
     if appended := _APPENDED.search(text):
-        return Mark(*appended.span(), "spelling", _ACCELERATOR, appended["last"])
+        return Mark.of(appended, "spelling", _ACCELERATOR, appended["last"])
     protected = protected_ends(text)
     words = [word for word in _MARKED_WORD.finditer(text) if word.start("sign") not in protected]
     words = [word for word in words if _is_accelerator(word, text, context)]

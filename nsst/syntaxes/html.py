@@ -42,9 +42,9 @@ class Html(Syntax):
                 is_closing = bool(match["slash"])
                 tags.append(Tag(match, match["name"].lower(), not is_closing and not match["empty"], is_closing))
             elif match["cdata"]:
-                yield Mark(*match.span(), "break")
+                yield Mark.of(match, "break")
             else:
-                yield Mark(*match.span(), "word" if match["printed"] else "anchor")
+                yield Mark.of(match, "word" if match["printed"] else "anchor")
         pairs, lone = paired(tags)
         for opening, closing in pairs:
             yield from _element(opening, closing, context)
@@ -65,7 +65,7 @@ def _lone_tag(tag: Tag) -> list[Mark]:
     """Manuals write `<your name>` and `<Enter>` too. The first is text, and the second a protected word of it."""
     match = tag.match
     if tag.name in HTML_BLOCKS:
-        return [Mark(*match.span(), "break")]
+        return [Mark.of(match, "break")]
     keys = map(str.lower, match.captures("key"))
     is_markup = match["value"] or match["empty"] or _BOOLEAN_ATTRIBUTES.issuperset(keys)
-    return [Mark(*match.span(), "word")] if is_markup and not is_tag(match[0].replace(" ", INNER_SPACE)) else []
+    return [Mark.of(match, "word")] if is_markup and not is_tag(match[0].replace(" ", INNER_SPACE)) else []

@@ -23,7 +23,6 @@ _OPTIONS = regex.compile(rf"{_OPTION}(?: (?:{_OPTION}|{_OPERAND}))*+")
 _GAP = regex.compile(r"(?<=\S) {2,}+(?=\S)")
 _LABEL = regex.compile(r"[^\s:]++(?: [^\s:]++){0,2}+ ?:(?!\S)")
 _BULLET = regex.compile(r"(?:[-*•]|\(?\w{1,2}[.)])\s")
-_UNFINISHED = regex.compile(r"(?r)(?:,|\b\p{Ll}{1,3})$")
 _LONGEST_CELL = 4  # words, for one that a column follows
 _SHORTEST_WRAPPED = 4  # words
 _FULL_LINE = 50  # characters
@@ -68,7 +67,7 @@ def _cells(line: regex.Match, text: str) -> Iterator[Mark]:
     is_indented = text[start - 1 : start] in (" ", "\t")
     options = _OPTIONS.match(text, start, line.end())
     if options and (is_indented or text.startswith(("  ", "\t", "\n"), options.end())):
-        yield Mark(*options.span(), "break")
+        yield Mark.of(options, "break")
     for gap in _GAP.finditer(text, start, line.end()):
         words = text[start : gap.start()].split()
         if options and gap.start() == options.end():
@@ -79,7 +78,7 @@ def _cells(line: regex.Match, text: str) -> Iterator[Mark]:
             # Two spaces are mostly a typist's habit or slip.
             is_column = is_indented and len(words) == 1 and words[0][-1] not in STOPS
         if is_column:
-            yield Mark(*gap.span(), "break", _COLUMN)
+            yield Mark.of(gap, "break", _COLUMN)
         start = gap.end()
 
 
@@ -94,7 +93,7 @@ def _runs_on(line: str, following: str) -> bool:
     is_full = len(line) >= _FULL_LINE and line[-1] != STAND_IN
     if _LABEL.match(following):
         return is_full and not _LABEL.match(line)
-    is_sentence = len(line.split()) >= _SHORTEST_WRAPPED or (" " in line and bool(_UNFINISHED.search(line)))
+    is_sentence = len(line.split()) >= _SHORTEST_WRAPPED or line.endswith(",")
     return is_full or (is_sentence and following[0].islower())
 
 

@@ -54,7 +54,7 @@ class Markdown(Syntax):
         tags = []
         for match in (_DECLARED if is_declared else _UNDECLARED).finditer(text):
             if match["word"]:
-                yield Mark(*match.span(), "word")
+                yield Mark.of(match, "word")
             elif match["link"] or match["target"]:
                 tags.append(Tag(match, _LINK, bool(match["link"]), bool(match["target"])))
             elif not match["span"]:

@@ -29,10 +29,10 @@ class Pod(Syntax):
         for opening, end, content_end in _codes(text, self.is_declared(message)):
             letter = opening["letter"]
             if letter in _AROUND_LANGUAGE and not _is_literal(text, opening.end(), content_end, end):
-                yield Mark(*opening.span(), "open", "POD")
+                yield Mark.of(opening, "open", "POD")
                 yield Mark(content_end, end, "close", "POD")
             elif letter == "L" and (title := _LINK_TITLE.match(text, opening.end(), content_end)):
-                yield Mark(*opening.span(), "open", "POD")
+                yield Mark.of(opening, "open", "POD")
                 yield Mark(title.end(), end, "close", "POD")
             elif letter in ("X", "Z"):
                 yield Mark(opening.start(), end, "anchor")

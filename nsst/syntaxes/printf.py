@@ -32,9 +32,11 @@ _DIALECTS = {
     "kde-kuit-format": _KDE,
 }
 
+# strftime's directives in a row, as in `%Y-%m-%d`, are one word.
+_DATE = r"(?=(?:%[A-Za-z][-/:.]?){0,5}%[YymHMb])%[A-Za-z](?:[-/:.T]?%[A-Za-z])++(?![A-Za-z\d])"
 # Without a flag, `50% of` and `50%ig` are prose, and a directive is not the start of a longer word.
 _UNDECLARED = regex.compile(
-    r"%%|(?<!\d)%(?:"
+    rf"%%|{_DATE}|(?<!\d)%(?:"
     rf"(?:\d++\$|\([\w.]++\)|(?<unnumbered>))[-+#0']*+{_NUMBER}?(?:\.{_NUMBER})?"
     r"(?:<PRI\w++>|(?:hh|ll|[hlLqjzt])?[diouxXeEfFgGcsp@](?![A-Za-z]))"
     # strftime's, and those of dialects with other letters

@@ -50,7 +50,7 @@ class ReStructuredText(Syntax):
                 yield Mark(match.start(), match.start("title"), "open", _MARK)
                 yield Mark(match.end("title"), match.end(), "close", _MARK)
             else:
-                yield Mark(*match.span(), "break" if match["break"] else "word", _MARK)
+                yield Mark.of(match, "break" if match["break"] else "word", _MARK)
 
     def restore(self, source: Sequence[Cell], translation: Sequence[Cell], message: Message) -> None:
         """Inline markup counts only where it is set off from the text. An escaped space does that unseen."""

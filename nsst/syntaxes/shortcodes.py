@@ -25,7 +25,7 @@ class Shortcodes(Syntax):
 
     def marks(self, message: Message, context: Context) -> Iterator[Mark]:
         matches = list(_SHORTCODE.finditer(message.text))
-        yield from (Mark(*match.span(), "word") for match in matches if match["hugo"])
+        yield from (Mark.of(match, "word") for match in matches if match["hugo"])
         yield from _numbered([match for match in matches if match["numbered"]], message.text)
         tags = (
             Tag(match, f"[{match['name'].lower()}", not match["slash"], bool(match["slash"]))
@@ -38,11 +38,11 @@ class Shortcodes(Syntax):
             marks = [whole(opening, closing)] if name in _CODE_ELEMENTS else around(opening, closing)
             yield from (mark._replace(role="break") if name in _BLOCKS else mark for mark in marks)
         if pairs:
-            yield from (Mark(*match.span(), "break") for match in matches if match["item"])
+            yield from (Mark.of(match, "break") for match in matches if match["item"])
         # Prose has `[sic]` and `[see above]`, so a tag without a partner must show what it is.
         for tag in lone:
             if tag.match["attribute"] or tag.match[0].endswith("/]") or tag.match[0] in _WITHOUT_CONTENT:
-                yield Mark(*tag.match.span(), "word")
+                yield Mark.of(tag.match, "word")
 
     def keeps(self, message: Message, translation: str, context: Context) -> bool:
         """Whether two numbered codes count as a pair depends on their spacing, which may change."""
@@ -62,9 +62,9 @@ def _numbered(codes: Sequence[regex.Match], text: str) -> Iterator[Mark]:
         second = codes[position + 1] if position + 1 < len(codes) else None
         content = text[first.end() : second.start()] if second else ""
         if second and content and content == content.strip():
-            yield Mark(*first.span(), "open", "[X")
-            yield Mark(*second.span(), "close", "[X")
+            yield Mark.of(first, "open", "[X")
+            yield Mark.of(second, "close", "[X")
             position += 2
         else:
-            yield Mark(*first.span(), "word")
+            yield Mark.of(first, "word")
             position += 1

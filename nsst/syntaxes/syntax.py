@@ -37,6 +37,11 @@ class Mark(NamedTuple):
     reads_as: str | None = None  # the character of a `spelling`, or what a reader sees of a `word`
     template: tuple[str | Branch, ...] = ()  # for a `word` with messages inside, what it is written from
 
+    @classmethod
+    def of(cls, match: regex.Match, role: Role, name: str = "", reads_as: str | None = None) -> "Mark":
+        """The mark that covers a whole match."""
+        return cls(match.start(), match.end(), role, name, reads_as)
+
 
 @dataclass(slots=True)
 class Cell:
@@ -89,7 +94,7 @@ class Placeholders(Syntax):
         protected = protected_ends(message.text)
         for match in self.pattern(message).finditer(message.text):
             is_protected = match.end() <= protected.get(match.start(), 0)
-            yield Mark(*match.span(), "token" if is_protected else "word")
+            yield Mark.of(match, "token" if is_protected else "word")
 
     def keeps(self, message: Message, translation: str, context: Context) -> bool:
         pattern = self.pattern(message)
@@ -135,7 +140,7 @@ def paired(tags: Iterable[Tag]) -> tuple[list[tuple[Tag, Tag]], list[Tag]]:
 
 def around(opening: Tag, closing: Tag) -> list[Mark]:
     """The marks of an element whose content is translated."""
-    return [Mark(*opening.match.span(), "open", opening.name), Mark(*closing.match.span(), "close", opening.name)]
+    return [Mark.of(opening.match, "open", opening.name), Mark.of(closing.match, "close", opening.name)]
 
 
 def whole(opening: Tag, closing: Tag) -> Mark:

@@ -63,14 +63,14 @@ class _Assembler:
         """`start` is the offset of a branch in the whole message."""
         parsed = parse(message, self._context)
         earlier = len(self.segments)
-        # If reordering breaks the syntax, the texts between the marks are translated apart.
-        for marks in (parsed.marks, [_as_break(mark) for mark in parsed.marks]):
+        cells = self._attempt(parsed, parsed.marks, start)
+        if parsed.broken_syntax(_written(cells), self._context):
+            # Reordering is the usual cause, so the texts between the marks are now translated apart.
             del self.segments[earlier:]
-            cells = self._attempt(parsed, marks, start)
-            broken = parsed.broken_syntax(_written(cells), self._context)
-            if not broken:
-                return self._with_branches(cells, message, start)
-        raise UnreadableMessage(f"its translation would not keep its {broken.name}")
+            cells = self._attempt(parsed, [_as_break(mark) for mark in parsed.marks], start)
+            if broken := parsed.broken_syntax(_written(cells), self._context):
+                raise UnreadableMessage(f"its translation would not keep its {broken.name}")
+        return self._with_branches(cells, message, start)
 
     def _attempt(self, parsed: ParsedMessage, marks: Sequence[Mark], start: int) -> list[Cell]:
         source = list(_cells(parsed.message.text, marks))

@@ -55,7 +55,8 @@ class Side:
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Side":
-        return cls(**record | {"casing": Casing(**record["casing"]), "units": Units(**record["units"])})
+        parts: dict[str, Any] = {"casing": Casing(**record["casing"]), "units": Units(**record["units"])}
+        return cls(**record | parts)
 
     def mended(self, words: Sequence[str]) -> list[str]:
         """Cleaned words with the learned abbreviations joined to their stops, and with quotes that face their way."""

@@ -204,7 +204,7 @@ def test_rare_words_are_cut_and_put_together_but_names_are_not():
         ("If a < b", "Wenn a < b"),
         ("1 --> 2", "1 --> 2"),
         ("Open the & sign", "Open the & Zeichen"),
-        ("Open the file(s) now (all)", "Open the Datei(s) now (all)"),
+        ("Open (all), the file(s)", "Open (all), the Datei(s)"),
         ("Open \ufdd1sign or \ufdd1 file", "Open \ufdd1 Zeichen or \ufdd1 Datei"),
     ],
 )

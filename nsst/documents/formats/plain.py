@@ -81,7 +81,7 @@ def _prefix(line: str) -> str:
 def _rewritten(block: Sequence[str], width: int, editor: Editor) -> Sequence[str]:
     text = "\n".join(line[len(_prefix(line)) :].rstrip() for line in block)
     text = _BREAK_WITHOUT_SPACE.sub("", text).replace("\n", " ")
-    translation = editor.message(text, bool) if ANY_LETTER.search(text) else None
+    translation = editor.message(text) if ANY_LETTER.search(text) else None
     if translation in (None, text):
         return block
     first = _prefix(block[0])

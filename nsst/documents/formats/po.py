@@ -13,14 +13,12 @@ from nsst.documents.formats.po_plurals import numbers_by_form, plural_rule
 from nsst.documents.language_names import language_named
 from nsst.documents.languages import is_same_language
 from nsst.documents.source import Source
+from nsst.syntaxes.accelerators import ACCELERATORS
 from nsst.text.protected import placeholders
 
 CHARSET = re.compile(rb'Content-Type:[^"\n]*charset=(?!CHARSET)([\w.:-]+)', re.IGNORECASE)
 _HEADER_CHARSET = re.compile(b'"' + CHARSET.pattern, re.IGNORECASE)
 
-# Whatever might be a directive, by the kind of format string.
-_PERCENT = re.compile(r"%(?:\(\w*\)|\d+\$)?[-+ #0']*[\d*]*(?:\.[\d*]*)?[hlLqjzt]*.?", re.DOTALL)
-_BRACES = re.compile(r"\$\w+|\{[^{}]*\}|[{}]")
 # A translator's comment, which `msgmerge` keeps.
 _OUR_COMMENT = "# nsst: "
 
@@ -53,7 +51,7 @@ class Catalogue(Document):
         for entry in self._messages:
             if any(entry.translations):
                 editor.skip()
-            elif edits := _translated(entry, forms, editor):
+            elif edits := _translated(entry, forms, editor, self.source.name):
                 new_lines[entry] = _draft_lines(entry, edits)
         return self._written(new_lines, header if new_lines else self._header)
 
@@ -129,23 +127,14 @@ def _language_of(header: str) -> str | None:
     return declared(header_field(header, "Language")) or language_named(team)
 
 
-def _translated(entry: PoEntry, forms: Sequence[set[int]], editor: Editor) -> dict[str, Edit]:
+def _translated(entry: PoEntry, forms: Sequence[set[int]], editor: Editor, name: str) -> dict[str, Edit]:
     """The translation for each `msgstr` of the entry. Empty if one fails, since `msgfmt` rejects half an entry."""
-    kinds = [flag for flag in entry.flags if flag.endswith("-format") and not flag.startswith("no-")]
-    patterns = {_BRACES if re.search("brace|^(sh|java|csharp)-format", kind) else _PERCENT for kind in kinds}
-
-    def directives(text: str) -> list[list[str]]:
-        """Those without a name or number are filled in their order."""
-        matches = (pattern.findall(text.strip()) for pattern in patterns)
-        return [sorted(each, key=lambda one: one if re.match(r"%\(|%\d+\$|\{\w|\$", one) else "") for each in matches]
-
-    def edit_of(text: str) -> Edit | None:
-        return editor.message_edit(text, lambda draft: directives(draft) == directives(text), entry.context)
-
     sources = _sources_by_keyword(entry, forms)
     if not all(map(str.strip, sources.values())):
         return {}
-    edits = {text: edit_of(text) for text in dict.fromkeys(sources.values())}
+    flags = [*entry.flags, ACCELERATORS]
+    where = f"{name}, line {entry.line}"
+    edits = {text: editor.message_edit(text, flags, entry.context, where) for text in dict.fromkeys(sources.values())}
     translated = {keyword: edit for keyword, text in sources.items() if (edit := edits[text])}
     return translated if len(translated) == len(sources) else {}
 
