@@ -16,7 +16,7 @@ from nsst.documents.formats import FORMATS, open_document
 from nsst.documents.source import ReadOptions
 from nsst.registry import schema
 from nsst.search.hypothesis import Hypothesis
-from nsst.syntaxes.message import Context
+from nsst.syntaxes.message import Context, Message
 from nsst.syntaxes.translating import translate_message
 from nsst.text.offsets import Span, SpanLink
 from nsst.translation.marked import translate_segment
@@ -120,8 +120,12 @@ def rewritten(path, translate=backwards, source="en", target="de", kind=None, **
 
     def edit(passage):
         content = passage.content
-        pieces = [translate(content).text] if isinstance(content, str) else translate_segment(content, translate)[0]
-        return Edit(pieces)
+        content = (content,) if isinstance(content, str) else content
+        if passage.flags is None:
+            return Edit(translate_segment(content, translate)[0])
+        message = Message.of(content, passage.flags)
+        result = message_through(message, translate, target)
+        return Edit(list(message.pieces(result.text, content)), failure=result.failure)
 
     return open_document(path, ReadOptions(source, **reading), FORMATS.get(kind)).rewritten(
         Editor(source, target, edit)

@@ -98,10 +98,16 @@ def _translate_lines(
     features = engine.translator.feature_names(guidance)
     counts = Counter[str]()
     number = 0
+    failures = 0
     bad_markup = None
+    name = display_name(task.source)
     with writing(task.output) as stream, _trace_stream(options.trace) as trace:
         for number, translation in enumerate(translations, 1):
-            counts["from memory" if translation.is_remembered else "translated"] += bool(translation.text.strip())
+            if translation.failure:
+                log.warning("%s, line %d: left untranslated, since %s", name, number, translation.failure)
+                failures += 1
+            else:
+                counts["from memory" if translation.is_remembered else "translated"] += bool(translation.text.strip())
             entries = (n_best_line(number - 1, entry, features) for entry in translation.hypotheses)
             _send(stream, entries if options.n_best else [translation.text])
             if options.trace:
@@ -111,13 +117,14 @@ def _translate_lines(
             else:
                 counts["skipped"] += 1
             if translation.problem and not bad_markup:
-                bad_markup = LineError(display_name(task.source), number, translation.problem)
+                bad_markup = LineError(name, number, translation.problem)
     if without_run := counts["skipped"]:
         log.warning(
             "no run for %d of %d lines, which are left empty; nsst inspect --why tells why", without_run, number
         )
     if bad_markup:
         raise NsstError(f"{bad_markup} (lines with bad markup were translated as plain text)")
+    counts["skipped"] += failures
     return counts
 
 

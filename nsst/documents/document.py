@@ -14,9 +14,10 @@ from nsst.documents.entries import Entry
 from nsst.documents.languages import Language
 from nsst.documents.source import MAX_DOCUMENT_BYTES, Source
 from nsst.files.text import tidy
-from nsst.syntaxes.message import Context, Message
-from nsst.syntaxes.printf import Printf
-from nsst.text.markup import Piece, Segment, with_segments_replaced
+from nsst.syntaxes.layout import KEEP_LINES
+from nsst.syntaxes.message import MAX_CODES, Context, Message
+from nsst.syntaxes.parsing import is_prose
+from nsst.text.markup import Piece, Segment, numbered, visible, with_codes_of, with_segments_replaced
 from nsst.text.scripts import SPACED
 
 log = logging.getLogger(__name__)
@@ -32,8 +33,9 @@ _PARTING_GAP = regex.compile(rf"(?<=[{SPACED}\d.,;:!?)]){GAP}+(?=[{SPACED}\d(])"
 class Passage(NamedTuple):
     """A text that a document wants translated."""
 
-    content: Segment | str  # a string is a message, which has any markup written in its text
+    content: Segment | str  # a string is a message
     context: str | None = None  # tells equal texts apart, as gettext's `msgctxt` does
+    flags: frozenset[str] | None = None  # those of a message, whose text may have syntax; None for running text
 
 
 class NearestMatch(NamedTuple):
@@ -52,6 +54,7 @@ class Edit(NamedTuple):
     confidence: float | None = None  # from 0 to 1; None if the model cannot tell
     origin: str | None = None  # in a word or two, such as `model` or `lesson`
     match: NearestMatch | None = None
+    failure: str = ""  # why a message must stay untranslated; it then has no pieces
 
     @property
     def named_origin(self) -> str:
@@ -78,10 +81,18 @@ class Editor:
     def unit(
         self, pieces: Sequence[Piece], flags: Iterable[str] = (), context: str | None = None, where: str = ""
     ) -> Edit | None:
-        """Translate a message that has the format's own codes in it, wholly or not at all."""
-        translation, attempts = self._translate_segments(pieces, False, context)
-        edits = [edit for edit in attempts if edit]
-        return combined(edits, translation) if len(edits) == len(attempts) else None
+        """Translate a message that may have the format's own codes in it, wholly or not at all. See `message`."""
+        flags = frozenset(flags)
+        if all(isinstance(piece, str) for piece in pieces):
+            edit = self.message_edit(visible(pieces), flags, context, where)
+            # Text that comes back the same keeps the way in which the file spells it.
+            return edit._replace(pieces=pieces) if edit and visible(edit.pieces) == visible(pieces) else edit
+        if len(pieces) > MAX_CODES or is_prose(Message.of(pieces, flags), Context(self.target)):
+            translation, attempts = self._translate_segments(pieces, False, context)
+            edits = [edit for edit in attempts if edit]
+            return combined(edits, translation) if len(edits) == len(attempts) else None
+        edit = self._translate_message(Passage(tuple(numbered(pieces)), context, flags | {KEEP_LINES}), where)
+        return edit and edit._replace(pieces=list(with_codes_of(edit.pieces, pieces)))
 
     def message(self, text: str, flags: Iterable[str] = (), context: str | None = None, where: str = "") -> str | None:
         """Translate a message, which may have any syntax. None if it stays untranslated.
@@ -95,14 +106,9 @@ class Editor:
         self, text: str, flags: Iterable[str] = (), context: str | None = None, where: str = ""
     ) -> Edit | None:
         """Like `message`, but the translation is the one piece of an `Edit`."""
-        edit = self.translate(Passage(text.strip(), context))
-        printf = Printf()
-        message = Message(text.strip(), frozenset(flags))
-        if not edit or (printf.is_declared(message) and not printf.keeps(message, str(edit.pieces[0]), Context(""))):
-            self.skip()
-            return None
-        self._count(edit)
-        return edit._replace(pieces=[text.replace(text.strip(), str(edit.pieces[0]), 1)])
+        edit = self._translate_message(Passage(text, context, frozenset({*flags, KEEP_LINES})), where)
+        # An approved translation need not have the white space at this message's edges.
+        return edit and edit._replace(pieces=[text.replace(text.strip(), visible(edit.pieces).strip(), 1)])
 
     def skip(self) -> None:
         """Count a text that stays untranslated."""
@@ -110,10 +116,20 @@ class Editor:
 
     def reject(self, text: str, reason: str, counts_before: Counter[str]) -> None:
         """Name a text whose translation would damage the file. What was counted for it now counts as skipped."""
-        log.warning("left untranslated, since %s: %s", reason, textwrap.shorten(text[:200], 60))
+        _warn_of_untranslated(text, reason)
         counted = self.counts - counts_before
         self.counts.subtract(counted)
         self.counts["skipped"] += counted.total()
+
+    def _translate_message(self, passage: Passage, where: str) -> Edit | None:
+        edit = self.translate(passage)
+        if edit and not edit.failure:
+            self._count(edit)
+            return edit
+        if edit:
+            _warn_of_untranslated(plain(passage.content), edit.failure, where)
+        self.skip()
+        return None
 
     def _count(self, edit: Edit) -> None:
         self.counts["from memory" if edit.is_remembered else "translated"] += 1
@@ -134,6 +150,11 @@ class Editor:
             return edit.pieces
 
         return with_segments_replaced(pieces, translated, is_wrapped), edits
+
+
+def _warn_of_untranslated(text: str, reason: str, where: str = "") -> None:
+    excerpt = textwrap.shorten(text[:200], 60)
+    log.warning("%sleft untranslated, since %s: %s", f"{where}: " if where else "", reason, excerpt)
 
 
 def combined(edits: Sequence[Edit], pieces: Sequence[Piece]) -> Edit:

@@ -8,6 +8,8 @@ from nsst.documents.checking import check_written
 from nsst.documents.document import Document, Edit, Editor, Passage
 from nsst.documents.for_review import review_xliff
 from nsst.documents.formats.xliff import Xliff
+from nsst.syntaxes.message import Message
+from nsst.syntaxes.translating import NO_TRANSLATION
 from nsst.translation.drafting import Drafting
 from nsst.translation.parallel import Batch
 
@@ -35,10 +37,12 @@ def translate_document(
 
 def _edit(drafting: Drafting, passage: Passage) -> Edit | None:
     drafting = drafting.in_context(passage.context)
-    if isinstance(passage.content, str):
-        translation = drafting.marked(passage.content)
-        edit = Edit([translation.text.strip()], translation.is_remembered)
-    else:
-        pieces, translation = drafting.segment(passage.content)
-        edit = Edit(pieces, translation.is_remembered)
-    return edit if translation.text.strip() else None
+    content = (passage.content,) if isinstance(passage.content, str) else passage.content
+    if passage.flags is None:
+        pieces, translation = drafting.segment(content)
+        return Edit(pieces, translation.is_remembered) if translation.text.strip() else None
+    message = Message.of(content, passage.flags)
+    translation = drafting.message(message)
+    if translation.failure or (message.text.strip() and not translation.text.strip()):
+        return Edit([], failure=translation.failure or NO_TRANSLATION)
+    return Edit(list(message.pieces(translation.text, content)), translation.is_remembered)

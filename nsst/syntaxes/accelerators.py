@@ -35,6 +35,7 @@ _ACCELERATOR = "accelerator"
 class Accelerators(Syntax):
     name = "accelerator"
     flags = frozenset({ACCELERATORS})
+    is_read_by_program = True
     clue = regex.compile(r"[&_~…]|\.\.\.")
 
     def marks(self, message: Message, context: Context) -> Iterator[Mark]:

@@ -28,6 +28,7 @@ _LONE_COUNT = regex.compile(r"(?<!\S)#(?![^\s.,;:!?)])")
 class Icu(Syntax):
     name = "ICU arguments"
     flags = frozenset({_ICU, _JAVA})
+    is_read_by_program = True
     clue = regex.compile(r"[{}#']")
 
     def marks(self, message: Message, context: Context) -> Iterator[Mark]:

@@ -58,7 +58,7 @@ class Layout(Syntax):
         _align_like(source, translation)
 
     def keeps(self, message: Message, translation: str, context: Context) -> bool:
-        return not self.is_declared(message) or message.text.count("\n") == translation.count("\n")
+        return not self.is_declared(message) or message.text.count("\n") <= translation.count("\n")
 
 
 def _cells(line: regex.Match, text: str) -> Iterator[Mark]:

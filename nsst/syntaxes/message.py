@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from nsst.errors import NsstError
 from nsst.text.markup import Code, Piece
 
+MAX_CODES = 10_000
 # The two planes of Unicode that are left to private use.
 _PRIVATE_CHARACTERS = range(0xF0000, 0x110000)
 
@@ -19,10 +21,7 @@ class Message(NamedTuple):
 
     @classmethod
     def of(cls, pieces: Sequence[Piece], flags: frozenset[str]) -> "Message":
-        """From text with a format's codes in it. Each code becomes a character that the text does not have.
-
-        Raises ValueError if there are more codes than such characters.
-        """
+        """From text with at most `MAX_CODES` of a format's codes. Each becomes a character that the text lacks."""
         used = {character for piece in pieces if isinstance(piece, str) for character in piece}
         unused = (character for character in map(chr, _PRIVATE_CHARACTERS) if character not in used)
         texts = []
@@ -30,15 +29,14 @@ class Message(NamedTuple):
         for piece in pieces:
             if isinstance(piece, str):
                 texts.append(piece)
-            elif character := next(unused, ""):
-                texts.append(character)
-                codes.append(piece._replace(source=character))
             else:
-                raise ValueError(f"it has over {len(codes):,} inline elements")
+                texts.append(_next_unused(unused))
+                codes.append(piece._replace(source=texts[-1]))
         return cls("".join(texts), flags, tuple(codes))
 
-    def pieces(self, translation: str, codes: Sequence[Code]) -> Iterator[Piece]:
-        """The inverse of `of`: a translation of `text`, with the format's `codes` for their characters."""
+    def pieces(self, translation: str, source: Sequence[Piece]) -> Iterator[Piece]:
+        """The inverse of `of`: a translation of `text`, with the codes of its `source` for their characters."""
+        codes = (piece for piece in source if isinstance(piece, Code))
         code_of = {placeholder.source: code for placeholder, code in zip(self.codes, codes, strict=True)}
         start = 0
         for offset, character in enumerate(translation):
@@ -49,6 +47,12 @@ class Message(NamedTuple):
                 start = offset + 1
         if start < len(translation):
             yield translation[start:]
+
+
+def _next_unused(characters: Iterator[str]) -> str:
+    if character := next(characters, ""):
+        return character
+    raise NsstError("a message has inline elements and over 120,000 different private characters; remove those")
 
 
 def _never(text: str) -> bool:

@@ -38,6 +38,21 @@ def parse(message: Message, context: Context) -> ParsedMessage:
     return ParsedMessage(message, marks, syntaxes)
 
 
+def is_prose(message: Message, context: Context) -> bool:
+    """Whether the message's text has no syntax, neither declared nor recognised."""
+    try:
+        parsed = parse(message, context)
+    except UnreadableMessage:
+        return False
+    return not parsed.syntaxes
+
+
+def keeps_declared_syntax(message: Message, translation: str, context: Context) -> bool:
+    """For an approved translation. A person may change its markup, but not what a program must be able to read."""
+    declared = (syntax for syntax in SYNTAXES if syntax.is_declared(message) and syntax.is_read_by_program)
+    return not message.codes and all(syntax.keeps(message, translation, context) for syntax in declared)
+
+
 def require_within_limit(length: int) -> None:
     if length > MAX_MESSAGE_CHARACTERS:
         raise UnreadableMessage(f"it has markup and over {MAX_MESSAGE_CHARACTERS:,} characters; split it")

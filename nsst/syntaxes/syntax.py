@@ -59,6 +59,7 @@ class Syntax:
     name: str  # for the user
     clue: regex.Pattern  # a quick test: a message without a match has no marks
     flags: frozenset[str] = frozenset()  # those by which a file declares this syntax
+    is_read_by_program = False  # whether a wrong translation makes a program fail, and not just look wrong
 
     def marks(self, message: Message, context: Context) -> Iterable[Mark]:
         """Its marks, in any order. Stand-ins hide those of the syntaxes before it in the table.
@@ -84,6 +85,8 @@ class Syntax:
 
 class Placeholders(Syntax):
     """A syntax whose marks are words that a program fills in."""
+
+    is_read_by_program = True
 
     def pattern(self, message: Message) -> regex.Pattern:
         """Matches each placeholder. One with the group `unnumbered` is filled in the order in which it stands."""

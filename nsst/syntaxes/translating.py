@@ -28,9 +28,9 @@ class TranslatedSegment:
 
 
 class TranslatedMessage(NamedTuple):
-    text: str  # the message's own if there is a problem
+    text: str  # the message's own if it fails
     segments: list[TranslatedSegment]
-    problem: str = ""  # why it stays untranslated
+    failure: str = ""  # why it stays untranslated
 
 
 def translate_message(message: Message, context: Context, translate: TranslateSegment) -> TranslatedMessage:

@@ -70,22 +70,27 @@ def with_segments_replaced(
             result += run
             continue
         before, inner, after = _peeled(run)
-        segment = tuple(_numbered(inner, is_wrapped))
+        segment = tuple(numbered(inner, is_wrapped))
         replacement = replace(segment)
         if _as_string(replacement) == _as_string(segment):
             result += run
         else:
-            restored = (inner[piece.source] if isinstance(piece, Code) else piece for piece in replacement)
-            result += [*before, *restored, *after]
+            result += [*before, *with_codes_of(replacement, inner), *after]
     return result
 
 
-def _numbered(pieces: Sequence[Piece], is_wrapped: bool) -> Iterator[Piece]:
+def numbered(pieces: Sequence[Piece], is_wrapped: bool = False) -> Iterator[Piece]:
+    """With its position as the source of each code, so that equal texts of a file are equal rows."""
     for number, piece in enumerate(pieces):
         if isinstance(piece, Code):
             yield piece._replace(source=number)
         else:
             yield _WRAPPING.sub(" ", piece) if is_wrapped else piece
+
+
+def with_codes_of(translation: Sequence[Piece], pieces: Sequence[Piece]) -> Iterator[Piece]:
+    """A translation of `numbered(pieces)`, with the codes of `pieces` in place of the numbered ones."""
+    return (pieces[piece.source] if isinstance(piece, Code) else piece for piece in translation)
 
 
 def _between_breaks(pieces: Sequence[Piece]) -> Iterator[Sequence[Piece]]:

@@ -6,7 +6,9 @@ from functools import cached_property
 from itertools import islice
 
 from nsst.search.hypothesis import Hypothesis
-from nsst.text.line_markup import line_pieces
+from nsst.syntaxes.message import Context, Message
+from nsst.syntaxes.parsing import is_prose, keeps_declared_syntax
+from nsst.syntaxes.translating import NO_TRANSLATION
 from nsst.text.markup import Piece, Segment
 from nsst.text.offsets import SpanLink
 from nsst.text.protected import STAND_IN
@@ -15,7 +17,7 @@ from nsst.translation.alignment import carried_over, in_a_row
 from nsst.translation.fixed import TERM_SPACE, opens_term
 from nsst.translation.guidance import Guidance, SearchOptions
 from nsst.translation.joining import line_hypotheses
-from nsst.translation.marked import TranslateText, empty_elements, translate_pieces, translate_segment
+from nsst.translation.marked import TranslateText, empty_elements, translate_marked, translate_segment
 from nsst.translation.memory import Recalled
 from nsst.translation.results import MACHINE, SentenceResult, TextResult, Translation, as_recalled, written
 from nsst.translation.sentences import SourceSentence, prepared_text
@@ -35,23 +37,31 @@ class Drafting:
     results: dict[_Key, TextResult] = field(default_factory=dict)
 
     def line(self, line: str) -> Translation:
-        """A line, which may have tags or Markdown in it. Models of the first release read these as words."""
+        """A line, which is read as a message. Models of the first release read its markup as words."""
         if self.options.is_prepared or self.options.keeps_markup or isinstance(self.translator.preparation, Version1):
             return self.text(line)
-        return self.marked(line)
+        return self.message(Message(line))
 
-    def marked(self, line: str) -> Translation:
-        """Tags that the model has learned stay in the sentence, unless it then leaves an element empty."""
+    def message(self, message: Message) -> Translation:
+        """A text that may have any of the syntaxes. If its translation would break one, it stays as it is.
+
+        Tags that the model has learned stay in the sentence, unless it then leaves an element empty.
+        """
         learned_tags = self.translator.learned_tags
 
         def is_term(tag: str) -> bool:
             return bool(self.guidance.markup) and opens_term(tag)
 
-        if self.guidance.recall(line):
-            return self.text(line)
-        translation = self._with_markup(line, line_pieces(line, lambda tag: is_term(tag) or tag in learned_tags))
-        if learned_tags and empty_elements(translation.text) > empty_elements(line):
-            return self._with_markup(line, line_pieces(line, is_term))
+        def stays(tag: str) -> bool:
+            return is_term(tag) or tag in learned_tags
+
+        context = Context(self.translator.preparation.languages[1], self.translator.knows_word, is_term)
+        recalled = self.guidance.recall(message.text)
+        if recalled and keeps_declared_syntax(message, recalled.text, context):
+            return self.text(message.text)
+        translation = self._in_syntax(message, replace(context, keeps_tag=stays))
+        if learned_tags and empty_elements(translation.text) > empty_elements(message.text):
+            return self._in_syntax(message, context)
         return translation
 
     def segment(self, segment: Segment) -> tuple[Sequence[Piece], Translation]:
@@ -128,16 +138,17 @@ class Drafting:
             return Translation(whole.text, hypotheses, source.problem, links, whole.origin)
         return Translation(text, hypotheses, source.problem, links, origin, sentences)
 
-    def _with_markup(self, line: str, pieces: Sequence[Piece]) -> Translation:
-        if all(isinstance(piece, str) for piece in pieces):
-            return self.text(line)
-        text, links, parts = translate_pieces(pieces, self._for_segments(pieces))
-        if not all(part.hypotheses for part in parts):
+    def _in_syntax(self, message: Message, context: Context) -> Translation:
+        if not message.codes and is_prose(message, context):
+            return self.text(message.text)
+        text, links, parts, failure = translate_marked(message, context, self._for_segments)
+        if failure == NO_TRANSLATION:
             return Translation("", [])
         hypotheses, origin = self._combined(parts)
         problem = next((part.problem for part in parts if part.problem), "")
         sentences = [sentence for part in parts for sentence in part.sentences]
-        return Translation(text, hypotheses, problem, links if self.options.wants_links else [], origin, sentences)
+        links = links if self.options.wants_links else []
+        return Translation(text, hypotheses, problem, links, origin, sentences, failure)
 
     def _for_segments(self, pieces: Sequence[Piece]) -> TranslateText:
         """`text`, with a glossary that knows where the markup of these pieces stood."""

@@ -1,10 +1,12 @@
 """Translating text with markup in it: the markup is taken out, and put around the words that its content became."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
-from nsst.text.line_markup import written
-from nsst.text.markup import Code, Piece, Segment, bare, with_segments_replaced
+from nsst.syntaxes.message import Context, Message
+from nsst.syntaxes.translating import TranslatedSegment, translate_message
+from nsst.text.markup import Code, Piece, Segment, bare
 from nsst.text.offsets import Span, SpanLink, counterparts
 from nsst.translation.placing import placed
 from nsst.translation.results import Translation
@@ -23,36 +25,34 @@ def translate_segment(segment: Segment, translate: TranslateText) -> tuple[Seque
         return segment, translation
     if not codes:
         return [translation.text], translation
-    return placed(
-        segment, translation.text, translation.links, lambda words: translate(words, (), False).text
-    ), translation
+    pieces = placed(segment, translation.text, translation.links, lambda words: translate(words, (), False).text)
+    return pieces, translation
 
 
-def translate_pieces(
-    pieces: Sequence[Piece], translate: TranslateText
-) -> tuple[str, list[SpanLink], list[Translation]]:
-    """For a line: its translation, the links between the two, and the translations of its bare segments."""
-    parts: list[tuple[str, Translation]] = []
+class MarkedTranslation(NamedTuple):
+    """A message's translation with its markup, and the translations of its bare segments in their new order."""
 
-    def replace(segment: Segment) -> Sequence[Piece]:
-        new, translation = translate_segment(segment, translate)
-        parts.append((bare(segment), translation))
-        return new
+    text: str
+    links: list[SpanLink]  # from the message to `text`
+    parts: list[Translation]
+    failure: str  # why the message stays as it is, if it does
 
-    result = with_segments_replaced(pieces, replace)
-    sources = counterparts("".join(text for text, _ in parts), _blanked(pieces))
-    targets = counterparts("".join(translation.text for _, translation in parts), _blanked(result))
-    links = []
-    source_start = 0
-    target_start = 0
-    for text, translation in parts:
-        for link in translation.links:
-            source = _moved(link.source.shifted(source_start), sources)
-            target = _moved(link.target.shifted(target_start), targets)
-            links += [SpanLink(source, target)] if source and target else []
-        source_start = source_start + len(text)
-        target_start = target_start + len(translation.text)
-    return written(result), links, [translation for _, translation in parts]
+
+def translate_marked(
+    message: Message, context: Context, translator_for: Callable[[Segment], TranslateText]
+) -> MarkedTranslation:
+    """Translate a message segment by segment, as its syntaxes cut it."""
+    parts: dict[Segment, Translation] = {}
+
+    def translated(segment: Segment) -> Sequence[Piece] | None:
+        pieces, parts[segment] = translate_segment(segment, translator_for(segment))
+        return pieces if parts[segment].hypotheses else None
+
+    text, segments, failure = translate_message(message, context, translated)
+    segments.sort(key=lambda segment: segment.target_spans[:1])
+    links = [link for segment in segments for link in _in_message(segment, parts[segment.source])]
+    links.sort(key=lambda link: link.target.start)
+    return MarkedTranslation(text, links, [parts[segment.source] for segment in segments], failure)
 
 
 def empty_elements(line: str) -> int:
@@ -60,10 +60,12 @@ def empty_elements(line: str) -> int:
     return len(_EMPTY_ELEMENT.findall(line))
 
 
-def _blanked(pieces: Sequence[Piece]) -> str:
-    return "".join(piece if isinstance(piece, str) else " " * len(piece.source) for piece in pieces)
-
-
-def _moved(span: Span, offsets: dict[int, int]) -> Span | None:
-    moved = [offsets[k] for k in range(*span) if k in offsets]
-    return Span(moved[0], moved[-1] + 1) if moved else None
+def _in_message(segment: TranslatedSegment, translation: Translation) -> Iterator[SpanLink]:
+    """The links of a bare segment, with offsets in the message and in its translation."""
+    # Placing the markup may have added a space or dropped a stand-in.
+    offsets = counterparts(translation.text, bare(segment.target)) if translation.links else {}
+    for link in translation.links:
+        sources = segment.source_spans[slice(*link.source)]
+        targets = [segment.target_spans[offsets[offset]] for offset in range(*link.target) if offset in offsets]
+        if sources and targets and targets[0].start < targets[-1].end:
+            yield SpanLink(Span(sources[0].start, sources[-1].end), Span(targets[0].start, targets[-1].end))

@@ -41,6 +41,7 @@ class Translation(NamedTuple):
     links: Sequence[SpanLink] = ()  # if they were asked for: offsets in the line and in `text`, in the order of `text`
     origin: str = MACHINE  # or that of the memory, if all of it was recalled
     sentences: Sequence[SentenceResult] = ()
+    failure: str = ""  # why `text` is only a copy of the line, if its syntax is malformed or could not be kept
 
     @property
     def is_remembered(self) -> bool:

@@ -48,6 +48,14 @@ class Translator:
         tags = (tag for word in words for tag in re.findall("<[^<>]+>", word) if is_tag(tag))
         return frozenset(tag.replace(INNER_SPACE, " ") for tag in tags)
 
+    def knows_word(self, word: str) -> bool:
+        """Whether the model has rules for a word, which is given in small letters, in any of its spellings."""
+        return word in self._small_words
+
+    @cached_property
+    def _small_words(self) -> frozenset[str]:
+        return frozenset(map(str.lower, self.decoder.word_counts()))
+
     def hint_sources(self, guidance: Guidance) -> list[HintSource]:
         """The model's own and the guidance's; none if the decoder takes no hints."""
         return [*self.sources, *guidance.sources] if Capability.HINTS in self.system.offers else []

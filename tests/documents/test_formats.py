@@ -233,7 +233,7 @@ def test_a_template_becomes_a_catalogue(through, tmp_path, target, forms):
     )
     plurals = "".join(f'msgstr[{k}] "{"FILE ONE" if own == "1" else "FILES %d"}"\n' for k, own in enumerate(forms))
     assert f'#, fuzzy, c-format\nmsgid "one file"\nmsgid_plural "%d files"\n{plurals}\n' in result
-    assert result.endswith('\n#, c-format\nmsgid "%s of %d"\nmsgstr ""\n'), "swapped directives would crash a program"
+    assert result.endswith('msgid "%s of %d"\nmsgstr "%s OF %d"\n'), "swapped directives would crash a program"
     assert f"Language: {target.replace('-', '_')}" in result and through("b.po", result, target=target) == result
     if not shutil.which("msgfmt") and "CI" not in os.environ:
         pytest.skip("gettext is not installed")

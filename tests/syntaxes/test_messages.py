@@ -11,7 +11,7 @@ from nsst.text.markup import Code, bare
 
 def through(text, flags="", target="de", translate=backwards):
     result = message_through(Message(text, frozenset(flags.split())), translate, target)
-    assert not result.problem
+    assert not result.failure
     return result.text
 
 
@@ -211,7 +211,7 @@ def test_a_message_that_fails_stays_as_it_is_and_says_why(text, flags, problem):
 
     result = message_through(Message(text, frozenset(flags.split())), translate, "ar")
     assert result.text == text
-    assert problem in result.problem
+    assert problem in result.failure
 
 
 def test_each_character_of_a_segment_knows_where_it_is_written():

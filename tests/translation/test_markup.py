@@ -6,55 +6,24 @@ from hypothesis import strategies as st
 from support import backwards
 
 from nsst.errors import NsstError
-from nsst.text.line_markup import line_pieces, written
+from nsst.syntaxes.message import Context, Message
 from nsst.text.markup import Code, bare
 from nsst.text.offsets import Span, SpanLink, locate
 from nsst.text.protected import STAND_IN
-from nsst.translation.marked import translate_pieces
+from nsst.translation.marked import translate_marked
 from nsst.translation.memory import Memory, write_memory
 from nsst.translation.placing import placed
 
 
 def pieces(line):
-    return line_pieces(line, lambda tag: False)
-
-
-@pytest.mark.parametrize(
-    ("line", "expected"),
-    [
-        ("<p>a b</p><P>c d", "<p>B A</p><P>D C"),
-        ("a <1>b c</1> <a href=x.html>d</a>.", "<a href=x.html>D</a> <1>C B</1> A."),
-        ("<!-- a b --> c <input disabled> d", "<!-- a b --> D <input disabled> C"),
-        ("a **b c** _d e_ ~~f~~ `g h`", "`g h` ~~F~~ _E D_ **C B** A"),
-        ("a [b *c*](https://x.org/(y)_z) ![d e](f.png)", "![E D](f.png) [*C* B](https://x.org/(y)_z) A"),
-        ("a <b>b </b>c", "C <b>B</b> A"),
-    ],
-)
-def test_markup_goes_with_its_words(line, expected):
-    assert translate_pieces(pieces(line), backwards)[0] == expected
-
-
-@pytest.mark.parametrize(
-    "line",
-    [
-        "2*3*4 * 5 *",
-        "(*.txt;*.doc)",
-        "__init__ a_b_c",
-        "客户_ID 和客户_编号",
-        '(*) and "*" or "*"',
-        "a <your name> b <Enter>",
-        "a[1](x) x < y > z",
-        "``a'' `b'",
-        "https://a.org/*b*",
-    ],
-)
-def test_plain_text_has_no_markup(line):
-    assert pieces(line) == [line]
+    """With a code for each tag."""
+    parts = enumerate(re.split("(<[^>]*>)", line))
+    return [Code("close" if "/" in part else "open", part) if k % 2 else part for k, part in parts if part]
 
 
 def test_links_are_offsets_in_the_line_as_it_was_written():
     line = "<p>one <b>two</b></p><p>three four</p>"
-    text, links, _ = translate_pieces(pieces(line), backwards)
+    text, links, _, _ = translate_marked(Message(line), Context("de"), lambda segment: backwards)
     assert [(a.of(line), b.of(text)) for a, b in links] == [
         (word, word.upper()) for word in "two one four three".split()
     ]
@@ -83,7 +52,8 @@ def test_elements_take_their_own_words(line, output, expected):
     text = re.sub(r"\d:", "", output)
     targets = [Span(*word.span()) for word in re.finditer(r"\S+", text)]
     links = [SpanLink(sources[int(k)], target) for k, target in zip(re.findall(r"(\d):", output), targets, strict=True)]
-    assert written(placed(segment, text, links, lambda word: {"Tools": "Extras"}.get(word, ""))) == expected
+    result = placed(segment, text, links, lambda word: {"Tools": "Extras"}.get(word, ""))
+    assert "".join(getattr(piece, "source", piece) for piece in result) == expected
 
 
 trees = st.recursive(
@@ -137,3 +107,11 @@ def test_an_anchor_between_two_spaces_keeps_both():
     comment = Code("anchor", 1)
     links = [SpanLink(Span(0, 1), Span(0, 1)), SpanLink(Span(3, 4), Span(2, 3))]
     assert placed(("a ", comment, " b"), "A B", links, str) == ["A ", comment, " ", "B"]
+
+
+def test_a_memory_that_is_out_of_order_is_refused_by_line(tmp_path):
+    write_memory(tmp_path / "m", [("a", "A", 1), ("c", "C", 1)])
+    with (tmp_path / "m").open("a") as stream:
+        stream.write("b\tB\n")
+    with pytest.raises(NsstError, match="line 4: this source is out of order"):
+        Memory(tmp_path / "m").find("a")

@@ -10,6 +10,7 @@ from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.source import Source
 from nsst.documents.tree import Element, Text, escaped, parse_xml, with_attribute
 from nsst.errors import NsstError
+from nsst.syntaxes.accelerators import NO_ACCELERATORS
 from nsst.text.markup import Code, Piece, bare
 from nsst.text.scripts import ANY_LETTER
 
@@ -76,11 +77,10 @@ class Resources(Document):
 
     def _translated(self, key: str, element: Element, pieces: list[Piece], editor: Editor) -> str | None:
         """The element's new content, or None if it stays."""
-        if len(pieces) == 1 and isinstance(pieces[0], str):
-            translation: Sequence[Piece] = [editor.message(pieces[0], bool, context=key) or pieces[0]]
-        else:
-            edit = editor.unit(pieces, context=key)
-            translation = edit.pieces if edit else pieces
+        is_formatted = element.attributes.get("formatted") != "false" and _ARGUMENT.search(bare(pieces))
+        flags = [NO_ACCELERATORS, "java-printf-format"] if is_formatted else [NO_ACCELERATORS]
+        edit = editor.unit(pieces, flags, key, f"{self.source.name}, string {key}")
+        translation = edit.pieces if edit else pieces
         is_cdata = "<![CDATA[" in element.raw_content and self._decoded.can_encode(bare(translation))
         content = _content(translation, is_cdata)
         return None if content == _content(pieces, is_cdata) else content

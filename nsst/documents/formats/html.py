@@ -10,7 +10,7 @@ from nsst.documents.flow import Flow, Vocabulary, names, require_source_language
 from nsst.documents.safe_xml import too_deep
 from nsst.documents.source import Decoded, Source
 from nsst.documents.tree import COMMENT, TAG, Element, Other, Text
-from nsst.text.line_markup import HTML_BLOCKS
+from nsst.syntaxes.html import HTML_BLOCKS
 from nsst.text.markup import MAX_DEPTH
 
 _VOID = names("area base br col embed hr img input link meta param source track wbr")

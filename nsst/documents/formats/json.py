@@ -49,7 +49,7 @@ class JsonMessages(Document):
         splices = []
         for message in self._messages:
             key = _key(message.path)
-            translation = editor.message(message.value, bool, context=key)
+            translation = editor.message(message.value, self._flags, key, f"{self.source.name}, key {key}")
             if translation and translation != message.value:
                 quoted = self._quoted(translation)
                 splices += [*self._further_forms(message, quoted, editor), Splice(message.start, message.end, quoted)]

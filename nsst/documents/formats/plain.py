@@ -9,6 +9,7 @@ import regex
 from nsst.documents.document import Document, Editor, plain
 from nsst.documents.source import MAX_ARCHIVE_BYTES, Source
 from nsst.documents.splicing import encoded_or_utf8
+from nsst.syntaxes.accelerators import NO_ACCELERATORS
 from nsst.text.scripts import ANY_LETTER, UNSPACED
 
 _EUROPARL_LINE = re.compile(r"<(?:CHAPTER|SPEAKER)\b[^>]*>|<P>")
@@ -51,7 +52,7 @@ class Lines(PlainText):
     """Text with a message on each line, for when it must be a document. Otherwise lines are translated as they come."""
 
     def rewritten(self, editor: Editor) -> bytes:
-        lines = (editor.message(line, bool) or line if ANY_LETTER.search(line) else line for line in self._lines)
+        lines = (editor.message(line) or line if ANY_LETTER.search(line) else line for line in self._lines)
         return "\n".join(lines).encode()
 
 
@@ -81,7 +82,7 @@ def _prefix(line: str) -> str:
 def _rewritten(block: Sequence[str], width: int, editor: Editor) -> Sequence[str]:
     text = "\n".join(line[len(_prefix(line)) :].rstrip() for line in block)
     text = _BREAK_WITHOUT_SPACE.sub("", text).replace("\n", " ")
-    translation = editor.message(text) if ANY_LETTER.search(text) else None
+    translation = editor.message(text, [NO_ACCELERATORS]) if ANY_LETTER.search(text) else None
     if translation in (None, text):
         return block
     first = _prefix(block[0])

@@ -10,7 +10,14 @@ from nsst.documents.document import Document, Edit, Editor
 from nsst.documents.entries import Entry
 from nsst.documents.formats.bilingual import declared, is_reversed, require_direction
 from nsst.documents.formats.xliff_drafts import Draft, size_problem, unit_with_drafts
-from nsst.documents.formats.xliff_inline import fixed_names, keeps_order, pieces_of, pinned, with_protected_spans
+from nsst.documents.formats.xliff_inline import (
+    fixed_names,
+    keeps_order,
+    pieces_of,
+    pinned,
+    spelt_like,
+    with_protected_spans,
+)
 from nsst.documents.formats.xliff_units import Unit, UnitSegment, units_of
 from nsst.documents.languages import is_same_language, language_tag
 from nsst.documents.safe_xml import decoded_xml
@@ -110,7 +117,8 @@ class Xliff(Document):
         replacements = {}
         too_long = []
         for unit in section.units:
-            drafts = [Draft(segment, edit) for segment in unit.segments if (edit := _edit(unit, segment, editor))]
+            edits = ((segment, _edit(unit, segment, editor, self.source.name)) for segment in unit.segments)
+            drafts = [self._draft(segment, edit) for segment, edit in edits if edit]
             if drafts:
                 replacements[unit.element] = unit_with_drafts(unit, drafts, editor.target)
             if drafts and size_problem(unit, drafts):
@@ -122,13 +130,17 @@ class Xliff(Document):
             opening = with_attribute(opening, section.target_key, language_tag(editor.target))
         return opening + section.element.raw_content_with(replacements) + section.element.closing
 
+    def _draft(self, segment: UnitSegment, edit: Edit) -> Draft:
+        pieces = spelt_like(edit.pieces, segment.source_pieces, self._decoded.can_encode)
+        return Draft(segment, edit._replace(pieces=pieces))
+
     def _warn(self, message: str) -> None:
         if message not in self._warnings:
             self._warnings.add(message)
             log.warning("%s: %s", self.source.name, message)
 
 
-def _edit(unit: Unit, segment: UnitSegment, editor: Editor) -> Edit | None:
+def _edit(unit: Unit, segment: UnitSegment, editor: Editor, name: str) -> Edit | None:
     """The draft for a segment, if it needs one and can get one."""
     pieces = segment.source_pieces
     if unit.is_locked or not segment.is_open:
@@ -140,4 +152,5 @@ def _edit(unit: Unit, segment: UnitSegment, editor: Editor) -> Edit | None:
         trial = replace(editor, counts=Counter()).unit(pieces, context=unit.context)
         if not trial or not keeps_order(pieces, trial.pieces, fixed):
             pieces = pinned(pieces, fixed)
-    return editor.unit(pieces, context=unit.context)
+    where = f"{name}, unit {unit.element.attributes.get('id', '')}"
+    return editor.unit(pieces, context=unit.context, where=where)

@@ -1,7 +1,7 @@
 """XLIFF's inline elements as text and codes, and what a file may demand of those codes."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from nsst.documents.tree import Element, Other, Text, escaped
 from nsst.text.markup import Code, Piece, visible
@@ -33,6 +33,17 @@ def pieces_of(parent: Element | None) -> list[Piece]:
 
 def written(pieces: Sequence[Piece]) -> str:
     return "".join(escaped(piece) if isinstance(piece, str) else piece.source for piece in pieces)
+
+
+def spelt_like(
+    translation: Sequence[Piece], source: Sequence[Piece], can_encode: Callable[[str], bool]
+) -> Sequence[Piece]:
+    """A source that is one CDATA section gets its translation in one, as the tools that write such files expect."""
+    if len(source) != 1 or not isinstance(source[0], Text) or not source[0].raw.startswith("<![CDATA["):
+        return translation
+    text = visible(translation)
+    # Only outside such a section can a character that the file's encoding lacks be written as a reference.
+    return translation if "]]>" in text or not can_encode(text) else [Text.of(text, f"<![CDATA[{text}]]>")]
 
 
 def _inline(element: Element) -> Sequence[Piece]:

@@ -15,6 +15,7 @@ from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.source import Source
 from nsst.documents.tree import Element, escaped, with_attribute
 from nsst.errors import NsstError
+from nsst.syntaxes.accelerators import NO_ACCELERATORS
 from nsst.text.markup import Code
 from nsst.text.scripts import ANY_LETTER
 
@@ -118,7 +119,7 @@ class _Cells:
         if not ANY_LETTER.search(text):
             return text
         counts = self._editor.counts.copy()
-        translation = self._editor.message(text, bool) or text
+        translation = self._editor.message(text, [NO_ACCELERATORS]) or text
         if translation != text and text.casefold() in self._fixed:
             self._editor.reject(text, "a formula, a filter or a pivot table looks for it", counts)
             return text

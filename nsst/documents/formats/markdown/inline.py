@@ -11,7 +11,7 @@ from nsst.documents.document import Editor
 from nsst.documents.formats.markdown.parser import parse_blocks, parse_inline
 from nsst.documents.notes import is_note_mark
 from nsst.documents.tree import Text
-from nsst.text.line_markup import HTML_BLOCKS
+from nsst.syntaxes.html import HTML_BLOCKS
 from nsst.text.markup import Code, Piece, visible
 from nsst.text.scripts import ANY_LETTER
 
