@@ -7,14 +7,13 @@ since. The second half shows whether the translation is still ours.
 
 import hashlib
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Literal
 
 from nsst.files.text import composed
 from nsst.text.markup import Piece
 
-DIGEST = re.compile(r"\b[0-9a-f]{8}:[0-9a-f]{8}\b")
-
+_DIGEST = re.compile(r"\b[0-9a-f]{8}:[0-9a-f]{8}\b")
 _LAYOUT = re.compile(r"[ \t\r\n]+")
 
 # `unknown` means that the file has no digest for this source.
@@ -25,12 +24,17 @@ def draft_digest(source: Sequence[Piece], target: Sequence[Piece]) -> str:
     return f"{_digest(source)}:{_digest(target)}"
 
 
-def draft_state(source: Sequence[Piece], target: Sequence[Piece], digests: Iterable[str]) -> DraftState:
-    """Compare a translation with the digests that were written beside it."""
-    drafts = {digest for digest in digests if digest.startswith(_digest(source))}
-    if not drafts:
-        return "unknown"
-    return "unchanged" if draft_digest(source, target) in drafts else "changed"
+class Drafts:
+    """The drafts whose digests stand in a text, such as a comment."""
+
+    def __init__(self, text: str) -> None:
+        self.digests = dict.fromkeys(_DIGEST.findall(text))
+        self._sources = {digest.partition(":")[0] for digest in self.digests}
+
+    def state_of(self, source: Sequence[Piece], target: Sequence[Piece]) -> DraftState:
+        if not self.digests or _digest(source) not in self._sources:
+            return "unknown"
+        return "unchanged" if draft_digest(source, target) in self.digests else "changed"
 
 
 def _digest(pieces: Sequence[Piece]) -> str:

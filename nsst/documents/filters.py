@@ -13,7 +13,7 @@ class Candidate(NamedTuple):
     source: str
     target: str
     sentences: int = 2  # on both sides together
-    entry: Entry | None = None  # with its key and markup, if it was paired by that key
+    entry: Entry | None = None  # the same with its key or its markup, where those are known
 
 
 def usable_pairs(candidates: Iterable[Candidate], max_group: int, dropped: Counter[str]) -> Counter[tuple[str, str]]:

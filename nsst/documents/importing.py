@@ -13,6 +13,7 @@ from nsst.documents.source import read_options
 from nsst.documents.terms import read_terms
 from nsst.errors import NsstError
 from nsst.settings.schema import Settings
+from nsst.text.markup import Code, Segment
 
 
 @dataclass
@@ -20,6 +21,7 @@ class Importer:
     """A file that cannot be read is noted in `problems`, and the others go on."""
 
     settings: Settings
+    keeps_markup: bool = False  # of the paragraphs that are aligned as a whole; training needs none
     problems: list[str] = field(default_factory=list)
 
     def open(self, path: Path, language: str) -> Document:
@@ -40,6 +42,7 @@ class Importer:
 
         settings = self.settings
         texts = []
+        markup = []
         for source_path, target_path in paths:
             try:
                 original = self._open_monolingual(source_path, settings.source)
@@ -50,16 +53,28 @@ class Importer:
                     yield from _by_keys(source_messages, target_messages)
                 else:
                     texts.append((self._sentences(original), self._sentences(translation)))
+                    markup.append((self._marked_paragraphs(original), self._marked_paragraphs(translation)))
             except NsstError as error:
                 self.problems.append(str(error))
         alignments = align_sentences(texts, read_dictionary(settings), workers) if texts else []
-        for (source_sentences, target_sentences), groups in zip(texts, alignments, strict=True):
+        for (sources, targets), (marked_sources, marked_targets), groups in zip(texts, markup, alignments, strict=True):
             for source_range, target_range in groups:
-                yield Candidate(
-                    " ".join(source_sentences[source_range.start : source_range.stop]),
-                    " ".join(target_sentences[target_range.start : target_range.stop]),
-                    len(source_range) + len(target_range),
-                )
+                source = " ".join(sources[source_range.start : source_range.stop])
+                target = " ".join(targets[target_range.start : target_range.stop])
+                has_markup = source in marked_sources and target in marked_targets
+                entry = Entry(marked_sources[source], marked_targets[target]) if has_markup else None
+                yield Candidate(source, target, len(source_range) + len(target_range), entry)
+
+    def _marked_paragraphs(self, document: Document) -> dict[str, Segment]:
+        """The paragraphs with codes, by their plain text. Two files share no ids, so no code may be like another."""
+        language = document.source.options.language
+        paragraphs = {}
+        for passage in document.passages(language, language) if self.keeps_markup else ():
+            content = passage.content
+            kinds = [(piece.role, piece.name) for piece in content if isinstance(piece, Code)]
+            if not isinstance(content, str) and 0 < len(kinds) == len(set(kinds)):
+                paragraphs[plain(content)] = content
+        return paragraphs
 
     def _open_monolingual(self, path: Path, language: str) -> Document:
         if (kind := format_of(path)) and kind.is_bilingual:

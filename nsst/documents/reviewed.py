@@ -60,7 +60,7 @@ def read_reviewed(places: Sequence[Path], settings: Settings, workers: Workers) 
         if not place.exists():
             raise NsstError(f"cannot read {place}: there is no such file or folder")
     pairing = pair_files(files_under(list(places)), settings.documents.pattern, settings.source, settings.target)
-    importer = Importer(settings)
+    importer = Importer(settings, keeps_markup=True)
     reviewed = ReviewedText(problems=importer.problems)
     for path in pairing.memories:
         try:
@@ -97,7 +97,8 @@ def _reason_to_leave_out(entry: Entry, target_language: Language) -> str | None:
 
 def _pairs_of(entry: Entry) -> Iterator[ReviewedPair]:
     """The entry, cut into segments as it is when it is translated."""
-    source, target = (_as_pieces(side) for side in (entry.source, entry.target))
+    source = _as_pieces(entry.source)
+    target = _as_pieces(entry.target)
     source_segments = _segments(source)
     target_segments = _segments(target)
     if len(source_segments) == 1 and _code_count(source_segments[0]) == _code_count(source):

@@ -230,3 +230,12 @@ def test_a_pair_of_documents_is_aligned_and_a_lone_one_is_named(tmp_path):
     result = read(*paths, write(tmp_path / "b.html", "text"), write(tmp_path / "c.xlf", "<"))
     assert [pair[:2] for pair in result.pairs] == list(zip(english, german, strict=True))
     assert len(result.problems) == 2 and "c.xlf" in result.problems[0] and "b.html is no XLIFF" in result.problems[1]
+
+
+def test_a_pair_of_pages_keeps_the_markup_that_can_be_matched(tmp_path):
+    english = write(tmp_path / "a.en.html", "<p><b>Print</b> the <i>table</i> 1.<p>Open <b>file</b> 2 or <b>3</b>.")
+    german = write(tmp_path / "a.de.html", "<p>Die <i>Tabelle</i> 1 <b>drucken</b>.<p><b>3</b> oder <b>Datei</b> 2.")
+    assert [pair.markup for pair in read(english, german).pairs] == [
+        TaggedPair("<g1>Print</g1> the <g2>table</g2> 1.", "Die <g2>Tabelle</g2> 1 <g1>drucken</g1>."),
+        None,
+    ]

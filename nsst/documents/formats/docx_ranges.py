@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from nsst.documents.tree import Element
-from nsst.text.markup import Code, Piece
+from nsst.text.markup import MAX_DEPTH, Code, Piece
 
 _RANGES = ("bookmark", "commentRange", "perm", "moveFromRange", "moveToRange")
 _START = "start of "
@@ -64,7 +64,7 @@ def with_starts_first(pieces: Sequence[Piece]) -> list[Piece]:
 
 def _close_range(open_codes: list[tuple[int, str]], name: str) -> int | None:
     """The position of a range's start, unless an element was opened since. Later ranges that are open are given up."""
-    for depth in reversed(range(len(open_codes))):
+    for depth in reversed(range(len(open_codes))[-MAX_DEPTH:]):
         position, open_name = open_codes[depth]
         if not open_name:
             break

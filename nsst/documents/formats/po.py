@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from nsst.documents.document import Document, Edit, Editor, combined, plain
-from nsst.documents.drafts import DIGEST, draft_digest, draft_state
+from nsst.documents.drafts import Drafts, draft_digest
 from nsst.documents.entries import Entry, Omission
 from nsst.documents.formats.bilingual import declared, is_reversed, require_direction
 from nsst.documents.formats.po_file import PoEntry, header_field, parse_po, string_lines, with_header_field
@@ -60,8 +60,8 @@ class Catalogue(Document):
 
     def _reviewed(self, entry: PoEntry) -> CatalogueMessage:
         """A fuzzy message counts only if it was our draft, and a person has changed it."""
-        digests = DIGEST.findall(" ".join(line for line in entry.comments if line.startswith(_OUR_COMMENT)))
-        state = draft_state(*_digested(entry, entry.translations), digests)
+        drafts = Drafts(" ".join(line for line in entry.comments if line.startswith(_OUR_COMMENT)))
+        state = drafts.state_of(*_digested(entry, entry.translations))
         omission: Omission | None = None
         if "fuzzy" in entry.flags and state != "changed":
             omission = "machine translation" if state == "unchanged" else "not reviewed"

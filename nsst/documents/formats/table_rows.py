@@ -46,7 +46,7 @@ def _tab_separated(text: str) -> list[Row]:
     outside = _QUOTED_CELL.sub("", text)
     is_always_quoted = '"' not in outside and ('""' in text or not outside.strip())
     # A cell with a line break or a tab in it leaves rows of the wrong length, if its quotes are taken for text.
-    return unquoted if is_always_quoted or _uneven_rows(unquoted) < _uneven_rows(literal) else literal
+    return unquoted if is_always_quoted or _disorder(unquoted) < _disorder(literal) else literal
 
 
 def _unquoted_rows(text: str) -> Iterator[Row]:
@@ -62,7 +62,8 @@ def _unquoted_rows(text: str) -> Iterator[Row]:
             return
 
 
-def _uneven_rows(rows: Sequence[Row]) -> int:
-    """How many rows differ from the usual number of cells."""
-    widths = Counter(len(row.cells) for row in rows if any(row.cells))
-    return widths.total() - max((count for width, count in widths.items() if width > 1), default=0)
+def _disorder(rows: Sequence[Row]) -> tuple[int, int]:
+    """How many rows differ from the usual number of filled cells; and that number, since fewer columns are likelier."""
+    widths = Counter(sum(map(bool, row.cells)) for row in rows if any(row.cells))
+    usual = max((width for width in widths if width > 1), key=widths.__getitem__, default=0)
+    return widths.total() - widths[usual], usual

@@ -1,6 +1,7 @@
 """Writing drafts into an XLIFF unit, with what its reviewer should know about them."""
 
 from collections.abc import Iterator, Sequence
+from itertools import count
 from typing import NamedTuple
 
 from nsst.documents.document import Edit, plain
@@ -104,12 +105,13 @@ def _version_2_unit(unit: Unit, drafts: Sequence[Draft], language: str) -> str:
     prefix = element.prefix
     replacements = {}
     matches = []
-    for number, draft in enumerate(drafts, 1):
+    unused_ids = _unused_ids(element)
+    for draft in drafts:
         segment = draft.segment.element
         # Version 2 has no state for a draft, but lets a tool add its own.
         opening = with_attribute(segment.opening, "state", "translated")
         opening = with_attribute(opening, "subState", "nsst:memory" if draft.edit.is_remembered else "nsst:machine")
-        identifier = segment.attributes.get("id") or _unused_id(element, number)
+        identifier = segment.attributes.get("id") or next(unused_ids)
         if new_matches := list(_matches(draft, identifier, prefix)):
             matches += new_matches
             opening = with_attribute(opening, "id", identifier)
@@ -132,7 +134,7 @@ def _version_2_unit(unit: Unit, drafts: Sequence[Draft], language: str) -> str:
     elif matches:
         module = _element("mtc:matches", "".join(matches), {"xmlns:mtc": _MATCHES_NAMESPACE})
         _insert_before(element, element.elements()[0], module, replacements)
-    digests = dict.fromkeys([*unit.digests, *(draft.digest for draft in drafts)])
+    digests = dict.fromkeys([*unit.drafts.digests, *(draft.digest for draft in drafts)])
     opening = with_attribute(element.opening, "xmlns:nsst", _OUR_NAMESPACE)
     opening = with_attribute(opening, f"nsst:{DIGEST_ATTRIBUTE}", " ".join(digests))
     return opening + element.raw_content_with(replacements) + element.closing
@@ -156,9 +158,9 @@ def _matches(draft: Draft, segment_id: str, prefix: str) -> Iterator[str]:
         yield _element("mtc:match", _text_pair(match.source, match.target, prefix), reference | attributes)
 
 
-def _unused_id(unit: Element, number: int) -> str:
-    earlier = sum(segment.attributes.get("id", "").startswith("nsst-") for segment in unit.elements("segment"))
-    return f"nsst-{earlier + number}"
+def _unused_ids(unit: Element) -> Iterator[str]:
+    used = {child.attributes.get("id") for child in unit.elements()}
+    return (identifier for number in count(1) if (identifier := f"nsst-{number}") not in used)
 
 
 def _target_opening(source: Element, old_target: Element | None, language: str) -> str:

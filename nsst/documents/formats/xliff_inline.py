@@ -89,10 +89,11 @@ def with_protected_spans(segments: Sequence[Sequence[Piece]]) -> Iterator[list[P
 
 def _protected(span: Sequence[Piece]) -> list[Code]:
     """A word of the sentence; or a break, if it holds half of an element and so cannot move."""
-    codes = [piece for piece in span if isinstance(piece, Code)]
-    opened, closed = (sorted(code.name for code in codes if code.role == role) for role in ("open", "close"))
     if not span:
         return []
+    codes = [piece for piece in span if isinstance(piece, Code)]
+    opened = sorted(code.name for code in codes if code.role == "open")
+    closed = sorted(code.name for code in codes if code.role == "close")
     if not codes or opened != closed:
         return [Code("break", written(span))]
     return [Code("word", written(span), codes[0].name, visible(span))]

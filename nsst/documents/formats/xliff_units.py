@@ -1,10 +1,12 @@
 """The units and segments of an XLIFF file of either version, and what their states say."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from nsst.documents.document import plain
-from nsst.documents.drafts import DIGEST, DraftState, draft_state
+from nsst.documents.drafts import Drafts, DraftState
 from nsst.documents.entries import Omission
 from nsst.documents.formats.xliff_inline import pieces_of, with_protected_spans
 from nsst.documents.tree import Element
@@ -50,7 +52,8 @@ class UnitSegment(NamedTuple):
         return not plain(pieces_of(self.target)) or (self.is_copy and self.state not in _CONFIRMED)
 
 
-class Unit(NamedTuple):
+@dataclass
+class Unit:
     """A `trans-unit` of version 1, or a `unit` of version 2."""
 
     element: Element
@@ -58,7 +61,7 @@ class Unit(NamedTuple):
     is_locked: bool
     sizes: dict[str, str]  # its attributes that limit a translation's size, and those of its groups
 
-    @property
+    @cached_property
     def context(self) -> str | None:
         """gettext's context where a converter has kept it; otherwise the resource's name, or any other context."""
         contexts = {element.attributes.get("context-type", ""): element.text.strip() for element in self._contexts()}
@@ -72,11 +75,11 @@ class Unit(NamedTuple):
         return next(filter(None, candidates), None)
 
     @property
-    def digests(self) -> list[str]:
+    def drafts(self) -> Drafts:
         # A tool may give our namespace another prefix.
         texts = [value for key, value in self.element.attributes.items() if key.endswith(f":{DIGEST_ATTRIBUTE}")]
         texts += [item.text for item in self._contexts() if item.attributes.get("context-type") == DIGEST_CONTEXT]
-        return DIGEST.findall(" ".join(texts))
+        return Drafts(" ".join(texts))
 
     @property
     def is_half_translated(self) -> bool:
@@ -86,10 +89,10 @@ class Unit(NamedTuple):
 
     def reviews(self) -> Iterator[tuple[UnitSegment, Omission | None, DraftState]]:
         """Each segment, why it is no approved translation, and what has become of our draft."""
-        digests = self.digests
+        drafts = self.drafts
         is_half_translated = self.is_half_translated
         for segment in self.segments:
-            draft = draft_state(pieces_of(segment.source), pieces_of(segment.target), digests)
+            draft = drafts.state_of(pieces_of(segment.source), pieces_of(segment.target))
             yield segment, "half translated" if is_half_translated else _omission(segment, draft), draft
 
     def _contexts(self) -> list[Element]:
