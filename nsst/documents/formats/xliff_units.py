@@ -22,8 +22,8 @@ _SIZE_KEYS = ("maxwidth", "size-unit", "maxbytes")
 _LOCATIONS = ("sourcefile", "linenumber", "numparams", "paramnotes", "x-po-autocomment", "x-po-trancomment")
 
 # States in lower case. Beside XLIFF's own are those of Trados (`conf`) and memoQ (`mq:status`).
-_APPROVED = {"final", "signed-off", "reviewed", "approvedtranslation", "approvedsignoff", "reviewer1confirmed"}
-_APPROVED |= {"proofread"}
+_APPROVED = {"final", "signed-off", "reviewed", "approvedtranslation", "approvedsignoff"}
+_APPROVED |= {"reviewer1confirmed", "proofread"}
 _CONFIRMED = {"translated", "manuallyconfirmed"}
 _UNFINISHED = {"new", "initial", "draft", "notstarted", "pretranslated", "partiallyedited", "assembledfromfragments"}
 _MACHINE_MARKS = {"mt-suggestion", "leveraged-mt", "machinetranslated", "nsst:machine"}
