@@ -8,6 +8,7 @@ import re
 import shutil
 import subprocess
 import tempfile
+import zipfile
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from pathlib import Path
@@ -30,7 +31,11 @@ SAMPLES = {
     "android": ("<resources>", '<string name="s{0}">You can\\\'t <b>open</b> file {0}.</string>\n', "</resources>"),
     "srt": ("", "{0}\n00:00:01,000 --> 00:00:02,000\n<i>Open the file {0}\nand print it.</i>\n\n", ""),
     "vtt": ("WEBVTT\n\n", "00:01.000 --> 00:02.000\nOpen the <b>file</b> {0}\nand print it.\n\n", ""),
+    "pptx": ("<sld>", '<p><r><t>Open the </t></r><r><rPr b="1"/><t>file {0}</t></r></p>', "</sld>"),
+    "xlsx": ("<sst>", "<si><t>Open the file {0}</t></si>", "</sst>"),
+    "odt": ("<a><body><text>", '<p>Open the <span style-name="b">file {0}</span></p>', "</text></body></a>"),
 }
+MAIN_PARTS = {"pptx": "<presentation/>", "xlsx": "<workbook/>", "odt": "<manifest/>"}
 
 
 def json_keys(path: Path) -> Any:
@@ -164,7 +169,13 @@ def time_by_size() -> None:
         seconds = []
         for count in (2_000, 20_000):
             path = scratch / "long"
-            path.write_text(start + "".join(map(repeated.format, range(count))) + end, encoding="utf-8")
+            text = start + "".join(map(repeated.format, range(count))) + end
+            if name in MAIN_PARTS:
+                with zipfile.ZipFile(path, "w") as package:
+                    package.writestr("main.xml", MAIN_PARTS[name])
+                    package.writestr("content.xml", text)
+            else:
+                path.write_text(text, encoding="utf-8")
             started = process_time()
             open_document(path, ENGLISH, FORMATS[name]).rewritten(Editor("en", "de", in_capitals))
             seconds.append(process_time() - started)

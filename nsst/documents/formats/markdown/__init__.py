@@ -1,5 +1,6 @@
 """Markdown: CommonMark with tables and front matter. The file is kept as it is, but for the prose of its blocks."""
 
+import logging
 import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -15,6 +16,9 @@ from nsst.documents.source import MIB, Source
 from nsst.documents.splicing import Splice, encoded_or_utf8, spliced
 from nsst.errors import LineError
 
+log = logging.getLogger(__name__)
+
+_LINKED_ANCHOR = re.compile(r"\](?:\(|: *)#([\w-]+)")
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n|\Z)")
 _CODE_BLOCKS = ("fence", "code_block")
 # MDX has statements where Markdown has paragraphs.
@@ -53,11 +57,17 @@ class Markdown(Document):
         text = self._decoded.text
         head = translated_front_matter(text[: self._body_start], editor)
         splices = []
+        lost_anchors = set()
         for block in self._blocks:
             content = self._translated(block, editor)
             if content != block.content:
                 margin = re.sub(r"[^>\s]", " ", block.margin)
                 splices.append(Splice(block.start, block.end, content.replace("\n", "\n" + margin)))
+                if block.kind == "heading" and _anchor(content) != _anchor(block.content):
+                    lost_anchors.add(_anchor(block.content))
+        if broken := sorted(lost_anchors.intersection(_LINKED_ANCHOR.findall(text))):
+            examples = ", ".join(f"#{anchor}" for anchor in broken[:5]) + ", ..." * (len(broken) > 5)
+            log.warning("%s: translated headings have new anchors; update the links to %s", self.source.name, examples)
         return encoded_or_utf8(self._decoded, head + spliced(text[self._body_start :], splices), self.source.name)
 
     def outline(self) -> list[object]:
@@ -112,6 +122,12 @@ def _blocks(tokens: list[Token], body: str) -> Iterator[_Block]:
             margin = "|" if end > starts[first] else body[starts[first] : start]
             end = last_start + len(last_line)
             yield _Block(kind, start, end, content, margin)
+
+
+def _anchor(heading: str) -> str:
+    """Its `{#id}`, or else the anchor that GitHub and most site generators make of its text."""
+    named = re.search(r"\{#([\w-]+)\}$", heading)
+    return named[1] if named else re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
 
 
 def _kind(opening: Token | None, token: Token) -> str:
