@@ -18,6 +18,13 @@ def categories(language: str, is_ordinal: bool = False) -> tuple[str, ...]:
 
 
 @lru_cache
+def everyday_categories(language: str) -> tuple[str, ...]:
+    """Those that whole numbers below 200 take. French has `many` only for millions."""
+    used = set(map(_rule(language, False), range(200)))
+    return tuple(name for name in CATEGORIES if name in used)
+
+
+@lru_cache
 def one_is_singular(language: str) -> bool:
     """Whether the category `one` holds no whole number above 1. In Russian, it also holds 21."""
     rule = _rule(language, False)

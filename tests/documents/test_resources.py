@@ -106,6 +106,7 @@ def string(content):
         ('"a b "', "B A\\u0020"),
         ("a \\@b", "\\@B A"),
         ('open <xliff:g id="n">Table Editor</xliff:g> now', 'NOW <xliff:g id="n">Table Editor</xliff:g> OPEN'),
+        ('<xliff:g id="a">%d</xliff:g> of <xliff:g id="b">%d</xliff:g>', None),
         ("a <b>b c</b> d", "D <b>C B</b> A"),
         ("<![CDATA[a & b\\'s]]>", "<![CDATA[B\\'S & A]]>"),
     ],

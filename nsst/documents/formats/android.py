@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator, Sequence
 
 from nsst.documents.document import Document, Editor, with_texts_joined
-from nsst.documents.formats.plural_forms import missing_categories
 from nsst.documents.languages import is_same_language
 from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.source import Source
 from nsst.documents.tree import Element, Text, escaped, parse_xml, with_attribute
 from nsst.errors import NsstError
 from nsst.syntaxes.accelerators import NO_ACCELERATORS
-from nsst.text.markup import Code, Piece, bare
+from nsst.syntaxes.plurals import everyday_categories
+from nsst.text.markup import Code, Piece, bare, visible
 from nsst.text.scripts import ANY_LETTER
 
 _LISTS = ("string-array", "plurals")
@@ -44,11 +44,8 @@ class Resources(Document):
         contents: dict[Element, str] = {}
         for key, element, is_translatable in self._strings():
             pieces = _pieces(element)
-            if (
-                _REFERENCE.match(element.text)
-                or _ADDRESS.fullmatch(bare(pieces))
-                or not ANY_LETTER.search(bare(pieces))
-            ):
+            text = bare(pieces)
+            if _REFERENCE.match(element.text) or _ADDRESS.fullmatch(text) or not ANY_LETTER.search(text):
                 continue
             if not is_translatable:
                 editor.skip()
@@ -79,8 +76,13 @@ class Resources(Document):
         """The element's new content, or None if it stays."""
         is_formatted = element.attributes.get("formatted") != "false" and _ARGUMENT.search(bare(pieces))
         flags = [NO_ACCELERATORS, "java-printf-format"] if is_formatted else [NO_ACCELERATORS]
+        counts = editor.counts.copy()
         edit = editor.unit(pieces, flags, key, f"{self.source.name}, string {key}")
         translation = edit.pieces if edit else pieces
+        arguments = _unnumbered_arguments(pieces)
+        if any(xml for _, xml in arguments) and _unnumbered_arguments(translation) != arguments:
+            editor.reject(visible(pieces), "arguments without numbers would change places", counts)
+            return None
         is_cdata = "<![CDATA[" in element.raw_content and self._decoded.can_encode(bare(translation))
         content = _content(translation, is_cdata)
         return None if content == _content(pieces, is_cdata) else content
@@ -89,11 +91,8 @@ class Resources(Document):
         if element in contents:
             return element.opening + contents[element] + element.closing
         parts = [element.opening]
-        if (
-            element is self._root
-            and contents
-            and is_same_language(element.attributes.get("tools:locale", ""), editor.source)
-        ):
+        locale = element.attributes.get("tools:locale") if element is self._root and contents else None
+        if locale and is_same_language(locale, editor.source):
             parts = [with_attribute(element.opening, "tools:locale", editor.target)]
         items = element.elements("item") if element.name == "plurals" else []
         other = next((item for item in items if item.attributes.get("quantity") == "other"), None)
@@ -107,9 +106,16 @@ class Resources(Document):
 def _further_forms(plurals: Element, other: Element, content: str, before: str, language: str) -> Iterator[str]:
     """The forms that the target language has beyond the source's copy `other`, for a reviewer to inflect."""
     present = {item.attributes.get("quantity") for item in plurals.elements("item")}
-    for category in missing_categories(language, present.__contains__):
-        opening = with_attribute(other.opening, "quantity", category)
-        yield opening + content + other.closing + (before if before.isspace() else "")
+    spacing = before if before.isspace() else ""
+    for category in everyday_categories(language):
+        if category not in present:
+            yield with_attribute(other.opening, "quantity", category) + content + other.closing + spacing
+
+
+def _unnumbered_arguments(pieces: Sequence[Piece]) -> list[tuple[str, str]]:
+    """They are filled in their order, also where each stands in an `<xliff:g>` that moves as a word."""
+    tagged = ((piece, "") if isinstance(piece, str) else (piece.text, piece.source) for piece in pieces)
+    return [(argument, xml) for text, xml in tagged for argument in _ARGUMENT.findall(text) if "$" not in argument]
 
 
 def _message(pieces: list[Piece]) -> Sequence[Piece] | str:

@@ -8,10 +8,11 @@ from pathlib import Path
 from nsst.documents.document import Document, Editor
 from nsst.documents.formats import unpacked_name
 from nsst.documents.formats.json_syntax import JsonString, KeyPath, json_strings
-from nsst.documents.formats.plural_forms import missing_categories
 from nsst.documents.languages import is_same_language
 from nsst.documents.source import Source
 from nsst.documents.splicing import Splice, spliced, white_space_before
+from nsst.syntaxes.accelerators import NO_ACCELERATORS
+from nsst.syntaxes.plurals import everyday_categories
 from nsst.text.scripts import ANY_LETTER
 
 # An object with one of these is one message, if its other keys are all among the notes.
@@ -22,11 +23,13 @@ _LANGUAGE_KEYS = ("@@locale", "locale", "lang", "language")
 # Under these keys, a single word in small letters is a name that a program reads.
 _TECHNICAL_KEYS = ("id", "key", "type", "icon", "class", "className", "slug", "dir", "direction", "code", "format")
 _NO_LANGUAGE = re.compile(
-    r"(?:[a-z]+://|mailto:|data:|\.{0,2}/)\S*"  # an address or a path
+    r"(?:[a-z]+://|mailto:|\.{0,2}/)\S*"  # an address or a path
     r"|#[0-9A-Fa-f]{3,8}"  # a colour
     r"|[a-z]+(?:[A-Z][a-z\d]+)+|[^\W_]+(?:_+[^\W_]+)+|[a-z][\w/@-]+(?:\.[\w/@-]{2,})+"  # an identifier or a file
 )
+_LONGEST_CODE = 1000
 _OTHER_FORM = "_other"
+_FURTHER_FORM = re.compile("_(?:zero|one|two|few|many)$")
 
 
 class JsonMessages(Document):
@@ -40,7 +43,7 @@ class JsonMessages(Document):
         self._paths = {string.path for string in self._strings}
         self._messages = list(_messages(self._strings))
         is_arb = unpacked_name(Path(source.name)).suffix.lower() == ".arb" or ("@@locale",) in self._paths
-        self._flags = ("icu-message-format", "no-accelerators") if is_arb else ()
+        self._flags = ("icu-message-format", NO_ACCELERATORS) if is_arb else ()
         # A file that spells all other characters as escapes is perhaps read as ASCII.
         text = self._decoded.text
         self._keeps_ascii = text.isascii() and not all(string.value.isascii() for string in self._strings)
@@ -61,9 +64,8 @@ class JsonMessages(Document):
         return {_key(message.path): message.value for message in self._messages}
 
     def outline(self) -> list[object]:
-        return [
-            string.path for string in self._strings if not re.search("_(zero|one|two|few|many)$", _key(string.path))
-        ]
+        """The keys, but for those of plural forms that a translation may gain."""
+        return [string.path for string in self._strings if not _FURTHER_FORM.search(_key(string.path))]
 
     def _further_forms(self, message: JsonString, quoted: str, editor: Editor) -> Iterator[Splice]:
         """i18next shows another language for a number whose form is missing. The new forms copy `_other`."""
@@ -72,9 +74,9 @@ class JsonMessages(Document):
         if stem == str(key) or stem.endswith("_ordinal") or (*parent, f"{stem}_one") not in self._paths:
             return
         spacing = white_space_before(self._decoded.text, message.key_start)
-        for category in missing_categories(editor.target, lambda name: (*parent, f"{stem}_{name}") in self._paths):
-            member = f"{self._quoted(f'{stem}_{category}')}: {quoted},{spacing}"
-            yield Splice(message.key_start, message.key_start, member)
+        for new_key in (f"{stem}_{category}" for category in everyday_categories(editor.target)):
+            if (*parent, new_key) not in self._paths:
+                yield Splice(message.key_start, message.key_start, f"{self._quoted(new_key)}: {quoted},{spacing}")
 
     def _language_splices(self, editor: Editor) -> Iterator[Splice]:
         for string in self._strings:
@@ -105,7 +107,7 @@ def _is_language(string: JsonString) -> bool:
     is_name = string.path[-1:] and string.path[-1] in _TECHNICAL_KEYS and re.fullmatch(r"[a-z\d-]+", value)
     # JSON can spell half a surrogate pair, which is no character.
     is_broken = re.search("[\ud800-\udfff]", value)
-    is_code = len(value) < 1000 and _NO_LANGUAGE.fullmatch(value) or value.startswith("data:")
+    is_code = value.startswith("data:") or (len(value) <= _LONGEST_CODE and _NO_LANGUAGE.fullmatch(value))
     return bool(ANY_LETTER.search(value)) and not (is_name or is_broken or is_code or _names_language(string))
 
 
