@@ -13,7 +13,10 @@ from nsst.documents.formats.xliff_units import units_of
 from nsst.documents.languages import language_tag
 from nsst.documents.safe_xml import without_forbidden
 from nsst.documents.tree import parse_xml_content, start_tag
-from nsst.text.markup import Code, Piece
+from nsst.text.markup import Code, Piece, bare
+from nsst.text.scripts import ANY_LETTER
+
+_PLACEHOLDER_TYPES = {"word": WORD_TYPE, "anchor": ANCHOR_TYPE, "break": "lb"}
 
 
 def review_xliff(name: str, edits: Mapping[Passage, Edit | None], source: str, target: str) -> bytes:
@@ -23,8 +26,8 @@ def review_xliff(name: str, edits: Mapping[Passage, Edit | None], source: str, t
         pieces = [passage.content] if isinstance(passage.content, str) else passage.content
         tags = _inline_tags(pieces)
         content = written(_with_tags(pieces, tags))
-        if (content, passage.context) not in units:
-            draft = edit._replace(pieces=_with_tags(edit.pieces, tags)) if edit else None
+        if ANY_LETTER.search(bare(pieces)) and (content, passage.context) not in units:
+            draft = edit._replace(pieces=_with_tags(edit.pieces, tags)) if edit and not edit.failure else None
             units[content, passage.context] = _unit(len(units) + 1, content, passage.context, draft, target)
     attributes = {
         "original": PurePath(name).name,
@@ -67,7 +70,7 @@ def _inline_tags(pieces: Sequence[Piece]) -> dict[int, str]:
         if code.role == "open":
             tags[code.source] = start_tag("g", attributes)
             continue
-        attributes["ctype"] = WORD_TYPE if code.role == "word" else ANCHOR_TYPE
+        attributes["ctype"] = _PLACEHOLDER_TYPES[code.role]
         if code.text:
             attributes["equiv-text"] = code.text
         tags[code.source] = start_tag("x", attributes).removesuffix(">") + "/>"

@@ -202,11 +202,11 @@ def test_a_document_comes_back_from_review_with_her_text_and_her_markup(tmp_path
     page = "<meta charset=utf-8><p><b>Press <kbd>a &amp; b</kbd> to\n print<!-- c --> <a href=x>it</a>.</b><p>\x01 No"
     document = open_document(write(tmp_path / "a.html", page), ReadOptions("en"))
     first, second = document.passages("en", "de")
-    draft = review_xliff("a.html", {first: Edit(first.content), second: None}, "en", "de").decode()
+    draft = review_xliff("a.html", {first: Edit(first.content), second: Edit([], failure="none")}, "en", "de").decode()
     word, anchor = re.findall("<x .*?/>", draft)[:2]
     correction = f'<g id="3">Zum</g> „Drucken“{anchor}\xa0{word} &lt;drücken&gt;'
     result = reviewed("a.xlf", re.sub("(<target.*?>).*(</target>)", rf"\1{correction}\2", draft))
-    assert result.left_out == {"empty": 1}
+    assert result.left_out == {"empty": 1} and draft.count("<target") == 1
 
     def taught(passage):
         pieces = with_reviewed_markup(passage.content, result.pairs[0].markup)

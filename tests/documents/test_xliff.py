@@ -65,6 +65,11 @@ def test_the_empty_segments_of_a_unit_are_filled(targets, target, expected):
     assert targets(version_1(f"{source}<target>{target}</target>")) == [expected]
 
 
+def test_the_tags_of_phrase_are_codes(targets):
+    content = version_1("<source>a {1&gt;b c&lt;1} {2}</source>", 'xmlns:m="urn:m" m:confirmed="0"')
+    assert targets(content) == ["{2} {1&gt;C B&lt;1} A"]
+
+
 def test_codes_that_may_not_be_reordered_keep_their_order(targets):
     first, second = '<ph id="1" canReorder="firstNo"/>', '<ph id="2" canReorder="no"/>'
     assert targets(version_2(f"a b {first} c d {second}")) == [f"B A {first} D C {second}"]

@@ -13,10 +13,8 @@ from nsst.documents.formats.xliff_drafts import Draft, size_problem, unit_with_d
 from nsst.documents.formats.xliff_inline import (
     fixed_names,
     keeps_order,
-    pieces_of,
     pinned,
     spelt_like,
-    with_protected_spans,
 )
 from nsst.documents.formats.xliff_units import Unit, UnitSegment, units_of
 from nsst.documents.languages import is_same_language, language_tag
@@ -87,8 +85,7 @@ class Xliff(Document):
     def _unit_entries(self, unit: Unit) -> Iterator[Entry]:
         context = unit.context
         place = f"{self.source.name}, unit {unit.element.attributes.get('id', '')}"
-        targets = with_protected_spans([pieces_of(segment.target) for segment in unit.segments])
-        for (segment, omission, draft), target in zip(unit.reviews(), targets, strict=True):
+        for (segment, omission, draft), target in zip(unit.reviews(), unit.translations(), strict=True):
             yield Entry(segment.source_pieces, target, context, omission, draft == "changed", place)
 
     def _sections_for(self, editor: Editor) -> list[_Section]:

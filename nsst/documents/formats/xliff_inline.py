@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 
+from nsst.documents.document import with_texts_joined
 from nsst.documents.tree import Element, Other, Text, escaped
 from nsst.text.markup import Code, Piece, visible
 
@@ -15,6 +16,7 @@ _ENDS = ("ex", "ept", "ec", "em")
 _AROUND_TEXT = ("g", "pc", "mrk")
 _BREAK_TYPES = ("lb", "xlf:lb", "pb", "xlf:pb")
 _PROTECTING_MARKER = re.compile(r"""<(?:\w+:)?sm\s[^>]*\btranslate\s*=\s*["']no["']""")
+_PHRASE_TAG = re.compile(r"(\{[\w^]{1,4}>|<[\w^]{1,4}\}|\{(?:\d+|j)\})")
 _FIXED_ORDER = re.compile(r"""<[^>]*\scanReorder\s*=\s*["'](?:firstNo|no)["']""")
 
 
@@ -65,6 +67,19 @@ def _inline(element: Element) -> Sequence[Piece]:
     if kind == "seg":
         return [Code("break", element.opening), *pieces_of(element), Code("break", element.closing)]
     return [Code("open", element.opening, name), *pieces_of(element), Code("close", element.closing, name)]
+
+
+def with_phrase_tags(pieces: Sequence[Piece]) -> list[Piece]:
+    """Phrase writes its codes into the text of an MXLIFF file: `{1>around words<1}`, and `{2}` on its own."""
+    result: list[Piece] = []
+    for piece in with_texts_joined(pieces):
+        for part in filter(None, _PHRASE_TAG.split(piece)) if isinstance(piece, str) else [piece]:
+            result.append(_phrase_code(part) if isinstance(part, str) and _PHRASE_TAG.fullmatch(part) else part)
+    return result
+
+
+def _phrase_code(tag: str) -> Code:
+    return Code("open" if tag.endswith(">") else "close" if tag.startswith("<") else "word", escaped(tag), tag[1:-1])
 
 
 def with_protected_spans(segments: Sequence[Sequence[Piece]]) -> Iterator[list[Piece]]:

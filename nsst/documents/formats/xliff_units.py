@@ -8,7 +8,7 @@ from typing import NamedTuple
 from nsst.documents.document import plain
 from nsst.documents.drafts import Drafts, DraftState
 from nsst.documents.entries import Omission
-from nsst.documents.formats.xliff_inline import pieces_of, with_protected_spans
+from nsst.documents.formats.xliff_inline import pieces_of, with_phrase_tags, with_protected_spans
 from nsst.documents.tree import Element
 from nsst.text.markup import Piece
 
@@ -87,6 +87,10 @@ class Unit:
         has_text = {bool(plain(pieces_of(part.target))) for part in self.segments if plain(part.source_pieces)}
         return self.element.name == "trans-unit" and len(has_text) > 1
 
+    def translations(self) -> Iterator[list[Piece]]:
+        """The target of each segment, with codes like those of its `source_pieces`."""
+        return with_protected_spans([_content(self.element, segment.target) for segment in self.segments])
+
     def reviews(self) -> Iterator[tuple[UnitSegment, Omission | None, DraftState]]:
         """Each segment, why it is no approved translation, and what has become of our draft."""
         drafts = self.drafts
@@ -135,13 +139,17 @@ def _version_1_segments(unit: Element) -> list[UnitSegment]:
     source_marks = segment_marks(source)
     target_marks = segment_marks(target)
     if not source_marks or not (target_marks or whole.is_open):
-        return [whole._replace(source_pieces=pieces_of(unit.first("source") or source))]
+        return [whole._replace(source_pieces=_content(unit, unit.first("source") or source))]
     definitions = (segment.attributes for group in unit.elements("seg-defs") for segment in group.elements("seg"))
     trados = {attributes.get("id"): _trados_state(attributes) for attributes in definitions}
     return [
         UnitSegment(unit, mark, target_marks.get(key), pieces_of(mark), trados.get(key) or state, qualifier)
         for key, mark in source_marks.items()
     ]
+
+
+def _content(unit: Element, side: Element | None) -> list[Piece]:
+    return with_phrase_tags(pieces_of(side)) if "m:confirmed" in unit.opening else pieces_of(side)
 
 
 def _version_1_state(unit: Element, target: Element | None) -> str:
