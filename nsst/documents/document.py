@@ -55,6 +55,7 @@ class Edit(NamedTuple):
     origin: str | None = None  # in a word or two, such as `model` or `lesson`
     match: NearestMatch | None = None
     failure: str = ""  # why a message must stay untranslated; it then has no pieces
+    is_confirmed: bool = False  # by its reviewer, so that no file marks it as a draft
 
     @property
     def named_origin(self) -> str:
@@ -161,7 +162,7 @@ def combined(edits: Sequence[Edit], pieces: Sequence[Piece]) -> Edit:
     """One edit for a text that was translated in parts. It is as sure as its most doubtful part."""
     if not edits:
         return Edit(pieces)
-    most_doubtful = min(edits, key=lambda edit: (edit.confidence or 0, edit.is_remembered))
+    most_doubtful = min(edits, key=lambda edit: (edit.is_confirmed, edit.confidence or 0, edit.is_remembered))
     return most_doubtful._replace(pieces=pieces, is_remembered=all(edit.is_remembered for edit in edits))
 
 

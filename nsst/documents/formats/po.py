@@ -153,21 +153,38 @@ def _sources_by_keyword(entry: PoEntry, forms: Sequence[set[int]]) -> dict[str, 
 
 
 def _draft_lines(entry: PoEntry, edits: dict[str, Edit]) -> list[str]:
-    """All lines of an entry that gets a draft: it is marked as fuzzy, and a comment tells where the draft is from."""
+    """All lines of an entry that gets a translation. A draft is marked as fuzzy, and a comment tells its origin."""
     translations = {keyword: str(edit.pieces[0]) for keyword, edit in edits.items()}
-    digest = draft_digest(*_digested(entry, list(translations.values())))
     lines = [line for line in entry.source_lines[entry.comments_start :] if not line.startswith(_OUR_COMMENT)]
-    position = _first_starting_with(lines, "#.", "#:", "#,", "#|", "msg")
-    lines[position:position] = _draft_comments(combined(list(edits.values()), []), digest)
-    if "fuzzy" not in entry.flags:
-        position = _first_starting_with(lines, "#,", "#|", "msg")
-        if lines[position].startswith("#,"):
-            lines[position] = f"#, fuzzy,{lines[position][2:]}"
-        else:
-            lines.insert(position, "#, fuzzy")
+    whole = combined(list(edits.values()), [])
+    if whole.is_confirmed:
+        lines = list(_without_fuzzy(lines))
+    else:
+        digest = draft_digest(*_digested(entry, list(translations.values())))
+        position = _first_starting_with(lines, "#.", "#:", "#,", "#|", "msg")
+        lines[position:position] = _draft_comments(whole, digest)
+        if "fuzzy" not in entry.flags:
+            _add_fuzzy(lines)
     for keyword, translation in translations.items():
         lines += string_lines(keyword, translation, wraps="no-wrap" not in entry.flags)
     return [*entry.source_lines[: entry.comments_start], *lines]
+
+
+def _add_fuzzy(lines: list[str]) -> None:
+    position = _first_starting_with(lines, "#,", "#|", "msg")
+    if lines[position].startswith("#,"):
+        lines[position] = f"#, fuzzy,{lines[position][2:]}"
+    else:
+        lines.insert(position, "#, fuzzy")
+
+
+def _without_fuzzy(lines: Iterable[str]) -> Iterator[str]:
+    for line in lines:
+        flags = [flag.strip() for flag in line[2:].split(",")] if line.startswith("#,") else []
+        if "fuzzy" not in flags:
+            yield line
+        elif others := [flag for flag in flags if flag != "fuzzy"]:
+            yield f"#, {', '.join(others)}"
 
 
 def _draft_comments(edit: Edit, digest: str) -> Iterator[str]:

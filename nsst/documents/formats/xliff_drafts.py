@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from nsst.documents.document import Edit, plain
+from nsst.documents.document import Edit, combined, plain
 from nsst.documents.drafts import draft_digest
 from nsst.documents.formats.xliff_inline import pieces_of, written
 from nsst.documents.formats.xliff_units import DIGEST_ATTRIBUTE, DIGEST_CONTEXT, Unit, UnitSegment, segment_marks
@@ -55,9 +55,9 @@ def _version_1_unit(unit: Unit, drafts: Sequence[Draft], language: str) -> str:
     prefix = element.prefix
     source = element.first("seg-source") or element.elements("source")[0]
     old_target = element.first("target")
-    is_remembered = all(draft.edit.is_remembered for draft in drafts)
-    opening = with_attribute(_target_opening(source, old_target, language), "state", "needs-review-translation")
-    opening = with_attribute(opening, "state-qualifier", "leveraged-tm" if is_remembered else "mt-suggestion")
+    opening = _target_opening(source, old_target, language)
+    state, qualifier = _version_1_state(combined([draft.edit for draft in drafts], []))
+    opening = with_attribute(with_attribute(opening, "state", state), "state-qualifier", qualifier)
     digests = " ".join(draft.digest for draft in drafts)
     digest_context = _element(f"{prefix}context", digests, {"context-type": DIGEST_CONTEXT})
     additions = [
@@ -69,6 +69,13 @@ def _version_1_unit(unit: Unit, drafts: Sequence[Draft], language: str) -> str:
     for draft in drafts:
         additions += _alternatives(draft, prefix)
     return element.raw_with(_placed(element, source, old_target, additions))
+
+
+def _version_1_state(edit: Edit) -> tuple[str, str | None]:
+    """A target's state, and its qualifier."""
+    if edit.is_confirmed:
+        return "signed-off", None
+    return "needs-review-translation", "leveraged-tm" if edit.is_remembered else "mt-suggestion"
 
 
 def _version_1_target(source: Element, old_target: Element | None, drafts: Sequence[Draft]) -> str:
@@ -108,9 +115,8 @@ def _version_2_unit(unit: Unit, drafts: Sequence[Draft], language: str) -> str:
     unused_ids = _unused_ids(element)
     for draft in drafts:
         segment = draft.segment.element
-        # Version 2 has no state for a draft, but lets a tool add its own.
-        opening = with_attribute(segment.opening, "state", "translated")
-        opening = with_attribute(opening, "subState", "nsst:memory" if draft.edit.is_remembered else "nsst:machine")
+        state, substate = _version_2_state(draft.edit)
+        opening = with_attribute(with_attribute(segment.opening, "state", state), "subState", substate)
         identifier = segment.attributes.get("id") or next(unused_ids)
         if new_matches := list(_matches(draft, identifier, prefix)):
             matches += new_matches
@@ -138,6 +144,13 @@ def _version_2_unit(unit: Unit, drafts: Sequence[Draft], language: str) -> str:
     opening = with_attribute(element.opening, "xmlns:nsst", _OUR_NAMESPACE)
     opening = with_attribute(opening, f"nsst:{DIGEST_ATTRIBUTE}", " ".join(digests))
     return opening + element.raw_content_with(replacements) + element.closing
+
+
+def _version_2_state(edit: Edit) -> tuple[str, str | None]:
+    """A segment's state and substate. Version 2 has no state for a draft, but lets a tool add its own."""
+    if edit.is_confirmed:
+        return "reviewed", None
+    return "translated", "nsst:memory" if edit.is_remembered else "nsst:machine"
 
 
 def _matches(draft: Draft, segment_id: str, prefix: str) -> Iterator[str]:
