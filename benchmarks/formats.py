@@ -149,9 +149,10 @@ def translations(files: dict[str, dict[Path, int]], model: Path, most_files: int
     for name in TOOLS:
         folder, output = scratch / name, scratch / f"{name}-translated"
         folder.mkdir()
+        wanted = max(most_files // 4, 1) if FORMATS[name].is_binary else most_files  # LibreOffice starts slowly
         expected: dict[str, Any] = {}
         for path, count in sorted(files[name].items(), key=lambda item: -item[1]):
-            if count <= most_segments and len(expected) < most_files and (original := verdict(name, path)):
+            if count <= most_segments and len(expected) < wanted and (original := verdict(name, path)):
                 copy = shutil.copy(path, folder / f"{len(expected)}-{path.name}")
                 expected[Path(copy).name] = original
         command = [*NSST, "translate", "--model", model, "--input", folder, "--output", output, "--jobs", "1"]
@@ -187,7 +188,7 @@ if __name__ == "__main__":
     parser = parser_for(__doc__, data=False)
     parser.add_argument("folders", type=Path, nargs="*", help="without any, the time by size is measured")
     parser.add_argument("--model", type=Path, help="from English; without it, only the round trips are made")
-    parser.add_argument("--most-files", type=int, default=20, help="of each format that the model translates")
+    parser.add_argument("--most-files", type=int, default=20, help="to translate, of each text format")
     parser.add_argument("--most-segments", type=int, default=100, help="in a file that the model translates")
     parser.add_argument("--keep", type=Path, help="a new folder for the translations")
     options = parser.parse_args()
