@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from nsst.documents.document import Editor
 from nsst.documents.languages import Language, is_same_language, language_tag, model_language
-from nsst.documents.notes import is_note_mark
 from nsst.documents.source import ReadOptions
 from nsst.documents.tree import Element, Other, Text, escaped, with_attribute
 from nsst.errors import NsstError
 from nsst.text.markup import Code, Piece, visible
+from nsst.text.notes import is_note_mark
 from nsst.text.scripts import ANY_LETTER
 
 _LANGUAGE_KEYS = ("xml:lang", "lang")

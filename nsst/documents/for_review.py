@@ -24,7 +24,7 @@ def review_xliff(name: str, edits: Mapping[Passage, Edit | None], source: str, t
     units: dict[tuple[str, str | None], str] = {}
     for passage, edit in edits.items():
         pieces = [passage.content] if isinstance(passage.content, str) else passage.content
-        tags = _inline_tags(pieces)
+        tags = _inline_tags(pieces) if passage.flags is None else _unnested_tags(pieces)
         content = written(_with_tags(pieces, tags))
         if ANY_LETTER.search(bare(pieces)) and (content, passage.context) not in units:
             draft = edit._replace(pieces=_with_tags(edit.pieces, tags)) if edit and not edit.failure else None
@@ -74,6 +74,22 @@ def _inline_tags(pieces: Sequence[Piece]) -> dict[int, str]:
         if code.text:
             attributes["equiv-text"] = code.text
         tags[code.source] = start_tag("x", attributes).removesuffix(">") + "/>"
+    return tags
+
+
+def _unnested_tags(pieces: Sequence[Piece]) -> dict[int, str]:
+    """Like `_inline_tags`, for a message. It may have breaks, and its elements may cross or lack an end."""
+    tags = {}
+    for count, code in enumerate((piece for piece in pieces if isinstance(piece, Code)), 1):
+        name = {"open": "bx", "close": "ex"}.get(code.role, "x")
+        attributes = {"id": str(count)}
+        if name == "x":
+            attributes["ctype"] = {"word": WORD_TYPE, "anchor": ANCHOR_TYPE}.get(code.role, "lb")
+        else:
+            attributes["rid"] = code.name
+        if code.text:
+            attributes["equiv-text"] = code.text
+        tags[code.source] = start_tag(name, attributes).removesuffix(">") + "/>"
     return tags
 
 

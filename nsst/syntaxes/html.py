@@ -6,6 +6,7 @@ import regex
 
 from nsst.syntaxes.message import Context, Message
 from nsst.syntaxes.syntax import Mark, Syntax, Tag, around, paired, whole
+from nsst.text.notes import is_note_mark
 from nsst.text.protected import INNER_SPACE, is_tag
 
 HTML_BLOCKS = frozenset(
@@ -28,6 +29,8 @@ _PRINTED = r"(?<printed><\?(?:php\b|=)(?:(?!<\?).)*?\?>|<%[=\-](?:(?!<%).)*?%>)"
 _COMMENT = r"(?<comment><!--(?:(?!<!--).)*?-->|<\?\w[^<>]*+>|<!(?i:doctype)[^<>]*+>)"
 _CDATA = r"(?<cdata><!\[CDATA\[|\]\]>)"
 _MARKUP = regex.compile(f"{_PRINTED}|{_COMMENT}|{_CDATA}|{_TAG}", regex.V1 | regex.DOTALL)
+_ANY_TAG = regex.compile("<[^<>]*+>")
+_LONGEST_NOTE = 200  # characters, with a link around the number
 _NOT_TO_TRANSLATE = regex.compile(r"""\stranslate=["']?no\b|\sclass=["']?[\w \-]*\bnotranslate\b""")
 
 
@@ -53,12 +56,23 @@ class Html(Syntax):
 
 
 def _element(opening: Tag, closing: Tag, context: Context) -> list[Mark]:
+    if opening.name == "sup" and _is_note(opening.match, closing.match):
+        return [whole(opening, closing)._replace(role="anchor")]
     is_block = opening.name in HTML_BLOCKS
     if not is_block and context.keeps_tag(opening.match[0]):
         return []
     is_kept = opening.name in _CODE_ELEMENTS or _NOT_TO_TRANSLATE.search(opening.match[0])
     marks = [whole(opening, closing)] if is_kept else around(opening, closing)
     return [mark._replace(role="break") for mark in marks] if is_block else marks
+
+
+def _is_note(opening: regex.Match, closing: regex.Match) -> bool:
+    """Whether a superscript refers to a footnote, and so only has a place in the sentence."""
+    text = opening.string
+    if closing.start() - opening.end() > _LONGEST_NOTE:
+        return False
+    before = text[max(opening.start() - _LONGEST_NOTE, 0) : opening.start()]
+    return is_note_mark(_ANY_TAG.sub("", before), _ANY_TAG.sub("", text[opening.end() : closing.start()]))
 
 
 def _lone_tag(tag: Tag) -> list[Mark]:

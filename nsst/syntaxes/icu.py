@@ -10,7 +10,7 @@ import regex
 from nsst.syntaxes.icu_parser import PLURALS, Case, Node, nodes
 from nsst.syntaxes.message import Context, Message
 from nsst.syntaxes.plurals import CATEGORIES, categories, one_is_singular
-from nsst.syntaxes.syntax import Branch, Cell, Mark, Syntax, UnreadableMessage, protected_ends
+from nsst.syntaxes.syntax import Branch, Cell, Mark, Syntax, UnreadableMessage, protected_ends, with_neighbours
 from nsst.text.offsets import Span
 from nsst.text.protected import STAND_IN
 
@@ -49,7 +49,7 @@ class Icu(Syntax):
     def restore(self, source: Sequence[Cell], translation: Sequence[Cell], message: Message) -> None:
         examples = [cell.character for cell in source if cell.mark and cell.mark.name == _COUNT]
         for cell in translation:
-            if cell.text in examples and not cell.mark:
+            if cell.is_new and cell.text in examples:
                 cell.text = "#"
         _escape_apostrophes(source, translation, message)
 
@@ -78,15 +78,14 @@ def _escape_apostrophes(source: Sequence[Cell], translation: Sequence[Cell], mes
     It is doubled where the message shows that its reader undoes that. Else it becomes `’`, which all readers keep.
     """
     doubles = _JAVA in message.flags or any(cell.mark and cell.mark.name == _APOSTROPHE for cell in source)
-    copied = set(map(id, source))
-    for position, cell in enumerate(translation):
-        if cell.text != "'" or id(cell) in copied:
+    for before, cell, after in with_neighbours(translation):
+        if cell.text != "'" or not cell.is_new:
             continue
-        before = translation[position - 1].text if position else ""
-        after = translation[position + 1].text if position + 1 < len(translation) else "}"
-        if doubles and not before.endswith("'"):
+        # A branch's closing brace follows its last character.
+        may_quote = (after.text or "}")[0] in "{}#|'"
+        if doubles and not before.text.endswith("'"):
             cell.text = "''"
-        elif doubles or before.endswith("'") or after[:1] in "{}#|'":
+        elif may_quote or before.text.endswith("'"):
             cell.text = "’"
 
 
@@ -122,6 +121,8 @@ def _for_target(cases: Sequence[tuple[str, Case]], node: Node, text: str, target
     """Cases for exact numbers stay. Each of the target's categories is made from the source's like, or from `other`."""
     case_of = dict(cases)
     other = case_of["other"]
+    if "=1" in case_of and "offset:" not in text[node.span.start : node.cases[0].start]:
+        case_of.setdefault("one", case_of["=1"])
     if node.type == "selectordinal":
         # These hold the endings of one language, as `#nd`, and its categories mean other numbers in the next.
         case_of = {}

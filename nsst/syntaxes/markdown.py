@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import regex
 
 from nsst.syntaxes.message import Context, Message
-from nsst.syntaxes.syntax import Cell, Mark, Syntax, Tag, around, paired
+from nsst.syntaxes.syntax import Cell, Mark, Syntax, Tag, around, paired, with_neighbours
 from nsst.text.protected import SPAN, STAND_IN, is_verbatim
 from nsst.text.scripts import SPACED
 
@@ -68,15 +68,22 @@ class Markdown(Syntax):
 
     def restore(self, source: Sequence[Cell], translation: Sequence[Cell], message: Message) -> None:
         """Underscores mean emphasis only where no letter touches them from outside."""
-        for position, cell in enumerate(translation):
+        for before, cell, after in with_neighbours(translation):
             if not cell.mark or cell.mark.name not in ("_", "__"):
                 continue
-            if cell.mark.role == "open" and position and translation[position - 1].text[-1:].isalnum():
+            if cell.mark.role == "open" and before.is_new and before.character.isalnum():
                 cell.text = " " + cell.text
-            if cell.mark.role == "close" and any(
-                after.text[:1].isalnum() for after in translation[position + 1 : position + 2]
-            ):
+            if cell.mark.role == "close" and after.is_new and after.character.isalnum():
                 cell.text += " "
+
+    def keeps(self, message: Message, translation: str, context: Context) -> bool:
+        """What is between backticks is not compared, since it may be the title of a reStructuredText reference."""
+
+        def delimiters(text: str) -> list[str]:
+            marks = self.marks(Message(text, self.flags), context)
+            return sorted("`" if text[mark.start] == "`" else text[mark.start : mark.end] for mark in marks)
+
+        return delimiters(message.text) == delimiters(translation)
 
 
 def _is_identifier(text: str, opening: Tag, closing: Tag) -> bool:

@@ -5,28 +5,30 @@ from collections.abc import Iterator, Sequence
 import regex
 
 from nsst.syntaxes.message import Context, Message
-from nsst.syntaxes.syntax import Cell, Mark, Syntax
+from nsst.syntaxes.syntax import Cell, Mark, Syntax, with_neighbours
 from nsst.text.scripts import is_unspaced
 
-_ROLE = r":[A-Za-z](?:[\w+.\-]|:(?=\w))*+:"
+_ROLE = r":[A-Za-z](?:[\w+.\-]|:(?=\w)){0,100}+:"
 _CONTENT = r"[^`\s](?:[^`\\]++|\\.)*+"
-_NAME = r"[^\W_]++(?:[\-.][^\W_]++)*+"
+_NAME = r"[^\W_]++(?:[\-.][^\W_]++){0,20}+"
 # Only the title of a reference is language: :ref:`the guide <install>`, `the guide <https://example.org>`_.
 _TITLE = r"(?<title>[^`<\s](?:[^`<\s]|\s++(?=[^<]))*+)\s++<[^`<>]++>`"
 _DISTINCTIVE = (
     rf"{_ROLE}`{_TITLE}|`{_TITLE}__?|{_ROLE}`{_CONTENT}`|`{_CONTENT}`(?:__?|{_ROLE})"
     r"|\[(?:\d++|\*|#[\w\-]*+|\w[\w.\-]*+)\]_|_`[^`]++`"
 )
-_LITERAL = r"``(?!\s)(?:[^`]++|`(?!`))++``"
+_LITERAL = r"``(?!\s)(?:[^`]++|`(?!`)|`(?=``))++``"
 _SUBSTITUTION = r"\|[^\W\d](?:[\w.\-]| (?=\w))*+\|_{0,2}"
-_DIRECTIVE = r"(?<break>^\.\. [\w:\-]+?::(?=\s|$)|^:(?:param|type|raises?|returns?|rtype)(?: [\w.*]++){0,2}:(?=\s))"
+_FIELD = r"^:(?:param|type|raises?|returns?|rtype)(?: [\w.*]++){0,2}:(?=\s)"
+# A directive, a field's name, or the double colon before a literal block.
+_DIRECTIVE = rf"(?<break>^\.\. [\w:\-]+?::(?=\s|$)|{_FIELD}|(?<!:)::$)"
 _START = r"(?<![\p{L}\d`|])"
 _END = r"(?![\p{L}\d|])"
 _UNDECLARED = regex.compile(
     rf"{_DIRECTIVE}|{_START}(?:{_LITERAL}|{_DISTINCTIVE}|(?=\|[\w.\-]{{2,}}+\|){_SUBSTITUTION}){_END}", regex.DOTALL
 )
 _DECLARED = regex.compile(
-    rf"{_DIRECTIVE}|(?<break>::$)|{_START}(?:{_LITERAL}|{_DISTINCTIVE}|{_SUBSTITUTION}|(?<![\-._]){_NAME}__?(?!_)){_END}",
+    rf"{_DIRECTIVE}|{_START}(?:{_LITERAL}|{_DISTINCTIVE}|{_SUBSTITUTION}|(?<![\-._]){_NAME}__?(?!_)){_END}",
     regex.DOTALL,
 )
 _MARK = "reStructuredText"
@@ -42,7 +44,7 @@ class ReStructuredText(Syntax):
 
     def marks(self, message: Message, context: Context) -> Iterator[Mark]:
         matches = list(_UNDECLARED.finditer(message.text))
-        # One role or reference shows that `name_` and `::` are markup too.
+        # One role or reference shows that `name_` is markup too.
         if self.is_declared(message) or any(match[0][0] == ":" or match[0][-1] == "_" for match in matches):
             matches = list(_DECLARED.finditer(message.text))
         for match in matches:
@@ -54,19 +56,13 @@ class ReStructuredText(Syntax):
 
     def restore(self, source: Sequence[Cell], translation: Sequence[Cell], message: Message) -> None:
         """Inline markup counts only where it is set off from the text. An escaped space does that unseen."""
-        copied = set(map(id, source))
-        for position, cell in enumerate(translation):
+        for before, cell, after in with_neighbours(translation):
             if not cell.mark or not (cell.mark.name == _MARK or cell.text[0] in "`*"):
                 continue
-            if (
-                position
-                and cell.mark.role in ("open", "word")
-                and id(before := translation[position - 1]) not in copied
-            ):
+            if cell.mark.role in ("open", "word") and before.is_new:
                 cell.text = _separator(before.text[-1:], _MAY_PRECEDE) + cell.text
-            if position + 1 < len(translation) and cell.mark.role in ("close", "word"):
-                after = translation[position + 1]
-                cell.text += "" if id(after) in copied else _separator(after.text[:1], _MAY_FOLLOW)
+            if cell.mark.role in ("close", "word") and after.is_new:
+                cell.text += _separator(after.text[:1], _MAY_FOLLOW)
 
 
 def _separator(neighbour: str, allowed: regex.Pattern) -> str:

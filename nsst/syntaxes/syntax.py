@@ -51,6 +51,13 @@ class Cell:
     text: str  # as it is written
     mark: Mark | None = None
     segment: int | None = None  # the number of the translated segment that it belongs to
+    is_new: bool = False  # the translator wrote it; all other cells are the source's own
+
+
+def with_neighbours(cells: Sequence[Cell]) -> Iterator[tuple[Cell, Cell, Cell]]:
+    """Each cell between the one before it and the one after it. Beyond the edges are empty cells."""
+    padded = [Cell("", ""), *cells, Cell("", "")]
+    return zip(padded, cells, padded[2:], strict=False)
 
 
 class Syntax:

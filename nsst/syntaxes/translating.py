@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from nsst.syntaxes.message import Context, Message
 from nsst.syntaxes.parsing import ParsedMessage, parse, require_within_limit
-from nsst.syntaxes.syntax import Branch, Cell, Mark, UnreadableMessage
+from nsst.syntaxes.syntax import Branch, Cell, Mark, UnreadableMessage, with_neighbours
 from nsst.text.markup import Code, Piece, Segment, bare, stretches
 from nsst.text.offsets import Span
 from nsst.text.protected import STAND_IN
@@ -63,25 +63,32 @@ class _Assembler:
         """`start` is the offset of a branch in the whole message."""
         parsed = parse(message, self._context)
         earlier = len(self.segments)
-        cells = self._attempt(parsed, parsed.marks, start)
+        cells = self._attempt(parsed, start, apart=False)
         if parsed.broken_syntax(_written(cells), self._context):
             # Reordering is the usual cause, so the texts between the marks are now translated apart.
             del self.segments[earlier:]
-            cells = self._attempt(parsed, [_as_break(mark) for mark in parsed.marks], start)
+            cells = self._attempt(parsed, start, apart=True)
             if broken := parsed.broken_syntax(_written(cells), self._context):
                 raise UnreadableMessage(f"its translation would not keep its {broken.name}")
         return self._with_branches(cells, message, start)
 
-    def _attempt(self, parsed: ParsedMessage, marks: Sequence[Mark], start: int) -> list[Cell]:
+    def _attempt(self, parsed: ParsedMessage, start: int, apart: bool) -> list[Cell]:
+        """The cells of a translation. If it is made `apart`, every mark is a break, and so stays in its place."""
+        marks = [_as_code(mark) for mark in parsed.marks] if apart else parsed.marks
         source = list(_cells(parsed.message.text, marks))
+        pieces = _pieces(source)
+        if apart:
+            pieces = [piece._replace(role="break") if isinstance(piece, Code) else piece for piece in pieces]
         translation: list[Cell] = []
         done = 0
-        for stretch, is_segment in stretches(_pieces(source)):
+        for stretch, is_segment in stretches(pieces):
             count = sum(len(piece) if isinstance(piece, str) else 1 for piece in stretch)
             cells = source[done : done + count]
             translation += self._segment(cells, start) if is_segment else cells
             done += count
             start += len(_written(cells))
+        if apart:
+            _keep_set_off(source, translation)
         for syntax in parsed.syntaxes:
             syntax.restore(source, translation, parsed.message)
         return translation
@@ -103,7 +110,7 @@ class _Assembler:
             if isinstance(piece, Code):
                 cells.append(source[piece.source])
             else:
-                cells += [Cell(character, character, None, number) for character in piece]
+                cells += [Cell(character, character, segment=number, is_new=True) for character in piece]
         return cells
 
     def _with_branches(self, cells: Sequence[Cell], message: Message, start: int) -> list[Cell]:
@@ -114,7 +121,7 @@ class _Assembler:
                 result.append(cell)
                 continue
             # The empty cell holds the place of the mark's stand-in.
-            result.append(Cell(cell.character, "", None, cell.segment))
+            result.append(Cell(cell.character, "", segment=cell.segment))
             translations: dict[Branch, list[Cell]] = {}
             for part in cell.mark.template:
                 if isinstance(part, str):
@@ -128,11 +135,20 @@ class _Assembler:
         return result
 
 
-def _as_break(mark: Mark) -> Mark:
-    """Only the spelling of a letter or an apostrophe is left, since a word cannot be cut there."""
+def _as_code(mark: Mark) -> Mark:
+    """Take a mark out of the text, unless it spells a letter or an apostrophe: a word cannot be cut there."""
     character = mark.reads_as or ""
-    is_inside_word = mark.role == "spelling" and (character.isalpha() or character == "'")
-    return mark if is_inside_word else mark._replace(role="break")
+    if mark.role == "token" or (mark.role == "spelling" and not character.isalpha() and character != "'"):
+        return mark._replace(role="break")
+    return mark
+
+
+def _keep_set_off(source: Sequence[Cell], translation: Sequence[Cell]) -> None:
+    """A model may drop the comma of `%s, and`. A space then keeps the mark from running into the next word."""
+    set_off = {cell.mark for _, cell, after in with_neighbours(source) if after.character in (",", ";", ":", ".")}
+    for _, cell, after in with_neighbours(translation):
+        if cell.mark and cell.mark in set_off and after.is_new and after.character.isalnum():
+            after.text = " " + after.text
 
 
 def _cells(text: str, marks: Sequence[Mark]) -> Iterator[Cell]:

@@ -44,6 +44,8 @@ def looked_up(**words):
         ("a <b>b </b>c", "", "C <b>B</b> A"),
         ("<?php echo $n; ?> is <code>a b</code>", "", "<code>a b</code> IS <?php echo $n; ?>"),
         ("see <a %s>the page</a>", "c-format", "<a %s>PAGE THE</a> SEE"),
+        ("one two.<sup>2</sup>", "", "TWO ONE.<sup>2</sup>"),
+        ("the table<sup>12</sup> now", "", "NOW TABLE<sup>12</sup> THE"),
         # Markdown
         ("a **b c** _d e_ ~~f~~ `g h`", "", "`g h` ~~F~~ _E D_ **C B** A"),
         ("a [b *c*](https://x.org/(y)_z) ![d e](f.png)", "", "![E D](f.png) [*C* B](https://x.org/(y)_z) A"),
@@ -57,6 +59,7 @@ def looked_up(**words):
             "Python_ OR `a name`_ OR `SITE THE <https://x.org>`_",
         ),
         ("run ``a `b` c`` so::", "rst-text", "SO ``a `b` c`` RUN::"),
+        ("see *it* in :ref:`the list <a>` or ``:r:`x```", "", "``:r:`x``` OR :ref:`LIST THE <a>` IN *IT* SEE"),
         # POD
         ("Use B<--force> on the I<old file>.", "", "I<FILE OLD> THE ON B<--force> USE."),
         (
@@ -231,3 +234,16 @@ def test_syntaxes_are_read_across_the_codes_of_a_format():
     message = Message.of(['see <a href="', codes[0], '">\U000f0000 ', codes[1], "b", codes[2], "</a>"], frozenset())
     pieces = list(message.pieces(message_through(message, backwards).text, codes))
     assert pieces == ['<a href="', codes[0], '">', codes[1], "B", codes[2], " \U000f0000</a> SEE"]
+
+
+def test_texts_that_are_translated_apart_stay_clear_of_the_marks():
+    def translate(text, *_):
+        result = backwards(text)
+        return result._replace(text=result.text.replace(" ,", ""))
+
+    assert through("%s, and %d", "c-format", translate=translate) == "%s AND %d"
+
+
+def test_the_case_for_exactly_one_also_serves_the_category():
+    expected = "{n, plural, =1 {FILE #} one {FILE #} other {FILES #}}"
+    assert through("{n, plural, =1 {# file} other {# files}}") == expected

@@ -12,9 +12,9 @@ import regex
 from nsst.documents.document import Editor, with_texts_joined
 from nsst.documents.formats.docx_ranges import paired_ranges, range_mark_name, with_starts_first
 from nsst.documents.languages import is_same_language, language_tag
-from nsst.documents.notes import is_note_mark
 from nsst.documents.tree import Element, escaped, with_attribute
 from nsst.text.markup import Code, Piece, visible
+from nsst.text.notes import is_note_mark
 from nsst.text.scripts import ANY_LETTER
 
 _AROUND_RUNS = ("hyperlink", "ins", "moveTo", "smartTag", "customXml", "sdt", "sdtContent", "fldSimple", "dir", "bdo")

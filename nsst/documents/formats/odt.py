@@ -10,11 +10,11 @@ from babel.core import get_global
 from nsst.documents.document import Editor
 from nsst.documents.formats.office import OfficeDocument, Part, descendants, with_children
 from nsst.documents.languages import Language, is_same_language
-from nsst.documents.notes import is_note_mark
 from nsst.documents.source import MAX_DOCUMENT_BYTES, Source
 from nsst.documents.tree import Element, Other, Text, escaped, with_attribute
 from nsst.errors import NsstError
 from nsst.text.markup import Code, Piece
+from nsst.text.notes import is_note_mark
 
 _PARAGRAPHS = ("p", "h", "title", "desc")  # the last two describe a picture
 _AROUND_WORDS = ("span", "a", "meta")

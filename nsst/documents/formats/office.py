@@ -6,13 +6,13 @@ from itertools import groupby
 from typing import NamedTuple
 
 from nsst.documents.document import Document, Editor, Passage, with_texts_joined
-from nsst.documents.notes import is_note_mark
 from nsst.documents.package import Package
 from nsst.documents.recognition import root_name
 from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.source import MAX_ARCHIVE_BYTES, MAX_DOCUMENT_BYTES, Decoded, Source, too_large
 from nsst.documents.tree import Element, parse_xml
 from nsst.text.markup import Code, Piece, visible
+from nsst.text.notes import is_note_mark
 
 _STYLE = "style"
 

@@ -9,10 +9,10 @@ from markdown_it.token import Token
 
 from nsst.documents.document import Editor
 from nsst.documents.formats.markdown.parser import parse_blocks, parse_inline
-from nsst.documents.notes import is_note_mark
 from nsst.documents.tree import Text
 from nsst.syntaxes.html import HTML_BLOCKS
 from nsst.text.markup import Code, Piece, visible
+from nsst.text.notes import is_note_mark
 from nsst.text.scripts import ANY_LETTER
 
 _EMPHASIS_TAGS = {"em": "em", "strong": "strong", "s": "del"}
