@@ -23,7 +23,9 @@ _MARKED_WORD = regex.compile(
 _APPENDED = regex.compile(r"(?<last>\p{L}) ?\((?<sign>[&_~])(?<key>[A-Za-z0-9])\)")
 _SIGN_AND_KEY = regex.compile("([&_~])(.)")
 _WORD_WITH_AMPERSAND = regex.compile(r"(?<![A-Za-z0-9])[A-Za-z0-9]*+(?<ampersand>&)[A-Za-z0-9&]*+")
-_ELLIPSIS = regex.compile(r"(?<=\w)(?:\.\.\.|…)$")
+_SHORTCUT = r"(?:(?:Ctrl|Alt|Shift|Meta|Cmd)\+){1,4}+\S{1,20}|F\d\d?"
+# An ellipsis says that a dialog follows, and a program reads the shortcut. Both stay at the end in any word order.
+_LABEL_ENDING = regex.compile(rf"(?:(?<=[^\s.])(?:\.\.\.|…)(?:\t(?:{_SHORTCUT}))?|(?:^|\t)(?:{_SHORTCUT}))$")
 _SENTENCE_END = regex.compile(r"\p{L}\.(?:\s|$)")
 _LONGEST_LABEL = 160
 _LONGEST_NAMING_LABEL = 4  # words
@@ -36,7 +38,7 @@ class Accelerators(Syntax):
     name = "accelerator"
     flags = frozenset({ACCELERATORS})
     is_read_by_program = True
-    clue = regex.compile(r"[&_~…]|\.\.\.")
+    clue = regex.compile(r"[&_~…+\t]|\.\.\.")
 
     def marks(self, message: Message, context: Context) -> Iterator[Mark]:
         if NO_ACCELERATORS in message.flags:
@@ -45,9 +47,8 @@ class Accelerators(Syntax):
         accelerator = _accelerator(text, context)
         if accelerator:
             yield accelerator
-        # A label's ellipsis says that a dialog follows, and stays at the end in any word order.
-        if (accelerator or self.is_declared(message)) and (ellipsis := _ELLIPSIS.search(text)):
-            yield Mark.of(ellipsis, "break")
+        if (accelerator or self.is_declared(message)) and (ending := _LABEL_ENDING.search(text)):
+            yield Mark.of(ending, "break")
         if "&" in text and (self.is_declared(message) or accelerator):
             protected = protected_ends(text)
             for word in _WORD_WITH_AMPERSAND.finditer(text):

@@ -16,13 +16,14 @@ from nsst.text.protected import STAND_IN
 
 _ICU = "icu-message-format"
 _JAVA = "java-format"
-# A branch says by a flag whether `#` stands for a number in it.
+# Flags tell a branch what it is a branch of.
 _IN_PLURAL = "icu-plural-branch"
 _WITH_BRANCHES = regex.compile(r"\{\s*+[^\s{},']++\s*+,\s*+(?:plural|select|selectordinal|choice)\s*+,")
+_COUNTED = "icu-counted:"  # followed by the name of the plural's argument
 _IN_SINGULAR = "icu-singular-branch"
 _APOSTROPHE = "doubled apostrophe"
 _COUNT = "count"
-_LONE_COUNT = regex.compile(r"(?<!\S)#(?![^\s.,;:!?)])")
+_COUNT_OR_ARGUMENT = regex.compile(r"(?<!\S)(?:#|\{(?<name>\w++)(?:, ?number)?\})(?![^\s.,;:!?)])")
 
 
 class Icu(Syntax):
@@ -35,22 +36,22 @@ class Icu(Syntax):
         if not self.is_declared(message) and not _WITH_BRANCHES.search(message.text):
             return
         protected = protected_ends(message.text)
-        example = _example_number(message)
+        count = _count(message)
         for node in nodes(message.text, _IN_PLURAL in message.flags):
             if node.kind == "apostrophe":
                 yield Mark(*node.span, "spelling", _APOSTROPHE, "'")
-            elif example and node.span.of(message.text) == "#":
-                yield Mark(*node.span, "spelling", _COUNT, example)
+            elif count and node.span == (count.start, count.end):
+                yield count
             elif node.cases:
                 yield Mark(*node.span, "word", template=tuple(_template(node, message, context.target)))
             else:
                 yield Mark(*node.span, "token" if node.span.end <= protected.get(node.span.start, 0) else "word")
 
     def restore(self, source: Sequence[Cell], translation: Sequence[Cell], message: Message) -> None:
-        examples = [cell.character for cell in source if cell.mark and cell.mark.name == _COUNT]
+        counts = {cell.character: cell.text for cell in source if cell.mark and cell.mark.name == _COUNT}
         for cell in translation:
-            if cell.is_new and cell.text in examples:
-                cell.text = "#"
+            if cell.is_new and cell.text in counts:
+                cell.text = counts[cell.text]
         _escape_apostrophes(source, translation, message)
 
     def keeps(self, message: Message, translation: str, context: Context) -> bool:
@@ -61,15 +62,17 @@ class Icu(Syntax):
             return False
 
 
-def _example_number(message: Message) -> str:
-    """A digit for the model to read in place of a plural's `#`, since it knows where numbers go and what they govern.
+def _count(message: Message) -> Mark | None:
+    """A plural's number, as `#` or `{count}`. The model reads a digit for it, since it knows what numbers govern.
 
-    Empty unless it can be told from all else in the translation.
+    None unless that digit can be told from all else in the translation.
     """
-    if _IN_PLURAL not in message.flags or message.text.count("#") != 1 or not _LONE_COUNT.search(message.text):
-        return ""
+    names = [flag.removeprefix(_COUNTED) for flag in message.flags if flag.startswith(_COUNTED)]
     digit = "1" if _IN_SINGULAR in message.flags else "5"
-    return "" if digit in message.text else digit
+    if not names or digit in message.text:
+        return None
+    matches = [match for match in _COUNT_OR_ARGUMENT.finditer(message.text) if match["name"] in (None, *names)]
+    return Mark.of(matches[0], "spelling", _COUNT, digit) if len(matches) == 1 else None
 
 
 def _escape_apostrophes(source: Sequence[Cell], translation: Sequence[Cell], message: Message) -> None:
@@ -104,7 +107,9 @@ def _outline(text: str, is_plural_branch: bool) -> list[str]:
 def _template(node: Node, message: Message, target: str) -> Iterator[str | Branch]:
     """The argument as it was written, with the cases that the target language needs."""
     text = message.text
-    flags = message.flags - {_IN_PLURAL, _IN_SINGULAR} | ({_ICU, _IN_PLURAL} if node.type in PLURALS else {_ICU})
+    flags = frozenset({_ICU, *(flag for flag in message.flags if not flag.startswith("icu-"))})
+    if node.type in PLURALS:
+        flags |= {_IN_PLURAL, _COUNTED + node.name}
     cases = [(case.selector.of(text), case) for case in node.cases]
     # A file's own inline elements must each come out once, so their branches can be neither dropped nor repeated.
     if node.type in PLURALS and STAND_IN not in node.span.of(text):

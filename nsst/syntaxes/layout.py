@@ -20,6 +20,8 @@ _LINE = regex.compile(r"\S(?:[^\n]*\S)?")
 _OPTION = r"--?(?:[A-Za-z?]|\d,)\S*+"
 _OPERAND = rf"[<\[{{{STAND_IN}]\S*+|[A-Z][^\s\p{{Ll}}]++(?!\S)|\S++(?=  )"
 _OPTIONS = regex.compile(rf"{_OPTION}(?: (?:{_OPTION}|{_OPERAND}))*+")
+# What follows is a command line, as in `Usage: cp [OPTION]... FILE`.
+_SYNOPSIS = regex.compile(r"(?:[Uu]sage|or):(?= ++\S++ (?:[a-z\-]++ )?(?:\[|--?\w|<\w|[A-Z]{3}))")
 _GAP = regex.compile(r"(?<=\S) {2,}+(?=\S)")
 _LABEL = regex.compile(r"[^\s:]++(?: [^\s:]++){0,2}+ ?:(?!\S)")
 _BULLET = regex.compile(r"(?:[-*•]|\(?\w{1,2}[.)])\s")
@@ -34,7 +36,7 @@ _WRAP = "wrap"
 class Layout(Syntax):
     name = "lines"
     flags = frozenset({KEEP_LINES})
-    clue = regex.compile(r"\n|  |^\s++-")
+    clue = regex.compile(r"\n|  |^\s++-|sage:")
 
     def marks(self, message: Message, context: Context) -> Iterator[Mark]:
         text = message.text
@@ -62,9 +64,12 @@ class Layout(Syntax):
 
 
 def _cells(line: regex.Match, text: str) -> Iterator[Mark]:
-    """The gaps between a line's columns, and its first cell if that lists a command's options."""
+    """The gaps between a line's columns, and what it has of a command line: its options, or a whole synopsis."""
     start = line.start()
     is_indented = text[start - 1 : start] in (" ", "\t")
+    if synopsis := _SYNOPSIS.match(text, start, line.end()):
+        yield Mark(synopsis.end(), line.end(), "break")
+        return
     options = _OPTIONS.match(text, start, line.end())
     if options and (is_indented or text.startswith(("  ", "\t", "\n"), options.end())):
         yield Mark.of(options, "break")

@@ -14,6 +14,10 @@ _AROUND_LANGUAGE = ("B", "I", "R", "S")
 # An option, a path, a constant or a name in code. A manual page's name has its section after it.
 _LITERAL = regex.compile(r"[^\s<>]*?(?:[_/=$@%\\(]|\w[.:]+\w)[^\s<>]*+|[-+.][^<>]*+|[^\p{Ll}\s<>]++")
 _SECTION = regex.compile(r"\(\d?\w{0,5}\)")
+# Manual pages set the names of commands in bold.
+_COMMAND = regex.compile(r"[a-z][a-z\d\-]*+")
+_OPENING_ANGLE = regex.compile(r"E<lt>(?=\w)")
+_CLOSING_ANGLE = regex.compile(r"(?<=\w)E<gt>")
 _LINK_TITLE = regex.compile(r"[^<>|/]++(?=\|)")
 _HTML_TAG = regex.compile(r"""<(/?)([A-Za-z][\w:\-]*+)(?:(\s[^<>=]*+=["']|\s*+/>|(?<=<br|<hr)>)|>)""")
 _LONGEST_LITERAL = 200
@@ -28,12 +32,16 @@ class Pod(Syntax):
         text = message.text
         for opening, end, content_end in _codes(text, self.is_declared(message)):
             letter = opening["letter"]
-            if letter in _AROUND_LANGUAGE and not _is_literal(text, opening.end(), content_end, end):
+            if letter in _AROUND_LANGUAGE and not _is_literal(opening, content_end, end):
                 yield Mark.of(opening, "open", "POD")
                 yield Mark(content_end, end, "close", "POD")
             elif letter == "L" and (title := _LINK_TITLE.match(text, opening.end(), content_end)):
                 yield Mark.of(opening, "open", "POD")
                 yield Mark(title.end(), end, "close", "POD")
+            elif _OPENING_ANGLE.match(text, opening.start()):
+                yield Mark(opening.start(), end, "open", "POD angle")
+            elif _CLOSING_ANGLE.match(text, opening.start()):
+                yield Mark(opening.start(), end, "close", "POD angle")
             elif letter in ("X", "Z"):
                 yield Mark(opening.start(), end, "anchor")
             else:
@@ -86,7 +94,10 @@ def _is_comparison(text: str, start: int, end: int) -> bool:
     return text[end + 1 : end + 2].isalnum() and " " in text[start : min(end, start + _LONGEST_LITERAL)]
 
 
-def _is_literal(text: str, start: int, content_end: int, end: int) -> bool:
-    if content_end - start > _LONGEST_LITERAL:
+def _is_literal(opening: regex.Match, content_end: int, end: int) -> bool:
+    """Whether the content of a code for bold or italic type is something to be typed, and not language."""
+    if content_end - opening.end() > _LONGEST_LITERAL:
         return False
-    return bool(start == content_end or _LITERAL.fullmatch(text, start, content_end) or _SECTION.match(text, end))
+    content = opening.string[opening.end() : content_end]
+    is_command = opening["letter"] == "B" and _COMMAND.fullmatch(content)
+    return bool(not content or is_command or _LITERAL.fullmatch(content) or _SECTION.match(opening.string, end))

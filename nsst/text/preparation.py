@@ -12,7 +12,7 @@ import regex
 from nsst.files.records import write_record
 from nsst.text.abbreviations import with_stops_joined
 from nsst.text.brackets import CLOSERS, lone_marks, paired_like, with_quotes_facing
-from nsst.text.casing import Casing, Style
+from nsst.text.casing import Casing, Style, first_words
 from nsst.text.cleaning import LANGUAGE_TAG, PROFILES, strict_words
 from nsst.text.numbers import Numbers
 from nsst.text.protected import is_aside, is_verbatim, unnumbered, with_each_once
@@ -253,7 +253,7 @@ class Preparation:
             style = "heading" if style == "title" else "small"
         ordinary = casing.ordinary(words, style)
         # `3 sheets were deleted.` has no capital only because a number has the place for it.
-        if style == "lower" and ordinary == words and (words[0][0].isdigit() or is_verbatim(words[0])):
+        if style == "lower" and ordinary == words and _opens_without_case(words):
             style = "ordinary" if has_stop else "small"
         return ordinary, style
 
@@ -265,6 +265,12 @@ class Preparation:
             position: word for position, word in enumerate(words) if tokens[position].is_span or is_verbatim(word)
         }
         return self.numbers.translations(words) | protected
+
+
+def _opens_without_case(words: Sequence[str]) -> bool:
+    """Whether the first word is a number, a placeholder or an identifier."""
+    first = words[next(first_words(words), 0)]
+    return first[0].isdigit() or is_verbatim(first)
 
 
 def _with_stop(words: list[str], stop: str) -> list[str]:

@@ -24,6 +24,7 @@ _APOSTROPHE = "'"
 _QUOTES = frozenset("“”‘’")
 _CLOSING = regex.compile(r"[\p{Terminal_Punctuation}\p{Pe}”’/®™]|\.+")
 _OPERATOR = regex.compile(r"[<>=&+*|^]|->|=>|[<>!]=|--|==")
+_LONGEST_CALL = 30  # tokens
 # From general to particular: whether each side is known not at all (0), by its kind (1), or as the token itself (2).
 _LEVELS = [(0, 1), (1, 0), (1, 1), (1, 2), (2, 1), (2, 2)]
 
@@ -99,10 +100,10 @@ def _gaps_by_words(source: Sequence[Token]) -> dict[tuple[str, str], str]:
 
 
 def _around_symbols(words: Sequence[str], source: Sequence[Token]) -> dict[int, str]:
-    """An operator keeps the gaps that it has in the source, and a bracket that touches a word, as in `SUM(`, too."""
+    """An operator keeps the gaps that it has in the source, and so do the brackets of a call, as in `SUM(A1)`."""
     places = defaultdict[str, list[int]](list)
     for place, token in enumerate(source):
-        if token.word == "(" or (not token.word.isalnum() and _OPERATOR.fullmatch(token.word)):
+        if token.word in ("(", ")", "-") or (not token.word.isalnum() and _OPERATOR.fullmatch(token.word)):
             places[token.word].append(place)
     gaps: dict[int, str] = {}
     for symbol, source_places in places.items():
@@ -127,18 +128,32 @@ def _gaps_of_symbol(source: Sequence[Token], place: int) -> tuple[str | None, st
             return None
         return source[position].gap[:1]
 
-    if source[place].word != "(":
-        return gap_before(place), gap_before(place + 1)
-    touches_word = gap_before(place) == "" and _kind(source[place - 1].word, -1) in (_WORD, _NUMBER)
-    return "" if touches_word else None, None
+    def opens_call(position: int) -> bool:
+        return gap_before(position) == "" and _kind(source[position - 1].word, -1) in (_WORD, _NUMBER)
+
+    symbol = source[place].word
+    if symbol == "(":
+        return "" if opens_call(place) else None, None
+    if symbol == ")":
+        nearby = range(max(place - _LONGEST_CALL, 0), place)
+        closes_call = any(source[position].word == "(" and opens_call(position) for position in nearby)
+        return None, " " if closes_call and gap_before(place + 1) else None
+    if symbol == "-":
+        # Each language spaces its dashes, but one before a number must not become its sign.
+        precedes_number = place + 1 < len(source) and source[place + 1].word[0].isdigit()
+        return None, " " if precedes_number and gap_before(place + 1) else None
+    return gap_before(place), gap_before(place + 1)
 
 
 def _takes_gap(neighbour: str, edge: int, symbol: str) -> bool:
-    """Punctuation and text without spaces keep their own spacing beside a symbol."""
-    if _kind(neighbour, edge) in (_WORD, _NUMBER):
+    """Punctuation keeps its own spacing beside a symbol, and so does text without spaces after a bracket or dash."""
+    kind = _kind(neighbour, edge)
+    if symbol == "-":
+        return kind == _NUMBER
+    if kind in (_WORD, _NUMBER) or (kind == _UNSPACED and symbol != ")"):
         return True
     outward = CLOSERS if edge == -1 else CLOSER_OF
-    return symbol != "(" and (neighbour in outward or _OPERATOR.fullmatch(neighbour) is not None)
+    return symbol not in "()" and (neighbour in outward or _OPERATOR.fullmatch(neighbour) is not None)
 
 
 def _is_language_neutral(left: Token, right: Token) -> bool:

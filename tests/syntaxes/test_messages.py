@@ -69,6 +69,7 @@ def looked_up(**words):
         ),
         ("an I<option> here", "", "HERE I<OPTION> AN"),
         ("use <b>Plan B</b> now", "", "NOW <b>B PLAN</b> USE"),
+        ("run B<make> on E<lt>old fileE<gt>", "", "E<lt>FILE OLDE<gt> ON B<make> RUN"),
         # shortcodes
         (
             '[button id="a" link="/a"]Open it[/button] now',
@@ -84,7 +85,10 @@ def looked_up(**words):
         ("Insert ~Table", "", "~TABLE INSERT"),
         ("Find && &Replace", "", "&REPLACE && FIND"),
         ("_Open <b>%s</b>", "", "<b>%s</b> _OPEN"),
+        ("&Open it...\tCtrl+o", "", "IT &OPEN...\tCtrl+o"),
+        ("Ctrl+o", "accelerators", "Ctrl+o"),
         # lines and columns
+        ("Usage: cp [option]... file", "", "USAGE: cp [option]... file"),
         ("name: %s\nthe size: %d\n", "", "%s NAME:\n%d SIZE: THE\n"),
         ("  -f, --file=NAME     read the file", "", "  -f, --file=NAME     FILE THE READ"),
         ("  -o file  write it\n  -q       be quiet", "", "  -o file  IT WRITE\n  -q       QUIET BE"),
@@ -247,3 +251,10 @@ def test_texts_that_are_translated_apart_stay_clear_of_the_marks():
 def test_the_case_for_exactly_one_also_serves_the_category():
     expected = "{n, plural, =1 {FILE #} one {FILE #} other {FILES #}}"
     assert through("{n, plural, =1 {# file} other {# files}}") == expected
+
+
+@pytest.mark.parametrize("count", ["#", "{n}", "{n, number}"])
+def test_the_model_reads_the_count_of_a_plural_as_a_number(count):
+    translate = looked_up(**{"1_file": "1 Datei", "5_files": "5 Dateien"})
+    result = through(f"{{n, plural, one {{{count} file}} other {{{count} files}}}}", translate=translate)
+    assert result == f"{{n, plural, one {{{count} Datei}} other {{{count} Dateien}}}}"

@@ -1,4 +1,4 @@
-"""Random messages. `NSST_FUZZ_SECONDS=600 pytest tests/syntaxes/test_properties.py` goes on for that long."""
+"""Random messages. With NSST_FUZZ_SECONDS=600 in the environment, each test goes on for that long."""
 
 import os
 import random
@@ -18,8 +18,10 @@ from nsst.text.markup import bare
 WORDS = ["file", "Open", "the", "cut", "5", "字", "é"]
 # What each parser looks for, whole and in parts.
 FRAGMENTS = {
-    "Icu": "{n,plural,|{g, select,|{0,choice,0#|offset:1 |one{|other {|=0{|}|}}|{|#|'|''|{n}|{d,date,a}|1<".split("|")
-    + ["|"],
+    "Icu": [
+        *["{n,plural,one{", "{g, select,", "{0,choice,0#", "offset:1 ", "}other {", "=0{", "}}", "|1<"],
+        *["#", "'", "''", "{n}", "{d,date,a}", "{n,plural,one{a} other{# b}}", "{g,select,other{c}}"] * 3,
+    ],
     "ReStructuredText": [":ref:`", "`", "``", "`_", " <a>", "|", "_", "[1]_", "::", ".. a::", ":param a:", "\\"],
     "Pod": ["B<", "I<", "C<< ", " >>", ">", "L<", "|", "E<lt>", "X<", "Z<>", "(1)", "--a", "</b>"],
     "Html": ["<b>", "</b>", "<p>", "<a href='", "'>", "<", ">", "<!--", "-->", "<?php", "?>", "<sup>", "</sup>", "]]>"],

@@ -202,6 +202,7 @@ def test_rare_words_are_cut_and_put_together_but_names_are_not():
     [
         ("=DEGREES(1)", "=GRAD(1)"),
         ("If a < b", "Wenn a < b"),
+        ("=DEGREES(1) is - 2", "=GRAD(1) is – 2"),
         ("1 --> 2", "1 --> 2"),
         ("Open the & sign", "Open the & Zeichen"),
         ("Open (all), the file(s)", "Open (all), the Datei(s)"),
@@ -219,6 +220,7 @@ def test_operators_and_calls_keep_the_spacing_of_the_source(line, expected):
     [
         ("3 pounds we saw.", "3 Pfund wir sahen."),
         ("%d pounds we saw", "%d Pfund wir sahen"),
+        ("- 3 pounds we saw.", "- 3 Pfund wir sahen."),
         ("we saw 3 pounds.", "wir sahen 3 pfund."),
     ],
 )
