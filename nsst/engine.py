@@ -75,8 +75,13 @@ class Engine:
         return Batch(self.translator, guidance, options).translations(lines, workers)
 
     def translate(self, lines: Iterable[str], guidance: Guidance, workers: Workers) -> list[str]:
-        """The text of each line's translation."""
-        return [translation.text for translation in self.translations(lines, guidance, workers)]
+        """The text of each line's translation. A warning names any line that is only copied."""
+        texts = []
+        for number, translation in enumerate(self.translations(lines, guidance, workers), 1):
+            if translation.failure:
+                log.warning("line %d: left untranslated, since %s", number, translation.failure)
+            texts.append(translation.text)
+        return texts
 
     def translations_of_file(
         self, path: Path, guidance: Guidance, workers: Workers, options: SearchOptions = _PLAIN

@@ -22,7 +22,7 @@ _BOOLEAN_ATTRIBUTES = frozenset(
 
 _ATTRIBUTE = r"""\s++(?<key>[\w:.@\-]++)(?:\s*+=\s*+(?<value>"[^"]*+"|'[^']*+'|[^\s"'<>]++))?"""
 # A program may fill in whole attributes, as in `<a %s>`.
-_FILLED_IN = r"\s++(?<value>%(?:\d++\$|\(\w++\))?s|\{\{?\w*+\}\}?|\ufdd1++)"
+_FILLED_IN = r"\s++(?:%(?:\d++\$|\(\w++\))?s|\{\{?\w*+\}\}?|\ufdd1++)"
 _TAG = rf"<(?<slash>/?)(?<name>\p{{L}}[\w:.\-]*+|\d++)(?:{_ATTRIBUTE}|{_FILLED_IN})*+\s*+(?<empty>/?)>"
 # What a template prints is a word of the sentence.
 _PRINTED = r"(?<printed><\?(?:php\b|=)(?:(?!<\?).)*?\?>|<%[=\-](?:(?!<%).)*?%>)"

@@ -19,9 +19,13 @@ KEEP_LINES = "keep-lines"
 _LINE = regex.compile(r"\S(?:[^\n]*\S)?")
 _OPTION = r"--?(?:[A-Za-z?]|\d,)\S*+"
 _OPERAND = rf"[<\[{{{STAND_IN}]\S*+|[A-Z][^\s\p{{Ll}}]++(?!\S)|\S++(?=  )"
-_OPTIONS = regex.compile(rf"{_OPTION}(?: (?:{_OPTION}|{_OPERAND}))*+")
-# What follows is a command line, as in `Usage: cp [OPTION]... FILE`.
-_SYNOPSIS = regex.compile(r"(?:[Uu]sage|or):(?= ++\S++ (?:[a-z\-]++ )?(?:\[|--?\w|<\w|[A-Z]{3}))")
+# Shells such as psql list their commands, as `\dv [PATTERN]`, in the same way.
+_OPTIONS = regex.compile(rf"(?:{_OPTION}|\\(?![nrt]\p{{L}}{{2}})[a-z?!]\S*+)(?: (?:{_OPTION}|{_OPERAND}))*+")
+# What follows is a command line, as in `Usage: cp [OPTION]... FILE`, or is the whole of `git log [--all]`.
+_SYNOPSIS = regex.compile(
+    r"(?:[Uu]sage|or):(?= ++\S++ (?:[a-z\-]++ )?(?:\[|--?\w|<\w|[A-Z]{3}))"
+    r"|(?=(?:[a-z\-][\w\-]*+ ){0,3}+\[(?:--?[A-Za-z\[]|<\w)[^\n]*(?:[\]>A-Z]|\.\.\.)$)"
+)
 _GAP = regex.compile(r"(?<=\S) {2,}+(?=\S)")
 _LABEL = regex.compile(r"[^\s:]++(?: [^\s:]++){0,2}+ ?:(?!\S)")
 _BULLET = regex.compile(r"(?:[-*•]|\(?\w{1,2}[.)])\s")
@@ -36,7 +40,7 @@ _WRAP = "wrap"
 class Layout(Syntax):
     name = "lines"
     flags = frozenset({KEEP_LINES})
-    clue = regex.compile(r"\n|  |^\s++-|sage:")
+    clue = regex.compile(r"\n|  |^\s++-|sage:|\[[-<]")
 
     def marks(self, message: Message, context: Context) -> Iterator[Mark]:
         text = message.text

@@ -194,3 +194,14 @@ def test_a_binary_model_tells_its_own_system(nsst, trained, tmp_path):
     command += ["--n-best", "1", "--rules", trained / "extract/phrase.npz"]
     assert "Distortion0=" in nsst(*command)
     assert "belongs to the basic system" in nsst(*command, "--match-registers", fails=True)
+
+
+def test_a_line_is_read_by_its_syntax_or_named(trained, tmp_path):
+    plural = "{{n, plural, one {{{0}}} other {{{0}}}}}"
+    malformed = "{n, plural, one {Buch}}"
+    lines = write(tmp_path / "in", plural.format(SENTENCE), "Der Lehrer hat das Bu_ch gelesen", malformed)
+    command = [*NSST, "translate", "--model", trained, "--input", lines]
+    answer = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert answer.stdout.splitlines()[::2] == [plural.format(TRANSLATION), malformed]
+    assert "tea_cher" in answer.stdout and "book" in answer.stdout
+    assert "in, line 3: left untranslated, since it is malformed ICU" in answer.stderr

@@ -44,6 +44,7 @@ def looked_up(**words):
         ("a <b>b </b>c", "", "C <b>B</b> A"),
         ("<?php echo $n; ?> is <code>a b</code>", "", "<code>a b</code> IS <?php echo $n; ?>"),
         ("see <a %s>the page</a>", "c-format", "<a %s>PAGE THE</a> SEE"),
+        ("<error in %s> here", "", "HERE %s> IN <ERROR"),
         ("one two.<sup>2</sup>", "", "TWO ONE.<sup>2</sup>"),
         ("the table<sup>12</sup> now", "", "NOW TABLE<sup>12</sup> THE"),
         # Markdown
@@ -88,6 +89,8 @@ def looked_up(**words):
         ("&Open it...\tCtrl+o", "", "IT &OPEN...\tCtrl+o"),
         ("Ctrl+o", "accelerators", "Ctrl+o"),
         # lines and columns
+        ("git log [--all] [<path>...]\n  shows it", "", "git log [--all] [<path>...]\n  IT SHOWS"),
+        ("  \\dv [name]   list views", "", "  \\dv [name]   VIEWS LIST"),
         ("Usage: cp [option]... file", "", "USAGE: cp [option]... file"),
         ("name: %s\nthe size: %d\n", "", "%s NAME:\n%d SIZE: THE\n"),
         ("  -f, --file=NAME     read the file", "", "  -f, --file=NAME     FILE THE READ"),
