@@ -86,6 +86,7 @@ factored:
   step_order: 4           # of the model over steps; 0 turns it off
   state_order: 0          # of the model over placements and HMM states; off, as it adds nothing beside the network
   cluster_order: 0        # of the model over word clusters; off likewise; over 4 adds search errors
+  examples: 200000        # training pairs kept in the model, whose near matches steer the search; 0 turns that off
   beam: 70                # hypotheses kept for each number of registers; wider is slower and a little better
 
 network:

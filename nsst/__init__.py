@@ -24,12 +24,14 @@ class Model:
     text gets the translation that it has there.
     """
 
-    def __init__(self, directory: Path, system: str | None, states: int | None, jobs: int | None) -> None:
+    def __init__(
+        self, directory: Path, system: str | None, states: int | None, jobs: int | None, learned: Path | bool = True
+    ) -> None:
         # Imported here so that commands which translate nothing start quickly.
         from nsst.compute.workers import Workers
         from nsst.engine import Engine
 
-        self._engine = Engine.open(directory, system, states)
+        self._engine = Engine.open(directory, system, states, learned)
         self._workers = Workers(jobs)
 
     @property
@@ -46,6 +48,18 @@ class Model:
         """The same translations, each with its score, at most so many alternatives, its alignment and its run."""
         guidance = self._engine.guidance(_terms(glossary))
         return self._engine.analyse(list(_lines(lines)), guidance, alternatives, self._workers)
+
+    def learn(self, pairs: Iterable[tuple[str, str]]) -> list[str]:
+        """Teach sources with their approved translations, and get an id for each. They are then on disk and in use."""
+        from nsst.api import lessons_of
+
+        return self._engine.learn(lessons_of(pairs))
+
+    def forget(self, ids: Iterable[str]) -> None:
+        """Undo lessons, as if they had never been learned."""
+        if isinstance(ids, str):
+            raise TypeError("expected a list of ids, not one string")
+        self._engine.forget(ids)
 
     def translate_document(
         self,
@@ -65,10 +79,19 @@ class Model:
 
 
 def load(
-    directory: str | PathLike[str], *, system: str | None = None, states: int | None = None, jobs: int | None = None
+    directory: str | PathLike[str],
+    *,
+    system: str | None = None,
+    states: int | None = None,
+    jobs: int | None = None,
+    learned: _Place | bool = True,
 ) -> Model:
-    """Open an exported model, or a work directory: by default its system that is best on dev."""
-    return Model(Path(directory), system, states, jobs)
+    """Open an exported model, or a work directory: by default its system that is best on dev.
+
+    `learned` names its journal of lessons, which need not exist yet. By default that is the model's own; with False
+    it has none.
+    """
+    return Model(Path(directory), system, states, jobs, learned if isinstance(learned, bool) else Path(learned))
 
 
 def train(

@@ -3,14 +3,14 @@
 import logging
 import subprocess
 import sys
-import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from nsst.errors import NsstError, nearest
 from nsst.files.atomic import require_writable, write_lines
+from nsst.files.temporary import scratch_directory
 from nsst.registry import presets, schema
 from nsst.settings.layers import merged, write_layer
 from nsst.text.cleaning import Cleaner, abbreviations_for
@@ -18,6 +18,7 @@ from nsst.text.cleaning import Cleaner, abbreviations_for
 if TYPE_CHECKING:
     from nsst.compute.workers import Workers
     from nsst.engine import Engine
+    from nsst.lessons.journal import Lesson
     from nsst.translation.guidance import Guidance
 
 log = logging.getLogger("nsst")
@@ -40,8 +41,8 @@ def run_pipeline(work_dir: Path, settings: Mapping[str, object], preset: str | N
     flags = [f"--{name}={value}" for name, value in (("work-dir", work_dir), ("jobs", jobs)) if value]
     if preset not in (None, *presets()):
         raise NsstError(f"there is no preset {preset!r}; did you mean {nearest(str(preset), presets())}?")
-    with tempfile.TemporaryDirectory() as directory:
-        write_layer(config := Path(directory, "settings.yaml"), merged(presets().get(preset or "", {}), layer))
+    with scratch_directory() as directory:
+        write_layer(config := directory / "settings.yaml", merged(presets().get(preset or "", {}), layer))
         command = [sys.executable, str(Path(__file__).with_name("__main__.py")), "run", f"--config={config}", *flags]
         _relay(subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, encoding="utf-8"))
 
@@ -66,6 +67,16 @@ def _relay(process: "subprocess.Popen[str]") -> None:
         raise NsstError(
             last.removeprefix("nsst: ") if is_explained else f"training ended with code {process.returncode}: {last}"
         )
+
+
+def lessons_of(pairs: Iterable[tuple[str, str]]) -> list["Lesson"]:
+    """Raises TypeError for anything but pairs, such as one pair's two strings."""
+    from nsst.lessons.journal import Lesson
+
+    listed = list(pairs)
+    if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in listed):
+        raise TypeError("expected a list of (source, translation) pairs")
+    return [Lesson(*pair) for pair in listed]
 
 
 def translate_file(

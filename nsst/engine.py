@@ -19,14 +19,16 @@ from nsst.errors import NsstError
 from nsst.files.atomic import writing
 from nsst.files.bundle import is_there
 from nsst.files.text import read_blocks
-from nsst.results import Analysis
+from nsst.lessons.book import LessonBook
+from nsst.lessons.journal import Lesson
+from nsst.results import Analysis, Match
 from nsst.search.decoder import Capability
 from nsst.settings.layout import Layout
 from nsst.translation.analysis import analysis_of
 from nsst.translation.choice import Choice, choose
 from nsst.translation.fixed import Glossary
 from nsst.translation.guidance import Guidance, SearchOptions
-from nsst.translation.memory import Memory
+from nsst.translation.memory import Memory, match_key
 from nsst.translation.parallel import Batch
 from nsst.translation.results import Translation
 from nsst.translation.shipping import load_shippable
@@ -37,14 +39,22 @@ MAX_ALTERNATIVES = 100
 # A run holds its registers after every step, which grows with the square of the line's length.
 MAX_ANALYSED_CHARACTERS = 20_000
 
+_NEARLY_EQUAL = 0.99
 _PLAIN = SearchOptions()
 
 
 class Engine:
     """Threads may share it. All files of the model are read when it is made, so replacing them later harms nothing."""
 
-    def __init__(self, choice: Choice, layout: Layout, encoding: str | None = None, reads_memory: bool = True) -> None:
-        """`encoding` is that of the user's files, if they name one."""
+    def __init__(
+        self,
+        choice: Choice,
+        layout: Layout,
+        learned: Path | bool = True,
+        encoding: str | None = None,
+        reads_memory: bool = True,
+    ) -> None:
+        """`learned` is a journal of lessons, or whether to use the model's own. `encoding` is that of users' files."""
         self.choice = choice
         self.layout = layout
         self.translator = load_shippable(choice)
@@ -55,18 +65,44 @@ class Engine:
         self._has_directory = "preparation" in choice.files
         has_memory = reads_memory and self._has_directory and is_there(layout.memory)
         self.memory = Memory(layout.memory) if has_memory else None
+        journal = learned if isinstance(learned, Path) else layout.lessons if learned and self._has_directory else None
+        self.lessons = journal and LessonBook(journal.absolute(), self.translator, choice.settings)
+        if self.lessons:
+            self.lessons.learned()  # a journal that does not suit is refused now
 
     @classmethod
-    def open(cls, place: Path, system: str | None = None, states: int | None = None) -> "Engine":
+    def open(
+        cls, place: Path, system: str | None = None, states: int | None = None, learned: Path | bool = True
+    ) -> "Engine":
         """An exported model, or a system of a work directory: by default the one that is best on dev."""
-        return cls(choose(place, [] if system is None else [system], states), Layout(place.absolute()))
+        return cls(choose(place, [] if system is None else [system], states), Layout(place.absolute()), learned)
 
     def guidance(
         self, glossary: Mapping[str, str] | Path | None = None, memory: bool | None = False, markup: str | None = None
     ) -> Guidance:
-        """What the user brings to a translation. `memory=None` takes the training memory if the model has one."""
+        """The lessons as they are now, and what the user brings. `memory=None` takes the memory if there is one."""
         memories = self._training_memories(is_required=bool(memory)) if memory is not False else []
-        return Guidance(self._glossary(glossary) if glossary else None, markup, memories)
+        guidance = Guidance(self._glossary(glossary) if glossary else None, markup, memories)
+        learned = self.lessons and self.lessons.learned()
+        return learned.added_to(guidance) if learned else guidance
+
+    def learn(self, lessons: Iterable[Lesson], skips_known: bool = False) -> list[str]:
+        """The lessons' ids. They are on disk and in use when it returns. `skips_known` drops those that are no news."""
+        return self._lesson_book().learn(list(lessons), skips_known)
+
+    def forget(self, ids: Iterable[str]) -> None:
+        """Undo lessons."""
+        self._lesson_book().forget(list(ids))
+
+    def matches(self, text: str, count: int = 3, least: float = 0.5) -> list[Match]:
+        """The approved translations whose sources are most like the text, best first; of equals, lessons first."""
+        matches = [match for part in (self.lessons, self.memory) if part for match in part.nearest(text, count, least)]
+        by_source: dict[str, Match] = {}
+        for match in matches:
+            # Only the very same text is a full match.
+            limit = 1.0 if match_key(match.source) == match_key(text) else _NEARLY_EQUAL
+            by_source.setdefault(match_key(match.source), match._replace(similarity=min(match.similarity, limit)))
+        return sorted(by_source.values(), key=lambda match: -match.similarity)[:count]
 
     def translations(
         self, lines: Iterable[str], guidance: Guidance, workers: Workers, options: SearchOptions = _PLAIN
@@ -120,6 +156,11 @@ class Engine:
         with writing(task.output) as stream:
             stream.write(content)
         return counts
+
+    def _lesson_book(self) -> LessonBook:
+        if not self.lessons:
+            raise NsstError("this model was opened without lessons; name a journal for them with --learned")
+        return self.lessons
 
     def _glossary(self, terms: Mapping[str, str] | Path) -> Glossary:
         if Capability.FIXED not in self.choice.system.offers:

@@ -1,4 +1,4 @@
-"""What `Model.analyse` returns. These types are public."""
+"""What `Model.analyse` and `Model.review` return. These types are public."""
 
 from typing import NamedTuple
 
@@ -31,3 +31,12 @@ class Analysis(NamedTuple):
     alternatives: list[Alternative]  # best first, and all different
     alignment: list[Link]  # in the order of `text`
     run: list[Step]  # empty for the phrase system
+
+
+class Match(NamedTuple):
+    """An approved translation whose source is like a line."""
+
+    source: str
+    target: str
+    similarity: float  # from 0 to 1: one less the edit distance in words, over the greater length
+    origin: str  # "lesson" or "memory"

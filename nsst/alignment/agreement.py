@@ -21,6 +21,9 @@ _NULL_PROBABILITY = 0.2
 _FLAT_SHARE = 0.2
 _LONGEST_JUMP = 100
 MOVES = 2 * (2 * _LONGEST_JUMP + 1)  # the jumps' probabilities in both directions
+# Jumps are the likelier, the nearer they land to the next word. Training starts from the first of these.
+_NEARNESS = 1 / (1 + np.abs(np.arange(-_LONGEST_JUMP - 1, _LONGEST_JUMP, dtype=np.float32)))
+_USUAL_JUMPS = _NEARNESS**2 / (_NEARNESS**2).sum()
 _FLOOR = 1e-9
 # Added to the count of a word with itself, which holds on to names and numbers that are seen once.
 _SAME_WORD_COUNT = 1.0
@@ -51,8 +54,7 @@ def align_by_agreement(
     with single_threaded_blas():
         for iteration in range(_MODEL_1_ROUNDS + _HMM_ROUNDS):
             if iteration == _MODEL_1_ROUNDS:
-                nearness = 1 / (1 + np.abs(np.arange(-_LONGEST_JUMP - 1, _LONGEST_JUMP, dtype=np.float32)))
-                directions = [direction._replace(jumps=nearness) for direction in directions]
+                directions = [direction._replace(jumps=_NEARNESS) for direction in directions]
             counts = np.zeros(len(table), np.float32)
             totals = [_Direction(*(np.zeros(len(part)) for part in direction)) for direction in directions]
             model = _Model(directions[0], directions[1], threshold)
@@ -84,6 +86,18 @@ def align_as_learned(
     forward, backward = map(_Direction, nulls, np.split(learned.moves, 2))
     with single_threaded_blas():
         return Links.join(index.map(_decode, _Model(forward, backward, threshold), learned.table_for(pairs, index)))
+
+
+def link_posteriors(forward: Array, backward: Array, target_null: Array, source_null: Array) -> Array:
+    """For one pair, with the usual jumps: the mean of the two directions, as (target words, source words).
+
+    `forward` has p(target | source) in that shape, and `backward` the reverse, transposed.
+    """
+    grids = [np.array(grid, np.float32, order="C") for grid in (forward, backward)]
+    for grid, null in zip(grids, (target_null, source_null), strict=True):
+        unused_counts = _Direction(np.zeros_like(null), np.zeros_like(_NEARNESS))
+        _posteriors(grid, np.arange(len(null), dtype=np.int32), _Direction(null, _USUAL_JUMPS), unused_counts)
+    return (grids[0] + grids[1].T) / 2
 
 
 def _stemmed(pairs: Pairs, length: int) -> Pairs:

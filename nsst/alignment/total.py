@@ -24,6 +24,14 @@ def make_total(pairs: Pairs, links: Links, lexicon: Lexicon, one_piece: bool) ->
     return Ragged(owners, target.offsets)
 
 
+def total_alignment(strengths: Array, leans_back: Array) -> Array:
+    """The same for one pair, with one piece for each source word. Links are the (target, source) cells above 0."""
+    target, source = (np.array(positions, np.int32) for positions in np.nonzero(strengths))
+    links = Links(source, target, np.array([0, len(source)]))
+    target_offsets, source_offsets = (np.array([0, length]) for length in strengths.shape)
+    return _owners(source_offsets, target_offsets, links, strengths[target, source].astype(float), leans_back, True)
+
+
 @kernel
 def _owners(
     source_offsets: Array, target_offsets: Array, links: Links, strengths: Array, leans_back: Array, one_piece: bool

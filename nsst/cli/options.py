@@ -74,6 +74,14 @@ class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise NsstError(f"{message}; see {self.prog} --help")
 
+    def add_journal(self, may_be_off: bool = True) -> None:
+        """`--learned` and `--no-learned`. The option `learned` is then a path, or whether to use the model's own."""
+        choice = self.add_mutually_exclusive_group()
+        help = "the journal of lessons (default: MODEL.lessons.jsonl, or lessons.jsonl in a work directory)"
+        choice.add_argument("--learned", type=Path, default=True, metavar="FILE", help=help)
+        if may_be_off:
+            choice.add_argument("--no-learned", dest="learned", action="store_false", help="use no lessons")
+
     def add_path(self, flag: str, help: str, metavar: Any = "FILE", **options: Any) -> None:
         self._paths.append(self.add_argument(flag, type=Path, metavar=metavar, help=help, **options).dest)
 

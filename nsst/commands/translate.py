@@ -9,6 +9,7 @@
 With neither, and no --input, this is the stage that translates a work directory's dev and test splits.
 """
 
+import logging
 from argparse import BooleanOptionalAction, Namespace
 from pathlib import Path
 
@@ -27,6 +28,8 @@ from nsst.stages.context import Context
 from nsst.stages.jobs import require_distinct
 from nsst.translation.choice import Choice
 
+log = logging.getLogger(__name__)
+
 _LONGEST_N_BEST = 10_000
 # What a flag asks the system to offer.
 _ASKS_FOR = {
@@ -38,6 +41,7 @@ _ASKS_FOR = {
 }
 _FOR_OWN_TEXT = {*_ASKS_FOR, *"--model --rules --input --output --system --n-best --distinct".split()}
 _FOR_OWN_TEXT |= {"--match-registers", "--no-match-registers", "--format", "--memory", "--no-memory", "--keep-existing"}
+_FOR_OWN_TEXT |= {"--learned", "--no-learned"}
 _FOR_SEARCHES = "--n-best --trace --word-graph"
 
 
@@ -51,6 +55,7 @@ def add_options(parser: Parser) -> None:
     )
     help = "take a segment's translation from the training text, if it stands there (default: for documents)"
     parser.add_argument("--memory", action=BooleanOptionalAction, help=help)
+    parser.add_journal()
     parser.add_model_files()
     parser.add_path("--weights", "feature weights, as tune wrote them")
     beams = " ".join(f"{name}.beam" for name, system in SYSTEMS.items() if Capability.BEAM in system.offers)
@@ -77,7 +82,10 @@ def run(options: Namespace) -> None:
     is_text = [task.source for task in tasks if not task.format] == [options.input or STANDARD_STREAM]
     choice = _checked_choice(options, context, is_text)
     existing = [task.output for task in tasks if task.has_output]
-    require_distinct(filter(None, [options.glossary, *choice.files.values(), context.layout.memory]), existing)
+    journal = options.learned if isinstance(options.learned, Path) else context.layout.lessons
+    if "--learned" in options.flags and not journal.exists():
+        log.warning("%s does not exist yet, so there are no lessons", journal)
+    require_distinct(filter(None, [options.glossary, journal, *choice.files.values(), context.layout.memory]), existing)
     if is_text or len(tasks) == 1:
         require_writable(*(task.output for task in tasks))
     if options.dry_run:

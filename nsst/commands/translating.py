@@ -38,8 +38,10 @@ def translate_tasks(options: Namespace, context: Context, choice: Choice, tasks:
     # The encoding that a work directory remembers is that of its corpus, not of this text.
     encoding = command_line_settings(options).get("encoding")
     memory = bool(options.memory) if is_text else options.memory
-    engine = Engine(choice, context.layout, encoding, reads_memory=memory is not False)
+    engine = Engine(choice, context.layout, options.learned, encoding, reads_memory=memory is not False)
     guidance = engine.guidance(options.glossary, memory, options.xml_input)
+    if options.n_best or options.trace or options.word_graph:
+        guidance = guidance._replace(memories=())  # these show a search, which an exact match has not had
     counts = Counter[str]()
     problems = []
     existing = {task for task in tasks if task.has_output}

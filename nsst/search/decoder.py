@@ -9,6 +9,7 @@ from nsst.search.request import Request
 
 if TYPE_CHECKING:
     from nsst.compute.kernel import Array
+    from nsst.search.hints import HintSource
     from nsst.search.reranker import Reranker
 
 
@@ -44,6 +45,8 @@ class Decoder(Protocol):
 
     # The later passes that this model has, in order.
     rerankers: Sequence["Reranker"] = ()
+    # The sources of hints that are part of this model.
+    hint_sources: Sequence["HintSource"] = ()
     # Its own features for hinted outputs, with start weights. They follow the system's if a request has hints.
     hint_features: Mapping[str, float] = {}
     # Rules from elsewhere were learned on whole words, and get them as they are.

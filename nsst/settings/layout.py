@@ -44,6 +44,12 @@ class Layout:
         return self.root / "settings.yaml"
 
     @property
+    def lessons(self) -> Path:
+        """The journal that is used unless another is named. An exported model's lies beside it."""
+        name = "lessons.jsonl"
+        return self.root.with_name(f"{self.root.name}.{name}") if self.is_exported else self.root / name
+
+    @property
     def imported(self) -> Path:
         """The prefix of the corpus made from documents."""
         return self.root / "import" / "corpus"

@@ -41,16 +41,18 @@ def _job(context: Context, choice: Choice) -> Job:
     work = partial(_tune, choice._replace(files=files, settings=settings))
     new = unweighted(output, system.features) if output.is_file() else []
     outdated = f"it is outdated: the weights lack the feature {', '.join(new)}" if new else None
-    return Job(choice.configuration.model, files | dev, [output], reads, work, revision=3, outdated=outdated)
+    return Job(choice.configuration.model, files | dev, [output], reads, work, revision=4, outdated=outdated)
 
 
 def _tune(choice: Choice, context: Context, job: Job) -> None:
     from nsst.compute.workers import single_threaded_blas
     from nsst.stages.dev_set import DevSet
+    from nsst.stages.tune_hints import tune_hints
     from nsst.stages.tune_passes import tune_passes
     from nsst.translation.shipping import load_shippable
 
     dev = DevSet(context, job)
     with single_threaded_blas():
         translator, scores = tune_passes(load_shippable(choice), dev, context)
+        translator = tune_hints(translator, dev, context.settings)
     write_record(job.outputs[0], {**translator.passes.weights, **scores})

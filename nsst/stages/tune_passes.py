@@ -23,7 +23,7 @@ def tune_passes(translator: Translator, dev: DevSet, context: Context) -> tuple[
     """The translator with tuned weights, and the scores that it reached on dev."""
     settings = context.settings
     start = translator.passes.features
-    search = dev.translated_by(_weighing(_up_to(translator, 0), SEARCH, start))
+    search = dev.translated_by(_weighing(up_to(translator, 0), SEARCH, start))
     runs = [
         _logged(
             "round",
@@ -45,18 +45,18 @@ def tune_passes(translator: Translator, dev: DevSet, context: Context) -> tuple[
 def _tune_reranker(translator: Translator, index: int, dev: DevSet, context: Context) -> tuple[Translator, Round]:
     """It starts both from its declared weights and from those that leave the list's order as it is."""
     reranker = translator.passes.rerankers[index]
-    earlier = _up_to(translator, index).passes.final_weights()
-    start = _up_to(translator, index + 1).passes.final_weights()
+    earlier = up_to(translator, index).passes.final_weights()
+    start = up_to(translator, index + 1).passes.final_weights()
     passive = _vector(earlier.get(name, float(name == TRAILING)) for name in start)
-    lists = dev.translated_by(_weighing(_up_to(translator, index + 1), reranker.name, start))
+    lists = dev.translated_by(_weighing(up_to(translator, index + 1), reranker.name, start))
     settings = replace(context.settings.tune, n_best=reranker.list_size)
     rounds = reranking_rounds(lists, passive, _vector(start.values()), settings, context.settings.seed, context.workers)
     best = kept(_logged(f"{reranker.name}, round", rounds))
     return _weighing(translator, reranker.name, start)(best.weights), best
 
 
-def _up_to(translator: Translator, rerankers: int) -> Translator:
-    """With only the first so many rerankers, and without hints."""
+def up_to(translator: Translator, rerankers: int) -> Translator:
+    """With only the first so many rerankers, and without its own sources of hints."""
     passes = replace(translator.passes, rerankers=translator.passes.rerankers[:rerankers])
     return replace(translator, passes=passes, sources=())
 

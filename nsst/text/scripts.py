@@ -13,6 +13,8 @@ ANY_LETTER = regex.compile(r"\p{L}")
 STOPS = frozenset(".!?。！？｡।॥؟۔።፧։។៕။")
 
 _UNSPACED_LETTER = regex.compile(UNSPACED, regex.V1)
+# What a reader takes for a word: a run of letters and digits, or any other character, as in text without spaces.
+READERS_WORD = regex.compile(rf"[{SPACED}\d_%]+|\S\p{{M}}*", regex.V1)
 
 
 def is_unspaced(token: str) -> bool:

@@ -5,17 +5,13 @@ from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
 from itertools import accumulate, groupby
 
-import regex
-
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Fixed
 from nsst.text.offsets import Span, SpanLink, locate
 from nsst.text.protected import STAND_IN
-from nsst.text.scripts import SPACED, is_unspaced
+from nsst.text.scripts import READERS_WORD, is_unspaced
 from nsst.text.units import JOINER
 from nsst.transducer.assignment import writers
-
-_WORD = regex.compile(rf"[{SPACED}\d_%]+|\S\p{{M}}*", regex.V1)
 
 
 def origins(hypothesis: Hypothesis, units: Sequence[str]) -> list[int]:
@@ -75,8 +71,8 @@ def in_a_row(parts: Sequence[tuple[str, Sequence[SpanLink]]]) -> tuple[str, list
 
 
 def word_spans(text: str) -> list[Span]:
-    """Runs of letters and digits, and every other character alone, as in text without spaces."""
-    return [Span(*match.span()) for match in _WORD.finditer(text)]
+    """Where the words of a text stand, as a reader counts them."""
+    return [Span(*match.span()) for match in READERS_WORD.finditer(text)]
 
 
 def carried_over(links: Sequence[SpanLink], line: str, ours: str, theirs: str) -> list[SpanLink]:

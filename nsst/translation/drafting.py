@@ -121,7 +121,7 @@ class Drafting:
         source, sentences, whole = result
         has_runs = all(sentence.hypotheses or sentence.origin != MACHINE for sentence in sentences)
         if whole and not (sentences and has_runs):
-            return Translation(whole.text, [self._blank], source.problem, origin=whole.origin)
+            return Translation(whole.text, [self._blank], source.problem, origin=whole.origin, markup=whole.markup)
         if not has_runs:
             return Translation("", [], source.problem)
         pieces: list[tuple[str, Sequence[SpanLink]]] = []
@@ -135,7 +135,7 @@ class Drafting:
         hypotheses, origin = self._combined(sentences)
         if whole:
             links = carried_over(links, source.text, text, whole.text)
-            return Translation(whole.text, hypotheses, source.problem, links, whole.origin)
+            return Translation(whole.text, hypotheses, source.problem, links, whole.origin, markup=whole.markup)
         return Translation(text, hypotheses, source.problem, links, origin, sentences)
 
     def _in_syntax(self, message: Message, context: Context) -> Translation:

@@ -28,8 +28,8 @@ def load_translator(choice: Choice) -> Translator:
         relatives = Relatives(decoder.word_counts(), preparation.endings) if system.is_total else None
         reader = SentenceReader(preparation, compounds, relatives)
     if "weights" not in files:
-        return Translator(system, reader, Passes(decoder, system.features, decoder.rerankers, {}))
-    return Translator(system, reader, _tuned_passes(system, decoder, files["weights"]))
+        return Translator(system, reader, Passes(decoder, system.features, decoder.rerankers, {}), decoder.hint_sources)
+    return Translator(system, reader, _tuned_passes(system, decoder, files["weights"]), decoder.hint_sources)
 
 
 def _tuned_passes(system: System, decoder: Decoder, path: Path) -> Passes:

@@ -8,6 +8,7 @@ from nsst.syntaxes.message import Context, Message
 from nsst.syntaxes.translating import TranslatedSegment, translate_message
 from nsst.text.markup import Code, Piece, Segment, bare
 from nsst.text.offsets import Span, SpanLink, counterparts
+from nsst.text.tagged import with_reviewed_markup
 from nsst.translation.placing import placed
 from nsst.translation.results import Translation
 
@@ -21,6 +22,8 @@ def translate_segment(segment: Segment, translate: TranslateText) -> tuple[Seque
     """The translation with the markup in it, and the bare one. Without a run, the first is the segment itself."""
     codes = [piece for piece in segment if isinstance(piece, Code)]
     translation = translate(bare(segment), [code.text for code in codes if code.role == "word"], bool(codes))
+    if translation.markup and (reviewed := with_reviewed_markup(segment, translation.markup)):
+        return reviewed, translation
     if not translation.hypotheses or translation.text == bare(segment):
         return segment, translation
     if not codes:

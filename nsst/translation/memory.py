@@ -14,17 +14,23 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from nsst.errors import LineError
+from nsst.examples.nearest import SegmentIndex
 from nsst.files.atomic import write_lines
 from nsst.files.bundle import content_of, stream_of
 from nsst.files.records import check_version, reporting_damage
 from nsst.files.text import tidy
+from nsst.results import Match
 from nsst.text.cleaning import LANGUAGE_TAG, without_entities
 from nsst.text.protected import STAND_IN, placeholders
 from nsst.text.scripts import ANY_LETTER
+from nsst.text.tagged import TaggedPair
 from nsst.text.tokens import tidy_but_for_spaces
 
 _HEADER = "# nsst memory, version "
 _VERSION = 1
+_ORIGIN = "memory"
+_MOST_INDEXED = 500_000
+_PAIR_START = re.compile(b"\n[^\t\n]+\t")
 _SOURCE_OF_LINE = re.compile(b"\n([^\t\n]*)")
 _NEXT_LINE = re.compile(b"\n(.+)")
 _COMMONEST_FIRST = "SELECT source, target FROM pairs GROUP BY source, target ORDER BY source, -SUM(count), MIN(rowid)"
@@ -63,6 +69,7 @@ class Recalled(NamedTuple):
 
     text: str
     origin: str  # "memory" or "lesson"
+    markup: TaggedPair | None = None  # where the reviewer put the codes of its file
 
 
 class ExactMatches:
@@ -106,6 +113,24 @@ class Memory(ExactMatches):
         """Raise an error that names the cause if the file is damaged or out of order."""
         _ = self._start
 
+    def nearest(self, text: str, count: int, least: float) -> list[Match]:
+        """The pairs whose sources are most like the text."""
+        offsets, index = self._segment_index
+        nearest = [(self._pair_after(offsets[number]), similarity) for number, similarity in index.nearest(text, least)]
+        return [
+            Match(pair[0].decode(errors="replace"), pair[1].decode(errors="replace"), similarity, _ORIGIN)
+            for pair, similarity in nearest[:count]
+        ]
+
+    @cached_property
+    def _segment_index(self) -> tuple[list[int], SegmentIndex]:
+        """Of a very large memory, only pairs from all over are indexed."""
+        offsets = [line.start() for line in _PAIR_START.finditer(self._content, self._start - 1)]
+        offsets = offsets[:: len(offsets) // _MOST_INDEXED + 1]
+        index = SegmentIndex()
+        index.add([self._pair_after(offset)[0].decode(errors="replace") for offset in offsets])
+        return offsets, index
+
     def sample(self, size: int) -> list[list[str]]:
         """At most so many pairs, from all over."""
         offsets = range(self._start - 1, len(self._content), len(self._content) // size + 1)
@@ -118,7 +143,7 @@ class Memory(ExactMatches):
             return None
         stored = self._stored(match_key(spelt_out(text, shown)))
         fitted = stored and fitted_to(text, shown, stored)
-        return Recalled(fitted, "memory") if fitted and placeholders(fitted) == placeholders(text) else None
+        return Recalled(fitted, _ORIGIN) if fitted and placeholders(fitted) == placeholders(text) else None
 
     @cached_property
     def _start(self) -> int:

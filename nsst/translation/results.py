@@ -7,6 +7,7 @@ from typing import NamedTuple
 from nsst.search.hypothesis import Hypothesis
 from nsst.text.offsets import SpanLink
 from nsst.text.protected import STAND_IN
+from nsst.text.tagged import TaggedPair
 from nsst.translation.alignment import carried_over, links_of, origins, unit_spans
 from nsst.translation.memory import Recalled
 from nsst.translation.sentences import SentenceReader, SourceSentence, SourceText
@@ -42,6 +43,7 @@ class Translation(NamedTuple):
     origin: str = MACHINE  # or that of the memory, if all of it was recalled
     sentences: Sequence[SentenceResult] = ()
     failure: str = ""  # why `text` is only a copy of the line, if its syntax is malformed or could not be kept
+    markup: TaggedPair | None = None  # where a reviewer put the codes, if all of it is her lesson
 
     @property
     def is_remembered(self) -> bool:

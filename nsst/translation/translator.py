@@ -10,8 +10,12 @@ from nsst.search.hints import HintSource
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.passes import Passes
 from nsst.search.request import Request
+from nsst.syntaxes.message import Context, Message
+from nsst.syntaxes.parsing import is_prose
+from nsst.syntaxes.translating import translate_message
 from nsst.system import System
 from nsst.text.loading import AnyPreparation
+from nsst.text.markup import Segment, bare
 from nsst.text.protected import INNER_SPACE, is_tag
 from nsst.translation.guidance import Guidance, SearchOptions
 from nsst.translation.retries import SentenceSearch
@@ -55,6 +59,19 @@ class Translator:
     @cached_property
     def _small_words(self) -> frozenset[str]:
         return frozenset(map(str.lower, self.decoder.word_counts()))
+
+    def bare_segments(self, text: str) -> list[str]:
+        """The parts of a line or message that are language, without their markup."""
+        context = Context(self.preparation.languages[1], self.knows_word, self.learned_tags.__contains__)
+        segments = []
+
+        def collect(segment: Segment) -> Segment:
+            segments.append(bare(segment))
+            return segment
+
+        if not is_prose(Message(text), context):
+            translate_message(Message(text), context, collect)
+        return list(dict.fromkeys(segments)) or [text]
 
     def hint_sources(self, guidance: Guidance) -> list[HintSource]:
         """The model's own and the guidance's; none if the decoder takes no hints."""

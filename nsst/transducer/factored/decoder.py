@@ -7,6 +7,9 @@ import numpy as np
 
 from nsst.compute.kernel import Array
 from nsst.compute.ragged import Ragged
+from nsst.examples.advice import ExampleAdvisor
+from nsst.examples.examples import Examples
+from nsst.examples.profiles import TRAINING_PAIRS
 from nsst.hmm.tagger import Tagger
 from nsst.lm.kneser_ney import FIRST_WORD
 from nsst.lm.model import LanguageModel
@@ -43,6 +46,8 @@ class FactoredDecoder(Decoder):
         self._tagger = tagger
         self._lm = lm
         self._collector = OptionCollector(model.rules, model.source_words, model.target_words)
+        if model.examples:
+            self.hint_sources = [ExampleAdvisor(Examples.of(model.examples), TRAINING_PAIRS, self.word_counts())]
         self._placements = placements_by_situation(model.registers)
         self._lm_words = lm.ids(model.target_words)
         self._target_classes = model.network.target_classes.of(model.target_words)

@@ -7,6 +7,7 @@ import numpy as np
 
 from nsst.compute.kernel import Array
 from nsst.compute.ragged import Ragged
+from nsst.examples.examples import AlignedText
 from nsst.files.archive import Archive, pack_words, reading_archive, require, write_archive
 from nsst.lm.table import NgramTable
 from nsst.transducer.factored.features import RULE_FEATURES
@@ -32,6 +33,7 @@ class FactoredModel:
     clusters: Array  # of each target word, then of unseen words
     network: StepNetwork
     rescorer: Rescorer | None
+    examples: AlignedText | None  # training pairs, for near matches
     built_from: dict[str, str]  # fingerprints of the files that must go with it
 
     def save(self, path: Path) -> None:
@@ -49,6 +51,7 @@ class FactoredModel:
             "clusters": self.clusters,
             **self.network.arrays(),
             **(self.rescorer.arrays() if self.rescorer else {}),
+            **(self.examples.arrays("examples") if self.examples else {}),
         }
         facts = {"registers": self.registers, "states": self.states, **self.network.facts()}
         write_archive(path, ARCHIVE_KIND, arrays, **facts, rescores=bool(self.rescorer), built_from=self.built_from)
@@ -76,6 +79,7 @@ class FactoredModel:
                 clusters=archive.indices("clusters", clusters, len(target_words) + 1),
                 network=StepNetwork.read(archive, registers, states, len(rules.counts)),
                 rescorer=Rescorer.read(archive) if archive.facts.get("rescores") else None,
+                examples=AlignedText.read(archive, "examples") if "examples_writers" in archive.arrays else None,
                 built_from=dict(archive.facts["built_from"]),
             )
 

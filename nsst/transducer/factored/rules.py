@@ -44,6 +44,7 @@ class Observed(NamedTuple):
 
     pairs: Pairs
     in_domain: int  # the first so many are the user's own corpus
+    owners: Ragged  # by target word: the position of the source word that it belongs to
     runs: Runs
     counted: Counted
     states: Array  # the HMM state of each running source word

@@ -1,4 +1,4 @@
-"""The run of each training pair: for all_owners source word, an output and a placement."""
+"""The run of each training pair: for every source word, an output and a placement."""
 
 from typing import NamedTuple
 

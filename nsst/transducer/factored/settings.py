@@ -17,4 +17,5 @@ class FactoredSettings:
     step_order: Order
     state_order: Order
     cluster_order: Order
+    examples: Annotated[int, Range(0, 100_000_000)]
     beam: Annotated[int, Range(1, 10_000)]

@@ -25,7 +25,7 @@ class Factored(System):
     summary = "The factored model counts a word's outputs, and the sentence start as a register."
     endings = ("npz", "rules")
     archive_kind = ARCHIVE_KIND
-    revision = 2
+    revision = 3
     has_states = True
     needs = ("lm", "hmm", "tokenizer", "weights")
     features = slots.STEP_FEATURES | slots.RULE_FEATURES
@@ -37,7 +37,9 @@ class Factored(System):
         "seq2seq": Seq2SeqSettings,
     }
     presets = {"best": {"seq2seq.members": 2}}
-    training_settings = [f"factored.{key}" for key in "registers outputs step_order state_order cluster_order".split()]
+    training_settings = [
+        f"factored.{key}" for key in "registers outputs step_order state_order cluster_order examples".split()
+    ]
     training_settings += ["network", "seed"]
     training_settings += [f"rescorer.{field.name}" for field in fields(RescorerSettings) if field.name != "n_best"]
     search_settings = ("factored.beam", "rescorer.n_best", "seq2seq.n_best", "seq2seq.beam")

@@ -6,6 +6,7 @@ from nsst.alignment.lexicon import Lexicon
 from nsst.alignment.total import make_total
 from nsst.compute.ragged import Ragged
 from nsst.corpus.fidelity import marks_of
+from nsst.examples.examples import examples_of
 from nsst.lm.clustering import cluster_words
 from nsst.lm.kneser_ney import estimate
 from nsst.lm.table import NgramTable
@@ -40,6 +41,7 @@ def train_factored(data: TrainingData, settings: Settings) -> tuple[FactoredMode
     }
     figures["corpus_weights"] = observed.counted.corpus_weights
     steps, state_steps = step_texts(observed)
+    examples = examples_of(observed.pairs, observed.owners, factored.examples) if factored.examples else None
     del observed  # the sequence models need its memory
     clusters = np.zeros(len(target.words) + 1, np.int32)
     if factored.cluster_order:
@@ -56,6 +58,7 @@ def train_factored(data: TrainingData, settings: Settings) -> tuple[FactoredMode
         clusters=clusters,
         network=network,
         rescorer=rescorer,
+        examples=examples,
         built_from={"hmm": data.tagger.fingerprint},
     )
     return model, figures
@@ -66,14 +69,16 @@ def observe(data: TrainingData, settings: FactoredSettings) -> Observed:
     assert data.tagger
     pairs = data.pairs.between(0, sum(data.corpora.sizes))
     lexicon = Lexicon.learn(data.pairs, data.links)
-    factoreders = make_total(data.pairs, data.links, lexicon, one_piece=True)
-    runs = find_runs(data.pairs.source.sentences.offsets, factoreders, settings.registers)
+    owners = make_total(data.pairs, data.links, lexicon, one_piece=True)
+    runs = find_runs(data.pairs.source.sentences.offsets, owners, settings.registers)
     if pairs.size < data.pairs.size:
         lexicon = Lexicon.learn(pairs, data.links.between(0, pairs.size))
     counted = count_rules(data.pairs, runs, lexicon, marks_of(pairs), data.corpora, settings.outputs)
     runs = Runs._make([*(part[: len(counted.rule_of_word)] for part in runs[:3]), runs.registers_needed[: pairs.size]])
     states = data.tagger.states_of_text(pairs.source, data.workers).values
-    return Observed(pairs, data.corpora.sizes[0], runs, counted, states, data.tagger.hmm.states)
+    return Observed(
+        pairs, data.corpora.sizes[0], owners.between(0, pairs.size), runs, counted, states, data.tagger.hmm.states
+    )
 
 
 def step_texts(observed: Observed) -> tuple[Ragged, Ragged]:

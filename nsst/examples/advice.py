@@ -1,0 +1,96 @@
+"""What examples say about a sentence: the outputs that its words had there, and the wordings around them."""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from nsst.compute.kernel import Array
+from nsst.corpus.fidelity import invariant
+from nsst.examples import evidence
+from nsst.examples.examples import Examples, source_key
+from nsst.examples.index import NOWHERE
+from nsst.examples.retrieval import retrieve
+from nsst.search.hints import Advice, Hints, HintSource
+from nsst.search.wordings import SENTENCE_END, SENTENCE_START, Wordings, wording_features
+
+_LEAST_SIMILARITY = 0.3
+# The logarithm of a word's count in the model is divided by this, which is about that of the commonest words.
+_COMMONEST = 10.0
+
+
+class Profile(NamedTuple):
+    """How one kind of examples is consulted, and what its features weigh until they are tuned."""
+
+    name: str
+    near_matches: int  # the most that are used
+    per_word: int  # examples in which a word has the likest neighbours
+    least_agreement: int  # of those neighbours
+    newest_occurrences: int  # of each word, which count for its outputs even outside the chosen examples
+    hint_weights: Mapping[str, float]  # by evidence.HINT_FEATURES
+    wording_weights: Mapping[str, Sequence[float]]  # by evidence.RELEVANCE_KINDS
+
+
+class ExampleAdvisor(HintSource):
+    """Advises the search from lessons, or from training pairs."""
+
+    def __init__(self, examples: Examples, profile: Profile, word_counts: Mapping[str, int]) -> None:
+        """`word_counts` are the model's: what it has seen often, it gives up less easily."""
+        self.examples = examples
+        self._profile = profile
+        self._word_counts = word_counts
+        self.features = {profile.name + name: profile.hint_weights[name] for name in evidence.HINT_FEATURES}
+        self.wording_features = {
+            name: weight
+            for kind in evidence.RELEVANCE_KINDS
+            for name, weight in wording_features(profile.name + kind, profile.wording_weights[kind]).items()
+        }
+
+    def first(self, size: int) -> "ExampleAdvisor":
+        """One that knows only the oldest so many examples."""
+        return ExampleAdvisor(self.examples.first(size), self._profile, self._word_counts)
+
+    def advise(self, words: Sequence[str]) -> Advice:
+        examples = self.examples
+        query = examples.source.ids_of(map(source_key, words))
+        chosen = self._chosen(query)
+        pairs = evidence.ExampleArrays(examples.source.chains, examples.target, examples.writers)
+        similarity = evidence.similarities(pairs.source, query, chosen)
+        sentences = [
+            [SENTENCE_START, *self._spelt(examples.target.row(pair)), SENTENCE_END] for pair in chosen.tolist()
+        ]
+        wordings = Wordings(sentences, evidence.relevance(pairs, query, chosen, similarity))
+        outputs = evidence.outputs(pairs, query, chosen, similarity, self._profile.newest_occurrences)
+        return Advice(self._hints(words, outputs), wordings)
+
+    def _chosen(self, query: Array) -> Array:
+        """The near matches, and for each word the examples that have it in the likest context."""
+        profile = self._profile
+        retrieved = retrieve(self.examples.source.chains, query, profile.per_word, profile.least_agreement)
+        near = retrieved.nearest[retrieved.similarity >= _LEAST_SIMILARITY][: profile.near_matches]
+        return np.union1d(near, retrieved.in_context[retrieved.in_context != NOWHERE])
+
+    def _hints(self, words: Sequence[str], outputs: evidence.Outputs) -> Hints:
+        """An output may not bring a number, tag or identifier of its own sentence along."""
+        target = self.examples.target.values
+        rows = []
+        hinted = []
+        for row, (position, start, end) in enumerate(outputs.places.tolist()):
+            output = tuple(self._spelt(target[start:end]))
+            if _invariants(output) == _invariants((words[position],)):
+                rows.append(row)
+                hinted.append((position, output))
+        features = outputs.features[rows]
+        counts = np.array([self._word_counts.get(words[position], 0) for position, _ in hinted])
+        features[:, evidence.SHARE_OF_COMMON] = features[:, evidence.SHARE] * np.log1p(counts) / _COMMONEST
+        return Hints(hinted, features)
+
+    def _spelt(self, ids: Array) -> list[str]:
+        words = self.examples.target_words
+        return [words[word] for word in ids.tolist()]
+
+
+@lru_cache(1 << 16)
+def _invariants(words: tuple[str, ...]) -> list[str]:
+    return sorted(filter(None, map(invariant, words)))

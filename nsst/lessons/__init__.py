@@ -1,0 +1,1 @@
+"""What users teach a trained model: the journal of lessons, and the lessons in use. Private to nsst."""

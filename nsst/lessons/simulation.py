@@ -1,0 +1,41 @@
+"""Going through a text as a reviewer would: each line is translated, and then its reference is learned."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TypeVar
+
+from nsst.compute.workers import Workers
+from nsst.lessons.journal import Lesson, why_refused
+from nsst.lessons.learned import Learned, Learner
+from nsst.translation.drafting import Drafting
+from nsst.translation.parallel import Batch
+
+_View = TypeVar("_View")
+
+
+class Simulation:
+    """What a line learns does not depend on its translation, so all is learned first and the lines run side by side."""
+
+    def __init__(self, learner: Learner, sources: Sequence[str], references: Sequence[str]) -> None:
+        """The lines are learned after whatever the `learner` has already. Nothing is stored."""
+        known = learner.learned.exact.size
+        lessons: list[Lesson] = []
+        self._lines = []
+        for lesson in map(Lesson, sources, references):
+            self._lines.append((lesson.source, known + len(lessons)))
+            if not why_refused(lesson):
+                lessons.append(lesson)
+        learner.learn(lessons)
+        self.learned = learner.learned
+
+    def map(self, view: Callable[[Drafting, str], _View], batch: Batch, workers: Workers) -> Iterator[_View]:
+        """As `Batch.map`, for each source line with the lessons of the lines before it."""
+        return batch.map(partial(_with_earlier_lessons, view, self.learned), self._lines, workers)
+
+
+def _with_earlier_lessons(
+    view: Callable[[Drafting, str], _View], learned: Learned, drafting: Drafting, line: tuple[str, int]
+) -> _View:
+    source, lessons = line
+    return view(replace(drafting, guidance=learned.first(lessons).added_to(drafting.guidance)), source)

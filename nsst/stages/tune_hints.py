@@ -1,0 +1,64 @@
+"""Tuning what hints weigh: first those of the model's own sources, then those of lessons."""
+
+import logging
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from nsst.lessons.learned import Learner
+from nsst.lessons.simulation import Simulation
+from nsst.search.decoder import Capability
+from nsst.search.hints import HintSource
+from nsst.search.reranker import WordingReranker
+from nsst.search.weights import HINTS
+from nsst.settings.schema import Settings
+from nsst.stages.dev_set import DevSet
+from nsst.stages.tune_passes import up_to
+from nsst.translation.drafting import Drafting
+from nsst.translation.guidance import Guidance
+from nsst.translation.parallel import Batch
+from nsst.translation.results import Translation
+from nsst.translation.translator import Translator
+from nsst.tuning.added_features import bleu_with, optimised, pool_of
+
+log = logging.getLogger("nsst.stages.tune")
+
+_LIST_SIZE = 25
+
+
+def tune_hints(translator: Translator, dev: DevSet, settings: Settings) -> Translator:
+    """Dev is translated once with the model's own sources, and once as a reviewer would, who teaches each line."""
+    if Capability.HINTS not in translator.system.offers or not settings.tune.rounds:
+        return translator
+    options = dev.list_options(_LIST_SIZE)
+    if translator.sources:
+        linear = _while_linear(translator)
+        lists = Batch(linear, options=options).translations(dev.sources, dev.workers)
+        translator = _with_tuned(translator, "near matches", lists, translator.sources, dev)
+    if dev.is_prepared:
+        return translator
+    simulation = Simulation(Learner(translator, settings), dev.sources, dev.references)
+    lists = simulation.map(Drafting.line, Batch(_while_linear(translator), options=options), dev.workers)
+    return _with_tuned(
+        translator, "lessons", lists, translator.hint_sources(simulation.learned.added_to(Guidance())), dev
+    )
+
+
+def _while_linear(translator: Translator) -> Translator:
+    """With the passes up to the one that scores wordings. A later one may drop the hints' features."""
+    is_last = [isinstance(reranker, WordingReranker) for reranker in translator.passes.rerankers]
+    return replace(up_to(translator, [*is_last, True].index(True) + 1), sources=translator.sources)
+
+
+def _with_tuned(
+    translator: Translator, label: str, lists: Iterable[Translation], sources: Sequence[HintSource], dev: DevSet
+) -> Translator:
+    """With weights for those features of the `sources` that have none yet, from the lists of dev."""
+    passes = _while_linear(translator).passes
+    tuned: Mapping[str, float] = passes.weights.get(HINTS, {})
+    weights = passes.final_weights(sources)
+    start = {name: weight for name, weight in passes.hint_weights(sources).items() if name not in tuned}
+    pool = pool_of(dev.decoded(lists, len(dev.sources)), dev.counted_references, weights, list(start))
+    best = optimised(pool, start)
+    scores = (bleu_with(pool, [0] * len(start)), bleu_with(pool, best.values()))
+    log.info("%s: dev BLEU %.2f in the lists without them, %.2f with them", label, *scores)
+    return replace(translator, passes=translator.passes.with_weights(HINTS, {**tuned, **best}))

@@ -1,0 +1,38 @@
+"""Weighing features that are added to a tuned model, whose own weights stay as they are."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from nsst.search.weights import named
+from nsst.tuning import expected_bleu
+from nsst.tuning.loop import Decoded
+from nsst.tuning.pool import Pool, PoolBuilder
+
+# If the tuned model's score counted for less than this beside the added features, dev would be too small to trust.
+_LEAST_MODEL_WEIGHT = 0.2
+
+
+def pool_of(
+    lists: Iterable[Decoded], references: Sequence[Sequence[str]], weights: Mapping[str, float], added: Sequence[str]
+) -> Pool:
+    """The lists' features are those of `weights`. The pool has the score by all others, and then the `added` ones."""
+    builder = PoolBuilder(references)
+    for line, decoded in enumerate(lists):
+        builder.add(line, decoded.hypotheses)
+    pool = builder.pool()
+    names = list(weights)
+    model_score = pool.features @ np.array([weight * (name not in added) for name, weight in weights.items()])
+    return pool._replace(features=np.column_stack([model_score, pool.features[:, list(map(names.index, added))]]))
+
+
+def optimised(pool: Pool, start: Mapping[str, float]) -> dict[str, float]:
+    """The added features' weights for the best expected BLEU, near their `start`."""
+    prior = np.array([1, *start.values()])
+    weights = expected_bleu.optimise(pool, prior, prior)
+    return named(start, weights[1:] / weights[0]) if weights[0] > _LEAST_MODEL_WEIGHT else dict(start)
+
+
+def bleu_with(pool: Pool, weights: Iterable[float]) -> float:
+    """The BLEU of the pool's best entries under these weights for the added features."""
+    return pool.bleu(np.array([1, *weights]))

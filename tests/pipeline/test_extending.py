@@ -1,0 +1,52 @@
+"""A new source of hints and a new reranker reach tuning, the command and Python with no change to the package."""
+
+import json
+
+import pytest
+from support import write
+from toy_hints import Backwards
+from toy_reranker import Lipogram
+
+import nsst as package
+from nsst.compute.workers import Workers
+from nsst.engine import Engine
+from nsst.registry import SYSTEMS
+from nsst.transducer.factored.system import Factored
+from nsst.translation.guidance import SearchOptions
+
+
+class Extended(Factored):
+    def load(self, files, settings, configuration):
+        decoder = super().load(files, settings, configuration)
+        decoder.hint_sources = [*decoder.hint_sources, Backwards()]
+        decoder.rerankers = [*decoder.rerankers, Lipogram()]
+        return decoder
+
+
+def test_toy_hints_and_a_toy_reranker(nsst, work, tmp_path, monkeypatch):
+    monkeypatch.setitem(SYSTEMS, "factored", Extended())
+    nsst("tune", "--work-dir", work, "--systems", "factored", "--force", "--set", "tune.rounds=1")
+    (path,) = (work / "tune").glob("factored-*[0-9].json")
+    record = json.loads(path.read_text())
+    assert "LetterE" in record["lipogram"] and "Backwards" in record["hints"]
+
+    def with_weights(backwards, letter):
+        record["hints"]["Backwards"] = backwards
+        record["lipogram"]["LetterE"] = letter
+        path.write_text(json.dumps(record))
+        return package.load(work).translate([line])[0]
+
+    line = "Der Lehrer liest das Buch."
+    assert with_weights(0, 0) == "The teacher reads the book."
+    assert with_weights(0, -100).count("e") < 5
+    assert with_weights(50, 0) == "The teacher reads the hcuB."
+    best = nsst("translate", "--model", work, "--input", write(tmp_path / "in", line), "--n-best", 1)
+    _, text, features, _ = best.split(" ||| ")
+    assert "hcuB" in text and "Backwards0= 1 " in features and features.endswith("LetterE0= 5")
+
+    engine = Engine.open(work)
+    (translation,) = engine.translations([line], engine.guidance(), Workers(1), SearchOptions(wants_run=True))
+    by_word = translation.hypotheses[0].word_features
+    column = engine.translator.feature_names(engine.guidance()).index("Backwards")
+    assert by_word[:, column].tolist() == [0, 0, 0, 0, 1, 0, 0]
+    assert by_word.sum(0) == pytest.approx(translation.hypotheses[0].features, abs=1e-4)

@@ -1,0 +1,13 @@
+"""A reranker in one file: it counts the letters e."""
+
+import numpy as np
+
+from nsst.search.reranker import Reranker
+
+
+class Lipogram(Reranker):
+    name = "lipogram"
+    features = {"LetterE": -0.01}
+
+    def added_features(self, request, hypotheses):
+        return np.array([["".join(hypothesis.words).count("e")] for hypothesis in hypotheses], float)
