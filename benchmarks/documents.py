@@ -25,15 +25,13 @@ from nsst.compute.workers import Workers, single_threaded_blas
 from nsst.documents.document import Edit, Editor, Passage
 from nsst.documents.formats import open_document
 from nsst.documents.source import ReadOptions
-from nsst.documents.translating import translate_document
+from nsst.engine import Engine
 from nsst.files.atomic import write_lines
 from nsst.files.text import base_language, read_lines
 from nsst.search.hypothesis import Hypothesis
 from nsst.text.offsets import Span, SpanLink
 from nsst.translation.choice import choose
-from nsst.translation.loading import load_translator
 from nsst.translation.marked import translate_segment
-from nsst.translation.parallel import Batch
 from nsst.translation.results import Translation
 
 INLINE = ("a", "span", "b", "i", "em", "strong", "code", "sub", "sup", "img")
@@ -285,7 +283,8 @@ def xliff_files() -> None:
 
 def time_by_size() -> None:
     """Each tenth of a larger page is like the smaller one, but no paragraph stands twice."""
-    translator, rows = load_translator(choose(models["de"])), []
+    engine = Engine.open(models["de"])
+    rows = []
     lines = with_bold(sorted(read_lines(options.data / "manual-de/test.en"), key=len)[200:600], "<b>", "</b>")
 
     def page(own: list[str], joint: str) -> Path:
@@ -294,7 +293,7 @@ def time_by_size() -> None:
 
     def translated(path: Path) -> None:
         document = open_document(path, ReadOptions("en"))
-        translate_document(document, Batch(translator), Workers(1))
+        engine.rewrite(document, engine.guidance(), Workers(1))
 
     def seconds(work: Any, path: Path) -> float:
         started = process_time()

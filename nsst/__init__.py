@@ -8,10 +8,22 @@ from os import PathLike
 from pathlib import Path
 
 from nsst.errors import NsstError
-from nsst.results import Alternative, Analysis, Link, Step
+from nsst.results import Alternative, Analysis, Link, Match, Review, Step, WordConfidence
 from nsst.version import __version__ as __version__
 
-__all__ = ["Alternative", "Analysis", "Link", "Model", "NsstError", "Step", "load", "train"]
+__all__ = [
+    "Alternative",
+    "Analysis",
+    "Link",
+    "Match",
+    "Model",
+    "NsstError",
+    "Review",
+    "Step",
+    "WordConfidence",
+    "load",
+    "train",
+]
 
 _Place = str | PathLike[str]
 _Glossary = Mapping[str, str] | _Place | None
@@ -48,6 +60,15 @@ class Model:
         """The same translations, each with its score, at most so many alternatives, its alignment and its run."""
         guidance = self._engine.guidance(_terms(glossary))
         return self._engine.analyse(list(_lines(lines)), guidance, alternatives, self._workers)
+
+    def review(self, lines: Iterable[str], *, glossary: _Glossary = None, memory: bool = False) -> list[Review]:
+        """The same translations, each with its confidence, that of its words, its origin and its nearest matches."""
+        guidance = self._engine.guidance(_terms(glossary), memory)
+        return list(self._engine.review(_lines(lines), guidance, self._workers))
+
+    def complete(self, line: str, prefix: str, *, glossary: _Glossary = None) -> str:
+        """The best translation of the line that starts with exactly this prefix, which may end inside a word."""
+        return self._engine.complete(line, prefix, self._engine.guidance(_terms(glossary)), self._workers)
 
     def learn(self, pairs: Iterable[tuple[str, str]]) -> list[str]:
         """Teach sources with their approved translations, and get an id for each. They are then on disk and in use."""

@@ -3,29 +3,35 @@
 import logging
 import shutil
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import partial
-from itertools import chain
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property, partial
+from itertools import chain, tee
 from pathlib import Path
 
-from nsst.compute.workers import Workers
-from nsst.documents.document import Document
+from nsst.completion.completer import Completer
+from nsst.compute.workers import Workers, single_threaded_blas
+from nsst.confidence.model import ConfidenceModel
+from nsst.confidence.review import review_of_line
+from nsst.documents.document import Document, Edit, Passage
 from nsst.documents.folders import Task
 from nsst.documents.formats import open_document
 from nsst.documents.source import read_options
 from nsst.documents.terms import read_terms
-from nsst.documents.translating import Progress, translate_document
+from nsst.documents.translating import edit_of, edited_document
 from nsst.errors import NsstError
 from nsst.files.atomic import writing
 from nsst.files.bundle import is_there
 from nsst.files.text import read_blocks
 from nsst.lessons.book import LessonBook
 from nsst.lessons.journal import Lesson
-from nsst.results import Analysis, Match
+from nsst.lessons.learned import Learner
+from nsst.results import Analysis, Match, Review
 from nsst.search.decoder import Capability
 from nsst.settings.layout import Layout
+from nsst.text.markup import bare
 from nsst.translation.analysis import analysis_of
 from nsst.translation.choice import Choice, choose
+from nsst.translation.drafting import Drafting
 from nsst.translation.fixed import Glossary
 from nsst.translation.guidance import Guidance, SearchOptions
 from nsst.translation.memory import Memory, match_key
@@ -41,6 +47,10 @@ MAX_ANALYSED_CHARACTERS = 20_000
 
 _NEARLY_EQUAL = 0.99
 _PLAIN = SearchOptions()
+_WITH_EVIDENCE = SearchOptions(wants_evidence=True)
+
+# Takes a document's edits as they are made, and their number, and passes them on.
+Progress = Callable[[Iterable[Edit | None], int], Iterable[Edit | None]]
 
 
 class Engine:
@@ -65,6 +75,7 @@ class Engine:
         self._has_directory = "preparation" in choice.files
         has_memory = reads_memory and self._has_directory and is_there(layout.memory)
         self.memory = Memory(layout.memory) if has_memory else None
+        self.confidence = ConfidenceModel.load(choice.files["confidence"]) if "confidence" in choice.files else None
         journal = learned if isinstance(learned, Path) else layout.lessons if learned and self._has_directory else None
         self.lessons = journal and LessonBook(journal.absolute(), self.translator, choice.settings)
         if self.lessons:
@@ -139,9 +150,34 @@ class Engine:
         batch = Batch(self.translator, guidance, SearchOptions(wants_run=wants_run, wants_links=True))
         return list(batch.map(partial(analysis_of, alternatives=alternatives), lines, workers))
 
+    def review(self, lines: Iterable[str], guidance: Guidance, workers: Workers) -> Iterator[Review]:
+        """Each line's translation with the confidence of its words, its origin and its nearest matches."""
+        lines, sources = tee(lines)
+        view = partial(review_of_line, confidence=self._confidence_for_review)
+        reviews = Batch(self.translator, guidance, _WITH_EVIDENCE).map(view, lines, workers)
+        return (review._replace(matches=self.matches(line)) for review, line in zip(reviews, sources, strict=True))
+
+    def complete(self, line: str, prefix: str, guidance: Guidance, workers: Workers) -> str:
+        """The best translation that starts with exactly the prefix."""
+        if max(len(line), len(prefix)) > MAX_ANALYSED_CHARACTERS:
+            raise NsstError(f"a completion is limited to {MAX_ANALYSED_CHARACTERS:,} characters of text; split it")
+        with single_threaded_blas():
+            drafting = Drafting(self.translator, guidance, SearchOptions(turn=workers.turn))
+            return self._completer.complete(drafting, line, prefix)
+
+    def edits(
+        self, passages: Sequence[Passage], guidance: Guidance, workers: Workers, with_reviews: bool = True
+    ) -> Iterator[Edit | None]:
+        """The translation of each passage of a document."""
+        view = partial(edit_of, confidence=self._confidence_for_review if with_reviews else None)
+        edits = Batch(self.translator, guidance, _WITH_EVIDENCE if with_reviews else _PLAIN).map(
+            view, passages, workers
+        )
+        return (self._with_matches(edit, passage) for edit, passage in zip(edits, passages, strict=True))
+
     def rewrite(self, document: Document, guidance: Guidance, workers: Workers) -> bytes:
         """The translated file."""
-        return translate_document(document, Batch(self.translator, guidance), workers)[0]
+        return self._rewritten(document, guidance, workers)[0]
 
     def translate_task(
         self, task: Task, guidance: Guidance, workers: Workers, progress: Progress | None = None
@@ -151,11 +187,46 @@ class Engine:
             _copy(task)
             return Counter()
         document = open_document(task.source, self.read_options, task.format)
-        batch = Batch(self.translator, guidance)
-        content, counts = translate_document(document, batch, workers, progress, task.is_for_review)
+        content, counts = self._rewritten(document, guidance, workers, progress, task.is_for_review)
         with writing(task.output) as stream:
             stream.write(content)
         return counts
+
+    def _rewritten(
+        self,
+        document: Document,
+        guidance: Guidance,
+        workers: Workers,
+        progress: Progress | None = None,
+        for_review: bool = False,
+    ) -> tuple[bytes, Counter[str]]:
+        passages = list(dict.fromkeys(document.passages(self.source, self.target)))
+        edits: Iterable[Edit | None] = self.edits(passages, guidance, workers, for_review or document.shows_reviews)
+        if progress:
+            edits = progress(edits, len(passages))
+        return edited_document(document, dict(zip(passages, edits, strict=True)), self.source, self.target, for_review)
+
+    def _with_matches(self, edit: Edit | None, passage: Passage) -> Edit | None:
+        if not edit or not edit.review:
+            return edit
+        matches = self.matches(passage.content if isinstance(passage.content, str) else bare(passage.content))
+        return edit._replace(match=next(iter(matches), None), review=edit.review._replace(matches=matches))
+
+    @cached_property
+    def _confidence_for_review(self) -> ConfidenceModel | None:
+        """Says once if there is none."""
+        if not self.confidence:
+            remedy = (
+                "a larger dev set gives it one"
+                if "confidence" in self.choice.files
+                else "nsst run --work-dir DIR adds one"
+            )
+            log.warning("confidences are rough, since the model has no calibration for them; %s", remedy)
+        return self.confidence
+
+    @cached_property
+    def _completer(self) -> Completer:
+        return Completer(Learner(self.translator, self.choice.settings), self.translator.decoder.word_pairs())
 
     def _lesson_book(self) -> LessonBook:
         if not self.lessons:

@@ -40,3 +40,22 @@ class Match(NamedTuple):
     target: str
     similarity: float  # from 0 to 1: one less the edit distance in words, over the greater length
     origin: str  # "lesson" or "memory"
+
+
+class WordConfidence(NamedTuple):
+    """`text[start:end]` is a word, and `confidence` the probability that a reviewer keeps it."""
+
+    start: int
+    end: int
+    confidence: float
+
+
+class Review(NamedTuple):
+    """A translation, and what its reviewer should know about it."""
+
+    text: str
+    confidence: float  # the share of it that she can be expected to keep
+    words: list[WordConfidence]
+    matches: list[Match]  # the best first
+    origin: str  # "model", "lesson", "memory", or "skipped" if there is no translation
+    copied: list[tuple[int, int]]  # (start, end) of the words that the model does not know, and has only copied

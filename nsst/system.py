@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from nsst.files.bundle import is_there
 from nsst.search.decoder import Capability, Decoder
 from nsst.settings.layers import Layer
 from nsst.settings.layout import Alignment, Configuration, Layout
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from nsst.hmm.tagger import Tagger
     from nsst.tuning.corpus_weights import Corpora
 
-# Paths by role: rules, lm, hmm, tokenizer, weights, compounds, preparation, seq2seq.
+# Paths by role: rules, lm, hmm, tokenizer, weights, compounds, preparation, seq2seq, confidence.
 Files = dict[str, Path]
 # What training found, for the report: at least `rules`, their number.
 Figures = dict[str, Any]
@@ -92,4 +93,7 @@ class System:
         # The user's own rules were not learned from words that we split.
         if self.alignment(settings).units == "parts" and not self.given_rules(settings):
             files["compounds"] = layout.compounds
+        # Models of earlier releases have none, and translate all the same.
+        if "weights" in self.needs and is_there(layout.confidence(configuration)):
+            files["confidence"] = layout.confidence(configuration)
         return files | {role: shared[role] for role in self.needs}

@@ -9,5 +9,8 @@ class Lipogram(Reranker):
     name = "lipogram"
     features = {"LetterE": -0.01}
 
+    def list_request(self, request):
+        return request._replace(n_best=self.list_size, distinct=True)
+
     def added_features(self, request, hypotheses):
         return np.array([["".join(hypothesis.words).count("e")] for hypothesis in hypotheses], float)

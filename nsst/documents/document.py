@@ -14,6 +14,7 @@ from nsst.documents.entries import Entry
 from nsst.documents.languages import Language
 from nsst.documents.source import MAX_DOCUMENT_BYTES, Source
 from nsst.files.text import tidy
+from nsst.results import Match, Review
 from nsst.syntaxes.layout import KEEP_LINES
 from nsst.syntaxes.message import MAX_CODES, Context, Message
 from nsst.syntaxes.parsing import is_prose
@@ -38,14 +39,6 @@ class Passage(NamedTuple):
     flags: frozenset[str] | None = None  # those of a message, whose text may have syntax; None for running text
 
 
-class NearestMatch(NamedTuple):
-    """The approved translation whose source is most like a passage."""
-
-    source: str
-    target: str
-    similarity: float  # from 0 to 1
-
-
 class Edit(NamedTuple):
     """The translation of a passage, and what its reviewer should know about it."""
 
@@ -53,9 +46,10 @@ class Edit(NamedTuple):
     is_remembered: bool = False  # all of it is an approved translation, from the memory or a lesson
     confidence: float | None = None  # from 0 to 1; None if the model cannot tell
     origin: str | None = None  # in a word or two, such as `model` or `lesson`
-    match: NearestMatch | None = None
+    match: Match | None = None
     failure: str = ""  # why a message must stay untranslated; it then has no pieces
     is_confirmed: bool = False  # by its reviewer, so that no file marks it as a draft
+    review: Review | None = None  # of the text of `pieces`, without the codes
 
     @property
     def named_origin(self) -> str:
@@ -170,6 +164,7 @@ class Document:
     """A parsed file. A format that is translated implements `rewritten`; one that holds translations, `entries`."""
 
     limit = MAX_DOCUMENT_BYTES
+    shows_reviews = False  # whether the file has a place for a draft's confidence and nearest match
     encoding: str | None = None  # set by a format whose files cannot declare theirs
 
     def __init__(self, source: Source) -> None:

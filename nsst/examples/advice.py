@@ -16,8 +16,9 @@ from nsst.search.hints import Advice, Hints, HintSource
 from nsst.search.wordings import SENTENCE_END, SENTENCE_START, Wordings, wording_features
 
 _LEAST_SIMILARITY = 0.3
-# The logarithm of a word's count in the model is divided by this, which is about that of the commonest words.
-_COMMONEST = 10.0
+# These features stand twice: the second time, they count the more, the less the model expects the output.
+_AGAINST_MODEL = [evidence.SHARE, evidence.CONTEXT, evidence.SIMILARITY]
+_HINT_FEATURES = [*evidence.HINT_FEATURES, *(f"{evidence.HINT_FEATURES[k]}AgainstModel" for k in _AGAINST_MODEL)]
 
 
 class Profile(NamedTuple):
@@ -28,19 +29,17 @@ class Profile(NamedTuple):
     per_word: int  # examples in which a word has the likest neighbours
     least_agreement: int  # of those neighbours
     newest_occurrences: int  # of each word, which count for its outputs even outside the chosen examples
-    hint_weights: Mapping[str, float]  # by evidence.HINT_FEATURES
+    hint_weights: Mapping[str, float]
     wording_weights: Mapping[str, Sequence[float]]  # by evidence.RELEVANCE_KINDS
 
 
 class ExampleAdvisor(HintSource):
     """Advises the search from lessons, or from training pairs."""
 
-    def __init__(self, examples: Examples, profile: Profile, word_counts: Mapping[str, int]) -> None:
-        """`word_counts` are the model's: what it has seen often, it gives up less easily."""
+    def __init__(self, examples: Examples, profile: Profile) -> None:
         self.examples = examples
         self._profile = profile
-        self._word_counts = word_counts
-        self.features = {profile.name + name: profile.hint_weights[name] for name in evidence.HINT_FEATURES}
+        self.features = {profile.name + name: profile.hint_weights[name] for name in _HINT_FEATURES}
         self.wording_features = {
             name: weight
             for kind in evidence.RELEVANCE_KINDS
@@ -49,7 +48,7 @@ class ExampleAdvisor(HintSource):
 
     def first(self, size: int) -> "ExampleAdvisor":
         """One that knows only the oldest so many examples."""
-        return ExampleAdvisor(self.examples.first(size), self._profile, self._word_counts)
+        return ExampleAdvisor(self.examples.first(size), self._profile)
 
     def advise(self, words: Sequence[str]) -> Advice:
         examples = self.examples
@@ -82,9 +81,8 @@ class ExampleAdvisor(HintSource):
                 rows.append(row)
                 hinted.append((position, output))
         features = outputs.features[rows]
-        counts = np.array([self._word_counts.get(words[position], 0) for position, _ in hinted])
-        features[:, evidence.SHARE_OF_COMMON] = features[:, evidence.SHARE] * np.log1p(counts) / _COMMONEST
-        return Hints(hinted, features)
+        columns = range(len(evidence.HINT_FEATURES), len(_HINT_FEATURES))
+        return Hints(hinted, np.hstack([features, features[:, _AGAINST_MODEL]]), columns)
 
     def _spelt(self, ids: Array) -> list[str]:
         words = self.examples.target_words

@@ -15,7 +15,6 @@ HINT_FEATURES = (
     "Seen",
     "Count",  # its logarithm
     "Share",  # among the word's outputs; occurrences with agreeing neighbours weigh more
-    "ShareOfCommon",  # the same, the more the better the model knows the word
     "ShareIfEmpty",
     "Neighbours",  # how many of the two next words agree
     "Context",  # how many agree within reach
@@ -23,7 +22,7 @@ HINT_FEATURES = (
     "Newest",  # whether the word had it last
     "Recent",  # falls with the number of examples that came after it
 )
-SEEN, COUNT, SHARE, SHARE_OF_COMMON, SHARE_IF_EMPTY, NEIGHBOURS, CONTEXT, SIMILARITY, NEWEST, RECENT = range(10)
+SEEN, COUNT, SHARE, SHARE_IF_EMPTY, NEIGHBOURS, CONTEXT, SIMILARITY, NEWEST, RECENT = range(9)
 # Of an n-gram: the squared similarity of its example; whether the sentence has the source words that wrote it, and
 # in a row; and 1 for standing in a chosen example at all, more if that is recent.
 RELEVANCE_KINDS = ("Near", "Phrase", "Any")

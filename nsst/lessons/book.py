@@ -57,6 +57,12 @@ class LessonBook:
             self._journal.forget(ids)
             self._catch_up()
 
+    def stored(self) -> list[StoredLesson]:
+        """The lessons that count, the oldest first."""
+        with self._lock:
+            self._journal.refresh()
+            return list(self._journal.lessons.values())
+
     def nearest(self, text: str, count: int, least: float) -> list[Match]:
         """The lessons whose sources are most like the text. Of several about one source, the newest stands."""
         with self._lock:

@@ -63,14 +63,14 @@ class Learner:
     @property
     def learned(self) -> Learned:
         """From all lessons so far."""
-        advisor = ExampleAdvisor(self.store.examples, LESSONS, self._word_counts) if self.takes_hints else None
+        advisor = ExampleAdvisor(self.store.examples, LESSONS) if self.takes_hints else None
         return Learned(self._exact, advisor, self._pair_counts.view)
 
     def learn(self, lessons: Sequence[Lesson]) -> None:
         """Add lessons after those that it has."""
         for start in range(0, len(lessons), _LESSONS_AT_ONCE):
             portion = lessons[start : start + _LESSONS_AT_ONCE]
-            pairs = [self._cutter.pairs(lesson) if self.takes_hints else [] for lesson in portion]
+            pairs = [self.cutter.pairs(lesson) if self.takes_hints else [] for lesson in portion]
             self.store.add([pair for of_lesson in pairs for pair in of_lesson])
             self._pair_counts.append(np.array(list(map(len, pairs))))
         self._exact = self._exact.with_more(lessons)
@@ -84,10 +84,10 @@ class Learner:
         self._align()
 
     def _align(self) -> None:
-        if self.store.unaligned and self._aligner:
+        if self.store.unaligned and self.aligner:
             self.alignments_made += self.store.unaligned
             with single_threaded_blas():
-                self.store.align(self._aligner)
+                self.store.align(self.aligner)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -98,14 +98,12 @@ class Learner:
         return digest.hexdigest()[:16]
 
     @cached_property
-    def _cutter(self) -> LessonCutter:
+    def cutter(self) -> LessonCutter:
+        """Prepares raw text for the aligner."""
         return LessonCutter(self._translator, cleaner_for(self._settings, self._settings.target))
 
     @cached_property
-    def _aligner(self) -> PairAligner | None:
+    def aligner(self) -> PairAligner | None:
+        """None for a system that takes no hints."""
         known = self._translator.decoder.word_pairs()
         return known and PairAligner(known)
-
-    @cached_property
-    def _word_counts(self) -> dict[str, int]:
-        return self._translator.decoder.word_counts()

@@ -13,7 +13,7 @@ from nsst.corpus.encoded import Text
 from nsst.files.archive import pack_words, reading_archive, write_archive
 from nsst.files.escaping import unescape
 from nsst.lm.kneser_ney import FIRST_WORD, UNKNOWN
-from nsst.lm.table import NgramTable, score_text
+from nsst.lm.table import NgramTable, score_text, unigram_scores
 
 _KIND = "language model"
 
@@ -50,6 +50,12 @@ class LanguageModel:
     def score(self, words: Sequence[str]) -> float:
         """The natural logarithm of a sentence's probability."""
         return float(score_text(self.table, Ragged.from_lengths(self.ids(words), [len(words)])).sum())
+
+    def fluency(self, words: Sequence[str]) -> dict[str, Array]:
+        """For each word of a sentence: its score there, that of what follows it, and its score without context."""
+        ids = self.ids(words)
+        in_context = score_text(self.table, Ragged.from_lengths(ids, [len(words)]))
+        return {"WordLM": in_context[:-1], "NextWordLM": in_context[1:], "UnigramLM": unigram_scores(self.table, ids)}
 
     def perplexity(self, text: Text) -> Perplexity:
         sentences = text.sentences.mapped(self.ids(text.words))

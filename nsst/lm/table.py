@@ -193,6 +193,15 @@ def score_text(table: NgramTable, sentences: Ragged) -> Array:
     return scores
 
 
+@kernel
+def unigram_scores(table: NgramTable, words: Array) -> Array:
+    """The score of each word without context."""
+    scores = np.empty(len(words))
+    for position in range(len(words)):
+        scores[position] = _arc(table, wide(words[position]))[0]
+    return scores
+
+
 @leaf
 def _insert(table: NgramTable, level: Level, state_below: Array, own_state: Array) -> None:
     for gram in range(len(level.word)):

@@ -30,6 +30,9 @@ class PhraseDecoder(Decoder):
         counts = zip(self._table.source_words, self._table.word_counts.tolist(), strict=True)
         return {word: count for word, count in counts if count}
 
+    def fluency(self, words: Sequence[str]) -> dict[str, Array]:
+        return self._lm.fluency(words)
+
     def decode(self, request: Request, weights: Array) -> list[Hypothesis]:
         problem, own_features, outputs, vocabulary = self.prepare(request, weights)
         graph, option_of_arc = stack_search(problem, self.settings.beam, self.settings.threshold)

@@ -59,6 +59,10 @@ class Decoder(Protocol):
         """The source words that have rules, and how often each was seen."""
         return {}
 
+    def fluency(self, words: Sequence[str]) -> "Mapping[str, Array]":
+        """By name, a number for each word of a translation that tells how usual it is there."""
+        return {}
+
     def word_pairs(self) -> WordPairs | None:
         """What the model knows of word translations, for aligning further pairs."""
         return None

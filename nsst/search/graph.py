@@ -90,6 +90,25 @@ def spelled(paths: Ragged, outputs: Ragged) -> Ragged:
 
 
 @kernel
+def arc_posteriors(graph: Graph, sharpness: float) -> Array:
+    """The share of each arc in all paths, whose scores are multiplied by `sharpness`."""
+    forward = np.full(graph.target.max() + 1, -np.inf)
+    backward = np.full(len(forward), -np.inf)
+    forward[0] = 0
+    backward[graph.target[-1]] = 0
+    for arc in range(len(graph.score)):
+        reached = forward[graph.source[arc]] + sharpness * graph.score[arc]
+        forward[graph.target[arc]] = np.logaddexp(forward[graph.target[arc]], reached)
+    posteriors = np.zeros(len(graph.score))
+    for arc in range(len(graph.score) - 1, -1, -1):
+        rest = backward[graph.target[arc]] + sharpness * graph.score[arc]
+        if rest > -np.inf:
+            backward[graph.source[arc]] = np.logaddexp(backward[graph.source[arc]], rest)
+            posteriors[arc] = np.exp(forward[graph.source[arc]] + rest - forward[graph.target[-1]])
+    return posteriors
+
+
+@kernel
 def _a_star(graph: Graph, nodes: int, count: int) -> tuple[Array, Array]:
     """From the goal backwards. The best score from the start is an exact heuristic, so each pop ends a path."""
     best = np.full(nodes, -np.inf)

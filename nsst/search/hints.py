@@ -14,6 +14,8 @@ class Hints(NamedTuple):
 
     outputs: Sequence[tuple[int, tuple[str, ...]]]  # a source position, and the words that it would write
     features: Array  # (outputs, features)
+    # Columns that the decoder multiplies by how unlikely it finds the output, so that they can outweigh that.
+    against_model: Sequence[int] = ()
 
 
 class Advice(NamedTuple):
@@ -41,11 +43,13 @@ def merged(parts: Sequence[Hints]) -> Hints:
     """The hints of several sources, each with its features in columns of its own."""
     outputs = [output for part in parts for output in part.outputs]
     features = np.zeros((len(outputs), sum(part.features.shape[1] for part in parts)), np.float32)
+    against_model: list[int] = []
     row = 0
     column = 0
     for part in parts:
         height, width = part.features.shape
         features[row : row + height, column : column + width] = part.features
+        against_model += (column + offset for offset in part.against_model)
         row += height
         column += width
-    return Hints(outputs, features)
+    return Hints(outputs, features, against_model)

@@ -1,6 +1,6 @@
 """What a decoder answers: translations with their features and scores."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 if TYPE_CHECKING:
@@ -14,12 +14,11 @@ class Derivation(Protocol):
     def run(self) -> Sequence[Any]:
         """The transitions, one for each source word."""
 
+    def writers(self) -> Sequence[int]:
+        """For each word of the translation, the position of the source word that wrote it."""
 
-class Rival(NamedTuple):
-    """An entry of the list that a hypothesis was chosen from."""
-
-    words: list[str]
-    score: float
+    def certainty(self) -> "Mapping[str, Array]":
+        """By name, a number for each source word that tells how sure the search was of its step."""
 
 
 class Hypothesis(NamedTuple):
@@ -34,4 +33,4 @@ class Hypothesis(NamedTuple):
     origins: Sequence[tuple[int, int]] = ()  # without a run: for each word, the span of the source that wrote it
     word_features: "Array | None" = None  # a row for each source word, then one for the rest; they sum to `features`
     derivation: Derivation | None = None  # only between the decoder and its rerankers
-    rivals: Sequence[Rival] = ()  # the whole list, best first, if the request gave a `list_size`
+    evidence: "Mapping[str, Array]" = {}  # if it was asked for: by name, a number for each of `words`

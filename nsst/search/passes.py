@@ -7,12 +7,15 @@ import numpy as np
 
 from nsst.compute.kernel import Array
 from nsst.search.decoder import Decoder
+from nsst.search.evidence import list_evidence, writer_evidence
 from nsst.search.hints import HintSource, merged
-from nsst.search.hypothesis import Hypothesis, Rival
+from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Request
 from nsst.search.reranker import Reranker
 from nsst.search.weights import HINTS, SEARCH, Weights
 from nsst.search.wordings import WordingTable
+
+_RIVALS_FOR_EVIDENCE = 20
 
 
 @dataclass(frozen=True)
@@ -38,15 +41,21 @@ class Passes:
 
     def best(self, request: Request, sources: Sequence[HintSource] = ()) -> list[Hypothesis]:
         """The `request.n_best` best hypotheses after the last pass; none if there is no run."""
-        requests = [self._advised(request, sources) if sources else request]
+        if request.wants_evidence:
+            request = request._replace(wants_run=True, list_size=_RIVALS_FOR_EVIDENCE)
+        if sources:
+            request = self._advised(request, sources)
+        requests = [request]
         for reranker in reversed(self.rerankers):
             requests.insert(0, reranker.list_request(requests[0]))
-        weights = [_vector(named) for named in self._weights_of_each(sources)]
-        hypotheses = self.decoder.decode(requests[0], weights[0])
+        weights = list(self._weights_of_each(sources))
+        hypotheses = self.decoder.decode(requests[0], _vector(weights[0]))
         for reranker, pass_request, pass_weights in zip(self.rerankers, requests[1:], weights[1:], strict=True):
-            hypotheses = reranker.rerank(pass_request, hypotheses, pass_weights)[: pass_request.size]
-        rivals = [Rival(hypothesis.words, hypothesis.score) for hypothesis in hypotheses] if request.list_size else []
-        return [_finished(hypothesis, request, rivals) for hypothesis in hypotheses[: request.n_best]]
+            hypotheses = reranker.rerank(pass_request, hypotheses, _vector(pass_weights))[: pass_request.size]
+        best = hypotheses[: request.n_best]
+        if request.wants_evidence:
+            best = [self._with_evidence(entry, hypotheses, request, list(weights[-1]), sources) for entry in best]
+        return [_finished(hypothesis, request) for hypothesis in best]
 
     def hint_weights(self, sources: Sequence[HintSource]) -> dict[str, float]:
         """The features that come with these sources, with their weights."""
@@ -78,13 +87,27 @@ class Passes:
         named = {name: weights[name] for source in sources for name in source.wording_features}
         return request._replace(wordings=WordingTable(wordings, _vector(named)))
 
+    def _with_evidence(
+        self,
+        hypothesis: Hypothesis,
+        rivals: Sequence[Hypothesis],
+        request: Request,
+        feature_names: Sequence[str],
+        sources: Sequence[HintSource],
+    ) -> Hypothesis:
+        evidence = list_evidence(hypothesis, rivals) | writer_evidence(hypothesis, feature_names)
+        evidence |= self.decoder.fluency(hypothesis.words)
+        if request.wordings:
+            names = (name for source in sources for name in source.wording_features)
+            evidence |= zip(names, request.wordings.support(hypothesis.words).T, strict=True)
+        return hypothesis._replace(evidence=evidence)
+
 
 def _vector(weights: Mapping[str, float]) -> Array:
     return np.array(list(weights.values()), np.float64)
 
 
-def _finished(hypothesis: Hypothesis, request: Request, rivals: Sequence[Rival]) -> Hypothesis:
+def _finished(hypothesis: Hypothesis, request: Request) -> Hypothesis:
     """With its run spelt out if that is wanted, and without the search's arrays, which are large."""
-    if request.wants_run and hypothesis.derivation:
-        hypothesis = hypothesis._replace(run=hypothesis.derivation.run())
-    return hypothesis._replace(derivation=None, rivals=rivals)
+    run = hypothesis.derivation.run() if request.wants_run and hypothesis.derivation else hypothesis.run
+    return hypothesis._replace(run=run, derivation=None)

@@ -30,6 +30,7 @@ class Request(NamedTuple):
     distinct: bool = False
     wants_run: bool = False  # and the features word by word
     wants_graph: bool = False
+    wants_evidence: bool = False
     list_size: int = 0  # up to so many translations are welcome, if the search has them anyway
     hints: "Hints | None" = None
     wordings: "WordingTable | None" = None

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, kernel, leaf, wide
+from nsst.compute.kernel import Array, inner, kernel, wide
 from nsst.compute.ragged import Ragged
 from nsst.lm.kneser_ney import BEGIN, END, FIRST_WORD, UNKNOWN
 from nsst.lm.table import CONTEXT, NEXT, NO_CONTEXT, SCORE, SHORTER, WORD, NgramTable, slot_of
@@ -17,6 +17,8 @@ SENTENCE_START = "\n("
 SENTENCE_END = "\n)"
 # For each kind of relevance: the translation's length, then its n-grams of each order.
 _FEATURES_PER_KIND = 1 + ORDER
+# The search cannot see that an n-gram has been rewarded already. With full rewards, its list would repeat them.
+SEARCH_SHARE = 0.7
 
 
 class Wordings(NamedTuple):
@@ -45,7 +47,7 @@ class WordingTable:
         self.ngrams = _empty_table(FIRST_WORD + len(words), (ORDER - 1) * len(text.values))
         self._relevance = np.zeros((len(self.ngrams.arcs), relevance.shape[1]), np.float32)
         self._highest = relevance.max((0, 2), initial=0)
-        by_kind = weights.reshape(-1, _FEATURES_PER_KIND)
+        by_kind = SEARCH_SHARE * weights.reshape(-1, _FEATURES_PER_KIND)
         _fill(self.ngrams, self._relevance, text, relevance, by_kind, float(by_kind[:, 0] @ self._highest))
 
     def ids(self, words: Iterable[str]) -> Array:
@@ -54,12 +56,26 @@ class WordingTable:
 
     def features(self, translations: Sequence[Sequence[str]]) -> Array:
         """(translations, features). Unlike the search's estimate, this counts a repeated n-gram once."""
-        ids = self.ids(word for words in translations for word in (SENTENCE_START, *words, SENTENCE_END))
-        text = Ragged.from_lengths(ids, [len(words) + 2 for words in translations])
+        text = self._marked(translations)
         features = np.zeros((len(translations), len(self._highest), _FEATURES_PER_KIND))
         features[:, :, 0] = np.outer(text.lengths - 2, self._highest)
-        _add_ngrams(self.ngrams, self._relevance, text, np.full(len(self._relevance), -1), features)
+        _add_ngrams(_slots_from(self.ngrams, text), text.offsets, self._relevance, features)
         return features.reshape(len(translations), -1)
+
+    def support(self, words: Sequence[str]) -> Array:
+        """(words, features): of each kind and order, the highest relevance of an n-gram that the word is in."""
+        slots = _slots_from(self.ngrams, self._marked([words]))
+        by_start = np.where(slots[:, None, :] >= 0, self._relevance[slots].transpose(0, 2, 1), 0)
+        support = np.zeros((len(slots), len(self._highest), _FEATURES_PER_KIND))
+        support[:, :, 0] = self._highest
+        for shift in range(min(ORDER, len(slots))):
+            covered = support[shift:, :, 1 + shift :]
+            np.maximum(covered, by_start[: len(slots) - shift, :, shift:], out=covered)
+        return support[1:-1].reshape(len(words), support[0].size)
+
+    def _marked(self, translations: Sequence[Sequence[str]]) -> Ragged:
+        ids = self.ids(word for words in translations for word in (SENTENCE_START, *words, SENTENCE_END))
+        return Ragged.from_lengths(ids, [len(words) + 2 for words in translations])
 
 
 def _side_by_side(parts: Sequence[Array]) -> Array:
@@ -119,19 +135,31 @@ def _entered(table: NgramTable, state: int, word: int) -> int:
     return slot
 
 
-@leaf
-def _add_ngrams(table: NgramTable, pooled: Array, text: Ragged, counted_in: Array, features: Array) -> None:
-    """Add the relevance of each sentence's distinct n-grams to its (kinds, 1 + ORDER) features."""
+@kernel
+def _slots_from(table: NgramTable, text: Ragged) -> Array:
+    """(running words, ORDER): the slot of each n-gram that starts at the word, or −1 if the table lacks it."""
+    slots = np.full((len(text.values), ORDER), -1, np.int64)
     for sentence in range(len(text.offsets) - 1):
         end = text.offsets[sentence + 1]
         for start in range(text.offsets[sentence], end):
-            slot = wide(text.values[start])
-            for order in range(min(ORDER, end - start)):
-                if order:
-                    is_there, slot = slot_of(table, slot + 1, wide(text.values[start + order]))
-                    if not is_there:
-                        break
-                if counted_in[slot] != sentence:
+            slots[start, 0] = text.values[start]
+            for order in range(1, min(ORDER, end - start)):
+                is_there, slot = slot_of(table, slots[start, order - 1] + 1, wide(text.values[start + order]))
+                if not is_there:
+                    break
+                slots[start, order] = slot
+    return slots
+
+
+@kernel
+def _add_ngrams(slots: Array, offsets: Array, pooled: Array, features: Array) -> None:
+    """Add the relevance of each sentence's distinct n-grams to its (kinds, 1 + ORDER) features."""
+    counted_in = np.full(len(pooled), -1, np.int64)
+    for sentence in range(len(offsets) - 1):
+        for start in range(offsets[sentence], offsets[sentence + 1]):
+            for order in range(ORDER):
+                slot = slots[start, order]
+                if slot >= 0 and counted_in[slot] != sentence:
                     counted_in[slot] = sentence
                     for kind in range(pooled.shape[1]):
                         features[sentence, kind, 1 + order] += pooled[slot, kind]

@@ -102,6 +102,9 @@ class Layout:
     def weights(self, configuration: Configuration) -> Path:
         return self.root / "tune" / f"{configuration.model}.json"
 
+    def confidence(self, configuration: Configuration) -> Path:
+        return self.root / "tune" / f"{configuration.model}.confidence.npz"
+
     def hypothesis(self, configuration: Configuration, part: str, ending: str) -> Path:
         return self.root / "translate" / f"{configuration.name}.{part}.{ending}"
 

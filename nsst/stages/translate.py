@@ -22,7 +22,7 @@ def plan(context: Context) -> Iterator[Job]:
     layout = context.layout
     texts = {part: held_out_source(context, part) for part in _PARTS}
     for choice in choices(layout, settings):
-        files = context.with_explicit(choice.files)
+        files = {role: path for role, path in context.with_explicit(choice.files).items() if role != "confidence"}
         reads = context.reads(*choice.system.search_settings)
         outputs = [layout.hypothesis(choice.configuration, part, settings.target) for part in _PARTS]
         work = partial(_translate, choice._replace(files=files))

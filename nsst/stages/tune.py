@@ -1,4 +1,4 @@
-"""Weigh the features of each log-linear system on dev.
+"""Weigh the features of each log-linear system on dev, and learn there what its words' confidence is.
 
 The weights kept were actually decoded: they are the last that are not clearly worse than the best.
 """
@@ -34,25 +34,38 @@ def _job(context: Context, choice: Choice) -> Job:
     dev = {"source": source, "target": target}
     if "input" not in context.paths and source.suffix == ".original":
         dev["reference"] = layout.split("dev", "reference")
-    unused = ["weights"] if "reference" in dev else ["weights", "preparation"]
+    unused = ["weights", "confidence", *([] if "reference" in dev else ["preparation"])]
     files = {role: path for role, path in context.with_explicit(choice.files).items() if role not in unused}
     output = context.paths.get("output", choice.files["weights"])
     reads = selected(settings, "tune", "seed", "source", "target", "profile", *system.search_settings)
     work = partial(_tune, choice._replace(files=files, settings=settings))
     new = unweighted(output, system.features) if output.is_file() else []
     outdated = f"it is outdated: the weights lack the feature {', '.join(new)}" if new else None
-    return Job(choice.configuration.model, files | dev, [output], reads, work, revision=4, outdated=outdated)
+    outputs = [output] if context.is_standalone else [output, layout.confidence(choice.configuration)]
+    return Job(choice.configuration.model, files | dev, outputs, reads, work, revision=4, outdated=outdated)
 
 
 def _tune(choice: Choice, context: Context, job: Job) -> None:
     from nsst.compute.workers import single_threaded_blas
+    from nsst.lessons.learned import Learner
+    from nsst.lessons.simulation import Simulation
     from nsst.stages.dev_set import DevSet
+    from nsst.stages.tune_confidence import tune_confidence
     from nsst.stages.tune_hints import tune_hints
     from nsst.stages.tune_passes import tune_passes
     from nsst.translation.shipping import load_shippable
 
+    settings = context.settings
+    weights_file, *confidence_files = job.outputs
     dev = DevSet(context, job)
     with single_threaded_blas():
         translator, scores = tune_passes(load_shippable(choice), dev, context)
-        translator = tune_hints(translator, dev, context.settings)
-    write_record(job.outputs[0], {**translator.passes.weights, **scores})
+        learner = Learner(translator, settings)
+        # Lessons are raw text.
+        can_learn = learner.takes_hints and not dev.is_prepared
+        simulation = Simulation(learner, dev.sources, dev.references) if can_learn else None
+        if settings.tune.rounds:
+            translator = tune_hints(translator, dev, simulation)
+        for path in confidence_files:
+            tune_confidence(translator, dev, simulation, path, settings.seed)
+    write_record(weights_file, {**translator.passes.weights, **scores})

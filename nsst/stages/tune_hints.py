@@ -4,13 +4,10 @@ import logging
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from nsst.lessons.learned import Learner
 from nsst.lessons.simulation import Simulation
-from nsst.search.decoder import Capability
 from nsst.search.hints import HintSource
 from nsst.search.reranker import WordingReranker
 from nsst.search.weights import HINTS
-from nsst.settings.schema import Settings
 from nsst.stages.dev_set import DevSet
 from nsst.stages.tune_passes import up_to
 from nsst.translation.drafting import Drafting
@@ -25,18 +22,15 @@ log = logging.getLogger("nsst.stages.tune")
 _LIST_SIZE = 25
 
 
-def tune_hints(translator: Translator, dev: DevSet, settings: Settings) -> Translator:
+def tune_hints(translator: Translator, dev: DevSet, simulation: Simulation | None) -> Translator:
     """Dev is translated once with the model's own sources, and once as a reviewer would, who teaches each line."""
-    if Capability.HINTS not in translator.system.offers or not settings.tune.rounds:
-        return translator
     options = dev.list_options(_LIST_SIZE)
     if translator.sources:
         linear = _while_linear(translator)
         lists = Batch(linear, options=options).translations(dev.sources, dev.workers)
         translator = _with_tuned(translator, "near matches", lists, translator.sources, dev)
-    if dev.is_prepared:
+    if not simulation:
         return translator
-    simulation = Simulation(Learner(translator, settings), dev.sources, dev.references)
     lists = simulation.map(Drafting.line, Batch(_while_linear(translator), options=options), dev.workers)
     return _with_tuned(
         translator, "lessons", lists, translator.hint_sources(simulation.learned.added_to(Guidance())), dev

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from nsst.search.hints import HintSource
 from nsst.search.request import Fixed
+from nsst.search.reranker import Reranker
 from nsst.translation.fixed import TERM_SPACE, Glossary
 from nsst.translation.memory import ExactMatches, Recalled
 
@@ -17,6 +18,7 @@ class Guidance(NamedTuple):
     markup: str | None = None  # the mode of --xml-input, in which a line fixes translations itself
     memories: Sequence[ExactMatches] = ()  # the first that has a text answers
     sources: Sequence[HintSource] = ()
+    rerankers: Sequence[Reranker] = ()  # after the model's own
     context: str | None = None  # of the text in its file, such as gettext's msgctxt
 
     def recall(self, text: str, shown: Sequence[str] = (), terms: Sequence[Fixed] = ()) -> Recalled | None:
@@ -36,10 +38,10 @@ class SearchOptions(NamedTuple):
 
     n_best: int = 1
     distinct: bool = False
-    list_size: int = 0  # so many rivals are kept with a hypothesis, if the search has them anyway
     wants_run: bool = False
     wants_graph: bool = False
     wants_links: bool = False
+    wants_evidence: bool = False  # about each word, for its confidence
     is_prepared: bool = False  # the line is one sentence of units already
     keeps_markup: bool = False  # as words of the sentence, for lists and graphs
     turn: Callable[[], AbstractContextManager[object]] = nullcontext  # held during each search; see `Workers.turn`

@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
+import numpy as np
+
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Fixed, Request
 from nsst.text.brackets import MARKS
@@ -58,7 +60,7 @@ class SentenceSearch:
             source.sentence.words, sorted([*source.terms, *constraints]), options.is_prepared
         )
         wants_run = options.wants_run or options.wants_links
-        request = Request(units, fixed, n_best, distinct, wants_run, options.wants_graph, options.list_size)
+        request = Request(units, fixed, n_best, distinct, wants_run, options.wants_graph, options.wants_evidence)
         if not self.is_total:
             return self.decode(request)
         pieces = list(in_pieces(request))
@@ -84,7 +86,9 @@ class SentenceSearch:
             for start, end in part.origins
         ]
         whole = joined(parts)
-        return whole._replace(gap=None if whole.gap is None else math.inf, origins=origins)
+        names = [name for name in parts[0].evidence if all(name in part.evidence for part in parts)]
+        evidence = {name: np.concatenate([part.evidence[name] for part in parts]) for name in names}
+        return whole._replace(gap=None if whole.gap is None else math.inf, origins=origins, evidence=evidence)
 
 
 def _free_marks(source: SourceSentence) -> dict[int, str]:

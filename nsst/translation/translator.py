@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from nsst.search.decoder import Capability, Decoder
@@ -84,9 +84,10 @@ class Translator:
     def search(self, source: SourceSentence, guidance: Guidance, options: SearchOptions) -> list[Hypothesis]:
         """A sentence's best translations, in the model's units."""
         sources = self.hint_sources(guidance)
+        passes = replace(self.passes, rerankers=[*self.passes.rerankers, *guidance.rerankers])
 
         def decode(request: Request) -> list[Hypothesis]:
             with options.turn():
-                return self.passes.best(request, sources)
+                return passes.best(request, sources)
 
         return SentenceSearch(decode, self.reader, options, self.system.is_total).hypotheses(source)

@@ -4,9 +4,10 @@ import pytest
 from lxml import etree
 from support import rewritten, write
 
-from nsst.documents.document import Edit, Editor, NearestMatch
+from nsst.documents.document import Edit, Editor
 from nsst.documents.formats import open_document
 from nsst.documents.source import ReadOptions
+from nsst.results import Match
 
 
 def version_1(content, attributes=""):
@@ -107,7 +108,7 @@ def test_only_the_files_in_the_models_languages_are_filled(targets):
 
 
 def assessed(path):
-    edit = Edit(["draft"], confidence=0.834, origin="lesson", match=NearestMatch("a <c>\n", "x & y", 0.75))
+    edit = Edit(["draft"], confidence=0.834, origin="lesson", match=Match("a <c>\n", "x & y", 0.75, "memory"))
     return open_document(path, ReadOptions("en")).rewritten(Editor("en", "de", lambda _: edit))
 
 

@@ -164,7 +164,9 @@ def test_known_lessons_can_be_skipped_and_matches_are_ranked(with_journal, tmp_p
     lessons = [Lesson(*pair) for pair in PAIRS]
     assert len(engine.learn(lessons, skips_known=True)) == len(PAIRS) - 1
     assert engine.learn(lessons, skips_known=True) == []
-    exact, near = engine.matches("Der Lehrer sieht das Kwirl.", count=2)
+    exact, *near = engine.matches("Der Lehrer sieht das Kwirl.", count=20)
     assert exact == (*PAIRS[1], 1.0, "lesson")
-    assert near.origin == "memory" and near.similarity == pytest.approx(5 / 6, abs=1e-5)
+    assert {match.origin for match in near} == {"lesson", "memory"}
+    assert [match.similarity for match in near] == sorted((match.similarity for match in near), reverse=True)
+    assert near[0].similarity == pytest.approx(4 / 6, abs=1e-5)
     assert engine.matches("der lehrer sieht das kwirl.")[0].similarity == 0.99

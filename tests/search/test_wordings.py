@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from nsst.compute.ragged import Ragged
 from nsst.lm.table import score_text
-from nsst.search.wordings import ORDER, SENTENCE_END, SENTENCE_START, Wordings, WordingTable
+from nsst.search.wordings import ORDER, SEARCH_SHARE, SENTENCE_END, SENTENCE_START, Wordings, WordingTable
 
 SENTENCE = st.lists(st.sampled_from("abc"), max_size=7)
 
@@ -37,4 +37,4 @@ def test_the_table_rewards_each_ngram_by_its_highest_relevance(sentences, transl
         len(translation) + 1
     )
     scores = score_text(table.ngrams, Ragged.from_lengths(table.ids(translation), [len(translation)]))
-    assert scores.sum() == pytest.approx(estimate, abs=1e-3)
+    assert scores.sum() == pytest.approx(SEARCH_SHARE * estimate, abs=1e-3)

@@ -35,6 +35,8 @@ class CatalogueMessage(NamedTuple):
 
 
 class Catalogue(Document):
+    shows_reviews = True
+
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         charset = _HEADER_CHARSET.search(source.data)

@@ -49,6 +49,8 @@ class _Section(NamedTuple):
 
 
 class Xliff(Document):
+    shows_reviews = True
+
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         self._decoded = decoded_xml(source)

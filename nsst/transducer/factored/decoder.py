@@ -47,7 +47,7 @@ class FactoredDecoder(Decoder):
         self._lm = lm
         self._collector = OptionCollector(model.rules, model.source_words, model.target_words)
         if model.examples:
-            self.hint_sources = [ExampleAdvisor(Examples.of(model.examples), TRAINING_PAIRS, self.word_counts())]
+            self.hint_sources = [ExampleAdvisor(Examples.of(model.examples), TRAINING_PAIRS)]
         self._placements = placements_by_situation(model.registers)
         self._lm_words = lm.ids(model.target_words)
         self._target_classes = model.network.target_classes.of(model.target_words)
@@ -55,6 +55,9 @@ class FactoredDecoder(Decoder):
     def word_counts(self) -> dict[str, int]:
         counts = zip(self.model.source_words, self._collector.word_counts.tolist(), strict=True)
         return {word: count for word, count in counts if count}
+
+    def fluency(self, words: Sequence[str]) -> dict[str, Array]:
+        return self._lm.fluency(words)
 
     def word_pairs(self) -> WordPairs:
         rules = self.model.rules
@@ -84,7 +87,9 @@ class FactoredDecoder(Decoder):
             paths, texts = best_paths(graph, request.size, request.distinct, partial(_spelled, arcs, outputs))
             if paths.rows >= min(request.n_best, _SHORT_LIST):
                 break
-        sentence = SearchedSentence(request.words, search_input.states, options, arcs, model.target_words)
+        sentence = SearchedSentence(
+            request.words, search_input.states, options, arcs, model.target_words, model.rules.counts
+        )
         return _hypotheses(sentence, paths, texts, weights, request.wants_run)
 
     def _search_input(self, request: Request, options: Options, weights: Array) -> SearchInput:

@@ -32,10 +32,10 @@ COPIED = RULE_FEATURES.add("Copied", 0.0)
 
 # An output that only a hint offers has these, and the search has them only if there is a source of hints.
 HINT_FEATURES = Features()
-NEW_OUTPUT = HINT_FEATURES.add("NewOutput", -0.29)
-NEW_OUTPUT_WORDS = HINT_FEATURES.add("NewOutputWords", -0.07)
-NEW_FOR_UNKNOWN = HINT_FEATURES.add("NewForUnknownWord", 0.19)
-NEW_FOR_COMMON = HINT_FEATURES.add("NewForCommonWord", 0.13)  # the logarithm of the source word's count
+NEW_OUTPUT = HINT_FEATURES.add("NewOutput", -0.14)
+NEW_OUTPUT_WORDS = HINT_FEATURES.add("NewOutputWords", -0.27)
+NEW_FOR_UNKNOWN = HINT_FEATURES.add("NewForUnknownWord", 0.28)
+NEW_FOR_COMMON = HINT_FEATURES.add("NewForCommonWord", 0.23)  # the logarithm of the source word's count
 
 # The rescorer adds these: the pointer network's scores, in their order.
 RESCORER_FEATURES = Features()

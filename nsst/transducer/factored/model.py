@@ -87,6 +87,7 @@ class FactoredModel:
 def _read_rules(archive: Archive, source_words: int, target_words: int) -> Rules:
     counts = archive.array("counts", np.int32, None)
     written = archive.indices("outputs", target_words, None)
+    require((counts > 0).all(), "a rule has no count")
     offsets = archive.offsets("rule_offsets", len(counts), source_words)
     outputs = Ragged(written, archive.offsets("output_offsets", len(written), len(counts)))
     require(np.isin(np.flatnonzero(outputs.lengths == 0), offsets).all(), "an empty output is not its word's first")

@@ -76,17 +76,17 @@ class StepNetwork:
         for column, learned in zip(candidates, self.rules, strict=True):
             column[rules >= 0] = learned[rules[rules >= 0]]
         # A copied or fixed output is treated like the commonest one that was learned.
-        for option in np.flatnonzero((rules < 0) & ~options.is_hinted):
+        for option in np.flatnonzero((rules < 0) & ~options.is_rare):
             position = np.searchsorted(options.offsets, option, "right") - 1
             first, last = options.offsets[position : position + 2]
             commonest = first + candidates.log_count[first:last].argmax()
             candidates.vectors[option] = candidates.vectors[commonest]
             candidates.log_count[option] = candidates.log_count[commonest]
-        # A hinted one is treated like a rule that was seen once.
-        if options.is_hinted.any() and len(self.ensemble.embeddings):
+        # The others are treated like rules that were seen once.
+        if options.is_rare.any() and len(self.ensemble.embeddings):
             rows = rare_output_rows(Ragged(output_classes, options.outputs.offsets), self.target_classes.size)
             first_row = first_output_row(self.source_classes, self.target_classes, len(self.placements.log_count))
-            candidates.vectors[options.is_hinted] = first_row + rows[options.is_hinted]
+            candidates.vectors[options.is_rare] = first_row + rows[options.is_rare]
         widest = max(int(np.diff(options.offsets).max()), PLACEMENTS)
         return self.ensemble.predictor(words, states, [self.placements, candidates], widest)
 

@@ -19,6 +19,8 @@ NO_RULE = -1
 # which has this as its `covers_ahead`, so that no other hypothesis takes it.
 _ALREADY_COVERED = -1
 _CACHED_WORDS = 1 << 14
+_COUNT_OF_NEW = 0.5
+_USUAL_SURPRISE = 5.0
 
 
 class Options(NamedTuple):
@@ -30,7 +32,7 @@ class Options(NamedTuple):
     outputs: Ragged  # indices into the model's target words, continued by `new_words`
     features: Array  # the rule's; with hints, then HINT_FEATURES and the hints' own
     covers_ahead: Array  # how many of the following source words it translates too
-    is_hinted: Array  # whether only a hint offers it
+    is_rare: Array  # whether it counts as a rule that was seen once: it is hinted, or a copy with such rivals
     # For the sentence:
     new_words: list[str]
     given_words: frozenset[str]  # copied from the source, or fixed by the user
@@ -79,6 +81,7 @@ class OptionCollector:
         columns = [self._rule_features(learned, listed), self._novelty(len(learned.values), listed, ids)]
         added = np.zeros((len(learned.values) + len(listed) + 1, request.hints.features.shape[1]), np.float32)
         np.add.at(added, hinted, request.hints.features)
+        added[:-1, list(request.hints.against_model)] *= self._surprise(learned, listed, ids)[:, None]
         return self._assembled(learned, listed, np.hstack([*columns, added[:-1]]))
 
     def _rules_of(self, word: int) -> range:
@@ -144,6 +147,13 @@ class OptionCollector:
                 features[row, slots.NEW_FOR_COMMON] = np.log1p(self.word_counts[word]) if word >= 0 else 0
         return features
 
+    def _surprise(self, learned: Ragged, extras: Sequence[_Extra], ids: Sequence[int]) -> Array:
+        """How unlikely each option is by the counts of its word: from 0 to about 2."""
+        totals = np.append(self.word_counts, 0)[ids]
+        positions = np.append(learned.row_of_each_value(), np.array([extra.position for extra in extras], np.int32))
+        counts = np.append(self._rules.counts[learned.values], np.full(len(extras), _COUNT_OF_NEW))
+        return np.log((totals[positions] + _COUNT_OF_NEW) / counts) / _USUAL_SURPRISE
+
     def _assembled(self, learned: Ragged, extras: Sequence[_Extra], features: Array) -> Options:
         """The rules and the extras as one table, sorted by position."""
         new_words = [word for extra in extras for word in extra.words]
@@ -152,6 +162,8 @@ class OptionCollector:
         outputs = Ragged.join([self._rules.outputs.take(learned.values), new_outputs])
         positions = np.append(learned.row_of_each_value(), np.array([extra.position for extra in extras], np.int32))
         order = np.lexsort((outputs.lengths > 0, positions))
+        hinted = {extra.position for extra in extras if extra.is_hinted}
+        is_rare = [extra.is_hinted or (extra.is_copy and extra.position in hinted) for extra in extras]
         for_rules = [0] * len(learned.values)
         return Options(
             offsets=offsets_of(np.bincount(positions)),
@@ -159,7 +171,7 @@ class OptionCollector:
             outputs=outputs.take(order),
             features=features[order],
             covers_ahead=np.array(for_rules + [extra.covers_ahead for extra in extras], np.int32)[order],
-            is_hinted=np.array(for_rules + [extra.is_hinted for extra in extras], bool)[order],
+            is_rare=np.array(for_rules + is_rare, bool)[order],
             new_words=new_words,
             given_words=frozenset(word for extra in extras if not extra.is_hinted for word in extra.words),
         )

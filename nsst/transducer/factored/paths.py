@@ -7,7 +7,7 @@ import numpy as np
 
 from nsst.compute.kernel import Array, kernel, wide
 from nsst.compute.ragged import Ragged
-from nsst.search.graph import words_of
+from nsst.search.graph import Graph, arc_posteriors, words_of
 from nsst.search.hypothesis import Hypothesis
 from nsst.transducer.assignment import Transition
 from nsst.transducer.factored.options import Options
@@ -22,6 +22,8 @@ from nsst.transducer.factored.placement import (
 )
 from nsst.transducer.factored.search import Arcs
 
+_SHARPNESS = 1.5
+
 
 class SearchedSentence(NamedTuple):
     """What one search had and found. All hypotheses of its list share this."""
@@ -31,6 +33,7 @@ class SearchedSentence(NamedTuple):
     options: Options
     arcs: Arcs
     target_words: Sequence[str]  # the model's
+    rule_counts: Array  # the model's
 
     def spelt(self, ids: Array) -> list[str]:
         """The words that these numbers in `options.outputs` stand for."""
@@ -56,6 +59,43 @@ class Path(NamedTuple):
             registers = len(assignment)
             state_before = state
         return run
+
+    def writers(self) -> list[int]:
+        """For each word of the translation, the position of the source word that wrote it."""
+        options = self.sentence.options
+        ordered = in_target_order(self.sentence.arcs, Ragged.from_lengths(self.arcs, [len(self.arcs)])).values
+        ordered = ordered[ordered >= 0]
+        positions = np.searchsorted(options.offsets, ordered, "right") - 1
+        return list(np.repeat(positions, options.outputs.lengths[ordered]))
+
+    def certainty(self) -> dict[str, Array]:
+        """The share of the whole graph that takes each step's output, and its placement too; and the steps' counts."""
+        sentence = self.sentence
+        arcs = sentence.arcs
+        starts = sentence.options.offsets[:-1]
+        chosen = arcs.option[self.arcs[:-1]]
+        # The arcs into the goal have the option −1.
+        placement_of_option = np.full(len(sentence.options.rules) + 1, -1)
+        placement_of_option[chosen] = arcs.placement[self.arcs[:-1]]
+        posteriors = arc_posteriors(Graph(arcs.source, arcs.target, arcs.score), _SHARPNESS)
+        by_option = np.bincount(arcs.option + 1, posteriors, len(placement_of_option))[1:]
+        is_placed_alike = arcs.placement == placement_of_option[arcs.option]
+        by_step = np.bincount(arcs.option + 1, posteriors * is_placed_alike, len(placement_of_option))[1:]
+        counts = np.where(sentence.options.rules >= 0, sentence.rule_counts[sentence.options.rules], 0)
+        totals = np.add.reduceat(counts, starts)
+        shares = counts / np.repeat(np.maximum(totals, 1), np.diff(sentence.options.offsets))
+        return {
+            "OutputPosterior": by_option[chosen],
+            "StepPosterior": by_step[chosen],
+            "OutputEntropy": np.add.reduceat(_entropies(by_option), starts),
+            "RuleEntropy": np.add.reduceat(_entropies(shares), starts),
+            "RuleCount": np.log1p(counts[chosen]),
+            "WordCount": np.log1p(totals),
+        }
+
+
+def _entropies(probabilities: Array) -> Array:
+    return -probabilities * np.log(probabilities + 1e-12)
 
 
 def path_of(hypothesis: Hypothesis) -> Path:

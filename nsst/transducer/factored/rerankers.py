@@ -59,13 +59,13 @@ class PointerReranker(Reranker):
     def _candidates(self, options: Options) -> tuple[Array, Array]:
         """How the networks see each option, and its count.
 
-        A copied or fixed output counts like the commonest rule, and a hinted one like a rule that was seen once.
+        A copied or fixed output counts like the commonest rule, unless it `is_rare`.
         """
         is_learned = options.rules >= 0
         rules = options.rules[is_learned]
         candidates = np.empty((len(is_learned), self._rule_candidates.shape[1]), np.int32)
         candidates[is_learned] = self._rule_candidates[rules]
-        counts = np.where(options.is_hinted, 1.0, self._model.rules.counts[rules].max(initial=1))
+        counts = np.where(options.is_rare, 1.0, self._model.rules.counts[rules].max(initial=1))
         counts[is_learned] = self._model.rules.counts[rules]
         if not is_learned.all():
             outputs = options.outputs.take(np.flatnonzero(~is_learned))

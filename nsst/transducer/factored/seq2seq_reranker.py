@@ -44,6 +44,16 @@ class _Proposal(NamedTuple):
     attention: Array  # (words, source words)
 
     def run(self) -> list[Transition]:
+        """The run in which each word is written at its writer."""
+        assignments = assignments_of(len(self.sentence.words), self.words, self.writers())
+        states = self.sentence.states.tolist()
+        return list(map(Transition, [-1, *states], self.sentence.words, assignments, states))
+
+    def certainty(self) -> dict[str, Array]:
+        """The search has not been this way."""
+        return {}
+
+    def writers(self) -> list[int]:
         """Each word is written by the source word that the networks looked at, preferring one with a rule for it."""
         sentence = self.sentence
         options = sentence.options
@@ -52,10 +62,7 @@ class _Proposal(NamedTuple):
         writable = [set(option_words[first:last]) for first, last in pairwise(bounds)]
         has_rule = np.array([[word in at_position for at_position in writable] for word in self.words])
         odds = np.array([[_GIVEN_ODDS if word in options.given_words else _RULE_ODDS] for word in self.words])
-        writers = (np.where(has_rule, odds, 1) * (self.attention + 1e-6)).argmax(1).tolist()
-        assignments = assignments_of(len(sentence.words), self.words, writers)
-        states = sentence.states.tolist()
-        return list(map(Transition, [-1, *states], sentence.words, assignments, states))
+        return list((np.where(has_rule, odds, 1) * (self.attention + 1e-6)).argmax(1))
 
 
 class Seq2SeqReranker(Reranker):

@@ -1,0 +1,39 @@
+"""How good confidences are: whether they rank words rightly, and whether they mean what they say."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.stats import rankdata
+
+from nsst.compute.kernel import Array
+
+_BINS = 10
+
+
+class Bin(NamedTuple):
+    """The words whose confidence lies in one tenth of the range."""
+
+    confidence: float  # their mean
+    right: float  # the share
+    words: int
+
+
+def area_under_curve(confidence: Array, is_right: Array) -> float:
+    """The chance that a right word has a higher confidence than a wrong one."""
+    right = int(is_right.sum())
+    wrong = len(is_right) - right
+    return float((rankdata(confidence)[is_right].sum() - right * (right + 1) / 2) / max(right * wrong, 1))
+
+
+def calibration(confidence: Array, is_right: Array) -> list[Bin]:
+    """The bins that have words."""
+    bins = np.minimum((confidence * _BINS).astype(int), _BINS - 1)
+    members = (bins == number for number in np.unique(bins))
+    return [
+        Bin(float(confidence[inside].mean()), float(is_right[inside].mean()), int(inside.sum())) for inside in members
+    ]
+
+
+def calibration_error(bins: list[Bin]) -> float:
+    """The mean gap between confidence and the share that is right."""
+    return sum(abs(entry.confidence - entry.right) * entry.words for entry in bins) / sum(entry.words for entry in bins)

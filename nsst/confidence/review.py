@@ -1,0 +1,52 @@
+"""A translation as its reviewer should see it: with the confidence of each word, and of the whole."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from nsst.confidence.inputs import evidence_of
+from nsst.confidence.model import ConfidenceModel, rough_probabilities
+from nsst.confidence.words import draft_words, searched_sentences
+from nsst.results import Review, WordConfidence
+from nsst.translation.drafting import Drafting
+from nsst.translation.results import Translation
+
+SKIPPED = "skipped"
+# The evidence that a unit is an unknown source word, which was only copied.
+_COPIED = "Copied"
+
+
+def review_of(model: ConfidenceModel | None, translation: Translation, text: str | None = None) -> Review:
+    """Of a translation that has its evidence; `text` is that with other markup, if any. It has no matches yet.
+
+    Approved text and markup count as sure. The whole is as sure as its words are on average, each by its length.
+    """
+    text = translation.text if text is None else text
+    if translation.failure or not translation.hypotheses:
+        return Review(text, 0.0, [], [], SKIPPED, [])
+    sentences = searched_sentences(translation)
+    evidence = [evidence_of(sentence) for sentence in sentences]
+    by_unit = [
+        (model.probabilities(sentence.hypotheses[0].words, known) if model else rough_probabilities(known)).tolist()
+        for sentence, known in zip(sentences, evidence, strict=True)
+    ]
+    words = []
+    copied = []
+    for span, units in draft_words(text, translation):
+        confidence = sum(by_unit[sentence][place] for sentence, place in units) / len(units) if units else 1.0
+        words.append(WordConfidence(span.start, span.end, confidence))
+        if any(_COPIED in evidence[sentence] and evidence[sentence][_COPIED][place] for sentence, place in units):
+            copied.append((span.start, span.end))
+    copied_words = [(start, end) for start, end in copied if text[start].isalpha()]
+    return Review(text, segment_confidence(words), words, [], translation.origin, copied_words)
+
+
+def review_of_line(drafting: Drafting, line: str, confidence: ConfidenceModel | None) -> Review:
+    """For a drafting that wants evidence."""
+    return review_of(confidence, drafting.line(line))
+
+
+def segment_confidence(words: Sequence[WordConfidence]) -> float:
+    """The share of the segment's characters that a reviewer can be expected to keep."""
+    lengths = [word.end - word.start for word in words]
+    return float(np.average([word.confidence for word in words], weights=lengths)) if words else 1.0

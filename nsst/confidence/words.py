@@ -1,0 +1,49 @@
+"""The words of a finished draft: which units they came from, and which of them a reference has too."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from rapidfuzz.distance import LCSseq
+
+from nsst.text.offsets import Span, counterparts
+from nsst.text.scripts import READERS_WORD
+from nsst.text.units import JOINER
+from nsst.translation.alignment import word_spans
+from nsst.translation.results import MACHINE, SentenceResult, Translation
+
+
+class DraftWord(NamedTuple):
+    """A word of a draft, as a reader sees it."""
+
+    span: Span
+    units: list[tuple[int, int]]  # each as its sentence and its place there; none for markup and approved text
+
+
+def searched_sentences(translation: Translation) -> list[SentenceResult]:
+    """Those that the model wrote."""
+    return [entry for entry in translation.sentences if entry.origin == MACHINE and entry.hypotheses[0].words]
+
+
+def draft_words(text: str, translation: Translation) -> Iterator[DraftWord]:
+    """The words of `text`, which is the translation's, with or without markup."""
+    spellings = []
+    unit_of_character: list[tuple[int, int] | None] = []
+    searched = {id(entry): number for number, entry in enumerate(searched_sentences(translation))}
+    for entry in translation.sentences:
+        number = searched.get(id(entry))
+        units = [entry.text] if number is None else [unit.removeprefix(JOINER) for unit in entry.hypotheses[0].words]
+        for place, unit in enumerate(units):
+            spellings.append(unit)
+            unit_of_character += [None if number is None else (number, place)] * len(unit)
+    offsets = counterparts(text, "".join(spellings))
+    for span in word_spans(text):
+        units_here = (unit_of_character[offsets[offset]] for offset in range(*span) if offset in offsets)
+        yield DraftWord(span, list(dict.fromkeys(filter(None, units_here))))
+
+
+def are_right(words: Sequence[str], reference: str) -> list[bool]:
+    """Whether a longest common subsequence with the reference's words has each word."""
+    right = [False] * len(words)
+    for block in LCSseq.editops(words, READERS_WORD.findall(reference)).as_matching_blocks():
+        right[block.a : block.a + block.size] = [True] * block.size
+    return right
