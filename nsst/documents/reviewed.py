@@ -16,7 +16,7 @@ from nsst.documents.pairing import files_under, pair_files
 from nsst.errors import NsstError
 from nsst.files.text import composed
 from nsst.settings.schema import Settings
-from nsst.text.markup import Code, Piece, Segment, bare, with_segments_replaced
+from nsst.text.markup import Code, Piece, Segment, bare, segments_of
 from nsst.text.scripts import ANY_LETTER
 from nsst.text.tagged import TaggedPair, tagged_pair
 
@@ -99,8 +99,8 @@ def _pairs_of(entry: Entry) -> Iterator[ReviewedPair]:
     """The entry, cut into segments as it is when it is translated."""
     source = _as_pieces(entry.source)
     target = _as_pieces(entry.target)
-    source_segments = _segments(source)
-    target_segments = _segments(target)
+    source_segments = segments_of(source)
+    target_segments = segments_of(target)
     if len(source_segments) == 1 and _code_count(source_segments[0]) == _code_count(source):
         # The reviewer may have moved a code to the edge, where cutting would leave it outside the segment.
         target_segments = [_stripped(target)]
@@ -115,17 +115,6 @@ def _pairs_of(entry: Entry) -> Iterator[ReviewedPair]:
 
 def _as_pieces(side: Sequence[Piece] | str) -> Sequence[Piece]:
     return [side] if isinstance(side, str) else side
-
-
-def _segments(pieces: Sequence[Piece]) -> list[Segment]:
-    segments = []
-
-    def collect(segment: Segment) -> Segment:
-        segments.append(segment)
-        return segment
-
-    with_segments_replaced(pieces, collect)
-    return segments
 
 
 def _code_count(pieces: Sequence[Piece]) -> int:

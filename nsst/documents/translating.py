@@ -9,9 +9,10 @@ from nsst.documents.checking import check_written
 from nsst.documents.document import Document, Edit, Editor, Passage
 from nsst.documents.for_review import review_xliff
 from nsst.documents.formats.xliff import Xliff
-from nsst.syntaxes.message import Message
+from nsst.syntaxes.message import Context, Message
+from nsst.syntaxes.parsing import keeps_declared_syntax
 from nsst.syntaxes.translating import NO_TRANSLATION
-from nsst.text.markup import bare
+from nsst.text.markup import Code, Segment, bare, segments_of, with_segments_replaced
 from nsst.translation.drafting import Drafting
 from nsst.translation.results import Translation
 
@@ -43,7 +44,28 @@ def _translated(drafting: Drafting, passage: Passage) -> tuple[Edit | None, Tran
         pieces, translation = drafting.segment(content)
         return Edit(pieces, translation.is_remembered) if translation.text.strip() else None, translation
     message = Message.of(content, passage.flags)
+    if message.codes and (taught := _taught(drafting, content, message.flags)):
+        return taught
     translation = drafting.message(message)
     if translation.failure or (message.text.strip() and not translation.text.strip()):
         return Edit([], failure=translation.failure or NO_TRANSLATION), translation
     return Edit(list(message.pieces(translation.text, content)), translation.is_remembered), translation
+
+
+def _taught(drafting: Drafting, content: Segment, flags: frozenset[str]) -> tuple[Edit, Translation] | None:
+    """A lesson's translation of a message that has the format's codes in it. It was learned as a segment."""
+    segments = segments_of(content)
+    if len(segments) != 1:
+        return None
+    text = bare(segments[0])
+    shown = [piece.text for piece in segments[0] if isinstance(piece, Code) and piece.role == "word"]
+    recalled = drafting.guidance.recall(text, shown)
+    if not recalled or recalled.origin != "lesson":
+        return None
+    context = Context(drafting.translator.preparation.languages[1])
+    if not keeps_declared_syntax(Message(text, flags), recalled.text, context):
+        return None
+    pieces, translation = drafting.segment(segments[0])
+    if not translation.is_remembered:  # a glossary term has overruled the lesson
+        return None
+    return Edit(with_segments_replaced(content, lambda _: pieces), is_remembered=True), translation

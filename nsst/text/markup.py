@@ -56,6 +56,18 @@ def stretches(pieces: Sequence[Piece]) -> Iterator[tuple[Sequence[Piece], bool]]
             yield run, False
 
 
+def segments_of(pieces: Sequence[Piece]) -> list[Segment]:
+    """The segments that `with_segments_replaced` would hand over."""
+    segments = []
+
+    def collect(segment: Segment) -> Segment:
+        segments.append(segment)
+        return segment
+
+    with_segments_replaced(pieces, collect)
+    return segments
+
+
 def with_segments_replaced(
     pieces: Sequence[Piece], replace: Callable[[Segment], Sequence[Piece]], is_wrapped: bool = False
 ) -> list[Piece]:
