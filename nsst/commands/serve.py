@@ -1,6 +1,6 @@
-"""Translate over HTTP with LibreTranslate's API, and offer a page that shows how each translation came about.
+"""Translate over HTTP with LibreTranslate's API, and offer a page at which documents are reviewed.
 
-nsst serve --model de-en.nsst --model en-de.nsst
+nsst serve --model de-en.nsst --model en-de.nsst --learn
 """
 
 import ipaddress
@@ -12,6 +12,7 @@ from pathlib import Path
 
 from nsst.cli.options import Parser, positive
 from nsst.errors import NsstError
+from nsst.files.atomic import require_writable
 from nsst.server.limits import DEFAULT_QUEUE
 
 log = logging.getLogger(__name__)
@@ -28,6 +29,10 @@ def add_options(parser: Parser) -> None:
     add("--port", type=int, default=5000, help="default: 5000; 0 takes a free one")
     add("--api-key", metavar="KEY", help=f"require this key; {_KEY_VARIABLE} keeps it out of the list of processes")
     add("--allow-origin", action="append", default=[], metavar="URL", help="let this site's pages call; * for all")
+    add("--learn", action="store_true", help="learn from the page's confirmed segments, /suggest and tmserver")
+    help = "the journal of lessons, once for each --model and in their order (default: beside each model)"
+    add("--learned", type=Path, action="append", metavar="F", help=help)
+    add("--no-learned", action="store_true", help="translate without any lessons")
     help = f"requests that may wait or be worked on at once (default: {DEFAULT_QUEUE})"
     add("--queue", type=positive, default=DEFAULT_QUEUE, metavar="N", help=help)
     parser.add_running_options()
@@ -38,7 +43,8 @@ def run(options: Namespace) -> None:
 
     from nsst.compute.workers import Workers
     from nsst.engine import Engine
-    from nsst.server.app import HEADERS, Access, Service
+    from nsst.server.access import Access
+    from nsst.server.app import HEADERS, Service
     from nsst.server.languages import Languages
     from nsst.server.queue import Queue
 
@@ -47,13 +53,17 @@ def run(options: Namespace) -> None:
         raise NsstError(f"the API key is empty; give one, or leave out --api-key and unset {_KEY_VARIABLE}")
     if options.queue > _LONGEST_QUEUE:
         raise NsstError(f"--queue is limited to {_LONGEST_QUEUE}")
+    journals = _journals(options)
     with _listening(options.host, options.port) as listener:
-        engines = list(map(Engine.open, options.model))
+        engines = [Engine.open(model, learned=journal) for model, journal in zip(options.model, journals, strict=True)]
         languages = Languages(engines)
+        if options.learn:
+            require_writable(*(engine.lessons.path for engine in engines if engine.lessons))
         host, port, *_ = listener.getsockname()
-        access = Access(key, options.allow_origin, ipaddress.ip_address(host).is_loopback)
+        access = Access(key, options.allow_origin, ipaddress.ip_address(host).is_loopback, options.learn)
         if not access.is_local and not key:
-            log.warning("whoever reaches this machine can translate, and so read the training text; see --api-key")
+            abilities = "teach the models, translate" if options.learn else "translate"
+            log.warning("whoever reaches this machine can %s, and so read the training text; see --api-key", abilities)
         for engine in engines:
             # The first translation loads the kernels, which no client should wait for.
             engine.analyse(["a b"], engine.guidance(), 1, Workers(1))
@@ -69,6 +79,15 @@ def run(options: Namespace) -> None:
             uvicorn.Server(config).run([listener])
         except KeyboardInterrupt:
             log.info("stopped")
+
+
+def _journals(options: Namespace) -> list[Path | bool]:
+    """For each model a path, True for the journal beside it, or False for none."""
+    if options.no_learned and (options.learn or options.learned):
+        raise NsstError(f"--no-learned and {'--learn' if options.learn else '--learned'} exclude each other")
+    if options.learned and len(options.learned) != len(options.model):
+        raise NsstError("a journal belongs to one pair of languages; give --learned once for each --model")
+    return options.learned or [not options.no_learned] * len(options.model)
 
 
 def _listening(host: str, port: int) -> socket.socket:

@@ -1,33 +1,21 @@
-"""The answer to each kind of request. These functions run in a thread, and know nothing of HTTP but its errors."""
+"""The answers to requests for translations. They run in a thread, and know nothing of HTTP but its errors."""
 
 import codecs
-from pathlib import Path, PurePosixPath
 from typing import Any
 
-import regex
 from starlette.exceptions import HTTPException
 
 from nsst.compute.workers import Workers
-from nsst.documents.document import Document
-from nsst.documents.formats import (
-    FORMATS,
-    TRANSLATED_ENDINGS,
-    parse_document,
-    reader_of,
-    refuse_binary,
-    translated_name,
-)
+from nsst.documents.formats import FORMATS, reader_of
 from nsst.documents.source import ReadOptions, Source
 from nsst.engine import MAX_ANALYSED_CHARACTERS, Engine
 from nsst.files.text import lines_in
 from nsst.results import Analysis
+from nsst.server import limits
 from nsst.server.languages import Languages
 from nsst.server.parameters import Parameters, refuse
+from nsst.server.uploads import Upload
 
-_LINES_ENDING = ".txt"  # translated line by line, as by the command
-FILE_ENDINGS = sorted({*TRANSLATED_ENDINGS, _LINES_ENDING})
-
-_LONGEST_NAME = 100
 # Weblate saves a service's settings only after these texts, source and target have got an answer.
 _WEBLATE_PROBE = (["test"], "en", "de")
 
@@ -66,14 +54,31 @@ def translate(languages: Languages, parameters: Parameters, workers: Workers) ->
 def analyse(languages: Languages, parameters: Parameters, workers: Workers) -> Any:
     """`/analyse`: the translation with its score, alternatives, alignment and run."""
     texts = parameters.texts()
-    engine = languages.engine(parameters.text("source"), parameters.text("target"))
-    if not engine:
-        refuse("source and target are the same language")
+    engine = languages.translator_for(parameters)
     if (size := sum(map(len, texts))) > MAX_ANALYSED_CHARACTERS:
         refuse(f"request ({size}) exceeds text limit ({MAX_ANALYSED_CHARACTERS})")
     guidance = engine.guidance(parameters.glossary())
     analyses = engine.analyse(texts, guidance, parameters.number("alternatives"), workers)
     return [_as_json(analysis) for analysis in analyses] if parameters.is_list else _as_json(analyses[0])
+
+
+def review(languages: Languages, parameters: Parameters, workers: Workers) -> Any:
+    """`/review`: the translation with its confidence, that of its words, its origin and its nearest matches."""
+    texts = parameters.texts()
+    engine = languages.translator_for(parameters)
+    reviews = engine.review(texts, engine.guidance(parameters.glossary()), workers)
+    described = [review._asdict() | {"matches": [match._asdict() for match in review.matches]} for review in reviews]
+    return described if parameters.is_list else described[0]
+
+
+def complete(languages: Languages, parameters: Parameters, workers: Workers) -> dict[str, str]:
+    """`/complete`: the best translation that starts with `prefix`."""
+    text = parameters.text("q")
+    prefix = parameters.text("prefix", "")
+    engine = languages.translator_for(parameters)
+    if max(len(text), len(prefix)) > limits.MAX_COMPLETED_CHARACTERS:
+        refuse(f"completions are limited to {limits.MAX_COMPLETED_CHARACTERS:,} characters")
+    return {"text": engine.complete(text, prefix, engine.guidance(parameters.glossary()), workers)}
 
 
 def detect(languages: Languages, parameters: Parameters, _: Workers) -> list[dict[str, Any]]:
@@ -84,44 +89,30 @@ def detect(languages: Languages, parameters: Parameters, _: Workers) -> list[dic
 
 def translate_file(languages: Languages, parameters: Parameters, workers: Workers) -> tuple[str, bytes]:
     """`/translate_file`: the translation's name and content."""
-    uploaded_name, content = parameters.file()
-    path = _safe_name(uploaded_name)
-    ending = path.suffix.lower()
-    if ending not in FILE_ENDINGS:
-        refuse(f"file format not supported; there are {' '.join(FILE_ENDINGS)}")
-    is_lines = ending == _LINES_ENDING
-    if is_lines:
-        refuse_binary(path.name, content)
-
-    def document(options: ReadOptions) -> Document:
-        return parse_document(Source(path.name, content, options), TRANSLATED_ENDINGS[ending])
-
+    upload = Upload.of(parameters)
+    name = upload.path.name
     source = parameters.text("source")
     target = parameters.text("target")
     if _is_auto(source):
-        texts = lines_in(content, path.name, "en") if is_lines else document(ReadOptions("en")).paragraphs()
+        texts = (
+            lines_in(upload.content, name, "en") if upload.is_lines else upload.document(ReadOptions("en")).paragraphs()
+        )
         source = languages.detect_source(texts, target).language
     engine = languages.engine(source, target)
     if not engine:
-        return path.name, content
+        return name, upload.content
 
-    guidance = engine.guidance(parameters.glossary(), memory=bool(engine.memory) and not is_lines)
-    if is_lines:
-        lines = engine.translate(lines_in(content, path.name, engine.source), guidance, workers)
+    guidance = engine.guidance(parameters.glossary(), memory=bool(engine.memory) and not upload.is_lines)
+    if upload.is_lines:
+        lines = engine.translate(lines_in(upload.content, name, engine.source), guidance, workers)
         translated = "".join(f"{line}\n" for line in lines).encode()
     else:
-        translated = engine.rewrite(document(engine.read_options), guidance, workers)
-    return f"{path.stem}_{engine.target}{translated_name(Path(path)).suffix}", translated
+        translated = engine.rewrite(upload.document(engine.read_options), guidance, workers)
+    return upload.name_in(engine.target), translated
 
 
 def _is_auto(source: str) -> bool:
     return source.lower() == "auto"
-
-
-def _safe_name(uploaded: str) -> PurePosixPath:
-    """The name without its folders, in letters with their marks, digits, dots and hyphens. All else becomes `_`."""
-    name = regex.split(r"[/\\]", uploaded)[-1]
-    return PurePosixPath(regex.sub(r"[^\w.-]+", "_", name).lstrip(".-")[-_LONGEST_NAME:])
 
 
 def _translate_texts(

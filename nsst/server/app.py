@@ -1,12 +1,10 @@
-"""The routes, who may use them, and how errors are told."""
+"""The routes, and how errors are told."""
 
-import hmac
-import ipaddress
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Awaitable, Callable
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 from urllib.parse import quote
 
 from starlette.applications import Starlette
@@ -21,35 +19,34 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from nsst.compute.workers import Workers
 from nsst.engine import MAX_ANALYSED_CHARACTERS
 from nsst.errors import NsstError
-from nsst.server import answers, limits
+from nsst.server import answers, limits, teaching, tmserver
+from nsst.server.access import Access
+from nsst.server.desk import confirming, drafting, writing
 from nsst.server.downloads import Downloads
 from nsst.server.languages import Languages
 from nsst.server.parameters import BodyReader, Parameters
 from nsst.server.queue import Queue
+from nsst.server.uploads import FILE_ENDINGS
 
 HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src data:; base-uri 'none'; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "no-referrer",
 }
-_PAGE = {
-    "/": ("index.html", "text/html"),
-    "/page.css": ("page.css", "text/css"),
-    "/page.js": ("page.js", "text/javascript"),
-}
+
+_PAGE = Path(__file__).with_name("page")
+_MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
+_TMSERVER_PAIR = "/tmserver/{source_language}/{target_language}"
+_TMSERVER_TEXT = re.compile(r"(/+tmserver/+[^/]+/+[^/]+/+(?:unit|store)/)(.*)")
+# The command's remedy for a file that cannot be decoded, which a client cannot follow.
+_ENCODING_ADVICE = re.compile(r"name [^;]*--encoding[^;]*")
+
 _Answer = Callable[[Languages, Parameters, Workers], Any]
-
-
-class Access(NamedTuple):
-    """Who may use the server."""
-
-    key: str | None = None
-    origins: Sequence[str] = ()  # of other sites whose pages may call
-    is_local: bool = True  # whether it listens on loopback alone
+_Endpoint = Callable[[Request], Awaitable[Response]]
 
 
 class Service:
-    """The web application: it checks and reads each request, and has `answers` compute the answer."""
+    """The web application: it checks and reads each request, and has an answer computed in its turn."""
 
     def __init__(self, languages: Languages, queue: Queue, access: Access) -> None:
         self._languages = languages
@@ -60,32 +57,67 @@ class Service:
 
     def app(self) -> Starlette:
         """The application, for an ASGI server to run."""
-        routes = [
-            *(Route(path, partial(self._page, *file)) for path, file in _PAGE.items()),
-            Route("/languages", partial(self._fact, self._languages.listed), methods=["GET", "POST"]),
-            Route("/frontend/settings", partial(self._fact, self._settings), methods=["GET", "POST"]),
-            Route("/health", partial(self._fact, self._health), methods=["GET", "POST"]),
-            Route("/translate", partial(self._text, answers.translate), methods=["POST"]),
-            Route("/detect", partial(self._text, answers.detect), methods=["POST"]),
-            Route("/analyse", partial(self._text, answers.analyse), methods=["POST"]),
-            Route("/translate_file", self._file, methods=["POST"]),
-            Route("/download_file/{key}", self._download),
-        ]
+        routes = [*_page_routes(), *self._api_routes(), *self._desk_routes(), *self._tmserver_routes()]
         middleware = [
-            Middleware(_merging_slashes),
+            Middleware(_normalising_paths),
             Middleware(CORSMiddleware, self._access.origins, ["GET", "POST"], ["Authorization", "Content-Type"]),
         ]
         handlers: Any = dict.fromkeys((HTTPException, NsstError, ClientDisconnect, Exception), _error)
         return Starlette(routes=routes, middleware=middleware, exception_handlers=handlers)
 
-    async def _page(self, name: str, media_type: str, _: Request) -> Response:
-        return Response((Path(__file__).with_name("page") / name).read_bytes(), media_type=media_type)
+    def _api_routes(self) -> list[Route]:
+        return [
+            Route("/languages", partial(_fact, self._languages.listed), methods=["GET", "POST"]),
+            Route("/frontend/settings", partial(_fact, self._settings), methods=["GET", "POST"]),
+            Route("/health", partial(_fact, self._health), methods=["GET", "POST"]),
+            Route("/translate", self._reading(answers.translate), methods=["POST"]),
+            Route("/detect", self._reading(answers.detect), methods=["POST"]),
+            Route("/analyse", self._reading(answers.analyse), methods=["POST"]),
+            Route("/review", self._reading(answers.review), methods=["POST"]),
+            Route("/complete", self._reading(answers.complete), methods=["POST"]),
+            Route("/suggest", self._teaching(self._reading(teaching.suggest)), methods=["POST"]),
+            Route("/translate_file", self._file, methods=["POST"]),
+            Route("/download_file/{key}", self._download),
+        ]
 
-    async def _fact(self, fact: Callable[[], Any], _: Request) -> Response:
-        return JSONResponse(fact())
+    def _desk_routes(self) -> list[Route]:
+        check = self._reading(confirming.check)
+        confirm = self._teaching(self._reading(confirming.confirm))
+        return [
+            Route("/desk/open", self._reading(drafting.open_document, limits.MAX_FILE_BODY), methods=["POST"]),
+            Route("/desk/draft", self._reading(drafting.draft), methods=["POST"]),
+            Route("/desk/complete", self._reading(drafting.complete), methods=["POST"]),
+            Route("/desk/confirm", confirm if self._access.learns else check, methods=["POST"]),
+            Route("/desk/write", self._reading(writing.write, limits.MAX_REVIEWED_BODY), methods=["POST"]),
+        ]
 
-    async def _text(self, answer: _Answer, request: Request) -> Response:
-        return JSONResponse(await self._answered(answer, request, limits.MAX_TEXT_BODY))
+    def _tmserver_routes(self) -> list[Route]:
+        list_languages = partial(_fact, partial(tmserver.list_languages, self._languages))
+        add_units = self._teaching(self._reading(tmserver.add_units, limits.MAX_FILE_BODY, is_json=True))
+        return [
+            Route("/tmserver/languages", list_languages),
+            Route("/tmserver/languages/", list_languages),
+            Route(_TMSERVER_PAIR + "/unit/{text:path}", self._reading(tmserver.find_unit)),
+            Route(_TMSERVER_PAIR + "/unit/{text:path}", add_units, methods=["PUT", "POST"]),
+            Route(_TMSERVER_PAIR + "/store/{text:path}", add_units, methods=["POST"]),
+        ]
+
+    def _reading(self, answer: _Answer, limit: int = limits.MAX_TEXT_BODY, is_json: bool = False) -> _Endpoint:
+        """An endpoint that gives the answer as JSON."""
+
+        async def endpoint(request: Request) -> Response:
+            return JSONResponse(await self._answered(answer, request, limit, is_json))
+
+        return endpoint
+
+    def _teaching(self, endpoint: _Endpoint) -> _Endpoint:
+        """The same endpoint, for those alone who may teach."""
+
+        async def guarded(request: Request) -> Response:
+            self._access.require_teacher(request)
+            return await endpoint(request)
+
+        return guarded
 
     async def _file(self, request: Request) -> Response:
         name, content = await self._answered(answers.translate_file, request, limits.MAX_FILE_BODY)
@@ -98,25 +130,13 @@ class Service:
         headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(download.name)}"}
         return Response(download.content, headers=headers, media_type="application/octet-stream")
 
-    async def _answered(self, answer: _Answer, request: Request, limit: int) -> Any:
+    async def _answered(self, answer: _Answer, request: Request, limit: int, is_json: bool = False) -> Any:
         """Check the caller, read a body of at most `limit` bytes, and compute the answer in its turn."""
-        self._require_local_name(request)
+        self._access.require_reader(request)
         self._queue.require_room()
-        async with self._reader.parameters(request, limit) as parameters:
-            self._require_key(parameters.text("api_key", ""))
+        async with self._reader.parameters(request, limit, is_json) as parameters:
+            self._access.require_key(request, parameters.text("api_key", ""))
             return await self._queue.run(request, partial(answer, self._languages, parameters))
-
-    def _require_key(self, key: str) -> None:
-        if self._access.key and not key:
-            raise HTTPException(400, "This server needs an API key; ask its operator for one")
-        if self._access.key and not hmac.compare_digest(key.encode(), self._access.key.encode(errors="replace")):
-            raise HTTPException(403, "Invalid API key")
-
-    def _require_local_name(self, request: Request) -> None:
-        """A web page could point its own name at this machine, and so read a model that has no key."""
-        name = request.headers.get("host", "localhost").lower().rsplit(":", 1)[0].strip("[]")
-        if self._access.is_local and not self._access.key and name != "localhost" and not _is_address(name):
-            raise HTTPException(403, "Without an API key, this server answers only as localhost or by its address")
 
     def _health(self) -> dict[str, Any]:
         return {"status": "ok", "waiting": self._queue.waiting, "queue": self._queue.size}
@@ -133,30 +153,44 @@ class Service:
             "analyseLimit": MAX_ANALYSED_CHARACTERS,
             "batchLimit": limits.MAX_TEXTS,
             "fileLimit": limits.MAX_FILE_BODY,
+            "glossaryLimit": limits.MAX_TERMS,
+            "termLimit": limits.MAX_TERM_CHARACTERS,
             "filesTranslation": True,
-            "supportedFilesFormat": answers.FILE_ENDINGS,
+            "supportedFilesFormat": FILE_ENDINGS,
             "frontendTimeout": 200,
-            "suggestions": False,
+            "suggestions": self._access.learns,
             "language": {side: {key: language[key] for key in ("code", "name")} for side, language in pair.items()},
         }
 
 
-def _is_address(name: str) -> bool:
-    try:
-        return bool(ipaddress.ip_address(name).version)
-    except ValueError:
-        return False
+def _page_routes() -> list[Route]:
+    files = {f"/{path.name}": path for path in _PAGE.iterdir() if path.suffix in _MEDIA_TYPES}
+    return [Route(name, partial(_page_file, path)) for name, path in {"/": _PAGE / "index.html", **files}.items()]
 
 
-def _merging_slashes(app: ASGIApp) -> ASGIApp:
-    """Clients that add `/translate` to an address with a final slash ask for `//translate`."""
+async def _page_file(path: Path, _: Request) -> Response:
+    # After an update, a module from the browser's cache would not fit the others.
+    return Response(path.read_bytes(), headers={"Cache-Control": "no-cache"}, media_type=_MEDIA_TYPES[path.suffix])
 
-    async def merged(scope: Scope, receive: Receive, send: Send) -> None:
+
+async def _fact(fact: Callable[[], Any], _: Request) -> Response:
+    return JSONResponse(fact())
+
+
+def _normalising_paths(app: ASGIApp) -> ASGIApp:
+    """Clients that add `/translate` to an address with a final slash ask for `//translate`.
+
+    The text in a path of tmserver keeps its slashes. It also stays escaped, since no route takes a line break.
+    """
+
+    async def normalised(scope: Scope, receive: Receive, send: Send) -> None:
         if "path" in scope:
-            scope = {**scope, "path": re.sub("//+", "/", scope["path"])}
+            has_text = _TMSERVER_TEXT.fullmatch(scope["raw_path"].decode(errors="replace"))
+            route, text = has_text.groups() if has_text else (scope["path"], "")
+            scope = {**scope, "path": re.sub("//+", "/", route) + text}
         await app(scope, receive, send)
 
-    return merged
+    return normalised
 
 
 async def _error(_: Request, error: Exception) -> Response:
@@ -164,5 +198,6 @@ async def _error(_: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         return JSONResponse({"error": error.detail}, error.status_code, error.headers)
     if isinstance(error, NsstError | ClientDisconnect):
-        return JSONResponse({"error": f"Invalid request: {error}"}, 400)
+        problem = _ENCODING_ADVICE.sub("save the file as UTF-8", str(error))
+        return JSONResponse({"error": f"Invalid request: {problem}"}, 400)
     return JSONResponse({"error": f"Cannot translate text: an internal error ({type(error).__name__})"}, 500)

@@ -12,6 +12,7 @@ from nsst.documents.languages import Language, language_tag
 from nsst.engine import Engine
 from nsst.errors import NsstError
 from nsst.server.detection import Detection, Detector
+from nsst.server.parameters import Parameters, refuse
 
 _SAMPLED_PAIRS = 1000
 _LONGEST_CODE = 40
@@ -58,6 +59,14 @@ class Languages:
         raise HTTPException(
             400, f"{name_of(target)} ({target}) is not available as a target language from {name_of(source)} ({source})"
         )
+
+    def translator(self, source: str, target: str) -> Engine:
+        """Like `engine`, but one language on both sides is refused too."""
+        return self.engine(source, target) or refuse("source and target are the same language")
+
+    def translator_for(self, parameters: Parameters) -> Engine:
+        """The `translator` from a request's `source` to its `target`."""
+        return self.translator(parameters.text("source"), parameters.text("target"))
 
     def detect(self, texts: Sequence[str]) -> list[Detection]:
         """All served languages, the likeliest for the texts first."""

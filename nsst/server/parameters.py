@@ -5,7 +5,7 @@ import json
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
 from typing import Any, NoReturn
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, unquote
 
 from starlette.datastructures import UploadFile
 from starlette.exceptions import HTTPException
@@ -33,12 +33,40 @@ class Parameters:
         value = self._values.get(name) or default
         return refuse(f"missing {name} parameter") if value is None else _text(value, name)
 
-    def number(self, name: str) -> int:
-        """A parameter that is a count; 0 if it is missing or negative."""
+    def number(self, name: str, default: int = 0) -> int:
+        """A parameter that is a count; 0 if it is negative."""
+        value = self._values.get(name)
         try:
-            return max(int(self._values.get(name) or 0), 0)
+            return default if value is None or value == "" else max(int(value), 0)
         except (TypeError, ValueError, OverflowError):
             refuse(f"{name} parameter is not a number")
+
+    def share(self, name: str) -> float:
+        """A parameter that is a number from 0 to 1."""
+        value = self._values.get(name)
+        return value if isinstance(value, int | float) and 0 <= value <= 1 else refuse(f"{name} must be from 0 to 1")
+
+    def strings(self, name: str) -> list[str]:
+        """A parameter that is a list of texts; empty if it is missing."""
+        return [_text(value, name) for value in self._list(name, limits.MAX_TEXTS)]
+
+    def object(self, name: str) -> "Parameters":
+        """A parameter that has fields of its own, sent as an object or, in a form, as JSON text; none if missing."""
+        value = self._values.get(name) or {}
+        return _object(_parsed(value, name) if isinstance(value, str) else value, name)
+
+    def objects(self, name: str, limit: int = limits.MAX_UNITS) -> list["Parameters"]:
+        """A parameter that is a list of objects; empty if it is missing."""
+        return [_object(value, f"each item of {name}") for value in self._list(name, limit)]
+
+    def has(self, name: str) -> bool:
+        """Whether the parameter is there, and is not null."""
+        return self._values.get(name) is not None
+
+    @property
+    def names(self) -> list[str]:
+        """Those of all parameters."""
+        return list(self._values)
 
     @property
     def is_list(self) -> bool:
@@ -72,6 +100,12 @@ class Parameters:
             refuse("missing file parameter")
         return upload.filename, upload.file.read()
 
+    def _list(self, name: str, limit: int) -> list[Any]:
+        values = self._values.get(name) or []
+        if not isinstance(values, list):
+            refuse(f"{name} must be a list")
+        return values if len(values) <= limit else refuse(f"{name} is limited to {limit:,} items")
+
 
 class BodyReader:
     """Reads requests' bodies, within the limits on time, on the size of each, and on the size of all together."""
@@ -80,15 +114,20 @@ class BodyReader:
         self._held_bytes = 0
 
     @asynccontextmanager
-    async def parameters(self, request: Request, limit: int) -> AsyncIterator[Parameters]:
-        """The parameters of the address and the body, whose bytes count as held until the block ends."""
+    async def parameters(self, request: Request, limit: int, is_json: bool = False) -> AsyncIterator[Parameters]:
+        """The parameters of the address and the body, whose bytes count as held until the block ends.
+
+        A body that `is_json`, whatever its header says, holds one object or a list of them. It is the list `body`.
+        """
         body = bytearray()
         try:
             try:
                 await asyncio.wait_for(self._receive(request, body, limit), limits.BODY_SECONDS)
             except asyncio.TimeoutError:
                 raise HTTPException(408, f"The request did not arrive within {limits.BODY_SECONDS} seconds") from None
-            yield Parameters({**request.query_params, **await _fields(request, bytes(body))})
+            fields = _listed(bytes(body)) if is_json else await _fields(request, bytes(body))
+            in_path = {name: unquote(value) for name, value in request.path_params.items()}
+            yield Parameters({**request.query_params, **fields, **in_path})
         finally:
             self._held_bytes -= len(body)
 
@@ -122,6 +161,11 @@ async def _fields(request: Request, body: bytes) -> dict[str, Any]:
         refuse(f"the form cannot be read: {error}")
 
 
+def _listed(body: bytes) -> dict[str, Any]:
+    value = _parsed(body, "the body")
+    return {"body": value if isinstance(value, list) else [value]}
+
+
 async def _once(body: bytes) -> Any:
     yield body
 
@@ -131,6 +175,10 @@ def _parsed(text: str | bytes, name: str) -> Any:
         return json.loads(text)
     except (ValueError, RecursionError):
         refuse(f"{name} is not valid JSON")
+
+
+def _object(value: object, name: str) -> Parameters:
+    return Parameters(value) if isinstance(value, dict) else refuse(f"{name} must be an object")
 
 
 def _text(value: object, name: str) -> str:

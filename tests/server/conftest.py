@@ -1,34 +1,59 @@
-import subprocess
-from contextlib import contextmanager
-
 import pytest
-from support import ENVIRONMENT, NSST
-
-
-@contextmanager
-def _serving(*options):
-    command = [*NSST, "serve", "--port", "0", *map(str, options)]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, env=ENVIRONMENT
-    ) as process:
-        try:
-            url = process.stdout.readline().strip()
-            assert url.startswith("http://127.0.0.1:"), process.stderr.read()
-            yield url
-        finally:
-            process.terminate()
-        assert "Traceback" not in process.stderr.read()
+from serving import Server
+from support import chromium
 
 
 @pytest.fixture(scope="session")
 def server(exported):
-    with _serving("--model", exported) as url:
-        yield url
+    with Server("--model", exported) as running:
+        yield running.url
 
 
 @pytest.fixture(scope="session")
-def guarded(exported):
-    """With the key `secret`, and room for one request."""
-    options = "--api-key secret --queue 1 --jobs 1 --allow-origin https://cat.example".split()
-    with _serving("--model", exported, *options) as url:
-        yield url
+def guarded(exported, tmp_path_factory):
+    """With the key `secret`, and room for one request. It learns."""
+    options = "--api-key secret --queue 1 --jobs 1 --allow-origin https://cat.example --learn".split()
+    with Server("--model", exported, "--learned", tmp_path_factory.mktemp("guarded") / "lessons", *options) as running:
+        yield running.url
+
+
+@pytest.fixture(scope="session")
+def journal(tmp_path_factory):
+    return tmp_path_factory.mktemp("learning") / "lessons.jsonl"
+
+
+@pytest.fixture(scope="session")
+def learning_server(exported, journal):
+    with Server("--model", exported, "--learn", "--learned", journal, "--allow-origin", "*") as running:
+        yield running.url
+
+
+@pytest.fixture
+def learner(learning_server, journal):
+    """A server that learns into `journal`, and has no lessons yet."""
+    journal.unlink(missing_ok=True)
+    return learning_server
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import expect
+
+    expect.set_options(timeout=30_000)
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(browser):
+    """An empty tab with a storage of its own. No script may fail in it, and it may call no other host."""
+    requests = []
+    errors = []
+    with browser.new_context() as context:
+        context.on("request", lambda request: requests.append(request.url))
+        context.on("weberror", lambda error: errors.append(error.error))
+        page = context.new_page()
+        yield page
+        assert page.title() == "nsst"
+    assert not errors
+    assert all(url.startswith(("data:", "blob:", "http://127.0.0.1:")) for url in requests)

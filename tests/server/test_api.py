@@ -2,40 +2,17 @@ import json
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
-from http.client import HTTPConnection
 from types import SimpleNamespace
 from urllib.parse import unquote, urlencode, urlsplit
 
 import pytest
 from libretranslatepy import LibreTranslateAPI
+from serving import ENGLISH, GERMAN, JSON, PAIR, call, upload
 from starlette.exceptions import HTTPException
 from support import lines_of
 
 import nsst as package
 from nsst.server import downloads, languages, limits
-
-GERMAN, ENGLISH = "Er hat das Buch gelesen.", "He has read the book."
-PAIR = {"source": "de", "target": "en"}
-JSON = {"Content-Type": "application/json"}
-
-
-def call(url, path, body=None, headers=None, **fields):
-    """The status and the answer. Fields are sent as JSON."""
-    if fields:
-        body, headers = json.dumps(fields), JSON | (headers or {})
-    with closing(HTTPConnection(urlsplit(url).netloc, timeout=60)) as connection:
-        connection.request("GET" if body is None else "POST", path, body, headers or {})
-        response = connection.getresponse()
-        call.headers, content = response.headers, response.read()
-    return response.status, json.loads(content) if response.headers["Content-Type"] == "application/json" else content
-
-
-def upload(url, name, content, **fields):
-    parts = [f'name="{key}"\r\n\r\n{value}'.encode() for key, value in (PAIR | fields).items()]
-    parts.append(f'name="file"; filename="{name}"\r\n\r\n'.encode() + content)
-    body = b"".join(b"--edge\r\nContent-Disposition: form-data; " + part + b"\r\n" for part in parts) + b"--edge--\r\n"
-    return call(url, "/translate_file", body, {"Content-Type": "multipart/form-data; boundary=edge"})
 
 
 def connected(url):
@@ -84,6 +61,24 @@ def test_answers_keep_their_released_fields(server):
     assert {"text", "score"} <= set(analysis["alternatives"][0])
     assert {"source", "target"} <= set(analysis["alignment"][0])
     assert {"state", "word", "assignment", "next_state", "registers"} <= set(analysis["run"][0])
+
+
+def test_reviews_and_completions(server):
+    review = call(server, "/review", q="Er hat das Xylofon gelesen.", **PAIR)[1]
+    assert review["origin"] == "model"
+    assert [review["text"][start:end] for start, end in review["copied"]] == ["Xylofon"]
+    assert [review["text"][start:end] for start, end, _ in review["words"]][:2] == ["He", "has"]
+    assert {"source", "target", "similarity", "origin"} == set(review["matches"][0])
+    (listed,) = call(server, "/review", q=[GERMAN], **PAIR)[1]
+    assert listed["text"] == ENGLISH and 0 < listed["confidence"] <= 1
+    assert call(server, "/complete", q=GERMAN, prefix="She has r", **PAIR) == (200, {"text": "She has read the book."})
+    assert "limited to 5,000 characters" in call(server, "/complete", q="a" * 5001, **PAIR)[1]["error"]
+
+
+def test_a_file_that_cannot_be_decoded_gets_advice_for_a_client(server):
+    for name, content in [("a.txt", "ä".encode() + b"\xe4 \x81"), ("a.html", b"<meta charset=shift_jis><p>\x81")]:
+        error = upload(server, name, content)[1]["error"]
+        assert error.endswith("save the file as UTF-8") and "--" not in error
 
 
 def test_requests_as_clients_spell_them(server):
@@ -183,7 +178,7 @@ def test_a_text_file_is_translated_as_by_the_command(nsst, server, exported, tmp
         ({"q": ["a"] * 1001}, "request (1001) exceeds text limit (1000)"),
         ({"glossary": ["a"]}, "glossary must be an object"),
         ({"glossary": {"a": "b" * 500}}, "glossary is limited"),
-        ({"q": "<b>" * 2000, "format": "html"}, "limit"),
+        ({"q": "<div>" * 2000, "format": "html"}, "limit"),
     ],
 )
 def test_bad_parameters(server, fields, message):
@@ -233,7 +228,9 @@ def test_a_full_queue_refuses_and_a_hang_up_frees_it(guarded):
 
 
 def test_who_may_call(server, guarded):
-    for path in ("/translate", "/detect", "/analyse", "/translate_file"):
+    desk = [f"/desk/{name}" for name in ("open", "draft", "complete", "confirm", "write")]
+    api = ["/translate", "/detect", "/analyse", "/review", "/complete", "/suggest", "/translate_file"]
+    for path in (*api, *desk):
         assert call(guarded, path, q=GERMAN, **PAIR)[1]["error"].startswith("This server needs an API key")
         assert call(guarded, path, q=GERMAN, api_key="sëcret", **PAIR) == (403, {"error": "Invalid API key"})
         assert call(server, path, headers={"Host": "other.example:80"}, q=GERMAN, **PAIR)[0] == 403
@@ -246,6 +243,9 @@ def test_bad_starts(nsst, exported, trained, server):
     assert "serve one of them" in nsst("serve", "--model", exported, "--model", trained, "--port", 0, fails=True)
     assert "cannot listen" in nsst("serve", "--model", exported, "--port", urlsplit(server).port, fails=True)
     assert "key is empty" in nsst("serve", "--model", exported, "--api-key", "", fails=True)
+    assert "exclude each other" in nsst("serve", "--model", exported, "--learn", "--no-learned", fails=True)
+    assert "once for each" in nsst("serve", "--model", exported, "--learned", "a", "--learned", "b", fails=True)
+    assert "no journal" in nsst("serve", "--model", exported, "--port", 0, "--learned", exported, fails=True)
 
 
 def test_downloads_go_when_they_are_old_or_too_many(monkeypatch):

@@ -1,39 +1,45 @@
+"""The page's first view in a real browser: text, its run, the glossary and the list of documents."""
+
 import pytest
 from playwright.sync_api import expect
-from support import chromium, write
+from serving import ENGLISH, GERMAN
+from support import write
 
-GERMAN, ENGLISH = "Er hat das Buch gelesen.", "He has read the book."
 SCRIPT = "<img src=x onerror=document.title='broken'>"
 
 
-@pytest.fixture(scope="module")
-def browser():
-    expect.set_options(timeout=30_000)
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture
-def page(browser, server):
-    page, requests, errors = browser.new_page(), [], []
-    page.on("request", lambda request: requests.append(request.url))
-    page.on("pageerror", lambda error: errors.append(error))
+@pytest.fixture(autouse=True)
+def opened(page, server):
     page.goto(server)
     expect(page.get_by_label("Translate")).to_have_value("de en")
-    yield page
-    assert (
-        not errors
-        and page.title() == "nsst"
-        and all(url.startswith(("data:", "http://127.0.0.1:")) for url in requests)
-    )
-    page.close()
 
 
-def test_pointing_at_a_word_shows_where_it_came_from(page):
-    page.get_by_label("Text").fill(f"Der Lehrer.\n😀 {GERMAN}")
+def add_term(page, term, meaning):
+    page.get_by_label("Term").fill(term)
+    page.get_by_label("Its translation").fill(meaning)
+    page.get_by_role("button", name="Add").click()
+
+
+def test_pointing_at_a_word_on_either_side_marks_its_counterpart(page):
+    page.get_by_label("Text").fill(f"Der Xylofonist.\n😀 {GERMAN}")
+    expect(page.locator("#translation .copied")).to_have_text("Xylofonist")
     page.locator("#translation .word", has_text="read").hover()
-    expect(page.locator("#backdrop mark")).to_have_text("gelesen")
+    expect(page.locator("#backdrop .pointed")).to_have_text("gelesen")
     expect(page.locator("#origin")).to_have_text("read comes from gelesen")
+    page.locator("#backdrop .word", has_text="Buch").hover(force=True)
+    expect(page.locator("#translation .pointed")).to_have_text("book")
+
+
+def test_the_chosen_line_keeps_the_run_and_a_far_word_is_brought_into_view(page):
+    page.get_by_label("Text").fill("Der Lehrer.\n" + "Die Geige.\n" * 40 + GERMAN)
+    expect(page.locator("#translation")).to_have_attribute("aria-busy", "false")
+    page.locator("#translation .word", has_text="teacher").click()
+    expect(page.locator("#backdrop .pointed")).to_be_in_viewport()
+    page.locator("#translation .word", has_text="book").hover()
+    expect(page.locator("#backdrop .pointed")).to_have_text("Buch")
+    expect(page.locator("#backdrop .pointed")).to_be_in_viewport()
+    expect(page.locator("#tape")).to_contain_text("Lehrer")
+    page.locator("#translation .word", has_text="book").click()
     expect(page.locator("#tape")).to_contain_text("Buch")
 
 
@@ -47,9 +53,8 @@ def test_the_keyboard_alone(page):
     for key in ("Tab", "Enter", "Tab", "ArrowLeft"):
         page.keyboard.press(key)
     expect(page.locator("#registers li")).to_have_text(["he has", "the book"])
-    for keys in ("Tab", "Tab"), "Buch", ["Tab"], "tome", ["Enter"]:
-        for key in keys:
-            page.keyboard.press(key)
+    for key in ("Tab", "Tab", *"Buch", "Tab", *"tome", "Enter"):
+        page.keyboard.press(key)
     expect(page.locator("#translation")).to_have_text("He has read the tome.")
     page.get_by_role("button", name="Remove Buch").press("Enter")
     expect(page.locator("#translation")).to_have_text(ENGLISH)
@@ -58,28 +63,80 @@ def test_the_keyboard_alone(page):
 def test_text_stays_text_and_fits_a_phone(page):
     page.set_viewport_size({"width": 340, "height": 700})
     page.get_by_label("Text").fill(f"{GERMAN} {SCRIPT} {'x' * 200}")
-    page.get_by_label("Term").fill("Buch")
-    page.get_by_label("Its translation").fill(SCRIPT)
-    page.get_by_role("button", name="Add").click()
+    add_term(page, "Buch", SCRIPT)
     expect(page.locator("#translation")).to_contain_text(f"the {SCRIPT}")
     expect(page.locator("#terms")).to_contain_text(SCRIPT)
     assert page.locator("img").count() == 0 and page.evaluate("document.documentElement.scrollWidth") <= 340
 
 
-def test_a_dropped_document_can_be_downloaded(page, tmp_path):
-    drop = "text => { const own = new DataTransfer(); own.items.add(new File([text], 'a.html')); return own }"
-    page.dispatch_event("#drop", "drop", {"dataTransfer": page.evaluate_handle(drop, f"<p>{GERMAN}</p>")})
-    with page.expect_download() as download:
-        page.get_by_role("link").click()
-    assert (download.value.suggested_filename, download.value.path().read_text()) == ("a_en.html", f"<p>{ENGLISH}</p>")
-    page.locator("#file").set_input_files(write(tmp_path / "a.pdf", "%PDF"))
-    expect(page.get_by_role("alert")).to_contain_text("file format not supported")
+def test_a_blank_term_is_refused_at_its_field_and_the_glossary_is_kept(page):
+    page.get_by_label("Text").fill(GERMAN)
+    add_term(page, " ", "tome")
+    expect(page.locator("#term:invalid")).to_be_focused()
+    add_term(page, "Buch", "tome")
+    page.reload()
+    expect(page.locator("#translation")).to_have_text("He has read the tome.")
+    expect(page.locator("#terms li")).to_have_count(1)
+
+
+def test_switching_the_direction_makes_the_translation_the_text(page, server):
+    both = [{"code": "de", "name": "German", "targets": ["en"]}, {"code": "en", "name": "English", "targets": ["de"]}]
+    page.route("**/languages", lambda route: route.fulfill(json=both))
+    page.reload()
+    page.get_by_label("Text").fill(GERMAN)
+    expect(page.locator("#translation")).to_have_text(ENGLISH)
+    page.get_by_role("button", name="Switch the direction").click()
+    expect(page.get_by_label("Text")).to_have_value(ENGLISH)
+    page.reload()
+    expect(page.get_by_label("Translate")).to_have_value("en de")
+
+
+def test_code_and_limits_are_told_in_plain_words(page):
+    page.get_by_label("Text").fill("Er hat das <code>ls</code> gelesen.")
+    expect(page.locator("#tape")).to_contain_text("‹code›")
+    page.get_by_label("Text").fill("a" * 20_001)
+    expect(page.get_by_role("alert")).to_contain_text("has 20,001 characters, and the limit here is 20,000")
+    expect(page.get_by_text("out of date")).to_be_visible()
+
+
+def test_all_dropped_files_can_be_downloaded(page):
+    files = "text => { const data = new DataTransfer(); for (const name of ['a.html', 'b.txt'])"
+    files += " data.items.add(new File([text], name)); return data }"
+    page.dispatch_event("#drop", "drop", {"dataTransfer": page.evaluate_handle(files, GERMAN)})
+    for name, translated_name in [("a.html", "a_en.html"), ("b.txt", "b_en.txt")]:
+        with page.expect_download() as download:
+            page.get_by_role("button", name=f"Download {name}").click()
+        assert (download.value.suggested_filename, download.value.path().read_text()) == (translated_name, ENGLISH)
+    page.get_by_role("button", name="Remove a.html").click()
+    expect(page.locator("#documents a")).to_have_text(["b.txt"])
+
+
+def test_a_refused_file_is_told_in_view(page, tmp_path):
+    page.set_viewport_size({"width": 340, "height": 400})
+    page.get_by_label("Term").scroll_into_view_if_needed()
+    page.locator("#file").set_input_files([write(tmp_path / "a.pdf", "%PDF"), write(tmp_path / "a.docx", "no")])
+    expect(page.locator("#arrivals .problem")).to_contain_text(["a.pdf is not opened", "a.docx"])
+    expect(page.locator("#arrivals .problem").last).to_be_in_viewport()
+
+
+def test_a_slow_server_leaves_the_old_translation_marked(page):
+    page.get_by_label("Text").fill(GERMAN)
+    expect(page.locator("#translation")).to_have_text(ENGLISH)
+    page.route("**/analyse", lambda route: None, times=1)
+    page.get_by_label("Text").fill("Der Lehrer.")
+    expect(page.get_by_text("out of date")).to_be_visible()
+    expect(page.get_by_role("alert")).to_contain_text("The server is slow")
+    page.get_by_role("button", name="Try again").click()
+    expect(page.locator("#translation")).to_contain_text("teacher")
+    expect(page.get_by_text("out of date")).to_be_hidden()
+    expect(page.get_by_role("alert")).to_be_hidden()
 
 
 def test_a_key_is_asked_for(page, guarded):
     page.goto(guarded)
     page.get_by_label("Text").fill(GERMAN)
-    expect(page.get_by_role("alert")).to_contain_text("needs an API key")
-    page.get_by_label("API key").fill("secret")
-    page.get_by_label("API key").press("Enter")
+    for key, message in [("wrong", "needs an API key"), ("secret", "does not accept")]:
+        expect(page.get_by_role("alert")).to_contain_text(message)
+        page.get_by_label("API key").fill(key)
+        page.get_by_label("API key").press("Enter")
     expect(page.locator("#translation")).to_have_text(ENGLISH)

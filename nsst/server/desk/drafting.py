@@ -1,0 +1,94 @@
+"""Opening a document, and drafting and completing its segments."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from nsst.compute.workers import Workers
+from nsst.documents.document import Edit
+from nsst.engine import Engine
+from nsst.server import limits
+from nsst.server.desk.segments import TaggedPassage
+from nsst.server.languages import Languages
+from nsst.server.parameters import Parameters, refuse
+from nsst.server.uploads import Upload
+from nsst.syntaxes.translating import NO_TRANSLATION
+from nsst.text.markup import bare
+from nsst.translation.guidance import Guidance
+
+
+def open_document(languages: Languages, parameters: Parameters, _: Workers) -> dict[str, Any]:
+    """`/desk/open`: a file's segments in order. One that is repeated stands once, with its `count`."""
+    engine = languages.translator_for(parameters)
+    upload = Upload.of(parameters)
+    passages = Counter(upload.document(engine.read_options).passages(engine.source, engine.target))
+    if not passages:
+        refuse(f"{upload.path.name} has nothing to translate; entries that have a translation are left as they are")
+    if len(passages) > limits.MAX_SEGMENTS:
+        refuse(f"{upload.path.name} has {len(passages):,} segments, and the limit is {limits.MAX_SEGMENTS:,}; split it")
+    segments: dict[str, dict[str, Any]] = {}
+    for passage, count in passages.items():
+        tagged = TaggedPassage(passage)
+        key = tagged.key
+        segments.setdefault(key, {"key": key, **tagged.description, "count": 0})["count"] += count
+    identity = f"{engine.source} {engine.target} {upload.path.name} ".encode() + upload.content
+    return {"id": hashlib.sha256(identity).hexdigest()[:16], "segments": list(segments.values())}
+
+
+def draft(languages: Languages, parameters: Parameters, workers: Workers) -> list[dict[str, Any]]:
+    """`/desk/draft`: for each segment its translation with tags, and what its reviewer should know."""
+    engine = languages.translator_for(parameters)
+    segments = [TaggedPassage.from_description(fields) for fields in parameters.objects("segments", limits.MAX_TEXTS)]
+    if sum(len(bare(segment.pieces)) for segment in segments) > limits.MAX_CHARACTERS:
+        refuse(f"a request is limited to {limits.MAX_CHARACTERS:,} characters")
+    edits = engine.edits(
+        [segment.passage for segment in segments],
+        document_guidance(engine, parameters),
+        workers,
+    )
+    calibration = {"isCalibrated": engine.confidence is not None}
+    return [_described_draft(segment, edit) | calibration for segment, edit in zip(segments, edits, strict=True)]
+
+
+def complete(languages: Languages, parameters: Parameters, workers: Workers) -> dict[str, str]:
+    """`/desk/complete`: a translation that starts with `prefix`. Its further tags stand as they do in `draft`."""
+    engine = languages.translator_for(parameters)
+    segment = TaggedPassage.from_description(parameters.object("segment"))
+    prefix = parameters.text("prefix")
+    draft_text = parameters.text("draft", "") or segment.written(segment.pieces)
+    source = bare(segment.pieces)
+    if max(len(source), len(prefix), len(draft_text)) > limits.MAX_COMPLETED_CHARACTERS:
+        refuse(f"completions are limited to {limits.MAX_COMPLETED_CHARACTERS:,} characters")
+    guidance = document_guidance(engine, parameters)._replace(context=segment.passage.context)
+    completed = engine.complete(source.strip(), segment.bare(prefix), guidance, workers)
+    return {"text": segment.continued(prefix, completed, draft_text)}
+
+
+def document_guidance(engine: Engine, parameters: Parameters) -> Guidance:
+    """The lessons, the request's glossary and, as for any document, the memory."""
+    return engine.guidance(parameters.glossary(), memory=bool(engine.memory))
+
+
+def _described_draft(segment: TaggedPassage, edit: Edit | None) -> dict[str, Any]:
+    """Offsets count the code points of the text with its tags."""
+    if not edit or edit.failure or not edit.review:
+        failure = edit and edit.failure
+        return {"text": "", "words": [], "copied": [], "confidence": 0, "failure": failure or NO_TRANSLATION}
+    text = segment.written(edit.pieces)
+    if isinstance(segment.passage.content, str):
+        text = text.strip()
+    offsets = segment.offsets_in(text, edit.review.text)
+
+    def moved(spans: Sequence[Sequence[Any]]) -> list[list[Any]]:
+        kept = (span for span in spans if span[0] in offsets and span[1] - 1 in offsets)
+        return [[offsets[start], offsets[end - 1] + 1, *rest] for start, end, *rest in kept]
+
+    return {
+        "text": text,
+        "words": moved(edit.review.words),
+        "copied": moved(edit.review.copied),
+        "confidence": edit.confidence,
+        "origin": edit.named_origin,
+        "match": edit.match and edit.match._asdict(),
+    }

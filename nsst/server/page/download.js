@@ -1,0 +1,50 @@
+// Having the server write a document's translation, and handing that to the browser.
+
+import { counted } from "./dom.js";
+import { guidanceFor } from "./glossary.js";
+import { Outage, Refusal, ask } from "./server.js";
+import { isConfirmed, isOpen } from "./work.js";
+
+const KEPT_MILLISECONDS = 60_000;
+
+/** Download the document with her confirmed text, and drafts for the rest. Gives {message, isProblem} to show. */
+export async function download(work) {
+  const confirmed = work.segments.filter(isConfirmed).map(segment => [segment.key, segment.confirmed]);
+  // Drafts that may be old are left to the server, which makes them anew.
+  const isCurrent = segment => isOpen(segment) && segment.draft?.text && segment.revision === work.revision;
+  const drafts = work.segments.filter(isCurrent).map(segment => [segment.key, segment.draft]);
+  const fields = {
+    ...guidanceFor(work.summary),
+    confirmed: Object.fromEntries(confirmed),
+    drafts: Object.fromEntries(drafts.map(([key, { words, copied, ...draft }]) => [key, draft])),
+  };
+  try {
+    const { name, content, rejected } = await ask("desk/write", fields, { file: work.file });
+    save(name, content);
+    return { message: report(work, name, rejected), isProblem: rejected.length > 0 };
+  } catch (error) {
+    if (error instanceof Refusal) return { message: `Not downloaded: ${error.message}`, isProblem: true };
+    if (!(error instanceof Outage)) throw error;
+    return { message: "Not downloaded, since that needs the server. Try again when it answers.", isProblem: true };
+  }
+}
+
+function save(name, base64) {
+  const binary = atob(base64);
+  const bytes = new Uint8Array(binary.length).map((_, offset) => binary.charCodeAt(offset));
+  const href = URL.createObjectURL(new Blob([bytes], { type: "application/octet-stream" }));
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), KEPT_MILLISECONDS);
+}
+
+function report(work, name, rejected) {
+  const open = work.segments.filter(isOpen).length;
+  const edited = work.segments.filter(segment => segment.typed).length;
+  const sentences = [
+    `Downloaded ${name}${open ? `, with drafts for ${counted(open, "open segment")}` : ""}.`,
+    edited && `It lacks your edits to ${counted(edited, "segment")}, which you have not confirmed.`,
+    ...rejected.slice(0, 3).map(({ text, reason }) => `“${text}” is left untranslated, since ${reason}.`),
+    rejected.length > 3 && `So it is with ${counted(rejected.length - 3, "more passage")}.`,
+  ];
+  return sentences.filter(Boolean).join(" ");
+}

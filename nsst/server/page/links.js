@@ -1,0 +1,123 @@
+// A text and its translation side by side. Pointing at a word on either side marks its counterpart.
+
+import { $, element, elementUnder } from "./dom.js";
+import { marked, offsetsIn } from "./marks.js";
+
+const HINT = "Point at a word on either side, or use the arrow keys here, to see its counterpart.";
+
+/** Sends "choose", with a line's number as `detail`, when she clicks on that line or moves there by key. */
+export const panes = new EventTarget();
+
+// In the order of the translation. Each has its line's number, and a [start, end] in the whole source and target.
+let links = [];
+let pointed = null;
+
+/** Show the analyses of the source's lines, with further marks on the translation of each. */
+export function showLines(sources, analyses, marksByLine = []) {
+  links = [];
+  const targetMarks = [];
+  let source = "";
+  let target = "";
+  analyses.forEach((analysis, line) => {
+    const inSource = shifted(offsetsIn(sources[line]), source.length);
+    const inTarget = shifted(offsetsIn(analysis.text), target.length);
+    for (const link of analysis.alignment.filter(link => link.target[0] < link.target[1])) {
+      links.push({ line, source: link.source.map(inSource), target: link.target.map(inTarget) });
+    }
+    for (const [start, end, name] of marksByLine[line] ?? []) {
+      targetMarks.push([start + target.length, end + target.length, name]);
+    }
+    source += `${sources[line]}\n`;
+    target += `${analysis.text}${analysis.score === null ? "(no run)" : ""}\n`;
+  });
+  const wordMarks = side => [...new Map(links.map(link => [link[side][0], [...link[side], "word"]])).values()];
+  $("backdrop").replaceChildren(...marked(source, wordMarks("source")));
+  $("translation").replaceChildren(...marked(target, [...wordMarks("target"), ...targetMarks]));
+  point(null);
+}
+
+/** The source has changed, so that its words are linked no longer. */
+export function unlink() {
+  links = [];
+  $("backdrop").replaceChildren(`${$("source").value}\n`);
+  point(null);
+}
+
+const shifted = (offset, distance) => position => offset(position) + distance;
+const holds = ([start, end], offset) => start <= offset && offset < end;
+const linkAt = (side, offset) => links.find(link => holds(link[side], offset));
+const linkOf = (side, span) => span && linkAt(side, Number(span.dataset.start));
+
+/** Mark a link's source word with all that it became. The `far` pane scrolls to show its word. */
+function point(link, far) {
+  pointed = link;
+  const related = links.filter(other => other.source[0] === link?.source[0]);
+  const sourceSpans = markSpans(
+    $("backdrop"),
+    related.map(other => other.source),
+  );
+  const targetSpans = markSpans(
+    $("translation"),
+    related.map(other => other.target),
+  );
+  if (!link || !sourceSpans.length) {
+    $("origin").textContent = links.length ? HINT : "";
+    return;
+  }
+  const quoted = (pane, range) => element("bdi", "", pane.textContent.slice(...range));
+  $("origin").replaceChildren(
+    quoted($("translation"), link.target),
+    " comes from ",
+    quoted($("backdrop"), link.source),
+  );
+  if (far !== "source") reveal($("translation"), targetSpans[0]);
+  if (far !== "target") reveal($("source-pane"), sourceSpans[0]);
+}
+
+function markSpans(pane, ranges) {
+  const spans = [...pane.children];
+  for (const span of spans)
+    span.classList.toggle(
+      "pointed",
+      ranges.some(range => holds(range, +span.dataset.start)),
+    );
+  return spans.filter(span => span.classList.contains("pointed"));
+}
+
+/** Scroll the pane alone: if the page moved, the pointer would be on another word. */
+function reveal(pane, span) {
+  const box = pane.getBoundingClientRect();
+  const word = span.getBoundingClientRect();
+  const top = Math.max(box.top, $("top").getBoundingClientRect().bottom);
+  const bottom = Math.min(box.bottom, innerHeight);
+  if (word.top < top || word.bottom > bottom) pane.scrollTop += word.top - (top + bottom) / 2;
+}
+
+function choose(link, far) {
+  if (!link) return;
+  point(link, far);
+  panes.dispatchEvent(new CustomEvent("choose", { detail: link.line }));
+}
+
+function hover(link, far) {
+  if (link && link !== pointed) point(link, far);
+}
+
+const sourceLinkUnder = event => linkOf("source", elementUnder(event, "#backdrop .word"));
+const targetLinkUnder = event => linkOf("target", event.target.closest(".word"));
+
+$("source").onpointermove = event => hover(sourceLinkUnder(event), "target");
+$("source").onclick = event => choose(sourceLinkUnder(event), "target");
+$("source").onkeyup = event => {
+  if (event.key.startsWith("Arrow")) choose(linkAt("source", $("source").selectionStart), "target");
+};
+$("translation").onpointermove = event => hover(targetLinkUnder(event), "source");
+$("translation").onclick = event => choose(targetLinkUnder(event), "source");
+$("translation").onkeydown = event => {
+  const position = links.indexOf(pointed);
+  const forward = $("translation").matches(":dir(rtl)") ? -1 : 1;
+  const moves = { ArrowRight: position + forward, ArrowLeft: position - forward, Home: 0, End: links.length - 1 };
+  if (!(event.key in moves)) return;
+  event.preventDefault();
+  choose(links[Math.min(Math.max(moves[event.key], 0), links.length - 1)], "both");
+};

@@ -1,0 +1,75 @@
+// How one segment looks in the list.
+
+import { changeMarks } from "./difference.js";
+import { element, percent, setLanguage } from "./dom.js";
+import { DOUBTFUL, doubtMarks, marked, tagMarks } from "./marks.js";
+import { isConfirmed, isLearned, shownText } from "./work.js";
+
+const ORIGINS = { lesson: "From a lesson", memory: "From memory" };
+
+/** A row with the segment's number and source. `fillRow` adds what changes. */
+export function newRow(segment, languages) {
+  const text = element("p", "", ...marked(segment.source, tagMarks(segment.source, segment)));
+  setLanguage(text, languages.source);
+  const source = element("div", "source", text);
+  const remarks = [segment.context, segment.count > 1 && `${segment.count} times in the document`].filter(Boolean);
+  if (remarks.length) source.append(element("p", "remark", element("bdi", "", remarks.join(" · "))));
+  const target = element("div", "target");
+  setLanguage(target, languages.target);
+  const row = element("div", "segment", element("div", "number", segment.index + 1), source, target);
+  row.append(element("div", "state"));
+  row.setAttribute("role", "listitem");
+  row.dataset.index = segment.index;
+  return row;
+}
+
+/** The active row's translation is shown by the editor. */
+export function fillRow(row, segment, isActive) {
+  row.classList.toggle("active", isActive);
+  row.classList.toggle("confirmed", isConfirmed(segment) && segment.typed === null);
+  row.querySelector(".state").replaceChildren(...stateOf(segment));
+  if (!isActive) row.querySelector(".target").replaceChildren(element("p", "", ...translationOf(segment)));
+}
+
+/** The marks on a segment's translation. What is known of the draft's words holds only while the text is the draft. */
+export function marksOn(text, segment) {
+  const marks = tagMarks(text, segment);
+  if (isConfirmed(segment) || text !== segment.draft?.text) return marks;
+  return [...marks, ...doubtMarks(segment.draft), ...(segment.firstDraft ? changeMarks(segment.firstDraft, text) : [])];
+}
+
+function translationOf(segment) {
+  const text = shownText(segment);
+  if (segment.typed === "") return [];
+  if (!text && !segment.draft) return [element("span", "awaited")];
+  if (!text) return [element("bdi", "remark", `No draft, since ${segment.draft.failure}`)];
+  const rest = segment.typed === null ? [] : [[segment.typed.length, text.length, "rest"]];
+  return marked(text, [...marksOn(text, segment), ...rest]);
+}
+
+function stateOf(segment) {
+  const badge = (label, kind = "") => element("span", `badge ${kind}`, label);
+  if (segment.problem) return [badge("! Not confirmed", "bad")];
+  if (segment.typed !== null) return [badge("✎ Edited")];
+  if (isConfirmed(segment)) {
+    if (!segment.isSent) return [badge("✓ Confirmed", "good"), element("span", "remark", "not sent yet")];
+    return [badge(isLearned(segment) ? "✓ Learned" : "✓ Confirmed", "good")];
+  }
+  const { draft } = segment;
+  if (!draft) return [];
+  if (!draft.text) return [badge("! Skipped", "bad")];
+  const origin = ORIGINS[draft.origin] ?? (draft.match && `${percent(draft.match.similarity)} match`);
+  return [
+    gauge(draft),
+    ...(segment.firstDraft ? [badge("↻ Changed", "new")] : []),
+    ...(origin ? [element("span", "remark", origin)] : []),
+  ];
+}
+
+function gauge({ confidence, isCalibrated }) {
+  const label = `${isCalibrated ? "" : "≈\u00a0"}${percent(confidence)} sure`;
+  const node = element("span", confidence < DOUBTFUL ? "gauge low" : "gauge", label);
+  node.title = isCalibrated ? "How much of it you can expect to keep" : "A rough figure: this model is not calibrated";
+  node.style.setProperty("--share", `${100 * confidence}%`);
+  return node;
+}
