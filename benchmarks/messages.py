@@ -11,6 +11,7 @@ import re
 import struct
 import subprocess
 import tempfile
+import timeit
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -198,14 +199,15 @@ def through_json(entries: Sequence[Entry], model: Path, folder: Path) -> tuple[l
 def growth(sample: str) -> float:
     """How many times longer a message takes that is ten times as long, with a translator that costs nothing."""
 
-    def seconds(repeats: int) -> float:
-        started = process_time()
-        result = translate_message(Message(sample * repeats, frozenset({"keep-lines"})), Context("ru"), list)
-        if result.failure:
-            raise ValueError(result.failure)
-        return process_time() - started
+    def seconds(repeats: int, runs: int) -> float:
+        message = Message(sample * repeats, frozenset({"keep-lines"}))
+        if failure := translate_message(message, Context("ru"), list).failure:
+            raise ValueError(failure)
+        # timeit turns the garbage collector off, whose work depends on all else that this process holds.
+        timer = timeit.Timer(lambda: translate_message(message, Context("ru"), list), timer=process_time)
+        return min(timer.repeat(3, runs)) / runs
 
-    return min(seconds(5000) for _ in range(3)) / min(seconds(500) for _ in range(3))
+    return seconds(1000, 1) / seconds(100, 10)
 
 
 def main() -> None:

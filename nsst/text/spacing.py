@@ -139,9 +139,8 @@ def _gaps_of_symbol(source: Sequence[Token], place: int) -> tuple[str | None, st
         closes_call = any(source[position].word == "(" and opens_call(position) for position in nearby)
         return None, " " if closes_call and gap_before(place + 1) else None
     if symbol == "-":
-        # Each language spaces its dashes, but one before a number must not become its sign.
-        precedes_number = place + 1 < len(source) and source[place + 1].word[0].isdigit()
-        return None, " " if precedes_number and gap_before(place + 1) else None
+        # Each language spaces its dashes, but a list's bullet must not become the sign of a number.
+        return None, " " if place == 0 and gap_before(1) else None
     return gap_before(place), gap_before(place + 1)
 
 

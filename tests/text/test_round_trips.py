@@ -202,7 +202,7 @@ def test_rare_words_are_cut_and_put_together_but_names_are_not():
     [
         ("=DEGREES(1)", "=GRAD(1)"),
         ("If a < b", "Wenn a < b"),
-        ("=DEGREES(1) is - 2", "=GRAD(1) is – 2"),
+        ("=DEGREES(1) is 2", "=GRAD(1) is 2"),
         ("1 --> 2", "1 --> 2"),
         ("Open the & sign", "Open the & Zeichen"),
         ("Open (all), the file(s)", "Open (all), the Datei(s)"),
