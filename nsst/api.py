@@ -84,6 +84,8 @@ def translate_file(
 ) -> None:
     """One file, in the format of this name, else in that of its ending, else line by line."""
     from nsst.documents.folders import FORMAT_NAMES, tasks_of
+    from nsst.engine.files import FileTranslator
+    from nsst.translation.guidance import SearchOptions
 
     if name not in (None, *FORMAT_NAMES):
         raise NsstError(f"there is no format {name!r}; there are {', '.join(FORMAT_NAMES)}")
@@ -91,7 +93,8 @@ def translate_file(
         raise NsstError(f"{path} is a folder; translate its files one by one")
     (task,) = tasks_of(path, output, name, engine.source)
     require_writable(task.output)
+    translator = FileTranslator(engine, guidance, workers)
     if task.format:
-        engine.translate_task(task, guidance, workers)
+        translator.document(task)
     else:
-        write_lines(task.output, (line.text for line in engine.translations_of_file(path, guidance, workers)))
+        write_lines(task.output, (translation.text for _, translation, _ in translator.lines(path, SearchOptions())))

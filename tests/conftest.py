@@ -75,3 +75,10 @@ def nsst(capfd, tmp_path, monkeypatch):
         return run.err.splitlines()[-1] if fails else out
 
     return run
+
+
+@pytest.fixture
+def command(nsst, exported, tmp_path):
+    """Runs a command with a model whose journal lies in `tmp_path`."""
+    shutil.copy(exported, tmp_path / "m.nsst")
+    return lambda name, *options, **expected: nsst(name, "--model", "m.nsst", "--jobs", 1, *options, **expected)

@@ -1,7 +1,9 @@
 """The one system that a command line names, for the commands that use a trained model."""
 
+import logging
 from argparse import Namespace
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 from nsst.cli.invocation import command_line_settings, require_effect, require_named_inputs, require_used
 from nsst.errors import NsstError
@@ -12,6 +14,8 @@ from nsst.settings.layout import Configuration
 from nsst.stages.context import MODEL_ROLES, Context
 from nsst.system import System
 from nsst.translation.choice import Choice, choose
+
+log = logging.getLogger(__name__)
 
 
 def chosen_system(
@@ -49,6 +53,17 @@ def chosen_system(
         usable.append("profile")
     require_effect(options, context, lambda other: other.reads(*usable), has_directory)
     return choice
+
+
+def journal_of(options: Namespace, context: Context) -> Path:
+    """The one that `--learned` names, or else the model's own."""
+    return options.learned if isinstance(options.learned, Path) else context.layout.lessons
+
+
+def warn_of_missing_journal(options: Namespace) -> None:
+    """A journal need not exist yet, but a name that was typed may be a mistake."""
+    if isinstance(options.learned, Path) and not options.learned.exists():
+        log.warning("%s does not exist yet, so there are no lessons", options.learned)
 
 
 def _named_systems(options: Namespace) -> list[str]:

@@ -27,6 +27,11 @@ def command_line_settings(options: Namespace, without: str = "") -> Layer:
     return merged(options.configured, preset, {k: v for layer in changes.values() for k, v in layer.items()})
 
 
+def named_encoding(options: Namespace) -> str | None:
+    """That of the files on this command line. The one that a work directory remembers is that of its corpus."""
+    return command_line_settings(options).get("encoding")
+
+
 def context_of(options: Namespace, without: str = "") -> Context:
     model = getattr(options, "model", None)
     if model and options.work_dir and model.resolve() != options.work_dir.resolve():

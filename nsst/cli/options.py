@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -37,6 +38,15 @@ def positive(text: str) -> int:
     if not text.isdecimal() or not 1 <= int(text) <= 1_000_000:
         raise argparse.ArgumentTypeError(f"must be a whole number from 1 to 1000000, not {text!r}")
     return int(text)
+
+
+def share(text: str) -> float:
+    """A number from 0 to 1, or a percentage."""
+    with suppress(ValueError):
+        value = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+        if 0 <= value <= 1:
+            return value
+    raise argparse.ArgumentTypeError(f"must be from 0 to 1, as in 0.6, or a percentage, as in 60%, not {text!r}")
 
 
 def typed_text(argument: str) -> str:

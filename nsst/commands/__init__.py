@@ -8,6 +8,8 @@ from nsst.stages import STAGES
 COMMANDS = STAGES | {
     "run": "run all stages, as run_experiments.sh does",
     "export": "write a trained model into one file",
+    "learn": "teach a model your corrections; list or undo its lessons",
+    "simulate": "show what learning gains on your own text",
     "serve": "translate over HTTP, for CAT tools and in a browser",
     "align-sentences": "align the sentences of two texts",
     "inspect": "look inside a model: a word's rules, a state, a run, a dead end",

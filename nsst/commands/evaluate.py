@@ -16,10 +16,8 @@ from nsst.evaluation.table import results_text
 from nsst.files.atomic import require_writable
 from nsst.files.records import write_record
 from nsst.stages.context import Context
-from nsst.stages.evaluate import read_text, score_files
+from nsst.stages.evaluate import read_text, score_files, scoring_for
 from nsst.stages.jobs import require_distinct
-
-_TOKENISED_SHARE = 0.5
 
 
 def add_options(parser: Parser) -> None:
@@ -43,20 +41,13 @@ def run(options: Namespace) -> None:
 
 
 def _evaluate_files(options: Namespace, context: Context) -> None:
-    from nsst.evaluation.metrics import Scoring
-
     require_effect(options, context, lambda own: own.reads("evaluate", "seed", "pretokenized", "target"))
     require_distinct([*options.reference, *options.hypotheses], [options.output] if options.output else [])
     require_writable(options.output)
     if options.dry_run:
         print("would score", *options.hypotheses)
         return
-    lines = read_text(context, options.reference[0])
-    # sacrebleu's own tokeniser would cut text that is tokens already once more.
-    is_tokens = context.settings.pretokenized or sum(line.endswith(" .") for line in lines) > _TOKENISED_SHARE * len(
-        lines
-    )
-    scoring = Scoring.of(context.settings.target, is_tokens, lines, len(options.reference))
+    scoring = scoring_for(context.settings, read_text(context, options.reference[0]), len(options.reference))
     results = score_files(context, scoring, options.reference, {str(path): path for path in options.hypotheses}, {})
     if options.output:
         write_record(options.output, {"systems": results})

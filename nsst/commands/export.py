@@ -13,7 +13,10 @@ from nsst.cli.options import Parser
 from nsst.errors import NsstError
 from nsst.files.atomic import require_writable
 from nsst.files.text import STANDARD_STREAM
+from nsst.lessons.journal import read_lessons
 from nsst.settings.card import NOTICE
+from nsst.settings.layout import Layout
+from nsst.settings.schema import Settings
 from nsst.stages.jobs import require_distinct
 
 log = logging.getLogger(__name__)
@@ -36,8 +39,22 @@ def run(options: Namespace) -> None:
         raise NsstError(f"--output {options.output} is no file; name one, as in de-en.nsst")
     require_writable(options.output)
     choice = chosen_system(options, context, {}, ("documents.inline", "documents.untranslatable"))
-    require_distinct([*choice.files.values(), context.layout.settings, context.layout.memory], [options.output])
-    card = export(context.layout, choice, options.output, options.lossless)
+    layout = context.layout
+    require_distinct([*choice.files.values(), layout.settings, layout.memory, layout.lessons], [options.output])
+    card = export(layout, choice, options.output, options.lossless)
     megabytes = options.output.stat().st_size / 1e6
     log.info("%s: %s, %s to %s, %.1f MB", options.output, card["system"], card["source"], card["target"], megabytes)
     log.info(NOTICE)
+    _tell_of_lessons(layout.lessons, options.output, choice.settings)
+
+
+def _tell_of_lessons(journal: Path, exported: Path, settings: Settings) -> None:
+    try:
+        count = len(list(read_lessons(journal, settings.source, settings.target)))
+    except NsstError as error:
+        log.warning("%s", error)
+        return
+    if count:
+        beside = Layout(exported).lessons
+        remedy = f"to take them along, copy that file to {beside}, and hand it on with the model"
+        log.warning("the journal %s is not in the file (lessons: %s); %s", journal, f"{count:,}", remedy)

@@ -9,26 +9,24 @@
 With neither, and no --input, this is the stage that translates a work directory's dev and test splits.
 """
 
-import logging
 from argparse import BooleanOptionalAction, Namespace
 from pathlib import Path
 
-from nsst.cli.choosing import chosen_system
+from nsst.cli.choosing import chosen_system, journal_of, warn_of_missing_journal
 from nsst.cli.invocation import command_line_settings, context_of, refuse
-from nsst.cli.options import Parser, positive
+from nsst.cli.options import Parser, positive, share
 from nsst.commands.stages import run_stage
 from nsst.commands.translating import translate_tasks
-from nsst.documents.folders import FORMAT_NAMES, tasks_of
+from nsst.documents.folders import FORMAT_NAMES, Task, tasks_of
+from nsst.documents.formats import reader_of
 from nsst.errors import NsstError
 from nsst.files.atomic import require_writable
 from nsst.files.text import STANDARD_STREAM
 from nsst.registry import SYSTEMS
 from nsst.search.decoder import Capability
 from nsst.stages.context import Context
-from nsst.stages.jobs import require_distinct
+from nsst.stages.jobs import require_distinct, require_separate
 from nsst.translation.choice import Choice
-
-log = logging.getLogger(__name__)
 
 _LONGEST_N_BEST = 10_000
 # What a flag asks the system to offer.
@@ -41,7 +39,7 @@ _ASKS_FOR = {
 }
 _FOR_OWN_TEXT = {*_ASKS_FOR, *"--model --rules --input --output --system --n-best --distinct".split()}
 _FOR_OWN_TEXT |= {"--match-registers", "--no-match-registers", "--format", "--memory", "--no-memory", "--keep-existing"}
-_FOR_OWN_TEXT |= {"--learned", "--no-learned"}
+_FOR_OWN_TEXT |= {"--learned", "--no-learned", "--review", "--min-confidence"}
 _FOR_SEARCHES = "--n-best --trace --word-graph"
 
 
@@ -56,6 +54,9 @@ def add_options(parser: Parser) -> None:
     help = "take a segment's translation from the training text, if it stands there (default: for documents)"
     parser.add_argument("--memory", action=BooleanOptionalAction, help=help)
     parser.add_journal()
+    parser.add_path("--review", "also write each segment's confidence, origin and nearest matches, as JSON Lines")
+    help = "in PO and XLIFF, leave an entry empty if its draft's confidence is lower, as in 0.6"
+    parser.add_argument("--min-confidence", type=share, default=0.0, metavar="SHARE", help=help)
     parser.add_model_files()
     parser.add_path("--weights", "feature weights, as tune wrote them")
     beams = " ".join(f"{name}.beam" for name, system in SYSTEMS.items() if Capability.BEAM in system.offers)
@@ -81,17 +82,29 @@ def run(options: Namespace) -> None:
     tasks = tasks_of(options.input or STANDARD_STREAM, options.output, options.format, context.settings.source)
     is_text = [task.source for task in tasks if not task.format] == [options.input or STANDARD_STREAM]
     choice = _checked_choice(options, context, is_text)
-    existing = [task.output for task in tasks if task.has_output]
-    journal = options.learned if isinstance(options.learned, Path) else context.layout.lessons
-    if "--learned" in options.flags and not journal.exists():
-        log.warning("%s does not exist yet, so there are no lessons", journal)
-    require_distinct(filter(None, [options.glossary, journal, *choice.files.values(), context.layout.memory]), existing)
-    if is_text or len(tasks) == 1:
-        require_writable(*(task.output for task in tasks))
+    if "--min-confidence" in options.flags and not any(map(_shows_reviews, tasks)):
+        refuse(options, "--min-confidence", "unless the output is PO or XLIFF, whose entries can stay empty")
+    warn_of_missing_journal(options)
+    inputs = [options.glossary, journal_of(options, context), *choice.files.values(), context.layout.memory]
+    _check_outputs(options, tasks, is_text, list(filter(None, inputs)))
     if options.dry_run:
         print(f"would translate with {choice.configuration.name}")
     else:
         translate_tasks(options, context, choice, tasks, is_text)
+
+
+def _shows_reviews(task: Task) -> bool:
+    return task.is_for_review or bool(task.format and reader_of(task.format).shows_reviews)
+
+
+def _check_outputs(options: Namespace, tasks: list[Task], is_text: bool, inputs: list[Path]) -> None:
+    require_distinct(inputs, [task.output for task in tasks if task.has_output])
+    if is_text or len(tasks) == 1:
+        require_writable(*(task.output for task in tasks))
+    if options.review:
+        require_distinct([*inputs, *(task.source for task in tasks)], [options.review])
+        require_separate([options.review, *(task.output for task in tasks)])
+        require_writable(options.review)
 
 
 def _checked_choice(options: Namespace, context: Context, is_text: bool) -> Choice:
@@ -99,6 +112,8 @@ def _checked_choice(options: Namespace, context: Context, is_text: bool) -> Choi
         refuse(options, f"{_FOR_SEARCHES} --xml-input", "on documents, unless you add --format lines")
     elif options.memory:
         refuse(options, _FOR_SEARCHES, "with --memory")
+    elif options.review:
+        refuse(options, _FOR_SEARCHES, "with --review")
     wanted = {offer: flag for flag, offer in _ASKS_FOR.items() if flag in options.flags}
     if options.search or options.time_limit or command_line_settings(options).get("phrase.search") == "exact":
         wanted[Capability.EXACT] = "--search"

@@ -10,7 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
-from nsst.cli.invocation import command_line_settings
+from nsst.cli.invocation import named_encoding
+from nsst.documents.document import DOUBTFUL
 from nsst.documents.folders import Task, named_files
 from nsst.errors import LineError, NsstError
 from nsst.files.atomic import write_lines, writing
@@ -22,10 +23,8 @@ from nsst.transducer.assignment import trace_lines
 from nsst.translation.choice import Choice
 
 if TYPE_CHECKING:
-    from nsst.compute.workers import Workers
-    from nsst.engine import Engine
+    from nsst.engine.files import FileTranslator
     from nsst.search.hypothesis import Hypothesis
-    from nsst.translation.guidance import Guidance
     from nsst.translation.results import Translation
 
 log = logging.getLogger(__name__)
@@ -33,42 +32,71 @@ log = logging.getLogger(__name__)
 
 def translate_tasks(options: Namespace, context: Context, choice: Choice, tasks: list[Task], is_text: bool) -> None:
     """Do every task. In a folder, a file that fails is reported and the others go on."""
-    from nsst.engine import Engine
-
-    # The encoding that a work directory remembers is that of its corpus, not of this text.
-    encoding = command_line_settings(options).get("encoding")
-    memory = bool(options.memory) if is_text else options.memory
-    engine = Engine(choice, context.layout, options.learned, encoding, reads_memory=memory is not False)
-    guidance = engine.guidance(options.glossary, memory, options.xml_input)
-    if options.n_best or options.trace or options.word_graph:
-        guidance = guidance._replace(memories=())  # these show a search, which an exact match has not had
+    translator = _file_translator(options, context, choice, is_text)
     counts = Counter[str]()
     problems = []
     existing = {task for task in tasks if task.has_output}
     kept = existing if options.keep_existing else set()
     done = []
-    for task in progress(tasks, unit=" files") if len(tasks) > 1 else tasks:
-        if task in kept:
-            continue
-        try:
-            if task.format or task.is_copied:
-                counts += engine.translate_task(task, guidance, context.cluster, partial(_shown, task))
-            else:
-                counts += _translate_lines(task, options, engine, guidance, context.cluster)
-            done.append(task)
-        except (NsstError, OSError) as error:
-            if len(tasks) == 1:
-                raise
-            problems.append(f"cannot write {task.output}: {error.strerror}" if isinstance(error, OSError) else error)
-            log.warning("%s", problems[-1])
-    if memory or kept or not is_text:
+    with writing(options.review) if options.review else nullcontext() as reviews:
+        for task in progress(tasks, unit=" files") if len(tasks) > 1 else tasks:
+            if task in kept:
+                continue
+            try:
+                counts += _do(task, options, translator, reviews)
+                done.append(task)
+            except (NsstError, OSError) as error:
+                if len(tasks) == 1:
+                    raise
+                problems.append(_problem(task, error))
+                log.warning("%s", problems[-1])
+    if options.memory or kept or not is_text:
         log.info("%s", "; ".join(_summary(counts, done, existing, kept)))
     if problems:
         raise NsstError(f"{len(problems)} of {len(tasks)} files could not be translated; the first: {problems[0]}")
 
 
+def _file_translator(options: Namespace, context: Context, choice: Choice, is_text: bool) -> "FileTranslator":
+    from nsst.engine import Engine
+    from nsst.engine.files import FileTranslator
+
+    memory = bool(options.memory) if is_text else options.memory
+    # A review names the nearest matches of the memory even where the memory does not answer.
+    reads_memory = (options.memory if options.review else memory) is not False
+    engine = Engine(choice, context.layout, options.learned, named_encoding(options), reads_memory)
+    guidance = engine.guidance(options.glossary, memory, options.xml_input)
+    if options.n_best or options.trace or options.word_graph:
+        guidance = guidance._replace(memories=())  # these show a search, which an exact match has not had
+    return FileTranslator(engine, guidance, context.cluster, bool(options.review), options.min_confidence)
+
+
+def _do(task: Task, options: Namespace, translator: "FileTranslator", reviews: IO[bytes] | None) -> Counter[str]:
+    """Write the task's output and the reviews of its segments, and count those by outcome."""
+    from nsst.commands.review_lines import segment_record
+    from nsst.engine.files import copy_file
+
+    if task.is_copied:
+        copy_file(task)
+        return Counter()
+    if not task.format:
+        return _translate_lines(task, options, translator, reviews)
+    counts, outcomes = translator.document(task, partial(_shown, task))
+    if reviews:
+        name = display_name(task.source)
+        _send(reviews, (segment_record(name, number, outcome) for number, outcome in enumerate(outcomes, 1)))
+    return counts
+
+
+def _problem(task: Task, error: NsstError | OSError) -> str:
+    if isinstance(error, OSError):
+        return f"cannot write {task.output}: {error.strerror}"
+    return str(error)
+
+
 def _summary(counts: Counter[str], done: list[Task], existing: set[Task], kept: set[Task]) -> Iterator[str]:
     yield "segments: " + ", ".join(f"{counts[key]:,} {key}" for key in ("translated", "from memory", "skipped"))
+    if doubtful := counts[DOUBTFUL]:
+        yield f"left empty by --min-confidence: {doubtful:,}"
     if copied := [task.source for task in done if task.is_copied]:
         yield f"other files copied: {named_files(copied)}"
     if replaced := existing.intersection(done):
@@ -82,9 +110,10 @@ def _shown(task: Task, edits: Iterable[Any], total: int) -> Iterable[Any]:
 
 
 def _translate_lines(
-    task: Task, options: Namespace, engine: "Engine", guidance: "Guidance", workers: "Workers"
+    task: Task, options: Namespace, translator: "FileTranslator", reviews: IO[bytes] | None
 ) -> Counter[str]:
     """Write each line's translation or its n-best list, and whatever else the options ask of its search."""
+    from nsst.commands.review_lines import line_record
     from nsst.translation.guidance import SearchOptions
 
     search = SearchOptions(
@@ -94,17 +123,17 @@ def _translate_lines(
         wants_graph=bool(options.word_graph),
         keeps_markup=bool(options.n_best or options.word_graph),
     )
-    translations = engine.translations_of_file(task.source, guidance, workers, search)
+    translations = translator.lines(task.source, search)
     if STANDARD_STREAM not in (task.source, task.output) and not options.trace:
         translations = progress(translations, unit=" lines")
-    features = engine.translator.feature_names(guidance)
+    features = translator.engine.translator.feature_names(translator.guidance)
     counts = Counter[str]()
     number = 0
     failures = 0
     bad_markup = None
     name = display_name(task.source)
     with writing(task.output) as stream, _trace_stream(options.trace) as trace:
-        for number, translation in enumerate(translations, 1):
+        for number, (line, translation, review) in enumerate(translations, 1):
             if translation.failure:
                 log.warning("%s, line %d: left untranslated, since %s", name, number, translation.failure)
                 failures += 1
@@ -112,6 +141,8 @@ def _translate_lines(
                 counts["from memory" if translation.is_remembered else "translated"] += bool(translation.text.strip())
             entries = (n_best_line(number - 1, entry, features) for entry in translation.hypotheses)
             _send(stream, entries if options.n_best else [translation.text])
+            if reviews and review:
+                _send(reviews, [line_record(name, number, line, translation, review)])
             if options.trace:
                 _send(trace, _trace(translation, number))
             if translation.hypotheses:

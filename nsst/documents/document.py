@@ -18,6 +18,7 @@ from nsst.results import Match, Review
 from nsst.syntaxes.layout import KEEP_LINES
 from nsst.syntaxes.message import MAX_CODES, Context, Message
 from nsst.syntaxes.parsing import is_prose
+from nsst.syntaxes.translating import NO_TRANSLATION
 from nsst.text.markup import Piece, Segment, numbered, visible, with_codes_of, with_segments_replaced
 from nsst.text.scripts import SPACED
 
@@ -25,6 +26,8 @@ log = logging.getLogger(__name__)
 
 Pair = tuple[str, str]
 Messages = Mapping[str, Sequence[Piece] | str]
+
+DOUBTFUL = "doubtful"
 
 # Stands where a code was dropped that may have separated two words.
 GAP = "\0"
@@ -56,14 +59,29 @@ class Edit(NamedTuple):
         return self.origin or ("memory" if self.is_remembered else "model")
 
 
+class Outcome(NamedTuple):
+    """What became of one text of a document."""
+
+    content: Sequence[Piece] | str
+    context: str | None = None
+    where: str = ""  # such as a line or a key, if the format knows it
+    edit: Edit | None = None
+    reason: str = ""  # why it stays untranslated, if it does
+
+
 @dataclass
 class Editor:
-    """Translates the texts that a format hands to it, and counts them as `translated`, `from memory` or `skipped`."""
+    """Translates the texts that a format hands to it.
+
+    It counts each as `translated`, `from memory`, `skipped` or `doubtful`, and adds it to the `outcomes`.
+    """
 
     source: str
     target: str
     translate: Callable[[Passage], Edit | None]
     counts: Counter[str] = field(default_factory=Counter)
+    outcomes: list[Outcome] = field(default_factory=list)
+    least_confidence: float = 0.0  # a text whose draft has less stays untranslated
 
     def flow(self, pieces: Sequence[Piece], is_wrapped: bool = True, context: str | None = None) -> list[Piece]:
         """Translate running text segment by segment. A segment that gets no translation stays as it is."""
@@ -83,10 +101,13 @@ class Editor:
             # Text that comes back the same keeps the way in which the file spells it.
             return edit._replace(pieces=pieces) if edit and visible(edit.pieces) == visible(pieces) else edit
         if len(pieces) > MAX_CODES or is_prose(Message.of(pieces, flags), Context(self.target)):
-            translation, attempts = self._translate_segments(pieces, False, context)
-            edits = [edit for edit in attempts if edit]
-            return combined(edits, translation) if len(edits) == len(attempts) else None
-        edit = self._translate_message(Passage(tuple(numbered(pieces)), context, flags | {KEEP_LINES}), where)
+            counts = self.counts.copy()
+            translation, attempts = self._translate_segments(pieces, False, context, where)
+            if not all(attempts):
+                self.withdraw_parts(counts)
+                return None
+            return combined([edit for edit in attempts if edit], translation)
+        edit = self._edit(Passage(tuple(numbered(pieces)), context, flags | {KEEP_LINES}), where)
         return edit and edit._replace(pieces=list(with_codes_of(edit.pieces, pieces)))
 
     def message(self, text: str, flags: Iterable[str] = (), context: str | None = None, where: str = "") -> str | None:
@@ -101,48 +122,65 @@ class Editor:
         self, text: str, flags: Iterable[str] = (), context: str | None = None, where: str = ""
     ) -> Edit | None:
         """Like `message`, but the translation is the one piece of an `Edit`."""
-        edit = self._translate_message(Passage(text, context, frozenset({*flags, KEEP_LINES})), where)
+        edit = self._edit(Passage(text, context, frozenset({*flags, KEEP_LINES})), where)
         # An approved translation need not have the white space at this message's edges.
         return edit and edit._replace(pieces=[text.replace(text.strip(), visible(edit.pieces).strip(), 1)])
 
-    def skip(self) -> None:
-        """Count a text that stays untranslated."""
-        self.counts["skipped"] += 1
+    def skip(self, content: Sequence[Piece] | str, reason: str, context: str | None = None, where: str = "") -> None:
+        """Count a text that is not to be translated."""
+        self._note("skipped", Outcome(content, context, where, reason=reason))
 
     def reject(self, text: str, reason: str, counts_before: Counter[str]) -> None:
         """Name a text whose translation would damage the file. What was counted for it now counts as skipped."""
         _warn_of_untranslated(text, reason)
-        counted = self.counts - counts_before
-        self.counts.subtract(counted)
-        self.counts["skipped"] += counted.total()
+        self._withdraw(counts_before, "skipped", reason)
 
-    def _translate_message(self, passage: Passage, where: str) -> Edit | None:
+    def withdraw_parts(self, counts_before: Counter[str]) -> None:
+        """For a text that stays untranslated since one of its parts does. All its parts now count as that one."""
+        kind = "skipped" if self.counts["skipped"] > counts_before["skipped"] else DOUBTFUL
+        self._withdraw(counts_before, kind, "another part of its entry stays untranslated")
+
+    def is_doubtful(self, edit: Edit) -> bool:
+        """Whether the draft has too little confidence to be used."""
+        return not edit.failure and edit.confidence is not None and edit.confidence < self.least_confidence
+
+    def _edit(self, passage: Passage, where: str) -> Edit | None:
+        """The translation, if there is one that may be used."""
         edit = self.translate(passage)
-        if edit and not edit.failure:
-            self._count(edit)
-            return edit
-        if edit:
+        outcome = Outcome(passage.content, passage.context, where, edit)
+        if not edit:
+            self._note("skipped", outcome._replace(reason=NO_TRANSLATION))
+        elif edit.failure:
             _warn_of_untranslated(plain(passage.content), edit.failure, where)
-        self.skip()
+            self._note("skipped", outcome._replace(reason=edit.failure))
+        elif self.is_doubtful(edit):
+            self._note(DOUBTFUL, outcome._replace(reason=f"its confidence is below {self.least_confidence:g}"))
+        else:
+            self._note("from memory" if edit.is_remembered else "translated", outcome)
+            return edit
         return None
 
-    def _count(self, edit: Edit) -> None:
-        self.counts["from memory" if edit.is_remembered else "translated"] += 1
+    def _note(self, kind: str, outcome: Outcome) -> None:
+        self.counts[kind] += 1
+        self.outcomes.append(outcome)
+
+    def _withdraw(self, counts_before: Counter[str], kind: str, reason: str) -> None:
+        counted = self.counts - counts_before
+        self.counts.subtract(counted)
+        self.counts[kind] += counted.total()
+        first = len(self.outcomes) - counted.total()
+        self.outcomes[first:] = [outcome._replace(reason=outcome.reason or reason) for outcome in self.outcomes[first:]]
 
     def _translate_segments(
-        self, pieces: Sequence[Piece], is_wrapped: bool, context: str | None
+        self, pieces: Sequence[Piece], is_wrapped: bool, context: str | None, where: str = ""
     ) -> tuple[list[Piece], list[Edit | None]]:
         """The translated text, and the edit of each of its segments."""
         edits = []
 
         def translated(segment: Segment) -> Sequence[Piece]:
-            edit = self.translate(Passage(segment, context))
+            edit = self._edit(Passage(segment, context), where)
             edits.append(edit)
-            if not edit:
-                self.skip()
-                return segment
-            self._count(edit)
-            return edit.pieces
+            return edit.pieces if edit else segment
 
         return with_segments_replaced(pieces, translated, is_wrapped), edits
 

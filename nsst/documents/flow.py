@@ -167,7 +167,8 @@ class Flow:
         language = _language_of(element)
         is_foreign = language and not any(is_same_language(language, code) for code in self._source_languages)
         if switch in ("no", "false") or "notranslate" in attributes.get("class", "").split() or is_foreign:
-            self._editor.skip()
+            reason = "it is in another language" if is_foreign else "it is marked as not to be translated"
+            self._editor.skip(element.text, reason)
             return _Scope(False, False)
         return _Scope(not is_kept, True)
 

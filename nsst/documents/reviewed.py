@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -9,12 +10,14 @@ from typing import NamedTuple
 from nsst.compute.workers import Workers
 from nsst.documents.document import plain
 from nsst.documents.entries import Entry
-from nsst.documents.formats import format_of
+from nsst.documents.formats import FORMATS, format_of, open_document, unpacked_name
 from nsst.documents.importing import Importer
 from nsst.documents.languages import Language
-from nsst.documents.pairing import files_under, pair_files
+from nsst.documents.pairing import FilePair, files_under, pair_files
+from nsst.documents.source import read_options
 from nsst.errors import NsstError
-from nsst.files.text import composed
+from nsst.files.text import composed, count_lines, read_lines, require_same_length
+from nsst.lessons.journal import is_journal, read_lessons
 from nsst.settings.schema import Settings
 from nsst.text.markup import Code, Piece, Segment, bare, segments_of
 from nsst.text.scripts import ANY_LETTER
@@ -50,36 +53,99 @@ class ReviewedText:
             else:
                 self.pairs += _pairs_of(entry)
 
+    def add_lines(self, source_path: Path, target_path: Path, settings: Settings) -> None:
+        """The pairs of two files that are translations of each other line for line."""
+        with self._noting_problems():
+            sources = _lines(source_path, settings.source, settings)
+            targets = _lines(target_path, settings.target, settings)
+            require_same_length(source_path, len(sources), target_path, len(targets))
+            self.add(map(Entry, sources, targets), settings.target)
+
+    def add_pairs(self, path: Path, settings: Settings) -> None:
+        """Those of a journal, or of a file that holds pairs. Without a known ending it is read as a table."""
+        source = settings.source
+        with self._noting_problems():
+            if is_journal(path):
+                self.pairs += [ReviewedPair(*stored.lesson) for stored in read_lessons(path, source, settings.target)]
+                return
+            options = read_options(settings, source, settings.encoding)
+            document = open_document(path, options, format_of(path) or FORMATS["csv"])
+            self.add(list(document.entries(source, settings.target)), settings.target)
+
+    @contextmanager
+    def _noting_problems(self) -> Iterator[None]:
+        try:
+            yield
+        except NsstError as error:
+            self.problems.append(str(error))
+
 
 def read_reviewed(places: Sequence[Path], settings: Settings, workers: Workers) -> ReviewedText:
     """Read files or folders as `nsst import` does, between `settings.source` and `settings.target`.
 
     A file that cannot be read gives no pairs, and the others are still read.
     """
-    for place in places:
-        if not place.exists():
-            raise NsstError(f"cannot read {place}: there is no such file or folder")
-    pairing = pair_files(files_under(list(places)), settings.documents.pattern, settings.source, settings.target)
     importer = Importer(settings, keeps_markup=True)
     reviewed = ReviewedText(problems=importer.problems)
-    for path in pairing.memories:
-        try:
-            entries = list(importer.open(path, settings.source).entries(settings.source, settings.target))
-        except NsstError as error:
-            reviewed.problems.append(str(error))
-            continue
-        reviewed.add(entries, settings.target)
-    for candidate in importer.from_documents(pairing.documents, workers) if pairing.documents else ():
+    files = _existing_files(places, reviewed.problems)
+    pairing = pair_files(files, settings.documents.pattern, settings.source, settings.target)
+    plain_tables = [path for path in pairing.left_over if path in places and _holds_pairs(path, settings)]
+    with_pairs = {*pairing.memories, *plain_tables}
+    # The order is the user's, since the last lesson about a source counts.
+    for path in filter(with_pairs.__contains__, files.values()):
+        reviewed.add_pairs(path, settings)
+    documents = []
+    for paths in pairing.documents:
+        if _is_corpus(paths, settings):
+            reviewed.add_lines(*paths, settings)
+        else:
+            documents.append(paths)
+    for candidate in importer.from_documents(documents, workers) if documents else ():
         if candidate.sentences > settings.documents.max_group:
             reviewed.left_out["not aligned"] += 1
         else:
             reviewed.add([candidate.entry or Entry(candidate.source, candidate.target)], settings.target)
     # A folder may hold pictures and the like, but a file that the user names should count.
     for path in pairing.left_over:
-        if path in places or format_of(path):
-            names = f"NAME.{settings.source}{path.suffix} and NAME.{settings.target}{path.suffix}"
-            reviewed.problems.append(f"{path} is no XLIFF, PO, TMX or table, nor one of two files such as {names}")
+        if path not in with_pairs and (path in places or format_of(path)):
+            reviewed.problems.append(_about_unpaired(path, settings))
     return reviewed
+
+
+def _existing_files(places: Sequence[Path], problems: list[str]) -> dict[str, Path]:
+    missing = [place for place in places if not place.exists()]
+    problems += [f"cannot read {place}: there is no such file or folder" for place in missing]
+    return files_under([place for place in places if place not in missing])
+
+
+def _about_unpaired(path: Path, settings: Settings) -> str:
+    ending = path.suffix if format_of(path) else ""
+    names = f"NAME.{settings.source}{ending} and NAME.{settings.target}{ending}"
+    remedy = "" if ending else "; name other parallel files with --input and --reference"
+    return f"{path} is no XLIFF, PO, TMX or table, nor one of two files such as {names}{remedy}"
+
+
+def _lines(path: Path, language: str, settings: Settings) -> list[str]:
+    return list(read_lines(path, encoding=settings.encoding, language=language, verbatim=True))
+
+
+def _holds_pairs(path: Path, settings: Settings) -> bool:
+    """Whether a file of no known ending is a journal, or has a tab between two texts in most of its lines."""
+    if format_of(path) or not path.is_file():
+        return False
+    with suppress(NsstError):
+        has_tabs = ["\t" in line.strip() for line in _lines(path, settings.source, settings) if line.strip()]
+        return is_journal(path) or 2 * sum(has_tabs) > len(has_tabs)
+    return False
+
+
+def _is_corpus(paths: FilePair, settings: Settings) -> bool:
+    """Whether they are named like a corpus, as `text.en` and `text.de`, and have equally many lines."""
+    endings = [unpacked_name(path).suffix.lower() for path in paths]
+    if endings == [f".{settings.source.lower()}", f".{settings.target.lower()}"]:
+        with suppress(NsstError):
+            return count_lines(paths[0], settings.encoding) == count_lines(paths[1], settings.encoding)
+    return False
 
 
 def _reason_to_leave_out(entry: Entry, target_language: Language) -> str | None:

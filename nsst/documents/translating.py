@@ -1,6 +1,5 @@
 """Translating a document: the edit of each passage, and the file with all edits in their places."""
 
-from collections import Counter
 from collections.abc import Mapping
 
 from nsst.confidence.model import ConfidenceModel
@@ -27,15 +26,21 @@ def edit_of(drafting: Drafting, passage: Passage, confidence: ConfidenceModel | 
 
 
 def edited_document(
-    document: Document, edits: Mapping[Passage, Edit | None], source: str, target: str, for_review: bool = False
-) -> tuple[bytes, Counter[str]]:
-    """The new file, or `for_review` its XLIFF; and how many segments were translated, from memory and skipped."""
-    editor = Editor(source, target, edits.__getitem__)
+    document: Document,
+    edits: Mapping[Passage, Edit | None],
+    source: str,
+    target: str,
+    for_review: bool = False,
+    least_confidence: float = 0.0,
+) -> tuple[bytes, Editor]:
+    """The new file, or `for_review` its XLIFF; and the editor, which knows what became of each segment."""
+    editor = Editor(source, target, edits.__getitem__, least_confidence=least_confidence)
     content = document.rewritten(editor)
     if for_review and not isinstance(document, Xliff):
-        return review_xliff(document.source.name, edits, source, target), editor.counts
+        drafts = {passage: None if edit and editor.is_doubtful(edit) else edit for passage, edit in edits.items()}
+        return review_xliff(document.source.name, drafts, source, target), editor
     check_written(document, content)
-    return content, editor.counts
+    return content, editor
 
 
 def _translated(drafting: Drafting, passage: Passage) -> tuple[Edit | None, Translation]:

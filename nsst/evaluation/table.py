@@ -25,16 +25,14 @@ def results_table(results: Sequence[_Result], baseline: str) -> list[list[str]]:
     return rows
 
 
-def results_text(results: Sequence[_Result], baseline: str) -> str:
-    rows = results_table(results, baseline)
+def aligned_lines(rows: Sequence[Sequence[str]]) -> list[str]:
+    """A table for a terminal: the first column is flush left, and the others flush right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = [
-        "  ".join(
-            [row[0].ljust(widths[0]), *(cell.rjust(width) for cell, width in zip(row[1:], widths[1:], strict=True))]
-        )
-        for row in rows
-    ]
-    lines.append("")
+    return ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
+
+
+def results_text(results: Sequence[_Result], baseline: str) -> str:
+    lines = [*aligned_lines(results_table(results, baseline)), ""]
     if len(results) > 1:
         lines.append(f"p: two-sided paired bootstrap of BLEU against {baseline}")
     return "\n".join([*lines, *(f"{metric}: {text}" for metric, text in results[0]["signatures"].items())])

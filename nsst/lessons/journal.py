@@ -272,6 +272,15 @@ def _sync_folder(folder: Path) -> None:
             os.close(descriptor)
 
 
+def is_journal(path: Path) -> bool:
+    """Whether the file starts as a journal does."""
+    try:
+        with path.open("rb") as stream:
+            return json.loads(stream.readline(_REMEMBERED_BYTES))["kind"] == _KIND
+    except (OSError, ValueError, LookupError, TypeError):
+        return False
+
+
 def read_lessons(path: Path, source: str, target: str) -> Iterable[StoredLesson]:
     """The lessons that count, the oldest first."""
     journal = Journal(path, source, target)

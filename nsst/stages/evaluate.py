@@ -1,7 +1,7 @@
 """Score a work directory's systems, into results.json."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,6 +11,7 @@ from nsst.files.records import reading_record, write_record
 from nsst.files.text import read_lines, require_same_length
 from nsst.registry import configurations
 from nsst.settings.layout import statistics_of
+from nsst.settings.schema import Settings
 from nsst.stages.context import Context, Job
 from nsst.stages.reading import encoding_of
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 _LINES_WORTH_PROCESSES = 500
+_TOKENISED_SHARE = 0.5
 
 
 def plan(context: Context) -> Iterator[Job]:
@@ -58,6 +60,15 @@ def _evaluate(context: Context, job: Job) -> None:
     write_record(
         job.outputs[0], {"best_on_dev": max(results, key=lambda result: result["dev_bleu"])["name"], "systems": results}
     )
+
+
+def scoring_for(settings: Settings, reference: Sequence[str], references: int = 1) -> "Scoring":
+    """How the user's own files are scored. sacrebleu's tokeniser would cut text that is tokens already once more."""
+    from nsst.evaluation.metrics import Scoring
+
+    detached_stops = sum(line.rstrip().endswith(" .") for line in reference)
+    is_tokens = settings.pretokenized or detached_stops > _TOKENISED_SHARE * len(reference)
+    return Scoring.of(settings.target, is_tokens, reference, references)
 
 
 def score_files(

@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -138,6 +139,14 @@ def require_distinct(inputs: Iterable[Path], outputs: Sequence[Path]) -> None:
     for path in map(real_file, inputs):
         if path.is_file() and any(output.exists() and path.samefile(output) for output in outputs):
             raise NsstError(f"{path} is both read and written; choose another output")
+
+
+def require_separate(outputs: Sequence[Path]) -> None:
+    """Refuse two outputs that are one file."""
+    for path, count in Counter(output.resolve() for output in outputs).most_common(1):
+        if count > 1 and not path.is_char_device():
+            name = "stdout" if path == STANDARD_STREAM.resolve() else path
+            raise NsstError(f"two outputs would go to {name}; give each a file of its own")
 
 
 def _record_cost(path: Path, job: str, seconds: float) -> None:

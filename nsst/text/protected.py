@@ -141,3 +141,8 @@ def _is_nested(tags: Sequence[str]) -> bool:
         elif name.startswith("/") and (not open_names or open_names.pop() != name[1:]):
             return False
     return True
+
+
+def with_visible_stand_ins(text: str) -> str:
+    """For people: each stand-in becomes Unicode's object replacement character, so offsets stay as they are."""
+    return text.replace(STAND_IN, "\ufffc")

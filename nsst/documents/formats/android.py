@@ -48,7 +48,7 @@ class Resources(Document):
             if _REFERENCE.match(element.text) or _ADDRESS.fullmatch(text) or not ANY_LETTER.search(text):
                 continue
             if not is_translatable:
-                editor.skip()
+                editor.skip(pieces, "it is marked as not to be translated", key)
             elif content := self._translated(key, element, pieces, editor):
                 contents[element] = content
         return self._decoded.encoded(self._written(self._file, contents, editor), "xmlcharrefreplace")

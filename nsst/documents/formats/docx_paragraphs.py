@@ -138,7 +138,7 @@ class PartWriter:
             neighbours = list(group)
             text = visible([item.piece for item in neighbours])
             if kind == "foreign" and ANY_LETTER.search(text):
-                self._editor.skip()
+                self._editor.skip(text, "it is in another language")
                 yield from self._foreign_items(neighbours, text)
             elif kind == "raised" and is_note_mark(text_before, text):
                 yield self._as_one_code(neighbours, "anchor")

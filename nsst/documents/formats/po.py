@@ -52,7 +52,8 @@ class Catalogue(Document):
         new_lines: dict[PoEntry, list[str]] = {}
         for entry in self._messages:
             if any(entry.translations):
-                editor.skip()
+                where = f"{self.source.name}, line {entry.line}"
+                editor.skip("".join(entry.sources[:1]), "it has a translation already", entry.context, where)
             elif edits := _translated(entry, forms, editor, self.source.name):
                 new_lines[entry] = _draft_lines(entry, edits)
         return self._written(new_lines, header if new_lines else self._header)
@@ -136,9 +137,12 @@ def _translated(entry: PoEntry, forms: Sequence[set[int]], editor: Editor, name:
         return {}
     flags = [*entry.flags, ACCELERATORS]
     where = f"{name}, line {entry.line}"
+    counts = editor.counts.copy()
     edits = {text: editor.message_edit(text, flags, entry.context, where) for text in dict.fromkeys(sources.values())}
-    translated = {keyword: edit for keyword, text in sources.items() if (edit := edits[text])}
-    return translated if len(translated) == len(sources) else {}
+    if not all(edits.values()):
+        editor.withdraw_parts(counts)
+        return {}
+    return {keyword: edit for keyword, text in sources.items() if (edit := edits[text])}
 
 
 def _sources_by_keyword(entry: PoEntry, forms: Sequence[set[int]]) -> dict[str, str]:

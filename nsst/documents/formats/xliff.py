@@ -101,7 +101,8 @@ class Xliff(Document):
                 sections.append(section)
             except NsstError as refusal:
                 refusals.append(refusal)
-                editor.counts["skipped"] += sum(len(unit.segments) for unit in section.units)
+                for segment in (segment for unit in section.units for segment in unit.segments):
+                    editor.skip(segment.source_pieces, "its file is in other languages")
         self._report(refusals)
         return sections
 
@@ -142,14 +143,14 @@ class Xliff(Document):
 def _edit(unit: Unit, segment: UnitSegment, editor: Editor, name: str) -> Edit | None:
     """The draft for a segment, if it needs one and can get one."""
     pieces = segment.source_pieces
+    where = f"{name}, unit {unit.element.attributes.get('id', '')}"
     if unit.is_locked or not segment.is_open:
-        editor.skip()
+        editor.skip(pieces, "it is locked" if unit.is_locked else "it has a translation already", unit.context, where)
         return None
     if not pieces:
         return None
     if fixed := fixed_names(pieces):
-        trial = replace(editor, counts=Counter()).unit(pieces, context=unit.context)
+        trial = replace(editor, counts=Counter(), outcomes=[]).unit(pieces, context=unit.context)
         if not trial or not keeps_order(pieces, trial.pieces, fixed):
             pieces = pinned(pieces, fixed)
-    where = f"{name}, unit {unit.element.attributes.get('id', '')}"
     return editor.unit(pieces, context=unit.context, where=where)

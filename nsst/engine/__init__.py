@@ -1,30 +1,25 @@
 """The one owner of a loaded model. The command, the Python calls and the server all translate through it."""
 
 import logging
-import shutil
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
-from itertools import chain, tee
+from itertools import tee
 from pathlib import Path
 
 from nsst.completion.completer import Completer
 from nsst.compute.workers import Workers, single_threaded_blas
 from nsst.confidence.model import ConfidenceModel
-from nsst.confidence.review import review_of_line
+from nsst.confidence.review import review_of
 from nsst.documents.document import Document, Edit, Passage
-from nsst.documents.folders import Task
-from nsst.documents.formats import open_document
 from nsst.documents.source import read_options
 from nsst.documents.terms import read_terms
 from nsst.documents.translating import edit_of, edited_document
 from nsst.errors import NsstError
-from nsst.files.atomic import writing
 from nsst.files.bundle import is_there
-from nsst.files.text import read_blocks
 from nsst.lessons.book import LessonBook
 from nsst.lessons.journal import Lesson
 from nsst.lessons.learned import Learner
+from nsst.lessons.simulation import Simulation
 from nsst.results import Analysis, Match, Review
 from nsst.search.decoder import Capability
 from nsst.settings.layout import Layout
@@ -49,9 +44,6 @@ _NEARLY_EQUAL = 0.99
 _PLAIN = SearchOptions()
 _WITH_EVIDENCE = SearchOptions(wants_evidence=True)
 
-# Takes a document's edits as they are made, and their number, and passes them on.
-Progress = Callable[[Iterable[Edit | None], int], Iterable[Edit | None]]
-
 
 class Engine:
     """Threads may share it. All files of the model are read when it is made, so replacing them later harms nothing."""
@@ -70,7 +62,7 @@ class Engine:
         self.translator = load_shippable(choice)
         self.source, self.target = self.translator.preparation.languages
         self.read_options = read_options(choice.settings, self.source, encoding)
-        self._encoding = encoding
+        self.encoding = encoding
         # Rule files that are named one by one belong to no work directory.
         self._has_directory = "preparation" in choice.files
         has_memory = reads_memory and self._has_directory and is_there(layout.memory)
@@ -130,12 +122,11 @@ class Engine:
             texts.append(translation.text)
         return texts
 
-    def translations_of_file(
-        self, path: Path, guidance: Guidance, workers: Workers, options: SearchOptions = _PLAIN
-    ) -> Iterator[Translation]:
-        """One for each line of a text file. Lines of a pipe are answered as they come."""
-        blocks = read_blocks(path, encoding=self._encoding, language=self.source, verbatim=True)
-        return chain.from_iterable(self.translations(block, guidance, workers, options) for block in blocks)
+    def simulate(self, sources: Sequence[str], references: Sequence[str], workers: Workers) -> Iterator[Translation]:
+        """Each line's translation with the journal's lessons and those of the lines before it. Nothing is stored."""
+        learner = Learner(self.translator, self.choice.settings)
+        learner.learn([stored.lesson for stored in self.lessons.stored()] if self.lessons else [])
+        return Simulation(learner, sources, references).map(Drafting.line, Batch(self.translator), workers)
 
     def analyse(
         self, lines: Sequence[str], guidance: Guidance, alternatives: int, workers: Workers, wants_run: bool = True
@@ -152,10 +143,17 @@ class Engine:
 
     def review(self, lines: Iterable[str], guidance: Guidance, workers: Workers) -> Iterator[Review]:
         """Each line's translation with the confidence of its words, its origin and its nearest matches."""
+        return (review for _, review in self.reviewed_translations(lines, guidance, workers))
+
+    def reviewed_translations(
+        self, lines: Iterable[str], guidance: Guidance, workers: Workers, options: SearchOptions = _PLAIN
+    ) -> Iterator[tuple[Translation, Review]]:
+        """Each line's translation and its review, from one search."""
         lines, sources = tee(lines)
-        view = partial(review_of_line, confidence=self._confidence_for_review)
-        reviews = Batch(self.translator, guidance, _WITH_EVIDENCE).map(view, lines, workers)
-        return (review._replace(matches=self.matches(line)) for review, line in zip(reviews, sources, strict=True))
+        batch = Batch(self.translator, guidance, options._replace(wants_evidence=True))
+        results = batch.map(partial(_reviewed_line, confidence=self._confidence_for_review), lines, workers)
+        for (translation, review), line in zip(results, sources, strict=True):
+            yield translation, review._replace(matches=self.matches(line))
 
     def complete(self, line: str, prefix: str, guidance: Guidance, workers: Workers) -> str:
         """The best translation that starts with exactly the prefix."""
@@ -177,34 +175,9 @@ class Engine:
 
     def rewrite(self, document: Document, guidance: Guidance, workers: Workers) -> bytes:
         """The translated file."""
-        return self._rewritten(document, guidance, workers)[0]
-
-    def translate_task(
-        self, task: Task, guidance: Guidance, workers: Workers, progress: Progress | None = None
-    ) -> Counter[str]:
-        """Write the translation of a document, or copy a file that has no text. Counts the segments by outcome."""
-        if task.is_copied:
-            _copy(task)
-            return Counter()
-        document = open_document(task.source, self.read_options, task.format)
-        content, counts = self._rewritten(document, guidance, workers, progress, task.is_for_review)
-        with writing(task.output) as stream:
-            stream.write(content)
-        return counts
-
-    def _rewritten(
-        self,
-        document: Document,
-        guidance: Guidance,
-        workers: Workers,
-        progress: Progress | None = None,
-        for_review: bool = False,
-    ) -> tuple[bytes, Counter[str]]:
         passages = list(dict.fromkeys(document.passages(self.source, self.target)))
-        edits: Iterable[Edit | None] = self.edits(passages, guidance, workers, for_review or document.shows_reviews)
-        if progress:
-            edits = progress(edits, len(passages))
-        return edited_document(document, dict(zip(passages, edits, strict=True)), self.source, self.target, for_review)
+        edits = self.edits(passages, guidance, workers, document.shows_reviews)
+        return edited_document(document, dict(zip(passages, edits, strict=True)), self.source, self.target)[0]
 
     def _with_matches(self, edit: Edit | None, passage: Passage) -> Edit | None:
         if not edit or not edit.review:
@@ -238,7 +211,7 @@ class Engine:
             raise NsstError(f"the {self.choice.system.name} system takes no glossary; load another")
         scan = self.translator.preparation.scan
         if isinstance(terms, Path):
-            return Glossary(read_terms(terms, self._encoding, self.source, self.target), scan)
+            return Glossary(read_terms(terms, self.encoding, self.source, self.target), scan)
         return Glossary((("the glossary", *entry) for entry in terms.items()), scan)
 
     def _training_memories(self, is_required: bool) -> list[Memory]:
@@ -253,10 +226,7 @@ class Engine:
         return []
 
 
-def _copy(task: Task) -> None:
-    try:
-        original = task.source.open("rb")
-    except OSError as error:
-        raise NsstError(f"cannot read {task.source}: {error.strerror}") from error
-    with original, writing(task.output) as stream:
-        shutil.copyfileobj(original, stream)
+def _reviewed_line(drafting: Drafting, line: str, confidence: ConfidenceModel | None) -> tuple[Translation, Review]:
+    translation = drafting.line(line)
+    # The sentences' results are large, and would have to be sent back from the worker.
+    return translation._replace(sentences=()), review_of(confidence, translation)

@@ -1,0 +1,71 @@
+"""Translating the user's files with a loaded model."""
+
+import shutil
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from nsst.compute.workers import Workers
+from nsst.documents.document import Edit, Outcome
+from nsst.documents.folders import Task
+from nsst.documents.formats import open_document
+from nsst.documents.translating import edited_document
+from nsst.engine import Engine
+from nsst.errors import NsstError
+from nsst.files.atomic import writing
+from nsst.files.text import read_blocks
+from nsst.results import Review
+from nsst.translation.guidance import Guidance, SearchOptions
+from nsst.translation.results import Translation
+
+# Takes a document's edits as they are made, and their number, and passes them on.
+Progress = Callable[[Iterable[Edit | None], int], Iterable[Edit | None]]
+
+
+@dataclass(frozen=True)
+class FileTranslator:
+    """What all files of one call share."""
+
+    engine: Engine
+    guidance: Guidance
+    workers: Workers
+    wants_reviews: bool = False  # also where the output has no place for them
+    least_confidence: float = 0.0  # of the drafts that are written into PO and XLIFF
+
+    def lines(self, path: Path, options: SearchOptions) -> Iterator[tuple[str, Translation, Review | None]]:
+        """Each line of a text file, its translation, and its review if wanted. A pipe is answered line by line."""
+        engine = self.engine
+        for block in read_blocks(path, encoding=engine.encoding, language=engine.source, verbatim=True):
+            if self.wants_reviews:
+                reviewed = engine.reviewed_translations(block, self.guidance, self.workers, options)
+                yield from ((line, *results) for line, results in zip(block, reviewed, strict=True))
+            else:
+                translations = engine.translations(block, self.guidance, self.workers, options)
+                yield from ((line, translation, None) for line, translation in zip(block, translations, strict=True))
+
+    def document(self, task: Task, progress: Progress | None = None) -> tuple[Counter[str], list[Outcome]]:
+        """Write the translation of a document. Gives the counts of its segments, and what became of each."""
+        engine = self.engine
+        document = open_document(task.source, engine.read_options, task.format)
+        shows_reviews = task.is_for_review or document.shows_reviews
+        passages = list(dict.fromkeys(document.passages(engine.source, engine.target)))
+        edits = engine.edits(passages, self.guidance, self.workers, shows_reviews or self.wants_reviews)
+        by_passage = dict(zip(passages, progress(edits, len(passages)) if progress else edits, strict=True))
+        least_confidence = self.least_confidence if shows_reviews else 0.0
+        content, editor = edited_document(
+            document, by_passage, engine.source, engine.target, task.is_for_review, least_confidence
+        )
+        with writing(task.output) as stream:
+            stream.write(content)
+        return editor.counts, editor.outcomes
+
+
+def copy_file(task: Task) -> None:
+    """For a file that has no text."""
+    try:
+        original = task.source.open("rb")
+    except OSError as error:
+        raise NsstError(f"cannot read {task.source}: {error.strerror}") from error
+    with original, writing(task.output) as stream:
+        shutil.copyfileobj(original, stream)
