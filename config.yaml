@@ -16,6 +16,7 @@ corpus:                   # name one corpus; with none, the bundled sample is us
   train: null             # the prefix of your own training split
   dev: null               # of your own dev split; taken out of train if missing
   test: null              # of your own test split; taken out of train if missing
+  lessons: []             # journals that nsst learn wrote, to train on as part of your corpus
   extra: []               # prefixes of corpora from other domains, to train on as well
   combine: interpolate    # how their rules join yours: interpolate probabilities, or weigh counts
   subset: null            # use only the first N pairs, for a quick trial

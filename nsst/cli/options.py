@@ -109,6 +109,8 @@ class Parser(argparse.ArgumentParser):
     def add_corpus_options(self) -> None:
         self.add_settings("--europarl", "--corpus", "--documents", "--pattern", "--train", "--dev", "--test")
         self.add_settings("--subset", "--step-size")
+        help = "a journal that nsst learn wrote, to train on as part of the corpus; may be repeated"
+        self.add_setting("--lessons", "corpus.lessons", "FILE", help, action="append")
         help = "a corpus from another domain to train on as well; may be repeated"
         self.add_setting("--extra", "corpus.extra", "PREFIX", help, action="append")
 

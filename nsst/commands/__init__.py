@@ -10,6 +10,7 @@ COMMANDS = STAGES | {
     "export": "write a trained model into one file",
     "learn": "teach a model your corrections; list or undo its lessons",
     "simulate": "show what learning gains on your own text",
+    "savings": "compare a draft with its reviewed file: how much was left to do",
     "serve": "translate over HTTP, for CAT tools and in a browser",
     "align-sentences": "align the sentences of two texts",
     "inspect": "look inside a model: a word's rules, a state, a run, a dead end",

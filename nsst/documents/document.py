@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import regex
 
-from nsst.documents.entries import Entry
+from nsst.documents.entries import DraftedEntry, Entry
 from nsst.documents.languages import Language
 from nsst.documents.source import MAX_DOCUMENT_BYTES, Source
 from nsst.files.text import tidy
@@ -217,11 +217,13 @@ class Document:
         raise NotImplementedError
 
     def pairs(self, source: str, target: str) -> Iterator[Pair]:
-        """The entries as plain text to train on. The target is empty where the entry has no usable translation."""
+        """The entries as plain text to train on."""
         language = Language.of(target)
-        for entry in self.entries(source, target):
-            translation = "" if entry.omission else plain(entry.target)
-            yield plain(entry.source), translation if language.may_write(translation) else ""
+        return (training_pair(entry, language) for entry in self.entries(source, target))
+
+    def drafted(self) -> Iterator[DraftedEntry]:
+        """The entries of a format that `shows_reviews`, in the file's own direction, with what it says of drafts."""
+        raise NotImplementedError
 
     def messages(self) -> Messages | None:
         """The texts by their keys, if the format has keys. A file and its translation are paired by these."""
@@ -241,6 +243,12 @@ class Document:
         """The passages as plain text to train on."""
         language = self.source.options.language
         return [text for passage in self.passages(language, language) if (text := plain(passage.content))]
+
+
+def training_pair(entry: Entry, target_language: Language) -> Pair:
+    """The entry as plain text. The target is empty where it has no usable translation."""
+    translation = "" if entry.omission else plain(entry.target)
+    return plain(entry.source), translation if target_language.may_write(translation) else ""
 
 
 def plain(content: Sequence[Piece] | str) -> str:

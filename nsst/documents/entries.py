@@ -25,3 +25,12 @@ class Entry(NamedTuple):
 
     def reversed(self) -> "Entry":
         return self._replace(source=self.target, target=self.source)
+
+
+class DraftedEntry(NamedTuple):
+    """An entry, and what its file says of our draft for it."""
+
+    entry: Entry
+    is_draft: bool  # its translation is our draft, unchanged
+    confidence: int | None = None  # in percent
+    match: int | None = None  # the similarity of its nearest match, in percent

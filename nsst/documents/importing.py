@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from nsst.compute.workers import Workers
-from nsst.documents.document import Document, Messages, plain
+from nsst.documents.document import Document, Messages, plain, training_pair
 from nsst.documents.entries import Entry
 from nsst.documents.filters import Candidate
 from nsst.documents.formats import format_of, open_document
+from nsst.documents.languages import Language
 from nsst.documents.source import read_options
 from nsst.documents.terms import read_terms
 from nsst.errors import NsstError
@@ -30,9 +31,12 @@ class Importer:
     def from_memories(self, paths: Iterable[Path]) -> Iterator[Candidate]:
         """The pairs of files that are aligned already. A file counts wholly or not at all."""
         source = self.settings.source
+        target = self.settings.target
+        language = Language.of(target)
         for path in paths:
             try:
-                yield from [Candidate(*pair) for pair in self.open(path, source).pairs(source, self.settings.target)]
+                entries = self.open(path, source).entries(source, target)
+                yield from [Candidate(*training_pair(entry, language), context=entry.context) for entry in entries]
             except NsstError as error:
                 self.problems.append(str(error))
 
@@ -91,7 +95,7 @@ class Importer:
 def _by_keys(source_messages: Messages, target_messages: Messages) -> Iterator[Candidate]:
     for key, message in source_messages.items():
         entry = Entry(message, target_messages.get(key, ""), key)
-        yield Candidate(plain(entry.source), plain(entry.target), entry=entry)
+        yield Candidate(plain(entry.source), plain(entry.target), entry=entry, context=key)
 
 
 def read_dictionary(settings: Settings) -> list[tuple[str, str]]:

@@ -27,6 +27,7 @@ class CorpusSettings:
     train: Path | None
     dev: Path | None
     test: Path | None
+    lessons: list[Path]
     extra: list[Path]
     combine: Literal["interpolate", "counts"]
     subset: Positive | None

@@ -6,6 +6,7 @@ cleans the work directory's corpus.
 
 import logging
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -23,6 +24,8 @@ log = logging.getLogger(__name__)
 
 CLEANING_SETTINGS = ("profile", "clean.abbreviations", "encoding")
 RAW_ENDINGS = ("raw-source", "raw-target")
+LESSONS = "lessons"
+CONTEXTS_ENDING = "contexts"
 _BLOCK_LINES = 2000
 _BYTES_WORTH_PROCESSES = 2_000_000
 _MUCH_DELETED = 0.05
@@ -38,6 +41,10 @@ def plan(context: Context) -> Iterator[Job]:
         outputs = [context.layout.cleaned(part, end) for end in (settings.source, settings.target, *RAW_ENDINGS)]
         reads = context.reads(*CLEANING_SETTINGS, "source", "target", *["corpus.subset"][: part == "corpus"])
         yield Job(part, {"source": source, "target": target}, outputs, reads, _clean_part, revision=2)
+    if journals := {f"journal {number}": path for number, path in enumerate(settings.corpus.lessons, 1)}:
+        endings = settings.source, settings.target, *RAW_ENDINGS, CONTEXTS_ENDING
+        outputs = [context.layout.cleaned(LESSONS, ending) for ending in endings]
+        yield Job(LESSONS, journals, outputs, context.reads(*CLEANING_SETTINGS, "source", "target"), _clean_lessons)
 
 
 def _clean_text(context: Context, job: Job) -> None:
@@ -55,6 +62,22 @@ def _clean_part(context: Context, job: Job) -> None:
         _clean_file(context, path, outputs[k], language, limit)
         untouched = read_lines(path, encoding=settings.encoding, language=language, verbatim=True)
         write_lines(outputs[2 + k], islice(untouched, limit))
+
+
+def _clean_lessons(context: Context, job: Job) -> None:
+    from nsst.lessons.training import training_lessons
+
+    settings = context.settings
+    source, target, raw_source, raw_target, contexts = job.outputs
+    lessons = training_lessons(job.inputs.values(), settings.source, settings.target)
+    write_lines(raw_source, (lesson.source for lesson in lessons))
+    write_lines(raw_target, (lesson.target for lesson in lessons))
+    write_lines(contexts, (lesson.context or "" for lesson in lessons))
+    # The corpus's encoding is not theirs.
+    context = replace(context, overrides=context.overrides | {"encoding": "utf-8"})
+    _clean_file(context, raw_source, source, settings.source, None)
+    _clean_file(context, raw_target, target, settings.target, None)
+    log.info("lessons to train on: %s", f"{len(lessons):,}")
 
 
 def _clean_file(context: Context, raw: Path, output: Path, language: str, limit: int | None) -> None:

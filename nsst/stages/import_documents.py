@@ -12,7 +12,7 @@ from functools import partial
 from itertools import chain
 from pathlib import Path
 
-from nsst.documents.filters import usable_pairs
+from nsst.documents.filters import Contexts, usable_pairs
 from nsst.documents.pairing import files_under, pair_files
 from nsst.errors import NsstError
 from nsst.files.atomic import write_lines
@@ -41,7 +41,7 @@ def plan(context: Context) -> Iterator[Job]:
         inputs = files | ({"/dictionary": path} if (path := settings.documents.dictionary) else {})
         keys = [f"documents.{key}" for key in ("pattern", "max_group", "inline", "untranslatable")]
         keys += ["clean.abbreviations", "source", "target", "encoding"]
-        yield Job("documents", inputs, outputs, context.reads(*keys), partial(_import, files), revision=5)
+        yield Job("documents", inputs, outputs, context.reads(*keys), partial(_import, files), revision=6)
 
 
 def _import(files: dict[str, Path], context: Context, job: Job) -> None:
@@ -60,7 +60,8 @@ def _import(files: dict[str, Path], context: Context, job: Job) -> None:
         importer.from_memories(pairing.memories),
         importer.from_documents(progress(pairing.documents, desc="documents"), context.workers),
     )
-    pairs = usable_pairs(candidates, settings.documents.max_group, dropped)
+    contexts = Contexts()
+    pairs = usable_pairs(contexts.noting(candidates), settings.documents.max_group, dropped)
     problems = importer.problems
     last_problem = problems.pop() if problems and not pairs else None
     for problem in problems:
@@ -73,5 +74,5 @@ def _import(files: dict[str, Path], context: Context, job: Job) -> None:
     write_lines(target_path, (target for _, target in pairs))
     record = {"pairs": len(pairs), "dropped": dropped, "left_over": left_over, "skipped": problems}
     repeated = {line: count for line, count in enumerate(pairs.values(), 1) if count > 1}
-    write_record(record_path, record | {"repeated": repeated})
+    write_record(record_path, record | {"repeated": repeated, "contexts": contexts.by_line(pairs)})
     log.info("%s pairs; %s", f"{len(pairs):,}", summary)

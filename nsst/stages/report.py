@@ -14,7 +14,7 @@ from nsst.search.weights import SEARCH, read_weights
 from nsst.settings.layout import statistics_of
 from nsst.stages.context import Context, Job
 from nsst.stages.sources import uses_sample
-from nsst.translation.choice import choices, configuration_of
+from nsst.translation.choice import Choice, choices, configuration_of
 
 if TYPE_CHECKING:
     from nsst.report.page import Page
@@ -27,14 +27,14 @@ def plan(context: Context) -> Iterator[Job]:
     files += [layout.split(part, settings.source) for part in ("train", "test")]
     for _, configuration, own, _ in choices(layout, settings):
         files += [statistics_of(own["rules"]), layout.hypothesis(configuration, "test", settings.target)]
-        files += [own["weights"]] if "weights" in own else []
+        files += [own[role] for role in ("weights", "confidence") if role in own]
         files += [statistics_of(own["seq2seq"])] if "seq2seq" in own else []
         if configuration.states:
             hmm = layout.hmm(configuration.states)
             files += [layout.tokenizer, statistics_of(layout.tokenizer), hmm, statistics_of(hmm)]
     inputs = {path.relative_to(layout.root).as_posix(): path for path in files}
     output = context.paths.get("output") or layout.report
-    yield Job("page", inputs, [output], context.reads(*schema().kinds, "profile"), _write)
+    yield Job("page", inputs, [output], context.reads(*schema().kinds, "profile"), _write, revision=2)
 
 
 def _folder_of(page: Path) -> Path:
@@ -96,6 +96,24 @@ def _add_later_stages(page: "Page", context: Context) -> None:
             weights[configuration.model] = {"search" if key == SEARCH else key: named for key, named in stored.items()}
     if weights:
         overview.add_weights(page, weights)
+    _add_confidence(page, every)
+
+
+def _add_confidence(page: "Page", every: Sequence[Choice]) -> None:
+    from nsst.confidence.measures import Bin, calibration_error
+    from nsst.confidence.model import read_figures
+    from nsst.report.calibration import Calibration, add_calibration
+
+    models: dict[str, Calibration | None] = {}
+    for choice in every:
+        if path := choice.files.get("confidence"):
+            figures: dict[str, Any] = read_figures(path)
+            with reporting_damage(path, "tune"):
+                bins = [Bin(*entry) for entry in figures.get("bins", ())]
+                calibration = Calibration(figures["area"], calibration_error(bins), bins) if bins else None
+            models[choice.configuration.model] = calibration
+    if models:
+        add_calibration(page, models)
 
 
 def _add_sentences(page: "Page", context: Context, systems: list[dict[str, Any]]) -> None:

@@ -49,6 +49,15 @@ def check_sources(context: Context) -> None:
     if uses_sample(settings) and {settings.source, settings.target} != {"de", "en"}:
         raise NsstError("the bundled sample is German and English; name your text with --corpus PREFIX")
     require_new_files(context)
+    if settings.corpus.lessons:
+        _check_journals(settings)
+
+
+def _check_journals(settings: Settings) -> None:
+    from nsst.lessons.journal import read_lessons
+
+    for journal in settings.corpus.lessons:
+        read_lessons(journal, settings.source, settings.target)
 
 
 def require_new_files(context: Context) -> None:
@@ -62,7 +71,7 @@ def require_new_files(context: Context) -> None:
 
 
 def _require(path: Path, key: str, settings: Settings) -> None:
-    is_prefix = key.startswith("corpus.") and key != "corpus.documents"
+    is_prefix = key.startswith("corpus.") and key not in ("corpus.documents", "corpus.lessons")
     for file in sides(path, settings) if is_prefix else [path]:
         if not file.exists():
             remedy = "a prefix is the path without the language ending, which --source and --target set"

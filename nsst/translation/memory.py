@@ -1,15 +1,17 @@
 """Exact matches, and the training memory: each source segment of the corpus with its commonest translation.
 
-The file is sorted by source and searched as it is, so a large one needs no index.
+The file is sorted by source and searched as it is, so a large one needs no index. A source's first line has its
+usual translation. Any further ones have another translation, and then the context in which that holds.
 """
 
 import re
 import sqlite3
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import cached_property
-from itertools import groupby
+from itertools import chain, groupby, islice, takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -33,30 +35,51 @@ _MOST_INDEXED = 500_000
 _PAIR_START = re.compile(b"\n[^\t\n]+\t")
 _SOURCE_OF_LINE = re.compile(b"\n([^\t\n]*)")
 _NEXT_LINE = re.compile(b"\n(.+)")
-_COMMONEST_FIRST = "SELECT source, target FROM pairs GROUP BY source, target ORDER BY source, -SUM(count), MIN(rowid)"
+_COMMONEST_FIRST = """
+    SELECT source, target, SUM(times), context FROM pairs
+    GROUP BY source, target, context ORDER BY source, -SUM(times), MIN(rowid)
+"""
 
 
-def write_memory(path: Path, pairs: Iterable[tuple[str, str, int]]) -> None:
-    """From raw pairs and their counts. Of equally common translations the first is kept."""
+class CountedPair(NamedTuple):
+    """A raw pair, and how often it was seen in one context."""
+
+    source: str
+    target: str
+    times: int = 1
+    context: str = ""  # tells equal sources apart, as gettext's msgctxt does
+
+
+def write_memory(path: Path, pairs: Iterable[CountedPair]) -> None:
+    """Of equally common translations the first is kept."""
     # A database without a name sorts on disk.
     with closing(sqlite3.connect("")) as database:
-        database.execute("CREATE TABLE pairs (source, target, count)")
-        database.executemany("INSERT INTO pairs VALUES (?, ?, ?)", _usable(pairs))
-        groups = groupby(database.execute(_COMMONEST_FIRST), lambda row: row[0])
-        write_lines(path, _with_header("\t".join(next(rows)) for _, rows in groups))
+        database.execute("CREATE TABLE pairs (source, target, times, context)")
+        database.executemany("INSERT INTO pairs VALUES (?, ?, ?, ?)", _usable(pairs))
+        groups = groupby(map(CountedPair._make, database.execute(_COMMONEST_FIRST)), lambda pair: pair.source)
+        lines = (line for _, translations in groups for line in _lines_of_source(list(translations)))
+        write_lines(path, chain([f"{_HEADER}{_VERSION}"], lines))
 
 
-def _with_header(lines: Iterable[str]) -> Iterator[str]:
-    yield f"{_HEADER}{_VERSION}"
-    yield from lines
+def _lines_of_source(translations: Sequence[CountedPair]) -> Iterator[str]:
+    """Its usual translation, then that of each context which has another. The `translations` are commonest first."""
+    by_context: dict[str, str] = {}
+    totals = Counter[str]()
+    for translation in translations:
+        by_context.setdefault(translation.context, translation.target)
+        totals[translation.target] += translation.times
+    source = translations[0].source
+    usual = by_context.get("") or totals.most_common(1)[0][0]
+    yield f"{source}\t{usual}"
+    yield from (f"{source}\t{target}\t{context}" for context, target in by_context.items() if target != usual)
 
 
-def _usable(pairs: Iterable[tuple[str, str, int]]) -> Iterator[tuple[str, str, int]]:
-    for source, target, count in pairs:
+def _usable(pairs: Iterable[CountedPair]) -> Iterator[CountedPair]:
+    for source, target, times, context in pairs:
         target = target if "&" in source else without_entities(target)
         target = LANGUAGE_TAG.sub("", tidy_but_for_spaces(target).replace("\t", " ")).strip()
         if ANY_LETTER.search(source) and ANY_LETTER.search(target):
-            yield match_key(LANGUAGE_TAG.sub("", source)), target, count
+            yield CountedPair(match_key(LANGUAGE_TAG.sub("", source)), target, times, context and match_key(context))
 
 
 def match_key(text: str) -> str:
@@ -141,7 +164,7 @@ class Memory(ExactMatches):
         """The corpus may be noisy, so a translation counts only if it has the placeholders of the text."""
         if "\t" in text or "\n" in text.strip() or text.count(STAND_IN) != len(shown):
             return None
-        stored = self._stored(match_key(spelt_out(text, shown)))
+        stored = self._stored(match_key(spelt_out(text, shown)), match_key(context or ""))
         fitted = stored and fitted_to(text, shown, stored)
         return Recalled(fitted, _ORIGIN) if fitted and placeholders(fitted) == placeholders(text) else None
 
@@ -163,13 +186,15 @@ class Memory(ExactMatches):
             previous = line[1] or previous
         return stream.tell()
 
-    def _stored(self, key: str) -> str | None:
+    def _stored(self, key: str, context: str) -> str | None:
         offsets = range(self._start - 1, len(self._content))
         wanted = key.encode(errors="replace")
         with reporting_damage(self._path, "split"):
             index = bisect_left(offsets, wanted, key=lambda offset: self._pair_after(offset)[0])
-            pair = self._pair_after(offsets[index])
-            return pair[1].decode() if pair[0] == wanted else None
+            rows = (line[1].split(b"\t") for line in _NEXT_LINE.finditer(self._content, offsets[index]))
+            translations = list(takewhile(lambda row: row[0] == wanted, rows if context else islice(rows, 1)))
+            in_context = [row for row in translations if row[2:] == [context.encode(errors="replace")]]
+            return (in_context or translations)[0][1].decode() if translations else None
 
     def _pair_after(self, offset: int) -> list[bytes]:
         line = _NEXT_LINE.search(self._content, offset)

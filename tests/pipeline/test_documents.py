@@ -10,7 +10,7 @@ from nsst.translation.choice import choose
 from nsst.translation.drafting import Drafting
 from nsst.translation.guidance import SearchOptions
 from nsst.translation.loading import load_translator
-from nsst.translation.memory import write_memory
+from nsst.translation.memory import CountedPair, write_memory
 
 MARKED = "<p>Der <i>Lehrer</i> hat <a href=x>das Buch</a> <b>gelesen</b>.</p>"
 TRANSLATED = "<p>The <i>teacher</i> has <b>read</b> <a href=x>the book</a>.</p>"
@@ -82,7 +82,9 @@ def test_a_model_of_the_first_release_translates_documents(translate, tmp_path):
 def test_the_memory_serves_documents_and_can_be_switched(translate, nsst, work, tmp_path):
     stored = dict(line.split("\t") for line in lines_of(work / "split/memory.tsv")[1:])
     assert len(stored) > 100 and not set(lines_of(work / "split/test.original")) <= set(stored)
-    write_memory(work / "split/memory.tsv", [("Der Lehrer hat das Buch gelesen.", "Our tutor did read the book!", 1)])
+    write_memory(
+        work / "split/memory.tsv", [CountedPair("Der Lehrer hat das Buch gelesen.", "Our tutor did read the book!")]
+    )
     known = "Our <i>tutor</i> did <b>read</b> <a href=x>the book</a>!"
     page = write(tmp_path / "a.html", MARKED, MARKED.replace("</p>", " Er liest das Buch.</p>"), "<p translate=no>Er")
     expected = f"<p>{known}</p>\n<p>{known} He reads the book.</p>\n<p translate=no>Er\n"

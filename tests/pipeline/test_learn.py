@@ -98,7 +98,7 @@ def test_simulate_scores_as_evaluate_does_and_stores_nothing(nsst, command, tran
     printed = command("simulate", *options).splitlines()
     without = write(tmp_path / "without", *translated(lines_of(sources)))
     assert lines_of(tmp_path / "learning") == [lines_of(without)[0], *lines_of(references)[1:]]
-    nsst("evaluate", "--reference", references, without, "learning", "--output", "scores", "--set=evaluate.samples=10")
+    nsst("evaluate", "--reference", references, without, "learning", "--output", "scores", "--set=evaluate.samples=20")
     for line, scores in zip(printed[1:3], json.loads((tmp_path / "scores").read_text())["systems"], strict=True):
         assert line.split()[-2:] == [f"{scores['bleu']:.2f}", f"{scores['chrf']:.2f}"]
     assert printed[7].startswith("21 to 40") and "100.0" in printed[7]

@@ -1,11 +1,14 @@
 """What nsst translate tells a reviewer, and her way back. All sample text is model-written."""
 
 import json
+import re
+import zipfile
 
 import pytest
+from lxml import etree
 from support import lines_of, write
 
-import nsst
+from nsst import load
 from nsst.translation.translator import Translator
 
 SURE = "Er liest das Buch."
@@ -23,6 +26,19 @@ def records_of(path):
     return [json.loads(line) for line in path.read_text(encoding="utf-8").splitlines()]
 
 
+def review(command, document, *corrections):
+    """Send the document out as XLIFF, correct its first drafts without touching their states, and learn them."""
+    xliff = document.with_suffix(".xlf")
+    command("translate", "--input", document, "--output", xliff)
+    text = xliff.read_text(encoding="utf-8")
+    remaining = iter(corrections)
+    text = re.sub(
+        "(<target state[^>]*>).*?(?=</target>)", lambda match: match[1] + next(remaining), text, count=len(corrections)
+    )
+    xliff.write_text(text, encoding="utf-8")
+    assert command("learn", xliff).startswith(f"lessons learned: {len(corrections)},")
+
+
 @pytest.fixture
 def taught(command, tmp_path):
     command("learn", write(tmp_path / "lesson.tsv", f"{SURE}\tHe peruses the tome."))
@@ -35,9 +51,9 @@ def test_each_line_gets_the_review_that_python_gives(command, taught, tmp_path):
     records = records_of(tmp_path / "review")
     assert translations == command("translate", *options).splitlines() == [record["text"] for record in records]
     assert [(record["number"], record["source"]) for record in records] == list(enumerate(lines, 1))
-    for record, review in zip(records, nsst.load(tmp_path / "m.nsst", jobs=1).review(lines), strict=True):
-        assert record["confidence"] == pytest.approx(review.confidence, abs=1e-4)
-        assert [word[:2] for word in record["words"]] == [list(word[:2]) for word in review.words]
+    for record, expected in zip(records, load(tmp_path / "m.nsst", jobs=1).review(lines), strict=True):
+        assert record["confidence"] == pytest.approx(expected.confidence, abs=1e-4)
+        assert [word[:2] for word in record["words"]] == [list(word[:2]) for word in expected.words]
     lesson, _, doubtful, near, malformed = records
     assert (lesson["origin"], lesson["confidence"], lesson["matches"][0]["percent"]) == ("lesson", 1, 100)
     assert [doubtful["text"][start:end] for start, end in doubtful["copied"]] == ["Zorp", "Kwirl"]
@@ -108,3 +124,33 @@ def test_what_cannot_apply_is_refused(command, tmp_path, options, message):
     for name in ("a.html", "a.po", "a.txt"):
         write(tmp_path / name, SURE)
     assert message in command("translate", *options.split(), fails=True)
+
+
+def test_a_page_comes_back_with_her_text_and_her_markup(command, tmp_path):
+    page = write(tmp_path / "a.html", f'<p>Er hat <a href="x">das Buch</a> <b>gelesen</b>.</p><p>{SURE}</p>')
+    review(command, page, '<g id="2">Read</g> it he has, that <g id="1">tome</g>.')
+    expected = '<p><b>Read</b> it he has, that <a href="x">tome</a>.</p><p>He reads the '
+    assert command("translate", "--input", page).startswith(expected)
+
+
+def test_a_word_file_comes_back_with_her_text_and_her_markup(command, tmp_path):
+    runs = "<w:r><w:t>Er liest </w:t></w:r><w:r><w:rPr><w:b/></w:rPr><w:t>das Buch</w:t></w:r><w:r><w:t>.</w:t></w:r>"
+    relationship = '<Relationship Id="1" Type="urn:x/officeDocument" Target="word/document.xml"/>'
+    with zipfile.ZipFile(tmp_path / "a.docx", "w") as archive:
+        archive.writestr("[Content_Types].xml", "<Types/>")
+        archive.writestr("_rels/.rels", f"<Relationships>{relationship}</Relationships>")
+        archive.writestr("word/document.xml", f'<w:document xmlns:w="urn:w"><w:p>{runs}</w:p></w:document>')
+    review(command, tmp_path / "a.docx", 'A <g id="1">tome</g> is what he reads.')
+    command("translate", "--input", "a.docx", "--output", "b.docx")
+    with zipfile.ZipFile(tmp_path / "b.docx") as archive:
+        written = etree.fromstring(archive.read("word/document.xml")).iter("{urn:w}r")
+    texts = [("".join(run.itertext()), run.find(".//{urn:w}b") is not None) for run in written]
+    assert texts == [("A ", False), ("tome", True), (" is what he reads.", False)]
+
+
+def test_a_catalogue_comes_back_with_her_text_in_each_context(command, tmp_path):
+    entries = [f'msgctxt "{name}"\nmsgid "Er liest <b>%s</b>."\nmsgstr ""\n' for name in ("verb", "status")]
+    catalogue = write(tmp_path / "a.po", CATALOGUE[0], *entries)
+    review(command, catalogue, "&lt;b&gt;%s&lt;/b&gt; he reads.", "Now reading: &lt;b&gt;%s&lt;/b&gt;")
+    translations = re.findall('msgstr "(.+)"', command("translate", "--input", catalogue))
+    assert translations[-2:] == ["<b>%s</b> he reads.", "Now reading: <b>%s</b>"]

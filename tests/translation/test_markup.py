@@ -11,7 +11,7 @@ from nsst.text.markup import Code, bare
 from nsst.text.offsets import Span, SpanLink, locate
 from nsst.text.protected import STAND_IN
 from nsst.translation.marked import translate_marked
-from nsst.translation.memory import Memory, write_memory
+from nsst.translation.memory import CountedPair, Memory, write_memory
 from nsst.translation.placing import placed
 
 
@@ -90,9 +90,8 @@ def test_any_alignment_gives_nested_markup_with_each_code_once(tree, dice):
 
 def test_the_memory_gives_the_commonest_translation(tmp_path):
     pairs = [("b  c", "x", 1), ("b c", "y", 1), ("b c", "y", 1), ("ä", "1st", 1), ("ä", "2nd", 1), ("a", "v", 1)]
-    write_memory(
-        tmp_path / "m", [*pairs, ("a", "w", 3), ("%d a", "%s a", 1), ("run ls now", "ls jetzt", 1), ("d", ".", 1)]
-    )
+    pairs += [("a", "w", 3), ("%d a", "%s a", 1), ("run ls now", "ls jetzt", 1), ("d", ".", 1)]
+    write_memory(tmp_path / "m", [CountedPair(*pair) for pair in pairs])
     memory = Memory(tmp_path / "m")
 
     def find(*asked):
@@ -103,6 +102,17 @@ def test_the_memory_gives_the_commonest_translation(tmp_path):
     assert find(f"run {STAND_IN} now", ["ls"]) == f"{STAND_IN} jetzt" and find(f"{STAND_IN} ls now", ["run"]) is None
 
 
+def test_the_memory_gives_each_context_its_translation(tmp_path):
+    pairs = [("Open", "Öffnen", 2, "verb"), ("Open", "Offen", 1, "status\tbar"), ("Open", "Öffnen", 1, "menu")]
+    pairs += [("Set", "Menge", 5, "noun"), ("Set", "Setzen", 1, ""), ("Opera", "Oper", 1, "")]
+    write_memory(tmp_path / "m", [CountedPair(*pair) for pair in pairs])
+    memory = Memory(tmp_path / "m")
+    contexts = ["verb", "status\tbar", "menu", "noun", None]
+    assert [memory.find("Open", context=context).text for context in contexts] == ["Öffnen", "Offen", *["Öffnen"] * 3]
+    assert [memory.find("Set", context=context).text for context in contexts] == [*["Setzen"] * 3, "Menge", "Setzen"]
+    assert memory.find("Zoom", context="verb") is memory.find("Op", context="verb") is None
+
+
 def test_an_anchor_between_two_spaces_keeps_both():
     comment = Code("anchor", 1)
     links = [SpanLink(Span(0, 1), Span(0, 1)), SpanLink(Span(3, 4), Span(2, 3))]
@@ -110,7 +120,7 @@ def test_an_anchor_between_two_spaces_keeps_both():
 
 
 def test_a_memory_that_is_out_of_order_is_refused_by_line(tmp_path):
-    write_memory(tmp_path / "m", [("a", "A", 1), ("c", "C", 1)])
+    write_memory(tmp_path / "m", [CountedPair("a", "A"), CountedPair("c", "C")])
     with (tmp_path / "m").open("a") as stream:
         stream.write("b\tB\n")
     with pytest.raises(NsstError, match="line 4: this source is out of order"):

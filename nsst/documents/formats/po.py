@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from nsst.documents.document import Document, Edit, Editor, combined, plain
 from nsst.documents.drafts import Drafts, draft_digest
-from nsst.documents.entries import Entry, Omission
+from nsst.documents.entries import DraftedEntry, Entry, Omission
 from nsst.documents.formats.bilingual import declared, is_reversed, require_direction
 from nsst.documents.formats.po_file import PoEntry, header_field, parse_po, string_lines, with_header_field
 from nsst.documents.formats.po_plurals import numbers_by_form, plural_rule
@@ -21,6 +21,8 @@ _HEADER_CHARSET = re.compile(b'"' + CHARSET.pattern, re.IGNORECASE)
 
 # A translator's comment, which `msgmerge` keeps.
 _OUR_COMMENT = "# nsst: "
+_CONFIDENCE_COMMENT = re.compile(_OUR_COMMENT + r"from \w+, confidence (\d{1,3})%")
+_MATCH_COMMENT = re.compile(_OUR_COMMENT + r"(\d{1,3})% match")
 
 
 class CatalogueMessage(NamedTuple):
@@ -60,6 +62,15 @@ class Catalogue(Document):
 
     def entries(self, source: str, target: str) -> Iterator[Entry]:
         return catalogue_entries(self.source.name, self._header, map(self._reviewed, self._messages), source, target)
+
+    def drafted(self) -> Iterator[DraftedEntry]:
+        paired_forms = _paired_forms(self._header)
+        for entry in self._messages:
+            message = self._reviewed(entry)
+            confidence = _percentage(_CONFIDENCE_COMMENT, entry.comments)
+            match = _percentage(_MATCH_COMMENT, entry.comments)
+            for form in _entries_of(message, paired_forms):
+                yield DraftedEntry(form, message.omission == "machine translation", confidence, match)
 
     def _reviewed(self, entry: PoEntry) -> CatalogueMessage:
         """A fuzzy message counts only if it was our draft, and a person has changed it."""
@@ -115,13 +126,21 @@ def catalogue_entries(
 ) -> Iterator[Entry]:
     """An entry for each singular and each plural. They are paired with the forms for one and for five."""
     is_other_way = is_reversed(name, None, _language_of(header), source, target)
-    forms = numbers_by_form(header_field(header, "Plural-Forms")) or [{1}, {5}]
-    paired_forms = [next((form for form, numbers in enumerate(forms) if count in numbers), 0) for count in (1, 5)]
+    paired_forms = _paired_forms(header)
     for message in messages:
-        for text, form in zip(message.sources, paired_forms if len(message.sources) > 1 else [0], strict=False):
-            translation = message.translations[form] if form < len(message.translations) else ""
-            entry = Entry(text, translation, message.context, message.omission, message.is_correction, message.place)
+        for entry in _entries_of(message, paired_forms):
             yield entry.reversed() if is_other_way else entry
+
+
+def _paired_forms(header: str) -> list[int]:
+    forms = numbers_by_form(header_field(header, "Plural-Forms")) or [{1}, {5}]
+    return [next((form for form, numbers in enumerate(forms) if count in numbers), 0) for count in (1, 5)]
+
+
+def _entries_of(message: CatalogueMessage, paired_forms: Sequence[int]) -> Iterator[Entry]:
+    for text, form in zip(message.sources, paired_forms if len(message.sources) > 1 else [0], strict=False):
+        translation = message.translations[form] if form < len(message.translations) else ""
+        yield Entry(text, translation, message.context, message.omission, message.is_correction, message.place)
 
 
 def _language_of(header: str) -> str | None:
@@ -198,6 +217,10 @@ def _draft_comments(edit: Edit, digest: str) -> Iterator[str]:
     yield f"{_OUR_COMMENT}from {edit.named_origin}{confidence}, draft {digest}"
     if match := edit.match:
         yield f"{_OUR_COMMENT}{match.similarity:.0%} match: {plain(match.source)} => {plain(match.target)}"
+
+
+def _percentage(pattern: re.Pattern[str], comments: Iterable[str]) -> int | None:
+    return next((int(match[1]) for line in comments if (match := pattern.match(line))), None)
 
 
 def _first_starting_with(lines: Sequence[str], *starts: str) -> int:

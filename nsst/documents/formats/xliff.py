@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from nsst.documents.document import Document, Edit, Editor
-from nsst.documents.entries import Entry
+from nsst.documents.entries import DraftedEntry, Entry
 from nsst.documents.formats.bilingual import declared, is_reversed, require_direction
-from nsst.documents.formats.xliff_drafts import Draft, size_problem, unit_with_drafts
+from nsst.documents.formats.xliff_drafts import Draft, percentages, size_problem, unit_with_drafts
 from nsst.documents.formats.xliff_inline import (
     fixed_names,
     keeps_order,
@@ -83,6 +83,11 @@ class Xliff(Document):
                 for entry in self._unit_entries(unit):
                     yield entry.reversed() if is_other_way else entry
         self._report(refusals)
+
+    def drafted(self) -> Iterator[DraftedEntry]:
+        for unit in (unit for section in self._sections for unit in section.units):
+            for entry, (segment, _, draft) in zip(self._unit_entries(unit), unit.reviews(), strict=True):
+                yield DraftedEntry(entry, draft == "unchanged", *percentages(unit, segment))
 
     def _unit_entries(self, unit: Unit) -> Iterator[Entry]:
         context = unit.context

@@ -1,5 +1,6 @@
 """Writing drafts into an XLIFF unit, with what its reviewer should know about them."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from nsst.text.markup import visible
 
 _OUR_NAMESPACE = "urn:x-nsst:xliff"
 _MATCHES_NAMESPACE = "urn:oasis:names:tc:xliff:matches:2.0"
+_MATCH_ORIGIN = "nsst nearest match"
 
 
 class Draft(NamedTuple):
@@ -48,6 +50,26 @@ def size_problem(unit: Unit, drafts: Sequence[Draft]) -> str | None:
         if limit.isdecimal() and size > float(limit):
             return f"The draft has {size} {name}, but the limit is {limit}."
     return None
+
+
+def percentages(unit: Unit, segment: UnitSegment) -> tuple[int | None, int | None]:
+    """The confidence of the segment's draft and the similarity of its nearest match, if the unit has them."""
+    mark = segment.source.attributes.get("mid")
+    reference = f"#{segment.element.attributes.get('id')}"
+    notes = [element for element in unit.element.elements("alt-trans") if element.attributes.get("mid") == mark]
+    for module in unit.element.elements("matches"):
+        notes += [element for element in module.elements("match") if element.attributes.get("ref") == reference]
+    confidence = None
+    similarity = None
+    for attributes in (element.attributes for element in notes):
+        figure = attributes.get("match-quality") or attributes.get("matchquality") or attributes.get("similarity")
+        digits = re.match(r"\d{1,3}", figure or "")
+        origin = attributes.get("origin", "")
+        if digits and origin == _MATCH_ORIGIN:
+            similarity = int(digits[0])
+        elif digits and origin.startswith("nsst "):
+            confidence = int(digits[0])
+    return confidence, similarity
 
 
 def _version_1_unit(unit: Unit, drafts: Sequence[Draft], language: str) -> str:
@@ -103,7 +125,7 @@ def _alternatives(draft: Draft, prefix: str) -> Iterator[str]:
         attributes |= {"match-quality": f"{edit.confidence:.0%}", "origin": f"nsst {edit.named_origin}"}
         yield _element(f"{prefix}alt-trans", _element(f"{prefix}target", written(edit.pieces)), attributes)
     if match := edit.match:
-        attributes |= {"match-quality": f"{match.similarity:.0%}", "origin": "nsst nearest match"}
+        attributes |= {"match-quality": f"{match.similarity:.0%}", "origin": _MATCH_ORIGIN}
         yield _element(f"{prefix}alt-trans", _text_pair(match.source, match.target, prefix), attributes)
 
 
@@ -167,7 +189,7 @@ def _matches(draft: Draft, segment_id: str, prefix: str) -> Iterator[str]:
         texts = _text_pair(plain(draft.segment.source_pieces), plain(edit.pieces), prefix)
         yield _element("mtc:match", texts, reference | attributes)
     if match := edit.match:
-        attributes = {"type": "tm", "similarity": f"{100 * match.similarity:.0f}", "origin": "nsst nearest match"}
+        attributes = {"type": "tm", "similarity": f"{100 * match.similarity:.0f}", "origin": _MATCH_ORIGIN}
         yield _element("mtc:match", _text_pair(match.source, match.target, prefix), reference | attributes)
 
 

@@ -1,0 +1,70 @@
+"""The job of `split` that writes the translation memory."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from nsst.files.records import reading_record
+from nsst.files.text import count_lines, read_lines
+from nsst.stages.clean import CONTEXTS_ENDING, LESSONS
+from nsst.stages.context import Context, Job
+from nsst.stages.split_parts import CleanedFiles, Selection, choose_pairs
+
+if TYPE_CHECKING:
+    from nsst.translation.memory import CountedPair
+
+# More than any pair of a corpus has, so that a lesson counts for more, and a newer one for more than an older one.
+_LESSON_COUNT = 1 << 40
+
+
+def memory_job(context: Context, parts: dict[str, CleanedFiles], inputs: dict[str, Path]) -> Job:
+    """`inputs` are the files of the `parts`."""
+    layout = context.layout
+    if context.settings.corpus.documents:
+        inputs = inputs | {"counts": Path(f"{layout.imported}.json")}
+    if LESSONS in parts:
+        inputs = inputs | {"contexts": layout.cleaned(LESSONS, CONTEXTS_ENDING)}
+    reads = context.reads("split.test_size", "split.dev_size", "step_size", "source", "target")
+    return Job("memory", inputs, [layout.memory], reads, partial(_remember, parts))
+
+
+def _remember(parts: dict[str, CleanedFiles], context: Context, job: Job) -> None:
+    """The training pairs. Of imported documents all pairs count, also those that are held out."""
+    from nsst.translation.memory import write_memory
+
+    chosen = choose_pairs(context, parts, is_shuffled=False)
+    import_record = job.inputs.get("counts")
+    corpora = [_imported(chosen.train.files, import_record) if import_record else _each_once(chosen.train)]
+    corpora += map(_each_once, chosen.extra)
+    if chosen.lessons:
+        lessons = chosen.lessons if import_record else chosen.unseen(chosen.lessons)
+        corpora.append(_lessons(lessons, job.inputs["contexts"]))
+    write_memory(job.outputs[0], chain(*corpora))
+
+
+def _each_once(selection: Selection) -> Iterator["CountedPair"]:
+    from nsst.translation.memory import CountedPair
+
+    return (CountedPair(pair.raw_source, pair.raw_target) for pair in selection.pairs())
+
+
+def _imported(files: CleanedFiles, import_record: Path) -> Iterator["CountedPair"]:
+    """Each pair as often as it stood in the documents, and in the contexts that it had there."""
+    from nsst.translation.memory import CountedPair
+
+    with reading_record(import_record, "import") as record:
+        counts = {int(line) - 1: int(count) for line, count in record.get("repeated", {}).items()}
+        contexts = {int(line) - 1: dict(by_context) for line, by_context in record.get("contexts", {}).items()}
+    for pair in Selection(files, range(count_lines(files.source))).pairs():
+        by_context = contexts.get(pair.line) or {"": counts.get(pair.line, 1)}
+        yield from (CountedPair(pair.raw_source, pair.raw_target, count, name) for name, count in by_context.items())
+
+
+def _lessons(lessons: Selection, contexts_file: Path) -> Iterator["CountedPair"]:
+    from nsst.translation.memory import CountedPair
+
+    contexts = list(read_lines(contexts_file))
+    for pair in lessons.pairs():
+        yield CountedPair(pair.raw_source, pair.raw_target, _LESSON_COUNT + pair.line, contexts[pair.line])

@@ -1,0 +1,106 @@
+"""The cleaned corpora that `split` reads, and which of their lines are for training, dev and test."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain, count, pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+from nsst.corpus.splitting import shuffled, split_corpus
+from nsst.errors import NsstError
+from nsst.files.text import count_lines, read_lines, require_same_length
+from nsst.stages.clean import LESSONS, RAW_ENDINGS
+from nsst.stages.context import Context
+from nsst.stages.sources import raw_parts, sides
+
+
+class CleanedFiles(NamedTuple):
+    """A corpus as tokens, and as it was written."""
+
+    source: Path
+    target: Path
+    raw_source: Path
+    raw_target: Path
+
+
+class CleanedPair(NamedTuple):
+    """A line of each of those files."""
+
+    line: int  # from 0
+    source: str
+    target: str
+    raw_source: str
+    raw_target: str
+
+
+class Selection(NamedTuple):
+    """Some lines of a corpus, in ascending order."""
+
+    files: CleanedFiles
+    lines: Sequence[int]
+
+    def pairs(self) -> Iterator[CleanedPair]:
+        """They are read anew with each call."""
+        texts = (read_lines(path, verbatim=role.startswith("raw")) for role, path in self.files._asdict().items())
+        rows = zip(count(), *texts)
+        for wanted in self.lines:
+            yield CleanedPair(*next(row for row in rows if row[0] == wanted))
+
+
+class ChosenPairs(NamedTuple):
+    """What each line is used for. Lessons have no say in which pairs are held out."""
+
+    train: Selection
+    dev: Selection
+    test: Selection
+    lessons: Selection | None
+    extra: list[Selection]  # corpora from other domains
+
+    def unseen(self, selection: Selection) -> Selection:
+        """Its pairs that share no source sentence with dev or test."""
+        barred = {text for pair in chain(self.dev.pairs(), self.test.pairs()) for text in _source_sentences(pair)}
+        lines = [pair.line for pair in selection.pairs() if barred.isdisjoint(_source_sentences(pair))]
+        return selection._replace(lines=lines)
+
+
+def cleaned_parts(context: Context) -> dict[str, CleanedFiles]:
+    """The files of `corpus`, and of `dev`, `test`, `lessons`, `extra-1` and so on where they are given."""
+    settings = context.settings
+    if prefix := context.paths.get("input"):
+        source, target = sides(prefix, settings)
+        return {"corpus": CleanedFiles(source, target, source, target)}
+    endings = settings.source, settings.target, *RAW_ENDINGS
+    parts = [*raw_parts(context), *([LESSONS] if settings.corpus.lessons else [])]
+    return {part: CleanedFiles(*(context.layout.cleaned(part, ending) for ending in endings)) for part in parts}
+
+
+def choose_pairs(context: Context, parts: dict[str, CleanedFiles], is_shuffled: bool) -> ChosenPairs:
+    """A dev or test set that is not given is taken out of the corpus."""
+    settings = context.settings
+    whole = {part: _all_lines(files) for part, files in parts.items()}
+    test_size = 0 if "test" in parts else settings.split.test_size
+    dev_size = 0 if "dev" in parts else settings.split.dev_size
+    pairs = len(whole["corpus"].lines)
+    split = split_corpus(pairs, test_size, dev_size, settings.step_size)
+    if is_shuffled:
+        split = shuffled(split, pairs, settings.seed)
+    chosen = {part: whole.get(part, Selection(parts["corpus"], lines)) for part, lines in split._asdict().items()}
+    if not all(selection.lines for selection in chosen.values()):
+        raise NsstError(f"a corpus of {pairs} pairs is too small to split into training, dev and test pairs")
+    extra = [selection for part, selection in whole.items() if part.startswith("extra")]
+    return ChosenPairs(**chosen, lessons=whole.get(LESSONS), extra=extra)
+
+
+def _source_sentences(pair: CleanedPair) -> list[str]:
+    """In lower case. The whole source is among them, since its capitals decide where it is cut."""
+    from nsst.text.sentences import sentence_starts
+
+    words = pair.source.split()
+    bounds = pairwise([0, *sentence_starts(words), len(words)])
+    return [" ".join(words[start:end]).casefold() for start, end in (*bounds, (0, len(words)))]
+
+
+def _all_lines(files: CleanedFiles) -> Selection:
+    lines = count_lines(files.source)
+    for other in files[1:]:
+        require_same_length(files.source, lines, other, count_lines(other))
+    return Selection(files, range(lines))
