@@ -8,7 +8,6 @@ from nsst.confidence.inputs import evidence_of
 from nsst.confidence.model import ConfidenceModel, rough_probabilities
 from nsst.confidence.words import draft_words, searched_sentences
 from nsst.results import Review, WordConfidence
-from nsst.translation.drafting import Drafting
 from nsst.translation.results import Translation
 
 SKIPPED = "skipped"
@@ -39,11 +38,6 @@ def review_of(model: ConfidenceModel | None, translation: Translation, text: str
             copied.append((span.start, span.end))
     copied_words = [(start, end) for start, end in copied if text[start].isalpha()]
     return Review(text, segment_confidence(words), words, [], translation.origin, copied_words)
-
-
-def review_of_line(drafting: Drafting, line: str, confidence: ConfidenceModel | None) -> Review:
-    """For a drafting that wants evidence."""
-    return review_of(confidence, drafting.line(line))
 
 
 def segment_confidence(words: Sequence[WordConfidence]) -> float:

@@ -192,7 +192,7 @@ class Engine:
             remedy = (
                 "a larger dev set gives it one"
                 if "confidence" in self.choice.files
-                else "nsst run --work-dir DIR adds one"
+                else "nsst tune --work-dir DIR adds one"
             )
             log.warning("confidences are rough, since the model has no calibration for them; %s", remedy)
         return self.confidence
