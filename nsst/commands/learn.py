@@ -24,6 +24,8 @@ from nsst.documents.reviewed import ReviewedText, read_reviewed
 from nsst.errors import NsstError
 from nsst.files.atomic import require_writable
 from nsst.lessons.journal import Journal, Lesson, StoredLesson, why_refused
+from nsst.registry import SYSTEMS
+from nsst.search.decoder import Capability
 from nsst.stages.context import Context
 from nsst.text.protected import with_visible_stand_ins
 from nsst.translation.choice import Choice
@@ -78,6 +80,9 @@ def _learn(options: Namespace, context: Context, choice: Choice, journal: Path) 
     ids = []
     if lessons:
         ids = Engine(choice, context.layout, journal, reads_memory=False).learn(lessons, skips_known=True)
+    if ids and Capability.HINTS not in choice.system.offers:
+        able = " or the ".join(name for name, system in SYSTEMS.items() if Capability.HINTS in system.offers)
+        log.info("the %s system uses lessons as exact matches only; the %s one learns more", choice.system.name, able)
     left_out = reviewed.left_out + Counter({"known already, or repeated": len(lessons) - len(ids)})
     print(f"lessons learned: {len(ids):,}" + (f", in {journal}" if ids else ""))
     for reason, count in left_out.most_common():

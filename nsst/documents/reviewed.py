@@ -121,8 +121,9 @@ def _existing_files(places: Sequence[Path], problems: list[str]) -> dict[str, Pa
 def _about_unpaired(path: Path, settings: Settings) -> str:
     ending = path.suffix if format_of(path) else ""
     names = f"NAME.{settings.source}{ending} and NAME.{settings.target}{ending}"
-    remedy = "" if ending else "; name other parallel files with --input and --reference"
-    return f"{path} is no XLIFF, PO, TMX or table, nor one of two files such as {names}{remedy}"
+    problem = f"{path} is no XLIFF, PO, TMX or table, nor one of two files such as {names}"
+    remedy = "a table needs tabs or the ending .csv, and other parallel files are named with --input and --reference"
+    return problem if ending else f"{problem}; {remedy}"
 
 
 def _lines(path: Path, language: str, settings: Settings) -> list[str]:

@@ -9,11 +9,11 @@ from pathlib import Path
 from nsst.completion.completer import Completer
 from nsst.compute.workers import Workers, single_threaded_blas
 from nsst.confidence.model import ConfidenceModel
-from nsst.confidence.review import review_of
 from nsst.documents.document import Document, Edit, Passage
 from nsst.documents.source import read_options
 from nsst.documents.terms import read_terms
 from nsst.documents.translating import edit_of, edited_document
+from nsst.engine.reviewing import ranked_matches, remedy_for_rough_confidence, reviewed_line
 from nsst.errors import NsstError
 from nsst.files.bundle import is_there
 from nsst.lessons.book import LessonBook
@@ -29,7 +29,7 @@ from nsst.translation.choice import Choice, choose
 from nsst.translation.drafting import Drafting
 from nsst.translation.fixed import Glossary
 from nsst.translation.guidance import Guidance, SearchOptions
-from nsst.translation.memory import Memory, match_key
+from nsst.translation.memory import Memory
 from nsst.translation.parallel import Batch
 from nsst.translation.results import Translation
 from nsst.translation.shipping import load_shippable
@@ -40,7 +40,6 @@ MAX_ALTERNATIVES = 100
 # A run holds its registers after every step, which grows with the square of the line's length.
 MAX_ANALYSED_CHARACTERS = 20_000
 
-_NEARLY_EQUAL = 0.99
 _PLAIN = SearchOptions()
 _WITH_EVIDENCE = SearchOptions(wants_evidence=True)
 
@@ -100,12 +99,7 @@ class Engine:
     def matches(self, text: str, count: int = 3, least: float = 0.5) -> list[Match]:
         """The approved translations whose sources are most like the text, best first; of equals, lessons first."""
         matches = [match for part in (self.lessons, self.memory) if part for match in part.nearest(text, count, least)]
-        by_source: dict[str, Match] = {}
-        for match in matches:
-            # Only the very same text is a full match.
-            limit = 1.0 if match_key(match.source) == match_key(text) else _NEARLY_EQUAL
-            by_source.setdefault(match_key(match.source), match._replace(similarity=min(match.similarity, limit)))
-        return sorted(by_source.values(), key=lambda match: -match.similarity)[:count]
+        return ranked_matches(text, matches)[:count]
 
     def translations(
         self, lines: Iterable[str], guidance: Guidance, workers: Workers, options: SearchOptions = _PLAIN
@@ -151,7 +145,7 @@ class Engine:
         """Each line's translation and its review, from one search."""
         lines, sources = tee(lines)
         batch = Batch(self.translator, guidance, options._replace(wants_evidence=True))
-        results = batch.map(partial(_reviewed_line, confidence=self._confidence_for_review), lines, workers)
+        results = batch.map(partial(reviewed_line, confidence=self._confidence_for_review), lines, workers)
         for (translation, review), line in zip(results, sources, strict=True):
             yield translation, review._replace(matches=self.matches(line))
 
@@ -189,11 +183,7 @@ class Engine:
     def _confidence_for_review(self) -> ConfidenceModel | None:
         """Says once if there is none."""
         if not self.confidence:
-            remedy = (
-                "a larger dev set gives it one"
-                if "confidence" in self.choice.files
-                else "nsst tune --work-dir DIR adds one"
-            )
+            remedy = remedy_for_rough_confidence(self.choice)
             log.warning("confidences are rough, since the model has no calibration for them; %s", remedy)
         return self.confidence
 
@@ -224,9 +214,3 @@ class Engine:
         if self._has_directory:
             log.warning("translating without a memory, since %s", problem)
         return []
-
-
-def _reviewed_line(drafting: Drafting, line: str, confidence: ConfidenceModel | None) -> tuple[Translation, Review]:
-    translation = drafting.line(line)
-    # The sentences' results are large, and would have to be sent back from the worker.
-    return translation._replace(sentences=()), review_of(confidence, translation)

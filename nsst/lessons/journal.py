@@ -163,7 +163,7 @@ class Journal:
                     self._report_damage()
                 self._line_number += 1
             unread = b"" if not unended.strip() or self._take(unended) else unended
-            if unread and not self._has_header and not _encoded({"kind": _KIND})[:-2].startswith(unread[: len(_KIND)]):
+            if unread and not self._has_header and not _is_torn_header(unread):
                 self._report_damage()
         except BaseException:
             self._start_anew()
@@ -210,6 +210,11 @@ class Journal:
                 f"{self.path} is no journal of lessons; to teach its pairs, give it to nsst learn as a file"
             )
         log.warning("%s", LineError(self.path, self._line_number, "this is no lesson, and is left out"))
+
+
+def _is_torn_header(content: bytes) -> bool:
+    start = _encoded({"kind": _KIND})[: len(_KIND)]
+    return start.startswith(content[: len(start)]) and b"}" not in content
 
 
 def _is_plain(lesson: Lesson) -> bool:
