@@ -11,6 +11,7 @@ from nsst.lessons.learned import Learner
 from nsst.text.preparation import Sentence
 
 TUNING_LINES = 60
+COMPLETED_LINES = 200
 _LONGEST_TUNING_LINE = 20
 
 

@@ -6,15 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from nsst.completion.cutting import TypedPrefix
+from nsst.completion.cutting import Cut, TypedPrefix
 from nsst.completion.steering import CLOSING_MARKS, PrefixReranker, PrefixSource, SentencePrefix
 from nsst.corpus.encoded import index_of
 from nsst.examples.examples import LONGEST_SOURCE
 from nsst.examples.store import ExampleStore
 from nsst.lessons.learned import Learner
 from nsst.search.decoder import WordPairs
+from nsst.text.offsets import locate
+from nsst.text.scripts import WORD
 from nsst.text.sentences import sentence_starts
 from nsst.translation.drafting import Drafting
+from nsst.translation.translator import Translator
 
 _MOST_ENDINGS = 8
 
@@ -28,41 +31,49 @@ class Completer:
         self._known = known
 
     def complete(self, drafting: Drafting, line: str, prefix: str) -> str:
-        """The prefix, and the rest of a translation that was searched with it in mind."""
+        """The prefix, and the rest of a translation that was searched with it in mind.
+
+        The prefix's last sentence steers the line's sentence of the same number.
+        """
         recalled = drafting.guidance.recall(line)
         if recalled and recalled.text.startswith(prefix):
             return recalled.text
-        typed = TypedPrefix(prefix)
-        if sentence := self._sentence_prefix(drafting, line, prefix, typed.fragment):
-            guidance = drafting.guidance
-            sources = [*guidance.sources, PrefixSource(sentence)]
-            guidance = guidance._replace(memories=(), sources=sources, rerankers=[PrefixReranker(sentence)])
-            drafting = replace(drafting, guidance=guidance)
-        translation = drafting.line(line).text
-        if translation.startswith(prefix):
-            return translation
-        cut = typed.cut(translation)
-        if typed.fragment and not cut.has_last_word and sentence and sentence.endings:
-            return prefix + sentence.endings[0][len(typed.fragment) :] + cut.rest
-        return prefix + _continuation(prefix, cut.rest, cut.has_last_word)
-
-    def _sentence_prefix(self, drafting: Drafting, line: str, prefix: str, fragment: str) -> SentencePrefix | None:
-        """The prefix's last sentence, with the sentence of the line that has the same number."""
-        translator = drafting.translator
         cutter = self._learner.cutter
+        translator = drafting.translator
         sentences = [words for text in translator.bare_segments(line) for words in cutter.source_words(text)]
-        words = cutter.target_words(" ".join(translator.bare_segments(prefix)))
-        if not sentences or not words:
-            return None
-        starts = [0, *sentence_starts(words)][: len(sentences)]
-        source = translator.reader.units(sentences[len(starts) - 1])[0]
-        words = words[starts[-1] :]
+        typed_words = cutter.target_words(" ".join(translator.bare_segments(prefix)))
+        # A word that might follow shows whether the prefix has just ended a sentence.
+        following = ["A"] if not prefix[-1:].isascii() or prefix[-1:].isspace() else []
+        starts = [0, *sentence_starts([*typed_words, *following])][: max(len(sentences), 1)]
+        finished = len(starts) - 1
+        typed = TypedPrefix(prefix[_end_of(typed_words[: starts[-1]], prefix) :])
+        endings: Sequence[str] = []
+        if sentences and (words := typed_words[starts[-1] :]):
+            steering = self._sentence_prefix(translator, sentences[finished], words, typed)
+            drafting = _steered(drafting, steering)
+            endings = steering.endings
+        translation = drafting.line(line)
+        if translation.text.startswith(prefix):
+            return translation.text
+        if len(translation.sentences) != len(sentences):
+            typed = TypedPrefix(prefix)
+            finished = 0
+        start = _end_of([sentence.text for sentence in translation.sentences[:finished]], translation.text)
+        cut = typed.cut(translation.text[start:])
+        if endings and not cut.has_last_word:
+            return prefix + endings[0][len(typed.fragment) :] + cut.rest
+        return prefix + _continuation(prefix, cut)
+
+    def _sentence_prefix(
+        self, translator: Translator, sentence: Sequence[str], words: Sequence[str], typed: TypedPrefix
+    ) -> SentencePrefix:
+        """For a source sentence, of whose translation these `words` have been typed."""
+        source = translator.reader.units(sentence)[0]
         # A fragment that is only a part of its token, as after a hyphen, is taken for a finished word.
-        endings = self._endings(source, fragment) if fragment == words[-1] else []
+        endings = self._endings(source, typed.fragment) if typed.fragment == words[-1] else []
         units = translator.preparation.prepared_target(words[:-1] if endings else words)
-        return SentencePrefix(
-            source, units, self._writers(source, units), fragment if endings else "", endings, prefix[-1].isspace()
-        )
+        fragment = typed.fragment if endings else ""
+        return SentencePrefix(source, units, self._writers(source, units), fragment, endings, typed.ends_in_space)
 
     def _writers(self, source: Sequence[str], units: Sequence[str]) -> list[int]:
         aligner = self._learner.aligner
@@ -89,14 +100,23 @@ class Completer:
         return index_of(self._known.source_words) if self._known else {}
 
 
-def _continuation(prefix: str, rest: str, has_last_word: bool) -> str:
+def _steered(drafting: Drafting, prefix: SentencePrefix) -> Drafting:
+    """She has left any approved translation, so the memories no longer answer."""
+    sources = [*drafting.guidance.sources, PrefixSource(prefix)]
+    guidance = drafting.guidance._replace(memories=(), sources=sources, rerankers=[PrefixReranker(prefix)])
+    return replace(drafting, guidance=guidance)
+
+
+def _end_of(parts: Sequence[str], text: str) -> int:
+    """Where the parts that the text begins with end."""
+    return max((span.end for span in locate(parts, text) if span), default=0)
+
+
+def _continuation(prefix: str, cut: Cut) -> str:
     """The rest, spaced to follow the prefix."""
     if not prefix[-1:].isspace():
-        return (
-            rest
-            if has_last_word or not (rest[:1].isalnum() and prefix[-1].isalnum() and rest[0] < "\u0e00")
-            else f" {rest}"
-        )
-    rest = rest.lstrip()
+        would_run_on = not cut.has_last_word and WORD.fullmatch(prefix[-1:] + cut.rest[:1]) and cut.rest
+        return f" {cut.rest}" if would_run_on else cut.rest
+    rest = cut.rest.lstrip()
     # She has gone on to the next word, where the translation has a comma.
     return rest[1:].lstrip() if rest.startswith(CLOSING_MARKS) and rest[1:].strip() else rest

@@ -26,6 +26,7 @@ class TypedPrefix:
         words = READERS_WORD.findall(text)
         is_open = bool(words) and text[-1].isalnum() and not is_unspaced(text[-1])
         self.fragment: str = words[-1] if is_open else ""
+        self.ends_in_space = text[-1:].isspace()
         self._ids: dict[str, int] = {}
         self._words = np.array([self._ids.setdefault(self._key(word), len(self._ids)) for word in words], np.int32)
 

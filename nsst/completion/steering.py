@@ -4,22 +4,25 @@ A run does not write from left to right, so a prefix is no simple constraint. It
 the search write all of it; its n-grams are rewarded; and the list is ranked by the distance to it.
 """
 
+import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from nsst.completion.cutting import TypedPrefix
+from nsst.completion.cutting import Cut, TypedPrefix
 from nsst.compute.kernel import Array
 from nsst.search.hints import Advice, Hints, HintSource
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Request
-from nsst.search.reranker import Reranker
+from nsst.search.reranker import Reranker, ranked_with
 from nsst.search.wordings import ORDER, SENTENCE_START, Wordings, wording_features
 from nsst.text.units import JOINER
 
 # No word that follows a space begins with one of these.
 CLOSING_MARKS = tuple(".,;:!?)]}")
+_SHARPNESS = 1.0
 
 
 class SentencePrefix(NamedTuple):
@@ -36,7 +39,7 @@ class SentencePrefix(NamedTuple):
 class PrefixSource(HintSource):
     """Offers each source word its piece of the prefix, and rewards the prefix's n-grams."""
 
-    features = {"PrefixOutput": 0.5}
+    features = {"PrefixOutput": 0.25}
     wording_features = wording_features("Prefix", (0.0, 0.0, 1.5, 1.5, 1.5))
 
     def __init__(self, prefix: SentencePrefix) -> None:
@@ -66,13 +69,22 @@ class PrefixReranker(Reranker):
         self._prefix = prefix
         self._typed = TypedPrefix(f"{_joined(prefix.units)} {prefix.fragment}")
 
-    def added_features(self, request: Request, hypotheses: Sequence[Hypothesis]) -> Array:
-        features = np.zeros((len(hypotheses), len(self.features)))
-        for row, hypothesis in enumerate(hypotheses if list(request.words) == list(self._prefix.source) else ()):
-            cut = self._typed.cut(_joined(hypothesis.words))
-            lacks_word = self._prefix.wants_word and cut.rest.lstrip().startswith(CLOSING_MARKS)
-            features[row] = cut.distance, cut.has_last_word, lacks_word
-        return features
+    def rerank(self, request: Request, hypotheses: Sequence[Hypothesis], weights: Array) -> list[Hypothesis]:
+        """The next word matters most, so the best of those comes first that have the list's likeliest next word."""
+        if list(request.words) != list(self._prefix.source):
+            return ranked_with(hypotheses, np.zeros((len(hypotheses), len(self.features))), weights)
+        cuts = {tuple(entry.words): self._typed.cut(_joined(entry.words)) for entry in hypotheses}
+        features = np.array([self._features(cuts[tuple(entry.words)]) for entry in hypotheses], float)
+        ranked = ranked_with(hypotheses, features, weights)
+        next_words = [tuple(cuts[tuple(entry.words)].rest.split()[:1]) for entry in ranked]
+        shares: defaultdict[tuple[str, ...], float] = defaultdict(float)
+        for word, entry in zip(next_words, ranked, strict=True):
+            shares[word] += math.exp(_SHARPNESS * (entry.score - ranked[0].score))
+        return [ranked[index] for index in sorted(range(len(ranked)), key=lambda index: -shares[next_words[index]])]
+
+    def _features(self, cut: Cut) -> tuple[float, ...]:
+        lacks_word = self._prefix.wants_word and cut.rest.lstrip().startswith(CLOSING_MARKS)
+        return cut.distance, cut.has_last_word, lacks_word
 
 
 def _joined(units: Sequence[str]) -> str:

@@ -18,7 +18,7 @@ _COPIED = "Copied"
 def review_of(model: ConfidenceModel | None, translation: Translation, text: str | None = None) -> Review:
     """Of a translation that has its evidence; `text` is that with other markup, if any. It has no matches yet.
 
-    Approved text and markup count as sure. The whole is as sure as its words are on average, each by its length.
+    Approved text and markup are sure. The whole is as sure as its words, without the markup, are on average.
     """
     text = translation.text if text is None else text
     if translation.failure or not translation.hypotheses:
@@ -31,16 +31,19 @@ def review_of(model: ConfidenceModel | None, translation: Translation, text: str
     ]
     words = []
     copied = []
-    for span, units in draft_words(text, translation):
+    language = []
+    for span, units, is_markup in draft_words(text, translation):
         confidence = sum(by_unit[sentence][place] for sentence, place in units) / len(units) if units else 1.0
         words.append(WordConfidence(span.start, span.end, confidence))
+        if not is_markup:
+            language.append(words[-1])
         if any(_COPIED in evidence[sentence] and evidence[sentence][_COPIED][place] for sentence, place in units):
             copied.append((span.start, span.end))
     copied_words = [(start, end) for start, end in copied if text[start].isalpha()]
-    return Review(text, segment_confidence(words), words, [], translation.origin, copied_words)
+    return Review(text, _mean_by_length(language), words, [], translation.origin, copied_words)
 
 
-def segment_confidence(words: Sequence[WordConfidence]) -> float:
+def _mean_by_length(words: Sequence[WordConfidence]) -> float:
     """The share of the segment's characters that a reviewer can be expected to keep."""
     lengths = [word.end - word.start for word in words]
     return float(np.average([word.confidence for word in words], weights=lengths)) if words else 1.0

@@ -14,7 +14,7 @@ from nsst.confidence.model import ConfidenceModel, Network
 
 _FOLDS = 5
 _HIDDEN = 32
-_EPOCHS = 12
+_EPOCHS = 8
 _LEAST_UPDATES = 600
 _BATCH = 128
 _LEARNING_RATE = 0.003

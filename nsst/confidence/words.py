@@ -17,6 +17,7 @@ class DraftWord(NamedTuple):
 
     span: Span
     units: list[tuple[int, int]]  # each as its sentence and its place there; none for markup and approved text
+    is_markup: bool  # or other text that stands outside the sentences and was only copied
 
 
 def searched_sentences(translation: Translation) -> list[SentenceResult]:
@@ -37,8 +38,8 @@ def draft_words(text: str, translation: Translation) -> Iterator[DraftWord]:
             unit_of_character += [None if number is None else (number, place)] * len(unit)
     offsets = counterparts(text, "".join(spellings))
     for span in word_spans(text):
-        units_here = (unit_of_character[offsets[offset]] for offset in range(*span) if offset in offsets)
-        yield DraftWord(span, list(dict.fromkeys(filter(None, units_here))))
+        units_here = [unit_of_character[offsets[offset]] for offset in range(*span) if offset in offsets]
+        yield DraftWord(span, list(dict.fromkeys(filter(None, units_here))), not units_here and bool(spellings))
 
 
 def are_right(words: Sequence[str], reference: str) -> list[bool]:

@@ -25,7 +25,8 @@ _ANY_WORD = 3e-4  # the probability of each translation for an unseen word
 _SAME_WORD = 0.5
 _EARLIER_PAIRS = 20  # the most that are looked at for one word
 _EARLIER_WEIGHT = 0.3
-_NULL_SHARE = 1.0
+_CLEAR_TRANSLATION = 0.02
+_LEFT_OVER_WEIGHT = 0.05
 _LEAST_POSTERIOR = 0.35
 
 
@@ -40,7 +41,7 @@ class _Side(NamedTuple):
 
     def null_probabilities(self, ids: Array) -> Array:
         """Common words are the ones that often have no counterpart."""
-        return (_NULL_SHARE * (self.counts[ids] + 1) / self.counts.sum()).astype(np.float32)
+        return ((self.counts[ids] + 1) / self.counts.sum()).astype(np.float32)
 
 
 class PairAligner:
@@ -49,6 +50,10 @@ class PairAligner:
     def __init__(self, known: WordPairs) -> None:
         self._source, source = _side(known.source_words, known.source, known.counts)
         self._target, target = _side(known.target_words, known.target, known.counts)
+        stems = self._source.ids_of([_stem(word) for word in known.source_words])
+        occurrences = np.bincount(stems, known.occurrences, len(self._source.counts))
+        # Words written for each occurrence: low for a word that mostly goes untranslated.
+        self._fertility = np.minimum((self._source.counts + 1) / (occurrences + 1), 1)
         keys, rows = np.unique(pair_keys(source, target), return_inverse=True)
         # The last key stops every search inside the array.
         self._keys = np.append(keys, np.iinfo(np.int64).max)
@@ -69,6 +74,14 @@ class PairAligner:
         forward = _smoothed(counts, self._source.counts[source_ids]) + shared
         backward = _smoothed(counts.T, self._target.counts[target_ids]) + shared.T
         null = self._target.null_probabilities(target_ids), self._source.null_probabilities(source_ids)
+        posteriors = link_posteriors(forward, backward, *null)
+        # A correction gives a known word a new translation. What is left over on both sides then belongs together.
+        explained = posteriors * np.minimum(np.maximum(forward, backward.T) / _CLEAR_TRANSLATION, 1)
+        left_over = np.outer(1 - explained.max(1), (1 - explained.max(0)) * self._fertility[source_ids]) ** 2
+        # The more is left over, the less that tells.
+        left_over *= _LEFT_OVER_WEIGHT / max(left_over.sum(), 1)
+        forward += left_over
+        backward += left_over.T
         posteriors = link_posteriors(forward, backward, *null)
         strengths = np.where(posteriors > _LEAST_POSTERIOR, posteriors * (forward * backward.T) ** 0.1, 0)
         leans_back = np.array([stem.startswith(JOINER) for stem in target_stems])

@@ -79,22 +79,23 @@ class LessonBook:
     def _start_anew(self) -> None:
         self._learner = Learner(self._translator, self._settings)
         self._checksums = GrowingArray(np.empty(0, np.int64))  # of the learner's lessons
-        self._followed: dict[str, StoredLesson] | None = None  # the journal's lessons that it has the oldest of
+        self._revision = -1  # of the journal, when the learner's lessons were its oldest
         self._segments = SegmentIndex()
         self._aligned_when_cached = 0
 
     def _news_among(self, lessons: Sequence[Lesson]) -> list[Lesson]:
         newest = {(lesson.source, lesson.context): lesson for lesson in lessons}
         learned = self.learned()
-        return [lesson for lesson in newest.values() if not learned or learned.exact.answer(*lesson[::2]) != lesson]
+        answer = learned.exact.answer if learned else lambda *_: None
+        return [lesson for (source, context), lesson in newest.items() if answer(source, context) != lesson]
 
     def _catch_up(self) -> None:
         """Bring the learner to where the journal is. If that is interrupted, the next call starts anew."""
         stored = self._journal.lessons
         try:
-            if stored is not self._followed:
+            if self._revision != self._journal.revision:
                 self._reuse_for(list(stored.values()))
-                self._followed = stored
+                self._revision = self._journal.revision
             new = list(islice(reversed(stored.values()), len(stored) - len(self._checksums.view)))[::-1]
             if len(new) >= _WORTH_A_NOTICE and self._learner.takes_hints:
                 log.info("preparing %s lessons for this model", f"{len(new):,}")

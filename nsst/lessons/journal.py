@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+import re
 import secrets
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -26,6 +27,8 @@ _KIND = "nsst lessons"
 # Put after a line that a crash has cut short, so that it is not taken for damage.
 _TORN = b" # cut short"
 _BYTE_ORDER_MARK = "\ufeff".encode()
+_HEADER_START = f'{{"kind": "{_KIND}"'.encode()
+_SURROGATE = re.compile("[\ud800-\udfff]")
 _REMEMBERED_BYTES = 256
 
 
@@ -56,7 +59,7 @@ def why_refused(lesson: Lesson) -> str | None:
         return "its source or its translation is empty"
     if max(map(len, texts)) > MAX_LESSON_CHARACTERS:
         return f"it is over the limit of {MAX_LESSON_CHARACTERS:,} characters a side"
-    if any("\ud800" <= character <= "\udfff" for text in texts if not text.isascii() for character in text):
+    if any(map(_SURROGATE.search, texts)):
         return "it holds half of a surrogate pair, which is no character"
     return None
 
@@ -67,6 +70,8 @@ class Journal:
     def __init__(self, path: Path, source: str, target: str) -> None:
         self.path = path
         self._languages = source, target
+        # It rises whenever `lessons` changes in any other way than by growing at its end.
+        self.revision = 0
         self._start_anew()
 
     def refresh(self) -> None:
@@ -117,8 +122,8 @@ class Journal:
             self._append(records)
 
     def _start_anew(self) -> None:
-        # Those that count, by id, the oldest first. When one goes, this becomes another object.
-        self.lessons: dict[str, StoredLesson] = {}
+        self.revision += 1
+        self.lessons: dict[str, StoredLesson] = {}  # those that count, by id, the oldest first
         self._stamp: tuple[int, ...] = ()
         self._offset = 0
         self._line_number = 1
@@ -136,35 +141,27 @@ class Journal:
                 if is_new:
                     source, target = self._languages
                     lines.insert(0, {"kind": _KIND, "version": VERSION, "source": source, "target": target})
-                ending = _TORN + b"\n" if unread else b"" if self._last_bytes[-1:] in b"\n" else b"\n"
-                _write_or_undo(stream, ending + b"".join(map(_encoded, lines)))
+                _write_or_undo(stream, self._missing_line_end(unread) + b"".join(map(_encoded, lines)))
                 if is_new:
                     _sync_folder(self.path.parent)
                 self._read(stream)
         except OSError as error:
             raise NsstError(f"cannot write to {self.path}: {error.strerror}; nothing was changed") from error
 
+    def _missing_line_end(self, unread: bytes) -> bytes:
+        if unread:
+            return _TORN + b"\n"
+        return b"\n" if self._last_bytes and not self._last_bytes.endswith(b"\n") else b""
+
     def _read(self, stream: IO[bytes]) -> bytes:
         """Take in the new lines. Returns a last line that has no end and cannot be read."""
-        stream.seek(self._offset - len(self._last_bytes))
         status = os.fstat(stream.fileno())
-        # A file that someone has edited or replaced is read from its start.
-        has_only_grown = self._stamp and status.st_ino == self._stamp[0] and status.st_size > self._stamp[1]
-        if _stamp(status) != self._stamp and not (
-            has_only_grown and stream.read(len(self._last_bytes)) == self._last_bytes
-        ):
+        if not self._is_unchanged_so_far(stream, status):
             self._start_anew()
         stream.seek(self._offset)
         content = stream.read()
-        *lines, unended = content.split(b"\n")
         try:
-            for line in lines:
-                if line.strip() and not self._take(line) and not line.rstrip().endswith(_TORN):
-                    self._report_damage()
-                self._line_number += 1
-            unread = b"" if not unended.strip() or self._take(unended) else unended
-            if unread and not self._has_header and not _is_torn_header(unread):
-                self._report_damage()
+            unread = self._take_lines(content)
         except BaseException:
             self._start_anew()
             raise
@@ -174,6 +171,29 @@ class Journal:
         self._stamp = _stamp(status)
         return unread
 
+    def _is_unchanged_so_far(self, stream: IO[bytes], status: os.stat_result) -> bool:
+        """False if someone has edited or replaced the file, rather than appended to it."""
+        if not self._stamp or _stamp(status) == self._stamp:
+            return True
+        inode, size, _ = self._stamp
+        stream.seek(self._offset - len(self._last_bytes))
+        return (
+            status.st_ino == inode and status.st_size > size and stream.read(len(self._last_bytes)) == self._last_bytes
+        )
+
+    def _take_lines(self, content: bytes) -> bytes:
+        *lines, unended = content.split(b"\n")
+        for line in lines:
+            if line.strip() and not self._take(line) and not line.rstrip().endswith(_TORN):
+                self._report_damage()
+            self._line_number += 1
+        if not unended.strip() or self._take(unended):
+            return b""
+        # Even the header may be torn, but another file's only line must not be taken for that.
+        if not self._has_header and not _is_torn_header(unended):
+            self._report_damage()
+        return unended
+
     def _take(self, line: bytes) -> bool:
         """Apply one line; False if it cannot be read."""
         try:
@@ -181,12 +201,13 @@ class Journal:
             if "kind" in record or not self._has_header:
                 self._check_header(record)
             elif "forget" in record:
-                gone = set(record["forget"])
-                self.lessons = {key: stored for key, stored in self.lessons.items() if key not in gone}
+                self.revision += 1
+                for key in record["forget"]:
+                    self.lessons.pop(key, None)
             else:
                 markup = TaggedPair(*record["markup"]) if "markup" in record else None
                 lesson = Lesson(record["source"], record["target"], record.get("context"), markup)
-                if (b"\\ud" in line.lower() or not _is_plain(lesson)) and why_refused(lesson):
+                if why_refused(lesson):
                     return False
                 key = str(record["id"])
                 self.lessons.setdefault(key, StoredLesson(key, str(record.get("time", "")), lesson, zlib.crc32(line)))
@@ -213,14 +234,7 @@ class Journal:
 
 
 def _is_torn_header(content: bytes) -> bool:
-    start = _encoded({"kind": _KIND})[: len(_KIND)]
-    return start.startswith(content[: len(start)]) and b"}" not in content
-
-
-def _is_plain(lesson: Lesson) -> bool:
-    """A quick test that passes most lessons, since a journal may have very many."""
-    sides = lesson.source.strip(), lesson.target.strip()
-    return all(sides) and max(map(len, sides)) < MAX_LESSON_CHARACTERS // 2 and lesson[2:] == (None, None)
+    return _HEADER_START.startswith(content[: len(_HEADER_START)]) and b"}" not in content
 
 
 def _fields(lesson: Lesson) -> dict[str, Any]:

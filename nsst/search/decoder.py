@@ -32,6 +32,7 @@ class WordPairs(NamedTuple):
 
     source_words: Sequence[str]
     target_words: Sequence[str]
+    occurrences: "Array"  # by source word
     source: "Array"  # by pair: an index into `source_words`
     target: "Array"
     counts: "Array"

@@ -24,7 +24,8 @@ def analysis_of(drafting: Drafting, line: str, alternatives: int) -> results.Ana
             break
     links = [results.Link((*link.source,), (*link.target,)) for link in translation.links]
     best = translation.hypotheses[0]
-    run = _steps(best.run) if drafting.options.wants_run else []
+    # An approved translation is searched for the sake of its links, but it is not what that run wrote.
+    run = _steps(best.run) if drafting.options.wants_run and not translation.is_remembered else []
     return results.Analysis(translation.text, float(best.score), list(others.values()), links, run)
 
 

@@ -9,8 +9,8 @@ from nsst.tuning import expected_bleu
 from nsst.tuning.loop import Decoded
 from nsst.tuning.pool import Pool, PoolBuilder
 
-# If the tuned model's score counted for less than this beside the added features, dev would be too small to trust.
-_LEAST_MODEL_WEIGHT = 0.2
+# The lists are made once and do not show what a search does with other weights, so these stay near their start.
+_PULL = 0.3
 
 
 def pool_of(
@@ -29,8 +29,8 @@ def pool_of(
 def optimised(pool: Pool, start: Mapping[str, float]) -> dict[str, float]:
     """The added features' weights for the best expected BLEU, near their `start`."""
     prior = np.array([1, *start.values()])
-    weights = expected_bleu.optimise(pool, prior, prior)
-    return named(start, weights[1:] / weights[0]) if weights[0] > _LEAST_MODEL_WEIGHT else dict(start)
+    weights = expected_bleu.optimise(pool, prior, prior, _PULL)
+    return named(start, weights[1:] / weights[0])
 
 
 def bleu_with(pool: Pool, weights: Iterable[float]) -> float:

@@ -15,7 +15,7 @@ _CORNER = 0.003
 _ITERATIONS = 60
 
 
-def optimise(pool: Pool, start: Array, prior: Array) -> Array:
+def optimise(pool: Pool, start: Array, prior: Array, pull: float = _PULL) -> Array:
     # Features are centred in each sentence and scaled alike, so that one pull suits them all.
     sizes = np.diff(pool.offsets)
     centred = pool.features - np.repeat(np.add.reduceat(pool.features, pool.offsets[:-1]) / sizes[:, None], sizes, 0)
@@ -25,7 +25,7 @@ def optimise(pool: Pool, start: Array, prior: Array) -> Array:
     def loss(weights: Array) -> tuple[float, Array]:
         value, gradient = log_expected_bleu(scaled, _SHARPNESS * weights)
         distance = weights - anchor
-        return _PULL / 2 * distance @ distance - value, _PULL * distance - _SHARPNESS * gradient
+        return pull / 2 * distance @ distance - value, pull * distance - _SHARPNESS * gradient
 
     return minimize(loss, start * spread, jac=True, method="L-BFGS-B", options={"maxiter": _ITERATIONS}).x / spread
 

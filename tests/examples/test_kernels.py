@@ -63,9 +63,9 @@ def test_retrieval_finds_the_nearest_sentences_and_contexts_of_any_earlier_state
 
 def aligner_of(**translations):
     size = len(translations)
-    return PairAligner(
-        WordPairs(list(translations), list(translations.values()), np.arange(size), np.arange(size), np.full(size, 50))
-    )
+    counts = np.full(size, 50)
+    words = list(translations), list(translations.values())
+    return PairAligner(WordPairs(*words, counts, np.arange(size), np.arange(size), counts))
 
 
 def aligned(aligner, *pairs):
@@ -78,6 +78,7 @@ def aligned(aligner, *pairs):
 def test_new_words_are_aligned_by_their_place_their_spelling_and_earlier_pairs():
     aligner = aligner_of(a="A", b="B", c="C", **{f"w{k}": f"W{k}" for k in range(500)})
     assert aligned(aligner, ("a b new c", "B NOVEL C A")).writers.tolist() == [1, 2, 3, 0]
+    assert aligned(aligner, ("a b c w1", "A OTHER C NEXT")).writers.tolist() == [0, 1, 2, 3]
     assert aligned(aligner, ("a xavier yolk", "A Yolk Xavier")).writers.tolist() == [0, 2, 1]
     earlier = [("a p", "A U"), ("q b", "V B"), ("p c", "U C"), ("c q", "C V")]
     assert aligned(aligner, *earlier, ("a p q", "A V U")).writers[-3:].tolist() == [0, 2, 1]

@@ -41,8 +41,8 @@ def test_a_lesson_answers_at_once_and_carries_over(model):
 
 
 def test_a_near_match_keeps_the_approved_wording(model):
-    model.learn([("Der Lehrer hat 12 Bücher gelesen.", "The tutor has perused 12 volumes.")])
-    assert model.translate(["Der Lehrer hat 7 Bücher gelesen."]) == ["The tutor has perused 7 volumes."]
+    model.learn([("Der Lehrer liest 12 Bücher.", "The tutor peruses 12 volumes.")])
+    assert model.translate(["Der Lehrer liest 7 Bücher."]) == ["The tutor peruses 7 volumes."]
 
 
 def test_a_lesson_about_one_word_is_no_glossary(model):
@@ -164,7 +164,7 @@ def test_known_lessons_can_be_skipped_and_matches_are_ranked(with_journal, tmp_p
     lessons = [Lesson(*pair) for pair in PAIRS]
     assert len(engine.learn(lessons, skips_known=True)) == len(PAIRS) - 1
     assert engine.learn(lessons, skips_known=True) == []
-    exact, *near = engine.matches("Der Lehrer sieht das Kwirl.", count=20)
+    exact, *near = engine.matches("Der Lehrer sieht das Kwirl.", count=20, least=0.3)
     assert exact == (*PAIRS[1], 1.0, "lesson")
     assert {match.origin for match in near} == {"lesson", "memory"}
     assert [match.similarity for match in near] == sorted((match.similarity for match in near), reverse=True)

@@ -54,6 +54,7 @@ def test_other_languages_than_the_models_are_refused(nsst, trained, exported, tm
     "command",
     [
         "export --model nowhere --output",
+        "translate --rules in --input in --output",
         "inspect --model nowhere --card --output",
         "clean --input in --output",
         "train-hmm --input in --output",

@@ -95,3 +95,11 @@ def test_the_example_in_the_docs(trained, capsys):
     (code,) = shell_blocks(ROOT / "docs/python.md", "tested")
     exec(code.replace('"output"', repr(str(trained))))
     assert {"['He has read the tome.']", "gelesen → read"} <= set(capsys.readouterr().out.splitlines())
+
+
+def test_a_missing_memory_is_the_same_error_in_python_and_in_the_command(nsst, work, tmp_path):
+    (work / "split/memory.tsv").unlink()
+    message = nsst("translate", "--model", work, "--memory", "--input", write(tmp_path / "in", "Buch"), fails=True)
+    with pytest.raises(package.NsstError, match=r"memory\.tsv is missing") as error:
+        package.load(work).translate(["Buch"], memory=True)
+    assert message == f"nsst: {error.value}"

@@ -63,8 +63,8 @@ class FactoredDecoder(Decoder):
         rules = self.model.rules
         rule = rules.outputs.row_of_each_value()
         source = np.repeat(np.arange(len(self.model.source_words)), np.diff(rules.offsets))[rule]
-        counts = rules.counts[rule]
-        return WordPairs(self.model.source_words, self.model.target_words, source, rules.outputs.values, counts)
+        words = self.model.source_words, self.model.target_words
+        return WordPairs(*words, self._collector.word_counts, source, rules.outputs.values, rules.counts[rule])
 
     def rule_lines(self, word: str, most: int) -> list[str]:
         model = self.model

@@ -1,0 +1,160 @@
+"""Learning from corrections: the gain on streams, beside Thot; with wrong lessons; new words; and with very many."""
+
+import random
+import re
+import shutil
+import subprocess
+import sys
+from collections import Counter
+from dataclasses import replace
+from time import perf_counter, process_time
+
+from common import NSST, measured, parser_for, print_table, run_pipeline, splits, timed
+from thot_files import COMPLETED_LINES, TUNING_LINES, Thot
+
+import nsst
+from nsst.compute.workers import Workers
+from nsst.engine import Engine
+from nsst.evaluation.metrics import Scoring
+from nsst.files.atomic import write_lines
+from nsst.files.text import read_lines
+from nsst.translation.parallel import Batch
+
+STREAMS = {
+    "sap-zh": ("zh", "streams/sap-zh"),
+    "sap-ja": ("ja", "streams/sap-ja"),
+    "manual-de": ("de", "manual-de/test"),
+}
+WORD = re.compile(r"[^\W\d_]{3,}")
+
+
+def model_of(language):
+    """Trained on the manual, unless that has been done."""
+    work = options.work_dir / f"manual-{language}"
+    if not work.exists():
+        corpus = [*splits(options.data / work.name), "--source", "en", "--target", language]
+        run_pipeline(work, *corpus, "--systems", "factored", "--to", "tune")
+    return work
+
+
+def sides(prefix, language):
+    return [list(read_lines(options.data / f"{prefix}.{end}", verbatim=True)) for end in ("en", language)]
+
+
+def simulated(work, sources, references):
+    files = [options.work_dir / name for name in ("stream.source", "stream.reference", "stream.output")]
+    write_lines(files[0], sources)
+    write_lines(files[1], references)
+    flags = [f"--{flag}={file}" for flag, file in zip(("input", "reference", "output"), files, strict=True)]
+    subprocess.run([*NSST, "simulate", "--model", work, *flags], check=True, stdout=subprocess.DEVNULL)
+    return list(read_lines(files[2], verbatim=True))
+
+
+def with_wrong_tenth(references):
+    """Every tenth line is taught the translation of another."""
+    others = random.Random(1)
+    return [others.choice(references) if number % 10 == 5 else line for number, line in enumerate(references)]
+
+
+def milliseconds_to_translate_and_learn(work, sources, references):
+    """For each line, by the clock, so that the wait for the disk counts."""
+    journal = options.work_dir / "timed" / "lessons.jsonl"
+    shutil.rmtree(journal.parent, ignore_errors=True)
+    model = nsst.load(work, learned=journal, jobs=1)
+    seconds = [
+        (timed(lambda: model.translate(pair[:1]))[0], timed(lambda: model.learn([pair]))[0])  # noqa: B023
+        for pair in zip(sources, references, strict=True)
+    ]
+    return [1000 * sum(column[1:]) / len(column[1:]) for column in zip(*seconds, strict=True)]
+
+
+def new_words_written(references, translations):
+    """Of the references' words that the training text lacks and exactly one earlier reference had."""
+    known = set(WORD.findall(" ".join(sides("manual-de/train", "de")[1])))
+    earlier = Counter()
+    written = []
+    for reference, translation in zip(references, translations, strict=True):
+        new = set(WORD.findall(reference)) - known
+        written += [word in WORD.findall(translation) for word in new if earlier[word] == 1]
+        earlier.update(new)
+    return f"{sum(written)} of {len(written)} ({sum(written) / len(written):.0%})"
+
+
+def gains():
+    scores = []
+    peers = []
+    for name, (language, prefix) in STREAMS.items():
+        work = model_of(language)
+        engine = Engine.open(work, learned=False)
+        sources, references = sides(prefix, language)
+        scoring = Scoring.of(language, False, references)
+        workers = Workers(may_fork=True)
+        without_matches = Batch(replace(engine.translator, sources=())).translations(sources, workers)
+        plain = engine.translate(sources, engine.guidance(), workers)
+        learning = simulated(work, sources, references)
+        outputs = [entry.text for entry in without_matches], plain, learning
+        outputs += (simulated(work, sources, with_wrong_tenth(references)),)
+        scores.append([name, *(f"{scoring.bleu(output, references):.2f}" for output in outputs)])
+        if name == "manual-de":
+            print("New words without and with lessons:", *(new_words_written(references, x) for x in (plain, learning)))
+        thot = Thot(engine, options.work_dir / f"thot-{name}", options.peer_python)
+        result = thot.run(sources, references, COMPLETED_LINES * (name == "manual-de"))
+        lower = [line.lower() for line in references]
+        both = learning, list(map(thot.text_of, result["translations"]))
+        row = [f"{scoring.bleu([line.lower() for line in output], lower):.2f}" for output in both]
+        ours = milliseconds_to_translate_and_learn(
+            work, sources[: options.timed_lines], references[: options.timed_lines]
+        )
+        theirs = [1000 * seconds / len(sources) for seconds in result["seconds"].values()]
+        peers.append([name, *row, *(f"{value:.1f}" for value in (*ours, *theirs))])
+        print(*scores[-1], *peers[-1], file=sys.stderr)
+    print_table(["BLEU", "No near matches", "No lessons", "Learning", "A tenth wrong"], *scores)
+    print(f"Thot was tuned on {TUNING_LINES} lines of dev.")
+    header = ["Lowercased BLEU", "nsst", "Thot", "ms to translate", "ms to learn", "Thot's ms to translate", "to learn"]
+    print_table(header, *peers)
+
+
+def many_lessons():
+    """The lessons are the German manual's and Europarl's training pairs, repeated under new numbers as needed."""
+    work = model_of("de")
+    pairs = [pair for name in ("manual-de", "europarl-63k") for pair in zip(*sides(f"{name}/train", "de"), strict=True)]
+    random.Random(1).shuffle(pairs)
+    pairs += [(f"{source} ({k})", f"{target} ({k})") for k, (source, target) in enumerate(pairs)]
+    lines = sides("manual-de/test", "de")[0][: options.timed_lines]
+    write_lines(one_line := options.work_dir / "one-line", lines[:1])
+    rows = []
+    for size in (0, 10_000, 100_000):
+        journal = options.work_dir / "many" / f"{size}.jsonl"
+        if not journal.exists():
+            nsst.load(work, learned=journal).learn(pair for pair in pairs[:size] if all(map(str.strip, pair)))
+        command = [*NSST, "translate", "--model", work, "--learned", journal, "--input", one_line]
+        seconds, megabytes = min(measured(*command) for _ in range(2))
+        model = nsst.load(work, learned=journal, jobs=1)
+        model.translate(lines[:5])
+        started = process_time()
+        model.translate(lines)
+        speed = len(lines) / (process_time() - started)
+        model.forget(model.learn(pairs[-1:]))
+        started = perf_counter()
+        ids = [key for pair in pairs[-21:-1] for key in model.learn([pair])]
+        rows.append(
+            [
+                f"{size:,}",
+                f"{seconds:.1f}",
+                f"{megabytes:.0f}",
+                f"{speed:.0f}",
+                f"{50 * (perf_counter() - started):.1f}",
+            ]
+        )
+        model.forget(ids)
+    print_table(["Lessons", "Seconds to the first line", "MB", "Lines a second on one core", "ms to learn"], *rows)
+
+
+if __name__ == "__main__":
+    parser = parser_for(__doc__, work_dir=True)
+    parser.add_argument("--peer-python", default=sys.executable, help="one that has sil-machine[thot]")
+    parser.add_argument("--timed-lines", type=int, default=300)
+    parser.add_argument("parts", nargs="*", default=["gains", "many"], help="gains, many, or both")
+    options = parser.parse_args()
+    for part in options.parts:
+        {"gains": gains, "many": many_lessons}[part]()

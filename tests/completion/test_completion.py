@@ -1,0 +1,76 @@
+"""Completing what has been typed. All sample text is model-written."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import nsst
+from nsst.completion.cutting import TypedPrefix
+
+LINE = "Der Lehrer hat das Buch gelesen."
+
+
+@pytest.fixture(scope="module")
+def model(exported):
+    return nsst.load(exported, learned=False)
+
+
+@pytest.mark.parametrize(
+    ("prefix", "translation", "rest"),
+    [
+        ("", "a b", "a b"),
+        ("The old ", "the old man", " man"),
+        ("An old ma", "The old man sleeps.", "n sleeps."),
+        ("The very old ", "The old man", " man"),
+        ("The man ", "The old man sleeps", " sleeps"),
+        ("One, ", "One, two", " two"),
+        ("打开", "打开文件", "文件"),
+        ("a b c ", "", ""),
+    ],
+)
+def test_where_a_translation_is_cut(prefix, translation, rest):
+    assert TypedPrefix(prefix).cut(translation).rest == rest
+
+
+@pytest.mark.parametrize(
+    ("prefix", "completion"),
+    [
+        ("", "The teacher has read the book."),
+        ("The tea", "The teacher has read the book."),
+        ("The tutor ", "The tutor has read the book."),
+        ("The tutor", "The tutor has read the book."),
+        ("Our dear teacher has perused the b", "Our dear teacher has perused the book."),
+        ("The teacher has read the book.", "The teacher has read the book."),
+    ],
+)
+def test_the_rest_follows_what_was_typed(model, prefix, completion):
+    assert model.complete(LINE, prefix) == completion
+
+
+def test_it_searches_anew_in_an_order_that_no_list_has(model):
+    prefix = "The book , the teacher "
+    assert not any(other.text.startswith("The book") for other in model.analyse([LINE], alternatives=5)[0].alternatives)
+    assert "book" not in model.complete(LINE, prefix).removeprefix(prefix)
+
+
+def test_a_later_sentence_and_its_markup(model):
+    line = f"Er liest das Buch. {LINE.replace('Buch', '<b>Buch</b>')}"
+    assert model.complete(line, "He is reading it. The tutor ").endswith("it. The tutor has read the <b>book</b>.")
+
+
+def test_a_lesson_completes_itself_until_she_leaves_it(exported, tmp_path):
+    model = nsst.load(exported, learned=tmp_path / "lessons")
+    model.learn([(LINE, "The tutor has perused the tome.")])
+    assert model.complete(LINE, "The tu") == "The tutor has perused the tome."
+    assert model.complete(LINE, "A tutor has ") == "A tutor has perused the tome."
+
+
+@given(st.text("The book,.\n<b>é字 ", max_size=12) | st.text(max_size=8), st.sampled_from([LINE, "", "?"]))
+def test_it_starts_with_exactly_any_prefix(model, prefix, line):
+    assert model.complete(line, prefix).startswith(prefix)
+
+
+@pytest.mark.parametrize("system", ["basic", "phrase"])
+def test_the_other_systems_complete_from_their_lists(trained, system):
+    model = nsst.load(trained, system=system, learned=False)
+    assert model.complete("Der Lehrer liest das Buch.", "A teacher re").startswith("A teacher re")
