@@ -17,6 +17,7 @@ from nsst.text.offsets import locate
 from nsst.text.scripts import WORD
 from nsst.text.sentences import sentence_starts
 from nsst.translation.drafting import Drafting
+from nsst.translation.results import SentenceResult
 from nsst.translation.translator import Translator
 
 _MOST_ENDINGS = 8
@@ -60,6 +61,8 @@ class Completer:
             finished = 0
         start = _end_of([sentence.text for sentence in translation.sentences[:finished]], translation.text)
         cut = typed.cut(translation.text[start:])
+        if typed_words[starts[-1] :] and finished < len(translation.sentences):
+            cut = cut._replace(rest=_without_opening_capital(cut.rest, translation.sentences[finished]))
         if endings and not cut.has_last_word:
             return prefix + endings[0][len(typed.fragment) :] + cut.rest
         return prefix + _continuation(prefix, cut)
@@ -110,6 +113,15 @@ def _steered(drafting: Drafting, prefix: SentencePrefix) -> Drafting:
 def _end_of(parts: Sequence[str], text: str) -> int:
     """Where the parts that the text begins with end."""
     return max((span.end for span in locate(parts, text) if span), default=0)
+
+
+def _without_opening_capital(rest: str, sentence: SentenceResult) -> str:
+    """Where the rest begins as the sentence did, its first word gets back the casing that it has elsewhere."""
+    first = sentence.hypotheses[0].words[:1] if sentence.hypotheses else []
+    opening = " ".join(sentence.text.split()[:2])
+    if first and first[0].islower() and rest.lstrip().startswith(opening):
+        return rest.replace(opening, opening[:1].lower() + opening[1:], 1)
+    return rest
 
 
 def _continuation(prefix: str, cut: Cut) -> str:

@@ -9,6 +9,7 @@ from nsst.examples.retrieval import similarity_of
 from nsst.text.scripts import READERS_WORD, is_unspaced
 
 _FRAGMENT = "\n"
+_SHORTEST_MOVED = 4
 
 
 class Cut(NamedTuple):
@@ -31,21 +32,40 @@ class TypedPrefix:
         self._words = np.array([self._ids.setdefault(self._key(word), len(self._ids)) for word in words], np.int32)
 
     def cut(self, translation: str) -> Cut:
-        """Of equally near beginnings, one that ends in the last word is preferred; then the longest."""
+        """Words that were typed already, but that the translation has later, are left out of its rest."""
         words = list(READERS_WORD.finditer(translation))
         ids = np.array([self._ids.get(self._key(word[0]), -1) for word in words], np.int32)
-        distances = _distances(self._words, ids)
-        has_last_word = np.append(False, ids == self._words[-1:]) if len(self._words) else distances == 0
-        costs = 2 * distances - has_last_word
-        length = len(costs) - 1 - int(costs[::-1].argmin())
+        length, distance = _nearest_beginning(self._words, ids)
+        later = range(length, len(words)) if distance else ()
+        moved = [index for index in later if self._is_moved(words[index][0], ids, index)]
+        if moved:
+            length = _nearest_beginning(self._words[~np.isin(self._words, ids[moved])], ids[: moved[0]])[0]
+        has_last_word = bool(length and ids[length - 1] in self._words[-1:])
         end = words[length - 1].end() if length else 0
-        if self.fragment and has_last_word[length]:
+        if self.fragment and has_last_word:
             end = min(words[length - 1].start() + len(self.fragment), end)
-        return Cut(int(distances[length]), bool(has_last_word[length]), translation[end:])
+        rest = ""
+        for index in moved:
+            rest += translation[end : words[index].start()].rstrip()
+            end = words[index].end()
+        return Cut(distance, has_last_word, rest + translation[end:])
+
+    def _is_moved(self, word: str, ids: Array, index: int) -> bool:
+        """Short words, and those that stand twice, may well be needed again."""
+        is_typed = ids[index] >= 0 and self._key(word) != _FRAGMENT
+        return bool(is_typed and len(word) >= _SHORTEST_MOVED and np.count_nonzero(ids == ids[index]) == 1)
 
     def _key(self, word: str) -> str:
         folded = word.casefold()
         return _FRAGMENT if self.fragment and folded.startswith(self.fragment.casefold()) else folded
+
+
+def _nearest_beginning(prefix: Array, words: Array) -> tuple[int, int]:
+    """Its length and its distance. Of equals, one that ends in the prefix's last word wins; then the longest."""
+    distances = _distances(prefix, words)
+    costs = 2 * distances - np.append(False, np.isin(words, prefix[-1:]))
+    length = len(costs) - 1 - int(costs[::-1].argmin())
+    return length, int(distances[length])
 
 
 @kernel

@@ -23,6 +23,8 @@ from nsst.text.units import JOINER
 # No word that follows a space begins with one of these.
 CLOSING_MARKS = tuple(".,;:!?)]}")
 _SHARPNESS = 1.0
+# The search would repeat n-grams whose reward is high, but those at the sentence start cannot be repeated.
+_AT_THE_START = 6.0
 
 
 class SentencePrefix(NamedTuple):
@@ -56,6 +58,8 @@ class PrefixSource(HintSource):
             sentences = [begun, *([*begun[1 - ORDER :], ending] for ending in prefix.endings)]
         outputs = [(position, tuple(piece)) for position, piece in pieces.items()]
         relevance = np.ones((sum(map(len, sentences)), 1, ORDER), np.float32)
+        for order in range(min(ORDER, len(sentences[0]) if sentences else 0)):
+            relevance[order, 0, order] = _AT_THE_START
         return Advice(Hints(outputs, np.ones((len(outputs), 1))), Wordings(sentences, relevance))
 
 

@@ -23,6 +23,7 @@ def model(exported):
         ("An old ma", "The old man sleeps.", "n sleeps."),
         ("The very old ", "The old man", " man"),
         ("The man ", "The old man sleeps", " sleeps"),
+        ("Today he ", "He reads it today.", " reads it."),
         ("One, ", "One, two", " two"),
         ("打开", "打开文件", "文件"),
         ("a b c ", "", ""),
@@ -48,9 +49,9 @@ def test_the_rest_follows_what_was_typed(model, prefix, completion):
 
 
 def test_it_searches_anew_in_an_order_that_no_list_has(model):
-    prefix = "The book , the teacher "
-    assert not any(other.text.startswith("The book") for other in model.analyse([LINE], alternatives=5)[0].alternatives)
-    assert "book" not in model.complete(LINE, prefix).removeprefix(prefix)
+    line = "Der Lehrer liest heute das Buch."
+    assert not any(other.text.startswith("Today") for other in model.analyse([line], alternatives=3)[0].alternatives)
+    assert model.complete(line, "Today ") == "Today the teacher reads the book."
 
 
 def test_a_later_sentence_and_its_markup(model):
