@@ -24,6 +24,7 @@ MAX_LESSONS = 1_000_000
 MAX_LESSON_CHARACTERS = 20_000  # in each of its texts
 
 _KIND = "nsst lessons"
+_HEADER_KIND = re.compile(rf'"kind"\s*:\s*"{_KIND}"'.encode())
 # Put after a line that a crash has cut short, so that it is not taken for damage.
 _TORN = b" # cut short"
 _BYTE_ORDER_MARK = "\ufeff".encode()
@@ -226,6 +227,8 @@ class Journal:
         self._has_header = True
 
     def _report_damage(self) -> None:
+        if not self._has_header and is_journal(self.path):
+            raise LineError(self.path, 1, "this journal is damaged: it must start with its header, and lines end in LF")
         if not self._has_header:
             raise NsstError(
                 f"{self.path} is no journal of lessons; to teach its pairs, give it to nsst learn as a file"
@@ -292,11 +295,11 @@ def _sync_folder(folder: Path) -> None:
 
 
 def is_journal(path: Path) -> bool:
-    """Whether the file starts as a journal does."""
+    """Whether the file starts as a journal does, even if it is damaged."""
     try:
         with path.open("rb") as stream:
-            return json.loads(stream.readline(_REMEMBERED_BYTES))["kind"] == _KIND
-    except (OSError, ValueError, LookupError, TypeError):
+            return bool(_HEADER_KIND.search(stream.read(_REMEMBERED_BYTES)))
+    except OSError:
         return False
 
 

@@ -110,7 +110,7 @@ def test_a_journal_that_was_edited_or_deleted_is_read_anew(path, caplog):
         ('{"kind": "nsst lessons", "version": 1, "source": "de", "target": "en"}\n', "from de to en, but"),
         ("Open\tÖffnen\n", "no journal of lessons"),
         ("Open\tÖffnen", "no journal of lessons"),
-        ('{"kind": "nsst lessons", "version": 1, "source": "en", "target": "de"}\r{"id": "a"}\r', "no journal"),
+        ('{"kind": "nsst lessons", "version": 1, "source": "en", "target": "de"}\r{"id": "a"}\r', "end in LF"),
         ('{"source": "a", "target": "b"}\n', "no journal of lessons"),
     ],
 )

@@ -8,6 +8,7 @@ from support import BEST, QUICK, write
 
 import nsst as package
 from nsst.files.stamps import digest
+from nsst.lessons.journal import Journal, Lesson
 from nsst.registry import SYSTEMS, schema
 from nsst.settings.schema import Settings
 from nsst.stages import STAGES, jobs
@@ -109,6 +110,8 @@ def test_every_setting_that_a_job_reads_is_one_that_it_declares(nsst, corpus, tm
             (tmp_path / f"a.{language}.txt").symlink_to(f"{corpus}.{language}")
         options = ["--documents", tmp_path, "--pattern", "{id}.{lang}.txt", "--extra", corpus]
         options += [f"--set=lm.extra_text={corpus}.en", "--set=tune.method=mert", "--set=tune.restarts=0"]
+        Journal(tmp_path / ".lessons", "de", "en").learn([Lesson("Er sieht das Kwirl.", "He sees the whisk.")])
+        options += ["--lessons", tmp_path / ".lessons"]
     if has_networks := kind == "everything" and find_spec("torch"):
         options += [option for option in BEST if option not in ("--systems", "factored")]
     nsst("start", *options, "--systems", "basic,factored,phrase", "--subset", "150", *QUICK, "--set=tune.rounds=1")

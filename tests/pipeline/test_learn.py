@@ -77,6 +77,12 @@ def test_a_journal_is_learned_without_what_it_has_forgotten(command, translated,
     assert translated(SOURCES[1:]) == TARGETS[1:]
 
 
+def test_a_damaged_journal_is_not_read_as_a_table(command, tmp_path):
+    command("learn", write(tmp_path / "a.tsv", *ROWS), "--learned", "client.jsonl")
+    (tmp_path / "old.jsonl").write_bytes((tmp_path / "client.jsonl").read_bytes().replace(b"\n", b"\r"))
+    assert "this journal is damaged" in command("learn", "old.jsonl", fails=True)
+
+
 @pytest.mark.parametrize("arguments", ["", "a.tsv --list", "--list --forget x", "--input a", "--list --pattern x"])
 def test_learn_does_one_thing_at_a_time(command, tmp_path, arguments):
     assert "--" in command("learn", *arguments.split(), fails=True)
