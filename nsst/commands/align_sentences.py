@@ -34,5 +34,6 @@ def run(options: Namespace) -> None:
         list(read_lines(path, encoding=settings.encoding, language=language))
         for path, language in zip(options.texts, (settings.source, settings.target), strict=True)
     )
-    groups = align_sentences([(source, target)], read_dictionary(settings), context.workers)[0]
+    dictionary = read_dictionary(settings.documents.dictionary, settings)
+    groups = align_sentences([(source, target)], dictionary, context.workers)[0]
     write_lines(options.links, (f"{list(ours)}:{list(theirs)}" for ours, theirs in groups))

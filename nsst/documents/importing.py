@@ -22,6 +22,7 @@ class Importer:
     """A file that cannot be read is noted in `problems`, and the others go on."""
 
     settings: Settings
+    dictionary: Path | None = None  # of word pairs, which are clues for aligning sentences
     keeps_markup: bool = False  # of the paragraphs that are aligned as a whole; training needs none
     problems: list[str] = field(default_factory=list)
 
@@ -60,7 +61,7 @@ class Importer:
                     markup.append((self._marked_paragraphs(original), self._marked_paragraphs(translation)))
             except NsstError as error:
                 self.problems.append(str(error))
-        alignments = align_sentences(texts, read_dictionary(settings), workers) if texts else []
+        alignments = align_sentences(texts, read_dictionary(self.dictionary, settings), workers) if texts else []
         for (sources, targets), (marked_sources, marked_targets), groups in zip(texts, markup, alignments, strict=True):
             for source_range, target_range in groups:
                 source = " ".join(sources[source_range.start : source_range.stop])
@@ -98,8 +99,7 @@ def _by_keys(source_messages: Messages, target_messages: Messages) -> Iterator[C
         yield Candidate(plain(entry.source), plain(entry.target), entry=entry, context=key)
 
 
-def read_dictionary(settings: Settings) -> list[tuple[str, str]]:
-    """The word pairs of `documents.dictionary`, which are clues for aligning sentences."""
-    path = settings.documents.dictionary
+def read_dictionary(path: Path | None, settings: Settings) -> list[tuple[str, str]]:
+    """The word pairs in the file, if there is one."""
     entries = read_terms(path, settings.encoding, settings.source, settings.target) if path else ()
     return [(term, translation) for _, term, translation in entries]

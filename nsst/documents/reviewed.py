@@ -85,7 +85,7 @@ def read_reviewed(places: Sequence[Path], settings: Settings, workers: Workers) 
 
     A file that cannot be read gives no pairs, and the others are still read.
     """
-    importer = Importer(settings, keeps_markup=True)
+    importer = Importer(settings, settings.documents.dictionary, keeps_markup=True)
     reviewed = ReviewedText(problems=importer.problems)
     files = _existing_files(places, reviewed.problems)
     pairing = pair_files(files, settings.documents.pattern, settings.source, settings.target)

@@ -6,7 +6,6 @@ cleans the work directory's corpus.
 
 import logging
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -48,7 +47,8 @@ def plan(context: Context) -> Iterator[Job]:
 
 
 def _clean_text(context: Context, job: Job) -> None:
-    _clean_file(context, job.inputs["text"], job.outputs[0], context.language or context.settings.source, None)
+    language = context.language or context.settings.source
+    _clean_file(context, job.inputs["text"], job.outputs[0], language, context.settings.encoding)
 
 
 def _clean_part(context: Context, job: Job) -> None:
@@ -59,7 +59,7 @@ def _clean_part(context: Context, job: Job) -> None:
     if not lines:
         raise NsstError(f"{source} and {target} are empty; a corpus needs one sentence on each line")
     for k, (path, language) in enumerate([(source, settings.source), (target, settings.target)]):
-        _clean_file(context, path, outputs[k], language, limit)
+        _clean_file(context, path, outputs[k], language, settings.encoding, limit)
         untouched = read_lines(path, encoding=settings.encoding, language=language, verbatim=True)
         write_lines(outputs[2 + k], islice(untouched, limit))
 
@@ -73,18 +73,18 @@ def _clean_lessons(context: Context, job: Job) -> None:
     write_lines(raw_source, (lesson.source for lesson in lessons))
     write_lines(raw_target, (lesson.target for lesson in lessons))
     write_lines(contexts, (lesson.context or "" for lesson in lessons))
-    # The corpus's encoding is not theirs.
-    context = replace(context, overrides=context.overrides | {"encoding": "utf-8"})
-    _clean_file(context, raw_source, source, settings.source, None)
-    _clean_file(context, raw_target, target, settings.target, None)
+    _clean_file(context, raw_source, source, settings.source, "utf-8")
+    _clean_file(context, raw_target, target, settings.target, "utf-8")
     log.info("lessons to train on: %s", f"{len(lessons):,}")
 
 
-def _clean_file(context: Context, raw: Path, output: Path, language: str, limit: int | None) -> None:
+def _clean_file(
+    context: Context, raw: Path, output: Path, language: str, encoding: str | None, limit: int | None = None
+) -> None:
     from nsst.compute.workers import Processes
     from nsst.text.cleaning import cleaner_for
 
-    lines = islice(read_lines(raw, encoding=context.settings.encoding, language=language, verbatim=True), limit)
+    lines = islice(read_lines(raw, encoding=encoding, language=language, verbatim=True), limit)
     blocks = iter(lambda: list(islice(lines, _BLOCK_LINES)), [])
     is_large = raw.is_file() and raw.stat().st_size > _BYTES_WORTH_PROCESSES and context.settings.profile != "none"
     results = Processes(context.jobs if is_large else 1).map(

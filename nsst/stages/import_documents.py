@@ -54,7 +54,7 @@ def _import(files: dict[str, Path], context: Context, job: Job) -> None:
     if left_over := [names[path] for path in pairing.left_over]:
         listed = ", ".join(left_over[:_LISTED]) + (f", and more in {record_path}" if len(left_over) > _LISTED else "")
         log.warning("%d files are left over, having no partner or several: %s", len(left_over), listed)
-    importer = Importer(settings)
+    importer = Importer(settings, job.inputs.get("/dictionary"))
     dropped = Counter(dict.fromkeys(["empty", "untranslated", "merged", "duplicate"], 0))
     candidates = chain(
         importer.from_memories(pairing.memories),
