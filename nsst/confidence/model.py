@@ -17,7 +17,8 @@ from nsst.search.evidence import POSTERIOR
 
 _KIND = "confidence model"
 # Without a model, a unit that all of the list has gets the first, and one that none has would get the second.
-_ROUGH_RANGE = (0.75, 0.2)
+_ROUGH_RANGE = (0.8, 0.2)
+_SURE_LOG_COUNT = 2.5
 
 
 class Network(NamedTuple):
@@ -89,4 +90,8 @@ def read_figures(path: Path) -> dict[str, object]:
 def rough_probabilities(evidence: Mapping[str, Array]) -> Array:
     """For a translator without a confidence model. These order the words, but are not calibrated."""
     highest, lowest = _ROUGH_RANGE
-    return lowest + (highest - lowest) * evidence[POSTERIOR]
+    sureness = evidence[POSTERIOR]
+    if "RuleCount" in evidence:
+        # The list may be sure for lack of any other choice, as of a word that was seen once, or never.
+        sureness = sureness * np.clip(evidence["RuleCount"] / _SURE_LOG_COUNT, 0, 1)
+    return lowest + (highest - lowest) * np.where(evidence["IsLetters"], sureness, evidence[POSTERIOR])

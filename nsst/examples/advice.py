@@ -16,6 +16,7 @@ from nsst.search.hints import Advice, Hints, HintSource
 from nsst.search.wordings import SENTENCE_END, SENTENCE_START, Wordings, wording_features
 
 _LEAST_SIMILARITY = 0.3
+_OF_RAREST_WORD = 3000
 # These features stand twice: the second time, they count the more, the less the model expects the output.
 _AGAINST_MODEL = [evidence.SHARE, evidence.CONTEXT, evidence.SIMILARITY]
 _HINT_FEATURES = [*evidence.HINT_FEATURES, *(f"{evidence.HINT_FEATURES[k]}AgainstModel" for k in _AGAINST_MODEL)]
@@ -66,7 +67,9 @@ class ExampleAdvisor(HintSource):
     def _chosen(self, query: Array) -> Array:
         """The near matches, and for each word the examples that have it in the likest context."""
         profile = self._profile
-        retrieved = retrieve(self.examples.source.chains, query, profile.per_word, profile.least_agreement)
+        retrieved = retrieve(
+            self.examples.source.chains, query, profile.per_word, profile.least_agreement, _OF_RAREST_WORD
+        )
         near = retrieved.nearest[retrieved.similarity >= _LEAST_SIMILARITY][: profile.near_matches]
         return np.union1d(near, retrieved.in_context[retrieved.in_context != NOWHERE])
 

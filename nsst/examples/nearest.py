@@ -8,6 +8,7 @@ from nsst.text.scripts import READERS_WORD
 
 # Only so much of a longer text is compared.
 _MOST_WORDS = 1000
+_OF_RAREST_WORD = 100_000
 _SEGMENTS_AT_ONCE = 10_000
 
 
@@ -30,7 +31,7 @@ class SegmentIndex:
     def nearest(self, text: str, least: float) -> list[tuple[int, float]]:
         """Numbers of segments with their similarity, if that is at least `least`; the best first, then the newest."""
         index = self._growing.index
-        retrieved = retrieve(index.chains, index.ids_of(_words(text)), 0, 0)
+        retrieved = retrieve(index.chains, index.ids_of(_words(text)), 0, 0, _OF_RAREST_WORD)
         matches = zip(retrieved.nearest.tolist(), retrieved.similarity.tolist(), strict=True)
         return [(number, similarity) for number, similarity in matches if similarity >= least]
 

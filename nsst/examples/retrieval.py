@@ -25,14 +25,18 @@ class Retrieved(NamedTuple):
 
 
 @kernel
-def retrieve(chains: Chains, query: Array, per_word: int, least_agreement: int) -> Retrieved:
-    """Each word votes for the sentences that it stands in, the more the rarer it is."""
+def retrieve(chains: Chains, query: Array, per_word: int, least_agreement: int, of_rarest: int) -> Retrieved:
+    """Each word votes for the sentences that it stands in, the more the rarer it is.
+
+    Of the rarest word, `of_rarest` occurrences are looked at even if it is common, as all words of a query may be.
+    """
     size = len(chains.offsets) - 1
     votes = np.zeros(size, np.float32)
-    voted = np.empty(len(query) * _RARE, np.int32)
+    voted = np.empty(len(query) * _RARE + of_rarest, np.int32)
     voted_count = 0
     in_context = np.full((len(query), per_word), NOWHERE, np.int32)
     agreements = np.full((len(query), per_word), least_agreement - 1, np.int32)
+    rarest = _rarest(chains, query)
     for position in range(len(query)):
         occurrence = newest_of(chains, wide(query[position]))
         if occurrence == NOWHERE:
@@ -40,7 +44,8 @@ def retrieve(chains: Chains, query: Array, per_word: int, least_agreement: int) 
         count = chains.count_so_far[occurrence]
         vote = np.log(2 + size / count)
         last_voted = NOWHERE
-        for _ in range(count if count <= _RARE else _OF_COMMON_WORDS):
+        looked_at = count if count <= _RARE else _OF_COMMON_WORDS
+        for _ in range(max(looked_at, min(count, of_rarest)) if position == rarest else looked_at):
             sentence = wide(chains.sentence[occurrence])
             if sentence != last_voted:
                 if not votes[sentence]:
@@ -54,6 +59,19 @@ def retrieve(chains: Chains, query: Array, per_word: int, least_agreement: int) 
             occurrence = wide(chains.previous[occurrence])
     nearest, similarity = _most_similar(chains, query, voted[:voted_count], votes)
     return Retrieved(nearest, similarity, in_context)
+
+
+@inner
+def _rarest(chains: Chains, query: Array) -> int:
+    """The position of the query's rarest word among those that the index has."""
+    rarest = NOWHERE
+    least = len(chains.words) + 1
+    for position in range(len(query)):
+        occurrence = newest_of(chains, wide(query[position]))
+        if occurrence != NOWHERE and chains.count_so_far[occurrence] < least:
+            rarest = position
+            least = chains.count_so_far[occurrence]
+    return rarest
 
 
 @inner

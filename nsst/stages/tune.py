@@ -37,7 +37,9 @@ def _job(context: Context, choice: Choice) -> Job:
     unused = ["weights", "confidence", *([] if "reference" in dev else ["preparation"])]
     files = {role: path for role, path in context.with_explicit(choice.files).items() if role not in unused}
     output = context.paths.get("output", choice.files["weights"])
-    reads = selected(settings, "tune", "seed", "source", "target", "profile", *system.search_settings)
+    reads = selected(
+        settings, "tune", "seed", "source", "target", "profile", "clean.abbreviations", *system.search_settings
+    )
     work = partial(_tune, choice._replace(files=files, settings=settings))
     new = unweighted(output, system.features) if output.is_file() else []
     outdated = f"it is outdated: the weights lack the feature {', '.join(new)}" if new else None

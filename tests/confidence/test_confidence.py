@@ -85,6 +85,7 @@ def test_it_names_origins_matches_and_copied_words_and_says_that_dev_was_too_eas
     assert (taught.origin, taught.confidence, taught.matches[0].similarity) == ("lesson", 1.0, 1.0)
     assert unknown.origin == "model" and unknown.confidence < 1
     assert [unknown.text[start:end] for start, end in unknown.copied] == ["Kwirl"]
+    assert min(unknown.words, key=lambda word: word.confidence)[:2] == unknown.copied[0]
     assert unknown.matches[0] == ("Er liest das Buch.", "He peruses the tome.", pytest.approx(0.8), "lesson")
     assert caplog.text.count("confidences are rough") == 1
 

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from nsst.examples import evidence
 from nsst.examples.aligning import PairAligner
 from nsst.examples.index import NOWHERE, GrowingIndex
+from nsst.examples.nearest import SegmentIndex
 from nsst.examples.retrieval import retrieve
 from nsst.examples.store import ExampleStore
 from nsst.search.decoder import WordPairs
@@ -46,7 +47,7 @@ def agreement(sentence, at, query, position):
 def test_retrieval_finds_the_nearest_sentences_and_contexts_of_any_earlier_state(sentences, query, size):
     sentences, whole = sentences[:size], index_of(sentences)
     index = whole.first(len(sentences))
-    retrieved = retrieve(index.chains, index.ids_of(query), 1, 0)
+    retrieved = retrieve(index.chains, index.ids_of(query), 1, 0, 0)
     sharing = [k for k, sentence in enumerate(sentences) if set(sentence) & set(query)]
     similarity = {k: 1 - distance(sentences[k], query) / max(len(sentences[k]), len(query)) for k in sharing}
     assert retrieved.nearest.tolist() == sorted(sharing, key=lambda k: (similarity[k], k), reverse=True)
@@ -59,6 +60,12 @@ def test_retrieval_finds_the_nearest_sentences_and_contexts_of_any_earlier_state
             if s[at] == word
         ]
         assert retrieved.in_context[position, 0] == max(places, default=(0, NOWHERE))[1]
+
+
+def test_a_text_of_common_words_finds_itself_among_many():
+    index = SegmentIndex()
+    index.add(["Choose Insert", *(f"Choose Insert {number} times" for number in range(2000))])
+    assert index.nearest("Choose Insert", 0.9) == [(0, 1.0)]
 
 
 def aligner_of(**translations):
