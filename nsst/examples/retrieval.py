@@ -45,17 +45,17 @@ def retrieve(chains: Chains, query: Array, per_word: int, least_agreement: int, 
         vote = np.log(2 + size / count)
         last_voted = NOWHERE
         looked_at = count if count <= _RARE else _OF_COMMON_WORDS
-        for _ in range(max(looked_at, min(count, of_rarest)) if position == rarest else looked_at):
+        for visit in range(max(looked_at, min(count, of_rarest)) if position == rarest else looked_at):
             sentence = wide(chains.sentence[occurrence])
+            left, right = agreeing_neighbours(chains, occurrence, query, position)
             if sentence != last_voted:
                 if not votes[sentence]:
                     voted[voted_count] = sentence
                     voted_count += 1
-                votes[sentence] += vote
+                # The other words do not look so far back, so those that agree here vote through this one.
+                votes[sentence] += vote if visit < looked_at else vote * (1 + left + right)
                 last_voted = sentence
-            if per_word:
-                left, right = agreeing_neighbours(chains, occurrence, query, position)
-                _keep_if_better(in_context[position], agreements[position], sentence, left + right)
+            _keep_if_better(in_context[position], agreements[position], sentence, left + right)
             occurrence = wide(chains.previous[occurrence])
     nearest, similarity = _most_similar(chains, query, voted[:voted_count], votes)
     return Retrieved(nearest, similarity, in_context)
