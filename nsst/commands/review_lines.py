@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from nsst.confidence.review import SKIPPED
-from nsst.documents.document import Outcome
+from nsst.documents.document import SegmentOutcome
 from nsst.results import Match, Review
 from nsst.syntaxes.translating import NO_TRANSLATION
 from nsst.text.markup import bare
@@ -25,7 +25,7 @@ def line_record(file: str, number: int, line: str, translation: Translation, rev
     return _encoded({"file": file, "number": number, "source": line}, review, reason)
 
 
-def segment_record(file: str, number: int, outcome: Outcome) -> str:
+def segment_record(file: str, number: int, outcome: SegmentOutcome) -> str:
     """For a segment of a document. A draft that was made but not used keeps its text and its confidence."""
     source = outcome.content if isinstance(outcome.content, str) else bare(outcome.content)
     segment = {"file": file, "number": number, "source": source}

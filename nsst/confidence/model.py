@@ -21,7 +21,7 @@ _ROUGH_RANGE = (0.8, 0.2)
 _SURE_LOG_COUNT = 2.5
 
 
-class Network(NamedTuple):
+class ConfidenceNetwork(NamedTuple):
     """One hidden layer. Several networks side by side are one with more hidden units."""
 
     inputs: Array  # (inputs, hidden)
@@ -44,7 +44,7 @@ class ConfidenceModel:
 
     names: Sequence[str]  # of the evidence
     common_units: Sequence[str]
-    network: Network
+    network: ConfidenceNetwork
 
     @classmethod
     def load(cls, path: Path) -> "ConfidenceModel | None":
@@ -57,7 +57,7 @@ class ConfidenceModel:
             output = archive.floats("output", None)
             inputs = archive.floats("inputs", VIEWS * len(names), len(output))
             words = archive.floats("words", len(common_units) + 1, len(output))
-            return cls(names, common_units, Network(inputs, words, output, archive.floats("bias", 1)))
+            return cls(names, common_units, ConfidenceNetwork(inputs, words, output, archive.floats("bias", 1)))
 
     def rows_of(self, units: Sequence[str]) -> Array:
         """Their rows in the network's `words`."""

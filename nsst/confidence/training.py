@@ -10,7 +10,7 @@ from scipy.special import expit
 
 from nsst.compute.kernel import Array
 from nsst.confidence.inputs import inputs_of
-from nsst.confidence.model import ConfidenceModel, Network
+from nsst.confidence.model import ConfidenceModel, ConfidenceNetwork
 
 _FOLDS = 5
 _HIDDEN = 32
@@ -31,7 +31,7 @@ class LabelledSentence(NamedTuple):
     line: int  # drafts of one line stay in one fold
     units: Sequence[str]
     evidence: Mapping[str, Array]
-    words: Array  # by unit: how many of the draft's words start in it
+    words: Array  # by unit: how many of the draft's words it is a part of
     kept: Array  # by unit: how many of these are right
 
 
@@ -76,17 +76,17 @@ def train_confidence(sentences: Sequence[LabelledSentence], seed: int) -> tuple[
     mean = _mean_of(networks)
     # The scaling of the inputs and the calibration are folded into the weights.
     weights = mean.inputs / spread[:, None]
-    network = Network(weights, mean.words - centre @ weights, slope * mean.output, slope * mean.bias + shift)
+    network = ConfidenceNetwork(weights, mean.words - centre @ weights, slope * mean.output, slope * mean.bias + shift)
     probabilities = np.split(expit(slope * held_out + shift), np.cumsum(lengths)[:-1])
     return ConfidenceModel(names, common, network), probabilities
 
 
-def _trained(data: _Data, word_rows: int, random: np.random.Generator) -> Network:
+def _trained(data: _Data, word_rows: int, random: np.random.Generator) -> ConfidenceNetwork:
     """By Adam with weight decay, at a rate that falls to zero."""
     size, width = data.inputs.shape
     start = random.normal(0, 0.5 / width**0.5, (width, _HIDDEN)), np.zeros((word_rows, _HIDDEN))
     parts = [*start, random.normal(0, 0.1, _HIDDEN), np.zeros(1)]
-    network = Network(*(part.astype(np.float32) for part in parts))
+    network = ConfidenceNetwork(*(part.astype(np.float32) for part in parts))
     moments = [(np.zeros_like(part), np.zeros_like(part)) for part in network]
     updates = max(_EPOCHS * size // _BATCH, _LEAST_UPDATES)
     for update in range(1, updates + 1):
@@ -101,19 +101,21 @@ def _trained(data: _Data, word_rows: int, random: np.random.Generator) -> Networ
     return network
 
 
-def gradients(network: Network, inputs: Array, rows: Array, words: Array, kept: Array) -> Network:
+def gradients(network: ConfidenceNetwork, inputs: Array, rows: Array, words: Array, kept: Array) -> ConfidenceNetwork:
     """Of the cross-entropy, summed over the words."""
     hidden = network.hidden(inputs, rows)
     errors = words * expit(hidden @ network.output + network.bias) - kept
     of_hidden = np.outer(errors, network.output) * (hidden > 0)
     of_words = np.zeros_like(network.words)
     np.add.at(of_words, rows, of_hidden)
-    return Network(inputs.T @ of_hidden, of_words, errors @ hidden, errors.sum(keepdims=True))
+    return ConfidenceNetwork(inputs.T @ of_hidden, of_words, errors @ hidden, errors.sum(keepdims=True))
 
 
-def _mean_of(networks: Sequence[Network]) -> Network:
+def _mean_of(networks: Sequence[ConfidenceNetwork]) -> ConfidenceNetwork:
     inputs, words, output, bias = zip(*networks, strict=True)
-    return Network(np.hstack(inputs), np.hstack(words), np.concatenate(output) / len(networks), np.mean(bias, 0))
+    return ConfidenceNetwork(
+        np.hstack(inputs), np.hstack(words), np.concatenate(output) / len(networks), np.mean(bias, 0)
+    )
 
 
 def _calibration(logits: Array, data: _Data) -> Array:

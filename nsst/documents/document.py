@@ -56,10 +56,11 @@ class Edit(NamedTuple):
 
     @property
     def named_origin(self) -> str:
+        """Where the translation came from: "model", "memory" or "lesson"."""
         return self.origin or ("memory" if self.is_remembered else "model")
 
 
-class Outcome(NamedTuple):
+class SegmentOutcome(NamedTuple):
     """What became of one text of a document."""
 
     content: Sequence[Piece] | str
@@ -80,7 +81,7 @@ class Editor:
     target: str
     translate: Callable[[Passage], Edit | None]
     counts: Counter[str] = field(default_factory=Counter)
-    outcomes: list[Outcome] = field(default_factory=list)
+    outcomes: list[SegmentOutcome] = field(default_factory=list)
     least_confidence: float = 0.0  # a text whose draft has less stays untranslated
 
     def flow(self, pieces: Sequence[Piece], is_wrapped: bool = True, context: str | None = None) -> list[Piece]:
@@ -128,7 +129,7 @@ class Editor:
 
     def skip(self, content: Sequence[Piece] | str, reason: str, context: str | None = None, where: str = "") -> None:
         """Count a text that is not to be translated."""
-        self._note("skipped", Outcome(content, context, where, reason=reason))
+        self._note("skipped", SegmentOutcome(content, context, where, reason=reason))
 
     def reject(self, text: str, reason: str, counts_before: Counter[str]) -> None:
         """Name a text whose translation would damage the file. What was counted for it now counts as skipped."""
@@ -147,7 +148,7 @@ class Editor:
     def _edit(self, passage: Passage, where: str) -> Edit | None:
         """The translation, if there is one that may be used."""
         edit = self.translate(passage)
-        outcome = Outcome(passage.content, passage.context, where, edit)
+        outcome = SegmentOutcome(passage.content, passage.context, where, edit)
         if not edit:
             self._note("skipped", outcome._replace(reason=NO_TRANSLATION))
         elif edit.failure:
@@ -160,7 +161,7 @@ class Editor:
             return edit
         return None
 
-    def _note(self, kind: str, outcome: Outcome) -> None:
+    def _note(self, kind: str, outcome: SegmentOutcome) -> None:
         self.counts[kind] += 1
         self.outcomes.append(outcome)
 

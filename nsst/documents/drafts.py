@@ -21,6 +21,7 @@ DraftState = Literal["unknown", "unchanged", "changed"]
 
 
 def draft_digest(source: Sequence[Piece], target: Sequence[Piece]) -> str:
+    """What a file keeps of our draft, to tell later whether it was changed."""
     return f"{_digest(source)}:{_digest(target)}"
 
 
@@ -32,6 +33,7 @@ class Drafts:
         self._sources = {digest.partition(":")[0] for digest in self.digests}
 
     def state_of(self, source: Sequence[Piece], target: Sequence[Piece]) -> DraftState:
+        """Whether the target is still our draft; "unknown" if we drafted no such source."""
         if not self.digests or _digest(source) not in self._sources:
             return "unknown"
         return "unchanged" if draft_digest(source, target) in self.digests else "changed"

@@ -24,6 +24,7 @@ class Entry(NamedTuple):
     place: str = ""  # the file and line, where the format knows it
 
     def reversed(self) -> "Entry":
+        """With source and target swapped."""
         return self._replace(source=self.target, target=self.source)
 
 

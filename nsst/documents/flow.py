@@ -9,7 +9,7 @@ from typing import NamedTuple
 from nsst.documents.document import Editor
 from nsst.documents.languages import Language, is_same_language, language_tag, model_language
 from nsst.documents.source import ReadOptions
-from nsst.documents.tree import Element, Other, Text, escaped, with_attribute
+from nsst.documents.tree import Element, Other, TextNode, escaped, with_attribute
 from nsst.errors import NsstError
 from nsst.text.markup import Code, Piece, visible
 from nsst.text.notes import is_note_mark
@@ -23,10 +23,12 @@ _TEMPLATE_LANGUAGE = "en"
 
 
 def names(text: str) -> frozenset[str]:
+    """The set of the names that spaces separate in the text."""
     return frozenset(text.split())
 
 
 def usual_text_attributes(_: Element) -> Sequence[str]:
+    """The attributes whose values are translated, where a vocabulary names no others."""
     return ("alt", "title")
 
 
@@ -105,7 +107,7 @@ class Flow:
 
     def _add_content(self, pieces: list[Piece], parent: Element, is_translated: bool, is_in_sentence: bool) -> None:
         vocabulary = self._vocabulary
-        texts = [child for child in parent.children if isinstance(child, Text)]
+        texts = [child for child in parent.children if isinstance(child, TextNode)]
         is_in_sentence = is_in_sentence or any(map(str.strip, texts))
         has_letters = any(map(ANY_LETTER.search, texts))
         counts = Counter(child.name for child in parent.elements())
@@ -120,7 +122,7 @@ class Flow:
             return not is_in_sentence and child.name not in vocabulary.inline
 
         for previous, child in zip([None, *parent.children], parent.children, strict=False):
-            if isinstance(child, Text):
+            if isinstance(child, TextNode):
                 pieces.append(child if is_translated else Code("break", partial(str, child.raw)))
             elif isinstance(child, Other):
                 pieces.append(_code_of(child))

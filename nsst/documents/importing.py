@@ -27,6 +27,7 @@ class Importer:
     problems: list[str] = field(default_factory=list)
 
     def open(self, path: Path, language: str) -> Document:
+        """Read a file whose text is in this language."""
         return open_document(path, read_options(self.settings, language, self.settings.encoding))
 
     def from_memories(self, paths: Iterable[Path]) -> Iterator[Candidate]:

@@ -43,10 +43,12 @@ class Language(NamedTuple):
 
     @property
     def usual_script(self) -> str:
+        """The script that the code names, or else the likeliest one."""
         return self.script or _likely_script(self.base, self.region)
 
     @property
     def is_right_to_left(self) -> bool:
+        """Whether its usual script is."""
         return self.usual_script in _RIGHT_TO_LEFT
 
     @property

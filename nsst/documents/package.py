@@ -44,6 +44,7 @@ class Package:
         self._names_by_key = {_key(name): name for name in self.names()}
 
     def names(self) -> list[str]:
+        """Of all its parts."""
         return self._zip.namelist()
 
     def find(self, address: str) -> str | None:
@@ -51,6 +52,7 @@ class Package:
         return self._names_by_key.get(_key(address))
 
     def part(self, name: str, limit: int) -> Source:
+        """One part, unpacked. It is refused if it has more than `limit` bytes."""
         with self._reporting_damage():
             if self._zip.getinfo(name).file_size > limit:
                 raise too_large(f"{self._source.name} ({name})", limit)

@@ -23,7 +23,9 @@ _USUAL_PATTERNS = (
 )
 
 
-class Pairing(NamedTuple):
+class PairedFiles(NamedTuple):
+    """The files of an import, sorted by what they are good for."""
+
     documents: list[FilePair]
     memories: list[Path]  # already aligned
     left_over: list[Path]
@@ -45,7 +47,7 @@ def files_under(places: list[Path]) -> dict[str, Path]:
     return files
 
 
-def pair_files(files: Mapping[str, Path], pattern: str | None, source: str, target: str) -> Pairing:
+def pair_files(files: Mapping[str, Path], pattern: str | None, source: str, target: str) -> PairedFiles:
     """Without a pattern the usual ones are tried, and translation memories are taken too."""
     if pattern and (pattern.count("{id}") != 1 or pattern.count("{lang}") != 1):
         raise NsstError(f"the pattern {pattern!r} needs {{id}} and {{lang}} once each, as in {{id}}.{{lang}}.xml")
@@ -61,7 +63,7 @@ def pair_files(files: Mapping[str, Path], pattern: str | None, source: str, targ
     paired = {path for pair in documents for path in pair}
     memories = [path for path, kind in formats.items() if kind.has_pairs and takes_memories and path not in paired]
     used = {*memories, *paired}
-    return Pairing(documents, memories, [path for path in files.values() if path not in used])
+    return PairedFiles(documents, memories, [path for path in files.values() if path not in used])
 
 
 def _by_patterns(files: Mapping[str, Path], patterns: Sequence[str], source: str, target: str) -> list[FilePair]:

@@ -46,6 +46,7 @@ class ReviewedText:
     problems: list[str] = field(default_factory=list)  # a message for each file that could not be read
 
     def add(self, entries: Iterable[Entry], target_language: str) -> None:
+        """Keep the pairs of the approved entries, and count the others by why they are left out."""
         language = Language.of(target_language)
         for entry in entries:
             if reason := _reason_to_leave_out(entry, language):

@@ -8,7 +8,7 @@ from typing import Any
 
 from lxml import etree
 
-from nsst.documents.source import Decoded, Source
+from nsst.documents.source import DecodedText, Source
 from nsst.errors import LineError
 from nsst.text.markup import MAX_DEPTH
 
@@ -24,7 +24,7 @@ _MAY_BE_FAULTY = re.compile(
 )
 
 
-def decoded_xml(source: Source) -> Decoded:
+def decoded_xml(source: Source) -> DecodedText:
     """The file's text, in the encoding that its XML declaration names unless its bytes show another."""
     declared = _DECLARED.match(source.data)
     return source.decoded(declared[1].decode("latin-1") if declared else None)
@@ -62,6 +62,7 @@ def closed_elements(text: str, name: str) -> Iterator[Any]:
 
 
 def too_deep(name: str, line: int) -> LineError:
+    """The error for elements that nest beyond the limit."""
     return LineError(name, line, f"elements nest deeper than the limit of {MAX_DEPTH}")
 
 

@@ -19,7 +19,7 @@ MAX_ARCHIVE_BYTES = 1024 * MIB  # of a package or a file of pairs
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 
 
-class Decoded(NamedTuple):
+class DecodedText(NamedTuple):
     """A file's text, and how the file spells it."""
 
     text: str  # without a byte-order mark, and with LF if all lines end alike
@@ -32,6 +32,7 @@ class Decoded(NamedTuple):
         return (self.mark + text.replace("\n", self.line_end)).encode(self.encoding, errors)
 
     def can_encode(self, text: str) -> bool:
+        """Whether the file's encoding has every character of the text."""
         return text.encode(self.encoding, "ignore").decode(self.encoding) == text
 
 
@@ -46,6 +47,7 @@ class ReadOptions(NamedTuple):
 
 
 def read_options(settings: Settings, language: str, encoding: str | None) -> ReadOptions:
+    """How files in this language are read under these settings."""
     return ReadOptions(language, encoding, settings.documents.inline, settings.documents.untranslatable)
 
 
@@ -67,7 +69,7 @@ class Source(NamedTuple):
                 raise too_large(display_name(path), limit)
         return cls(display_name(path), bytes(data), options)
 
-    def decoded(self, declared: str | None = None) -> Decoded:
+    def decoded(self, declared: str | None = None) -> DecodedText:
         """The text. The encoding is the one that the bytes show, or else `--encoding`, or else the `declared` one."""
         encoding = self._evident_encoding() or self.options.encoding or self._believed(declared)
         if encoding and codecs.lookup(encoding).name not in ("utf-8", "utf-8-sig"):
@@ -86,7 +88,7 @@ class Source(NamedTuple):
         mark = text[:1] if text.startswith("\ufeff") else ""
         line_end = "\r" if "\n" not in text and "\r" in text else "\n"
         line_end = "\r\n" if 0 < text.count("\r\n") == text.count("\n") else line_end
-        return Decoded(text[len(mark) :].replace(line_end, "\n"), encoding, mark, line_end)
+        return DecodedText(text[len(mark) :].replace(line_end, "\n"), encoding, mark, line_end)
 
     def _evident_encoding(self) -> str | None:
         starts = ((name, first.encode(name)) for name in _WIDE_ENCODINGS for first in "\ufeff<")
@@ -102,4 +104,5 @@ class Source(NamedTuple):
 
 
 def too_large(name: str, limit: int) -> NsstError:
+    """The error for a file of more than `limit` bytes."""
     return NsstError(f"{name} is larger, unpacked, than the limit of {limit // MIB:,} MiB; split it")

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from nsst.documents.source import Decoded
+from nsst.documents.source import DecodedText
 
 log = logging.getLogger(__name__)
 
@@ -27,7 +27,7 @@ def spliced(text: str, splices: Iterable[Splice]) -> str:
     return "".join([*parts, text[done:]])
 
 
-def encoded_or_utf8(decoded: Decoded, text: str, name: str) -> bytes:
+def encoded_or_utf8(decoded: DecodedText, text: str, name: str) -> bytes:
     """In the file's own encoding, if that can hold the text."""
     if decoded.can_encode(text):
         return decoded.encoded(text)

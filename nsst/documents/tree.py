@@ -26,13 +26,14 @@ _ATTRIBUTE = regex.compile(rf"\G[\s/]*+(?<key>[^\s/>=]++)(?:\s*+=\s*+(?<value>{_
 _REFERENCE = regex.compile(r"&#?\w+;")
 
 
-class Text(str):
+class TextNode(str):
     """A piece of text. The string is what it means, and `raw` how the file spells it."""
 
     raw: str
 
     @classmethod
-    def of(cls, value: str, raw: str) -> "Text":
+    def of(cls, value: str, raw: str) -> "TextNode":
+        """The text `value`, which the file spells as `raw`."""
         text = cls(value)
         text.raw = raw
         return text
@@ -57,10 +58,12 @@ class Element:
 
     @property
     def raw(self) -> str:
+        """The element as it was written, with its tags."""
         return self.opening + self.raw_content + self.closing
 
     @property
     def raw_content(self) -> str:
+        """What stands between its tags, as it was written."""
         return "".join([child.raw for child in self.children])
 
     @property
@@ -70,7 +73,8 @@ class Element:
 
     @property
     def text(self) -> str:
-        return "".join([child if isinstance(child, Text) else child.text for child in self.children])
+        """All text inside it, without tags."""
+        return "".join([child if isinstance(child, TextNode) else child.text for child in self.children])
 
     @property
     def attributes(self) -> dict[str, str]:
@@ -83,6 +87,7 @@ class Element:
         return [child for child in self.children if isinstance(child, Element) and (not names or child.name in names)]
 
     def first(self, name: str) -> "Element | None":
+        """Its first child of this name, if any."""
         return next(iter(self.elements(name)), None)
 
     def around(self, content: str) -> str:
@@ -96,13 +101,14 @@ class Element:
         return self.opening + self.raw_content_with(replacements) + self.closing
 
     def raw_content_with(self, replacements: Mapping["Element", str]) -> str:
+        """`raw_content`, with other markup in place of some elements."""
         children = self.children
         return "".join(
             [child.raw_with(replacements) if isinstance(child, Element) else child.raw for child in children]
         )
 
 
-Node = Element | Text | Other
+Node = Element | TextNode | Other
 
 
 def parse_xml(text: str, name: str) -> Element:
@@ -129,16 +135,17 @@ def parse_xml_content(text: str) -> Element:
             stack[-1].children.append(_entity(token[0], token["entity"] in declared))
         else:
             value = token["text"] or token["cdata"]
-            stack[-1].children.append(Text.of(value, token[0]) if value else Other(token[0]))
+            stack[-1].children.append(TextNode.of(value, token[0]) if value else Other(token[0]))
     return stack[0]
 
 
 def escaped(text: str) -> str:
     """Text as XML or HTML. Text that comes from the file keeps its spelling."""
-    return text.raw if isinstance(text, Text) else html.escape(text, quote=False)
+    return text.raw if isinstance(text, TextNode) else html.escape(text, quote=False)
 
 
 def start_tag(name: str, attributes: Mapping[str, str]) -> str:
+    """The markup that opens a new element."""
     tag = f"<{name}>"
     for key, value in attributes.items():
         tag = with_attribute(tag, key, value)
@@ -172,11 +179,11 @@ def _unescaped(value: str) -> str:
     return _REFERENCE.sub(lambda match: html5.get(match[0][1:]) or html.unescape(match[0]), value)
 
 
-def _entity(raw: str, is_declared: bool) -> Text | Other:
+def _entity(raw: str, is_declared: bool) -> TextNode | Other:
     """HTML's names for letters, spaces and punctuation become text. Others stay: `&prod;` is likely a product name."""
     name = raw[1:-1]
     if name.startswith("#"):
-        return Text.of(character(name[1:]), raw)
+        return TextNode.of(character(name[1:]), raw)
     value = raw if is_declared else html5.get(raw[1:], raw)
     is_text = name in name2codepoint and value != raw and unicodedata.category(value)[0] in "LPZC"
-    return Text.of(value, raw) if is_text or name in ("amp", "lt", "gt", "quot", "apos") else Other(raw, value)
+    return TextNode.of(value, raw) if is_text or name in ("amp", "lt", "gt", "quot", "apos") else Other(raw, value)

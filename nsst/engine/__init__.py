@@ -45,7 +45,10 @@ _WITH_EVIDENCE = SearchOptions(wants_evidence=True)
 
 
 class Engine:
-    """Threads may share it. All files of the model are read when it is made, so replacing them later harms nothing."""
+    """A loaded model with its memory, its lessons and its confidence. Threads may share it.
+
+    All files of the model are read when it is made, so replacing them later harms nothing.
+    """
 
     def __init__(
         self,
@@ -181,7 +184,7 @@ class Engine:
 
     @cached_property
     def _confidence_for_review(self) -> ConfidenceModel | None:
-        """Says once if there is none."""
+        """The confidence model. If there is none, the first use warns of that."""
         if not self.confidence:
             remedy = remedy_for_rough_confidence(self.choice)
             log.warning("confidences are rough, since the model has no calibration for them; %s", remedy)

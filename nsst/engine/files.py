@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from nsst.compute.workers import Workers
-from nsst.documents.document import Edit, Outcome
+from nsst.documents.document import Edit, SegmentOutcome
 from nsst.documents.folders import Task
 from nsst.documents.formats import open_document
 from nsst.documents.translating import edited_document
@@ -44,7 +44,7 @@ class FileTranslator:
                 translations = engine.translations(block, self.guidance, self.workers, options)
                 yield from ((line, translation, None) for line, translation in zip(block, translations, strict=True))
 
-    def document(self, task: Task, progress: Progress | None = None) -> tuple[Counter[str], list[Outcome]]:
+    def document(self, task: Task, progress: Progress | None = None) -> tuple[Counter[str], list[SegmentOutcome]]:
         """Write the translation of a document. Gives the counts of its segments, and what became of each."""
         engine = self.engine
         document = open_document(task.source, engine.read_options, task.format)

@@ -26,7 +26,7 @@ class Chains(NamedTuple):
 
 
 class Index(NamedTuple):
-    """It never changes. Its vocabulary may have words that were added to a later index, which it does not know."""
+    """Sentences and their vocabulary, which never change. Later indexes may add words that this one does not know."""
 
     chains: Chains
     ids: Mapping[str, int]

@@ -14,7 +14,7 @@ from nsst.examples.nearest import SegmentIndex
 from nsst.lessons.cache import CutLessons, cache_of, read_cache, write_cache
 from nsst.lessons.exact import ORIGIN
 from nsst.lessons.journal import Journal, Lesson, StoredLesson
-from nsst.lessons.learned import Learned, Learner
+from nsst.lessons.learned import LearnedLessons, Learner
 from nsst.results import Match
 from nsst.settings.schema import Settings
 from nsst.translation.translator import Translator
@@ -27,7 +27,10 @@ _WORTH_A_NOTICE = 5000
 
 
 class LessonBook:
-    """Threads may share it. Every call first takes in what other processes have written to the journal."""
+    """A journal, and what a model has learned from it. Threads may share it.
+
+    Every call first takes in what other processes have written to the journal.
+    """
 
     def __init__(self, path: Path, translator: Translator, settings: Settings) -> None:
         self.path = path
@@ -37,7 +40,7 @@ class LessonBook:
         self._lock = threading.RLock()
         self._start_anew()
 
-    def learned(self) -> Learned | None:
+    def learned(self) -> LearnedLessons | None:
         """What the lessons teach; None if there are none."""
         with self._lock:
             self._journal.refresh()

@@ -30,17 +30,17 @@ _REVISION = 1
 _LESSONS_AT_ONCE = 2000
 
 
-class Learned(NamedTuple):
+class LearnedLessons(NamedTuple):
     """What has been learned from a list of lessons. It never changes."""
 
     exact: ExactLessons
     advisor: ExampleAdvisor | None  # None for a system that takes no hints
     pair_counts: Array  # by lesson: how many examples it gave
 
-    def first(self, size: int) -> "Learned":
+    def first(self, size: int) -> "LearnedLessons":
         """What had been learned after the oldest so many lessons."""
         counts = self.pair_counts[:size]
-        return Learned(self.exact.first(size), self.advisor and self.advisor.first(int(counts.sum())), counts)
+        return LearnedLessons(self.exact.first(size), self.advisor and self.advisor.first(int(counts.sum())), counts)
 
     def added_to(self, guidance: Guidance) -> Guidance:
         """The guidance with the lessons, which count for more than its other memories."""
@@ -61,10 +61,10 @@ class Learner:
         self._exact = ExactLessons()
 
     @property
-    def learned(self) -> Learned:
+    def learned(self) -> LearnedLessons:
         """From all lessons so far."""
         advisor = ExampleAdvisor(self.store.examples, LESSONS) if self.takes_hints else None
-        return Learned(self._exact, advisor, self._pair_counts.view)
+        return LearnedLessons(self._exact, advisor, self._pair_counts.view)
 
     def learn(self, lessons: Sequence[Lesson]) -> None:
         """Add lessons after those that it has."""

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from nsst.compute.workers import Workers
 from nsst.lessons.journal import Lesson, why_refused
-from nsst.lessons.learned import Learned, Learner
+from nsst.lessons.learned import LearnedLessons, Learner
 from nsst.translation.drafting import Drafting
 from nsst.translation.parallel import Batch
 
@@ -15,7 +15,7 @@ _View = TypeVar("_View")
 
 
 class Simulation:
-    """What a line learns does not depend on its translation, so all is learned first and the lines run side by side."""
+    """All references are learned first, and each line is shown only the earlier ones. So the lines run side by side."""
 
     def __init__(self, learner: Learner, sources: Sequence[str], references: Sequence[str]) -> None:
         """The lines are learned after whatever the `learner` has already. Nothing is stored."""
@@ -35,7 +35,7 @@ class Simulation:
 
 
 def _with_earlier_lessons(
-    view: Callable[[Drafting, str], _View], learned: Learned, drafting: Drafting, line: tuple[str, int]
+    view: Callable[[Drafting, str], _View], learned: LearnedLessons, drafting: Drafting, line: tuple[str, int]
 ) -> _View:
     source, lessons = line
     return view(replace(drafting, guidance=learned.first(lessons).added_to(drafting.guidance)), source)

@@ -33,6 +33,7 @@ class Cleaner:
         self._splitter = TokenSplitter(language, abbreviations)
 
     def words(self, line: str) -> list[str]:
+        """The line's tokens as strings."""
         if self._profile == "unicode":
             return [token.word for token in self.tokens(line)]
         return strict_words(tidy(line)) if self._profile == "strict" else tidy(line).split()
@@ -69,4 +70,5 @@ def abbreviations_for(settings: Settings, language: str) -> list[str]:
 
 
 def cleaner_for(settings: Settings, language: str) -> Cleaner:
+    """The cleaner that the settings choose for this language."""
     return Cleaner(settings.profile, language, abbreviations_for(settings, language))

@@ -21,9 +21,11 @@ class Span(NamedTuple):
     end: int
 
     def shifted(self, by: int) -> "Span":
+        """The same span, so many characters later."""
         return Span(self.start + by, self.end + by)
 
     def of(self, text: str) -> str:
+        """The part of the text that it covers."""
         return text[self.start : self.end]
 
 

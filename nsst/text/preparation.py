@@ -99,10 +99,12 @@ class Preparation:
         return cls(**record | parts)
 
     def save(self, path: Path) -> None:
+        """Write the file that `load_preparation` reads."""
         write_record(path, asdict(self), VERSION)
 
     @property
     def languages(self) -> tuple[str, str]:
+        """The source and the target."""
         return self.source.language, self.target.language
 
     @property

@@ -87,4 +87,5 @@ def _dev_scores(layout: Layout) -> dict[Configuration, float]:
 
 
 def configuration_of(result: Layer) -> Configuration:
+    """The configuration that an entry of results.json is about."""
     return Configuration(result["system"], result["states"], result.get("match_registers"))

@@ -164,5 +164,5 @@ class Drafting:
 
     @cached_property
     def _blank(self) -> Hypothesis:
-        """What stands in a list for text that needed no search."""
+        """An empty hypothesis for text that needed no search, since a list without any means that there is no run."""
         return Hypothesis([], [0.0] * len(self.translator.feature_names(self.guidance)), 0.0)

@@ -27,7 +27,7 @@ _LEARNED_TAG_COUNT = 20
 
 @dataclass(frozen=True)
 class Translator:
-    """It never changes, so threads may share it. `Drafting` takes a line through it."""
+    """A model's reader and passes. It never changes, so threads may share it. `Drafting` takes a line through it."""
 
     system: System
     reader: SentenceReader

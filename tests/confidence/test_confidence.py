@@ -6,7 +6,7 @@ from scipy.special import expit
 
 import nsst as package
 from nsst.confidence.measures import area_under_curve, calibration, calibration_error
-from nsst.confidence.model import ConfidenceModel, Network, read_figures, write_confidence_model
+from nsst.confidence.model import ConfidenceModel, ConfidenceNetwork, read_figures, write_confidence_model
 from nsst.confidence.training import LabelledSentence, gradients, train_confidence
 from nsst.confidence.words import are_right
 from nsst.search.graph import Graph, arc_posteriors
@@ -34,12 +34,14 @@ def test_it_learns_the_true_probabilities_and_survives_its_file(tmp_path):
 
 def test_gradients_agree_with_finite_differences():
     random = np.random.default_rng(1)
-    network = Network(*(random.normal(size=shape) for shape in [(3, 4), (2, 4), 4, 1]))
+    network = ConfidenceNetwork(*(random.normal(size=shape) for shape in [(3, 4), (2, 4), 4, 1]))
     batch = random.normal(size=(6, 3)), random.integers(2, size=6), np.full(6, 2), random.integers(3, size=6)
     step = [random.normal(0, 1e-6, part.shape) for part in network]
 
     def loss(sign):
-        logits = Network(*(part + sign * move for part, move in zip(network, step, strict=True))).logits(*batch[:2])
+        logits = ConfidenceNetwork(*(part + sign * move for part, move in zip(network, step, strict=True))).logits(
+            *batch[:2]
+        )
         return (batch[2] * np.logaddexp(0, logits) - batch[3] * logits).sum()
 
     slope = sum((part * move).sum() for part, move in zip(gradients(network, *batch), step, strict=True))

@@ -13,7 +13,7 @@ from lxml import etree
 from support import backwards, rewritten
 
 from nsst.documents.formats import open_document
-from nsst.documents.formats.html import Html
+from nsst.documents.formats.html import HtmlFile
 from nsst.documents.source import ReadOptions
 from nsst.errors import NsstError
 
@@ -358,7 +358,7 @@ def test_a_bad_file_is_named_with_the_cause(tmp_path, name, content, message):
 
 
 def test_sizes_are_limited_when_unpacked(tmp_path, monkeypatch):
-    monkeypatch.setattr(Html, "limit", 1 << 20)
+    monkeypatch.setattr(HtmlFile, "limit", 1 << 20)
     monkeypatch.setattr("nsst.documents.package.MAX_ARCHIVE_BYTES", 1 << 20)
     (tmp_path / "a.html.gz").write_bytes(gzip.compress(b" " * (2 << 20)))
     for path in (tmp_path / "a.html.gz", docx(tmp_path / "a.docx", "", picture=b" " * (2 << 20))):

@@ -32,9 +32,9 @@ def _pairs(reader: str, *endings: str, is_translated: bool = False, is_binary: b
 
 
 FORMATS = {
-    "html": Format("html.Html", (".html", ".htm", ".xhtml")),
+    "html": Format("html.HtmlFile", (".html", ".htm", ".xhtml")),
     "xml": Format("xml.Xml", (".xml", ".tei", ".dita", ".ditamap", ".dbk", ".docbook")),
-    "markdown": Format("markdown.Markdown", (".md", ".markdown", ".mdown", ".mkd")),
+    "markdown": Format("markdown.MarkdownFile", (".md", ".markdown", ".mdown", ".mkd")),
     "text": Format("plain.PlainText"),
     "docx": Format("docx.Docx", (".docx",), is_binary=True),
     "pptx": Format("pptx.Presentation", (".pptx", ".ppsx", ".potx"), is_binary=True),
@@ -111,5 +111,6 @@ def refuse_binary(name: str, head: bytes) -> None:
 
 
 def reader_of(kind: Format) -> "type[Document]":
+    """The format's class, whose module is imported now."""
     module, name = kind.reader.split(".")
     return getattr(import_module(f"{__name__}.{module}"), name)

@@ -7,7 +7,7 @@ from nsst.documents.document import Document, Editor, with_texts_joined
 from nsst.documents.languages import is_same_language
 from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.source import Source
-from nsst.documents.tree import Element, Text, escaped, parse_xml, with_attribute
+from nsst.documents.tree import Element, TextNode, escaped, parse_xml, with_attribute
 from nsst.errors import NsstError
 from nsst.syntaxes.accelerators import NO_ACCELERATORS
 from nsst.syntaxes.plurals import everyday_categories
@@ -69,8 +69,8 @@ class Resources(Document):
             if resource.name == "string" or (resource.name == "item" and attributes.get("type") == "string"):
                 yield key, resource, is_translatable
             for k, item in enumerate(resource.elements("item") if resource.name in _LISTS else ()):
-                is_own_translatable = item.attributes.get("translatable", "").lower() != "false"
-                yield f"{key}[{item.attributes.get('quantity', k)}]", item, is_translatable and is_own_translatable
+                is_item_translatable = item.attributes.get("translatable", "").lower() != "false"
+                yield f"{key}[{item.attributes.get('quantity', k)}]", item, is_translatable and is_item_translatable
 
     def _translated(self, key: str, element: Element, pieces: list[Piece], editor: Editor) -> str | None:
         """The element's new content, or None if it stays."""
@@ -143,7 +143,7 @@ def _pieces(string: Element) -> list[Piece]:
 
 def _flattened(parent: Element) -> Iterator[Piece]:
     for child in parent.children:
-        if isinstance(child, Text):
+        if isinstance(child, TextNode):
             yield child
         elif not isinstance(child, Element):
             yield Code("word" if child.text else "anchor", child.raw, text=child.text)

@@ -20,6 +20,8 @@ _MISLABELLED_SHARE = 0.9
 
 
 class Docx(OfficeDocument):
+    """A Word document."""
+
     def __init__(self, source: Source) -> None:
         super().__init__(source, "DOCX")
         self._parts = {name: self._read(name) for name in self._part_names()}

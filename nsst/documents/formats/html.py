@@ -8,8 +8,8 @@ import regex
 from nsst.documents.document import Document, Editor
 from nsst.documents.flow import Flow, Vocabulary, names, require_source_language
 from nsst.documents.safe_xml import too_deep
-from nsst.documents.source import Decoded, Source
-from nsst.documents.tree import COMMENT, TAG, Element, Other, Text
+from nsst.documents.source import DecodedText, Source
+from nsst.documents.tree import COMMENT, TAG, Element, Other, TextNode
 from nsst.syntaxes.html import HTML_BLOCKS
 from nsst.text.markup import MAX_DEPTH
 
@@ -71,7 +71,9 @@ _DECLARED = regex.compile(rb"""<(?:meta[^<>]*?charset|\?xml[^<>]*?encoding)\s*=\
 _LABELS = {"gb2312": "gbk", "shift_jis": "cp932"} | dict.fromkeys(("iso-8859-1", "latin1", "us-ascii"), "cp1252")
 
 
-class Html(Document):
+class HtmlFile(Document):
+    """An HTML or XHTML file."""
+
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         self._decoded = _decoded(source)
@@ -83,7 +85,7 @@ class Html(Document):
         return self._decoded.encoded(flow.written(), "xmlcharrefreplace")
 
 
-def _decoded(source: Source) -> Decoded:
+def _decoded(source: Source) -> DecodedText:
     match = _DECLARED.search(regex.sub(rb"(?s)<!--.*?(?:-->|\Z)", b"", source.data[: 1 << 16]))
     label = match[1].decode().lower() if match else None
     decoded = source.decoded(_LABELS.get(label or "", label))
@@ -101,7 +103,7 @@ def _parse(text: str, file_name: str) -> Element:
         name = (token["name"] or "").lower()
         position = token.end()
         if token["text"]:
-            stack[-1].children.append(Text.of(html.unescape(token[0]), token[0]))
+            stack[-1].children.append(TextNode.of(html.unescape(token[0]), token[0]))
         elif name in _FORMATTING and len(stack) > MAX_DEPTH // 2 and not _SWITCH.search(token[0]):
             # Old pages open such tags again and again, and never close them. Deep down, they count as lone tags.
             stack[-1].children.append(Other(token[0]))
@@ -118,7 +120,7 @@ def _parse(text: str, file_name: str) -> Element:
                 end = regex.compile(rf"</{name}(?=[\s/>])|\Z", regex.IGNORECASE).search(text, position).start()
                 raw = text[position:end]
                 position = end
-                element.children.append(Text.of(html.unescape(raw), raw) if name == "title" else Other(raw))
+                element.children.append(TextNode.of(html.unescape(raw), raw) if name == "title" else Other(raw))
         elif name and any(element.name == name for element in stack):
             while (element := stack.pop()).name != name:
                 pass

@@ -15,6 +15,8 @@ _MAX_OVERLAP = 4
 
 
 class CompiledCatalogue(Document):
+    """An MO file, which is read for its pairs only."""
+
     def entries(self, source: str, target: str) -> Iterator[Entry]:
         try:
             strings = _strings(self.source.data)

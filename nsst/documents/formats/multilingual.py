@@ -10,7 +10,7 @@ from nsst.errors import NsstError
 _XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
 
 
-class Side(NamedTuple):
+class LanguageSide(NamedTuple):
     """The source or the target language, and the file's codes that stand for it, the nearest first."""
 
     asked: str
@@ -18,6 +18,7 @@ class Side(NamedTuple):
 
     @property
     def language(self) -> Language:
+        """The one that was asked for."""
         return Language.of(self.asked)
 
 
@@ -28,15 +29,16 @@ def languages_in(text: str, *element_names: str) -> list[str]:
     return sorted(set(map(_normalised, codes)))
 
 
-def sides_of(present: Sequence[str], source: str, target: str) -> tuple[Side, Side]:
+def sides_of(present: Sequence[str], source: str, target: str) -> tuple[LanguageSide, LanguageSide]:
+    """Which of the file's language codes stand for the source, and which for the target."""
     source_codes = Language.of(source).among(present)
     target_codes = Language.of(target).among(present)
     # Between two regions of one language, neither may fall back on the other.
     count = 1 if Language.of(source).base == Language.of(target).base else None
-    return Side(source, source_codes[:count]), Side(target, target_codes[:count])
+    return LanguageSide(source, source_codes[:count]), LanguageSide(target, target_codes[:count])
 
 
-def require_both(name: str, sides: Sequence[Side], present: Sequence[str], texts: str) -> None:
+def require_both(name: str, sides: Sequence[LanguageSide], present: Sequence[str], texts: str) -> None:
     """`texts` is the format's word for what it holds."""
     for side in sides:
         if not side.codes:
@@ -45,6 +47,7 @@ def require_both(name: str, sides: Sequence[Side], present: Sequence[str], texts
 
 
 def language_of(element: Any) -> str:
+    """The code in the element's `xml:lang` or `lang`; empty if it has neither."""
     return _normalised(element.get(_XML_LANG) or element.get("lang") or "")
 
 

@@ -11,7 +11,7 @@ from nsst.documents.document import Editor
 from nsst.documents.formats.office import OfficeDocument, Part, descendants, with_children
 from nsst.documents.languages import Language, is_same_language
 from nsst.documents.source import MAX_DOCUMENT_BYTES, Source
-from nsst.documents.tree import Element, Other, Text, escaped, with_attribute
+from nsst.documents.tree import Element, Other, TextNode, escaped, with_attribute
 from nsst.errors import NsstError
 from nsst.text.markup import Code, Piece
 from nsst.text.notes import is_note_mark
@@ -85,20 +85,20 @@ class _Writer:
     def _pieces(self, parent: Element) -> Iterator[Piece]:
         ranges = _ranges(parent)
         for before, child in zip([Other(""), *parent.children], parent.children, strict=False):
-            if isinstance(child, Text):
+            if isinstance(child, TextNode):
                 yield child
             elif not isinstance(child, Element):
                 yield Code("word" if child.text else "anchor", partial(str, child.raw), text=child.text)
             elif child in ranges:
                 yield ranges[child]
             elif self._is_raised(child) and is_note_mark(
-                before if isinstance(before, Text) else before.text, child.text
+                before if isinstance(before, TextNode) else before.text, child.text
             ):
                 yield Code("anchor", partial(str, child.raw))
             elif child.name in _AROUND_WORDS and child.closing and not self._is_code(child):
                 yield from self._span(child)
             elif child.name == "s" and child.attributes.get(f"{child.prefix}c", "1") == "1":
-                yield Text.of(" ", child.raw)
+                yield TextNode.of(" ", child.raw)
             else:
                 role = _role(child)
                 text = child.text if role == "word" and child.prefix == self._prefix else ""

@@ -9,7 +9,7 @@ from nsst.documents.document import Document, Editor, Passage, with_texts_joined
 from nsst.documents.package import Package
 from nsst.documents.recognition import root_name
 from nsst.documents.safe_xml import decoded_xml
-from nsst.documents.source import MAX_ARCHIVE_BYTES, MAX_DOCUMENT_BYTES, Decoded, Source, too_large
+from nsst.documents.source import MAX_ARCHIVE_BYTES, MAX_DOCUMENT_BYTES, DecodedText, Source, too_large
 from nsst.documents.tree import Element, parse_xml
 from nsst.text.markup import Code, Piece, visible
 from nsst.text.notes import is_note_mark
@@ -20,11 +20,12 @@ _STYLE = "style"
 class Part(NamedTuple):
     """An XML file in the package."""
 
-    decoded: Decoded
+    decoded: DecodedText
     file: Element
 
     @classmethod
     def parse(cls, source: Source) -> "Part":
+        """Read the XML of one part, within the limit on its size."""
         if len(source.data) > MAX_DOCUMENT_BYTES:
             raise too_large(source.name, MAX_DOCUMENT_BYTES)
         decoded = decoded_xml(source)
@@ -32,6 +33,7 @@ class Part(NamedTuple):
 
     @property
     def root(self) -> Element:
+        """The outermost element."""
         return self.file.elements()[0]
 
 

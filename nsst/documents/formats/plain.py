@@ -22,6 +22,8 @@ _BULLET_CHARACTERS = "-*•#.)(0123456789 \t"
 
 
 class PlainText(Document):
+    """A text file of paragraphs."""
+
     limit = MAX_ARCHIVE_BYTES
 
     def __init__(self, source: Source) -> None:

@@ -37,6 +37,8 @@ class CatalogueMessage(NamedTuple):
 
 
 class Catalogue(Document):
+    """A PO or POT file."""
+
     shows_reviews = True
 
     def __init__(self, source: Source) -> None:

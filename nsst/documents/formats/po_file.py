@@ -27,6 +27,7 @@ class PoEntry:
 
     @property
     def context(self) -> str | None:
+        """Its `msgctxt`, if it has one."""
         return self.strings.get("msgctxt")
 
     @property
@@ -36,6 +37,7 @@ class PoEntry:
 
     @property
     def translations(self) -> list[str]:
+        """Its `msgstr`, or one for each plural form."""
         return [text for keyword, text in self.strings.items() if keyword.startswith("msgstr")]
 
     @property
@@ -45,14 +47,17 @@ class PoEntry:
 
     @property
     def comments(self) -> list[str]:
+        """The lines of its comments, as written."""
         return [line for line in self.source_lines[self.comments_start :] if line.startswith("#")]
 
     @property
     def flags(self) -> list[str]:
+        """Such as `fuzzy` and `c-format`."""
         return [flag.strip() for line in self.comments if line.startswith("#,") for flag in line[2:].split(",")]
 
     @property
     def is_header(self) -> bool:
+        """Whether it is the entry that holds the file's header."""
         return self.strings.get("msgid") == "" and self.context is None
 
 
@@ -99,11 +104,13 @@ def string_lines(keyword: str, text: str, wraps: bool = True) -> list[str]:
 
 
 def header_field(header: str, name: str) -> str:
+    """The value of a field; empty if the header lacks it."""
     match = re.search(rf"(?im)^{name}:(.*)", header)
     return match[1].strip() if match else ""
 
 
 def with_header_field(header: str, name: str, value: str) -> str:
+    """The header with the field replaced, or else added at its end."""
     changed, count = re.subn(rf"(?im)^{name}:.*", lambda _: f"{name}: {value}", header)
     return changed if count else f"{header.rstrip()}\n{name}: {value}\n".lstrip()
 

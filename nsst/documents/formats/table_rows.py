@@ -15,6 +15,8 @@ _CELL = re.compile(rf"(?:{_QUOTED}|(?P<bare>[^\t\n]*))(?P<end>[\t\n]|\Z)")
 
 
 class Row(NamedTuple):
+    """One record of the file, which may span several lines."""
+
     line: int  # on which it starts
     cells: list[str]
 

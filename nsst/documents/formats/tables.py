@@ -25,6 +25,8 @@ _SAMPLE_ROWS = 200
 
 
 class Delimited(Document):
+    """A CSV or TSV file."""
+
     limit = MAX_ARCHIVE_BYTES
 
     def entries(self, source: str, target: str) -> Iterator[Entry]:
@@ -56,7 +58,9 @@ class Delimited(Document):
         return sample.header is not None, pairs, with_delimiter
 
 
-class Workbook(Document):
+class WorkbookTables(Document):
+    """An XLSX file, read as tables of pairs."""
+
     limit = MAX_ARCHIVE_BYTES
 
     def entries(self, source: str, target: str) -> Iterator[Entry]:
@@ -88,6 +92,8 @@ class Workbook(Document):
 
 
 class JsonLines(Document):
+    """A file with one pair on each line, in JSON."""
+
     limit = MAX_ARCHIVE_BYTES
 
     def entries(self, source: str, target: str) -> Iterator[Entry]:

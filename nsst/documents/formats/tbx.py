@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from nsst.documents.document import Document, plain
 from nsst.documents.entries import Entry
-from nsst.documents.formats.multilingual import Side, language_of, languages_in, require_both, sides_of
+from nsst.documents.formats.multilingual import LanguageSide, language_of, languages_in, require_both, sides_of
 from nsst.documents.safe_xml import closed_elements, decoded_xml, name_of
 from nsst.documents.source import MAX_ARCHIVE_BYTES
 
@@ -22,6 +22,8 @@ class _Term(NamedTuple):
 
 
 class Tbx(Document):
+    """A termbase, which is read for its pairs only."""
+
     limit = MAX_ARCHIVE_BYTES
 
     def entries(self, source: str, target: str) -> Iterator[Entry]:
@@ -42,7 +44,7 @@ class Tbx(Document):
         require_both(name, (source_side, target_side), present, "terms")
 
 
-def _terms(concept: Any, side: Side) -> list[_Term]:
+def _terms(concept: Any, side: LanguageSide) -> list[_Term]:
     """Those of the nearest language code that has any."""
     for code in side.codes:
         sections = (child for child in concept if name_of(child) in _LANGUAGE_SECTIONS and language_of(child) == code)

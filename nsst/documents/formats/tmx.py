@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from nsst.documents.document import Document, plain
 from nsst.documents.entries import Entry, Omission
-from nsst.documents.formats.multilingual import Side, language_of, languages_in, require_both, sides_of
+from nsst.documents.formats.multilingual import LanguageSide, language_of, languages_in, require_both, sides_of
 from nsst.documents.safe_xml import closed_elements, decoded_xml, name_of
 from nsst.documents.source import MAX_ARCHIVE_BYTES
 from nsst.syntaxes.html import HTML_BLOCKS
@@ -30,6 +30,8 @@ class _Variant(NamedTuple):
 
 
 class Tmx(Document):
+    """A translation memory, which is read for its pairs only."""
+
     limit = MAX_ARCHIVE_BYTES
 
     def entries(self, source: str, target: str) -> Iterator[Entry]:
@@ -43,7 +45,7 @@ class Tmx(Document):
         require_both(self.source.name, sides, present, "segments")
 
 
-def _unit_entries(unit: Any, source_side: Side, target_side: Side, place: str) -> Iterator[Entry]:
+def _unit_entries(unit: Any, source_side: LanguageSide, target_side: LanguageSide, place: str) -> Iterator[Entry]:
     """Each variant is paired with the first of the other language. Texts inside codes are paired in their order."""
     sources = _variants(unit, source_side) or [_Variant([], [])]
     targets = _variants(unit, target_side) or [_Variant([], [])]
@@ -62,7 +64,7 @@ def _unit_entries(unit: Any, source_side: Side, target_side: Side, place: str) -
             yield Entry(source_pieces, target_pieces, context, omission, place=place)
 
 
-def _variants(unit: Any, side: Side) -> list[_Variant]:
+def _variants(unit: Any, side: LanguageSide) -> list[_Variant]:
     """Those of the nearest language code that has any."""
     for code in side.codes:
         variants = [

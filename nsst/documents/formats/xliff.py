@@ -49,6 +49,8 @@ class _Section(NamedTuple):
 
 
 class Xliff(Document):
+    """An XLIFF file of either version."""
+
     shows_reviews = True
 
     def __init__(self, source: Source) -> None:

@@ -10,7 +10,7 @@ from nsst.documents.drafts import draft_digest
 from nsst.documents.formats.xliff_inline import pieces_of, written
 from nsst.documents.formats.xliff_units import DIGEST_ATTRIBUTE, DIGEST_CONTEXT, Unit, UnitSegment, segment_marks
 from nsst.documents.languages import is_same_language, language_tag
-from nsst.documents.tree import Element, Text, escaped, parse_xml_content, start_tag, with_attribute
+from nsst.documents.tree import Element, TextNode, escaped, parse_xml_content, start_tag, with_attribute
 from nsst.text.markup import visible
 
 _OUR_NAMESPACE = "urn:x-nsst:xliff"
@@ -19,6 +19,8 @@ _MATCH_ORIGIN = "nsst nearest match"
 
 
 class Draft(NamedTuple):
+    """A unit's segment, and our translation of it."""
+
     segment: UnitSegment
     edit: Edit
 
@@ -221,7 +223,7 @@ def _insert_before(parent: Element, child: Element, new: str, replacements: dict
 def _indentation(parent: Element, child: Element) -> str:
     position = parent.children.index(child)
     before = parent.children[position - 1] if position else None
-    return before.raw if isinstance(before, Text) and before.raw.isspace() else ""
+    return before.raw if isinstance(before, TextNode) and before.raw.isspace() else ""
 
 
 def _text_pair(source: str, target: str, prefix: str) -> str:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 
 from nsst.documents.document import with_texts_joined
-from nsst.documents.tree import Element, Other, Text, escaped
+from nsst.documents.tree import Element, Other, TextNode, escaped
 from nsst.text.markup import Code, Piece, visible
 
 # The `ctype` of our own placeholders, when another kind of document goes to a reviewer as XLIFF.
@@ -24,7 +24,7 @@ def pieces_of(parent: Element | None) -> list[Piece]:
     """The content of a `source` or `target`. A code's source is its XML, and its name is made of its id."""
     pieces: list[Piece] = []
     for child in parent.children if parent else ():
-        if isinstance(child, Text):
+        if isinstance(child, TextNode):
             pieces.append(child)
         elif isinstance(child, Other):
             pieces.append(Code("word" if child.text else "anchor", child.raw, text=child.text))
@@ -41,11 +41,11 @@ def spelt_like(
     translation: Sequence[Piece], source: Sequence[Piece], can_encode: Callable[[str], bool]
 ) -> Sequence[Piece]:
     """A source that is one CDATA section gets its translation in one, as the tools that write such files expect."""
-    if len(source) != 1 or not isinstance(source[0], Text) or not source[0].raw.startswith("<![CDATA["):
+    if len(source) != 1 or not isinstance(source[0], TextNode) or not source[0].raw.startswith("<![CDATA["):
         return translation
     text = visible(translation)
     # Only outside such a section can a character that the file's encoding lacks be written as a reference.
-    return translation if "]]>" in text or not can_encode(text) else [Text.of(text, f"<![CDATA[{text}]]>")]
+    return translation if "]]>" in text or not can_encode(text) else [TextNode.of(text, f"<![CDATA[{text}]]>")]
 
 
 def _inline(element: Element) -> Sequence[Piece]:

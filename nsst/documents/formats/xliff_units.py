@@ -42,6 +42,7 @@ class UnitSegment(NamedTuple):
 
     @property
     def is_copy(self) -> bool:
+        """Whether the target only repeats the source's text."""
         return plain(pieces_of(self.target)) == plain(pieces_of(self.source))
 
     @property
@@ -76,6 +77,7 @@ class Unit:
 
     @property
     def drafts(self) -> Drafts:
+        """The digests that we left in the unit when we drafted it."""
         # A tool may give our namespace another prefix.
         texts = [value for key, value in self.element.attributes.items() if key.endswith(f":{DIGEST_ATTRIBUTE}")]
         texts += [item.text for item in self._contexts() if item.attributes.get("context-type") == DIGEST_CONTEXT]

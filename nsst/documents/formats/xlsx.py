@@ -56,7 +56,7 @@ class Workbook(OfficeDocument):
         }
 
     def entries(self, source: str, target: str) -> Iterator[Entry]:
-        return tables.Workbook(self.source).entries(source, target)
+        return tables.WorkbookTables(self.source).entries(source, target)
 
     @cached_property
     def _contents(self) -> _Contents:

@@ -6,7 +6,7 @@ from nsst.documents.document import Document, Editor
 from nsst.documents.flow import Flow, Vocabulary, names, require_source_language
 from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.source import Source
-from nsst.documents.tree import Element, Node, Other, Text, parse_xml
+from nsst.documents.tree import Element, Node, Other, TextNode, parse_xml
 
 _TEI = Vocabulary(
     blocks=names("ab cell div figDesc head item l label lg list p row sp speaker table trailer"),
@@ -64,6 +64,8 @@ _PREFERRED_CHOICES = ("corr", "reg", "expan")
 
 
 class Xml(Document):
+    """An XML file of no more special format."""
+
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         self._decoded = decoded_xml(source)
@@ -109,12 +111,12 @@ def _simplify_tei(parent: Element) -> None:
         joins = is_line_end and child.attributes.get("break") == "no"
         before = children[position - 1] if position else None
         after = children[position + 1] if position + 1 < len(children) else None
-        if isinstance(before, Text) and (joins or (child.name == "pc" and child.text in tuple(".,;:!?)"))):
-            result[-2] = Text.of(before.rstrip(), before.raw)
-        if isinstance(after, Text) and joins:
-            children[position + 1] = Text.of(after.lstrip(), after.raw)
+        if isinstance(before, TextNode) and (joins or (child.name == "pc" and child.text in tuple(".,;:!?)"))):
+            result[-2] = TextNode.of(before.rstrip(), before.raw)
+        if isinstance(after, TextNode) and joins:
+            children[position + 1] = TextNode.of(after.lstrip(), after.raw)
         elif is_line_end and not joins:
-            result.append(Text.of(" ", ""))  # a new line parts two words, with or without a space
+            result.append(TextNode.of(" ", ""))  # a new line parts two words, with or without a space
         _simplify_tei(child)
     parent.children = result
 

@@ -37,6 +37,7 @@ class FactoredModel:
     built_from: dict[str, str]  # fingerprints of the files that must go with it
 
     def save(self, path: Path) -> None:
+        """Write it as one archive."""
         arrays = {
             "source_words": pack_words(self.source_words),
             "target_words": pack_words(self.target_words),
@@ -58,6 +59,7 @@ class FactoredModel:
 
     @classmethod
     def load(cls, path: Path) -> "FactoredModel":
+        """Read and check what `save` wrote."""
         with reading_archive(path, ARCHIVE_KIND, "extract") as archive:
             registers = int(archive.facts["registers"])
             states = int(archive.facts["states"])

@@ -41,6 +41,7 @@ class StepNetwork:
 
     @classmethod
     def train(cls, observed: Observed, settings: Settings, workers: Workers) -> "StepNetwork":
+        """Learn it from the runs of the training pairs."""
         pairs = observed.pairs
         registers = settings.of(FactoredSettings).registers
         source = WordClasses.learn(pairs.source)
@@ -54,6 +55,7 @@ class StepNetwork:
 
     @classmethod
     def read(cls, archive: Archive, registers: int, states: int, rules: int) -> "StepNetwork":
+        """What `arrays` and `facts` stored, checked against the sizes of the model."""
         source = WordClasses.read(archive, "source_classes")
         target = WordClasses.read(archive, "target_classes")
         ensemble = Ensemble.read(archive, states, slot_sizes(source, target))
@@ -61,12 +63,14 @@ class StepNetwork:
         return cls(source, target, ensemble, placements, ensemble.read_candidates(archive, "rule", rules))
 
     def arrays(self) -> dict[str, Array]:
+        """For the model's archive."""
         source = pack_words(self.source_classes.names)
         target = pack_words(self.target_classes.names)
         arrays = {"source_classes": source, "target_classes": target, **self.ensemble.arrays()}
         return arrays | self.placements.arrays("placement") | self.rules.arrays("rule")
 
     def facts(self) -> dict[str, int]:
+        """What the model's archive keeps besides `arrays`."""
         return {"reach": self.ensemble.reach}
 
     def predictor(self, words: Sequence[str], states: Array, options: Options, output_classes: Array) -> Predictor:

@@ -39,7 +39,7 @@ class Options(NamedTuple):
 
 
 class _Extra(NamedTuple):
-    """An option that is no rule of the"""
+    """An option that is no rule of the model: a copy, a fixed translation or a hinted output."""
 
     position: int
     words: tuple[str, ...]

@@ -29,6 +29,7 @@ class Rescorer:
 
     @classmethod
     def train(cls, observed: Observed, settings: RescorerSettings, seed: int, workers: Workers) -> "Rescorer":
+        """Learn its networks from the runs of the training pairs, side by side."""
         empty = cls(SourceViews.learn(observed.pairs.source), SourceViews.learn(observed.pairs.target), [])
         task = empty.corpus(observed), settings, seed
         with single_threaded_blas():
@@ -37,6 +38,7 @@ class Rescorer:
 
     @classmethod
     def read(cls, archive: Archive) -> "Rescorer":
+        """What `arrays` stored, checked."""
         empty = cls(
             SourceViews(archive.words("rescorer_source_views")), SourceViews(archive.words("rescorer_target_views")), []
         )
@@ -49,6 +51,7 @@ class Rescorer:
         return cls(empty.source, empty.target, members)
 
     def arrays(self) -> dict[str, Array]:
+        """For the model's archive."""
         arrays = dict(zip(Weights._fields, map(np.stack, zip(*self.members, strict=True)), strict=True))
         arrays |= {"source_views": pack_words(self.source.names), "target_views": pack_words(self.target.names)}
         return {f"rescorer_{name}": array for name, array in arrays.items()}

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from markdown_it.token import Token
 
 from nsst.documents.document import Document, Editor
-from nsst.documents.formats.html import Html
+from nsst.documents.formats.html import HtmlFile
 from nsst.documents.formats.markdown.front_matter import front_matter_end, translated_front_matter
 from nsst.documents.formats.markdown.inline import Prose
 from nsst.documents.formats.markdown.parser import MAX_NESTING, parse_blocks
@@ -33,7 +33,7 @@ class _Block(NamedTuple):
     margin: str  # what stands before it in its first line
 
 
-class Markdown(Document):
+class MarkdownFile(Document):
     """A paragraph, a heading or a table's cell is translated as a whole."""
 
     limit = 10 * MIB
@@ -86,7 +86,7 @@ class Markdown(Document):
     def _translated_html(self, content: str, editor: Editor) -> str:
         """Some blocks of HTML are such only while their first tag stands alone in its line."""
         # The byte-order mark outweighs any encoding that the fragment declares.
-        page = Html(self.source._replace(data=content.encode("utf-8-sig")))
+        page = HtmlFile(self.source._replace(data=content.encode("utf-8-sig")))
         counts = editor.counts.copy()
         translation = page.rewritten(editor).decode("utf-8-sig")
         if translation == content:

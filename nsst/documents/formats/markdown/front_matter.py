@@ -27,6 +27,7 @@ def front_matter_end(text: str) -> int:
 
 
 def translated_front_matter(text: str, editor: Editor) -> str:
+    """With its readable fields translated. A very long one stays as it is."""
     if not text or len(text) > _LONGEST_TRANSLATED:
         return text
     return spliced(text, _toml_splices(text, editor) if text.startswith("+") else _yaml_splices(text, editor))

@@ -9,7 +9,7 @@ from markdown_it.token import Token
 
 from nsst.documents.document import Editor
 from nsst.documents.formats.markdown.parser import parse_blocks, parse_inline
-from nsst.documents.tree import Text
+from nsst.documents.tree import TextNode
 from nsst.syntaxes.html import HTML_BLOCKS
 from nsst.text.markup import Code, Piece, visible
 from nsst.text.notes import is_note_mark
@@ -122,9 +122,11 @@ def _pieces(tokens: Sequence[Token]) -> Iterator[Piece]:
             yield from [] if is_address else [Code("word", source, text=source[1:-1])]
         elif token.type == "text":
             parts = [] if is_address else _HARD_BREAK.split(token.content)
-            yield from (Code("break", part) if k % 2 else Text.of(part, part) for k, part in enumerate(parts) if part)
+            yield from (
+                Code("break", part) if k % 2 else TextNode.of(part, part) for k, part in enumerate(parts) if part
+            )
         elif token.type == "text_special" and token.content.replace("\xa0", " ").isprintable():
-            yield Text.of(token.content, source)
+            yield TextNode.of(token.content, source)
         else:
             yield _code(token, source)
 
@@ -213,13 +215,13 @@ def _with_tags(pieces: Sequence[Piece]) -> list[Piece]:
 
 def _spellings(pieces: Sequence[Piece]) -> dict[int, str]:
     """How the source writes those characters that it never leaves bare, as `&lt;` or `\\*`."""
-    texts = [piece for piece in pieces if isinstance(piece, Text)]
+    texts = [piece for piece in pieces if isinstance(piece, TextNode)]
     bare = Counter("".join(text for text in texts if text.raw == text))
     return {ord(text): text.raw for text in texts if len(text) == 1 and not bare[text] and not text.isalnum()}
 
 
 def _escaped(text: str, spellings: dict[int, str], is_careful: bool) -> str:
-    if isinstance(text, Text):
+    if isinstance(text, TextNode):
         return text.raw
     if not is_careful:
         return text.translate(spellings)
@@ -227,7 +229,7 @@ def _escaped(text: str, spellings: dict[int, str], is_careful: bool) -> str:
 
 
 def _raw(text: str) -> str:
-    return text.raw if isinstance(text, Text) else text
+    return text.raw if isinstance(text, TextNode) else text
 
 
 def _source(piece: Piece) -> str:
