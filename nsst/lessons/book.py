@@ -17,6 +17,7 @@ from nsst.lessons.journal import Journal, Lesson, StoredLesson
 from nsst.lessons.learned import LearnedLessons, Learner
 from nsst.results import Match
 from nsst.settings.schema import Settings
+from nsst.translation.memory import match_key
 from nsst.translation.translator import Translator
 
 log = logging.getLogger(__name__)
@@ -87,10 +88,15 @@ class LessonBook:
         self._aligned_when_cached = 0
 
     def _news_among(self, lessons: Sequence[Lesson]) -> list[Lesson]:
-        newest = {(lesson.source, lesson.context): lesson for lesson in lessons}
+        """The last lesson about each source in each context, unless it is the answer already."""
+        newest: dict[tuple[str, str | None], Lesson] = {}
+        for lesson in lessons:
+            key = match_key(lesson.source), lesson.context
+            newest.pop(key, None)
+            newest[key] = lesson
         learned = self.learned()
         answer = learned.exact.answer if learned else lambda *_: None
-        return [lesson for (source, context), lesson in newest.items() if answer(source, context) != lesson]
+        return [lesson for lesson in newest.values() if answer(lesson.source, lesson.context) != lesson]
 
     def _catch_up(self) -> None:
         """Bring the learner to where the journal is. If that is interrupted, the next call starts anew."""

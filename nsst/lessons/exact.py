@@ -43,6 +43,9 @@ class ExactLessons(ExactMatches):
 
     def find(self, text: str, shown: Sequence[str] = (), context: str | None = None) -> Recalled | None:
         """A lesson from a file with markup has stand-ins itself; one from plain text has what they stand for."""
+        # A source of invisible marks has the key of a blank line.
+        if not text.strip():
+            return None
         lesson = self.answer(text, context)
         if lesson and lesson.target.count(STAND_IN) == text.count(STAND_IN):
             shown = ()

@@ -50,6 +50,8 @@ class Passes:
             requests.insert(0, reranker.list_request(requests[0]))
         weights = list(self._weights_of_each(sources))
         hypotheses = self.decoder.decode(requests[0], _vector(weights[0]))
+        if not hypotheses:
+            return []
         for reranker, pass_request, pass_weights in zip(self.rerankers, requests[1:], weights[1:], strict=True):
             hypotheses = reranker.rerank(pass_request, hypotheses, _vector(pass_weights))[: pass_request.size]
         best = hypotheses[: request.n_best]

@@ -58,7 +58,10 @@ class Drafting:
         context = Context(self.translator.preparation.languages[1], self.translator.knows_word, is_term)
         recalled = self.guidance.recall(message.text)
         if recalled and keeps_declared_syntax(message, recalled.text, context):
-            return self.text(message.text)
+            translation = self.text(message.text)
+            # A glossary term may overrule it, and then the markup must be set aside after all.
+            if translation.is_remembered:
+                return translation
         translation = self._in_syntax(message, replace(context, keeps_tag=stays))
         if learned_tags and empty_elements(translation.text) > empty_elements(message.text):
             return self._in_syntax(message, context)

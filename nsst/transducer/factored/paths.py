@@ -10,6 +10,7 @@ from nsst.compute.ragged import Ragged
 from nsst.search.graph import Graph, arc_posteriors, words_of
 from nsst.search.hypothesis import Hypothesis
 from nsst.transducer.assignment import Transition
+from nsst.transducer.factored.features import COPIED
 from nsst.transducer.factored.options import Options
 from nsst.transducer.factored.placement import (
     LEFT,
@@ -91,6 +92,8 @@ class Path(NamedTuple):
             "RuleEntropy": np.add.reduceat(_entropies(shares), starts),
             "RuleCount": np.log1p(counts[chosen]),
             "WordCount": np.log1p(totals),
+            # Also a feature, but a later pass may drop those.
+            "Copied": sentence.options.features[chosen, COPIED],
         }
 
 

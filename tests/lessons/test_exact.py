@@ -1,0 +1,10 @@
+"""Lessons as exact matches. All sample text is model-written."""
+
+from nsst.lessons.exact import ExactLessons
+from nsst.lessons.journal import Lesson
+
+
+def test_a_source_of_invisible_marks_does_not_answer_for_blank_lines():
+    lessons = ExactLessons().with_more([Lesson("\ufeff", "Inhalt"), Lesson("Open", "Öffnen")])
+    assert [lessons.find(blank) for blank in ("", "  ")] == [None, None]
+    assert lessons.find(" Open").text == " Öffnen"
