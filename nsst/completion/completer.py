@@ -37,7 +37,8 @@ class Completer:
         The prefix's last sentence steers the line's sentence of the same number.
         """
         recalled = drafting.guidance.recall(line)
-        if recalled and recalled.text.startswith(prefix):
+        # A glossary may overrule it.
+        if recalled and recalled.text.startswith(prefix) and drafting.line(line).is_remembered:
             return recalled.text
         cutter = self._learner.cutter
         translator = drafting.translator
@@ -106,7 +107,8 @@ class Completer:
 def _steered(drafting: Drafting, prefix: SentencePrefix) -> Drafting:
     """She has left any approved translation, so the memories no longer answer."""
     sources = [*drafting.guidance.sources, PrefixSource(prefix)]
-    guidance = drafting.guidance._replace(memories=(), sources=sources, rerankers=[PrefixReranker(prefix)])
+    rerankers = [*drafting.guidance.rerankers, PrefixReranker(prefix)]
+    guidance = drafting.guidance._replace(memories=(), sources=sources, rerankers=rerankers)
     return replace(drafting, guidance=guidance)
 
 

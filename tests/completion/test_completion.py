@@ -64,6 +64,7 @@ def test_a_lesson_completes_itself_until_she_leaves_it(exported, tmp_path):
     model.learn([(LINE, "The tutor has perused the tome.")])
     assert model.complete(LINE, "The tu") == "The tutor has perused the tome."
     assert model.complete(LINE, "A tutor has ") == "A tutor has perused the tome."
+    assert model.complete(LINE, "The tu", glossary={"Buch": "codex"}).endswith(" the codex.")
 
 
 @given(st.text("The book,.\n<b>é字 ", max_size=12) | st.text(max_size=8), st.sampled_from([LINE, "", "?"]))
