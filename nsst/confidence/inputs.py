@@ -39,7 +39,9 @@ def inputs_of(evidence: Mapping[str, Array], names: Sequence[str]) -> Array:
     size = len(evidence["IsFirst"])
     zeros = np.zeros(size)
     table = np.array([evidence.get(name, zeros) for name in names], np.float32).T
-    # Log-probabilities have long tails.
+    # Log-probabilities have long tails, which would rule the means.
     table = np.arcsinh(table)
     padded = np.vstack([table[:1], table, table[-1:]])
-    return np.hstack([table, padded[:-2], padded[2:], np.broadcast_to(table.mean(0), table.shape)])
+    return np.ascontiguousarray(
+        np.hstack([table, padded[:-2], padded[2:], np.broadcast_to(table.mean(0), table.shape)])
+    )

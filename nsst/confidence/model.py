@@ -1,17 +1,15 @@
-"""The confidence model: a few tiny networks whose mean gives the probability that a unit is kept."""
+"""The confidence model: boosted trees that give the probability that a unit is kept."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
 
 from nsst.compute.kernel import Array
 from nsst.confidence.inputs import VIEWS, inputs_of
-from nsst.corpus.encoded import index_of
+from nsst.confidence.trees import DEPTH, Forest, log_odds
 from nsst.files.archive import pack_words, reading_archive, write_archive
 from nsst.search.evidence import POSTERIOR
 
@@ -21,30 +19,12 @@ _ROUGH_RANGE = (0.8, 0.2)
 _SURE_LOG_COUNT = 2.5
 
 
-class ConfidenceNetwork(NamedTuple):
-    """One hidden layer. Several networks side by side are one with more hidden units."""
-
-    inputs: Array  # (inputs, hidden)
-    words: Array  # (common units + 1, hidden): the last row is for all other units
-    output: Array  # (hidden,)
-    bias: Array  # (1,)
-
-    def hidden(self, inputs: Array, words: Array) -> Array:
-        """(units, hidden), from their inputs and their rows of `words`."""
-        return np.maximum(inputs @ self.inputs + self.words[words], 0)
-
-    def logits(self, inputs: Array, words: Array) -> Array:
-        """The log-odds that each unit is kept."""
-        return self.hidden(inputs, words) @ self.output + self.bias
-
-
 @dataclass(frozen=True)
 class ConfidenceModel:
-    """A network, and the names of what it reads."""
+    """A forest, and the names of the evidence that it reads."""
 
-    names: Sequence[str]  # of the evidence
-    common_units: Sequence[str]
-    network: ConfidenceNetwork
+    names: Sequence[str]
+    forest: Forest
 
     @classmethod
     def load(cls, path: Path) -> "ConfidenceModel | None":
@@ -53,31 +33,18 @@ class ConfidenceModel:
             if "names" not in archive.arrays:
                 return None
             names = archive.words("names")
-            common_units = archive.words("common_units")
-            output = archive.floats("output", None)
-            inputs = archive.floats("inputs", VIEWS * len(names), len(output))
-            words = archive.floats("words", len(common_units) + 1, len(output))
-            return cls(names, common_units, ConfidenceNetwork(inputs, words, output, archive.floats("bias", 1)))
+            inputs = archive.indices("inputs", VIEWS * len(names), None, DEPTH)
+            thresholds = archive.floats("thresholds", len(inputs), DEPTH)
+            return cls(names, Forest(inputs, thresholds, archive.floats("leaves", len(inputs), 1 << DEPTH)))
 
-    def rows_of(self, units: Sequence[str]) -> Array:
-        """Their rows in the network's `words`."""
-        return np.array([self._rows.get(unit, len(self._rows)) for unit in units], np.int64)
-
-    def probabilities(self, units: Sequence[str], evidence: Mapping[str, Array]) -> Array:
+    def probabilities(self, evidence: Mapping[str, Array]) -> Array:
         """That a reviewer keeps each unit of a sentence."""
-        return expit(self.network.logits(inputs_of(evidence, self.names), self.rows_of(units)))
-
-    @cached_property
-    def _rows(self) -> dict[str, int]:
-        return index_of(self.common_units)
+        return expit(log_odds(self.forest, inputs_of(evidence, self.names)))
 
 
 def write_confidence_model(path: Path, model: ConfidenceModel | None, **figures: object) -> None:
     """The `figures` say how it did on dev, for the report."""
-    arrays = {}
-    if model:
-        arrays = {name: part.astype(np.float32) for name, part in model.network._asdict().items()}
-        arrays |= {"names": pack_words(model.names), "common_units": pack_words(model.common_units)}
+    arrays = {"names": pack_words(model.names), **model.forest._asdict()} if model else {}
     write_archive(path, _KIND, arrays, figures=figures)
 
 

@@ -23,12 +23,8 @@ def review_of(model: ConfidenceModel | None, translation: Translation, text: str
     text = translation.text if text is None else text
     if translation.failure or not translation.hypotheses:
         return Review(text, 0.0, [], [], SKIPPED, [])
-    sentences = searched_sentences(translation)
-    evidence = [evidence_of(sentence) for sentence in sentences]
-    by_unit = [
-        (model.probabilities(sentence.hypotheses[0].words, known) if model else rough_probabilities(known)).tolist()
-        for sentence, known in zip(sentences, evidence, strict=True)
-    ]
+    evidence = [evidence_of(sentence) for sentence in searched_sentences(translation)]
+    by_unit = [(model.probabilities(known) if model else rough_probabilities(known)).tolist() for known in evidence]
     words = []
     copied = []
     language = []

@@ -41,6 +41,7 @@ class Passes:
 
     def best(self, request: Request, sources: Sequence[HintSource] = ()) -> list[Hypothesis]:
         """The `request.n_best` best hypotheses after the last pass; none if there is no run."""
+        wants_run = request.wants_run
         if request.wants_evidence:
             request = request._replace(wants_run=True, list_size=_RIVALS_FOR_EVIDENCE)
         if sources:
@@ -57,7 +58,7 @@ class Passes:
         best = hypotheses[: request.n_best]
         if request.wants_evidence:
             best = [self._with_evidence(entry, hypotheses, request, list(weights[-1]), sources) for entry in best]
-        return [_finished(hypothesis, request) for hypothesis in best]
+        return [_finished(hypothesis, wants_run) for hypothesis in best]
 
     def hint_weights(self, sources: Sequence[HintSource]) -> dict[str, float]:
         """The features that come with these sources, with their weights."""
@@ -109,7 +110,7 @@ def _vector(weights: Mapping[str, float]) -> Array:
     return np.array(list(weights.values()), np.float64)
 
 
-def _finished(hypothesis: Hypothesis, request: Request) -> Hypothesis:
+def _finished(hypothesis: Hypothesis, wants_run: bool) -> Hypothesis:
     """With its run spelt out if that is wanted, and without the search's arrays, which are large."""
-    run = hypothesis.derivation.run() if request.wants_run and hypothesis.derivation else hypothesis.run
+    run = hypothesis.derivation.run() if wants_run and hypothesis.derivation else hypothesis.run
     return hypothesis._replace(run=run, derivation=None)

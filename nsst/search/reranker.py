@@ -64,19 +64,20 @@ def ranked_with(
     """
     features = np.hstack([np.array([hypothesis.features for hypothesis in hypotheses]), added])
     scores = features @ weights
-    ranked = []
-    for index in np.argsort(-scores, kind="stable").tolist():
-        hypothesis = hypotheses[index]
-        word_features = hypothesis.word_features
-        if word_features is not None:
-            columns = _in_last_row(added[index], len(word_features)) if by_word is None else by_word[index]
-            word_features = np.hstack([word_features, columns])
-        score = float(scores[index])
-        ranked.append(hypothesis._replace(features=features[index], score=score, word_features=word_features))
-    return ranked
+    word_features = _extended_by_word(hypotheses, added, by_word)
+    return [
+        hypotheses[index]._replace(
+            features=features[index], score=float(scores[index]), word_features=word_features[index]
+        )
+        for index in np.argsort(-scores, kind="stable").tolist()
+    ]
 
 
-def _in_last_row(values: Array, rows: int) -> Array:
-    table = np.zeros((rows, len(values)))
-    table[-1] = values
-    return table
+def _extended_by_word(hypotheses: Sequence[Hypothesis], added: Array, by_word: Array | None) -> Sequence[Array | None]:
+    earlier = [hypothesis.word_features for hypothesis in hypotheses if hypothesis.word_features is not None]
+    if len(earlier) < len(hypotheses):
+        return [None] * len(hypotheses)
+    if by_word is None:
+        by_word = np.zeros((len(hypotheses), len(earlier[0]), added.shape[1]))
+        by_word[:, -1] = added
+    return list(np.concatenate([np.array(earlier), by_word], axis=2))

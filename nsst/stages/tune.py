@@ -69,5 +69,5 @@ def _tune(choice: Choice, context: Context, job: Job) -> None:
         if settings.tune.rounds:
             translator = tune_hints(translator, dev, simulation)
         for path in confidence_files:
-            tune_confidence(translator, dev, simulation, path, settings.seed)
+            tune_confidence(translator, dev, simulation, path, context)
     write_record(weights_file, {**translator.passes.weights, **scores})

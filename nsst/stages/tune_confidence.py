@@ -12,7 +12,7 @@ from nsst.confidence.model import write_confidence_model
 from nsst.confidence.training import LabelledSentence, train_confidence
 from nsst.confidence.words import are_right, draft_words, searched_sentences
 from nsst.lessons.simulation import Simulation
-from nsst.stages.context import progress
+from nsst.stages.context import Context, progress
 from nsst.stages.dev_set import DevSet
 from nsst.translation.drafting import Drafting
 from nsst.translation.guidance import SearchOptions
@@ -26,7 +26,9 @@ log = logging.getLogger("nsst.stages.tune")
 _LEAST_WORDS = 200
 
 
-def tune_confidence(translator: Translator, dev: DevSet, simulation: Simulation | None, path: Path, seed: int) -> None:
+def tune_confidence(
+    translator: Translator, dev: DevSet, simulation: Simulation | None, path: Path, context: Context
+) -> None:
     """From dev's drafts without lessons, and from those of a `simulation`, so that it serves for both."""
     sentences = labelled_drafts(translator, dev, simulation)
     words = sum(int(sentence.words.sum()) for sentence in sentences)
@@ -41,7 +43,7 @@ def tune_confidence(translator: Translator, dev: DevSet, simulation: Simulation 
         )
         write_confidence_model(path, None)
         return
-    model, by_unit = train_confidence(sentences, seed)
+    model, by_unit = train_confidence(sentences, context.settings.seed, context.workers)
     confidence = np.concatenate(
         [np.repeat(held_out, entry.words) for held_out, entry in zip(by_unit, sentences, strict=True)]
     )
@@ -84,4 +86,4 @@ def _labelled(line: int, draft: Translation, references: Sequence[str]) -> Itera
         for sentence, place in word.units:
             counts[sentence][:, place] += (1, is_right)
     for result, (sizes, kept) in zip(sentences, counts, strict=True):
-        yield LabelledSentence(line, result.hypotheses[0].words, evidence_of(result), sizes, kept)
+        yield LabelledSentence(line, evidence_of(result), sizes, kept)

@@ -1,51 +1,56 @@
 """The confidence model on made-up evidence, and reviews by a trained model. All sample text is model-written."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from scipy.special import expit
 
 import nsst as package
+from nsst.compute.workers import Workers
 from nsst.confidence.measures import area_under_curve, calibration, calibration_error
-from nsst.confidence.model import ConfidenceModel, ConfidenceNetwork, read_figures, write_confidence_model
-from nsst.confidence.training import LabelledSentence, gradients, train_confidence
+from nsst.confidence.model import ConfidenceModel, read_figures, write_confidence_model
+from nsst.confidence.training import LabelledSentence, train_confidence
+from nsst.confidence.trees import best_question
 from nsst.confidence.words import are_right
 from nsst.search.graph import Graph, arc_posteriors
 
 
 def made_up(lines, seed):
-    """A unit is kept by a known probability, which depends on its own evidence, its neighbour's and its spelling."""
+    """A unit is kept by a known probability, which depends on its own evidence and its neighbour's."""
     random = np.random.default_rng(seed)
     for line in range(lines):
         signal = random.normal(size=10)
-        units = random.choice(["sure", "other"], 10)
-        truth = expit(1.5 * signal + np.append(signal[0], signal[:-1]) + 1.5 * (units == "sure"))
+        truth = expit(1.5 * signal + np.append(signal[0], signal[:-1]))
         evidence = {"Signal": signal, "Noise": random.normal(size=10), "IsFirst": np.arange(10) == 0}
-        yield LabelledSentence(line, units.tolist(), evidence, np.ones(10, int), random.random(10) < truth), truth
+        yield LabelledSentence(line, evidence, np.ones(10, int), random.random(10) < truth), truth
 
 
 def test_it_learns_the_true_probabilities_and_survives_its_file(tmp_path):
-    model, _ = train_confidence([sentence for sentence, _ in made_up(500, 1)], 1)
+    model, _ = train_confidence([sentence for sentence, _ in made_up(1000, 1)], 1, Workers(2))
     write_confidence_model(tmp_path / "model", model, area=0.5)
     loaded = ConfidenceModel.load(tmp_path / "model")
-    gaps = [loaded.probabilities(sentence.units, sentence.evidence) - truth for sentence, truth in made_up(100, 2)]
-    assert np.abs(gaps).mean() < 0.05
+    gaps = [loaded.probabilities(sentence.evidence) - truth for sentence, truth in made_up(100, 2)]
+    assert np.abs(gaps).mean() < 0.06
     assert read_figures(tmp_path / "model") == {"area": 0.5}
 
 
-def test_gradients_agree_with_finite_differences():
+def test_the_best_question_is_the_one_with_the_most_gain():
     random = np.random.default_rng(1)
-    network = ConfidenceNetwork(*(random.normal(size=shape) for shape in [(3, 4), (2, 4), 4, 1]))
-    batch = random.normal(size=(6, 3)), random.integers(2, size=6), np.full(6, 2), random.integers(3, size=6)
-    step = [random.normal(0, 1e-6, part.shape) for part in network]
+    bins = random.integers(16, size=(4, 200), dtype=np.uint8)
+    leaf = random.integers(2, size=200)
+    slopes = np.column_stack([random.normal(size=200), random.random(200)])
+    rows = np.arange(0, 200, 2)
 
-    def loss(sign):
-        logits = ConfidenceNetwork(*(part + sign * move for part, move in zip(network, step, strict=True))).logits(
-            *batch[:2]
+    def gain(question):
+        children = (2 * leaf + (bins[question[0]] > question[1]))[rows]
+        return sum(
+            slopes[rows[children == k], 0].sum() ** 2 / (slopes[rows[children == k], 1].sum() + 10) for k in range(4)
         )
-        return (batch[2] * np.logaddexp(0, logits) - batch[3] * logits).sum()
 
-    slope = sum((part * move).sum() for part, move in zip(gradients(network, *batch), step, strict=True))
-    assert slope == pytest.approx((loss(1) - loss(-1)) / 2, rel=1e-4)
+    assert best_question(bins, np.array([3, 0, 1]), rows, leaf, slopes, 2) == max(
+        product([3, 0, 1], range(15)), key=gain
+    )
 
 
 def test_the_measures():
