@@ -6,10 +6,11 @@ The folder has train, dev and stream as .source and .target, and perhaps prefixe
 import json
 import sys
 from pathlib import Path
+from queue import PriorityQueue
 from time import process_time
 
 from machine.corpora import TextFileTextCorpus
-from machine.translation import InteractiveTranslatorFactory
+from machine.translation import InteractiveTranslatorFactory, error_correction_word_graph_processor
 from machine.translation.thot import ThotSmtModel, ThotSmtModelTrainer, ThotSmtParameters
 
 
@@ -28,15 +29,21 @@ class TunedOnDev(ThotSmtModelTrainer):
 def trained():
     """With HMM alignments, and with phrases free to skip one word: its sample settings are monotone."""
     parameters = ThotSmtParameters(str(folder / "tm" / "model"), str(folder / "lm" / "model"), model_non_monotonicity=1)
-    source, target = (TextFileTextCorpus(folder / f"train.{side}") for side in ("source", "target"))
-    with TunedOnDev("hmm", source.align_rows(target), parameters) as trainer:
-        trainer.train()
-        trainer.save()
-        return ThotSmtModel("hmm", trainer.parameters)
+    weights = folder / "weights.json"
+    if not weights.exists():
+        source, target = (TextFileTextCorpus(folder / f"train.{side}") for side in ("source", "target"))
+        with TunedOnDev("hmm", source.align_rows(target), parameters) as trainer:
+            trainer.train()
+            trainer.save()
+            weights.write_text(json.dumps(list(map(float, trainer.parameters.model_weights))))
+    parameters.model_weights = json.loads(weights.read_bytes())
+    return ThotSmtModel("hmm", parameters)
 
 
 def completions(model):
     """For each line and its prefixes, the tokens that follow each prefix."""
+    # sil-machine 1.9 waits for ever once this queue holds 1,000 hypotheses.
+    error_correction_word_graph_processor.PriorityQueue = lambda maxsize: PriorityQueue()
     factory = InteractiveTranslatorFactory(model)
     for source, prefixes in json.loads((folder / "prefixes.json").read_bytes()):
         translator = factory.create(source)
