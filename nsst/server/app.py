@@ -38,8 +38,12 @@ _PAGE = Path(__file__).with_name("page")
 _MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _TMSERVER_PAIR = "/tmserver/{source_language}/{target_language}"
 _TMSERVER_TEXT = re.compile(r"(/+tmserver/+[^/]+/+[^/]+/+(?:unit|store)/)(.*)")
-# The command's remedy for a file that cannot be decoded, which a client cannot follow.
-_ENCODING_ADVICE = re.compile(r"name [^;]*--encoding[^;]*")
+# Remedies that name an option of the command, and what a client can do in their place.
+_REMEDIES = {
+    r"name [^;]*--encoding[^;]*$": "save the file as UTF-8",
+    r"name its --format$": "give it the ending of its format",
+    r"set --source and --target$": "choose other languages",
+}
 
 _Answer = Callable[[Languages, Parameters, Workers], Any]
 _Endpoint = Callable[[Request], Awaitable[Response]]
@@ -198,6 +202,8 @@ async def _error(_: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         return JSONResponse({"error": error.detail}, error.status_code, error.headers)
     if isinstance(error, NsstError | ClientDisconnect):
-        problem = _ENCODING_ADVICE.sub("save the file as UTF-8", str(error))
+        problem = str(error)
+        for of_command, of_client in _REMEDIES.items():
+            problem = re.sub(of_command, of_client, problem)
         return JSONResponse({"error": f"Invalid request: {problem}"}, 400)
     return JSONResponse({"error": f"Cannot translate text: an internal error ({type(error).__name__})"}, 500)

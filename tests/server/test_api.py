@@ -79,6 +79,7 @@ def test_a_file_that_cannot_be_decoded_gets_advice_for_a_client(server):
     for name, content in [("a.txt", "ä".encode() + b"\xe4 \x81"), ("a.html", b"<meta charset=shift_jis><p>\x81")]:
         error = upload(server, name, content)[1]["error"]
         assert error.endswith("save the file as UTF-8") and "--" not in error
+    assert upload(server, "a.xlf", b"<a/>")[1]["error"].endswith("give it the ending of its format")
 
 
 def test_requests_as_clients_spell_them(server):

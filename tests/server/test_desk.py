@@ -20,7 +20,7 @@ class Desk:
         self.page = page
         self.field = page.locator("#target")
         self.rest = page.locator("#suggestion")
-        self.news = page.get_by_role("status").filter(visible=True)
+        self.news = page.locator("#news")
         page.goto(url)
         expect(page.get_by_label("Translate")).not_to_be_empty()
         page.locator("#file").set_input_files({"name": name, "mimeType": "text/plain", "buffer": content.encode()})

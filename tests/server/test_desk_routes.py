@@ -78,7 +78,7 @@ def test_her_text_and_markup_are_written_exactly_and_learned(learner):
 
 
 def test_what_cannot_be_written_is_named(server):
-    assert "1 of the confirmed segments are not in this file" in written(server, "a.txt", GERMAN, confirmed={"0": "a"})
+    assert written(server, "a.txt", GERMAN, confirmed={"0": "Elsewhere"})[0]["text"] == "Elsewhere"
     arguments = "<xliff:g>%s</xliff:g> hat <xliff:g>%d</xliff:g> Bücher"
     strings = f'<resources xmlns:xliff="urn:x"><string name="a">{arguments}</string></resources>'
     (segment,) = segments_of(server, "a.xml", strings)

@@ -4,9 +4,7 @@ from urllib.parse import quote, urlencode, urlsplit
 
 import pytest
 from serving import ENGLISH, GERMAN, PAIR, call, translation_of
-
-from nsst.engine import Engine
-from nsst.lessons.journal import Lesson
+from support import write
 
 TAUGHT = "He has perused the tome."
 UNIT = json.dumps({"source": GERMAN, "target": TAUGHT})
@@ -103,12 +101,12 @@ def test_suggestions(learner, journal):
     assert len(lessons_in(journal)) == 2
 
 
-def test_a_running_server_sees_what_another_process_teaches_and_forgets(learner, exported, journal):
-    engine = Engine.open(exported, learned=journal)
+def test_a_running_server_sees_what_the_command_teaches_and_forgets(nsst, learner, exported, journal, tmp_path):
+    command = ["learn", "--model", exported, "--learned", journal]
     assert translation_of(learner, GERMAN) == ENGLISH
-    ids = engine.learn([Lesson(GERMAN, TAUGHT)])
+    nsst(*command, write(tmp_path / "pairs.tsv", f"de\ten\n{GERMAN}\t{TAUGHT}\n"))
     assert translation_of(learner, GERMAN) == TAUGHT
-    engine.forget(ids)
+    nsst(*command, "--forget", lessons_in(journal)[0]["id"])
     assert translation_of(learner, GERMAN) == ENGLISH
 
 

@@ -30,8 +30,7 @@ def open_document(languages: Languages, parameters: Parameters, _: Workers) -> d
     segments: dict[str, dict[str, Any]] = {}
     for passage, count in passages.items():
         tagged = TaggedPassage(passage)
-        key = tagged.key
-        segments.setdefault(key, {"key": key, **tagged.description, "count": 0})["count"] += count
+        segments.setdefault(tagged.key, {"key": tagged.key, **tagged.description, "count": 0})["count"] += count
     identity = f"{engine.source} {engine.target} {upload.path.name} ".encode() + upload.content
     return {"id": hashlib.sha256(identity).hexdigest()[:16], "segments": list(segments.values())}
 

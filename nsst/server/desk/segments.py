@@ -8,6 +8,7 @@ import hashlib
 import json
 import re
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import count
 from typing import Any, get_args, get_type_hints
 
@@ -59,7 +60,7 @@ class TaggedPassage:
             "flags": None if flags is None else sorted(flags),
         }
 
-    @property
+    @cached_property
     def key(self) -> str:
         """The same for equal passages, wherever they stand."""
         return hashlib.sha256(json.dumps(self.description).encode()).hexdigest()[:16]

@@ -2,45 +2,46 @@
 
 import base64
 from collections import Counter
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from nsst.compute.workers import Workers
 from nsst.documents.checking import check_written
-from nsst.documents.document import Edit, Editor, Passage
+from nsst.documents.document import Edit, Editor
 from nsst.results import Match
 from nsst.server.desk.drafting import document_guidance
 from nsst.server.desk.segments import TaggedPassage
 from nsst.server.languages import Languages
-from nsst.server.parameters import Parameters, refuse
+from nsst.server.parameters import Parameters
 from nsst.server.uploads import Upload
 
 _EXCERPT_CHARACTERS = 60
+_NO_PLACE = "this version of nsst cuts the file into other segments"
 
 
 def write(languages: Languages, parameters: Parameters, workers: Workers) -> dict[str, Any]:
     """`/desk/write`: the file with the `confirmed` texts, then the `drafts`, both by key, and new drafts for the rest.
 
-    The answer names the passages that the format has `rejected`, since their translation would damage the file.
+    The answer lists as `rejected` each text whose translation is not in the file, and why.
     """
     engine = languages.translator_for(parameters)
     upload = Upload.of(parameters)
     document = upload.document(engine.read_options)
-    edits = dict(_given_edits(document.passages(engine.source, engine.target), parameters))
+    confirmed = parameters.object("confirmed")
+    drafts = parameters.object("drafts")
+    segments = {passage: TaggedPassage(passage) for passage in document.passages(engine.source, engine.target)}
+    edits = {passage: _given_edit(segment, confirmed, drafts) for passage, segment in segments.items()}
     lacking = [passage for passage, edit in edits.items() if not edit]
-    edits.update(
-        zip(
-            lacking,
-            engine.edits(lacking, document_guidance(engine, parameters), workers),
-            strict=True,
-        )
-    )
+    new_edits = engine.edits(lacking, document_guidance(engine, parameters), workers, document.shows_reviews)
+    edits.update(zip(lacking, new_edits, strict=True))
+
     editor = _RecordingEditor(engine.source, engine.target, edits.__getitem__)
     content = document.rewritten(editor)
     check_written(document, content)
+    keys = {segment.key for segment in segments.values()}
+    unplaced = [_rejection(confirmed.text(key), _NO_PLACE) for key in confirmed.names if key not in keys]
     name = upload.name_in(engine.target)
-    return {"name": name, "content": base64.b64encode(content).decode(), "rejected": editor.rejected}
+    return {"name": name, "content": base64.b64encode(content).decode(), "rejected": [*unplaced, *editor.rejected]}
 
 
 @dataclass
@@ -50,24 +51,18 @@ class _RecordingEditor(Editor):
     rejected: list[dict[str, str]] = field(default_factory=list)
 
     def reject(self, text: str, reason: str, counts_before: Counter[str]) -> None:
-        self.rejected.append({"text": text.strip()[:_EXCERPT_CHARACTERS], "reason": reason})
+        self.rejected.append(_rejection(text, reason))
 
 
-def _given_edits(passages: Sequence[Passage], parameters: Parameters) -> Iterator[tuple[Passage, Edit | None]]:
-    """Each passage once, with the translation that the client has for it, if any."""
-    confirmed = parameters.object("confirmed")
-    drafts = parameters.object("drafts")
-    unplaced = set(confirmed.names)
-    for passage in dict.fromkeys(passages):
-        segment = TaggedPassage(passage)
-        key = segment.key
-        unplaced.discard(key)
-        if confirmed.has(key):
-            yield passage, Edit(segment.read(confirmed.text(key)), is_confirmed=True)
-        else:
-            yield passage, _draft_edit(segment, drafts.object(key)) if drafts.has(key) else None
-    if unplaced:
-        refuse(f"{len(unplaced):,} of the confirmed segments are not in this file, as this version of nsst reads it")
+def _rejection(text: str, reason: str) -> dict[str, str]:
+    return {"text": text.strip()[:_EXCERPT_CHARACTERS], "reason": reason}
+
+
+def _given_edit(segment: TaggedPassage, confirmed: Parameters, drafts: Parameters) -> Edit | None:
+    """The translation that the client has for a segment, if any."""
+    if confirmed.has(segment.key):
+        return Edit(segment.read(confirmed.text(segment.key)), is_confirmed=True)
+    return _draft_edit(segment, drafts.object(segment.key)) if drafts.has(segment.key) else None
 
 
 def _draft_edit(segment: TaggedPassage, fields: Parameters) -> Edit:

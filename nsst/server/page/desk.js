@@ -57,7 +57,8 @@ export function openDesk(openedWork) {
   $("name").textContent = work.summary.name;
   $("search").value = "";
   $("order").value = recall("order", "document");
-  announce("Enter confirms a segment. Type to correct it, and the rest follows; ↑ and ↓ move between segments.");
+  const keys = matchMedia("(pointer: coarse)").matches ? "" : " Enter confirms; ↑ and ↓ move between segments.";
+  announce(`Type, and the rest follows.${keys}`);
   const last = recall("place", {});
   arrange(last.id === work.summary.id ? work.segments[last.index] : null);
   focusField();

@@ -43,7 +43,7 @@ function report(work, name, rejected) {
   const sentences = [
     `Downloaded ${name}${open ? `, with drafts for ${counted(open, "open segment")}` : ""}.`,
     edited && `It lacks your edits to ${counted(edited, "segment")}, which you have not confirmed.`,
-    ...rejected.slice(0, 3).map(({ text, reason }) => `“${text}” is left untranslated, since ${reason}.`),
+    ...rejected.slice(0, 3).map(({ text, reason }) => `Not written, since ${reason}: “${text}”.`),
     rejected.length > 3 && `So it is with ${counted(rejected.length - 3, "more passage")}.`,
   ];
   return sentences.filter(Boolean).join(" ");

@@ -4,6 +4,7 @@ import { $ } from "./dom.js";
 import { recall, remember } from "./storage.js";
 
 const SLOW_MILLISECONDS = 2500;
+const SLOW_FILE_MILLISECONDS = 20_000;
 const RETRY_MILLISECONDS = 2000;
 const BUSY_STATUSES = [408, 429, 502, 503, 504];
 const TROUBLES = {
@@ -27,7 +28,7 @@ const slowRequests = new Set();
 let trouble = null;
 let retryTimer = 0;
 
-/** Post the fields, and give the answer. With a `file` they go as a form, and may take long without a warning. */
+/** Post the fields, and give the answer. With a `file` they go as a form. */
 export async function ask(path, fields, { signal, file } = {}) {
   const all = { ...fields, api_key: $("key").value };
   if (!file) {
@@ -39,7 +40,7 @@ export async function ask(path, fields, { signal, file } = {}) {
     body.append(name, typeof value === "string" ? value : JSON.stringify(value));
   }
   body.append("file", file);
-  return answerTo(path, { method: "POST", body }, signal);
+  return watched(path, { method: "POST", body }, signal, SLOW_FILE_MILLISECONDS);
 }
 
 /** Read the server's settings, which may be new after a restart, and send "ready" if it can be used. */
@@ -64,13 +65,13 @@ export function ignoreOutage(error) {
   if (!(error instanceof Outage) && error.name !== "AbortError") throw error;
 }
 
-async function watched(path, options, signal) {
+async function watched(path, options, signal, patience = SLOW_MILLISECONDS) {
   const request = new AbortController();
   signal?.addEventListener("abort", () => request.abort());
   const timer = setTimeout(() => {
     slowRequests.add(request);
     showBanner();
-  }, SLOW_MILLISECONDS);
+  }, patience);
   try {
     return await answerTo(path, options, request.signal);
   } catch (error) {

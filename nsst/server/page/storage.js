@@ -36,6 +36,8 @@ export async function loadDocument(id) {
 }
 
 export function addDocument(summary, content) {
+  // Otherwise a browser that runs short of room may drop her work.
+  navigator.storage?.persist?.();
   return write(["documents", "contents"], (documents, contents) => {
     documents.put(summary);
     contents.put(content, summary.id);
