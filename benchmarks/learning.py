@@ -41,8 +41,8 @@ def sides(prefix, language):
     return [list(read_lines(options.data / f"{prefix}.{end}", verbatim=True)) for end in ("en", language)]
 
 
-def simulated(work, sources, references):
-    files = [options.work_dir / name for name in ("stream.source", "stream.reference", "stream.output")]
+def simulated(work, sources, references, output):
+    files = [options.work_dir / name for name in ("stream.source", "stream.reference", output)]
     write_lines(files[0], sources)
     write_lines(files[1], references)
     flags = [f"--{flag}={file}" for flag, file in zip(("input", "reference", "output"), files, strict=True)]
@@ -56,14 +56,14 @@ def with_wrong_tenth(references):
     return [others.choice(references) if number % 10 == 5 else line for number, line in enumerate(references)]
 
 
-def milliseconds_to_translate_and_learn(work, sources, references):
+def milliseconds_to_translate_and_learn(work, pairs):
     """For each line, by the clock, so that the wait for the disk counts."""
     journal = options.work_dir / "timed" / "lessons.jsonl"
     shutil.rmtree(journal.parent, ignore_errors=True)
     model = nsst.load(work, learned=journal, jobs=1)
     seconds = [
         (timed(lambda: model.translate(pair[:1]))[0], timed(lambda: model.learn([pair]))[0])  # noqa: B023
-        for pair in zip(sources, references, strict=True)
+        for pair in pairs[: options.timed_lines]
     ]
     return [1000 * sum(column[1:]) / len(column[1:]) for column in zip(*seconds, strict=True)]
 
@@ -81,37 +81,48 @@ def new_words_written(references, translations):
 
 
 def gains():
-    scores = []
-    peers = []
+    rows = []
     for name, (language, prefix) in STREAMS.items():
         work = model_of(language)
         engine = Engine.open(work, learned=False)
         sources, references = sides(prefix, language)
-        scoring = Scoring.of(language, False, references)
         workers = Workers(may_fork=True)
         without_matches = Batch(replace(engine.translator, sources=())).translations(sources, workers)
-        plain = engine.translate(sources, engine.guidance(), workers)
-        learning = simulated(work, sources, references)
-        outputs = [entry.text for entry in without_matches], plain, learning
-        outputs += (simulated(work, sources, with_wrong_tenth(references)),)
-        scores.append([name, *(f"{scoring.bleu(output, references):.2f}" for output in outputs)])
+        outputs = [
+            [translation.text for translation in without_matches],
+            plain := engine.translate(sources, engine.guidance(), workers),
+            learning := simulated(work, sources, references, f"{name}.learning"),
+            [translation.text for translation in engine.simulate(sources, with_wrong_tenth(references), workers)],
+        ]
+        scoring = Scoring.of(language, False, references)
+        rows.append([name, *(f"{scoring.bleu(output, references):.2f}" for output in outputs)])
+        print(*rows[-1], file=sys.stderr)
         if name == "manual-de":
             print("New words without and with lessons:", *(new_words_written(references, x) for x in (plain, learning)))
-        thot = Thot(engine, options.work_dir / f"thot-{name}", options.peer_python)
+    print_table(["BLEU", "No near matches", "No lessons", "Learning", "A tenth wrong"], *rows)
+
+
+def beside_thot():
+    """After `gains`, whose translations it scores."""
+    rows = []
+    for name, (language, prefix) in STREAMS.items():
+        work = model_of(language)
+        sources, references = sides(prefix, language)
+        thot = Thot(Engine.open(work, learned=False), options.work_dir / f"thot-{name}", options.peer_python)
         result = thot.run(sources, references, COMPLETED_LINES * (name == "manual-de"))
-        lower = [line.lower() for line in references]
-        both = learning, list(map(thot.text_of, result["translations"]))
-        row = [f"{scoring.bleu([line.lower() for line in output], lower):.2f}" for output in both]
-        ours = milliseconds_to_translate_and_learn(
-            work, sources[: options.timed_lines], references[: options.timed_lines]
-        )
-        theirs = [1000 * seconds / len(sources) for seconds in result["seconds"].values()]
-        peers.append([name, *row, *(f"{value:.1f}" for value in (*ours, *theirs))])
-        print(*scores[-1], *peers[-1], file=sys.stderr)
-    print_table(["BLEU", "No near matches", "No lessons", "Learning", "A tenth wrong"], *scores)
+        ours = read_lines(options.work_dir / f"{name}.learning", verbatim=True)
+        scoring = Scoring.of(language, False, references)
+        scores = [
+            scoring.bleu([line.lower() for line in output], [line.lower() for line in references])
+            for output in (ours, map(thot.text_of, result["translations"]))
+        ]
+        times = milliseconds_to_translate_and_learn(work, list(zip(sources, references, strict=True)))
+        times += [1000 * seconds / len(sources) for seconds in result["seconds"].values()]
+        rows.append([name, *(f"{score:.2f}" for score in scores), *(f"{value:.1f}" for value in times)])
+        print(*rows[-1], file=sys.stderr)
     print(f"Thot was tuned on {TUNING_LINES} lines of dev.")
     header = ["Lowercased BLEU", "nsst", "Thot", "ms to translate", "ms to learn", "Thot's ms to translate", "to learn"]
-    print_table(header, *peers)
+    print_table(header, *rows)
 
 
 def many_lessons():
@@ -150,11 +161,13 @@ def many_lessons():
     print_table(["Lessons", "Seconds to the first line", "MB", "Lines a second on one core", "ms to learn"], *rows)
 
 
+PARTS = {"gains": gains, "thot": beside_thot, "many": many_lessons}
+
 if __name__ == "__main__":
     parser = parser_for(__doc__, work_dir=True)
     parser.add_argument("--peer-python", default=sys.executable, help="one that has sil-machine[thot]")
     parser.add_argument("--timed-lines", type=int, default=300)
-    parser.add_argument("parts", nargs="*", default=["gains", "many"], help="gains, many, or both")
+    parser.add_argument("parts", nargs="*", default=list(PARTS), help=f"of {', '.join(PARTS)}")
     options = parser.parse_args()
     for part in options.parts:
-        {"gains": gains, "many": many_lessons}[part]()
+        PARTS[part]()
