@@ -25,7 +25,7 @@ def ranked_matches(text: str, matches: Iterable[Match]) -> list[Match]:
     by_source: dict[str, Match] = {}
     for match in matches:
         limit = 1.0 if match_key(match.source) == match_key(text) else _NEARLY_EQUAL
-        by_source.setdefault(match_key(match.source), match._replace(similarity=min(match.similarity, limit)))
+        by_source.setdefault(match_key(match.source), match._replace(similarity=min(round(match.similarity, 4), limit)))
     return sorted(by_source.values(), key=lambda match: -match.similarity)
 
 

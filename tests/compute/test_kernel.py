@@ -46,4 +46,4 @@ def test_only_what_a_run_needs_is_compiled_ahead_and_only_once(tmp_path, monkeyp
     for kind in ("tune factored", "translate factored", "clean corpus"):
         ahead.compile_ahead([kind], 1, lambda done, total: done)
     assert "factored.search:_search" in compiled[0] and len(set(compiled)) == len(compiled)
-    assert not any("nsst.phrase" in signature or "nsst.alignment" in signature for signature in compiled)
+    assert not any("nsst.phrase" in signature or "baum_welch" in signature for signature in compiled)

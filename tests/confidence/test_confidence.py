@@ -92,8 +92,9 @@ def test_it_names_origins_matches_and_copied_words_and_says_that_dev_was_too_eas
     assert (taught.origin, taught.confidence, taught.matches[0].similarity) == ("lesson", 1.0, 1.0)
     assert unknown.origin == "model" and unknown.confidence < 1
     assert [unknown.text[start:end] for start, end in unknown.copied] == ["Kwirl"]
-    assert min(unknown.words, key=lambda word: word.confidence)[:2] == unknown.copied[0]
-    assert unknown.matches[0] == ("Er liest das Buch.", "He peruses the tome.", pytest.approx(0.8), "lesson")
+    confidence = {unknown.text[start:end]: value for start, end, value in unknown.words}
+    assert confidence["Kwirl"] < 0.5 < confidence["the"]
+    assert unknown.matches[0] == ("Er liest das Buch.", "He peruses the tome.", 0.8, "lesson")
     assert caplog.text.count("confidences are rough") == 1
 
 

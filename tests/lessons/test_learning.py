@@ -168,5 +168,5 @@ def test_known_lessons_can_be_skipped_and_matches_are_ranked(with_journal, tmp_p
     assert exact == (*PAIRS[1], 1.0, "lesson")
     assert {match.origin for match in near} == {"lesson", "memory"}
     assert [match.similarity for match in near] == sorted((match.similarity for match in near), reverse=True)
-    assert near[0].similarity == pytest.approx(4 / 6, abs=1e-5)
+    assert near[0].similarity == pytest.approx(4 / 6, abs=1e-4)
     assert engine.matches("der lehrer sieht das kwirl.")[0].similarity == 0.99

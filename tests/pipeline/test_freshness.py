@@ -56,7 +56,9 @@ def test_weights_from_before_a_feature_translate_and_are_tuned_again(nsst, work)
     expected = nsst(*command)
     del record["weights"]["Jump"], record["rescoring"]["Jump"]
     path.write_text(json.dumps(record))
-    stamp.write_text(json.dumps(json.loads(stamp.read_text()) | {"outputs": {path.name: digest(path)}}))
+    stamped = json.loads(stamp.read_text())
+    stamped["outputs"][path.name] = digest(path)
+    stamp.write_text(json.dumps(stamped))
     assert nsst(*command) == expected
     assert stale(nsst, work)["tune factored-6"] == "it is outdated: the weights lack the feature Jump"
     nsst("tune", "--work-dir", work)
