@@ -11,8 +11,7 @@ from scipy.stats import spearmanr
 from thot_files import COMPLETED_LINES, Thot, prefixes_of
 
 import nsst
-from nsst.confidence.measures import area_under_curve, calibration, calibration_error
-from nsst.confidence.words import are_right
+from nsst.confidence.measures import are_right, area_under_curve, calibration, calibration_error
 from nsst.engine import Engine
 from nsst.files.text import read_lines
 

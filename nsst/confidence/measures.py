@@ -1,11 +1,14 @@
 """How good confidences are: whether they rank words rightly, and whether they mean what they say."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from rapidfuzz.distance import LCSseq
 from scipy.stats import rankdata
 
 from nsst.compute.kernel import Array
+from nsst.text.scripts import READERS_WORD
 
 _BINS = 10
 
@@ -16,6 +19,14 @@ class Bin(NamedTuple):
     confidence: float  # their mean
     right: float  # the share
     words: int
+
+
+def are_right(words: Sequence[str], reference: str) -> list[bool]:
+    """Whether a longest common subsequence with the reference's words has each word."""
+    right = [False] * len(words)
+    for block in LCSseq.editops(words, READERS_WORD.findall(reference)).as_matching_blocks():
+        right[block.a : block.a + block.size] = [True] * block.size
+    return right
 
 
 def area_under_curve(confidence: Array, is_right: Array) -> float:

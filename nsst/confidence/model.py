@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy.special import expit
 
 from nsst.compute.kernel import Array
 from nsst.confidence.inputs import VIEWS, inputs_of
-from nsst.confidence.trees import DEPTH, Forest, log_odds
+from nsst.confidence.trees import DEPTH, Forest, log_odds, logistic
 from nsst.files.archive import pack_words, reading_archive, write_archive
 from nsst.search.evidence import POSTERIOR
 
@@ -39,7 +38,7 @@ class ConfidenceModel:
 
     def probabilities(self, evidence: Mapping[str, Array]) -> Array:
         """That a reviewer keeps each unit of a sentence."""
-        return expit(log_odds(self.forest, inputs_of(evidence, self.names)))
+        return logistic(log_odds(self.forest, inputs_of(evidence, self.names)))
 
 
 def write_confidence_model(path: Path, model: ConfidenceModel | None, **figures: object) -> None:

@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.special import expit
 
 from nsst.compute.kernel import Array
 from nsst.compute.workers import Workers
 from nsst.confidence.inputs import inputs_of
 from nsst.confidence.model import ConfidenceModel
-from nsst.confidence.trees import Forest, boosted, log_odds, mean_of
+from nsst.confidence.trees import Forest, boosted, log_odds, logistic, mean_of
 
 _FOLDS = 5
 
@@ -60,7 +59,7 @@ def train_confidence(
     mean = mean_of(forests)
     mean.leaves[:] *= slope
     mean.leaves[0] += shift
-    return ConfidenceModel(names, mean), np.split(expit(slope * held_out + shift), np.cumsum(lengths)[:-1])
+    return ConfidenceModel(names, mean), np.split(logistic(slope * held_out + shift), np.cumsum(lengths)[:-1])
 
 
 def _forest_without(units: _LabelledUnits, fold: int) -> Forest:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
 from nsst.compute.kernel import Array, kernel
 
@@ -26,6 +25,11 @@ class Forest(NamedTuple):
     leaves: Array  # (trees, 2 ** DEPTH) float32
 
 
+def logistic(logits: Array) -> Array:
+    """Probabilities from log-odds."""
+    return (1 + np.tanh(logits / 2)) / 2
+
+
 def mean_of(forests: Sequence[Forest]) -> Forest:
     """One forest whose log-odds are the mean of theirs."""
     inputs, thresholds, leaves = (np.vstack(parts) for parts in zip(*forests, strict=True))
@@ -41,7 +45,7 @@ def boosted(inputs: Array, trials: Array, successes: Array, random: np.random.Ge
     prior = np.log((successes.sum() + 1) / (trials.sum() - successes.sum() + 1))
     logits = np.full(len(inputs), prior)
     for tree in range(_TREES):
-        probabilities = expit(logits)
+        probabilities = logistic(logits)
         slopes = np.column_stack([successes - trials * probabilities, trials * probabilities * (1 - probabilities)])
         rows = np.flatnonzero(random.random(len(inputs)) < _ROW_SHARE)
         candidates = random.permutation(len(bins))[: max(int(_INPUT_SHARE * len(bins)), min(len(bins), DEPTH))]

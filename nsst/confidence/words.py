@@ -1,12 +1,9 @@
-"""The words of a finished draft: which units they came from, and which of them a reference has too."""
+"""The words of a finished draft, and the units that they came from."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from rapidfuzz.distance import LCSseq
-
 from nsst.text.offsets import Span, counterparts
-from nsst.text.scripts import READERS_WORD
 from nsst.text.units import JOINER
 from nsst.translation.alignment import word_spans
 from nsst.translation.results import MACHINE, SentenceResult, Translation
@@ -40,11 +37,3 @@ def draft_words(text: str, translation: Translation) -> Iterator[DraftWord]:
     for span in word_spans(text):
         units_here = [unit_of_character[offsets[offset]] for offset in range(*span) if offset in offsets]
         yield DraftWord(span, list(dict.fromkeys(filter(None, units_here))), not units_here and bool(spellings))
-
-
-def are_right(words: Sequence[str], reference: str) -> list[bool]:
-    """Whether a longest common subsequence with the reference's words has each word."""
-    right = [False] * len(words)
-    for block in LCSseq.editops(words, READERS_WORD.findall(reference)).as_matching_blocks():
-        right[block.a : block.a + block.size] = [True] * block.size
-    return right

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from nsst.confidence.inputs import evidence_of
-from nsst.confidence.measures import area_under_curve, calibration, calibration_error
+from nsst.confidence.measures import are_right, area_under_curve, calibration, calibration_error
 from nsst.confidence.model import write_confidence_model
 from nsst.confidence.training import LabelledSentence, train_confidence
-from nsst.confidence.words import are_right, draft_words, searched_sentences
+from nsst.confidence.words import draft_words, searched_sentences
 from nsst.lessons.simulation import Simulation
 from nsst.stages.context import Context, progress
 from nsst.stages.dev_set import DevSet

@@ -8,11 +8,10 @@ from scipy.special import expit
 
 import nsst as package
 from nsst.compute.workers import Workers
-from nsst.confidence.measures import area_under_curve, calibration, calibration_error
+from nsst.confidence.measures import are_right, area_under_curve, calibration, calibration_error
 from nsst.confidence.model import ConfidenceModel, read_figures, write_confidence_model
 from nsst.confidence.training import LabelledSentence, train_confidence
 from nsst.confidence.trees import best_question
-from nsst.confidence.words import are_right
 from nsst.search.graph import Graph, arc_posteriors
 
 
