@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -49,7 +50,7 @@ class Passes:
         requests = [request]
         for reranker in reversed(self.rerankers):
             requests.insert(0, reranker.list_request(requests[0]))
-        weights = list(self._weights_of_each(sources))
+        weights = list(self._weights_of_each(sources)) if sources else self._weights_without_hints
         hypotheses = self.decoder.decode(requests[0], _vector(weights[0]))
         if not hypotheses:
             return []
@@ -67,6 +68,10 @@ class Passes:
             declared |= {**source.features, **source.wording_features}
         tuned = self.weights.get(HINTS, {})
         return {name: tuned.get(name, weight) for name, weight in declared.items()}
+
+    @cached_property
+    def _weights_without_hints(self) -> list[dict[str, float]]:
+        return list(self._weights_of_each(()))
 
     def _weights_of_each(self, sources: Sequence[HintSource]) -> Iterator[dict[str, float]]:
         """The features of each pass, in order, with their weights."""

@@ -62,7 +62,7 @@ class Drafting:
             # A glossary term may overrule it, and then the markup must be set aside after all.
             if translation.is_remembered:
                 return translation
-        translation = self._in_syntax(message, replace(context, keeps_tag=stays))
+        translation = self._in_syntax(message, replace(context, keeps_tag=stays) if learned_tags else context)
         if learned_tags and empty_elements(translation.text) > empty_elements(message.text):
             return self._in_syntax(message, context)
         return translation

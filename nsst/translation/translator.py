@@ -84,7 +84,9 @@ class Translator:
     def search(self, source: SourceSentence, guidance: Guidance, options: SearchOptions) -> list[Hypothesis]:
         """A sentence's best translations, in the model's units."""
         sources = self.hint_sources(guidance)
-        passes = replace(self.passes, rerankers=[*self.passes.rerankers, *guidance.rerankers])
+        passes = self.passes
+        if guidance.rerankers:
+            passes = replace(passes, rerankers=[*passes.rerankers, *guidance.rerankers])
 
         def decode(request: Request) -> list[Hypothesis]:
             with options.turn():
