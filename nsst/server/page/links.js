@@ -14,6 +14,8 @@ let pointed = null;
 
 /** Show the analyses of the source's lines, with further marks on the translation of each. */
 export function showLines(sources, analyses, marksByLine = []) {
+  // The marks come after the translation, and must not take away the word that she has gone to since.
+  const position = links.indexOf(pointed);
   links = [];
   const targetMarks = [];
   let source = "";
@@ -33,7 +35,7 @@ export function showLines(sources, analyses, marksByLine = []) {
   const wordMarks = side => [...new Map(links.map(link => [link[side][0], [...link[side], "word"]])).values()];
   $("backdrop").replaceChildren(...marked(source, wordMarks("source")));
   $("translation").replaceChildren(...marked(target, [...wordMarks("target"), ...targetMarks]));
-  point(null);
+  point(links[position] ?? null);
 }
 
 /** The source has changed, so that its words are linked no longer. */
