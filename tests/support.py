@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from nsst.corpus.encoded import encode
@@ -15,6 +16,7 @@ from nsst.documents.document import Edit, Editor
 from nsst.documents.formats import FORMATS, open_document
 from nsst.documents.source import ReadOptions
 from nsst.registry import schema
+from nsst.search.decoder import WordPairs
 from nsst.search.hypothesis import Hypothesis
 from nsst.syntaxes.message import Context, Message
 from nsst.syntaxes.translating import translate_message
@@ -87,6 +89,14 @@ def settings(**changes):
 
 def pairs_of(*lines):
     return Pairs(*(encode(line.split("|||")[side].split() for line in lines) for side in (0, 1)))
+
+
+def word_pairs_of(table):
+    """From each source word's target words with their counts."""
+    targets = list(dict.fromkeys(word for written in table.values() for word in written))
+    rows = [(k, targets.index(word), count) for k, row in enumerate(table.values()) for word, count in row.items()]
+    occurrences = np.array([sum(written.values()) for written in table.values()])
+    return WordPairs(list(table), targets, occurrences, *np.array(rows).T)
 
 
 def write(path, *lines):

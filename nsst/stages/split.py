@@ -37,7 +37,7 @@ def plan(context: Context) -> Iterator[Job]:
     outputs += [directory / layout.preparation.name, directory / layout.split_counts.name]
     keys = [*_SETTINGS, "seed"] if context.settings.corpus.documents else _SETTINGS
     reads = context.reads(*keys) | {"models of your own": _has_own_models(context)}
-    yield Job("corpus", inputs, outputs, reads, partial(_split, parts), revision=2)
+    yield Job("corpus", inputs, outputs, reads, partial(_split, parts), revision=3)
     if not context.is_standalone:
         yield memory_job(context, parts, inputs)
 

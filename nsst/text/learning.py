@@ -11,6 +11,7 @@ from nsst.settings.schema import Settings
 from nsst.text.abbreviations import learn_abbreviations
 from nsst.text.casing import Casing, first_words
 from nsst.text.cleaning import abbreviations_for, cleaner_for
+from nsst.text.contractions import learn_contractions
 from nsst.text.languages import has_compounds
 from nsst.text.numbers import Numbers
 from nsst.text.preparation import Preparation, Side
@@ -53,6 +54,8 @@ def learn_preparation(
     is_natural = settings.profile == "unicode"
     source = Side(settings.source, learn_abbreviations(words for words, _ in sample) if is_natural else ())
     target = Side(settings.target, learn_abbreviations(words for _, words in sample) if is_natural else ())
+    if is_natural:
+        source = replace(source, contractions=learn_contractions(sample, settings.source))
     source_counts, target_counts = _count_words(pairs(), (source, target), settings)
     shares_script = _commonest_script(source_counts.everywhere) == _commonest_script(target_counts.everywhere)
 

@@ -14,6 +14,7 @@ from nsst.text.abbreviations import with_stops_joined
 from nsst.text.brackets import CLOSERS, lone_marks, paired_like, with_quotes_facing
 from nsst.text.casing import Casing, Style, first_words
 from nsst.text.cleaning import LANGUAGE_TAG, PROFILES, strict_words
+from nsst.text.contractions import Contractions, spelt_out, tokens_spelt_out
 from nsst.text.numbers import Numbers
 from nsst.text.protected import is_aside, is_verbatim, unnumbered, with_each_once
 from nsst.text.scripts import STOPS
@@ -22,7 +23,7 @@ from nsst.text.tokens import Token, TokenSplitter, tidy_but_for_spaces
 from nsst.text.typography import Typography
 from nsst.text.units import Units
 
-VERSION = 2
+VERSION = 3
 
 _SHORTEST_SENTENCE = 5  # tokens, for its style to be beyond doubt
 _PLAIN_TOKEN = regex.compile(r"([\s\u200b]*)([^\s\u200b]*)")
@@ -52,6 +53,7 @@ class Side:
     abbreviations: Sequence[str] = ()  # besides those that cleaning knew
     casing: Casing = field(default_factory=Casing)
     units: Units = field(default_factory=Units)
+    contractions: Contractions = field(default_factory=dict)  # only the source has any
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Side":
@@ -59,7 +61,9 @@ class Side:
         return cls(**record | parts)
 
     def mended(self, words: Sequence[str]) -> list[str]:
-        """Cleaned words with the learned abbreviations joined to their stops, and with quotes that face their way."""
+        """Cleaned words with contractions spelt out, learned abbreviations joined to their stops, and quotes facing."""
+        if self.contractions:
+            words = spelt_out(words, self.contractions)
         return with_quotes_facing(with_stops_joined(words, self._abbreviations) if self.abbreviations else words)
 
     def split(self, words: Sequence[str]) -> list[str]:
@@ -130,7 +134,8 @@ class Preparation:
         if not self.is_natural:
             tokens = [Token(gap, word, word) for gap, word in _PLAIN_TOKEN.findall(text) if word]
             return [*tokens, Token(text[len(text.rstrip()) :], "", "")]
-        return list(self._with_hidden_stops(self._splitter.split(LANGUAGE_TAG.sub("", text))))
+        tokens = list(self._with_hidden_stops(self._splitter.split(LANGUAGE_TAG.sub("", text))))
+        return tokens_spelt_out(tokens, self.source.contractions)
 
     def sentences(self, tokens: Sequence[Token], uncut: Set[int]) -> tuple[list[Sentence], str]:
         """The sentences of a scanned line, and the text after the last. None starts at a position in `uncut`."""

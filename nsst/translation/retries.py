@@ -12,6 +12,7 @@ from nsst.search.request import Fixed, Request
 from nsst.text.brackets import MARKS
 from nsst.translation.guidance import SearchOptions
 from nsst.translation.joining import in_pieces, joined
+from nsst.translation.negation import Negations
 from nsst.translation.sentences import SentenceReader, SourceSentence
 
 # Among so many translations a sound one is looked for, if the best is not.
@@ -26,12 +27,13 @@ class SentenceSearch:
     reader: SentenceReader
     options: SearchOptions
     is_total: bool  # whether `decode` translates every sentence
+    negations: Negations = Negations()
 
     def hypotheses(self, source: SourceSentence) -> list[Hypothesis]:
-        """The best translations whose brackets, quotes and placeholders are in order.
+        """The best translations whose brackets, quotes and placeholders are in order, and which drop no negation.
 
-        If the first search has none, a longer list is tried; then the same with the source's brackets and quotes
-        fixed. If that fails too, the first search's answer stands.
+        If the first search has none, a longer list is tried; then the same with the source's brackets, quotes and
+        negations fixed. If that fails too, the first search's answer stands.
         """
         sentence = source.sentence
         first = self._search(source, sentence.copies, self.options.n_best, self.options.distinct)
@@ -41,14 +43,20 @@ class SentenceSearch:
         sound = self._sound(source, first)
         if not sound and longer > self.options.n_best:
             sound = self._sound(source, self._search(source, sentence.copies, longer, distinct=True))
-        if not sound and (marks := _free_marks(source)):
-            sound = self._sound(source, self._search(source, {**marks, **sentence.copies}, longer, distinct=True))
+        if not sound and (required := _free_marks(source) | self._free_negations(source)):
+            sound = self._sound(source, self._search(source, {**required, **sentence.copies}, longer, distinct=True))
         return sound or first
 
     def _sound(self, source: SourceSentence, hypotheses: Sequence[Hypothesis]) -> list[Hypothesis]:
         is_sound = self.reader.preparation.is_sound
         sound = [hypothesis for hypothesis in hypotheses if is_sound(source.sentence, hypothesis.words)]
+        if negations := len(self._free_negations(source)):
+            sound = [hypothesis for hypothesis in sound if self.negations.count_in(hypothesis.words) >= negations]
         return [sound[0]._replace(graph=hypotheses[0].graph), *sound[1 : self.options.n_best]] if sound else []
+
+    def _free_negations(self, source: SourceSentence) -> dict[int, str]:
+        """By position, a translation for each negation outside the user's terms."""
+        return _outside_terms(self.negations.in_source(source.sentence.words), source)
 
     def _search(
         self, source: SourceSentence, copies: Mapping[int, str], n_best: int, distinct: bool
@@ -93,7 +101,10 @@ class SentenceSearch:
 
 def _free_marks(source: SourceSentence) -> dict[int, str]:
     """The brackets and quotes outside the user's terms, by position."""
+    marks = {position: word for position, word in enumerate(source.sentence.words) if word in MARKS}
+    return _outside_terms(marks, source)
+
+
+def _outside_terms(by_position: Mapping[int, str], source: SourceSentence) -> dict[int, str]:
     taken = {position for term in source.terms for position in range(term.start, term.end)}
-    return {
-        position: word for position, word in enumerate(source.sentence.words) if word in MARKS and position not in taken
-    }
+    return {position: word for position, word in by_position.items() if position not in taken}

@@ -18,6 +18,7 @@ from nsst.text.loading import AnyPreparation
 from nsst.text.markup import Segment, bare
 from nsst.text.protected import INNER_SPACE, is_tag
 from nsst.translation.guidance import Guidance, SearchOptions
+from nsst.translation.negation import Negations
 from nsst.translation.retries import SentenceSearch
 from nsst.translation.sentences import SentenceReader, SourceSentence
 
@@ -60,6 +61,10 @@ class Translator:
     def _small_words(self) -> frozenset[str]:
         return frozenset(map(str.lower, self.decoder.word_counts()))
 
+    @cached_property
+    def _negations(self) -> Negations:
+        return Negations.learn(self.decoder.word_pairs(), *self.preparation.languages)
+
     def bare_segments(self, text: str) -> list[str]:
         """The parts of a line or message that are language, without their markup."""
         context = Context(self.preparation.languages[1], self.knows_word, self.learned_tags.__contains__)
@@ -92,4 +97,4 @@ class Translator:
             with options.turn():
                 return passes.best(request, sources)
 
-        return SentenceSearch(decode, self.reader, options, self.system.is_total).hypotheses(source)
+        return SentenceSearch(decode, self.reader, options, self.system.is_total, self._negations).hypotheses(source)

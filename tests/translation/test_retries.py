@@ -2,14 +2,20 @@
 
 import math
 
+import pytest
+from support import word_pairs_of
+
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Fixed
 from nsst.text.preparation import Preparation, Side
 from nsst.translation.guidance import Guidance, SearchOptions
+from nsst.translation.negation import Negations
 from nsst.translation.retries import SentenceSearch
 from nsst.translation.sentences import SentenceReader
 
 READER = SentenceReader(Preparation("unicode", Side("en"), Side("de")))
+PAIRS = word_pairs_of({"not": {"nicht": 8, "keine": 2}, "open": {"offen": 9, "nicht": 1}, "never": {"stets": 5}})
+NEGATIONS = Negations.learn(PAIRS, "en", "de")
 
 
 def searched(line, *answers, is_total=True, gap=None, **options):
@@ -22,7 +28,7 @@ def searched(line, *answers, is_total=True, gap=None, **options):
         return [Hypothesis(text.split(), [0.0], -rank, gap=gap) for rank, text in enumerate(texts)]
 
     (source,) = READER.read(line, Guidance()).sentences
-    hypotheses = SentenceSearch(decode, READER, SearchOptions(**options), is_total).hypotheses(source)
+    hypotheses = SentenceSearch(decode, READER, SearchOptions(**options), is_total, NEGATIONS).hypotheses(source)
     assert len(requests) == len(answers)
     return hypotheses, requests
 
@@ -72,3 +78,26 @@ def test_a_long_sentence_is_searched_in_pieces_and_certifies_nothing():
     (hypothesis,), requests = searched("a " * 450, ["A"], ["B"], ["C"], gap=0.0)
     assert [len(request.words) for request in requests] == [200, 200, 50]
     assert (hypothesis.words, hypothesis.gap) == (["A", "B", "C"], math.inf)
+
+
+@pytest.mark.parametrize("languages", [("en", "de"), ("en", "xx"), ("xx", "de")])
+def test_the_words_of_one_language_are_enough(languages):
+    negations = Negations.learn(PAIRS, *languages)
+    assert negations.translations["not"] == "nicht" and "open" not in negations.translations
+    assert negations.count_in(["keine", "offen", "nicht"]) == 2
+
+
+def test_a_negation_that_the_corpus_translates_by_other_means_is_not_checked():
+    assert NEGATIONS.in_source(["never", "open"]) == {}
+
+
+def test_a_translation_without_the_negation_is_passed_over():
+    hypotheses, _ = searched("not open", ["offen"], ["offen", "keine offen"])
+    assert texts(hypotheses) == ["keine offen"]
+
+
+def test_then_each_negation_is_required():
+    line = "not open a b not open"
+    hypotheses, requests = searched(line, ["nicht"], ["nicht"], ["nicht a nicht"])
+    assert texts(hypotheses) == ["nicht a nicht"]
+    assert requests[2].fixed == [Fixed(0, 1, ("nicht",), "constraint"), Fixed(4, 5, ("nicht",), "constraint")]
