@@ -84,9 +84,10 @@ lm:
 factored:
   registers: 5            # the sentence start is one, so 1 is monotone; 5 covers nearly all German
   outputs: 24             # commonest outputs kept for each word
+  gaps: true              # let a word write into two places, as in gibt … zurück or ne … pas
   step_order: 4           # of the model over steps; 0 turns it off
   state_order: 0          # of the model over placements and HMM states; off, as it adds nothing beside the network
-  cluster_order: 0        # of the model over word clusters; off likewise; over 4 adds search errors
+  cluster_order: 4        # of the model over word clusters, which helps agreement; 0 turns it off
   examples: 200000        # training pairs kept in the model, whose near matches steer the search; 0 turns that off
   beam: 70                # hypotheses kept for each number of registers; wider is slower and a little better
 

@@ -95,7 +95,7 @@ if __name__ == "__main__":
     alignment, sections = choice.system.alignment(choice.settings), choice.settings.sections
     pairs, tagger = read_pairs(layout.pairs(alignment.units)), Tagger.load(layout.tokenizer, choice.files["hmm"])
     data = TrainingData(pairs, read_links(layout.links(alignment)), Corpora([pairs.size], "counts"), Workers(1), tagger)
-    corpus = FactoredModel.load(choice.files["rules"]).rescorer.corpus(observe(data, sections["factored"]))
+    corpus = FactoredModel.load(choice.files["rules"]).rescorer.corpus(observe(data, sections["factored"])[0])
     length = int(np.median(corpus.sentences.lengths))
     batch = corpus.batch(np.flatnonzero(corpus.sentences.lengths == length)[: 512 // length], False)
     trainer = Trainer(corpus, sections["rescorer"], [1])

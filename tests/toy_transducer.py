@@ -35,9 +35,9 @@ def training_data():
     return TrainingData(pairs, Links.from_lists(links), Corpora([150], "counts"), Workers(2), tagger)
 
 
-def passes_of(order=3, beam=3000, **changes):
+def passes_of(order=3, beam=3000, data=None, **changes):
     """The decoder with random weights and all its rerankers, and its language model."""
-    data = training_data()
+    data = data or training_data()
     model, _ = training.train_factored(data, settings(**SMALL | changes))
     target = data.pairs.target
     lm = LanguageModel(target.words, NgramTable.build(estimate(target.sentences, len(target.words), order).levels))

@@ -101,10 +101,11 @@ def link_posteriors(forward: Array, backward: Array, target_null: Array, source_
 
 
 def _stemmed(pairs: Pairs, length: int) -> Pairs:
-    return Pairs(*(side.conflated(lambda word: _stem(word, length)) for side in pairs))
+    return Pairs(*(side.conflated(lambda word: stem_of(word, length)) for side in pairs))
 
 
-def _stem(word: str, length: int) -> str:
+def stem_of(word: str, length: int) -> str:
+    """The aligner compares words by so many first letters, and numbers without their separators."""
     if word[0].isdigit():
         return "".join(filter(str.isalnum, word))
     return word.casefold()[: length or None]

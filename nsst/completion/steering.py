@@ -7,13 +7,15 @@ the search write all of it; its n-grams are rewarded; and the list is ranked by 
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from nsst.completion.cutting import Cut, TypedPrefix
 from nsst.compute.kernel import Array
-from nsst.search.hints import Advice, Hints, HintSource
+from nsst.search.hints import AFTER_GAP, Advice, Hints, HintSource
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Request
 from nsst.search.reranker import Reranker, ranked_with
@@ -49,14 +51,14 @@ class PrefixSource(HintSource):
 
     def advise(self, words: Sequence[str]) -> Advice:
         prefix = self._prefix
-        pieces: dict[int, list[str]] = {}
+        outputs: list[tuple[int, tuple[str, ...]]] = []
         sentences = []
         if list(words) == list(prefix.source):
-            for position, unit in zip(prefix.writers, prefix.units, strict=False):
-                pieces.setdefault(position, []).append(unit)
+            for position, piece in groupby(zip(prefix.writers, prefix.units, strict=False), itemgetter(0)):
+                mark = [AFTER_GAP] if any(position == earlier for earlier, _ in outputs) else []
+                outputs.append((position, (*mark, *(unit for _, unit in piece))))
             begun = [SENTENCE_START, *prefix.units]
             sentences = [begun, *([*begun[1 - ORDER :], ending] for ending in prefix.endings)]
-        outputs = [(position, tuple(piece)) for position, piece in pieces.items()]
         relevance = np.ones((sum(map(len, sentences)), 1, ORDER), np.float32)
         for order in range(min(ORDER, len(sentences[0]) if sentences else 0)):
             relevance[order, 0, order] = _AT_THE_START

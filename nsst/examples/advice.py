@@ -12,7 +12,7 @@ from nsst.examples import evidence
 from nsst.examples.examples import Examples, source_key
 from nsst.examples.index import NOWHERE
 from nsst.examples.retrieval import retrieve
-from nsst.search.hints import Advice, Hints, HintSource
+from nsst.search.hints import AFTER_GAP, Advice, Hints, HintSource
 from nsst.search.wordings import SENTENCE_END, SENTENCE_START, Wordings, wording_features
 
 _LEAST_SIMILARITY = 0.3
@@ -78,11 +78,11 @@ class ExampleAdvisor(HintSource):
         target = self.examples.target.values
         rows = []
         hinted = []
-        for row, (position, start, end) in enumerate(outputs.places.tolist()):
+        for row, (position, is_after_gap, start, end) in enumerate(outputs.places.tolist()):
             output = tuple(self._spelt(target[start:end]))
-            if _invariants(output) == _invariants((words[position],)):
+            if _invariants(output) == _invariants(() if is_after_gap else (words[position],)):
                 rows.append(row)
-                hinted.append((position, output))
+                hinted.append((position, (AFTER_GAP, *output) if is_after_gap else output))
         features = outputs.features[rows]
         columns = range(len(evidence.HINT_FEATURES), len(_HINT_FEATURES))
         return Hints(hinted, np.hstack([features, features[:, _AGAINST_MODEL]]), columns)

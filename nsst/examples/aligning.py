@@ -8,13 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.alignment.agreement import link_posteriors
-from nsst.alignment.total import total_alignment
+from nsst.alignment.agreement import link_posteriors, stem_of
+from nsst.alignment.claims import PLACE_AFTER
+from nsst.alignment.total import linked_pieces
+from nsst.alignment.unlinked import UNLINKED, Claims, attach
 from nsst.compute.kernel import Array, kernel, wide
-from nsst.compute.ragged import pair_keys
+from nsst.compute.ragged import Ragged, pair_keys
 from nsst.corpus.encoded import encode, index_of
 from nsst.examples.index import NOWHERE, Chains, Index
 from nsst.search.decoder import WordPairs
+from nsst.search.hints import AFTER_GAP
 from nsst.text.units import JOINER
 
 _STEM_LENGTH = 6
@@ -51,13 +54,15 @@ class PairAligner:
         self._source, source = _side(known.source_words, known.source, known.counts)
         self._target, target = _side(known.target_words, known.target, known.counts)
         stems = self._source.ids_of([_stem(word) for word in known.source_words])
-        occurrences = np.bincount(stems, known.occurrences, len(self._source.counts))
+        is_second_half = np.array([word.endswith(AFTER_GAP) for word in known.source_words], bool)
+        self._occurrences = np.bincount(stems, known.occurrences * ~is_second_half, len(self._source.counts))
         # Words written for each occurrence: low for a word that mostly goes untranslated.
-        self._fertility = np.minimum((self._source.counts + 1) / (occurrences + 1), 1)
+        self._fertility = np.minimum((self._source.counts + 1) / (self._occurrences + 1), 1)
         keys, rows = np.unique(pair_keys(source, target), return_inverse=True)
         # The last key stops every search inside the array.
         self._keys = np.append(keys, np.iinfo(np.int64).max)
         self._counts = np.append(np.bincount(rows, known.counts), 0)
+        self._after_gap = np.append(np.bincount(rows, known.counts * is_second_half[known.source]), 0)
 
     def writers(self, source: Index, target: Index, pair: int) -> Array:
         """For the pair of this number in the two indexes."""
@@ -68,7 +73,8 @@ class PairAligner:
         target_ids = self._target.ids_of(target_stems)
         wanted = pair_keys(source_ids[None, :], target_ids[:, None])
         rows = np.searchsorted(self._keys, wanted)
-        counts = np.where(self._keys[rows] == wanted, self._counts[rows], 0)
+        rows[self._keys[rows] != wanted] = -1
+        counts = self._counts[rows]
         is_same = np.array(target_stems)[:, None] == np.array(source_stems)
         shared = _SAME_WORD * is_same + _EARLIER_WEIGHT * _association(source.chains, target.chains, pair)
         forward = _smoothed(counts, self._source.counts[source_ids]) + shared
@@ -84,12 +90,31 @@ class PairAligner:
         backward += left_over.T
         posteriors = link_posteriors(forward, backward, *null)
         strengths = np.where(posteriors > _LEAST_POSTERIOR, posteriors * (forward * backward.T) ** 0.1, 0)
+        owners = linked_pieces(strengths)
+        after_gap = self._after_gap[rows]
+        occurrences = self._occurrences[source_ids] + 1
+        claims = _claims(owners, (counts - after_gap) / occurrences, after_gap / occurrences)
         leans_back = np.array([stem.startswith(JOINER) for stem in target_stems])
-        return total_alignment(strengths, leans_back).astype(np.uint8)
+        attach(Ragged.from_lengths(owners, [len(owners)]), np.array([len(source_ids)]), claims, leans_back)
+        return owners.astype(np.uint8)
+
+
+def _claims(owners: Array, first_rates: Array, second_rates: Array) -> Claims:
+    """By how often the rules have each (target, source) pair of words in a first piece, and in a second."""
+    places = np.arange(len(owners))
+    is_linked = owners != UNLINKED
+    before = np.maximum.accumulate(np.where(is_linked, places, 0))
+    after = np.minimum.accumulate(np.where(is_linked, places, places[-1])[::-1])[::-1]
+    previous, following = (first_rates[places, owners[anchor]] + _ANY_WORD for anchor in (before, after))
+    # A piece after a gap belongs to a word that has written before the previous one.
+    is_earlier = is_linked & (places < places[:, None]) & (owners != owners[before, None])
+    distant = PLACE_AFTER * second_rates[:, owners] * is_earlier
+    distant_owner = np.where(distant.max(1) > np.maximum(previous, following), owners[distant.argmax(1)], UNLINKED)
+    return Claims(previous.astype(np.float32), following.astype(np.float32), distant_owner)
 
 
 def _stem(word: str) -> str:
-    return "".join(filter(str.isalnum, word)) if word[0].isdigit() else word.casefold()[:_STEM_LENGTH]
+    return stem_of(word.removesuffix(AFTER_GAP), _STEM_LENGTH)
 
 
 def _side(words: Sequence[str], of_pairs: Array, counts: Array) -> tuple[_Side, Array]:

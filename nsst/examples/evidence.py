@@ -47,12 +47,13 @@ class ExampleArrays(NamedTuple):
 class Outputs(NamedTuple):
     """Outputs that the words of a sentence had in examples."""
 
-    places: Array  # (outputs, 3): the word's position, and where the output starts and ends in the examples' target
+    # (outputs, 4): the word's position; 1 for a piece after a gap; where it starts and ends in the examples' target
+    places: Array
     features: Array  # (outputs, HINT_FEATURES)
 
 
 class _Tally(NamedTuple):
-    """The distinct outputs of one word."""
+    """The distinct outputs of one word, or the distinct pieces after their gaps."""
 
     spans: Array  # (outputs, 2)
     newest: Array  # the example
@@ -72,8 +73,7 @@ def similarities(source: Chains, query: Array, chosen: Array) -> Array:
 @kernel
 def outputs(pairs: ExampleArrays, query: Array, chosen: Array, similarity: Array, newest_occurrences: int) -> Outputs:
     """Each word's likeliest outputs, from its occurrences in the chosen examples and its newest ones elsewhere."""
-    source = pairs.source
-    places = np.empty((len(query) * _HINTS_PER_WORD, 3), np.int64)
+    places = np.empty((2 * len(query) * _HINTS_PER_WORD, 4), np.int64)
     features = np.empty((len(places), _FEATURE_COUNT), np.float32)
     tally = _Tally(
         np.empty((_MOST_OUTPUTS, 2), np.int64),
@@ -82,29 +82,50 @@ def outputs(pairs: ExampleArrays, query: Array, chosen: Array, similarity: Array
     )
     size = 0
     for position in range(len(query)):
-        distinct = wide(0)
-        for index, pair in enumerate(chosen):
-            for occurrence in range(source.offsets[pair], source.offsets[pair + 1]):
-                if source.words[occurrence] == query[position]:
-                    distinct = _count(pairs, query, position, occurrence, similarity[index], tally, distinct)
-        occurrence = newest_of(source, wide(query[position]))
-        for _ in range(newest_occurrences):
-            if occurrence == NOWHERE:
-                break
-            if not _is_among(wide(source.sentence[occurrence]), chosen):
-                distinct = _count(pairs, query, position, occurrence, 0.0, tally, distinct)
-            occurrence = wide(source.previous[occurrence])
-        _finish(tally, distinct, len(source.offsets) - 1)
-        for _ in range(min(distinct, _HINTS_PER_WORD)):
-            best = tally.features[:distinct, SHARE].argmax()
-            places[size, 0] = position
-            places[size, 1] = tally.spans[best, 0]
-            places[size, 2] = tally.spans[best, 1]
-            for feature in range(_FEATURE_COUNT):
-                features[size, feature] = tally.features[best, feature]
-            tally.features[best, SHARE] = -1
-            size += 1
+        for piece in range(2):
+            distinct = _tally(pairs, query, position, piece, chosen, similarity, newest_occurrences, tally)
+            if piece and distinct == 1 and tally.spans[0, 0] == tally.spans[0, 1]:
+                continue
+            for _ in range(min(distinct, _HINTS_PER_WORD)):
+                best = tally.features[:distinct, SHARE].argmax()
+                places[size, 0] = position
+                places[size, 1] = piece
+                places[size, 2] = tally.spans[best, 0]
+                places[size, 3] = tally.spans[best, 1]
+                for feature in range(_FEATURE_COUNT):
+                    features[size, feature] = tally.features[best, feature]
+                tally.features[best, SHARE] = -1
+                size += 1
     return Outputs(places[:size], features[:size])
+
+
+@inner
+def _tally(
+    pairs: ExampleArrays,
+    query: Array,
+    position: int,
+    piece: int,
+    chosen: Array,
+    similarity: Array,
+    newest_occurrences: int,
+    tally: _Tally,
+) -> int:
+    """Fill the `tally` with the first or second pieces that a word wrote. Returns how many distinct ones there are."""
+    source = pairs.source
+    distinct = wide(0)
+    for index, pair in enumerate(chosen):
+        for occurrence in range(source.offsets[pair], source.offsets[pair + 1]):
+            if source.words[occurrence] == query[position]:
+                distinct = _count(pairs, query, position, piece, occurrence, similarity[index], tally, distinct)
+    occurrence = newest_of(source, wide(query[position]))
+    for _ in range(newest_occurrences):
+        if occurrence == NOWHERE:
+            break
+        if not _is_among(wide(source.sentence[occurrence]), chosen):
+            distinct = _count(pairs, query, position, piece, occurrence, 0.0, tally, distinct)
+        occurrence = wide(source.previous[occurrence])
+    _finish(tally, distinct, len(source.offsets) - 1)
+    return distinct
 
 
 @inner
@@ -117,11 +138,18 @@ def _is_among(pair: int, chosen: Array) -> bool:
 
 @inner
 def _count(
-    pairs: ExampleArrays, query: Array, position: int, occurrence: int, similarity: float, tally: _Tally, distinct: int
+    pairs: ExampleArrays,
+    query: Array,
+    position: int,
+    piece: int,
+    occurrence: int,
+    similarity: float,
+    tally: _Tally,
+    distinct: int,
 ) -> int:
     """Enter the output of one occurrence. Returns how many distinct outputs there are now."""
     pair = wide(pairs.source.sentence[occurrence])
-    start, end = _output_of(pairs, pair, occurrence - pairs.source.offsets[pair])
+    start, end = _output_of(pairs, pair, occurrence - pairs.source.offsets[pair], piece)
     row = 0
     while row < distinct and not _are_equal(pairs.target.values, start, end, tally.spans[row]):
         row += 1
@@ -145,15 +173,17 @@ def _count(
 
 
 @inner
-def _output_of(pairs: ExampleArrays, pair: int, position: int) -> tuple[int, int]:
-    """Where the words that this source position wrote start and end."""
-    start = pairs.target.offsets[pair]
+def _output_of(pairs: ExampleArrays, pair: int, position: int, piece: int) -> tuple[int, int]:
+    """Where the first or second piece that this source position wrote starts and ends."""
     limit = pairs.target.offsets[pair + 1]
-    while start < limit and pairs.writers[start] != position:
-        start += 1
-    end = start
-    while end < limit and pairs.writers[end] == position:
-        end += 1
+    start = end = pairs.target.offsets[pair]
+    for _ in range(piece + 1):
+        start = end
+        while start < limit and pairs.writers[start] != position:
+            start += 1
+        end = start
+        while end < limit and pairs.writers[end] == position:
+            end += 1
     return start, end
 
 

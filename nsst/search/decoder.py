@@ -28,7 +28,10 @@ class Capability(Enum):
 
 
 class WordPairs(NamedTuple):
-    """How often each source word wrote each target word in training. A pair may be listed more than once."""
+    """How often each source word wrote each target word in training. A pair may be listed more than once.
+
+    A source word that ends in `AFTER_GAP` stands for the pieces that the word wrote after a gap.
+    """
 
     source_words: Sequence[str]
     target_words: Sequence[str]

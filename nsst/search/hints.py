@@ -8,6 +8,10 @@ import numpy as np
 from nsst.compute.kernel import Array
 from nsst.search.wordings import Wordings
 
+# A hinted output that starts with this is the piece after a gap. Alone, it says that there is no such piece.
+# It has a space in it, as no word does.
+AFTER_GAP = " …"
+
 
 class Hints(NamedTuple):
     """Outputs that source words may write. One that the model has already gets the features added to its own."""

@@ -16,6 +16,11 @@ class Fixed(NamedTuple):
     words: tuple[str, ...]
     mode: str  # exclusive, inclusive or constraint
 
+    @property
+    def closed_positions(self) -> range:
+        """Those at which the model's own outputs may not compete freely."""
+        return range(self.start, self.start if self.mode == "inclusive" else self.end)
+
     def shifted(self, by: int) -> "Fixed":
         """The same span, so many words later."""
         return self._replace(start=self.start + by, end=self.end + by)

@@ -70,6 +70,14 @@ def assignments_of(steps: int, words: Sequence[str], owners: Sequence[int]) -> I
         yield tuple(registers)
 
 
+def composed(first: Assignment, second: Assignment) -> Assignment:
+    """The assignment that does what these two do, one after the other."""
+    return tuple(
+        tuple(earlier for part in register for earlier in (first[part - 1] if isinstance(part, int) else (part,)))
+        for register in second
+    )
+
+
 def registers_read(assignment: Assignment) -> list[int]:
     return [part for register in assignment for part in register if isinstance(part, int)]
 

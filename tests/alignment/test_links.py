@@ -1,4 +1,5 @@
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from nsst.alignment.error_rate import read_gold, score_alignment
 from nsst.alignment.lexicon import Lexicon
 from nsst.alignment.links import Links, read_links, write_links
 from nsst.alignment.symmetrise import symmetrise
-from nsst.alignment.total import make_total
+from nsst.alignment.total import make_total, make_total_in_pieces
 from nsst.errors import NsstError
 
 
@@ -46,7 +47,8 @@ def test_error_rate(tmp_path):
 )
 def test_making_links_total(links, one_piece, owners):
     pairs, every = pairs_of("a b c ||| A B C D E", "a ||| A"), Links.from_lists([links, [(0, 0)]])
-    assert make_total(pairs, every, Lexicon.learn(pairs, every), one_piece).row(0).tolist() == owners
+    make = partial(make_total_in_pieces, with_gaps=True) if one_piece else make_total
+    assert make(pairs, every, Lexicon.learn(pairs, every)).row(0).tolist() == owners
 
 
 LINKS = st.lists(st.lists(st.tuples(st.integers(0, 999), st.integers(0, 999)), max_size=4), min_size=1, max_size=4)

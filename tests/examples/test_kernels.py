@@ -105,9 +105,9 @@ def test_outputs_are_counted_as_the_alignment_gives_them(pairs, query):
                 output = tuple(np.array(target)[of_pair == at])
                 counts[output] += 1
                 shares[output] += (1 + agreement(source, at, query, position)) ** 2
-        rows = np.flatnonzero(outputs.places[:, 0] == position)
+        rows = np.flatnonzero((outputs.places[:, :2] == (position, 0)).all(1))
         best = sorted(shares.values(), reverse=True)[:4]
         assert outputs.features[rows, evidence.SHARE] * shares.total() == pytest.approx(best, rel=1e-4)
         for row in rows:
-            output = tuple(examples.target_words[k] for k in examples.target.values[slice(*outputs.places[row, 1:])])
+            output = tuple(examples.target_words[k] for k in examples.target.values[slice(*outputs.places[row, 2:])])
             assert np.exp(outputs.features[row, evidence.COUNT]) == pytest.approx(counts[output], rel=1e-4)

@@ -23,7 +23,7 @@ def passes():
 
 @pytest.fixture(scope="module")
 def observed():
-    return observe(training_data(), settings(**CHANGES).of(FactoredSettings))
+    return observe(training_data(), settings(**CHANGES).of(FactoredSettings))[0]
 
 
 def plain_lstm(weights, inputs):

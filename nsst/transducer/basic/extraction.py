@@ -54,7 +54,7 @@ def _write_assignments(source_offsets: Array, target: Ragged, owners: Array, out
 def learn_rules(data: TrainingData) -> tuple[Rules, Figures]:
     assert data.tagger
     pairs, links = data.pairs.between(0, sum(data.corpora.sizes)), data.links.between(0, sum(data.corpora.sizes))
-    owners = make_total(pairs, links, Lexicon.learn(pairs, links), one_piece=False)
+    owners = make_total(pairs, links, Lexicon.learn(pairs, links))
     states, tokenizer = data.tagger.states_of_text(pairs.source, data.workers).values, data.tagger.tokenizer
     return extract_rules(tokens_of(tokenizer, pairs.source), tokenizer.words, states, pairs.target, owners)
 

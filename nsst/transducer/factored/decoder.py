@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Request
 from nsst.search.reranker import Reranker
 from nsst.transducer.factored.features import HINT_FEATURES, STEP_FEATURE_COUNT
+from nsst.transducer.factored.gaps import request_in_halves, second_half, whole_word
 from nsst.transducer.factored.model import FactoredModel
 from nsst.transducer.factored.options import OptionCollector, Options
 from nsst.transducer.factored.paths import Path, SearchedSentence, in_target_order
@@ -54,7 +56,7 @@ class FactoredDecoder(Decoder):
 
     def word_counts(self) -> dict[str, int]:
         counts = zip(self.model.source_words, self._collector.word_counts.tolist(), strict=True)
-        return {word: count for word, count in counts if count}
+        return {word: count for word, count in counts if count and word == whole_word(word)}
 
     def fluency(self, words: Sequence[str]) -> dict[str, Array]:
         return self._lm.fluency(words)
@@ -68,14 +70,17 @@ class FactoredDecoder(Decoder):
 
     def rule_lines(self, word: str, most: int) -> list[str]:
         model = self.model
-        word_id = self._collector.source_id(word)
-        lines = list(rule_lines(model.rules, word_id, model.source_words, model.target_words)) if word_id >= 0 else []
-        return [RULE_HEADER, *lines[:most]] if lines else [f"# {word} has no rules, so it is copied"]
+        ids = [self._collector.source_id(half) for half in (word, second_half(word)) if self._has_rules(half)]
+        by_half = (rule_lines(model.rules, half, model.source_words, model.target_words) for half in ids)
+        lines = [line for of_half in by_half for line in islice(of_half, most)]
+        return [RULE_HEADER, *lines] if lines else [f"# {word} has no rules, so it is copied"]
 
     def decode(self, request: Request, weights: Array) -> list[Hypothesis]:
         model = self.model
+        states = self._tagger.states_of(request.words)
+        request, starts = request_in_halves(request, self._has_rules)
         options = self._collector.options(request)
-        search_input = self._search_input(request, options, weights)
+        search_input = self._search_input(request, np.repeat(states, np.diff(starts)), options, weights)
         wordings = request.wordings.ngrams if request.wordings else _NO_WORDINGS
         tables = self._lm.table, model.cluster_lm, wordings, model.steps, model.state_steps
         scorer = Scorer(*tables, self._placements, weights)
@@ -88,15 +93,17 @@ class FactoredDecoder(Decoder):
             if paths.rows >= min(request.n_best, _SHORT_LIST):
                 break
         sentence = SearchedSentence(
-            request.words, search_input.states, options, arcs, model.target_words, model.rules.counts
+            request.words, starts, states, options, arcs, model.target_words, model.rules.counts
         )
         return _hypotheses(sentence, paths, texts, weights, request.wants_run)
 
-    def _search_input(self, request: Request, options: Options, weights: Array) -> SearchInput:
+    def _has_rules(self, word: str) -> bool:
+        return self._collector.source_id(word) >= 0
+
+    def _search_input(self, request: Request, states: Array, options: Options, weights: Array) -> SearchInput:
         """The sentence and its options, numbered as each of the models numbers them."""
         model = self.model
         network = model.network
-        states = self._tagger.states_of(request.words)
         written = options.outputs.values
         output_classes = np.append(self._target_classes, network.target_classes.of(options.new_words))[written]
         wording_words = written[:0]
@@ -131,13 +138,13 @@ def _hypotheses(
     option_features = np.vstack([options.features, np.zeros(options.features.shape[1])])
     by_arc = np.hstack([sentence.arcs.features[paths.values], option_features[sentence.arcs.option[paths.values]]])
     features = np.add.reduceat(by_arc, paths.offsets[:-1])
-    word_features = by_arc.reshape(paths.rows, len(sentence.words) + 1, -1)
+    word_features = sentence.by_word(by_arc.reshape(paths.rows, len(sentence.halves) + 1, -1)) if by_word else None
     return [
         Hypothesis(
             sentence.spelt(texts.row(index)),
             features[index],
             score,
-            word_features=word_features[index] if by_word else None,
+            word_features=None if word_features is None else word_features[index],
             derivation=Path(sentence, paths.row(index)),
         )
         for index, score in enumerate((features @ weights).tolist())

@@ -9,7 +9,7 @@ import numpy as np
 from nsst.compute.kernel import Array
 from nsst.compute.ragged import Ragged, offsets_of
 from nsst.corpus.encoded import index_of
-from nsst.search.hints import Hints
+from nsst.search.hints import AFTER_GAP, Hints
 from nsst.search.request import Fixed, Request, occurrences
 from nsst.transducer.factored import features as slots
 from nsst.transducer.factored.rules import Rules
@@ -67,7 +67,7 @@ class OptionCollector:
         ids = [self.source_id(word) for word in request.words]
         rules: list[Sequence[int]] = [self._rules_of(word) for word in ids]
         extras = {
-            position: [_Extra(position, (word,), is_copy=True)]
+            position: [_Extra(position, ()) if word.endswith(AFTER_GAP) else _Extra(position, (word,), is_copy=True)]
             for position, word in enumerate(request.words)
             if not rules[position]
         }
@@ -96,7 +96,7 @@ class OptionCollector:
     def _apply_fixed(self, span: Fixed, rules: list[Sequence[int]], extras: dict[int, list[_Extra]]) -> None:
         """Add the span's translation, and take away what may not compete with it."""
         rules_may_stay = span.mode == "constraint" and span.end - span.start == 1
-        for position in range(span.start, span.end) if span.mode != "inclusive" else ():
+        for position in span.closed_positions:
             candidates = rules[position] if rules_may_stay else ()
             rules[position] = [rule for rule in candidates if occurrences(span.words, self._spelt_output(rule))]
             extras[position] = []
@@ -108,7 +108,7 @@ class OptionCollector:
         self, hints: Hints, fixed: Sequence[Fixed], ids: Sequence[int], learned: Ragged, extras: list[_Extra]
     ) -> Array:
         """For each hint, its option among the rules and then the `extras`, which grow; −1 inside a fixed span."""
-        closed = {position for span in fixed if span.mode != "inclusive" for position in range(span.start, span.end)}
+        closed = {position for span in fixed for position in span.closed_positions}
         first_rules = learned.offsets.tolist()
         indices = {(extra.position, extra.words): index for index, extra in enumerate(extras) if not extra.covers_ahead}
         options = []

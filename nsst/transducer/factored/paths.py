@@ -1,6 +1,8 @@
 """A searched sentence, and the paths through its graph: their words in the target's order, and their runs."""
 
 from collections.abc import Sequence
+from functools import reduce
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +11,7 @@ from nsst.compute.kernel import Array, kernel, wide
 from nsst.compute.ragged import Ragged
 from nsst.search.graph import Graph, arc_posteriors, words_of
 from nsst.search.hypothesis import Hypothesis
-from nsst.transducer.assignment import Transition
+from nsst.transducer.assignment import Transition, composed
 from nsst.transducer.factored.features import COPIED
 from nsst.transducer.factored.options import Options
 from nsst.transducer.factored.placement import (
@@ -29,12 +31,22 @@ _SHARPNESS = 1.5
 class SearchedSentence(NamedTuple):
     """What one search had and found. All hypotheses of its list share this."""
 
-    words: Sequence[str]
-    states: Array  # of the HMM, by position
+    halves: Sequence[str]  # the words as they were searched, some with a second half
+    starts: Array  # the position of each word among them, and then their number
+    states: Array  # of the HMM, by word
     options: Options
     arcs: Arcs
     target_words: Sequence[str]  # the model's
     rule_counts: Array  # the model's
+
+    @property
+    def words(self) -> list[str]:
+        """The sentence as it was given."""
+        return [self.halves[start] for start in self.starts[:-1].tolist()]
+
+    def by_word(self, by_half: Array) -> Array:
+        """Sum (hypotheses, halves + 1, features) to (hypotheses, words + 1, features)."""
+        return np.add.reduceat(by_half, self.starts, axis=1)
 
     def spelt(self, ids: Array) -> list[str]:
         """The words that these numbers in `options.outputs` stand for."""
@@ -45,7 +57,7 @@ class Path(NamedTuple):
     """The derivation of a hypothesis that the search found."""
 
     sentence: SearchedSentence
-    arcs: Array  # one for each source word, then the one into the goal
+    arcs: Array  # one for each half of a source word, then the one into the goal
 
     def run(self) -> list[Transition]:
         """The transitions, one for each source word."""
@@ -53,11 +65,13 @@ class Path(NamedTuple):
         run = []
         registers = 1
         state_before = -1
-        for word, state, arc in zip(sentence.words, sentence.states.tolist(), self.arcs[:-1].tolist(), strict=True):
-            output = sentence.spelt(sentence.options.outputs.row(sentence.arcs.option[arc]))
-            assignment = assignment_of(registers, int(sentence.arcs.placement[arc]), output)
-            run.append(Transition(state_before, word, assignment, state))
-            registers = len(assignment)
+        for (start, end), state in zip(pairwise(sentence.starts.tolist()), sentence.states.tolist(), strict=True):
+            assignments = []
+            for arc in self.arcs[start:end].tolist():
+                output = sentence.spelt(sentence.options.outputs.row(sentence.arcs.option[arc]))
+                assignments.append(assignment_of(registers, int(sentence.arcs.placement[arc]), output))
+                registers = len(assignments[-1])
+            run.append(Transition(state_before, sentence.halves[start], reduce(composed, assignments), state))
             state_before = state
         return run
 
@@ -66,7 +80,7 @@ class Path(NamedTuple):
         options = self.sentence.options
         ordered = in_target_order(self.sentence.arcs, Ragged.from_lengths(self.arcs, [len(self.arcs)])).values
         ordered = ordered[ordered >= 0]
-        positions = np.searchsorted(options.offsets, ordered, "right") - 1
+        positions = np.searchsorted(options.offsets[self.sentence.starts], ordered, "right") - 1
         return list(np.repeat(positions, options.outputs.lengths[ordered]))
 
     def certainty(self) -> dict[str, Array]:
@@ -85,7 +99,7 @@ class Path(NamedTuple):
         counts = np.where(sentence.options.rules >= 0, sentence.rule_counts[sentence.options.rules], 0)
         totals = np.add.reduceat(counts, starts)
         shares = counts / np.repeat(np.maximum(totals, 1), np.diff(sentence.options.offsets))
-        return {
+        by_half = {
             "OutputPosterior": by_option[chosen],
             "StepPosterior": by_step[chosen],
             "OutputEntropy": np.add.reduceat(_entropies(by_option), starts),
@@ -95,6 +109,7 @@ class Path(NamedTuple):
             # Also a feature, but a later pass may drop those.
             "Copied": sentence.options.features[chosen, COPIED],
         }
+        return {name: values[sentence.starts[:-1]] for name, values in by_half.items()}
 
 
 def _entropies(probabilities: Array) -> Array:

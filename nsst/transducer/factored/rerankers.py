@@ -53,8 +53,8 @@ class PointerReranker(Reranker):
         arcs = [path_of(hypothesis).arcs for hypothesis in hypotheses]
         paths = in_target_order(sentence.arcs, Ragged.from_lengths(np.concatenate(arcs), list(map(len, arcs))))
         candidates, counts = self._candidates(sentence.options)
-        totals, by_word = self._rescorer.scores(request.words, sentence.options, candidates, counts, paths)
-        return ranked_with(hypotheses, totals, weights, by_word)
+        totals, by_word = self._rescorer.scores(sentence.halves, sentence.options, candidates, counts, paths)
+        return ranked_with(hypotheses, totals, weights, sentence.by_word(by_word))
 
     def _candidates(self, options: Options) -> tuple[Array, Array]:
         """How the networks see each option, and its count.

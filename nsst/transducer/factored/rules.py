@@ -40,11 +40,10 @@ class Counted(NamedTuple):
 
 
 class Observed(NamedTuple):
-    """The training pairs as runs of the transducer."""
+    """The training pairs, with their source in halves, as runs of the transducer."""
 
     pairs: Pairs
     in_domain: int  # the first so many are the user's own corpus
-    owners: Ragged  # by target word: the position of the source word that it belongs to
     runs: Runs
     counted: Counted
     states: Array  # the HMM state of each running source word
@@ -94,13 +93,16 @@ def count_rules(pairs: Pairs, runs: Runs, lexicon: Lexicon, marks: Marks, corpor
 
 
 def _lexical_weights(words: Array, outputs: Ragged, lexicon: Lexicon) -> tuple[Array, Array]:
+    """A second half has no links, and weighs nothing."""
+    is_whole = words < len(lexicon.source_totals)
+    words = words * is_whole
     rule = outputs.row_of_each_value()
     lengths = outputs.lengths
     direct, inverse = lexicon.probabilities(words[rule], outputs.values)
     direct = np.log(np.maximum(direct, lexicon.target_given_null[outputs.values]))
     inverse = np.bincount(rule, inverse, len(words)) / np.maximum(lengths, 1)
     inverse = np.where(lengths > 0, inverse, lexicon.source_given_null[words])
-    return np.bincount(rule, direct, len(words)), np.log(inverse)
+    return np.bincount(rule, direct, len(words)) * is_whole, np.log(inverse) * is_whole
 
 
 def _commonest(rules: Array, words: Array, lengths: Array, probability: Array, tie_break: Array, most: int) -> Array:

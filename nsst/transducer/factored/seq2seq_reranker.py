@@ -58,7 +58,7 @@ class _Proposal(NamedTuple):
         sentence = self.sentence
         options = sentence.options
         option_words = sentence.spelt(options.outputs.values)
-        bounds = options.outputs.offsets[options.offsets].tolist()
+        bounds = options.outputs.offsets[options.offsets[sentence.starts]].tolist()
         writable = [set(option_words[first:last]) for first, last in pairwise(bounds)]
         has_rule = np.array([[word in at_position for at_position in writable] for word in self.words])
         odds = np.array([[_GIVEN_ODDS if word in options.given_words else _RULE_ODDS] for word in self.words])

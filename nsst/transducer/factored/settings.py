@@ -14,6 +14,7 @@ class FactoredSettings:
 
     registers: Annotated[int, Range(1, 8)]
     outputs: Annotated[int, Range(1, 100)]
+    gaps: bool
     step_order: Order
     state_order: Order
     cluster_order: Order

@@ -25,7 +25,7 @@ class Factored(System):
     summary = "The factored model counts a word's outputs, and the sentence start as a register."
     endings = ("npz", "rules")
     archive_kind = ARCHIVE_KIND
-    revision = 3
+    revision = 4
     has_states = True
     needs = ("lm", "hmm", "tokenizer", "weights")
     features = slots.STEP_FEATURES | slots.RULE_FEATURES
@@ -38,7 +38,7 @@ class Factored(System):
     }
     presets = {"best": {"seq2seq.members": 2}}
     training_settings = [
-        f"factored.{key}" for key in "registers outputs step_order state_order cluster_order examples".split()
+        f"factored.{key}" for key in "registers outputs gaps step_order state_order cluster_order examples".split()
     ]
     training_settings += ["network", "seed"]
     training_settings += [f"rescorer.{field.name}" for field in fields(RescorerSettings) if field.name != "n_best"]

@@ -3,16 +3,18 @@
 import numpy as np
 
 from nsst.alignment.lexicon import Lexicon
-from nsst.alignment.total import make_total
+from nsst.alignment.total import make_total_in_pieces
 from nsst.compute.ragged import Ragged
 from nsst.corpus.fidelity import marks_of
-from nsst.examples.examples import examples_of
+from nsst.corpus.pairs import Pairs
+from nsst.examples.examples import AlignedText, examples_of
 from nsst.lm.clustering import cluster_words
 from nsst.lm.kneser_ney import estimate
 from nsst.lm.table import NgramTable
 from nsst.network.settings import RescorerSettings
 from nsst.settings.schema import Settings
 from nsst.system import Figures, TrainingData
+from nsst.transducer.factored.gaps import text_in_halves
 from nsst.transducer.factored.model import FactoredModel
 from nsst.transducer.factored.network import StepNetwork
 from nsst.transducer.factored.placement import MOVES
@@ -28,7 +30,7 @@ def train_factored(data: TrainingData, settings: Settings) -> tuple[FactoredMode
     """The model, and figures about it for the report."""
     assert data.tagger
     factored = settings.of(FactoredSettings)
-    observed = observe(data, factored)
+    observed, examples = observe(data, factored)
     network = StepNetwork.train(observed, settings, data.workers)
     sizes = settings.of(RescorerSettings)
     rescorer = Rescorer.train(observed, sizes, settings.seed, data.workers) if sizes.members else None
@@ -41,7 +43,6 @@ def train_factored(data: TrainingData, settings: Settings) -> tuple[FactoredMode
     }
     figures["corpus_weights"] = observed.counted.corpus_weights
     steps, state_steps = step_texts(observed)
-    examples = examples_of(observed.pairs, observed.owners, factored.examples) if factored.examples else None
     del observed  # the sequence models need its memory
     clusters = np.zeros(len(target.words) + 1, np.int32)
     if factored.cluster_order:
@@ -64,21 +65,28 @@ def train_factored(data: TrainingData, settings: Settings) -> tuple[FactoredMode
     return model, figures
 
 
-def observe(data: TrainingData, settings: FactoredSettings) -> Observed:
-    """Any pairs after the training pairs are dev, and serve only to weigh the corpora."""
+def observe(data: TrainingData, settings: FactoredSettings) -> tuple[Observed, AlignedText | None]:
+    """The runs of the training pairs, and those pairs that are kept as examples.
+
+    Any pairs after the training pairs are dev, and serve only to weigh the corpora.
+    """
     assert data.tagger
-    pairs = data.pairs.between(0, sum(data.corpora.sizes))
+    size = sum(data.corpora.sizes)
+    whole_words = data.pairs.between(0, size)
     lexicon = Lexicon.learn(data.pairs, data.links)
-    owners = make_total(data.pairs, data.links, lexicon, one_piece=True)
-    runs = find_runs(data.pairs.source.sentences.offsets, owners, settings.registers)
-    if pairs.size < data.pairs.size:
-        lexicon = Lexicon.learn(pairs, data.links.between(0, pairs.size))
-    counted = count_rules(data.pairs, runs, lexicon, marks_of(pairs), data.corpora, settings.outputs)
-    runs = Runs._make([*(part[: len(counted.rule_of_word)] for part in runs[:3]), runs.registers_needed[: pairs.size]])
-    states = data.tagger.states_of_text(pairs.source, data.workers).values
-    return Observed(
-        pairs, data.corpora.sizes[0], owners.between(0, pairs.size), runs, counted, states, data.tagger.hmm.states
-    )
+    owners = make_total_in_pieces(data.pairs, data.links, lexicon, settings.gaps)
+    examples = examples_of(whole_words, owners.between(0, size), settings.examples) if settings.examples else None
+    if size < data.pairs.size:
+        lexicon = Lexicon.learn(whole_words, data.links.between(0, size))
+    halves = text_in_halves(data.pairs.source, owners)
+    with_dev = Pairs(halves.text, data.pairs.target)
+    pairs = with_dev.between(0, size)
+    runs = find_runs(halves.text.sentences.offsets, halves.owners, settings.registers)
+    counted = count_rules(with_dev, runs, lexicon, marks_of(pairs), data.corpora, settings.outputs)
+    words = len(counted.rule_of_word)
+    runs = Runs._make([*(part[:words] for part in runs[:3]), runs.registers_needed[:size]])
+    states = data.tagger.states_of_text(whole_words.source, data.workers).values[halves.original[:words]]
+    return Observed(pairs, data.corpora.sizes[0], runs, counted, states, data.tagger.hmm.states), examples
 
 
 def step_texts(observed: Observed) -> tuple[Ragged, Ragged]:

@@ -1,0 +1,194 @@
+"""Learning which linked word brings an unlinked one along, as `gibt` brings `zurück`, and `pas` brings `ne`.
+
+A linked word emits each unlinked word at some rate: right after its piece, right before it, or at a distance on either
+side. The rates are learned by EM. Each is the mean of two estimates: by the source word, and by the target word at the
+piece's nearer end.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nsst.alignment.unlinked import UNLINKED, Claims, plain_claims
+from nsst.compute.kernel import Array, inner, leaf, wide
+from nsst.compute.ragged import Ragged, mix, table_size
+from nsst.corpus.encoded import Text
+from nsst.corpus.pairs import Pairs
+
+_JUST_AFTER, _JUST_BEFORE, _FAR_AFTER, _FAR_BEFORE = range(4)
+_ROUNDS = 4
+# The counts are hashed without their keys. Nearly all are far below the discount, so collisions do no harm.
+_CELLS_PER_WORD = 16
+_MOST_CELLS = 1 << 24
+_DISCOUNT = 1.0
+_SMOOTHING = 2.0
+# How much a word's own leaning to one side counts beside what its neighbours say.
+_LEANING_SHARE = 0.3
+# The chance that a distant word stands just where it does.
+PLACE_AFTER = 0.2
+_PLACE_BEFORE = 0.5
+# A word far before its emitter has at most so many pieces in between, and is looked for among so many words.
+_PIECES_BEFORE = 2
+_WORDS_BEFORE = 8
+# A word before the gap pushes the linked piece into the second half, so only very common source words may have one.
+_FUNCTION_WORD_SHARE = 0.002
+# A gap costs its source word a second half in every search, so it must be usual for that word.
+_LEAST_RATE = 0.04
+_LEAST_COUNT = 4.0
+_LEAST_LIFT = 2.0
+
+
+class _Corpus(NamedTuple):
+    source: Ragged  # word ids, in any casing
+    target: Ragged
+    owners: Array  # by running target word
+    source_counts: Array  # by id
+    target_counts: Array
+    unlinked_counts: Array  # by target id; 0 for a word that may not be distant
+
+
+class _Counts(NamedTuple):
+    emitted: Array  # hashed by relation, emitting word and emitted word
+    together: Array  # likewise, but as if every candidate had emitted the word
+    leaning: Array  # (target ids, 2): how often the word came _JUST_AFTER and _JUST_BEFORE any word
+
+
+class _Candidates(NamedTuple):
+    """The pieces that may have emitted one unlinked word."""
+
+    anchors: Array  # the running target word at each one's nearer end
+    relations: Array
+    cells: Array  # (candidates, 2): in `_Counts.emitted`, by source word and by target word
+    scores: Array
+
+
+def learn_claims(pairs: Pairs, owners: Ragged, with_gaps: bool) -> Claims:
+    """For the words of the corpus that have no owner yet."""
+    source, target = (side.conflated(str.casefold) for side in pairs)
+    unlinked = np.bincount(target.sentences.values[owners.values == UNLINKED], minlength=len(target.words))
+    corpus = _Corpus(
+        source.sentences, target.sentences, owners.values, source.counts(), target.counts(), unlinked * with_gaps
+    )
+    most = int(owners.lengths.max(initial=0))
+    candidates = _Candidates(
+        np.empty(most, np.int64), np.empty(most, np.int64), np.empty((most, 2), np.int64), np.ones(most)
+    )
+    cells = min(table_size(_CELLS_PER_WORD * int(unlinked.sum())), _MOST_CELLS)
+    claims = plain_claims(len(owners.values))
+    nothing = np.empty(0, np.float32)
+    counts = _Counts(nothing, nothing, np.zeros((len(target.words), 2), np.float32))
+    for _ in range(_ROUNDS + 1):
+        emitted = np.zeros(cells, np.float32)
+        expected = _Counts(emitted, counts.together if len(counts.together) else emitted, np.zeros_like(counts.leaning))
+        _expect(corpus, counts, candidates, expected, claims)
+        counts = expected
+    _drop_unusual_gaps(claims, pairs.source, owners)
+    return claims
+
+
+def _drop_unusual_gaps(claims: Claims, source: Text, owners: Ragged) -> None:
+    distant = np.flatnonzero(claims.distant_owner != UNLINKED)
+    pair = np.searchsorted(owners.offsets, distant, "right") - 1
+    words = source.sentences.values[source.sentences.offsets[pair] + claims.distant_owner[distant]]
+    gaps = np.bincount(words, minlength=len(source.words))
+    is_usual = gaps >= np.maximum(_LEAST_COUNT, _LEAST_RATE * source.counts())
+    claims.distant_owner[distant[~is_usual[words]]] = UNLINKED
+
+
+@leaf
+def _expect(corpus: _Corpus, counts: _Counts, candidates: _Candidates, expected: _Counts, claims: Claims) -> None:
+    """One round: fill the `claims`, and add to `expected`. Without `counts`, every candidate counts in full."""
+    for pair in range(len(corpus.source.offsets) - 1):
+        for j in range(corpus.target.offsets[pair], corpus.target.offsets[pair + 1]):
+            if corpus.owners[j] != UNLINKED:
+                continue
+            size = _list_candidates(corpus, pair, j, len(expected.emitted), candidates)
+            total = _score(corpus, pair, j, counts, candidates, size, claims) if len(counts.emitted) else 1.0
+            for k in range(size):
+                share = candidates.scores[k] / total
+                expected.emitted[candidates.cells[k, 0]] += share
+                expected.emitted[candidates.cells[k, 1]] += share
+                if candidates.relations[k] < _FAR_AFTER:
+                    expected.leaning[corpus.target.values[j], candidates.relations[k]] += share
+
+
+@inner
+def _list_candidates(corpus: _Corpus, pair: int, j: int, cells: int, candidates: _Candidates) -> int:
+    """Enter those for the running word j, outwards on either side. Returns their number."""
+    word = wide(corpus.target.values[j])
+    size = 0
+    for side in (_JUST_AFTER, _JUST_BEFORE):
+        end = corpus.target.offsets[pair] - 1 if side == _JUST_AFTER else corpus.target.offsets[pair + 1]
+        owner = UNLINKED
+        pieces = 0
+        for anchor in range(j, end, -1 if side == _JUST_AFTER else 1):
+            if corpus.owners[anchor] in (UNLINKED, owner):
+                continue
+            if pieces and corpus.unlinked_counts[word] <= _LEAST_COUNT:
+                break
+            if pieces > _PIECES_BEFORE and side == _JUST_BEFORE:
+                break
+            owner = corpus.owners[anchor]
+            relation = _FAR_AFTER + side if pieces else side
+            candidates.anchors[size] = anchor
+            candidates.relations[size] = relation
+            candidates.cells[size, 0] = _cell(2 * relation, _source_word(corpus, pair, anchor), word, cells)
+            candidates.cells[size, 1] = _cell(2 * relation + 1, wide(corpus.target.values[anchor]), word, cells)
+            size += 1
+            pieces += 1
+    return size
+
+
+@inner
+def _score(
+    corpus: _Corpus, pair: int, j: int, counts: _Counts, candidates: _Candidates, size: int, claims: Claims
+) -> float:
+    """Fill the candidates' scores and the claims on the running word j. Returns the sum of the scores."""
+    word = corpus.target.values[j]
+    length = corpus.target.offsets[pair + 1] - corpus.target.offsets[pair]
+    # A common word stands somewhere in most sentences, so a distant emitter must have it well above that rate.
+    chance = corpus.unlinked_counts[word] / len(corpus.owners)
+    claims.distant_owner[j] = UNLINKED
+    best = 0.0
+    total = 1e-20
+    for k in range(size):
+        anchor = candidates.anchors[k]
+        relation = candidates.relations[k]
+        by_source, by_target = _rates(corpus, pair, anchor, candidates.cells[k], counts.emitted)
+        score = (by_source + by_target) / 2
+        is_usual = True
+        if relation < _FAR_AFTER:
+            score += _LEANING_SHARE * max(counts.leaning[word, relation] - _DISCOUNT, 0.1) / len(corpus.owners)
+            (claims.previous if relation == _JUST_AFTER else claims.following)[j] = score
+        else:
+            is_after = relation == _FAR_AFTER
+            by_chance = chance * (length if is_after else _WORDS_BEFORE)
+            together = max(_rates(corpus, pair, anchor, candidates.cells[k], counts.together))
+            score *= (PLACE_AFTER if is_after else _PLACE_BEFORE) * (together > _LEAST_LIFT * by_chance)
+            share = corpus.source_counts[_source_word(corpus, pair, anchor)] / len(corpus.source.values)
+            is_usual = counts.emitted[candidates.cells[k, 0]] >= _LEAST_COUNT and by_source >= _LEAST_RATE
+            is_usual &= is_after or share >= _FUNCTION_WORD_SHARE
+        if is_usual and score > best:
+            best = score
+            claims.distant_owner[j] = UNLINKED if relation < _FAR_AFTER else corpus.owners[anchor]
+        candidates.scores[k] = score
+        total += score
+    return total
+
+
+@inner
+def _source_word(corpus: _Corpus, pair: int, anchor: int) -> int:
+    return wide(corpus.source.values[corpus.source.offsets[pair] + corpus.owners[anchor]])
+
+
+@inner
+def _cell(kind: int, emitter: int, word: int, cells: int) -> int:
+    return mix(emitter << 3 | kind, word << 32) & (cells - 1)
+
+
+@inner
+def _rates(corpus: _Corpus, pair: int, anchor: int, cells: Array, counts: Array) -> tuple[float, float]:
+    """A candidate's rate by its source word, and by its target word."""
+    of_source = corpus.source_counts[_source_word(corpus, pair, anchor)] + _SMOOTHING
+    of_target = corpus.target_counts[corpus.target.values[anchor]] + _SMOOTHING
+    return max(counts[cells[0]] - _DISCOUNT, 0) / of_source, max(counts[cells[1]] - _DISCOUNT, 0) / of_target
