@@ -3,7 +3,7 @@
 Public are the names in `__all__`, `nsst.hmm.Hmm` and what `europarl_dataloader` offers. All else is private.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -26,14 +26,16 @@ __all__ = [
 ]
 
 _Place = str | PathLike[str]
-_Glossary = Mapping[str, str] | _Place | None
+_Terms = Mapping[str, str | Sequence[str]]
+_Glossary = _Terms | _Place | None
 
 
 class Model:
     """A trained system. Get one from `load` or `train`. Several threads may call it at once.
 
-    A `glossary` maps terms to their translations, or names a file of them. With `memory`, a segment of the training
-    text gets the translation that it has there.
+    A `glossary` maps terms to their translations, or names a file of them. With `inflect` they are dictionary forms,
+    and a term may have a list of translations, in which `!` marks one as forbidden. With `memory`, a segment of the
+    training text gets the translation that it has there.
     """
 
     def __init__(
@@ -51,24 +53,31 @@ class Model:
         """The source's code and the target's."""
         return self._engine.source, self._engine.target
 
-    def translate(self, lines: Iterable[str], *, glossary: _Glossary = None, memory: bool = False) -> list[str]:
+    def translate(
+        self, lines: Iterable[str], *, glossary: _Glossary = None, memory: bool = False, inflect: bool = False
+    ) -> list[str]:
         """One translation for each line, which is prepared as the training text was."""
-        guidance = self._engine.guidance(_terms(glossary), memory)
+        guidance = self._engine.guidance(_terms(glossary), memory, inflect=inflect)
         return self._engine.translate(_lines(lines), guidance, self._workers)
 
-    def analyse(self, lines: Iterable[str], *, alternatives: int = 0, glossary: _Glossary = None) -> list[Analysis]:
+    def analyse(
+        self, lines: Iterable[str], *, alternatives: int = 0, glossary: _Glossary = None, inflect: bool = False
+    ) -> list[Analysis]:
         """The same translations, each with its score, at most so many alternatives, its alignment and its run."""
-        guidance = self._engine.guidance(_terms(glossary))
+        guidance = self._engine.guidance(_terms(glossary), inflect=inflect)
         return self._engine.analyse(list(_lines(lines)), guidance, alternatives, self._workers)
 
-    def review(self, lines: Iterable[str], *, glossary: _Glossary = None, memory: bool = False) -> list[Review]:
+    def review(
+        self, lines: Iterable[str], *, glossary: _Glossary = None, memory: bool = False, inflect: bool = False
+    ) -> list[Review]:
         """The same translations, each with its confidence, that of its words, its origin and its nearest matches."""
-        guidance = self._engine.guidance(_terms(glossary), memory)
+        guidance = self._engine.guidance(_terms(glossary), memory, inflect=inflect)
         return list(self._engine.review(_lines(lines), guidance, self._workers))
 
-    def complete(self, line: str, prefix: str, *, glossary: _Glossary = None) -> str:
+    def complete(self, line: str, prefix: str, *, glossary: _Glossary = None, inflect: bool = False) -> str:
         """The best translation of the line that starts with exactly this prefix, which may end inside a word."""
-        return self._engine.complete(line, prefix, self._engine.guidance(_terms(glossary)), self._workers)
+        guidance = self._engine.guidance(_terms(glossary), inflect=inflect)
+        return self._engine.complete(line, prefix, guidance, self._workers)
 
     def learn(self, pairs: Iterable[tuple[str, str]]) -> list[str]:
         """Teach sources with their approved translations, and get an id for each. They are then on disk and in use."""
@@ -90,12 +99,13 @@ class Model:
         format: str | None = None,
         glossary: _Glossary = None,
         memory: bool = True,
+        inflect: bool = False,
     ) -> None:
         """Translate a file, by default in the format of its ending and otherwise line by line."""
         from nsst.api import translate_file
 
         # Models of the first release have no memory, and this default must not refuse them.
-        guidance = self._engine.guidance(_terms(glossary), None if memory else False)
+        guidance = self._engine.guidance(_terms(glossary), None if memory else False, inflect=inflect)
         translate_file(self._engine, Path(path), Path(output), format, guidance, self._workers)
 
 
@@ -147,5 +157,5 @@ def _lines(lines: Iterable[str]) -> Iterable[str]:
     return lines
 
 
-def _terms(glossary: _Glossary) -> Mapping[str, str] | Path | None:
+def _terms(glossary: _Glossary) -> _Terms | Path | None:
     return glossary if glossary is None or isinstance(glossary, Mapping) else Path(glossary)

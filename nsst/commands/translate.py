@@ -34,6 +34,7 @@ _ASKS_FOR = {
     "--beam": Capability.BEAM,
     "--trace": Capability.RUNS,
     "--glossary": Capability.FIXED,
+    "--inflect": Capability.FORMS,
     "--xml-input": Capability.FIXED,
     "--word-graph": Capability.GRAPH,
 }
@@ -68,6 +69,8 @@ def add_options(parser: Parser) -> None:
     help = 'obey <n translation="…">…</n>: as the only choice, as one more, or as a part of any choice'
     parser.add_argument("--xml-input", choices=["exclusive", "inclusive", "constraint"], help=help)
     parser.add_path("--glossary", "terms and translations, as TSV, CSV, XLSX or TBX; exclusive unless --xml-input says")
+    help = "the glossary has dictionary forms: match any form, and write the one that the sentence needs"
+    parser.add_argument("--inflect", action="store_true", help=help)
     parser.add_setting("--search", "phrase.search", "HOW", "phrase system: beam (default), or exact with a certificate")
     parser.add_setting("--time-limit", "phrase.time_limit", "SECONDS", "of exact search, for each sentence")
     parser.add_path("--word-graph", "phrase system: write each line's search graph here, in OpenFst text", "DIR")
@@ -114,6 +117,8 @@ def _checked_choice(options: Namespace, context: Context, is_text: bool) -> Choi
         refuse(options, _FOR_SEARCHES, "with --memory")
     elif options.review:
         refuse(options, _FOR_SEARCHES, "with --review")
+    if not options.glossary:
+        refuse(options, "--inflect", "without --glossary")
     wanted = {offer: flag for flag, offer in _ASKS_FOR.items() if flag in options.flags}
     if options.search or options.time_limit or command_line_settings(options).get("phrase.search") == "exact":
         wanted[Capability.EXACT] = "--search"

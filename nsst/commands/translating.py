@@ -64,7 +64,7 @@ def _file_translator(options: Namespace, context: Context, choice: Choice, is_te
     # A review names the nearest matches of the memory even where the memory does not answer.
     reads_memory = (options.memory if options.review else memory) is not False
     engine = Engine(choice, context.layout, options.learned, named_encoding(options), reads_memory)
-    guidance = engine.guidance(options.glossary, memory, options.xml_input)
+    guidance = engine.guidance(options.glossary, memory, options.xml_input, options.inflect)
     if options.n_best or options.trace or options.word_graph:
         guidance = guidance._replace(memories=())  # these show a search, which an exact match has not had
     return FileTranslator(engine, guidance, context.cluster, bool(options.review), options.min_confidence)

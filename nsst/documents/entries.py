@@ -7,6 +7,8 @@ from nsst.text.markup import Piece
 
 # Why an entry is not an approved translation.
 Omission = Literal["empty", "not reviewed", "machine translation", "rejected", "half translated"]
+# How the statuses of terms that must not be used begin, in small letters.
+STATUSES_NOT_TO_USE = ("deprecated", "superseded", "notrecommended", "not recommended", "obsolete", "forbidden")
 
 
 class Entry(NamedTuple):
@@ -22,6 +24,9 @@ class Entry(NamedTuple):
     omission: Omission | None = None
     is_correction: bool = False  # a person has changed our draft into this
     place: str = ""  # the file and line, where the format knows it
+    # In a termbase:
+    synonyms: Sequence[str] = ()  # further translations
+    forbidden: Sequence[str] = ()  # translations that must not be used, perhaps the target itself
 
     def reversed(self) -> "Entry":
         """With source and target swapped."""

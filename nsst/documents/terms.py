@@ -7,14 +7,18 @@ from pathlib import Path
 from nsst.documents.document import plain
 from nsst.documents.formats import FORMATS, format_of, open_document
 from nsst.documents.source import ReadOptions
+from nsst.translation.fixed import FORBIDDEN
 
 log = logging.getLogger(__name__)
 
 
-def read_terms(path: Path, encoding: str | None, source: str, target: str) -> Iterator[tuple[str, str, str]]:
+def read_terms(
+    path: Path, encoding: str | None, source: str, target: str, with_others: bool = False
+) -> Iterator[tuple[str, str, str]]:
     """Each entry's place in the file, its term and its translation. Incomplete entries are counted in a warning.
 
-    A file whose ending names no format of pairs is read as a table with tabs or another delimiter.
+    A file whose ending names no format of pairs is read as a table with tabs or another delimiter. `with_others`
+    adds an entry for each synonym, and one for each forbidden translation, which is marked as in a table.
     """
     kind = format_of(path)
     options = ReadOptions(source, encoding, is_glossary=True)
@@ -25,9 +29,12 @@ def read_terms(path: Path, encoding: str | None, source: str, target: str) -> It
         term = plain(entry.source)
         translation = plain(entry.target)
         place = entry.place or str(path)
-        if term and translation and not entry.omission:
+        translations = [translation] if translation else []
+        if with_others:
+            translations += [*entry.synonyms, *(FORBIDDEN + text for text in entry.forbidden if text)]
+        if term and translations and not entry.omission:
             has_terms = True
-            yield place, term, translation
+            yield from ((place, term, text) for text in translations)
         else:
             incomplete.append(place)
     if incomplete:

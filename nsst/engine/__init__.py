@@ -1,7 +1,7 @@
 """The one owner of a loaded model. The command, the Python calls and the server all translate through it."""
 
 import logging
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import tee
 from pathlib import Path
@@ -27,7 +27,7 @@ from nsst.text.markup import bare
 from nsst.translation.analysis import analysis_of
 from nsst.translation.choice import Choice, choose
 from nsst.translation.drafting import Drafting
-from nsst.translation.fixed import Glossary
+from nsst.translation.fixed import Glossary, TermFinder, Terms, entries_of
 from nsst.translation.guidance import Guidance, SearchOptions
 from nsst.translation.memory import Memory
 from nsst.translation.parallel import Batch
@@ -83,11 +83,18 @@ class Engine:
         return cls(choose(place, [] if system is None else [system], states), Layout(place.absolute()), learned)
 
     def guidance(
-        self, glossary: Mapping[str, str] | Path | None = None, memory: bool | None = False, markup: str | None = None
+        self,
+        glossary: Terms | Path | None = None,
+        memory: bool | None = False,
+        markup: str | None = None,
+        inflect: bool = False,
     ) -> Guidance:
-        """The lessons as they are now, and what the user brings. `memory=None` takes the memory if there is one."""
+        """The lessons as they are now, and what the user brings. `memory=None` takes the memory if there is one.
+
+        With `inflect`, the glossary's terms are dictionary forms.
+        """
         memories = self._training_memories(is_required=bool(memory)) if memory is not False else []
-        guidance = Guidance(self._glossary(glossary) if glossary else None, markup, memories)
+        guidance = Guidance(self._glossary(glossary, inflect) if glossary else None, markup, memories)
         learned = self.lessons and self.lessons.learned()
         return learned.added_to(guidance) if learned else guidance
 
@@ -199,13 +206,22 @@ class Engine:
             raise NsstError("this model was opened without lessons; name a journal for them with --learned")
         return self.lessons
 
-    def _glossary(self, terms: Mapping[str, str] | Path) -> Glossary:
-        if Capability.FIXED not in self.choice.system.offers:
-            raise NsstError(f"the {self.choice.system.name} system takes no glossary; load another")
-        scan = self.translator.preparation.scan
+    def _glossary(self, terms: Terms | Path, inflect: bool) -> TermFinder:
+        system = self.choice.system
+        if Capability.FIXED not in system.offers:
+            raise NsstError(f"the {system.name} system takes no glossary; load another")
+        if inflect and Capability.FORMS not in system.offers:
+            raise NsstError(f"the {system.name} system cannot inflect terms; load another")
         if isinstance(terms, Path):
-            return Glossary(read_terms(terms, self.encoding, self.source, self.target), scan)
-        return Glossary((("the glossary", *entry) for entry in terms.items()), scan)
+            entries = read_terms(terms, self.encoding, self.source, self.target, with_others=inflect)
+        else:
+            entries = entries_of(terms)
+        scan = self.translator.preparation.scan
+        if not inflect:
+            return Glossary(entries, scan)
+        from nsst.translation.termbase import Termbase
+
+        return Termbase(entries, scan, self.translator)
 
     def _training_memories(self, is_required: bool) -> list[Memory]:
         if self.memory:

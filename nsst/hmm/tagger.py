@@ -17,6 +17,8 @@ from nsst.hmm.viterbi import best_states, viterbi
 
 # It has a space in it, so no word can be taken for it.
 RARE = "(rare word)"
+_SETTLED = 8  # steps, after which the start has no say in the states
+_LEAST_SHARE = 1e-20
 
 
 class Tagger(NamedTuple):
@@ -45,6 +47,12 @@ class Tagger(NamedTuple):
         return [
             (after, float(self.hmm.transition[state, after])) for after in _highest(self.hmm.transition[state], count)
         ]
+
+    def state_shares(self, words: Sequence[str]) -> Array:
+        """(words, states): how likely each state is for a word, without its context."""
+        usual = self.hmm.start @ np.linalg.matrix_power(self.hmm.transition, _SETTLED)
+        joint = self.hmm.emission[self.tokenizer.encode(words)] * usual + _LEAST_SHARE
+        return joint / joint.sum(1, keepdims=True)
 
     def states_of(self, words: Sequence[str]) -> Array:
         return viterbi(self.hmm, Ragged.from_rows([self.tokenizer.encode(words)])).values

@@ -21,6 +21,7 @@ class Capability(Enum):
     DIAGNOSIS = auto()  # it has `diagnose`
     FIXED = auto()  # it obeys `Request.fixed`
     HINTS = auto()  # it weighs `Request.hints` and `Request.wordings`, and has `word_pairs`
+    FORMS = auto()  # it obeys `Fixed.forms` and `Request.banned`, and has `word_pairs` and `roles`
     GRAPH = auto()  # it gives the graph of its search
     EXACT = auto()  # it can search exactly
     BEAM = auto()  # the width of its search is a setting
@@ -69,6 +70,10 @@ class Decoder(Protocol):
 
     def word_pairs(self) -> WordPairs | None:
         """What the model knows of word translations, for aligning further pairs."""
+        return None
+
+    def roles(self, words: Sequence[str]) -> "Array | None":
+        """For each source word, the share of each state that a run may reach by it. These tell its part of speech."""
         return None
 
     def rule_lines(self, word: str, most: int) -> Iterable[str]:

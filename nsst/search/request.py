@@ -1,6 +1,6 @@
 """What a decoder is asked: a sentence in the model's units, and everything that guides its translation."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
@@ -15,6 +15,9 @@ class Fixed(NamedTuple):
     end: int
     words: tuple[str, ...]
     mode: str  # exclusive, inclusive or constraint
+    # A constraint on one word may have these in place of `words`. The model chooses among them.
+    forms: tuple[tuple[str, ...], ...] = ()
+    companions: Set[str] | None = None  # if given, the only other words that a rule may write with such a form
 
     @property
     def closed_positions(self) -> range:
@@ -39,6 +42,7 @@ class Request(NamedTuple):
     list_size: int = 0  # up to so many translations are welcome, if the search has them anyway
     hints: "Hints | None" = None
     wordings: "WordingTable | None" = None
+    banned: Set[str] = frozenset()  # target words that no rule or hint may write
 
     @property
     def size(self) -> int:

@@ -15,6 +15,7 @@ from nsst.server import limits
 from nsst.server.languages import Languages
 from nsst.server.parameters import Parameters, refuse
 from nsst.server.uploads import Upload
+from nsst.translation.guidance import Guidance
 
 # Weblate saves a service's settings only after these texts, source and target have got an answer.
 _WEBLATE_PROBE = (["test"], "en", "de")
@@ -42,9 +43,9 @@ def translate(languages: Languages, parameters: Parameters, workers: Workers) ->
 
     engine = languages.engine(source, target)
     if engine and text_format == "html":
-        fields["translatedText"] = _translate_pages(engine, texts, parameters.glossary(), workers)
+        fields["translatedText"] = _translate_pages(engine, texts, parameters.guidance(engine), workers)
     elif engine:
-        ranked = _translate_texts(engine, texts, parameters.glossary(), count, workers)
+        ranked = _translate_texts(engine, texts, parameters.guidance(engine), count, workers)
         fields["translatedText"] = [translations[0] for translations in ranked]
         if count:
             fields["alternatives"] = [translations[1:] for translations in ranked]
@@ -57,7 +58,7 @@ def analyse(languages: Languages, parameters: Parameters, workers: Workers) -> A
     engine = languages.translator_for(parameters)
     if (size := sum(map(len, texts))) > MAX_ANALYSED_CHARACTERS:
         refuse(f"request ({size}) exceeds text limit ({MAX_ANALYSED_CHARACTERS})")
-    guidance = engine.guidance(parameters.glossary())
+    guidance = parameters.guidance(engine)
     analyses = engine.analyse(texts, guidance, parameters.number("alternatives"), workers)
     return [_as_json(analysis) for analysis in analyses] if parameters.is_list else _as_json(analyses[0])
 
@@ -66,7 +67,7 @@ def review(languages: Languages, parameters: Parameters, workers: Workers) -> An
     """`/review`: the translation with its confidence, that of its words, its origin and its nearest matches."""
     texts = parameters.texts()
     engine = languages.translator_for(parameters)
-    reviews = engine.review(texts, engine.guidance(parameters.glossary()), workers)
+    reviews = engine.review(texts, parameters.guidance(engine), workers)
     described = [review._asdict() | {"matches": [match._asdict() for match in review.matches]} for review in reviews]
     return described if parameters.is_list else described[0]
 
@@ -78,7 +79,7 @@ def complete(languages: Languages, parameters: Parameters, workers: Workers) -> 
     engine = languages.translator_for(parameters)
     if max(len(text), len(prefix)) > limits.MAX_COMPLETED_CHARACTERS:
         refuse(f"completions are limited to {limits.MAX_COMPLETED_CHARACTERS:,} characters")
-    return {"text": engine.complete(text, prefix, engine.guidance(parameters.glossary()), workers)}
+    return {"text": engine.complete(text, prefix, parameters.guidance(engine), workers)}
 
 
 def detect(languages: Languages, parameters: Parameters, _: Workers) -> list[dict[str, Any]]:
@@ -102,7 +103,7 @@ def translate_file(languages: Languages, parameters: Parameters, workers: Worker
     if not engine:
         return name, upload.content
 
-    guidance = engine.guidance(parameters.glossary(), memory=bool(engine.memory) and not upload.is_lines)
+    guidance = parameters.guidance(engine, memory=bool(engine.memory) and not upload.is_lines)
     if upload.is_lines:
         lines = engine.translate(lines_in(upload.content, name, engine.source), guidance, workers)
         translated = "".join(f"{line}\n" for line in lines).encode()
@@ -116,10 +117,9 @@ def _is_auto(source: str) -> bool:
 
 
 def _translate_texts(
-    engine: Engine, texts: list[str], glossary: dict[str, str], alternatives: int, workers: Workers
+    engine: Engine, texts: list[str], guidance: Guidance, alternatives: int, workers: Workers
 ) -> list[list[str]]:
     """For each text its translation and then its alternatives, with the text's own line ends."""
-    guidance = engine.guidance(glossary)
     unix_texts = [text.replace("\r\n", "\n") for text in texts]
     if alternatives:
         analyses = engine.analyse(unix_texts, guidance, alternatives, workers, wants_run=False)
@@ -134,8 +134,7 @@ def _translate_texts(
     ]
 
 
-def _translate_pages(engine: Engine, pages: list[str], glossary: dict[str, str], workers: Workers) -> list[str]:
-    guidance = engine.guidance(glossary)
+def _translate_pages(engine: Engine, pages: list[str], guidance: Guidance, workers: Workers) -> list[str]:
     translations = []
     for page in pages:
         # The byte-order mark outweighs any encoding that the page declares.

@@ -12,7 +12,9 @@ from starlette.exceptions import HTTPException
 from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import Request
 
+from nsst.engine import Engine
 from nsst.server import limits
+from nsst.translation.guidance import Guidance
 
 _MOST_FIELDS = 100
 
@@ -81,15 +83,29 @@ class Parameters:
                 refuse(f"request ({size}) exceeds text limit ({limit})")
         return texts or refuse("missing q parameter")
 
-    def glossary(self) -> dict[str, str]:
-        """Terms and their translations, sent as an object or, in a form, as JSON text."""
-        terms = self._values.get("glossary") or {}
-        terms = _parsed(terms, "glossary") if isinstance(terms, str) else terms
-        if not isinstance(terms, dict):
+    def flag(self, name: str) -> bool:
+        """A parameter that is true or false, in a form as text; false if it is missing."""
+        value = str(self._values.get(name) or False).lower()
+        return (
+            value in ("true", "1") if value in ("true", "1", "false", "0") else refuse(f"{name} must be true or false")
+        )
+
+    def guidance(self, engine: Engine, memory: bool = False) -> Guidance:
+        """The engine's, with the request's `glossary` and `inflect`."""
+        return engine.guidance(self._glossary(), memory, inflect=self.flag("inflect"))
+
+    def _glossary(self) -> dict[str, list[str]]:
+        """Terms, each with a translation or a list of them, sent as an object or, in a form, as JSON text."""
+        sent = self._values.get("glossary") or {}
+        sent = _parsed(sent, "glossary") if isinstance(sent, str) else sent
+        if not isinstance(sent, dict):
             refuse("glossary must be an object of terms and their translations")
-        terms = {_text(term, "glossary"): _text(translation, "glossary") for term, translation in terms.items()}
-        longest = max((len(term) + len(translation) for term, translation in terms.items()), default=0)
-        if len(terms) > limits.MAX_TERMS or longest > limits.MAX_TERM_CHARACTERS:
+        terms = {}
+        for term, value in sent.items():
+            translations = value if isinstance(value, list) else [value]
+            terms[_text(term, "glossary")] = [_text(translation, "glossary") for translation in translations]
+        lengths = [len(term) + len(translation) for term, translations in terms.items() for translation in translations]
+        if len(lengths) > limits.MAX_TERMS or max(lengths, default=0) > limits.MAX_TERM_CHARACTERS:
             refuse(f"glossary is limited to {limits.MAX_TERMS} entries of {limits.MAX_TERM_CHARACTERS} characters")
         return terms
 

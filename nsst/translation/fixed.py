@@ -3,7 +3,7 @@
 import copy
 import html
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from nsst.errors import NsstError
@@ -16,6 +16,11 @@ from nsst.text.tokens import Token
 # Holds together a term that would be respaced. It is a noncharacter, which no text may have.
 TERM_SPACE = "\ufdd0"
 
+# The mode of a termbase's spans, which no decoder gets to see.
+INFLECTED = "inflected"
+# In a termbase, before a translation that must not be used.
+FORBIDDEN = "!"
+
 _ATTRIBUTE = r"""\s+([\w:-]+)\s*=\s*(?:"([^"]*)"|'([^']*)')"""
 _TAG = re.compile(rf"<(/?)([A-Za-z][\w:.-]*)((?:{_ATTRIBUTE})*)\s*(/?)>")
 _EDGE = re.compile(r"\w+|-")
@@ -23,6 +28,15 @@ _ATTRIBUTES = re.compile(_ATTRIBUTE)
 
 # From raw text to its tokens, and an empty one for its end.
 Scan = Callable[[str], list[Token]]
+# Each term with its translation, or with several.
+Terms = Mapping[str, str | Sequence[str]]
+
+
+def entries_of(terms: Terms) -> Iterator[tuple[str, str, str]]:
+    """An entry for each translation, as a file would give them."""
+    for term, translations in terms.items():
+        for translation in [translations] if isinstance(translations, str) else translations:
+            yield "the glossary", term, translation
 
 
 def term_words(translation: str) -> tuple[str, ...]:
@@ -82,27 +96,25 @@ def read_markup(line: str, scan: Scan, mode: str) -> tuple[list[Token], list[Fix
     return tokens, fixed
 
 
-class Glossary:
-    """A term matches as it is written, and also capitalised, as at the start of a sentence or in a heading."""
+def checked_entry(place: str, source: str, target: str, scan: Scan) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The tokens of a term and the words of its translation. `place` is for messages."""
+    term = tuple(token.word for token in scan(source)[:-1])
+    words = term_words(target)
+    if not term or not words:
+        raise NsstError(f"{place}: cleaning leaves nothing of {target if term else source!r}; remove the entry")
+    return term, words
 
-    def __init__(self, entries: Iterable[tuple[str, str, str]], scan: Scan) -> None:
-        """Each entry is its place, for messages, a term and its translation."""
-        terms: dict[tuple[str, ...], tuple[str, ...]] = {}
-        for place, source, target in entries:
-            term = tuple(token.word for token in scan(source)[:-1])
-            words = term_words(target)
-            if not term or not words:
-                raise NsstError(f"{place}: cleaning leaves nothing of {target if term else source!r}; remove the entry")
-            if terms.setdefault(term, words) != words:
-                raise NsstError(f"{place}: {source!r} has another translation above; keep one")
-        self._terms = {(term[0][0].upper() + term[0][1:], *term[1:]): words for term, words in terms.items()} | terms
-        self._longest = max(map(len, terms), default=0)
-        self._words = {word for term in self._terms for word in term}
+
+class TermFinder:
+    """Finds the user's terms in a text, whose tokens it may cut for that."""
+
+    def __init__(self, terms: Collection[tuple[str, ...]]) -> None:
+        self._words = {word for term in terms for word in term}
         self._edges = list[str]()
         runs = sorted({word for term in terms for word in term if is_unspaced(word)}, key=len, reverse=True)
         self._runs = re.compile(f"({'|'.join(runs)})") if runs else None
 
-    def among(self, pieces: Sequence[Piece]) -> "Glossary":
+    def among(self, pieces: Sequence[Piece]) -> "TermFinder":
         """For text whose markup is taken out: a term may end inside a word where an element did."""
         glossary = copy.copy(self)
         texts = [piece for piece in pieces if isinstance(piece, str) and piece]
@@ -125,6 +137,33 @@ class Glossary:
 
     def find(self, tokens: Sequence[str], taken: Sequence[Fixed], mode: str) -> Iterator[Fixed]:
         """The leftmost, longest terms outside the `taken` spans."""
+        raise NotImplementedError
+
+    def is_followed_in(self, text: str, span: Fixed) -> bool:
+        """Whether a finished text translates the span as it should."""
+        return is_pasted_in(text, span)
+
+
+def is_pasted_in(text: str, span: Fixed) -> bool:
+    """Whether a finished text has the span's translation as it was given."""
+    return " ".join(span.words).replace(TERM_SPACE, " ") in text
+
+
+class Glossary(TermFinder):
+    """A term matches as it is written, and also capitalised, as at the start of a sentence or in a heading."""
+
+    def __init__(self, entries: Iterable[tuple[str, str, str]], scan: Scan) -> None:
+        """Each entry is its place, for messages, a term and its translation."""
+        terms: dict[tuple[str, ...], tuple[str, ...]] = {}
+        for place, source, target in entries:
+            term, words = checked_entry(place, source, target, scan)
+            if terms.setdefault(term, words) != words:
+                raise NsstError(f"{place}: {source!r} has another translation above; keep one, or ask for inflection")
+        self._terms = {(term[0][0].upper() + term[0][1:], *term[1:]): words for term, words in terms.items()} | terms
+        self._longest = max(map(len, terms), default=0)
+        super().__init__(self._terms)
+
+    def find(self, tokens: Sequence[str], taken: Sequence[Fixed], mode: str) -> Iterator[Fixed]:
         blocked = {position for span in taken for position in range(span.start, span.end)}
         start = 0
         while start < len(tokens):

@@ -7,14 +7,14 @@ from typing import NamedTuple
 from nsst.search.hints import HintSource
 from nsst.search.request import Fixed
 from nsst.search.reranker import Reranker
-from nsst.translation.fixed import TERM_SPACE, Glossary
+from nsst.translation.fixed import TermFinder, is_pasted_in
 from nsst.translation.memory import ExactMatches, Recalled
 
 
 class Guidance(NamedTuple):
     """Everything besides the trained model that has a say in a translation."""
 
-    glossary: Glossary | None = None
+    glossary: TermFinder | None = None
     markup: str | None = None  # the mode of --xml-input, in which a line fixes translations itself
     memories: Sequence[ExactMatches] = ()  # the first that has a text answers
     sources: Sequence[HintSource] = ()
@@ -26,9 +26,10 @@ class Guidance(NamedTuple):
 
         `shown` is what the stand-ins in `text` stand for.
         """
+        is_followed_in = self.glossary.is_followed_in if self.glossary else is_pasted_in
         for memory in self.memories:
             recalled = memory.find(text, shown, self.context)
-            if recalled and all(" ".join(term.words).replace(TERM_SPACE, " ") in recalled.text for term in terms):
+            if recalled and all(is_followed_in(recalled.text, term) for term in terms):
                 return recalled
         return None
 

@@ -44,7 +44,7 @@ class Negations(NamedTuple):
         for word in np.flatnonzero(is_source).tolist():
             rows = (pairs.source == word) & is_target[pairs.target]
             commonest = np.bincount(pairs.target[rows], pairs.counts[rows]).argmax()
-            translations[pairs.source_words[word]] = pairs.target_words[commonest]
+            translations[pairs.source_words[word]] = pairs.target_words[int(commonest)]
         return cls(translations, {pairs.target_words[word] for word in np.flatnonzero(is_target).tolist()})
 
     def in_source(self, words: Sequence[str]) -> dict[int, str]:

@@ -9,6 +9,7 @@ from nsst.text.offsets import SpanLink
 from nsst.text.protected import STAND_IN
 from nsst.text.tagged import TaggedPair
 from nsst.translation.alignment import carried_over, links_of, origins, unit_spans
+from nsst.translation.fixed import INFLECTED
 from nsst.translation.memory import Recalled
 from nsst.translation.sentences import SentenceReader, SourceSentence, SourceText
 
@@ -56,7 +57,7 @@ def written(reader: SentenceReader, text: str, source: SourceSentence, hypothese
     if not hypotheses:
         return SentenceResult(source, "", [])
     best = hypotheses[0]
-    term_words = {word for term in source.terms for word in term.words}
+    term_words = {word for term in source.terms if term.mode != INFLECTED for word in term.words}
     translation = reader.preparation.finish(source.sentence, best.words, term_words)
     if not source.spans:
         return SentenceResult(source, translation, hypotheses)

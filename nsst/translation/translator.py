@@ -1,9 +1,10 @@
 """A model that is loaded for translating: how it reads text, and how it searches."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from nsst.search.decoder import Capability, Decoder
 from nsst.search.hints import HintSource
@@ -17,10 +18,14 @@ from nsst.system import System
 from nsst.text.loading import AnyPreparation
 from nsst.text.markup import Segment, bare
 from nsst.text.protected import INNER_SPACE, is_tag
+from nsst.translation.fixed import INFLECTED
 from nsst.translation.guidance import Guidance, SearchOptions
 from nsst.translation.negation import Negations
 from nsst.translation.retries import SentenceSearch
 from nsst.translation.sentences import SentenceReader, SourceSentence
+
+if TYPE_CHECKING:
+    from nsst.forms.grammar import Grammar
 
 # A tag that training saw so often is a word that the model knows how to place.
 _LEARNED_TAG_COUNT = 20
@@ -62,6 +67,13 @@ class Translator:
         return frozenset(map(str.lower, self.decoder.word_counts()))
 
     @cached_property
+    def grammar(self) -> "Grammar":
+        """What the model knows of word forms, if its system offers them."""
+        from nsst.forms.grammar import Grammar
+
+        return Grammar(self.decoder)
+
+    @cached_property
     def _negations(self) -> Negations:
         return Negations.learn(self.decoder.word_pairs(), *self.preparation.languages)
 
@@ -97,4 +109,11 @@ class Translator:
             with options.turn():
                 return passes.best(request, sources)
 
-        return SentenceSearch(decode, self.reader, options, self.system.is_total, self._negations).hypotheses(source)
+        search: Callable[[Request], list[Hypothesis]] = decode
+        if any(term.mode == INFLECTED for term in source.terms):
+            from nsst.translation.inflecting import InflectingSearch
+            from nsst.translation.termbase import Termbase
+
+            assert isinstance(guidance.glossary, Termbase)
+            search = InflectingSearch(decode, guidance.glossary).hypotheses
+        return SentenceSearch(search, self.reader, options, self.system.is_total, self._negations).hypotheses(source)

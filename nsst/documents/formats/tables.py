@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any
 
 from nsst.documents.document import Document, plain
-from nsst.documents.entries import Entry
+from nsst.documents.entries import STATUSES_NOT_TO_USE, Entry
 from nsst.documents.formats.table_headers import HEAD_ROWS, Columns, columns_of, doubt_about, find_header
 from nsst.documents.formats.table_rows import Row, delimited_rows
 from nsst.documents.package import Package
@@ -177,12 +177,15 @@ def _entry(name: str, row: Row, columns: Columns) -> Entry:
     def cell(position: int | None) -> str:
         return row.cells[position] if position is not None and position < len(row.cells) else ""
 
+    remarks = (text for position, text in enumerate(row.cells) if position not in (columns.source, columns.target))
+    is_forbidden = any(remark.lower().partition("term-")[0] in STATUSES_NOT_TO_USE for remark in remarks)
     return Entry(
         cell(columns.source),
         cell(columns.target),
         cell(columns.context) or None,
         "not reviewed" if cell(columns.fuzzy).casefold() in ("true", "yes", "1") else None,
         place=f"{name}, line {row.line}",
+        forbidden=(cell(columns.target),) if is_forbidden else (),
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from nsst.documents.document import Document, plain
-from nsst.documents.entries import Entry
+from nsst.documents.entries import STATUSES_NOT_TO_USE, Entry
 from nsst.documents.formats.multilingual import LanguageSide, language_of, languages_in, require_both, sides_of
 from nsst.documents.safe_xml import closed_elements, decoded_xml, name_of
 from nsst.documents.source import MAX_ARCHIVE_BYTES
@@ -13,7 +13,6 @@ from nsst.documents.source import MAX_ARCHIVE_BYTES
 _CONCEPTS = ("termEntry", "conceptEntry")
 _LANGUAGE_SECTIONS = ("langSet", "langSec")
 _STATUS_TYPES = ("administrativeStatus", "normativeAuthorization", "usageStatus")
-_STATUSES_NOT_TO_USE = ("deprecated", "superseded", "notrecommended", "not recommended", "obsolete", "forbidden")
 
 
 class _Term(NamedTuple):
@@ -36,10 +35,13 @@ class Tbx(Document):
             if name_of(element) not in _CONCEPTS:
                 continue
             targets = _terms(element, target_side)
-            allowed = [term for term in targets if not term.status.startswith(_STATUSES_NOT_TO_USE)]
+            allowed = [term for term in targets if not term.status.startswith(STATUSES_NOT_TO_USE)]
             best = min(allowed, key=lambda term: not term.status.startswith("preferred"), default=_Term("", ""))
+            synonyms = tuple(term.text for term in allowed if term is not best)
+            forbidden = tuple(term.text for term in targets if term not in allowed)
+            place = f"{name}, line {element.sourceline}"
             for term in _terms(element, source_side) or [_Term("", "")]:
-                yield Entry(term.text, best.text, place=f"{name}, line {element.sourceline}")
+                yield Entry(term.text, best.text, place=place, synonyms=synonyms, forbidden=forbidden)
             element.clear()
         require_both(name, (source_side, target_side), present, "terms")
 

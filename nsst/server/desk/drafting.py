@@ -66,7 +66,7 @@ def complete(languages: Languages, parameters: Parameters, workers: Workers) -> 
 
 def document_guidance(engine: Engine, parameters: Parameters) -> Guidance:
     """The lessons, the request's glossary and, as for any document, the memory."""
-    return engine.guidance(parameters.glossary(), memory=bool(engine.memory))
+    return parameters.guidance(engine, memory=bool(engine.memory))
 
 
 def _described_draft(segment: TaggedPassage, edit: Edit | None) -> dict[str, Any]:

@@ -5,40 +5,56 @@ import { $, button, element, figure } from "./dom.js";
 import { server } from "./server.js";
 import { recall, remember } from "./storage.js";
 
-/** Sends "change" when an entry is added or removed. */
+/** Sends "change" when an entry is added or removed, or inflection is switched. */
 export const glossary = new EventTarget();
 
-const entriesOf = pair => new Map(recall(`glossary ${keyOf(pair)}`, []));
+/** Pairs of a term and a translation. */
+const entriesOf = pair => recall(`glossary ${keyOf(pair)}`, []);
+const inflects = pair => recall(`inflect ${keyOf(pair)}`, false);
 
 /** What each request that translates says: the languages, and their glossary. */
 export function guidanceFor(pair) {
-  return { source: pair.source, target: pair.target, glossary: Object.fromEntries(entriesOf(pair)) };
+  const languages = { source: pair.source, target: pair.target };
+  const entries = entriesOf(pair);
+  // Without inflection a term has one translation, its newest, and none is forbidden.
+  if (!inflects(pair)) {
+    return { ...languages, glossary: Object.fromEntries(entries.filter(([, meaning]) => !isForbidden(meaning))) };
+  }
+  const meanings = new Map();
+  for (const [term, meaning] of entries) meanings.set(term, [...(meanings.get(term) ?? []), meaning]);
+  return { ...languages, glossary: Object.fromEntries(meanings), inflect: true };
 }
 
-function change(edit) {
-  const entries = entriesOf(direction.pair);
-  edit(entries);
-  remember(`glossary ${keyOf(direction.pair)}`, [...entries]);
+const isForbidden = meaning => meaning.length > 1 && meaning.startsWith("!");
+
+function change(entries) {
+  remember(`glossary ${keyOf(direction.pair)}`, entries);
   $("term").focus();
   show();
   glossary.dispatchEvent(new Event("change"));
 }
 
 function show() {
+  const without = (term, meaning) => entriesOf(direction.pair).filter(([a, b]) => a !== term || b !== meaning);
   const item = ([term, meaning]) => {
-    const remove = button("Remove", () => change(entries => entries.delete(term)));
+    const remove = button("Remove", () => change(without(term, meaning)));
     remove.setAttribute("aria-label", `Remove ${term}`);
-    const entry = element("span", "", element("bdi", "", term), " → ", element("bdi", "", meaning));
-    return element("li", "row", entry, remove);
+    const [arrow, text] = isForbidden(meaning) ? [" → never ", meaning.slice(1)] : [" → ", meaning];
+    return element("li", "row", element("span", "", element("bdi", "", term), arrow, element("bdi", "", text)), remove);
   };
-  $("terms").replaceChildren(...[...entriesOf(direction.pair)].map(item));
+  $("terms").replaceChildren(...entriesOf(direction.pair).map(item));
+  $("inflect").checked = inflects(direction.pair);
+  $("inflect-hint").hidden = !inflects(direction.pair);
 }
 
 function problemWith(field, term, meaning) {
   const { glossaryLimit, termLimit } = server.settings;
   if (!/[^\s\p{C}]/u.test(field.value)) return "Type a word here; spaces are not enough.";
+  if (field === $("meaning") && isForbidden(meaning) && !inflects(direction.pair)) {
+    return "To forbid a translation, switch inflection on.";
+  }
   if ([...term, ...meaning].length > termLimit) return `An entry may have ${figure(termLimit)} characters in all.`;
-  if (entriesOf(direction.pair).size >= glossaryLimit) return `A glossary may have ${figure(glossaryLimit)} entries.`;
+  if (entriesOf(direction.pair).length >= glossaryLimit) return `A glossary may have ${figure(glossaryLimit)} entries.`;
   return "";
 }
 
@@ -53,6 +69,14 @@ $("new-term").onsubmit = event => {
   for (const field of [$("term"), $("meaning")]) field.setCustomValidity(problemWith(field, term, meaning));
   if (!event.target.reportValidity()) return;
   event.target.reset();
-  change(entries => entries.set(term, meaning));
+  const isReplaced = entry => entry[0] === term && (entry[1] === meaning || !inflects(direction.pair));
+  change([...entriesOf(direction.pair).filter(entry => !isReplaced(entry)), [term, meaning]]);
+};
+$("inflect").onchange = () => {
+  if (!direction.pair) return;
+  remember(`inflect ${keyOf(direction.pair)}`, $("inflect").checked);
+  $("meaning").setCustomValidity("");
+  show();
+  glossary.dispatchEvent(new Event("change"));
 };
 direction.addEventListener("change", show);

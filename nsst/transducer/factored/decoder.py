@@ -68,6 +68,9 @@ class FactoredDecoder(Decoder):
         words = self.model.source_words, self.model.target_words
         return WordPairs(*words, self._collector.word_counts, source, rules.outputs.values, rules.counts[rule])
 
+    def roles(self, words: Sequence[str]) -> Array:
+        return self._tagger.state_shares(words)
+
     def rule_lines(self, word: str, most: int) -> list[str]:
         model = self.model
         ids = [self._collector.source_id(half) for half in (word, second_half(word)) if self._has_rules(half)]

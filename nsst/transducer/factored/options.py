@@ -1,7 +1,8 @@
 """What each word of a sentence may write: its rules, itself if it has none, fixed translations, and hinted outputs."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from functools import lru_cache
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -55,7 +56,7 @@ class OptionCollector:
         self._rules = rules
         self._target_words = target_words
         self._source_ids = index_of(source_words)
-        self._ranks_of = lru_cache(_CACHED_WORDS)(self._ranks_by_output)
+        self._rules_by_output = lru_cache(_CACHED_WORDS)(self._indexed_rules)
         self.word_counts = np.diff(offsets_of(rules.counts)[rules.offsets])
 
     def source_id(self, word: str) -> int:
@@ -65,19 +66,19 @@ class OptionCollector:
     def options(self, request: Request) -> Options:
         """All that the request's words may write."""
         ids = [self.source_id(word) for word in request.words]
-        rules: list[Sequence[int]] = [self._rules_of(word) for word in ids]
+        rules = [self._allowed_rules(word, request.banned) for word in ids]
         extras = {
             position: [_Extra(position, ()) if word.endswith(AFTER_GAP) else _Extra(position, (word,), is_copy=True)]
             for position, word in enumerate(request.words)
             if not rules[position]
         }
         for span in request.fixed:
-            self._apply_fixed(span, rules, extras)
+            (self._apply_forms if span.forms else self._apply_fixed)(span, rules, extras)
         listed = [extra for at_position in extras.values() for extra in at_position]
         learned = Ragged.from_rows(rules)
         if request.hints is None:
             return self._assembled(learned, listed, self._rule_features(learned, listed))
-        hinted = self._options_of_hints(request.hints, request.fixed, ids, learned, listed)
+        hinted = self._options_of_hints(request.hints, request, ids, rules, listed)
         columns = [self._rule_features(learned, listed), self._novelty(len(learned.values), listed, ids)]
         added = np.zeros((len(learned.values) + len(listed) + 1, request.hints.features.shape[1]), np.float32)
         np.add.at(added, hinted, request.hints.features)
@@ -87,11 +88,15 @@ class OptionCollector:
     def _rules_of(self, word: int) -> range:
         return range(self._rules.offsets[word], self._rules.offsets[word + 1]) if word >= 0 else range(0)
 
+    def _allowed_rules(self, word: int, banned: Set[str]) -> Sequence[int]:
+        rules = self._rules_of(word)
+        return [rule for rule in rules if banned.isdisjoint(self._spelt_output(rule))] if banned else rules
+
     def _spelt_output(self, rule: int) -> tuple[str, ...]:
         return tuple(self._target_words[word] for word in self._rules.outputs.row(rule).tolist())
 
-    def _ranks_by_output(self, word: int) -> dict[tuple[str, ...], int]:
-        return {self._spelt_output(rule): rank for rank, rule in enumerate(self._rules_of(word))}
+    def _indexed_rules(self, word: int) -> dict[tuple[str, ...], int]:
+        return {self._spelt_output(rule): rule for rule in self._rules_of(word)}
 
     def _apply_fixed(self, span: Fixed, rules: list[Sequence[int]], extras: dict[int, list[_Extra]]) -> None:
         """Add the span's translation, and take away what may not compete with it."""
@@ -104,24 +109,38 @@ class OptionCollector:
         for position in range(span.start + 1, span.end):
             extras.setdefault(position, []).append(_Extra(position, (), _ALREADY_COVERED))
 
+    def _apply_forms(self, span: Fixed, rules: list[Sequence[int]], extras: dict[int, list[_Extra]]) -> None:
+        """Keep the rules that write one of the span's forms. A form that no rule writes alone counts as hinted."""
+        outputs = {rule: self._spelt_output(rule) for rule in rules[span.start]}
+        kept = {rule: output for rule, output in outputs.items() if _has_form(output, span)}
+        rules[span.start] = list(kept)
+        extras[span.start] = [
+            _Extra(span.start, form, is_hinted=True) for form in span.forms if form not in kept.values()
+        ]
+
     def _options_of_hints(
-        self, hints: Hints, fixed: Sequence[Fixed], ids: Sequence[int], learned: Ragged, extras: list[_Extra]
+        self, hints: Hints, request: Request, ids: Sequence[int], rules: Sequence[Sequence[int]], extras: list[_Extra]
     ) -> Array:
-        """For each hint, its option among the rules and then the `extras`, which grow; −1 inside a fixed span."""
-        closed = {position for span in fixed for position in span.closed_positions}
-        first_rules = learned.offsets.tolist()
+        """For each hint, its option among the rules and then the `extras`, which grow; −1 if it is not allowed."""
+        closed = {position for span in request.fixed if not span.forms for position in span.closed_positions}
+        complete = {span.start for span in request.fixed if span.forms}
+        first_rules = [0, *accumulate(map(len, rules))]
         indices = {(extra.position, extra.words): index for index, extra in enumerate(extras) if not extra.covers_ahead}
         options = []
         for position, words in hints.outputs:
+            rule = self._rules_by_output(ids[position]).get(words, NO_RULE)
             if position in closed:
                 options.append(-1)
-            elif (rank := self._ranks_of(ids[position]).get(words)) is not None:
-                options.append(first_rules[position] + rank)
+            elif rule in rules[position]:
+                options.append(first_rules[position] + rules[position].index(rule))
+            elif (position, words) in indices:
+                options.append(first_rules[-1] + indices[position, words])
+            elif position in complete or not request.banned.isdisjoint(words):
+                options.append(-1)
             else:
-                index = indices.setdefault((position, words), len(extras))
-                if index == len(extras):
-                    extras.append(_Extra(position, words, is_hinted=True))
-                options.append(len(learned.values) + index)
+                indices[position, words] = len(extras)
+                options.append(first_rules[-1] + len(extras))
+                extras.append(_Extra(position, words, is_hinted=True))
         return np.array(options, np.int64)
 
     def _rule_features(self, learned: Ragged, extras: Sequence[_Extra]) -> Array:
@@ -175,3 +194,9 @@ class OptionCollector:
             new_words=new_words,
             given_words=frozenset(word for extra in extras if not extra.is_hinted for word in extra.words),
         )
+
+
+def _has_form(output: Sequence[str], span: Fixed) -> bool:
+    """Whether it has one of the span's forms, and only such other words as the span allows."""
+    forms = (form for form in span.forms if occurrences(form, output))
+    return any(span.companions is None or set(output).difference(form) <= span.companions for form in forms)

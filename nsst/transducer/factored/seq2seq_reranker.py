@@ -16,7 +16,7 @@ from nsst.compute.ragged import Ragged
 from nsst.corpus.fidelity import invariant
 from nsst.search.hints import HintSource
 from nsst.search.hypothesis import Hypothesis
-from nsst.search.request import Request, occurrences
+from nsst.search.request import Fixed, Request, occurrences
 from nsst.search.reranker import Reranker
 from nsst.seq2seq.examples import source_rows
 from nsst.seq2seq.model import Networks, reads_backwards
@@ -140,7 +140,9 @@ def is_faithful(words: Sequence[str], best: Sequence[str], request: Request, giv
     def carried_over(translation: Sequence[str]) -> Counter[str]:
         return Counter(word for word in translation if word in given or invariant(word))
 
-    has_terms = all(
-        occurrences(span.words, words) >= occurrences(span.words, best) for span in request.fixed if span.words
-    )
-    return bool(words) and carried_over(words) == carried_over(best) and has_terms
+    def uses(span: Fixed, translation: Sequence[str]) -> int:
+        return sum(occurrences(form, translation) for form in span.forms or [span.words] if form)
+
+    has_terms = all(uses(span, words) >= uses(span, best) for span in request.fixed)
+    is_allowed = bool(words) and request.banned.isdisjoint(words)
+    return is_allowed and carried_over(words) == carried_over(best) and has_terms

@@ -29,7 +29,7 @@ class Factored(System):
     has_states = True
     needs = ("lm", "hmm", "tokenizer", "weights")
     features = slots.STEP_FEATURES | slots.RULE_FEATURES
-    offers = (Capability.RUNS, Capability.RULES, Capability.FIXED, Capability.HINTS, Capability.BEAM)
+    offers = (Capability.RUNS, Capability.RULES, Capability.FIXED, Capability.FORMS, Capability.HINTS, Capability.BEAM)
     sections = {
         "factored": FactoredSettings,
         "network": NetworkSettings,

@@ -1,0 +1,1 @@
+"""The forms of words, learned from what each word was translated as. No list of words is needed."""

@@ -1,0 +1,102 @@
+"""All that a model knows of word forms, put together when a termbase first needs it."""
+
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from nsst.forms.agreement import Agreement
+from nsst.forms.kinds import Kinds
+from nsst.forms.paradigms import SHORTEST_STEM, may_inflect, plain
+from nsst.forms.stand_ins import StandIns
+from nsst.forms.vocabulary import Vocabulary
+from nsst.search.decoder import Decoder
+
+# Function words are short, and among the commonest.
+_COMMONEST = 100
+_LONGEST_FUNCTION_WORD = 5
+_LEAST_SHARE_OF_NEIGHBOUR = 0.02
+# A word that is both a noun and a verb has the endings of both.
+_LEAST_RELATIVES = 2
+_COMPARED_LETTERS = 5
+_CACHED_WORDS = 1 << 14
+
+
+class Grammar:
+    """Paradigms, parts of speech and stand-ins, all from the loaded model's rules."""
+
+    def __init__(self, decoder: Decoder) -> None:
+        pairs = decoder.word_pairs()
+        assert pairs
+        vocabulary = Vocabulary.of(pairs)
+        self.source, self.target = vocabulary
+        self.kinds = Kinds(vocabulary, decoder)
+        function_words = sorted(self.function_words)
+        counts = np.array([self.target.counts[word] for word in function_words], float)
+        agreement = Agreement(function_words, counts, lambda words: decoder.fluency(words)["WordLM"])
+        self.stand_ins = StandIns(vocabulary, self.kinds, agreement)
+        self.forms_of = lru_cache(_CACHED_WORDS)(self._forms_of)
+
+    @cached_property
+    def function_words(self) -> frozenset[str]:
+        """Articles, prepositions, commas and the like of the target language."""
+        commonest = sorted(self.target.counts, key=lambda word: -self.target.counts[word])[:_COMMONEST]
+        return frozenset(word for word in commonest if len(word) <= _LONGEST_FUNCTION_WORD and not word[0].isupper())
+
+    def usual_translations(self, source_word: str) -> list[str]:
+        """The words that it wrote more than once, the commonest first, but for function words."""
+        written = self.source.translations.get(source_word, {})
+        words = (word for word, count in written.items() if count > 1 and may_inflect(word))
+        return sorted(set(words) - self.function_words, key=lambda word: (-written[word], word))
+
+    def is_form(self, word: str, lemma: str) -> bool:
+        """Whether a target word is a form of the lemma, or has one between its hyphens."""
+        if word.lower() == lemma.lower():
+            return True
+        if not self.kinds.capitalises_nouns and may_inflect(lemma):
+            lemma = lemma.lower()
+        parts = [word] if "-" in lemma else word.split("-")
+        return may_inflect(lemma) and any(part and self.target.is_form(part, lemma) for part in parts)
+
+    def rest_of_compound(self, word: str, lemma: str) -> str:
+        """The other part of a target word that begins or ends with a form of the lemma, in plain letters."""
+        letters = plain(word)
+        for form in map(plain, self.forms_of(lemma)):
+            if len(letters) >= len(form) + SHORTEST_STEM and (letters.startswith(form) or letters.endswith(form)):
+                return letters.removeprefix(form) if letters.startswith(form) else letters.removesuffix(form)
+        return ""
+
+    def is_compound_for(self, word: str, lemma: str, neighbours: Sequence[str]) -> bool:
+        """Whether it joins the lemma to a translation of one of these source words, as `Tabellenname` may."""
+        rest = self.rest_of_compound(word, lemma)
+        if not rest:
+            return False
+        # A letter may link the parts.
+        heads = rest[:_COMPARED_LETTERS], rest[1 : _COMPARED_LETTERS + 1]
+        beginnings = tuple(head for head in heads if len(head) >= SHORTEST_STEM)
+        for neighbour in neighbours:
+            translations = self.source.translations.get(neighbour, {}).items()
+            count = sum(count for other, count in translations if other == word or plain(other).startswith(beginnings))
+            if count > _LEAST_SHARE_OF_NEIGHBOUR * self.source.counts.get(neighbour, 0):
+                return True
+        return False
+
+    def head_for(self, word: str, source_word: str) -> str | None:
+        """The translation of the source word in which a target word ends, if that is a compound."""
+        heads = (head for head in self.usual_translations(source_word) if len(word) >= len(head) + SHORTEST_STEM)
+        return max((head for head in heads if word.endswith(head.lower())), key=len, default=None)
+
+    def is_other_kind(self, source_lemma: str, role: int, written: Sequence[str], translation: str) -> bool:
+        """Whether a source word has two parts of speech, and is here the one that the translation is not.
+
+        Here it has this `role`, and a free translation has `written` these words for it.
+        """
+        words = [word for word in written if may_inflect(word) and word not in self.function_words]
+        if not words or len(self.source.relatives(source_lemma)) < _LEAST_RELATIVES:
+            return False
+        return all(self.kinds.is_used_otherwise(source_lemma, role, word, translation) for word in words)
+
+    def _forms_of(self, lemma: str) -> list[str]:
+        """The lemma and its known forms, the longest first."""
+        forms = self.target.known_forms(lemma) if may_inflect(lemma) else []
+        return sorted(dict.fromkeys([lemma, *forms]), key=len, reverse=True)

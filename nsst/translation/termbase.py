@@ -1,0 +1,143 @@
+"""A glossary whose terms are dictionary forms: finding them in any form, and their translations likewise."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple, Protocol
+
+from nsst.forms.grammar import Grammar
+from nsst.forms.paradigms import SHORTEST_STEM, may_inflect, plain
+from nsst.search.request import Fixed
+from nsst.text.scripts import READERS_WORD, is_unspaced
+from nsst.translation.fixed import FORBIDDEN, INFLECTED, TERM_SPACE, Scan, TermFinder, checked_entry
+
+Words = tuple[str, ...]
+
+_SURE_PART = 5  # letters, for a part of a compound to be no mere ending
+
+
+class Term(NamedTuple):
+    """What a termbase says about one source term."""
+
+    translations: list[Words]
+    forbidden: list[Words]
+
+
+class _Model(Protocol):
+    @property
+    def grammar(self) -> Grammar: ...
+
+
+class Termbase(TermFinder):
+    """A term matches in any form or casing. The `words` of its span are the source term, which `term` looks up."""
+
+    def __init__(self, entries: Iterable[tuple[str, str, str]], scan: Scan, model: _Model) -> None:
+        """Each entry is its place, for messages, a term and a translation. One that starts with `!` is forbidden."""
+        self._model = model  # which can be sent to a cluster's workers, unlike its grammar
+        self.grammar  # noqa: B018 (it is learned once, before any fork)
+        self._terms: dict[Words, Term] = {}
+        for place, source, target in entries:
+            is_forbidden = target.startswith(FORBIDDEN) and len(target) > 1
+            tokens, words = checked_entry(place, source, target[is_forbidden:], scan)
+            term = self._terms.setdefault(tuple(map(str.lower, tokens)), Term([], []))
+            listed = term.forbidden if is_forbidden else term.translations
+            if (words := _in_words(words)) not in listed:
+                listed.append(words)
+        for term in self._terms.values():
+            term.translations[:] = [words for words in term.translations if words not in term.forbidden]
+        super().__init__([*self._terms, *(tuple(map(str.capitalize, tokens)) for tokens in self._terms)])
+        self._by_beginning = defaultdict[str, list[Words]](list)
+        for tokens in sorted(self._terms, key=lambda tokens: (-len(tokens), -len("".join(tokens)))):
+            self._by_beginning[plain(tokens[0])[:SHORTEST_STEM]].append(tokens)
+
+    @property
+    def grammar(self) -> Grammar:
+        """The model's."""
+        return self._model.grammar
+
+    def term(self, span: Fixed) -> Term:
+        """The entry of a span that `find` gave."""
+        return self._terms[span.words]
+
+    def find(self, tokens: Sequence[str], taken: Sequence[Fixed], mode: str) -> Iterator[Fixed]:
+        blocked = {position for span in taken for position in range(span.start, span.end)}
+        start = 0
+        while start < len(tokens):
+            candidates = self._by_beginning.get(plain(tokens[start])[:SHORTEST_STEM], ())
+            free = (term for term in candidates if blocked.isdisjoint(range(start, start + len(term))))
+            term = next((term for term in free if self._matches(tokens[start : start + len(term)], term)), ())
+            if term:
+                yield Fixed(start, start + len(term), term, INFLECTED)
+            start += len(term) or 1
+
+    def is_followed_in(self, text: str, span: Fixed) -> bool:
+        """Whether a finished text has one of the term's translations, and none that is forbidden."""
+        if span.mode != INFLECTED:
+            return super().is_followed_in(text, span)
+        term = self.term(span)
+        words = [match[0] for match in READERS_WORD.finditer(text)]
+        has_translation = any(
+            " ".join(translation).replace(TERM_SPACE, " ") in text
+            or self.count(translation, words)
+            or any(self.grammar.rest_of_compound(word, translation[-1]) for word in words)
+            for translation in term.translations
+        )
+        return (has_translation or not term.translations) and not self.forbidden_in(words, term)
+
+    def count(self, translation: Words, words: Sequence[str], neighbours: Sequence[str] = ()) -> int:
+        """How often the words have the translation in any form, or in a compound for one of the source `neighbours`."""
+        if is_unspaced(translation[0]) or TERM_SPACE in translation[0]:
+            return "".join(words).replace(TERM_SPACE, "").count("".join(translation).replace(TERM_SPACE, ""))
+        grammar = self.grammar
+        rows = (words[start : start + len(translation)] for start in range(len(words) - len(translation) + 1))
+        return sum(
+            all(map(grammar.is_form, row, translation))
+            or (len(row) == 1 and grammar.is_compound_for(row[0], translation[0], neighbours))
+            for row in rows
+        )
+
+    def forbidden_in(self, words: Sequence[str], term: Term) -> set[str]:
+        """The words without which these have no forbidden translation, alone or in a compound."""
+        counts = self.grammar.target.counts
+        offending = set()
+        for forbidden in term.forbidden:
+            for start, word in enumerate(words):
+                # Text without spaces may have it in any number of pieces.
+                row = words[start : start + len(forbidden[0] if is_unspaced(forbidden[0]) else forbidden)]
+                if is_unspaced(forbidden[0]):
+                    is_there = self.count(forbidden, row) > self.count(forbidden, row[1:])
+                    offending.update([word] if is_there else [])
+                elif self.count(forbidden, row) or (len(row) == 1 and self._is_in_compound(word, forbidden)):
+                    offending.add(min(row, key=lambda part: counts.get(part, 0)))
+        allowed = [word for translation in term.translations for word in translation]
+        return {word for word in offending if not any(self._is_allowed(word, lemma, term) for lemma in allowed)}
+
+    def _is_in_compound(self, word: str, forbidden: Words) -> bool:
+        rest = self.grammar.rest_of_compound(word, forbidden[0]) if len(forbidden) == 1 else ""
+        is_long = min(len(rest), len(forbidden[0])) >= _SURE_PART
+        return is_long or any(map(self.grammar.target.is_word, (rest, rest[1:], rest[:-1])))
+
+    def _is_allowed(self, word: str, lemma: str, term: Term) -> bool:
+        """`Tabellenblatt` may be required although `Blatt` is forbidden."""
+        is_forbidden_itself = any(self.grammar.is_form(word, row[0]) for row in term.forbidden if len(row) == 1)
+        if is_forbidden_itself:
+            return word == lemma
+        return self.grammar.is_form(word, lemma) or bool(self.grammar.rest_of_compound(word, lemma))
+
+    def _matches(self, tokens: Sequence[str], term: Words) -> bool:
+        return len(tokens) == len(term) and all(map(self._is_form, tokens, term))
+
+    def _is_form(self, token: str, lemma: str) -> bool:
+        """The model may know a word with a capital only, as it does German nouns."""
+        source = self.grammar.source
+        token = token.lower()
+        if token == lemma or not may_inflect(lemma):
+            return token == lemma
+        if source.counts.get(lemma.capitalize(), 0) > source.counts.get(lemma, 0) and lemma not in source.counts:
+            return source.is_form(token.capitalize(), lemma.capitalize())
+        return source.is_form(token, lemma)
+
+
+def _in_words(words: Words) -> Words:
+    """Words with hyphens are held together for pasting, but can be inflected."""
+    parts = tuple(words[0].split(TERM_SPACE)) if len(words) == 1 else words
+    return parts if all(part.isalnum() or may_inflect(part) for part in parts) and not is_unspaced(parts[0]) else words
