@@ -24,8 +24,8 @@ _DISCOUNT = 1.0
 _SMOOTHING = 2.0
 # How much a word's own leaning to one side counts beside what its neighbours say.
 _LEANING_SHARE = 0.3
-# The chance that a distant word stands just where it does.
-PLACE_AFTER = 0.2
+# How much a distant rate counts beside an adjacent one, since it does not say where the word stands.
+PLACE_AFTER = 0.6
 _PLACE_BEFORE = 0.5
 # A word far before its emitter has at most so many pieces in between, and is looked for among so many words.
 _PIECES_BEFORE = 2
