@@ -50,6 +50,7 @@ units:                    # text without spaces, such as Chinese or Thai, is alw
   target: words           # parts can write forms that the corpus lacks, but scored worse in Finnish and Cherokee
   pieces: 4000            # how many pieces or parts are learned at most, besides single letters
   whole_count: 10         # words seen so often are never cut up
+  respell: true           # learn a corpus of several spellings in that of dev; false keeps every word as it is
 
 hmm:
   threshold: 4            # words seen at most this often are token 0; raise it if warned of too many parameters
@@ -139,6 +140,7 @@ phrase:
 
 tune:
   method: expected-bleu   # or mert, which is less steady with this many features
+  measure: auto           # bleu or chrf; auto takes chrF where too few 4-grams of dev match for BLEU to be steady
   rounds: 3               # of decoding dev and optimising; 0 keeps the starting weights
   n_best: 100             # translations of each sentence added in a round
   runs: 1                 # several runs show the spread; the best on dev is kept

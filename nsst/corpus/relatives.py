@@ -13,6 +13,10 @@ class Relatives:
         self._counts = counts
         self._endings = endings
 
+    def knows(self, word: str) -> bool:
+        """Whether the model has rules for exactly this word."""
+        return word in self._counts
+
     def known_form(self, word: str) -> str:
         """The word itself if it is known or has no known form."""
         if word in self._counts or not word.isalpha():

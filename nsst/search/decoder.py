@@ -20,7 +20,7 @@ class Capability(Enum):
     RULES = auto()  # it has `rule_lines`
     DIAGNOSIS = auto()  # it has `diagnose`
     FIXED = auto()  # it obeys `Request.fixed`
-    HINTS = auto()  # it weighs `Request.hints` and `Request.wordings`, and has `word_pairs`
+    HINTS = auto()  # it weighs `Request.hints` and `Request.wordings`, and has `word_pairs` and `outputs`
     FORMS = auto()  # it obeys `Fixed.forms` and `Request.banned`, and has `word_pairs` and `roles`
     GRAPH = auto()  # it gives the graph of its search
     EXACT = auto()  # it can search exactly
@@ -63,6 +63,10 @@ class Decoder(Protocol):
     def word_counts(self) -> dict[str, int]:
         """The source words that have rules, and how often each was seen."""
         return {}
+
+    def outputs(self, word: str) -> list[tuple[tuple[str, ...], int]]:
+        """What a source word wrote in training, and how often."""
+        return []
 
     def fluency(self, words: Sequence[str]) -> "Mapping[str, Array]":
         """By name, a number for each word of a translation that tells how usual it is there."""

@@ -4,16 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-
-from nsst.compute.kernel import Array
 from nsst.search.decoder import Decoder
 from nsst.search.evidence import list_evidence, writer_evidence
 from nsst.search.hints import HintSource, merged
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Request
 from nsst.search.reranker import Reranker
-from nsst.search.weights import HINTS, SEARCH, Weights
+from nsst.search.weights import HINTS, SEARCH, Weights, vector_of
 from nsst.search.wordings import WordingTable
 
 _RIVALS_FOR_EVIDENCE = 20
@@ -51,11 +48,11 @@ class Passes:
         for reranker in reversed(self.rerankers):
             requests.insert(0, reranker.list_request(requests[0]))
         weights = list(self._weights_of_each(sources)) if sources else self._weights_without_hints
-        hypotheses = self.decoder.decode(requests[0], _vector(weights[0]))
+        hypotheses = self.decoder.decode(requests[0], vector_of(weights[0]))
         if not hypotheses:
             return []
         for reranker, pass_request, pass_weights in zip(self.rerankers, requests[1:], weights[1:], strict=True):
-            hypotheses = reranker.rerank(pass_request, hypotheses, _vector(pass_weights))[: pass_request.size]
+            hypotheses = reranker.rerank(pass_request, hypotheses, vector_of(pass_weights))[: pass_request.size]
         best = hypotheses[: request.n_best]
         if request.wants_evidence:
             best = [self._with_evidence(entry, hypotheses, request, list(weights[-1]), sources) for entry in best]
@@ -93,7 +90,7 @@ class Passes:
             return request
         weights = self.hint_weights(sources)
         named = {name: weights[name] for source in sources for name in source.wording_features}
-        return request._replace(wordings=WordingTable(wordings, _vector(named)))
+        return request._replace(wordings=WordingTable(wordings, vector_of(named)))
 
     def _with_evidence(
         self,
@@ -109,10 +106,6 @@ class Passes:
             names = (name for source in sources for name in source.wording_features)
             evidence |= zip(names, request.wordings.support(hypothesis.words).T, strict=True)
         return hypothesis._replace(evidence=evidence)
-
-
-def _vector(weights: Mapping[str, float]) -> Array:
-    return np.array(list(weights.values()), np.float64)
 
 
 def _finished(hypothesis: Hypothesis, wants_run: bool) -> Hypothesis:

@@ -3,9 +3,13 @@
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from nsst.errors import ModelError
 from nsst.files.records import reading_record
+
+if TYPE_CHECKING:
+    from nsst.compute.kernel import Array
 
 # For each pass that has weights, those of its features by name. A reranker's key is its name.
 Weights = Mapping[str, Mapping[str, float]]
@@ -44,3 +48,10 @@ def unweighted(path: Path, features: Iterable[str]) -> list[str]:
 def named(features: Iterable[str], weights: Iterable[float]) -> dict[str, float]:
     """Weights by their features' names."""
     return dict(zip(features, map(float, weights), strict=True))
+
+
+def vector_of(weights: Mapping[str, float]) -> "Array":
+    """The inverse of `named`."""
+    import numpy as np  # not at the top, since finding `tune` fresh needs this module and should cost little
+
+    return np.array(list(weights.values()), np.float64)

@@ -71,6 +71,7 @@ class UnitSettings:
     target: Literal["auto", "words", "parts"]
     pieces: Annotated[int, Range(10, 100_000)]
     whole_count: Positive
+    respell: bool
 
 
 @dataclass(frozen=True)
@@ -114,6 +115,7 @@ class LmSettings:
 @dataclass(frozen=True)
 class TuneSettings:
     method: Literal["expected-bleu", "mert"]
+    measure: Literal["auto", "bleu", "chrf"]
     rounds: Count
     n_best: Annotated[int, Range(2, 10_000)]
     runs: Positive

@@ -8,18 +8,23 @@ from nsst.evaluation.metrics import Scoring
 from nsst.files.text import read_lines, require_same_length
 from nsst.stages.context import Context, Job, progress
 from nsst.stages.reading import encoding_of, read_tokens
-from nsst.translation.guidance import SearchOptions
+from nsst.translation.guidance import Guidance, SearchOptions
 from nsst.translation.parallel import Batch
 from nsst.translation.results import Translation
+from nsst.translation.sentences import prepared_text
 from nsst.translation.translator import Translator
-from nsst.tuning.bleu import counted_tokens
 from nsst.tuning.loop import Decoded, Dev
+from nsst.tuning.measures import MEASURES, Measure, counted_tokens, suitable_measure
+
+# So many lines are translated to choose the measure.
+_SAMPLE = 60
 
 
 class DevSet:
     """Raw text is scored as the test set will be; prepared text by its tokens."""
 
-    def __init__(self, context: Context, job: Job) -> None:
+    def __init__(self, context: Context, job: Job, translator: Translator) -> None:
+        """The `translator`, still untuned, shows which measure suits."""
         settings = context.settings
         inputs = job.inputs
         self.workers = context.cluster
@@ -38,13 +43,28 @@ class DevSet:
         self._scoring = Scoring.of(settings.target, self.is_prepared or settings.profile != "unicode", self.references)
         self._counted = counted_tokens(self._scoring.tokens)
         self.counted_references = list(map(self._counted, targets))
+        self.measure = MEASURES.get(settings.tune.measure) or self._suitable_measure(translator)
+
+    def _suitable_measure(self, translator: Translator) -> Measure:
+        size = len(self.sources)
+        lines = range(0, size, max(size // _SAMPLE, 1))
+        batch = Batch(translator, options=self.list_options(1))
+        drafts = batch.translations((self.sources[line] for line in lines), self.workers)
+        hypotheses = [self._counted(draft.hypotheses[0].words) for draft in drafts]
+        return suitable_measure(hypotheses, [self.counted_references[line] for line in lines], size)
+
+    def source_words(self, translator: Translator) -> Iterator[Sequence[str]]:
+        """Those of each sentence."""
+        for line in self.sources:
+            text = prepared_text(line) if self.is_prepared else translator.reader.read(line, Guidance())
+            yield from (source.sentence.words for source in text.sentences)
 
     def list_options(self, n_best: int) -> SearchOptions:
         """How lists are searched for tuning."""
         return SearchOptions(n_best, distinct=True, is_prepared=self.is_prepared)
 
     def decoded(self, translations: Iterable[Translation], total: int) -> Iterator[Decoded]:
-        """The translations with their hypotheses in the tokens that BLEU counts."""
+        """The translations with their hypotheses in the tokens that the measure counts."""
         for translation in progress(translations, total=total, desc="dev"):
             hypotheses = [entry._replace(words=self._counted(entry.words)) for entry in translation.hypotheses]
             yield Decoded(translation.text, hypotheses)
@@ -56,4 +76,6 @@ class DevSet:
             batch = Batch(translator_with(weights), options=self.list_options(n_best))
             return self.decoded(batch.translations((self.sources[line] for line in lines), self.workers), len(lines))
 
-        return Dev(decode, self.counted_references, lambda texts: self._scoring.bleu(texts, self.references))
+        return Dev(
+            decode, self.counted_references, self.measure, lambda texts: self._scoring.bleu(texts, self.references)
+        )

@@ -37,7 +37,7 @@ def plan(context: Context) -> Iterator[Job]:
     outputs += [directory / layout.preparation.name, directory / layout.split_counts.name]
     keys = [*_SETTINGS, "seed"] if context.settings.corpus.documents else _SETTINGS
     reads = context.reads(*keys) | {"models of your own": _has_own_models(context)}
-    yield Job("corpus", inputs, outputs, reads, partial(_split, parts), revision=3)
+    yield Job("corpus", inputs, outputs, reads, partial(_split, parts), revision=4)
     if not context.is_standalone:
         yield memory_job(context, parts, inputs)
 
@@ -89,6 +89,7 @@ def _split(parts: dict[str, CleanedFiles], context: Context, job: Job) -> None:
 def _preparation(context: Context, chosen: ChosenPairs, may_split: bool) -> "Preparation":
     """It is learned without the lessons, so that dev and test are prepared as they would be without them."""
     from nsst.text.learning import learn_preparation
+    from nsst.text.typography import is_tokenised
 
     def pairs() -> Iterator[CleanedPair]:
         return chain.from_iterable(selection.pairs() for selection in (chosen.train, *chosen.extra))
@@ -96,9 +97,14 @@ def _preparation(context: Context, chosen: ChosenPairs, may_split: bool) -> "Pre
     def words() -> Iterator[tuple[list[str], list[str]]]:
         return ((pair.source.split(), pair.target.split()) for pair in pairs())
 
-    # Text that was cleaned elsewhere tells nothing of its spacing.
-    raw_targets = (pair.raw_target for pair in pairs() if "input" not in context.paths)
-    return learn_preparation(words, raw_targets, context.settings, may_split)
+    dev = list(chosen.dev.pairs())
+    # Text that was cleaned or tokenised elsewhere tells nothing of its spacing.
+    is_dev_better = is_tokenised(pair.raw_target for pair in pairs()) and not is_tokenised(
+        pair.raw_target for pair in dev
+    )
+    raw_targets = (pair.raw_target for pair in (dev if is_dev_better else pairs()) if "input" not in context.paths)
+    dev_words = [(pair.source.split(), pair.target.split()) for pair in dev]
+    return learn_preparation(words, raw_targets, context.settings, may_split, dev_words)
 
 
 def _usable(

@@ -44,7 +44,7 @@ def _job(context: Context, choice: Choice) -> Job:
     new = unweighted(output, system.features) if output.is_file() else []
     outdated = f"it is outdated: the weights lack the feature {', '.join(new)}" if new else None
     outputs = [output] if context.is_standalone else [output, layout.confidence(choice.configuration)]
-    return Job(choice.configuration.model, files | dev, outputs, reads, work, revision=4, outdated=outdated)
+    return Job(choice.configuration.model, files | dev, outputs, reads, work, revision=5, outdated=outdated)
 
 
 def _tune(choice: Choice, context: Context, job: Job) -> None:
@@ -53,15 +53,17 @@ def _tune(choice: Choice, context: Context, job: Job) -> None:
     from nsst.lessons.simulation import Simulation
     from nsst.stages.dev_set import DevSet
     from nsst.stages.tune_confidence import tune_confidence
-    from nsst.stages.tune_hints import tune_hints
-    from nsst.stages.tune_passes import tune_passes
+    from nsst.stages.tune_hints import tune_hints, with_useful_sources
+    from nsst.stages.tune_passes import tune_passes, up_to
     from nsst.translation.shipping import load_shippable
 
     settings = context.settings
     weights_file, *confidence_files = job.outputs
-    dev = DevSet(context, job)
     with single_threaded_blas():
-        translator, scores = tune_passes(load_shippable(choice), dev, context)
+        translator = load_shippable(choice)
+        dev = DevSet(context, job, up_to(translator, 0))
+        translator = with_useful_sources(translator, dev, is_tuned=settings.tune.rounds > 0)
+        translator, scores = tune_passes(translator, dev, context)
         learner = Learner(translator, settings)
         # Lessons are raw text.
         can_learn = learner.takes_hints and not dev.is_prepared

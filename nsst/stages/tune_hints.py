@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
+from nsst.guessing.advice import GuessAdvisor
 from nsst.lessons.simulation import Simulation
 from nsst.search.hints import HintSource
 from nsst.search.reranker import WordingReranker
@@ -15,11 +16,29 @@ from nsst.translation.guidance import Guidance
 from nsst.translation.parallel import Batch
 from nsst.translation.results import Translation
 from nsst.translation.translator import Translator
-from nsst.tuning.added_features import bleu_with, optimised, pool_of
+from nsst.tuning.added_features import optimised, pool_of, score_with
 
 log = logging.getLogger("nsst.stages.tune")
 
 _LIST_SIZE = 25
+# With fewer of dev's units unknown, or a smaller share of them, guesses can neither be weighed nor gain much.
+_LEAST_UNKNOWN = 30
+_LEAST_UNKNOWN_SHARE = 0.015
+
+
+def with_useful_sources(translator: Translator, dev: DevSet, is_tuned: bool) -> Translator:
+    """Without the guesses for unknown words, unless dev can show what they are worth."""
+    advisor = translator.sources[-1] if translator.sources else None
+    if not isinstance(advisor, GuessAdvisor):
+        return translator
+    units = [
+        unit
+        for words in dev.source_words(translator)
+        for unit in translator.reader.units(words, is_prepared=dev.is_prepared)[0]
+    ]
+    if is_tuned and sum(map(advisor.is_for, units)) >= max(_LEAST_UNKNOWN, _LEAST_UNKNOWN_SHARE * len(units)):
+        return translator
+    return replace(translator, sources=translator.sources[:-1])
 
 
 def tune_hints(translator: Translator, dev: DevSet, simulation: Simulation | None) -> Translator:
@@ -28,7 +47,7 @@ def tune_hints(translator: Translator, dev: DevSet, simulation: Simulation | Non
     if translator.sources:
         linear = _while_linear(translator)
         lists = Batch(linear, options=options).translations(dev.sources, dev.workers)
-        translator = _with_tuned(translator, "near matches", lists, translator.sources, dev)
+        translator = _with_tuned(translator, "the model's hints", lists, translator.sources, dev)
     if not simulation:
         return translator
     lists = simulation.map(Drafting.line, Batch(_while_linear(translator), options=options), dev.workers)
@@ -51,8 +70,8 @@ def _with_tuned(
     tuned: Mapping[str, float] = passes.weights.get(HINTS, {})
     weights = passes.final_weights(sources)
     start = {name: weight for name, weight in passes.hint_weights(sources).items() if name not in tuned}
-    pool = pool_of(dev.decoded(lists, len(dev.sources)), dev.counted_references, weights, list(start))
+    pool = pool_of(dev.decoded(lists, len(dev.sources)), dev.counted_references, dev.measure, weights, list(start))
     best = optimised(pool, start)
-    scores = (bleu_with(pool, [0] * len(start)), bleu_with(pool, best.values()))
-    log.info("%s: dev BLEU %.2f in the lists without them, %.2f with them", label, *scores)
+    scores = (score_with(pool, [0] * len(start)), score_with(pool, best.values()))
+    log.info("%s: dev %s %.2f in the lists without them, %.2f with them", label, dev.measure.name, *scores)
     return replace(translator, passes=translator.passes.with_weights(HINTS, {**tuned, **best}))

@@ -6,11 +6,9 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from nsst.compute.kernel import Array
 from nsst.search.features import TRAILING
-from nsst.search.weights import SEARCH, named
+from nsst.search.weights import SEARCH, named, vector_of
 from nsst.stages.context import Context
 from nsst.stages.dev_set import DevSet
 from nsst.translation.translator import Translator
@@ -27,19 +25,24 @@ def tune_passes(translator: Translator, dev: DevSet, context: Context) -> tuple[
     runs = [
         _logged(
             "round",
-            tuning_rounds(search, _vector(start.values()), settings.tune, [settings.seed, run], context.workers),
+            dev,
+            tuning_rounds(search, vector_of(start), settings.tune, [settings.seed, run], context.workers),
         )
         for run in range(settings.tune.runs)
     ]
-    if len(scores := [kept(rounds).bleu for rounds in runs]) > 1:
+    if len(scores := [kept(rounds).score for rounds in runs]) > 1:
         figures = statistics.mean(scores), statistics.stdev(scores), min(scores), max(scores)
-        log.info("%d runs: dev BLEU %.2f ± %.2f, from %.2f to %.2f", len(runs), *figures)
-    best = max(map(kept, runs), key=lambda result: result.bleu)
+        log.info("%d runs: dev %s %.2f ± %.2f, from %.2f to %.2f", len(runs), dev.measure.name, *figures)
+    best = max(map(kept, runs), key=lambda result: result.score)
     translator = _weighing(translator, SEARCH, start)(best.weights)
     for index, reranker in enumerate(translator.passes.rerankers):
         if reranker.features:
             translator, best = _tune_reranker(translator, index, dev, context)
-    return translator, {"runs": [[result.bleu for result in rounds] for rounds in runs], "dev_bleu": best.bleu}
+    return translator, {
+        "measure": dev.measure.name,
+        "runs": [[result.score for result in rounds] for rounds in runs],
+        "dev_score": best.score,
+    }
 
 
 def _tune_reranker(translator: Translator, index: int, dev: DevSet, context: Context) -> tuple[Translator, Round]:
@@ -47,11 +50,11 @@ def _tune_reranker(translator: Translator, index: int, dev: DevSet, context: Con
     reranker = translator.passes.rerankers[index]
     earlier = up_to(translator, index).passes.final_weights()
     start = up_to(translator, index + 1).passes.final_weights()
-    passive = _vector(earlier.get(name, float(name == TRAILING)) for name in start)
+    passive = vector_of({name: earlier.get(name, float(name == TRAILING)) for name in start})
     lists = dev.translated_by(_weighing(up_to(translator, index + 1), reranker.name, start))
     settings = replace(context.settings.tune, n_best=reranker.list_size)
-    rounds = reranking_rounds(lists, passive, _vector(start.values()), settings, context.settings.seed, context.workers)
-    best = kept(_logged(f"{reranker.name}, round", rounds))
+    rounds = reranking_rounds(lists, passive, vector_of(start), settings, context.settings.seed, context.workers)
+    best = kept(_logged(f"{reranker.name}, round", dev, rounds))
     return _weighing(translator, reranker.name, start)(best.weights), best
 
 
@@ -66,13 +69,16 @@ def _weighing(translator: Translator, key: str, features: Iterable[str]) -> Call
     return lambda weights: replace(translator, passes=translator.passes.with_weights(key, named(features, weights)))
 
 
-def _vector(weights: Iterable[float]) -> Array:
-    return np.array(list(weights))
-
-
-def _logged(label: str, rounds: Iterator[Round]) -> list[Round]:
+def _logged(label: str, dev: DevSet, rounds: Iterator[Round]) -> list[Round]:
     results = []
     for number, result in enumerate(rounds):
-        log.info("%s %d: dev BLEU %.2f at length ratio %.3f", label, number, result.bleu, result.length_ratio)
+        log.info(
+            "%s %d: dev %s %.2f at length ratio %.3f",
+            label,
+            number,
+            dev.measure.name,
+            result.score,
+            result.length_ratio,
+        )
         results.append(result)
     return results

@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import chain, islice
 
 from nsst.settings.schema import Settings
 from nsst.text.abbreviations import learn_abbreviations
@@ -13,10 +13,12 @@ from nsst.text.casing import Casing, first_words
 from nsst.text.cleaning import abbreviations_for, cleaner_for
 from nsst.text.contractions import learn_contractions
 from nsst.text.languages import has_compounds
+from nsst.text.likeness import are_related
 from nsst.text.numbers import Numbers
 from nsst.text.preparation import Preparation, Side
 from nsst.text.scripts import WORD, is_unspaced
 from nsst.text.sentences import learn_salutations, sentence_pairs
+from nsst.text.spelling import Spelling
 from nsst.text.tokens import Token
 from nsst.text.typography import Typography
 from nsst.text.units import JOINER, Units, learn_pieces
@@ -27,6 +29,7 @@ Pair = tuple[Sequence[str], Sequence[str]]
 
 # Habits of writing are learned from the first pairs, and the vocabulary from all.
 _SAMPLE = 30_000
+_RELATED_SAMPLE = 300
 # A style is ignored if, in at least so many examples, fewer than this share of the translations follow it.
 _LEAST_EXAMPLES = 20
 _FOLLOWED_SHARE = 0.9
@@ -36,6 +39,8 @@ _LEAST_WORDS = 10_000
 _UNSEEN_SHARE = 0.045
 # The compound splitter already helps where it applies, so there the share is higher.
 _UNSEEN_SHARE_WITH_COMPOUNDS = 0.08
+# Below this share there is text enough for each variant of a word, and none are looked for.
+_UNSEEN_SHARE_FOR_VARIANTS = 0.025
 
 
 @dataclass
@@ -47,9 +52,16 @@ class _WordCounts:
 
 
 def learn_preparation(
-    pairs: Callable[[], Iterable[Pair]], raw_targets: Iterable[str], settings: Settings, may_split: bool
+    pairs: Callable[[], Iterable[Pair]],
+    raw_targets: Iterable[str],
+    settings: Settings,
+    may_split: bool,
+    dev: Sequence[Pair] = (),
 ) -> Preparation:
-    """`pairs` gives the cleaned pairs anew with each call. Without `may_split`, words stay whole unless asked."""
+    """`pairs` gives the cleaned pairs anew with each call. Without `may_split`, words stay as they are unless asked.
+
+    Of several spellings, that of `dev` is taken.
+    """
     sample = list(islice(pairs(), _SAMPLE))
     is_natural = settings.profile == "unicode"
     source = Side(settings.source, learn_abbreviations(words for words, _ in sample) if is_natural else ())
@@ -58,6 +70,8 @@ def learn_preparation(
         source = replace(source, contractions=learn_contractions(sample, settings.source))
     source_counts, target_counts = _count_words(pairs(), (source, target), settings)
     shares_script = _commonest_script(source_counts.everywhere) == _commonest_script(target_counts.everywhere)
+    # Between related languages an unknown word is rewritten as a whole, which its parts' rules cannot do.
+    may_cut = may_split and not are_related(sample[:: len(sample) // _RELATED_SAMPLE + 1])
 
     def completed(side: Side, side_name: str, counts: _WordCounts) -> Side:
         inside = counts.everywhere - counts.first_in_sentence
@@ -67,9 +81,18 @@ def learn_preparation(
         truecased = inside.copy()
         for word, count in counts.first_in_sentence.items():
             truecased[casing.truecase([word])[0]] += count
-        return replace(
-            side, casing=casing, units=_learn_units(side_name, truecased, settings, may_split, shares_script)
-        )
+        side = replace(side, casing=casing)
+        if (
+            is_natural
+            and may_split
+            and settings.units.respell
+            and _unseen_share(truecased) > _UNSEEN_SHARE_FOR_VARIANTS
+        ):
+            side = replace(side, spelling=_learn_spelling(side_name, casing, sample, dev, truecased))
+        respelt = Counter[str]()
+        for word, count in truecased.items():
+            respelt[side.spelling.usual(word)] += count
+        return replace(side, units=_learn_units(side_name, respelt, settings, may_cut, shares_script))
 
     source = completed(source, "source", source_counts)
     target = completed(target, "target", target_counts)
@@ -106,14 +129,36 @@ def _count_words(pairs: Iterable[Pair], sides: Sequence[Side], settings: Setting
     return counts
 
 
+def _unseen_share(counts: Counter[str]) -> float:
+    """New text has about as many unseen words as this text has words seen once (Good 1953)."""
+    of_words = [count for word, count in counts.items() if WORD.fullmatch(word)]
+    return of_words.count(1) / max(sum(of_words), 1)
+
+
+def _learn_spelling(
+    side_name: str, casing: Casing, sample: Sequence[Pair], dev: Sequence[Pair], counts: Counter[str]
+) -> Spelling:
+    from nsst.text.variants import learn_spelling, loans_in
+
+    index = ("source", "target").index(side_name)
+    lines = [casing.truecase(pair[index]) for pair in chain(sample, dev)]
+    loans = loans_in(lines, [pair[1 - index] for pair in chain(sample, dev)])
+    spelling = learn_spelling(lines[: len(sample)], lines[len(sample) :], loans)
+    if not spelling.rules:
+        return spelling
+    changed = (word for word, _ in counts.most_common() if spelling.usual(word) != word)
+    examples = ", ".join(f"{word} as {spelling.usual(word)}" for word in islice(changed, 5))
+    log.info("the %s has several spellings, and is learned in one: %s", side_name, examples)
+    return replace(spelling, known=sorted(set(map(spelling.usual, counts)))) if side_name == "source" else spelling
+
+
 def _learn_units(
     side_name: str, counts: Counter[str], settings: Settings, may_split: bool, shares_script: bool
 ) -> Units:
     """Choose between whole words, parts of words and pieces of text without spaces, and learn what that needs."""
     runs = Counter({word: count for word, count in counts.items() if is_unspaced(word)})
     words = Counter({word: count for word, count in counts.items() if WORD.fullmatch(word)})
-    # New text has about as many unseen words as this text has words seen once (Good 1953).
-    unseen_share = sum(count == 1 for count in words.values()) / max(words.total(), 1)
+    unseen_share = _unseen_share(counts)
     lacks_spaces = settings.profile == "unicode" and runs.total() > words.total() / 20
     choice = getattr(settings.units, side_name)
     if choice == "auto":

@@ -19,6 +19,7 @@ from nsst.text.numbers import Numbers
 from nsst.text.protected import is_aside, is_verbatim, unnumbered, with_each_once
 from nsst.text.scripts import STOPS
 from nsst.text.sentences import sentence_starts
+from nsst.text.spelling import Spelling
 from nsst.text.tokens import Token, TokenSplitter, tidy_but_for_spaces
 from nsst.text.typography import Typography
 from nsst.text.units import Units
@@ -54,10 +55,12 @@ class Side:
     casing: Casing = field(default_factory=Casing)
     units: Units = field(default_factory=Units)
     contractions: Contractions = field(default_factory=dict)  # only the source has any
+    spelling: Spelling = field(default_factory=Spelling)
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Side":
         parts: dict[str, Any] = {"casing": Casing(**record["casing"]), "units": Units(**record["units"])}
+        parts["spelling"] = Spelling(**record.get("spelling", {}))
         return cls(**record | parts)
 
     def mended(self, words: Sequence[str]) -> list[str]:
@@ -68,7 +71,11 @@ class Side:
 
     def split(self, words: Sequence[str]) -> list[str]:
         """The truecased units of a sentence."""
-        return [unit for word in self.casing.truecase(words) for unit in self.units.split(word)]
+        return [unit for word in self.casing.truecase(words) for unit in self.units_of(word)]
+
+    def units_of(self, word: str) -> Sequence[str]:
+        """The units of a word, in the usual spelling."""
+        return self.units.split(self.spelling.usual(word))
 
     @cached_property
     def _abbreviations(self) -> frozenset[str]:
@@ -160,7 +167,7 @@ class Preparation:
 
     def units(self, word: str) -> Sequence[str]:
         """What the model reads for a source word."""
-        return self.source.units.split(word)
+        return self.source.units_of(word)
 
     def is_sound(self, sentence: Sentence, units: Sequence[str]) -> bool:
         """Whether a translation needs no repair of its quotes, its brackets or the order of its placeholders."""

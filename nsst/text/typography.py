@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from nsst.text.brackets import pairs_in, with_quotes_facing
 from nsst.text.protected import INNER_SPACE, is_tag, tag_name
@@ -82,6 +82,12 @@ class Typography:
             else:
                 gaps.append(copied[position] if position in copied else self.gap(left, right))
         return gaps
+
+
+def is_tokenised(lines: Iterable[str]) -> bool:
+    """Whether most commas and stops of the first lines have a space before them."""
+    text = "\n".join(islice(lines, 1000))
+    return 2 * (text.count(" ,") + text.count(" .")) > text.count(",") + text.count(".")
 
 
 def _has_formula_quotes(source: Sequence[Token]) -> bool:

@@ -4,9 +4,10 @@ from pathlib import Path
 
 from nsst.corpus.compounds import CompoundSplitter
 from nsst.corpus.relatives import Relatives
-from nsst.search.decoder import Decoder
+from nsst.guessing.advice import GuessAdvisor
+from nsst.search.decoder import Capability, Decoder
 from nsst.search.passes import Passes
-from nsst.search.weights import SEARCH, fitted, read_weights
+from nsst.search.weights import HINTS, SEARCH, fitted, read_weights
 from nsst.system import System
 from nsst.text.loading import AnyPreparation, load_preparation
 from nsst.text.version1.preparation import Version1
@@ -27,9 +28,13 @@ def load_translator(choice: Choice) -> Translator:
         compounds = CompoundSplitter.load(files["compounds"]) if "compounds" in files else None
         relatives = Relatives(decoder.word_counts(), preparation.endings) if system.is_total else None
         reader = SentenceReader(preparation, compounds, relatives)
-    if "weights" not in files:
-        return Translator(system, reader, Passes(decoder, system.features, decoder.rerankers, {}), decoder.hint_sources)
-    return Translator(system, reader, _tuned_passes(system, decoder, files["weights"]), decoder.hint_sources)
+    passes = Passes(decoder, system.features, decoder.rerankers, {})
+    if "weights" in files:
+        passes = _tuned_passes(system, decoder, files["weights"])
+    # Tuning weighs guesses only where dev has enough unknown words, and may drop them as the last of the sources.
+    wants_guesses = "weights" not in files or GuessAdvisor.features.keys() <= passes.weights.get(HINTS, {}).keys()
+    guesses = [GuessAdvisor(decoder)] if wants_guesses and Capability.HINTS in system.offers else []
+    return Translator(system, reader, passes, [*decoder.hint_sources, *guesses])
 
 
 def _tuned_passes(system: System, decoder: Decoder, path: Path) -> Passes:

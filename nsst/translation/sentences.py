@@ -13,6 +13,7 @@ from nsst.text.loading import AnyPreparation
 from nsst.text.offsets import Span, SpanLink, locate
 from nsst.text.preparation import Sentence
 from nsst.text.tokens import Token
+from nsst.text.units import JOINER
 from nsst.translation.alignment import links_of
 from nsst.translation.fixed import read_markup, without_terms
 from nsst.translation.guidance import Guidance
@@ -61,7 +62,7 @@ class SentenceReader:
 
     def parts(self, words: Sequence[str], is_prepared: bool = False) -> list[Sequence[str]]:
         """The units of each word. Prepared words are units already, but for their compounds."""
-        parts = [[word] if is_prepared else self.preparation.units(word) for word in words]
+        parts = [[word] if is_prepared else self._units_of(word) for word in words]
         if self.compounds:
             return [[part for unit in units for part in self.compounds.split(unit)] for units in parts]
         return parts
@@ -74,6 +75,13 @@ class SentenceReader:
         starts = [0, *accumulate(map(len, parts))]
         units = [self.relatives.known_form(unit) if self.relatives else unit for unit in chain(*parts)]
         return units, [span._replace(start=starts[span.start], end=starts[span.end]) for span in fixed]
+
+    def _units_of(self, word: str) -> Sequence[str]:
+        """A word stays whole if one of its later parts has no rule, since that part would be copied alone."""
+        units = self.preparation.units(word)
+        if len(units) > 1 and self.relatives:
+            return units if all(self.relatives.knows(unit) for unit in units if unit[0] == JOINER) else (word,)
+        return units
 
     def _scan(self, text: str, guidance: Guidance) -> tuple[list[Token], list[Fixed], str]:
         """The tokens, the terms among them, and any problem with the markup that fixes translations."""

@@ -7,6 +7,7 @@ import numpy as np
 from nsst.search.weights import named
 from nsst.tuning import expected_bleu
 from nsst.tuning.loop import Decoded
+from nsst.tuning.measures import Measure
 from nsst.tuning.pool import Pool, PoolBuilder
 
 # The lists are made once and do not show what a search does with other weights, so these stay near their start.
@@ -14,10 +15,14 @@ _PULL = 0.3
 
 
 def pool_of(
-    lists: Iterable[Decoded], references: Sequence[Sequence[str]], weights: Mapping[str, float], added: Sequence[str]
+    lists: Iterable[Decoded],
+    references: Sequence[Sequence[str]],
+    measure: Measure,
+    weights: Mapping[str, float],
+    added: Sequence[str],
 ) -> Pool:
     """The lists' features are those of `weights`. The pool has the score by all others, and then the `added` ones."""
-    builder = PoolBuilder(references)
+    builder = PoolBuilder(references, measure)
     for line, decoded in enumerate(lists):
         builder.add(line, decoded.hypotheses)
     pool = builder.pool()
@@ -27,12 +32,12 @@ def pool_of(
 
 
 def optimised(pool: Pool, start: Mapping[str, float]) -> dict[str, float]:
-    """The added features' weights for the best expected BLEU, near their `start`."""
+    """The added features' weights for the best expected score, near their `start`."""
     prior = np.array([1, *start.values()])
     weights = expected_bleu.optimise(pool, prior, prior, _PULL)
     return named(start, weights[1:] / weights[0])
 
 
-def bleu_with(pool: Pool, weights: Iterable[float]) -> float:
-    """The BLEU of the pool's best entries under these weights for the added features."""
-    return pool.bleu(np.array([1, *weights]))
+def score_with(pool: Pool, weights: Iterable[float]) -> float:
+    """The score of the pool's best entries under these weights for the added features."""
+    return pool.score(np.array([1, *weights]))

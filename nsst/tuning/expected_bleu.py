@@ -1,17 +1,14 @@
-"""Maximising the BLEU of the expected n-gram counts (Rosti and others 2011), near the start weights."""
+"""Maximising the score of the expected n-gram counts (Rosti and others 2011), near the start weights."""
 
 import numpy as np
 from scipy.optimize import minimize
 
 from nsst.compute.kernel import Array
-from nsst.tuning.bleu import ORDER
 from nsst.tuning.pool import Pool
 
 _SHARPNESS = 4.0
 # Twenty weights fit a thousand sentences too well. The pull stays on the start, so that the rounds do not drift.
 _PULL = 0.015
-# The brevity penalty's corner is rounded over about this much of the length ratio.
-_CORNER = 0.003
 _ITERATIONS = 60
 
 
@@ -23,24 +20,20 @@ def optimise(pool: Pool, start: Array, prior: Array, pull: float = _PULL) -> Arr
     scaled, anchor = pool._replace(features=centred / spread), prior * spread
 
     def loss(weights: Array) -> tuple[float, Array]:
-        value, gradient = log_expected_bleu(scaled, _SHARPNESS * weights)
+        value, gradient = log_expected_score(scaled, _SHARPNESS * weights)
         distance = weights - anchor
         return pull / 2 * distance @ distance - value, pull * distance - _SHARPNESS * gradient
 
     return minimize(loss, start * spread, jac=True, method="L-BFGS-B", options={"maxiter": _ITERATIONS}).x / spread
 
 
-def log_expected_bleu(pool: Pool, weights: Array) -> tuple[float, Array]:
+def log_expected_score(pool: Pool, weights: Array) -> tuple[float, Array]:
     """The objective and its gradient."""
     starts, sizes = pool.offsets[:-1], np.diff(pool.offsets)
     scores = pool.features @ weights
     probability = np.exp(scores - np.repeat(np.maximum.reduceat(scores, starts), sizes))
     probability /= np.repeat(np.add.reduceat(probability, starts), sizes)
-    totals = probability @ pool.statistics + 1e-3
-    shortfall = (totals[-1] / totals[ORDER] - 1) / _CORNER
-    value = np.log(totals[:ORDER] / totals[ORDER:-1]).mean() - _CORNER * np.logaddexp(0, shortfall)
-    slope = np.concatenate([1 / totals[:ORDER], -1 / totals[ORDER:-1], [0]]) / ORDER
-    slope[ORDER] += (1 + np.tanh(shortfall / 2)) / 2 * totals[-1] / totals[ORDER] ** 2
+    value, slope = pool.measure.objective(probability @ pool.statistics)
     gain = pool.statistics @ slope
     gain -= np.repeat(np.add.reduceat(probability * gain, starts), sizes)
-    return float(value), (probability * gain) @ pool.features
+    return value, (probability * gain) @ pool.features

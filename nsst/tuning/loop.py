@@ -10,35 +10,42 @@ from nsst.compute.workers import Workers
 from nsst.search.hypothesis import Hypothesis
 from nsst.settings.schema import TuneSettings
 from nsst.tuning import expected_bleu, mert
-from nsst.tuning.bleu import COLUMNS, ORDER, bleu
+from nsst.tuning.measures import BLEU, Measure
 from nsst.tuning.pool import Pool, PoolBuilder
 
 # How far the starting weights of later runs are moved, relative to their size.
 _RUN_SPREAD = 0.3
-# A step is tried on every fifth line first. It is shortened while it loses more BLEU there than chance explains,
+# A step is tried on every fifth line first. It is shortened while it loses more there than chance explains,
 # or makes the translation longer than the reference.
 _PROBE_STEP, _LEAST_PROBE, _MOST_TRIES = 5, 20, 5
 _TOLERATED_LOSS, _TOLERATED_EXCESS = 0.5, 1.01
 # Later steps are shortened, which averages the optimiser's answers.
 _FULL_STEPS = 2
-# Tuning ends early when the optimiser promises less BLEU than this even on the lists that it has fitted.
+# Tuning ends early when the optimiser promises less than this even on the lists that it has fitted.
 _LEAST_GAIN = 0.05
 
 
 class Decoded(NamedTuple):
+    """A line's finished translation, and its list."""
+
     text: str
-    hypotheses: Sequence[Hypothesis]  # in the tokens that BLEU counts
+    hypotheses: Sequence[Hypothesis]  # in the tokens that the measure counts
 
 
 class Dev(NamedTuple):
+    """The dev set as the optimiser sees it."""
+
     decode: Callable[[Array, int, Sequence[int]], Iterable[Decoded]]  # by weights, length of the lists, and lines
     references: Sequence[Sequence[str]]  # in the same tokens
+    measure: Measure
     bleu: Callable[[Sequence[str]], float]  # of finished text
 
 
 class Round(NamedTuple):
+    """Weights that were tried, and how they did."""
+
     weights: Array
-    bleu: float  # of dev as decoded with these weights
+    score: float  # of dev as decoded with these weights
     length_ratio: float
 
 
@@ -48,42 +55,49 @@ def tuning_rounds(
     """The start, and each set of weights that follows it."""
     random = np.random.default_rng(seeds)
     weights = start * (1 + random.normal(0, _RUN_SPREAD, len(start))) if seeds[-1] else start
-    builder, size = PoolBuilder(dev.references), len(dev.references)
+    measure = dev.measure
+    builder = PoolBuilder(dev.references, measure)
+    size = len(dev.references)
     probe = range(0, size, _PROBE_STEP) if size >= _PROBE_STEP * _LEAST_PROBE else range(0)
-    texts, counts = [""] * size, np.zeros((size, COLUMNS))
+    texts = [""] * size
+    counts = np.repeat(measure.statistics([[]], []), size, axis=0)
 
     def decode(weights: Array, lines: Sequence[int], is_last: bool) -> Array:
         for line, decoded in zip(lines, dev.decode(weights, 1 if is_last else settings.n_best, lines), strict=True):
-            texts[line], counts[line] = decoded.text, builder.add(line, decoded.hypotheses)
+            texts[line] = decoded.text
+            counts[line] = builder.add(line, decoded.hypotheses)
         return counts[lines].sum(0)
 
     def tried(step: Array, ratio: float, is_last: bool) -> Array:
         before = counts[probe].sum(0)
-        fitting = before[ORDER] / min(ratio or 1, 1)
+        length_before, _ = measure.lengths(before)
+        fitting = length_before / min(ratio or 1, 1)
         for _ in range(_MOST_TRIES):
             after = decode(weights + step, probe, is_last)
-            if after[ORDER] > _TOLERATED_EXCESS * fitting + 1:
-                step = step * np.clip((fitting - before[ORDER]) / (after[ORDER] - before[ORDER]), 0.1, 0.8)
-            elif bleu(after) < bleu(before) - _TOLERATED_LOSS:
+            length, _ = measure.lengths(after)
+            if length > _TOLERATED_EXCESS * fitting + 1:
+                step = step * np.clip((fitting - length_before) / (length - length_before), 0.1, 0.8)
+            elif measure.score(after) < measure.score(before) - _TOLERATED_LOSS:
                 step = step / 2
             else:
                 return weights + step
         decode(weights, probe, is_last)
         return weights
 
-    step, ratio = np.zeros_like(weights), 1.0
+    step = np.zeros_like(weights)
+    ratio = 1.0
     for number in range(settings.rounds + 1):
         is_last = number == settings.rounds
         weights = tried(step, ratio, is_last) if number else weights
         decode(weights, [line for line in range(size) if not number or line not in probe], is_last)
-        totals = counts.sum(0)
-        ratio = float(totals[ORDER] / max(totals[-1], 1))
+        result = _round(weights, measure, counts.sum(0))
+        ratio = result.length_ratio
         # A tiny dev set may have no 4-gram in common with any translation; the smoothed score still ranks them.
-        yield Round(weights, dev.bleu(texts) or float(bleu(totals)), ratio)
+        yield result._replace(score=dev.bleu(texts) or result.score) if measure is BLEU else result
         if is_last:
             return
         goal = _optimised(pool := builder.pool(), weights, start, settings, random, workers)
-        if number and pool.bleu(goal) < bleu(totals) + _LEAST_GAIN:
+        if number and pool.score(goal) < result.score + _LEAST_GAIN:
             return
         step = (goal - weights) / (1 if number < _FULL_STEPS else 2)
 
@@ -95,14 +109,20 @@ def reranking_rounds(
 
     `passive` weights leave the choice as it was. They are a second start, for where the pass's models are too weak.
     """
-    builder, lines = PoolBuilder(dev.references), range(len(dev.references))
+    builder = PoolBuilder(dev.references, dev.measure)
+    lines = range(len(dev.references))
     for line, decoded in zip(lines, dev.decode(passive, settings.n_best, lines), strict=True):
         builder.add(line, decoded.hypotheses)
-    pool, random = builder.pool(), np.random.default_rng(seed)
-    optimised = (_optimised(pool, own, own, settings, random, workers) for own in (passive, start))
+    pool = builder.pool()
+    random = np.random.default_rng(seed)
+    optimised = (_optimised(pool, first, first, settings, random, workers) for first in (passive, start))
     for weights in [passive, *optimised] if settings.rounds else [start]:
-        totals = pool.statistics[pool.chosen(weights)].sum(0)
-        yield Round(weights, float(bleu(totals)), float(totals[ORDER] / max(totals[-1], 1)))
+        yield _round(weights, dev.measure, pool.totals(weights))
+
+
+def _round(weights: Array, measure: Measure, totals: Array) -> Round:
+    written, expected = measure.lengths(totals)
+    return Round(weights, float(measure.score(totals)), written / max(expected, 1))
 
 
 def _optimised(
@@ -118,5 +138,5 @@ def _optimised(
 
 def kept(rounds: Sequence[Round]) -> Round:
     """The last that is not clearly worse than the best. To prefer the best by a hair would be to choose by chance."""
-    highest = max(result.bleu for result in rounds)
-    return [result for result in rounds if result.bleu >= highest - _TOLERATED_LOSS / 2][-1]
+    highest = max(result.score for result in rounds)
+    return [result for result in rounds if result.score >= highest - _TOLERATED_LOSS / 2][-1]

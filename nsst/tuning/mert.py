@@ -4,7 +4,6 @@ import numpy as np
 
 from nsst.compute.kernel import Array, kernel
 from nsst.compute.workers import Workers
-from nsst.tuning.bleu import bleu
 from nsst.tuning.pool import Pool
 
 _MOST_SWEEPS = 6
@@ -15,11 +14,11 @@ _RESTART_SPREAD = 0.5
 def optimise(pool: Pool, start: Array, restarts: int, random: np.random.Generator, workers: Workers) -> Array:
     spread = _RESTART_SPREAD * np.abs(start).mean()
     starts = [start, *(start + random.normal(0, spread, len(start)) for _ in range(restarts))]
-    return max(workers.map(_climb, pool, starts), key=pool.bleu)
+    return max(workers.map(_climb, pool, starts), key=pool.score)
 
 
 def _climb(pool: Pool, start: Array) -> Array:
-    weights, best = start.copy(), pool.bleu(start)
+    weights, best = start.copy(), pool.score(start)
     for _ in range(_MOST_SWEEPS):
         before = best
         for axis in np.eye(len(weights)):
@@ -32,11 +31,11 @@ def _climb(pool: Pool, start: Array) -> Array:
 
 
 def line_search(pool: Pool, weights: Array, direction: Array) -> tuple[float, float]:
-    """The step along `direction` with the highest BLEU, and that BLEU."""
+    """The step along `direction` with the highest score, and that score."""
     firsts, places, leaving, entering = _envelopes(pool.features @ weights, pool.features @ direction, pool.offsets)
     order = np.argsort(places)
     changes = pool.statistics[entering[order]] - pool.statistics[leaving[order]]
-    scores = bleu(np.cumsum(np.vstack([pool.statistics[firsts].sum(0), changes]), 0))
+    scores = pool.measure.score(np.cumsum(np.vstack([pool.statistics[firsts].sum(0), changes]), 0))
     if not len(places):
         return 0.0, float(scores[0])
     bounds = np.concatenate([[places.min() - 0.2], places[order], [places.max() + 0.2]])

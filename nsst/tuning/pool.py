@@ -8,12 +8,15 @@ import numpy as np
 from nsst.compute.kernel import Array
 from nsst.compute.ragged import offsets_of
 from nsst.search.hypothesis import Hypothesis
-from nsst.tuning.bleu import bleu, statistics
+from nsst.tuning.measures import Measure
 
 
 class Pool(NamedTuple):
+    """Each sentence's hypotheses, with their features and what the measure counts in them."""
+
+    measure: Measure
     features: Array  # (hypotheses, features)
-    statistics: Array  # (hypotheses, BLEU's columns)
+    statistics: Array  # (hypotheses, the measure's columns)
     offsets: Array  # by sentence
 
     def chosen(self, weights: Array) -> Array:
@@ -24,27 +27,35 @@ class Pool(NamedTuple):
         )
         return best[np.searchsorted(best, self.offsets[:-1])]
 
-    def bleu(self, weights: Array) -> float:
-        return float(bleu(self.statistics[self.chosen(weights)].sum(0)))
+    def totals(self, weights: Array) -> Array:
+        """The summed statistics of the best hypotheses."""
+        return self.statistics[self.chosen(weights)].sum(0)
+
+    def score(self, weights: Array) -> float:
+        """Of the best hypotheses."""
+        return float(self.measure.score(self.totals(weights)))
 
 
 class PoolBuilder:
-    def __init__(self, references: Sequence[Sequence[str]]) -> None:
+    """Collects the hypotheses of one round after another, each only once."""
+
+    def __init__(self, references: Sequence[Sequence[str]], measure: Measure) -> None:
+        self._measure = measure
         self._references = references
         self._rows: list[dict[bytes, None]] = [{} for _ in references]
         self._features = 0
 
     def add(self, sentence: int, hypotheses: Sequence[Hypothesis]) -> Array:
         """Returns the statistics of the first hypothesis."""
-        counts = statistics([hypothesis.words for hypothesis in hypotheses], self._references[sentence])
+        counts = self._measure.statistics([hypothesis.words for hypothesis in hypotheses], self._references[sentence])
         features = np.array([hypothesis.features for hypothesis in hypotheses])
         self._features = features.shape[1]
         self._rows[sentence] |= dict.fromkeys(map(bytes, np.hstack([features, counts]).astype(np.float32)))
         return counts[0]
 
     def pool(self) -> Pool:
+        """All that was added so far."""
         offsets = offsets_of([len(rows) for rows in self._rows])
         table = np.frombuffer(b"".join(row for rows in self._rows for row in rows), np.float32).reshape(offsets[-1], -1)
-        return Pool(
-            table[:, : self._features].astype(np.float64), table[:, self._features :].astype(np.float64), offsets
-        )
+        features = table[:, : self._features].astype(np.float64)
+        return Pool(self._measure, features, table[:, self._features :].astype(np.float64), offsets)

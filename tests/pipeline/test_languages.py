@@ -24,7 +24,8 @@ def run(request, tmp_path_factory, corpus):
     write(directory / "text.de", *lines_of(corpus.with_suffix(".de")))
     write(directory / "text.xx", *map(unspaced, lines_of(corpus.with_suffix(".en"))))
     options = ["--source", source, "--target", target, "--systems", "basic,factored,phrase", *QUICK]
-    process = run_pipeline("--corpus", "text", *options, cwd=directory)
+    # Near matches are weighed after the score that tuning records.
+    process = run_pipeline("--corpus", "text", *options, "--set=factored.examples=0", cwd=directory)
     assert f"{'source' if source == 'xx' else 'target'} units: pieces" in process.stderr
     return directory / "output", source
 
@@ -39,7 +40,7 @@ def test_every_system_reads_and_writes_it(run):
         assert (" " if source == "xx" else "。") in text and not re.search("[^a-zäöüß] [^A-Za-zÄÖÜäöü]", text)
     # A rescored list is measured by its units, before they are finished as text.
     for name, tolerance in (("phrase", 0.01), ("factored-6", 0.5)):
-        tuned = json.loads((work / f"tune/{name}.json").read_text())["dev_bleu"]
+        tuned = json.loads((work / f"tune/{name}.json").read_text())["dev_score"]
         assert tuned == pytest.approx(rows[name]["dev_bleu"], abs=tolerance)
 
 

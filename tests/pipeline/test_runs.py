@@ -143,7 +143,10 @@ def test_every_stage_with_explicit_paths(nsst, corpus, tmp_path):
         model = ["--systems", system, "--rules", f"{system}.npz", "--lm", "lm.npz", "--hmm", "hmm.npz"]
         nsst(*"extract --input pairs --links links --hmm hmm.npz --output".split(), f"{system}.npz", *model[:2], *QUICK)
         nsst(
-            *"tune --input s/dev.de s/dev.en --output w.json".split(), *model, *QUICK, *"--method mert --runs 2".split()
+            *"tune --input s/dev.de s/dev.en --output w.json".split(),
+            *model,
+            *QUICK,
+            *"--method mert --runs 2 --set tune.measure=bleu".split(),
         )
         assert "2 runs: dev BLEU" in nsst.err
         nsst("translate", "--input", "s/test.de", "--output", system, "--weights", "w.json", *model)

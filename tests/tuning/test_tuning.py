@@ -8,9 +8,10 @@ from support import settings
 
 from nsst.compute.workers import Workers
 from nsst.search.hypothesis import Hypothesis
-from nsst.tuning import bleu, expected_bleu, mert
+from nsst.tuning import expected_bleu, mert
 from nsst.tuning.corpus_weights import fit_weights, mixed
 from nsst.tuning.loop import Decoded, Dev, Round, kept, reranking_rounds, tuning_rounds
+from nsst.tuning.measures import BLEU, CHRF, suitable_measure
 from nsst.tuning.pool import PoolBuilder
 
 SENTENCE = st.lists(st.sampled_from("abc"), max_size=9)
@@ -19,10 +20,33 @@ SENTENCE = st.lists(st.sampled_from("abc"), max_size=9)
 @given(SENTENCE, SENTENCE)
 def test_statistics_agree_with_sacrebleu(hypothesis, reference):
     theirs = sacrebleu.corpus_bleu([" ".join(hypothesis)], [[" ".join(reference)]], tokenize="none")
-    assert bleu.statistics([hypothesis], reference)[0].tolist() == [*theirs.counts, *theirs.totals, theirs.ref_len]
+    assert BLEU.statistics([hypothesis], reference)[0].tolist() == [*theirs.counts, *theirs.totals, theirs.ref_len]
 
 
-def task():
+@given(st.lists(st.text("abç𐐷", min_size=1, max_size=5), min_size=6, max_size=9), st.randoms())
+def test_chrf_is_sacrebleus_where_the_lengths_agree(reference, random):
+    hypothesis = random.sample(reference, len(reference))
+    theirs = sacrebleu.corpus_chrf([" ".join(hypothesis)], [[" ".join(reference)]], word_order=2)
+    assert CHRF.score(CHRF.statistics([hypothesis], reference)[0]) == pytest.approx(theirs.score, abs=0.1)
+
+
+def test_chrf_does_not_reward_mere_length():
+    reference = "nimitztlatlauhtia ticamacaz occe".split()
+    fitting = "nimitztlatlauhtia amoxcalli ihua".split()
+    padded = [*fitting, "ticamacaz"]
+    plain = [sacrebleu.sentence_chrf(" ".join(words), [" ".join(reference)]).score for words in (fitting, padded)]
+    held = CHRF.score(CHRF.statistics([fitting, padded, fitting[:1]], reference))
+    assert plain[1] > 1.2 * plain[0] and held[1] < 1.15 * held[0] and held[2] < held[0]
+
+
+def test_bleu_is_chosen_where_enough_long_ngrams_match():
+    reference = list("abcdefgh")
+    assert suitable_measure([reference] * 10, [reference] * 10, lines=100) is BLEU
+    assert suitable_measure([reference] * 10, [reference] * 10, lines=10) is CHRF
+    assert suitable_measure([list("abcxefgx")] * 10, [reference] * 10, lines=1000) is CHRF
+
+
+def task(measure=BLEU):
     """Feature 0 counts errors, and the others are noise."""
     random, reference = np.random.default_rng(1), list("abcdefghij")
     masks = random.random((20, 15, 10)) < 0.3
@@ -30,7 +54,7 @@ def task():
         [Hypothesis(np.where(m, "x", reference).tolist(), [m.sum(), *random.normal(size=2)], 0) for m in row]
         for row in masks
     ]
-    builder = PoolBuilder([reference] * 20)
+    builder = PoolBuilder([reference] * 20, measure)
     for sentence, hypotheses in enumerate(lists):
         builder.add(sentence, hypotheses)
     return lists, [reference] * 20, builder.pool()
@@ -40,30 +64,42 @@ def test_line_search_is_as_good_as_a_fine_grid():
     pool = task()[2]
     for weights, direction in np.random.default_rng(2).normal(size=(5, 2, 3)):
         step, score = mert.line_search(pool, weights, direction)
-        assert score == pytest.approx(pool.bleu(weights + step * direction))
-        assert score >= max(pool.bleu(weights + other * direction) for other in np.linspace(-9, 9, 300)) - 1e-9
+        assert score == pytest.approx(pool.score(weights + step * direction))
+        assert score >= max(pool.score(weights + other * direction) for other in np.linspace(-9, 9, 300)) - 1e-9
 
 
-def test_gradient_of_expected_bleu():
+@pytest.mark.parametrize("measure", [BLEU, CHRF])
+@pytest.mark.parametrize("ratio", [0.8, 1.001, 1.2])
+def test_slope_of_the_objective(measure, ratio):
+    statistics = task(measure)[2].statistics.sum(0)
+    written = len(statistics) - (1 if measure is BLEU else len(statistics) // 3)
+    statistics[:written] *= ratio
+    numeric = approx_fprime(statistics, lambda totals: measure.objective(totals)[0], 1e-5)
+    np.testing.assert_allclose(measure.objective(statistics)[1][:written], numeric[:written], atol=1e-8)
+
+
+def test_gradient_of_the_expected_score():
     pool, weights = task()[2], np.array([0.2, -0.4, 0.1])
-    numeric = approx_fprime(weights, lambda w: expected_bleu.log_expected_bleu(pool, w)[0], 1e-7)
-    np.testing.assert_allclose(expected_bleu.log_expected_bleu(pool, weights)[1], numeric, atol=1e-5)
+    numeric = approx_fprime(weights, lambda w: expected_bleu.log_expected_score(pool, w)[0], 1e-7)
+    np.testing.assert_allclose(expected_bleu.log_expected_score(pool, weights)[1], numeric, atol=1e-5)
 
 
 @pytest.mark.parametrize("method", ["expected-bleu", "mert"])
-def test_tuning_learns_to_avoid_errors(method):
-    lists, references, pool = task()
+@pytest.mark.parametrize("measure", [BLEU, CHRF])
+def test_tuning_learns_to_avoid_errors(method, measure):
+    lists, references, pool = task(measure)
 
     def decode(weights, n_best, lines):
         return [Decoded("", sorted(lists[k], key=lambda h: -weights @ h.features)[:n_best]) for k in lines]
 
-    dev = Dev(decode, references, lambda texts: 0)
+    dev = Dev(decode, references, measure, lambda texts: 0)
     rounds = list(tuning_rounds(dev, np.ones(3), settings(tune__method=method).tune, [1, 0], Workers(2)))
-    assert rounds[0].bleu < 40
-    assert max(result.bleu for result in rounds) >= pool.bleu(np.array([-1.0, 0, 0])) - 1
+    assert rounds[0].score < 40
+    assert max(result.score for result in rounds) >= pool.score(np.array([-1.0, 0, 0])) - 1
 
 
-def test_a_step_that_overshoots_is_shortened():
+@pytest.mark.parametrize("measure", [BLEU, CHRF])
+def test_a_step_that_overshoots_is_shortened(measure):
     """The lists show only lengths near the best one's, so the optimiser asks for far too much."""
     reference, random = list(map(str, range(40))), np.random.default_rng(1)
 
@@ -75,8 +111,8 @@ def test_a_step_that_overshoots_is_shortened():
                 "", [Hypothesis([*reference, *"x" * n][:n], [n, -abs(n - best) * random.random()], 0) for n in lengths]
             )
 
-    dev = Dev(decode, [reference] * 100, lambda texts: 0)
-    scores = [result.bleu for result in tuning_rounds(dev, np.array([0.0, 1]), settings().tune, [1, 0], Workers(1))]
+    dev = Dev(decode, [reference] * 100, measure, lambda texts: 0)
+    scores = [result.score for result in tuning_rounds(dev, np.array([0.0, 1]), settings().tune, [1, 0], Workers(1))]
     assert min(np.diff(scores)) > -0.5 and scores[-1] > scores[0] + 10
 
 
@@ -84,14 +120,16 @@ def test_a_pass_whose_model_misleads_keeps_the_choice_of_the_pass_before():
     """Feature 1 is so sure of a stump that no small step away from the start finds anything else."""
     reference = list("abcdefghij")
     listed = [Hypothesis(reference, [0, -90], 0), Hypothesis(reference[:2], [-1, 0], 0)]
-    dev = Dev(lambda weights, n_best, lines: [Decoded("", listed) for _ in lines], [reference] * 20, lambda texts: 0)
+    dev = Dev(
+        lambda weights, n_best, lines: [Decoded("", listed) for _ in lines], [reference] * 20, BLEU, lambda texts: 0
+    )
     rounds = list(reranking_rounds(dev, np.array([1.0, 0]), np.array([0.2, 0.8]), settings().tune, 1, Workers(1)))
-    assert rounds[-1].bleu < 5 and kept(rounds).bleu == pytest.approx(100)
+    assert rounds[-1].score < 5 and kept(rounds).score == pytest.approx(100)
 
 
 def test_the_last_weights_are_kept_unless_they_are_clearly_worse():
     for scores, expected in [([20, 21.1, 21], 21), ([20, 21.5, 21], 21.5)]:
-        assert kept([Round(None, score, 1) for score in scores]).bleu == expected
+        assert kept([Round(None, score, 1) for score in scores]).score == expected
 
 
 @pytest.mark.parametrize("method", ["interpolate", "counts"])

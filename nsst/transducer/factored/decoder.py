@@ -58,6 +58,13 @@ class FactoredDecoder(Decoder):
         counts = zip(self.model.source_words, self._collector.word_counts.tolist(), strict=True)
         return {word: count for word, count in counts if count and word == whole_word(word)}
 
+    def outputs(self, word: str) -> list[tuple[tuple[str, ...], int]]:
+        rules = self.model.rules
+        spelt = self.model.target_words.__getitem__
+        word_id = self._collector.source_id(word)
+        of_word = range(*rules.offsets[word_id : word_id + 2]) if word_id >= 0 else ()
+        return [(tuple(map(spelt, rules.outputs.row(rule).tolist())), int(rules.counts[rule])) for rule in of_word]
+
     def fluency(self, words: Sequence[str]) -> dict[str, Array]:
         return self._lm.fluency(words)
 

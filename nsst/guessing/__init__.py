@@ -1,0 +1,1 @@
+"""Outputs for words that the model has never seen. Private to nsst."""
