@@ -90,7 +90,7 @@ factored:
   state_order: 0          # of the model over placements and HMM states; off, as it adds nothing beside the network
   cluster_order: 4        # of the model over word clusters, which helps agreement; 0 turns it off
   examples: 200000        # training pairs kept in the model, whose near matches steer the search; 0 turns that off
-  beam: 70                # hypotheses kept for each number of registers; wider is slower and a little better
+  beam: 50                # hypotheses kept for each number of registers; wider is slower and a little better
 
 network:
   members: 2              # networks trained side by side and averaged; more gain a little; 0 turns the network off
@@ -105,14 +105,14 @@ network:
 
 rescorer:                 # networks that read the whole sentence, and choose among the search's best translations
   members: 2              # half read from the left and half from the right; 0 turns the second pass off
-  embedding: 96           # numbers for each word
-  encoder: 96             # units in each direction
-  decoder: 128            # units of the memory of the translation so far
-  dropout: 0.15           # raise it with more epochs
+  embedding: 64           # numbers for each word
+  encoder: 64             # units in each direction
+  decoder: 96             # units of the memory of the translation so far
+  dropout: 0.1            # raise it with more epochs
   epochs: 3               # more helps, at a cost in time
   min_words: 1600000      # small corpora get more epochs, up to 8, to see so many source words
   max_words: 5000000      # large corpora get fewer, down to one
-  learning_rate: 0.004    # of Adam; it falls to zero over training
+  learning_rate: 0.008    # of Adam; it falls to zero over training; halve it for wider networks
   n_best: 20              # distinct translations of a sentence that are scored; more is slower, and gained nothing
 
 seq2seq:                  # networks that translate on their own, and have the last word; they need PyTorch to learn

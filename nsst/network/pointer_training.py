@@ -18,7 +18,7 @@ _POOL = 400
 _MOST_EPOCHS = 8
 _MASKS = 2048
 # Adagrad's rate, as a multiple of Adam's.
-_TABLE_RATE = 10.0
+_TABLE_RATE = 5.0
 
 
 class Corpus(NamedTuple):
