@@ -7,7 +7,8 @@ It gets the same savings on a CPU as our own networks: bfloat16 where there is h
 dropout masks drawn once, and scores in blocks.
 
 That recipe needs hours, so --recipe short fits the same model to the time given: norms before the layers, a quarter of
-the batch, less dropout, and a rate that falls to zero as the time runs out.
+the batch, less dropout, and a rate that falls to zero as the time runs out. --recipe plateau is like that,
+but has no limit: it halves its rate after each epoch that gains little on dev, and ends when three gain nothing.
 
 It writes OUTPUT/timed, the model as it was after --seconds, and with --to-the-end also OUTPUT/final. A run to the end
 that was interrupted goes on from its last epoch.
@@ -38,7 +39,8 @@ from nsst.files.text import read_lines
 from nsst.seq2seq.learner import device_and_precision, output_errors
 
 LAYERS, WIDTH, INNER, HEADS, PIECES = 4, 128, 256, 4, 10_000
-PATIENCE, AVERAGED = 10, 10
+AVERAGED = 10
+LEAST_GAIN = 0.01
 UNKNOWN, BEGIN, END, PAD = range(4)
 PRECISION = device_and_precision("cpu")[1]
 ANGLES = torch.arange(1024)[:, None] * 10_000 ** -(torch.arange(WIDTH // 2) / (WIDTH // 2 - 1))
@@ -51,11 +53,14 @@ class Recipe(NamedTuple):
     dropout: float
     rate: Callable[[int, float], float]  # by update, and the share of the time that is gone
     updates: float = float("inf")
+    patience: int = 10  # epochs without gain on dev
+    decay: float = 1.0  # of the rate, for each epoch that gained less than LEAST_GAIN
 
 
 RECIPES = {
     "published": Recipe(False, 8192, 0.3, lambda update, _: 0.005 * min(update / 2000, (2000 / update) ** 0.5), 8000),
     "short": Recipe(True, 2048, 0.1, lambda update, gone: 0.005 * min(update / 300, 1, max(1 - gone, 0) / 0.7)),
+    "plateau": Recipe(True, 2048, 0.15, lambda update, _: 0.004 * min(update / 300, 1), patience=3, decay=0.5),
 }
 
 
@@ -256,7 +261,9 @@ def train(options):
         started = perf_counter() - seconds
     is_timed = seconds > options.seconds
     epochs = recipe.updates / len(batches(pairs, recipe.batch, np.random.default_rng(0)))
-    while len(losses) < epochs and min(losses[-PATIENCE:], default=0) < min(losses[:-PATIENCE], default=np.inf):
+    wait = recipe.patience
+    while len(losses) < epochs and min(losses[-wait:], default=0) < min(losses[:-wait], default=np.inf):
+        stalls = sum(loss > min(losses[:epoch]) - LEAST_GAIN for epoch, loss in enumerate(losses) if epoch)
         random = np.random.default_rng(len(losses) + 1)
         epoch = batches(pairs, recipe.batch, random)
         for update, batch in enumerate(epoch, len(losses) * len(epoch) + 1):
@@ -264,7 +271,8 @@ def train(options):
             found, size = list(threads.map(gradients, shares, random.spawn(cores))), sum(len(pair[1]) for pair in batch)
             for parameter, *parts in zip(model.parameters(), *found, strict=True):
                 parameter.grad = (sum(parts) / size).contiguous()
-            optimiser.param_groups[0]["lr"] = recipe.rate(update, (perf_counter() - started) / options.seconds)
+            rate = recipe.rate(update, (perf_counter() - started) / options.seconds)
+            optimiser.param_groups[0]["lr"] = rate * recipe.decay**stalls
             optimiser.step()
             if not is_timed and (is_timed := perf_counter() - started > options.seconds):
                 save_best_average("timed")

@@ -36,7 +36,7 @@ class Ragged(NamedTuple):
 
     @property
     def lengths(self) -> Array:
-        return np.diff(self.offsets)
+        return self.offsets[1:] - self.offsets[:-1]
 
     def row(self, index: int) -> Array:
         return self.values[self.offsets[index] : self.offsets[index + 1]]
@@ -57,26 +57,27 @@ class Ragged(NamedTuple):
     def take(self, rows: Array) -> "Ragged":
         if len(rows) > _ROWS_AT_ONCE:
             return Ragged.join(map(self.take, np.split(rows, range(_ROWS_AT_ONCE, len(rows), _ROWS_AT_ONCE))))
-        lengths = self.offsets[rows + 1] - self.offsets[rows]
-        return Ragged.from_lengths(self.values[self.positions_of(rows)], lengths)
+        starts = self.offsets[rows]
+        lengths = self.offsets[rows + 1] - starts
+        return Ragged.from_lengths(self.values[spans(starts, lengths)], lengths)
 
     def mapped(self, table: Array) -> "Ragged":
         return Ragged(table[self.values], self.offsets)
 
     def row_of_each_value(self) -> Array:
-        return np.repeat(np.arange(self.rows, dtype=np.int32), self.lengths)
+        return np.arange(self.rows, dtype=np.int32).repeat(self.lengths)
 
 
 def offsets_of(lengths: Array | Sequence[int]) -> Array:
     offsets = np.zeros(len(lengths) + 1, np.int64)
-    np.cumsum(lengths, out=offsets[1:])
-    return offsets
+    offsets[1:] = lengths
+    return np.add.accumulate(offsets, out=offsets)
 
 
 def spans(starts: Array, lengths: Array) -> Array:
     """The ranges start, …, start + length − 1, one after the other."""
     offsets = offsets_of(lengths)
-    return np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], lengths)
+    return np.arange(offsets[-1]) + (starts - offsets[:-1]).repeat(lengths)
 
 
 def shard_bounds(costs: Array, cost_per_shard: int) -> list[tuple[int, int]]:

@@ -33,17 +33,14 @@ class Forest(NamedTuple):
 
 
 class Lstm:
-    """One pass, with what its gradient needs. `weights` are the rows for the input, the state and the bias.
+    """One pass, with what its gradient needs. `weights` are the rows for the input, the state and the bias."""
 
-    Nodes may share inputs, by their `rows`; there is no gradient then.
-    """
-
-    def __init__(self, weights: Array, inputs: Array, forest: Forest, rows: Array | None = None) -> None:
-        self._forest, self._inputs, width = forest, inputs[forest.order] if rows is None else inputs, inputs.shape[1]
-        self._incoming, self._recurrent = weights[:width], weights[width:-1]
+    def __init__(self, weights: Array, inputs: Array, forest: Forest) -> None:
+        self._forest = forest
+        self._inputs = inputs[forest.order]
+        self._incoming = weights[: inputs.shape[1]]
+        self._recurrent = weights[inputs.shape[1] : -1]
         self._gates = self._inputs @ self._incoming
-        if rows is not None:
-            self._gates = self._gates[rows[forest.order]]
         # The last row stays zero, and is the parent of the roots.
         self._cells, self._hidden = np.zeros((2, len(forest.order) + 1, len(self._recurrent)), np.float32)
         _forward(self._gates, self._recurrent, weights[-1], forest.parents, forest.levels, self._cells, self._hidden)
@@ -62,6 +59,14 @@ class Lstm:
         result = np.empty_like(self._inputs)
         result[order] = gates @ self._incoming.T
         return result
+
+
+def outputs_by_level(weights: Array, products: Array, parents: Array, levels: Array) -> Array:
+    """For nodes that come level by level, from the `products` of their inputs, which are overwritten."""
+    size = weights.shape[1] // 4
+    cells, hidden = np.zeros((2, len(products) + 1, size), np.float32)
+    _forward(products, weights[-1 - size : -1], weights[-1], parents, levels, cells, hidden)
+    return hidden[:-1]
 
 
 def continued(weights: Array, inputs: Array, parents: Array, levels: Array, earlier: Array) -> Array:

@@ -68,16 +68,15 @@ class Batch(NamedTuple):
 
 
 class Pass:
-    """The network on one batch. `mask` gives dropout's factors for a shape.
+    """The network on one batch of training. `mask` gives dropout's factors for a shape."""
 
-    In a trie, steps with one parent share a state, and parents with one choice an input. That allows no gradient.
-    """
-
-    def __init__(
-        self, weights: Weights, batch: Batch, mask: Callable[[int, int], Array] | None = None, is_trie: bool = False
-    ) -> None:
-        self._weights, self._batch, self._mask, self._masks = weights, batch, mask, list[Array]()
-        steps, width = batch.steps, weights.source.shape[1]
+    def __init__(self, weights: Weights, batch: Batch, mask: Callable[[int, int], Array] | None = None) -> None:
+        self._weights = weights
+        self._batch = batch
+        self._mask = mask
+        self._masks: list[Array] = []
+        steps = batch.steps
+        width = weights.source.shape[1]
         words = self._dropped(embed(weights.source, batch.words)[:-1])
         self._readers = [
             Lstm(own, words, Forest.of_chains(batch.offsets, backwards))
@@ -87,35 +86,20 @@ class Pass:
         self._source = self._read @ weights.reading
         # A first step reads the sentence's end, which has seen all of it.
         self._before = np.where(steps.parent < 0, batch.offsets[steps.sentence + 1] - 1, steps.position[steps.parent])
-        if is_trie:
-            _, states, state_of = np.unique(steps.parent, True, True)
-            parents = steps.parent[states]
-            _, distinct, rows = np.unique(np.append(steps.chosen, -1)[parents], True, True)
-            forest = Forest.of(np.append(state_of, -1)[parents], steps.depth[states])
-            state = Lstm(weights.decoder, self._inputs(states[distinct]), forest, rows).outputs
-            self._asked = (state @ weights.asking)[state_of]
-        else:
-            inputs = self._dropped(self._inputs(np.arange(len(steps.parent))))
-            self._decoder = Lstm(weights.decoder, inputs, Forest.of(steps.parent, steps.depth))
-            self._state = self._dropped(self._decoder.outputs)
-            self._asked = self._state @ weights.asking
+        outputs = embed(weights.target, steps.written[steps.parent])[:-1]
+        outputs[steps.parent < 0] = 0
+        inputs = self._dropped(np.hstack([outputs, self._source[self._before, width : 2 * width]]))
+        self._decoder = Lstm(weights.decoder, inputs, Forest.of(steps.parent, steps.depth))
+        self._state = self._dropped(self._decoder.outputs)
+        self._asked = self._state @ weights.asking
         self._choice = np.tanh(self._asked[:, width : 2 * width] + self._source[steps.position, 2 * width : -1])
-
-    def scores(self) -> tuple[Array, Array]:
-        """(steps, SCORES) to be summed along a translation, and the log-probability that every word is silent."""
-        steps, nothing, odds = self._batch.steps, np.empty((0, 0), np.float32), self._source[:, -1].copy()
-        odds[self._batch.offsets[1:] - 1] = 0
-        order = _point(self._batch, self._asked, self._source, nothing, nothing)
-        choice = _choose(self._batch, self._weights.target, self._choice, nothing, RowGradients.of(nothing))
-        silent = np.add.reduceat(-np.logaddexp(0, odds), self._batch.offsets[:-1]) + np.log(2)
-        return np.column_stack([order, choice, odds[steps.position]]), silent
 
     def backward(self, dense: Weights, source: RowGradients, target: RowGradients) -> Array:
         """Each score's loss. Fills the gradients of the `dense` weights, and adds to those of the two tables."""
         weights, batch, steps, width = self._weights, self._batch, self._batch.steps, self._weights.source.shape[1]
         of_asked, of_source, of_choice = map(np.zeros_like, (self._asked, self._source, self._choice))
-        order = _point(batch, self._asked, self._source, of_asked, of_source)
-        choice = _choose(batch, weights.target, self._choice, of_choice, target)
+        order = point(batch, self._asked, self._source, of_asked, of_source)
+        choice = choose(batch, weights.target, self._choice, of_choice, target)
         of_choice *= 1 - self._choice**2
         of_asked[:, width : 2 * width] = of_choice
         of_source[steps.position, 2 * width : -1] = of_choice
@@ -139,13 +123,6 @@ class Pass:
         _spread(batch.words, self._undropped(of_words), source)
         return np.array([-order.sum(), -choice.sum(), silence])
 
-    def _inputs(self, steps: Array) -> Array:
-        """The output before each of these steps, and what the encoder made of its word."""
-        parents, width = self._batch.steps.parent[steps], self._weights.source.shape[1]
-        outputs = embed(self._weights.target, self._batch.steps.written[parents])[:-1]
-        outputs[parents < 0] = 0
-        return np.hstack([outputs, self._source[self._before[steps], width : 2 * width]])
-
     def _dropped(self, values: Array) -> Array:
         if not self._mask:
             return values
@@ -164,7 +141,7 @@ def _spread(rows: Array, errors: Array, gradients: RowGradients) -> None:
 
 
 @kernel
-def _point(batch: Batch, asked: Array, source: Array, of_asked: Array, of_source: Array) -> Array:
+def point(batch: Batch, asked: Array, source: Array, of_asked: Array, of_source: Array) -> Array:
     """The log-probability of each step's position among those not pointed at yet. Adds to any errors given."""
     steps, width = batch.steps, (asked.shape[1] - _JUMPS) // 2
     result, scale = np.empty(len(asked), np.float32), np.float32(width**-0.5)
@@ -200,7 +177,7 @@ def _point(batch: Batch, asked: Array, source: Array, of_asked: Array, of_source
 
 
 @kernel
-def _choose(batch: Batch, table: Array, hidden: Array, errors: Array, gradients: RowGradients) -> Array:
+def choose(batch: Batch, table: Array, hidden: Array, errors: Array, gradients: RowGradients) -> Array:
     """The log-probability of each step's output among its rivals, on top of their counts. Adds to any errors given."""
     steps, result = batch.steps, np.zeros(len(hidden), np.float32)
     buffer = np.empty(steps.rivals.max() + 1, np.float32)

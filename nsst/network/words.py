@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from itertools import chain, cycle
 
 import numpy as np
 
@@ -30,6 +32,11 @@ _VIEWS: list[Callable[[str], str]] = [
     lambda word: f"stem {word[:5].casefold()}",
 ]
 VIEW_COUNT = len(_VIEWS)
+
+
+@lru_cache(1 << 14)
+def _views_of(word: str) -> tuple[str, ...]:
+    return tuple(view(word) for view in _VIEWS)
 
 
 def _ending(word: str) -> str:
@@ -91,8 +98,8 @@ class SourceViews:
         return VIEW_COUNT + len(self.names)
 
     def of(self, words: Sequence[str]) -> Array:
-        rows = [[self._ids.get(view(word), k) for k, view in enumerate(_VIEWS)] for word in words]
-        return np.array(rows, np.int32).reshape(len(words), VIEW_COUNT)
+        views = chain.from_iterable(map(_views_of, words))
+        return np.fromiter(map(self._ids.get, views, cycle(range(VIEW_COUNT))), np.int32).reshape(-1, VIEW_COUNT)
 
 
 def ends_clause(words: Iterable[str]) -> Array:

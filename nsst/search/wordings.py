@@ -1,7 +1,7 @@
 """Target sentences whose n-grams a translation is rewarded for, as a small n-gram table made for one search."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain
+from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -52,7 +52,14 @@ class WordingTable:
 
     def ids(self, words: Iterable[str]) -> Array:
         """The words in the numbering of `ngrams`."""
-        return np.array([self._ids.get(word, UNKNOWN) for word in words], np.int32)
+        return np.fromiter(map(self._ids.get, words, repeat(UNKNOWN)), np.int32)
+
+    def ids_of_all(self, vocabulary: Mapping[str, int]) -> Array:
+        """The same for a large vocabulary, as a table by its own numbers."""
+        ids = np.full(len(vocabulary), UNKNOWN, np.int32)
+        shared = [word for word in self._ids if word in vocabulary]
+        ids[[vocabulary[word] for word in shared]] = self.ids(shared)
+        return ids
 
     def features(self, translations: Sequence[Sequence[str]]) -> Array:
         """(translations, features). Unlike the search's estimate, this counts a repeated n-gram once."""
@@ -74,7 +81,7 @@ class WordingTable:
         return support[1:-1].reshape(len(words), support[0].size)
 
     def _marked(self, translations: Sequence[Sequence[str]]) -> Ragged:
-        ids = self.ids(word for words in translations for word in (SENTENCE_START, *words, SENTENCE_END))
+        ids = self.ids(chain.from_iterable((SENTENCE_START, *words, SENTENCE_END) for words in translations))
         return Ragged.from_lengths(ids, [len(words) + 2 for words in translations])
 
 

@@ -1,7 +1,7 @@
 """Translating a sentence with the factored model: collect its options, search, and read the best paths."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice
 
 import numpy as np
@@ -16,7 +16,7 @@ from nsst.lm.kneser_ney import FIRST_WORD
 from nsst.lm.model import LanguageModel
 from nsst.lm.table import NgramTable
 from nsst.search.decoder import Decoder, WordPairs
-from nsst.search.graph import Graph, best_paths, by_spelling, spelled, words_of
+from nsst.search.graph import Graph, best_paths, spelled
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Request
 from nsst.search.reranker import Reranker
@@ -55,6 +55,10 @@ class FactoredDecoder(Decoder):
         self._target_classes = model.network.target_classes.of(model.target_words)
 
     def word_counts(self) -> dict[str, int]:
+        return self._word_counts
+
+    @cached_property
+    def _word_counts(self) -> dict[str, int]:
         counts = zip(self.model.source_words, self._collector.word_counts.tolist(), strict=True)
         return {word: count for word, count in counts if count and word == whole_word(word)}
 
@@ -94,12 +98,11 @@ class FactoredDecoder(Decoder):
         wordings = request.wordings.ngrams if request.wordings else _NO_WORDINGS
         tables = self._lm.table, model.cluster_lm, wordings, model.steps, model.state_steps
         scorer = Scorer(*tables, self._placements, weights)
-        outputs = by_spelling(options.outputs, model.target_words, options.new_words)
         # Where the model is sure, pruning leaves few rivals; a list that comes out short is made again with them.
         for keep_trailing in (False, True):
             arcs = search(scorer, search_input, model.registers, self.beam, keep_trailing)
             graph = Graph(arcs.source, arcs.target, arcs.score)
-            paths, texts = best_paths(graph, request.size, request.distinct, partial(_spelled, arcs, outputs))
+            paths, texts = best_paths(graph, request.size, request.distinct, partial(_spelled, arcs, options.outputs))
             if paths.rows >= min(request.n_best, _SHORT_LIST):
                 break
         sentence = SearchedSentence(
@@ -115,17 +118,17 @@ class FactoredDecoder(Decoder):
         model = self.model
         network = model.network
         written = options.outputs.values
-        output_classes = np.append(self._target_classes, network.target_classes.of(options.new_words))[written]
+        output_classes = options.of_written_words(self._target_classes, network.target_classes.of)
         wording_words = written[:0]
-        if request.wordings:
-            wording_words = request.wordings.ids(words_of(model.target_words, options.new_words, written.tolist()))
+        if wordings := request.wordings:
+            wording_words = options.of_written_words(wordings.ids_of_all(self._collector.target_ids), wordings.ids)
         return SearchInput(
             states=states,
             classes=network.source_classes.of(request.words),
             network=network.predictor(request.words, states, options, output_classes),
             offsets=options.offsets,
             output_offsets=options.outputs.offsets,
-            lm_words=np.append(self._lm_words, self._lm.ids(options.new_words))[written],
+            lm_words=options.of_written_words(self._lm_words, self._lm.ids),
             cluster_words=FIRST_WORD + model.clusters[np.minimum(written, len(model.target_words))],
             wording_words=wording_words,
             output_classes=output_classes,
@@ -149,13 +152,16 @@ def _hypotheses(
     by_arc = np.hstack([sentence.arcs.features[paths.values], option_features[sentence.arcs.option[paths.values]]])
     features = np.add.reduceat(by_arc, paths.offsets[:-1])
     word_features = sentence.by_word(by_arc.reshape(paths.rows, len(sentence.halves) + 1, -1)) if by_word else None
+    words = sentence.spelt(texts.values)
+    ends = texts.offsets.tolist()
+    arcs = paths.values.reshape(paths.rows, -1)
     return [
         Hypothesis(
-            sentence.spelt(texts.row(index)),
+            words[ends[index] : ends[index + 1]],
             features[index],
             score,
             word_features=None if word_features is None else word_features[index],
-            derivation=Path(sentence, paths.row(index)),
+            derivation=Path(sentence, arcs[index]),
         )
         for index, score in enumerate((features @ weights).tolist())
     ]

@@ -1,6 +1,6 @@
 """What each word of a sentence may write: its rules, itself if it has none, fixed translations, and hinted outputs."""
 
-from collections.abc import Sequence, Set
+from collections.abc import Callable, Sequence, Set
 from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
@@ -35,8 +35,18 @@ class Options(NamedTuple):
     covers_ahead: Array  # how many of the following source words it translates too
     is_rare: Array  # whether it counts as a rule that was seen once: it is hinted, or a copy with such rivals
     # For the sentence:
-    new_words: list[str]
+    new_words: list[str]  # distinct, and not among the model's
     given_words: frozenset[str]  # copied from the source, or fixed by the user
+
+    def of_written_words(self, of_known: Array, of_new: Callable[[Sequence[str]], Array]) -> Array:
+        """For each running word of `outputs`: its row in a table over the model's words, or what `of_new` gives."""
+        written = self.outputs.values
+        if not self.new_words:
+            return of_known[written]
+        is_new = written >= len(of_known)
+        rows = of_known[written * ~is_new]
+        rows[is_new] = of_new(self.new_words)[written[is_new] - len(of_known)]
+        return rows
 
 
 class _Extra(NamedTuple):
@@ -56,6 +66,7 @@ class OptionCollector:
         self._rules = rules
         self._target_words = target_words
         self._source_ids = index_of(source_words)
+        self.target_ids = index_of(target_words)
         self._rules_by_output = lru_cache(_CACHED_WORDS)(self._indexed_rules)
         self.word_counts = np.diff(offsets_of(rules.counts)[rules.offsets])
 
@@ -168,16 +179,19 @@ class OptionCollector:
 
     def _surprise(self, learned: Ragged, extras: Sequence[_Extra], ids: Sequence[int]) -> Array:
         """How unlikely each option is by the counts of its word: from 0 to about 2."""
-        totals = np.append(self.word_counts, 0)[ids]
+        totals = np.array([self.word_counts[word] if word >= 0 else 0 for word in ids])
         positions = np.append(learned.row_of_each_value(), np.array([extra.position for extra in extras], np.int32))
         counts = np.append(self._rules.counts[learned.values], np.full(len(extras), _COUNT_OF_NEW))
         return np.log((totals[positions] + _COUNT_OF_NEW) / counts) / _USUAL_SURPRISE
 
     def _assembled(self, learned: Ragged, extras: Sequence[_Extra], features: Array) -> Options:
         """The rules and the extras as one table, sorted by position."""
-        new_words = [word for extra in extras for word in extra.words]
-        new_ids = np.arange(len(new_words), dtype=np.int32) + len(self._target_words)
-        new_outputs = Ragged.from_lengths(new_ids, [len(extra.words) for extra in extras])
+        known = self.target_ids
+        new_words = list(dict.fromkeys(word for extra in extras for word in extra.words if word not in known))
+        new_ids = {word: len(known) + index for index, word in enumerate(new_words)}
+        new_outputs = Ragged.from_rows(
+            [[known[word] if word in known else new_ids[word] for word in extra.words] for extra in extras]
+        )
         outputs = Ragged.join([self._rules.outputs.take(learned.values), new_outputs])
         positions = np.append(learned.row_of_each_value(), np.array([extra.position for extra in extras], np.int32))
         order = np.lexsort((outputs.lengths > 0, positions))

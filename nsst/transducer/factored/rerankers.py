@@ -46,15 +46,15 @@ class PointerReranker(Reranker):
         self.list_size = list_size
         self._model = model
         self._rescorer = rescorer
-        self._rule_candidates = rescorer.candidates(model.rules.outputs, model.target_words)
+        self._target_views = rescorer.target.of(model.target_words)
 
     def rerank(self, request: Request, hypotheses: Sequence[Hypothesis], weights: Array) -> list[Hypothesis]:
         sentence = path_of(hypotheses[0]).sentence
         arcs = [path_of(hypothesis).arcs for hypothesis in hypotheses]
         paths = in_target_order(sentence.arcs, Ragged.from_lengths(np.concatenate(arcs), list(map(len, arcs))))
         candidates, counts = self._candidates(sentence.options)
-        totals, by_word = self._rescorer.scores(sentence.halves, sentence.options, candidates, counts, paths)
-        return ranked_with(hypotheses, totals, weights, sentence.by_word(by_word))
+        by_half = self._rescorer.scores(sentence.halves, sentence.options, candidates, counts, paths)
+        return ranked_with(hypotheses, by_half.sum(1), weights, sentence.by_word(by_half))
 
     def _candidates(self, options: Options) -> tuple[Array, Array]:
         """How the networks see each option, and its count.
@@ -62,13 +62,8 @@ class PointerReranker(Reranker):
         A copied or fixed output counts like the commonest rule, unless it `is_rare`.
         """
         is_learned = options.rules >= 0
-        rules = options.rules[is_learned]
-        candidates = np.empty((len(is_learned), self._rule_candidates.shape[1]), np.int32)
-        candidates[is_learned] = self._rule_candidates[rules]
-        counts = np.where(options.is_rare, 1.0, self._model.rules.counts[rules].max(initial=1))
-        counts[is_learned] = self._model.rules.counts[rules]
-        if not is_learned.all():
-            outputs = options.outputs.take(np.flatnonzero(~is_learned))
-            over_new_words = Ragged(outputs.values - len(self._model.target_words), outputs.offsets)
-            candidates[~is_learned] = self._rescorer.candidates(over_new_words, options.new_words)
-        return candidates, counts
+        learned_counts = self._model.rules.counts[options.rules[is_learned]]
+        counts = np.where(options.is_rare, 1.0, learned_counts.max(initial=1))
+        counts[is_learned] = learned_counts
+        views = options.of_written_words(self._target_views, self._rescorer.target.of)
+        return self._rescorer.candidates(options.outputs, views), counts

@@ -10,7 +10,8 @@ from nsst.compute.kernel import Array
 from nsst.compute.ragged import Ragged, distinct_rows, offsets_of, spans
 from nsst.compute.workers import Workers, single_threaded_blas
 from nsst.files.archive import Archive, pack_words, require
-from nsst.network.pointer import SCORES, SILENCE, Batch, Pass, Steps, Weights, shapes
+from nsst.network.pointer import SCORES, SILENCE, Batch, Steps, Weights, shapes
+from nsst.network.pointer_lists import score_trie
 from nsst.network.pointer_training import Corpus, mirrored, train_pointer
 from nsst.network.settings import RescorerSettings
 from nsst.network.words import VIEW_COUNT, SourceViews
@@ -73,30 +74,38 @@ class Rescorer:
         # A rule seen once has no count left when its own example is taken out.
         chosen = observed.counted.rule_of_word[writers]
         chosen = np.where(np.append(rules.counts, 0)[chosen] > 1, chosen, -1)
-        rows = self.target.of(target.words)
+        views = self.target.of(target.words)
         grown = np.arange(len(offsets))
         return Corpus(
             sentences=Ragged(np.insert(source.sentences.values, offsets[1:], len(source.words)), offsets + grown),
             words=self._source_rows(source.words),
             positions=Ragged(positions, np.append(0, ends) + grown),
             outputs=np.insert(output_ids, ends, outputs.rows),
-            written=self._output_rows(Ragged.join([outputs, Ragged.from_rows([[]])]), rows),
+            written=self.candidates(Ragged.join([outputs, Ragged.from_rows([[]])]), views[outputs.values]),
             rules=np.insert(chosen, ends, -1),
             rivals=_rivals(rules.offsets, rules.outputs),
-            candidates=self._output_rows(rules.outputs, rows),
+            candidates=self.candidates(rules.outputs, views[rules.outputs.values]),
             log_counts=np.log(rules.counts).astype(np.float32),
             table_rows=self._table_rows,
             in_domain=observed.in_domain,
         )
 
-    def candidates(self, outputs: Ragged, words: Sequence[str]) -> Array:
-        """How the networks see these outputs, which are over `words`."""
-        return self._output_rows(outputs, self.target.of(words))
+    def candidates(self, outputs: Ragged, views: Array) -> Array:
+        """How the networks see these outputs, given the `target` views of each of their running words.
 
-    def scores(
-        self, words: Sequence[str], options: Options, candidates: Array, counts: Array, paths: Ragged
-    ) -> tuple[Array, Array]:
-        """The members' mean, as (paths, SCORES) and as (paths, words + 1, SCORES).
+        An output is the views of its last word, its first word if it has two, and its last but one if three.
+        """
+        size = self.target.size
+        lengths = outputs.lengths
+        by_word = np.concatenate([views, np.zeros((1, VIEW_COUNT), np.int32)])
+        rows = np.empty((outputs.rows, VIEW_COUNT + 2), np.int32)
+        rows[:, :VIEW_COUNT] = by_word[outputs.offsets[1:] - 1]
+        rows[:, -2] = np.where(lengths > 1, size + by_word[outputs.offsets[:-1], 0], 3 * size)
+        rows[:, -1] = np.where(lengths > 2, 2 * size + by_word[np.maximum(outputs.offsets[1:] - 2, 0), 0], 3 * size + 1)
+        return rows
+
+    def scores(self, words: Sequence[str], options: Options, candidates: Array, counts: Array, paths: Ragged) -> Array:
+        """The members' mean, as (paths, words + 1, SCORES).
 
         A path lists options in target order; negative ones are skipped.
         """
@@ -107,7 +116,6 @@ class Rescorer:
         position_of = np.append(np.repeat(np.arange(size - 1), np.diff(options.offsets)), size - 1)
         rivals = _rivals(options.offsets, options.outputs)
         rows = self._source_rows(words)
-        total = np.zeros((paths.rows, SCORES))
         by_word = np.zeros((paths.rows, size, SCORES))
         for number, weights in enumerate(self.members):
             is_backward = number % 2 == 1
@@ -118,13 +126,10 @@ class Rescorer:
             steps = Steps(
                 parent, depth, 0 * depth, place[position], candidates[option], first.copy(), count.copy(), option
             )
-            batch = Batch(rows[place], np.array([0, size]), steps, candidates, log_counts)
-            scores, silent = Pass(weights, batch, is_trie=True).scores()
-            total += np.add.reduceat(scores[along.values], along.offsets[:-1])
-            total[:, SILENCE] += silent
+            scores, silent = score_trie(weights, Batch(rows[place], np.array([0, size]), steps, candidates, log_counts))
             by_word[along.row_of_each_value(), position[along.values]] += scores[along.values]
             by_word[:, -1, SILENCE] += silent
-        return total / len(self.members), by_word / len(self.members)
+        return by_word / len(self.members)
 
     @property
     def _table_rows(self) -> tuple[int, int]:
@@ -133,15 +138,6 @@ class Rescorer:
     def _source_rows(self, words: Sequence[str]) -> Array:
         """And those of the end."""
         return np.vstack([self.source.of(words), np.full((1, VIEW_COUNT), self.source.size, np.int32)])
-
-    def _output_rows(self, outputs: Ragged, views: Array) -> Array:
-        """An output is the views of its last word, its first word if it has two, and its last but one if three."""
-        size = self.target.size
-        lengths = outputs.lengths
-        by_word = np.vstack([views[outputs.values], np.zeros((1, VIEW_COUNT), np.int32)])
-        first = np.where(lengths > 1, size + by_word[outputs.offsets[:-1], 0], 3 * size)
-        middle = np.where(lengths > 2, 2 * size + by_word[np.maximum(outputs.offsets[1:] - 2, 0), 0], 3 * size + 1)
-        return np.column_stack([by_word[outputs.offsets[1:] - 1], first, middle]).astype(np.int32)
 
 
 def _rivals(offsets: Array, outputs: Ragged) -> Array:
