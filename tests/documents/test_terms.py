@@ -120,3 +120,9 @@ def test_a_termbase_gives_the_preferred_term(tmp_path, root, concept, section, t
 )
 def test_a_language_is_matched_across_regions_but_not_scripts(asked, offered, expected):
     assert model_language(asked, offered) == expected
+
+
+def test_a_termbase_s_table_marks_forbidden_translations(tmp_path):
+    path = write(tmp_path / "a.tsv", "Buch\tbook\tpreferred", "Buch\ttome\tDeprecated", "Buch\t!volume")
+    translations = [entry[2] for entry in read_terms(path, None, "de", "en", with_others=True)]
+    assert translations == ["book", "tome", "!tome", "!volume"]

@@ -133,6 +133,12 @@ def test_html_and_glossaries(server):
     )
 
 
+def test_a_glossary_of_dictionary_forms(server):
+    glossary = {"buch": ["!book", "tome"]}
+    answer = call(server, "/translate", q=GERMAN, glossary=glossary, inflect=True, **PAIR)[1]
+    assert answer["translatedText"] == "He has read the tome."
+
+
 def test_files(server):
     status, answer = upload(server, "../my page.html", f"<p>{GERMAN}</p>".encode(), source="auto")
     assert status == 200 and answer["translatedFileUrl"].startswith(f"{server}/download_file/")
@@ -178,6 +184,8 @@ def test_a_text_file_is_translated_as_by_the_command(nsst, server, exported, tmp
         ({"q": "a" * 100_001}, "request (100001) exceeds text limit (100000)"),
         ({"q": ["a"] * 1001}, "request (1001) exceeds text limit (1000)"),
         ({"glossary": ["a"]}, "glossary must be an object"),
+        ({"glossary": {"a": ["b", "c"]}}, "another translation"),
+        ({"inflect": "perhaps"}, "inflect must be true or false"),
         ({"glossary": {"a": "b" * 500}}, "glossary is limited"),
         ({"q": "<div>" * 2000, "format": "html"}, "limit"),
     ],

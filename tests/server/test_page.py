@@ -79,6 +79,18 @@ def test_a_blank_term_is_refused_at_its_field_and_the_glossary_is_kept(page):
     expect(page.locator("#terms li")).to_have_count(1)
 
 
+def test_with_inflection_a_term_matches_in_any_casing_and_a_translation_can_be_forbidden(page):
+    page.get_by_label("Text").fill(GERMAN)
+    add_term(page, "buch", "!book")
+    expect(page.locator("#meaning:invalid")).to_be_focused()
+    page.get_by_label("Inflect").check()
+    add_term(page, "buch", "!book")
+    add_term(page, "buch", "tome")
+    page.reload()
+    expect(page.locator("#translation")).to_have_text("He has read the tome.")
+    expect(page.locator("#terms li")).to_contain_text(["buch → never book", "buch → tome"])
+
+
 def test_switching_the_direction_makes_the_translation_the_text(page, server):
     both = [{"code": "de", "name": "German", "targets": ["en"]}, {"code": "en", "name": "English", "targets": ["de"]}]
     page.route("**/languages", lambda route: route.fulfill(json=both))

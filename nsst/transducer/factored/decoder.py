@@ -22,7 +22,7 @@ from nsst.search.request import Request
 from nsst.search.reranker import Reranker
 from nsst.transducer.factored.features import HINT_FEATURES, STEP_FEATURE_COUNT
 from nsst.transducer.factored.gaps import request_in_halves, second_half, whole_word
-from nsst.transducer.factored.model import FactoredModel
+from nsst.transducer.factored.model import FactoredModel, word_pairs_of
 from nsst.transducer.factored.options import OptionCollector, Options
 from nsst.transducer.factored.paths import Path, SearchedSentence, in_target_order
 from nsst.transducer.factored.placement import MOVES, placements_by_situation
@@ -50,6 +50,8 @@ class FactoredDecoder(Decoder):
         self._collector = OptionCollector(model.rules, model.source_words, model.target_words)
         if model.examples:
             self.hint_sources = [ExampleAdvisor(Examples.of(model.examples), TRAINING_PAIRS)]
+        if model.further_forms:
+            self.hint_sources = [*self.hint_sources, model.further_forms]
         self._placements = placements_by_situation(model.registers)
         self._lm_words = lm.ids(model.target_words)
         self._target_classes = model.network.target_classes.of(model.target_words)
@@ -73,11 +75,7 @@ class FactoredDecoder(Decoder):
         return self._lm.fluency(words)
 
     def word_pairs(self) -> WordPairs:
-        rules = self.model.rules
-        rule = rules.outputs.row_of_each_value()
-        source = np.repeat(np.arange(len(self.model.source_words)), np.diff(rules.offsets))[rule]
-        words = self.model.source_words, self.model.target_words
-        return WordPairs(*words, self._collector.word_counts, source, rules.outputs.values, rules.counts[rule])
+        return word_pairs_of(self.model.rules, self.model.source_words, self.model.target_words)
 
     def roles(self, words: Sequence[str]) -> Array:
         return self._tagger.state_shares(words)

@@ -1,15 +1,18 @@
 """The trained factored model and its file."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from nsst.compute.kernel import Array
-from nsst.compute.ragged import Ragged
+from nsst.compute.ragged import Ragged, offsets_of
 from nsst.examples.examples import AlignedText
 from nsst.files.archive import Archive, pack_words, reading_archive, require, write_archive
+from nsst.forms.further import FurtherForms
 from nsst.lm.table import NgramTable
+from nsst.search.decoder import WordPairs
 from nsst.transducer.factored.features import RULE_FEATURES
 from nsst.transducer.factored.network import StepNetwork
 from nsst.transducer.factored.placement import MAX_REGISTERS, MOVES
@@ -34,6 +37,7 @@ class FactoredModel:
     network: StepNetwork
     rescorer: Rescorer | None
     examples: AlignedText | None  # training pairs, for near matches
+    further_forms: FurtherForms | None
     built_from: dict[str, str]  # fingerprints of the files that must go with it
 
     def save(self, path: Path) -> None:
@@ -53,6 +57,7 @@ class FactoredModel:
             **self.network.arrays(),
             **(self.rescorer.arrays() if self.rescorer else {}),
             **(self.examples.arrays("examples") if self.examples else {}),
+            **(self.further_forms.arrays() if self.further_forms else {}),
         }
         facts = {"registers": self.registers, "states": self.states, **self.network.facts()}
         write_archive(path, ARCHIVE_KIND, arrays, **facts, rescores=bool(self.rescorer), built_from=self.built_from)
@@ -82,8 +87,17 @@ class FactoredModel:
                 network=StepNetwork.read(archive, registers, states, len(rules.counts)),
                 rescorer=Rescorer.read(archive) if archive.facts.get("rescores") else None,
                 examples=AlignedText.read(archive, "examples") if "examples_writers" in archive.arrays else None,
+                further_forms=FurtherForms.read(archive) if "further_forms" in archive.arrays else None,
                 built_from=dict(archive.facts["built_from"]),
             )
+
+
+def word_pairs_of(rules: Rules, source_words: Sequence[str], target_words: Sequence[str]) -> WordPairs:
+    """Each word of each rule's output, with the rule's source word and count."""
+    rule = rules.outputs.row_of_each_value()
+    source = np.repeat(np.arange(len(source_words)), np.diff(rules.offsets))[rule]
+    occurrences = np.diff(offsets_of(rules.counts)[rules.offsets])
+    return WordPairs(source_words, target_words, occurrences, source, rules.outputs.values, rules.counts[rule])
 
 
 def _read_rules(archive: Archive, source_words: int, target_words: int) -> Rules:

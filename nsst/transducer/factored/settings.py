@@ -15,6 +15,7 @@ class FactoredSettings:
     registers: Annotated[int, Range(1, 8)]
     outputs: Annotated[int, Range(1, 100)]
     gaps: bool
+    further_forms: Annotated[int, Range(0, 20)]
     step_order: Order
     state_order: Order
     cluster_order: Order

@@ -38,7 +38,8 @@ class Factored(System):
     }
     presets = {"best": {"seq2seq.members": 2}}
     training_settings = [
-        f"factored.{key}" for key in "registers outputs gaps step_order state_order cluster_order examples".split()
+        f"factored.{key}"
+        for key in "registers outputs gaps further_forms step_order state_order cluster_order examples".split()
     ]
     training_settings += ["network", "seed"]
     training_settings += [f"rescorer.{field.name}" for field in fields(RescorerSettings) if field.name != "n_best"]

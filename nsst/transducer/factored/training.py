@@ -8,6 +8,7 @@ from nsst.compute.ragged import Ragged
 from nsst.corpus.fidelity import marks_of
 from nsst.corpus.pairs import Pairs
 from nsst.examples.examples import AlignedText, examples_of
+from nsst.forms.further import FurtherForms
 from nsst.lm.clustering import cluster_words
 from nsst.lm.kneser_ney import estimate
 from nsst.lm.table import NgramTable
@@ -15,7 +16,7 @@ from nsst.network.settings import RescorerSettings
 from nsst.settings.schema import Settings
 from nsst.system import Figures, TrainingData
 from nsst.transducer.factored.gaps import text_in_halves
-from nsst.transducer.factored.model import FactoredModel
+from nsst.transducer.factored.model import FactoredModel, word_pairs_of
 from nsst.transducer.factored.network import StepNetwork
 from nsst.transducer.factored.placement import MOVES
 from nsst.transducer.factored.rescorer import Rescorer
@@ -47,6 +48,9 @@ def train_factored(data: TrainingData, settings: Settings) -> tuple[FactoredMode
     clusters = np.zeros(len(target.words) + 1, np.int32)
     if factored.cluster_order:
         clusters = cluster_words(target.sentences, len(target.words), _CLUSTERS)
+    further_forms = None
+    if factored.further_forms:
+        further_forms = FurtherForms.learn(word_pairs_of(rules, source.words, target.words), factored.further_forms)
     model = FactoredModel(
         registers=factored.registers,
         states=states,
@@ -60,6 +64,7 @@ def train_factored(data: TrainingData, settings: Settings) -> tuple[FactoredMode
         network=network,
         rescorer=rescorer,
         examples=examples,
+        further_forms=further_forms,
         built_from={"hmm": data.tagger.fingerprint},
     )
     return model, figures
