@@ -8,6 +8,9 @@ states: [54]              # HMM states; several numbers make a sweep that shares
 seed: 1                   # of every random choice; change it to see how much results vary
 encoding: null            # of your text files; needed only if they are not Unicode or Western European
 pretokenized: false       # true if the text is already tokens: no cleaning, recasing or detokenising
+both_directions: false    # also train from the target language into the source language, in reverse/
+train_on_all: false       # after scoring, train the translator again with the pairs of dev and test too
+curve: false              # also train on a quarter and on half of the pairs, to see what more of them would gain
 
 corpus:                   # name one corpus; with none, the bundled sample is used
   europarl: null          # a language pair such as de-en, downloaded on first use
@@ -17,6 +20,9 @@ corpus:                   # name one corpus; with none, the bundled sample is us
   dev: null               # of your own dev split; taken out of train if missing
   test: null              # of your own test split; taken out of train if missing
   lessons: []             # journals that nsst learn wrote, to train on as part of your corpus
+  dictionary: null        # a table of words with their senses, which join the training pairs
+  monolingual: []         # texts or documents in the target language, for the language model
+  back_translate: auto    # auto also trains on their translation into the source if dev gains by it; always; never
   extra: []               # prefixes of corpora from other domains, to train on as well
   combine: interpolate    # how their rules join yours: interpolate probabilities, or weigh counts
   subset: null            # use only the first N pairs, for a quick trial
@@ -27,7 +33,7 @@ download:
 
 documents:
   pattern: null           # how files are named, as in ecl_{id}_{lang}_*.xml; null tries the usual ways
-  dictionary: null        # word, tab, word; helps sentence alignment of short or unlike texts
+  dictionary: null        # word, tab, word; only helps sentence alignment; null takes corpus.dictionary
   max_group: 3            # drop pairs merged from more sentences than this; 2 keeps only one-to-one
   inline: []              # XML elements that are part of a sentence, besides those that stand among text
   untranslatable: []      # XML and HTML elements whose content stays as it is

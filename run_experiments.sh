@@ -43,6 +43,7 @@ stage() { if [[ " $chosen " == *" $1 "* ]]; then nsst "$@" "${options[@]}"; fi; 
 stage download
 stage import
 stage clean
+stage back-translate
 stage split
 stage train-hmm
 stage pair
@@ -53,5 +54,7 @@ stage extract
 stage tune
 stage translate
 stage evaluate --quiet
+stage curve
+stage retrain
 stage report
 stage summary

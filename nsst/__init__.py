@@ -116,13 +116,18 @@ def load(
     states: int | None = None,
     jobs: int | None = None,
     learned: _Place | bool = True,
+    source: str | None = None,
+    target: str | None = None,
 ) -> Model:
     """Open an exported model, or a work directory: by default its system that is best on dev.
 
     `learned` names its journal of lessons, which need not exist yet. By default that is the model's own; with False
-    it has none.
+    it has none. Of a model that has both directions, `source` or `target` chooses one.
     """
-    return Model(Path(directory), system, states, jobs, learned if isinstance(learned, bool) else Path(learned))
+    from nsst.api import direction_of
+
+    place = direction_of(Path(directory), source, target)
+    return Model(place, system, states, jobs, learned if isinstance(learned, bool) else Path(learned))
 
 
 def train(

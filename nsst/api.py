@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING
 from nsst.errors import NsstError, nearest
 from nsst.files.atomic import require_writable, write_lines
 from nsst.files.temporary import scratch_directory
-from nsst.registry import presets, schema
+from nsst.registry import presets, remembered, schema
 from nsst.settings.layers import merged, write_layer
+from nsst.settings.layout import Layout
 from nsst.text.cleaning import Cleaner, abbreviations_for
+from nsst.translation.choice import directed, require_languages
 
 if TYPE_CHECKING:
     from nsst.compute.workers import Workers
@@ -32,6 +34,15 @@ def _cleaner(language: str, profile: str) -> Cleaner:
 def clean(line: str, language: str = "en", profile: str = "unicode") -> str:
     """One line as `nsst clean` writes it."""
     return " ".join(_cleaner(language, profile).words(line.replace("\n", " ")))
+
+
+def direction_of(model: Path, source: str | None, target: str | None) -> Path:
+    """Where the model's direction with these languages is. None stands for any language."""
+    wanted = {side: language for side, language in (("source", source), ("target", target)) if language}
+    layout = directed(Layout(model), wanted)
+    if wanted and (stored := remembered(layout)):
+        require_languages(model, stored, wanted)
+    return layout.root
 
 
 def run_pipeline(work_dir: Path, settings: Mapping[str, object], preset: str | None, jobs: int | None) -> None:

@@ -13,7 +13,7 @@ from nsst.registry import remembered
 from nsst.settings.layers import Layer, merged
 from nsst.settings.layout import Layout
 from nsst.stages.context import Context
-from nsst.translation.choice import require_languages
+from nsst.translation.choice import directed, require_languages
 
 log = logging.getLogger(__name__)
 
@@ -39,8 +39,10 @@ def context_of(options: Namespace, without: str = "") -> Context:
     layout = Layout(model or options.work_dir or _DEFAULT_WORK_DIR)
     if layout.is_exported and not model:
         raise NsstError(f"{layout.root} is a file, not a work directory; an exported model is named with --model")
-    stored = {} if _names_its_files(options) else remembered(layout)
     requested = command_line_settings(options, without)
+    if model:
+        layout = directed(layout, requested)
+    stored = {} if _names_its_files(options) else remembered(layout)
     if model and stored:
         require_languages(model, stored, requested)
     switches = {name: getattr(options, name) for name in ("jobs", "scheduler", "force", "language") if name in options}
@@ -73,7 +75,7 @@ def require_effect(
     for flag in (flag for flag, layer in options.changes.items() if layer.keys() - {"encoding"}):
         with suppress(NsstError):
             other = context_of(options, flag)
-            if other.settings != context.settings and effect(other) == actual:
+            if other.layout == context.layout and other.settings != context.settings and effect(other) == actual:
                 idle.append(flag)
     for flag in idle:
         if trained or flag.split()[0] not in options.shared_flags:

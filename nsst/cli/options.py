@@ -113,6 +113,10 @@ class Parser(argparse.ArgumentParser):
         self.add_setting("--lessons", "corpus.lessons", "FILE", help, action="append")
         help = "a corpus from another domain to train on as well; may be repeated"
         self.add_setting("--extra", "corpus.extra", "PREFIX", help, action="append")
+        help = "a table of words and their senses, such as XLSX or CSV, which the model always learns"
+        self.add_setting("--dictionary", "corpus.dictionary", "FILE", help)
+        help = "text or a document in the target language alone; may be repeated"
+        self.add_setting("--monolingual", "corpus.monolingual", "FILE", help, action="append")
 
     def add_system_choice(self, takes_rules: bool = True) -> None:
         self.add_argument("--model", type=Path, metavar="M", help="a work directory, or a model that nsst export wrote")

@@ -15,6 +15,9 @@ from nsst.stages.train_seq2seq import require_framework
 
 def add_pipeline_options(parser: Parser) -> None:
     parser.add_corpus_options()
+    parser.add_switch("--both-directions", "both_directions", "also train from the target into the source language")
+    parser.add_switch("--train-on-all", "train_on_all", "after scoring, train again with dev and test too")
+    parser.add_switch("--curve", "curve", "show what a quarter, a half and all of the pairs give")
     parser.add_stage_options()
     stages = list(STAGES)
     parser.add_argument("--only", choices=stages, metavar="STAGE", help=f"run one of {', '.join(stages)}")

@@ -10,6 +10,7 @@ COMMANDS = STAGES | {
     "export": "write a trained model into one file",
     "learn": "teach a model your corrections; list or undo its lessons",
     "simulate": "show what learning gains on your own text",
+    "coverage": "say how much of a text a model knows, and what to translate by hand first",
     "savings": "compare a draft with its reviewed file: how much was left to do",
     "serve": "translate over HTTP, for CAT tools and in a browser",
     "align-sentences": "align the sentences of two texts",

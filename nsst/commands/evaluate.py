@@ -37,7 +37,7 @@ def run(options: Namespace) -> None:
         return
     stages.run_stage(options, context)
     if not (options.quiet or options.dry_run or options.output):
-        print_results(context.layout)
+        print_results(context)
 
 
 def _evaluate_files(options: Namespace, context: Context) -> None:

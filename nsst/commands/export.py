@@ -1,5 +1,6 @@
 """Write one system of a work directory, by default the best on dev, into one file to hand on.
 
+If it has both directions, the file has both, unless --source or --target chooses one.
 Every command that takes --model takes that file. A model reveals its training text.
 """
 
@@ -14,12 +15,17 @@ from nsst.errors import NsstError
 from nsst.files.atomic import require_writable
 from nsst.files.text import STANDARD_STREAM
 from nsst.lessons.journal import read_lessons
+from nsst.registry import remembered
 from nsst.settings.card import NOTICE
 from nsst.settings.layout import Layout
 from nsst.settings.schema import Settings
+from nsst.stages.context import Context
 from nsst.stages.jobs import require_distinct
+from nsst.translation.choice import directions_of
 
 log = logging.getLogger(__name__)
+
+_READING_SETTINGS = ("documents.inline", "documents.untranslatable")
 
 
 def add_options(parser: Parser) -> None:
@@ -38,23 +44,28 @@ def run(options: Namespace) -> None:
     if options.output == STANDARD_STREAM or (options.output.exists() and not options.output.is_file()):
         raise NsstError(f"--output {options.output} is no file; name one, as in de-en.nsst")
     require_writable(options.output)
-    choice = chosen_system(options, context, {}, ("documents.inline", "documents.untranslatable"))
-    layout = context.layout
-    require_distinct([*choice.files.values(), layout.settings, layout.memory, layout.lessons], [options.output])
-    card = export(layout, choice, options.output, options.lossless)
-    megabytes = options.output.stat().st_size / 1e6
-    log.info("%s: %s, %s to %s, %.1f MB", options.output, card["system"], card["source"], card["target"], megabytes)
+    contexts = [context]
+    if not options.flags & {"--source", "--target"}:
+        contexts += [Context(reverse, remembered(reverse)) for reverse in directions_of(context.layout)[1:]]
+    directions = [(each.layout, chosen_system(options, each, {}, _READING_SETTINGS)) for each in contexts]
+    for layout, choice in directions:
+        require_distinct([*choice.files.values(), layout.settings, layout.memory, layout.lessons], [options.output])
+    cards = export(directions, options.output, options.lossless)
+    contents = "; ".join("{system}, {source} to {target}".format_map(card) for card in cards)
+    log.info("%s: %s, %.1f MB", options.output, contents, options.output.stat().st_size / 1e6)
+    if retrained := cards[0].get("trained_on_all"):
+        log.info(retrained["note"])
     log.info(NOTICE)
-    _tell_of_lessons(layout.lessons, options.output, choice.settings)
+    for (layout, choice), exported in zip(directions, directions_of(Layout(options.output)), strict=True):
+        _tell_of_lessons(layout.lessons, exported.lessons, choice.settings)
 
 
-def _tell_of_lessons(journal: Path, exported: Path, settings: Settings) -> None:
+def _tell_of_lessons(journal: Path, beside: Path, settings: Settings) -> None:
     try:
         count = len(list(read_lessons(journal, settings.source, settings.target)))
     except NsstError as error:
         log.warning("%s", error)
         return
     if count:
-        beside = Layout(exported).lessons
         remedy = f"to take them along, copy that file to {beside}, and hand it on with the model"
         log.warning("the journal %s is not in the file (lessons: %s); %s", journal, f"{count:,}", remedy)

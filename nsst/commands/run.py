@@ -11,8 +11,7 @@ from nsst.cli.options import Parser
 from nsst.cli.pipeline import add_pipeline_options, check_before_running, chosen_stages, compile_for
 from nsst.commands.summary import print_summary
 from nsst.files.lock import locked
-from nsst.stages import speaking_as
-from nsst.stages.jobs import explain, jobs_of, refresh, remember
+from nsst.stages.jobs import explain, refresh_stage, remember
 
 
 def add_options(parser: Parser) -> None:
@@ -29,8 +28,6 @@ def run(options: Namespace) -> None:
         remember(context)
         compile_for(stages, context)
         for stage in stages:
-            with speaking_as(stage):
-                for job in list(jobs_of(stage, context)):
-                    refresh(stage, job, context)
+            refresh_stage(stage, context)
     if "evaluate" in stages:
         print_summary(context)

@@ -14,6 +14,8 @@ from nsst.cli.options import Parser, positive
 from nsst.errors import NsstError
 from nsst.files.atomic import require_writable
 from nsst.server.limits import DEFAULT_QUEUE
+from nsst.settings.layout import Layout
+from nsst.translation.choice import directions_of
 
 log = logging.getLogger(__name__)
 
@@ -23,14 +25,14 @@ _LONGEST_QUEUE = 1024
 
 def add_options(parser: Parser) -> None:
     add = parser.add_argument
-    help = "an exported model or a work directory; one for each pair of languages"
+    help = "an exported model or a work directory, with one direction or both; may be repeated"
     add("--model", type=Path, action="append", required=True, metavar="M", help=help)
     add("--host", default="127.0.0.1", help="the address to listen on (default: 127.0.0.1, this machine alone)")
     add("--port", type=int, default=5000, help="default: 5000; 0 takes a free one")
     add("--api-key", metavar="KEY", help=f"require this key; {_KEY_VARIABLE} keeps it out of the list of processes")
     add("--allow-origin", action="append", default=[], metavar="URL", help="let this site's pages call; * for all")
     add("--learn", action="store_true", help="learn from the page's confirmed segments, /suggest and tmserver")
-    help = "the journal of lessons, once for each --model and in their order (default: beside each model)"
+    help = "the journal of lessons, once for each model and direction, in their order (default: beside each model)"
     add("--learned", type=Path, action="append", metavar="F", help=help)
     add("--no-learned", action="store_true", help="translate without any lessons")
     help = f"requests that may wait or be worked on at once (default: {DEFAULT_QUEUE})"
@@ -53,9 +55,10 @@ def run(options: Namespace) -> None:
         raise NsstError(f"the API key is empty; give one, or leave out --api-key and unset {_KEY_VARIABLE}")
     if options.queue > _LONGEST_QUEUE:
         raise NsstError(f"--queue is limited to {_LONGEST_QUEUE}")
-    journals = _journals(options)
+    models = [direction.root for model in options.model for direction in directions_of(Layout(model))]
+    journals = _journals(options, len(models))
     with _listening(options.host, options.port) as listener:
-        engines = [Engine.open(model, learned=journal) for model, journal in zip(options.model, journals, strict=True)]
+        engines = [Engine.open(model, learned=journal) for model, journal in zip(models, journals, strict=True)]
         languages = Languages(engines)
         if options.learn:
             require_writable(*(engine.lessons.path for engine in engines if engine.lessons))
@@ -81,13 +84,13 @@ def run(options: Namespace) -> None:
             log.info("stopped")
 
 
-def _journals(options: Namespace) -> list[Path | bool]:
+def _journals(options: Namespace, models: int) -> list[Path | bool]:
     """For each model a path, True for the journal beside it, or False for none."""
     if options.no_learned and (options.learn or options.learned):
         raise NsstError(f"--no-learned and {'--learn' if options.learn else '--learned'} exclude each other")
-    if options.learned and len(options.learned) != len(options.model):
-        raise NsstError("a journal belongs to one pair of languages; give --learned once for each --model")
-    return options.learned or [not options.no_learned] * len(options.model)
+    if options.learned and len(options.learned) != models:
+        raise NsstError("a journal belongs to one pair of languages; give --learned once for each model and direction")
+    return options.learned or [not options.no_learned] * models
 
 
 def _listening(host: str, port: int) -> socket.socket:

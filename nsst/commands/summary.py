@@ -1,20 +1,29 @@
-"""Print a work directory's results and three example translations."""
+"""Print a work directory's verdict, its results and three example translations."""
 
 import shlex
+import textwrap
 from argparse import Namespace
 from itertools import islice
 
 from nsst.cli.invocation import context_of, require_effect
 from nsst.cli.options import Parser
-from nsst.evaluation.table import results_text
+from nsst.evaluation.table import best_first, results_text
+from nsst.evaluation.verdict import BASIC_ROWS, verdict_lines
 from nsst.files.records import reading_record
 from nsst.files.text import read_lines
+from nsst.registry import SYSTEMS
+from nsst.settings.counts import read_pair_counts
 from nsst.settings.layout import Layout
 from nsst.stages.context import Context
+from nsst.stages.curve import current_points
+from nsst.stages.jobs import is_up_to_date
+from nsst.stages.nested import directions
 from nsst.stages.reading import held_out_source
 from nsst.stages.sources import uses_sample
 
 _EXAMPLES = 3
+_WIDTH = 100
+_MUCH_HELD_OUT = 0.1
 
 
 def add_options(parser: Parser) -> None:
@@ -28,23 +37,54 @@ def run(options: Namespace) -> None:
 
 
 def print_summary(context: Context) -> None:
-    layout = context.layout
-    best = print_results(layout)
-    files = (held_out_source(context, "test"), layout.split("test", "reference"), layout.root / best)
-    examples = (lines for lines in zip(*map(read_lines, files), strict=False) if lines[2])
-    for source, reference, translation in islice(examples, _EXAMPLES):
-        print(f"\nsource       {source}\nreference    {reference}\ntranslation  {translation}")
-    print(f"\nTranslate your own text:  nsst translate --model {shlex.quote(str(layout.root))}")
-    if layout.report.exists():
-        print(f"Look inside the models:   {layout.report}")
+    """The verdict, the scores and examples for each direction, and what to do next."""
+    every = directions(context)
+    for direction in every:
+        if len(every) > 1:
+            print(f"== {direction.settings.source} to {direction.settings.target} ==\n")
+        _print_examples(direction, print_results(direction))
+        print()
+    model = shlex.quote(str(context.layout.root))
+    if context.settings.train_on_all and is_up_to_date("retrain", context):
+        print("The model that translates has since been trained on dev and test too; the scores are from before.\n")
+    elif not uses_sample(context.settings) and _holds_out_much(context.layout):
+        print("Dev and test were not trained on. To use every pair, run again with --train-on-all.\n")
+    print(f"Translate your own text:  nsst translate --model {model}")
+    if len(every) > 1:
+        print(f"The other way:            nsst translate --model {model} --source {context.settings.target}")
+    if reports := [str(direction.layout.report) for direction in every if direction.layout.report.exists()]:
+        print(f"Look inside the models:   {' and '.join(reports)}")
     if uses_sample(context.settings):
         print("\nThe bundled sample is synthetic, so these scores say nothing about quality. For real text:")
         print("./run_experiments.sh --europarl de-en --work-dir output/europarl")
 
 
-def print_results(layout: Layout) -> str:
+def print_results(context: Context) -> str:
     """Returns where the best system's translation of the test set is."""
-    with reading_record(layout.results, "evaluate") as record:
-        print(results_text(record["systems"], record["best_on_dev"]))
+    with reading_record(context.layout.results, "evaluate") as record:
+        if "verdict" in record:
+            print(*map(_wrapped, verdict_lines(record["verdict"], current_points(context))), "", sep="\n")
+        print(results_text(best_first(record["systems"], record["best_on_dev"]), record["best_on_dev"]))
         print(f"best on dev: {record['best_on_dev']}")
+        if any(not SYSTEMS[row["system"]].is_total for row in record["systems"]):
+            print(f"\n{_wrapped(BASIC_ROWS)}")
         return {row["name"]: row["hypothesis"] for row in record["systems"]}[record["best_on_dev"]]
+
+
+def _print_examples(context: Context, hypothesis: str) -> None:
+    layout = context.layout
+    files = (held_out_source(context, "test"), layout.split("test", "reference"), layout.root / hypothesis)
+    examples = (lines for lines in zip(*map(read_lines, files), strict=False) if lines[2])
+    for source, reference, translation in islice(examples, _EXAMPLES):
+        print(f"\nsource       {source}\nreference    {reference}\ntranslation  {translation}")
+
+
+def _holds_out_much(layout: Layout) -> bool:
+    if not layout.split_counts.exists():
+        return False
+    counts = read_pair_counts(layout.split_counts)
+    return counts.dev + counts.test > _MUCH_HELD_OUT * counts.train
+
+
+def _wrapped(paragraph: str) -> str:
+    return textwrap.fill(paragraph, _WIDTH, break_on_hyphens=False)

@@ -10,6 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from functools import partial
 from itertools import chain, islice
+from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
 from nsst.compute.workers import Workers, end_with_parent
@@ -51,6 +52,48 @@ def forked_map(
     finally:
         # A shard can take minutes, and Ctrl-C should not wait for it.
         pool.shutdown(wait=sys.exc_info()[0] is not KeyboardInterrupt, cancel_futures=True)
+
+
+def side_by_side(workers: Workers, first: Callable[[], object], second: Callable[[], object]) -> None:
+    """Do the second piece of work in a copy while this process does the first, or else after it."""
+    if not (_IS_SAFE and workers.may_fork and workers.jobs > 1):
+        first()
+        second()
+        return
+    receiver, sender = multiprocessing.Pipe(duplex=False)
+    copy = multiprocessing.get_context("fork").Process(target=_report_on, args=(second, sender))
+    copy.start()
+    sender.close()
+    try:
+        first()
+        error = _outcome(receiver)
+    except BaseException:
+        copy.terminate()
+        raise
+    finally:
+        copy.join()
+    if error:
+        raise error
+
+
+def _outcome(receiver: Connection) -> Exception | None:
+    try:
+        return receiver.recv()
+    except EOFError:
+        return NsstError("a worker process ended early, perhaps for lack of memory; try --jobs 1")
+
+
+def _report_on(work: Callable[[], object], sender: Connection) -> None:
+    """Send None, or the error that a user should see. Any other ends the copy with its traceback."""
+    end_with_parent()
+    try:
+        work()
+    except NsstError as error:
+        sender.send(NsstError(str(error)))
+    except (OSError, MemoryError) as error:
+        sender.send(error)
+    else:
+        sender.send(None)
 
 
 def _start(task: Callable[[Any], Any]) -> None:

@@ -13,12 +13,13 @@ log = logging.getLogger(__name__)
 
 
 def read_terms(
-    path: Path, encoding: str | None, source: str, target: str, with_others: bool = False
+    path: Path, encoding: str | None, source: str, target: str, with_others: bool = False, keeps_lines: bool = False
 ) -> Iterator[tuple[str, str, str]]:
     """Each entry's place in the file, its term and its translation. Incomplete entries are counted in a warning.
 
     A file whose ending names no format of pairs is read as a table with tabs or another delimiter. `with_others`
-    adds an entry for each synonym, and one for each forbidden translation, which is marked as in a table.
+    adds an entry for each synonym, and one for each forbidden translation, which is marked as in a table. With
+    `keeps_lines`, the line breaks in a cell stay.
     """
     kind = format_of(path)
     options = ReadOptions(source, encoding, is_glossary=True)
@@ -26,8 +27,9 @@ def read_terms(
     incomplete = []
     has_terms = False
     for entry in document.entries(source, target):
-        term = plain(entry.source)
-        translation = plain(entry.target)
+        term, translation = (
+            text if keeps_lines and isinstance(text, str) else plain(text) for text in (entry.source, entry.target)
+        )
         place = entry.place or str(path)
         translations = [translation] if translation else []
         if with_others:

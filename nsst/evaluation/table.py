@@ -25,6 +25,11 @@ def results_table(results: Sequence[_Result], baseline: str) -> list[list[str]]:
     return rows
 
 
+def best_first(results: Sequence[_Result], best: str) -> list[_Result]:
+    """The row of the system that translates, then the others that cover every sentence, then the rest."""
+    return sorted(results, key=lambda result: (result["name"] != best, result["coverage"] < 1))
+
+
 def aligned_lines(rows: Sequence[Sequence[str]]) -> list[str]:
     """A table for a terminal: the first column is flush left, and the others flush right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -50,7 +50,7 @@ def write_bundle(stream: IO[bytes], members: Mapping[str, Path]) -> None:
 
 def real_file(path: Path) -> Path:
     """The bundle that the path leads into, or else the path."""
-    return next((parent for parent in path.parents[:2] if parent.is_file()), path)
+    return next((parent for parent in path.parents[:3] if parent.is_file()), path)
 
 
 def is_there(path: Path) -> bool:

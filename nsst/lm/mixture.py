@@ -13,15 +13,17 @@ from nsst.lm.table import NO_CONTEXT, NgramTable, score_text, score_word, score_
 _EM_ROUNDS = 100
 
 
-def interpolate(corpora: Sequence[Ragged], words: int, order: int, dev: Ragged) -> tuple[Estimate, Array]:
-    """The mixture and its weights, which minimise the perplexity of `dev` (in the model's numbering).
+def interpolate(
+    corpora: Sequence[Ragged], words: int, order: int, dev: Ragged, given: Sequence[float] = ()
+) -> tuple[Estimate, Array]:
+    """The mixture and its weights, which minimise the perplexity of `dev` (in the model's numbering) unless `given`.
 
     Every n-gram of any corpus gets exactly the mixed probability; back-off weights make the rest sum to 1.
     """
     tables = [NgramTable.build(estimate(corpus, words, order).levels) for corpus in corpora]
     likelihoods = np.exp([score_text(table, dev) for table in tables])
-    weights = np.full(len(tables), 1 / len(tables))
-    for _ in range(_EM_ROUNDS):
+    weights = np.array(given) if given else np.full(len(tables), 1 / len(tables))
+    for _ in range(0 if given else _EM_ROUNDS):
         weights *= (likelihoods / (weights @ likelihoods)).mean(1)
     mixed = estimate(Ragged.join(corpora), words, order)
     lower = np.empty(0)

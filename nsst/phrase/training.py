@@ -22,7 +22,7 @@ from nsst.phrase.counting import Counts, count_phrases
 from nsst.phrase.extraction import phrases_at
 from nsst.phrase.moses_writer import Lines, format_tables
 from nsst.phrase.table import Entries, TableWriter, best_entries
-from nsst.tuning.corpus_weights import Corpora, fit_weights, mixed, totals_by
+from nsst.tuning.corpus_weights import Corpora, mixed, totals_by
 
 _ORIENTATION_SMOOTHING = 0.5
 
@@ -78,7 +78,7 @@ def _corpus_weights(counts: Counts, corpora: Corpora) -> dict[str, Array]:
     for name, parts in seen_in_dev.items():
         columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
         equal = np.full(len(corpora.sizes), 1 / len(corpora.sizes))
-        weights[name] = fit_weights(columns[0], columns[1], columns[2], corpora.method) if parts else equal
+        weights[name] = corpora.weights(name, columns[0], columns[1], columns[2]) if parts else equal
     return weights
 
 

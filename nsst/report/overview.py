@@ -4,28 +4,49 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from nsst.evaluation.table import results_table
+from nsst.evaluation.table import best_first, results_table
+from nsst.evaluation.verdict import BASIC_ROWS, verdict_lines
 from nsst.hmm.tagger import Tagger
 from nsst.report.charts import Series, chart
 from nsst.report.markup import tag
 from nsst.report.page import Page
 from nsst.seq2seq.model import reads_backwards
+from nsst.settings.counts import PairCounts
 
 _Record = Mapping[str, Any]
 _MOST_REGISTERS_SHOWN = 8
 
 
-def add_results(page: Page, results: _Record, sizes: _Record, is_sample: bool) -> None:
+def add_verdict(page: Page, figures: _Record, curve: Sequence[_Record], is_sample: bool) -> None:
+    """Whether the model is of use, and the curve over the amount of data if there is one."""
+    judgement, *grounds = verdict_lines(figures, curve)
+    page.section("Verdict", tag("strong", judgement))
+    page.add(*(tag("p", line) for line in grounds))
+    if is_sample:
+        page.add(tag("p", tag("strong", "The bundled sample is synthetic, so these scores say nothing about quality.")))
+    if curve:
+        pairs = [point["pairs"] for point in curve]
+        series = {
+            figures["system"]: Series(pairs, [point["chrf"] for point in curve], 0),
+            "copying the source": Series(pairs, [figures["copy_chrf"]] * len(pairs), 1, is_dashed=True),
+            "nearest sentence, of all": Series(pairs, [figures["nearest_chrf"]] * len(pairs), 2, is_dashed=True),
+        }
+        page.figure("curve", chart(series, "training pairs", "chrF", "points"), "chrF against the number of pairs")
+        rows = [[f"{point['pairs']:,}", f"{point['chrf']:.2f}"] for point in curve]
+        page.table("curve", [["training pairs", "chrF"], *rows], "The same as a table")
+
+
+def add_results(page: Page, results: _Record, sizes: PairCounts, has_basic_rows: bool) -> None:
     systems, best = results["systems"], results["best_on_dev"]
     page.section(
         "Results",
-        f"Scores over all {sum(sizes['test']):,} test sentences, after training on {sum(sizes['train']):,} pairs. "
+        f"Scores over all {sizes.test:,} test sentences, after training on {sizes.train:,} pairs. "
         f"The best system on dev is {best}; p is from a paired bootstrap of BLEU against it. Coverage is the share "
         "of sentences with a run. BLEU on those alone flatters a system, since they are the short ones.",
     )
-    if is_sample:
-        page.add(tag("p", tag("strong", "The bundled sample is synthetic, so these scores say nothing about quality.")))
-    page.table("results", results_table(systems, best))
+    page.table("results", results_table(best_first(systems, best), best))
+    if has_basic_rows:
+        page.add(tag("p", BASIC_ROWS))
     page.table(
         "signatures", [["metric", "signature"], *systems[0]["signatures"].items()], "How the scores were computed"
     )

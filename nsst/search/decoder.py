@@ -68,6 +68,10 @@ class Decoder(Protocol):
         """What a source word wrote in training, and how often."""
         return []
 
+    def training_sources(self) -> Iterable[Sequence[str]]:
+        """The units of the source sentences that it keeps from its training text, case-folded."""
+        return ()
+
     def fluency(self, words: Sequence[str]) -> "Mapping[str, Array]":
         """By name, a number for each word of a translation that tells how usual it is there."""
         return {}

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from nsst.files.bundle import real_file
+
 
 class Configuration(NamedTuple):
     """One row of the results."""
@@ -33,7 +35,21 @@ class Layout:
     @property
     def is_exported(self) -> bool:
         """An exported model is one file, whose members have the places that they have in a work directory."""
-        return self.root.is_file()
+        return real_file(self.root).is_file()
+
+    @property
+    def reverse(self) -> "Layout":
+        """The model that translates the other way, in a work directory or an exported file alike."""
+        return Layout(self.root / "reverse")
+
+    @property
+    def retrained(self) -> "Layout":
+        """The translator that has also learned from dev and test."""
+        return Layout(self.root / "retrain")
+
+    @property
+    def lock(self) -> Path:
+        return self.root / ".lock"
 
     @property
     def card(self) -> Path:
@@ -47,7 +63,10 @@ class Layout:
     def lessons(self) -> Path:
         """The journal that is used unless another is named. An exported model's lies beside it."""
         name = "lessons.jsonl"
-        return self.root.with_name(f"{self.root.name}.{name}") if self.is_exported else self.root / name
+        if not self.is_exported:
+            return self.root / name
+        file = real_file(self.root)
+        return file.with_name(".".join([file.name, *self.root.relative_to(file).parts, name]))
 
     @property
     def imported(self) -> Path:
@@ -56,6 +75,14 @@ class Layout:
 
     def cleaned(self, part: str, ending: str) -> Path:
         return self.root / "clean" / f"{part}.{ending}"
+
+    def back_translated(self, ending: str) -> Path:
+        return self.root / "back-translate" / f"pairs.{ending}"
+
+    @property
+    def trial(self) -> Path:
+        """Whether dev gains by the back-translated pairs."""
+        return self.root / "back-translate" / "trial.json"
 
     def split(self, part: str, ending: str) -> Path:
         return self.root / "split" / f"{part}.{ending}"
@@ -67,6 +94,11 @@ class Layout:
     @property
     def memory(self) -> Path:
         return self.root / "split" / "memory.tsv"
+
+    @property
+    def headwords(self) -> Path:
+        """The dictionary's source words, which stay whole."""
+        return self.root / "split" / "headwords.txt"
 
     @property
     def split_counts(self) -> Path:
@@ -113,6 +145,10 @@ class Layout:
         return self.root / "results.json"
 
     @property
+    def curve(self) -> Path:
+        return self.root / "curve" / "scores.json"
+
+    @property
     def report(self) -> Path:
         return self.root / "report.html"
 
@@ -126,7 +162,7 @@ class Layout:
     def stage_that_writes(self, path: Path) -> str | None:
         if path == self.results:
             return "evaluate"
-        return path.parent.name if path.parent.parent == self.root and (self.root / ".lock").exists() else None
+        return path.parent.name if path.parent.parent == self.root and self.lock.exists() else None
 
 
 def statistics_of(path: Path) -> Path:

@@ -28,6 +28,9 @@ class CorpusSettings:
     dev: Path | None
     test: Path | None
     lessons: list[Path]
+    dictionary: Path | None
+    monolingual: list[Path]
+    back_translate: Literal["auto", "always", "never"]
     extra: list[Path]
     combine: Literal["interpolate", "counts"]
     subset: Positive | None
@@ -136,6 +139,9 @@ class Settings:
     seed: Count
     encoding: str | None
     pretokenized: bool
+    both_directions: bool
+    train_on_all: bool
+    curve: bool
     corpus: CorpusSettings
     download: DownloadSettings
     documents: DocumentSettings
@@ -160,6 +166,15 @@ class Settings:
     @property
     def truecases(self) -> bool:
         return self.clean.truecase and not self.pretokenized
+
+    @property
+    def back_translates(self) -> bool:
+        return bool(self.corpus.monolingual) and self.corpus.back_translate != "never"
+
+    @property
+    def has_further_corpora(self) -> bool:
+        """Whether the training pairs may be of several corpora, which are then weighed on dev."""
+        return bool(self.corpus.extra) or self.back_translates
 
     @property
     def step_size(self) -> int:

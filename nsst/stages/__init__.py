@@ -13,6 +13,7 @@ STAGES = {
     "download": "fetch Europarl",
     "import": "make a corpus from paired documents, TMX or TSV",
     "clean": "turn raw text into tokens",
+    "back-translate": "for --monolingual: translate that text back, and try whether it helps",
     "split": "choose training, dev and test pairs; filter and truecase",
     "train-hmm": "learn the tokenizer and the HMM of the source side",
     "pair": "write `source ||| target` pairs, with compounds split where needed",
@@ -23,6 +24,8 @@ STAGES = {
     "tune": "weigh each system's features on dev",
     "translate": "translate your text with --model, or else dev and test",
     "evaluate": "score translations",
+    "curve": "for --curve: score the translator on a quarter and on half of the pairs",
+    "retrain": "for --train-on-all: train the translator again, with dev and test",
     "report": "write report.html",
 }
 

@@ -24,6 +24,8 @@ log = logging.getLogger(__name__)
 CLEANING_SETTINGS = ("profile", "clean.abbreviations", "encoding")
 RAW_ENDINGS = ("raw-source", "raw-target")
 LESSONS = "lessons"
+DICTIONARY = "dictionary"
+MONOLINGUAL = "monolingual"
 CONTEXTS_ENDING = "contexts"
 _BLOCK_LINES = 2000
 _BYTES_WORTH_PROCESSES = 2_000_000
@@ -44,11 +46,19 @@ def plan(context: Context) -> Iterator[Job]:
         endings = settings.source, settings.target, *RAW_ENDINGS, CONTEXTS_ENDING
         outputs = [context.layout.cleaned(LESSONS, ending) for ending in endings]
         yield Job(LESSONS, journals, outputs, context.reads(*CLEANING_SETTINGS, "source", "target"), _clean_lessons)
+    if dictionary := settings.corpus.dictionary:
+        outputs = [context.layout.cleaned(DICTIONARY, end) for end in (settings.source, settings.target, *RAW_ENDINGS)]
+        reads = context.reads(*CLEANING_SETTINGS, "source", "target")
+        yield Job(DICTIONARY, {"table": dictionary}, outputs, reads, _clean_dictionary)
+    if texts := {f"text {number}": path for number, path in enumerate(settings.corpus.monolingual, 1)}:
+        outputs = [context.layout.cleaned(MONOLINGUAL, ending) for ending in (settings.target, RAW_ENDINGS[1])]
+        reads = context.reads(*CLEANING_SETTINGS, "target", "documents.inline", "documents.untranslatable")
+        yield Job(MONOLINGUAL, texts, outputs, reads, _clean_monolingual)
 
 
 def _clean_text(context: Context, job: Job) -> None:
     language = context.language or context.settings.source
-    _clean_file(context, job.inputs["text"], job.outputs[0], language, context.settings.encoding)
+    clean_file(context, job.inputs["text"], job.outputs[0], language, context.settings.encoding)
 
 
 def _clean_part(context: Context, job: Job) -> None:
@@ -59,7 +69,7 @@ def _clean_part(context: Context, job: Job) -> None:
     if not lines:
         raise NsstError(f"{source} and {target} are empty; a corpus needs one sentence on each line")
     for k, (path, language) in enumerate([(source, settings.source), (target, settings.target)]):
-        _clean_file(context, path, outputs[k], language, settings.encoding, limit)
+        clean_file(context, path, outputs[k], language, settings.encoding, limit)
         untouched = read_lines(path, encoding=settings.encoding, language=language, verbatim=True)
         write_lines(outputs[2 + k], islice(untouched, limit))
 
@@ -73,14 +83,39 @@ def _clean_lessons(context: Context, job: Job) -> None:
     write_lines(raw_source, (lesson.source for lesson in lessons))
     write_lines(raw_target, (lesson.target for lesson in lessons))
     write_lines(contexts, (lesson.context or "" for lesson in lessons))
-    _clean_file(context, raw_source, source, settings.source, "utf-8")
-    _clean_file(context, raw_target, target, settings.target, "utf-8")
+    clean_file(context, raw_source, source, settings.source, "utf-8")
+    clean_file(context, raw_target, target, settings.target, "utf-8")
     log.info("lessons to train on: %s", f"{len(lessons):,}")
 
 
-def _clean_file(
+def _clean_dictionary(context: Context, job: Job) -> None:
+    from nsst.documents.dictionary import read_senses
+
+    settings = context.settings
+    source, target, raw_source, raw_target = job.outputs
+    entries = read_senses(job.inputs["table"], settings.encoding, settings.source, settings.target)
+    write_lines(raw_source, (word for word, _ in entries))
+    write_lines(raw_target, (sense for _, sense in entries))
+    clean_file(context, raw_source, source, settings.source, "utf-8")
+    clean_file(context, raw_target, target, settings.target, "utf-8")
+    log.info("%s words with %s senses", f"{len({word for word, _ in entries}):,}", f"{len(entries):,}")
+
+
+def _clean_monolingual(context: Context, job: Job) -> None:
+    from nsst.documents.running_text import read_sentences
+
+    settings = context.settings
+    cleaned, raw = job.outputs
+    sentences = [text for path in job.inputs.values() for text in read_sentences(path, settings, settings.target)]
+    write_lines(raw, sentences)
+    clean_file(context, raw, cleaned, settings.target, "utf-8")
+    log.info("%s sentences", f"{len(sentences):,}")
+
+
+def clean_file(
     context: Context, raw: Path, output: Path, language: str, encoding: str | None, limit: int | None = None
 ) -> None:
+    """Write the tokens of the first `limit` lines, or of all."""
     from nsst.compute.workers import Processes
     from nsst.text.cleaning import cleaner_for
 

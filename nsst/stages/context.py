@@ -42,6 +42,8 @@ class Context:
     scheduler: str | None = None
     force: bool = False
     language: str | None = None  # of an explicit input, if that is not the source
+    outer: "Context | None" = None  # of a nested work directory: the one that it lies in
+    keeps_weights: bool = False  # it weighs its corpora as the outer one did, since it may train on dev
 
     @cached_property
     def settings(self) -> Settings:
@@ -89,7 +91,9 @@ class Context:
 
 
 def progress(items: Iterable[Any] | None = None, **options: Any) -> Any:
-    """A progress bar, on a terminal only."""
+    """A progress bar, on a terminal only. Of two processes that share one, the first draws."""
+    from multiprocessing import parent_process
+
     from tqdm import tqdm
 
-    return tqdm(items, disable=not sys.stderr.isatty(), leave=False, **options)
+    return tqdm(items, disable=not sys.stderr.isatty() or bool(parent_process()), leave=False, **options)

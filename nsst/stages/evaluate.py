@@ -10,10 +10,12 @@ from nsst.errors import NsstError
 from nsst.files.records import reading_record, write_record
 from nsst.files.text import read_lines, require_same_length
 from nsst.registry import configurations
+from nsst.settings.counts import read_pair_counts
 from nsst.settings.layout import statistics_of
 from nsst.settings.schema import Settings
 from nsst.stages.context import Context, Job
-from nsst.stages.reading import encoding_of
+from nsst.stages.reading import encoding_of, held_out_source
+from nsst.translation.choice import best_result
 
 if TYPE_CHECKING:
     from nsst.evaluation.metrics import Scoring
@@ -32,13 +34,18 @@ def plan(context: Context) -> Iterator[Job]:
             f"{configuration.name} {p}": layout.hypothesis(configuration, p, settings.target) for p in ("dev", "test")
         }
         inputs[f"{configuration.name} runs"] = statistics_of(inputs[f"{configuration.name} test"])
+    inputs |= {"train source": layout.split("train", settings.source), "counts": layout.split_counts}
+    inputs |= {"train target": layout.split("train", settings.target)}
+    inputs |= {"test source": layout.split("test", settings.source), "test original": held_out_source(context, "test")}
     output = context.paths.get("output") or layout.results
     reads = context.reads("evaluate", "seed", "profile", "target", "systems", "states")
-    yield Job("results", inputs, [output], reads, _evaluate, revision=2)
+    yield Job("results", inputs, [output], reads, _evaluate, revision=3)
 
 
 def _evaluate(context: Context, job: Job) -> None:
+    from nsst.evaluation.baselines import chrf
     from nsst.evaluation.metrics import Scoring
+    from nsst.stages.evaluate_baselines import baseline_figures
 
     dev = read_text(context, job.inputs["dev"])
     scoring = Scoring.of(context.settings.target, context.settings.profile != "unicode", dev)
@@ -53,13 +60,15 @@ def _evaluate(context: Context, job: Job) -> None:
     ):
         hypotheses = read_text(context, path := inputs[f"{system.name} dev"])
         require_same_length(path, len(hypotheses), inputs["dev"], len(dev))
-        dev_bleu = scoring.bleu(hypotheses, dev)
+        on_dev = {"dev_bleu": scoring.bleu(hypotheses, dev), "dev_chrf": chrf(hypotheses, dev)}
         identity = {key: value for key, value in system._asdict().items() if value is not None or key == "states"}
         place = files[system.name].relative_to(context.layout.root).as_posix()
-        results.append({**identity, **scores, "dev_bleu": dev_bleu, "hypothesis": place})
-    write_record(
-        job.outputs[0], {"best_on_dev": max(results, key=lambda result: result["dev_bleu"])["name"], "systems": results}
-    )
+        results.append({**identity, **scores, **on_dev, "hypothesis": place})
+    best = best_result(results)
+    counts = read_pair_counts(inputs["counts"])
+    verdict = {"system": best["name"], "train_pairs": counts.train, "test_pairs": counts.test, "chrf": best["chrf"]}
+    verdict |= baseline_figures(inputs, read_text(context, inputs["test"]))
+    write_record(job.outputs[0], {"verdict": verdict, "best_on_dev": best["name"], "systems": results})
 
 
 def scoring_for(settings: Settings, reference: Sequence[str], references: int = 1) -> "Scoring":

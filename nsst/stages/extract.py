@@ -13,7 +13,7 @@ from nsst.files.records import write_record
 from nsst.registry import PUBLISHED, systems_of
 from nsst.settings.layout import Configuration, statistics_of
 from nsst.stages.context import Context, Job
-from nsst.stages.reading import corpus_sizes, encoding_of
+from nsst.stages.reading import corpus_sizes, encoding_of, kept_weights
 from nsst.system import System, TrainingData
 
 log = logging.getLogger(__name__)
@@ -43,9 +43,11 @@ def _job(context: Context, system: System, model: Configuration) -> Job:
     }
     if system.has_states:
         inputs |= context.with_explicit({"hmm": layout.hmm(model.states), "tokenizer": layout.tokenizer})
-    if settings.corpus.extra and "input" not in paths:
+    if settings.has_further_corpora and "input" not in paths:
         inputs["sizes"] = layout.split_counts
         keys.append("corpus.combine")
+        if context.outer and context.keeps_weights:
+            inputs["corpus weights"] = statistics_of(context.outer.layout.model(model, system.endings[0]))
     beside = [main.with_name(f"{main.name.removesuffix('.npz')}.{ending}") for ending in system.endings[1:]]
     outputs = [main, *beside, statistics_of(main)]
     return Job(model.model, inputs, outputs, context.reads(*keys), partial(_train, system), system.revision)
@@ -66,7 +68,7 @@ def _train(system: System, context: Context, job: Job) -> None:
     if not (pairs.source.sentences.lengths * pairs.target.sentences.lengths).any():
         raise NsstError(f"{inputs['pairs']} holds no pair with words on both sides")
     tagger = Tagger.load(inputs["tokenizer"], inputs["hmm"]) if system.has_states else None
-    corpora = Corpora(sizes, job.settings.get("corpus.combine", "interpolate"))
+    corpora = Corpora(sizes, job.settings.get("corpus.combine", "interpolate"), kept_weights(inputs, "extract"))
     figures = system.train(TrainingData(pairs, links, corpora, context.workers, tagger), context.settings, outputs)
     if outputs[0].is_file():
         write_record(statistics, figures)

@@ -38,7 +38,8 @@ def plan(context: Context) -> Iterator[Job]:
     has_moved = not context.is_standalone and outputs[-1].exists() and not all(place.exists() for place in places)
     if places and not has_moved:
         files = files_under(places)
-        inputs = files | ({"/dictionary": path} if (path := settings.documents.dictionary) else {})
+        dictionary = settings.documents.dictionary or settings.corpus.dictionary
+        inputs = files | ({"/dictionary": dictionary} if dictionary else {})
         keys = [f"documents.{key}" for key in ("pattern", "max_group", "inline", "untranslatable")]
         keys += ["clean.abbreviations", "source", "target", "encoding"]
         yield Job("documents", inputs, outputs, context.reads(*keys), partial(_import, files), revision=6)

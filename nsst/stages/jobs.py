@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from time import monotonic
 
@@ -20,13 +21,17 @@ from nsst.registry import remembered
 from nsst.settings.layers import write_layer
 from nsst.stages import module_of, speaking_as
 from nsst.stages.context import Context, Job
+from nsst.stages.nested import directions, mark_as_work_directory
 
 log = logging.getLogger(__name__)
+
+# The reverse direction takes their results as they are.
+_SHARED_STAGES = ("download", "import", "clean")
 
 
 def jobs_of(stage: str, context: Context) -> Iterator[Job]:
     """A job that reads a file of the user's also reads the setting `encoding`."""
-    for job in module_of(stage).plan(context):
+    for job in () if context.outer and stage in _SHARED_STAGES else module_of(stage).plan(context):
         is_inside = all(
             path.parent.parent == context.layout.root or path == context.layout.results for path in job.inputs.values()
         )
@@ -47,43 +52,75 @@ def run_jobs(stage: str, jobs: Sequence[Job], context: Context) -> None:
         return
     with locked(context.layout.root):
         remember(context)
-        for job in jobs:
+        refresh_stage(stage, context)
+
+
+def refresh_stage(stage: str, context: Context) -> None:
+    """Refresh each job of each direction. Two directions run side by side, and so fill each other's idle cores."""
+    forward, *reverse = (partial(_refresh_all, stage, direction) for direction in directions(context))
+    if not reverse:
+        forward()
+        return
+    from nsst.compute.forks import side_by_side
+
+    side_by_side(context.cluster, forward, *reverse)
+
+
+def _refresh_all(stage: str, context: Context) -> None:
+    with speaking_as(_speaker(stage, context)):
+        for job in list(jobs_of(stage, context)):
             refresh(stage, job, context)
+
+
+def _speaker(stage: str, context: Context) -> str:
+    return f"{stage}, reverse" if context.outer else stage
 
 
 def remember(context: Context) -> None:
     if context.overrides != remembered(context.layout) or not context.layout.settings.exists():
         write_layer(context.layout.settings, context.overrides)
+    for reverse in directions(context)[1:]:
+        mark_as_work_directory(reverse)
 
 
 def is_fresh(stage: str, context: Context) -> bool:
-    return not any(_why_run(job, _stamp(stage, job, context), context) for job in jobs_of(stage, context))
+    return not any(_why_run(job, _stamp(stage, job, owner), owner) for owner, job in _all_jobs(stage, context))
+
+
+def is_up_to_date(stage: str, context: Context) -> bool:
+    """Whether the stage's results in this one direction stand, even if `--force` would make them again."""
+    return not any(_stamp(stage, job, context).why_stale() for job in jobs_of(stage, context))
+
+
+def _all_jobs(stage: str, context: Context) -> list[tuple[Context, Job]]:
+    """Those of each direction, with its context."""
+    return [(direction, job) for direction in directions(context) for job in jobs_of(stage, direction)]
 
 
 def without_fresh_start(stages: Sequence[str], context: Context) -> Sequence[str]:
     """The first stages, as long as they have nothing to do, are reported here and need no process of their own."""
     for number, stage in enumerate(stages):
-        jobs = list(jobs_of(stage, context))
-        if not is_fresh(stage, context) or not all(path.exists() for job in jobs for path in job.inputs.values()):
-            return [stage for stage in stages[number:] if any(jobs_of(stage, context))]
-        with speaking_as(stage):
-            for job in jobs:
+        jobs = _all_jobs(stage, context)
+        if not is_fresh(stage, context) or not all(path.exists() for _, job in jobs for path in job.inputs.values()):
+            return [stage for stage in stages[number:] if _all_jobs(stage, context)]
+        for direction, job in jobs:
+            with speaking_as(_speaker(stage, direction)):
                 log.info("%s: fresh", job.name)
     return []
 
 
 def forecast(stages: Iterable[str], context: Context) -> Iterator[tuple[str, Job, str | None]]:
-    """Each job with its stage, and why it would run."""
+    """Each job with its stage, and why it would run. The names of the reverse direction's begin with `reverse.`."""
     rewritten: dict[Path, str] = {}
     for stage in stages:
-        for job in jobs_of(stage, context):
-            reason = _why_run(job, _stamp(stage, job, context), context)
+        for direction, job in _all_jobs(stage, context):
+            reason = _why_run(job, _stamp(stage, job, direction), direction)
             upstream = next((rewritten[path] for path in job.inputs.values() if path in rewritten), None)
             if not reason and upstream:
                 reason = f"it reads what {upstream} writes"
             if reason:
                 rewritten |= dict.fromkeys(job.outputs, stage)
-            yield stage, job, reason
+            yield stage, job._replace(name=f"reverse.{job.name}") if direction.outer else job, reason
 
 
 def explain(stages: Iterable[str], context: Context) -> Iterator[str]:

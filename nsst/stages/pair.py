@@ -10,10 +10,12 @@ from pathlib import Path
 
 from nsst.errors import NsstError
 from nsst.files.atomic import write_lines
-from nsst.files.text import count_lines, require_same_length
+from nsst.files.text import count_lines, read_lines, require_same_length
 from nsst.registry import alignments
 from nsst.stages.context import Context, Job
 from nsst.stages.reading import encoding_of, read_tokens
+
+_HEADWORDS = "headwords"
 
 
 def plan(context: Context) -> Iterator[Job]:
@@ -22,17 +24,19 @@ def plan(context: Context) -> Iterator[Job]:
     if "words" in wanted:
         yield Job("words", inputs, [context.paths.get("output", layout.pairs("words"))], {}, _write)
     if "parts" in wanted:
-        yield Job(
-            "parts", inputs, [layout.pairs("parts"), layout.compounds], context.reads("compounds", "source"), _write
-        )
+        if context.settings.corpus.dictionary and "input" not in context.paths:
+            inputs = inputs | {_HEADWORDS: layout.headwords}
+        outputs = [layout.pairs("parts"), layout.compounds]
+        yield Job("parts", inputs, outputs, context.reads("compounds", "source"), _write)
 
 
 def _texts(context: Context) -> dict[str, Path]:
     settings = context.settings
     # Corpora are weighed by how well they explain dev's links, so dev is aligned along with them.
-    parts = ["train", "dev"] if settings.corpus.extra and "input" not in context.paths else ["train"]
+    parts = ["train", "dev"] if settings.has_further_corpora and "input" not in context.paths else ["train"]
     if "dev" in parts and settings.align.links:
-        raise NsstError("align.links cannot be combined with corpus.extra, whose weights need dev aligned too")
+        problem = "align.links cannot be combined with corpus.extra or back-translation"
+        raise NsstError(f"{problem}, whose weights need dev aligned too")
     languages = settings.source, settings.target
     texts = [context.paths.get("input") or [context.layout.split(part, end) for end in languages] for part in parts]
     return {f"{k} {side}": path for k, pair in enumerate(texts) for side, path in enumerate(pair)}
@@ -42,7 +46,9 @@ def _write(context: Context, job: Job) -> None:
     from nsst.corpus.compounds import CompoundSplitter
     from nsst.corpus.pairs import format_pair
 
-    settings, files, (output, *compounds) = context.settings, list(job.inputs.values()), job.outputs
+    settings = context.settings
+    output, *compounds = job.outputs
+    files = [path for role, path in job.inputs.items() if role != _HEADWORDS]
     texts = list(zip(files[::2], files[1::2], strict=True))
     for source, target in texts:
         source_lines, target_lines = (count_lines(path, encoding_of(context, path)) for path in (source, target))
@@ -51,8 +57,9 @@ def _write(context: Context, job: Job) -> None:
     targets = chain(*(read_tokens(context, target, settings.target) for _, target in texts))
     if compounds:
         counts = Counter(chain.from_iterable(read_tokens(context, texts[0][0], settings.source)))
-        target_words = set(chain.from_iterable(read_tokens(context, texts[0][1], settings.target)))
-        splitter = CompoundSplitter.learn(counts, target_words, settings.source, settings.compounds)
+        kept_whole = set(chain.from_iterable(read_tokens(context, texts[0][1], settings.target)))
+        kept_whole.update(read_lines(job.inputs[_HEADWORDS]) if _HEADWORDS in job.inputs else ())
+        splitter = CompoundSplitter.learn(counts, kept_whole, settings.source, settings.compounds)
         splitter.save(compounds[0])
         sources = ([part for word in words for part in splitter.split(word)] for words in sources)
     write_lines(output, map(format_pair, sources, targets))

@@ -1,6 +1,6 @@
 """Reading cleaned text, whether the user named the file or an earlier stage wrote it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from nsst.files.records import reading_record
@@ -35,3 +35,11 @@ def corpus_sizes(split_counts: Path) -> list[int]:
     """How many training pairs come from the user's own corpus and from each extra one."""
     with reading_record(split_counts, "split") as record:
         return [int(size) for size in record["train"]]
+
+
+def kept_weights(inputs: Mapping[str, Path], stage: str) -> dict[str, list[float]]:
+    """The weights of the corpora, by what they weigh, if a job takes them over instead of fitting them."""
+    if "corpus weights" not in inputs:
+        return {}
+    with reading_record(inputs["corpus weights"], stage) as record:
+        return {name: list(map(float, weights)) for name, weights in record.get("corpus_weights", {}).items()}

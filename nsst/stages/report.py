@@ -11,8 +11,10 @@ from nsst.files.text import read_lines
 from nsst.registry import schema, systems_of
 from nsst.search.decoder import Capability
 from nsst.search.weights import SEARCH, read_weights
+from nsst.settings.counts import read_pair_counts
 from nsst.settings.layout import statistics_of
 from nsst.stages.context import Context, Job
+from nsst.stages.curve import current_points
 from nsst.stages.sources import uses_sample
 from nsst.translation.choice import Choice, choices, configuration_of
 
@@ -32,9 +34,10 @@ def plan(context: Context) -> Iterator[Job]:
         if configuration.states:
             hmm = layout.hmm(configuration.states)
             files += [layout.tokenizer, statistics_of(layout.tokenizer), hmm, statistics_of(hmm)]
+    files += [layout.curve] if settings.curve else []
     inputs = {path.relative_to(layout.root).as_posix(): path for path in files}
     output = context.paths.get("output") or layout.report
-    yield Job("page", inputs, [output], context.reads(*schema().kinds, "profile"), _write, revision=2)
+    yield Job("page", inputs, [output], context.reads(*schema().kinds, "profile"), _write, revision=3)
 
 
 def _folder_of(page: Path) -> Path:
@@ -68,7 +71,10 @@ def _fill(page: "Page", context: Context, results: dict[str, Any], every_setting
     from nsst.report import overview
 
     settings, layout = context.settings, context.layout
-    overview.add_results(page, results, _record(layout.split_counts, "split"), uses_sample(settings))
+    if "verdict" in results:
+        overview.add_verdict(page, results["verdict"], current_points(context), uses_sample(settings))
+    has_basic_rows = not all(system.is_total for system in systems_of(settings))
+    overview.add_results(page, results, read_pair_counts(layout.split_counts), has_basic_rows)
     _add_sentences(page, context, results["systems"])
     if sweep := sorted({row["states"] for row in results["systems"]} - {None}):
         curves = {states: _record(statistics_of(layout.hmm(states)), "train-hmm") for states in sweep}

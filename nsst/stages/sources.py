@@ -9,6 +9,8 @@ from nsst.registry import remembered
 from nsst.settings.schema import Settings
 from nsst.stages.context import Context
 
+_PREFIX_KEYS = [f"corpus.{name}" for name in ("prefix", "train", "dev", "test", "extra")]
+
 
 def europarl_pair(settings: Settings) -> str:
     """Europarl's files are named xx-en whichever way one translates."""
@@ -71,7 +73,7 @@ def require_new_files(context: Context) -> None:
 
 
 def _require(path: Path, key: str, settings: Settings) -> None:
-    is_prefix = key.startswith("corpus.") and key not in ("corpus.documents", "corpus.lessons")
+    is_prefix = key in _PREFIX_KEYS
     for file in sides(path, settings) if is_prefix else [path]:
         if not file.exists():
             remedy = "a prefix is the path without the language ending, which --source and --target set"

@@ -11,12 +11,23 @@ from typing import TYPE_CHECKING
 
 from nsst.corpus.splitting import why_unusable
 from nsst.errors import LineError, NsstError
-from nsst.files.atomic import writing
-from nsst.files.records import write_record
+from nsst.files.atomic import write_lines, writing
+from nsst.files.records import reading_record, write_record
+from nsst.files.text import read_lines
 from nsst.registry import systems_of
+from nsst.stages.clean import DICTIONARY, MONOLINGUAL
 from nsst.stages.context import Context, Job
 from nsst.stages.split_memory import memory_job
-from nsst.stages.split_parts import ChosenPairs, CleanedFiles, CleanedPair, Selection, choose_pairs, cleaned_parts
+from nsst.stages.split_parts import (
+    BACK_TRANSLATED,
+    ChosenPairs,
+    CleanedFiles,
+    CleanedPair,
+    Selection,
+    choose_pairs,
+    cleaned_parts,
+    sentences_in,
+)
 
 if TYPE_CHECKING:
     from nsst.text.preparation import Preparation
@@ -24,6 +35,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 _FEW_PAIRS = 100
+_ADDED = {DICTIONARY: "from the dictionary", BACK_TRANSLATED: "translated back"}
 _SETTINGS = [f"split.{key}" for key in ("test_size", "dev_size", "filter", "max_length", "max_ratio")]
 _SETTINGS += ["step_size", "truecases", "profile", "clean.abbreviations", "source", "target", "units"]
 
@@ -32,14 +44,22 @@ def plan(context: Context) -> Iterator[Job]:
     layout = context.layout
     parts = cleaned_parts(context)
     inputs = {f"{part} {role}": file for part, files in parts.items() for role, file in files._asdict().items()}
+    memory = memory_job(context, parts, inputs)
     directory = context.paths.get("output", layout.preparation.parent)
     outputs = [file for part in ("train", "dev", "test") for file in _outputs(context, directory, part)]
     outputs += [directory / layout.preparation.name, directory / layout.split_counts.name]
+    if DICTIONARY in parts:
+        outputs.append(directory / layout.headwords.name)
+    if context.settings.corpus.monolingual and "input" not in context.paths:
+        inputs = inputs | {MONOLINGUAL: (context.outer or context).layout.cleaned(MONOLINGUAL, context.settings.target)}
+        outputs.append(directory / f"{MONOLINGUAL}.{context.settings.target}")
+    if BACK_TRANSLATED in parts and context.settings.corpus.back_translate == "auto":
+        inputs = inputs | {"trial": layout.trial}
     keys = [*_SETTINGS, "seed"] if context.settings.corpus.documents else _SETTINGS
     reads = context.reads(*keys) | {"models of your own": _has_own_models(context)}
     yield Job("corpus", inputs, outputs, reads, partial(_split, parts), revision=4)
     if not context.is_standalone:
-        yield memory_job(context, parts, inputs)
+        yield memory
 
 
 def _has_own_models(context: Context) -> bool:
@@ -58,10 +78,16 @@ def _outputs(context: Context, directory: Path, part: str) -> list[Path]:
 
 
 def _split(parts: dict[str, CleanedFiles], context: Context, job: Job) -> None:
+    from nsst.stages.split_dictionary import dictionary_lines, entries_of, headwords_of, with_dictionary
+
     directory = job.outputs[0].parent
     is_shuffled = "seed" in job.settings
     chosen = choose_pairs(context, parts, is_shuffled)
     preparation = _preparation(context, chosen, may_split=not job.settings["models of your own"])
+    entries = entries_of(chosen.dictionary, preparation) if chosen.dictionary else []
+    if chosen.dictionary:
+        preparation = with_dictionary(preparation, entries)
+        write_lines(directory / context.layout.headwords.name, headwords_of(entries, preparation.source))
     held_out = {"dev": list(chosen.dev.pairs()), "test": list(chosen.test.pairs())}
     # Documents repeat themselves, and a test sentence that training has seen would flatter the scores.
     barred = {pair.source.casefold() for pair in chain(*held_out.values()) if is_shuffled}
@@ -71,15 +97,27 @@ def _split(parts: dict[str, CleanedFiles], context: Context, job: Job) -> None:
         lessons = chosen.unseen(chosen.lessons)
         dropped += Counter({"lessons that are in dev or test": len(chosen.lessons.lines) - len(lessons.lines)})
         corpora[0] = chain(corpora[0], _usable(context, preparation, lessons, set(), dropped))
+    word_pairs = dictionary_lines(preparation, entries)
+    corpora[0] = chain(corpora[0], word_pairs)
+    back_translated = _back_translated(context, job, chosen, preparation)
+    corpora += [iter(back_translated)] if back_translated else []
+    if MONOLINGUAL in job.inputs:
+        output = directory / f"{MONOLINGUAL}.{context.settings.target}"
+        write_lines(output, _monolingual(job.inputs[MONOLINGUAL], chosen, preparation))
     sizes = {"train": _write(corpora, _outputs(context, directory, "train"))}
     for part, pairs in held_out.items():
         sizes[part] = _write([(_held_out(preparation, pair) for pair in pairs)], _outputs(context, directory, part))
     reasons = ", ".join(f"{number:,} ({why})" for why, number in dropped.items())
-    if not sizes["train"][0]:
+    if sizes["train"][0] == len(word_pairs):
         raise NsstError(f"no usable training pair is left; dropped: {reasons}")
+    added = {
+        part: len(pairs) for part, pairs in ((DICTIONARY, word_pairs), (BACK_TRANSLATED, back_translated)) if pairs
+    }
     preparation.save(directory / context.layout.preparation.name)
-    write_record(directory / context.layout.split_counts.name, {**sizes, "dropped": dropped})
+    write_record(directory / context.layout.split_counts.name, {**sizes, "dropped": dropped, **added})
     log.info("%s", ", ".join(f"{part} {sum(counts):,}" for part, counts in sizes.items()) + " pairs")
+    if added:
+        log.info("of the training pairs: %s", ", ".join(f"{count:,} {_ADDED[part]}" for part, count in added.items()))
     if dropped:
         log.info("dropped from training: %s", reasons)
     if sum(sizes["train"]) < _FEW_PAIRS:
@@ -125,6 +163,34 @@ def _usable(
                 raise LineError(selection.files.source, row.line + 1, problem)
             else:
                 yield list(map(" ".join, pair))
+
+
+def _back_translated(
+    context: Context, job: Job, chosen: ChosenPairs, preparation: "Preparation"
+) -> list[Sequence[str]]:
+    """The lines of the back-translated pairs, unless the trial spoke against them."""
+    if not chosen.back_translated:
+        return []
+    if "trial" in job.inputs:
+        with reading_record(job.inputs["trial"], "back-translate") as trial:
+            if not trial["helps"]:
+                return []
+    barred = chosen.held_out_translations()
+    lines = [pair.line for pair in chosen.back_translated.pairs() if barred.isdisjoint(sentences_in(pair.target))]
+    return list(_usable(context, preparation, chosen.back_translated._replace(lines=lines), set(), Counter()))
+
+
+def _monolingual(cleaned: Path, chosen: ChosenPairs, preparation: "Preparation") -> Iterator[str]:
+    """Its prepared lines. People's texts often hold their translations, and those of dev and test would flatter."""
+    barred = chosen.held_out_translations()
+    left_out = 0
+    for line in filter(None, read_lines(cleaned)):
+        if barred.isdisjoint(sentences_in(line)):
+            yield " ".join(preparation.prepared_target(line.split()))
+        else:
+            left_out += 1
+    if left_out:
+        log.info("left out of the monolingual text, since dev or test has them: %s sentences", f"{left_out:,}")
 
 
 def _held_out(preparation: "Preparation", row: CleanedPair) -> Sequence[str]:

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from nsst.files.records import reading_record
 from nsst.files.text import count_lines, read_lines
-from nsst.stages.clean import CONTEXTS_ENDING, LESSONS
+from nsst.stages.clean import CONTEXTS_ENDING, DICTIONARY, LESSONS
 from nsst.stages.context import Context, Job
-from nsst.stages.split_parts import CleanedFiles, Selection, choose_pairs
+from nsst.stages.split_parts import BACK_TRANSLATED, CleanedFiles, Selection, choose_pairs
 
 if TYPE_CHECKING:
     from nsst.translation.memory import CountedPair
@@ -22,22 +22,30 @@ _LESSON_COUNT = 1 << 40
 def memory_job(context: Context, parts: dict[str, CleanedFiles], inputs: dict[str, Path]) -> Job:
     """`inputs` are the files of the `parts`."""
     layout = context.layout
+    shared = (context.outer or context).layout
+    unused = (DICTIONARY, BACK_TRANSLATED)
+    parts = {part: files for part, files in parts.items() if part not in unused}
+    inputs = {role: file for role, file in inputs.items() if not role.startswith(unused)}
     if context.settings.corpus.documents:
-        inputs = inputs | {"counts": Path(f"{layout.imported}.json")}
+        inputs = inputs | {"counts": Path(f"{shared.imported}.json")}
     if LESSONS in parts:
-        inputs = inputs | {"contexts": layout.cleaned(LESSONS, CONTEXTS_ENDING)}
+        inputs = inputs | {"contexts": shared.cleaned(LESSONS, CONTEXTS_ENDING)}
     reads = context.reads("split.test_size", "split.dev_size", "step_size", "source", "target")
+    # Left out when it is off, so that the memories of earlier releases stay fresh.
+    reads |= context.reads("train_on_all") if context.settings.train_on_all else {}
     return Job("memory", inputs, [layout.memory], reads, partial(_remember, parts))
 
 
 def _remember(parts: dict[str, CleanedFiles], context: Context, job: Job) -> None:
-    """The training pairs. Of imported documents all pairs count, also those that are held out."""
+    """The training pairs. Of imported documents, and with `train_on_all`, those of dev and test count too."""
     from nsst.translation.memory import write_memory
 
     chosen = choose_pairs(context, parts, is_shuffled=False)
     import_record = job.inputs.get("counts")
     corpora = [_imported(chosen.train.files, import_record) if import_record else _each_once(chosen.train)]
     corpora += map(_each_once, chosen.extra)
+    if "train_on_all" in job.settings and not import_record:
+        corpora += map(_each_once, (chosen.dev, chosen.test))
     if chosen.lessons:
         lessons = chosen.lessons if import_record else chosen.unseen(chosen.lessons)
         corpora.append(_lessons(lessons, job.inputs["contexts"]))

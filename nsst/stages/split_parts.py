@@ -8,9 +8,11 @@ from typing import NamedTuple
 from nsst.corpus.splitting import shuffled, split_corpus
 from nsst.errors import NsstError
 from nsst.files.text import count_lines, read_lines, require_same_length
-from nsst.stages.clean import LESSONS, RAW_ENDINGS
+from nsst.stages.clean import DICTIONARY, LESSONS, RAW_ENDINGS
 from nsst.stages.context import Context
 from nsst.stages.sources import raw_parts, sides
+
+BACK_TRANSLATED = "back_translated"
 
 
 class CleanedFiles(NamedTuple):
@@ -53,13 +55,19 @@ class ChosenPairs(NamedTuple):
     dev: Selection
     test: Selection
     lessons: Selection | None
+    dictionary: Selection | None
     extra: list[Selection]  # corpora from other domains
+    back_translated: Selection | None
 
     def unseen(self, selection: Selection) -> Selection:
         """Its pairs that share no source sentence with dev or test."""
-        barred = {text for pair in chain(self.dev.pairs(), self.test.pairs()) for text in _source_sentences(pair)}
-        lines = [pair.line for pair in selection.pairs() if barred.isdisjoint(_source_sentences(pair))]
+        barred = {text for pair in chain(self.dev.pairs(), self.test.pairs()) for text in sentences_in(pair.source)}
+        lines = [pair.line for pair in selection.pairs() if barred.isdisjoint(sentences_in(pair.source))]
         return selection._replace(lines=lines)
+
+    def held_out_translations(self) -> set[str]:
+        """The `sentences_in` the targets of dev and test."""
+        return {text for pair in chain(self.dev.pairs(), self.test.pairs()) for text in sentences_in(pair.target)}
 
 
 def cleaned_parts(context: Context) -> dict[str, CleanedFiles]:
@@ -68,9 +76,15 @@ def cleaned_parts(context: Context) -> dict[str, CleanedFiles]:
     if prefix := context.paths.get("input"):
         source, target = sides(prefix, settings)
         return {"corpus": CleanedFiles(source, target, source, target)}
-    endings = settings.source, settings.target, *RAW_ENDINGS
-    parts = [*raw_parts(context), *([LESSONS] if settings.corpus.lessons else [])]
-    return {part: CleanedFiles(*(context.layout.cleaned(part, ending) for ending in endings)) for part in parts}
+    cleaning = context.outer or context
+    is_reversed = cleaning.settings.source != settings.source
+    endings = settings.source, settings.target, *(reversed(RAW_ENDINGS) if is_reversed else RAW_ENDINGS)
+    additions = {LESSONS: settings.corpus.lessons, DICTIONARY: settings.corpus.dictionary}
+    parts = [*raw_parts(context), *(part for part, is_given in additions.items() if is_given)]
+    files = {part: CleanedFiles(*(cleaning.layout.cleaned(part, ending) for ending in endings)) for part in parts}
+    if settings.back_translates:
+        files[BACK_TRANSLATED] = CleanedFiles(*map(cleaning.layout.back_translated, endings))
+    return files
 
 
 def choose_pairs(context: Context, parts: dict[str, CleanedFiles], is_shuffled: bool) -> ChosenPairs:
@@ -87,14 +101,20 @@ def choose_pairs(context: Context, parts: dict[str, CleanedFiles], is_shuffled: 
     if not all(selection.lines for selection in chosen.values()):
         raise NsstError(f"a corpus of {pairs} pairs is too small to split into training, dev and test pairs")
     extra = [selection for part, selection in whole.items() if part.startswith("extra")]
-    return ChosenPairs(**chosen, lessons=whole.get(LESSONS), extra=extra)
+    return ChosenPairs(
+        **chosen,
+        lessons=whole.get(LESSONS),
+        dictionary=whole.get(DICTIONARY),
+        extra=extra,
+        back_translated=whole.get(BACK_TRANSLATED),
+    )
 
 
-def _source_sentences(pair: CleanedPair) -> list[str]:
-    """In lower case. The whole source is among them, since its capitals decide where it is cut."""
+def sentences_in(line: str) -> list[str]:
+    """In lower case. The whole cleaned line is among them, since its capitals decide where it is cut."""
     from nsst.text.sentences import sentence_starts
 
-    words = pair.source.split()
+    words = line.split()
     bounds = pairwise([0, *sentence_starts(words), len(words)])
     return [" ".join(words[start:end]).casefold() for start, end in (*bounds, (0, len(words)))]
 

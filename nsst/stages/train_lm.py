@@ -3,18 +3,19 @@
 import logging
 from collections.abc import Iterator, Mapping
 from functools import partial
-from itertools import accumulate, chain
+from itertools import accumulate, chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from nsst.errors import NsstError
-from nsst.files.records import write_record
+from nsst.files.records import reading_record, write_record
 from nsst.files.text import STANDARD_STREAM, read_lines
 from nsst.registry import systems_of
 from nsst.settings.layout import statistics_of
-from nsst.stages.clean import CLEANING_SETTINGS
+from nsst.stages.clean import CLEANING_SETTINGS, MONOLINGUAL
 from nsst.stages.context import Context, Job
-from nsst.stages.reading import corpus_sizes, dev_input, encoding_of, read_tokens
+from nsst.stages.reading import dev_input, encoding_of, kept_weights, read_tokens
+from nsst.stages.split_parts import BACK_TRANSLATED
 
 if TYPE_CHECKING:
     from nsst.lm.kneser_ney import Level
@@ -42,10 +43,16 @@ def _estimating(context: Context, arpa: Path, handover: _Handover) -> Job:
     inputs |= {f"extra {number}": path for number, path in enumerate(settings.lm.extra_text)}
     if settings.lm.extra_text and "input" not in context.paths:
         inputs["preparation"] = layout.preparation
-    if settings.corpus.extra and "input" not in context.paths:
+    outputs = [arpa]
+    if (settings.corpus.extra or settings.corpus.monolingual) and "input" not in context.paths:
         inputs |= {"sizes": layout.split_counts, **dev_input(context, settings.target)}
+        outputs += [] if context.is_standalone else [statistics_of(arpa)]
+        if settings.corpus.monolingual:
+            inputs[MONOLINGUAL] = layout.split(MONOLINGUAL, settings.target)
+        if context.outer and context.keeps_weights:
+            inputs["corpus weights"] = statistics_of(context.outer.layout.lm("arpa"))
     reads = context.reads("lm.order", *(CLEANING_SETTINGS if settings.lm.extra_text else ()))
-    return Job("arpa", inputs, [arpa], reads, partial(_estimate, handover), revision=2)
+    return Job("arpa", inputs, outputs, reads, partial(_estimate, handover), revision=2)
 
 
 def _compiling(context: Context, arpa: Path, handover: _Handover) -> Job:
@@ -64,15 +71,21 @@ def _estimate(handover: _Handover, context: Context, job: Job) -> None:
     from nsst.lm.table import NgramTable
 
     settings, inputs, output = context.settings, job.inputs, job.outputs[0]
-    text = encode(chain(read_tokens(context, inputs["text"], settings.target), _extra_text(context, inputs)))
+    sizes = _corpus_sizes(inputs["sizes"]) if "sizes" in inputs else []
+    lines = islice(read_tokens(context, inputs["text"], settings.target), sum(sizes) or None)
+    monolingual = read_tokens(context, inputs[MONOLINGUAL], settings.target) if MONOLINGUAL in inputs else ()
+    text = encode(chain(lines, monolingual, _extra_text(context, inputs)))
     if not text.words:
         raise NsstError(f"{inputs['text']} holds no words to learn from")
-    if "sizes" in inputs:
-        bounds = sorted({0, *accumulate(corpus_sizes(inputs["sizes"])), text.sentences.rows})
+    if sizes:
+        bounds = sorted({0, *accumulate(sizes), text.sentences.rows})
         corpora = [text.sentences.between(first, last) for first, last in zip(bounds, bounds[1:], strict=False)]
         dev = encode(read_tokens(context, inputs["dev"], settings.target))
         ids = LanguageModel(text.words, NgramTable.switched_off(0)).ids(dev.words)
-        model, weights = interpolate(corpora, len(text.words), settings.lm.order, dev.sentences.mapped(ids))
+        kept = kept_weights(inputs, "train-lm").get("LM", ())
+        model, weights = interpolate(corpora, len(text.words), settings.lm.order, dev.sentences.mapped(ids), kept)
+        for path in job.outputs[1:]:
+            write_record(path, {"corpus_weights": {"LM": weights.tolist()}})
         log.info("weights of the corpora: %s", ", ".join(f"{weight:.3f}" for weight in weights))
     else:
         model = estimate(text.sentences, len(text.words), settings.lm.order)
@@ -82,6 +95,12 @@ def _estimate(handover: _Handover, context: Context, job: Job) -> None:
     write_arpa(output, text.words, model.levels)
     round_as_written(model.levels)
     handover.append((text.words, model.levels))
+
+
+def _corpus_sizes(split_counts: Path) -> list[int]:
+    """Without the back-translated pairs, which come last. Their targets are the monolingual text."""
+    with reading_record(split_counts, "split") as record:
+        return [int(size) for size in record["train"][: -1 if BACK_TRANSLATED in record else None]]
 
 
 def _extra_text(context: Context, inputs: Mapping[str, Path]) -> Iterator[list[str]]:

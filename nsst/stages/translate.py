@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 
 from nsst.files.atomic import write_lines
 from nsst.files.records import write_record
@@ -18,25 +19,28 @@ _PARTS = ("dev", "test")
 
 
 def plan(context: Context) -> Iterator[Job]:
-    settings = context.settings
-    layout = context.layout
     texts = {part: held_out_source(context, part) for part in _PARTS}
-    for choice in choices(layout, settings):
-        files = {role: path for role, path in context.with_explicit(choice.files).items() if role != "confidence"}
-        reads = context.reads(*choice.system.search_settings)
-        outputs = [layout.hypothesis(choice.configuration, part, settings.target) for part in _PARTS]
-        work = partial(_translate, choice._replace(files=files))
-        outputs += list(map(statistics_of, outputs))
-        yield Job(choice.configuration.name, files | texts, outputs, reads, work, revision=2)
+    for choice in choices(context.layout, context.settings):
+        yield translating_job(context, choice, texts)
 
 
-def _translate(choice: Choice, context: Context, job: Job) -> None:
+def translating_job(context: Context, choice: Choice, texts: dict[str, Path]) -> Job:
+    """`texts` has the source of dev, of test, or of both. Their translations are the first outputs."""
+    files = {role: path for role, path in context.with_explicit(choice.files).items() if role != "confidence"}
+    reads = context.reads(*choice.system.search_settings)
+    outputs = [context.layout.hypothesis(choice.configuration, part, context.settings.target) for part in texts]
+    outputs += list(map(statistics_of, outputs))
+    work = partial(_translate, choice._replace(files=files), list(texts))
+    return Job(choice.configuration.name, files | texts, outputs, reads, work, revision=2)
+
+
+def _translate(choice: Choice, parts: list[str], context: Context, job: Job) -> None:
     from nsst.translation.guidance import SearchOptions
     from nsst.translation.parallel import Batch
     from nsst.translation.shipping import load_shippable
 
     translator = load_shippable(choice)
-    for part, output in zip(_PARTS, job.outputs, strict=False):
+    for part, output in zip(parts, job.outputs, strict=False):
         sources = list(read_lines(job.inputs[part], verbatim=True))
         batch = Batch(translator, options=SearchOptions(is_prepared=job.inputs[part].suffix != ".original"))
         translations = list(progress(batch.translations(sources, context.cluster), total=len(sources), desc=part))

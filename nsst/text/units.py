@@ -79,6 +79,11 @@ class Units:
         return (first, *(JOINER + part for part in others))
 
 
+def whole_words(line: str) -> str:
+    """A line of units with the parts of its words joined."""
+    return line.replace(f" {_HYPHEN} ", "-").replace(f" {JOINER}", "")
+
+
 def likeliest_pieces(text: str, scores: Mapping[str, float]) -> list[str]:
     """The best cut into pieces. A mark stays with its letter, and an unseen letter is a piece."""
     cuts = [offset for offset, character in enumerate(text) if not offset or unicodedata.category(character)[0] != "M"]

@@ -1,18 +1,22 @@
 """Which system of a work directory translates, and the files that it is made of."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from nsst.errors import NsstError, nearest
-from nsst.files.bundle import is_there
+from nsst.errors import ModelError, NsstError, nearest
+from nsst.files.bundle import content_of, is_there
 from nsst.files.records import reading_record
 from nsst.registry import SYSTEMS, configurations, remembered, schema
-from nsst.settings.layers import Layer, merged
+from nsst.settings.layers import Layer, merged, selected
 from nsst.settings.layout import Configuration, Layout
 from nsst.settings.schema import Settings
 from nsst.system import Files, System
+
+# Below this BLEU, a few chance matches of four words decide it, and chrF ranks the systems instead.
+_LEAST_TELLING_BLEU = 5.0
 
 
 class Choice(NamedTuple):
@@ -39,7 +43,10 @@ def choose(
     match_registers: bool | None = None,
     overrides: Layer | None = None,
 ) -> Choice:
-    """Among the configurations of these systems, by default the work directory's, the best on dev."""
+    """Among the configurations of these systems, by default the work directory's, the best on dev.
+
+    If that has been trained again on all pairs, the choice has the files of the new model.
+    """
     layout = Layout(directory)
     if not (stored := remembered(layout)) and not layout.settings.is_file():
         raise NsstError(f"{directory} is no work directory; name the --work-dir of a run, or an exported model")
@@ -52,10 +59,10 @@ def choose(
         names = [name for name in names if SYSTEMS[name].has_states] or names
     scores = _dev_scores(layout)
 
-    def rank(choice: Choice) -> tuple[bool, bool, float, int]:
+    def rank(choice: Choice) -> tuple[bool, bool, tuple[float, int]]:
         fits = match_registers in (None, choice.configuration.match_registers)
         is_trained = all(map(is_there, choice.files.values()))
-        return fits, is_trained, scores.get(choice.configuration, -1.0), -list(SYSTEMS).index(choice.system.name)
+        return fits, is_trained, _rank_by(scores, choice)
 
     best = max(
         choices(layout, replace(settings, systems=names, states=[states] if states else settings.states)), key=rank
@@ -65,7 +72,46 @@ def choose(
             raise NsstError(f"{directory} was exported without {best.configuration.model}; export that system too")
         options = f"--systems {best.system.name}" + (f" --states {n}" if (n := best.configuration.states) else "")
         raise NsstError(f"{best.files['rules']} is missing; run run_experiments.sh {options} on this work directory")
-    return best
+    return _retrained(layout, best) or best
+
+
+def best_on_dev(layout: Layout, settings: Settings) -> Choice:
+    """The scored model that is best on dev; before there are scores, the likeliest to be."""
+    scores = {}
+    with suppress(ModelError):  # planning must go on, so that the stage evaluate can write them again
+        scores = _dev_scores(layout)
+    return max(choices(layout, settings), key=lambda choice: _rank_by(scores, choice))
+
+
+def _rank_by(scores: dict[Configuration, float], choice: Choice) -> tuple[float, int]:
+    return scores.get(choice.configuration, -1.0), -list(SYSTEMS).index(choice.system.name)
+
+
+def _retrained(layout: Layout, scored: Choice) -> Choice | None:
+    """One that was made before the present scores is of another model, and does not count."""
+    inner = layout.retrained
+    if not (scored.settings.train_on_all and is_there(inner.results) and is_there(layout.results)):
+        return None
+    with reading_record(layout.results, "evaluate") as record:
+        is_best = record["best_on_dev"] == scored.configuration.name
+    if not is_best or content_of(inner.results) != content_of(layout.results):
+        return None
+    return scored._replace(files=scored.system.files(scored.configuration, inner, scored.settings))
+
+
+def directions_of(model: Layout) -> list[Layout]:
+    """The model, and its reverse if it has one."""
+    has_reverse = remembered(model).get("both_directions") and is_there(model.reverse.settings)
+    return [model, model.reverse] if has_reverse else [model]
+
+
+def directed(model: Layout, requested: Layer) -> Layout:
+    """The direction that has the requested source and target; the first if that does not tell."""
+    wanted = {side: requested[side] for side in ("source", "target") if requested.get(side)}
+    for direction in directions_of(model) if wanted else ():
+        if selected(schema().resolve(remembered(direction)), *wanted) == wanted:
+            return direction
+    return model
 
 
 def require_languages(model: Path, stored: Layer, requested: Layer) -> None:
@@ -83,7 +129,19 @@ def _dev_scores(layout: Layout) -> dict[Configuration, float]:
     if not is_there(layout.results):
         return {}
     with reading_record(layout.results, "evaluate") as record:
-        return {configuration_of(row): float(row["dev_bleu"]) for row in record["systems"]}
+        measure = _ranking_measure(record["systems"])
+        return {configuration_of(row): float(row[measure]) for row in record["systems"]}
+
+
+def best_result(results: Sequence[Layer]) -> Layer:
+    """The entry of results.json that is best on dev."""
+    measure = _ranking_measure(results)
+    return max(results, key=lambda row: (row[measure], -list(SYSTEMS).index(row["system"])))
+
+
+def _ranking_measure(results: Sequence[Layer]) -> str:
+    is_low = all(row["dev_bleu"] < _LEAST_TELLING_BLEU and "dev_chrf" in row for row in results)
+    return "dev_chrf" if is_low else "dev_bleu"
 
 
 def configuration_of(result: Layer) -> Configuration:

@@ -1,5 +1,6 @@
 """One system of a work directory as one file, made smaller, with a card that says what it is."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from nsst.errors import NsstError
 from nsst.files.archive import reading_archive, rounded, write_archive
 from nsst.files.atomic import writing
-from nsst.files.bundle import is_there, write_bundle
+from nsst.files.bundle import is_there, real_file, write_bundle
 from nsst.files.records import reading_record, write_record
 from nsst.files.temporary import scratch_directory
 from nsst.lm.kneser_ney import FIRST_WORD
@@ -17,6 +18,7 @@ from nsst.lm.pruning import pruned
 from nsst.lm.table import CONTEXT, FREE, NgramTable
 from nsst.registry import schema
 from nsst.settings.card import NOTICE, read_card
+from nsst.settings.counts import read_pair_counts
 from nsst.settings.layers import Layer, selected, write_layer
 from nsst.settings.layout import Layout
 from nsst.translation.choice import Choice, configuration_of
@@ -30,49 +32,80 @@ _LEAST_NGRAMS = 200_000
 _LEAST_WEIGHTS = 1_000_000
 _LEAST_WIDTH = 32
 _SCORES = ("bleu", "chrf", "ter", "dev_bleu", "signature")
+_RETRAINED = (
+    "After it was scored, this model was trained again on all pairs, dev and test included. "
+    "The scores are those of the model before."
+)
 
 
-def export(layout: Layout, choice: Choice, output: Path, is_lossless: bool = False) -> dict[str, Any]:
-    """Write the chosen system of a work directory into `output`, and return the file's card."""
+def export(
+    directions: Sequence[tuple[Layout, Choice]], output: Path, is_lossless: bool = False
+) -> list[dict[str, Any]]:
+    """Write a work directory's chosen system into `output`, and that of its reverse if two are given.
+
+    The second has the same members as the first, in the folder `reverse`. Returns the card of each.
+    """
+    members: dict[str, Path] = {}
+    cards: list[dict[str, Any]] = []
+    with scratch_directory() as directory:
+        for (layout, choice), scratch in zip(directions, (Layout(directory), Layout(directory).reverse), strict=False):
+            has_reverse = len(directions) > 1 and not cards
+            card, files = _packed(layout, choice, scratch, is_lossless, has_reverse)
+            members |= {(scratch.root / name).relative_to(directory).as_posix(): file for name, file in files.items()}
+            cards.append(card)
+        with writing(output) as stream:
+            write_bundle(stream, members)
+    return cards
+
+
+def _packed(
+    layout: Layout, choice: Choice, scratch: Layout, is_lossless: bool, has_reverse: bool
+) -> tuple[dict[str, Any], dict[str, Path]]:
+    """One direction's card, and its members by name. Those that are made for the file are written to `scratch`."""
     if layout.is_exported:
-        raise NsstError(f"{layout.root} is exported already; copy it, or export its work directory again")
+        raise NsstError(f"{real_file(layout.root)} is exported already; copy it, or export its work directory again")
     load_translator(choice)  # what is damaged or from another run is refused here, not by the file's receiver
     files = choice.files | ({"memory": layout.memory} if layout.memory.exists() else {})
-    members = {path.relative_to(layout.root).as_posix(): path for path in files.values()}
-    with scratch_directory() as directory:
-        scratch = Layout(directory)
-        card = card_of(layout, choice)
-        for role in () if is_lossless else _KEPT_SHARES.keys() & files.keys():
-            if (name := files[role].relative_to(layout.root).as_posix()).endswith(".npz"):
-                members[name] = scratch.root / name
-                _write_smaller(files[role], members[name], _KEPT_SHARES[role])
-        write_layer(scratch.settings, _translating_settings(choice))
-        results = [{**choice.configuration._asdict(), "dev_bleu": card["scores"].get("dev_bleu", 0.0)}]
-        write_record(scratch.results, {"systems": results})
-        members = {path.name: path for path in (scratch.settings, scratch.results)} | members
-        card |= {"lossless": is_lossless, "files": list(members)}
-        write_record(scratch.card, card)
-        with writing(output) as stream:
-            write_bundle(stream, {scratch.card.name: scratch.card} | members)
-    return card
+    names = {role: f"{path.parent.name}/{path.name}" for role, path in files.items()}
+    members = {names[role]: path for role, path in files.items()}
+    for role in () if is_lossless else _KEPT_SHARES.keys() & files.keys():
+        if names[role].endswith(".npz"):
+            members[names[role]] = scratch.root / names[role]
+            _write_smaller(files[role], members[names[role]], _KEPT_SHARES[role])
+    card = card_of(layout, choice)
+    write_layer(scratch.settings, _translating_settings(choice) | {"both_directions": has_reverse})
+    results = [{**choice.configuration._asdict(), "dev_bleu": card["scores"].get("dev_bleu", 0.0)}]
+    write_record(scratch.results, {"systems": results})
+    members = {path.name: path for path in (scratch.settings, scratch.results)} | members
+    reverse_card = [scratch.reverse.card.relative_to(scratch.root).as_posix()] if has_reverse else []
+    card["settings"]["both_directions"] = has_reverse
+    card |= {"lossless": is_lossless, "files": [*members, *reverse_card]}
+    write_record(scratch.card, card)
+    return card, {scratch.card.name: scratch.card} | members
 
 
 def card_of(layout: Layout, choice: Choice) -> dict[str, Any]:
     """What a model says of itself: languages, system, corpus size, scores and settings."""
     if layout.is_exported:
         return read_card(layout)
-    pairs = None
     scores = {}
-    if is_there(layout.split_counts):
-        with reading_record(layout.split_counts, "split") as record:
-            pairs = {part: sum(record[part]) for part in ("train", "dev", "test")}
     if is_there(layout.results):
         with reading_record(layout.results, "evaluate") as record:
             rows = (row for row in record["systems"] if configuration_of(row) == choice.configuration)
             scores = {key: row[key] for row in rows for key in _SCORES}
-    languages = {"source": choice.settings.source, "target": choice.settings.target}
-    facts = {"system": choice.configuration.name, "pairs": pairs, "scores": scores, "notice": NOTICE}
-    return {**languages, **facts, "nsst": __version__, "settings": _shareable_settings(choice)}
+    card = {"source": choice.settings.source, "target": choice.settings.target, "system": choice.configuration.name}
+    facts: dict[str, Any] = {"pairs": _pair_counts(layout), "scores": scores}
+    if choice.files["rules"].is_relative_to(layout.retrained.root):
+        facts["trained_on_all"] = {"pairs": read_pair_counts(layout.retrained.split_counts).train, "note": _RETRAINED}
+    return {**card, **facts, "notice": NOTICE, "nsst": __version__, "settings": _shareable_settings(choice)}
+
+
+def _pair_counts(layout: Layout) -> dict[str, int] | None:
+    if not is_there(layout.split_counts):
+        return None
+    counts = read_pair_counts(layout.split_counts)
+    added = {"dictionary": counts.dictionary, "back_translated": counts.back_translated}
+    return {"train": counts.train, "dev": counts.dev, "test": counts.test} | {k: n for k, n in added.items() if n}
 
 
 def _shareable_settings(choice: Choice) -> Layer:

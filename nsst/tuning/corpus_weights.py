@@ -1,6 +1,6 @@
 """Translation probabilities from several corpora, weighted to fit in-domain dev (Sennrich 2012)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,14 @@ class Corpora(NamedTuple):
 
     sizes: Sequence[int]
     method: str  # interpolate or counts
+    kept_weights: Mapping[str, Sequence[float]] = {}  # of another model, by the name of the probability
+
+    def weights(self, name: str, counts: Array, totals: Array, dev_counts: Array) -> Array:
+        """The kept weights, or else those that fit dev. A last corpus may have been left out since they were fitted."""
+        if name not in self.kept_weights:
+            return fit_weights(counts, totals, dev_counts, self.method)
+        kept = np.array(self.kept_weights[name][: len(self.sizes)])
+        return kept / kept.sum()
 
     def of_pairs(self, pairs: int) -> Array:
         """The number of each pair's corpus; dev has the last."""

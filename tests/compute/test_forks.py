@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from nsst.compute.forks import forked_map
+from nsst.compute.forks import forked_map, side_by_side
 from nsst.compute.workers import Workers
 from nsst.errors import LineError, NsstError
 
@@ -52,3 +52,13 @@ def test_an_error_in_a_copy_keeps_its_message():
 def test_a_killed_copy_is_an_error_that_names_a_remedy():
     with pytest.raises(NsstError, match="fewer --jobs"):
         list(forked_map(FORKING, die_in_a_copy, os.getpid(), range(10)))
+
+
+def test_side_by_side_does_both_and_passes_on_the_error_of_the_second(tmp_path):
+    def second():
+        (tmp_path / "second").touch()
+        raise NsstError("no luck")
+
+    with pytest.raises(NsstError, match="no luck"):
+        side_by_side(FORKING, (tmp_path / "first").touch, second)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["first", "second"]

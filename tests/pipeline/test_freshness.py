@@ -71,7 +71,7 @@ def test_another_systems_weights_are_refused(work):
         package.load(work, system="factored")
 
 
-@pytest.mark.parametrize("kind", ["plain", "everything"])
+@pytest.mark.parametrize("kind", ["plain", "everything", "small"])
 def test_every_setting_that_a_job_reads_is_one_that_it_declares(nsst, corpus, tmp_path, monkeypatch, kind):
     reads, undeclared, depth = set(), {}, [0]
 
@@ -114,11 +114,16 @@ def test_every_setting_that_a_job_reads_is_one_that_it_declares(nsst, corpus, tm
         options += [f"--set=lm.extra_text={corpus}.en", "--set=tune.method=mert", "--set=tune.restarts=0"]
         Journal(tmp_path / ".lessons", "de", "en").learn([Lesson("Er sieht das Kwirl.", "He sees the whisk.")])
         options += ["--lessons", tmp_path / ".lessons"]
+    if kind == "small":
+        options += ["--dictionary", write(tmp_path / "words", "Kwirl\twhisk"), "--train-on-all", "--curve"]
+        options += ["--monolingual", write(tmp_path / "story", "He sees the dog."), "--set=rescorer.members=0"]
     if has_networks := kind == "everything" and find_spec("torch"):
         options += [option for option in BEST if option not in ("--systems", "factored")]
-    nsst("start", *options, "--systems", "basic,factored,phrase", "--subset", "150", *QUICK, "--set=tune.rounds=1")
+    systems = "factored" if kind == "small" else "basic,factored,phrase"
+    nsst("start", *QUICK, *options, "--systems", systems, "--subset", "150", "--set=tune.rounds=1")
     for stage in STAGES:
         nsst(stage)
     idle = {"download", "import", *([] if has_networks else ["train-seq2seq"])}
+    idle |= set() if kind == "small" else {"back-translate", "curve", "retrain"}
     assert {stage for stage, _ in undeclared} >= set(STAGES) - idle
     assert {job: keys for job, keys in undeclared.items() if keys} == {}

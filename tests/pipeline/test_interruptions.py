@@ -64,7 +64,10 @@ def test_a_crash_at_any_rename_leaves_nothing_taken_for_a_result(nsst, work, tra
     assert survived >= 3
 
 
-@pytest.mark.parametrize("stage", [stage for stage in STAGES if stage not in ("download", "import", "train-seq2seq")])
+IDLE = ("download", "import", "back-translate", "train-seq2seq", "curve", "retrain")
+
+
+@pytest.mark.parametrize("stage", [stage for stage in STAGES if stage not in IDLE])
 def test_a_full_disk_is_reported_and_the_rerun_is_whole(nsst, work, trained, stage):
     def limit_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (300, 300))

@@ -1,6 +1,6 @@
 """Translating a sentence with the factored model: collect its options, search, and read the best paths."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from itertools import islice
 
@@ -70,6 +70,12 @@ class FactoredDecoder(Decoder):
         word_id = self._collector.source_id(word)
         of_word = range(*rules.offsets[word_id : word_id + 2]) if word_id >= 0 else ()
         return [(tuple(map(spelt, rules.outputs.row(rule).tolist())), int(rules.counts[rule])) for rule in of_word]
+
+    def training_sources(self) -> Iterator[list[str]]:
+        if self.model.examples:
+            text = self.model.examples.source
+            for row in range(text.sentences.rows):
+                yield [text.words[word] for word in text.sentences.row(row).tolist()]
 
     def fluency(self, words: Sequence[str]) -> dict[str, Array]:
         return self._lm.fluency(words)

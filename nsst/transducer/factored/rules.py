@@ -14,7 +14,7 @@ from nsst.files.escaping import quote
 from nsst.files.records import FORMAT_VERSION
 from nsst.transducer.factored import features as slots
 from nsst.transducer.factored.runs import Runs
-from nsst.tuning.corpus_weights import Corpora, fit_weights, mixed, totals_by
+from nsst.tuning.corpus_weights import Corpora, mixed, totals_by
 
 # A longer one comes from unlinked words, and the reward for each word would have the search repeat it.
 _LONGEST_OUTPUT = 7
@@ -64,7 +64,7 @@ def count_rules(pairs: Pairs, runs: Runs, lexicon: Lexicon, marks: Marks, corpor
     weights = {}
     for name, conditions in (("Direct", words), ("Inverse", output_ids)):
         totals = totals_by(conditions, by_corpus[:, :-1])
-        weights[name] = fit_weights(by_corpus[:, :-1], totals, by_corpus[:, -1], corpora.method)
+        weights[name] = corpora.weights(name, by_corpus[:, :-1], totals, by_corpus[:, -1])
         probabilities.append(mixed(by_corpus[:, :-1], totals, weights[name], corpora.method))
     counts = by_corpus[:, :-1].sum(1)
     outputs = outputs.take(output_ids)

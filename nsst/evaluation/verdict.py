@@ -1,0 +1,50 @@
+"""What the scores mean, in plain words."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+# In chrF. The bands are a rule of thumb: the same score means more in some languages than in others.
+_CLEAR_GAIN = 2.0
+_BANDS = (
+    (55.0, "This model writes drafts that are worth correcting."),
+    (35.0, "This model writes rough drafts: much is right, but most sentences need rewriting."),
+    (0.0, "This model has learned something, but expect single words and phrases from it, not whole sentences."),
+)
+_MANY_UNKNOWN = 0.1
+_FEW_SENTENCES = 100
+
+BASIC_ROWS = (
+    "The basic rows are the published experiment that nsst started from, kept for comparison. That system translates "
+    "a sentence only if learned rules fit all of it (match: with exactly their registers; any: with any), and else "
+    "writes nothing. Coverage is how often they do. Scores near 0 are usual there, and say nothing about your data."
+)
+
+
+def verdict_lines(figures: Mapping[str, Any], curve: Sequence[Mapping[str, Any]] = ()) -> list[str]:
+    """The judgement, then its grounds. `figures` is the verdict of results.json, and `curve` its points, if any."""
+    lines = [
+        _judgement(figures),
+        f"Trained on {figures['train_pairs']:,} pairs and tried on {figures['test_pairs']:,} others, "
+        f"{figures['system']} scores {figures['chrf']:.1f} of 100 (chrF: letter sequences shared with your own "
+        f"translations). Copying the source scores {figures['copy_chrf']:.1f}, and taking the translation of the "
+        f"nearest sentence in the corpus {figures['nearest_chrf']:.1f}.",
+        f"Unknown words: {100 * figures['unknown_share']:.1f} % of the words in those sentences were never seen."
+        + (" More pairs or a larger dictionary would help most." if figures["unknown_share"] > _MANY_UNKNOWN else ""),
+    ]
+    if figures["test_pairs"] < _FEW_SENTENCES:
+        lines.append("With so few test sentences, the scores may be off by several points.")
+    if curve:
+        quarter, half, whole = (point["chrf"] for point in curve)
+        lines.append(
+            f"A quarter of the pairs scores {quarter:.1f}, half of them {half:.1f} and all {whole:.1f}: "
+            f"the last doubling {'gained' if whole >= half else 'lost'} {abs(whole - half):.1f}."
+        )
+    return lines
+
+
+def _judgement(figures: Mapping[str, Any]) -> str:
+    baselines = {"copying the source": figures["copy_chrf"], "looking up the nearest sentence": figures["nearest_chrf"]}
+    strongest = max(baselines, key=baselines.__getitem__)
+    if figures["chrf"] < baselines[strongest] + _CLEAR_GAIN:
+        return f"This model is of little use yet: it is not clearly better than {strongest}."
+    return next(words for least, words in _BANDS if figures["chrf"] >= least)
