@@ -18,6 +18,9 @@ class Reranker:
 
     name: str  # its key in the file of weights
     features: Mapping[str, float] = {}  # its own, with their start weights
+    # Earlier features that say much the same as its own start at these shares of their weights.
+    start_shares: Mapping[str, float] = {}
+    firmness: float = 1.0  # how many times harder than usual tuning holds on to the start weights
     list_size: int = 20  # how many hypotheses it ranks
 
     def feature_names(self, earlier: Sequence[str], sources: Sequence[HintSource]) -> list[str]:

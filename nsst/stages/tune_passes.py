@@ -49,11 +49,13 @@ def _tune_reranker(translator: Translator, index: int, dev: DevSet, context: Con
     """It starts both from its declared weights and from those that leave the list's order as it is."""
     reranker = translator.passes.rerankers[index]
     earlier = up_to(translator, index).passes.final_weights()
-    start = up_to(translator, index + 1).passes.final_weights()
+    declared = up_to(translator, index + 1).passes.final_weights()
+    start = {name: weight * reranker.start_shares.get(name, 1) for name, weight in declared.items()}
     passive = vector_of({name: earlier.get(name, float(name == TRAILING)) for name in start})
     lists = dev.translated_by(_weighing(up_to(translator, index + 1), reranker.name, start))
     settings = replace(context.settings.tune, n_best=reranker.list_size)
-    rounds = reranking_rounds(lists, passive, vector_of(start), settings, context.settings.seed, context.workers)
+    seed = context.settings.seed
+    rounds = reranking_rounds(lists, passive, vector_of(start), settings, seed, context.workers, reranker.firmness)
     best = kept(_logged(f"{reranker.name}, round", dev, rounds))
     return _weighing(translator, reranker.name, start)(best.weights), best
 

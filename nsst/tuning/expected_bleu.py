@@ -8,11 +8,11 @@ from nsst.tuning.pool import Pool
 
 _SHARPNESS = 4.0
 # Twenty weights fit a thousand sentences too well. The pull stays on the start, so that the rounds do not drift.
-_PULL = 0.015
+PULL = 0.015
 _ITERATIONS = 60
 
 
-def optimise(pool: Pool, start: Array, prior: Array, pull: float = _PULL) -> Array:
+def optimise(pool: Pool, start: Array, prior: Array, pull: float = PULL) -> Array:
     # Features are centred in each sentence and scaled alike, so that one pull suits them all.
     sizes = np.diff(pool.offsets)
     centred = pool.features - np.repeat(np.add.reduceat(pool.features, pool.offsets[:-1]) / sizes[:, None], sizes, 0)

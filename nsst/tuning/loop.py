@@ -103,7 +103,7 @@ def tuning_rounds(
 
 
 def reranking_rounds(
-    dev: Dev, passive: Array, start: Array, settings: TuneSettings, seed: int, workers: Workers
+    dev: Dev, passive: Array, start: Array, settings: TuneSettings, seed: int, workers: Workers, firmness: float = 1
 ) -> Iterator[Round]:
     """For a pass whose weights do not change its lists, so that dev is decoded once.
 
@@ -115,7 +115,7 @@ def reranking_rounds(
         builder.add(line, decoded.hypotheses)
     pool = builder.pool()
     random = np.random.default_rng(seed)
-    optimised = (_optimised(pool, first, first, settings, random, workers) for first in (passive, start))
+    optimised = (_optimised(pool, first, first, settings, random, workers, firmness) for first in (passive, start))
     for weights in [passive, *optimised] if settings.rounds else [start]:
         yield _round(weights, dev.measure, pool.totals(weights))
 
@@ -126,12 +126,18 @@ def _round(weights: Array, measure: Measure, totals: Array) -> Round:
 
 
 def _optimised(
-    pool: Pool, weights: Array, start: Array, settings: TuneSettings, random: np.random.Generator, workers: Workers
+    pool: Pool,
+    weights: Array,
+    start: Array,
+    settings: TuneSettings,
+    random: np.random.Generator,
+    workers: Workers,
+    firmness: float = 1,
 ) -> Array:
     if settings.method == "mert":
         goal = mert.optimise(pool, weights, settings.restarts, random, workers)
     else:
-        goal = expected_bleu.optimise(pool, weights, start)
+        goal = expected_bleu.optimise(pool, weights, start, firmness * expected_bleu.PULL)
     # Scale changes no ranking, but the optimisers' step sizes assume that of the start.
     return goal * np.abs(start).sum() / np.abs(goal).sum()
 

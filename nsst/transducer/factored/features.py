@@ -5,29 +5,29 @@ from nsst.search.features import Features
 
 # These depend on the run so far.
 STEP_FEATURES = Features()
-LM = STEP_FEATURES.add("LM", 0.16)
+LM = STEP_FEATURES.add("LM", 0.11)
 CLUSTERS = STEP_FEATURES.add("ClusterLM", 0.09)
 STEPS = STEP_FEATURES.add("Steps", 0.11)
-NETWORK_OUTPUT = STEP_FEATURES.add("NetworkOutput", 0.27)
+NETWORK_OUTPUT = STEP_FEATURES.add("NetworkOutput", 0.33)
 STATES = STEP_FEATURES.add("States", 0.08)
-NETWORK_PLACEMENT = STEP_FEATURES.add("NetworkPlacement", 0.3)
-OPENED = STEP_FEATURES.add("Opened", 0.35)
-OPEN_GAPS = STEP_FEATURES.add("OpenGaps", 0.0)
-REORDERED = STEP_FEATURES.add("Reordered", 0.05)
-JUMP = STEP_FEATURES.add("Jump", 0.2)
+NETWORK_PLACEMENT = STEP_FEATURES.add("NetworkPlacement", 0.35)
+OPENED = STEP_FEATURES.add("Opened", 0.22)
+OPEN_GAPS = STEP_FEATURES.add("OpenGaps", 0.01)
+REORDERED = STEP_FEATURES.add("Reordered", 0.04)
+JUMP = STEP_FEATURES.add("Jump", 0.1)
 STEP_FEATURE_COUNT = len(STEP_FEATURES)
 LOG_PROBABILITIES = [LM, CLUSTERS, STEPS, NETWORK_OUTPUT, STATES, NETWORK_PLACEMENT]
 
 # These are columns of the model's file, so a new one goes last. In an older file it is 0.
 RULE_FEATURES = Features()
-DIRECT = RULE_FEATURES.add("Direct", -0.05)
-INVERSE = RULE_FEATURES.add("Inverse", 0.11)
-LEXICAL_DIRECT = RULE_FEATURES.add("LexicalDirect", 0.07)
-LEXICAL_INVERSE = RULE_FEATURES.add("LexicalInverse", 0.09)
-WORDS = RULE_FEATURES.add("Words", 0.55)
+DIRECT = RULE_FEATURES.add("Direct", -0.06)
+INVERSE = RULE_FEATURES.add("Inverse", 0.08)
+LEXICAL_DIRECT = RULE_FEATURES.add("LexicalDirect", 0.03)
+LEXICAL_INVERSE = RULE_FEATURES.add("LexicalInverse", 0.1)
+WORDS = RULE_FEATURES.add("Words", 0.46)
 EMPTY = RULE_FEATURES.add("Empty", 0.0)
-SINGLETON = RULE_FEATURES.add("Singleton", -0.3)
-DOUBLETON = RULE_FEATURES.add("Doubleton", 0.0)
+SINGLETON = RULE_FEATURES.add("Singleton", -0.2)
+DOUBLETON = RULE_FEATURES.add("Doubleton", -0.05)
 COPIED = RULE_FEATURES.add("Copied", 0.0)
 
 # An output that only a hint offers has these, and the search has them only if there is a source of hints.
@@ -39,9 +39,9 @@ NEW_FOR_COMMON = HINT_FEATURES.add("NewForCommonWord", 0.23)  # the logarithm of
 
 # The rescorer adds these: the pointer network's scores, in their order.
 RESCORER_FEATURES = Features()
-RESCORER_FEATURES.add("RescorerOrder", 0.3)
-RESCORER_FEATURES.add("RescorerOutput", 0.25)
-RESCORER_FEATURES.add("RescorerSilence", 0.1)
+RESCORER_FEATURES.add("RescorerOrder", 0.25)
+RESCORER_FEATURES.add("RescorerOutput", 0.22)
+RESCORER_FEATURES.add("RescorerSilence", 0.17)
 
 # The last pass has these alone. They vary much, so larger start weights would hold tuning too near.
 SEQ2SEQ_FEATURES = Features()

@@ -41,6 +41,9 @@ class PointerReranker(Reranker):
 
     name = slots.RESCORER_PASS
     features = slots.RESCORER_FEATURES
+    start_shares = dict.fromkeys(("LM", "NetworkOutput", "NetworkPlacement"), 0.7)
+    # On held-out parts of dev, the start weights do about as well as freely tuned ones.
+    firmness = 6.0
 
     def __init__(self, model: FactoredModel, rescorer: Rescorer, list_size: int) -> None:
         self.list_size = list_size
