@@ -53,7 +53,7 @@ split:
 
 units:                    # text without spaces, such as Chinese or Thai, is always cut into learned pieces
   source: auto            # words, or parts to cut rare words up; auto goes by how many words occur only once
-  target: words           # parts can write forms that the corpus lacks, but scored worse in Finnish and Cherokee
+  target: auto            # likewise; parts can write new forms but mostly score worse, so auto tries them on dev
   pieces: 4000            # how many pieces or parts are learned at most, besides single letters
   whole_count: 10         # words seen so often are never cut up
   respell: true           # learn a corpus of several spellings in that of dev; false keeps every word as it is

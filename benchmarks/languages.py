@@ -16,6 +16,8 @@ PAIRS = [
     ("manual-zh", "en", "zh", False),
     ("cherokee", "chr", "en", False),
     ("cherokee", "en", "chr", False),
+    ("nahuatl", "es", "nah", False),
+    ("sorbian", "de", "hsb", False),
 ]
 
 

@@ -10,12 +10,15 @@ from nsst.compute.kernel import Array
 from nsst.confidence.inputs import VIEWS, inputs_of
 from nsst.confidence.trees import DEPTH, Forest, log_odds, logistic
 from nsst.files.archive import pack_words, reading_archive, write_archive
-from nsst.search.evidence import POSTERIOR
+from nsst.search.evidence import POSTERIOR, UNSEEN_SHARE
 
 _KIND = "confidence model"
 # Without a model, a unit that all of the list has gets the first, and one that none has would get the second.
 _ROUGH_RANGE = (0.8, 0.2)
 _SURE_LOG_COUNT = 2.5
+# Dev has few sentences with a larger share of unseen words, so the forest cannot know what they are worth.
+_USUAL_UNSEEN_SHARE = 1 / 3
+_LEAST_FAMILIARITY = 0.25
 
 
 @dataclass(frozen=True)
@@ -61,3 +64,9 @@ def rough_probabilities(evidence: Mapping[str, Array]) -> Array:
         # The list may be sure for lack of any other choice, as of a word that was seen once, or never.
         sureness = sureness * np.clip(evidence["RuleCount"] / _SURE_LOG_COUNT, 0, 1)
     return lowest + (highest - lowest) * np.where(evidence["IsLetters"], sureness, evidence[POSTERIOR])
+
+
+def familiarity(evidence: Mapping[str, Array]) -> Array:
+    """The factor for a sentence that is far from the training text, where a small model writes fluent nonsense."""
+    seen = 1 - evidence.get(UNSEEN_SHARE, np.zeros(1))
+    return np.clip(seen / (1 - _USUAL_UNSEEN_SHARE), _LEAST_FAMILIARITY, 1)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from nsst.confidence.inputs import evidence_of
-from nsst.confidence.model import ConfidenceModel, rough_probabilities
+from nsst.confidence.model import ConfidenceModel, familiarity, rough_probabilities
 from nsst.confidence.words import draft_words, searched_sentences
 from nsst.results import Review, WordConfidence
 from nsst.translation.results import Translation
@@ -24,7 +24,8 @@ def review_of(model: ConfidenceModel | None, translation: Translation, text: str
     if translation.failure or not translation.hypotheses:
         return Review(text, 0.0, [], [], SKIPPED, [])
     evidence = [evidence_of(sentence) for sentence in searched_sentences(translation)]
-    by_unit = [(model.probabilities(known) if model else rough_probabilities(known)).tolist() for known in evidence]
+    probabilities = model.probabilities if model else rough_probabilities
+    by_unit = [(probabilities(known) * familiarity(known)).tolist() for known in evidence]
     words = []
     copied = []
     language = []

@@ -11,6 +11,8 @@ from nsst.search.hypothesis import Hypothesis
 # The word's share of the list, by the list's scores as they are, and by sharper ones.
 POSTERIOR = "Posterior"
 _SHARPNESS = {"": 1.0, "Sharp": 4.0}
+# The share of the sentence's source words that training did not have.
+UNSEEN_SHARE = "UnseenShare"
 
 
 def list_evidence(hypothesis: Hypothesis, rivals: Sequence[Hypothesis]) -> dict[str, Array]:
@@ -48,6 +50,11 @@ def writer_evidence(hypothesis: Hypothesis, feature_names: Sequence[str]) -> dic
     evidence["ClosesOutput"] = np.diff(writers, append=-1) != 0
     evidence["JumpLength"] = np.log1p(np.abs(np.diff(writers, prepend=-1) - 0.5))
     return evidence
+
+
+def with_unseen_share(hypothesis: Hypothesis, share: float) -> Hypothesis:
+    """With that as evidence for each of its words."""
+    return hypothesis._replace(evidence={**hypothesis.evidence, UNSEEN_SHARE: np.full(len(hypothesis.words), share)})
 
 
 def _bigrams(words: Sequence[str]) -> list[tuple[str, str]]:

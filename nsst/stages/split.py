@@ -57,7 +57,7 @@ def plan(context: Context) -> Iterator[Job]:
         inputs = inputs | {"trial": layout.trial}
     keys = [*_SETTINGS, "seed"] if context.settings.corpus.documents else _SETTINGS
     reads = context.reads(*keys) | {"models of your own": _has_own_models(context)}
-    yield Job("corpus", inputs, outputs, reads, partial(_split, parts), revision=4)
+    yield Job("corpus", inputs, outputs, reads, partial(_split, parts), revision=5)
     if not context.is_standalone:
         yield memory
 
@@ -126,6 +126,7 @@ def _split(parts: dict[str, CleanedFiles], context: Context, job: Job) -> None:
 
 def _preparation(context: Context, chosen: ChosenPairs, may_split: bool) -> "Preparation":
     """It is learned without the lessons, so that dev and test are prepared as they would be without them."""
+    from nsst.stages.split_trial import dev_favours_parts
     from nsst.text.learning import learn_preparation
     from nsst.text.typography import is_tokenised
 
@@ -137,12 +138,12 @@ def _preparation(context: Context, chosen: ChosenPairs, may_split: bool) -> "Pre
 
     dev = list(chosen.dev.pairs())
     # Text that was cleaned or tokenised elsewhere tells nothing of its spacing.
-    is_dev_better = is_tokenised(pair.raw_target for pair in pairs()) and not is_tokenised(
-        pair.raw_target for pair in dev
-    )
+    is_dev_better = is_tokenised(pair.raw_target for pair in pairs()) > is_tokenised(pair.raw_target for pair in dev)
     raw_targets = (pair.raw_target for pair in (dev if is_dev_better else pairs()) if "input" not in context.paths)
     dev_words = [(pair.source.split(), pair.target.split()) for pair in dev]
-    return learn_preparation(words, raw_targets, context.settings, may_split, dev_words)
+    return learn_preparation(
+        words, raw_targets, context.settings, may_split, dev_words, partial(dev_favours_parts, context, chosen)
+    )
 
 
 def _usable(

@@ -39,6 +39,8 @@ _LEAST_WORDS = 10_000
 _UNSEEN_SHARE = 0.045
 # The compound splitter already helps where it applies, so there the share is higher.
 _UNSEEN_SHARE_WITH_COMPOUNDS = 0.08
+# From this share on, parts are tried for the target.
+_UNSEEN_SHARE_FOR_TRIAL = 0.1
 # Below this share there is text enough for each variant of a word, and none are looked for.
 _UNSEEN_SHARE_FOR_VARIANTS = 0.025
 
@@ -57,10 +59,11 @@ def learn_preparation(
     settings: Settings,
     may_split: bool,
     dev: Sequence[Pair] = (),
+    dev_favours_parts: Callable[[], bool] = lambda: False,
 ) -> Preparation:
     """`pairs` gives the cleaned pairs anew with each call. Without `may_split`, words stay as they are unless asked.
 
-    Of several spellings, that of `dev` is taken.
+    Of several spellings, that of `dev` is taken. `dev_favours_parts` is asked only of a target with many word forms.
     """
     sample = list(islice(pairs(), _SAMPLE))
     is_natural = settings.profile == "unicode"
@@ -70,8 +73,13 @@ def learn_preparation(
         source = replace(source, contractions=learn_contractions(sample, settings.source))
     source_counts, target_counts = _count_words(pairs(), (source, target), settings)
     shares_script = _commonest_script(source_counts.everywhere) == _commonest_script(target_counts.everywhere)
-    # Between related languages an unknown word is rewritten as a whole, which its parts' rules cannot do.
-    may_cut = may_split and not are_related(sample[:: len(sample) // _RELATED_SAMPLE + 1])
+
+    def suits_parts(side_name: str, unseen_share: float) -> bool:
+        if side_name == "target":
+            return may_split and unseen_share > _UNSEEN_SHARE_FOR_TRIAL and dev_favours_parts()
+        least = _UNSEEN_SHARE_WITH_COMPOUNDS if has_compounds(settings.source) else _UNSEEN_SHARE
+        # Between related languages an unknown word is rewritten as a whole, which its parts' rules cannot do.
+        return may_split and unseen_share > least and not are_related(sample[:: len(sample) // _RELATED_SAMPLE + 1])
 
     def completed(side: Side, side_name: str, counts: _WordCounts) -> Side:
         inside = counts.everywhere - counts.first_in_sentence
@@ -82,17 +90,16 @@ def learn_preparation(
         for word, count in counts.first_in_sentence.items():
             truecased[casing.truecase([word])[0]] += count
         side = replace(side, casing=casing)
-        if (
-            is_natural
-            and may_split
-            and settings.units.respell
-            and _unseen_share(truecased) > _UNSEEN_SHARE_FOR_VARIANTS
-        ):
+        may_respell = is_natural and may_split and settings.units.respell
+        if may_respell and _unseen_share(truecased) > _UNSEEN_SHARE_FOR_VARIANTS:
             side = replace(side, spelling=_learn_spelling(side_name, casing, sample, dev, truecased))
         respelt = Counter[str]()
         for word, count in truecased.items():
             respelt[side.spelling.usual(word)] += count
-        return replace(side, units=_learn_units(side_name, respelt, settings, may_cut, shares_script))
+        units = _learn_units(side_name, respelt, settings, suits_parts, shares_script)
+        is_cut_source = side_name == "source" and units.parts
+        rare_words = sorted(respelt.keys() - set(units.whole)) if is_cut_source else []
+        return replace(side, units=units, rare_words=rare_words)
 
     source = completed(source, "source", source_counts)
     target = completed(target, "target", target_counts)
@@ -153,7 +160,11 @@ def _learn_spelling(
 
 
 def _learn_units(
-    side_name: str, counts: Counter[str], settings: Settings, may_split: bool, shares_script: bool
+    side_name: str,
+    counts: Counter[str],
+    settings: Settings,
+    suits_parts: Callable[[str, float], bool],
+    shares_script: bool,
 ) -> Units:
     """Choose between whole words, parts of words and pieces of text without spaces, and learn what that needs."""
     runs = Counter({word: count for word, count in counts.items() if is_unspaced(word)})
@@ -162,9 +173,8 @@ def _learn_units(
     lacks_spaces = settings.profile == "unicode" and runs.total() > words.total() / 20
     choice = getattr(settings.units, side_name)
     if choice == "auto":
-        least = _UNSEEN_SHARE_WITH_COMPOUNDS if has_compounds(getattr(settings, side_name)) else _UNSEEN_SHARE
-        is_rich = unseen_share > least and words.total() >= _LEAST_WORDS and not lacks_spaces
-        choice = "parts" if is_rich and may_split else "words"
+        may_have_parts = words.total() >= _LEAST_WORDS and not lacks_spaces
+        choice = "parts" if may_have_parts and suits_parts(side_name, unseen_share) else "words"
     if any(JOINER in word for word in counts):
         choice = "words"
     pieces = learn_pieces(runs, settings.units.pieces, are_words=False) if lacks_spaces else {}

@@ -35,6 +35,6 @@ def are_related(pairs: Iterable[tuple[Sequence[str], Sequence[str]]]) -> bool:
     has_twin = []
     for source, target in pairs:
         others = list(map(folded, target))
-        words = (folded(word) for word in source if is_comparable(word) and word.islower())
+        words = (folded(word) for word in source if is_comparable(word) and word == word.lower())
         has_twin += [any(_are_near(word, other) for other in others) for word in words]
     return sum(has_twin) > _RELATED_SHARE * len(has_twin)

@@ -22,11 +22,13 @@ from nsst.text.sentences import sentence_starts
 from nsst.text.spelling import Spelling
 from nsst.text.tokens import Token, TokenSplitter, tidy_but_for_spaces
 from nsst.text.typography import Typography
-from nsst.text.units import Units
+from nsst.text.units import JOINER, Units
 
 VERSION = 3
 
 _SHORTEST_SENTENCE = 5  # tokens, for its style to be beyond doubt
+_SHORTEST_STEM = 3
+_LEAST_STEM_SHARE = 1 / 3
 _PLAIN_TOKEN = regex.compile(r"([\s\u200b]*)([^\s\u200b]*)")
 _WRAPPED = regex.compile(r"\p{L} *\n *\p{Ll}")
 _RUN_ON = regex.compile(r"(\p{L}{2,})\.(\p{Lu}\p{Ll}+)")
@@ -56,6 +58,7 @@ class Side:
     units: Units = field(default_factory=Units)
     contractions: Contractions = field(default_factory=dict)  # only the source has any
     spelling: Spelling = field(default_factory=Spelling)
+    rare_words: Sequence[str] = ()  # of a source in parts: those that training had, but not whole
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Side":
@@ -74,8 +77,21 @@ class Side:
         return [unit for word in self.casing.truecase(words) for unit in self.units_of(word)]
 
     def units_of(self, word: str) -> Sequence[str]:
-        """The units of a word, in the usual spelling."""
-        return self.units.split(self.spelling.usual(word))
+        """The units of a word, in the usual spelling.
+
+        An unseen word that falls into mere crumbs stays whole, since their rules would only invent a meaning for it.
+        """
+        units = self.units.split(self.spelling.usual(word))
+        return (word,) if self.is_new_cut(word, units) and not _has_stem(units) else units
+
+    def is_new_cut(self, word: str, units: Sequence[str]) -> bool:
+        """Whether these are the parts of a word that training did not have."""
+        is_in_parts = len(units) > 1 and units[1][0] == JOINER
+        return is_in_parts and bool(self.rare_words) and self.spelling.usual(word) not in self._rare_words
+
+    @cached_property
+    def _rare_words(self) -> frozenset[str]:
+        return frozenset(self.rare_words)
 
     @cached_property
     def _abbreviations(self) -> frozenset[str]:
@@ -279,6 +295,12 @@ class Preparation:
             position: word for position, word in enumerate(words) if tokens[position].is_span or is_verbatim(word)
         }
         return self.numbers.translations(words) | protected
+
+
+def _has_stem(parts: Sequence[str]) -> bool:
+    """Whether one part is long enough to carry a meaning."""
+    lengths = [len(part.removeprefix(JOINER)) for part in parts]
+    return max(lengths) >= min(_SHORTEST_STEM, sum(lengths) * _LEAST_STEM_SHARE)
 
 
 def _opens_without_case(words: Sequence[str]) -> bool:

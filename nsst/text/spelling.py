@@ -26,7 +26,7 @@ class Spelling:
         return self._cached_usual(word) if self.rules else word
 
     def _usual(self, word: str) -> str:
-        if not word.islower() or not word.replace("'", "").isalpha() or word in self._loans:
+        if word != word.lower() or not word.replace("'", "").isalpha() or word in self._loans:
             return word
         # One rule may prepare the way for another, as in `wan`, `uan`, `huan`.
         usual = self._rewritten(self._rewritten(word))

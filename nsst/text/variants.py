@@ -101,7 +101,7 @@ class _Corpus:
 
     def __init__(self, train: Lines, dev: Lines, loans: Set[str]) -> None:
         counts = Counter(chain(*dev, *train))
-        plain = (word for word, _ in counts.most_common() if word.islower() and word.isalpha())
+        plain = (word for word, _ in counts.most_common() if word == word.lower() and word.isalpha())
         self.words = [word for word in plain if word not in loans and len(word) <= _LONGEST_WORD][:_MOST_WORDS]
         self._ids = {word: number for number, word in enumerate(self.words)}
         rows = [sorted({self._ids[word] for word in line if word in self._ids}) for line in [*train, *dev]]

@@ -11,7 +11,7 @@ from nsst.corpus.relatives import Relatives
 from nsst.search.request import Fixed
 from nsst.text.loading import AnyPreparation
 from nsst.text.offsets import Span, SpanLink, locate
-from nsst.text.preparation import Sentence
+from nsst.text.preparation import Preparation, Sentence
 from nsst.text.tokens import Token
 from nsst.text.units import JOINER
 from nsst.translation.alignment import links_of
@@ -75,6 +75,21 @@ class SentenceReader:
         starts = [0, *accumulate(map(len, parts))]
         units = [self.relatives.known_form(unit) if self.relatives else unit for unit in chain(*parts)]
         return units, [span._replace(start=starts[span.start], end=starts[span.end]) for span in fixed]
+
+    def unseen_share(self, words: Sequence[str]) -> float:
+        """The share of the words that training did not have. One that is copied with its capital may be a name."""
+        plain = [word for word in words if word.isalpha()]
+        return sum(map(self._is_unseen, plain)) / max(len(plain), 1)
+
+    def _is_unseen(self, word: str) -> bool:
+        if not self.relatives or not isinstance(self.preparation, Preparation):
+            return False
+        source = self.preparation.source
+        units, _ = self.units([word])
+        if len(units) > 1:
+            return source.is_new_cut(word, units)
+        may_be_name = source.units.copies_names and word != word.lower()
+        return not may_be_name and not self.relatives.knows(units[0])
 
     def _units_of(self, word: str) -> Sequence[str]:
         """A word stays whole if one of its later parts has no rule, since that part would be copied alone."""

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from nsst.search.decoder import Capability, Decoder
+from nsst.search.evidence import with_unseen_share
 from nsst.search.hints import HintSource
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.passes import Passes
@@ -116,4 +117,8 @@ class Translator:
 
             assert isinstance(guidance.glossary, Termbase)
             search = InflectingSearch(decode, guidance.glossary).hypotheses
-        return SentenceSearch(search, self.reader, options, self.system.is_total, self._negations).hypotheses(source)
+        sentence_search = SentenceSearch(search, self.reader, options, self.system.is_total, self._negations)
+        hypotheses = sentence_search.hypotheses(source)
+        if options.wants_evidence and hypotheses and not options.is_prepared:
+            hypotheses[0] = with_unseen_share(hypotheses[0], self.reader.unseen_share(source.sentence.words))
+        return hypotheses

@@ -1,16 +1,22 @@
-"""Corpora in several spellings, of a made-up language."""
+"""Words that are spelt in several ways, or never seen. The languages and words are made up."""
 
 import json
 import random
 from dataclasses import asdict
 
+import numpy as np
 import pytest
 from support import settings
 
+from nsst.confidence.model import familiarity
+from nsst.corpus.relatives import Relatives
+from nsst.search.evidence import UNSEEN_SHARE
 from nsst.text.learning import learn_preparation
-from nsst.text.preparation import Preparation
+from nsst.text.preparation import Preparation, Side
 from nsst.text.spelling import Spelling
 from nsst.text.typography import is_tokenised
+from nsst.text.units import JOINER, Units
+from nsst.translation.sentences import SentenceReader
 
 SYLLABLES = "qui que chi cha hua ma no te li pa xo ne tzi ya".split()
 
@@ -78,6 +84,26 @@ def test_it_can_be_turned_off():
 def test_rules_heed_their_neighbours_and_spare_loans():
     spelling = Spelling([["", "k", "i", "qu"], [" ", "u", "a", "hu"], ["", "k", "", "c"], ["", "w", "", "u"]], ["kilo"])
     assert list(map(spelling.usual, ["kika", "wan", "cuali", "kilo"])) == ["quica", "huan", "cuali", "kilo"]
+
+
+def reader_of_parts():
+    parts = {"▁ᎠᏍᎦᏯ": -1.0, "Ꮓ": -1.0} | dict.fromkeys("▁ᎠᎡᎢᎣᎤᎥ", -5.0)
+    source = Side("chr", units=Units(parts=parts, whole=["ᎠᎴ"], copies_names=False), rare_words=["ᎠᎡᎢᎣ"])
+    known = ["ᎠᎴ", "ᎠᏍᎦᏯ", "Ꭰ", "Ꭵ", *(JOINER + part for part in "ᏃᎠᎡᎢᎣᎤ")]
+    return SentenceReader(Preparation("unicode", source, Side("en")), None, Relatives(dict.fromkeys(known, 1), []))
+
+
+def test_an_unseen_word_is_cut_only_into_a_stem_and_parts_that_have_rules():
+    cut = [len(parts) > 1 for parts in reader_of_parts().parts(["ᎠᏍᎦᏯᏃ", "ᎠᎡᎢᎣ", "ᎥᎤᎣᎢᎡ", "ᎠᏍᎦᏯᎥ"])]
+    assert cut == [True, True, False, False]
+
+
+def test_confidence_falls_where_many_words_are_unseen():
+    def factor(words):
+        return familiarity({UNSEEN_SHARE: np.array([reader_of_parts().unseen_share(words.split())])})[0]
+
+    assert factor("ᎠᎴ ᎠᎡᎢᎣ ᎠᎴ ᎠᏍᎦᏯᏃ .") == 1
+    assert factor("ᎠᎴ ᎥᎤᎣᎢᎡ ᎠᏍᎦᏯᏃ .") == pytest.approx(0.5)
 
 
 def test_tokenised_text_is_told_from_natural_text():

@@ -1,0 +1,85 @@
+"""Whether the target is better written in parts of words: two quick models on a sample are compared on dev."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+from nsst.files.atomic import write_lines
+from nsst.files.temporary import scratch_directory
+from nsst.registry import systems_of
+from nsst.settings.layers import Layer
+from nsst.settings.layout import Layout
+from nsst.stages import module_of
+from nsst.stages.context import Context
+from nsst.stages.split_parts import ChosenPairs, CleanedPair, Selection
+
+log = logging.getLogger("nsst.stages.split")
+
+_TRAINING_PAIRS = 4000
+_DEV_PAIRS = 300
+# Parts help less as a corpus grows, so they must win clearly on the sample.
+_LEAST_GAIN = 1.0
+_STAGES = ("clean", "split", "train-hmm", "pair", "align", "train-lm", "extract")
+_KEPT_SETTINGS = ("source", "target", "pretokenized", "seed", "clean", "units", "compounds")
+_QUICK: Layer = {
+    "states": [2],
+    "encoding": "utf-8",
+    "hmm.iterations": 1,
+    "lm.order": 3,
+    "network.members": 0,
+    "rescorer.members": 0,
+    "factored.examples": 0,
+    "factored.cluster_order": 0,
+    "factored.beam": 10,
+}
+
+
+def dev_favours_parts(context: Context, chosen: ChosenPairs) -> bool:
+    """The models have no networks and are not tuned, which leaves seconds for each."""
+    systems = [system.name for system in systems_of(context.settings) if system.is_total]
+    if not systems:
+        return False
+    dev = _sample(chosen.dev, _DEV_PAIRS)
+    with scratch_directory() as directory:
+        overrides = context.reads(*_KEPT_SETTINGS) | _QUICK | {"systems": systems[:1]}
+        for part, pairs in (("train", _sample(chosen.train, _TRAINING_PAIRS)), ("dev", dev), ("test", dev[:1])):
+            write_lines(directory / f"{part}.{context.settings.source}", (pair.raw_source for pair in pairs))
+            write_lines(directory / f"{part}.{context.settings.target}", (pair.raw_target for pair in pairs))
+            overrides[f"corpus.{part}"] = str(directory / part)
+        words, parts = (
+            _dev_score(context, directory / units, overrides | {"units.target": units}, dev)
+            for units in ("words", "parts")
+        )
+    log.info("dev chrF of a quick model: %.1f if it writes whole words, %.1f if parts", words, parts)
+    return parts > words + _LEAST_GAIN
+
+
+def _sample(selection: Selection, size: int) -> list[CleanedPair]:
+    return list(islice(selection.pairs(), 0, None, -(-len(selection.lines) // size)))
+
+
+def _dev_score(outer: Context, directory: Path, overrides: Layer, dev: Sequence[CleanedPair]) -> float:
+    from sacrebleu.metrics import CHRF
+
+    from nsst.translation.choice import choices
+    from nsst.translation.loading import load_translator
+    from nsst.translation.parallel import Batch
+
+    context = Context(Layout(directory), overrides, jobs=outer.jobs)
+    # What these stages have to say is not about the user's model.
+    disabled = logging.root.manager.disable
+    logging.disable(logging.WARNING)
+    try:
+        for stage in _STAGES:
+            for job in module_of(stage).plan(context):
+                job.run(context, job)
+    finally:
+        logging.disable(disabled)
+    choice = choices(context.layout, context.settings)[0]
+    files = {role: path for role, path in choice.files.items() if path.exists()}
+    translator = replace(load_translator(choice._replace(files=files)), sources=())
+    drafts = Batch(translator).translations((pair.raw_source for pair in dev), context.workers)
+    # With precision and recall weighed alike, the longer translation has no advantage.
+    return float(CHRF(beta=1).corpus_score([draft.text for draft in drafts], [[pair.raw_target for pair in dev]]).score)
