@@ -14,8 +14,7 @@ _ITERATIONS = 60
 
 def optimise(pool: Pool, start: Array, prior: Array, pull: float = PULL) -> Array:
     # Features are centred in each sentence and scaled alike, so that one pull suits them all.
-    sizes = np.diff(pool.offsets)
-    centred = pool.features - np.repeat(np.add.reduceat(pool.features, pool.offsets[:-1]) / sizes[:, None], sizes, 0)
+    centred = pool.centred(pool.features)
     spread = np.maximum(centred.std(0), 0.3)
     scaled, anchor = pool._replace(features=centred / spread), prior * spread
 

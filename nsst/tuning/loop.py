@@ -10,6 +10,7 @@ from nsst.compute.workers import Workers
 from nsst.search.hypothesis import Hypothesis
 from nsst.settings.schema import TuneSettings
 from nsst.tuning import expected_bleu, mert
+from nsst.tuning.length import with_fitting_length
 from nsst.tuning.measures import BLEU, Measure
 from nsst.tuning.pool import Pool, PoolBuilder
 
@@ -84,12 +85,21 @@ def tuning_rounds(
         decode(weights, probe, is_last)
         return weights
 
+    def ratio_with(weights: Array) -> float:
+        written, expected = measure.lengths(decode(weights, probe, is_last=False))
+        return (written + 1) / (expected + 1)
+
+    is_probed = bool(probe and settings.rounds)
+    if is_probed:
+        fitted = with_fitting_length(weights, ratio_with, builder.pool)
+        start = start + (fitted - weights)
+        weights = fitted
     step = np.zeros_like(weights)
     ratio = 1.0
     for number in range(settings.rounds + 1):
         is_last = number == settings.rounds
         weights = tried(step, ratio, is_last) if number else weights
-        decode(weights, [line for line in range(size) if not number or line not in probe], is_last)
+        decode(weights, [line for line in range(size) if not is_probed or line not in probe], is_last)
         result = _round(weights, measure, counts.sum(0))
         ratio = result.length_ratio
         # A tiny dev set may have no 4-gram in common with any translation; the smoothed score still ranks them.

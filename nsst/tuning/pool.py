@@ -27,6 +27,11 @@ class Pool(NamedTuple):
         )
         return best[np.searchsorted(best, self.offsets[:-1])]
 
+    def centred(self, values: Array) -> Array:
+        """(hypotheses, columns), less their means in each sentence."""
+        sizes = np.diff(self.offsets)
+        return values - np.repeat(np.add.reduceat(values, self.offsets[:-1]) / sizes[:, None], sizes, 0)
+
     def totals(self, weights: Array) -> Array:
         """The summed statistics of the best hypotheses."""
         return self.statistics[self.chosen(weights)].sum(0)
@@ -54,8 +59,8 @@ class PoolBuilder:
         return counts[0]
 
     def pool(self) -> Pool:
-        """All that was added so far."""
-        offsets = offsets_of([len(rows) for rows in self._rows])
+        """All that was added so far. A sentence without any is left out."""
+        offsets = offsets_of([len(rows) for rows in self._rows if rows])
         table = np.frombuffer(b"".join(row for rows in self._rows for row in rows), np.float32).reshape(offsets[-1], -1)
         features = table[:, : self._features].astype(np.float64)
         return Pool(self._measure, features, table[:, self._features :].astype(np.float64), offsets)

@@ -104,7 +104,7 @@ def test_a_step_that_overshoots_is_shortened(measure):
     reference, random = list(map(str, range(40))), np.random.default_rng(1)
 
     def decode(weights, n_best, lines):
-        best = int(np.clip(30 + 400 * weights[0] / np.abs(weights).sum(), 4, 400))
+        best = int(np.clip(37 + 400 * weights[0] / np.abs(weights).sum(), 4, 400))
         for _ in lines:
             lengths = [best, best + 1, best - 1][:n_best]
             yield Decoded(
@@ -113,7 +113,23 @@ def test_a_step_that_overshoots_is_shortened(measure):
 
     dev = Dev(decode, [reference] * 100, measure, lambda texts: 0)
     scores = [result.score for result in tuning_rounds(dev, np.array([0.0, 1]), settings().tune, [1, 0], Workers(1))]
-    assert min(np.diff(scores)) > -0.5 and scores[-1] > scores[0] + 10
+    assert min(np.diff(scores), default=0) > -0.5 and scores[-1] > scores[0] + 3
+
+
+@pytest.mark.parametrize("at_start", [24, 60])
+def test_the_length_is_fitted_before_the_first_round(at_start):
+    reference = list(map(str, range(40)))
+    decoded = []
+
+    def decode(weights, n_best, lines):
+        best = round(at_start * np.exp(2 * weights[1]))
+        decoded.extend(lines)
+        listed = [Hypothesis([*reference, *"x" * n][:n], [-abs(n - best), n], 0) for n in (best, best + 1, best - 1)]
+        return [Decoded("", listed) for _ in lines]
+
+    dev = Dev(decode, [reference] * 100, BLEU, lambda texts: 0)
+    first = next(tuning_rounds(dev, np.array([1.0, 0]), settings().tune, [1, 0], Workers(1)))
+    assert first.length_ratio == pytest.approx(1, abs=0.03) and len(decoded) <= 160
 
 
 def test_a_pass_whose_model_misleads_keeps_the_choice_of_the_pass_before():
