@@ -32,6 +32,14 @@ def first_words(words: Sequence[str]) -> Iterator[int]:
             yield position
 
 
+def after_capitalised_colons(source: Sequence[str], translation: Sequence[str]) -> list[int]:
+    """The translation's positions after those colons that the source follows with a capital."""
+    ours, theirs = ([k + 1 for k, word in enumerate(words[:-1]) if word == ":"] for words in (translation, source))
+    if len(ours) != len(theirs):
+        return []
+    return [position for position, other in zip(ours, theirs, strict=True) if source[other].istitle()]
+
+
 @dataclass(frozen=True)
 class Casing:
     """How a language uses capitals. Learned from a corpus that has none, or nothing else, it changes nothing."""
@@ -107,15 +115,15 @@ class Casing:
                 result[position] = self._small_first(word)
         return result
 
-    def styled(self, words: Sequence[str], style: Style, keep: Set[str]) -> list[str]:
-        """A translation in its source's style. The words in `keep` stay as they are."""
+    def styled(self, words: Sequence[str], style: Style, keep: Set[str], capitals: Sequence[int] = ()) -> list[str]:
+        """A translation in its source's style, with `capitals` at further positions. Words in `keep` are left alone."""
         if not self.spellings:
             return list(words)
         if style in ("upper", "lower"):
             change = self._upper if style == "upper" else self._lower
             return [word if word in keep else change(word) for word in words]
         result = list(words)
-        for position in range(len(words)) if style == "title" else first_words(words):
+        for position in range(len(words)) if style == "title" else [*first_words(words), *capitals]:
             word = words[position]
             head = word.partition("-")[0].rstrip("'.")
             is_small_word = head.islower() and (head.isalpha() or word in self._known)

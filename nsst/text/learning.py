@@ -9,7 +9,7 @@ from itertools import chain, islice
 
 from nsst.settings.schema import Settings
 from nsst.text.abbreviations import learn_abbreviations
-from nsst.text.casing import Casing, first_words
+from nsst.text.casing import Casing, after_capitalised_colons, first_words
 from nsst.text.cleaning import abbreviations_for, cleaner_for
 from nsst.text.contractions import learn_contractions
 from nsst.text.languages import has_compounds
@@ -114,6 +114,7 @@ def learn_preparation(
         typography=Typography.learn(list(_in_pieces(tokens, target.units)) for tokens in written),
         salutations=learn_salutations(sample),
         ignored_styles=list(_ignored_styles(sample, source.casing, target.casing)),
+        follows_colons=_follows_colons(sample, target.casing),
     )
 
 
@@ -211,6 +212,16 @@ def _commonest_script(counts: Counter[str]) -> str:
     for word, count in counts.most_common(1000):
         scripts[unicodedata.name(word[0], "?").split()[0]] += count * word[0].isalpha()
     return max(scripts, key=scripts.__getitem__, default="")
+
+
+def _follows_colons(pairs: Sequence[Pair], target_casing: Casing) -> bool:
+    """Whether a small word mostly gets a capital after a colon, where the source has one."""
+    with_colons = ((source, target) for source, target in pairs if ":" in source)
+    words = (
+        target[position] for source, target in with_colons for position in after_capitalised_colons(source, target)
+    )
+    has_capital = [word[0].isupper() for word in words if target_casing.is_usually_small(word)]
+    return len(has_capital) >= _LEAST_EXAMPLES and sum(has_capital) > len(has_capital) / 2
 
 
 def _ignored_styles(pairs: Sequence[Pair], source_casing: Casing, target_casing: Casing) -> Iterator[str]:

@@ -12,7 +12,7 @@ import regex
 from nsst.files.records import write_record
 from nsst.text.abbreviations import with_stops_joined
 from nsst.text.brackets import CLOSERS, lone_marks, paired_like, with_quotes_facing
-from nsst.text.casing import Casing, Style, first_words
+from nsst.text.casing import Casing, Style, after_capitalised_colons, first_words
 from nsst.text.cleaning import LANGUAGE_TAG, PROFILES, strict_words
 from nsst.text.contractions import Contractions, spelt_out, tokens_spelt_out
 from nsst.text.numbers import Numbers
@@ -111,6 +111,7 @@ class Preparation:
     typography: Typography = field(default_factory=Typography)
     ignored_styles: Sequence[str] = ()  # in headings and labels, since the corpus's translations do not follow them
     salutations: Sequence[str] = ()  # an exclamation mark after these words ends no sentence
+    follows_colons: bool = False  # whether a capital after a colon is taken over from the source
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Preparation":
@@ -202,7 +203,10 @@ class Preparation:
         words = paired_like(words, sentence.words) if sentence.tokens else words
         if sentence.is_continued and self.typography.stop:
             words = _with_stop(words, self.typography.stop)
-        return self.typography.write(self.target.casing.styled(words, sentence.style, keep), sentence.tokens, keep)
+        as_written = [token.word for token in sentence.tokens]
+        capitals = after_capitalised_colons(as_written, words) if self.follows_colons else []
+        words = self.target.casing.styled(words, sentence.style, keep, capitals)
+        return self.typography.write(words, sentence.tokens, keep)
 
     def between(self, left: str, right: str) -> str:
         """The space between two translated sentences."""

@@ -1,6 +1,6 @@
 """A sentence has one result. Lines, lists, analyses and documents are views of such results."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from itertools import chain
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ from nsst.search.hypothesis import Hypothesis
 from nsst.text.offsets import SpanLink
 from nsst.text.protected import STAND_IN
 from nsst.text.tagged import TaggedPair
+from nsst.text.units import JOINER
 from nsst.translation.alignment import carried_over, links_of, origins, unit_spans
 from nsst.translation.fixed import INFLECTED
 from nsst.translation.memory import Recalled
@@ -58,13 +59,29 @@ def written(reader: SentenceReader, text: str, source: SourceSentence, hypothese
         return SentenceResult(source, "", [])
     best = hypotheses[0]
     term_words = {word for term in source.terms if term.mode != INFLECTED for word in term.words}
-    translation = reader.preparation.finish(source.sentence, best.words, term_words)
+    words = _with_capitals(reader, source, best, term_words)
+    translation = reader.preparation.finish(source.sentence, words, term_words)
     if not source.spans:
         return SentenceResult(source, translation, hypotheses)
     parts = reader.parts(source.sentence.words)
     spans = unit_spans(text, source.spans, parts, source.terms)
     writers = [spans[unit] for unit in origins(best, list(chain(*parts)))]
-    return SentenceResult(source, translation, hypotheses, links_of(writers, best.words, translation))
+    return SentenceResult(source, translation, hypotheses, links_of(writers, words, translation))
+
+
+def _with_capitals(reader: SentenceReader, source: SourceSentence, best: Hypothesis, keep: Set[str]) -> list[str]:
+    """The translation's units. The main word that a lowered unit wrote is in capitals again."""
+    words = list(best.words)
+    lowered = reader.lowered_units(source.sentence)
+    writers = origins(best, list(chain(*reader.parts(source.sentence.words)))) if lowered else []
+    for unit in lowered:
+        places = [place for place, writer in enumerate(writers) if writer == unit and words[place] not in keep]
+        longest = max(places, key=lambda place: len(words[place]), default=None)
+        has_parts = any(words[place].startswith(JOINER) for place in places)
+        for place in places:
+            if place == longest or has_parts:
+                words[place] = words[place].upper()
+    return words
 
 
 def as_recalled(result: SentenceResult, text: str, recalled: Recalled) -> SentenceResult:

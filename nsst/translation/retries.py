@@ -67,7 +67,7 @@ class SentenceSearch:
         units, fixed = self.reader.units(
             source.sentence.words, sorted([*source.terms, *constraints]), options.is_prepared
         )
-        wants_run = options.wants_run or options.wants_links
+        wants_run = options.wants_run or options.wants_links or bool(self.reader.lowered_units(source.sentence))
         request = Request(units, fixed, n_best, distinct, wants_run, options.wants_graph, options.wants_evidence)
         if not self.is_total:
             return self.decode(request)

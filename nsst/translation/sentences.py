@@ -76,6 +76,15 @@ class SentenceReader:
         units = [self.relatives.known_form(unit) if self.relatives else unit for unit in chain(*parts)]
         return units, [span._replace(start=starts[span.start], end=starts[span.end]) for span in fixed]
 
+    def lowered_units(self, sentence: Sentence) -> list[int]:
+        """The positions of the units that are in capitals, as a function's name is, but are read as a small word."""
+        is_recased = sentence.tokens and isinstance(self.preparation, Preparation) and self.preparation.is_natural
+        if not (self.relatives and is_recased and any(len(word) > 1 and word.isupper() for word in sentence.words)):
+            return []
+        units = enumerate(chain(*self.parts(sentence.words)))
+        in_capitals = ((position, unit) for position, unit in units if len(unit) > 1 and unit.isupper())
+        return [position for position, unit in in_capitals if not self.relatives.known_form(unit).isupper()]
+
     def unseen_share(self, words: Sequence[str]) -> float:
         """The share of the words that training did not have. One that is copied with its capital may be a name."""
         plain = [word for word in words if word.isalpha()]
