@@ -11,7 +11,7 @@ from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
-from common import NSST, parser_for, print_table, results, run_pipeline
+from common import NSST, parser_for, print_table, results, run_pipeline, splits
 from small_data import Pair, draw, read, write
 
 import nsst
@@ -20,8 +20,7 @@ from nsst.evaluation.baselines import chrf
 SETS = {"sorbian": ("de", "hsb"), "manual-fi": ("en", "fi")}
 PARTS = ("dictionary", "monolingual", "picks", "directions")
 PICKS = 200
-TEXT_LINES = 1000
-RANDOM_DRAWS = 3
+RANDOM_DRAWS = 2
 
 
 class Runs(NamedTuple):
@@ -34,10 +33,9 @@ class Runs(NamedTuple):
 
     def train(self, name: str, *options: object) -> tuple[float, float]:
         """Its seconds on the clock and on the processors."""
-        splits = ["--train", self.directory / "train", "--dev", self.data_set / "dev", "--test", self.data_set / "test"]
         languages = ["--source", self.languages[0], "--target", self.languages[1]]
         before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-        seconds, _ = run_pipeline(self.directory / name, *splits, *languages, *self.options, *options)
+        seconds, _ = run_pipeline(self.directory / name, *splits(self.directory), *languages, *self.options, *options)
         return seconds, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
 
     def chrf(self, name: str) -> float:
@@ -46,8 +44,7 @@ class Runs(NamedTuple):
 
 def gains_of_learning(runs: Runs) -> tuple[float, float]:
     """The chrF that the picked sentences gain, and random ones of as many words, on the lines that neither has."""
-    pairs = list(zip(*(read(runs.data_set / f"test.{language}") for language in runs.languages), strict=True))
-    pairs = pairs[:TEXT_LINES]
+    pairs = list(zip(*(read(runs.directory / f"test.{language}") for language in runs.languages), strict=True))
     text = write(runs.directory / "text.txt", (source for source, _ in pairs))
     command = [*NSST, "coverage", "--model", runs.directory / "base", "--input", text, "--pick", PICKS, "--output", "-"]
     picks = set(subprocess.check_output(list(map(str, command)), encoding="utf-8").splitlines())

@@ -13,6 +13,7 @@ from nsst.api import clean
 PAIRS = 2000
 WORDS = 2000
 MONOLINGUAL_LINES = 20_000
+HELD_OUT = {"dev": 300, "test": 1000}
 _MOST_SENSES = 3
 _LEAST_SENSE_SHARE = 0.15
 
@@ -29,12 +30,15 @@ def write(path: Path, lines: Iterable[str]) -> Path:
 
 
 def draw(data_set: Path, languages: Pair, directory: Path) -> None:
-    """Write `train.*`, `dictionary.tsv` and `monolingual.txt`. The last two come from the pairs that are not drawn."""
+    """Write the splits, and `dictionary.tsv` and `monolingual.txt` from the training pairs that are not drawn."""
     directory.mkdir(parents=True, exist_ok=True)
     pairs = list(zip(*(read(data_set / f"train.{language}") for language in languages), strict=True))
     random.Random(1).shuffle(pairs)
     for side, language in enumerate(languages):
         write(directory / f"train.{language}", (pair[side] for pair in pairs[:PAIRS]))
+        for part, size in HELD_OUT.items():
+            lines = read(data_set / f"{part}.{language}")
+            write(directory / f"{part}.{language}", lines[::2][:size] if part == "dev" else lines[:size])
     rest = pairs[PAIRS:][:MONOLINGUAL_LINES]
     write(directory / "monolingual.txt", (target for _, target in rest))
     entries = _commonest_entries(_linked_words(rest, languages, directory))

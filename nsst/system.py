@@ -3,7 +3,7 @@
 Records are read whenever a command starts, so they import what is heavy inside their methods.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -33,6 +33,7 @@ class TrainingData(NamedTuple):
     corpora: "Corpora"
     workers: "Workers"
     tagger: "Tagger | None" = None  # for a system that has states
+    monolingual: Iterable[Sequence[str]] = ()  # further sentences of the target language; can be read once
 
 
 class System:

@@ -12,8 +12,9 @@ from nsst.errors import NsstError
 from nsst.files.records import write_record
 from nsst.registry import PUBLISHED, systems_of
 from nsst.settings.layout import Configuration, statistics_of
+from nsst.stages.clean import MONOLINGUAL
 from nsst.stages.context import Context, Job
-from nsst.stages.reading import corpus_sizes, encoding_of, kept_weights
+from nsst.stages.reading import corpus_sizes, encoding_of, kept_weights, read_tokens
 from nsst.system import System, TrainingData
 
 log = logging.getLogger(__name__)
@@ -48,6 +49,8 @@ def _job(context: Context, system: System, model: Configuration) -> Job:
         keys.append("corpus.combine")
         if context.outer and context.keeps_weights:
             inputs["corpus weights"] = statistics_of(context.outer.layout.model(model, system.endings[0]))
+    if settings.corpus.monolingual and "input" not in paths and "lm" in system.needs:
+        inputs[MONOLINGUAL] = layout.split(MONOLINGUAL, settings.target)
     beside = [main.with_name(f"{main.name.removesuffix('.npz')}.{ending}") for ending in system.endings[1:]]
     outputs = [main, *beside, statistics_of(main)]
     return Job(model.model, inputs, outputs, context.reads(*keys), partial(_train, system), system.revision)
@@ -69,7 +72,9 @@ def _train(system: System, context: Context, job: Job) -> None:
         raise NsstError(f"{inputs['pairs']} holds no pair with words on both sides")
     tagger = Tagger.load(inputs["tokenizer"], inputs["hmm"]) if system.has_states else None
     corpora = Corpora(sizes, job.settings.get("corpus.combine", "interpolate"), kept_weights(inputs, "extract"))
-    figures = system.train(TrainingData(pairs, links, corpora, context.workers, tagger), context.settings, outputs)
+    monolingual = read_tokens(context, inputs[MONOLINGUAL], context.settings.target) if MONOLINGUAL in inputs else ()
+    data = TrainingData(pairs, links, corpora, context.workers, tagger, monolingual)
+    figures = system.train(data, context.settings, outputs)
     if outputs[0].is_file():
         write_record(statistics, figures)
     for name, weights in figures.get("corpus_weights", {}).items() if len(sizes) > 1 else ():

@@ -1,10 +1,15 @@
 """From aligned pairs to a factored model."""
 
+from collections.abc import Iterable, Sequence
+from itertools import chain
+
 import numpy as np
 
 from nsst.alignment.lexicon import Lexicon
 from nsst.alignment.total import make_total_in_pieces
+from nsst.compute.kernel import Array
 from nsst.compute.ragged import Ragged
+from nsst.corpus.encoded import Text, encode
 from nsst.corpus.fidelity import marks_of
 from nsst.corpus.pairs import Pairs
 from nsst.examples.examples import AlignedText, examples_of
@@ -45,9 +50,7 @@ def train_factored(data: TrainingData, settings: Settings) -> tuple[FactoredMode
     figures["corpus_weights"] = observed.counted.corpus_weights
     steps, state_steps = step_texts(observed)
     del observed  # the sequence models need its memory
-    clusters = np.zeros(len(target.words) + 1, np.int32)
-    if factored.cluster_order:
-        clusters = cluster_words(target.sentences, len(target.words), _CLUSTERS)
+    clusters, cluster_lm = _cluster_model(target, data.monolingual, factored.cluster_order)
     further_forms = None
     if factored.further_forms:
         further_forms = FurtherForms.learn(word_pairs_of(rules, source.words, target.words), factored.further_forms)
@@ -59,7 +62,7 @@ def train_factored(data: TrainingData, settings: Settings) -> tuple[FactoredMode
         rules=rules,
         steps=_sequence_model(steps, MOVES + 1 + len(rules.counts), factored.step_order),
         state_steps=_sequence_model(state_steps, states * MOVES, factored.state_order),
-        cluster_lm=_sequence_model(target.sentences.mapped(clusters), int(clusters.max()) + 1, factored.cluster_order),
+        cluster_lm=cluster_lm,
         clusters=clusters,
         network=network,
         rescorer=rescorer,
@@ -101,6 +104,20 @@ def step_texts(observed: Observed) -> tuple[Ragged, Ragged]:
     moved = np.flatnonzero(~is_monotone)
     steps = np.insert(MOVES + 1 + observed.counted.rule_of_word, moved, moves[moved])
     return Ragged(steps, offsets + np.searchsorted(moved, offsets)), Ragged(observed.states * MOVES + moves, offsets)
+
+
+def _cluster_model(target: Text, monolingual: Iterable[Sequence[str]], order: int) -> tuple[Array, NgramTable]:
+    """The cluster of each target word and then of unseen words, and the model over clusters."""
+    if not order:
+        return np.zeros(len(target.words) + 1, np.int32), NgramTable.switched_off(1)
+    # As a first sentence, the vocabulary keeps its numbers.
+    further = encode(chain([target.words], monolingual))
+    text = Ragged.join([target.sentences, further.sentences.between(1, further.sentences.rows)])
+    every = cluster_words(text, len(further.words), _CLUSTERS)
+    clusters = np.append(every[: len(target.words)], every[-1])
+    # The search never meets a cluster that has only words of the monolingual text.
+    every = np.where(np.isin(every, clusters), every, every[-1])
+    return clusters, _sequence_model(text.mapped(every), int(clusters.max()) + 1, order)
 
 
 def _sequence_model(text: Ragged, words: int, order: int) -> NgramTable:
