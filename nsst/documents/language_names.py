@@ -1,6 +1,7 @@
 """The names that people give to languages, as in the headings of a table."""
 
 import re
+import unicodedata
 from functools import cache
 
 from babel import Locale, UnknownLocaleError
@@ -24,8 +25,9 @@ def code_of(word: str, language: str, other_language: str) -> str | None:
     names = _names(base, Language.of(other_language).base)
     if _ADJECTIVE_ENDING.sub("", word) in names:
         return base
-    # CLDR lacks the names of many small languages. Most begin with their code, as Nahuatl does with `nah`.
-    return base if not names and len(base) == 3 and word.startswith(base) else None
+    # CLDR lacks the names of many small languages. Most begin with their code, as Náhuatl does with `nah`.
+    letters = "".join(unicodedata.normalize("NFD", letter)[0] for letter in word)
+    return base if not names and len(base) == 3 and letters.startswith(base) else None
 
 
 def language_named(name: str) -> str | None:

@@ -25,7 +25,7 @@ def test_a_cell_is_cut_into_its_senses(cell, expected):
 
 
 def test_senses_come_from_cells_and_rows_once_each(tmp_path, caplog):
-    rows = ["Spanish,Nahuatl,notes", '"perro, can","chichi\nitzcuintli",noun', "perro,chichi", "perro,xolo"]
+    rows = ["Español,Náhuatl,notas", '"perro, can","chichi\nitzcuintli",noun', "perro,chichi", "perro,xolo"]
     rows += ["agua,", "ir,said of one who walks away from the speaker"]
     pairs = read_senses(write(tmp_path / "words.csv", *rows), None, "es", "nah")
     expected = [(word, sense) for word in ("perro", "can") for sense in ("chichi", "itzcuintli")]
