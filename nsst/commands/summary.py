@@ -15,7 +15,7 @@ from nsst.registry import SYSTEMS
 from nsst.settings.counts import read_pair_counts
 from nsst.settings.layout import Layout
 from nsst.stages.context import Context
-from nsst.stages.curve import current_points
+from nsst.stages.curve import read_points
 from nsst.stages.jobs import is_up_to_date
 from nsst.stages.nested import directions
 from nsst.stages.reading import held_out_source
@@ -61,9 +61,11 @@ def print_summary(context: Context) -> None:
 
 def print_results(context: Context) -> str:
     """Returns where the best system's translation of the test set is."""
+    has_curve = context.settings.curve and is_up_to_date("curve", context)
+    curve = read_points(context.layout.curve) if has_curve else []
     with reading_record(context.layout.results, "evaluate") as record:
         if "verdict" in record:
-            print(*map(_wrapped, verdict_lines(record["verdict"], current_points(context))), "", sep="\n")
+            print(*map(_wrapped, verdict_lines(record["verdict"], curve)), "", sep="\n")
         print(results_text(best_first(record["systems"], record["best_on_dev"]), record["best_on_dev"]))
         print(f"best on dev: {record['best_on_dev']}")
         if any(not SYSTEMS[row["system"]].is_total for row in record["systems"]):

@@ -23,7 +23,9 @@ def read_paragraphs(path: Path, settings: Settings, language: str) -> list[str]:
 def read_sentences(path: Path, settings: Settings, language: str) -> list[str]:
     """The sentences of the file's paragraphs. Text that is tokens already is not cut."""
     paragraphs = read_paragraphs(path, settings, language)
-    return paragraphs if settings.pretokenized else split_sentences(paragraphs, language, settings.clean.abbreviations)
+    if settings.profile == "none":
+        return paragraphs
+    return split_sentences(paragraphs, language, settings.clean.abbreviations)
 
 
 def read_segments(path: Path, settings: Settings) -> list[str]:

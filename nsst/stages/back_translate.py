@@ -20,6 +20,7 @@ from nsst.translation.choice import Choice, choices
 log = logging.getLogger(__name__)
 
 MAX_SENTENCES = 50_000  # of more, so many are taken from all over
+_LEAST_GAIN = 0.3  # in chrF; less is chance, and not worth the longer training
 _QUICK: Layer = {
     "systems": ["factored"],
     "states": [8],
@@ -110,7 +111,7 @@ def _compare(models: dict[str, Choice], context: Context, job: Job) -> None:
     sources = list(read_lines(job.inputs["original"], verbatim=True))
     references = list(read_lines(job.inputs["reference"], verbatim=True))
     scores = {name: chrf(_translated(context, model, sources), references) for name, model in models.items()}
-    helps = scores["with"] > scores["without"]
+    helps = scores["with"] > scores["without"] + _LEAST_GAIN
     write_record(job.outputs[0], {"helps": helps, "dev_chrf": scores})
     message = "dev chrF of a quick model: %.1f with the back-translated pairs and %.1f without, so they are %s"
     log.info(message, scores["with"], scores["without"], "used" if helps else "left out")

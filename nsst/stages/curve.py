@@ -7,12 +7,12 @@ import logging
 import random
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 
 from nsst.files.records import reading_record, write_record
 from nsst.files.text import read_lines
 from nsst.settings.counts import read_pair_counts
 from nsst.stages.context import Context, Job
-from nsst.stages.jobs import is_up_to_date
 from nsst.stages.reading import held_out_source
 from nsst.stages.refitting import Pair, Refit
 from nsst.stages.translate import translating_job
@@ -63,9 +63,7 @@ def _score(_context: Context, job: Job) -> None:
     log.info("chrF: %s", ", ".join("{chrf:.1f} with {pairs:,} pairs".format_map(point) for point in points))
 
 
-def current_points(context: Context) -> list[dict[str, float]]:
-    """The curve, if it is asked for and is that of the model as it is now."""
-    if not context.settings.curve or not is_up_to_date("curve", context):
-        return []
-    with reading_record(context.layout.curve, "curve") as record:
+def read_points(path: Path) -> list[dict[str, float]]:
+    """The pairs and the chrF of a quarter, of a half and of all."""
+    with reading_record(path, "curve") as record:
         return [{"pairs": int(point["pairs"]), "chrf": float(point["chrf"])} for point in record["points"]]

@@ -1,5 +1,6 @@
 """Work directories inside another one: the reverse direction, trials, and the translator on other training pairs."""
 
+import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -53,8 +54,13 @@ def nested_jobs(context: Context, stages: Iterable[str]) -> Iterator[Job]:
 
 
 def _run_nested(context: Context, job: Job, _outer_context: Context, _outer_job: Job) -> None:
+    """What the job would log is left out, since it would be taken for news of the user's own model."""
     mark_as_work_directory(context)
-    job.run(context, job)
+    logging.disable(logging.WARNING)
+    try:
+        job.run(context, job)
+    finally:
+        logging.disable(logging.NOTSET)
 
 
 def mark_as_work_directory(context: Context) -> None:

@@ -14,7 +14,7 @@ from nsst.search.weights import SEARCH, read_weights
 from nsst.settings.counts import read_pair_counts
 from nsst.settings.layout import statistics_of
 from nsst.stages.context import Context, Job
-from nsst.stages.curve import current_points
+from nsst.stages.curve import read_points
 from nsst.stages.sources import uses_sample
 from nsst.translation.choice import Choice, choices, configuration_of
 
@@ -72,7 +72,8 @@ def _fill(page: "Page", context: Context, results: dict[str, Any], every_setting
 
     settings, layout = context.settings, context.layout
     if "verdict" in results:
-        overview.add_verdict(page, results["verdict"], current_points(context), uses_sample(settings))
+        curve = read_points(layout.curve) if settings.curve else []
+        overview.add_verdict(page, results["verdict"], curve, uses_sample(settings))
     has_basic_rows = not all(system.is_total for system in systems_of(settings))
     overview.add_results(page, results, read_pair_counts(layout.split_counts), has_basic_rows)
     _add_sentences(page, context, results["systems"])
