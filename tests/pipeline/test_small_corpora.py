@@ -7,6 +7,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from serving import Server, call
 from support import QUICK, lines_of, run_pipeline, write
 
 import nsst as package
@@ -103,6 +104,9 @@ def test_one_file_holds_both_directions_and_says_what_it_learned_from(nsst, run,
     text = write(tmp_path / "in", "He sees the whisk.")
     assert "Kwirl" in nsst("translate", "--model", "both.nsst", "--source", "en", "--input", text)
     assert "cannot be fr" in nsst("translate", "--model", "both.nsst", "--source", "fr", "--input", text, fails=True)
+    with Server("--model", tmp_path / "both.nsst") as server:
+        assert "Kwirl" in str(call(server.url, "/translate", q="He sees the whisk.", source="en", target="de"))
+        assert "twirls" in str(call(server.url, "/translate", q="Er zwirbelt das Buch.", source="de", target="en"))
     package.load("both.nsst", source="en").learn([("A zoo.", "Ein Zoo.")])
     assert package.load("both.nsst").languages == ("de", "en") and Path("both.nsst.reverse.lessons.jsonl").exists()
     card = json.loads(nsst("inspect", "--model", "both.nsst", "--card"))
