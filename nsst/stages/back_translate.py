@@ -24,6 +24,7 @@ _LEAST_GAIN = 0.3  # in chrF; less is chance, and not worth the longer training
 _QUICK: Layer = {
     "systems": ["factored"],
     "states": [8],
+    "units.target": "words",
     "hmm.iterations": 2,
     "network.members": 0,
     "rescorer.members": 0,

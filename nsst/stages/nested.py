@@ -31,7 +31,6 @@ def _reversed_overrides(context: Context) -> Layer:
     """The settings that translate the other way. The basic system is no translator, and is left out if it can be."""
     settings = context.settings
     overrides = {key: value for key, value in context.overrides.items() if key not in (*_ONE_WAY, *_SWAPPED)}
-    # The target's units default to words, and a source's to a choice; only what the user set changes sides.
     overrides |= {other: context.overrides[key] for key, other in _SWAPPED.items() if key in context.overrides}
     systems = [name for name in settings.systems if SYSTEMS[name].is_total] or settings.systems
     return overrides | {"source": settings.target, "target": settings.source, "systems": systems}
