@@ -17,7 +17,6 @@ from nsst.files.text import read_lines
 from nsst.forms.grammar import Grammar
 
 WORD = re.compile(r"[^\W\d_]+")
-TERMS = 60
 # No model has seen a word that begins so. Its ending is the real term's.
 INVENTED_STEM = "Zorblak"
 
@@ -32,9 +31,11 @@ class Use(NamedTuple):
 
 def given_termbase(prefix: Path) -> tuple[dict[str, str], list[Use]]:
     """That of the test set."""
-    terms = dict(line.split("\t") for line in read_lines(prefix.with_suffix(".tsv")))
-    rows = (line.split("\t") for line in read_lines(prefix.with_suffix(".forms")))
-    return terms, [Use(int(line) - 1, term, form) for line, term, form in rows]
+
+    def rows(suffix: str) -> list[list[str]]:
+        return [line.split("\t") for line in prefix.with_suffix(suffix).read_text(encoding="utf-8").splitlines()]
+
+    return dict(rows(".tsv")), [Use(int(line) - 1, term, form) for line, term, form in rows(".forms")]
 
 
 def drawn_termbase(
@@ -44,8 +45,7 @@ def drawn_termbase(
     lines_of = defaultdict[str, list[int]](list)
     for line, source in enumerate(sources):
         for word in dict.fromkeys(WORD.findall(source.lower())):
-            is_plural = word.endswith("s") and word[:-1] in grammar.source.counts
-            lines_of[word[:-1] if is_plural else word].append(line)
+            lines_of[grammar.source.lemma(word) if word.endswith("s") else word].append(line)
     words = [WORD.findall(reference) for reference in references]
     stem_lines = Counter(stem for row in words for stem in {word.lower()[:5] for word in row})
     terms: dict[str, str] = {}
@@ -53,8 +53,8 @@ def drawn_termbase(
     for term, lines in sorted(lines_of.items()):
         stems = Counter(stem for line in lines for stem in sorted({word.lower()[:5] for word in words[line]}))
         stem = max(stems, key=lambda stem: stems[stem] / (len(lines) + stem_lines[stem]), default="")
-        is_term = 3 <= len(lines) <= 25 and len(term) > 3 and not term.endswith(("ed", "ing", "ly"))
-        if not is_term or len(stem) < 4 or 2 * stems[stem] < 0.6 * (len(lines) + stem_lines[stem]):
+        is_term = 3 <= len(lines) <= 80 and len(term) > 3 and not term.endswith(("ed", "ing", "ly"))
+        if not is_term or len(stem) < 4 or 2 * stems[stem] < 0.5 * (len(lines) + stem_lines[stem]):
             continue
         forms = {line: word for line in lines for word in words[line] if word.lower()[:5] == stem}
         commonest = Counter(forms.values()).most_common(1)[0][0]
@@ -64,11 +64,10 @@ def drawn_termbase(
         if not lemma or lemma.lower() == term or lemma[0].isupper() != grammar.kinds.capitalises_nouns:
             continue
         of_term = [Use(line, term, form) for line, form in forms.items() if grammar.is_form(form, lemma)]
-        if len(of_term) >= 0.75 * len(lines):
+        if len(of_term) >= 0.7 * len(lines):
             terms[term] = lemma
             uses += of_term
-    terms = dict(list(terms.items())[:: max(len(terms) // TERMS, 1)])
-    return terms, [use for use in uses if use.term in terms]
+    return terms, uses
 
 
 def invented(translation: str) -> str:

@@ -29,7 +29,8 @@ def forms_after(pattern: str, word: str, paradigms: Paradigms, keeps_case: bool)
     for form in paradigms.known_forms(pattern):
         change = Change.between(pattern.lower(), form.lower())
         is_like = shared >= min(len(change.dropped) + _SHARED_BEFORE_CHANGE, len(pattern))
-        if (keeps_case and form[0] != pattern[0]) or not (is_like or paradigms.is_regular(form, pattern)):
+        is_usual = (shared > len(change.dropped) or not change.dropped) and paradigms.is_regular(form, pattern)
+        if (keeps_case and form[0] != pattern[0]) or not (is_like or is_usual):
             continue
         made = change.applied_to(word)
         if spelling := _seen_like(word, made or word + change.added, change, paradigms) or made:
@@ -54,11 +55,9 @@ def usual_changes(paradigms: Paradigms) -> dict[tuple[bool, str], list[tuple[Cha
     return dict(changes)
 
 
-def nearest_form(form: str, others: Sequence[str], least: int) -> str | None:
-    """The shortest of those that share the longest ending with it, accents aside; None if that is below `least`."""
-    shared = {other: len(shared_ending(plain(other), plain(form))) for other in others}
-    near = (other for other in others if shared[other] >= least)
-    return max(near, key=lambda other: (shared[other], -len(other)), default=None)
+def nearest_form(form: str, others: Sequence[str], letters: int) -> str | None:
+    """The shortest of the others that have so many of its last letters, accents aside."""
+    return min((other for other in others if plain(other).endswith(plain(form)[-letters:])), key=len, default=None)
 
 
 def _seen_like(word: str, made: str, change: Change, paradigms: Paradigms) -> str | None:

@@ -19,6 +19,7 @@ _LEAST_SHARE_OF_NEIGHBOUR = 0.02
 # A word that is both a noun and a verb has the endings of both.
 _LEAST_RELATIVES = 2
 _COMPARED_LETTERS = 5
+_STEM = 4
 _CACHED_WORDS = 1 << 14
 
 
@@ -92,7 +93,13 @@ class Grammar:
         Here it has this `role`, and a free translation has `written` these words for it.
         """
         words = [word for word in written if may_inflect(word) and word not in self.function_words]
-        if not words or len(self.source.relatives(source_lemma)) < _LEAST_RELATIVES:
+        relatives = self.source.relatives(source_lemma)
+        if not words or len(relatives) < _LEAST_RELATIVES:
+            return False
+        # Where no capital shows a noun, a verb is known by translating forms such as `filtered` too.
+        verbal = relatives - {source_lemma + self.source.commonest_ending}
+        stems = {plain(other)[:_STEM] for relative in verbal for other in self.source.translations.get(relative, ())}
+        if not self.kinds.capitalises_nouns and stems.isdisjoint(plain(word)[:_STEM] for word in words):
             return False
         return all(self.kinds.is_used_otherwise(source_lemma, role, word, translation) for word in words)
 

@@ -17,7 +17,7 @@ _LONGEST_ENDING = 4
 _NEIGHBOURS = 20
 _SAME_KIND = 0.92
 _LEAST_SHARE_OF_KIND = 0.15
-_BENEFIT_OF_DOUBT = 2  # for the written word, in a role that suits both
+_LEAST_ODDS = 1.2  # of the written word's kind against the translation's, in the word's role
 # With so many words that have a capital, a language marks its nouns by it.
 _NOUN_CAPITALS_SHARE = 0.4
 _CACHED_WORDS = 1 << 14
@@ -45,7 +45,7 @@ class Kinds:
         else:
             is_alike = _likeness(usual, here) >= _SAME_KIND
         share = self._roles([source_word])[0, usual > here].sum()
-        return not is_alike and here[role] > usual[role] / _BENEFIT_OF_DOUBT and share >= _LEAST_SHARE_OF_KIND
+        return not is_alike and here[role] > _LEAST_ODDS * usual[role] and share >= _LEAST_SHARE_OF_KIND
 
     def ending_with(self, ending: str, like: str) -> list[str]:
         """The target words that end so and may be of the kind of the word `like`, the commonest first."""

@@ -125,6 +125,13 @@ class Paradigms:
         change = Change.between(plain(lemma), plain(word))
         return not any(change) or change in self.regular
 
+    def is_plainer(self, word: str, other: str) -> bool:
+        """Whether it is a form of the same word that is shorter, or as long but without the commonest ending."""
+        if word[0] != other[0] or len(word) > len(other) or not _is_small(Change.between(word, other), word):
+            return False
+        lacks_ending = other.endswith(self.commonest_ending) and not word.endswith(self.commonest_ending)
+        return (len(word) < len(other) or lacks_ending) and self.is_regular(other, word)
+
     def is_word(self, letters: str) -> bool:
         """Whether these small letters are a word of their own, and not just an ending."""
         is_noun = self.counts.get(letters.capitalize(), 0) >= _WELL_KNOWN and letters not in self.counts
@@ -175,11 +182,16 @@ class Paradigms:
 
     def _is_derived(self, word: str, lemma: str, change: Change) -> bool:
         """`printer` and `printers` are no forms of `print`, since both take the commonest ending."""
-        ending = next((added for dropped, added in self.regular if not dropped), "")
+        ending = self.commonest_ending
         if not ending or (change in self.regular and (len(change.added) == 1 or change.added.endswith(ending))):
             return False
         base = word.removesuffix(ending)
         return base != lemma and all(known in self.counts for known in (base, base + ending, lemma + ending))
+
+    @cached_property
+    def commonest_ending(self) -> str:
+        """That which is most often added to a whole word."""
+        return next((added for dropped, added in self.regular if not dropped), "")
 
     @cached_property
     def _endings(self) -> tuple[str, ...]:

@@ -1,9 +1,10 @@
 """A word that the model hardly knows is searched as a well-known word that agrees alike.
 
-Its forms are made after a *pattern*: a known word that ends like it. A pattern that is well known is the stand-in too.
+Its forms are made after *patterns*: known words that end like it. The best is the stand-in too, if it is well known.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple
@@ -24,6 +25,8 @@ LEAST_SHARE = 0.4
 _LONGEST_ENDING = 6
 _CANDIDATES_PER_ENDING = 12
 _COMMON_CANDIDATES = 300
+_MOST_PATTERNS = 6
+_LEAST_ENDING_OF_PATTERN = 2
 _ENOUGH_USES = 100
 # What a candidate gains besides 1 for each letter of the ending that it shares.
 _PER_LOG_USES = 0.7
@@ -50,7 +53,7 @@ class _Known(NamedTuple):
 
     writer: str  # the source word that mostly writes it
     uses: int  # of its forms by that word
-    is_lemma: bool  # it is no longer than the other forms, and so likely the dictionary's
+    is_lemma: bool  # no other form is plainer, so it is likely the dictionary's
     is_well_known: bool
 
 
@@ -75,16 +78,15 @@ class StandIns:
             agreement = for_agreement * self._agreement.likeness(known, profile)
             return agreement + self._fit_to_word(known, word) + self._fit_to_source(known, source_lemma, source_form)
 
-        pattern = max(candidates, key=lambda known: score(known, _FOR_AGREEMENT))
-        forms = forms_after(pattern, word, self._vocabulary.target, self._kinds.capitalises_nouns)
+        candidates.sort(key=lambda known: -score(known, _FOR_AGREEMENT))
+        pattern = candidates[0]
         best = pattern
         has_form = self._inflected_like(self._known(pattern).writer, source_lemma, source_form)
         if source_lemma and not (has_form and self._known(pattern).is_well_known):
             rivals = [*candidates, *self._kinds.ending_with("", word)[:_COMMON_CANDIDATES]]
             well_known = (known for known in rivals if self._known(known).is_well_known)
             best = max(well_known, key=lambda known: score(known, _FOR_AGREEMENT_OF_STAND_IN), default=pattern)
-        if best != pattern:
-            forms = self._matched(best, word, forms)
+        forms = self._forms(best, word, candidates)
         writer = self._known(best).writer
         return StandIn(best, self._inflected_like(writer, source_lemma, source_form) or writer, forms)
 
@@ -98,10 +100,11 @@ class StandIns:
         written = source.translations[writer]
         uses = sum(count for form, count in written.items() if target.is_form(form, known))
         siblings = [form for other in source.known_forms(writer) for form in source.translations.get(other, ())]
-        is_lemma = writer == source.lemma(writer) and not any(
-            len(form) < len(known) and form[0] == known[0] and target.is_regular(known, form) for form in siblings
-        )
-        return _Known(writer, uses, is_lemma, uses >= max(LEAST_USES, LEAST_SHARE * source.counts[writer]))
+        is_lemma = writer == source.lemma(writer) and not any(target.is_plainer(form, known) for form in siblings)
+        # With a capital that it mostly lacks, a source word is a label, and stands in other contexts.
+        is_label = source.counts.get(writer.lower(), 0) > 0 and writer != writer.lower()
+        is_well_known = uses >= max(LEAST_USES, LEAST_SHARE * source.counts[writer]) and not is_label
+        return _Known(writer, uses, is_lemma, is_well_known)
 
     def _expected_agreement(self, word: str, candidates: list[str]) -> Array:
         """That of the word's head if it is known; else the vote of the words that end like it, the nearest most."""
@@ -138,20 +141,37 @@ class StandIns:
         added = len(Change.between(lemma, form).added)
         return max(endings, key=lambda other: min(endings[other], added), default=None)
 
-    def _matched(self, stand_in: str, word: str, forms: Mapping[str, str]) -> dict[str, str]:
-        """For each form of the stand-in, the word's: of the pattern's `forms` the likest, or else one made like it."""
-        made = forms_after(stand_in, word, self._vocabulary.target, self._kinds.capitalises_nouns)
-        matched = {stand_in: word}
-        for form in self._vocabulary.target.known_forms(stand_in):
-            added = len(Change.between(plain(stand_in), plain(form)).added)
-            rivals = [known for known in forms if self._is_plural(known) == self._is_plural(form)]
-            nearest = nearest_form(form, rivals, min(max(added, 1), SHORTEST_STEM))
-            # A short ending may only mark the plural, which each word does in its own way.
-            if not nearest and self._is_plural(form) and added < SHORTEST_STEM:
-                nearest = min(rivals, key=len, default=None)
-            if nearest or form in made:
-                matched.setdefault(form, forms[nearest] if nearest else made[form])
-        return matched
+    def _forms(self, stand_in: str, word: str, candidates: list[str]) -> dict[str, str]:
+        """For each form of the stand-in, the word's, as most of the patterns among the `candidates` make it."""
+        target = self._vocabulary.target
+        keeps_case = self._kinds.capitalises_nouns
+        alike = (known for known in candidates[1:] if len(shared_ending(known, word)) >= _LEAST_ENDING_OF_PATTERN)
+        lemmas = (known for known in alike if self._known(known).is_lemma and len(target.known_forms(known)) > 1)
+        nearest = sorted(lemmas, key=lambda known: -len(shared_ending(known, word)))
+        patterns = [candidates[0], *nearest[:_MOST_PATTERNS]]
+        paradigms = [forms_after(pattern, word, target, keeps_case) for pattern in patterns]
+        if stand_in == patterns[0]:
+            return paradigms[0]
+        forms = {stand_in: word}
+        for form in target.known_forms(stand_in):
+            if form != stand_in and (target.is_regular(form, stand_in) or not keeps_case):
+                added = len(Change.between(plain(stand_in), plain(form)).added)
+                matches = [self._match(form, added, word, paradigm) for paradigm in paradigms] if added else [word]
+                # A plural is a word's own affair, so its head knows best.
+                if matches[0] and self._is_plural(form) and _is_head(patterns[0], word):
+                    forms[form] = matches[0]
+                elif any(matches):
+                    forms[form] = Counter(filter(None, matches)).most_common(1)[0][0]
+        return forms
+
+    def _match(self, form: str, added: int, word: str, paradigm: Mapping[str, str]) -> str | None:
+        """The word's form in the paradigm that has the number of a form, and the letters that it `added`."""
+        rivals = [known for known in paradigm if self._is_plural(known) == self._is_plural(form)]
+        nearest = nearest_form(form, [known for known in rivals if paradigm[known] != word], min(added, SHORTEST_STEM))
+        # A short ending may only mark the plural, which each word does in its own way.
+        if not nearest and self._is_plural(form) and added < SHORTEST_STEM:
+            nearest = min(rivals, key=len, default=None)
+        return paradigm[nearest] if nearest else None
 
     def _is_plural(self, form: str) -> bool:
         """Whether a target word is mostly written for an inflected source word, as a plural is."""

@@ -56,9 +56,10 @@ class TermChoices:
             return None
         ((writer, compound),) = content
         head = self.grammar.head_for(compound, self.request.words[self.use.end])
-        if not head or any(
-            self.grammar.rest_of_compound(word, translation[0]) for word in self._written_forms(translation)
-        ):
+        if not head or head[:-1].lower() in translation[0].lower():
+            return None
+        # The model's own compounds are better.
+        if any(self.grammar.rest_of_compound(word, translation[0]) for word in self._written_forms(translation)):
             return None
         span = Fixed(self.use.start, self.use.end + 1, (), "constraint", ((compound,),), self.grammar.function_words)
         return Substitute(span, self.request.words[writer], {compound: f"{translation[0]}-{head}"})
