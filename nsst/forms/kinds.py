@@ -18,6 +18,7 @@ _NEIGHBOURS = 20
 _SAME_KIND = 0.92
 _LEAST_SHARE_OF_KIND = 0.15
 _LEAST_ODDS = 1.2  # of the written word's kind against the translation's, in the word's role
+_LEAST_ODDS_BY_CAPITALS = 0.5
 # With so many words that have a capital, a language marks its nouns by it.
 _NOUN_CAPITALS_SHARE = 0.4
 _CACHED_WORDS = 1 << 14
@@ -42,10 +43,12 @@ class Kinds:
         here = self._of_target(written)
         if self.capitalises_nouns and (written[0].isupper() or translation[0].isupper()):
             is_alike = written[0].isupper() == translation[0].isupper()
+            least_odds = _LEAST_ODDS_BY_CAPITALS
         else:
             is_alike = _likeness(usual, here) >= _SAME_KIND
+            least_odds = _LEAST_ODDS
         share = self._roles([source_word])[0, usual > here].sum()
-        return not is_alike and here[role] > _LEAST_ODDS * usual[role] and share >= _LEAST_SHARE_OF_KIND
+        return not is_alike and here[role] > least_odds * usual[role] and share >= _LEAST_SHARE_OF_KIND
 
     def ending_with(self, ending: str, like: str) -> list[str]:
         """The target words that end so and may be of the kind of the word `like`, the commonest first."""
