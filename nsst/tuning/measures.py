@@ -113,13 +113,17 @@ CHRF = HeldChrf()
 MEASURES: dict[str, Measure] = {"bleu": BLEU, "chrf": CHRF}
 # BLEU hangs on its matching 4-grams. With fewer on dev, it follows a handful of lucky lines.
 _LEAST_LONG_MATCHES = 150
+# On fewer lines, it is steady only for a good model, which has this share of its 4-grams right.
+_FEW_LINES = 500
+_GOOD_PRECISION = 0.3
 
 
 def suitable_measure(hypotheses: Sequence[Sequence[str]], references: Sequence[Sequence[str]], lines: int) -> Measure:
     """For a dev set of so many `lines`, from first translations of some of them."""
-    counts = (BLEU.statistics([words], reference)[0] for words, reference in zip(hypotheses, references, strict=True))
-    long_matches = sum(row[BLEU.ORDER - 1] for row in counts) * lines / len(references)
-    return BLEU if long_matches >= _LEAST_LONG_MATCHES else CHRF
+    counts = [BLEU.statistics([words], reference)[0] for words, reference in zip(hypotheses, references, strict=True)]
+    matches, ngrams = np.sum(counts, 0)[[BLEU.ORDER - 1, 2 * BLEU.ORDER - 1]] * lines / len(references)
+    is_steady = matches >= _LEAST_LONG_MATCHES and (lines >= _FEW_LINES or matches >= _GOOD_PRECISION * ngrams)
+    return BLEU if is_steady else CHRF
 
 
 def counted_tokens(tokenise: Callable[[str], list[str]]) -> Callable[[Sequence[str]], list[str]]:

@@ -44,6 +44,9 @@ def test_bleu_is_chosen_where_enough_long_ngrams_match():
     assert suitable_measure([reference] * 10, [reference] * 10, lines=100) is BLEU
     assert suitable_measure([reference] * 10, [reference] * 10, lines=10) is CHRF
     assert suitable_measure([list("abcxefgx")] * 10, [reference] * 10, lines=1000) is CHRF
+    half_right = [list("abcdxxgh")] * 10
+    assert suitable_measure(half_right, [reference] * 10, lines=1000) is BLEU
+    assert suitable_measure(half_right, [reference] * 10, lines=400) is CHRF
 
 
 def task(measure=BLEU):
