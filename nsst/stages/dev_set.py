@@ -46,12 +46,19 @@ class DevSet:
         self.measure = MEASURES.get(settings.tune.measure) or self._suitable_measure(translator)
 
     def _suitable_measure(self, translator: Translator) -> Measure:
-        size = len(self.sources)
-        lines = range(0, size, max(size // _SAMPLE, 1))
+        lines = self.sample(_SAMPLE)
+        references = [self.counted_references[line] for line in lines]
+        return suitable_measure(self.drafts(translator, lines), references, len(self.sources))
+
+    def sample(self, size: int) -> range:
+        """About so many lines from all over."""
+        return range(0, len(self.sources), max(len(self.sources) // size, 1))
+
+    def drafts(self, translator: Translator, lines: Sequence[int]) -> list[list[str]]:
+        """The best translation of each of these lines, in the tokens that the measure counts."""
         batch = Batch(translator, options=self.list_options(1))
-        drafts = batch.translations((self.sources[line] for line in lines), self.workers)
-        hypotheses = [self._counted(draft.hypotheses[0].words) for draft in drafts]
-        return suitable_measure(hypotheses, [self.counted_references[line] for line in lines], size)
+        translations = batch.translations((self.sources[line] for line in lines), self.workers)
+        return [self._counted(translation.hypotheses[0].words) for translation in translations]
 
     def source_words(self, translator: Translator) -> Iterator[Sequence[str]]:
         """Those of each sentence."""

@@ -16,11 +16,12 @@ from nsst.translation.guidance import Guidance
 from nsst.translation.parallel import Batch
 from nsst.translation.results import Translation
 from nsst.translation.translator import Translator
-from nsst.tuning.added_features import optimised, pool_of, score_with
+from nsst.tuning.added_features import at_promised_length, optimised, pool_of, score_with
 
 log = logging.getLogger("nsst.stages.tune")
 
 _LIST_SIZE = 25
+_PROBED_LINES = 100
 # With fewer of dev's units unknown, or a smaller share of them, guesses can neither be weighed nor gain much.
 _LEAST_UNKNOWN = 30
 _LEAST_UNKNOWN_SHARE = 0.015
@@ -47,7 +48,7 @@ def tune_hints(translator: Translator, dev: DevSet, simulation: Simulation | Non
     if translator.sources:
         linear = _while_linear(translator)
         lists = Batch(linear, options=options).translations(dev.sources, dev.workers)
-        translator = _with_tuned(translator, "the model's hints", lists, translator.sources, dev)
+        translator = _with_tuned(translator, "the model's hints", lists, translator.sources, dev, can_probe=True)
     if not simulation:
         return translator
     lists = simulation.map(Drafting.line, Batch(_while_linear(translator), options=options), dev.workers)
@@ -63,9 +64,17 @@ def _while_linear(translator: Translator) -> Translator:
 
 
 def _with_tuned(
-    translator: Translator, label: str, lists: Iterable[Translation], sources: Sequence[HintSource], dev: DevSet
+    translator: Translator,
+    label: str,
+    lists: Iterable[Translation],
+    sources: Sequence[HintSource],
+    dev: DevSet,
+    can_probe: bool = False,
 ) -> Translator:
-    """With weights for those features of the `sources` that have none yet, from the lists of dev."""
+    """With weights for those features of the `sources` that have none yet, from the lists of dev.
+
+    With `can_probe`, the translator has these sources itself, and some lines are searched again to check the length.
+    """
     passes = _while_linear(translator).passes
     tuned: Mapping[str, float] = passes.weights.get(HINTS, {})
     weights = passes.final_weights(sources)
@@ -74,4 +83,11 @@ def _with_tuned(
     best = optimised(pool, start)
     scores = (score_with(pool, [0] * len(start)), score_with(pool, best.values()))
     log.info("%s: dev %s %.2f in the lists without them, %.2f with them", label, dev.measure.name, *scores)
-    return replace(translator, passes=translator.passes.with_weights(HINTS, {**tuned, **best}))
+
+    def weighing(added: Mapping[str, float]) -> Translator:
+        return replace(translator, passes=translator.passes.with_weights(HINTS, {**tuned, **added}))
+
+    if can_probe:
+        lines = dev.sample(_PROBED_LINES)
+        best = at_promised_length(pool, best, lines, lambda added: dev.drafts(_while_linear(weighing(added)), lines))
+    return weighing(best)

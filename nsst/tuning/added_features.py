@@ -1,17 +1,20 @@
 """Weighing features that are added to a tuned model, whose own weights stay as they are."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
-from nsst.search.weights import named
+from nsst.compute.kernel import Array
+from nsst.search.weights import named, vector_of
 from nsst.tuning import expected_bleu
+from nsst.tuning.length import with_fitting_length
 from nsst.tuning.loop import Decoded
 from nsst.tuning.measures import Measure
 from nsst.tuning.pool import Pool, PoolBuilder
 
 # The lists are made once and do not show what a search does with other weights, so these stay near their start.
 _PULL = 0.3
+_LENGTH_CHANGE = 0.1
 
 
 def pool_of(
@@ -36,6 +39,28 @@ def optimised(pool: Pool, start: Mapping[str, float]) -> dict[str, float]:
     prior = np.array([1, *start.values()])
     weights = expected_bleu.optimise(pool, prior, prior, _PULL)
     return named(start, weights[1:] / weights[0])
+
+
+def at_promised_length(
+    pool: Pool,
+    weights: Mapping[str, float],
+    lines: Sequence[int],
+    search: Callable[[Mapping[str, float]], Iterable[Sequence[str]]],
+) -> dict[str, float]:
+    """Weights with which a `search` of these lines writes as much as their lists do under the given ones.
+
+    A weight that trims a list's choice a little may trim the search, which has far more to choose from, a lot.
+    """
+    measure = pool.measure
+    chosen = pool.chosen(np.array([1, *weights.values()]))
+    promised, _ = measure.lengths(pool.statistics[chosen[lines]].sum(0))
+
+    def ratio_with(vector: Array) -> float:
+        written, _ = measure.lengths(measure.statistics(list(search(named(weights, vector))), []).sum(0))
+        return (written + 1) / (promised + 1)
+
+    of_added = pool._replace(features=pool.features[:, 1:])
+    return named(weights, with_fitting_length(vector_of(weights), ratio_with, lambda: of_added, _LENGTH_CHANGE))
 
 
 def score_with(pool: Pool, weights: Iterable[float]) -> float:

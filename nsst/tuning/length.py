@@ -1,7 +1,4 @@
-"""Bringing the translations to the references' length before the first round.
-
-A list shows only lengths near its best entry's, so the optimiser would take many rounds to get there.
-"""
+"""Fitting the translations' length by searching anew, since a list shows only lengths near its best entry's."""
 
 from collections.abc import Callable
 
@@ -10,21 +7,27 @@ import numpy as np
 from nsst.compute.kernel import Array
 from nsst.tuning.pool import Pool
 
-# Of the logarithm of the length ratio: from here on it is corrected, and to within this.
-_FAR = 0.08
-_NEAR = 0.03
+_NEAR = 0.03  # for the logarithm of the length ratio
 _MOST_TRIES = 5
-_FIRST_CHANGE = 0.06  # relative to all weights together
 _MOST_GROWTH = 3
 
 
-def with_fitting_length(weights: Array, ratio_with: Callable[[Array], float], pool: Callable[[], Pool]) -> Array:
-    """A secant search on the weight of one feature. `ratio_with` is called last with the weights that are returned."""
+def with_fitting_length(
+    weights: Array,
+    ratio_with: Callable[[Array], float],
+    pool: Callable[[], Pool],
+    first_change: float,
+    tolerated: float = _NEAR,
+) -> Array:
+    """A secant search on the weight of one feature, unless the error at the start is `tolerated`.
+
+    `ratio_with` is called last with the weights that are returned.
+    """
     error = np.log(ratio_with(weights))
-    if abs(error) < _FAR:
+    if abs(error) < tolerated:
         return weights
     direction = _lengthening(pool())
-    change = -np.sign(error) * _FIRST_CHANGE * np.abs(weights).sum()
+    change = -np.sign(error) * first_change
     for _ in range(_MOST_TRIES):
         weights = weights + change * direction
         earlier = error

@@ -20,6 +20,9 @@ _RUN_SPREAD = 0.3
 # or makes the translation longer than the reference.
 _PROBE_STEP, _LEAST_PROBE, _MOST_TRIES = 5, 20, 5
 _TOLERATED_LOSS, _TOLERATED_EXCESS = 0.5, 1.01
+# A start whose length is off by more is fitted first, beginning with this share of all weights.
+_FAR_LENGTH = 0.08
+_LENGTH_CHANGE = 0.06
 # Later steps are shortened, which averages the optimiser's answers.
 _FULL_STEPS = 2
 # Tuning ends early when the optimiser promises less than this even on the lists that it has fitted.
@@ -91,7 +94,9 @@ def tuning_rounds(
 
     is_probed = bool(probe and settings.rounds)
     if is_probed:
-        fitted = with_fitting_length(weights, ratio_with, builder.pool)
+        fitted = with_fitting_length(
+            weights, ratio_with, builder.pool, _LENGTH_CHANGE * np.abs(weights).sum(), _FAR_LENGTH
+        )
         start = start + (fitted - weights)
         weights = fitted
     step = np.zeros_like(weights)

@@ -9,6 +9,7 @@ from support import settings
 from nsst.compute.workers import Workers
 from nsst.search.hypothesis import Hypothesis
 from nsst.tuning import expected_bleu, mert
+from nsst.tuning.added_features import at_promised_length
 from nsst.tuning.corpus_weights import fit_weights, mixed
 from nsst.tuning.loop import Decoded, Dev, Round, kept, reranking_rounds, tuning_rounds
 from nsst.tuning.measures import BLEU, CHRF, suitable_measure
@@ -133,6 +134,17 @@ def test_the_length_is_fitted_before_the_first_round(at_start):
     dev = Dev(decode, [reference] * 100, BLEU, lambda texts: 0)
     first = next(tuning_rounds(dev, np.array([1.0, 0]), settings().tune, [1, 0], Workers(1)))
     assert first.length_ratio == pytest.approx(1, abs=0.03) and len(decoded) <= 160
+
+
+def test_added_weights_may_not_trim_the_search_more_than_the_lists():
+    builder = PoolBuilder([["a"] * 100], BLEU)
+    builder.add(0, [Hypothesis(["a"] * n, [-abs(n - 100), n % 2, n], 0) for n in (99, 100, 101)])
+
+    def search(weights):
+        return [["a"] * round(100 + 100 * weights["Length"])]
+
+    fitted = at_promised_length(builder.pool(), {"Other": 0.1, "Length": -0.2}, range(1), search)
+    assert fitted == {"Other": 0.1, "Length": pytest.approx(0, abs=0.03)}
 
 
 def test_a_pass_whose_model_misleads_keeps_the_choice_of_the_pass_before():
