@@ -20,7 +20,7 @@ from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Request
 from nsst.search.reranker import Reranker, ranked_with
 from nsst.search.wordings import ORDER, SENTENCE_START, Wordings, wording_features
-from nsst.text.units import JOINER
+from nsst.text.units import with_parts_joined
 
 # No word that follows a space begins with one of these.
 CLOSING_MARKS = tuple(".,;:!?)]}")
@@ -73,13 +73,13 @@ class PrefixReranker(Reranker):
 
     def __init__(self, prefix: SentencePrefix) -> None:
         self._prefix = prefix
-        self._typed = TypedPrefix(f"{_joined(prefix.units)} {prefix.fragment}")
+        self._typed = TypedPrefix(f"{with_parts_joined(prefix.units)} {prefix.fragment}")
 
     def rerank(self, request: Request, hypotheses: Sequence[Hypothesis], weights: Array) -> list[Hypothesis]:
         """The next word matters most, so the best of those comes first that have the list's likeliest next word."""
         if list(request.words) != list(self._prefix.source):
             return ranked_with(hypotheses, np.zeros((len(hypotheses), len(self.features))), weights)
-        cuts = {tuple(entry.words): self._typed.cut(_joined(entry.words)) for entry in hypotheses}
+        cuts = {tuple(entry.words): self._typed.cut(with_parts_joined(entry.words)) for entry in hypotheses}
         features = np.array([self._features(cuts[tuple(entry.words)]) for entry in hypotheses], float)
         ranked = ranked_with(hypotheses, features, weights)
         next_words = [tuple(cuts[tuple(entry.words)].rest.split()[:1]) for entry in ranked]
@@ -91,7 +91,3 @@ class PrefixReranker(Reranker):
     def _features(self, cut: Cut) -> tuple[float, ...]:
         lacks_word = self._prefix.wants_word and cut.rest.lstrip().startswith(CLOSING_MARKS)
         return cut.distance, cut.has_last_word, lacks_word
-
-
-def _joined(units: Sequence[str]) -> str:
-    return " ".join(units).replace(f" {JOINER}", "")

@@ -14,23 +14,18 @@ from nsst.files.text import count_lines, read_lines
 from nsst.settings.layers import Layer
 from nsst.stages.clean import CLEANING_SETTINGS, MONOLINGUAL, RAW_ENDINGS, clean_file
 from nsst.stages.context import Context, Job, progress
-from nsst.stages.nested import TRAINING_STAGES, nested, nested_jobs
+from nsst.stages.nested import TRAINING_STAGES, WITHOUT_NETWORKS, nested, nested_jobs
 from nsst.translation.choice import Choice, choices
 
 log = logging.getLogger(__name__)
 
 MAX_SENTENCES = 50_000  # of more, so many are taken from all over
 _LEAST_GAIN = 0.3  # in chrF; less is chance, and not worth the longer training
-_QUICK: Layer = {
+_QUICK: Layer = WITHOUT_NETWORKS | {
     "systems": ["factored"],
     "states": [8],
     "units.target": "words",
     "hmm.iterations": 2,
-    "network.members": 0,
-    "rescorer.members": 0,
-    "seq2seq.members": 0,
-    "factored.examples": 0,
-    "factored.beam": 10,
     "tune.rounds": 2,
     "tune.runs": 1,
     "tune.n_best": 30,

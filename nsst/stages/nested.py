@@ -15,6 +15,15 @@ from nsst.stages.context import Context, Job
 # From the training split to the rules.
 TRAINING_STAGES = ("train-hmm", "pair", "align", "train-lm", "train-seq2seq", "extract")
 
+# A model for a trial, which takes seconds.
+WITHOUT_NETWORKS: Layer = {
+    "network.members": 0,
+    "rescorer.members": 0,
+    "seq2seq.members": 0,
+    "factored.examples": 0,
+    "factored.beam": 10,
+}
+
 # These name files that suit one direction only.
 _ONE_WAY = ("corpus.monolingual", "lm.extra_text", "lm.arpa", "align.links", "phrase.table", "phrase.reordering_table")
 _NOT_NESTING = {"both_directions": False, "train_on_all": False, "curve": False}

@@ -13,6 +13,7 @@ from nsst.settings.layers import Layer
 from nsst.settings.layout import Layout
 from nsst.stages import module_of
 from nsst.stages.context import Context
+from nsst.stages.nested import WITHOUT_NETWORKS
 from nsst.stages.split_parts import ChosenPairs, CleanedPair, Selection
 
 log = logging.getLogger("nsst.stages.split")
@@ -23,16 +24,12 @@ _DEV_PAIRS = 300
 _LEAST_GAIN = 1.0
 _STAGES = ("clean", "split", "train-hmm", "pair", "align", "train-lm", "extract")
 _KEPT_SETTINGS = ("source", "target", "pretokenized", "seed", "clean", "units", "compounds")
-_QUICK: Layer = {
+_QUICK: Layer = WITHOUT_NETWORKS | {
     "states": [2],
     "encoding": "utf-8",
     "hmm.iterations": 1,
     "lm.order": 3,
-    "network.members": 0,
-    "rescorer.members": 0,
-    "factored.examples": 0,
     "factored.cluster_order": 0,
-    "factored.beam": 10,
 }
 
 

@@ -79,9 +79,14 @@ class Units:
         return (first, *(JOINER + part for part in others))
 
 
+def with_parts_joined(units: Sequence[str]) -> str:
+    """The units as a line, in which each later part of a word is joined to the one before."""
+    return " ".join(units).replace(f" {JOINER}", "")
+
+
 def whole_words(line: str) -> str:
     """A line of units with the parts of its words joined."""
-    return line.replace(f" {_HYPHEN} ", "-").replace(f" {JOINER}", "")
+    return with_parts_joined([line.replace(f" {_HYPHEN} ", "-")])
 
 
 def likeliest_pieces(text: str, scores: Mapping[str, float]) -> list[str]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Fixed, Request
-from nsst.text.units import JOINER
+from nsst.text.units import with_parts_joined
 from nsst.transducer.assignment import writers
 from nsst.translation.fixed import INFLECTED
 from nsst.translation.substitution import Substitute, searched_with
@@ -145,4 +145,4 @@ def _written(hypothesis: Hypothesis, span: Fixed) -> list[str]:
 
 
 def _joined(units: Sequence[str]) -> list[str]:
-    return " ".join(units).replace(f" {JOINER}", "").split(" ") if units else []
+    return with_parts_joined(units).split(" ") if units else []

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from nsst.compute.kernel import Array
-from nsst.text.units import JOINER
+from nsst.text.units import with_parts_joined
 from nsst.tuning.matches import character_ngrams, word_ngrams
 
 _TINY = 1e-3
@@ -131,7 +131,7 @@ def counted_tokens(tokenise: Callable[[str], list[str]]) -> Callable[[Sequence[s
     of_word = cache(tokenise)
 
     def counted(units: Sequence[str]) -> list[str]:
-        words = " ".join(units).replace(f" {JOINER}", "").split()
+        words = with_parts_joined(units).split()
         return list(chain.from_iterable(map(of_word, words)))
 
     return counted
