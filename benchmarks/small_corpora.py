@@ -99,6 +99,7 @@ def measure(runs: Runs, parts: Sequence[str]) -> Iterator[tuple[str, str]]:
 
 if __name__ == "__main__":
     parser = parser_for(__doc__, work_dir=True)
+    parser.allow_abbrev = False  # or --set, which is for the runs, would be taken for --sets
     parser.add_argument("--sets", nargs="+", choices=SETS, default=list(SETS))
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
     options, further = parser.parse_known_args()
