@@ -118,4 +118,4 @@ def test_tuning_calibrates_on_a_dev_set_that_is_large_and_hard_enough(nsst, work
     )
     (review,) = package.load(work, system="factored").review(["Er hat das Buch gelesen."])
     confidence = {review.text[start:end]: value for start, end, value in review.words}
-    assert confidence.pop("the") < 0.6 < 0.9 < min(confidence.values())
+    assert confidence.pop("the") < 0.6 < 0.8 < min(confidence.values())

@@ -25,7 +25,7 @@ MODELS = {
 
 
 @pytest.mark.parametrize("system", ["basic", "factored", "phrase"])
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_model_of_each_format_version_still_translates(tmp_path, system, version):
     with tarfile.open(ROOT / f"tests/fixtures/format-{version}.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")
