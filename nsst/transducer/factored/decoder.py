@@ -65,17 +65,13 @@ class FactoredDecoder(Decoder):
         return {word: count for word, count in counts if count and word == whole_word(word)}
 
     def outputs(self, word: str) -> list[tuple[tuple[str, ...], int]]:
-        rules = self.model.rules
-        spelt = self.model.target_words.__getitem__
-        word_id = self._collector.source_id(word)
-        of_word = range(*rules.offsets[word_id : word_id + 2]) if word_id >= 0 else ()
-        return [(tuple(map(spelt, rules.outputs.row(rule).tolist())), int(rules.counts[rule])) for rule in of_word]
+        rules = self._collector.rules_by_output(self._collector.source_id(word))
+        return [(output, int(self.model.rules.counts[rule])) for output, rule in rules.items()]
 
     def training_sources(self) -> Iterator[list[str]]:
         if self.model.examples:
             text = self.model.examples.source
-            for row in range(text.sentences.rows):
-                yield [text.words[word] for word in text.sentences.row(row).tolist()]
+            yield from map(text.sentence, range(text.sentences.rows))
 
     def fluency(self, words: Sequence[str]) -> dict[str, Array]:
         return self._lm.fluency(words)

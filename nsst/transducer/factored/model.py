@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from nsst.compute.kernel import Array
-from nsst.compute.ragged import Ragged, offsets_of
+from nsst.compute.ragged import Ragged
 from nsst.examples.examples import AlignedText
 from nsst.files.archive import Archive, pack_words, reading_archive, require, write_archive
 from nsst.forms.further import FurtherForms
@@ -96,7 +96,7 @@ def word_pairs_of(rules: Rules, source_words: Sequence[str], target_words: Seque
     """Each word of each rule's output, with the rule's source word and count."""
     rule = rules.outputs.row_of_each_value()
     source = np.repeat(np.arange(len(source_words)), np.diff(rules.offsets))[rule]
-    occurrences = np.diff(offsets_of(rules.counts)[rules.offsets])
+    occurrences = rules.word_counts()
     return WordPairs(source_words, target_words, occurrences, source, rules.outputs.values, rules.counts[rule])
 
 

@@ -67,8 +67,8 @@ class OptionCollector:
         self._target_words = target_words
         self._source_ids = index_of(source_words)
         self.target_ids = index_of(target_words)
-        self._rules_by_output = lru_cache(_CACHED_WORDS)(self._indexed_rules)
-        self.word_counts = np.diff(offsets_of(rules.counts)[rules.offsets])
+        self.rules_by_output = lru_cache(_CACHED_WORDS)(self._indexed_rules)
+        self.word_counts = rules.word_counts()
 
     def source_id(self, word: str) -> int:
         """The word's index in the model, or −1."""
@@ -139,7 +139,7 @@ class OptionCollector:
         indices = {(extra.position, extra.words): index for index, extra in enumerate(extras) if not extra.covers_ahead}
         options = []
         for position, words in hints.outputs:
-            rule = self._rules_by_output(ids[position]).get(words, NO_RULE)
+            rule = self.rules_by_output(ids[position]).get(words, NO_RULE)
             if position in closed:
                 options.append(-1)
             elif rule in rules[position]:

@@ -29,6 +29,10 @@ class Rules(NamedTuple):
     counts: Array
     features: Array  # (rules, RULE_FEATURES) float32
 
+    def word_counts(self) -> Array:
+        """By source word, the sum of its rules' counts."""
+        return np.diff(offsets_of(self.counts)[self.offsets])
+
 
 class Counted(NamedTuple):
     """The rules that were kept, and where the training text uses them."""
