@@ -60,7 +60,7 @@ units:                    # text without spaces, such as Chinese or Thai, is alw
 
 hmm:
   threshold: 4            # words seen at most this often are token 0; raise it if warned of too many parameters
-  iterations: 100         # fewer saves time on large corpora, which converge sooner
+  iterations: null        # null is 100 with the basic system, as published, and 25 for the factored one alone
   smoothing: 0.01         # added to every expected count; raise it if dev likelihood falls early
   early_stop: false       # stop when the likelihood of dev falls
 
@@ -90,7 +90,7 @@ lm:
 
 factored:
   registers: 5            # the sentence start is one, so 1 is monotone; 5 covers nearly all German
-  outputs: 64             # commonest outputs kept for each word
+  outputs: 24             # commonest outputs kept for each word
   gaps: true              # let a word write into two places, as in gibt … zurück or ne … pas
   further_forms: 3        # of a rare word's translation, made by analogy; 0 turns that off
   step_order: 4           # of the model over steps; 0 turns it off
@@ -104,21 +104,21 @@ network:
   window: 2               # source words seen on either side
   embedding: 48           # numbers for each word; larger corpora can fill more
   hidden: 128             # units of each member; costs time in training and search
-  dropout: 0.15           # of hidden units; raise it with more epochs
+  dropout: 0.15           # of hidden units, at 4 epochs or more; it falls to none at 2
   input_dropout: 0.1      # of the embeddings; likewise
-  epochs: 3               # more overfits; one is enough for millions of pairs
+  epochs: 2               # more gains nothing; one is enough for millions of pairs
   min_updates: 1500       # small corpora get more epochs, up to 12, to reach so many updates
   learning_rate: 0.002    # of Adam; it falls to zero over training
 
 rescorer:                 # networks that read the whole sentence, and choose among the search's best translations
   members: 2              # half read from the left and half from the right; 0 turns the second pass off
   embedding: 64           # numbers for each word
-  encoder: 64             # units in each direction
-  decoder: 96             # units of the memory of the translation so far
-  dropout: 0.1            # raise it with more epochs
-  epochs: 3               # more helps, at a cost in time
-  min_words: 1600000      # small corpora get more epochs, up to 8, to see so many source words
-  max_words: 5000000      # large corpora get fewer, down to one
+  encoder: 48             # units in each direction
+  decoder: 64             # units of the memory of the translation so far
+  dropout: 0.1            # at 4 epochs or more; it falls to none at 2
+  epochs: 2               # more helps only wider networks
+  min_words: 800000       # small corpora get more epochs, up to 8, to see so many source words
+  max_words: 3000000      # large corpora get fewer, down to one
   learning_rate: 0.008    # of Adam; it falls to zero over training; halve it for wider networks
   n_best: 20              # distinct translations of a sentence that are scored; more is slower, and gained nothing
 
@@ -148,8 +148,8 @@ phrase:
 tune:
   method: expected-bleu   # or mert, which is less steady with this many features
   measure: auto           # bleu or chrf; auto takes chrF where too few 4-grams of dev match for BLEU to be steady
-  rounds: 3               # of decoding dev and optimising; 0 keeps the starting weights
-  n_best: 100             # translations of each sentence added in a round
+  rounds: 2               # of decoding dev and optimising; 0 keeps the starting weights
+  n_best: 50              # translations of each sentence added in a round
   runs: 1                 # several runs show the spread; the best on dev is kept
   restarts: 8             # random starting points of mert
 

@@ -6,10 +6,14 @@ Public are the names in `__all__`, `nsst.hmm.Hmm` and what `europarl_dataloader`
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from nsst.errors import NsstError
 from nsst.results import Alternative, Analysis, Link, Match, Review, Step, WordConfidence
 from nsst.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from nsst.compute.workers import Workers
 
 __all__ = [
     "Alternative",
@@ -42,11 +46,17 @@ class Model:
         self, directory: Path, system: str | None, states: int | None, jobs: int | None, learned: Path | bool = True
     ) -> None:
         # Imported here so that commands which translate nothing start quickly.
-        from nsst.compute.workers import Workers
         from nsst.engine import Engine
 
         self._engine = Engine.open(directory, system, states, learned)
-        self._workers = Workers(jobs)
+        self._jobs = jobs
+
+    @property
+    def _workers(self) -> "Workers":
+        from nsst.compute.forks import is_alone
+        from nsst.compute.workers import Workers
+
+        return Workers(self._jobs, may_fork=is_alone())
 
     @property
     def languages(self) -> tuple[str, str]:

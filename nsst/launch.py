@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 _DEPENDENCIES = "lxml matplotlib numba regex sacrebleu sacremoses scipy sentencex snowballstemmer threadpoolctl".split()
-_DEPENDENCIES += ["portalocker", "psutil", "sentencepiece", "tqdm", "yaml"]
+_DEPENDENCIES += ["greenlet", "portalocker", "psutil", "sentencepiece", "tqdm", "yaml"]
 
 
 def launch(command: str) -> None:

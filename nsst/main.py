@@ -33,6 +33,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     code = run(arguments)
     if code == stopping.INTERRUPTED:
         stopping.exit_interrupted()
+    # Else the interpreter would walk all loaded objects several times on its way out.
+    gc.freeze()
     sys.exit(code)
 
 

@@ -44,6 +44,7 @@ class System:
     revision = 1  # raise it when training gives other files than before
 
     has_states = False  # whether it is trained for each HMM
+    hmm_iterations = 100  # that such an HMM needs, unless the settings say
     needs: Sequence[str] = ()  # to translate, besides its rules: any of lm, hmm, tokenizer and weights
     features: Mapping[str, float] = {}  # tuned if it needs weights
     is_total = True  # whether it translates every sentence

@@ -153,7 +153,7 @@ class Parser(argparse.ArgumentParser):
         add(
             "--preset",
             choices=list(presets()),
-            help="best: the best quality, in about an hour; report: the published experiment",
+            help="best: the best quality, in an hour; quick: twice the speed; report: the published experiment",
         )
         add("--scheduler", metavar="ADDRESS", help="run Baum-Welch, alignment and translation on this Dask cluster")
         add("--force", action="store_true", help="run even if the results are fresh")

@@ -73,7 +73,8 @@ def run(options: Namespace) -> None:
             log.info(
                 "%s to %s: %s of %s", engine.source, engine.target, engine.choice.configuration.name, engine.layout.root
             )
-        app = Service(languages, Queue(options.queue, options.jobs), access).app()
+        queue = Queue(options.queue, options.jobs, [engine.translator for engine in engines])
+        app = Service(languages, queue, access).app()
         config = uvicorn.Config(
             app, log_level="error", lifespan="off", headers=list(HEADERS.items()), timeout_graceful_shutdown=5
         )

@@ -5,14 +5,18 @@ It is for work that goes in and out of small kernels, which threads would spend 
 
 import multiprocessing
 import sys
-from collections.abc import Callable, Iterable, Iterator
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 from functools import partial
 from itertools import chain, islice
-from multiprocessing.connection import Connection
-from typing import Any, TypeVar
+from multiprocessing.connection import Connection, wait
+from queue import SimpleQueue
+from typing import Any, Generic, TypeVar
 
+from nsst.compute.lockstep import in_lockstep
 from nsst.compute.workers import Workers, end_with_parent
 from nsst.errors import NsstError
 
@@ -23,6 +27,16 @@ _Result = TypeVar("_Result")
 # macOS' libraries do not survive a fork, and Windows has none.
 _IS_SAFE = sys.platform == "linux"
 _task_of_this_copy: list[Callable[[Any], Any]] = []
+
+
+def is_alone() -> bool:
+    """Whether a caller's program may be forked now: it has one thread, and is no daemon, which may have no children."""
+    return threading.active_count() == 1 and not multiprocessing.current_process().daemon
+
+
+def can_fork(workers: Workers) -> bool:
+    """Whether copies of this process are safe, and of use."""
+    return _IS_SAFE and workers.may_fork and workers.jobs > 1
 
 
 def forked_map(
@@ -36,7 +50,7 @@ def forked_map(
 
     To warm up, threads take the first shards: they load the kernels once for all copies, and finish short work.
     """
-    if not (_IS_SAFE and workers.may_fork and workers.jobs > 1):
+    if not can_fork(workers):
         yield from workers.map(function, shared, shards)
         return
     remaining = iter(shards)
@@ -56,7 +70,7 @@ def forked_map(
 
 def side_by_side(workers: Workers, first: Callable[[], object], second: Callable[[], object]) -> None:
     """Do the second piece of work in a copy while this process does the first, or else after it."""
-    if not (_IS_SAFE and workers.may_fork and workers.jobs > 1):
+    if not can_fork(workers):
         first()
         second()
         return
@@ -74,6 +88,44 @@ def side_by_side(workers: Workers, first: Callable[[], object], second: Callable
         copy.join()
     if error:
         raise error
+
+
+class Copy(Generic[_Result]):
+    """A lasting copy of this process, which answers calls of one function. Calls that wait go in lockstep."""
+
+    def __init__(self, function: Callable[..., _Result], calls_at_once: int = 1) -> None:
+        self._function = function
+        ours, theirs = zip(*(multiprocessing.Pipe() for _ in range(calls_at_once)), strict=True)
+        multiprocessing.get_context("fork").Process(target=self._serve, args=(theirs,), daemon=True).start()
+        self._idle: SimpleQueue[Connection] = SimpleQueue()
+        for own, other in zip(ours, theirs, strict=True):
+            self._idle.put(own)
+            other.close()
+
+    def call(self, *arguments: object) -> _Result:
+        """If the copy fails or has been killed, the call is made here, where any error then shows."""
+        connection = self._idle.get()
+        results = []
+        try:
+            with suppress(EOFError, OSError):
+                connection.send(arguments)
+                results = connection.recv()
+        finally:
+            self._idle.put(connection)
+        return results[0] if results else self._function(*arguments)
+
+    def _serve(self, connections: Sequence[Connection]) -> None:
+        end_with_parent()
+        with suppress(EOFError, OSError):
+            while True:
+                in_lockstep(self._answer, wait(connections))
+
+    def _answer(self, connection: Any) -> None:
+        arguments = connection.recv()
+        results = []
+        with suppress(Exception):
+            results.append(self._function(*arguments))
+        connection.send(results)
 
 
 def _outcome(receiver: Connection) -> Exception | None:

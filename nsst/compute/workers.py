@@ -26,11 +26,12 @@ def available_cores() -> int:
 class Workers:
     """Threads on this machine. The kernels release the interpreter lock.
 
-    `may_fork` is for commands. A server, or a caller's program, has other threads, whose locks a fork would copy.
+    `may_fork` is for a process without other threads, whose locks a fork would copy.
     """
 
-    # Work holds this during each short step. A server puts in a context in which requests take turns.
-    turn: Callable[[], AbstractContextManager[object]] = nullcontext
+    # Work holds this during each short step. A server puts in a context in which requests take turns,
+    # and which may give a function that takes the step in another process.
+    turn: Callable[[], AbstractContextManager[Any]] = nullcontext
 
     def __init__(self, jobs: int | None = None, may_fork: bool = False) -> None:
         self.jobs, self.may_fork = jobs or available_cores(), may_fork
@@ -52,9 +53,12 @@ class Workers:
         pool = self._pool()
         try:
             yield pool
-        finally:
+        except BaseException:
             # A thread's shard can take minutes, and Ctrl-C should not wait for it.
             pool.shutdown(wait=not isinstance(pool, ThreadPoolExecutor), cancel_futures=True)
+            raise
+        # No thread may linger, since the next step may be a fork.
+        pool.shutdown()
 
     def _pool(self) -> Executor:
         return ThreadPoolExecutor(self.jobs)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 from rapidfuzz.distance import LCSseq
-from scipy.stats import rankdata
 
 from nsst.compute.kernel import Array
 from nsst.text.scripts import READERS_WORD
@@ -31,9 +30,11 @@ def are_right(words: Sequence[str], reference: str) -> list[bool]:
 
 def area_under_curve(confidence: Array, is_right: Array) -> float:
     """The chance that a right word has a higher confidence than a wrong one."""
-    right = int(is_right.sum())
-    wrong = len(is_right) - right
-    return float((rankdata(confidence)[is_right].sum() - right * (right + 1) / 2) / max(right * wrong, 1))
+    right = confidence[is_right]
+    wrong = np.sort(confidence[~is_right])
+    # A tie counts half.
+    wins = (np.searchsorted(wrong, right, "left") + np.searchsorted(wrong, right, "right")).sum() / 2
+    return float(wins / max(len(right) * len(wrong), 1))
 
 
 def calibration(confidence: Array, is_right: Array) -> list[Bin]:

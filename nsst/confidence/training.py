@@ -1,31 +1,24 @@
 """Learning the confidence model from drafts of dev and their references."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
 
 from nsst.compute.kernel import Array
+from nsst.compute.ragged import offsets_of
 from nsst.compute.workers import Workers
-from nsst.confidence.inputs import inputs_of
+from nsst.confidence.inputs import VIEWS, inputs_of
+from nsst.confidence.labelling import LabelledSentence
 from nsst.confidence.model import ConfidenceModel
-from nsst.confidence.trees import Forest, boosted, log_odds, logistic, mean_of
+from nsst.confidence.trees import Binned, Forest, boosted, logistic, mean_of
 
-_FOLDS = 5
-
-
-class LabelledSentence(NamedTuple):
-    """A sentence of a draft, and which of its units the reference has too."""
-
-    line: int  # drafts of one line stay in one fold
-    evidence: Mapping[str, Array]
-    words: Array  # by unit: how many of the draft's words it is a part of
-    kept: Array  # by unit: how many of these are right
+_FOLDS = 4
 
 
 class _LabelledUnits(NamedTuple):
-    inputs: Array
+    inputs: Binned
     words: Array
     kept: Array
     folds: Array
@@ -39,22 +32,20 @@ def train_confidence(
 
     There is a forest for each fold. What each says of its held-out fold calibrates their mean.
     """
-    names = list(dict.fromkeys(name for sentence in sentences for name in sentence.evidence))
+    names = list(dict.fromkeys(name for sentence in sentences for name in sentence.names))
     lengths = [len(sentence.words) for sentence in sentences]
     lines = np.repeat([sentence.line for sentence in sentences], lengths)
     ranks = np.unique(lines, return_inverse=True)[1]
     units = _LabelledUnits(
-        np.vstack([inputs_of(sentence.evidence, names) for sentence in sentences]),
+        Binned.of(_inputs(sentences, names)),
         np.concatenate([sentence.words for sentence in sentences]),
         np.concatenate([sentence.kept for sentence in sentences]),
         # Neighbouring lines are alike, so a fold is a stretch of them.
         _FOLDS * ranks // (ranks.max() + 1),
         seed,
     )
-    forests = list(workers.map(_forest_without, units, range(_FOLDS)))
-    held_out = np.zeros(len(lines))
-    for fold, forest in enumerate(forests):
-        held_out[units.folds == fold] = log_odds(forest, units.inputs[units.folds == fold])
+    forests, logits = zip(*workers.map(_forest_without, units, range(_FOLDS)), strict=True)
+    held_out = np.choose(units.folds, logits)
     slope, shift = _calibration(held_out, units)
     mean = mean_of(forests)
     mean.leaves[:] *= slope
@@ -62,9 +53,18 @@ def train_confidence(
     return ConfidenceModel(names, mean), np.split(logistic(slope * held_out + shift), np.cumsum(lengths)[:-1])
 
 
-def _forest_without(units: _LabelledUnits, fold: int) -> Forest:
-    rest = units.folds != fold
-    return boosted(units.inputs[rest], units.words[rest], units.kept[rest], np.random.default_rng([units.seed, fold]))
+def _inputs(sentences: Sequence[LabelledSentence], names: Sequence[str]) -> Array:
+    """(inputs, units of all sentences)"""
+    ends = offsets_of([len(sentence.words) for sentence in sentences])
+    inputs = np.empty((VIEWS * len(names), ends[-1]), np.float32)
+    for sentence, start, end in zip(sentences, ends, ends[1:], strict=False):
+        inputs[:, start:end] = inputs_of(dict(zip(sentence.names, sentence.evidence, strict=True)), names).T
+    return inputs
+
+
+def _forest_without(units: _LabelledUnits, fold: int) -> tuple[Forest, Array]:
+    is_seen = units.folds != fold
+    return boosted(units.inputs, units.words * is_seen, units.kept * is_seen, np.random.default_rng([units.seed, fold]))
 
 
 def _calibration(logits: Array, units: _LabelledUnits) -> Array:

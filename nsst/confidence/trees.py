@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, kernel
+from nsst.compute.kernel import Array, inner, kernel, wide
 
 DEPTH = 6
-_TREES = 300
-_LEARNING_RATE = 0.09
+_TREES = 250
+_LEARNING_RATE = 0.1
 _BINS = 16
 _SMOOTHING = 10.0  # added to a leaf's weight
 # Each tree sees so much of the rows, and of the inputs.
-_ROW_SHARE = 0.5
+_ROW_SHARE = 0.35
 _INPUT_SHARE = 0.15
 
 
@@ -23,6 +23,21 @@ class Forest(NamedTuple):
     inputs: Array  # (trees, DEPTH) int32: which input each level asks about
     thresholds: Array  # (trees, DEPTH) float32: whether it is above this
     leaves: Array  # (trees, 2 ** DEPTH) float32
+
+
+class Binned(NamedTuple):
+    """Inputs by their quantiles."""
+
+    edges: Array  # (inputs, bins − 1) float32
+    bins: Array  # (inputs, rows) uint8
+
+    @classmethod
+    def of(cls, inputs: Array) -> "Binned":
+        """From (inputs, rows)."""
+        ranks = np.arange(1, _BINS) * inputs.shape[1] // _BINS
+        edges = np.array([np.sort(values)[ranks] for values in inputs])
+        bins = [np.searchsorted(*own).astype(np.uint8) for own in zip(edges, inputs, strict=True)]
+        return cls(edges, np.array(bins))
 
 
 def logistic(logits: Array) -> Array:
@@ -36,22 +51,24 @@ def mean_of(forests: Sequence[Forest]) -> Forest:
     return Forest(inputs, thresholds, leaves / len(forests))
 
 
-def boosted(inputs: Array, trials: Array, successes: Array, random: np.random.Generator) -> Forest:
-    """For rows of inputs, each with its number of trials and of successes. Each tree is a step of Newton's method."""
-    edges = np.quantile(inputs, np.arange(1, _BINS) / _BINS, axis=0).T.astype(np.float32)
-    bins = np.array([np.searchsorted(*column) for column in zip(edges, inputs.T, strict=True)], np.uint8)
+def boosted(inputs: Binned, trials: Array, successes: Array, random: np.random.Generator) -> tuple[Forest, Array]:
+    """A forest, and its log-odds for each row. Each tree is a Newton step on those rows that have trials."""
+    edges, bins = inputs
     shape = _TREES, DEPTH
     forest = Forest(np.empty(shape, np.int32), np.empty(shape, np.float32), np.empty((_TREES, 1 << DEPTH), np.float32))
     prior = np.log((successes.sum() + 1) / (trials.sum() - successes.sum() + 1))
-    logits = np.full(len(inputs), prior)
+    logits = np.full(len(trials), prior)
     for tree in range(_TREES):
         probabilities = logistic(logits)
         slopes = np.column_stack([successes - trials * probabilities, trials * probabilities * (1 - probabilities)])
-        rows = np.flatnonzero(random.random(len(inputs)) < _ROW_SHARE)
-        candidates = random.permutation(len(bins))[: max(int(_INPUT_SHARE * len(bins)), min(len(bins), DEPTH))]
-        leaf = np.zeros(len(inputs), np.int64)
+        rows = np.flatnonzero((random.random(len(trials)) < _ROW_SHARE) & (trials > 0))
+        candidates = random.permutation(len(edges))[: max(int(_INPUT_SHARE * len(edges)), min(len(edges), DEPTH))]
+        seen_bins = np.ascontiguousarray(bins[candidates].take(rows, axis=1).T)
+        seen_slopes = slopes[rows].astype(np.float32)
+        leaf = np.zeros(len(trials), np.uint8)
         for level in range(DEPTH):
-            column, edge = best_question(bins, candidates, rows, leaf, slopes, 1 << level)
+            candidate, edge = best_question(seen_bins, leaf[rows], seen_slopes, 1 << level)
+            column = candidates[candidate]
             forest.inputs[tree, level] = column
             forest.thresholds[tree, level] = edges[column, edge]
             leaf = 2 * leaf + (bins[column] > edge)
@@ -59,40 +76,41 @@ def boosted(inputs: Array, trials: Array, successes: Array, random: np.random.Ge
         forest.leaves[tree] = _LEARNING_RATE * gradients / (weights + _SMOOTHING)
         logits += forest.leaves[tree, leaf]
     forest.leaves[0] += prior
-    return forest
+    return forest, logits
 
 
 @kernel
-def best_question(
-    bins: Array, candidates: Array, rows: Array, leaf: Array, slopes: Array, leaves: int
-) -> tuple[int, int]:
+def best_question(bins: Array, leaf: Array, slopes: Array, leaves: int) -> tuple[int, int]:
     """The input, and the last bin below its threshold, that split all leaves with the most gain.
 
-    `bins` is (inputs, rows), and `slopes` has each row's gradient and weight.
+    `bins` is (rows, inputs), and `slopes` has each row's gradient and weight.
     """
-    best = (candidates[0], 0)
-    best_gain = -1.0
-    sums = np.empty((leaves, _BINS, 2))
-    for column in candidates:
-        sums[:] = 0
-        for row in rows:
-            sums[leaf[row], bins[column, row], 0] += slopes[row, 0]
-            sums[leaf[row], bins[column, row], 1] += slopes[row, 1]
-        for node in range(leaves):
-            for edge in range(1, _BINS):
-                sums[node, edge, 0] += sums[node, edge - 1, 0]
-                sums[node, edge, 1] += sums[node, edge - 1, 1]
-        for edge in range(_BINS - 1):
-            gain = 0.0
-            for node in range(leaves):
-                below = sums[node, edge]
-                total = sums[node, -1]
-                gain += below[0] ** 2 / (below[1] + _SMOOTHING)
-                gain += (total[0] - below[0]) ** 2 / (total[1] - below[1] + _SMOOTHING)
-            if gain > best_gain:
-                best = (column, edge)
-                best_gain = gain
-    return best
+    inputs = bins.shape[1]
+    sums = np.zeros((leaves, inputs, _BINS, 2), np.float32)
+    for row in range(len(bins)):
+        node = leaf[row]
+        gradient = slopes[row, 0]
+        weight = slopes[row, 1]
+        for column in range(inputs):
+            place = bins[row, column]
+            sums[node, column, place, 0] += gradient
+            sums[node, column, place, 1] += weight
+    gains = np.zeros((inputs, _BINS - 1))
+    for node in range(leaves):
+        for column in range(inputs):
+            _add_gains(sums[node, column], gains[column])
+    return divmod(wide(gains.argmax()), _BINS - 1)
+
+
+@inner
+def _add_gains(sums: Array, gains: Array) -> None:
+    """Of each threshold, for one leaf and one input."""
+    for edge in range(1, _BINS):
+        sums[edge, 0] += sums[edge - 1, 0]
+        sums[edge, 1] += sums[edge - 1, 1]
+    for edge in range(_BINS - 1):
+        gains[edge] += sums[edge, 0] ** 2 / (sums[edge, 1] + _SMOOTHING)
+        gains[edge] += (sums[-1, 0] - sums[edge, 0]) ** 2 / (sums[-1, 1] - sums[edge, 1] + _SMOOTHING)
 
 
 @kernel

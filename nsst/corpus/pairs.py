@@ -5,12 +5,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from nsst.corpus.encoded import Encoder, Text
+from nsst.corpus.splitting import MAX_PAIR_LENGTH
 from nsst.errors import LineError
 from nsst.files.escaping import escape, unescape
 from nsst.files.text import read_lines
-
-# Alignment takes time and memory in the product of a pair's lengths.
-MAX_PAIR_LENGTH = 2000
 
 
 class Pairs(NamedTuple):

@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from nsst.text.units import JOINER
 
+# Alignment takes time and memory in the product of a pair's lengths.
+MAX_PAIR_LENGTH = 2000
+
 
 class Split(NamedTuple):
     """Line numbers from 0, ascending."""

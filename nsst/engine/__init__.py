@@ -130,7 +130,7 @@ class Engine:
         """Each line's translation with the journal's lessons and those of the lines before it. Nothing is stored."""
         learner = Learner(self.translator, self.choice.settings)
         learner.learn([stored.lesson for stored in self.lessons.stored()] if self.lessons else [])
-        return Simulation(learner, sources, references).map(Drafting.line, Batch(self.translator), workers)
+        return Simulation(learner, sources, references).map(Batch(self.translator), Drafting.line, sources, workers)
 
     def analyse(
         self, lines: Sequence[str], guidance: Guidance, alternatives: int, workers: Workers, wants_run: bool = True

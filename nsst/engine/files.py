@@ -4,6 +4,7 @@ import shutil
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain, tee
 from pathlib import Path
 
 from nsst.compute.workers import Workers
@@ -14,7 +15,7 @@ from nsst.documents.translating import edited_document
 from nsst.engine import Engine
 from nsst.errors import NsstError
 from nsst.files.atomic import writing
-from nsst.files.text import read_blocks
+from nsst.files.text import STANDARD_STREAM, read_blocks
 from nsst.results import Review
 from nsst.translation.guidance import Guidance, SearchOptions
 from nsst.translation.results import Translation
@@ -36,13 +37,19 @@ class FileTranslator:
     def lines(self, path: Path, options: SearchOptions) -> Iterator[tuple[str, Translation, Review | None]]:
         """Each line of a text file, its translation, and its review if wanted. A pipe is answered line by line."""
         engine = self.engine
-        for block in read_blocks(path, encoding=engine.encoding, language=engine.source, verbatim=True):
+        blocks: Iterable[Iterable[str]] = read_blocks(
+            path, encoding=engine.encoding, language=engine.source, verbatim=True
+        )
+        # Nobody waits for a file's lines one by one, and each block would start the workers anew.
+        if path != STANDARD_STREAM and path.is_file():
+            blocks = [chain.from_iterable(blocks)]
+        for block, lines in map(tee, blocks):
             if self.wants_reviews:
                 reviewed = engine.reviewed_translations(block, self.guidance, self.workers, options)
-                yield from ((line, *results) for line, results in zip(block, reviewed, strict=True))
+                yield from ((line, *results) for line, results in zip(lines, reviewed, strict=True))
             else:
                 translations = engine.translations(block, self.guidance, self.workers, options)
-                yield from ((line, translation, None) for line, translation in zip(block, translations, strict=True))
+                yield from ((line, translation, None) for line, translation in zip(lines, translations, strict=True))
 
     def document(self, task: Task, progress: Progress | None = None) -> tuple[Counter[str], list[SegmentOutcome]]:
         """Write the translation of a document. Gives the counts of its segments, and what became of each."""

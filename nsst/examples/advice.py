@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nsst.compute.kernel import Array
+from nsst.compute.lockstep import begin_step
 from nsst.corpus.fidelity import invariant
 from nsst.examples import evidence
 from nsst.examples.examples import Examples, source_key
@@ -55,6 +56,7 @@ class ExampleAdvisor(HintSource):
         examples = self.examples
         query = examples.source.ids_of(map(source_key, words))
         chosen = self._chosen(query)
+        begin_step(f"{self._profile.name} evidence")
         pairs = evidence.ExampleArrays(examples.source.chains, examples.target, examples.writers)
         similarity = evidence.similarities(pairs.source, query, chosen)
         sentences = [

@@ -10,6 +10,7 @@ import struct
 import zipfile
 import zlib
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import IO, Any
@@ -109,7 +110,11 @@ def _read_file(path: Path) -> memoryview:
         if not before.st_size:
             return memoryview(stream.read())
         # Anonymous pages are aligned, as kernels need, and writable, which spares Numba read-only twins of them.
-        memory = memoryview(mmap.mmap(-1, before.st_size, access=mmap.ACCESS_COPY))
+        pages = mmap.mmap(-1, before.st_size, access=mmap.ACCESS_COPY)
+        # Large pages fill sooner, and speed up the search's scattered reads. Only Linux has them, and may refuse.
+        with suppress(AttributeError, OSError):
+            pages.madvise(mmap.MADV_HUGEPAGE)
+        memory = memoryview(pages)
         size = stream.readinto(memory)
         after = os.fstat(stream.fileno())
     if (size, after.st_size, after.st_mtime_ns) != (before.st_size, before.st_size, before.st_mtime_ns):

@@ -66,6 +66,7 @@ def train(
     on_iteration: Callable[[], object] = lambda: None,
 ) -> None:
     """Bring `training` to `settings.iterations`, or to the last model before dev likelihood fell."""
+    assert settings.iterations
     shards, dev_shards = pack(text), pack(dev)
     saved_at = monotonic()
     with single_threaded_blas():

@@ -1,6 +1,6 @@
 """Going through a text as a reviewer would: each line is translated, and then its reference is learned."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TypeVar
@@ -11,6 +11,7 @@ from nsst.lessons.learned import LearnedLessons, Learner
 from nsst.translation.drafting import Drafting
 from nsst.translation.parallel import Batch
 
+_Item = TypeVar("_Item")
 _View = TypeVar("_View")
 
 
@@ -21,21 +22,24 @@ class Simulation:
         """The lines are learned after whatever the `learner` has already. Nothing is stored."""
         known = learner.learned.exact.size
         lessons: list[Lesson] = []
-        self._lines = []
+        self._earlier_lessons = []
         for lesson in map(Lesson, sources, references):
-            self._lines.append((lesson.source, known + len(lessons)))
+            self._earlier_lessons.append(known + len(lessons))
             if not why_refused(lesson):
                 lessons.append(lesson)
         learner.learn(lessons)
         self.learned = learner.learned
 
-    def map(self, view: Callable[[Drafting, str], _View], batch: Batch, workers: Workers) -> Iterator[_View]:
-        """As `Batch.map`, for each source line with the lessons of the lines before it."""
-        return batch.map(partial(_with_earlier_lessons, view, self.learned), self._lines, workers)
+    def map(
+        self, batch: Batch, view: Callable[[Drafting, _Item], _View], items: Iterable[_Item], workers: Workers
+    ) -> Iterator[_View]:
+        """As `Batch.map`, with an item for each line, which has the lessons of the lines before it."""
+        lines = zip(items, self._earlier_lessons, strict=True)
+        return batch.map(partial(_with_earlier_lessons, view, self.learned), lines, workers)
 
 
 def _with_earlier_lessons(
-    view: Callable[[Drafting, str], _View], learned: LearnedLessons, drafting: Drafting, line: tuple[str, int]
+    view: Callable[[Drafting, _Item], _View], learned: LearnedLessons, drafting: Drafting, line: tuple[_Item, int]
 ) -> _View:
-    source, lessons = line
-    return view(replace(drafting, guidance=learned.first(lessons).added_to(drafting.guidance)), source)
+    item, lessons = line
+    return view(replace(drafting, guidance=learned.first(lessons).added_to(drafting.guidance)), item)

@@ -14,6 +14,7 @@ from nsst.compute.kernel import Array, inner, kernel
 
 # Besides its neighbours, a position sees the first and the last word of its clause.
 EXTRA_SLOTS = 2
+_NEGLIGIBLE = float(np.log(2e-3))
 
 
 class Network(NamedTuple):
@@ -114,3 +115,16 @@ def log_normalise(scores: Array) -> None:
     shift = highest + np.log(total)
     for k in range(len(scores)):
         scores[k] -= shift
+
+
+@inner
+def to_errors(scores: Array, right: int) -> None:
+    """Turn log-probabilities into the slopes of the loss. Tiny ones become 0, which saves most of the later work.
+
+    They still sum to 0. Else they would push all scores up together, without end, until training blows up.
+    """
+    total = np.float32(0)
+    for k in range(len(scores)):
+        scores[k] = np.exp(scores[k]) if scores[k] > _NEGLIGIBLE and k != right else 0
+        total += scores[k]
+    scores[right] = -total

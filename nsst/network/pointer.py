@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nsst.compute.kernel import Array, kernel, wide
-from nsst.network.layers import add_scaled, dot, embed, log_normalise
+from nsst.network.layers import add_scaled, dot, embed, log_normalise, to_errors
 from nsst.network.lstm import Forest, Lstm
 from nsst.network.optimisers import RowGradients, accumulate
 
@@ -20,7 +20,6 @@ ORDER, CHOICE, SILENCE = range(SCORES := 3)
 # Jumps are known by their length up to this reach, both in words and in words that are still to come.
 _REACH = 7
 _JUMPS = 2 * (2 * _REACH + 1)
-_NEGLIGIBLE = 2e-3
 
 
 class Weights(NamedTuple):
@@ -166,9 +165,12 @@ def point(batch: Batch, asked: Array, source: Array, of_asked: Array, of_source:
             scores[k] = scale * dot(query[:width], source[places[k, 0]]) + query[places[k, 1]] + query[places[k, 2]]
         log_normalise(scores[:count])
         result[step] = scores[right]
-        for k in range(count if len(of_asked) else 0):
-            excess = np.float32(np.exp(scores[k]) - (k == right))
-            if abs(excess) > _NEGLIGIBLE:
+        if not len(of_asked):
+            continue
+        to_errors(scores[:count], wide(right))
+        for k in range(count):
+            excess = scores[k]
+            if excess != 0:
                 add_scaled(of_asked[step][:width], source[places[k, 0]], scale * excess)
                 add_scaled(of_source[places[k, 0]][:width], query, scale * excess)
                 of_asked[step, places[k, 1]] += excess
@@ -194,9 +196,12 @@ def choose(batch: Batch, table: Array, hidden: Array, errors: Array, gradients: 
             scores[right - first] += np.log1p(-np.exp(-batch.log_counts[right]))
         log_normalise(scores)
         result[step] = scores[right - first]
-        for k in range(len(scores) if len(errors) else 0):
-            excess = np.float32(np.exp(scores[k]) - (first + k == right))
-            if abs(excess) > _NEGLIGIBLE:
+        if not len(errors):
+            continue
+        to_errors(scores, right - first)
+        for k in range(len(scores)):
+            excess = scores[k]
+            if excess != 0:
                 for row in batch.candidates[first + k]:
                     add_scaled(errors[step], table[row], excess)
                     accumulate(gradients, wide(row), hidden[step], excess)

@@ -10,7 +10,7 @@ from nsst.compute.ragged import Ragged, offsets_of, shard_bounds
 from nsst.network.optimisers import RowGradients, adagrad, adam, aligned
 from nsst.network.pointer import Batch, Pass, Steps, Weights, shapes
 from nsst.network.settings import RescorerSettings
-from nsst.network.training import ENOUGH_SIGHTINGS
+from nsst.network.training import ENOUGH_SIGHTINGS, dropout_share
 
 _BATCH_WORDS = 512
 # Sentences of like length share a batch, out of so many drawn at random.
@@ -18,7 +18,8 @@ _POOL = 400
 _MOST_EPOCHS = 8
 _MASKS = 2048
 # Adagrad's rate, as a multiple of Adam's.
-_TABLE_RATE = 5.0
+_TABLE_RATE = 8.0
+_TABLE_DEVIATION = 0.05
 
 
 class Corpus(NamedTuple):
@@ -71,7 +72,7 @@ class Trainer:
     def __init__(self, corpus: Corpus, settings: RescorerSettings, seed: Sequence[int]) -> None:
         self._corpus, self._settings, self._random = corpus, settings, np.random.default_rng(seed)
         sizes = shapes(*corpus.table_rows, settings.embedding, settings.encoder, settings.decoder)
-        tables = [aligned(self._normal(deviation, size)) for deviation, size in zip((0.15, 0.05), sizes, strict=False)]
+        tables = [aligned(self._normal(_TABLE_DEVIATION, size)) for size in sizes[:2]]
         self._dense = np.concatenate([self._normal(size[0] ** -0.5, size).ravel() for size in sizes[2:]])
         self._gradient, self._moments = np.zeros_like(self._dense), np.zeros((2, len(self._dense)), np.float32)
 
@@ -81,30 +82,34 @@ class Trainer:
 
         self.weights, self.gradients = views(self._dense), views(self._gradient)
         self.table_gradients = [RowGradients.of(table) for table in tables]
-        kept = self._random.random((_MASKS, 2 * max(size[0] for size in sizes[2:]))) >= settings.dropout
-        self._masks = (kept / (1 - settings.dropout)).astype(np.float32)
+        self._dropout = settings.dropout * dropout_share(self._epochs())
+        kept = self._random.random((_MASKS, 2 * max(size[0] for size in sizes[2:]))) >= self._dropout
+        self._masks = (kept / (1 - self._dropout)).astype(np.float32)
 
     def train(self, backwards: bool, report: Callable[[float, Array], object] = lambda share, loss: None) -> Weights:
         batches = list(self._batches())
+        mask = self._mask if self._dropout else None
         for update, sentences in enumerate(batches, 1):
             done = update / len(batches)
             rate = self._settings.learning_rate * min(1.0, 30 * done, 2 * (1 - done) + 0.01)
             batch = self._corpus.batch(sentences, backwards)
-            report(
-                done,
-                Pass(self.weights, batch, self._mask).backward(self.gradients, *self.table_gradients)
-                / len(batch.words),
-            )
+            losses = Pass(self.weights, batch, mask).backward(self.gradients, *self.table_gradients)
+            report(done, losses / len(batch.words))
             adam(self._dense, self._gradient, self._moments, rate, update)
             for table, gradients in zip(self.weights, self.table_gradients, strict=False):
                 adagrad(table, gradients, rate * _TABLE_RATE)
         return self.weights
 
-    def _batches(self) -> Iterator[Array]:
-        lengths, settings = self._corpus.sentences.lengths, self._settings
+    def _epochs(self) -> float:
+        settings = self._settings
+        size = len(self._corpus.sentences.values)
         words = min(settings.min_words, ENOUGH_SIGHTINGS * len(self._corpus.log_counts))
-        epochs = max(settings.epochs, min(words / lengths.sum(), _MOST_EPOCHS))
-        epochs = min(epochs, max(settings.max_words / lengths.sum(), 1))
+        epochs = max(settings.epochs, min(words / size, _MOST_EPOCHS))
+        return min(epochs, max(settings.max_words / size, 1))
+
+    def _batches(self) -> Iterator[Array]:
+        lengths = self._corpus.sentences.lengths
+        epochs = self._epochs()
         order = np.concatenate([self._random.permutation(len(lengths)) for _ in range(int(np.ceil(epochs)))])
         order = order[: int(epochs * len(lengths)) + 1]
         if self._corpus.in_domain < len(lengths):

@@ -18,6 +18,7 @@ from nsst.network.layers import (
     first_rows,
     log_normalise,
     score_candidates,
+    to_errors,
     windows,
 )
 from nsst.network.optimisers import RowGradients, accumulate, adagrad, adam, aligned
@@ -31,10 +32,9 @@ ENOUGH_SIGHTINGS = 200
 _MASKS = 4096
 _MOST_CANDIDATES = 128
 # Adagrad's rates, as multiples of Adam's.
-_EMBEDDING_RATE = 18.0
-_VECTOR_RATE = 22.0
-# Candidates with a smaller error get no gradient, which saves most of the work.
-_NEGLIGIBLE = 1e-3
+_EMBEDDING_RATE = 10.0
+_VECTOR_RATE = 30.0
+_EPOCHS_WITHOUT_DROPOUT = 2
 
 
 class Head(NamedTuple):
@@ -56,6 +56,11 @@ class Examples(NamedTuple):
     in_domain: int  # the first so many sentences get two last epochs of their own, if there are others
 
 
+def dropout_share(epochs: float) -> float:
+    """Of the rate that is set. Dropout only slows learning until a network sees its text often enough to overfit."""
+    return min(max(epochs / _EPOCHS_WITHOUT_DROPOUT - 1, 0), 1)
+
+
 class Trainer:
     def __init__(self, examples: Examples, views: SourceViews, settings: NetworkSettings, seed: list[int]) -> None:
         self._examples, self._settings = examples, settings
@@ -66,15 +71,16 @@ class Trainer:
         self._random = np.random.default_rng(seed)
         inputs = (2 * settings.window + 1 + EXTRA_SLOTS) * settings.embedding
         self.network = Network(
-            self._normal(0.1, views.size + examples.state_count, settings.embedding),
+            self._normal(0.02, views.size + examples.state_count, settings.embedding),
             self._normal(inputs**-0.5, inputs, settings.hidden),
-            self._normal(0.02, vector_rows, settings.hidden),
+            self._normal(0.01, vector_rows, settings.hidden),
         )
         self.embedding_gradients = RowGradients.of(self.network.embeddings)
         self.vector_gradients = RowGradients.of(self.network.vectors)
         self._moments = np.zeros((2, self.network.projection.size), np.float32)
-        self._hidden_masks = self._masks(settings.dropout, settings.hidden)
-        self._input_masks = self._masks(settings.input_dropout, settings.embedding)
+        share = dropout_share(self._epochs())
+        self._hidden_masks = self._masks(share * settings.dropout, settings.hidden)
+        self._input_masks = self._masks(share * settings.input_dropout, settings.embedding)
 
     def train(self) -> Network:
         batches = list(self._batches())
@@ -108,13 +114,16 @@ class Trainer:
         adagrad(self.network.embeddings, self.embedding_gradients, rate * _EMBEDDING_RATE)
         adagrad(self.network.vectors, self.vector_gradients, rate * _VECTOR_RATE)
 
+    def _epochs(self) -> int:
+        candidates = sum(len(head.candidates.log_count) for head in self._examples.heads)
+        words = min(self._settings.min_updates * _BATCH_WORDS, ENOUGH_SIGHTINGS * candidates)
+        needed = -(-words // len(self._sentences.values))
+        return max(self._settings.epochs, min(needed, _MOST_EPOCHS))
+
     def _batches(self) -> Iterator[Array]:
         lengths = self._sentences.lengths
         usable = np.flatnonzero(lengths)
-        candidates = sum(len(head.candidates.log_count) for head in self._examples.heads)
-        words = min(self._settings.min_updates * _BATCH_WORDS, ENOUGH_SIGHTINGS * candidates)
-        needed = -(-words // int(lengths.sum()))
-        epochs = [usable] * max(self._settings.epochs, min(needed, _MOST_EPOCHS))
+        epochs = [usable] * self._epochs()
         if self._examples.in_domain < len(lengths):
             epochs += [usable[usable < self._examples.in_domain]] * 2
         for sentences in epochs:
@@ -162,9 +171,10 @@ def _backpropagate(
         scores[gold] += np.log1p(-np.exp(-head.candidates.log_count[first + gold]))
         log_normalise(scores)
         loss -= scores[gold]
+        to_errors(scores, wide(gold))
         for k in range(len(scores)):
-            excess = np.float32(np.exp(scores[k]) - (k == gold))
-            for side in range(2 if abs(excess) > _NEGLIGIBLE else 0):
+            excess = scores[k]
+            for side in range(2 if excess != 0 else 0):
                 row = wide(head.candidates.vectors[first + k, side])
                 add_scaled(error, vectors[row], excess)
                 accumulate(gradients, row, hidden, excess)

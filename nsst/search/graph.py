@@ -45,10 +45,12 @@ class WordGraph(NamedTuple):
         yield str(target[-1])
 
 
-def best_paths(graph: Graph, count: int, distinct: bool, spell: Callable[[Ragged], Ragged]) -> tuple[Ragged, Ragged]:
-    """The arcs of the best paths, best first, and the words that `spell` gives them."""
+def best_paths(
+    graph: Graph, count: int, distinct: bool, spell: Callable[[Ragged], Ragged], margin: float = np.inf
+) -> tuple[Ragged, Ragged]:
+    """The arcs of the best paths, best first, and the words that `spell` gives them. None trails by over `margin`."""
     wanted = count * _PATHS_PER_DISTINCT if distinct and count > 1 else count
-    paths = Ragged(*_a_star(graph, int(graph.target.max()) + 1, wanted))
+    paths = Ragged(*_a_star(graph, int(graph.target.max()) + 1, wanted, margin))
     words = spell(paths)
     if wanted == count:
         return paths, words
@@ -109,7 +111,7 @@ def arc_posteriors(graph: Graph, sharpness: float) -> Array:
 
 
 @kernel
-def _a_star(graph: Graph, nodes: int, count: int) -> tuple[Array, Array]:
+def _a_star(graph: Graph, nodes: int, count: int, margin: float) -> tuple[Array, Array]:
     """From the goal backwards. The best score from the start is an exact heuristic, so each pop ends a path."""
     best = np.full(nodes, -np.inf)
     best_arc = np.full(nodes, -1, np.int32)
@@ -137,8 +139,8 @@ def _a_star(graph: Graph, nodes: int, count: int) -> tuple[Array, Array]:
         while arc >= 0:
             rival = first_arc[graph.target[arc]] if count > 1 and not is_detour else -1
             while rival >= 0:
-                if rival != arc:
-                    loss = best[graph.target[arc]] - best[graph.source[rival]] - graph.score[rival]
+                loss = best[graph.target[arc]] - best[graph.source[rival]] - graph.score[rival]
+                if rival != arc and not best[goal] + cost + loss > margin:
                     heapq.heappush(agenda, (cost + loss, len(ends) - 1, kept, wide(rival)))
                 rival = next_arc[rival]
             backwards.append(arc)

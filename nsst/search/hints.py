@@ -43,6 +43,18 @@ class HintSource:
         raise NotImplementedError
 
 
+class GivenAdvice(HintSource):
+    """What a source says of one sentence. Unlike the source, it is small enough to send to another process."""
+
+    def __init__(self, source: HintSource, words: Sequence[str]) -> None:
+        self.features = dict(source.features)
+        self.wording_features = dict(source.wording_features)
+        self._advice = source.advise(words)
+
+    def advise(self, words: Sequence[str]) -> Advice:
+        return self._advice
+
+
 def merged(parts: Sequence[Hints]) -> Hints:
     """The hints of several sources, each with its features in columns of its own."""
     outputs = [output for part in parts for output in part.outputs]

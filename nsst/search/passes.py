@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from nsst.compute.lockstep import begin_step
 from nsst.search.decoder import Decoder
 from nsst.search.evidence import list_evidence, writer_evidence
 from nsst.search.hints import HintSource, merged
@@ -38,25 +39,33 @@ class Passes:
         return last
 
     def best(self, request: Request, sources: Sequence[HintSource] = ()) -> list[Hypothesis]:
-        """The `request.n_best` best hypotheses after the last pass; none if there is no run."""
+        """At most `request.size` hypotheses after the last pass, best first; none if there is no run.
+
+        Only the first `request.n_best` get their evidence.
+        """
         wants_run = request.wants_run
+        size = request.size
         if request.wants_evidence:
-            request = request._replace(wants_run=True, list_size=_RIVALS_FOR_EVIDENCE)
+            request = request._replace(wants_run=True, list_size=max(size, _RIVALS_FOR_EVIDENCE))
+        begin_step("hints")
         if sources:
             request = self._advised(request, sources)
         requests = [request]
         for reranker in reversed(self.rerankers):
             requests.insert(0, reranker.list_request(requests[0]))
         weights = list(self._weights_of_each(sources)) if sources else self._weights_without_hints
+        begin_step("decoding")
         hypotheses = self.decoder.decode(requests[0], vector_of(weights[0]))
         if not hypotheses:
             return []
         for reranker, pass_request, pass_weights in zip(self.rerankers, requests[1:], weights[1:], strict=True):
+            begin_step(reranker.name)
             hypotheses = reranker.rerank(pass_request, hypotheses, vector_of(pass_weights))[: pass_request.size]
         best = hypotheses[: request.n_best]
         if request.wants_evidence:
             best = [self._with_evidence(entry, hypotheses, request, list(weights[-1]), sources) for entry in best]
-        return [_finished(hypothesis, wants_run) for hypothesis in best]
+        begin_step("writing")
+        return [_finished(hypothesis, wants_run) for hypothesis in [*best, *hypotheses[request.n_best : size]]]
 
     def hint_weights(self, sources: Sequence[HintSource]) -> dict[str, float]:
         """The features that come with these sources, with their weights."""

@@ -40,6 +40,7 @@ class Request(NamedTuple):
     wants_graph: bool = False
     wants_evidence: bool = False
     list_size: int = 0  # up to so many translations are welcome, if the search has them anyway
+    wants_far_rivals: bool = False  # even those that trail the best by much
     hints: "Hints | None" = None
     wordings: "WordingTable | None" = None
     banned: Set[str] = frozenset()  # target words that no rule or hint may write

@@ -22,6 +22,7 @@ class Reranker:
     start_shares: Mapping[str, float] = {}
     firmness: float = 1.0  # how many times harder than usual tuning holds on to the start weights
     list_size: int = 20  # how many hypotheses it ranks
+    may_overrule: bool = True  # whether it may prefer a hypothesis that trails far
 
     def feature_names(self, earlier: Sequence[str], sources: Sequence[HintSource]) -> list[str]:
         """The features that hypotheses have after this pass, given those of the pass before."""
@@ -29,7 +30,11 @@ class Reranker:
 
     def list_request(self, request: Request) -> Request:
         """What it asks of the pass before it."""
-        return request._replace(distinct=True, list_size=max(request.size, self.list_size))
+        return request._replace(
+            distinct=True,
+            list_size=max(request.size, self.list_size),
+            wants_far_rivals=request.wants_far_rivals or self.may_overrule,
+        )
 
     def added_features(self, request: Request, hypotheses: Sequence[Hypothesis]) -> Array:
         """(hypotheses, features)"""
@@ -44,6 +49,7 @@ class WordingReranker(Reranker):
     """Scores the wordings that the hint sources prefer. Without any, it does nothing."""
 
     name = "wordings"
+    may_overrule = False
 
     def feature_names(self, earlier: Sequence[str], sources: Sequence[HintSource]) -> list[str]:
         return [*earlier, *(name for source in sources for name in source.wording_features)]

@@ -2,31 +2,42 @@
 
 import asyncio
 import threading
-from collections import deque
-from collections.abc import Callable, Iterator
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
+from queue import SimpleQueue
 from typing import TypeVar
 
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.requests import Request as HttpRequest
 
-from nsst.compute.workers import Workers, available_cores
+from nsst.compute.forks import can_fork
+from nsst.compute.workers import Workers
+from nsst.server.copies import SEARCHES_AT_ONCE, SearchingCopy
+from nsst.translation.translator import Translator
 
 _Result = TypeVar("_Result")
 
 
 class Queue:
-    """At most `size` requests are at work, and at most `jobs` of their searches run at once."""
+    """At most `size` requests are at work, and their searches share `jobs` cores.
 
-    def __init__(self, size: int, jobs: int | None) -> None:
+    It is made before the server starts any thread, since it forks a copy with the `translators` for each job.
+    """
+
+    def __init__(self, size: int, jobs: int | None, translators: Sequence[Translator]) -> None:
         self.size = size
         self.waiting = 0
-        self._jobs = jobs or available_cores()
         self._threads = ThreadPoolExecutor(size)
-        self._cores = _Cores(self._jobs)
+        workers = Workers(jobs, may_fork=True)
+        places: Sequence[SearchingCopy | None] = [None] * workers.jobs
+        if can_fork(workers):
+            places = [SearchingCopy(translators) for _ in range(workers.jobs)] * SEARCHES_AT_ONCE
+        self._turns = len(places)
+        self._cores = _Cores(places)
 
     def require_room(self) -> None:
         """Refuse a request if the queue is full."""
@@ -38,7 +49,7 @@ class Queue:
         self.require_room()
         self.waiting += 1
         is_unwanted = threading.Event()
-        workers = Workers(self._jobs)
+        workers = Workers(self._turns)
         workers.turn = partial(self._cores.turn, is_unwanted)
         hang_up = asyncio.ensure_future(request.receive())
         hang_up.add_done_callback(lambda _: is_unwanted.set())
@@ -52,29 +63,31 @@ class Queue:
 class _Cores:
     """Hands out turns in the order in which they are asked for. A semaphore would let a thread keep its place."""
 
-    def __init__(self, count: int) -> None:
-        self._free = count
-        self._waiting: deque[threading.Event] = deque()
+    def __init__(self, places: Sequence[SearchingCopy | None]) -> None:
+        """For each turn that may be held at once, the copy that then searches, if any."""
+        self._free = Counter(places)
+        self._waiting: deque[SimpleQueue[SearchingCopy | None]] = deque()
         self._lock = threading.Lock()
 
     @contextmanager
-    def turn(self, is_unwanted: threading.Event) -> Iterator[None]:
-        """Wait for a core and hold it; raises ClientDisconnect if the work is no longer wanted by then."""
-        is_granted = threading.Event()
+    def turn(self, is_unwanted: threading.Event) -> Iterator[SearchingCopy | None]:
+        """Wait for a core and hold it, with its copy. Raises ClientDisconnect if the work is no longer wanted."""
+        granted: SimpleQueue[SearchingCopy | None] = SimpleQueue()
         with self._lock:
-            self._waiting.append(is_granted)
+            self._waiting.append(granted)
             self._grant()
-        is_granted.wait()
+        copy = granted.get()
         try:
             if is_unwanted.is_set():
                 raise ClientDisconnect
-            yield
+            yield copy
         finally:
             with self._lock:
-                self._free += 1
+                self._free[copy] += 1
                 self._grant()
 
     def _grant(self) -> None:
-        while self._free and self._waiting:
-            self._free -= 1
-            self._waiting.popleft().set()
+        while self._free.total() and self._waiting:
+            [(least_busy, _)] = self._free.most_common(1)
+            self._free[least_busy] -= 1
+            self._waiting.popleft().put(least_busy)

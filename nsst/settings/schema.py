@@ -80,7 +80,7 @@ class UnitSettings:
 @dataclass(frozen=True)
 class HmmSettings:
     threshold: Count
-    iterations: Positive
+    iterations: Positive | None
     smoothing: Annotated[float, Range(1e-4, 1000)]
     early_stop: bool
 

@@ -1,23 +1,44 @@
 """The dev set as `tune` uses it: read, translated with given weights, and scored."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
 
 from nsst.compute.kernel import Array
+from nsst.confidence.labelling import LabelledSentence, labelled
 from nsst.errors import NsstError
 from nsst.evaluation.metrics import Scoring
 from nsst.files.text import read_lines, require_same_length
+from nsst.lessons.simulation import Simulation
 from nsst.stages.context import Context, Job, progress
 from nsst.stages.reading import encoding_of, read_tokens
+from nsst.translation.drafting import Drafting
 from nsst.translation.guidance import Guidance, SearchOptions
 from nsst.translation.parallel import Batch
-from nsst.translation.results import Translation
 from nsst.translation.sentences import prepared_text
 from nsst.translation.translator import Translator
-from nsst.tuning.loop import Decoded, Dev
-from nsst.tuning.measures import MEASURES, Measure, counted_tokens, suitable_measure
+from nsst.tuning.loop import Dev
+from nsst.tuning.measures import MEASURES, CountedTokens, Measure, suitable_measure
+from nsst.tuning.pool import Decoded, Pool, pool_of
 
 # So many lines are translated to choose the measure.
 _SAMPLE = 60
+
+
+class Draft(NamedTuple):
+    """What tuning keeps of a line's translation."""
+
+    decoded: Decoded
+    sentences: list[LabelledSentence]  # if evidence was asked for
+
+
+class _Line(NamedTuple):
+    number: int
+    source: str
+    reference: str
+    counted_reference: list[str]
 
 
 class DevSet:
@@ -41,22 +62,22 @@ class DevSet:
         else:
             self.references = list(read_lines(inputs["reference"], verbatim=True))
         self._scoring = Scoring.of(settings.target, self.is_prepared or settings.profile != "unicode", self.references)
-        self._counted = counted_tokens(self._scoring.tokens)
-        self.counted_references = list(map(self._counted, targets))
+        self._counted = CountedTokens(self._scoring.tokens)
+        self._lines = list(map(_Line, range(len(targets)), self.sources, self.references, map(self._counted, targets)))
         self.measure = MEASURES.get(settings.tune.measure) or self._suitable_measure(translator)
 
     def _suitable_measure(self, translator: Translator) -> Measure:
         lines = self.sample(_SAMPLE)
-        references = [self.counted_references[line] for line in lines]
-        return suitable_measure(self.drafts(translator, lines), references, len(self.sources))
+        references = [self._lines[line].counted_reference for line in lines]
+        return suitable_measure(self.best_tokens(translator, lines), references, len(self.sources))
 
     def sample(self, size: int) -> range:
         """About so many lines from all over."""
         return range(0, len(self.sources), max(len(self.sources) // size, 1))
 
-    def drafts(self, translator: Translator, lines: Sequence[int]) -> list[list[str]]:
+    def best_tokens(self, translator: Translator, lines: Sequence[int]) -> list[list[str]]:
         """The best translation of each of these lines, in the tokens that the measure counts."""
-        batch = Batch(translator, options=self.list_options(1))
+        batch = Batch(translator, options=SearchOptions(is_prepared=self.is_prepared))
         translations = batch.translations((self.sources[line] for line in lines), self.workers)
         return [self._counted(translation.hypotheses[0].words) for translation in translations]
 
@@ -66,23 +87,39 @@ class DevSet:
             text = prepared_text(line) if self.is_prepared else translator.reader.read(line, Guidance())
             yield from (source.sentence.words for source in text.sentences)
 
-    def list_options(self, n_best: int) -> SearchOptions:
-        """How lists are searched for tuning."""
-        return SearchOptions(n_best, distinct=True, is_prepared=self.is_prepared)
+    def drafts(
+        self, translator: Translator, simulation: Simulation | None = None, wants_evidence: bool = False
+    ) -> list[Draft]:
+        """Each line as it would be translated, with the list that the last pass ranks for that."""
+        size = max((reranker.list_size for reranker in translator.passes.rerankers), default=0)
+        options = SearchOptions(wants_evidence=wants_evidence, is_prepared=self.is_prepared, list_size=size)
+        return list(self._drafts(Batch(translator, options=options), self._lines, simulation))
 
-    def decoded(self, translations: Iterable[Translation], total: int) -> Iterator[Decoded]:
-        """The translations with their hypotheses in the tokens that the measure counts."""
-        for translation in progress(translations, total=total, desc="dev"):
-            hypotheses = [entry._replace(words=self._counted(entry.words)) for entry in translation.hypotheses]
-            yield Decoded(translation.text, hypotheses)
+    def pool(self, drafts: Sequence[Draft]) -> Pool:
+        """Of the drafts' lists."""
+        return pool_of([draft.decoded for draft in drafts], self.measure)
 
     def translated_by(self, translator_with: Callable[[Array], Translator]) -> Dev:
         """For the optimiser, which tries one vector of weights after another."""
 
         def decode(weights: Array, n_best: int, lines: Sequence[int]) -> Iterator[Decoded]:
-            batch = Batch(translator_with(weights), options=self.list_options(n_best))
-            return self.decoded(batch.translations((self.sources[line] for line in lines), self.workers), len(lines))
+            options = SearchOptions(n_best, distinct=True, is_prepared=self.is_prepared)
+            batch = Batch(translator_with(weights), options=options)
+            return (draft.decoded for draft in self._drafts(batch, [self._lines[line] for line in lines]))
 
-        return Dev(
-            decode, self.counted_references, self.measure, lambda texts: self._scoring.bleu(texts, self.references)
-        )
+        return Dev(decode, len(self._lines), self.measure, lambda texts: self._scoring.bleu(texts, self.references))
+
+    def _drafts(self, batch: Batch, lines: Sequence[_Line], simulation: Simulation | None = None) -> Iterator[Draft]:
+        view = partial(_draft, self.measure, self._counted)
+        each = partial(simulation.map, batch) if simulation else batch.map
+        return progress(each(view, lines, self.workers), total=len(lines), desc="dev")
+
+
+def _draft(measure: Measure, counted: CountedTokens, drafting: Drafting, line: _Line) -> Draft:
+    """The workers do the counting, since arrays travel far more cheaply than hypotheses."""
+    translation = drafting.line(line.source)
+    features = np.array([hypothesis.features for hypothesis in translation.hypotheses])
+    tokens = [counted(hypothesis.words) for hypothesis in translation.hypotheses]
+    decoded = Decoded(translation.text, features, measure.statistics(tokens, line.counted_reference))
+    sentences = labelled(line.number, translation, line.reference) if drafting.options.wants_evidence else []
+    return Draft(decoded, list(sentences))

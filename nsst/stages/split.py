@@ -9,7 +9,7 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from nsst.corpus.splitting import why_unusable
+from nsst.corpus.splitting import MAX_PAIR_LENGTH, why_unusable
 from nsst.errors import LineError, NsstError
 from nsst.files.atomic import write_lines, writing
 from nsst.files.records import reading_record, write_record
@@ -150,7 +150,6 @@ def _usable(
     context: Context, preparation: "Preparation", selection: Selection, barred: set[str], dropped: Counter[str]
 ) -> Iterator[Sequence[str]]:
     """The lines of the training pairs that are kept; the others are counted in `dropped`."""
-    from nsst.corpus.pairs import MAX_PAIR_LENGTH
     from nsst.text.learning import training_pairs
 
     limits = context.settings.split

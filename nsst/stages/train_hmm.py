@@ -8,13 +8,16 @@ import logging
 import math
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from nsst.corpus.tokenizer import Tokenizer, threshold_table
 from nsst.errors import NsstError
-from nsst.files.records import write_record
+from nsst.files.records import reading_record, write_record
 from nsst.files.stamps import digest
-from nsst.registry import systems_of
+from nsst.registry import PUBLISHED, systems_of
 from nsst.settings.layout import statistics_of
 from nsst.stages.context import Context, Job, progress
 from nsst.stages.reading import dev_input, read_tokens
@@ -36,13 +39,22 @@ def plan(context: Context) -> Iterator[Job]:
     yield Job("tokenizer", text, [tokenizer, statistics_of(tokenizer)], context.reads("hmm.threshold"), _fit_tokenizer)
     inputs = text | dev_input(context, settings.source) | {"tokenizer": tokenizer}
     for states, model in models.items():
-        yield Job(
-            f"hmm-{states}",
-            inputs,
-            [model, statistics_of(model)],
-            context.reads("hmm", "seed"),
-            partial(_train, states),
-        )
+        reads = context.reads("hmm", "seed") | {"hmm.iterations": _iterations(context, model)}
+        yield Job(f"hmm-{states}", inputs, [model, statistics_of(model)], reads, partial(_train, states))
+
+
+def _iterations(context: Context, model: Path) -> int:
+    """As many as the systems need. An HMM that has had the full number keeps it, since other models may rest on it."""
+    settings = context.settings
+    if settings.hmm.iterations:
+        return settings.hmm.iterations
+    full = PUBLISHED.hmm_iterations
+    if context.is_standalone:
+        return full
+    with suppress(NsstError), reading_record(statistics_of(model), "train-hmm") as record:
+        if record.get("iterations", full) == full:
+            return full
+    return max(system.hmm_iterations for system in systems_of(settings) if system.has_states)
 
 
 def _fit_tokenizer(context: Context, job: Job) -> None:
@@ -82,11 +94,15 @@ def _train(states: int, context: Context, job: Job) -> None:
         fitting = most_states_that_fit(words, len(tokenizer))
         message = "%d states have %s free parameters, more than the %s running words; at most %d states fit"
         log.warning(message, states, f"{parameters:,}", f"{words:,}", fitting)
-    with progress(total=settings.hmm.iterations, initial=len(training.train_curve), desc="Baum-Welch") as bar:
-        train(training, text, dev, settings.hmm, context.cluster, checkpoint, bar.update)
+    iterations = job.settings["hmm.iterations"]
+    with progress(total=iterations, initial=len(training.train_curve), desc="Baum-Welch") as bar:
+        train(
+            training, text, dev, replace(settings.hmm, iterations=iterations), context.cluster, checkpoint, bar.update
+        )
     save_hmm(output, training.hmm, tokenizer=tokenizer._fingerprint)
     curves = {"train": training.train_curve, "dev": training.dev_curve}
-    write_record(statistics_of(output), {"train_words": words, "dev_words": len(dev.values), **curves})
+    sizes = {"iterations": iterations, "train_words": words, "dev_words": len(dev.values)}
+    write_record(statistics_of(output), sizes | curves)
     checkpoint.path.unlink(missing_ok=True)
     perplexity = math.exp(-training.train_curve[-1] / words)
     log.info("training perplexity %.1f at iteration %d", perplexity, len(training.train_curve))

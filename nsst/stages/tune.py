@@ -44,7 +44,7 @@ def _job(context: Context, choice: Choice) -> Job:
     new = unweighted(output, system.features) if output.is_file() else []
     outdated = f"it is outdated: the weights lack the feature {', '.join(new)}" if new else None
     outputs = [output] if context.is_standalone else [output, layout.confidence(choice.configuration)]
-    return Job(choice.configuration.model, files | dev, outputs, reads, work, revision=5, outdated=outdated)
+    return Job(choice.configuration.model, files | dev, outputs, reads, work, revision=6, outdated=outdated)
 
 
 def _tune(choice: Choice, context: Context, job: Job) -> None:
@@ -53,7 +53,7 @@ def _tune(choice: Choice, context: Context, job: Job) -> None:
     from nsst.lessons.simulation import Simulation
     from nsst.stages.dev_set import DevSet
     from nsst.stages.tune_confidence import tune_confidence
-    from nsst.stages.tune_hints import tune_hints, with_useful_sources
+    from nsst.stages.tune_hints import tune_lessons, with_useful_sources
     from nsst.stages.tune_passes import tune_passes, up_to
     from nsst.translation.shipping import load_shippable
 
@@ -68,8 +68,9 @@ def _tune(choice: Choice, context: Context, job: Job) -> None:
         # Lessons are raw text.
         can_learn = learner.takes_hints and not dev.is_prepared
         simulation = Simulation(learner, dev.sources, dev.references) if can_learn else None
-        if settings.tune.rounds:
-            translator = tune_hints(translator, dev, simulation)
+        taught = dev.drafts(translator, simulation, wants_evidence=True) if simulation else []
+        if simulation and settings.tune.rounds:
+            translator = tune_lessons(translator, taught, simulation, dev)
         for path in confidence_files:
-            tune_confidence(translator, dev, simulation, path, context)
+            tune_confidence(dev.drafts(translator, wants_evidence=True), taught, path, context)
     write_record(weights_file, {**translator.passes.weights, **scores})

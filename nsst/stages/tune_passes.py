@@ -1,4 +1,7 @@
-"""Tuning the search and then each reranker, with the weights of the passes before it fixed."""
+"""Tuning the search and then each reranker, with the weights of the passes before it fixed.
+
+The linear rerankers and the model's own hints are weighed on the same lists, so dev is translated once for them all.
+"""
 
 import logging
 import statistics
@@ -6,38 +9,41 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from nsst.compute.kernel import Array
 from nsst.search.features import TRAILING
 from nsst.search.weights import SEARCH, named, vector_of
 from nsst.stages.context import Context
 from nsst.stages.dev_set import DevSet
+from nsst.stages.tune_hints import tune_own_hints, while_linear
 from nsst.translation.translator import Translator
+from nsst.tuning.added_features import singled_out
 from nsst.tuning.loop import Round, kept, reranking_rounds, tuning_rounds
+from nsst.tuning.measures import Measure
+from nsst.tuning.pool import Pool
 
 log = logging.getLogger("nsst.stages.tune")
 
 
 def tune_passes(translator: Translator, dev: DevSet, context: Context) -> tuple[Translator, dict[str, Any]]:
     """The translator with tuned weights, and the scores that it reached on dev."""
-    settings = context.settings
-    start = translator.passes.features
-    search = dev.translated_by(_weighing(up_to(translator, 0), SEARCH, start))
-    runs = [
-        _logged(
-            "round",
-            dev,
-            tuning_rounds(search, vector_of(start), settings.tune, [settings.seed, run], context.workers),
-        )
-        for run in range(settings.tune.runs)
-    ]
-    if len(scores := [kept(rounds).score for rounds in runs]) > 1:
-        figures = statistics.mean(scores), statistics.stdev(scores), min(scores), max(scores)
-        log.info("%d runs: dev %s %.2f ± %.2f, from %.2f to %.2f", len(runs), dev.measure.name, *figures)
+    runs = _search_runs(translator, dev, context)
     best = max(map(kept, runs), key=lambda result: result.score)
-    translator = _weighing(translator, SEARCH, start)(best.weights)
+    translator = _weighing(translator, SEARCH, translator.passes.features)(best.weights)
+    linear = while_linear(translator)
+    lists = dev.pool(dev.drafts(linear)) if linear.passes.rerankers else None
     for index, reranker in enumerate(translator.passes.rerankers):
-        if reranker.features:
-            translator, best = _tune_reranker(translator, index, dev, context)
+        if not reranker.features:
+            continue
+        if lists and index < len(linear.passes.rerankers):
+            listing, pool = linear, lists
+        else:
+            listing = up_to(translator, index + 1)
+            pool = dev.pool(dev.drafts(listing))
+        translator, best = _tune_reranker(translator, index, pool, listing, context)
+    if lists and translator.sources and context.settings.tune.rounds:
+        translator = tune_own_hints(translator, lists, dev)
     return translator, {
         "measure": dev.measure.name,
         "runs": [[result.score for result in rounds] for rounds in runs],
@@ -45,19 +51,38 @@ def tune_passes(translator: Translator, dev: DevSet, context: Context) -> tuple[
     }
 
 
-def _tune_reranker(translator: Translator, index: int, dev: DevSet, context: Context) -> tuple[Translator, Round]:
-    """It starts both from its declared weights and from those that leave the list's order as it is."""
+def _search_runs(translator: Translator, dev: DevSet, context: Context) -> list[list[Round]]:
+    settings = context.settings
+    start = translator.passes.features
+    search = dev.translated_by(_weighing(up_to(translator, 0), SEARCH, start))
+    runs = []
+    for run in range(settings.tune.runs):
+        rounds = tuning_rounds(search, vector_of(start), settings.tune, [settings.seed, run], context.workers)
+        runs.append(_logged("round", dev.measure, rounds))
+    if len(scores := [kept(rounds).score for rounds in runs]) > 1:
+        figures = statistics.mean(scores), statistics.stdev(scores), min(scores), max(scores)
+        log.info("%d runs: dev %s %.2f ± %.2f, from %.2f to %.2f", len(runs), dev.measure.name, *figures)
+    return runs
+
+
+def _tune_reranker(
+    translator: Translator, index: int, lists: Pool, listing: Translator, context: Context
+) -> tuple[Translator, Round]:
+    """It starts both from its declared weights and from those that leave the list's order as it is.
+
+    The `lists` are those of `listing`. Their further features, which are the hints', count as one.
+    """
     reranker = translator.passes.rerankers[index]
     earlier = up_to(translator, index).passes.final_weights()
     declared = up_to(translator, index + 1).passes.final_weights()
-    start = {name: weight * reranker.start_shares.get(name, 1) for name, weight in declared.items()}
-    passive = vector_of({name: earlier.get(name, float(name == TRAILING)) for name in start})
-    lists = dev.translated_by(_weighing(up_to(translator, index + 1), reranker.name, start))
-    settings = replace(context.settings.tune, n_best=reranker.list_size)
-    seed = context.settings.seed
-    rounds = reranking_rounds(lists, passive, vector_of(start), settings, seed, context.workers, reranker.firmness)
-    best = kept(_logged(f"{reranker.name}, round", dev, rounds))
-    return _weighing(translator, reranker.name, start)(best.weights), best
+    start = [weight * reranker.start_shares.get(name, 1) for name, weight in declared.items()]
+    passive = [earlier.get(name, float(name == TRAILING)) for name in declared]
+    pool = singled_out(lists, listing.passes.final_weights(listing.sources), list(declared))
+    settings = context.settings
+    starts = np.array([1, *passive]), np.array([1, *start])
+    rounds = reranking_rounds(pool, *starts, settings.tune, settings.seed, context.workers, reranker.firmness)
+    best = kept(_logged(f"{reranker.name}, round", pool.measure, rounds))
+    return _weighing(translator, reranker.name, declared)(best.weights[1:]), best
 
 
 def up_to(translator: Translator, rerankers: int) -> Translator:
@@ -71,14 +96,14 @@ def _weighing(translator: Translator, key: str, features: Iterable[str]) -> Call
     return lambda weights: replace(translator, passes=translator.passes.with_weights(key, named(features, weights)))
 
 
-def _logged(label: str, dev: DevSet, rounds: Iterator[Round]) -> list[Round]:
+def _logged(label: str, measure: Measure, rounds: Iterator[Round]) -> list[Round]:
     results = []
     for number, result in enumerate(rounds):
         log.info(
             "%s %d: dev %s %.2f at length ratio %.3f",
             label,
             number,
-            dev.measure.name,
+            measure.name,
             result.score,
             result.length_ratio,
         )

@@ -38,18 +38,19 @@ def learn_exceptions(seen: Counter[tuple[str, str, str]]) -> dict[str, str]:
     exceptions: dict[str, str] = {}
     # Between two plain words there is nothing to learn, and they are most of the text.
     examples = [(left, right, gap) for left, right, gap in seen if _kinds(left, right) != (_WORD, _WORD)]
+    counts = [seen[example] for example in examples]
     guesses = [_usual_gap(left, right) for left, right, _ in examples]
     for level in _LEVELS:
         contexts = [_context(left, right, level) for left, right, _ in examples]
-        gaps_in = defaultdict[str, Counter[str]](Counter)
-        right_so_far = Counter[str]()
-        for context, guess, (left, right, gap) in zip(contexts, guesses, examples, strict=True):
-            count = seen[left, right, gap]
-            gaps_in[context][gap] += count
+        gaps_in = defaultdict[str, dict[str, int]](dict)
+        right_so_far = defaultdict[str, int](int)
+        for context, guess, count, (_, _, gap) in zip(contexts, guesses, counts, examples, strict=True):
+            gaps = gaps_in[context]
+            gaps[gap] = gaps.get(gap, 0) + count
             right_so_far[context] += count * (gap == guess)
         for context, gaps in gaps_in.items():
-            gap, count = gaps.most_common(1)[0]
-            if count - right_so_far[context] >= max(level):
+            gap = max(gaps, key=gaps.__getitem__)
+            if gaps[gap] - right_so_far[context] >= max(level):
                 exceptions[context] = gap
         guesses = [exceptions.get(context, guess) for context, guess in zip(contexts, guesses, strict=True)]
     return exceptions
@@ -59,6 +60,8 @@ def gap_between(left: str, right: str, exceptions: Mapping[str, str]) -> str:
     """As the target language sets it: the most particular exception, or else the general rules."""
     if right in (".", ","):
         return ""  # a space there in the corpus is left over from some tokeniser
+    if _kinds(left, right) == (_WORD, _WORD):
+        return " "
     contexts = (_context(left, right, level) for level in reversed(_LEVELS))
     gap = next((exceptions[context] for context in contexts if context in exceptions), _usual_gap(left, right))
     would_merge = set(_kinds(left, right)) <= {_WORD, _NUMBER}
@@ -199,6 +202,10 @@ def _usual_gap(left: str, right: str) -> str:
 
 def _context(left: str, right: str, level: tuple[int, int]) -> str:
     """The key under which a model stores an exception."""
-    left_name = (_ANY, _kind(left, -1), "=" + left)[level[0]]
-    right_name = (_ANY, _kind(right, 0), "=" + right)[level[1]]
-    return f"{left_name}\t{right_name}"
+    return f"{_name(left, -1, level[0])}\t{_name(right, 0, level[1])}"
+
+
+def _name(word: str, edge: int, detail: int) -> str:
+    if detail == 1:
+        return _kind(word, edge)
+    return "=" + word if detail else _ANY

@@ -162,7 +162,7 @@ class Drafting:
         """The hypotheses and the origin of parts in a row."""
         lists = [part.hypotheses for part in parts if part.origin == MACHINE]
         if lists:
-            return line_hypotheses(lists, self.options.n_best, self.translator.system.is_total), MACHINE
+            return line_hypotheses(lists, self.options.size, self.translator.system.is_total), MACHINE
         return [self._blank], parts[0].origin if parts else MACHINE
 
     @cached_property

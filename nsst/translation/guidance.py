@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from nsst.search.hints import HintSource
 from nsst.search.request import Fixed
@@ -45,4 +45,10 @@ class SearchOptions(NamedTuple):
     wants_evidence: bool = False  # about each word, for its confidence
     is_prepared: bool = False  # the line is one sentence of units already
     keeps_markup: bool = False  # as words of the sentence, for lists and graphs
-    turn: Callable[[], AbstractContextManager[object]] = nullcontext  # held during each search; see `Workers.turn`
+    list_size: int = 0  # up to so many are welcome, of those that the search for `n_best` has ranked anyway
+    turn: Callable[[], AbstractContextManager[Any]] = nullcontext  # held during each search; see `Workers.turn`
+
+    @property
+    def size(self) -> int:
+        """The most hypotheses that a line may get."""
+        return max(self.n_best, self.list_size)

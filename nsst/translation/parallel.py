@@ -1,17 +1,24 @@
 """Translating many lines or segments on all workers, in order."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import nullcontext
 from itertools import chain, islice
 from typing import NamedTuple, TypeVar
 
 from nsst.compute.forks import forked_map
+from nsst.compute.lockstep import in_lockstep
 from nsst.compute.workers import Workers, single_threaded_blas
 from nsst.translation.drafting import Drafting
 from nsst.translation.guidance import Guidance, SearchOptions
 from nsst.translation.results import Translation
 from nsst.translation.translator import Translator
 
-_ITEMS_PER_SHARD = 8
+# The first shards are small, since they load the kernels. Later ones are large, for the sake of `in_lockstep`.
+_FIRST_SHARD = 4
+_SMALL_SHARD = 8
+_LARGE_SHARD = 128
+_LONG_LIST = 100  # longer ones would fill the memory in large shards
 
 _Item = TypeVar("_Item")
 _View = TypeVar("_View")
@@ -29,8 +36,8 @@ class Batch(NamedTuple):
     ) -> Iterator[_View]:
         """`view` of each item, with a `Drafting` of its own. For a cluster, `view` must be fit to pickle."""
         batch = self._replace(options=self.options._replace(turn=workers.turn))
-        remaining = iter(items)
-        shards = iter(lambda: list(islice(remaining, _ITEMS_PER_SHARD)), [])
+        is_bulk = workers.turn is nullcontext and self.options.n_best <= _LONG_LIST
+        shards = _shards(iter(items), workers.jobs, _LARGE_SHARD if is_bulk else _SMALL_SHARD)
         with single_threaded_blas():
             yield from chain.from_iterable(forked_map(workers, _view_shard, (batch, view), shards))
 
@@ -39,6 +46,18 @@ class Batch(NamedTuple):
         return self.map(Drafting.line, lines, workers)
 
 
+def _shards(items: Iterator[_Item], jobs: int, largest: int) -> Iterator[list[_Item]]:
+    """One for each job at a time, of like size, so that the jobs end together."""
+    most = _FIRST_SHARD
+    while taken := list(islice(items, jobs * most)):
+        size = max(math.ceil(len(taken) / jobs), min(most, _SMALL_SHARD))
+        yield from (taken[start : start + size] for start in range(0, len(taken), size))
+        most = largest
+
+
 def _view_shard(task: tuple[Batch, Callable[[Drafting, _Item], _View]], items: list[_Item]) -> list[_View]:
     batch, view = task
-    return [view(Drafting(*batch), item) for item in items]
+    # A server's turn is a lock, which may not be held from one step to the next.
+    if batch.options.turn is not nullcontext:
+        return [view(Drafting(*batch), item) for item in items]
+    return in_lockstep(lambda item: view(Drafting(*batch), item), items)

@@ -40,8 +40,10 @@ class SentenceSearch:
         if self.options.is_prepared or not self.is_total or first[0].gap is not None:
             return first
         longer = max(self.options.n_best, _SECOND_LOOK)
-        sound = self._sound(source, first)
-        if not sound and longer > self.options.n_best:
+        sound = self._sound(source, first[: self.options.n_best])
+        if sound:
+            return sound + self._sound(source, first[self.options.n_best :])
+        if longer > self.options.n_best:
             sound = self._sound(source, self._search(source, sentence.copies, longer, distinct=True))
         if not sound and (required := _free_marks(source) | self._free_negations(source)):
             sound = self._sound(source, self._search(source, {**required, **sentence.copies}, longer, distinct=True))
@@ -52,7 +54,7 @@ class SentenceSearch:
         sound = [hypothesis for hypothesis in hypotheses if is_sound(source.sentence, hypothesis.words)]
         if negations := len(self._free_negations(source)):
             sound = [hypothesis for hypothesis in sound if self.negations.count_in(hypothesis.words) >= negations]
-        return [sound[0]._replace(graph=hypotheses[0].graph), *sound[1 : self.options.n_best]] if sound else []
+        return [sound[0]._replace(graph=hypotheses[0].graph), *sound[1 : self.options.size]] if sound else []
 
     def _free_negations(self, source: SourceSentence) -> dict[int, str]:
         """By position, a translation for each negation outside the user's terms."""
@@ -68,7 +70,9 @@ class SentenceSearch:
             source.sentence.words, sorted([*source.terms, *constraints]), options.is_prepared
         )
         wants_run = options.wants_run or options.wants_links or bool(self.reader.lowered_units(source.sentence))
-        request = Request(units, fixed, n_best, distinct, wants_run, options.wants_graph, options.wants_evidence)
+        request = Request(
+            units, fixed, n_best, distinct, wants_run, options.wants_graph, options.wants_evidence, options.list_size
+        )
         if not self.is_total:
             return self.decode(request)
         pieces = list(in_pieces(request))

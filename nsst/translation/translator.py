@@ -99,16 +99,19 @@ class Translator:
         """Those of the finished hypotheses, in order."""
         return list(self.passes.final_weights(self.hint_sources(guidance)))
 
-    def search(self, source: SourceSentence, guidance: Guidance, options: SearchOptions) -> list[Hypothesis]:
-        """A sentence's best translations, in the model's units."""
-        sources = self.hint_sources(guidance)
+    def best(self, request: Request, guidance: Guidance) -> list[Hypothesis]:
+        """One way through the passes."""
         passes = self.passes
         if guidance.rerankers:
             passes = replace(passes, rerankers=[*passes.rerankers, *guidance.rerankers])
+        return passes.best(request, self.hint_sources(guidance))
+
+    def search(self, source: SourceSentence, guidance: Guidance, options: SearchOptions) -> list[Hypothesis]:
+        """A sentence's best translations, in the model's units."""
 
         def decode(request: Request) -> list[Hypothesis]:
-            with options.turn():
-                return passes.best(request, sources)
+            with options.turn() as elsewhere:
+                return elsewhere(self, request, guidance) if elsewhere else self.best(request, guidance)
 
         search: Callable[[Request], list[Hypothesis]] = decode
         if any(term.mode == INFLECTED for term in source.terms):

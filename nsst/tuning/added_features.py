@@ -8,27 +8,15 @@ from nsst.compute.kernel import Array
 from nsst.search.weights import named, vector_of
 from nsst.tuning import expected_bleu
 from nsst.tuning.length import with_fitting_length
-from nsst.tuning.loop import Decoded
-from nsst.tuning.measures import Measure
-from nsst.tuning.pool import Pool, PoolBuilder
+from nsst.tuning.pool import Pool
 
 # The lists are made once and do not show what a search does with other weights, so these stay near their start.
 _PULL = 0.3
 _LENGTH_CHANGE = 0.1
 
 
-def pool_of(
-    lists: Iterable[Decoded],
-    references: Sequence[Sequence[str]],
-    measure: Measure,
-    weights: Mapping[str, float],
-    added: Sequence[str],
-) -> Pool:
-    """The lists' features are those of `weights`. The pool has the score by all others, and then the `added` ones."""
-    builder = PoolBuilder(references, measure)
-    for line, decoded in enumerate(lists):
-        builder.add(line, decoded.hypotheses)
-    pool = builder.pool()
+def singled_out(pool: Pool, weights: Mapping[str, float], added: Sequence[str]) -> Pool:
+    """The pool's features are those of `weights`. The new one has the score by all others, then the `added` ones."""
     names = list(weights)
     model_score = pool.features @ np.array([weight * (name not in added) for name, weight in weights.items()])
     return pool._replace(features=np.column_stack([model_score, pool.features[:, list(map(names.index, added))]]))

@@ -7,12 +7,11 @@ import numpy as np
 
 from nsst.compute.kernel import Array
 from nsst.compute.workers import Workers
-from nsst.search.hypothesis import Hypothesis
 from nsst.settings.schema import TuneSettings
 from nsst.tuning import expected_bleu, mert
 from nsst.tuning.length import with_fitting_length
 from nsst.tuning.measures import BLEU, Measure
-from nsst.tuning.pool import Pool, PoolBuilder
+from nsst.tuning.pool import Decoded, Pool, PoolBuilder
 
 # How far the starting weights of later runs are moved, relative to their size.
 _RUN_SPREAD = 0.3
@@ -29,18 +28,11 @@ _FULL_STEPS = 2
 _LEAST_GAIN = 0.05
 
 
-class Decoded(NamedTuple):
-    """A line's finished translation, and its list."""
-
-    text: str
-    hypotheses: Sequence[Hypothesis]  # in the tokens that the measure counts
-
-
 class Dev(NamedTuple):
     """The dev set as the optimiser sees it."""
 
     decode: Callable[[Array, int, Sequence[int]], Iterable[Decoded]]  # by weights, length of the lists, and lines
-    references: Sequence[Sequence[str]]  # in the same tokens
+    size: int  # in lines
     measure: Measure
     bleu: Callable[[Sequence[str]], float]  # of finished text
 
@@ -60,8 +52,8 @@ def tuning_rounds(
     random = np.random.default_rng(seeds)
     weights = start * (1 + random.normal(0, _RUN_SPREAD, len(start))) if seeds[-1] else start
     measure = dev.measure
-    builder = PoolBuilder(dev.references, measure)
-    size = len(dev.references)
+    size = dev.size
+    builder = PoolBuilder(size, measure)
     probe = range(0, size, _PROBE_STEP) if size >= _PROBE_STEP * _LEAST_PROBE else range(0)
     texts = [""] * size
     counts = np.repeat(measure.statistics([[]], []), size, axis=0)
@@ -69,7 +61,8 @@ def tuning_rounds(
     def decode(weights: Array, lines: Sequence[int], is_last: bool) -> Array:
         for line, decoded in zip(lines, dev.decode(weights, 1 if is_last else settings.n_best, lines), strict=True):
             texts[line] = decoded.text
-            counts[line] = builder.add(line, decoded.hypotheses)
+            counts[line] = decoded.statistics[0]
+            builder.add(line, decoded)
         return counts[lines].sum(0)
 
     def tried(step: Array, ratio: float, is_last: bool) -> Array:
@@ -118,21 +111,16 @@ def tuning_rounds(
 
 
 def reranking_rounds(
-    dev: Dev, passive: Array, start: Array, settings: TuneSettings, seed: int, workers: Workers, firmness: float = 1
+    pool: Pool, passive: Array, start: Array, settings: TuneSettings, seed: int, workers: Workers, firmness: float = 1
 ) -> Iterator[Round]:
     """For a pass whose weights do not change its lists, so that dev is decoded once.
 
     `passive` weights leave the choice as it was. They are a second start, for where the pass's models are too weak.
     """
-    builder = PoolBuilder(dev.references, dev.measure)
-    lines = range(len(dev.references))
-    for line, decoded in zip(lines, dev.decode(passive, settings.n_best, lines), strict=True):
-        builder.add(line, decoded.hypotheses)
-    pool = builder.pool()
     random = np.random.default_rng(seed)
     optimised = (_optimised(pool, first, first, settings, random, workers, firmness) for first in (passive, start))
     for weights in [passive, *optimised] if settings.rounds else [start]:
-        yield _round(weights, dev.measure, pool.totals(weights))
+        yield _round(weights, pool.measure, pool.totals(weights))
 
 
 def _round(weights: Array, measure: Measure, totals: Array) -> Round:

@@ -1,8 +1,7 @@
 """What tuning maximises: BLEU, or chrF at the references' length. Both come from counts that add up over lines."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
-from itertools import chain
+from itertools import chain, filterfalse
 from typing import Protocol
 
 import numpy as np
@@ -126,15 +125,18 @@ def suitable_measure(hypotheses: Sequence[Sequence[str]], references: Sequence[S
     return BLEU if is_steady else CHRF
 
 
-def counted_tokens(tokenise: Callable[[str], list[str]]) -> Callable[[Sequence[str]], list[str]]:
+class CountedTokens:
     """From a model's units to what the measure counts. Word by word is far quicker than by way of finished text."""
-    of_word = cache(tokenise)
 
-    def counted(units: Sequence[str]) -> list[str]:
+    def __init__(self, tokenise: Callable[[str], list[str]]) -> None:
+        self._tokenise = tokenise
+        self._of_word: dict[str, list[str]] = {}
+
+    def __call__(self, units: Sequence[str]) -> list[str]:
         words = with_parts_joined(units).split()
-        return list(chain.from_iterable(map(of_word, words)))
-
-    return counted
+        for word in filterfalse(self._of_word.__contains__, words):
+            self._of_word[word] = self._tokenise(word)
+        return list(chain.from_iterable(map(self._of_word.__getitem__, words)))
 
 
 def _rounded_excess(value: float) -> tuple[float, float]:

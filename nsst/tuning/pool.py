@@ -7,7 +7,6 @@ import numpy as np
 
 from nsst.compute.kernel import Array
 from nsst.compute.ragged import offsets_of
-from nsst.search.hypothesis import Hypothesis
 from nsst.tuning.measures import Measure
 
 
@@ -41,22 +40,27 @@ class Pool(NamedTuple):
         return float(self.measure.score(self.totals(weights)))
 
 
+class Decoded(NamedTuple):
+    """A line's finished translation, and its list, best first."""
+
+    text: str
+    features: Array  # (hypotheses, features)
+    statistics: Array  # (hypotheses, the measure's columns)
+
+
 class PoolBuilder:
     """Collects the hypotheses of one round after another, each only once."""
 
-    def __init__(self, references: Sequence[Sequence[str]], measure: Measure) -> None:
+    def __init__(self, sentences: int, measure: Measure) -> None:
         self._measure = measure
-        self._references = references
-        self._rows: list[dict[bytes, None]] = [{} for _ in references]
+        self._rows: list[dict[bytes, None]] = [{} for _ in range(sentences)]
         self._features = 0
 
-    def add(self, sentence: int, hypotheses: Sequence[Hypothesis]) -> Array:
-        """Returns the statistics of the first hypothesis."""
-        counts = self._measure.statistics([hypothesis.words for hypothesis in hypotheses], self._references[sentence])
-        features = np.array([hypothesis.features for hypothesis in hypotheses])
-        self._features = features.shape[1]
-        self._rows[sentence] |= dict.fromkeys(map(bytes, np.hstack([features, counts]).astype(np.float32)))
-        return counts[0]
+    def add(self, sentence: int, decoded: Decoded) -> None:
+        """Enter one of the sentence's lists."""
+        self._features = decoded.features.shape[1]
+        rows = np.hstack([decoded.features, decoded.statistics]).astype(np.float32)
+        self._rows[sentence] |= dict.fromkeys(map(bytes, rows))
 
     def pool(self) -> Pool:
         """All that was added so far. A sentence without any is left out."""
@@ -64,3 +68,11 @@ class PoolBuilder:
         table = np.frombuffer(b"".join(row for rows in self._rows for row in rows), np.float32).reshape(offsets[-1], -1)
         features = table[:, : self._features].astype(np.float64)
         return Pool(self._measure, features, table[:, self._features :].astype(np.float64), offsets)
+
+
+def pool_of(lists: Sequence[Decoded], measure: Measure) -> Pool:
+    """For one list of each sentence."""
+    builder = PoolBuilder(len(lists), measure)
+    for sentence, decoded in enumerate(lists):
+        builder.add(sentence, decoded)
+    return builder.pool()

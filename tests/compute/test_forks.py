@@ -1,10 +1,11 @@
 import os
 import signal
 import sys
+import threading
 
 import pytest
 
-from nsst.compute.forks import forked_map, side_by_side
+from nsst.compute.forks import Copy, forked_map, is_alone, side_by_side
 from nsst.compute.workers import Workers
 from nsst.errors import LineError, NsstError
 
@@ -62,3 +63,30 @@ def test_side_by_side_does_both_and_passes_on_the_error_of_the_second(tmp_path):
     with pytest.raises(NsstError, match="no luck"):
         side_by_side(FORKING, (tmp_path / "first").touch, second)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["first", "second"]
+
+
+def test_a_program_with_a_second_thread_is_not_alone():
+    is_over = threading.Event()
+    thread = threading.Thread(target=is_over.wait)
+    thread.start()
+    assert not is_alone()
+    is_over.set()
+    thread.join()
+
+
+def test_no_thread_outlasts_its_work():
+    before = set(threading.enumerate())
+    assert len(list(forked_map(FORKING, with_process, abs, range(30)))) == 30
+    assert set(threading.enumerate()) <= before
+
+
+@needs_fork
+def test_a_lasting_copy_answers_until_it_is_killed_and_then_the_original_does():
+    copy = Copy(with_process)
+    result, process = copy.call(abs, -3)
+    assert result == 3 and process != os.getpid()
+    with pytest.raises(TypeError, match="bad operand"):
+        copy.call(abs, "text")
+    assert copy.call(abs, -4) == (4, process)
+    os.kill(process, signal.SIGKILL)
+    assert [copy.call(abs, -5), copy.call(abs, -6)] == [(5, os.getpid()), (6, os.getpid())]

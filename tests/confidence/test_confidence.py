@@ -8,9 +8,10 @@ from scipy.special import expit
 
 import nsst as package
 from nsst.compute.workers import Workers
+from nsst.confidence.labelling import LabelledSentence
 from nsst.confidence.measures import are_right, area_under_curve, calibration, calibration_error
 from nsst.confidence.model import ConfidenceModel, read_figures, write_confidence_model
-from nsst.confidence.training import LabelledSentence, train_confidence
+from nsst.confidence.training import train_confidence
 from nsst.confidence.trees import best_question
 from nsst.search.graph import Graph, arc_posteriors
 
@@ -22,14 +23,17 @@ def made_up(lines, seed):
         signal = random.normal(size=10)
         truth = expit(1.5 * signal + np.append(signal[0], signal[:-1]))
         evidence = {"Signal": signal, "Noise": random.normal(size=10), "IsFirst": np.arange(10) == 0}
-        yield LabelledSentence(line, evidence, np.ones(10, int), random.random(10) < truth), truth
+        table = np.array(list(evidence.values()))
+        yield LabelledSentence(line, list(evidence), table, np.ones(10, int), random.random(10) < truth), truth
 
 
 def test_it_learns_the_true_probabilities_and_survives_its_file(tmp_path):
     model, _ = train_confidence([sentence for sentence, _ in made_up(1000, 1)], 1, Workers(2))
     write_confidence_model(tmp_path / "model", model, area=0.5)
     loaded = ConfidenceModel.load(tmp_path / "model")
-    gaps = [loaded.probabilities(sentence.evidence) - truth for sentence, truth in made_up(100, 2)]
+    gaps = [
+        loaded.probabilities(dict(zip(own.names, own.evidence, strict=True))) - truth for own, truth in made_up(100, 2)
+    ]
     assert np.abs(gaps).mean() < 0.06
     assert read_figures(tmp_path / "model") == {"area": 0.5}
 
@@ -39,17 +43,12 @@ def test_the_best_question_is_the_one_with_the_most_gain():
     bins = random.integers(16, size=(4, 200), dtype=np.uint8)
     leaf = random.integers(2, size=200)
     slopes = np.column_stack([random.normal(size=200), random.random(200)])
-    rows = np.arange(0, 200, 2)
 
     def gain(question):
-        children = (2 * leaf + (bins[question[0]] > question[1]))[rows]
-        return sum(
-            slopes[rows[children == k], 0].sum() ** 2 / (slopes[rows[children == k], 1].sum() + 10) for k in range(4)
-        )
+        children = 2 * leaf + (bins[question[0]] > question[1])
+        return sum(slopes[children == k, 0].sum() ** 2 / (slopes[children == k, 1].sum() + 10) for k in range(4))
 
-    assert best_question(bins, np.array([3, 0, 1]), rows, leaf, slopes, 2) == max(
-        product([3, 0, 1], range(15)), key=gain
-    )
+    assert best_question(bins.T.copy(), leaf, slopes, 2) == max(product(range(4), range(15)), key=gain)
 
 
 def test_the_measures():

@@ -153,7 +153,7 @@ def test_a_simulation_is_what_teaching_line_by_line_gives(with_journal, tmp_path
     engine = with_journal(tmp_path / "lessons")
     sources, references = zip(*PAIRS, strict=True)
     simulation = Simulation(Learner(engine.translator, engine.choice.settings), sources, references)
-    simulated = simulation.map(Drafting.line, Batch(engine.translator), Workers(2))
+    simulated = simulation.map(Batch(engine.translator), Drafting.line, sources, Workers(2))
     for pair, translation in zip(PAIRS, simulated, strict=True):
         assert engine.translate(pair[:1], engine.guidance(), Workers(1)) == [translation.text]
         engine.learn([Lesson(*pair)])

@@ -23,5 +23,7 @@ def test_a_star_lists_the_paths_in_order(seed):
     paths = best_paths(graph, 10_000, False, lambda paths: paths)[0].to_lists()
     assert sorted(map(tuple, paths)) == sorted(paths_into(graph, 7))
     assert [graph.score[path].sum() for path in paths] == every
+    near = best_paths(graph, 10_000, False, lambda paths: paths, margin=1.0)[0].to_lists()
+    assert [graph.score[path].sum() for path in near] == [score for score in every if score >= every[0] - 1]
     spelled = best_paths(graph, 5, True, lambda paths: paths.mapped(target))[1].to_lists()
     assert spelled == list(map(list, dict.fromkeys(tuple(target[path]) for path in paths[:50])))[:5]

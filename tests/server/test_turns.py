@@ -15,7 +15,7 @@ SENTENCE = "Er hat das Buch gelesen. "
 
 @pytest.mark.parametrize("line", [SENTENCE * 50, "das Buch " * 2000], ids=["sentences", "one sentence"])
 def test_a_long_line_is_dropped_at_the_next_turn(exported, line):
-    cores = _Cores(1)
+    cores = _Cores([None])
     is_unwanted = threading.Event()
     turns = []
 
@@ -36,7 +36,7 @@ def test_a_long_line_is_dropped_at_the_next_turn(exported, line):
 
 
 def test_whoever_waits_comes_before_the_one_who_had_the_last_turn():
-    cores = _Cores(1)
+    cores = _Cores([None])
     order = []
 
     def take_turn(name):

@@ -3,6 +3,7 @@ import pytest
 from support import settings
 from toy_transducer import passes_of, training_data, weights_of
 
+from nsst.network.layers import to_errors
 from nsst.network.pointer import Pass, Weights
 from nsst.network.pointer_training import Trainer
 from nsst.network.settings import RescorerSettings
@@ -91,6 +92,12 @@ def test_gradients_agree_with_finite_differences(passes, observed, backwards):
         for step in (1e-6 * np.sign(gradient), random.normal(0, 1e-6, gradient.shape)):
             up, down = (loss(exact._replace(**{name: getattr(exact, name) + sign * step})).sum() for sign in (1, -1))
             assert (gradient * step).sum() == pytest.approx((up - down) / 2, rel=2e-2, abs=2e-8)
+
+
+def test_errors_sum_to_zero_although_tiny_ones_are_dropped():
+    errors = np.log([0.6, 0.397, 0.001, 0.001, 0.001], dtype=np.float32)
+    to_errors.py_func(errors, 0)
+    np.testing.assert_allclose(errors, [-0.397, 0.397, 0, 0, 0], rtol=1e-5)
 
 
 def test_a_training_run_in_a_list_gets_the_scores_of_training(passes, observed):

@@ -11,9 +11,9 @@ from nsst.search.hypothesis import Hypothesis
 from nsst.tuning import expected_bleu, mert
 from nsst.tuning.added_features import at_promised_length
 from nsst.tuning.corpus_weights import fit_weights, mixed
-from nsst.tuning.loop import Decoded, Dev, Round, kept, reranking_rounds, tuning_rounds
+from nsst.tuning.loop import Dev, Round, kept, reranking_rounds, tuning_rounds
 from nsst.tuning.measures import BLEU, CHRF, suitable_measure
-from nsst.tuning.pool import PoolBuilder
+from nsst.tuning.pool import Decoded, pool_of
 
 SENTENCE = st.lists(st.sampled_from("abc"), max_size=9)
 
@@ -50,6 +50,11 @@ def test_bleu_is_chosen_where_enough_long_ngrams_match():
     assert suitable_measure(half_right, [reference] * 10, lines=400) is CHRF
 
 
+def decoded(hypotheses, reference, measure=BLEU):
+    statistics = measure.statistics([hypothesis.words for hypothesis in hypotheses], reference)
+    return Decoded("", np.array([hypothesis.features for hypothesis in hypotheses]), statistics)
+
+
 def task(measure=BLEU):
     """Feature 0 counts errors, and the others are noise."""
     random, reference = np.random.default_rng(1), list("abcdefghij")
@@ -58,10 +63,7 @@ def task(measure=BLEU):
         [Hypothesis(np.where(m, "x", reference).tolist(), [m.sum(), *random.normal(size=2)], 0) for m in row]
         for row in masks
     ]
-    builder = PoolBuilder([reference] * 20, measure)
-    for sentence, hypotheses in enumerate(lists):
-        builder.add(sentence, hypotheses)
-    return lists, [reference] * 20, builder.pool()
+    return lists, reference, pool_of([decoded(hypotheses, reference, measure) for hypotheses in lists], measure)
 
 
 def test_line_search_is_as_good_as_a_fine_grid():
@@ -91,12 +93,14 @@ def test_gradient_of_the_expected_score():
 @pytest.mark.parametrize("method", ["expected-bleu", "mert"])
 @pytest.mark.parametrize("measure", [BLEU, CHRF])
 def test_tuning_learns_to_avoid_errors(method, measure):
-    lists, references, pool = task(measure)
+    lists, reference, pool = task(measure)
 
     def decode(weights, n_best, lines):
-        return [Decoded("", sorted(lists[k], key=lambda h: -weights @ h.features)[:n_best]) for k in lines]
+        return [
+            decoded(sorted(lists[k], key=lambda h: -weights @ h.features)[:n_best], reference, measure) for k in lines
+        ]
 
-    dev = Dev(decode, references, measure, lambda texts: 0)
+    dev = Dev(decode, 20, measure, lambda texts: 0)
     rounds = list(tuning_rounds(dev, np.ones(3), settings(tune__method=method).tune, [1, 0], Workers(2)))
     assert rounds[0].score < 40
     assert max(result.score for result in rounds) >= pool.score(np.array([-1.0, 0, 0])) - 1
@@ -111,11 +115,10 @@ def test_a_step_that_overshoots_is_shortened(measure):
         best = int(np.clip(37 + 400 * weights[0] / np.abs(weights).sum(), 4, 400))
         for _ in lines:
             lengths = [best, best + 1, best - 1][:n_best]
-            yield Decoded(
-                "", [Hypothesis([*reference, *"x" * n][:n], [n, -abs(n - best) * random.random()], 0) for n in lengths]
-            )
+            listed = [Hypothesis([*reference, *"x" * n][:n], [n, -abs(n - best) * random.random()], 0) for n in lengths]
+            yield decoded(listed, reference, measure)
 
-    dev = Dev(decode, [reference] * 100, measure, lambda texts: 0)
+    dev = Dev(decode, 100, measure, lambda texts: 0)
     scores = [result.score for result in tuning_rounds(dev, np.array([0.0, 1]), settings().tune, [1, 0], Workers(1))]
     assert min(np.diff(scores), default=0) > -0.5 and scores[-1] > scores[0] + 3
 
@@ -123,27 +126,27 @@ def test_a_step_that_overshoots_is_shortened(measure):
 @pytest.mark.parametrize("at_start", [24, 60])
 def test_the_length_is_fitted_before_the_first_round(at_start):
     reference = list(map(str, range(40)))
-    decoded = []
+    searched = []
 
     def decode(weights, n_best, lines):
         best = round(at_start * np.exp(2 * weights[1]))
-        decoded.extend(lines)
+        searched.extend(lines)
         listed = [Hypothesis([*reference, *"x" * n][:n], [-abs(n - best), n], 0) for n in (best, best + 1, best - 1)]
-        return [Decoded("", listed) for _ in lines]
+        return [decoded(listed, reference) for _ in lines]
 
-    dev = Dev(decode, [reference] * 100, BLEU, lambda texts: 0)
+    dev = Dev(decode, 100, BLEU, lambda texts: 0)
     first = next(tuning_rounds(dev, np.array([1.0, 0]), settings().tune, [1, 0], Workers(1)))
-    assert first.length_ratio == pytest.approx(1, abs=0.03) and len(decoded) <= 160
+    assert first.length_ratio == pytest.approx(1, abs=0.03) and len(searched) <= 160
 
 
 def test_added_weights_may_not_trim_the_search_more_than_the_lists():
-    builder = PoolBuilder([["a"] * 100], BLEU)
-    builder.add(0, [Hypothesis(["a"] * n, [-abs(n - 100), n % 2, n], 0) for n in (99, 100, 101)])
+    listed = [Hypothesis(["a"] * n, [-abs(n - 100), n % 2, n], 0) for n in (99, 100, 101)]
+    pool = pool_of([decoded(listed, ["a"] * 100)], BLEU)
 
     def search(weights):
         return [["a"] * round(100 + 100 * weights["Length"])]
 
-    fitted = at_promised_length(builder.pool(), {"Other": 0.1, "Length": -0.2}, range(1), search)
+    fitted = at_promised_length(pool, {"Other": 0.1, "Length": -0.2}, range(1), search)
     assert fitted == {"Other": 0.1, "Length": pytest.approx(0, abs=0.03)}
 
 
@@ -151,10 +154,8 @@ def test_a_pass_whose_model_misleads_keeps_the_choice_of_the_pass_before():
     """Feature 1 is so sure of a stump that no small step away from the start finds anything else."""
     reference = list("abcdefghij")
     listed = [Hypothesis(reference, [0, -90], 0), Hypothesis(reference[:2], [-1, 0], 0)]
-    dev = Dev(
-        lambda weights, n_best, lines: [Decoded("", listed) for _ in lines], [reference] * 20, BLEU, lambda texts: 0
-    )
-    rounds = list(reranking_rounds(dev, np.array([1.0, 0]), np.array([0.2, 0.8]), settings().tune, 1, Workers(1)))
+    pool = pool_of([decoded(listed, reference)] * 20, BLEU)
+    rounds = list(reranking_rounds(pool, np.array([1.0, 0]), np.array([0.2, 0.8]), settings().tune, 1, Workers(1)))
     assert rounds[-1].score < 5 and kept(rounds).score == pytest.approx(100)
 
 

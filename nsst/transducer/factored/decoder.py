@@ -7,6 +7,7 @@ from itertools import islice
 import numpy as np
 
 from nsst.compute.kernel import Array
+from nsst.compute.lockstep import begin_step
 from nsst.compute.ragged import Ragged
 from nsst.examples.advice import ExampleAdvisor
 from nsst.examples.examples import Examples
@@ -20,7 +21,7 @@ from nsst.search.graph import Graph, best_paths, spelled
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Request
 from nsst.search.reranker import Reranker
-from nsst.transducer.factored.features import HINT_FEATURES, STEP_FEATURE_COUNT
+from nsst.transducer.factored.features import HINT_FEATURES, LOG_PROBABILITIES, STEP_FEATURE_COUNT
 from nsst.transducer.factored.gaps import request_in_halves, second_half, whole_word
 from nsst.transducer.factored.model import FactoredModel, word_pairs_of
 from nsst.transducer.factored.options import OptionCollector, Options
@@ -31,6 +32,8 @@ from nsst.transducer.factored.scoring import Scorer, SearchInput
 from nsst.transducer.factored.search import Arcs, search
 
 _SHORT_LIST = 20
+# A rival hardly ever wins later that trails by more than this, times √(list size), times the probabilities' weights.
+_MARGIN = 0.24
 _NO_WORDINGS = NgramTable.switched_off(0)
 
 
@@ -94,15 +97,20 @@ class FactoredDecoder(Decoder):
         states = self._tagger.states_of(request.words)
         request, starts = request_in_halves(request, self._has_rules)
         options = self._collector.options(request)
+        begin_step("network")
         search_input = self._search_input(request, np.repeat(states, np.diff(starts)), options, weights)
         wordings = request.wordings.ngrams if request.wordings else _NO_WORDINGS
         tables = self._lm.table, model.cluster_lm, wordings, model.steps, model.state_steps
         scorer = Scorer(*tables, self._placements, weights)
+        margin = _margin(request, weights)
         # Where the model is sure, pruning leaves few rivals; a list that comes out short is made again with them.
         for keep_trailing in (False, True):
+            begin_step("search")
             arcs = search(scorer, search_input, model.registers, self.beam, keep_trailing)
+            begin_step("paths")
             graph = Graph(arcs.source, arcs.target, arcs.score)
-            paths, texts = best_paths(graph, request.size, request.distinct, partial(_spelled, arcs, options.outputs))
+            spell = partial(_spelled, arcs, options.outputs)
+            paths, texts = best_paths(graph, request.size, request.distinct, spell, margin)
             if paths.rows >= min(request.n_best, _SHORT_LIST):
                 break
         sentence = SearchedSentence(
@@ -136,6 +144,13 @@ class FactoredDecoder(Decoder):
             covers_ahead=options.covers_ahead,
             scores=options.features @ weights[STEP_FEATURE_COUNT:],
         )
+
+
+def _margin(request: Request, weights: Array) -> float:
+    """How far an entry of the list may trail the best. Where the search is sure, the later passes have little to do."""
+    if request.n_best > 1 or request.wants_far_rivals:
+        return np.inf
+    return float(_MARGIN * request.size**0.5 * np.abs(weights[LOG_PROBABILITIES]).sum())
 
 
 def _spelled(arcs: Arcs, outputs: Ragged, paths: Ragged) -> Ragged:

@@ -44,6 +44,7 @@ class PointerReranker(Reranker):
     start_shares = dict.fromkeys(("LM", "NetworkOutput", "NetworkPlacement"), 0.7)
     # On held-out parts of dev, the start weights do about as well as freely tuned ones.
     firmness = 6.0
+    may_overrule = False
 
     def __init__(self, model: FactoredModel, rescorer: Rescorer, list_size: int) -> None:
         self.list_size = list_size

@@ -7,6 +7,7 @@ import numpy as np
 
 from nsst.compute.forks import forked_map
 from nsst.compute.kernel import Array
+from nsst.compute.lockstep import begin_step
 from nsst.compute.ragged import Ragged, distinct_rows, offsets_of, spans
 from nsst.compute.workers import Workers, single_threaded_blas
 from nsst.files.archive import Archive, pack_words, require
@@ -118,6 +119,7 @@ class Rescorer:
         rows = self._source_rows(words)
         by_word = np.zeros((paths.rows, size, SCORES))
         for number, weights in enumerate(self.members):
+            begin_step(f"rescorer {number}")
             is_backward = number % 2 == 1
             parent, depth, option, along = trie_of(paths, end, is_backward)
             position = position_of[option]

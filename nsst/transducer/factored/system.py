@@ -25,8 +25,9 @@ class Factored(System):
     summary = "The factored model counts a word's outputs, and the sentence start as a register."
     endings = ("npz", "rules")
     archive_kind = ARCHIVE_KIND
-    revision = 4
+    revision = 5
     has_states = True
+    hmm_iterations = 25
     needs = ("lm", "hmm", "tokenizer", "weights")
     features = slots.STEP_FEATURES | slots.RULE_FEATURES
     offers = (Capability.RUNS, Capability.RULES, Capability.FIXED, Capability.FORMS, Capability.HINTS, Capability.BEAM)
@@ -36,7 +37,10 @@ class Factored(System):
         "rescorer": RescorerSettings,
         "seq2seq": Seq2SeqSettings,
     }
-    presets = {"best": {"seq2seq.members": 2}}
+    presets = {
+        "best": {"seq2seq.members": 2},
+        "quick": {"rescorer.members": 0, "factored.examples": 0, "factored.beam": 10},
+    }
     training_settings = [
         f"factored.{key}"
         for key in "registers outputs gaps further_forms step_order state_order cluster_order examples".split()
