@@ -14,7 +14,7 @@ if [[ -f $here/nsst && -x $here/nsst ]]; then
 else
   python=${NSST_PYTHON:-$here/.venv/bin/python}
   if [[ -z ${NSST_PYTHON:-} ]] && ! { [[ -x $python ]] && cmp -s "$here/pyproject.toml" "$here/.venv/installed.toml"; }; then
-    "$here/install.sh"
+    "$here/install.sh" none
   fi
   nsst() { "$python" "$here/nsst/__main__.py" "$@"; }
 fi

@@ -1,30 +1,25 @@
-"""A fresh clone beside one of another checkout, on the bundled sample. Installation is left out."""
+"""A fresh clone beside one of another checkout, on the bundled sample. Each installs itself, with uv if on PATH."""
 
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 from statistics import median
 
 from common import ROOT, measured, parser_for, print_table
 
-REPEATS = 5
+REPEATS = 3
 
 
 def times(clone):
-    script, command = clone / "run_experiments.sh", [sys.executable, clone / "nsst/__main__.py"]
-    work, line = ["--work-dir", clone / "output"], clone / "line"
-    line.write_text("Er hat das Buch gelesen.\n")
-    translate = [*command, "translate", "--model", clone / "output", "--input", line]
-
-    def usual(*words):
-        return median(measured(*words)[0] for _ in range(REPEATS))
-
+    script = ["env", "-u", "NSST_PYTHON", "-u", "NUMBA_CACHE_DIR", "-u", "PYTHONPATH", clone / "run_experiments.sh"]
+    work = ["--work-dir", clone / "output"]
+    # The help installs, and does nothing else.
+    installing = measured(*script, "--help")[0]
+    running = measured(*script, *work)[0]
     return {
-        "Clone to results": measured(script, *work)[0],
-        "The first translation after it": measured(*translate)[0],
-        "An unchanged rerun": usual(script, *work),
-        "`--help`": usual(script, "--help"),
+        "Clone to results": installing + running,
+        "Of that, installing": installing,
+        "An unchanged rerun": median(measured(*script, *work)[0] for _ in range(REPEATS)),
     }
 
 
@@ -38,6 +33,6 @@ if __name__ == "__main__":
             found.append(times(Path(directory)))
     release, this = found
     rows = (
-        [name, f"{release[name]:.2f} s", f"{own:.2f} s", f"{own / release[name]:.2f}"] for name, own in this.items()
+        [name, f"{release[name]:.1f} s", f"{own:.1f} s", f"{own / release[name]:.2f}"] for name, own in this.items()
     )
     print_table(["Step", "Release", "This", "Ratio"], *rows)

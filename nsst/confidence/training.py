@@ -7,14 +7,14 @@ import numpy as np
 from scipy.optimize import minimize
 
 from nsst.compute.kernel import Array
-from nsst.compute.ragged import offsets_of
 from nsst.compute.workers import Workers
-from nsst.confidence.inputs import VIEWS, inputs_of
+from nsst.confidence.inputs import inputs_of
 from nsst.confidence.labelling import LabelledSentence
 from nsst.confidence.model import ConfidenceModel
 from nsst.confidence.trees import Binned, Forest, boosted, logistic, mean_of
 
 _FOLDS = 4
+_SENTENCES_AT_ONCE = 200
 
 
 class _LabelledUnits(NamedTuple):
@@ -37,7 +37,7 @@ def train_confidence(
     lines = np.repeat([sentence.line for sentence in sentences], lengths)
     ranks = np.unique(lines, return_inverse=True)[1]
     units = _LabelledUnits(
-        Binned.of(_inputs(sentences, names)),
+        _binned(sentences, names),
         np.concatenate([sentence.words for sentence in sentences]),
         np.concatenate([sentence.kept for sentence in sentences]),
         # Neighbouring lines are alike, so a fold is a stretch of them.
@@ -53,13 +53,13 @@ def train_confidence(
     return ConfidenceModel(names, mean), np.split(logistic(slope * held_out + shift), np.cumsum(lengths)[:-1])
 
 
-def _inputs(sentences: Sequence[LabelledSentence], names: Sequence[str]) -> Array:
-    """(inputs, units of all sentences)"""
-    ends = offsets_of([len(sentence.words) for sentence in sentences])
-    inputs = np.empty((VIEWS * len(names), ends[-1]), np.float32)
-    for sentence, start, end in zip(sentences, ends, ends[1:], strict=False):
-        inputs[:, start:end] = inputs_of(dict(zip(sentence.names, sentence.evidence, strict=True)), names).T
-    return inputs
+def _binned(sentences: Sequence[LabelledSentence], names: Sequence[str]) -> Binned:
+    def inputs(some: Sequence[LabelledSentence]) -> Array:
+        return np.vstack([inputs_of(dict(zip(own.names, own.evidence, strict=True)), names) for own in some]).T
+
+    starts = range(0, len(sentences), _SENTENCES_AT_ONCE)
+    blocks = (inputs(sentences[start : start + _SENTENCES_AT_ONCE]) for start in starts)
+    return Binned.of(inputs(sentences[:: len(starts)]), blocks)
 
 
 def _forest_without(units: _LabelledUnits, fold: int) -> tuple[Forest, Array]:

@@ -1,6 +1,6 @@
 """Boosted oblivious trees: every level of a tree asks one question, so a leaf's number is the row of its answers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,12 +32,11 @@ class Binned(NamedTuple):
     bins: Array  # (inputs, rows) uint8
 
     @classmethod
-    def of(cls, inputs: Array) -> "Binned":
-        """From (inputs, rows)."""
-        ranks = np.arange(1, _BINS) * inputs.shape[1] // _BINS
-        edges = np.array([np.sort(values)[ranks] for values in inputs])
-        bins = [np.searchsorted(*own).astype(np.uint8) for own in zip(edges, inputs, strict=True)]
-        return cls(edges, np.array(bins))
+    def of(cls, sample: Array, blocks: Iterable[Array]) -> "Binned":
+        """All are (inputs, rows). The edges come from the `sample`, so that one block at a time is in memory."""
+        edges = np.sort(sample)[:, np.arange(1, _BINS) * sample.shape[1] // _BINS]
+        bins = [np.array(list(map(np.searchsorted, edges, block)), np.uint8) for block in blocks]
+        return cls(edges, np.hstack(bins))
 
 
 def logistic(logits: Array) -> Array:
