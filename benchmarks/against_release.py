@@ -1,37 +1,55 @@
-"""This checkout beside another: time and memory from text to tuned model, speed as a command, and BLEU."""
+"""This checkout beside another: time and memory from text to tuned model, speed as a command, and BLEU.
+
+The commands take turns at translating, so that a busy moment of the machine does not fall on one alone.
+"""
 
 import sys
 from pathlib import Path
+from statistics import median
 
 from common import ROOT, measured, parser_for, print_table, splits
 
 from nsst.evaluation.metrics import Scoring
 from nsst.files.text import read_lines
 
-DATA = {"multi30k-from-en": ("en", "de"), "europarl-63k": ("de", "en")}
-QUICK = "--set=rescorer.members=0", "--set=factored.beam=25", "--set=hmm.iterations=10"
+# The source, the target, and whether the text is tokenised.
+DATA = {"europarl-63k": ("de", "en", True), "manual-de": ("en", "de", False)}
+REPEATS = 3
 
 
-def row(root, work, data, languages, flags):
-    source, target = languages
-    corpus = [*splits(data), "--source", source, "--target", target, "--pretokenized", "--systems", "factored"]
-    seconds, megabytes = measured(
-        root / "run_experiments.sh", "--work-dir", work, *corpus, *flags, "--to", "tune", "--force"
-    )
-    command = [sys.executable, root / "nsst/__main__.py", "translate", "--model", work]
-    command += ["--input", data / f"test.{source}", "--output", output := work / "test.out"]
-    fastest, reference = min(measured(*command)[0] for _ in range(2)), list(read_lines(data / f"test.{target}"))
-    bleu = Scoring.of(target, True, reference).bleu(list(read_lines(output)), reference)
-    return [f"{bleu:.2f}", f"{seconds:.0f} s", f"{megabytes:.0f} MB", f"{len(reference) / fastest:.0f}"]
+def training(root, work, data, flags):
+    source, target, is_tokenised = DATA[data.name]
+    corpus = [*splits(data), "--source", source, "--target", target, *["--pretokenized"] * is_tokenised]
+    options = [*corpus, *flags, "--systems", "factored", "--to", "tune", "--force"]
+    return measured(root / "run_experiments.sh", "--work-dir", work, *options)
+
+
+def translating(root, work, data):
+    files = ["--input", data / f"test.{DATA[data.name][0]}", "--output", work / "test.out"]
+    return measured(sys.executable, root / "nsst/__main__.py", "translate", "--model", work, *files)[0]
+
+
+def rows(data, systems, work_dir):
+    _, target, is_tokenised = DATA[data.name]
+    reference = list(read_lines(data / f"test.{target}", verbatim=True))
+    works = [work_dir / f"{data.name}.{name}" for name, _, _ in systems]
+    costs = [training(root, work, data, flags) for (_, root, flags), work in zip(systems, works, strict=True)]
+    turns = [
+        [translating(root, work, data) for (_, root, _), work in zip(systems, works, strict=True)]
+        for _ in range(REPEATS)
+    ]
+    for (name, _, _), work, (seconds, megabytes), *times in zip(systems, works, costs, *turns, strict=True):
+        texts = list(read_lines(work / "test.out", verbatim=True))
+        bleu = Scoring.of(target, is_tokenised, reference).bleu(texts, reference)
+        yield [name, f"{bleu:.2f}", f"{seconds:.0f} s", f"{megabytes:.0f} MB", f"{len(reference) / median(times):.0f}"]
 
 
 if __name__ == "__main__":
     parser = parser_for(__doc__, work_dir=True)
     parser.add_argument("--release", type=Path, required=True, help="the other checkout; run each once, to compile")
     parser.add_argument("folders", nargs="*", default=list(DATA), help=f"of {', '.join(DATA)}")
-    options, rows = parser.parse_args(), []
+    options = parser.parse_args()
+    systems = [("release", options.release, []), ("default", ROOT, []), ("quick", ROOT, ["--preset", "quick"])]
     for folder in options.folders:
-        for name, root, flags in [("release", options.release, ()), ("default", ROOT, ()), ("quick", ROOT, QUICK)]:
-            work = options.work_dir / f"{folder}.{name}"
-            rows.append([folder, name, *row(root, work, options.data / folder, DATA[folder], flags)])
-    print_table(["Data", "System", "BLEU", "Text to tuned model", "Memory", "Sentences a second"], *rows)
+        header = [folder, "BLEU", "Training", "Memory", "Sentences a second"]
+        print_table(header, *rows(options.data / folder, systems, options.work_dir))

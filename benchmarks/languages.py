@@ -10,6 +10,7 @@ PAIRS = [
     ("europarl-63k", "de", "en", True),
     ("europarl-raw", "de", "en", False),
     ("multi30k", "de", "en", True),
+    ("multi30k-from-en", "en", "de", True),
     ("manual-de", "en", "de", False),
     ("manual-fi", "en", "fi", False),
     ("manual-ja", "en", "ja", False),

@@ -21,7 +21,7 @@ import nsst
 from nsst.files.atomic import write_lines
 from nsst.files.text import read_lines
 
-CLIENTS, LONE_REQUESTS, MANY_REQUESTS, SHORT = 16, 300, 20_000, 6
+CLIENTS, LONE_REQUESTS, SHORT = 16, 300, 6
 
 
 class Clients(threading.local):
@@ -60,10 +60,16 @@ def misbehave(port, long_body, is_over):
     return 6000
 
 
+def memory_of(server):
+    """With its copies, whose shared pages count once."""
+    return sum(process.memory_full_info().pss for process in (server, *server.children()))
+
+
 def main():
     parser = parser_for(__doc__, data=False)
     parser.add_argument("--model", type=Path, required=True)
     parser.add_argument("--input", type=Path, required=True)
+    parser.add_argument("--requests", type=int, default=20_000, help="over which the memory is watched")
     options = parser.parse_args()
     lines, model = list(read_lines(options.input)), nsst.load(options.model)
     with tempfile.TemporaryDirectory() as directory:
@@ -74,7 +80,12 @@ def main():
         write_lines(one, lines[:1])
         loading, whole = (measured(*command, "--input", path)[0] for path in (one, options.input))
         expected = list(read_lines(Path(directory, "all"), verbatim=True))
-    rows = [["The command, loading aside", f"{len(lines) / (whole - loading):.0f} sentences a second"]]
+    model.translate(lines[:1])
+    rows = [
+        ["The command", f"{len(lines) / whole:.0f} sentences a second"],
+        ["The command, loading aside", f"{len(lines) / (whole - loading):.0f}"],
+        ["A Python call, loading aside", f"{len(lines) / timed(partial(model.translate, lines))[0]:.0f}"],
+    ]
     serve = [*NSST, "serve", "--model", options.model, "--port", "0"]
     with psutil.Popen(serve, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
         try:
@@ -105,13 +116,16 @@ def main():
                 ]
             )
             # Short and all different, so that a cache of requests would show.
-            texts = [" ".join([*lines[k % len(lines)].split()[:SHORT], f"x{k}"]) for k in range(MANY_REQUESTS)]
-            sizes = [server.memory_info().rss]
+            texts = [" ".join([*lines[k % len(lines)].split()[:SHORT], f"x{k}"]) for k in range(options.requests)]
+            sizes = [memory_of(server)]
             for quarter in range(4):
                 clients.together(texts[quarter::4])
-                sizes.append(server.memory_info().rss)
+                sizes.append(memory_of(server))
             rows.append(
-                [f"Memory over {MANY_REQUESTS:,} requests", ", ".join(f"{size / 2**20:.0f}" for size in sizes) + " MB"]
+                [
+                    f"Memory over {options.requests:,} requests",
+                    ", ".join(f"{size / 2**20:.0f}" for size in sizes) + " MB",
+                ]
             )
         finally:
             server.terminate()

@@ -41,6 +41,7 @@ from nsst.seq2seq.learner import device_and_precision, output_errors
 LAYERS, WIDTH, INNER, HEADS, PIECES = 4, 128, 256, 4, 10_000
 AVERAGED = 10
 LEAST_GAIN = 0.01
+NO_GAIN = 0.001
 UNKNOWN, BEGIN, END, PAD = range(4)
 PRECISION = device_and_precision("cpu")[1]
 ANGLES = torch.arange(1024)[:, None] * 10_000 ** -(torch.arange(WIDTH // 2) / (WIDTH // 2 - 1))
@@ -262,7 +263,7 @@ def train(options):
     is_timed = seconds > options.seconds
     epochs = recipe.updates / len(batches(pairs, recipe.batch, np.random.default_rng(0)))
     wait = recipe.patience
-    while len(losses) < epochs and min(losses[-wait:], default=0) < min(losses[:-wait], default=np.inf):
+    while len(losses) < epochs and min(losses[-wait:], default=0) < min(losses[:-wait], default=np.inf) - NO_GAIN:
         stalls = sum(loss > min(losses[:epoch]) - LEAST_GAIN for epoch, loss in enumerate(losses) if epoch)
         random = np.random.default_rng(len(losses) + 1)
         epoch = batches(pairs, recipe.batch, random)

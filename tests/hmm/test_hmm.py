@@ -64,7 +64,7 @@ def test_an_interrupted_training_resumes_to_the_same_model(tmp_path, monkeypatch
 
 def test_early_stop_keeps_the_best_model_on_dev():
     state, dev = training.start_training(8, 12, 1), text(2)
-    training.train(state, text(1, 10), dev, settings(hmm__early_stop=True).hmm, Workers(1))
+    training.train(state, text(1, 10), dev, settings(hmm__early_stop=True, hmm__iterations=100).hmm, Workers(1))
     assert len(state.dev_curve) < 100
     assert log_likelihood(state.hmm, pack(dev), Workers(1)) == max(state.dev_curve)
 
