@@ -121,6 +121,6 @@ def end_with_parent() -> None:
             parent.join()
             os._exit(1)
 
-    gc.set_threshold(100_000)  # as in the parent
+    gc.set_threshold(500_000)  # as in the parent
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=wait, daemon=True).start()

@@ -7,7 +7,7 @@ from nsst.compute.ragged import offsets_of
 from nsst.network.layers import embed
 from nsst.network.lstm import outputs_by_level
 from nsst.network.optimisers import RowGradients
-from nsst.network.pointer import Batch, Weights, choose, point
+from nsst.network.pointer import Batch, Steps, Weights, choose, point
 
 # Kernels that are given no room for errors compute none.
 _NO_ERRORS = np.empty((0, 0), np.float32)
@@ -19,13 +19,16 @@ def score_trie(weights: Weights, batch: Batch) -> tuple[Array, float]:
     steps = batch.steps
     width = weights.source.shape[1]
     source = _read(weights, batch.words)
-    asked = _asked(weights, batch, source[:, width : 2 * width])
+    outputs = embed(weights.target, batch.candidates)
+    asked = _asked(weights, steps, outputs, source[:, width : 2 * width])
     choice = np.tanh(asked[:, width : 2 * width] + source[steps.position, 2 * width : -1])
     odds = source[:, -1].copy()
     odds[-1] = 0
     scores = np.empty((len(asked), 3), np.float32)
     scores[:, 0] = point(batch, asked, source, _NO_ERRORS, _NO_ERRORS)
-    scores[:, 1] = choose(batch, weights.target, choice, _NO_ERRORS, _NO_GRADIENTS)
+    # A candidate is a rival at many steps, so its rows are summed once.
+    summed = batch._replace(candidates=np.arange(len(outputs), dtype=np.int32).reshape(-1, 1))
+    scores[:, 1] = choose(summed, outputs, choice, _NO_ERRORS, _NO_GRADIENTS)
     scores[:, 2] = odds[steps.position]
     return scores, -float(np.logaddexp(0, odds[:-1]).sum())
 
@@ -41,25 +44,20 @@ def _read(weights: Weights, rows: Array) -> Array:
     return np.concatenate([words, ahead, behind[::-1]], axis=1) @ weights.reading
 
 
-def _asked(weights: Weights, batch: Batch, contexts: Array) -> Array:
+def _asked(weights: Weights, steps: Steps, outputs: Array, contexts: Array) -> Array:
     """What the decoder asks before each step. It has a state for the start, and one after each output."""
-    steps = batch.steps
     width = contexts.shape[1]
     writing = (steps.position < len(contexts) - 1).nonzero()[0]
     writing = writing[steps.depth[writing].argsort(kind="stable")]
     # The last entry is for the parent −1, the start.
     state_after = np.zeros(len(steps.parent) + 1, np.int64)
     state_after[writing] = np.arange(1, len(writing) + 1)
-    # Many states read the same output, whose product is taken once. The start reads the sentence's end.
-    example_of = np.full(len(batch.candidates), -1)
-    example_of[steps.chosen[writing]] = writing
-    examples = example_of[example_of >= 0]
-    inputs = np.empty((len(examples) + 1, 2 * width), np.float32)
-    inputs[:, :width] = embed(weights.target, steps.written[examples])
-    inputs[:-1, width:] = contexts[steps.position[examples]]
-    inputs[-1, width:] = contexts[-1]
-    rows = np.concatenate([[-1], (example_of >= 0).cumsum()[steps.chosen[writing]] - 1])
+    # The start reads the sentence's end alone.
+    inputs = np.zeros((len(writing) + 1, 2 * width), np.float32)
+    inputs[0, width:] = contexts[-1]
+    inputs[1:, :width] = outputs[steps.chosen[writing]]
+    inputs[1:, width:] = contexts[steps.position[writing]]
     parents = np.concatenate([[-1], state_after[steps.parent[writing]]])
     levels = offsets_of(np.concatenate([[1], np.bincount(steps.depth[writing])]))
-    states = outputs_by_level(weights.decoder, (inputs @ weights.decoder[: 2 * width])[rows], parents, levels)
+    states = outputs_by_level(weights.decoder, inputs @ weights.decoder[: 2 * width], parents, levels)
     return (states @ weights.asking)[state_after[steps.parent]]

@@ -2,8 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
-from itertools import chain, cycle
+from itertools import repeat
 
 import numpy as np
 
@@ -32,11 +31,6 @@ _VIEWS: list[Callable[[str], str]] = [
     lambda word: f"stem {word[:5].casefold()}",
 ]
 VIEW_COUNT = len(_VIEWS)
-
-
-@lru_cache(1 << 14)
-def _views_of(word: str) -> tuple[str, ...]:
-    return tuple(view(word) for view in _VIEWS)
 
 
 def _ending(word: str) -> str:
@@ -98,8 +92,10 @@ class SourceViews:
         return VIEW_COUNT + len(self.names)
 
     def of(self, words: Sequence[str]) -> Array:
-        views = chain.from_iterable(map(_views_of, words))
-        return np.fromiter(map(self._ids.get, views, cycle(range(VIEW_COUNT))), np.int32).reshape(-1, VIEW_COUNT)
+        rows = np.empty((len(words), VIEW_COUNT), np.int32)
+        for number, view in enumerate(_VIEWS):
+            rows[:, number] = list(map(self._ids.get, map(view, words), repeat(number)))
+        return rows
 
 
 def ends_clause(words: Iterable[str]) -> Array:

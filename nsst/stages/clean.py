@@ -116,15 +116,18 @@ def clean_file(
     context: Context, raw: Path, output: Path, language: str, encoding: str | None, limit: int | None = None
 ) -> None:
     """Write the tokens of the first `limit` lines, or of all."""
+    from nsst.compute.forks import can_fork, forked_map
     from nsst.compute.workers import Processes
     from nsst.text.cleaning import cleaner_for
 
     lines = islice(read_lines(raw, encoding=encoding, language=language, verbatim=True), limit)
     blocks = iter(lambda: list(islice(lines, _BLOCK_LINES)), [])
     is_large = raw.is_file() and raw.stat().st_size > _BYTES_WORTH_PROCESSES and context.settings.profile != "none"
-    results = Processes(context.jobs if is_large else 1).map(
-        _clean_block, cleaner_for(context.settings, language), blocks
-    )
+    cleaner = cleaner_for(context.settings, language)
+    if can_fork(context.workers):
+        results = forked_map(context.workers, _clean_block, cleaner, blocks, warm_up=False)
+    else:
+        results = Processes(context.jobs if is_large else 1).map(_clean_block, cleaner, blocks)
     given = kept = 0
     with writing(output) as stream:
         for text, characters in progress(results, desc=raw.name, unit=" lines", unit_scale=_BLOCK_LINES):

@@ -57,7 +57,7 @@ def plan(context: Context) -> Iterator[Job]:
         inputs = inputs | {"trial": layout.trial}
     keys = [*_SETTINGS, "seed"] if context.settings.corpus.documents else _SETTINGS
     reads = context.reads(*keys) | {"models of your own": _has_own_models(context)}
-    yield Job("corpus", inputs, outputs, reads, partial(_split, parts), revision=5)
+    yield Job("corpus", inputs, outputs, reads, partial(_split, parts), revision=6)
     if not context.is_standalone:
         yield memory
 

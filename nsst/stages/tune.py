@@ -53,7 +53,7 @@ def _tune(choice: Choice, context: Context, job: Job) -> None:
     from nsst.lessons.simulation import Simulation
     from nsst.stages.dev_set import DevSet
     from nsst.stages.tune_confidence import tune_confidence
-    from nsst.stages.tune_hints import tune_lessons, with_useful_sources
+    from nsst.stages.tune_hints import tune_lessons, while_linear, with_useful_sources
     from nsst.stages.tune_passes import tune_passes, up_to
     from nsst.translation.shipping import load_shippable
 
@@ -63,14 +63,19 @@ def _tune(choice: Choice, context: Context, job: Job) -> None:
         translator = load_shippable(choice)
         dev = DevSet(context, job, up_to(translator, 0))
         translator = with_useful_sources(translator, dev, is_tuned=settings.tune.rounds > 0)
-        translator, scores = tune_passes(translator, dev, context)
+        translator, scores, plain = tune_passes(translator, dev, context)
         learner = Learner(translator, settings)
         # Lessons are raw text.
         can_learn = learner.takes_hints and not dev.is_prepared
         simulation = Simulation(learner, dev.sources, dev.references) if can_learn else None
-        taught = dev.drafts(translator, simulation, wants_evidence=True) if simulation else []
+        linear = while_linear(translator)
+        taught = dev.drafts(linear, simulation, wants_evidence=True) if simulation else []
         if simulation and settings.tune.rounds:
-            translator = tune_lessons(translator, taught, simulation, dev)
+            translator = tune_lessons(translator, dev.pool(taught), simulation, dev)
         for path in confidence_files:
-            tune_confidence(dev.drafts(translator, wants_evidence=True), taught, path, context)
+            # The linear passes' drafts serve for the confidence too, unless another pass has the last word.
+            if len(linear.passes.rerankers) < len(translator.passes.rerankers):
+                plain = dev.drafts(translator, wants_evidence=True)
+                taught = dev.drafts(translator, simulation, wants_evidence=True) if simulation else []
+            tune_confidence(plain, taught, path, context)
     write_record(weights_file, {**translator.passes.weights, **scores})

@@ -9,7 +9,7 @@ from nsst.lessons.simulation import Simulation
 from nsst.search.hints import HintSource
 from nsst.search.reranker import WordingReranker
 from nsst.search.weights import HINTS
-from nsst.stages.dev_set import DevSet, Draft
+from nsst.stages.dev_set import DevSet
 from nsst.translation.guidance import Guidance
 from nsst.translation.translator import Translator
 from nsst.tuning.added_features import at_promised_length, optimised, score_with, singled_out
@@ -51,13 +51,10 @@ def tune_own_hints(translator: Translator, lists: Pool, dev: DevSet) -> Translat
     return _with_tuned(translator, "the model's hints", lists, translator.sources, dev, can_probe=True)
 
 
-def tune_lessons(translator: Translator, taught: Sequence[Draft], simulation: Simulation, dev: DevSet) -> Translator:
-    """Its `taught` drafts of the simulation serve for this too, unless it has a pass that is not linear."""
-    linear = while_linear(translator)
-    if len(linear.passes.rerankers) < len(translator.passes.rerankers):
-        taught = dev.drafts(linear, simulation)
+def tune_lessons(translator: Translator, lists: Pool, simulation: Simulation, dev: DevSet) -> Translator:
+    """From the `lists` of its linear passes in the simulation."""
     sources = translator.hint_sources(simulation.learned.added_to(Guidance()))
-    return _with_tuned(translator, "lessons", dev.pool(taught), sources, dev)
+    return _with_tuned(translator, "lessons", lists, sources, dev)
 
 
 def _with_tuned(

@@ -7,7 +7,7 @@ import logging
 import statistics
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from nsst.compute.kernel import Array
 from nsst.search.features import TRAILING
 from nsst.search.weights import SEARCH, named, vector_of
 from nsst.stages.context import Context
-from nsst.stages.dev_set import DevSet
+from nsst.stages.dev_set import DevSet, Draft
 from nsst.stages.tune_hints import tune_own_hints, while_linear
 from nsst.translation.translator import Translator
 from nsst.tuning.added_features import singled_out
@@ -26,29 +26,34 @@ from nsst.tuning.pool import Pool
 log = logging.getLogger("nsst.stages.tune")
 
 
-def tune_passes(translator: Translator, dev: DevSet, context: Context) -> tuple[Translator, dict[str, Any]]:
-    """The translator with tuned weights, and the scores that it reached on dev."""
+class Tuned(NamedTuple):
+    """What tuning the passes gives."""
+
+    translator: Translator
+    scores: dict[str, Any]  # on dev
+    drafts: list[Draft]  # of dev, with evidence: by the linear passes, before their weights were refined
+
+
+def tune_passes(translator: Translator, dev: DevSet, context: Context) -> Tuned:
+    """All weights but those of lessons."""
     runs = _search_runs(translator, dev, context)
     best = max(map(kept, runs), key=lambda result: result.score)
     translator = _weighing(translator, SEARCH, translator.passes.features)(best.weights)
     linear = while_linear(translator)
-    lists = dev.pool(dev.drafts(linear)) if linear.passes.rerankers else None
+    for index, reranker in enumerate(linear.passes.rerankers):
+        linear = replace(linear, passes=linear.passes.with_weights(reranker.name, _start_weights(linear, index)))
+    drafts = dev.drafts(linear, wants_evidence=True)
+    lists = dev.pool(drafts)
     for index, reranker in enumerate(translator.passes.rerankers):
-        if not reranker.features:
-            continue
-        if lists and index < len(linear.passes.rerankers):
-            listing, pool = linear, lists
-        else:
+        if reranker.features and index < len(linear.passes.rerankers):
+            translator, best = _tune_reranker(translator, index, lists, linear, context)
+        elif reranker.features:
             listing = up_to(translator, index + 1)
-            pool = dev.pool(dev.drafts(listing))
-        translator, best = _tune_reranker(translator, index, pool, listing, context)
-    if lists and translator.sources and context.settings.tune.rounds:
+            translator, best = _tune_reranker(translator, index, dev.pool(dev.drafts(listing)), listing, context)
+    if translator.sources and context.settings.tune.rounds:
         translator = tune_own_hints(translator, lists, dev)
-    return translator, {
-        "measure": dev.measure.name,
-        "runs": [[result.score for result in rounds] for rounds in runs],
-        "dev_score": best.score,
-    }
+    by_round = [[result.score for result in rounds] for rounds in runs]
+    return Tuned(translator, {"measure": dev.measure.name, "runs": by_round, "dev_score": best.score}, drafts)
 
 
 def _search_runs(translator: Translator, dev: DevSet, context: Context) -> list[list[Round]]:
@@ -74,15 +79,20 @@ def _tune_reranker(
     """
     reranker = translator.passes.rerankers[index]
     earlier = up_to(translator, index).passes.final_weights()
-    declared = up_to(translator, index + 1).passes.final_weights()
-    start = [weight * reranker.start_shares.get(name, 1) for name, weight in declared.items()]
-    passive = [earlier.get(name, float(name == TRAILING)) for name in declared]
-    pool = singled_out(lists, listing.passes.final_weights(listing.sources), list(declared))
+    start = _start_weights(translator, index)
+    passive = [earlier.get(name, float(name == TRAILING)) for name in start]
+    pool = singled_out(lists, listing.passes.final_weights(listing.sources), list(start))
     settings = context.settings
-    starts = np.array([1, *passive]), np.array([1, *start])
+    starts = np.array([1, *passive]), np.array([1, *start.values()])
     rounds = reranking_rounds(pool, *starts, settings.tune, settings.seed, context.workers, reranker.firmness)
     best = kept(_logged(f"{reranker.name}, round", pool.measure, rounds))
-    return _weighing(translator, reranker.name, declared)(best.weights[1:]), best
+    return _weighing(translator, reranker.name, start)(best.weights[1:]), best
+
+
+def _start_weights(translator: Translator, index: int) -> dict[str, float]:
+    shares = translator.passes.rerankers[index].start_shares
+    declared = up_to(translator, index + 1).passes.final_weights()
+    return {name: weight * shares.get(name, 1) for name, weight in declared.items()}
 
 
 def up_to(translator: Translator, rerankers: int) -> Translator:

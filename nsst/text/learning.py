@@ -29,6 +29,7 @@ Pair = tuple[Sequence[str], Sequence[str]]
 
 # Habits of writing are learned from the first pairs, and the vocabulary from all.
 _SAMPLE = 30_000
+_TYPOGRAPHY_SAMPLE = 10_000  # spread over those, since they must be cut into tokens again
 _RELATED_SAMPLE = 300
 # A style is ignored if, in at least so many examples, fewer than this share of the translations follow it.
 _LEAST_EXAMPLES = 20
@@ -107,7 +108,8 @@ def learn_preparation(
     preparation = Preparation(settings.profile, source, target, (), endings, Numbers.learn(sample))
     if not is_natural:
         return preparation
-    written = map(cleaner_for(settings, settings.target).tokens, islice(raw_targets, _SAMPLE))
+    lines = list(islice(raw_targets, _SAMPLE))
+    written = map(cleaner_for(settings, settings.target).tokens, lines[:: max(len(lines) // _TYPOGRAPHY_SAMPLE, 1)])
     return replace(
         preparation,
         abbreviations=abbreviations_for(settings, settings.source),

@@ -1,6 +1,5 @@
 """Translating many lines or segments on all workers, in order."""
 
-import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
 from itertools import chain, islice
@@ -47,12 +46,14 @@ class Batch(NamedTuple):
 
 
 def _shards(items: Iterator[_Item], jobs: int, largest: int) -> Iterator[list[_Item]]:
-    """One for each job at a time, of like size, so that the jobs end together."""
-    most = _FIRST_SHARD
-    while taken := list(islice(items, jobs * most)):
-        size = max(math.ceil(len(taken) / jobs), min(most, _SMALL_SHARD))
-        yield from (taken[start : start + size] for start in range(0, len(taken), size))
-        most = largest
+    """They shrink towards the end, so that the jobs finish together."""
+    waiting = list(islice(items, jobs * _FIRST_SHARD))
+    yield from (waiting[start : start + _FIRST_SHARD] for start in range(0, len(waiting), _FIRST_SHARD))
+    waiting = []
+    while waiting := [*waiting, *islice(items, 2 * jobs * largest - len(waiting))]:
+        size = max(len(waiting) // (2 * jobs), _SMALL_SHARD)
+        yield waiting[:size]
+        del waiting[:size]
 
 
 def _view_shard(task: tuple[Batch, Callable[[Drafting, _Item], _View]], items: list[_Item]) -> list[_View]:
