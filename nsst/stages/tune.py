@@ -3,8 +3,10 @@
 The weights kept were actually decoded: they are the last that are not clearly worse than the best.
 """
 
+import gc
 from collections.abc import Iterator
 from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from nsst.errors import NsstError
 from nsst.files.records import write_record
@@ -13,6 +15,9 @@ from nsst.settings.layers import selected
 from nsst.stages.context import Context, Job
 from nsst.stages.reading import held_out_source
 from nsst.translation.choice import Choice, choices
+
+if TYPE_CHECKING:
+    from nsst.stages.dev_set import Draft
 
 
 def plan(context: Context) -> Iterator[Job]:
@@ -49,33 +54,43 @@ def _job(context: Context, choice: Choice) -> Job:
 
 def _tune(choice: Choice, context: Context, job: Job) -> None:
     from nsst.compute.workers import single_threaded_blas
+    from nsst.stages.tune_confidence import tune_confidence
+
+    weights_file, *confidence_files = job.outputs
+    with single_threaded_blas():
+        record, plain, taught = _weights_and_drafts(choice, context, job)
+        gc.collect()  # the trees need the model's memory
+        for path in confidence_files:
+            tune_confidence(plain, taught, path, context)
+    write_record(weights_file, record)
+
+
+def _weights_and_drafts(
+    choice: Choice, context: Context, job: Job
+) -> tuple[dict[str, Any], list["Draft"], list["Draft"]]:
+    """The record of the weights, and dev's drafts without lessons and with those of the lines before."""
     from nsst.lessons.learned import Learner
     from nsst.lessons.simulation import Simulation
     from nsst.stages.dev_set import DevSet
-    from nsst.stages.tune_confidence import tune_confidence
     from nsst.stages.tune_hints import tune_lessons, while_linear, with_useful_sources
     from nsst.stages.tune_passes import tune_passes, up_to
     from nsst.translation.shipping import load_shippable
 
     settings = context.settings
-    weights_file, *confidence_files = job.outputs
-    with single_threaded_blas():
-        translator = load_shippable(choice)
-        dev = DevSet(context, job, up_to(translator, 0))
-        translator = with_useful_sources(translator, dev, is_tuned=settings.tune.rounds > 0)
-        translator, scores, plain = tune_passes(translator, dev, context)
-        learner = Learner(translator, settings)
-        # Lessons are raw text.
-        can_learn = learner.takes_hints and not dev.is_prepared
-        simulation = Simulation(learner, dev.sources, dev.references) if can_learn else None
-        linear = while_linear(translator)
-        taught = dev.drafts(linear, simulation, wants_evidence=True) if simulation else []
-        if simulation and settings.tune.rounds:
-            translator = tune_lessons(translator, dev.pool(taught), simulation, dev)
-        for path in confidence_files:
-            # The linear passes' drafts serve for the confidence too, unless another pass has the last word.
-            if len(linear.passes.rerankers) < len(translator.passes.rerankers):
-                plain = dev.drafts(translator, wants_evidence=True)
-                taught = dev.drafts(translator, simulation, wants_evidence=True) if simulation else []
-            tune_confidence(plain, taught, path, context)
-    write_record(weights_file, {**translator.passes.weights, **scores})
+    translator = load_shippable(choice)
+    dev = DevSet(context, job, up_to(translator, 0))
+    translator = with_useful_sources(translator, dev, is_tuned=settings.tune.rounds > 0)
+    translator, scores, plain = tune_passes(translator, dev, context)
+    learner = Learner(translator, settings)
+    # Lessons are raw text.
+    can_learn = learner.takes_hints and not dev.is_prepared
+    simulation = Simulation(learner, dev.sources, dev.references) if can_learn else None
+    linear = while_linear(translator)
+    taught = dev.drafts(linear, simulation, wants_evidence=True) if simulation else []
+    if simulation and settings.tune.rounds:
+        translator = tune_lessons(translator, dev.pool(taught), simulation, dev)
+    # The linear passes' drafts serve for the confidence too, unless another pass has the last word.
+    if len(linear.passes.rerankers) < len(translator.passes.rerankers) and not context.is_standalone:
+        plain = dev.drafts(translator, wants_evidence=True)
+        taught = dev.drafts(translator, simulation, wants_evidence=True) if simulation else []
+    return {**translator.passes.weights, **scores}, plain, taught
