@@ -73,6 +73,8 @@ def run(options: Namespace) -> None:
             log.info(
                 "%s to %s: %s of %s", engine.source, engine.target, engine.choice.configuration.name, engine.layout.root
             )
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(after_in_child=listener.close)  # or the queue's copies would keep the port
         queue = Queue(options.queue, options.jobs, [engine.translator for engine in engines])
         app = Service(languages, queue, access).app()
         config = uvicorn.Config(
