@@ -8,6 +8,7 @@ from nsst.text.loading import load_preparation
 # The folder, the source, the target, and whether it is tokenised.
 PAIRS = [
     ("europarl-63k", "de", "en", True),
+    ("sorbian", "de", "hsb", False),
     ("europarl-raw", "de", "en", False),
     ("multi30k", "de", "en", True),
     ("multi30k-from-en", "en", "de", True),
@@ -18,7 +19,6 @@ PAIRS = [
     ("cherokee", "chr", "en", False),
     ("cherokee", "en", "chr", False),
     ("nahuatl", "es", "nah", False),
-    ("sorbian", "de", "hsb", False),
 ]
 
 
@@ -36,6 +36,9 @@ def row(options, pair):
 
 
 if __name__ == "__main__":
+    parser = parser_for(__doc__, work_dir=True)
+    parser.add_argument("--without", nargs="+", default=[], metavar="FOLDER")
+    options = parser.parse_args()
     # A pair on each core, so that serial stages leave none idle.
-    rows = Workers().map(row, parser_for(__doc__, work_dir=True).parse_args(), PAIRS)
+    rows = Workers().map(row, options, [pair for pair in PAIRS if pair[0] not in options.without])
     print_table(["Data", "Languages", "Units", "Tokeniser", "Dev BLEU", "Test BLEU", "Test chrF"], *rows)

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import tee
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from nsst.completion.completer import Completer
 from nsst.compute.workers import Workers, single_threaded_blas
 from nsst.confidence.model import ConfidenceModel
 from nsst.documents.document import Document, Edit, Passage
@@ -33,6 +33,9 @@ from nsst.translation.memory import Memory
 from nsst.translation.parallel import Batch
 from nsst.translation.results import Translation
 from nsst.translation.shipping import load_shippable
+
+if TYPE_CHECKING:
+    from nsst.completion.completer import Completer
 
 log = logging.getLogger(__name__)
 
@@ -198,7 +201,9 @@ class Engine:
         return self.confidence
 
     @cached_property
-    def _completer(self) -> Completer:
+    def _completer(self) -> "Completer":
+        from nsst.completion.completer import Completer
+
         return Completer(Learner(self.translator, self.choice.settings), self.translator.decoder.word_pairs())
 
     def _lesson_book(self) -> LessonBook:

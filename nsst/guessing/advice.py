@@ -8,8 +8,6 @@ from heapq import nlargest
 from os.path import commonprefix
 
 import numpy as np
-from rapidfuzz import process
-from rapidfuzz.distance import Levenshtein
 
 from nsst.corpus.fidelity import invariant
 from nsst.guessing.letters import LetterModel
@@ -90,6 +88,9 @@ class GuessAdvisor(HintSource):
 
     def _similar_words(self, word: str) -> list[tuple[float, str]]:
         """Those with the same stem, or that differ by one letter. Another start may turn the sense, as un- does."""
+        from rapidfuzz import process
+        from rapidfuzz.distance import Levenshtein
+
         key = folded(word)
         keys, words = self._vocabulary
         first = bisect_left(keys, key[:2])

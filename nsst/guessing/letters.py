@@ -6,8 +6,6 @@ from collections.abc import Iterable, Iterator
 from heapq import nlargest
 from typing import NamedTuple
 
-from rapidfuzz.distance import Levenshtein
-
 # How many letters before and after a letter are looked at, from general to particular.
 _WINDOWS = [(0, 1), (1, 1), (1, 2), (2, 2), (2, 3), (3, 4)]
 _MARGIN = " " * 4
@@ -71,6 +69,8 @@ def _contexts(word: str, pieces: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
 
 def _pieces(word: str, translation: str) -> tuple[str, ...]:
     """What each letter became. One that was put in belongs to the letter before it."""
+    from rapidfuzz.distance import Levenshtein
+
     pieces = [""] * len(word)
     for block in Levenshtein.opcodes(word, translation):
         for offset, letter in enumerate(translation[block.dest_start : block.dest_end]):

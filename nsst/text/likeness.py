@@ -3,8 +3,6 @@
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from rapidfuzz.distance import Levenshtein
-
 _SHORTEST_WORD = 4  # shorter ones look alike by chance
 _LEAST_SIMILARITY = 0.5
 # Two languages are related if over this share of the words has one like it in the translation. Chance gives 0.1 to 0.3.
@@ -27,6 +25,8 @@ def look_alike(word: str, other: str) -> bool:
 
 
 def _are_near(word: str, other: str) -> bool:
+    from rapidfuzz.distance import Levenshtein
+
     return Levenshtein.normalized_similarity(word, other) >= _LEAST_SIMILARITY
 
 

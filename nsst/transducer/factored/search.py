@@ -28,11 +28,11 @@ from nsst.transducer.factored.scoring import (
 )
 from nsst.transducer.factored.signature import COVERED_AHEAD, REGISTERS, WIDTH, situation_of
 
-_CELLS_PER_HYPOTHESIS = 3
+_CELLS_PER_HYPOTHESIS = 2
 # The beam for 1, 2, 3, … registers as shares of the widest; few sentences need many.
 _BEAM_SHARES = (0.6, 1.0, 0.4, 0.1, 0.05, 0.05, 0.05, 0.05)
 # Cells are dropped that trail the best by more than this, times √beam, times the probabilities' weights.
-_THRESHOLD = 0.28
+_THRESHOLD = 0.25
 # Context makes words cheaper than they look alone, so estimates count only these shares of their scores.
 _LM_SHARE = 0.7
 _STEP_SHARE = 0.5

@@ -65,6 +65,8 @@ class Factored(System):
         return figures
 
     def load(self, files: Files, settings: Settings, configuration: Configuration) -> Decoder:
+        from concurrent.futures import ThreadPoolExecutor
+
         from nsst.files.archive import require_same_run
         from nsst.hmm.tagger import Tagger
         from nsst.lm.model import LanguageModel
@@ -72,10 +74,12 @@ class Factored(System):
         from nsst.transducer.factored.model import FactoredModel
         from nsst.transducer.factored.rerankers import rerankers_of
 
-        model = FactoredModel.load(files["rules"])
+        # Numba starts up for the first table that is checked, and meanwhile the other is read.
+        with ThreadPoolExecutor(1) as thread:
+            lm = thread.submit(LanguageModel.load, files["lm"])
+            model = FactoredModel.load(files["rules"])
         tagger = Tagger.load(files["tokenizer"], files["hmm"])
         recorded = model.built_from.get("hmm"), model.states
         require_same_run(files["rules"], recorded, files["hmm"], (tagger.fingerprint, tagger.hmm.states), "extract")
         rerankers = rerankers_of(model, files.get("seq2seq"), settings)
-        lm = LanguageModel.load(files["lm"])
-        return FactoredDecoder(model, tagger, lm, settings.of(FactoredSettings).beam, rerankers)
+        return FactoredDecoder(model, tagger, lm.result(), settings.of(FactoredSettings).beam, rerankers)
