@@ -58,7 +58,12 @@ def forked_map(
     if len(first := list(islice(remaining, workers.jobs))) < 2:
         yield from workers.map(function, shared, first)
         return
-    pool = ProcessPoolExecutor(len(first), multiprocessing.get_context("fork"), _start, (partial(function, shared),))
+    task = partial(function, shared)
+    try:
+        pool = ProcessPoolExecutor(len(first), multiprocessing.get_context("fork"), _start, (task,))
+    except (OSError, NotImplementedError):  # some sandboxes have no semaphores
+        yield from workers.map(function, shared, chain(first, remaining))
+        return
     try:
         yield from workers.in_order(pool.submit(_run, shard) for shard in chain(first, remaining))
     except BrokenProcessPool as error:

@@ -2,6 +2,7 @@ import os
 import signal
 import sys
 import threading
+from unittest.mock import Mock
 
 import pytest
 
@@ -90,3 +91,8 @@ def test_a_lasting_copy_answers_until_it_is_killed_and_then_the_original_does():
     assert copy.call(abs, -4) == (4, process)
     os.kill(process, signal.SIGKILL)
     assert [copy.call(abs, -5), copy.call(abs, -6)] == [(5, os.getpid()), (6, os.getpid())]
+
+
+def test_threads_stand_in_where_there_are_no_semaphores(monkeypatch):
+    monkeypatch.setattr("nsst.compute.forks.ProcessPoolExecutor", Mock(side_effect=OSError))
+    assert list(forked_map(FORKING, with_process, abs, range(30))) == [(shard, os.getpid()) for shard in range(30)]
