@@ -1,7 +1,7 @@
-"""Draw docs/quality.svg, BLEU against training time, from the tables in docs/benchmarks.md; or docs/page.png."""
+"""Draw docs/quality.svg, BLEU against time and speed, from the tables in docs/benchmarks.md; or docs/page.png."""
 
-import re
 from pathlib import Path
+from typing import NamedTuple
 
 import matplotlib
 from common import ROOT, parser_for
@@ -16,32 +16,45 @@ GUIDE = """<p>Enter a name for the watchlist, and then click <b>Add</b>.</p>
 <p>The values are updated when you open the document.</p>"""
 CORRECTION = "Geben Sie einen Namen für die Merkliste ein und klicken Sie dann auf <1>Hinzufügen</1>."
 
-# A table's first cell names its data.
-TITLES = {
-    "europarl-63k": "Europarl, 63,000 pairs, German to English",
-    "Captions into German": "Captions, 29,000 pairs, English to German",
-}
 COLOURS = {"nsst": "C0", "Transformer": "C1", "Moses": "C7"}
-ROW = re.compile(r"^\| (\w+)([^|]*) \| ([\d.]+) \| ([\d.]+) min \|", re.MULTILINE)
 
 
-def draw(axes, table):
-    for system, variant, bleu, minutes in ROW.findall(table):
-        point, label = (float(minutes), float(bleu)), (system + variant).replace("`", "")
-        axes.plot(*point, "o", color=COLOURS[system], markersize=8)
-        axes.annotate(f"{label}: {point[1]:.2f}", point, (8, -3), textcoords="offset points", fontsize=9)
-    axes.margins(y=0.12)
-    axes.set(xlabel="minutes of training on two cores", ylabel="BLEU", xlim=(0, 1.8 * axes.get_xlim()[1]))
+class Panel(NamedTuple):
+    """BLEU against one column of a table."""
+
+    header: str  # how the table starts
+    column: int
+    title: str
+    axis: str
+
+
+PANELS = [
+    Panel("| europarl-63k | BLEU | Training", 2, "Europarl, 63,000 pairs, German to English", "seconds of training"),
+    Panel("| manual-de | BLEU | Sentences", 2, "A software manual, English to German", "sentences a second"),
+]
+
+
+def draw(axes, panel, table):
+    for row in table.splitlines()[2:]:
+        cells = [cell.strip().replace("`", "") for cell in row.strip("|").split("|")]
+        point = float(cells[panel.column].split()[0].replace(",", "")), float(cells[1])
+        axes.plot(*point, "o", color=COLOURS[cells[0].split()[0].rstrip(",")], markersize=7)
+        axes.annotate(f"{cells[0]}: {cells[1]}", point, (7, -3), textcoords="offset points", fontsize=8)
+    axes.set_xscale("log")
+    axes.margins(y=0.1)
+    axes.set_title(panel.title, fontsize=11)
+    axes.set(xlabel=f"{panel.axis}, on two cores", ylabel="BLEU", xlim=(None, 5 * axes.get_xlim()[1]))
+    axes.xaxis.set_major_formatter("{x:,.0f}")
+    axes.tick_params(which="minor", labelbottom=False)
     axes.spines[["top", "right"]].set_visible(False)
 
 
 def draw_quality():
     blocks = (ROOT / "docs/benchmarks.md").read_text(encoding="utf-8").split("\n\n")
-    figure = Figure((5 * len(TITLES), 3.4), layout="constrained")
-    for (name, title), axes in zip(TITLES.items(), figure.subplots(1, len(TITLES)), strict=True):
-        axes.set_title(title, fontsize=11)
-        [table] = (block for block in blocks if block.startswith(f"| {name} | BLEU |"))
-        draw(axes, table)
+    figure = Figure((5 * len(PANELS), 3.6), layout="constrained")
+    for panel, axes in zip(PANELS, figure.subplots(1, len(PANELS)), strict=True):
+        [table] = (block for block in blocks if block.startswith(panel.header))
+        draw(axes, panel, table)
     with matplotlib.rc_context({"svg.hashsalt": "nsst", "svg.fonttype": "none"}):
         figure.savefig(ROOT / "docs/quality.svg", metadata={"Date": None})
 
