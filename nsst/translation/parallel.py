@@ -37,8 +37,13 @@ class Batch(NamedTuple):
         batch = self._replace(options=self.options._replace(turn=workers.turn))
         is_bulk = workers.turn is nullcontext and self.options.n_best <= _LONG_LIST
         shards = _shards(iter(items), workers.jobs, _LARGE_SHARD if is_bulk else _SMALL_SHARD)
+        first = list(islice(shards, 2))
         with single_threaded_blas():
-            yield from chain.from_iterable(forked_map(workers, _view_shard, (batch, view), shards))
+            # Most calls to a server have one line, for which a thread would cost a good part of the time.
+            if len(first) == 1:
+                yield from _view_shard((batch, view), first[0])
+                return
+            yield from chain.from_iterable(forked_map(workers, _view_shard, (batch, view), chain(first, shards)))
 
     def translations(self, lines: Iterable[str], workers: Workers) -> Iterator[Translation]:
         """One for each raw line."""
