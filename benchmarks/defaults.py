@@ -13,12 +13,12 @@ SETS = {
     "europarl-63k": ("de", "en", ["--pretokenized"]),
 }
 QUICK = ["rescorer.members=0", "factored.examples=0", "factored.further_forms=0", "tune.rounds=1"]
-USUAL = ["factored.gaps=true", "factored.cluster_order=4", "factored.outputs=24"]
+USUAL = ["factored.gaps=true", "factored.cluster_order=4", "factored.outputs=64"]
 VARIANTS = {
-    "The defaults": [],
-    "No gaps": ["factored.gaps=false"],
-    "No cluster model": ["factored.cluster_order=0"],
-    "64 outputs": ["factored.outputs=64"],
+    "64 outputs": [],
+    "The same without gaps": ["factored.gaps=false"],
+    "The same without the cluster model": ["factored.cluster_order=0"],
+    "24 outputs": ["factored.outputs=24"],
 }
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import matplotlib
 from common import ROOT, parser_for
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 # Model-written, with a term that the manuals lack.
 GUIDE = """<p>Enter a name for the watchlist, and then click <b>Add</b>.</p>
@@ -35,15 +36,17 @@ PANELS = [
 
 
 def draw(axes, panel, table):
-    for row in table.splitlines()[2:]:
+    for number, row in enumerate(table.splitlines()[2:]):
         cells = [cell.strip().replace("`", "") for cell in row.strip("|").split("|")]
         point = float(cells[panel.column].split()[0].replace(",", "")), float(cells[1])
         axes.plot(*point, "o", color=COLOURS[cells[0].split()[0].rstrip(",")], markersize=7)
-        axes.annotate(f"{cells[0]}: {cells[1]}", point, (7, -3), textcoords="offset points", fontsize=8)
+        offset = 7, 1 if number % 2 else -7  # neighbouring rows lie close together
+        axes.annotate(f"{cells[0]}: {cells[1]}", point, offset, textcoords="offset points", fontsize=8)
     axes.set_xscale("log")
     axes.margins(y=0.1)
     axes.set_title(panel.title, fontsize=11)
-    axes.set(xlabel=f"{panel.axis}, on two cores", ylabel="BLEU", xlim=(None, 5 * axes.get_xlim()[1]))
+    axes.set(xlabel=f"{panel.axis}, on two cores", ylabel="BLEU", xlim=(None, 3.5 * axes.get_xlim()[1]))
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.tick_params(which="minor", labelbottom=False)
     axes.spines[["top", "right"]].set_visible(False)

@@ -22,9 +22,9 @@ def with_nsst(model, beam, source, output):
     return [*NSST, "translate", "--model", model, "--beam", beam, "--input", source, "--output", output]
 
 
-def with_transformer(model, precision, beam, penalty, source, output):
+def with_transformer(model, beam, penalty, source, output):
     script = Path(__file__).with_name("transformer_translate.py")
-    flags = ["--precision", precision, "--beam", beam, "--length-penalty", penalty]
+    flags = ["--precision", "int8", "--beam", beam, "--length-penalty", penalty]
     return [sys.executable, script, model, source, output, *flags]
 
 
@@ -44,10 +44,10 @@ def main():
     options = parser.parse_args()
     data = options.data / "manual-de"
     commands = {}
-    for precision, beam in (("int8", 1), ("int8", 5), ("float32", 5)):
-        choices = (partial(with_transformer, options.transformer, precision, beam, own) for own in LENGTH_PENALTIES)
+    for beam in (1, 5):
+        choices = (partial(with_transformer, options.transformer, beam, own) for own in LENGTH_PENALTIES)
         best = max(choices, key=lambda command: bleu_and_speed(command, data / "dev")[0])
-        commands[f"Transformer, {precision}, beam {beam}"] = best
+        commands[f"Transformer, int8, beam {beam}"] = best
     for name, model, beams in (("nsst quick", options.quick, (3, 10)), ("nsst", options.default, (20, 50))):
         commands |= {f"{name}, beam {beam}": partial(with_nsst, model, beam) for beam in beams}
     results = {name: bleu_and_speed(command, data / "test", REPEATS) for name, command in commands.items()}
