@@ -33,6 +33,7 @@ def main() -> None:
     real = Pairs(
         *(encode(map(str.split, read_lines(options.data / f"europarl-63k/train.{end}"))) for end in ("de", "en"))
     )
+    options.output.parent.mkdir(parents=True, exist_ok=True)
     with spilling(options.output) as spill:
         ends = align_by_agreement(real, spill, Workers(), 5, 0.45).in_corpus(real)
     is_single = np.logical_and(*(np.bincount(side)[side] == 1 for side in ends))

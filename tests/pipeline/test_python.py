@@ -68,9 +68,15 @@ def test_bad_calls(model, tmp_path):
         model.analyse(LINE)
 
 
+def with_rough_scores(analysis):
+    """The networks compute in float32, whose last digit may vary."""
+    others = [other._replace(score=pytest.approx(other.score, abs=1e-5)) for other in analysis.alternatives]
+    return analysis._replace(score=pytest.approx(analysis.score, abs=1e-5), alternatives=others)
+
+
 def test_threads_share_a_model_and_leave_blas_as_it_was(model, trained):
     sources = lines_of(trained / "split/test.original")
-    expected = model.analyse(sources, alternatives=1)
+    expected = list(map(with_rough_scores, model.analyse(sources, alternatives=1)))
     with threadpool_limits(2, "blas"), ThreadPoolExecutor(8) as threads:
         before = threadpool_info()
         assert list(threads.map(lambda line: model.analyse([line], alternatives=1)[0], sources)) == expected
