@@ -120,7 +120,7 @@ rescorer:                 # networks that read the whole sentence, and choose am
   min_words: 800000       # small corpora get more epochs, up to 8, to see so many source words
   max_words: 3000000      # large corpora get fewer, down to one
   learning_rate: 0.008    # of Adam; it falls to zero over training; halve it for wider networks
-  n_best: 16              # the most distinct translations of a sentence that are scored; more is slower, and gained nothing
+  n_best: 16              # the most translations of a sentence that are scored; near matches and lessons raise it to 20
 
 seq2seq:                  # networks that translate on their own, and have the last word; they need PyTorch to learn
   members: 0              # --preset best has 2, of which one writes from the right; each takes a core
