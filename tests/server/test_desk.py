@@ -14,7 +14,7 @@ PAGE = "".join(f"<p>{source}</p>" for source in SOURCES)
 
 
 class Desk:
-    """The page with a document open."""
+    """The page with a document open and drafted. A draft that comes after a lesson is not marked as changed."""
 
     def __init__(self, page, url, name="a.html", content=PAGE):
         self.page = page
@@ -25,6 +25,8 @@ class Desk:
         expect(page.get_by_label("Translate")).not_to_be_empty()
         page.locator("#file").set_input_files({"name": name, "mimeType": "text/plain", "buffer": content.encode()})
         expect(self.field).to_be_focused()
+        expect(self.row(1).locator(".state")).not_to_be_empty()
+        expect(page.locator(".awaited")).to_have_count(0)
 
     def row(self, number):
         return self.page.locator(f'.segment[data-index="{number - 1}"]')
