@@ -59,21 +59,23 @@ class Grammar:
         parts = [word] if "-" in lemma else word.split("-")
         return may_inflect(lemma) and any(part and self.target.is_form(part, lemma) for part in parts)
 
-    def rest_of_compound(self, word: str, lemma: str) -> str:
-        """The other part of a target word that begins or ends with a form of the lemma, in plain letters."""
+    def rests_of_compound(self, word: str, lemma: str) -> list[str]:
+        """What is left of a target word without a form of the lemma at its start or end, in plain letters.
+
+        There may be several: `kaaviotyyppi` begins with both `kaavio` and its plural `kaaviot`.
+        """
         letters = plain(word)
-        for form in map(plain, self.forms_of(lemma)):
-            if len(letters) >= len(form) + SHORTEST_STEM and (letters.startswith(form) or letters.endswith(form)):
-                return letters.removeprefix(form) if letters.startswith(form) else letters.removesuffix(form)
-        return ""
+        forms = [form for form in map(plain, self.forms_of(lemma)) if len(letters) >= len(form) + SHORTEST_STEM]
+        heads = [letters.removeprefix(form) for form in forms if letters.startswith(form)]
+        return heads + [letters.removesuffix(form) for form in forms if letters.endswith(form)]
 
     def is_compound_for(self, word: str, lemma: str, neighbours: Sequence[str]) -> bool:
         """Whether it joins the lemma to a translation of one of these source words, as `Tabellenname` may."""
-        rest = self.rest_of_compound(word, lemma)
-        if not rest:
+        rests = self.rests_of_compound(word, lemma)
+        if not rests:
             return False
         # A letter may link the parts.
-        heads = rest[:_COMPARED_LETTERS], rest[1 : _COMPARED_LETTERS + 1]
+        heads = (rest[link : link + _COMPARED_LETTERS] for rest in rests for link in (0, 1))
         beginnings = tuple(head for head in heads if len(head) >= SHORTEST_STEM)
         for neighbour in neighbours:
             translations = self.source.translations.get(neighbour, {}).items()
@@ -104,6 +106,6 @@ class Grammar:
         return all(self.kinds.is_used_otherwise(source_lemma, role, word, translation) for word in words)
 
     def _forms_of(self, lemma: str) -> list[str]:
-        """The lemma and its known forms, the longest first."""
+        """The lemma and its known forms."""
         forms = self.target.known_forms(lemma) if may_inflect(lemma) else []
-        return sorted(dict.fromkeys([lemma, *forms]), key=len, reverse=True)
+        return list(dict.fromkeys([lemma, *forms]))

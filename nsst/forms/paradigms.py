@@ -81,14 +81,15 @@ class Paradigms:
         change = Change.between(plain(lemma), plain(word))
         if not any(change):
             return word.lower() == lemma.lower() or self._mean_the_same(word, lemma)
-        if not change.added or not _is_small(change, lemma):
+        # An ending is of letters: `Sheet1` is a name, and no form of `sheet`.
+        if not WORD.fullmatch(change.added) or not _is_small(change, lemma):
             return False
         if self._adds_word(word, change) or self._is_derived(word.lower(), lemma.lower(), change):
             return False
         if change in self.regular:
             is_known = min(self.counts.get(word, 0), self.counts.get(lemma, 0)) >= _WELL_KNOWN
             return not is_known or self._may_mean_the_same(word, lemma)
-        if len(change.dropped) == LONGEST_DROPPED:
+        if self._adds_short_word(change) or len(change.dropped) == LONGEST_DROPPED:
             return False
         changes_stem = bool(change.dropped) and change.added.endswith(self._endings)
         return (changes_stem or len(change.added) <= _LONGEST_IRREGULAR) and self._mean_the_same(word, lemma)
@@ -179,6 +180,10 @@ class Paradigms:
         """Whether the word is a compound. A letter may link its parts."""
         sizes = range(max(len(change.added) - 1, 1), len(change.added) + 1)
         return any(self.is_word(word[-size:]) for size in sizes)
+
+    def _adds_short_word(self, change: Change) -> bool:
+        """As in `listbox`. A regular ending may look like such a word too."""
+        return not change.dropped and len(change.added) >= SHORTEST_STEM and change.added in self._small_words
 
     def _is_derived(self, word: str, lemma: str, change: Change) -> bool:
         """`printer` and `printers` are no forms of `print`, since both take the commonest ending."""

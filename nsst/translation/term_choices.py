@@ -59,7 +59,7 @@ class TermChoices:
         if not head or head[:-1].lower() in translation[0].lower():
             return None
         # The model's own compounds are better.
-        if any(self.grammar.rest_of_compound(word, translation[0]) for word in self._written_forms(translation)):
+        if any(self.grammar.rests_of_compound(word, translation[0]) for word in self._written_forms(translation)):
             return None
         span = Fixed(self.use.start, self.use.end + 1, (), "constraint", ((compound,),), self.grammar.function_words)
         return Substitute(span, self.request.words[writer], {compound: f"{translation[0]}-{head}"})

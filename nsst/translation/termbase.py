@@ -78,7 +78,7 @@ class Termbase(TermFinder):
         has_translation = any(
             " ".join(translation).replace(TERM_SPACE, " ") in text
             or self.count(translation, words)
-            or any(self.grammar.rest_of_compound(word, translation[-1]) for word in words)
+            or any(self.grammar.rests_of_compound(word, translation[-1]) for word in words)
             for translation in term.translations
         )
         return (has_translation or not term.translations) and not self.forbidden_in(words, term)
@@ -112,16 +112,17 @@ class Termbase(TermFinder):
         return {word for word in offending if not any(self._is_allowed(word, lemma, term) for lemma in allowed)}
 
     def _is_in_compound(self, word: str, forbidden: Words) -> bool:
-        rest = self.grammar.rest_of_compound(word, forbidden[0]) if len(forbidden) == 1 else ""
-        is_long = min(len(rest), len(forbidden[0])) >= _SURE_PART
-        return is_long or any(map(self.grammar.target.is_word, (rest, rest[1:], rest[:-1])))
+        rests = self.grammar.rests_of_compound(word, forbidden[0]) if len(forbidden) == 1 else []
+        is_long = min(min(map(len, rests), default=0), len(forbidden[0])) >= _SURE_PART
+        parts = (part for rest in rests for part in (rest, rest[1:], rest[:-1]))
+        return is_long or any(map(self.grammar.target.is_word, parts))
 
     def _is_allowed(self, word: str, lemma: str, term: Term) -> bool:
         """`Tabellenblatt` may be required although `Blatt` is forbidden."""
         is_forbidden_itself = any(self.grammar.is_form(word, row[0]) for row in term.forbidden if len(row) == 1)
         if is_forbidden_itself:
             return word == lemma
-        return self.grammar.is_form(word, lemma) or bool(self.grammar.rest_of_compound(word, lemma))
+        return self.grammar.is_form(word, lemma) or bool(self.grammar.rests_of_compound(word, lemma))
 
     def _matches(self, tokens: Sequence[str], term: Words) -> bool:
         return len(tokens) == len(term) and all(map(self._is_form, tokens, term))

@@ -13,6 +13,7 @@ TABLE = {english: {finnish + ending: 9 for ending in ("", "n", "ssa")} for engli
 TABLE |= {english + "s": {finnish + "t": 9} for english, finnish in NOUNS.items()}
 TABLE |= {"bottle": {"pullo": 2}, "lighthouse": {"valotalo": 9}, "saddle": {"satula": 9}, "new": {"uusi": 9}}
 TABLE |= {"news": {"tiedote": 9}, "left": {"vasen": 9, "vasemmassa": 5}}
+TABLE |= {"house1": {"talo1": 9, "talo": 9}, "lightbox": {"valo": 9}, "box": {"rasia": 9}}
 SOURCE, TARGET = Vocabulary.of(word_pairs_of(TABLE))
 
 
@@ -24,6 +25,8 @@ SOURCE, TARGET = Vocabulary.of(word_pairs_of(TABLE))
         (SOURCE, "printer", "print", False),
         (SOURCE, "printers", "print", False),
         (SOURCE, "news", "new", False),
+        (SOURCE, "house1", "house", False),
+        (SOURCE, "lightbox", "light", False),
         (TARGET, "talossa", "talo", True),
         (TARGET, "vasemmassa", "vasen", True),
         (TARGET, "valotalo", "valo", False),

@@ -95,6 +95,13 @@ def test_a_term_comes_in_its_form_with_its_article(model, line, glossary, expect
     assert model.translate([line], glossary=glossary, inflect=True) == [expected]
 
 
+def test_a_compound_is_found_where_a_longer_form_fits_too(model):
+    grammar = model._engine.translator.grammar
+    assert {"ebene", "bene"} <= set(grammar.rests_of_compound("Objektebene", "Objekt"))
+    assert grammar.is_compound_for("Objektebene", "Objekt", ["layer"])
+    assert not grammar.is_compound_for("Objektebene", "Objekt", ["list"])
+
+
 def test_without_the_option_a_term_is_pasted_and_has_one_translation(model):
     assert model.translate(["You can delete all sheets."], glossary=TERMS) == ["Sie können alle Tabellen löschen."]
     assert "Anwender." in model.translate(["Select the list of the user."], glossary=TERMS)[0]
