@@ -52,3 +52,8 @@ class SearchOptions(NamedTuple):
     def size(self) -> int:
         """The most hypotheses that a line may get."""
         return max(self.n_best, self.list_size)
+
+    @property
+    def takes_turns(self) -> bool:
+        """Whether searches share the cores with other callers', as in a server."""
+        return self.turn is not nullcontext

@@ -1,7 +1,6 @@
 """Translating many lines or segments on all workers, in order."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import nullcontext
 from itertools import chain, islice
 from typing import NamedTuple, TypeVar
 
@@ -35,7 +34,7 @@ class Batch(NamedTuple):
     ) -> Iterator[_View]:
         """`view` of each item, with a `Drafting` of its own. For a cluster, `view` must be fit to pickle."""
         batch = self._replace(options=self.options._replace(turn=workers.turn))
-        is_bulk = workers.turn is nullcontext and self.options.n_best <= _LONG_LIST
+        is_bulk = not batch.options.takes_turns and self.options.n_best <= _LONG_LIST
         shards = _shards(iter(items), workers.jobs, _LARGE_SHARD if is_bulk else _SMALL_SHARD)
         first = list(islice(shards, 2))
         with single_threaded_blas():
@@ -64,6 +63,6 @@ def _shards(items: Iterator[_Item], jobs: int, largest: int) -> Iterator[list[_I
 def _view_shard(task: tuple[Batch, Callable[[Drafting, _Item], _View]], items: list[_Item]) -> list[_View]:
     batch, view = task
     # A server's turn is a lock, which may not be held from one step to the next.
-    if batch.options.turn is not nullcontext:
+    if batch.options.takes_turns:
         return [view(Drafting(*batch), item) for item in items]
     return in_lockstep(lambda item: view(Drafting(*batch), item), items)
