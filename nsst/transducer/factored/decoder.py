@@ -33,7 +33,7 @@ from nsst.transducer.factored.search import Arcs, search
 
 _SHORT_LIST = 20
 # A rival hardly ever wins later that trails by more than this, times √(list size), times the probabilities' weights.
-_MARGIN = 0.2
+_MARGIN = 0.3
 _NO_WORDINGS = NgramTable.switched_off(0)
 
 
