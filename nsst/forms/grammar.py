@@ -1,7 +1,7 @@
 """All that a model knows of word forms, put together when a termbase first needs it."""
 
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
@@ -20,7 +20,6 @@ _LEAST_SHARE_OF_NEIGHBOUR = 0.02
 _LEAST_RELATIVES = 2
 _COMPARED_LETTERS = 5
 _STEM = 4
-_CACHED_WORDS = 1 << 14
 
 
 class Grammar:
@@ -36,7 +35,6 @@ class Grammar:
         counts = np.array([self.target.counts[word] for word in function_words], float)
         agreement = Agreement(function_words, counts, lambda words: decoder.fluency(words)["WordLM"])
         self.stand_ins = StandIns(vocabulary, self.kinds, agreement)
-        self.forms_of = lru_cache(_CACHED_WORDS)(self._forms_of)
 
     @cached_property
     def function_words(self) -> frozenset[str]:
@@ -65,7 +63,8 @@ class Grammar:
         There may be several: `kaaviotyyppi` begins with both `kaavio` and its plural `kaaviot`.
         """
         letters = plain(word)
-        forms = [form for form in map(plain, self.forms_of(lemma)) if len(letters) >= len(form) + SHORTEST_STEM]
+        known = self.target.known_forms(lemma) if may_inflect(lemma) else []
+        forms = [form for form in map(plain, [lemma, *known]) if len(letters) >= len(form) + SHORTEST_STEM]
         heads = [letters.removeprefix(form) for form in forms if letters.startswith(form)]
         return heads + [letters.removesuffix(form) for form in forms if letters.endswith(form)]
 
@@ -104,8 +103,3 @@ class Grammar:
         if not self.kinds.capitalises_nouns and stems.isdisjoint(plain(word)[:_STEM] for word in words):
             return False
         return all(self.kinds.is_used_otherwise(source_lemma, role, word, translation) for word in words)
-
-    def _forms_of(self, lemma: str) -> list[str]:
-        """The lemma and its known forms."""
-        forms = self.target.known_forms(lemma) if may_inflect(lemma) else []
-        return list(dict.fromkeys([lemma, *forms]))

@@ -113,7 +113,9 @@ class Termbase(TermFinder):
 
     def _is_in_compound(self, word: str, forbidden: Words) -> bool:
         rests = self.grammar.rests_of_compound(word, forbidden[0]) if len(forbidden) == 1 else []
-        is_long = min(min(map(len, rests), default=0), len(forbidden[0])) >= _SURE_PART
+        if not rests:
+            return False
+        is_long = all(len(part) >= _SURE_PART for part in (forbidden[0], *rests))
         parts = (part for rest in rests for part in (rest, rest[1:], rest[:-1]))
         return is_long or any(map(self.grammar.target.is_word, parts))
 
