@@ -7,6 +7,6 @@ if __name__ == "__main__":
     launch("clean")
 else:
     from nsst.api import clean
-    from nsst.corpus.tokenizer import Tokenizer
+    from nsst.text.corpora.tokenizer import Tokenizer
 
     __all__ = ["Tokenizer", "clean"]

@@ -1,4 +1,4 @@
-"""Rewrite nsst/compute/kernels.jsonl: which kernels each kind of job calls on the sample, and with what.
+"""Rewrite nsst/base/compute/kernels.jsonl: which kernels each kind of job calls on the sample, and with what.
 
 Run it after adding a kernel or changing one's arguments. A kernel that the list lacks is compiled on first use.
 """
@@ -11,12 +11,12 @@ from pathlib import Path
 import numba
 from numba.core.dispatcher import Dispatcher
 
-from nsst.compute.ahead import KERNEL_LIST
-from nsst.compute.signatures import described
-from nsst.settings.layout import Layout
-from nsst.stages import STAGES
-from nsst.stages.context import Context
-from nsst.stages.jobs import jobs_of, kind_of, refresh
+from nsst.base.compute.ahead import KERNEL_LIST
+from nsst.base.compute.signatures import described
+from nsst.base.settings.layout import Layout
+from nsst.pipeline.context import Context
+from nsst.pipeline.jobs import jobs_of, kind_of, refresh
+from nsst.pipeline.stage_table import STAGES
 
 SETTINGS = {"systems": ["basic", "factored", "phrase"], "corpus.subset": 600, "hmm.iterations": 5, "tune.rounds": 1}
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from common import parser_for, print_table, run_pipeline, splits
 
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
+from nsst.base.files.text import read_lines
 from nsst.evaluation.bootstrap import Score, bootstrap
 from nsst.evaluation.metrics import Scoring
-from nsst.files.text import read_lines
 from nsst.translation.choice import choose
 
 # One state tells nothing, and so stands for no HMM.

@@ -9,8 +9,8 @@ from statistics import median
 
 from common import ROOT, measured, parser_for, print_table, splits
 
+from nsst.base.files.text import read_lines
 from nsst.evaluation.metrics import Scoring
-from nsst.files.text import read_lines
 
 # The source, the target, and whether the text is tokenised.
 DATA = {"europarl-63k": ("de", "en", True), "manual-de": ("en", "de", False)}

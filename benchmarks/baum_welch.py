@@ -5,14 +5,14 @@ import logging
 import numpy as np
 from common import parser_for, print_table, timed
 
-from nsst.compute.ragged import Ragged
-from nsst.compute.workers import Workers, single_threaded_blas
-from nsst.corpus.encoded import encode
-from nsst.corpus.tokenizer import Tokenizer
-from nsst.files.text import read_lines
+from nsst.base.compute.ragged import Ragged
+from nsst.base.compute.workers import Workers, single_threaded_blas
+from nsst.base.files.text import read_lines
 from nsst.hmm.baum_welch import pack, reestimate
 from nsst.hmm.model import random_hmm
 from nsst.hmm.tagger import tokens_of
+from nsst.text.corpora.encoded import encode
+from nsst.text.corpora.tokenizer import Tokenizer
 
 PEER_SENTENCES = 2000
 BLOCK_ROWS = 1024

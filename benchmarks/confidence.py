@@ -11,9 +11,9 @@ from scipy.stats import spearmanr
 from thot_files import COMPLETED_LINES, Thot, prefixes_of
 
 import nsst
-from nsst.confidence.measures import are_right, area_under_curve, calibration, calibration_error
+from nsst.base.files.text import read_lines
 from nsst.engine import Engine
-from nsst.files.text import read_lines
+from nsst.review.confidence.measures import are_right, area_under_curve, calibration, calibration_error
 
 SETS = {"manual-de": ("en", "de"), "manual-fi": ("en", "fi"), "manual-zh": ("en", "zh"), "europarl-raw": ("de", "en")}
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import sacrebleu
 from common import NSST, measured, parser_for, print_table
 
-from nsst.files.atomic import write_lines
-from nsst.files.text import read_lines
+from nsst.base.files.atomic import write_lines
+from nsst.base.files.text import read_lines
 from nsst.translation.choice import choose
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from statistics import median, quantiles
 from browser import open_document, served_page
 from common import parser_for, print_table, timed
 
-from nsst.files.text import read_lines
+from nsst.base.files.text import read_lines
 
 SIZES = (50, 5000)
 TRIES = 20

@@ -21,18 +21,18 @@ from common import NSST, ROOT, parser_for, print_table
 from lxml import etree
 from translate.storage import po, xliff, xliff2
 
-from nsst.compute.workers import Workers, single_threaded_blas
+from nsst.base.compute.workers import Workers, single_threaded_blas
+from nsst.base.files.atomic import write_lines
+from nsst.base.files.text import base_language, read_lines
 from nsst.documents.document import Edit, Editor, Passage
 from nsst.documents.formats import open_document
 from nsst.documents.source import ReadOptions
 from nsst.engine import Engine
-from nsst.files.atomic import write_lines
-from nsst.files.text import base_language, read_lines
 from nsst.search.hypothesis import Hypothesis
 from nsst.text.offsets import Span, SpanLink
 from nsst.translation.choice import choose
-from nsst.translation.marked import translate_segment
 from nsst.translation.results import Translation
+from nsst.translation.tags.tagged_segments import translate_segment
 
 INLINE = ("a", "span", "b", "i", "em", "strong", "code", "sub", "sup", "img")
 BLOCKS = "//p[@id] | //h1[@id] | //h2[@id] | //h3[@id]"

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from common import NSST, parser_for, print_table, results, run_pipeline
 
-from nsst.files.atomic import write_lines
-from nsst.files.text import read_lines
+from nsst.base.files.atomic import write_lines
+from nsst.base.files.text import read_lines
 
 SYSTEMS = ["--systems", "factored,phrase", "--to", "evaluate"]
 

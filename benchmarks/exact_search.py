@@ -4,13 +4,13 @@ import statistics
 
 from common import parser_for, print_table, timed
 
-from nsst.compute.workers import Workers
-from nsst.files.text import read_lines
-from nsst.phrase.exact_search import TOLERANCE
+from nsst.base.compute.workers import Workers
+from nsst.base.files.text import read_lines
+from nsst.systems.phrase.exact_search import TOLERANCE
 from nsst.translation.choice import choose
 from nsst.translation.guidance import SearchOptions
 from nsst.translation.loading import load_translator
-from nsst.translation.parallel import Batch
+from nsst.translation.parallel import Call
 
 if __name__ == "__main__":
     parser = parser_for(__doc__, data=False, work_dir=True)
@@ -26,7 +26,7 @@ if __name__ == "__main__":
     def search(**settings: object) -> tuple[float, list]:
         given = {f"phrase.{key}": value for key, value in settings.items()}
         translator = load_translator(choose(options.work_dir, ["phrase"], overrides=given))
-        batch = Batch(translator, options=SearchOptions(is_prepared=True))
+        batch = Call(translator, options=SearchOptions(is_prepared=True))
         return timed(lambda: [found.hypotheses[0] for found in batch.translations(lines, Workers())])
 
     seconds, exact = search(search="exact")

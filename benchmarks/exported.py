@@ -5,9 +5,9 @@ from pathlib import Path
 
 from common import NSST, measured, parser_for, print_table
 
+from nsst.base.files.text import read_lines
+from nsst.base.settings.layout import Layout
 from nsst.evaluation.metrics import Scoring
-from nsst.files.text import read_lines
-from nsst.settings.layout import Layout
 from nsst.translation.choice import choose
 
 if __name__ == "__main__":

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from common import NSST, parser_for, print_table
 
-from nsst.files.atomic import write_lines
-from nsst.files.text import read_lines
+from nsst.base.files.atomic import write_lines
+from nsst.base.files.text import read_lines
 
 TERMS = 300
 TAG = re.compile(r"</?[a-z]+>")

@@ -7,10 +7,10 @@ from pathlib import Path
 import kenlm
 from common import NSST, measured, parser_for, print_table, timed
 
-from nsst.corpus.encoded import encode
-from nsst.files.escaping import escape_with_quotes
-from nsst.files.text import read_lines
-from nsst.lm.model import LanguageModel
+from nsst.base.files.escaping import escape_with_quotes
+from nsst.base.files.text import read_lines
+from nsst.models.lm.model import LanguageModel
+from nsst.text.corpora.encoded import encode
 
 if __name__ == "__main__":
     data = parser_for(__doc__).parse_args().data / "europarl-63k"

@@ -2,7 +2,7 @@
 
 from common import parser_for, print_table, results, run_pipeline, splits
 
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
 from nsst.text.loading import load_preparation
 
 # The folder, the source, the target, and whether it is tokenised.

@@ -13,12 +13,12 @@ from common import NSST, measured, parser_for, print_table, run_pipeline, splits
 from thot_files import COMPLETED_LINES, TUNING_LINES, Thot
 
 import nsst
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
+from nsst.base.files.atomic import write_lines
+from nsst.base.files.text import read_lines
 from nsst.engine import Engine
 from nsst.evaluation.metrics import Scoring
-from nsst.files.atomic import write_lines
-from nsst.files.text import read_lines
-from nsst.translation.parallel import Batch
+from nsst.translation.parallel import Call
 
 STREAMS = {
     "sap-zh": ("zh", "streams/sap-zh"),
@@ -87,7 +87,7 @@ def gains():
         engine = Engine.open(work, learned=False)
         sources, references = sides(prefix, language)
         workers = Workers(may_fork=True)
-        without_matches = Batch(replace(engine.translator, sources=())).translations(sources, workers)
+        without_matches = Call(replace(engine.translator, sources=())).translations(sources, workers)
         outputs = [
             [translation.text for translation in without_matches],
             plain := engine.translate(sources, engine.guidance(), workers),

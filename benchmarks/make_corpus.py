@@ -10,13 +10,13 @@ from pathlib import Path
 import numpy as np
 from common import parser_for
 
-from nsst.alignment.agreement import align_by_agreement
-from nsst.compute.ragged import Ragged, sorted_distinct
-from nsst.compute.workers import Workers
-from nsst.corpus.encoded import encode
-from nsst.corpus.pairs import Pairs
-from nsst.files.spill import spilling
-from nsst.files.text import read_lines
+from nsst.base.compute.ragged import Ragged, sorted_distinct
+from nsst.base.compute.workers import Workers
+from nsst.base.files.spill import spilling
+from nsst.base.files.text import read_lines
+from nsst.models.alignment.agreement import align_by_agreement
+from nsst.text.corpora.encoded import encode
+from nsst.text.corpora.pairs import Pairs
 
 SWAPPED_SHARE = 0.3
 RARE_COUNT = 4

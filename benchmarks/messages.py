@@ -25,8 +25,8 @@ from babel.messages import mofile, pofile
 from common import NSST, parser_for, print_table
 from pyicumessageformat import Parser
 
-from nsst.syntaxes.message import Context, Message
-from nsst.syntaxes.translating import translate_message
+from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.translating import translate_message
 
 PERCENT = re.compile(r"%(?:\(\w+\)|\d\$)?[-+#0']*[\d*]*(?:\.[\d*]+)?(?:l{1,2}|z)?[diuxXfgscpr]|%L?[\dn]")
 MARKUP = re.compile(r"</?\w+(?:\s+\w+=[^<>]*)?/?>|&\w+;|\{\w*\}|:\w+:`[^`]+`|``.+?``|(?<![\w-])--\w[\w-]*|\n")
@@ -201,10 +201,10 @@ def growth(sample: str) -> float:
 
     def seconds(repeats: int, runs: int) -> float:
         message = Message(sample * repeats, frozenset({"keep-lines"}))
-        if failure := translate_message(message, Context("ru"), list).failure:
+        if failure := translate_message(message, SyntaxContext("ru"), list).failure:
             raise ValueError(failure)
         # timeit turns the garbage collector off, whose work depends on all else that this process holds.
-        timer = timeit.Timer(lambda: translate_message(message, Context("ru"), list), timer=process_time)
+        timer = timeit.Timer(lambda: translate_message(message, SyntaxContext("ru"), list), timer=process_time)
         return min(timer.repeat(3, runs)) / runs
 
     return seconds(1000, 1) / seconds(100, 10)

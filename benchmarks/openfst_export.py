@@ -9,9 +9,9 @@ import numpy as np
 import pywrapfst as fst
 from common import NSST, parser_for
 
-from nsst.automata.export import symbols_of
-from nsst.files.text import read_lines
+from nsst.base.files.text import read_lines
 from nsst.hmm.tagger import Tagger
+from nsst.models.automata.export import symbols_of
 
 
 def compiled(text: str, symbols: fst.SymbolTable, arc_type: str) -> fst.Fst:

@@ -11,11 +11,11 @@ from pathlib import Path
 
 from common import NSST, measured, parser_for, print_table, run_pipeline, splits
 
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
+from nsst.base.files.atomic import write_json
+from nsst.base.files.text import count_lines, read_lines
 from nsst.evaluation.bootstrap import bootstrap
 from nsst.evaluation.metrics import Scoring
-from nsst.files.atomic import write_json
-from nsst.files.text import count_lines, read_lines
 
 HERE = Path(__file__).parent
 RAW = ("manual-", "cherokee", "europarl-raw")

@@ -8,19 +8,19 @@ import jax.numpy as jnp
 import numpy as np
 from common import parser_for, print_table, timed
 
-from nsst.alignment.links import read_links
-from nsst.compute.workers import Workers
-from nsst.corpus.pairs import read_pairs
+from nsst.base.compute.workers import Workers
+from nsst.base.settings.layout import Layout
 from nsst.hmm.tagger import Tagger
-from nsst.network.optimisers import adagrad
-from nsst.network.pointer import Pass
-from nsst.network.pointer_training import Trainer
-from nsst.settings.layout import Layout
-from nsst.system import TrainingData
-from nsst.transducer.factored.model import FactoredModel
-from nsst.transducer.factored.training import observe
+from nsst.models.alignment.links import read_links
+from nsst.models.network.optimisers import adagrad
+from nsst.models.network.pointer import Pass
+from nsst.models.network.pointer_training import PointerTrainer
+from nsst.systems.corpus_weights import Corpora
+from nsst.systems.factored.model import FactoredModel
+from nsst.systems.factored.training import observe
+from nsst.systems.system import TrainingData
+from nsst.text.corpora.pairs import read_pairs
 from nsst.translation.choice import choose
-from nsst.tuning.corpus_weights import Corpora
 
 BATCHES, REACH, RIVALS = 150, 7, 25
 
@@ -98,7 +98,7 @@ if __name__ == "__main__":
     corpus = FactoredModel.load(choice.files["rules"]).rescorer.corpus(observe(data, sections["factored"])[0])
     length = int(np.median(corpus.sentences.lengths))
     batch = corpus.batch(np.flatnonzero(corpus.sentences.lengths == length)[: 512 // length], False)
-    trainer = Trainer(corpus, sections["rescorer"], [1])
+    trainer = PointerTrainer(corpus, sections["rescorer"], [1])
     weights, arguments = jax.device_put(trainer.weights), jax.device_put(padded(batch))
 
     def ours():

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from common import NSST, measured, parser_for, print_table
 
-from nsst.alignment.error_rate import read_gold, score_alignment
-from nsst.alignment.links import read_links
-from nsst.corpus.pairs import format_pair
-from nsst.files.atomic import write_lines
-from nsst.files.text import read_lines
+from nsst.base.files.atomic import write_lines
+from nsst.base.files.text import read_lines
+from nsst.models.alignment.error_rate import read_gold, score_alignment
+from nsst.models.alignment.links import read_links
+from nsst.text.corpora.pairs import format_pair
 
 
 def pairs_of(prefix: Path) -> list[str]:

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from common import NSST, measured, parser_for, print_table, run_pipeline
 
-from nsst.files.atomic import write_lines
-from nsst.files.text import read_lines
+from nsst.base.files.atomic import write_lines
+from nsst.base.files.text import read_lines
 
 # The same at every size.
 SETTINGS = ["hmm.iterations=5", "network.epochs=1", "network.min_updates=0", "tune.rounds=1"]

@@ -8,8 +8,8 @@ from pathlib import Path
 from common import NSST, measured, parser_for, print_table, timed
 from nltk.translate.gale_church import align_blocks
 
-from nsst.files.atomic import write_lines
-from nsst.files.text import read_lines
+from nsst.base.files.atomic import write_lines
+from nsst.base.files.text import read_lines
 
 
 def read_groups(path: Path) -> set:

@@ -18,8 +18,8 @@ import psutil
 from common import NSST, measured, parser_for, print_table, timed
 
 import nsst
-from nsst.files.atomic import write_lines
-from nsst.files.text import read_lines
+from nsst.base.files.atomic import write_lines
+from nsst.base.files.text import read_lines
 
 CLIENTS, LONE_REQUESTS, SHORT = 16, 300, 6
 

@@ -12,7 +12,7 @@ from statistics import median
 import sacrebleu
 from common import NSST, measured, parser_for, print_table
 
-from nsst.files.text import read_lines
+from nsst.base.files.text import read_lines
 
 LENGTH_PENALTIES = 1.0, 1.5, 2.0
 REPEATS = 3

@@ -13,8 +13,8 @@ import sacrebleu
 from common import parser_for, print_table, timed
 
 import nsst
-from nsst.files.text import read_lines
-from nsst.forms.grammar import Grammar
+from nsst.base.files.text import read_lines
+from nsst.search.advice.forms.grammar import Grammar
 
 WORD = re.compile(r"[^\W\d_]+")
 # No model has seen a word that begins so. Its ending is the real term's.

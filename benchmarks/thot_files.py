@@ -5,9 +5,9 @@ import re
 import subprocess
 from pathlib import Path
 
-from nsst.files.atomic import write_json, write_lines
-from nsst.files.text import read_lines
-from nsst.lessons.learned import Learner
+from nsst.base.files.atomic import write_json, write_lines
+from nsst.base.files.text import read_lines
+from nsst.review.lessons.learned import LessonLearner
 from nsst.text.preparation import Sentence
 
 TUNING_LINES = 60
@@ -27,7 +27,7 @@ class Thot:
         self._engine = engine
         self._folder = folder
         self._python = python
-        self._cutter = Learner(engine.translator, engine.choice.settings).cutter
+        self._cutter = LessonLearner(engine.translator, engine.choice.settings).cutter
 
     def run(self, sources, references, completed_lines=0):
         """Its translations of a stream whose references it learns, the seconds, and perhaps completions."""

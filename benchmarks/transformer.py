@@ -32,11 +32,11 @@ from ctranslate2.specs import TransformerSpec
 from torch import nn
 from torch.nn import functional
 
-from nsst.compute.ragged import shard_bounds
-from nsst.compute.workers import available_cores
-from nsst.files.atomic import writing
-from nsst.files.text import read_lines
-from nsst.seq2seq.learner import device_and_precision, output_errors
+from nsst.base.compute.ragged import shard_bounds
+from nsst.base.compute.workers import available_cores
+from nsst.base.files.atomic import writing
+from nsst.base.files.text import read_lines
+from nsst.models.seq2seq.learner import device_and_precision, output_errors
 
 LAYERS, WIDTH, INNER, HEADS, PIECES = 4, 128, 256, 4, 10_000
 AVERAGED = 10

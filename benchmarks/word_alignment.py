@@ -7,13 +7,13 @@ import eflomal
 from common import NSST, measured, parser_for, print_table, timed
 from thot.alignment import FastAlignModel
 
-from nsst.alignment.error_rate import read_gold, score_alignment
-from nsst.alignment.links import Links, read_links
-from nsst.alignment.symmetrise import symmetrise
-from nsst.corpus.pairs import format_pair
-from nsst.files.atomic import write_lines
-from nsst.files.text import read_lines
+from nsst.base.files.atomic import write_lines
+from nsst.base.files.text import read_lines
 from nsst.main import run
+from nsst.models.alignment.error_rate import read_gold, score_alignment
+from nsst.models.alignment.links import Links, read_links
+from nsst.models.alignment.symmetrise import symmetrise
+from nsst.text.corpora.pairs import format_pair
 
 
 def ours(pairs: Path, method: str) -> tuple[float, Links, float]:

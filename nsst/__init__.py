@@ -13,7 +13,7 @@ from nsst.results import Alternative, Analysis, Link, Match, Review, Step, WordC
 from nsst.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from nsst.compute.workers import Workers
+    from nsst.base.compute.workers import Workers
 
 __all__ = [
     "Alternative",
@@ -53,8 +53,8 @@ class Model:
 
     @property
     def _workers(self) -> "Workers":
-        from nsst.compute.forks import is_alone
-        from nsst.compute.workers import Workers
+        from nsst.base.compute.forks import is_alone
+        from nsst.base.compute.workers import Workers
 
         return Workers(self._jobs, may_fork=is_alone())
 

@@ -8,19 +8,19 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from nsst.base.files.atomic import require_writable, write_lines
+from nsst.base.files.temporary import scratch_directory
+from nsst.base.settings.layers import merged, write_layer
+from nsst.base.settings.layout import Layout
 from nsst.errors import NsstError, nearest
-from nsst.files.atomic import require_writable, write_lines
-from nsst.files.temporary import scratch_directory
-from nsst.registry import presets, remembered, schema
-from nsst.settings.layers import merged, write_layer
-from nsst.settings.layout import Layout
+from nsst.systems.registry import presets, remembered, schema
 from nsst.text.cleaning import Cleaner, abbreviations_for
 from nsst.translation.choice import directed, require_languages
 
 if TYPE_CHECKING:
-    from nsst.compute.workers import Workers
+    from nsst.base.compute.workers import Workers
     from nsst.engine import Engine
-    from nsst.lessons.journal import Lesson
+    from nsst.review.lessons.journal import Lesson
     from nsst.translation.guidance import Guidance
 
 log = logging.getLogger("nsst")
@@ -82,7 +82,7 @@ def _relay(process: "subprocess.Popen[str]") -> None:
 
 def lessons_of(pairs: Iterable[tuple[str, str]]) -> list["Lesson"]:
     """Raises TypeError for anything but pairs, such as one pair's two strings."""
-    from nsst.lessons.journal import Lesson
+    from nsst.review.lessons.journal import Lesson
 
     listed = list(pairs)
     if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in listed):

@@ -12,10 +12,10 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import NoReturn
 
-from nsst import stopping
-from nsst.commands import COMMANDS
+from nsst.cli import stopping
+from nsst.cli.commands import COMMANDS
 from nsst.errors import NsstError, nearest
-from nsst.stages import module_of, speakers, speaking_as
+from nsst.pipeline.stage_table import module_of, speakers, speaking_as
 from nsst.version import __version__
 
 
@@ -76,9 +76,9 @@ def _dispatch(arguments: Sequence[str]) -> None:
     # Imported this late so that Ctrl-C is heeded while it loads.
     from nsst.cli.options import Parser
 
-    module_name = f"nsst.commands.{name.replace('-', '_')}"
+    module_name = f"nsst.cli.commands.{name.replace('-', '_')}"
     has_module = find_spec(module_name) is not None
-    module = import_module(module_name if has_module else "nsst.commands.stages")
+    module = import_module(module_name if has_module else "nsst.cli.commands.stages")
     parser = Parser(name, (module if has_module else module_of(name)).__doc__)
     module.add_options(parser)
     with _logging_to_stderr(), speaking_as(name):

@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 from support import BEST, QUICK, ROOT, run_pipeline
 
 from nsst import main
-from nsst.compute.ahead import KERNEL_LIST, compile_ahead
+from nsst.base.compute.ahead import KERNEL_LIST, compile_ahead
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)

@@ -8,11 +8,11 @@ from unittest.mock import Mock, patch
 import europarl_dataloader
 import nsst
 import nsst.hmm
+from nsst.cli.commands import COMMANDS
 from nsst.cli.options import Parser
-from nsst.commands import COMMANDS
 from nsst.main import run
-from nsst.registry import schema
 from nsst.server.app import Access, Service
+from nsst.systems.registry import schema
 
 # Of these classes, only the named methods are public.
 METHODS = {

@@ -10,19 +10,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from nsst.corpus.encoded import encode
-from nsst.corpus.pairs import Pairs
 from nsst.documents.document import Edit, Editor
 from nsst.documents.formats import FORMATS, open_document
 from nsst.documents.source import ReadOptions
-from nsst.registry import schema
 from nsst.search.decoder import WordPairs
 from nsst.search.hypothesis import Hypothesis
-from nsst.syntaxes.message import Context, Message
-from nsst.syntaxes.translating import translate_message
+from nsst.systems.registry import schema
+from nsst.text.corpora.encoded import encode
+from nsst.text.corpora.pairs import Pairs
 from nsst.text.offsets import Span, SpanLink
-from nsst.translation.marked import translate_segment
+from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.translating import translate_message
 from nsst.translation.results import Translation
+from nsst.translation.tags.tagged_segments import translate_segment
 
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = os.environ | {
@@ -144,7 +144,7 @@ def rewritten(path, translate=backwards, source="en", target="de", kind=None, **
     )
 
 
-SYNTAX_CONTEXT = Context("de", set("cut file name filename exit paste save black white ten".split()).__contains__)
+SYNTAX_CONTEXT = SyntaxContext("de", set("cut file name filename exit paste save black white ten".split()).__contains__)
 
 
 def message_through(message, translate=backwards, target="de"):

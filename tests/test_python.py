@@ -6,7 +6,7 @@ from support import QUICK, ROOT, lines_of, shell_blocks, write
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import nsst as package
-from nsst.transducer.assignment import parse_assignment, replay
+from nsst.search.assignment import parse_assignment, replay
 
 LINE = "Er hat das <b>Buch</b> gelesen. 😀 Der Lehrer kommt."
 

@@ -9,7 +9,7 @@ import pytest
 from support import ENVIRONMENT, ROOT, write
 
 import nsst as package
-from nsst.files.archive import write_archive
+from nsst.base.files.archive import write_archive
 
 MODELS = {
     "train-hmm/tokenizer.pkl": "factored",
@@ -79,7 +79,7 @@ import json, sys
 from pathlib import Path
 import numpy as np
 import nsst
-from nsst.files.archive import write_archive
+from nsst.base.files.archive import write_archive
 
 work, random, refused, used = Path(sys.argv[1]), np.random.default_rng(1), 0, 0
 for name, system in {[item for item in MODELS.items() if item[0].endswith("npz")]}:

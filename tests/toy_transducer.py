@@ -3,22 +3,22 @@
 import numpy as np
 from support import pairs_of, settings
 
-from nsst.alignment.links import Links
-from nsst.compute.workers import Workers
-from nsst.corpus.tokenizer import Tokenizer
+from nsst.base.compute.workers import Workers
 from nsst.hmm.model import random_hmm
 from nsst.hmm.tagger import Tagger
-from nsst.lm.kneser_ney import estimate
-from nsst.lm.model import LanguageModel
-from nsst.lm.table import NgramTable
+from nsst.models.alignment.links import Links
+from nsst.models.lm.kneser_ney import estimate
+from nsst.models.lm.model import LanguageModel
+from nsst.models.lm.table import NgramTable
 from nsst.search.passes import Passes
 from nsst.search.weights import SEARCH, named
-from nsst.system import TrainingData
-from nsst.transducer.factored import training
-from nsst.transducer.factored.decoder import FactoredDecoder
-from nsst.transducer.factored.rerankers import rerankers_of
-from nsst.transducer.factored.system import Factored
-from nsst.tuning.corpus_weights import Corpora
+from nsst.systems.corpus_weights import Corpora
+from nsst.systems.factored import training
+from nsst.systems.factored.decoder import FactoredDecoder
+from nsst.systems.factored.rerankers import rerankers_of
+from nsst.systems.factored.system import Factored
+from nsst.systems.system import TrainingData
+from nsst.text.corpora.tokenizer import Tokenizer
 
 SMALL = {"network__hidden": 8, "network__embedding": 4, "network__min_updates": 0, "factored__outputs": 2}
 SMALL |= {"rescorer__members": 0, "factored__state_order": 3}

@@ -1,1 +1,1 @@
-"""What the commands share: options, and what is made of them. Private to nsst."""
+"""The command line: the commands, their options and output, and how they stop. Private to nsst."""

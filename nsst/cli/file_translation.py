@@ -10,16 +10,16 @@ from functools import partial
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
+from nsst.base.files.atomic import write_lines, writing
+from nsst.base.files.openfst import symbol, symbol_table
+from nsst.base.files.text import STANDARD_STREAM, display_name
 from nsst.cli.invocation import named_encoding
 from nsst.documents.document import DOUBTFUL
 from nsst.documents.folders import Task, named_files
 from nsst.errors import LineError, NsstError
-from nsst.files.atomic import write_lines, writing
-from nsst.files.openfst import symbol, symbol_table
-from nsst.files.text import STANDARD_STREAM, display_name
+from nsst.pipeline.context import Context, progress
+from nsst.search.assignment import trace_lines
 from nsst.search.n_best import n_best_line
-from nsst.stages.context import Context, progress
-from nsst.transducer.assignment import trace_lines
 from nsst.translation.choice import Choice
 
 if TYPE_CHECKING:
@@ -72,7 +72,7 @@ def _file_translator(options: Namespace, context: Context, choice: Choice, is_te
 
 def _do(task: Task, options: Namespace, translator: "FileTranslator", reviews: IO[bytes] | None) -> Counter[str]:
     """Write the task's output and the reviews of its segments, and count those by outcome."""
-    from nsst.commands.review_lines import segment_record
+    from nsst.cli.review_lines import segment_record
     from nsst.engine.files import copy_file
 
     if task.is_copied:
@@ -113,7 +113,7 @@ def _translate_lines(
     task: Task, options: Namespace, translator: "FileTranslator", reviews: IO[bytes] | None
 ) -> Counter[str]:
     """Write each line's translation or its n-best list, and whatever else the options ask of its search."""
-    from nsst.commands.review_lines import line_record
+    from nsst.cli.review_lines import line_record
     from nsst.translation.guidance import SearchOptions
 
     search = SearchOptions(

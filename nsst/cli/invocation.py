@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from nsst.base.files.bundle import is_there
+from nsst.base.files.text import STANDARD_STREAM
+from nsst.base.settings.layers import Layer, merged
+from nsst.base.settings.layout import Layout
 from nsst.errors import NsstError
-from nsst.files.bundle import is_there
-from nsst.files.text import STANDARD_STREAM
-from nsst.registry import remembered
-from nsst.settings.layers import Layer, merged
-from nsst.settings.layout import Layout
-from nsst.stages.context import Context
+from nsst.pipeline.context import Context
+from nsst.systems.registry import remembered
 from nsst.translation.choice import directed, require_languages
 
 log = logging.getLogger(__name__)

@@ -5,14 +5,14 @@ from argparse import Namespace
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from nsst.base.files.archive import kind_in
+from nsst.base.settings.layout import Configuration
 from nsst.cli.invocation import command_line_settings, require_effect, require_named_inputs, require_used
 from nsst.errors import NsstError
-from nsst.files.archive import kind_in
-from nsst.registry import SYSTEMS, schema
+from nsst.pipeline.context import MODEL_ROLES, Context
 from nsst.search.decoder import Capability
-from nsst.settings.layout import Configuration
-from nsst.stages.context import MODEL_ROLES, Context
-from nsst.system import System
+from nsst.systems.registry import SYSTEMS, schema
+from nsst.systems.system import System
 from nsst.translation.choice import Choice, choose
 
 log = logging.getLogger(__name__)

@@ -6,10 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
+from nsst.base.files.text import tidy
+from nsst.base.settings.layers import Layer
 from nsst.errors import NsstError
-from nsst.files.text import tidy
-from nsst.registry import SYSTEMS, presets, schema
-from nsst.settings.layers import Layer
+from nsst.systems.registry import SYSTEMS, presets, schema
 
 # Flag: the setting, the placeholder, the help.
 _SETTING_FLAGS = {

@@ -4,12 +4,12 @@ import json
 import re
 from typing import Any
 
-from nsst.confidence.review import SKIPPED
 from nsst.documents.document import SegmentOutcome
 from nsst.results import Match, Review
-from nsst.syntaxes.translating import NO_TRANSLATION
+from nsst.review.confidence.review import SKIPPED
 from nsst.text.markup import bare
 from nsst.text.protected import with_visible_stand_ins
+from nsst.text.syntaxes.translating import NO_TRANSLATION
 from nsst.translation.results import Translation
 
 _VERSION = 1

@@ -3,14 +3,14 @@
 from argparse import Namespace
 from collections.abc import Sequence
 
+from nsst.base.compute.ahead import compile_ahead
 from nsst.cli.options import Parser
-from nsst.compute.ahead import compile_ahead
 from nsst.errors import NsstError
-from nsst.stages import STAGES
-from nsst.stages.context import Context, progress
-from nsst.stages.jobs import forecast, is_fresh, kind_of
-from nsst.stages.sources import check_sources
-from nsst.stages.train_seq2seq import require_framework
+from nsst.pipeline.context import Context, progress
+from nsst.pipeline.jobs import forecast, is_fresh, kind_of
+from nsst.pipeline.raw_text import check_sources
+from nsst.pipeline.stage_table import STAGES
+from nsst.pipeline.stages.train_seq2seq import require_framework
 
 
 def add_pipeline_options(parser: Parser) -> None:

@@ -6,7 +6,7 @@ import sys
 from contextlib import suppress
 from typing import Any, NoReturn
 
-from nsst.files.temporary import remove_unfinished
+from nsst.base.files.temporary import remove_unfinished
 
 INTERRUPTED = 128 + signal.SIGINT
 

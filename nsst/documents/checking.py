@@ -3,12 +3,12 @@
 import logging
 from pathlib import Path
 
+from nsst.base.files.text import read_bytes
 from nsst.documents.document import Document
 from nsst.documents.formats import FORMATS, Format, format_of, refuse_binary, unpacked_name
 from nsst.documents.recognition import structure_of
 from nsst.documents.source import Source
 from nsst.errors import NsstError
-from nsst.files.text import read_bytes
 
 log = logging.getLogger(__name__)
 

@@ -10,17 +10,17 @@ from typing import NamedTuple
 
 import regex
 
+from nsst.base.files.text import tidy
 from nsst.documents.entries import DraftedEntry, Entry
 from nsst.documents.languages import Language
 from nsst.documents.source import MAX_DOCUMENT_BYTES, Source
-from nsst.files.text import tidy
 from nsst.results import Match, Review
-from nsst.syntaxes.layout import KEEP_LINES
-from nsst.syntaxes.message import MAX_CODES, Context, Message
-from nsst.syntaxes.parsing import is_prose
-from nsst.syntaxes.translating import NO_TRANSLATION
 from nsst.text.markup import Piece, Segment, numbered, visible, with_codes_of, with_segments_replaced
 from nsst.text.scripts import SPACED
+from nsst.text.syntaxes.columns import KEEP_LINES
+from nsst.text.syntaxes.message import MAX_CODES, Message, SyntaxContext
+from nsst.text.syntaxes.parsing import is_prose
+from nsst.text.syntaxes.translating import NO_TRANSLATION
 
 log = logging.getLogger(__name__)
 
@@ -101,7 +101,7 @@ class Editor:
             edit = self.message_edit(visible(pieces), flags, context, where)
             # Text that comes back the same keeps the way in which the file spells it.
             return edit._replace(pieces=pieces) if edit and visible(edit.pieces) == visible(pieces) else edit
-        if len(pieces) > MAX_CODES or is_prose(Message.of(pieces, flags), Context(self.target)):
+        if len(pieces) > MAX_CODES or is_prose(Message.of(pieces, flags), SyntaxContext(self.target)):
             counts = self.counts.copy()
             translation, attempts = self._translate_segments(pieces, False, context, where)
             if not all(attempts):

@@ -10,7 +10,7 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
-from nsst.files.text import composed
+from nsst.base.files.text import composed
 from nsst.text.markup import Piece
 
 _DIGEST = re.compile(r"\b[0-9a-f]{8}:[0-9a-f]{8}\b")

@@ -32,7 +32,7 @@ def usual_text_attributes(_: Element) -> Sequence[str]:
     return ("alt", "title")
 
 
-class Vocabulary(NamedTuple):
+class ElementRoles(NamedTuple):
     """The roles of a format's elements. Any other element is inline if it stands among text, and otherwise a block."""
 
     blocks: Set[str] = frozenset()
@@ -45,7 +45,7 @@ class Vocabulary(NamedTuple):
     labelled: Set[str] = frozenset()  # kept or unseen, but with attributes that are translated
     text_attributes: Callable[[Element], Sequence[str]] = usual_text_attributes  # those that people read
 
-    def with_settings(self, options: ReadOptions) -> "Vocabulary":
+    def with_settings(self, options: ReadOptions) -> "ElementRoles":
         """With the elements that the user has named as inline or untranslatable."""
         inline = {name.rpartition(":")[2] for name in options.inline}
         kept = {name.rpartition(":")[2] for name in options.untranslatable}
@@ -89,7 +89,7 @@ class Flow:
     The source of each code is a function that writes it. So the editor gets notes and attributes after their text.
     """
 
-    def __init__(self, vocabulary: Vocabulary, editor: Editor, file: Element) -> None:
+    def __init__(self, vocabulary: ElementRoles, editor: Editor, file: Element) -> None:
         self._vocabulary = vocabulary
         self._editor = editor
         self._file = file

@@ -6,11 +6,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from nsst.base.files.text import STANDARD_STREAM
 from nsst.documents.checking import check_lines, check_output_name
 from nsst.documents.formats import FORMATS, Format, format_of, is_configuration, translated_name, unpacked_name
 from nsst.documents.pairing import files_under
 from nsst.errors import NsstError
-from nsst.files.text import STANDARD_STREAM
 
 FORMAT_NAMES = [*(name for name, kind in FORMATS.items() if kind.is_translated), "lines"]
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 
 from nsst.documents.document import Edit, Passage
-from nsst.documents.formats.xliff_drafts import Draft, unit_with_drafts
+from nsst.documents.formats.xliff_drafts import SegmentDraft, unit_with_drafts
 from nsst.documents.formats.xliff_inline import ANCHOR_TYPE, WORD_TYPE, written
 from nsst.documents.formats.xliff_units import units_of
 from nsst.documents.languages import language_tag
@@ -54,7 +54,7 @@ def _unit(number: int, content: str, context: str | None, edit: Edit | None, lan
     if not edit:
         return text
     (unit,) = units_of(parse_xml_content(text))
-    return unit_with_drafts(unit, [Draft(unit.segments[0], edit)], language)
+    return unit_with_drafts(unit, [SegmentDraft(unit.segments[0], edit)], language)
 
 
 def _inline_tags(pieces: Sequence[Piece]) -> dict[int, str]:

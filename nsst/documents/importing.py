@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
+from nsst.base.settings.schema import Settings
 from nsst.documents.document import Document, Messages, plain, training_pair
 from nsst.documents.entries import Entry
 from nsst.documents.filters import Candidate
@@ -13,7 +14,6 @@ from nsst.documents.languages import Language
 from nsst.documents.source import read_options
 from nsst.documents.terms import read_terms
 from nsst.errors import NsstError
-from nsst.settings.schema import Settings
 from nsst.text.markup import Code, Segment
 
 
@@ -44,7 +44,7 @@ class Importer:
 
     def from_documents(self, paths: Iterable[tuple[Path, Path]], workers: Workers) -> Iterator[Candidate]:
         """The aligned sentences of documents and their translations, or their messages with the same key."""
-        from nsst.alignment.sentences.aligner import align_sentences
+        from nsst.models.alignment.sentences.aligner import align_sentences
 
         settings = self.settings
         texts = []

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import regex
 from babel.core import get_global
 
-from nsst.files.text import base_language
+from nsst.base.files.text import base_language
 
 _RIGHT_TO_LEFT = ("Adlm", "Arab", "Hebr", "Nkoo", "Rohg", "Syrc", "Thaa")
 _MODIFIERS = {"latin": "latn", "cyrillic": "cyrl"}  # gettext's, as in sr@latin

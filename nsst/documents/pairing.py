@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from nsst.base.files.text import base_language
 from nsst.documents.formats import format_of
 from nsst.errors import NsstError
-from nsst.files.text import base_language
 
 FilePair = tuple[Path, Path]
 

@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
+from nsst.base.files.text import composed, count_lines, read_lines, require_same_length
+from nsst.base.settings.schema import Settings
 from nsst.documents.document import plain
 from nsst.documents.entries import Entry
 from nsst.documents.formats import FORMATS, format_of, open_document, unpacked_name
@@ -16,9 +18,7 @@ from nsst.documents.languages import Language
 from nsst.documents.pairing import FilePair, files_under, pair_files
 from nsst.documents.source import read_options
 from nsst.errors import NsstError
-from nsst.files.text import composed, count_lines, read_lines, require_same_length
-from nsst.lessons.journal import is_journal, read_lessons
-from nsst.settings.schema import Settings
+from nsst.review.lessons.journal import is_journal, read_lessons
 from nsst.text.markup import Code, Piece, Segment, bare, segments_of
 from nsst.text.scripts import ANY_LETTER
 from nsst.text.tagged import TaggedPair, tagged_pair

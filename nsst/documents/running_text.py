@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from nsst.base.settings.schema import Settings
 from nsst.documents.formats import format_of, open_document
 from nsst.documents.sentences import split_sentences
 from nsst.documents.source import read_options
 from nsst.errors import NsstError
-from nsst.settings.schema import Settings
 from nsst.text.scripts import ANY_LETTER
 
 

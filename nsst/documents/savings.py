@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import regex
 
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
 from nsst.documents.document import plain
 from nsst.documents.entries import DraftedEntry
 from nsst.evaluation.metrics import Scoring

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from sentencex import segment
 
-from nsst.files.text import base_language
+from nsst.base.files.text import base_language
 from nsst.text.scripts import UNSPACED_RUN
 from nsst.text.sentences import sentence_starts
 from nsst.text.tokens import TokenSplitter

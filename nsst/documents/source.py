@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from nsst.base.files.text import GuessingDecoder, display_name, is_surely_utf8, read_bytes
+from nsst.base.settings.schema import Settings
 from nsst.errors import LineError, NsstError
-from nsst.files.text import GuessingDecoder, display_name, is_surely_utf8, read_bytes
-from nsst.settings.schema import Settings
 
 log = logging.getLogger(__name__)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from nsst.documents.document import plain
 from nsst.documents.formats import FORMATS, format_of, open_document
 from nsst.documents.source import ReadOptions
-from nsst.translation.fixed import FORBIDDEN
+from nsst.translation.terms.fixed import FORBIDDEN
 
 log = logging.getLogger(__name__)
 

@@ -2,24 +2,26 @@
 
 from collections.abc import Mapping
 
-from nsst.confidence.model import ConfidenceModel
-from nsst.confidence.review import review_of
 from nsst.documents.checking import check_written
 from nsst.documents.document import Document, Edit, Editor, Passage
 from nsst.documents.for_review import review_xliff
 from nsst.documents.formats.xliff import Xliff
-from nsst.syntaxes.message import Context, Message
-from nsst.syntaxes.parsing import keeps_declared_syntax
-from nsst.syntaxes.translating import NO_TRANSLATION
+from nsst.review.confidence.model import ConfidenceModel
+from nsst.review.confidence.review import review_of
 from nsst.text.markup import Code, Segment, bare, segments_of, with_segments_replaced
-from nsst.translation.drafting import Drafting
+from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.parsing import keeps_declared_syntax
+from nsst.text.syntaxes.translating import NO_TRANSLATION
+from nsst.translation.line_translator import LineTranslator
 from nsst.translation.results import Translation
 
 
-def edit_of(drafting: Drafting, passage: Passage, confidence: ConfidenceModel | None = None) -> Edit | None:
-    """A passage's translation. It has a review if the drafting wants evidence."""
-    edit, translation = _translated(drafting.in_context(passage.context), passage)
-    if not edit or not drafting.options.wants_evidence:
+def edit_of(
+    line_translator: LineTranslator, passage: Passage, confidence: ConfidenceModel | None = None
+) -> Edit | None:
+    """A passage's translation. It has a review if the translator wants evidence."""
+    edit, translation = _translated(line_translator.in_context(passage.context), passage)
+    if not edit or not line_translator.options.wants_evidence:
         return edit
     review = review_of(confidence, translation, bare(edit.pieces))
     return edit._replace(confidence=review.confidence, origin=review.origin, review=review)
@@ -43,34 +45,36 @@ def edited_document(
     return content, editor
 
 
-def _translated(drafting: Drafting, passage: Passage) -> tuple[Edit | None, Translation]:
+def _translated(line_translator: LineTranslator, passage: Passage) -> tuple[Edit | None, Translation]:
     content = (passage.content,) if isinstance(passage.content, str) else passage.content
     if passage.flags is None:
-        pieces, translation = drafting.segment(content)
+        pieces, translation = line_translator.segment(content)
         return Edit(pieces, translation.is_remembered) if translation.text.strip() else None, translation
     message = Message.of(content, passage.flags)
-    if message.codes and (taught := _taught(drafting, content, message.flags)):
+    if message.codes and (taught := _taught(line_translator, content, message.flags)):
         return taught
-    translation = drafting.message(message)
+    translation = line_translator.message(message)
     if translation.failure or (message.text.strip() and not translation.text.strip()):
         return Edit([], failure=translation.failure or NO_TRANSLATION), translation
     return Edit(list(message.pieces(translation.text, content)), translation.is_remembered), translation
 
 
-def _taught(drafting: Drafting, content: Segment, flags: frozenset[str]) -> tuple[Edit, Translation] | None:
+def _taught(
+    line_translator: LineTranslator, content: Segment, flags: frozenset[str]
+) -> tuple[Edit, Translation] | None:
     """A lesson's translation of a message that has the format's codes in it. It was learned as a segment."""
     segments = segments_of(content)
     if len(segments) != 1:
         return None
     text = bare(segments[0])
     shown = [piece.text for piece in segments[0] if isinstance(piece, Code) and piece.role == "word"]
-    recalled = drafting.guidance.recall(text, shown)
+    recalled = line_translator.guidance.recall(text, shown)
     if not recalled or recalled.origin != "lesson":
         return None
-    context = Context(drafting.translator.preparation.languages[1])
+    context = SyntaxContext(line_translator.translator.preparation.languages[1])
     if not keeps_declared_syntax(Message(text, flags), recalled.text, context):
         return None
-    pieces, translation = drafting.segment(segments[0])
+    pieces, translation = line_translator.segment(segments[0])
     if not translation.is_remembered:  # a glossary term has overruled the lesson
         return None
     return Edit(with_segments_replaced(content, lambda _: pieces), is_remembered=True), translation

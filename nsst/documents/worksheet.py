@@ -6,7 +6,7 @@ from pathlib import Path
 from openpyxl import Workbook
 from openpyxl.styles import Alignment
 
-from nsst.files.atomic import writing
+from nsst.base.files.atomic import writing
 
 _COLUMN_WIDTH = 70
 

@@ -7,35 +7,35 @@ from itertools import tee
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from nsst.compute.workers import Workers, single_threaded_blas
-from nsst.confidence.model import ConfidenceModel
+from nsst.base.compute.workers import Workers, single_threaded_blas
+from nsst.base.files.bundle import is_there
+from nsst.base.settings.layout import Layout
 from nsst.documents.document import Document, Edit, Passage
 from nsst.documents.source import read_options
 from nsst.documents.terms import read_terms
 from nsst.documents.translating import edit_of, edited_document
 from nsst.engine.reviewing import ranked_matches, remedy_for_rough_confidence, reviewed_line
 from nsst.errors import NsstError
-from nsst.files.bundle import is_there
-from nsst.lessons.book import LessonBook
-from nsst.lessons.journal import Lesson
-from nsst.lessons.learned import Learner
-from nsst.lessons.simulation import Simulation
 from nsst.results import Analysis, Match, Review
+from nsst.review.confidence.model import ConfidenceModel
+from nsst.review.lessons.book import LessonBook
+from nsst.review.lessons.journal import Lesson
+from nsst.review.lessons.learned import LessonLearner
+from nsst.review.lessons.simulation import Simulation
 from nsst.search.decoder import Capability
-from nsst.settings.layout import Layout
 from nsst.text.markup import bare
 from nsst.translation.analysis import analysis_of
 from nsst.translation.choice import Choice, choose
-from nsst.translation.drafting import Drafting
-from nsst.translation.fixed import Glossary, TermFinder, Terms, entries_of
 from nsst.translation.guidance import Guidance, SearchOptions
+from nsst.translation.line_translator import LineTranslator
 from nsst.translation.memory import Memory
-from nsst.translation.parallel import Batch
+from nsst.translation.parallel import Call
+from nsst.translation.pickling import load_picklable
 from nsst.translation.results import Translation
-from nsst.translation.shipping import load_shippable
+from nsst.translation.terms.fixed import Glossary, TermFinder, Terms, entries_of
 
 if TYPE_CHECKING:
-    from nsst.completion.completer import Completer
+    from nsst.review.completion.completer import Completer
 
 log = logging.getLogger(__name__)
 
@@ -64,7 +64,7 @@ class Engine:
         """`learned` is a journal of lessons, or whether to use the model's own. `encoding` is that of users' files."""
         self.choice = choice
         self.layout = layout
-        self.translator = load_shippable(choice)
+        self.translator = load_picklable(choice)
         self.source, self.target = self.translator.preparation.languages
         self.read_options = read_options(choice.settings, self.source, encoding)
         self.encoding = encoding
@@ -118,7 +118,7 @@ class Engine:
         self, lines: Iterable[str], guidance: Guidance, workers: Workers, options: SearchOptions = _PLAIN
     ) -> Iterator[Translation]:
         """One for each raw line."""
-        return Batch(self.translator, guidance, options).translations(lines, workers)
+        return Call(self.translator, guidance, options).translations(lines, workers)
 
     def translate(self, lines: Iterable[str], guidance: Guidance, workers: Workers) -> list[str]:
         """The text of each line's translation. A warning names any line that is only copied."""
@@ -131,9 +131,11 @@ class Engine:
 
     def simulate(self, sources: Sequence[str], references: Sequence[str], workers: Workers) -> Iterator[Translation]:
         """Each line's translation with the journal's lessons and those of the lines before it. Nothing is stored."""
-        learner = Learner(self.translator, self.choice.settings)
+        learner = LessonLearner(self.translator, self.choice.settings)
         learner.learn([stored.lesson for stored in self.lessons.stored()] if self.lessons else [])
-        return Simulation(learner, sources, references).map(Batch(self.translator), Drafting.line, sources, workers)
+        return Simulation(learner, sources, references).map(
+            Call(self.translator), LineTranslator.line, sources, workers
+        )
 
     def analyse(
         self, lines: Sequence[str], guidance: Guidance, alternatives: int, workers: Workers, wants_run: bool = True
@@ -145,7 +147,7 @@ class Engine:
             raise NsstError(
                 f"alternatives and runs are limited to {MAX_ANALYSED_CHARACTERS:,} characters of text; split it"
             )
-        batch = Batch(self.translator, guidance, SearchOptions(wants_run=wants_run, wants_links=True))
+        batch = Call(self.translator, guidance, SearchOptions(wants_run=wants_run, wants_links=True))
         return list(batch.map(partial(analysis_of, alternatives=alternatives), lines, workers))
 
     def review(self, lines: Iterable[str], guidance: Guidance, workers: Workers) -> Iterator[Review]:
@@ -157,7 +159,7 @@ class Engine:
     ) -> Iterator[tuple[Translation, Review]]:
         """Each line's translation and its review, from one search."""
         lines, sources = tee(lines)
-        batch = Batch(self.translator, guidance, options._replace(wants_evidence=True))
+        batch = Call(self.translator, guidance, options._replace(wants_evidence=True))
         results = batch.map(partial(reviewed_line, confidence=self._confidence_for_review), lines, workers)
         for (translation, review), line in zip(results, sources, strict=True):
             yield translation, review._replace(matches=self.matches(line))
@@ -167,17 +169,15 @@ class Engine:
         if max(len(line), len(prefix)) > MAX_ANALYSED_CHARACTERS:
             raise NsstError(f"a completion is limited to {MAX_ANALYSED_CHARACTERS:,} characters of text; split it")
         with single_threaded_blas():
-            drafting = Drafting(self.translator, guidance, SearchOptions(turn=workers.turn))
-            return self._completer.complete(drafting, line, prefix)
+            line_translator = LineTranslator(self.translator, guidance, SearchOptions(turn=workers.turn))
+            return self._completer.complete(line_translator, line, prefix)
 
     def edits(
         self, passages: Sequence[Passage], guidance: Guidance, workers: Workers, with_reviews: bool = True
     ) -> Iterator[Edit | None]:
         """The translation of each passage of a document."""
         view = partial(edit_of, confidence=self._confidence_for_review if with_reviews else None)
-        edits = Batch(self.translator, guidance, _WITH_EVIDENCE if with_reviews else _PLAIN).map(
-            view, passages, workers
-        )
+        edits = Call(self.translator, guidance, _WITH_EVIDENCE if with_reviews else _PLAIN).map(view, passages, workers)
         return (self._with_matches(edit, passage) for edit, passage in zip(edits, passages, strict=True))
 
     def rewrite(self, document: Document, guidance: Guidance, workers: Workers) -> bytes:
@@ -202,9 +202,9 @@ class Engine:
 
     @cached_property
     def _completer(self) -> "Completer":
-        from nsst.completion.completer import Completer
+        from nsst.review.completion.completer import Completer
 
-        return Completer(Learner(self.translator, self.choice.settings), self.translator.decoder.word_pairs())
+        return Completer(LessonLearner(self.translator, self.choice.settings), self.translator.decoder.word_pairs())
 
     def _lesson_book(self) -> LessonBook:
         if not self.lessons:
@@ -224,7 +224,7 @@ class Engine:
         scan = self.translator.preparation.scan
         if not inflect:
             return Glossary(entries, scan)
-        from nsst.translation.termbase import Termbase
+        from nsst.translation.terms.termbase import Termbase
 
         return Termbase(entries, scan, self.translator)
 

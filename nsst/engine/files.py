@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from itertools import chain, tee
 from pathlib import Path
 
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
+from nsst.base.files.atomic import writing
+from nsst.base.files.text import STANDARD_STREAM, read_blocks
 from nsst.documents.document import Edit, SegmentOutcome
 from nsst.documents.folders import Task
 from nsst.documents.formats import open_document
 from nsst.documents.translating import edited_document
 from nsst.engine import Engine
 from nsst.errors import NsstError
-from nsst.files.atomic import writing
-from nsst.files.text import STANDARD_STREAM, read_blocks
 from nsst.results import Review
 from nsst.translation.guidance import Guidance, SearchOptions
 from nsst.translation.results import Translation

@@ -2,20 +2,22 @@
 
 from collections.abc import Iterable
 
-from nsst.confidence.model import ConfidenceModel
-from nsst.confidence.review import review_of
 from nsst.results import Match, Review
+from nsst.review.confidence.model import ConfidenceModel
+from nsst.review.confidence.review import review_of
 from nsst.translation.choice import Choice
-from nsst.translation.drafting import Drafting
+from nsst.translation.line_translator import LineTranslator
 from nsst.translation.memory import match_key
 from nsst.translation.results import Translation
 
 _NEARLY_EQUAL = 0.99
 
 
-def reviewed_line(drafting: Drafting, line: str, confidence: ConfidenceModel | None) -> tuple[Translation, Review]:
-    """For a drafting that wants evidence. The review has no matches yet."""
-    translation = drafting.line(line)
+def reviewed_line(
+    line_translator: LineTranslator, line: str, confidence: ConfidenceModel | None
+) -> tuple[Translation, Review]:
+    """For a translator that wants evidence. The review has no matches yet."""
+    translation = line_translator.line(line)
     # The sentences' results are large, and would have to be sent back from the worker.
     return translation._replace(sentences=()), review_of(confidence, translation)
 

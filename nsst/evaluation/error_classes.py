@@ -28,7 +28,7 @@ class Difference(NamedTuple):
     theirs: str
 
 
-class _Word(NamedTuple):
+class _ComparedWord(NamedTuple):
     text: str
     block: int  # the stretch of differences that it lies in
 
@@ -41,14 +41,14 @@ def differences(
     stem: Callable[[str], str],
 ) -> Iterator[Difference]:
     """`known` are the source words of the training text, in small letters."""
-    ours: list[_Word] = []
-    theirs: list[_Word] = []
+    ours: list[_ComparedWord] = []
+    theirs: list[_ComparedWord] = []
     for block, (tag, a, b, c, d) in enumerate(
         SequenceMatcher(None, hypothesis, reference, autojunk=False).get_opcodes()
     ):
         if tag != "equal":
-            ours += [_Word(word, block) for word in hypothesis[a:b]]
-            theirs += [_Word(word, block) for word in reference[c:d]]
+            ours += [_ComparedWord(word, block) for word in hypothesis[a:b]]
+            theirs += [_ComparedWord(word, block) for word in reference[c:d]]
     yield from (Difference("punctuation", mark, "") for mark in _take_marks(ours))
     yield from (Difference("punctuation", "", mark) for mark in _take_marks(theirs))
     yield from _paired("word order", ours, theirs, lambda word: word.text)
@@ -64,13 +64,15 @@ def differences(
     yield from (Difference("missing", "", word.text) for word in theirs)
 
 
-def _take_marks(words: list[_Word]) -> list[str]:
+def _take_marks(words: list[_ComparedWord]) -> list[str]:
     marks = [word.text for word in words if not any(map(str.isalnum, word.text))]
     words[:] = [word for word in words if word.text not in marks]
     return marks
 
 
-def _paired(kind: str, ours: list[_Word], theirs: list[_Word], key: Callable[[_Word], object]) -> Iterator[Difference]:
+def _paired(
+    kind: str, ours: list[_ComparedWord], theirs: list[_ComparedWord], key: Callable[[_ComparedWord], object]
+) -> Iterator[Difference]:
     """Takes the words with equal keys out of both lists."""
     keys = list(map(key, theirs))
     for word in list(ours):
@@ -80,7 +82,7 @@ def _paired(kind: str, ours: list[_Word], theirs: list[_Word], key: Callable[[_W
             keys.remove(own)
 
 
-def _written_apart(apart: list[_Word], joined: list[_Word]) -> Iterator[Difference]:
+def _written_apart(apart: list[_ComparedWord], joined: list[_ComparedWord]) -> Iterator[Difference]:
     for first, second in zip(list(apart), apart[1:], strict=False):
         whole = next((w for w in joined if w.text.replace("-", "") == first.text + second.text), None)
         if whole and first in apart and second in apart:

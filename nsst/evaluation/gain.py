@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
 from nsst.evaluation.metrics import Scoring
 
 _METRICS = ("bleu", "chrf")

@@ -7,7 +7,7 @@ from typing import Any
 import snowballstemmer
 from sacrebleu.metrics import BLEU
 
-from nsst.files.text import base_language
+from nsst.base.files.text import base_language
 
 _ALPHA, _BETA, _GAMMA = 0.9, 3, 0.5
 _STEMMERS = {

@@ -9,10 +9,10 @@ import regex
 from numpy.typing import NDArray
 from sacrebleu.metrics import BLEU, CHRF, TER
 
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
+from nsst.base.files.text import base_language
 from nsst.evaluation.meteor import Meteor
 from nsst.evaluation.ter import count_edits
-from nsst.files.text import base_language
 from nsst.text.scripts import UNSPACED_RUN
 
 METRICS = ("bleu", "chrf", "ter", "meteor")

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, leaf, wide
-from nsst.corpus.encoded import index_of
+from nsst.base.compute.kernel import Array, inner, leaf, wide
+from nsst.text.corpora.encoded import index_of
 
 _LONGEST_BLOCK = 10
 _FARTHEST_MOVE = 50
@@ -24,7 +24,7 @@ class _Grid(NamedTuple):
     distances: Array  # (words + 1, reference + 1), between prefixes
 
 
-class _Task(NamedTuple):
+class _EditWorkspace(NamedTuple):
     reference: Array
     band: Array  # (words + 1, 2): the columns that each row of a grid fills
     current: _Grid
@@ -45,11 +45,11 @@ def count_edits(hypothesis: Sequence[str], reference: Sequence[str]) -> int:
     distances = np.full((n + 1, m + 1), _UNREACHABLE, np.int32)
     distances[0] = np.arange(m + 1)
     grids = _Grid(words, distances), _Grid(words.copy(), distances.copy())
-    return _edits(_Task(wanted, band, *grids, np.zeros(m + 1, np.int64), np.zeros((2, max(n, m)), np.bool_)))
+    return _edits(_EditWorkspace(wanted, band, *grids, np.zeros(m + 1, np.int64), np.zeros((2, max(n, m)), np.bool_)))
 
 
 @leaf
-def _edits(task: _Task) -> int:
+def _edits(task: _EditWorkspace) -> int:
     moves, trials = 0, wide(0)
     while True:
         distance = _fill(task, task.current, wide(0))
@@ -64,7 +64,7 @@ def _edits(task: _Task) -> int:
 
 
 @inner
-def _fill(task: _Task, grid: _Grid, unchanged: int) -> int:
+def _fill(task: _EditWorkspace, grid: _Grid, unchanged: int) -> int:
     """The grid's edit distance. Its first `unchanged` words are those of the current order."""
     above = task.current.distances[unchanged]
     for i in range(unchanged + 1, len(grid.distances)):
@@ -78,7 +78,7 @@ def _fill(task: _Task, grid: _Grid, unchanged: int) -> int:
 
 
 @inner
-def _trace_back(task: _Task) -> None:
+def _trace_back(task: _EditWorkspace) -> None:
     words, distances = task.current
     i, j = len(words), len(task.reference)
     while i or j:
@@ -97,7 +97,7 @@ def _trace_back(task: _Task) -> None:
 
 
 @inner
-def _best_move(task: _Task, distance: int, trials: int) -> tuple[tuple[int, int, int, int], int]:
+def _best_move(task: _EditWorkspace, distance: int, trials: int) -> tuple[tuple[int, int, int, int], int]:
     """The highest (gain, length, −start, −place) among blocks that are wrong here and missing elsewhere."""
     words, reference, best = task.current.words, task.reference, (wide(0), wide(0), wide(0), wide(0))
     for i in range(len(words)):
@@ -118,7 +118,7 @@ def _best_move(task: _Task, distance: int, trials: int) -> tuple[tuple[int, int,
 
 
 @inner
-def _try_move(task: _Task, start: int, length: int, place: int) -> int:
+def _try_move(task: _EditWorkspace, start: int, length: int, place: int) -> int:
     """The edit distance with the block moved, which rotates the words from `first` up to `last`."""
     words = task.current.words
     if place < start:

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, kernel
-from nsst.compute.ragged import Ragged, offsets_of, shard_bounds
-from nsst.compute.workers import Workers
+from nsst.base.compute.kernel import Array, inner, kernel
+from nsst.base.compute.ragged import Ragged, offsets_of, shard_bounds
+from nsst.base.compute.workers import Workers
 from nsst.hmm.model import Hmm, hmm_from_counts
 
 _BATCH_TOKENS = 6_000
@@ -20,26 +20,26 @@ _SHARD_TOKENS = 100_000
 _LANES = 8
 
 
-class Shard(NamedTuple):
+class SentenceShard(NamedTuple):
     types: Array  # the distinct tokens of the shard
     tokens: Array  # indices into `types`, by batch, then time step, then sentence
     steps: Array  # offsets into `tokens`
     batches: Array  # offsets into `steps`
 
 
-class _Counts(NamedTuple):
+class _ExpectedCounts(NamedTuple):
     start: Array
     transition: Array
     emission: Array
 
 
-def pack(sentences: Ragged) -> list[Shard]:
+def pack(sentences: Ragged) -> list[SentenceShard]:
     lengths = sentences.lengths
     order = np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths)]
     return [_pack_shard(sentences.take(order[a:b])) for a, b in shard_bounds(lengths[order], _SHARD_TOKENS)]
 
 
-def _pack_shard(sentences: Ragged) -> Shard:
+def _pack_shard(sentences: Ragged) -> SentenceShard:
     tokens, widths = [], []
     for first, last in shard_bounds(sentences.lengths, _BATCH_TOKENS):
         batch = sentences.between(first, last)
@@ -48,12 +48,12 @@ def _pack_shard(sentences: Ragged) -> Shard:
         widths.append(np.bincount(time))
     types, local = np.unique(np.concatenate(tokens), return_inverse=True)
     steps = offsets_of(np.concatenate(widths))
-    return Shard(types, local.astype(np.int32), steps, offsets_of([len(width) for width in widths]))
+    return SentenceShard(types, local.astype(np.int32), steps, offsets_of([len(width) for width in widths]))
 
 
-def reestimate(hmm: Hmm, shards: Sequence[Shard], smoothing: float, workers: Workers) -> tuple[Hmm, float]:
+def reestimate(hmm: Hmm, shards: Sequence[SentenceShard], smoothing: float, workers: Workers) -> tuple[Hmm, float]:
     """One iteration: the new model, and the log-likelihood of the text under the old one."""
-    total = _Counts(*(np.full(part.shape, smoothing, np.float64) for part in hmm))
+    total = _ExpectedCounts(*(np.full(part.shape, smoothing, np.float64) for part in hmm))
     log_likelihood = 0.0
     for shard, (likelihood, counts) in zip(shards, workers.map(_expect, (hmm, True), shards), strict=True):
         log_likelihood += likelihood
@@ -63,11 +63,11 @@ def reestimate(hmm: Hmm, shards: Sequence[Shard], smoothing: float, workers: Wor
     return hmm_from_counts(*total), log_likelihood
 
 
-def log_likelihood(hmm: Hmm, shards: Sequence[Shard], workers: Workers) -> float:
+def log_likelihood(hmm: Hmm, shards: Sequence[SentenceShard], workers: Workers) -> float:
     return sum(likelihood for likelihood, _ in workers.map(_expect, (hmm, False), shards))
 
 
-def _expect(task: tuple[Hmm, bool], shard: Shard) -> tuple[float, _Counts]:
+def _expect(task: tuple[Hmm, bool], shard: SentenceShard) -> tuple[float, _ExpectedCounts]:
     hmm, wants_counts = task
     # Unreachable states fill the rows up to whole vector registers.
     width = hmm.states + -hmm.states % _LANES
@@ -76,14 +76,14 @@ def _expect(task: tuple[Hmm, bool], shard: Shard) -> tuple[float, _Counts]:
     padded.start[: hmm.states] = hmm.start
     padded.transition[: hmm.states, : hmm.states] = hmm.transition
     padded.emission[:, : hmm.states] = hmm.emission[shard.types]
-    counts = _Counts(*(np.zeros(shape, np.float32) for shape in shapes))
+    counts = _ExpectedCounts(*(np.zeros(shape, np.float32) for shape in shapes))
     reverse = np.ascontiguousarray(padded.transition.T)
     return _forward_backward(padded, reverse, np.ones(width, np.float32), shard, counts, wants_counts), counts
 
 
 @kernel
 def _forward_backward(
-    hmm: Hmm, reverse: Array, ones: Array, shard: Shard, counts: _Counts, wants_counts: bool
+    hmm: Hmm, reverse: Array, ones: Array, shard: SentenceShard, counts: _ExpectedCounts, wants_counts: bool
 ) -> float:
     """Add the shard's expected counts; those of transitions still lack the factor `hmm.transition`."""
     most = 0
@@ -158,7 +158,13 @@ def _emit(alpha: Array, emission: Array, tokens: Array, inverse_scale: Array) ->
 
 @inner
 def _collect(
-    alpha: Array, beta: Array, emission: Array, tokens: Array, inverse_scale: Array, counts: _Counts, is_first: bool
+    alpha: Array,
+    beta: Array,
+    emission: Array,
+    tokens: Array,
+    inverse_scale: Array,
+    counts: _ExpectedCounts,
+    is_first: bool,
 ) -> None:
     """Count the state posteriors, then weigh `beta` by the emissions for the step before."""
     for row in range(len(alpha)):

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.files.archive import Archive, reading_archive, require, within, write_archive
+from nsst.base.compute.kernel import Array
+from nsst.base.files.archive import Archive, reading_archive, require, within, write_archive
 
 KIND = "HMM"
 

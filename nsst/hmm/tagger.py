@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import Ragged
-from nsst.compute.workers import Workers
-from nsst.corpus.encoded import Text
-from nsst.corpus.tokenizer import Tokenizer
-from nsst.files.archive import reading_archive, require, require_same_run
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import Ragged
+from nsst.base.compute.workers import Workers
+from nsst.base.files.archive import reading_archive, require, require_same_run
 from nsst.hmm.model import KIND, Hmm, hmm_from
 from nsst.hmm.viterbi import best_states, viterbi
+from nsst.text.corpora.encoded import Text
+from nsst.text.corpora.tokenizer import Tokenizer
 
 # It has a space in it, so no word can be taken for it.
 RARE = "(rare word)"

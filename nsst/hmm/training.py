@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from time import monotonic
 
-from nsst.compute.memory import require_memory
-from nsst.compute.ragged import Ragged
-from nsst.compute.workers import Workers, single_threaded_blas
+from nsst.base.compute.memory import require_memory
+from nsst.base.compute.ragged import Ragged
+from nsst.base.compute.workers import Workers, single_threaded_blas
+from nsst.base.files.archive import reading_archive
+from nsst.base.settings.schema import HmmSettings
 from nsst.errors import NsstError
-from nsst.files.archive import reading_archive
 from nsst.hmm.baum_welch import log_likelihood, pack, reestimate
 from nsst.hmm.model import KIND, Hmm, hmm_from, random_hmm, save_hmm
-from nsst.settings.schema import HmmSettings
 
 _SECONDS_BETWEEN_CHECKPOINTS = 1.0
 _BYTES_PER_PARAMETER = 40

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from nsst.compute.kernel import Array, kernel
-from nsst.compute.ragged import Ragged, shard_bounds
-from nsst.compute.workers import Workers
+from nsst.base.compute.kernel import Array, kernel
+from nsst.base.compute.ragged import Ragged, shard_bounds
+from nsst.base.compute.workers import Workers
 from nsst.hmm.model import Hmm
 
 _SHARD_TOKENS = 50_000

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, kernel
-from nsst.compute.ragged import Ragged
+from nsst.base.compute.kernel import Array, kernel
+from nsst.base.compute.ragged import Ragged
 
 
 class Trie(NamedTuple):

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from nsst.files.records import reading_record
-from nsst.files.text import read_lines
-from nsst.stages.context import Context
+from nsst.base.files.records import reading_record
+from nsst.base.files.text import read_lines
+from nsst.pipeline.context import Context
 
 
 def encoding_of(context: Context, path: Path) -> str | None:

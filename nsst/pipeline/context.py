@@ -7,16 +7,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from nsst.base.files.bundle import is_there
+from nsst.base.settings.layers import Layer, selected
+from nsst.base.settings.layout import Layout
+from nsst.base.settings.schema import Settings
 from nsst.errors import NsstError
-from nsst.files.bundle import is_there
-from nsst.registry import schema
-from nsst.settings.layers import Layer, selected
-from nsst.settings.layout import Layout
-from nsst.settings.schema import Settings
-from nsst.system import Files
+from nsst.systems.registry import schema
+from nsst.systems.system import Files
 
 if TYPE_CHECKING:
-    from nsst.compute.workers import Workers
+    from nsst.base.compute.workers import Workers
 
 MODEL_ROLES = ("rules", "lm", "hmm", "tokenizer", "weights")
 
@@ -70,14 +70,14 @@ class Context:
 
     @cached_property
     def workers(self) -> "Workers":
-        from nsst.compute.workers import Workers
+        from nsst.base.compute.workers import Workers
 
         return Workers(self.jobs, may_fork=True)
 
     @cached_property
     def cluster(self) -> "Workers":
         """For Baum-Welch, alignment and translation: the scheduler's workers, or else the local ones."""
-        from nsst.compute.cluster import Cluster
+        from nsst.base.compute.cluster import Cluster
 
         return Cluster(self.scheduler) if self.scheduler else self.workers
 

@@ -9,19 +9,19 @@ from functools import partial
 from pathlib import Path
 from time import monotonic
 
+from nsst.base.files.atomic import require_writable
+from nsst.base.files.bundle import real_file
+from nsst.base.files.lock import locked
+from nsst.base.files.records import reading_record, write_record
+from nsst.base.files.stamps import OUTDATED, Stamp
+from nsst.base.files.temporary import PARTIAL_ENDING
+from nsst.base.files.text import STANDARD_STREAM
+from nsst.base.settings.layers import write_layer
 from nsst.errors import ModelError, NsstError
-from nsst.files.atomic import require_writable
-from nsst.files.bundle import real_file
-from nsst.files.lock import locked
-from nsst.files.records import reading_record, write_record
-from nsst.files.stamps import OUTDATED, Stamp
-from nsst.files.temporary import PARTIAL_ENDING
-from nsst.files.text import STANDARD_STREAM
-from nsst.registry import remembered
-from nsst.settings.layers import write_layer
-from nsst.stages import module_of, speaking_as
-from nsst.stages.context import Context, Job
-from nsst.stages.nested import directions, mark_as_work_directory
+from nsst.pipeline.context import Context, Job
+from nsst.pipeline.nested import directions, mark_as_work_directory
+from nsst.pipeline.stage_table import module_of, speaking_as
+from nsst.systems.registry import remembered
 
 log = logging.getLogger(__name__)
 
@@ -61,7 +61,7 @@ def refresh_stage(stage: str, context: Context) -> None:
     if not reverse:
         forward()
         return
-    from nsst.compute.forks import side_by_side
+    from nsst.base.compute.forks import side_by_side
 
     side_by_side(context.cluster, forward, *reverse)
 
@@ -187,7 +187,7 @@ def require_separate(outputs: Sequence[Path]) -> None:
 
 
 def _record_cost(path: Path, job: str, seconds: float) -> None:
-    from nsst.compute.memory import peak_megabytes
+    from nsst.base.compute.memory import peak_megabytes
 
     costs = {}
     with suppress(ModelError), reading_record(path, "") as record:

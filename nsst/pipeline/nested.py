@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from nsst.registry import SYSTEMS
-from nsst.settings.layers import Layer, write_layer
-from nsst.settings.layout import Layout
-from nsst.stages import module_of
-from nsst.stages.context import Context, Job
+from nsst.base.settings.layers import Layer, write_layer
+from nsst.base.settings.layout import Layout
+from nsst.pipeline.context import Context, Job
+from nsst.pipeline.stage_table import module_of
+from nsst.systems.registry import SYSTEMS
 
 # From the training split to the rules.
 TRAINING_STAGES = ("train-hmm", "pair", "align", "train-lm", "train-seq2seq", "extract")

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
+from nsst.base.files.bundled import SAMPLE_PREFIX, download_directory
+from nsst.base.files.text import find_compressed
+from nsst.base.settings.schema import Settings
 from nsst.errors import NsstError
-from nsst.files.bundled import SAMPLE_PREFIX, download_directory
-from nsst.files.text import find_compressed
-from nsst.registry import remembered
-from nsst.settings.schema import Settings
-from nsst.stages.context import Context
+from nsst.pipeline.context import Context
+from nsst.systems.registry import remembered
 
 _PREFIX_KEYS = [f"corpus.{name}" for name in ("prefix", "train", "dev", "test", "extra")]
 
@@ -56,7 +56,7 @@ def check_sources(context: Context) -> None:
 
 
 def _check_journals(settings: Settings) -> None:
-    from nsst.lessons.journal import read_lessons
+    from nsst.review.lessons.journal import read_lessons
 
     for journal in settings.corpus.lessons:
         read_lessons(journal, settings.source, settings.target)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, groupby
 from typing import Any, NamedTuple
 
-from nsst.files.escaping import QUOTED, quote, unquote
+from nsst.base.files.escaping import QUOTED, quote, unquote
 
 # For each new register its parts: words, and old registers by their number from 1.
 Assignment = tuple[tuple[str | int, ...], ...]

@@ -8,7 +8,7 @@ from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Request
 
 if TYPE_CHECKING:
-    from nsst.compute.kernel import Array
+    from nsst.base.compute.kernel import Array
     from nsst.search.hints import HintSource
     from nsst.search.reranker import Reranker
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from nsst.compute.kernel import Array
+from nsst.base.compute.kernel import Array
 from nsst.search.hypothesis import Hypothesis
 
 # The word's share of the list, by the list's scores as they are, and by sharper ones.

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, kernel, wide
-from nsst.compute.ragged import Ragged, distinct_rows
-from nsst.files.openfst import EPSILON, arc_line, symbol
+from nsst.base.compute.kernel import Array, kernel, wide
+from nsst.base.compute.ragged import Ragged, distinct_rows
+from nsst.base.files.openfst import EPSILON, arc_line, symbol
 
 # Many paths spell the same words, so a distinct list looks at this many for each entry.
 _PATHS_PER_DISTINCT = 10

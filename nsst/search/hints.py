@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
+from nsst.base.compute.kernel import Array
 from nsst.search.wordings import Wordings
 
 # A hinted output that starts with this is the piece after a gap. Alone, it says that there is no such piece.

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 if TYPE_CHECKING:
-    from nsst.compute.kernel import Array
+    from nsst.base.compute.kernel import Array
     from nsst.search.graph import WordGraph
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from nsst.compute.lockstep import begin_step
+from nsst.base.compute.lockstep import begin_step
 from nsst.search.decoder import Decoder
 from nsst.search.evidence import list_evidence, writer_evidence
 from nsst.search.hints import HintSource, merged

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from nsst.compute.kernel import Array
+from nsst.base.compute.kernel import Array
 from nsst.search.hints import HintSource
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Request

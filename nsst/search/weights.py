@@ -5,11 +5,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from nsst.base.files.records import reading_record
 from nsst.errors import ModelError
-from nsst.files.records import reading_record
 
 if TYPE_CHECKING:
-    from nsst.compute.kernel import Array
+    from nsst.base.compute.kernel import Array
 
 # For each pass that has weights, those of its features by name. A reranker's key is its name.
 Weights = Mapping[str, Mapping[str, float]]

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, kernel, wide
-from nsst.compute.ragged import Ragged
-from nsst.lm.kneser_ney import BEGIN, END, FIRST_WORD, UNKNOWN
-from nsst.lm.table import CONTEXT, NEXT, NO_CONTEXT, SCORE, SHORTER, WORD, NgramTable, slot_of
+from nsst.base.compute.kernel import Array, inner, kernel, wide
+from nsst.base.compute.ragged import Ragged
+from nsst.models.lm.kneser_ney import BEGIN, END, FIRST_WORD, UNKNOWN
+from nsst.models.lm.table import CONTEXT, NEXT, NO_CONTEXT, SCORE, SHORTER, WORD, NgramTable, slot_of
 
 ORDER = 4
 # A wording has these at its ends where it is a whole sentence. No word can be mistaken for them.

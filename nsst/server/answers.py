@@ -5,11 +5,11 @@ from typing import Any
 
 from starlette.exceptions import HTTPException
 
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
+from nsst.base.files.text import lines_in
 from nsst.documents.formats import FORMATS, reader_of
 from nsst.documents.source import ReadOptions, Source
 from nsst.engine import MAX_ANALYSED_CHARACTERS, Engine
-from nsst.files.text import lines_in
 from nsst.results import Analysis
 from nsst.server import limits
 from nsst.server.languages import Languages

@@ -16,12 +16,12 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
 from nsst.engine import MAX_ANALYSED_CHARACTERS
 from nsst.errors import NsstError
 from nsst.server import answers, limits, teaching, tmserver
 from nsst.server.access import Access
-from nsst.server.desk import confirming, drafting, writing
+from nsst.server.desk import confirming, suggestions, writing
 from nsst.server.downloads import Downloads
 from nsst.server.languages import Languages
 from nsst.server.parameters import BodyReader, Parameters
@@ -88,9 +88,9 @@ class Service:
         check = self._reading(confirming.check)
         confirm = self._teaching(self._reading(confirming.confirm))
         return [
-            Route("/desk/open", self._reading(drafting.open_document, limits.MAX_FILE_BODY), methods=["POST"]),
-            Route("/desk/draft", self._reading(drafting.draft), methods=["POST"]),
-            Route("/desk/complete", self._reading(drafting.complete), methods=["POST"]),
+            Route("/desk/open", self._reading(suggestions.open_document, limits.MAX_FILE_BODY), methods=["POST"]),
+            Route("/desk/draft", self._reading(suggestions.draft), methods=["POST"]),
+            Route("/desk/complete", self._reading(suggestions.complete), methods=["POST"]),
             Route("/desk/confirm", confirm if self._access.learns else check, methods=["POST"]),
             Route("/desk/write", self._reading(writing.write, limits.MAX_REVIEWED_BODY), methods=["POST"]),
         ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from nsst.compute.forks import Copy
+from nsst.base.compute.forks import Copy
 from nsst.search.hints import GivenAdvice, HintSource
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Request

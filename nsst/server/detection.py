@@ -22,7 +22,7 @@ class Detector:
     """Ranks the known languages for a text. All get a confidence near 0 if the text is in yet another."""
 
     def __init__(self, samples: Mapping[str, str]) -> None:
-        self._models = {language: _LetterModel(text) for language, text in samples.items()}
+        self._models = {language: _LanguageProfile(text) for language, text in samples.items()}
 
     def detect(self, text: str) -> list[Detection]:
         """Every known language, the likeliest first."""
@@ -41,7 +41,7 @@ class Detector:
         return detections
 
 
-class _LetterModel:
+class _LanguageProfile:
     """The probability of a letter after those before it in its word, with Witten-Bell smoothing."""
 
     def __init__(self, text: str) -> None:

@@ -14,8 +14,8 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.requests import Request as HttpRequest
 
-from nsst.compute.forks import can_fork
-from nsst.compute.workers import Workers
+from nsst.base.compute.forks import can_fork
+from nsst.base.compute.workers import Workers
 from nsst.server.copies import SEARCHES_AT_ONCE, SearchingCopy
 from nsst.translation.translator import Translator
 

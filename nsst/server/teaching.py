@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
 from nsst.documents.entries import Entry
 from nsst.documents.reviewed import ReviewedText
 from nsst.engine import Engine
-from nsst.lessons.journal import Lesson
+from nsst.review.lessons.journal import Lesson
 from nsst.server.languages import Languages
 from nsst.server.parameters import Parameters, refuse
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
 from nsst.documents.entries import Entry
 from nsst.server import limits
 from nsst.server.languages import Languages

@@ -1,1 +1,1 @@
-"""Streaming string transducers: assignments and the two models. Private to nsst."""
+"""The systems that translate, the record that describes one, and their registry. Private to nsst."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
+from nsst.base.compute.kernel import Array
 
 _LOG_WEIGHT_LIMIT = 7.0
 

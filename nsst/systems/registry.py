@@ -1,14 +1,14 @@
 """The one list of the systems, and what follows from it."""
 
-from nsst.files.bundle import is_there
-from nsst.phrase.system import Phrase
-from nsst.settings.card import read_card
-from nsst.settings.layers import Layer, Schema
-from nsst.settings.layout import Alignment, Configuration, Layout
-from nsst.settings.schema import Settings
-from nsst.system import System
-from nsst.transducer.basic.system import Basic
-from nsst.transducer.factored.system import Factored
+from nsst.base.files.bundle import is_there
+from nsst.base.settings.card import read_card
+from nsst.base.settings.layers import Layer, Schema
+from nsst.base.settings.layout import Alignment, Configuration, Layout
+from nsst.base.settings.schema import Settings
+from nsst.systems.basic.system import Basic
+from nsst.systems.factored.system import Factored
+from nsst.systems.phrase.system import Phrase
+from nsst.systems.system import System
 
 # What a stage works for if it is given its files and no single system.
 PUBLISHED = Basic()

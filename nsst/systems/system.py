@@ -7,19 +7,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from nsst.files.bundle import is_there
+from nsst.base.files.bundle import is_there
+from nsst.base.settings.layers import Layer
+from nsst.base.settings.layout import Alignment, Configuration, Layout
+from nsst.base.settings.schema import Settings
 from nsst.search.decoder import Capability, Decoder
-from nsst.settings.layers import Layer
-from nsst.settings.layout import Alignment, Configuration, Layout
-from nsst.settings.schema import Settings
 from nsst.text.languages import has_compounds
 
 if TYPE_CHECKING:
-    from nsst.alignment.links import Links
-    from nsst.compute.workers import Workers
-    from nsst.corpus.pairs import Pairs
+    from nsst.base.compute.workers import Workers
     from nsst.hmm.tagger import Tagger
-    from nsst.tuning.corpus_weights import Corpora
+    from nsst.models.alignment.links import Links
+    from nsst.systems.corpus_weights import Corpora
+    from nsst.text.corpora.pairs import Pairs
 
 # Paths by role: rules, lm, hmm, tokenizer, weights, compounds, preparation, seq2seq, confidence.
 Files = dict[str, Path]

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence, Set
 
-from nsst.files.text import base_language
+from nsst.base.files.text import base_language
 from nsst.text.scripts import WORD
 from nsst.text.tokens import BEFORE_NUMBER
 

@@ -4,9 +4,9 @@ import html
 import re
 from collections.abc import Iterable
 
+from nsst.base.files.text import tidy
+from nsst.base.settings.schema import Settings
 from nsst.errors import NsstError
-from nsst.files.text import tidy
-from nsst.settings.schema import Settings
 from nsst.text.abbreviations import known_abbreviations
 from nsst.text.protected import ENTITY
 from nsst.text.tokens import Token, TokenSplitter, tidy_but_for_spaces

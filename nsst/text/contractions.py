@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from nsst.files.text import base_language
+from nsst.base.files.text import base_language
 from nsst.text.tokens import Token
 
 # From one token or two, in small letters and with a space between them, to two words: `won 't` to `will not`.

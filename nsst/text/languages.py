@@ -1,6 +1,6 @@
 """What is known of a language by its code alone."""
 
-from nsst.files.text import base_language
+from nsst.base.files.text import base_language
 
 # In small letters. In text without spaces, any piece that has one of them negates.
 _NEGATIONS = {

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
-from nsst.settings.schema import Settings
+from nsst.base.settings.schema import Settings
 from nsst.text.abbreviations import learn_abbreviations
 from nsst.text.casing import Casing, after_capitalised_colons, first_words
 from nsst.text.cleaning import abbreviations_for, cleaner_for

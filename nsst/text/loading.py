@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from nsst.files.records import reading_record
+from nsst.base.files.records import reading_record
 from nsst.text.preparation import VERSION, Preparation
 from nsst.text.version1.preparation import Version1
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import regex
 
-from nsst.files.records import write_record
+from nsst.base.files.records import write_record
 from nsst.text.abbreviations import with_stops_joined
 from nsst.text.brackets import CLOSERS, lone_marks, paired_like, with_quotes_facing
 from nsst.text.casing import Casing, Style, after_capitalised_colons, first_words

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import regex
 
-from nsst.files.text import base_language, tidy
+from nsst.base.files.text import base_language, tidy
 from nsst.text.protected import INNER_SPACE, MAY_HAVE_SPAN, PATH, RULER, SPAN
 from nsst.text.scripts import SPACED, UNSPACED, UNSPACED_RUN
 

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import offsets_of
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import offsets_of
 from nsst.text.spelling import EDGE, Respelling, Spelling
 
 Lines = Sequence[Sequence[str]]
@@ -52,7 +52,7 @@ class _Frame(NamedTuple):
         return [("", "")] if self.end == EDGE else [("", ""), ("", self.end[0]), (self.start[-1], self.end[0])]
 
 
-class _Change(NamedTuple):
+class _Respelling(NamedTuple):
     """Letters and their replacement, with the frames in which both make a word."""
 
     letters: str
@@ -60,7 +60,7 @@ class _Change(NamedTuple):
     frames: Sequence[_Frame]
 
 
-class _Proposal(NamedTuple):
+class _RuleCandidate(NamedTuple):
     """A rule, and how much speaks for it."""
 
     rule: tuple[str, str, str, str]
@@ -82,9 +82,9 @@ def loans_in(lines: Lines, translations: Lines) -> set[str]:
 
 def learn_spelling(train: Lines, dev: Lines, loans: Set[str]) -> Spelling:
     """From the truecased words of one side. `loans` are those that come from the other."""
-    corpus = _Corpus(train, dev, loans)
+    corpus = _SmallWords(train, dev, loans)
 
-    def promise(change: _Change) -> float:
+    def promise(change: _Respelling) -> float:
         return len(change.frames) ** 2 / corpus.words_with(change.letters)
 
     changes = nlargest(_MOST_CHANGES, _changes(corpus.words), key=promise)
@@ -96,7 +96,7 @@ def learn_spelling(train: Lines, dev: Lines, loans: Set[str]) -> Spelling:
     return spelling if changed > _LEAST_CHANGED * counts.total() else Spelling()
 
 
-class _Corpus:
+class _SmallWords:
     """The commonest small words of training and dev: in which lines they stand, and which letters they have."""
 
     def __init__(self, train: Lines, dev: Lines, loans: Set[str]) -> None:
@@ -154,7 +154,7 @@ def _incidence(rows: Sequence[Sequence[int]], columns: int) -> csr_array:
     return csr_array((np.ones(len(values)), values, offsets_of(list(map(len, rows)))), (len(rows), columns))
 
 
-def _changes(words: Sequence[str]) -> list[_Change]:
+def _changes(words: Sequence[str]) -> list[_Respelling]:
     """One letter for one or two, or two for another one. Nothing is ever just left out."""
     fillings = defaultdict[tuple[str, str], list[str]](list)
     for word in words:
@@ -167,10 +167,10 @@ def _changes(words: Sequence[str]) -> list[_Change]:
         for letters, replacement in permutations(variants, 2) if 1 < len(variants) <= _MOST_VARIANTS else ():
             if len(letters) == 1 or (len(replacement) == 1 and replacement not in letters):
                 frames[letters, replacement].append(_Frame(*frame))
-    return [_Change(*change, shared) for change, shared in frames.items() if len(shared) >= _LEAST_PAIRS]
+    return [_Respelling(*change, shared) for change, shared in frames.items() if len(shared) >= _LEAST_PAIRS]
 
 
-def _proposals(corpus: _Corpus, change: _Change) -> Iterator[_Proposal]:
+def _proposals(corpus: _SmallWords, change: _Respelling) -> Iterator[_RuleCandidate]:
     """One for each context in which the letters are foreign to the spelling that dev prefers."""
     letters, replacement, frames = change
     old = corpus.marked(frame.word(letters) for frame in frames)
@@ -194,10 +194,10 @@ def _proposals(corpus: _Corpus, change: _Change) -> Iterator[_Proposal]:
             continue
         lacking = corpus.contrast(before + replacement + after, beside_old, beside_new)
         is_sound = lacking < _LACKING or (pairs >= _MANY_PAIRS and len(letters) == len(replacement))
-        yield _Proposal((before, letters, after, replacement), pairs / min(max(lacking, _FOREIGN), 1), is_sound)
+        yield _RuleCandidate((before, letters, after, replacement), pairs / min(max(lacking, _FOREIGN), 1), is_sound)
 
 
-def _agreed(proposals: Sequence[_Proposal]) -> list[Respelling]:
+def _agreed(proposals: Sequence[_RuleCandidate]) -> list[Respelling]:
     """The sound rules that stand out among their rivals: those for two letters first, then the clearest."""
     totals = defaultdict[tuple[str, ...], float](lambda: _LEAST_PAIRS)
     for (before, letters, after, _), evidence, _ in proposals:

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
 from itertools import accumulate, groupby
 
+from nsst.search.assignment import writers
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Fixed
 from nsst.text.offsets import Span, SpanLink, locate
 from nsst.text.protected import STAND_IN
 from nsst.text.scripts import READERS_WORD, is_unspaced
 from nsst.text.units import JOINER
-from nsst.transducer.assignment import writers
 
 
 def origins(hypothesis: Hypothesis, units: Sequence[str]) -> list[int]:

@@ -6,14 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from nsst.base.files.bundle import content_of, is_there
+from nsst.base.files.records import reading_record
+from nsst.base.settings.layers import Layer, merged, selected
+from nsst.base.settings.layout import Configuration, Layout
+from nsst.base.settings.schema import Settings
 from nsst.errors import ModelError, NsstError, nearest
-from nsst.files.bundle import content_of, is_there
-from nsst.files.records import reading_record
-from nsst.registry import SYSTEMS, configurations, remembered, schema
-from nsst.settings.layers import Layer, merged, selected
-from nsst.settings.layout import Configuration, Layout
-from nsst.settings.schema import Settings
-from nsst.system import Files, System
+from nsst.systems.registry import SYSTEMS, configurations, remembered, schema
+from nsst.systems.system import Files, System
 
 # Below this BLEU, a few chance matches of four words decide it, and chrF ranks the systems instead.
 _LEAST_TELLING_BLEU = 5.0

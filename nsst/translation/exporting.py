@@ -6,21 +6,21 @@ from typing import Any
 
 import numpy as np
 
+from nsst.base.files.archive import reading_archive, rounded, write_archive
+from nsst.base.files.atomic import writing
+from nsst.base.files.bundle import is_there, real_file, write_bundle
+from nsst.base.files.records import reading_record, write_record
+from nsst.base.files.temporary import scratch_directory
+from nsst.base.settings.card import NOTICE, read_card
+from nsst.base.settings.counts import read_pair_counts
+from nsst.base.settings.layers import Layer, selected, write_layer
+from nsst.base.settings.layout import Layout
 from nsst.errors import NsstError
-from nsst.files.archive import reading_archive, rounded, write_archive
-from nsst.files.atomic import writing
-from nsst.files.bundle import is_there, real_file, write_bundle
-from nsst.files.records import reading_record, write_record
-from nsst.files.temporary import scratch_directory
-from nsst.lm.kneser_ney import FIRST_WORD
-from nsst.lm.packing import packed
-from nsst.lm.pruning import pruned
-from nsst.lm.table import CONTEXT, FREE, NgramTable
-from nsst.registry import schema
-from nsst.settings.card import NOTICE, read_card
-from nsst.settings.counts import read_pair_counts
-from nsst.settings.layers import Layer, selected, write_layer
-from nsst.settings.layout import Layout
+from nsst.models.lm.kneser_ney import FIRST_WORD
+from nsst.models.lm.packing import packed
+from nsst.models.lm.pruning import pruned
+from nsst.models.lm.table import CONTEXT, FREE, NgramTable
+from nsst.systems.registry import schema
 from nsst.translation.choice import Choice, configuration_of
 from nsst.translation.loading import load_translator
 from nsst.version import __version__

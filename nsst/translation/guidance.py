@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from nsst.search.hints import HintSource
 from nsst.search.request import Fixed
 from nsst.search.reranker import Reranker
-from nsst.translation.fixed import TermFinder, is_pasted_in
 from nsst.translation.memory import ExactMatches, Recalled
+from nsst.translation.terms.fixed import TermFinder, is_pasted_in
 
 
 class Guidance(NamedTuple):

@@ -6,21 +6,21 @@ from functools import cached_property
 from itertools import islice
 
 from nsst.search.hypothesis import Hypothesis
-from nsst.syntaxes.message import Context, Message
-from nsst.syntaxes.parsing import is_prose, keeps_declared_syntax
-from nsst.syntaxes.translating import NO_TRANSLATION
 from nsst.text.markup import Piece, Segment
 from nsst.text.offsets import SpanLink
 from nsst.text.protected import STAND_IN
+from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.parsing import is_prose, keeps_declared_syntax
+from nsst.text.syntaxes.translating import NO_TRANSLATION
 from nsst.text.version1.preparation import Version1
 from nsst.translation.alignment import carried_over, in_a_row
-from nsst.translation.fixed import TERM_SPACE, opens_term
 from nsst.translation.guidance import Guidance, SearchOptions
 from nsst.translation.joining import line_hypotheses
-from nsst.translation.marked import TranslateText, empty_elements, translate_marked, translate_segment
 from nsst.translation.memory import Recalled
 from nsst.translation.results import MACHINE, SentenceResult, TextResult, Translation, as_recalled, written
 from nsst.translation.sentences import SourceSentence, prepared_text
+from nsst.translation.tags.tagged_segments import TranslateText, empty_elements, translate_marked, translate_segment
+from nsst.translation.terms.fixed import TERM_SPACE, opens_term
 from nsst.translation.translator import Translator
 
 # A text without markup, what its stand-ins stand for, and whether it is linked.
@@ -28,7 +28,7 @@ _Key = tuple[str, tuple[str, ...], bool]
 
 
 @dataclass(frozen=True)
-class Drafting:
+class LineTranslator:
     """Translates one line or segment. It keeps the results, so that further views of it need no search."""
 
     translator: Translator
@@ -55,7 +55,7 @@ class Drafting:
         def stays(tag: str) -> bool:
             return is_term(tag) or tag in learned_tags
 
-        context = Context(self.translator.preparation.languages[1], self.translator.knows_word, is_term)
+        context = SyntaxContext(self.translator.preparation.languages[1], self.translator.knows_word, is_term)
         recalled = self.guidance.recall(message.text)
         if recalled and keeps_declared_syntax(message, recalled.text, context):
             translation = self.text(message.text)
@@ -78,11 +78,11 @@ class Drafting:
             self.results[key] = self._result(*key)
         return self._view(self.results[key])
 
-    def in_context(self, context: str | None) -> "Drafting":
+    def in_context(self, context: str | None) -> "LineTranslator":
         """For a text that has this context in its file."""
         return replace(self, guidance=self.guidance._replace(context=context))
 
-    def with_choice(self, sentence: SentenceResult, hypothesis: Hypothesis) -> "Drafting":
+    def with_choice(self, sentence: SentenceResult, hypothesis: Hypothesis) -> "LineTranslator":
         """A copy in which one of the sentences that were translated has this hypothesis in place of its best."""
 
         def changed(result: TextResult) -> TextResult:
@@ -141,7 +141,7 @@ class Drafting:
             return Translation(whole.text, hypotheses, source.problem, links, whole.origin, markup=whole.markup)
         return Translation(text, hypotheses, source.problem, links, origin, sentences)
 
-    def _in_syntax(self, message: Message, context: Context) -> Translation:
+    def _in_syntax(self, message: Message, context: SyntaxContext) -> Translation:
         if not message.codes and is_prose(message, context):
             return self.text(message.text)
         text, links, parts, failure = translate_marked(message, context, self._for_segments)

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from nsst.corpus.compounds import CompoundSplitter
-from nsst.corpus.relatives import Relatives
-from nsst.guessing.advice import GuessAdvisor
+from nsst.search.advice.guesses.advice import GuessAdvisor
 from nsst.search.decoder import Capability, Decoder
 from nsst.search.passes import Passes
 from nsst.search.weights import HINTS, SEARCH, fitted, read_weights
-from nsst.system import System
+from nsst.systems.system import System
+from nsst.text.corpora.compounds import CompoundSplitter
+from nsst.text.corpora.relatives import Relatives
 from nsst.text.loading import AnyPreparation, load_preparation
 from nsst.text.version1.preparation import Version1
 from nsst.translation.choice import Choice

@@ -15,13 +15,13 @@ from itertools import chain, groupby, islice, takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from nsst.base.files.atomic import write_lines
+from nsst.base.files.bundle import content_of, stream_of
+from nsst.base.files.records import check_version, reporting_damage
+from nsst.base.files.text import tidy
 from nsst.errors import LineError
-from nsst.examples.nearest import SegmentIndex
-from nsst.files.atomic import write_lines
-from nsst.files.bundle import content_of, stream_of
-from nsst.files.records import check_version, reporting_damage
-from nsst.files.text import tidy
 from nsst.results import Match
+from nsst.search.advice.examples.nearest import SegmentIndex
 from nsst.text.cleaning import LANGUAGE_TAG, without_entities
 from nsst.text.protected import STAND_IN, placeholders
 from nsst.text.scripts import ANY_LETTER

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
+from nsst.base.compute.kernel import Array
 from nsst.search.decoder import WordPairs
 from nsst.text.languages import negations_of
 from nsst.text.scripts import is_unspaced

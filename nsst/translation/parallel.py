@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple, TypeVar
 
-from nsst.compute.forks import forked_map
-from nsst.compute.lockstep import in_lockstep
-from nsst.compute.workers import Workers, single_threaded_blas
-from nsst.translation.drafting import Drafting
+from nsst.base.compute.forks import forked_map
+from nsst.base.compute.lockstep import in_lockstep
+from nsst.base.compute.workers import Workers, single_threaded_blas
 from nsst.translation.guidance import Guidance, SearchOptions
+from nsst.translation.line_translator import LineTranslator
 from nsst.translation.results import Translation
 from nsst.translation.translator import Translator
 
@@ -22,7 +22,7 @@ _Item = TypeVar("_Item")
 _View = TypeVar("_View")
 
 
-class Batch(NamedTuple):
+class Call(NamedTuple):
     """What all lines of one call share."""
 
     translator: Translator
@@ -30,9 +30,9 @@ class Batch(NamedTuple):
     options: SearchOptions = SearchOptions()
 
     def map(
-        self, view: Callable[[Drafting, _Item], _View], items: Iterable[_Item], workers: Workers
+        self, view: Callable[[LineTranslator, _Item], _View], items: Iterable[_Item], workers: Workers
     ) -> Iterator[_View]:
-        """`view` of each item, with a `Drafting` of its own. For a cluster, `view` must be fit to pickle."""
+        """`view` of each item, with a `LineTranslator` of its own. For a cluster, `view` must be fit to pickle."""
         batch = self._replace(options=self.options._replace(turn=workers.turn))
         is_bulk = not batch.options.takes_turns and self.options.n_best <= _LONG_LIST
         shards = _shards(iter(items), workers.jobs, _LARGE_SHARD if is_bulk else _SMALL_SHARD)
@@ -46,7 +46,7 @@ class Batch(NamedTuple):
 
     def translations(self, lines: Iterable[str], workers: Workers) -> Iterator[Translation]:
         """One for each raw line."""
-        return self.map(Drafting.line, lines, workers)
+        return self.map(LineTranslator.line, lines, workers)
 
 
 def _shards(items: Iterator[_Item], jobs: int, largest: int) -> Iterator[list[_Item]]:
@@ -60,9 +60,9 @@ def _shards(items: Iterator[_Item], jobs: int, largest: int) -> Iterator[list[_I
         del waiting[:size]
 
 
-def _view_shard(task: tuple[Batch, Callable[[Drafting, _Item], _View]], items: list[_Item]) -> list[_View]:
+def _view_shard(task: tuple[Call, Callable[[LineTranslator, _Item], _View]], items: list[_Item]) -> list[_View]:
     batch, view = task
     # A server's turn is a lock, which may not be held from one step to the next.
     if batch.options.takes_turns:
-        return [view(Drafting(*batch), item) for item in items]
-    return in_lockstep(lambda item: view(Drafting(*batch), item), items)
+        return [view(LineTranslator(*batch), item) for item in items]
+    return in_lockstep(lambda item: view(LineTranslator(*batch), item), items)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
-from nsst.files.bundle import real_file
+from nsst.base.files.bundle import real_file
 from nsst.search.weights import Weights
 from nsst.translation.choice import Choice
 from nsst.translation.loading import load_translator
@@ -13,7 +13,7 @@ from nsst.translation.translator import Translator
 
 
 @dataclass(frozen=True)
-class _Shippable(Translator):
+class _PicklableTranslator(Translator):
     """It is pickled as the names of its files, with what tuning may have changed since they were read."""
 
     origin: bytes = b""
@@ -22,13 +22,13 @@ class _Shippable(Translator):
         return _reopen, (self.origin, len(self.passes.rerankers), len(self.sources), self.passes.weights)
 
 
-def load_shippable(choice: Choice) -> Translator:
+def load_picklable(choice: Choice) -> Translator:
     """`load_translator`, for work that may go to a cluster."""
     translator = load_translator(choice)
     files = {role: path.absolute() for role, path in choice.files.items()}
     # Workers outlive runs, and must not take a rewritten file for the one that they have open.
     times = [real_file(path).stat().st_mtime_ns for path in files.values()]
-    return _Shippable(**vars(translator), origin=pickle.dumps((choice._replace(files=files), times)))
+    return _PicklableTranslator(**vars(translator), origin=pickle.dumps((choice._replace(files=files), times)))
 
 
 @lru_cache(1)

@@ -10,9 +10,9 @@ from nsst.text.protected import STAND_IN
 from nsst.text.tagged import TaggedPair
 from nsst.text.units import JOINER
 from nsst.translation.alignment import carried_over, links_of, origins, unit_spans
-from nsst.translation.fixed import INFLECTED
 from nsst.translation.memory import Recalled
 from nsst.translation.sentences import SentenceReader, SourceSentence, SourceText
+from nsst.translation.terms.fixed import INFLECTED
 
 MACHINE = "model"
 

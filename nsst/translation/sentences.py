@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from itertools import accumulate, chain, islice
 from typing import NamedTuple
 
-from nsst.corpus.compounds import CompoundSplitter
-from nsst.corpus.relatives import Relatives
 from nsst.search.request import Fixed
+from nsst.text.corpora.compounds import CompoundSplitter
+from nsst.text.corpora.relatives import Relatives
 from nsst.text.loading import AnyPreparation
 from nsst.text.offsets import Span, SpanLink, locate
 from nsst.text.preparation import Preparation, Sentence
 from nsst.text.tokens import Token
 from nsst.text.units import JOINER
 from nsst.translation.alignment import links_of
-from nsst.translation.fixed import read_markup, without_terms
 from nsst.translation.guidance import Guidance
+from nsst.translation.terms.fixed import read_markup, without_terms
 
 
 class SourceSentence(NamedTuple):

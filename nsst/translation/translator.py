@@ -12,21 +12,21 @@ from nsst.search.hints import HintSource
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.passes import Passes
 from nsst.search.request import Request
-from nsst.syntaxes.message import Context, Message
-from nsst.syntaxes.parsing import is_prose
-from nsst.syntaxes.translating import translate_message
-from nsst.system import System
+from nsst.systems.system import System
 from nsst.text.loading import AnyPreparation
 from nsst.text.markup import Segment, bare
 from nsst.text.protected import INNER_SPACE, is_tag
-from nsst.translation.fixed import INFLECTED
+from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.parsing import is_prose
+from nsst.text.syntaxes.translating import translate_message
 from nsst.translation.guidance import Guidance, SearchOptions
 from nsst.translation.negation import Negations
 from nsst.translation.retries import SentenceSearch
 from nsst.translation.sentences import SentenceReader, SourceSentence
+from nsst.translation.terms.fixed import INFLECTED
 
 if TYPE_CHECKING:
-    from nsst.forms.grammar import Grammar
+    from nsst.search.advice.forms.grammar import Grammar
 
 # A tag that training saw so often is a word that the model knows how to place.
 _LEARNED_TAG_COUNT = 20
@@ -34,7 +34,10 @@ _LEARNED_TAG_COUNT = 20
 
 @dataclass(frozen=True)
 class Translator:
-    """A model's reader and passes. It never changes, so threads may share it. `Drafting` takes a line through it."""
+    """A model's reader and passes, through which `LineTranslator` takes a line.
+
+    It never changes, so threads may share it.
+    """
 
     system: System
     reader: SentenceReader
@@ -70,7 +73,7 @@ class Translator:
     @cached_property
     def grammar(self) -> "Grammar":
         """What the model knows of word forms, if its system offers them."""
-        from nsst.forms.grammar import Grammar
+        from nsst.search.advice.forms.grammar import Grammar
 
         return Grammar(self.decoder)
 
@@ -80,7 +83,7 @@ class Translator:
 
     def bare_segments(self, text: str) -> list[str]:
         """The parts of a line or message that are language, without their markup."""
-        context = Context(self.preparation.languages[1], self.knows_word, self.learned_tags.__contains__)
+        context = SyntaxContext(self.preparation.languages[1], self.knows_word, self.learned_tags.__contains__)
         segments = []
 
         def collect(segment: Segment) -> Segment:
@@ -115,8 +118,8 @@ class Translator:
 
         search: Callable[[Request], list[Hypothesis]] = decode
         if any(term.mode == INFLECTED for term in source.terms):
-            from nsst.translation.inflecting import InflectingSearch
-            from nsst.translation.termbase import Termbase
+            from nsst.translation.terms.inflection import InflectingSearch
+            from nsst.translation.terms.termbase import Termbase
 
             assert isinstance(guidance.glossary, Termbase)
             search = InflectingSearch(decode, guidance.glossary).hypotheses

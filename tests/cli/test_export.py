@@ -7,7 +7,7 @@ import pytest
 from support import lines_of, write
 
 import nsst as package
-from nsst.files.archive import reading_archive, rounded, write_archive
+from nsst.base.files.archive import reading_archive, rounded, write_archive
 from nsst.translation import exporting
 
 LINE = "Er hat das Buch gelesen."

@@ -7,7 +7,7 @@ import pytest
 from lxml import etree
 from support import lines_of, write
 
-from nsst.lessons.journal import MAX_LESSON_CHARACTERS
+from nsst.review.lessons.journal import MAX_LESSON_CHARACTERS
 
 SOURCES = ["Er hat das Kwirl gelesen.", "Der Lehrer sieht das Kwirl. Er liest das Buch."]
 TARGETS = ["He has read the whisk.", "The tutor sees the whisk and reads."]

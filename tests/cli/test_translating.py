@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from support import NSST, lines_of, write
 
 import nsst as package
-from nsst.transducer.assignment import parse_assignment, replay
+from nsst.search.assignment import parse_assignment, replay
 
 SENTENCE, TRANSLATION = "Der Lehrer hat das Buch gelesen.", "The teacher has read the book."
 TOTAL = ["factored", "phrase"]

@@ -19,7 +19,7 @@ from nsst.documents.reviewed import ReviewedText
 from nsst.documents.source import ReadOptions, Source
 from nsst.errors import NsstError
 from nsst.text.markup import Code
-from nsst.translation.marked import translate_segment
+from nsst.translation.tags.tagged_segments import translate_segment
 
 CELLS = st.lists(st.sampled_from(["a", "b c", '"', "\t", "\n", ","]), max_size=3).map("".join).map("x{}y".format)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from support import settings
 
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
 from nsst.documents.checking import check_written
 from nsst.documents.folders import tasks_of
 from nsst.documents.formats import FORMATS, format_of, open_document

@@ -8,13 +8,13 @@ from babel.messages.mofile import write_mo
 from lxml import etree
 from support import ROOT, lines_of, rewritten, write
 
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
 from nsst.documents.document import Edit, Editor
 from nsst.documents.for_review import review_xliff
 from nsst.documents.formats import open_document
 from nsst.documents.reviewed import ReviewedPair, read_reviewed
 from nsst.documents.source import ReadOptions
-from nsst.registry import schema
+from nsst.systems.registry import schema
 from nsst.text.markup import Code
 from nsst.text.protected import STAND_IN
 from nsst.text.tagged import TaggedPair, with_reviewed_markup

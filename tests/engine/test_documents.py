@@ -7,8 +7,8 @@ import pytest
 from support import ROOT, lines_of, write
 
 from nsst.translation.choice import choose
-from nsst.translation.drafting import Drafting
 from nsst.translation.guidance import SearchOptions
+from nsst.translation.line_translator import LineTranslator
 from nsst.translation.loading import load_translator
 from nsst.translation.memory import CountedPair, write_memory
 
@@ -34,9 +34,9 @@ def test_markup_follows_its_words_in_lines_and_documents(translate, tmp_path, sy
 @pytest.mark.parametrize("system", ["basic", "factored", "phrase"])
 def test_links_are_character_offsets(trained, system):
     translator, line = load_translator(choose(trained, [system])), "  Er hat das\xad Buch gelesen.\tEr liest das Buch."
-    found = Drafting(translator, options=SearchOptions(wants_links=True)).line(line)
+    found = LineTranslator(translator, options=SearchOptions(wants_links=True)).line(line)
     pairs = [(source.of(line), target.of(found.text)) for source, target in found.links]
-    assert found.text == Drafting(translator).line(line).text
+    assert found.text == LineTranslator(translator).line(line).text
     assert {("Buch", "book"), ("gelesen", "read"), ("das", "the")} <= set(pairs)
     assert "".join(word for _, word in pairs) == "".join(found.text.split())
     assert all(
@@ -47,13 +47,13 @@ def test_links_are_character_offsets(trained, system):
 @pytest.mark.parametrize("system", ["factored", "phrase"])
 def test_a_sentence_that_is_searched_in_pieces_keeps_its_markup(trained, system):
     line = "er liest das Buch, " * 60 + "der <b>Lehrer</b> liest"
-    assert "<b>teacher</b>" in Drafting(load_translator(choose(trained, [system]))).line(line).text
+    assert "<b>teacher</b>" in LineTranslator(load_translator(choose(trained, [system]))).line(line).text
 
 
 def test_tags_that_the_model_has_learned_stay_words_of_the_sentence(trained, monkeypatch):
     translator = load_translator(choose(trained, ["factored"]))
     monkeypatch.setattr(translator.decoder, "word_counts", lambda: {"<b>": 500, "<i>": 1})
-    found = Drafting(translator).line("Er <i>liest</i> das <b>Buch</b>.")
+    found = LineTranslator(translator).line("Er <i>liest</i> das <b>Buch</b>.")
     assert {word for word in found.hypotheses[0].words if word[0] == "<"} == {"<b>", "</b>"}
     assert "<i>reads</i>" in found.text
 

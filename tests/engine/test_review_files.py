@@ -6,10 +6,10 @@ import pytest
 from support import write
 
 import nsst
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
 from nsst.documents.reviewed import read_reviewed
 from nsst.engine import Engine
-from nsst.lessons.journal import Lesson
+from nsst.review.lessons.journal import Lesson
 
 ANDROID = '<resources><string name="a">{}</string></resources>'
 

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 from support import settings
 
-from nsst.automata.weighted import HmmAutomaton
-from nsst.compute.ragged import Ragged
-from nsst.compute.workers import Workers
+from nsst.base.compute.ragged import Ragged
+from nsst.base.compute.workers import Workers
 from nsst.errors import NsstError
 from nsst.hmm import Hmm, baum_welch, training
 from nsst.hmm.baum_welch import log_likelihood, pack, reestimate
 from nsst.hmm.model import free_parameters, most_states_that_fit, random_hmm
 from nsst.hmm.viterbi import best_states
+from nsst.models.automata.weighted import HmmAutomaton
 
 
 def text(seed, sentences=60, tokens=12):

@@ -10,7 +10,7 @@ import pytest
 from distributed import Client
 from support import ENVIRONMENT, QUICK, ROOT, results_of
 
-from nsst.compute import cluster
+from nsst.base.compute import cluster
 from nsst.errors import NsstError
 
 

@@ -7,11 +7,12 @@ import pytest
 from support import BEST, QUICK, write
 
 import nsst as package
-from nsst.files.stamps import digest
-from nsst.lessons.journal import Journal, Lesson
-from nsst.registry import SYSTEMS, schema
-from nsst.settings.schema import Settings
-from nsst.stages import STAGES, jobs
+from nsst.base.files.stamps import digest
+from nsst.base.settings.schema import Settings
+from nsst.pipeline import jobs
+from nsst.pipeline.stage_table import STAGES
+from nsst.review.lessons.journal import Journal, Lesson
+from nsst.systems.registry import SYSTEMS, schema
 
 SENTENCE = "Der Lehrer hat das Buch gelesen."
 

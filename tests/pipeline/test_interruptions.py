@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 from support import ENVIRONMENT, NSST, QUICK, ROOT, results_of, run_pipeline
 
-from nsst.files.lock import locked
-from nsst.stages import STAGES
+from nsst.base.files.lock import locked
+from nsst.pipeline.stage_table import STAGES
 
 
 def heed_ctrl_c():

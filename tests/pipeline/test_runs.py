@@ -19,9 +19,9 @@ from support import (
     write,
 )
 
-from nsst.commands import COMMANDS, STAGES
-from nsst.lm.model import LanguageModel
-from nsst.phrase.table import PhraseTable
+from nsst.cli.commands import COMMANDS, STAGES
+from nsst.models.lm.model import LanguageModel
+from nsst.systems.phrase.table import PhraseTable
 
 
 def test_results_have_the_promised_fields(trained):

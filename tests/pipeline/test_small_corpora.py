@@ -11,7 +11,7 @@ from serving import Server, call
 from support import QUICK, lines_of, run_pipeline, write
 
 import nsst as package
-from nsst.settings.layout import Layout
+from nsst.base.settings.layout import Layout
 from nsst.translation.choice import directions_of
 
 WORDS = [("German", "English"), ("Kwirl", "whisk; beater (old)"), ("Lehrerbuch", "manual"), ("zwirbelt", "twirls")]

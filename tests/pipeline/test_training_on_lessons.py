@@ -6,7 +6,7 @@ import shutil
 import pytest
 from support import lines_of, write
 
-from nsst.lessons.journal import Journal, Lesson
+from nsst.review.lessons.journal import Journal, Lesson
 from nsst.text.protected import STAND_IN
 from nsst.translation.memory import Memory
 

@@ -8,10 +8,10 @@ from toy_hints import Backwards
 from toy_reranker import Lipogram
 
 import nsst as package
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
 from nsst.engine import Engine
-from nsst.registry import SYSTEMS
-from nsst.transducer.factored.system import Factored
+from nsst.systems.factored.system import Factored
+from nsst.systems.registry import SYSTEMS
 from nsst.translation.guidance import SearchOptions
 
 

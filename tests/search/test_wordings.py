@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nsst.compute.ragged import Ragged
-from nsst.lm.table import score_text
+from nsst.base.compute.ragged import Ragged
+from nsst.models.lm.table import score_text
 from nsst.search.wordings import ORDER, SEARCH_SHARE, SENTENCE_END, SENTENCE_START, Wordings, WordingTable
 
 SENTENCE = st.lists(st.sampled_from("abc"), max_size=7)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import pytest
 from starlette.requests import ClientDisconnect
 
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
 from nsst.engine import Engine
 from nsst.server.queue import _Cores
 

@@ -6,13 +6,13 @@ import numpy as np
 from support import QUICK, write
 
 import nsst as package
-from nsst.files.atomic import write_json
-from nsst.registry import SYSTEMS
+from nsst.base.files.atomic import write_json
+from nsst.pipeline.stage_table import STAGES
 from nsst.search.decoder import Decoder
 from nsst.search.features import Features
 from nsst.search.hypothesis import Hypothesis
-from nsst.stages import STAGES
-from nsst.system import System
+from nsst.systems.registry import SYSTEMS
+from nsst.systems.system import System
 
 FEATURES = Features()
 FREQUENCY, RANK = FEATURES.add("Frequency", 1.0), FEATURES.add("Rank", 0.1)

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from support import settings
 
-from nsst.confidence.model import familiarity
-from nsst.corpus.relatives import Relatives
+from nsst.review.confidence.model import familiarity
 from nsst.search.evidence import UNSEEN_SHARE
+from nsst.text.corpora.relatives import Relatives
 from nsst.text.learning import learn_preparation
 from nsst.text.preparation import Preparation, Side
 from nsst.text.spelling import Spelling

@@ -4,9 +4,9 @@ from collections import Counter
 
 import pytest
 
-from nsst.corpus.relatives import Relatives
 from nsst.search.hypothesis import Hypothesis
 from nsst.text.casing import Casing
+from nsst.text.corpora.relatives import Relatives
 from nsst.text.learning import _follows_colons
 from nsst.text.preparation import Preparation, Side
 from nsst.translation.guidance import Guidance

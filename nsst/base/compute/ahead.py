@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from nsst.compute.code_cache import cache_root
+from nsst.base.compute.code_cache import cache_root
 
 log = logging.getLogger(__name__)
 
@@ -30,7 +30,7 @@ def compile_ahead(kinds: Collection[str], cores: int, progress: Callable[[Iterat
     # Kernels with more arguments take longer, and should not be the last to start.
     if not (missing := sorted(needed - done, key=lambda signature: (-len(signature), signature))):
         return
-    from nsst.compute.workers import Processes
+    from nsst.base.compute.workers import Processes
 
     log.info("compiling %d kernels (first run only)", len(missing))
     compiled = Processes(min(cores, _MOST_PROCESSES)).as_done(_compile, missing)
@@ -43,14 +43,14 @@ def _installation() -> str:
     """Changes with whatever makes Numba compile anew, but for the processor."""
     from importlib.metadata import version
 
-    package = Path(__file__).parent.parent
+    package = Path(__file__).parents[2]
     sources = sorted((str(path), path.stat().st_mtime_ns) for path in package.rglob("*.py"))
     return hashlib.sha256(repr([sys.version, version("numba"), sources]).encode()).hexdigest()[:16]
 
 
 def _compile(signature: str) -> str:
-    from nsst.compute.kernel import compile_quietly
-    from nsst.compute.signatures import resolved
+    from nsst.base.compute.kernel import compile_quietly
+    from nsst.base.compute.signatures import resolved
 
     compile_quietly(*resolved(json.loads(signature)))
     return signature

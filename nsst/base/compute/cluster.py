@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from typing import Any
 
-from nsst.compute.workers import Workers, single_threaded_blas
+from nsst.base.compute.workers import Workers, single_threaded_blas
 from nsst.errors import NsstError
 
 _CONNECT_SECONDS = 10

@@ -35,7 +35,7 @@ def _source_and_imports(module_name: str) -> tuple[bytes, set[str]]:
 def cache_root() -> Path | None:
     """The first of three places that can be written to, so that a read-only installation has a cache too."""
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
-    candidates = [Path(__file__).parent.parent / "__pycache__" / "kernels", user_cache / "nsst"]
+    candidates = [Path(__file__).parents[2] / "__pycache__" / "kernels", user_cache / "nsst"]
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         candidates.insert(0, Path(chosen))
     for directory in candidates:

@@ -16,8 +16,8 @@ from multiprocessing.connection import Connection, wait
 from queue import SimpleQueue
 from typing import Any, Generic, TypeVar
 
-from nsst.compute.lockstep import in_lockstep
-from nsst.compute.workers import Workers, end_with_parent
+from nsst.base.compute.lockstep import in_lockstep
+from nsst.base.compute.workers import Workers, end_with_parent
 from nsst.errors import NsstError
 
 _Shared = TypeVar("_Shared")

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner
+from nsst.base.compute.kernel import Array, inner
 
 
 class Heap(NamedTuple):

@@ -9,7 +9,7 @@ import numpy as np
 from numba.core import event
 from numpy.typing import NDArray
 
-from nsst.compute.code_cache import cache_root, source_digest
+from nsst.base.compute.code_cache import cache_root, source_digest
 
 log = logging.getLogger(__name__)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nsst.compute.kernel import Array, kernel
+from nsst.base.compute.kernel import Array, kernel
 
 # BLAS first copies the matrix, which for so few rows takes longer than the product.
 _FEW_ROWS = 16

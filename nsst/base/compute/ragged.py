@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, kernel, wide
+from nsst.base.compute.kernel import Array, inner, kernel, wide
 
 # The positions of values take six times their memory, so very many rows are taken in blocks.
 _ROWS_AT_ONCE = 1 << 18

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, wide
-from nsst.compute.ragged import Ragged
+from nsst.base.compute.kernel import Array, inner, wide
+from nsst.base.compute.ragged import Ragged
 
 TAB, NEWLINE, SPACE, DASH, DOT, ZERO, BAR, EXPONENT = b"\t\n -.0|e"
 # The most bytes that any function here writes for a number.

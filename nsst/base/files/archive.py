@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from nsst.base.files.atomic import writing
+from nsst.base.files.bundle import aligned_member, content_of, stored_bytes, stream_of
+from nsst.base.files.records import FORMAT_VERSION, check_version, reporting_damage
 from nsst.errors import ModelError
-from nsst.files.atomic import writing
-from nsst.files.bundle import aligned_member, content_of, stored_bytes, stream_of
-from nsst.files.records import FORMAT_VERSION, check_version, reporting_damage
 
 # An array of rounded weights has its levels' values and its shape beside it, under these endings.
 _LEVELS = " levels"

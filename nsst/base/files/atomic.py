@@ -10,9 +10,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
+from nsst.base.files.temporary import PARTIAL_ENDING, temporary
+from nsst.base.files.text import STANDARD_STREAM
 from nsst.errors import NsstError
-from nsst.files.temporary import PARTIAL_ENDING, temporary
-from nsst.files.text import STANDARD_STREAM
 
 
 @contextmanager

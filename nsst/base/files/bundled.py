@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-_PACKAGE = Path(__file__).resolve().parent.parent
+_PACKAGE = Path(__file__).resolve().parents[2]
 _IS_INSTALLED = (_PACKAGE / "_bundled").is_dir()
 _ROOT = _PACKAGE / "_bundled" if _IS_INSTALLED else _PACKAGE.parent
 

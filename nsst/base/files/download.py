@@ -18,8 +18,8 @@ from time import sleep
 from typing import Any
 from urllib.error import HTTPError
 
+from nsst.base.files.atomic import writing
 from nsst.errors import NsstError
-from nsst.files.atomic import writing
 
 log = logging.getLogger(__name__)
 
@@ -60,7 +60,7 @@ class _Setback(Exception):
 def download(url: str, path: Path, on_progress: _Progress) -> None:
     """Only a whole archive gets the name. What has arrived stays in `path`.part, and the next call resumes it."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    part = _Part(path)
+    part = _PartialDownload(path)
     pauses = iter(RETRY_PAUSES)
     furthest = part.size
     while True:
@@ -82,7 +82,7 @@ def download(url: str, path: Path, on_progress: _Progress) -> None:
     part.discard()
 
 
-class _Part:
+class _PartialDownload:
     """The bytes that have arrived, and the server's name for the version of the file that they come from."""
 
     def __init__(self, whole: Path) -> None:
@@ -112,7 +112,7 @@ class _Part:
         self._version.unlink(missing_ok=True)
 
 
-def _receive(url: str, part: _Part, on_progress: _Progress) -> int | None:
+def _receive(url: str, part: _PartialDownload, on_progress: _Progress) -> int | None:
     """Add one reply to `part`. Returns the size of the whole file, if the server tells."""
     have = part.size if part.is_resumable() else 0
     headers = {"Range": f"bytes={have}-"} if have else {}
@@ -182,7 +182,7 @@ def _chunks(response: Any) -> Iterator[bytes]:
         raise _Setback("it broke off") from error
 
 
-def _require_whole(part: _Part, total: int | None) -> None:
+def _require_whole(part: _PartialDownload, total: int | None) -> None:
     if total is not None and part.size < total:
         raise _Setback("it broke off")
     try:

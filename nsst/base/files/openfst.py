@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from nsst.files.escaping import escape
+from nsst.base.files.escaping import escape
 
 EPSILON = "<eps>"
 

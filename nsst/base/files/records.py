@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from nsst.base.files.atomic import write_json
+from nsst.base.files.bundle import content_of
 from nsst.errors import ModelError, NewerFormatError
-from nsst.files.atomic import write_json
-from nsst.files.bundle import content_of
 
 FORMAT_VERSION = 1
 

@@ -7,8 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from nsst.base.files.records import reading_record, write_record
 from nsst.errors import ModelError
-from nsst.files.records import reading_record, write_record
 
 OUTDATED = "it is outdated: another version of nsst did this work differently"
 

@@ -16,8 +16,8 @@ from itertools import chain
 from pathlib import Path
 from typing import IO, Any
 
+from nsst.base.files.bundle import opened
 from nsst.errors import LineError, NsstError
-from nsst.files.bundle import opened
 
 log = logging.getLogger(__name__)
 

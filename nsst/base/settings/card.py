@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from nsst.files.bundle import damaged, is_there
-from nsst.files.records import reading_record
-from nsst.settings.layout import Layout
+from nsst.base.files.bundle import damaged, is_there
+from nsst.base.files.records import reading_record
+from nsst.base.settings.layout import Layout
 
 NOTICE = (
     "This model reveals its training text: its memory holds the segments themselves, and its rules and language "

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from nsst.files.records import reading_record
+from nsst.base.files.records import reading_record
 
 
 class PairCounts(NamedTuple):

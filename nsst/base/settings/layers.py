@@ -11,13 +11,13 @@ from typing import Any, Literal
 
 import yaml
 
+from nsst.base.files.atomic import write_lines
+from nsst.base.files.bundled import DEFAULT_CONFIG
+from nsst.base.files.records import FORMAT_VERSION, check_version
+from nsst.base.files.text import read_lines
+from nsst.base.settings.schema import Settings
+from nsst.base.settings.values import converted, field_types
 from nsst.errors import LineError, NsstError, nearest
-from nsst.files.atomic import write_lines
-from nsst.files.bundled import DEFAULT_CONFIG
-from nsst.files.records import FORMAT_VERSION, check_version
-from nsst.files.text import read_lines
-from nsst.settings.schema import Settings
-from nsst.settings.values import converted, field_types
 
 # Dotted keys with checked values.
 Layer = dict[str, Any]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from nsst.files.bundle import real_file
+from nsst.base.files.bundle import real_file
 
 
 class Configuration(NamedTuple):

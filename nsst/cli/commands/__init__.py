@@ -3,7 +3,7 @@
 A command's module has `add_options(parser)` and `run(options)`. The stages that have no module here share `stages`.
 """
 
-from nsst.stages import STAGES
+from nsst.pipeline.stage_table import STAGES
 
 COMMANDS = STAGES | {
     "run": "run all stages, as run_experiments.sh does",

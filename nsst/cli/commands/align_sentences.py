@@ -7,11 +7,11 @@ with no counterpart has an empty other side.
 from argparse import Namespace
 from pathlib import Path
 
+from nsst.base.files.atomic import require_writable, write_lines
+from nsst.base.files.text import STANDARD_STREAM, read_lines
 from nsst.cli.invocation import context_of, require_effect
 from nsst.cli.options import Parser
-from nsst.files.atomic import require_writable, write_lines
-from nsst.files.text import STANDARD_STREAM, read_lines
-from nsst.stages.jobs import require_distinct
+from nsst.pipeline.jobs import require_distinct
 
 
 def add_options(parser: Parser) -> None:
@@ -22,8 +22,8 @@ def add_options(parser: Parser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from nsst.alignment.sentences.aligner import align_sentences
     from nsst.documents.importing import read_dictionary
+    from nsst.models.alignment.sentences.aligner import align_sentences
 
     context = context_of(options)
     require_effect(options, context, lambda own: own.reads("documents.dictionary"))

@@ -18,19 +18,19 @@ from argparse import Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from nsst.automata.acceptor import OTHER, Acceptor, Edge, with_alphabet
-from nsst.automata.text_format import acceptor_lines, read_acceptor, table_lines
+from nsst.base.files.atomic import require_writable, write_lines
+from nsst.base.files.openfst import symbol_table
+from nsst.base.files.text import STANDARD_STREAM
 from nsst.cli.invocation import context_of, refuse, require_effect
 from nsst.cli.options import Parser, positive, typed_text
 from nsst.errors import NsstError
-from nsst.files.atomic import require_writable, write_lines
-from nsst.files.openfst import symbol_table
-from nsst.files.text import STANDARD_STREAM
-from nsst.stages.context import Context
-from nsst.stages.jobs import require_distinct
+from nsst.models.automata.acceptor import OTHER, Acceptor, Edge, with_alphabet
+from nsst.models.automata.text_format import acceptor_lines, read_acceptor, table_lines
+from nsst.pipeline.context import Context
+from nsst.pipeline.jobs import require_distinct
 
 if TYPE_CHECKING:
-    from nsst.automata.weighted import HmmAutomaton
+    from nsst.models.automata.weighted import HmmAutomaton
 
 log = logging.getLogger(__name__)
 
@@ -94,8 +94,8 @@ def run(options: Namespace) -> None:
 
 def _hmm_automaton(options: Namespace, context: Context) -> tuple["HmmAutomaton", list[str], float]:
     """The automaton, its words from token 1, and the threshold."""
-    from nsst.automata.weighted import HmmAutomaton
     from nsst.hmm.tagger import Tagger
+    from nsst.models.automata.weighted import HmmAutomaton
 
     layout = context.layout
     if not 0 <= options.threshold <= 1:
@@ -111,7 +111,7 @@ def _hmm_automaton(options: Namespace, context: Context) -> tuple["HmmAutomaton"
 
 
 def _export(options: Namespace, context: Context) -> None:
-    from nsst.automata.export import graphviz_lines, openfst_lines, symbols_of
+    from nsst.models.automata.export import graphviz_lines, openfst_lines, symbols_of
 
     if options.input or options.rules:
         raise NsstError("export writes the HMM's automaton; name its work directory with --model DIR")
@@ -130,7 +130,7 @@ def _acceptor(options: Namespace, context: Context) -> Acceptor:
     if options.input:
         return read_acceptor(options.input, settings.encoding, settings.source)
     if options.rules:
-        from nsst.transducer.basic.rules import AFTER, BEFORE, TOKEN, read_rules
+        from nsst.systems.basic.rules import AFTER, BEFORE, TOKEN, read_rules
 
         rules = read_rules(options.rules, settings.encoding, settings.source)
         words, arcs = rules.words[1:], dict.fromkeys(map(tuple, rules.table[:, [BEFORE, TOKEN, AFTER]].tolist()))

@@ -11,15 +11,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from nsst.cli.choosing import chosen_system, journal_of, warn_of_missing_journal
+from nsst.base.files.atomic import require_writable, write_lines
+from nsst.base.files.text import STANDARD_STREAM
+from nsst.base.settings.schema import Settings
 from nsst.cli.invocation import context_of, named_encoding
+from nsst.cli.model_choice import chosen_system, journal_of, warn_of_missing_journal
 from nsst.cli.options import Parser, positive
 from nsst.errors import NsstError
-from nsst.files.atomic import require_writable, write_lines
-from nsst.files.text import STANDARD_STREAM
-from nsst.lessons.journal import read_lessons
-from nsst.settings.schema import Settings
-from nsst.stages.jobs import require_distinct
+from nsst.pipeline.jobs import require_distinct
+from nsst.review.lessons.journal import read_lessons
 
 if TYPE_CHECKING:
     from nsst.translation.coverage import Coverage

@@ -7,17 +7,17 @@ nsst evaluate --work-dir DIR                    a work directory's systems, into
 from argparse import Namespace
 from pathlib import Path
 
+from nsst.base.files.atomic import require_writable
+from nsst.base.files.records import write_record
+from nsst.cli.commands import stages
+from nsst.cli.commands.summary import print_results
 from nsst.cli.invocation import context_of, require_effect
 from nsst.cli.options import Parser
-from nsst.commands import stages
-from nsst.commands.summary import print_results
 from nsst.errors import NsstError
 from nsst.evaluation.table import results_text
-from nsst.files.atomic import require_writable
-from nsst.files.records import write_record
-from nsst.stages.context import Context
-from nsst.stages.evaluate import read_text, score_files, scoring_for
-from nsst.stages.jobs import require_distinct
+from nsst.pipeline.context import Context
+from nsst.pipeline.jobs import require_distinct
+from nsst.pipeline.stages.evaluate import read_text, score_files, scoring_for
 
 
 def add_options(parser: Parser) -> None:

@@ -8,19 +8,19 @@ import logging
 from argparse import Namespace
 from pathlib import Path
 
-from nsst.cli.choosing import chosen_system
+from nsst.base.files.atomic import require_writable
+from nsst.base.files.text import STANDARD_STREAM
+from nsst.base.settings.card import NOTICE
+from nsst.base.settings.layout import Layout
+from nsst.base.settings.schema import Settings
 from nsst.cli.invocation import context_of
+from nsst.cli.model_choice import chosen_system
 from nsst.cli.options import Parser
 from nsst.errors import NsstError
-from nsst.files.atomic import require_writable
-from nsst.files.text import STANDARD_STREAM
-from nsst.lessons.journal import read_lessons
-from nsst.registry import remembered
-from nsst.settings.card import NOTICE
-from nsst.settings.layout import Layout
-from nsst.settings.schema import Settings
-from nsst.stages.context import Context
-from nsst.stages.jobs import require_distinct
+from nsst.pipeline.context import Context
+from nsst.pipeline.jobs import require_distinct
+from nsst.review.lessons.journal import read_lessons
+from nsst.systems.registry import remembered
 from nsst.translation.choice import directions_of
 
 log = logging.getLogger(__name__)

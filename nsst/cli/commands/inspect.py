@@ -5,15 +5,15 @@ from argparse import Namespace
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from nsst.cli.choosing import chosen_system
+from nsst.base.files.atomic import require_writable, write_lines
+from nsst.base.files.text import STANDARD_STREAM
 from nsst.cli.invocation import context_of, refuse, require_effect
+from nsst.cli.model_choice import chosen_system
 from nsst.cli.options import Parser, positive, typed_text
 from nsst.errors import NsstError
-from nsst.files.atomic import require_writable, write_lines
-from nsst.files.text import STANDARD_STREAM
+from nsst.pipeline.context import Context
+from nsst.pipeline.jobs import require_distinct
 from nsst.search.decoder import Capability
-from nsst.stages.context import Context
-from nsst.stages.jobs import require_distinct
 
 if TYPE_CHECKING:
     from nsst.translation.translator import Translator
@@ -95,11 +95,11 @@ def _about_rules(options: Namespace, context: Context) -> Iterator[str]:
 
 
 def _picture(translator: "Translator", text: str) -> str:
-    from nsst.report.diagrams import run_diagram
-    from nsst.translation.drafting import Drafting
+    from nsst.pipeline.report.diagrams import run_diagram
     from nsst.translation.guidance import SearchOptions
+    from nsst.translation.line_translator import LineTranslator
 
-    hypotheses = Drafting(translator, options=SearchOptions(wants_run=True)).line(text).hypotheses
+    hypotheses = LineTranslator(translator, options=SearchOptions(wants_run=True)).line(text).hypotheses
     if not hypotheses or not hypotheses[0].run:
         raise NsstError("this sentence has no run; nsst inspect --why tells why")
     if len(hypotheses[0].run) > _LONGEST_PICTURE:

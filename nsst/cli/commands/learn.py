@@ -17,16 +17,16 @@ from pathlib import Path
 
 import regex
 
-from nsst.cli.choosing import chosen_system, journal_of
+from nsst.base.files.atomic import require_writable
 from nsst.cli.invocation import command_line_settings, context_of, named_encoding, refuse
+from nsst.cli.model_choice import chosen_system, journal_of
 from nsst.cli.options import Parser
 from nsst.documents.reviewed import ReviewedText, read_reviewed
 from nsst.errors import NsstError
-from nsst.files.atomic import require_writable
-from nsst.lessons.journal import Journal, Lesson, StoredLesson, why_refused
-from nsst.registry import SYSTEMS
+from nsst.pipeline.context import Context
+from nsst.review.lessons.journal import Journal, Lesson, StoredLesson, why_refused
 from nsst.search.decoder import Capability
-from nsst.stages.context import Context
+from nsst.systems.registry import SYSTEMS
 from nsst.text.protected import with_visible_stand_ins
 from nsst.translation.choice import Choice
 

@@ -6,12 +6,12 @@ options, and only stages whose inputs or settings changed run again.
 
 from argparse import Namespace
 
+from nsst.base.files.lock import locked
+from nsst.cli.commands.summary import print_summary
 from nsst.cli.invocation import context_of
 from nsst.cli.options import Parser
-from nsst.cli.pipeline import add_pipeline_options, check_before_running, chosen_stages, compile_for
-from nsst.commands.summary import print_summary
-from nsst.files.lock import locked
-from nsst.stages.jobs import explain, refresh_stage, remember
+from nsst.cli.run_options import add_pipeline_options, check_before_running, chosen_stages, compile_for
+from nsst.pipeline.jobs import explain, refresh_stage, remember
 
 
 def add_options(parser: Parser) -> None:

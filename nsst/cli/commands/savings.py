@@ -9,6 +9,9 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+from nsst.base.files.atomic import require_writable
+from nsst.base.files.records import write_record
+from nsst.base.files.text import STANDARD_STREAM
 from nsst.cli.invocation import named_encoding
 from nsst.cli.options import Parser
 from nsst.documents.entries import DraftedEntry
@@ -17,10 +20,7 @@ from nsst.documents.savings import Effort, Savings, revisions, savings
 from nsst.documents.source import ReadOptions
 from nsst.errors import NsstError
 from nsst.evaluation.table import aligned_lines
-from nsst.files.atomic import require_writable
-from nsst.files.records import write_record
-from nsst.files.text import STANDARD_STREAM
-from nsst.stages.jobs import require_distinct
+from nsst.pipeline.jobs import require_distinct
 
 log = logging.getLogger(__name__)
 

@@ -10,11 +10,11 @@ import socket
 from argparse import Namespace
 from pathlib import Path
 
+from nsst.base.files.atomic import require_writable
+from nsst.base.settings.layout import Layout
 from nsst.cli.options import Parser, positive
 from nsst.errors import NsstError
-from nsst.files.atomic import require_writable
 from nsst.server.limits import DEFAULT_QUEUE
-from nsst.settings.layout import Layout
 from nsst.translation.choice import directions_of
 
 log = logging.getLogger(__name__)
@@ -43,7 +43,7 @@ def add_options(parser: Parser) -> None:
 def run(options: Namespace) -> None:
     import uvicorn
 
-    from nsst.compute.workers import Workers
+    from nsst.base.compute.workers import Workers
     from nsst.engine import Engine
     from nsst.server.access import Access
     from nsst.server.app import HEADERS, Service

@@ -8,17 +8,17 @@ from argparse import Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from nsst.cli.choosing import chosen_system, journal_of, warn_of_missing_journal
+from nsst.base.files.atomic import require_writable, write_lines
+from nsst.base.files.text import STANDARD_STREAM, read_lines, require_same_length
+from nsst.base.settings.schema import Settings
 from nsst.cli.invocation import context_of, named_encoding
+from nsst.cli.model_choice import chosen_system, journal_of, warn_of_missing_journal
 from nsst.cli.options import Parser
 from nsst.errors import NsstError
 from nsst.evaluation.table import aligned_lines
-from nsst.files.atomic import require_writable, write_lines
-from nsst.files.text import STANDARD_STREAM, read_lines, require_same_length
-from nsst.settings.schema import Settings
-from nsst.stages.context import progress
-from nsst.stages.evaluate import scoring_for
-from nsst.stages.jobs import require_distinct, require_separate
+from nsst.pipeline.context import progress
+from nsst.pipeline.jobs import require_distinct, require_separate
+from nsst.pipeline.stages.evaluate import scoring_for
 
 if TYPE_CHECKING:
     from nsst.evaluation.gain import Comparison
@@ -109,7 +109,7 @@ def _lines_by_part(comparison: "Comparison") -> list[str]:
 
 
 def _plot(comparison: "Comparison") -> str:
-    from nsst.report.charts import Series, chart
+    from nsst.pipeline.report.charts import Series, chart
 
     windows = comparison.windows()
     ends = [lines.stop for lines in windows]

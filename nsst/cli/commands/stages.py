@@ -4,15 +4,15 @@ import logging
 import os
 from argparse import Namespace
 
+from nsst.base.files.lock import INHERITED_LOCK
+from nsst.base.files.text import STANDARD_STREAM
 from nsst.cli.invocation import context_of, refuse, require_effect, require_named_inputs, require_used
 from nsst.cli.options import Parser
 from nsst.errors import NsstError
-from nsst.files.lock import INHERITED_LOCK
-from nsst.files.text import STANDARD_STREAM
-from nsst.stages.context import Context
-from nsst.stages.jobs import explain, jobs_of, run_jobs
-from nsst.stages.reading import encoding_of
-from nsst.stages.sources import check_sources, require_new_files
+from nsst.pipeline.cleaned_text import encoding_of
+from nsst.pipeline.context import Context
+from nsst.pipeline.jobs import explain, jobs_of, run_jobs
+from nsst.pipeline.raw_text import check_sources, require_new_files
 
 log = logging.getLogger(__name__)
 
@@ -130,8 +130,8 @@ def run_stage(options: Namespace, context: Context) -> None:
 
 
 def _align_and_score(options: Namespace, context: Context) -> None:
-    from nsst.alignment.error_rate import read_gold, score_alignment
-    from nsst.alignment.links import read_links
+    from nsst.models.alignment.error_rate import read_gold, score_alignment
+    from nsst.models.alignment.links import read_links
 
     if options.output in (None, STANDARD_STREAM):
         raise NsstError("--gold prints its scores, so the links need a file: add --output FILE")

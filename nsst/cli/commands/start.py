@@ -6,11 +6,11 @@ options, and only stages whose inputs or settings changed run again.
 
 from argparse import SUPPRESS, Namespace
 
+from nsst.base.files.lock import locked
 from nsst.cli.invocation import context_of
 from nsst.cli.options import Parser
-from nsst.cli.pipeline import add_pipeline_options, check_before_running, chosen_stages, compile_for
-from nsst.files.lock import locked
-from nsst.stages.jobs import explain, remember, without_fresh_start
+from nsst.cli.run_options import add_pipeline_options, check_before_running, chosen_stages, compile_for
+from nsst.pipeline.jobs import explain, remember, without_fresh_start
 
 
 def add_options(parser: Parser) -> None:

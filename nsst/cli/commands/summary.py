@@ -5,21 +5,21 @@ import textwrap
 from argparse import Namespace
 from itertools import islice
 
+from nsst.base.files.records import reading_record
+from nsst.base.files.text import read_lines
+from nsst.base.settings.counts import read_pair_counts
+from nsst.base.settings.layout import Layout
 from nsst.cli.invocation import context_of, require_effect
 from nsst.cli.options import Parser
 from nsst.evaluation.table import best_first, results_text
 from nsst.evaluation.verdict import BASIC_ROWS, verdict_lines
-from nsst.files.records import reading_record
-from nsst.files.text import read_lines
-from nsst.registry import SYSTEMS
-from nsst.settings.counts import read_pair_counts
-from nsst.settings.layout import Layout
-from nsst.stages.context import Context
-from nsst.stages.curve import read_points
-from nsst.stages.jobs import is_up_to_date
-from nsst.stages.nested import directions
-from nsst.stages.reading import held_out_source
-from nsst.stages.sources import uses_sample
+from nsst.pipeline.cleaned_text import held_out_source
+from nsst.pipeline.context import Context
+from nsst.pipeline.jobs import is_up_to_date
+from nsst.pipeline.nested import directions
+from nsst.pipeline.raw_text import uses_sample
+from nsst.pipeline.stages.curve import read_points
+from nsst.systems.registry import SYSTEMS
 
 _EXAMPLES = 3
 _WIDTH = 100

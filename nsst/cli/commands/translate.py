@@ -12,20 +12,20 @@ With neither, and no --input, this is the stage that translates a work directory
 from argparse import BooleanOptionalAction, Namespace
 from pathlib import Path
 
-from nsst.cli.choosing import chosen_system, journal_of, warn_of_missing_journal
+from nsst.base.files.atomic import require_writable
+from nsst.base.files.text import STANDARD_STREAM
+from nsst.cli.commands.stages import run_stage
+from nsst.cli.file_translation import translate_tasks
 from nsst.cli.invocation import command_line_settings, context_of, refuse
+from nsst.cli.model_choice import chosen_system, journal_of, warn_of_missing_journal
 from nsst.cli.options import Parser, positive, share
-from nsst.commands.stages import run_stage
-from nsst.commands.translating import translate_tasks
 from nsst.documents.folders import FORMAT_NAMES, Task, tasks_of
 from nsst.documents.formats import reader_of
 from nsst.errors import NsstError
-from nsst.files.atomic import require_writable
-from nsst.files.text import STANDARD_STREAM
-from nsst.registry import SYSTEMS
+from nsst.pipeline.context import Context
+from nsst.pipeline.jobs import require_distinct, require_separate
 from nsst.search.decoder import Capability
-from nsst.stages.context import Context
-from nsst.stages.jobs import require_distinct, require_separate
+from nsst.systems.registry import SYSTEMS
 from nsst.translation.choice import Choice
 
 _LONGEST_N_BEST = 10_000

@@ -6,10 +6,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from nsst.base.files.text import COMPRESSED_ENDINGS
 from nsst.documents.recognition import binary_kind, root_name
 from nsst.documents.source import ReadOptions, Source, too_large
 from nsst.errors import NsstError
-from nsst.files.text import COMPRESSED_ENDINGS
 
 if TYPE_CHECKING:
     from nsst.documents.document import Document

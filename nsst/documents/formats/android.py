@@ -9,10 +9,10 @@ from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.source import Source
 from nsst.documents.tree import Element, TextNode, escaped, parse_xml, with_attribute
 from nsst.errors import NsstError
-from nsst.syntaxes.accelerators import NO_ACCELERATORS
-from nsst.syntaxes.plurals import everyday_categories
 from nsst.text.markup import Code, Piece, bare, visible
 from nsst.text.scripts import ANY_LETTER
+from nsst.text.syntaxes.accelerators import NO_ACCELERATORS
+from nsst.text.syntaxes.plurals import everyday_categories
 
 _LISTS = ("string-array", "plurals")
 _REFERENCE = re.compile(r"\s*[@?]")

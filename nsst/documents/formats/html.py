@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import regex
 
 from nsst.documents.document import Document, Editor
-from nsst.documents.flow import Flow, Vocabulary, names, require_source_language
+from nsst.documents.flow import ElementRoles, Flow, names, require_source_language
 from nsst.documents.safe_xml import too_deep
 from nsst.documents.source import DecodedText, Source
 from nsst.documents.tree import COMMENT, TAG, Element, Other, TextNode
-from nsst.syntaxes.html import HTML_BLOCKS
 from nsst.text.markup import MAX_DEPTH
+from nsst.text.syntaxes.html import HTML_BLOCKS
 
 _VOID = names("area base br col embed hr img input link meta param source track wbr")
 _RAW_TEXT = names("script style textarea xmp iframe noembed noframes")
@@ -36,7 +36,7 @@ def _text_attributes(element: Element) -> Sequence[str]:
     return _TEXT_ATTRIBUTES
 
 
-_VOCABULARY = Vocabulary(
+_VOCABULARY = ElementRoles(
     blocks=HTML_BLOCKS | names("noscript template textarea xmp iframe text desc"),
     inline=names(
         """abbr acronym b bdi bdo big cite code data del dfn em font i img ins kbd mark math q ruby s samp small span

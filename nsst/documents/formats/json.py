@@ -11,9 +11,9 @@ from nsst.documents.formats.json_syntax import JsonString, KeyPath, json_strings
 from nsst.documents.languages import is_same_language
 from nsst.documents.source import Source
 from nsst.documents.splicing import Splice, spliced, white_space_before
-from nsst.syntaxes.accelerators import NO_ACCELERATORS
-from nsst.syntaxes.plurals import everyday_categories
 from nsst.text.scripts import ANY_LETTER
+from nsst.text.syntaxes.accelerators import NO_ACCELERATORS
+from nsst.text.syntaxes.plurals import everyday_categories
 
 # An object with one of these is one message, if its other keys are all among the notes.
 _MESSAGE_KEYS = ("message", "defaultMessage", "string")

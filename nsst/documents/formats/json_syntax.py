@@ -33,10 +33,10 @@ class JsonString(NamedTuple):
 
 def json_strings(text: str, name: str) -> list[JsonString]:
     """In the order of the text. A key may occur twice."""
-    return _Reader(text, name).strings
+    return _JsonReader(text, name).strings
 
 
-class _Reader:
+class _JsonReader:
     def __init__(self, text: str, name: str) -> None:
         self._text = text
         self._name = name

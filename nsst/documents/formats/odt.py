@@ -49,14 +49,14 @@ class TextDocument(OfficeDocument):
         return self._parts
 
     def rewritten_parts(self, editor: Editor) -> Mapping[str, str]:
-        texts = {name: _Writer(part.root, editor).written(part.file) for name, part in self.parts.items()}
+        texts = {name: _PartWriter(part.root, editor).written(part.file) for name, part in self.parts.items()}
         if all(text == self.parts[name].decoded.text for name, text in texts.items()):
             return texts
         relabel = partial(_in_target_language, editor)
         return {name: re.sub(r"<style:text-properties\s[^<>]*>", relabel, text) for name, text in texts.items()}
 
 
-class _Writer:
+class _PartWriter:
     """Writes one part. The source of each code is a function that writes it, so notes come after their paragraph."""
 
     def __init__(self, root: Element, editor: Editor) -> None:

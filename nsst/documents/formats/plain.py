@@ -9,8 +9,8 @@ import regex
 from nsst.documents.document import Document, Editor, plain
 from nsst.documents.source import MAX_ARCHIVE_BYTES, Source
 from nsst.documents.splicing import encoded_or_utf8
-from nsst.syntaxes.accelerators import NO_ACCELERATORS
 from nsst.text.scripts import ANY_LETTER, UNSPACED
+from nsst.text.syntaxes.accelerators import NO_ACCELERATORS
 
 _EUROPARL_LINE = re.compile(r"<(?:CHAPTER|SPEAKER)\b[^>]*>|<P>")
 _PREFIX = re.compile(r"(?P<indent>[ \t]*(?:> ?)*)(?P<bullet>(?:[-*•]|#{1,6}|\(?\d{1,2}[.)])[ \t]+)?")

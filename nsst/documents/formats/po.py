@@ -13,8 +13,8 @@ from nsst.documents.formats.po_plurals import numbers_by_form, plural_rule
 from nsst.documents.language_names import language_named
 from nsst.documents.languages import is_same_language
 from nsst.documents.source import Source
-from nsst.syntaxes.accelerators import ACCELERATORS
 from nsst.text.protected import placeholders
+from nsst.text.syntaxes.accelerators import ACCELERATORS
 
 CHARSET = re.compile(rb'Content-Type:[^"\n]*charset=(?!CHARSET)([\w.:-]+)', re.IGNORECASE)
 _HEADER_CHARSET = re.compile(b'"' + CHARSET.pattern, re.IGNORECASE)

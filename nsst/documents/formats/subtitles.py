@@ -39,7 +39,7 @@ class _Cue(NamedTuple):
     lines: list[re.Match[str]]
 
 
-class _Line(NamedTuple):
+class _CueLine(NamedTuple):
     """The words of a line of a cue, without the tags and dashes around them."""
 
     cue: _Cue
@@ -93,12 +93,12 @@ class Subtitles(Document):
     def _escaped(self, text: str) -> str:
         return text
 
-    def _sentences(self) -> Iterator[list[_Line]]:
+    def _sentences(self) -> Iterator[list[_CueLine]]:
         """Rows of lines that no sentence goes beyond."""
         lines = [line for cue in self._cues for line in _spoken_lines(cue)]
         has_stops = 5 * sum(line.text[-1] in STOPS for line in lines) > len(lines)
         vocabulary = {word for line in lines for word in WORD.findall(line.text)}
-        sentence: list[_Line] = []
+        sentence: list[_CueLine] = []
         for line in lines:
             is_full = len(sentence) >= _MOST_LINES
             if sentence and (is_full or not _goes_on(sentence[-1], line, has_stops, vocabulary)):
@@ -171,13 +171,13 @@ def _seconds(text: str) -> float:
     return 3600 * int(hours) + 60 * int(minutes) + int(seconds) + int(fraction) / 10 ** len(fraction)
 
 
-def _spoken_lines(cue: _Cue) -> Iterator[_Line]:
+def _spoken_lines(cue: _Cue) -> Iterator[_CueLine]:
     for before, line in zip([None, *cue.lines], cue.lines, strict=False):
         text = line[1]
         start, end, has_new_speaker = _unframed(text)
         if start < end:
             line_end = (before.end(1), line.start()) if before else (line.start(), line.start())
-            yield _Line(cue, line.start() + start, line.start() + end, text[start:end], has_new_speaker, line_end)
+            yield _CueLine(cue, line.start() + start, line.start() + end, text[start:end], has_new_speaker, line_end)
 
 
 def _unframed(text: str) -> tuple[int, int, bool]:
@@ -205,7 +205,7 @@ def _unframed(text: str) -> tuple[int, int, bool]:
     return start, end, has_new_speaker
 
 
-def _goes_on(line: _Line, following: _Line, has_stops: bool, vocabulary: Set[str]) -> bool:
+def _goes_on(line: _CueLine, following: _CueLine, has_stops: bool, vocabulary: Set[str]) -> bool:
     """Whether a sentence goes on in the following line."""
     before = _MARKUP.sub("", line.text).rstrip(" \"'”’»")
     after = _MARKUP.sub("", following.text)
@@ -256,7 +256,7 @@ def _with_letters(words: Sequence[str]) -> list[str]:
     return ["".join(group) for group in groups]
 
 
-def _shared(words: Sequence[str], lines: Sequence[_Line]) -> Iterator[Splice]:
+def _shared(words: Sequence[str], lines: Sequence[_CueLine]) -> Iterator[Splice]:
     """Each cue and line gets the share that it had of the source. With too few words, a cue repeats the last."""
     cues = [list(group) for _, group in groupby(lines, key=lambda line: id(line.cue))]
     shares = _cut(words, [sum(len(line.text) for line in cue) for cue in cues])

@@ -15,7 +15,7 @@ _LANGUAGE_SECTIONS = ("langSet", "langSec")
 _STATUS_TYPES = ("administrativeStatus", "normativeAuthorization", "usageStatus")
 
 
-class _Term(NamedTuple):
+class _TermEntry(NamedTuple):
     text: str
     status: str  # in lower case
 
@@ -36,22 +36,22 @@ class Tbx(Document):
                 continue
             targets = _terms(element, target_side)
             allowed = [term for term in targets if not term.status.startswith(STATUSES_NOT_TO_USE)]
-            best = min(allowed, key=lambda term: not term.status.startswith("preferred"), default=_Term("", ""))
+            best = min(allowed, key=lambda term: not term.status.startswith("preferred"), default=_TermEntry("", ""))
             synonyms = tuple(term.text for term in allowed if term is not best)
             forbidden = tuple(term.text for term in targets if term not in allowed)
             place = f"{name}, line {element.sourceline}"
-            for term in _terms(element, source_side) or [_Term("", "")]:
+            for term in _terms(element, source_side) or [_TermEntry("", "")]:
                 yield Entry(term.text, best.text, place=place, synonyms=synonyms, forbidden=forbidden)
             element.clear()
         require_both(name, (source_side, target_side), present, "terms")
 
 
-def _terms(concept: Any, side: LanguageSide) -> list[_Term]:
+def _terms(concept: Any, side: LanguageSide) -> list[_TermEntry]:
     """Those of the nearest language code that has any."""
     for code in side.codes:
         sections = (child for child in concept if name_of(child) in _LANGUAGE_SECTIONS and language_of(child) == code)
         elements = (element for section in sections for element in section.iterfind(".//{*}term"))
-        terms = [_Term(plain("".join(element.itertext())), _status(element)) for element in elements]
+        terms = [_TermEntry(plain("".join(element.itertext())), _status(element)) for element in elements]
         if terms := [term for term in terms if term.text and side.language.may_write(term.text)]:
             return terms
     return []

@@ -10,8 +10,8 @@ from nsst.documents.entries import Entry, Omission
 from nsst.documents.formats.multilingual import LanguageSide, language_of, languages_in, require_both, sides_of
 from nsst.documents.safe_xml import closed_elements, decoded_xml, name_of
 from nsst.documents.source import MAX_ARCHIVE_BYTES
-from nsst.syntaxes.html import HTML_BLOCKS
 from nsst.text.markup import Code, Piece
+from nsst.text.syntaxes.html import HTML_BLOCKS
 
 # The content of these elements is the original format's code, and no text.
 _PAIRED_CODES = ("bpt", "ept", "it")

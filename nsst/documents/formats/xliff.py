@@ -9,7 +9,7 @@ from typing import NamedTuple
 from nsst.documents.document import Document, Edit, Editor
 from nsst.documents.entries import DraftedEntry, Entry
 from nsst.documents.formats.bilingual import declared, is_reversed, require_direction
-from nsst.documents.formats.xliff_drafts import Draft, percentages, size_problem, unit_with_drafts
+from nsst.documents.formats.xliff_drafts import SegmentDraft, percentages, size_problem, unit_with_drafts
 from nsst.documents.formats.xliff_inline import (
     fixed_names,
     keeps_order,
@@ -137,9 +137,9 @@ class Xliff(Document):
             opening = with_attribute(opening, section.target_key, language_tag(editor.target))
         return opening + section.element.raw_content_with(replacements) + section.element.closing
 
-    def _draft(self, segment: UnitSegment, edit: Edit) -> Draft:
+    def _draft(self, segment: UnitSegment, edit: Edit) -> SegmentDraft:
         pieces = spelt_like(edit.pieces, segment.source_pieces, self._decoded.can_encode)
-        return Draft(segment, edit._replace(pieces=pieces))
+        return SegmentDraft(segment, edit._replace(pieces=pieces))
 
     def _warn(self, message: str) -> None:
         if message not in self._warnings:

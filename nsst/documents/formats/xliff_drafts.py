@@ -18,7 +18,7 @@ _MATCHES_NAMESPACE = "urn:oasis:names:tc:xliff:matches:2.0"
 _MATCH_ORIGIN = "nsst nearest match"
 
 
-class Draft(NamedTuple):
+class SegmentDraft(NamedTuple):
     """A unit's segment, and our translation of it."""
 
     segment: UnitSegment
@@ -30,14 +30,14 @@ class Draft(NamedTuple):
         return draft_digest(pieces_of(self.segment.source), pieces_of(parse_xml_content(written(self.edit.pieces))))
 
 
-def unit_with_drafts(unit: Unit, drafts: Sequence[Draft], language: str) -> str:
+def unit_with_drafts(unit: Unit, drafts: Sequence[SegmentDraft], language: str) -> str:
     """The XML of a unit. Only the targets of these drafts change, and new elements follow the unit's indentation."""
     if unit.element.name == "trans-unit":
         return _version_1_unit(unit, drafts, language)
     return _version_2_unit(unit, drafts, language)
 
 
-def size_problem(unit: Unit, drafts: Sequence[Draft]) -> str | None:
+def size_problem(unit: Unit, drafts: Sequence[SegmentDraft]) -> str | None:
     """A note for the reviewer, if the unit's text is longer with these drafts than the unit allows."""
     drafted = {draft.segment.source: draft.edit.pieces for draft in drafts}
     text = "".join(visible(drafted.get(part.source) or pieces_of(part.target)) for part in unit.segments)
@@ -74,7 +74,7 @@ def percentages(unit: Unit, segment: UnitSegment) -> tuple[int | None, int | Non
     return confidence, similarity
 
 
-def _version_1_unit(unit: Unit, drafts: Sequence[Draft], language: str) -> str:
+def _version_1_unit(unit: Unit, drafts: Sequence[SegmentDraft], language: str) -> str:
     element = unit.element
     prefix = element.prefix
     source = element.first("seg-source") or element.elements("source")[0]
@@ -102,7 +102,7 @@ def _version_1_state(edit: Edit) -> tuple[str, str | None]:
     return "needs-review-translation", "leveraged-tm" if edit.is_remembered else "mt-suggestion"
 
 
-def _version_1_target(source: Element, old_target: Element | None, drafts: Sequence[Draft]) -> str:
+def _version_1_target(source: Element, old_target: Element | None, drafts: Sequence[SegmentDraft]) -> str:
     """The content of the target. Where the source is segmented, the segments that were done stay as they are."""
     if drafts[0].segment.source is source:
         return written(drafts[0].edit.pieces)
@@ -118,7 +118,7 @@ def _version_1_target(source: Element, old_target: Element | None, drafts: Seque
     return source.raw_content_with({mark: mark.around(contents.get(mark, "")) for mark in source_marks.values()})
 
 
-def _alternatives(draft: Draft, prefix: str) -> Iterator[str]:
+def _alternatives(draft: SegmentDraft, prefix: str) -> Iterator[str]:
     """An `alt-trans` for the draft's confidence, and one for its nearest match."""
     edit = draft.edit
     mark = draft.segment.source.attributes.get("mid")
@@ -131,7 +131,7 @@ def _alternatives(draft: Draft, prefix: str) -> Iterator[str]:
         yield _element(f"{prefix}alt-trans", _text_pair(match.source, match.target, prefix), attributes)
 
 
-def _version_2_unit(unit: Unit, drafts: Sequence[Draft], language: str) -> str:
+def _version_2_unit(unit: Unit, drafts: Sequence[SegmentDraft], language: str) -> str:
     element = unit.element
     prefix = element.prefix
     replacements = {}
@@ -177,7 +177,7 @@ def _version_2_state(edit: Edit) -> tuple[str, str | None]:
     return "translated", "nsst:memory" if edit.is_remembered else "nsst:machine"
 
 
-def _matches(draft: Draft, segment_id: str, prefix: str) -> Iterator[str]:
+def _matches(draft: SegmentDraft, segment_id: str, prefix: str) -> Iterator[str]:
     """An `mtc:match` for the draft's confidence, and one for its nearest match."""
     edit = draft.edit
     reference = {"ref": f"#{segment_id}"}

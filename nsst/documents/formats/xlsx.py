@@ -15,9 +15,9 @@ from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.source import Source
 from nsst.documents.tree import Element, escaped, with_attribute
 from nsst.errors import NsstError
-from nsst.syntaxes.accelerators import NO_ACCELERATORS
 from nsst.text.markup import Code
 from nsst.text.scripts import ANY_LETTER
+from nsst.text.syntaxes.accelerators import NO_ACCELERATORS
 
 _ROOTS = ("table", "sst", "worksheet", "comments", *DRAWING_ROOTS)
 _STRINGS = ("si", "is", "text")  # shared, inline, and of a note

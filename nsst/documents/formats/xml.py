@@ -3,12 +3,12 @@
 import re
 
 from nsst.documents.document import Document, Editor
-from nsst.documents.flow import Flow, Vocabulary, names, require_source_language
+from nsst.documents.flow import ElementRoles, Flow, names, require_source_language
 from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.source import Source
 from nsst.documents.tree import Element, Node, Other, TextNode, parse_xml
 
-_TEI = Vocabulary(
+_TEI = ElementRoles(
     blocks=names("ab cell div figDesc head item l label lg list p row sp speaker table trailer"),
     inline=names(
         """abbr add c choice code date emph expan foreign formula gi hi ident mentioned name num orgName pc persName
@@ -19,7 +19,7 @@ _TEI = Vocabulary(
     unseen=names("anchor binaryObject cb del facsimile fw lb milestone pb sourceDoc standOff teiHeader"),
     asides=names("note index"),
 )
-_DITA = Vocabulary(
+_DITA = ElementRoles(
     blocks=names(
         """cmd codeblock dd dl dt entry fig info li lines lq msgblock note ol p pre screen section shortdesc
         simpletable sl sli stentry table title ul"""
@@ -34,7 +34,7 @@ _DITA = Vocabulary(
     asides=names("desc fn index-see index-see-also indexterm"),
     groups=names("image menucascade"),
 )
-_DOCBOOK = Vocabulary(
+_DOCBOOK = ElementRoles(
     blocks=names(
         """blockquote caution cmdsynopsis entry example figure important informalexample informaltable itemizedlist
         listitem literallayout mediaobject note orderedlist para programlisting screen simpara simplelist synopsis table
@@ -80,7 +80,7 @@ class Xml(Document):
         return self._decoded.encoded(flow.written(), "xmlcharrefreplace")
 
 
-def _vocabulary_of(file: Element) -> Vocabulary:
+def _vocabulary_of(file: Element) -> ElementRoles:
     (root,) = file.elements()
     doctype = (child.raw for child in file.children if isinstance(child, Other) and child.raw.startswith("<!DOCTYPE"))
     head = next(doctype, "") + root.opening
@@ -91,7 +91,7 @@ def _vocabulary_of(file: Element) -> Vocabulary:
     ):
         if re.search(sign, head):
             return vocabulary
-    return next((vocabulary for vocabulary, roots in _ROOTS if root.name in roots), Vocabulary())
+    return next((vocabulary for vocabulary, roots in _ROOTS if root.name in roots), ElementRoles())
 
 
 def _simplify_tei(parent: Element) -> None:

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.alignment.cooccurrence import Cooccurrence, Shard
-from nsst.alignment.learned import Keep, Learned, same_words
-from nsst.alignment.links import Links
-from nsst.compute.kernel import Array, inner, kernel, leaf
-from nsst.compute.workers import Workers, single_threaded_blas
-from nsst.corpus.pairs import Pairs
-from nsst.files.spill import Spill
+from nsst.base.compute.kernel import Array, inner, kernel, leaf
+from nsst.base.compute.workers import Workers, single_threaded_blas
+from nsst.base.files.spill import Spill
+from nsst.models.alignment.cooccurrence import Cooccurrence, PairShard
+from nsst.models.alignment.learned import Keep, Learned, same_words
+from nsst.models.alignment.links import Links
+from nsst.text.corpora.pairs import Pairs
 
 _MODEL_1_ROUNDS = 4
 _HMM_ROUNDS = 5
@@ -36,7 +36,7 @@ class _Direction(NamedTuple):
     jumps: Array  # (2 · longest jump + 1,); empty in Model 1
 
 
-class _Model(NamedTuple):
+class _AgreementModel(NamedTuple):
     forward: _Direction
     backward: _Direction
     threshold: float
@@ -57,7 +57,7 @@ def align_by_agreement(
                 directions = [direction._replace(jumps=_NEARNESS) for direction in directions]
             counts = np.zeros(len(table), np.float32)
             totals = [_Direction(*(np.zeros(len(part)) for part in direction)) for direction in directions]
-            model = _Model(directions[0], directions[1], threshold)
+            model = _AgreementModel(directions[0], directions[1], threshold)
             for shard, (shard_counts, result) in enumerate(index.map(_expect, model, table)):
                 index.add(counts, shard, shard_counts)
                 for total, direction in zip(totals, result[:2], strict=True):
@@ -72,7 +72,7 @@ def align_by_agreement(
             keep(
                 Learned.of(pairs, index, table, (backward.null, forward.null), np.append(forward.jumps, backward.jumps))
             )
-        return Links.join(index.map(_decode, _Model(forward, backward, threshold), table))
+        return Links.join(index.map(_decode, _AgreementModel(forward, backward, threshold), table))
 
 
 def align_as_learned(
@@ -85,7 +85,9 @@ def align_as_learned(
     )
     forward, backward = map(_Direction, nulls, np.split(learned.moves, 2))
     with single_threaded_blas():
-        return Links.join(index.map(_decode, _Model(forward, backward, threshold), learned.table_for(pairs, index)))
+        return Links.join(
+            index.map(_decode, _AgreementModel(forward, backward, threshold), learned.table_for(pairs, index))
+        )
 
 
 def link_posteriors(forward: Array, backward: Array, target_null: Array, source_null: Array) -> Array:
@@ -115,18 +117,18 @@ def _distribution(counts: Array) -> Array:
     return ((counts + 1e-3) / (counts + 1e-3).sum()).astype(np.float32)
 
 
-def _blank(model: _Model) -> _Model:
+def _blank(model: _AgreementModel) -> _AgreementModel:
     forward, backward = (_Direction(np.zeros_like(part.null), np.zeros_like(part.jumps)) for part in model[:2])
-    return _Model(forward, backward, model.threshold)
+    return _AgreementModel(forward, backward, model.threshold)
 
 
-def _expect(model: _Model, shard: Shard) -> tuple[Array, _Model]:
+def _expect(model: _AgreementModel, shard: PairShard) -> tuple[Array, _AgreementModel]:
     counts, result = np.zeros(len(shard.table), np.float32), _blank(model)
     _visit(model, shard, counts, result, np.empty(0, np.bool_))
     return counts, result
 
 
-def _decode(model: _Model, shard: Shard) -> Links:
+def _decode(model: _AgreementModel, shard: PairShard) -> Links:
     is_link = np.zeros(len(shard.cells), np.bool_)
     _visit(model, shard, np.zeros(len(shard.table), np.float32), _blank(model), is_link)
     cells = np.flatnonzero(is_link)
@@ -139,7 +141,7 @@ def _decode(model: _Model, shard: Shard) -> Links:
 
 
 @kernel
-def _visit(model: _Model, shard: Shard, counts: Array, result: _Model, is_link: Array) -> None:
+def _visit(model: _AgreementModel, shard: PairShard, counts: Array, result: _AgreementModel, is_link: Array) -> None:
     """Both directions learn from the product of their posteriors. Fills `is_link` if there is room in it."""
     cell = 0
     for pair in range(len(shard.source.offsets) - 1):

@@ -4,16 +4,16 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple, get_args
 
-from nsst.alignment import agreement, fast_align
-from nsst.alignment.external import run_fast_align
-from nsst.alignment.learned import Keep, Learned
-from nsst.alignment.links import Links
-from nsst.alignment.symmetrise import symmetrise
-from nsst.compute.workers import Workers
-from nsst.corpus.pairs import Pairs
-from nsst.files.archive import reading_archive, require, write_archive
-from nsst.files.spill import Spill
-from nsst.settings.schema import AlignMethod, AlignSettings, Heuristic
+from nsst.base.compute.workers import Workers
+from nsst.base.files.archive import reading_archive, require, write_archive
+from nsst.base.files.spill import Spill
+from nsst.base.settings.schema import AlignMethod, AlignSettings, Heuristic
+from nsst.models.alignment import agreement, fast_align
+from nsst.models.alignment.external import run_fast_align
+from nsst.models.alignment.learned import Keep, Learned
+from nsst.models.alignment.links import Links
+from nsst.models.alignment.symmetrise import symmetrise
+from nsst.text.corpora.pairs import Pairs
 
 _KIND = "word aligner"
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.alignment.unlinked import UNLINKED, Claims, plain_claims
-from nsst.compute.kernel import Array, inner, leaf, wide
-from nsst.compute.ragged import Ragged, mix, table_size
-from nsst.corpus.encoded import Text
-from nsst.corpus.pairs import Pairs
+from nsst.base.compute.kernel import Array, inner, leaf, wide
+from nsst.base.compute.ragged import Ragged, mix, table_size
+from nsst.models.alignment.unlinked import UNLINKED, AttachmentScores, uniform_attachments
+from nsst.text.corpora.encoded import Text
+from nsst.text.corpora.pairs import Pairs
 
 _JUST_AFTER, _JUST_BEFORE, _FAR_AFTER, _FAR_BEFORE = range(4)
 _ROUNDS = 4
@@ -38,7 +38,7 @@ _LEAST_COUNT = 4.0
 _LEAST_LIFT = 2.0
 
 
-class _Corpus(NamedTuple):
+class _LinkedCorpus(NamedTuple):
     source: Ragged  # word ids, in any casing
     target: Ragged
     owners: Array  # by running target word
@@ -47,13 +47,13 @@ class _Corpus(NamedTuple):
     unlinked_counts: Array  # by target id; 0 for a word that may not be distant
 
 
-class _Counts(NamedTuple):
+class _AttachmentCounts(NamedTuple):
     emitted: Array  # hashed by relation, emitting word and emitted word
     together: Array  # likewise, but as if every candidate had emitted the word
     leaning: Array  # (target ids, 2): how often the word came _JUST_AFTER and _JUST_BEFORE any word
 
 
-class _Candidates(NamedTuple):
+class _Emitters(NamedTuple):
     """The pieces that may have emitted one unlinked word."""
 
     anchors: Array  # the running target word at each one's nearer end
@@ -62,48 +62,56 @@ class _Candidates(NamedTuple):
     scores: Array
 
 
-def learn_claims(pairs: Pairs, owners: Ragged, with_gaps: bool) -> Claims:
+def learn_attachments(pairs: Pairs, owners: Ragged, with_gaps: bool) -> AttachmentScores:
     """For the words of the corpus that have no owner yet."""
     source, target = (side.conflated(str.casefold) for side in pairs)
     unlinked = np.bincount(target.sentences.values[owners.values == UNLINKED], minlength=len(target.words))
-    corpus = _Corpus(
+    corpus = _LinkedCorpus(
         source.sentences, target.sentences, owners.values, source.counts(), target.counts(), unlinked * with_gaps
     )
     most = int(owners.lengths.max(initial=0))
-    candidates = _Candidates(
+    candidates = _Emitters(
         np.empty(most, np.int64), np.empty(most, np.int64), np.empty((most, 2), np.int64), np.ones(most)
     )
     cells = min(table_size(_CELLS_PER_WORD * int(unlinked.sum())), _MOST_CELLS)
-    claims = plain_claims(len(owners.values))
+    attachments = uniform_attachments(len(owners.values))
     nothing = np.empty(0, np.float32)
-    counts = _Counts(nothing, nothing, np.zeros((len(target.words), 2), np.float32))
+    counts = _AttachmentCounts(nothing, nothing, np.zeros((len(target.words), 2), np.float32))
     for _ in range(_ROUNDS + 1):
         emitted = np.zeros(cells, np.float32)
-        expected = _Counts(emitted, counts.together if len(counts.together) else emitted, np.zeros_like(counts.leaning))
-        _expect(corpus, counts, candidates, expected, claims)
+        expected = _AttachmentCounts(
+            emitted, counts.together if len(counts.together) else emitted, np.zeros_like(counts.leaning)
+        )
+        _expect(corpus, counts, candidates, expected, attachments)
         counts = expected
-    _drop_unusual_gaps(claims, pairs.source, owners)
-    return claims
+    _drop_unusual_gaps(attachments, pairs.source, owners)
+    return attachments
 
 
-def _drop_unusual_gaps(claims: Claims, source: Text, owners: Ragged) -> None:
-    distant = np.flatnonzero(claims.distant_owner != UNLINKED)
+def _drop_unusual_gaps(attachments: AttachmentScores, source: Text, owners: Ragged) -> None:
+    distant = np.flatnonzero(attachments.distant_owner != UNLINKED)
     pair = np.searchsorted(owners.offsets, distant, "right") - 1
-    words = source.sentences.values[source.sentences.offsets[pair] + claims.distant_owner[distant]]
+    words = source.sentences.values[source.sentences.offsets[pair] + attachments.distant_owner[distant]]
     gaps = np.bincount(words, minlength=len(source.words))
     is_usual = gaps >= np.maximum(_LEAST_COUNT, _LEAST_RATE * source.counts())
-    claims.distant_owner[distant[~is_usual[words]]] = UNLINKED
+    attachments.distant_owner[distant[~is_usual[words]]] = UNLINKED
 
 
 @leaf
-def _expect(corpus: _Corpus, counts: _Counts, candidates: _Candidates, expected: _Counts, claims: Claims) -> None:
-    """One round: fill the `claims`, and add to `expected`. Without `counts`, every candidate counts in full."""
+def _expect(
+    corpus: _LinkedCorpus,
+    counts: _AttachmentCounts,
+    candidates: _Emitters,
+    expected: _AttachmentCounts,
+    attachments: AttachmentScores,
+) -> None:
+    """One round: fill the `attachments`, and add to `expected`. Without `counts`, every candidate counts in full."""
     for pair in range(len(corpus.source.offsets) - 1):
         for j in range(corpus.target.offsets[pair], corpus.target.offsets[pair + 1]):
             if corpus.owners[j] != UNLINKED:
                 continue
             size = _list_candidates(corpus, pair, j, len(expected.emitted), candidates)
-            total = _score(corpus, pair, j, counts, candidates, size, claims) if len(counts.emitted) else 1.0
+            total = _score(corpus, pair, j, counts, candidates, size, attachments) if len(counts.emitted) else 1.0
             for k in range(size):
                 share = candidates.scores[k] / total
                 expected.emitted[candidates.cells[k, 0]] += share
@@ -113,7 +121,7 @@ def _expect(corpus: _Corpus, counts: _Counts, candidates: _Candidates, expected:
 
 
 @inner
-def _list_candidates(corpus: _Corpus, pair: int, j: int, cells: int, candidates: _Candidates) -> int:
+def _list_candidates(corpus: _LinkedCorpus, pair: int, j: int, cells: int, candidates: _Emitters) -> int:
     """Enter those for the running word j, outwards on either side. Returns their number."""
     word = wide(corpus.target.values[j])
     size = 0
@@ -141,14 +149,20 @@ def _list_candidates(corpus: _Corpus, pair: int, j: int, cells: int, candidates:
 
 @inner
 def _score(
-    corpus: _Corpus, pair: int, j: int, counts: _Counts, candidates: _Candidates, size: int, claims: Claims
+    corpus: _LinkedCorpus,
+    pair: int,
+    j: int,
+    counts: _AttachmentCounts,
+    candidates: _Emitters,
+    size: int,
+    attachments: AttachmentScores,
 ) -> float:
-    """Fill the candidates' scores and the claims on the running word j. Returns the sum of the scores."""
+    """Fill the candidates' scores and the attachments of the running word j. Returns the sum of the scores."""
     word = corpus.target.values[j]
     length = corpus.target.offsets[pair + 1] - corpus.target.offsets[pair]
     # A common word stands somewhere in most sentences, so a distant emitter must have it well above that rate.
     chance = corpus.unlinked_counts[word] / len(corpus.owners)
-    claims.distant_owner[j] = UNLINKED
+    attachments.distant_owner[j] = UNLINKED
     best = 0.0
     total = 1e-20
     for k in range(size):
@@ -159,7 +173,7 @@ def _score(
         is_usual = True
         if relation < _FAR_AFTER:
             score += _LEANING_SHARE * max(counts.leaning[word, relation] - _DISCOUNT, 0.1) / len(corpus.owners)
-            (claims.previous if relation == _JUST_AFTER else claims.following)[j] = score
+            (attachments.previous if relation == _JUST_AFTER else attachments.following)[j] = score
         else:
             is_after = relation == _FAR_AFTER
             by_chance = chance * (length if is_after else _WORDS_BEFORE)
@@ -170,14 +184,14 @@ def _score(
             is_usual &= is_after or share >= _FUNCTION_WORD_SHARE
         if is_usual and score > best:
             best = score
-            claims.distant_owner[j] = UNLINKED if relation < _FAR_AFTER else corpus.owners[anchor]
+            attachments.distant_owner[j] = UNLINKED if relation < _FAR_AFTER else corpus.owners[anchor]
         candidates.scores[k] = score
         total += score
     return total
 
 
 @inner
-def _source_word(corpus: _Corpus, pair: int, anchor: int) -> int:
+def _source_word(corpus: _LinkedCorpus, pair: int, anchor: int) -> int:
     return wide(corpus.source.values[corpus.source.offsets[pair] + corpus.owners[anchor]])
 
 
@@ -187,7 +201,7 @@ def _cell(kind: int, emitter: int, word: int, cells: int) -> int:
 
 
 @inner
-def _rates(corpus: _Corpus, pair: int, anchor: int, cells: Array, counts: Array) -> tuple[float, float]:
+def _rates(corpus: _LinkedCorpus, pair: int, anchor: int, cells: Array, counts: Array) -> tuple[float, float]:
     """A candidate's rate by its source word, and by its target word."""
     of_source = corpus.source_counts[_source_word(corpus, pair, anchor)] + _SMOOTHING
     of_target = corpus.target_counts[corpus.target.values[anchor]] + _SMOOTHING

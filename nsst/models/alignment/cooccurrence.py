@@ -9,11 +9,11 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from nsst.compute.kernel import Array, kernel, leaf, wide
-from nsst.compute.ragged import Ragged, offsets_of, shard_bounds, sorted_distinct, split_keys
-from nsst.compute.workers import Workers
-from nsst.corpus.pairs import Pairs
-from nsst.files.spill import Spill
+from nsst.base.compute.kernel import Array, kernel, leaf, wide
+from nsst.base.compute.ragged import Ragged, offsets_of, shard_bounds, sorted_distinct, split_keys
+from nsst.base.compute.workers import Workers
+from nsst.base.files.spill import Spill
+from nsst.text.corpora.pairs import Pairs
 
 _SHARD_CELLS = 2_000_000
 # The powers of two up to 2³¹ differ modulo 37, so this finds a bit's number.
@@ -23,14 +23,14 @@ _Shared = TypeVar("_Shared")
 _Result = TypeVar("_Result")
 
 
-class Shard(NamedTuple):
+class PairShard(NamedTuple):
     source: Ragged
     target: Ragged
     cells: Array  # for each pair a (target, source) grid of indices into `table`
     table: Array  # (word pairs of the shard, 2): its own copy of its rows of the aligner's table
 
 
-class _Places(NamedTuple):
+class _Occurrences(NamedTuple):
     """Of a shard's source words."""
 
     by_word: Array
@@ -56,10 +56,12 @@ class Cooccurrence:
         self._rows = [spill.park(_rows_of(spill.fetch(parked), keys)) for parked in parked_keys]
         self.source_words, self.target_words = split_keys(keys)
 
-    def map(self, function: Callable[[_Shared, Shard], _Result], shared: _Shared, table: Array) -> Iterator[_Result]:
+    def map(
+        self, function: Callable[[_Shared, PairShard], _Result], shared: _Shared, table: Array
+    ) -> Iterator[_Result]:
         """Run `function` on each shard, with the shard's part of the (word pairs, 2) `table`."""
         shards = (
-            Shard(*texts, self._spill.fetch(cells), np.take(table, self._spill.fetch(rows), axis=0))
+            PairShard(*texts, self._spill.fetch(cells), np.take(table, self._spill.fetch(rows), axis=0))
             for texts, cells, rows in zip(self._texts, self._cells, self._rows, strict=True)
         )
         return self._workers.map(function, shared, shards)
@@ -72,7 +74,7 @@ def _index(_: None, texts: tuple[Ragged, Ragged]) -> tuple[Array, Array]:
     """The shard's cells, and its word pairs in ascending order."""
     source, target = texts
     starts, pair = offsets_of(source.lengths * target.lengths), source.row_of_each_value()
-    places = _Places(np.argsort(source.values), pair, starts[pair] + np.arange(len(pair)) - source.offsets[pair])
+    places = _Occurrences(np.argsort(source.values), pair, starts[pair] + np.arange(len(pair)) - source.offsets[pair])
     cells, keys = np.empty(starts[-1], np.int32), np.empty(starts[-1], np.int64)
     words = int(target.values.max(initial=0)) + 1
     found = _number_cells(
@@ -83,7 +85,7 @@ def _index(_: None, texts: tuple[Ragged, Ragged]) -> tuple[Array, Array]:
 
 @leaf
 def _number_cells(
-    source: Ragged, target: Ragged, places: _Places, met: Array, numbers: Array, cells: Array, keys: Array
+    source: Ragged, target: Ragged, places: _Occurrences, met: Array, numbers: Array, cells: Array, keys: Array
 ) -> int:
     """One source word at a time, so the target words that it meets fit a bit set, and nothing is hashed or sorted."""
     found = first = 0

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from nsst.base.files.text import read_lines
 from nsst.errors import LineError, NsstError
-from nsst.files.text import read_lines
 
 _GOLD_LINK = re.compile(r"([0-9]{1,6})([-?p])([0-9]{1,6})")
 

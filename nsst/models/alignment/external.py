@@ -4,12 +4,12 @@ import subprocess
 
 import numpy as np
 
-from nsst.alignment.links import Links, check_links, read_links
-from nsst.compute.ragged import offsets_of
-from nsst.corpus.pairs import Pairs, format_pair
+from nsst.base.compute.ragged import offsets_of
+from nsst.base.files.atomic import write_lines
+from nsst.base.files.temporary import scratch_directory
 from nsst.errors import NsstError
-from nsst.files.atomic import write_lines
-from nsst.files.temporary import scratch_directory
+from nsst.models.alignment.links import Links, check_links, read_links
+from nsst.text.corpora.pairs import Pairs, format_pair
 
 
 def run_fast_align(binary: str, pairs: Pairs, null_word: bool) -> Links:

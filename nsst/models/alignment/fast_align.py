@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.alignment.cooccurrence import Cooccurrence, Shard
-from nsst.alignment.learned import Keep, Learned
-from nsst.alignment.links import Links
-from nsst.compute.kernel import Array, inner, leaf
-from nsst.compute.ragged import Ragged, pair_keys, split_keys
-from nsst.compute.workers import Workers
-from nsst.corpus.pairs import Pairs
-from nsst.files.spill import Spill
+from nsst.base.compute.kernel import Array, inner, leaf
+from nsst.base.compute.ragged import Ragged, pair_keys, split_keys
+from nsst.base.compute.workers import Workers
+from nsst.base.files.spill import Spill
+from nsst.models.alignment.cooccurrence import Cooccurrence, PairShard
+from nsst.models.alignment.learned import Keep, Learned
+from nsst.models.alignment.links import Links
+from nsst.text.corpora.pairs import Pairs
 
 MOVES = 2  # the tension, and the probability of the null word
 _UPDATES = 4
@@ -25,7 +25,7 @@ _ALPHA = 0.01
 _FLOOR = 1e-30
 
 
-class _Model(NamedTuple):
+class _DiagonalModel(NamedTuple):
     tension: float
     null_probability: float
     null_table: Array  # (target words,)
@@ -39,7 +39,7 @@ def fast_align(
     # A probability and its count stand side by side, so that a cell costs one cache miss.
     table = np.tile(np.array([1, 0], np.float32), (len(index.source_words), 1))
     targets = len(pairs.target.words)
-    model = _Model(_INITIAL_TENSION, _NULL_PROBABILITY if null_word else 0.0, np.ones(targets, np.float32))
+    model = _DiagonalModel(_INITIAL_TENSION, _NULL_PROBABILITY if null_word else 0.0, np.ones(targets, np.float32))
     for update in range(_UPDATES if len(table) else 0):
         counts, null_counts, feature = np.zeros(len(table), np.float32), np.zeros(targets, np.float32), 0.0
         for shard, result in enumerate(index.map(_expect, model, table)):
@@ -58,24 +58,24 @@ def fast_align(
 
 def align_as_learned(learned: Learned, pairs: Pairs, spill: Spill, workers: Workers) -> Links:
     index, (tension, null_probability) = Cooccurrence(pairs, spill, workers), learned.moves.tolist()
-    model = _Model(tension, null_probability, learned.target.null_for(pairs.target))
+    model = _DiagonalModel(tension, null_probability, learned.target.null_for(pairs.target))
     return Links.from_choices(Ragged.join(index.map(_decode, model, learned.table_for(pairs, index))))
 
 
-def _expect(model: _Model, shard: Shard) -> tuple[Array, Array, float]:
+def _expect(model: _DiagonalModel, shard: PairShard) -> tuple[Array, Array, float]:
     null_counts = np.zeros(len(model.null_table))
     feature = _visit(model, shard, null_counts, np.empty(0, np.int32))
     return shard.table[:, 1].copy(), null_counts, feature
 
 
-def _decode(model: _Model, shard: Shard) -> Ragged:
+def _decode(model: _DiagonalModel, shard: PairShard) -> Ragged:
     choices = np.full(len(shard.target.values), -1, np.int32)
     if len(shard.cells):
         _visit(model, shard, np.empty(0), choices)
     return Ragged(choices, shard.target.offsets)
 
 
-def _visit(model: _Model, shard: Shard, null_counts: Array, choices: Array) -> float:
+def _visit(model: _DiagonalModel, shard: PairShard, null_counts: Array, choices: Array) -> float:
     """Fill `choices` if there is room in it; else add expected counts and return the summed feature."""
     n, m = shard.source.lengths, shard.target.lengths
     room = np.empty((3, int((n * m).max())), np.float32)
@@ -83,7 +83,7 @@ def _visit(model: _Model, shard: Shard, null_counts: Array, choices: Array) -> f
 
 
 @leaf
-def _visit_pairs(model: _Model, shard: Shard, null_counts: Array, choices: Array, room: Array) -> float:
+def _visit_pairs(model: _DiagonalModel, shard: PairShard, null_counts: Array, choices: Array, room: Array) -> float:
     feature, cell, odds = np.float64(0), 0, model.null_probability / (1 - model.null_probability)
     weights = room[2]
     for pair in range(len(shard.source.offsets) - 1):

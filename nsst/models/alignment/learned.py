@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.alignment.cooccurrence import Cooccurrence
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import pair_keys
-from nsst.corpus.encoded import Text, index_of
-from nsst.corpus.pairs import Pairs
-from nsst.files.archive import Archive, pack_words, require
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import pair_keys
+from nsst.base.files.archive import Archive, pack_words, require
+from nsst.models.alignment.cooccurrence import Cooccurrence
+from nsst.text.corpora.encoded import Text, index_of
+from nsst.text.corpora.pairs import Pairs
 
 # Word pairs less likely than this are not kept.
 _LEAST = 1e-4
@@ -18,7 +18,7 @@ _LEAST = 1e-4
 _ANY_COUNT, _SAME_COUNT = 1.0, 1.0
 
 
-class Side(NamedTuple):
+class LearnedWords(NamedTuple):
     words: Sequence[str]
     counts: Array
     null: Array  # the probability that no word generates each
@@ -32,8 +32,8 @@ class Side(NamedTuple):
 
 
 class Learned(NamedTuple):
-    source: Side
-    target: Side
+    source: LearnedWords
+    target: LearnedWords
     keys: Array  # of word pairs, ascending
     table: Array  # for each: p(target | source), and for two directions also the reverse
     moves: Array  # the aligner's own numbers about positions
@@ -41,7 +41,8 @@ class Learned(NamedTuple):
     @classmethod
     def of(cls, pairs: Pairs, index: Cooccurrence, table: Array, nulls: Sequence[Array], moves: Array) -> "Learned":
         source, target = (
-            Side(text.words, text.counts().astype(np.float32), null) for text, null in zip(pairs, nulls, strict=True)
+            LearnedWords(text.words, text.counts().astype(np.float32), null)
+            for text, null in zip(pairs, nulls, strict=True)
         )
         kept = np.flatnonzero(table.max(1, initial=0) > _LEAST)
         keys = pair_keys(index.source_words[kept], index.target_words[kept])
@@ -70,10 +71,12 @@ class Learned(NamedTuple):
 
     @classmethod
     def read(cls, archive: Archive, name: str, columns: int, moves: int) -> "Learned":
-        def side(label: str) -> Side:
+        def side(label: str) -> LearnedWords:
             words = archive.words(f"{name}_{label}")
             require(words, "it knows no words")
-            return Side(words, *(archive.floats(f"{name}_{label}_{key}", len(words)) for key in ("counts", "null")))
+            return LearnedWords(
+                words, *(archive.floats(f"{name}_{label}_{key}", len(words)) for key in ("counts", "null"))
+            )
 
         keys = archive.array(f"{name}_keys", np.int64, None)
         table = archive.floats(f"{name}_table", len(keys), columns)

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.alignment.links import Links
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import pair_keys, split_keys
-from nsst.corpus.pairs import Pairs
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import pair_keys, split_keys
+from nsst.models.alignment.links import Links
+from nsst.text.corpora.pairs import Pairs
 
 # The probability of a word pair that was never linked.
 _FLOOR = 1e-7

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, leaf, wide
-from nsst.compute.ragged import Ragged, offsets_of
-from nsst.compute.spelling import DASH, NEWLINE, NUMBER_BYTES, SPACE, put_decimal
-from nsst.corpus.pairs import Pairs
+from nsst.base.compute.kernel import Array, inner, leaf, wide
+from nsst.base.compute.ragged import Ragged, offsets_of
+from nsst.base.compute.spelling import DASH, NEWLINE, NUMBER_BYTES, SPACE, put_decimal
+from nsst.base.files.atomic import writing
+from nsst.base.files.text import read_blocks, require_same_length
 from nsst.errors import LineError
-from nsst.files.atomic import writing
-from nsst.files.text import read_blocks, require_same_length
+from nsst.text.corpora.pairs import Pairs
 
 _LINE = re.compile(r" *(?:[0-9]{1,6}-[0-9]{1,6}(?: +|$))*")
 _LINES_PER_BLOCK = 10_000

@@ -1,6 +1,6 @@
 """One set of links from those of two directions (Koehn, Och and Marcu 2003)."""
 
-from nsst.alignment.links import Links
+from nsst.models.alignment.links import Links
 
 _Link = tuple[int, int]
 _NEIGHBOURS = [(-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1)]

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from nsst.alignment.claims import learn_claims
-from nsst.alignment.lexicon import Lexicon
-from nsst.alignment.links import Links
-from nsst.alignment.unlinked import UNLINKED, attach, plain_claims
-from nsst.compute.kernel import Array, inner, kernel
-from nsst.compute.ragged import Ragged
-from nsst.corpus.pairs import Pairs
+from nsst.base.compute.kernel import Array, inner, kernel
+from nsst.base.compute.ragged import Ragged
+from nsst.models.alignment.attachment import learn_attachments
+from nsst.models.alignment.lexicon import Lexicon
+from nsst.models.alignment.links import Links
+from nsst.models.alignment.unlinked import UNLINKED, attach, uniform_attachments
+from nsst.text.corpora.pairs import Pairs
 from nsst.text.units import JOINER
 
 
@@ -19,7 +19,7 @@ def make_total(pairs: Pairs, links: Links, lexicon: Lexicon) -> Ragged:
     come back unchanged.
     """
     owners = _linked_owners(pairs, links, lexicon, one_piece=False)
-    attach(owners, pairs.source.sentences.lengths, plain_claims(len(owners.values)), _leans_back(pairs))
+    attach(owners, pairs.source.sentences.lengths, uniform_attachments(len(owners.values)), _leans_back(pairs))
     return owners
 
 
@@ -29,7 +29,7 @@ def make_total_in_pieces(pairs: Pairs, links: Links, lexicon: Lexicon, with_gaps
     It keeps the piece around its strongest link. All other target words go to the word that predicts them best.
     """
     owners = _linked_owners(pairs, links, lexicon, one_piece=True)
-    attach(owners, pairs.source.sentences.lengths, learn_claims(pairs, owners, with_gaps), _leans_back(pairs))
+    attach(owners, pairs.source.sentences.lengths, learn_attachments(pairs, owners, with_gaps), _leans_back(pairs))
     return owners
 
 

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, kernel
-from nsst.compute.ragged import Ragged
+from nsst.base.compute.kernel import Array, inner, kernel
+from nsst.base.compute.ragged import Ragged
 
 UNLINKED = -1
 
 
-class Claims(NamedTuple):
+class AttachmentScores(NamedTuple):
     """By target word: how well source words predict it. Only the entries of unlinked words count."""
 
     previous: Array  # float32: the owner of the linked word before it
@@ -18,13 +18,13 @@ class Claims(NamedTuple):
     distant_owner: Array  # int32: the position of a word that predicts it better than both do, or UNLINKED
 
 
-def plain_claims(words: int) -> Claims:
+def uniform_attachments(words: int) -> AttachmentScores:
     """Those by which every word joins the next linked word."""
-    return Claims(np.ones(words, np.float32), np.ones(words, np.float32), np.full(words, UNLINKED, np.int32))
+    return AttachmentScores(np.ones(words, np.float32), np.ones(words, np.float32), np.full(words, UNLINKED, np.int32))
 
 
 @kernel
-def attach(all_owners: Ragged, source_lengths: Array, claims: Claims, leans_back: Array) -> None:
+def attach(all_owners: Ragged, source_lengths: Array, attachments: AttachmentScores, leans_back: Array) -> None:
     """Replace each UNLINKED owner. No source word gains more than one further piece.
 
     A word that `leans_back` is a later part of a word, and goes with the part before it.
@@ -47,7 +47,7 @@ def attach(all_owners: Ragged, source_lengths: Array, claims: Claims, leans_back
             if start < end:
                 previous = all_owners.values[start - 1] if start > first else UNLINKED
                 following = all_owners.values[end] if end < last else UNLINKED
-                _attach_stretch(all_owners.values, start, end, previous, following, claims, leans_back, has_gap)
+                _attach_stretch(all_owners.values, start, end, previous, following, attachments, leans_back, has_gap)
             start = end + 1
 
 
@@ -58,20 +58,20 @@ def _attach_stretch(
     end: int,
     previous: int,
     following: int,
-    claims: Claims,
+    attachments: AttachmentScores,
     leans_back: Array,
     has_gap: Array,
 ) -> None:
     """The unlinked words from `start` up to `end` stand between words that `previous` and `following` own."""
     first_distant = end
     for j in range(start, end if previous != following else start):
-        owner = claims.distant_owner[j]
+        owner = attachments.distant_owner[j]
         if owner != UNLINKED and not leans_back[j] and (not has_gap[owner] or (j > start and owners[j - 1] == owner)):
             owners[j] = owner
             has_gap[owner] = True
             first_distant = min(first_distant, j)
     if previous != UNLINKED:
-        for j in range(start, _best_split(start, first_distant, claims, leans_back)):
+        for j in range(start, _best_split(start, first_distant, attachments, leans_back)):
             owners[j] = previous
     for j in range(start + 1, end):
         if leans_back[j]:
@@ -87,7 +87,7 @@ def _attach_stretch(
 
 
 @inner
-def _best_split(start: int, end: int, claims: Claims, leans_back: Array) -> int:
+def _best_split(start: int, end: int, attachments: AttachmentScores, leans_back: Array) -> int:
     """The words before it go to the previous owner. A tie is for the following one."""
     while start < end and leans_back[start]:
         start += 1
@@ -95,7 +95,7 @@ def _best_split(start: int, end: int, claims: Claims, leans_back: Array) -> int:
     gain = 0.0
     for j in range(start, end):
         if not leans_back[j]:
-            gain += np.log(claims.previous[j] / claims.following[j])
+            gain += np.log(attachments.previous[j] / attachments.following[j])
         if gain > 0:
             split = j + 1
             gain = 0.0

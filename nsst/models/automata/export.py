@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from nsst.automata.weighted import START, HmmAutomaton
-from nsst.files.openfst import arc_line, symbol
+from nsst.base.files.openfst import arc_line, symbol
+from nsst.models.automata.weighted import START, HmmAutomaton
 
 RARE_SYMBOL = "<unk>"
 

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from nsst.automata.acceptor import OTHER, Acceptor, Edge
+from nsst.base.files.escaping import QUOTED, quote, unquote
+from nsst.base.files.records import FORMAT_VERSION, check_version
+from nsst.base.files.text import read_lines
 from nsst.errors import LineError, NsstError
-from nsst.files.escaping import QUOTED, quote, unquote
-from nsst.files.records import FORMAT_VERSION, check_version
-from nsst.files.text import read_lines
+from nsst.models.automata.acceptor import OTHER, Acceptor, Edge
 
 _KEYWORDS = ("start:", "final:", "symbols:")
 _HEADER = re.compile(r"# nsst acceptor, version (\d{1,9})")

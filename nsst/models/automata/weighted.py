@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nsst.compute.kernel import Array
+from nsst.base.compute.kernel import Array
 from nsst.hmm.model import Hmm
 
 START = -1

@@ -8,16 +8,16 @@ from pathlib import Path
 
 import numpy as np
 
-from nsst.compute.kernel import Array, leaf, wide
-from nsst.compute.ragged import Ragged, pair_keys, split_keys
-from nsst.compute.spelling import NEWLINE, NUMBER_BYTES, TAB, put_decimal, put_words, spelling_of
-from nsst.corpus.encoded import index_of
+from nsst.base.compute.kernel import Array, leaf, wide
+from nsst.base.compute.ragged import Ragged, pair_keys, split_keys
+from nsst.base.compute.spelling import NEWLINE, NUMBER_BYTES, TAB, put_decimal, put_words, spelling_of
+from nsst.base.files.atomic import writing
+from nsst.base.files.escaping import escape_with_quotes, unescape
+from nsst.base.files.text import composed, read_bytes, read_model_lines
 from nsst.errors import LineError, NsstError
-from nsst.files.atomic import writing
-from nsst.files.escaping import escape_with_quotes, unescape
-from nsst.files.text import composed, read_bytes, read_model_lines
-from nsst.lm.kneser_ney import FIRST_WORD, NEVER, UNKNOWN, Level
-from nsst.lm.table import MAX_ORDER
+from nsst.models.lm.kneser_ney import FIRST_WORD, NEVER, UNKNOWN, Level
+from nsst.models.lm.table import MAX_ORDER
+from nsst.text.corpora.encoded import index_of
 
 _MARKS = ["<unk>", "<s>", "</s>"]
 # Files of earlier releases are known by their first unigrams. They escape nothing, but have a backslash
@@ -84,7 +84,7 @@ def _format(grams: Array, probability: Array, backoff: Array, spelling: Ragged, 
 
 def read_arpa(path: Path, encoding: str | None = None) -> tuple[list[str], list[Level]]:
     _refuse_binary(path)
-    reader = _Reader(path, encoding)
+    reader = _ArpaReader(path, encoding)
     counts = reader.header()
     for order, count in enumerate(counts, 1):
         reader.section(order, count)
@@ -111,7 +111,7 @@ def _respelt(words: list[str], spell: Callable[[str], str]) -> list[str]:
     return [spelling if uses[spelling] == 1 else word for word, spelling in zip(words, spellings, strict=True)]
 
 
-class _Reader:
+class _ArpaReader:
     def __init__(self, path: Path, encoding: str | None) -> None:
         self.ids = index_of(_MARKS)
         self.levels: list[Level] = []

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, kernel
-from nsst.compute.ragged import Ragged, pair_keys, split_keys
+from nsst.base.compute.kernel import Array, inner, kernel
+from nsst.base.compute.ragged import Ragged, pair_keys, split_keys
 
 _SWEEPS = 5
 _TABULATED = 1 << 16

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import Ragged, pair_keys, split_keys
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import Ragged, pair_keys, split_keys
 
 # A model's words are numbered after these three.
 UNKNOWN, BEGIN, END, FIRST_WORD = range(4)
@@ -28,7 +28,7 @@ class Estimate(NamedTuple):
     fallback_orders: list[int]  # where the counts allowed no discounts of their own
 
 
-class _Counted(NamedTuple):
+class _NgramCounts(NamedTuple):
     prefix: Array
     word: Array
     suffix: Array
@@ -70,10 +70,10 @@ def padded(sentences: Ragged) -> Array:
     return text
 
 
-def _count(text: Array, vocabulary: int, order: int) -> list[_Counted]:
+def _count(text: Array, vocabulary: int, order: int) -> list[_NgramCounts]:
     words, root = np.arange(vocabulary, dtype=np.int32), np.zeros(vocabulary, np.int32)
     counts = np.bincount(text[text != BEGIN], minlength=vocabulary)
-    levels = [_Counted(root, words, root, counts, words == BEGIN)]
+    levels = [_NgramCounts(root, words, root, counts, words == BEGIN)]
     ending_here = text
     for _ in range(order - 1):
         ends = np.flatnonzero((ending_here[:-1] >= 0) & (text[1:] != BEGIN)).astype(np.int32) + 1
@@ -85,7 +85,7 @@ def _count(text: Array, vocabulary: int, order: int) -> list[_Counted]:
         firsts = np.flatnonzero(is_first)
         prefix, word = split_keys(keys[firsts])
         counts = np.diff(firsts, append=len(keys)).astype(np.int32)
-        levels.append(_Counted(prefix, word, ending_here[ends[firsts]], counts, levels[-1].opens_sentence[prefix]))
+        levels.append(_NgramCounts(prefix, word, ending_here[ends[firsts]], counts, levels[-1].opens_sentence[prefix]))
         ending_here = np.full(len(text), -1, np.int32)
         ending_here[ends] = np.cumsum(is_first, dtype=np.int32) - 1
     return levels

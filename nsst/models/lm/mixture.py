@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from nsst.compute.kernel import Array, kernel, wide
-from nsst.compute.ragged import Ragged
-from nsst.lm.arpa import ngram_words
-from nsst.lm.kneser_ney import BEGIN, NEVER, Estimate, estimate
-from nsst.lm.table import NO_CONTEXT, NgramTable, score_text, score_word, score_words
+from nsst.base.compute.kernel import Array, kernel, wide
+from nsst.base.compute.ragged import Ragged
+from nsst.models.lm.arpa import ngram_words
+from nsst.models.lm.kneser_ney import BEGIN, NEVER, Estimate, estimate
+from nsst.models.lm.table import NO_CONTEXT, NgramTable, score_text, score_word, score_words
 
 _EM_ROUNDS = 100
 

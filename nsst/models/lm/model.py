@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import Ragged
-from nsst.corpus.encoded import Text
-from nsst.files.archive import pack_words, reading_archive, write_archive
-from nsst.files.escaping import unescape
-from nsst.lm.kneser_ney import FIRST_WORD, UNKNOWN
-from nsst.lm.table import NgramTable, score_text, unigram_scores
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import Ragged
+from nsst.base.files.archive import pack_words, reading_archive, write_archive
+from nsst.base.files.escaping import unescape
+from nsst.models.lm.kneser_ney import FIRST_WORD, UNKNOWN
+from nsst.models.lm.table import NgramTable, score_text, unigram_scores
+from nsst.text.corpora.encoded import Text
 
 _KIND = "language model"
 

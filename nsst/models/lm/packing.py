@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, leaf, wide
-from nsst.lm.table import (
+from nsst.base.compute.kernel import Array, leaf, wide
+from nsst.models.lm.table import (
     BACKOFF,
     CONTEXT,
     FREE,

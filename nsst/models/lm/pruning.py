@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from nsst.compute.kernel import Array, leaf, wide
-from nsst.lm.kneser_ney import END
-from nsst.lm.packing import Grams
-from nsst.lm.table import (
+from nsst.base.compute.kernel import Array, leaf, wide
+from nsst.models.lm.kneser_ney import END
+from nsst.models.lm.packing import Grams
+from nsst.models.lm.table import (
     BACKOFF,
     CONTEXT,
     NEXT,

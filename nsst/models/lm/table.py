@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, kernel, leaf, wide
-from nsst.compute.ragged import Ragged, mix
-from nsst.files.archive import Archive, require, within
-from nsst.lm.kneser_ney import BEGIN, END, FIRST_WORD, Level
+from nsst.base.compute.kernel import Array, inner, kernel, leaf, wide
+from nsst.base.compute.ragged import Ragged, mix
+from nsst.base.files.archive import Archive, require, within
+from nsst.models.lm.kneser_ney import BEGIN, END, FIRST_WORD, Level
 
 NO_CONTEXT = 0
 MAX_ORDER = 6

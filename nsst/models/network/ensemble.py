@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import offsets_of
-from nsst.compute.workers import Workers, single_threaded_blas
-from nsst.files.archive import Archive, pack_words, require
-from nsst.network.layers import EXTRA_SLOTS, Candidates, embed, first_rows, windows
-from nsst.network.prediction import CACHE_ENTRIES, Predictor
-from nsst.network.settings import NetworkSettings
-from nsst.network.training import Examples, train_member
-from nsst.network.words import SourceViews, ends_clause
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import offsets_of
+from nsst.base.compute.workers import Workers, single_threaded_blas
+from nsst.base.files.archive import Archive, pack_words, require
+from nsst.models.network.layers import EXTRA_SLOTS, Candidates, embed, first_rows, windows
+from nsst.models.network.prediction import CACHE_ENTRIES, Predictor
+from nsst.models.network.settings import NetworkSettings
+from nsst.models.network.training import WindowExamples, train_member
+from nsst.models.network.words import SourceViews, ends_clause
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Ensemble:
     vectors: Array  # (rows, members × hidden)
 
     @classmethod
-    def train(cls, examples: Examples, settings: NetworkSettings, seed: int, workers: Workers) -> "Ensemble":
+    def train(cls, examples: WindowExamples, settings: NetworkSettings, seed: int, workers: Workers) -> "Ensemble":
         views, seeds = SourceViews.learn(examples.source), [[seed, member] for member in range(settings.members)]
         shapes = (0, 0, 1), (0, 2 * settings.window + 1 + EXTRA_SLOTS, 0), (1, 0)
         arrays: list[Array] = [np.zeros(shape, np.float32) for shape in shapes]

@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, kernel
+from nsst.base.compute.kernel import Array, inner, kernel
 
 # Besides its neighbours, a position sees the first and the last word of its clause.
 EXTRA_SLOTS = 2
 _NEGLIGIBLE = float(np.log(2e-3))
 
 
-class Network(NamedTuple):
+class WindowNetwork(NamedTuple):
     embeddings: Array  # (views of source words, then HMM states; embedding)
     projection: Array  # (window slots × embedding, hidden)
     vectors: Array  # (context values, then candidates; hidden)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, kernel
-from nsst.compute.product import product
-from nsst.compute.ragged import offsets_of
+from nsst.base.compute.kernel import Array, inner, kernel
+from nsst.base.compute.product import product
+from nsst.base.compute.ragged import offsets_of
 
 _HALF, _ONE = np.float32(0.5), np.float32(1)
 

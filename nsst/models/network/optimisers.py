@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, leaf
-from nsst.network.layers import add_scaled
+from nsst.base.compute.kernel import Array, inner, leaf
+from nsst.models.network.layers import add_scaled
 
 _LINE_FLOATS = 16
 _FIRST_SQUARE = 0.1  # where Adagrad's sums start

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, kernel, wide
-from nsst.network.layers import add_scaled, dot, embed, log_normalise, to_errors
-from nsst.network.lstm import Forest, Lstm
-from nsst.network.optimisers import RowGradients, accumulate
+from nsst.base.compute.kernel import Array, kernel, wide
+from nsst.models.network.layers import add_scaled, dot, embed, log_normalise, to_errors
+from nsst.models.network.lstm import Forest, Lstm
+from nsst.models.network.optimisers import RowGradients, accumulate
 
 ORDER, CHOICE, SILENCE = range(SCORES := 3)
 
@@ -22,7 +22,7 @@ _REACH = 7
 _JUMPS = 2 * (2 * _REACH + 1)
 
 
-class Weights(NamedTuple):
+class PointerWeights(NamedTuple):
     source: Array  # (rows, embedding)
     target: Array  # (rows, embedding): for reading outputs and for scoring them
     forward: Array  # the encoder's two LSTMs
@@ -58,7 +58,7 @@ class Steps(NamedTuple):
     chosen: Array
 
 
-class Batch(NamedTuple):
+class PointerBatch(NamedTuple):
     words: Array  # (words, rows) of `Weights.source`; each sentence has one more for its end
     offsets: Array
     steps: Steps
@@ -69,7 +69,9 @@ class Batch(NamedTuple):
 class Pass:
     """The network on one batch of training. `mask` gives dropout's factors for a shape."""
 
-    def __init__(self, weights: Weights, batch: Batch, mask: Callable[[int, int], Array] | None = None) -> None:
+    def __init__(
+        self, weights: PointerWeights, batch: PointerBatch, mask: Callable[[int, int], Array] | None = None
+    ) -> None:
         self._weights = weights
         self._batch = batch
         self._mask = mask
@@ -93,7 +95,7 @@ class Pass:
         self._asked = self._state @ weights.asking
         self._choice = np.tanh(self._asked[:, width : 2 * width] + self._source[steps.position, 2 * width : -1])
 
-    def backward(self, dense: Weights, source: RowGradients, target: RowGradients) -> Array:
+    def backward(self, dense: PointerWeights, source: RowGradients, target: RowGradients) -> Array:
         """Each score's loss. Fills the gradients of the `dense` weights, and adds to those of the two tables."""
         weights, batch, steps, width = self._weights, self._batch, self._batch.steps, self._weights.source.shape[1]
         of_asked, of_source, of_choice = map(np.zeros_like, (self._asked, self._source, self._choice))
@@ -140,7 +142,7 @@ def _spread(rows: Array, errors: Array, gradients: RowGradients) -> None:
 
 
 @kernel
-def point(batch: Batch, asked: Array, source: Array, of_asked: Array, of_source: Array) -> Array:
+def point(batch: PointerBatch, asked: Array, source: Array, of_asked: Array, of_source: Array) -> Array:
     """The log-probability of each step's position among those not pointed at yet. Adds to any errors given."""
     steps, width = batch.steps, (asked.shape[1] - _JUMPS) // 2
     result, scale = np.empty(len(asked), np.float32), np.float32(width**-0.5)
@@ -179,7 +181,7 @@ def point(batch: Batch, asked: Array, source: Array, of_asked: Array, of_source:
 
 
 @kernel
-def choose(batch: Batch, table: Array, hidden: Array, errors: Array, gradients: RowGradients) -> Array:
+def choose(batch: PointerBatch, table: Array, hidden: Array, errors: Array, gradients: RowGradients) -> Array:
     """The log-probability of each step's output among its rivals, on top of their counts. Adds to any errors given."""
     steps, result = batch.steps, np.zeros(len(hidden), np.float32)
     buffer = np.empty(steps.rivals.max() + 1, np.float32)

@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import offsets_of
-from nsst.network.layers import embed
-from nsst.network.lstm import outputs_by_level
-from nsst.network.optimisers import RowGradients
-from nsst.network.pointer import Batch, Steps, Weights, choose, point
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import offsets_of
+from nsst.models.network.layers import embed
+from nsst.models.network.lstm import outputs_by_level
+from nsst.models.network.optimisers import RowGradients
+from nsst.models.network.pointer import PointerBatch, PointerWeights, Steps, choose, point
 
 # Kernels that are given no room for errors compute none.
 _NO_ERRORS = np.empty((0, 0), np.float32)
 _NO_GRADIENTS = RowGradients.of(_NO_ERRORS)
 
 
-def score_trie(weights: Weights, batch: Batch) -> tuple[Array, float]:
+def score_trie(weights: PointerWeights, batch: PointerBatch) -> tuple[Array, float]:
     """For one sentence: (steps, SCORES) to be summed along a translation, and the log-probability of total silence."""
     steps = batch.steps
     width = weights.source.shape[1]
@@ -33,7 +33,7 @@ def score_trie(weights: Weights, batch: Batch) -> tuple[Array, float]:
     return scores, -float(np.logaddexp(0, odds[:-1]).sum())
 
 
-def _read(weights: Weights, rows: Array) -> Array:
+def _read(weights: PointerWeights, rows: Array) -> Array:
     """What the encoder makes of each word."""
     words = embed(weights.source, rows)[:-1]
     width = words.shape[1]
@@ -44,7 +44,7 @@ def _read(weights: Weights, rows: Array) -> Array:
     return np.concatenate([words, ahead, behind[::-1]], axis=1) @ weights.reading
 
 
-def _asked(weights: Weights, steps: Steps, outputs: Array, contexts: Array) -> Array:
+def _asked(weights: PointerWeights, steps: Steps, outputs: Array, contexts: Array) -> Array:
     """What the decoder asks before each step. It has a state for the start, and one after each output."""
     width = contexts.shape[1]
     writing = (steps.position < len(contexts) - 1).nonzero()[0]

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import Ragged, offsets_of, shard_bounds
-from nsst.network.optimisers import RowGradients, adagrad, adam, aligned
-from nsst.network.pointer import Batch, Pass, Steps, Weights, shapes
-from nsst.network.settings import RescorerSettings
-from nsst.network.training import ENOUGH_SIGHTINGS, dropout_share
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import Ragged, offsets_of, shard_bounds
+from nsst.models.network.optimisers import RowGradients, adagrad, adam, aligned
+from nsst.models.network.pointer import Pass, PointerBatch, PointerWeights, Steps, shapes
+from nsst.models.network.settings import RescorerSettings
+from nsst.models.network.training import ENOUGH_SIGHTINGS, dropout_share
 
 _BATCH_WORDS = 512
 # Sentences of like length share a batch, out of so many drawn at random.
@@ -22,7 +22,7 @@ _TABLE_RATE = 8.0
 _TABLE_DEVIATION = 0.05
 
 
-class Corpus(NamedTuple):
+class PointerCorpus(NamedTuple):
     sentences: Ragged  # source word ids, each sentence with one for its end
     words: Array  # by id: rows of the source table
     positions: Ragged  # for each sentence, those of its words that write something, in target order
@@ -35,7 +35,7 @@ class Corpus(NamedTuple):
     table_rows: tuple[int, int]
     in_domain: int
 
-    def batch(self, sentences: Array, backwards: bool) -> Batch:
+    def batch(self, sentences: Array, backwards: bool) -> PointerBatch:
         """Backwards, the source is read from the right too, so that both directions look alike."""
         words, own = self.sentences.take(sentences), self.positions.positions_of(sentences)
         lengths = self.positions.offsets[sentences + 1] - self.positions.offsets[sentences]
@@ -60,7 +60,7 @@ class Corpus(NamedTuple):
             rivals * (chosen >= 0),
             chosen,
         )
-        return Batch(self.words[ids], words.offsets, steps, self.candidates, self.log_counts)
+        return PointerBatch(self.words[ids], words.offsets, steps, self.candidates, self.log_counts)
 
 
 def mirrored(places: Array, lengths: Array | int) -> Array:
@@ -68,17 +68,17 @@ def mirrored(places: Array, lengths: Array | int) -> Array:
     return (lengths - 2 - places) % lengths
 
 
-class Trainer:
-    def __init__(self, corpus: Corpus, settings: RescorerSettings, seed: Sequence[int]) -> None:
+class PointerTrainer:
+    def __init__(self, corpus: PointerCorpus, settings: RescorerSettings, seed: Sequence[int]) -> None:
         self._corpus, self._settings, self._random = corpus, settings, np.random.default_rng(seed)
         sizes = shapes(*corpus.table_rows, settings.embedding, settings.encoder, settings.decoder)
         tables = [aligned(self._normal(_TABLE_DEVIATION, size)) for size in sizes[:2]]
         self._dense = np.concatenate([self._normal(size[0] ** -0.5, size).ravel() for size in sizes[2:]])
         self._gradient, self._moments = np.zeros_like(self._dense), np.zeros((2, len(self._dense)), np.float32)
 
-        def views(flat: Array) -> Weights:
+        def views(flat: Array) -> PointerWeights:
             parts = np.split(flat, np.cumsum([rows * columns for rows, columns in sizes[2:-1]]))
-            return Weights(*tables, *(part.reshape(size) for part, size in zip(parts, sizes[2:], strict=True)))
+            return PointerWeights(*tables, *(part.reshape(size) for part, size in zip(parts, sizes[2:], strict=True)))
 
         self.weights, self.gradients = views(self._dense), views(self._gradient)
         self.table_gradients = [RowGradients.of(table) for table in tables]
@@ -86,7 +86,9 @@ class Trainer:
         kept = self._random.random((_MASKS, 2 * max(size[0] for size in sizes[2:]))) >= self._dropout
         self._masks = (kept / (1 - self._dropout)).astype(np.float32)
 
-    def train(self, backwards: bool, report: Callable[[float, Array], object] = lambda share, loss: None) -> Weights:
+    def train(
+        self, backwards: bool, report: Callable[[float, Array], object] = lambda share, loss: None
+    ) -> PointerWeights:
         batches = list(self._batches())
         mask = self._mask if self._dropout else None
         for update, sentences in enumerate(batches, 1):
@@ -127,7 +129,7 @@ class Trainer:
         return self._masks[self._random.integers(_MASKS, size=rows), first : first + columns]
 
 
-def train_pointer(task: tuple[Corpus, RescorerSettings, int], member: int) -> Weights:
+def train_pointer(task: tuple[PointerCorpus, RescorerSettings, int], member: int) -> PointerWeights:
     """Every other member reads from the right."""
     corpus, settings, seed = task
-    return Trainer(corpus, settings, [seed, member, 1]).train(backwards=member % 2 == 1)
+    return PointerTrainer(corpus, settings, [seed, member, 1]).train(backwards=member % 2 == 1)

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from nsst.compute.kernel import Array, inner, wide
-from nsst.compute.ragged import hash_span, mix
-from nsst.network.layers import activate, dot, log_normalise
+from nsst.base.compute.kernel import Array, inner, wide
+from nsst.base.compute.ragged import hash_span, mix
+from nsst.models.network.layers import activate, dot, log_normalise
 
 CACHE_ENTRIES = 1024
 

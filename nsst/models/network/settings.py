@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from nsst.settings.schema import Count, Positive, Range, Share
+from nsst.base.settings.schema import Count, Positive, Range, Share
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, kernel, wide
-from nsst.compute.ragged import offsets_of, shard_bounds
-from nsst.corpus.encoded import Text
-from nsst.network.layers import (
+from nsst.base.compute.kernel import Array, kernel, wide
+from nsst.base.compute.ragged import offsets_of, shard_bounds
+from nsst.models.network.layers import (
     EXTRA_SLOTS,
     Candidates,
-    Network,
+    WindowNetwork,
     activate,
     add_scaled,
     embed,
@@ -21,9 +20,10 @@ from nsst.network.layers import (
     to_errors,
     windows,
 )
-from nsst.network.optimisers import RowGradients, accumulate, adagrad, adam, aligned
-from nsst.network.settings import NetworkSettings
-from nsst.network.words import SourceViews, ends_clause
+from nsst.models.network.optimisers import RowGradients, accumulate, adagrad, adam, aligned
+from nsst.models.network.settings import NetworkSettings
+from nsst.models.network.words import SourceViews, ends_clause
+from nsst.text.corpora.encoded import Text
 
 _BATCH_WORDS = 512
 _MOST_EPOCHS = 12
@@ -47,7 +47,7 @@ class Head(NamedTuple):
     candidates: Candidates
 
 
-class Examples(NamedTuple):
+class WindowExamples(NamedTuple):
     source: Text
     states: Array  # the HMM state of each running word
     state_count: int
@@ -61,8 +61,10 @@ def dropout_share(epochs: float) -> float:
     return min(max(epochs / _EPOCHS_WITHOUT_DROPOUT - 1, 0), 1)
 
 
-class Trainer:
-    def __init__(self, examples: Examples, views: SourceViews, settings: NetworkSettings, seed: list[int]) -> None:
+class WindowTrainer:
+    def __init__(
+        self, examples: WindowExamples, views: SourceViews, settings: NetworkSettings, seed: list[int]
+    ) -> None:
         self._examples, self._settings = examples, settings
         self._sentences, self._first_state = examples.source.sentences, views.size
         self._views, self._ends_clause = views.of(examples.source.words), ends_clause(examples.source.words)
@@ -70,7 +72,7 @@ class Trainer:
         vector_rows = max(int(head.candidates.vectors.max(initial=0)) for head in examples.heads) + 1
         self._random = np.random.default_rng(seed)
         inputs = (2 * settings.window + 1 + EXTRA_SLOTS) * settings.embedding
-        self.network = Network(
+        self.network = WindowNetwork(
             self._normal(0.02, views.size + examples.state_count, settings.embedding),
             self._normal(inputs**-0.5, inputs, settings.hidden),
             self._normal(0.01, vector_rows, settings.hidden),
@@ -82,7 +84,7 @@ class Trainer:
         self._hidden_masks = self._masks(share * settings.dropout, settings.hidden)
         self._input_masks = self._masks(share * settings.input_dropout, settings.embedding)
 
-    def train(self) -> Network:
+    def train(self) -> WindowNetwork:
         batches = list(self._batches())
         for update, sentences in enumerate(batches):
             rate = self._settings.learning_rate * min(1.0, 2 * (1 - update / len(batches)))
@@ -137,8 +139,8 @@ class Trainer:
         return ((self._random.random((_MASKS, width)) >= dropout) / (1 - dropout)).astype(np.float32)
 
 
-def train_member(task: tuple[Examples, SourceViews, NetworkSettings], seed: list[int]) -> Network:
-    return Trainer(*task, seed).train()
+def train_member(task: tuple[WindowExamples, SourceViews, NetworkSettings], seed: list[int]) -> WindowNetwork:
+    return WindowTrainer(*task, seed).train()
 
 
 @kernel

@@ -6,9 +6,9 @@ from itertools import repeat
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.corpus.encoded import Text, index_of
-from nsst.files.archive import Archive, require
+from nsst.base.compute.kernel import Array
+from nsst.base.files.archive import Archive, require
+from nsst.text.corpora.encoded import Text, index_of
 
 # Classes of words come after these two.
 NOTHING, SENTENCE_START, FIRST_CLASS = range(3)

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.alignment.links import Links
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import Ragged, shard_bounds
-from nsst.corpus.pairs import Pairs
-from nsst.network.words import VIEW_COUNT, SourceViews
-from nsst.seq2seq.pieces import END, Pieces
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import Ragged, shard_bounds
+from nsst.models.alignment.links import Links
+from nsst.models.network.words import VIEW_COUNT, SourceViews
+from nsst.models.seq2seq.pieces import END, Pieces
+from nsst.text.corpora.pairs import Pairs
 
 NOTHING = -1
 _BATCH_PIECES = 1500
@@ -21,13 +21,13 @@ def source_rows(views: SourceViews, words: Sequence[str]) -> Array:
     return np.vstack([views.of(words), np.full((1, VIEW_COUNT), views.size, np.int32)])
 
 
-class Batch(NamedTuple):
+class PieceBatch(NamedTuple):
     source: Array  # (sentences, words, views); shorter sentences repeat their end
     target: Array  # (sentences, pieces), with the end, and then NOTHING
     owners: Array  # likewise: the source position that a piece comes from, or NOTHING
 
 
-class Examples(NamedTuple):
+class PiecePairs(NamedTuple):
     rows: Array  # of each source word, and last of the end
     source: Ragged
     target: Ragged
@@ -35,7 +35,7 @@ class Examples(NamedTuple):
     in_domain: int = 0  # how many of the first pairs are of the user's own corpus
 
     @classmethod
-    def of(cls, pairs: Pairs, links: Links | None, views: SourceViews, pieces: Pieces) -> "Examples":
+    def of(cls, pairs: Pairs, links: Links | None, views: SourceViews, pieces: Pieces) -> "PiecePairs":
         words = pairs.target.sentences
         owners = np.full(len(words.values), NOTHING, np.int16)
         if links:
@@ -52,7 +52,7 @@ class Examples(NamedTuple):
         bounds = random.permutation(shard_bounds(sizes[order], _BATCH_PIECES))
         return [sentences[order[first:last]] for first, last in bounds]
 
-    def batch(self, sentences: Array, backwards: bool) -> Batch:
+    def batch(self, sentences: Array, backwards: bool) -> PieceBatch:
         source, target = self.source.take(sentences), self.target.take(sentences)
         words = np.full((len(sentences), source.lengths.max() + 1), len(self.rows) - 1)
         words[np.arange(words.shape[1]) < source.lengths[:, None]] = source.values
@@ -62,4 +62,4 @@ class Examples(NamedTuple):
         place = target.lengths[row] - 1 - place if backwards else place
         pieces[row, place], owners[row, place] = target.values, self.owners[self.target.positions_of(sentences)]
         pieces[np.arange(len(sentences)), target.lengths] = END
-        return Batch(self.rows[words].astype(np.int64), pieces, owners)
+        return PieceBatch(self.rows[words].astype(np.int64), pieces, owners)

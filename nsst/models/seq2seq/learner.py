@@ -8,14 +8,14 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from nsst.compute.kernel import Array
-from nsst.files.archive import reading_archive, require, write_archive
-from nsst.seq2seq.examples import Batch, Examples
-from nsst.seq2seq.model import HEADS, Weights, reads_backwards
-from nsst.seq2seq.pieces import END
-from nsst.seq2seq.schedule import Schedule
-from nsst.seq2seq.settings import Seq2SeqSettings
-from nsst.seq2seq.torch_network import Network
+from nsst.base.compute.kernel import Array
+from nsst.base.files.archive import reading_archive, require, write_archive
+from nsst.models.seq2seq.examples import PieceBatch, PiecePairs
+from nsst.models.seq2seq.model import HEADS, Seq2seqWeights, reads_backwards
+from nsst.models.seq2seq.pieces import END
+from nsst.models.seq2seq.schedule import Schedule
+from nsst.models.seq2seq.settings import Seq2SeqSettings
+from nsst.models.seq2seq.torch_network import TorchNetwork
 
 _KIND = "checkpoint"
 _SMOOTHING = 0.1
@@ -55,16 +55,16 @@ def output_errors(summaries: Tensor, right: Tensor, scored: Callable[[Tensor], T
     return torch.cat([block.grad for block in blocks if block.grad is not None])
 
 
-class Learner:
+class NetworkLearner:
     def __init__(
-        self, examples: Examples, sizes: tuple[int, int], settings: Seq2SeqSettings, seed: int, member: int
+        self, examples: PiecePairs, sizes: tuple[int, int], settings: Seq2SeqSettings, seed: int, member: int
     ) -> None:
         """`sizes` are those of the source table and of the target vocabulary."""
         self._examples, self._seed, self._backwards = examples, [seed, member], reads_backwards(member)
         self._device, self._precision = device_and_precision(settings.device)
         random, counts = np.random.default_rng(self._seed), np.bincount(examples.target.values, minlength=sizes[1])
         counts[END] = examples.target.rows
-        self.network = Network(sizes[0], counts, settings.width // HEADS * HEADS, random).to(self._device)
+        self.network = TorchNetwork(sizes[0], counts, settings.width // HEADS * HEADS, random).to(self._device)
         self.best = self.network.plain()
         epochs = min(settings.epochs, settings.max_pieces / counts.sum())
         self._batches = self._planned_batches(epochs, random)
@@ -74,7 +74,7 @@ class Learner:
         self._masks = (torch.from_numpy(kept) / (1 - dropout)).to(self._device, self._precision)
         self._optimisers = self._new_optimisers(settings.learning_rate)
 
-    def run_leg(self, dev: Examples, report: Callable[[], object]) -> None:
+    def run_leg(self, dev: PiecePairs, report: Callable[[], object]) -> None:
         torch.set_flush_denormal(True)
         for update in self.schedule.next_leg():
             self._learn(update)
@@ -99,8 +99,8 @@ class Learner:
         """Raises ModelError, with nothing changed, if the checkpoint is damaged or of other data or settings."""
         with reading_archive(path, _KIND, "train-seq2seq") as archive:
             require(archive.facts["origin"] == origin and archive.is_intact(), "it is of another run")
-            best = zip(Weights._fields, self.best, strict=True)
-            self.best = Weights(*(archive.floats(name, *old.shape).copy() for name, old in best))
+            best = zip(Seq2seqWeights._fields, self.best, strict=True)
+            self.best = Seq2seqWeights(*(archive.floats(name, *old.shape).copy() for name, old in best))
             self.schedule.losses = archive.facts["losses"]
             self.updates = self.schedule.next_leg().start
             network, states = {}, [dict[int, dict[str, Tensor]]() for _ in self._optimisers]
@@ -154,7 +154,7 @@ class Learner:
             optimiser.step()
             optimiser.zero_grad()
 
-    def _loss(self, dev: Examples) -> float:
+    def _loss(self, dev: PiecePairs) -> float:
         """For each piece and end."""
         total = 0.0
         with torch.no_grad(), self._short_floats():
@@ -164,7 +164,7 @@ class Learner:
                 total += torch.nn.functional.cross_entropy(scores.float(), pieces, reduction="sum").item()
         return total / (len(dev.target.values) + dev.target.rows)
 
-    def _batch(self, examples: Examples, sentences: Array) -> Batch:
+    def _batch(self, examples: PiecePairs, sentences: Array) -> PieceBatch:
         return examples.batch(sentences, self._backwards)
 
     def _short_floats(self) -> torch.autocast:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.files.archive import pack_words, reading_archive, require, write_archive
-from nsst.network.words import SourceViews
-from nsst.seq2seq.pieces import UNKNOWN, Pieces
+from nsst.base.compute.kernel import Array
+from nsst.base.files.archive import pack_words, reading_archive, require, write_archive
+from nsst.models.network.words import SourceViews
+from nsst.models.seq2seq.pieces import UNKNOWN, Pieces
 
 LAYERS, HEADS = 2, 4
 # An LSTM's outputs are small, so they count double on the residual path.
@@ -18,7 +18,7 @@ LSTM_GAIN = 2
 _KIND = "sequence-to-sequence networks"
 
 
-class Weights(NamedTuple):
+class Seq2seqWeights(NamedTuple):
     source: Array
     target: Array  # for reading pieces and for scoring them
     bias: Array
@@ -46,10 +46,10 @@ def reads_backwards(member: int) -> bool:
 class Networks:
     views: SourceViews
     pieces: Pieces
-    members: Sequence[Weights]
+    members: Sequence[Seq2seqWeights]
 
     def save(self, path: Path) -> None:
-        arrays = dict(zip(Weights._fields, map(np.stack, zip(*self.members, strict=True)), strict=True))
+        arrays = dict(zip(Seq2seqWeights._fields, map(np.stack, zip(*self.members, strict=True)), strict=True))
         arrays |= {"views": pack_words(self.views.names), "pieces": pack_words(self.pieces.names)}
         write_archive(path, _KIND, {**arrays, "piece_scores": np.array(self.pieces.scores, np.float32)})
 
@@ -60,6 +60,6 @@ class Networks:
             pieces = Pieces(archive.words("pieces"), archive.floats("piece_scores", None).tolist())
             members, _, width = archive.floats("target", None, None, None).shape
             require(members and width and width % HEADS == 0 and len(pieces.names) > UNKNOWN, "a size is out of range")
-            expected = zip(Weights._fields, shapes(views.size + 1, len(pieces.names), width), strict=True)
+            expected = zip(Seq2seqWeights._fields, shapes(views.size + 1, len(pieces.names), width), strict=True)
             arrays = [archive.floats(name, members, *shape) for name, shape in expected]
-            return cls(views, pieces, [Weights(*own) for own in zip(*arrays, strict=True)])
+            return cls(views, pieces, [Seq2seqWeights(*own) for own in zip(*arrays, strict=True)])

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from nsst.compute.ragged import Ragged
-from nsst.corpus.encoded import Text, index_of
+from nsst.base.compute.ragged import Ragged
+from nsst.text.corpora.encoded import Text, index_of
 from nsst.text.units import WORD_START, learn_pieces, likeliest_pieces
 
 # The end also stands before the first piece. No piece has a space in it, so none is taken for these.

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.seq2seq.pieces import END, UNKNOWN
-from nsst.seq2seq.reading import Reading
+from nsst.base.compute.kernel import Array
+from nsst.models.seq2seq.pieces import END, UNKNOWN
+from nsst.models.seq2seq.reading import Reading
 
 ORDER = 4
 _Gram = tuple[int, ...]

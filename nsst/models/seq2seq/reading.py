@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, kernel
-from nsst.compute.product import product
-from nsst.compute.ragged import Ragged
-from nsst.network.layers import dot
-from nsst.network.lstm import Forest, Lstm, continued
-from nsst.search.trie import trie_of
-from nsst.seq2seq.model import HEADS, LAYERS, LSTM_GAIN, Weights
-from nsst.seq2seq.pieces import END
+from nsst.base.compute.kernel import Array, kernel
+from nsst.base.compute.product import product
+from nsst.base.compute.ragged import Ragged
+from nsst.models.network.layers import dot
+from nsst.models.network.lstm import Forest, Lstm, continued
+from nsst.models.seq2seq.model import HEADS, LAYERS, LSTM_GAIN, Seq2seqWeights
+from nsst.models.seq2seq.pieces import END
+from nsst.models.trie import trie_of
 
 # Scores over the vocabulary are made for so many places at once, which bounds their memory.
 _BLOCK = 256
@@ -26,7 +26,7 @@ class Places(NamedTuple):
 
 
 class Reading:
-    def __init__(self, weights: Weights, rows: Array, backwards: bool) -> None:
+    def __init__(self, weights: Seq2seqWeights, rows: Array, backwards: bool) -> None:
         self.weights, self.backwards = weights, backwards
         words, bounds = weights.source[rows].sum(1), np.array([0, len(rows)])
         forests = [Forest.of_chains(bounds, from_right) for from_right in (False, True)]

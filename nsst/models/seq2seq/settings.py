@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields
 from typing import Annotated, Literal
 
-from nsst.settings.schema import Positive, Range, Share
+from nsst.base.settings.schema import Positive, Range, Share
 
 
 @dataclass(frozen=True)

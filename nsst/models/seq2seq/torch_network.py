@@ -7,10 +7,10 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from nsst.compute.kernel import Array
-from nsst.seq2seq.examples import NOTHING, Batch
-from nsst.seq2seq.model import HEADS, LAYERS, LSTM_GAIN, Weights
-from nsst.seq2seq.pieces import END
+from nsst.base.compute.kernel import Array
+from nsst.models.seq2seq.examples import NOTHING, PieceBatch
+from nsst.models.seq2seq.model import HEADS, LAYERS, LSTM_GAIN, Seq2seqWeights
+from nsst.models.seq2seq.pieces import END
 
 
 def _normalised(values: Tensor) -> Tensor:
@@ -31,7 +31,7 @@ class _Attention(nn.Module):
         return self.mixing(found.transpose(1, 2).flatten(2)), scores[:, 0]
 
 
-class Network(nn.Module):
+class TorchNetwork(nn.Module):
     def __init__(self, source_rows: int, piece_counts: Array, width: int, random: np.random.Generator) -> None:
         super().__init__()
         self.source = nn.EmbeddingBag(source_rows, width, mode="sum", sparse=True)
@@ -51,7 +51,7 @@ class Network(nn.Module):
         self.bias.data[:] = torch.from_numpy(np.log((piece_counts + 1) / (piece_counts + 1).mean()))
 
     def forward(
-        self, batch: Batch, kind: torch.dtype, dropped: Callable[[Tensor], Tensor]
+        self, batch: PieceBatch, kind: torch.dtype, dropped: Callable[[Tensor], Tensor]
     ) -> tuple[Tensor, Tensor, Tensor]:
         """What each piece is scored by, the pieces, and how far the first heads stray from the links."""
         source, target, owners = (torch.from_numpy(array).to(self.bias.device) for array in batch)
@@ -75,7 +75,7 @@ class Network(nn.Module):
     def scores(self, summaries: Tensor) -> Tensor:
         return functional.linear(summaries, self.target, self.bias)
 
-    def plain(self) -> Weights:
+    def plain(self) -> Seq2seqWeights:
         def stacked(matrices: Iterable[Tensor]) -> Tensor:
             return torch.stack(list(matrices))
 
@@ -89,7 +89,7 @@ class Network(nn.Module):
             torch.vstack([self.widening.weight.T, self.widening.bias]),
             self.narrowing.weight.T,
         ]
-        return Weights(*(np.array(tensor.detach().cpu().numpy(), order="C") for tensor in tensors))
+        return Seq2seqWeights(*(np.array(tensor.detach().cpu().numpy(), order="C") for tensor in tensors))
 
 
 def _plain_lstm(lstm: nn.Module, ending: str) -> Tensor:

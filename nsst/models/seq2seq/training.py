@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import torch
 
-from nsst.alignment.links import Links
-from nsst.compute.workers import Workers
-from nsst.corpus.pairs import Pairs
+from nsst.base.compute.workers import Workers
 from nsst.errors import ModelError
-from nsst.network.words import SourceViews
-from nsst.seq2seq.examples import Examples
-from nsst.seq2seq.learner import Learner
-from nsst.seq2seq.model import Networks
-from nsst.seq2seq.pieces import Pieces
-from nsst.seq2seq.settings import Seq2SeqSettings
+from nsst.models.alignment.links import Links
+from nsst.models.network.words import SourceViews
+from nsst.models.seq2seq.examples import PiecePairs
+from nsst.models.seq2seq.learner import NetworkLearner
+from nsst.models.seq2seq.model import Networks
+from nsst.models.seq2seq.pieces import Pieces
+from nsst.models.seq2seq.settings import Seq2SeqSettings
+from nsst.text.corpora.pairs import Pairs
 
 log = logging.getLogger(__name__)
 
@@ -49,9 +49,9 @@ def train_networks(
     os.environ.setdefault("ONEDNN_PRIMITIVE_CACHE_CAPACITY", "64")
     os.environ.setdefault("LRU_CACHE_CAPACITY", "16")
     views, pieces = SourceViews.learn(lessons.pairs.source), Pieces.learn(lessons.pairs.target, settings.pieces)
-    examples = Examples.of(lessons.pairs, lessons.links, views, pieces)._replace(in_domain=lessons.in_domain)
-    dev, sizes = Examples.of(lessons.dev, None, views, pieces), (views.size + 1, len(pieces.names))
-    learners = [Learner(examples, sizes, settings, seed, member) for member in range(settings.members)]
+    examples = PiecePairs.of(lessons.pairs, lessons.links, views, pieces)._replace(in_domain=lessons.in_domain)
+    dev, sizes = PiecePairs.of(lessons.dev, None, views, pieces), (views.size + 1, len(pieces.names))
+    learners = [NetworkLearner(examples, sizes, settings, seed, member) for member in range(settings.members)]
     for learner, path in zip(learners, checkpoints.paths, strict=True):
         _resume(learner, path, checkpoints.origin)
 
@@ -74,7 +74,7 @@ def train_networks(
     return Networks(views, pieces, [own.best for own in learners]), [own.schedule.losses for own in learners]
 
 
-def _resume(learner: Learner, path: Path, origin: str) -> None:
+def _resume(learner: NetworkLearner, path: Path, origin: str) -> None:
     if not path.exists():
         return
     try:

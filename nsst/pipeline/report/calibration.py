@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from nsst.report.charts import Series, chart
-from nsst.report.markup import tag
-from nsst.report.page import Page
+from nsst.pipeline.report.charts import Series, chart
+from nsst.pipeline.report.markup import tag
+from nsst.pipeline.report.page import Page
 
 
 class Calibration(NamedTuple):

@@ -4,8 +4,8 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, count
 
-from nsst.report.markup import Markup, tag
-from nsst.transducer.assignment import Transition, contents
+from nsst.pipeline.report.markup import Markup, tag
+from nsst.search.assignment import Transition, contents
 
 _LETTER, _ROW, _PAD = 7.3, 24, 6
 _INK, _FAINT, _NEW = "#1d2733", "#66727f", "#ffd98a"

@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping, Sequence, Set
 from typing import NamedTuple
 
 from nsst.evaluation.error_classes import KINDS, differences
-from nsst.report.diagrams import alignment_grid, run_diagram
-from nsst.report.markup import tag
-from nsst.report.page import Page, folded, scrolling
-from nsst.transducer.assignment import Transition
+from nsst.pipeline.report.diagrams import alignment_grid, run_diagram
+from nsst.pipeline.report.markup import tag
+from nsst.pipeline.report.page import Page, folded, scrolling
+from nsst.search.assignment import Transition
 
 _SAMPLES = 8
 _SAMPLE_LENGTHS = range(7, 19)

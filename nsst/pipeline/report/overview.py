@@ -4,14 +4,14 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from nsst.base.settings.counts import PairCounts
 from nsst.evaluation.table import best_first, results_table
 from nsst.evaluation.verdict import BASIC_ROWS, verdict_lines
 from nsst.hmm.tagger import Tagger
-from nsst.report.charts import Series, chart
-from nsst.report.markup import tag
-from nsst.report.page import Page
-from nsst.seq2seq.model import reads_backwards
-from nsst.settings.counts import PairCounts
+from nsst.models.seq2seq.model import reads_backwards
+from nsst.pipeline.report.charts import Series, chart
+from nsst.pipeline.report.markup import tag
+from nsst.pipeline.report.page import Page
 
 _Record = Mapping[str, Any]
 _MOST_REGISTERS_SHOWN = 8

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from functools import partial
 
 from nsst.errors import NsstError
-from nsst.registry import PUBLISHED, alignments
-from nsst.stages.context import Context, Job
-from nsst.stages.reading import encoding_of
+from nsst.pipeline.cleaned_text import encoding_of
+from nsst.pipeline.context import Context, Job
+from nsst.systems.registry import PUBLISHED, alignments
 
 _SETTINGS = {
     "given": [],
@@ -40,11 +40,11 @@ def plan(context: Context) -> Iterator[Job]:
 
 
 def _align(method: str, context: Context, job: Job) -> None:
-    from nsst.alignment.aligner import Aligner
-    from nsst.alignment.learned import Learned
-    from nsst.alignment.links import read_links_of, write_links
-    from nsst.corpus.pairs import read_pairs
-    from nsst.files.spill import spilling
+    from nsst.base.files.spill import spilling
+    from nsst.models.alignment.aligner import Aligner
+    from nsst.models.alignment.learned import Learned
+    from nsst.models.alignment.links import read_links_of, write_links
+    from nsst.text.corpora.pairs import read_pairs
 
     inputs, (output, *saved), settings = job.inputs, job.outputs, context.settings.align
     pairs = read_pairs(inputs["pairs"], encoding_of(context, inputs["pairs"]), context.settings.source)

@@ -8,13 +8,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from nsst.files.atomic import write_lines
-from nsst.files.records import write_record
-from nsst.files.text import count_lines, read_lines
-from nsst.settings.layers import Layer
-from nsst.stages.clean import CLEANING_SETTINGS, MONOLINGUAL, RAW_ENDINGS, clean_file
-from nsst.stages.context import Context, Job, progress
-from nsst.stages.nested import TRAINING_STAGES, WITHOUT_NETWORKS, nested, nested_jobs
+from nsst.base.files.atomic import write_lines
+from nsst.base.files.records import write_record
+from nsst.base.files.text import count_lines, read_lines
+from nsst.base.settings.layers import Layer
+from nsst.pipeline.context import Context, Job, progress
+from nsst.pipeline.nested import TRAINING_STAGES, WITHOUT_NETWORKS, nested, nested_jobs
+from nsst.pipeline.stages.clean import CLEANING_SETTINGS, MONOLINGUAL, RAW_ENDINGS, clean_file
 from nsst.translation.choice import Choice, choices
 
 log = logging.getLogger(__name__)
@@ -86,10 +86,10 @@ def _translate_back(backward: Choice, context: Context, job: Job) -> None:
 
 
 def _translated(context: Context, model: Choice, lines: list[str]) -> list[str]:
-    from nsst.translation.parallel import Batch
-    from nsst.translation.shipping import load_shippable
+    from nsst.translation.parallel import Call
+    from nsst.translation.pickling import load_picklable
 
-    translations = Batch(load_shippable(model)).translations(lines, context.cluster)
+    translations = Call(load_picklable(model)).translations(lines, context.cluster)
     return [translation.text for translation in progress(translations, total=len(lines), unit=" lines")]
 
 

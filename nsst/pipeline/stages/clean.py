@@ -10,11 +10,11 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from nsst.base.files.atomic import write_lines, writing
+from nsst.base.files.text import STANDARD_STREAM, count_lines, read_lines, require_same_length
 from nsst.errors import NsstError
-from nsst.files.atomic import write_lines, writing
-from nsst.files.text import STANDARD_STREAM, count_lines, read_lines, require_same_length
-from nsst.stages.context import Context, Job, progress
-from nsst.stages.sources import raw_parts
+from nsst.pipeline.context import Context, Job, progress
+from nsst.pipeline.raw_text import raw_parts
 
 if TYPE_CHECKING:
     from nsst.text.cleaning import Cleaner
@@ -75,7 +75,7 @@ def _clean_part(context: Context, job: Job) -> None:
 
 
 def _clean_lessons(context: Context, job: Job) -> None:
-    from nsst.lessons.training import training_lessons
+    from nsst.review.lessons.training import training_lessons
 
     settings = context.settings
     source, target, raw_source, raw_target, contexts = job.outputs
@@ -116,8 +116,8 @@ def clean_file(
     context: Context, raw: Path, output: Path, language: str, encoding: str | None, limit: int | None = None
 ) -> None:
     """Write the tokens of the first `limit` lines, or of all."""
-    from nsst.compute.forks import can_fork, forked_map
-    from nsst.compute.workers import Processes
+    from nsst.base.compute.forks import can_fork, forked_map
+    from nsst.base.compute.workers import Processes
     from nsst.text.cleaning import cleaner_for
 
     lines = islice(read_lines(raw, encoding=encoding, language=language, verbatim=True), limit)

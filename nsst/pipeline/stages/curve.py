@@ -9,13 +9,13 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from nsst.files.records import reading_record, write_record
-from nsst.files.text import read_lines
-from nsst.settings.counts import read_pair_counts
-from nsst.stages.context import Context, Job
-from nsst.stages.reading import held_out_source
-from nsst.stages.refitting import Pair, Refit
-from nsst.stages.translate import translating_job
+from nsst.base.files.records import reading_record, write_record
+from nsst.base.files.text import read_lines
+from nsst.base.settings.counts import read_pair_counts
+from nsst.pipeline.cleaned_text import held_out_source
+from nsst.pipeline.context import Context, Job
+from nsst.pipeline.stages.refitting import Pair, Refit
+from nsst.pipeline.stages.translate import translating_job
 from nsst.translation.choice import best_on_dev
 
 log = logging.getLogger(__name__)

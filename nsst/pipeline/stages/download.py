@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from nsst.errors import NsstError
-from nsst.stages.context import Context, Job, progress
-from nsst.stages.sources import europarl_pair, europarl_prefix, sides
+from nsst.pipeline.context import Context, Job, progress
+from nsst.pipeline.raw_text import europarl_pair, europarl_prefix, sides
 
 
 def plan(context: Context) -> Iterator[Job]:
@@ -17,7 +17,7 @@ def plan(context: Context) -> Iterator[Job]:
 
 
 def _fetch(context: Context, job: Job) -> None:
-    from nsst.files.download import DownloadError, download, unpack
+    from nsst.base.files.download import DownloadError, download, unpack
 
     settings = context.settings
     pair, prefix = europarl_pair(settings), europarl_prefix(settings)

@@ -6,15 +6,15 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from nsst.base.files.records import reading_record, write_record
+from nsst.base.files.text import read_lines, require_same_length
+from nsst.base.settings.counts import read_pair_counts
+from nsst.base.settings.layout import statistics_of
+from nsst.base.settings.schema import Settings
 from nsst.errors import NsstError
-from nsst.files.records import reading_record, write_record
-from nsst.files.text import read_lines, require_same_length
-from nsst.registry import configurations
-from nsst.settings.counts import read_pair_counts
-from nsst.settings.layout import statistics_of
-from nsst.settings.schema import Settings
-from nsst.stages.context import Context, Job
-from nsst.stages.reading import encoding_of, held_out_source
+from nsst.pipeline.cleaned_text import encoding_of, held_out_source
+from nsst.pipeline.context import Context, Job
+from nsst.systems.registry import configurations
 from nsst.translation.choice import best_result
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def plan(context: Context) -> Iterator[Job]:
 def _evaluate(context: Context, job: Job) -> None:
     from nsst.evaluation.baselines import chrf
     from nsst.evaluation.metrics import Scoring
-    from nsst.stages.evaluate_baselines import baseline_figures
+    from nsst.pipeline.stages.evaluate_baselines import baseline_figures
 
     dev = read_text(context, job.inputs["dev"])
     scoring = Scoring.of(context.settings.target, context.settings.profile != "unicode", dev)
@@ -88,7 +88,7 @@ def score_files(
     without_run: dict[str, set[int]],
 ) -> list[dict[str, Any]]:
     """Where it is not known which lines had no run, the empty ones are taken for them."""
-    from nsst.compute.workers import Processes
+    from nsst.base.compute.workers import Processes
     from nsst.evaluation.bootstrap import bootstrap, summarise
 
     truths, texts = (

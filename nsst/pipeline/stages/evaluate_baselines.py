@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 
+from nsst.base.files.text import read_lines
+from nsst.base.settings.counts import read_pair_counts
 from nsst.evaluation.baselines import chrf, unknown_share
-from nsst.examples.nearest import SegmentIndex
-from nsst.files.text import read_lines
-from nsst.settings.counts import read_pair_counts
+from nsst.search.advice.examples.nearest import SegmentIndex
 from nsst.text.scripts import STOPS
 from nsst.text.units import whole_words
 

@@ -8,14 +8,14 @@ import logging
 from collections.abc import Iterator
 from functools import partial
 
+from nsst.base.files.records import write_record
+from nsst.base.settings.layout import Configuration, statistics_of
 from nsst.errors import NsstError
-from nsst.files.records import write_record
-from nsst.registry import PUBLISHED, systems_of
-from nsst.settings.layout import Configuration, statistics_of
-from nsst.stages.clean import MONOLINGUAL
-from nsst.stages.context import Context, Job
-from nsst.stages.reading import corpus_sizes, encoding_of, kept_weights, read_tokens
-from nsst.system import System, TrainingData
+from nsst.pipeline.cleaned_text import corpus_sizes, encoding_of, kept_weights, read_tokens
+from nsst.pipeline.context import Context, Job
+from nsst.pipeline.stages.clean import MONOLINGUAL
+from nsst.systems.registry import PUBLISHED, systems_of
+from nsst.systems.system import System, TrainingData
 
 log = logging.getLogger(__name__)
 
@@ -57,10 +57,10 @@ def _job(context: Context, system: System, model: Configuration) -> Job:
 
 
 def _train(system: System, context: Context, job: Job) -> None:
-    from nsst.alignment.links import read_links_of
-    from nsst.corpus.pairs import read_pairs
     from nsst.hmm.tagger import Tagger
-    from nsst.tuning.corpus_weights import Corpora
+    from nsst.models.alignment.links import read_links_of
+    from nsst.systems.corpus_weights import Corpora
+    from nsst.text.corpora.pairs import read_pairs
 
     inputs, (*outputs, statistics) = job.inputs, job.outputs
     pairs = read_pairs(inputs["pairs"], encoding_of(context, inputs["pairs"]), context.settings.source)

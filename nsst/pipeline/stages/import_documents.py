@@ -12,12 +12,12 @@ from functools import partial
 from itertools import chain
 from pathlib import Path
 
+from nsst.base.files.atomic import write_lines
+from nsst.base.files.records import write_record
 from nsst.documents.filters import Contexts, usable_pairs
 from nsst.documents.pairing import files_under, pair_files
 from nsst.errors import NsstError
-from nsst.files.atomic import write_lines
-from nsst.files.records import write_record
-from nsst.stages.context import Context, Job, progress
+from nsst.pipeline.context import Context, Job, progress
 
 log = logging.getLogger(__name__)
 

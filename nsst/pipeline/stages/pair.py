@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 
+from nsst.base.files.atomic import write_lines
+from nsst.base.files.text import count_lines, read_lines, require_same_length
 from nsst.errors import NsstError
-from nsst.files.atomic import write_lines
-from nsst.files.text import count_lines, read_lines, require_same_length
-from nsst.registry import alignments
-from nsst.stages.context import Context, Job
-from nsst.stages.reading import encoding_of, read_tokens
+from nsst.pipeline.cleaned_text import encoding_of, read_tokens
+from nsst.pipeline.context import Context, Job
+from nsst.systems.registry import alignments
 
 _HEADWORDS = "headwords"
 
@@ -43,8 +43,8 @@ def _texts(context: Context) -> dict[str, Path]:
 
 
 def _write(context: Context, job: Job) -> None:
-    from nsst.corpus.compounds import CompoundSplitter
-    from nsst.corpus.pairs import format_pair
+    from nsst.text.corpora.compounds import CompoundSplitter
+    from nsst.text.corpora.pairs import format_pair
 
     settings = context.settings
     output, *compounds = job.outputs

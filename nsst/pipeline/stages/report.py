@@ -4,23 +4,23 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from nsst.base.files.atomic import writing
+from nsst.base.files.records import reading_record, reporting_damage
+from nsst.base.files.text import read_lines
+from nsst.base.settings.counts import read_pair_counts
+from nsst.base.settings.layout import statistics_of
 from nsst.errors import ModelError
-from nsst.files.atomic import writing
-from nsst.files.records import reading_record, reporting_damage
-from nsst.files.text import read_lines
-from nsst.registry import schema, systems_of
+from nsst.pipeline.context import Context, Job
+from nsst.pipeline.raw_text import uses_sample
+from nsst.pipeline.stages.curve import read_points
 from nsst.search.decoder import Capability
 from nsst.search.weights import SEARCH, read_weights
-from nsst.settings.counts import read_pair_counts
-from nsst.settings.layout import statistics_of
-from nsst.stages.context import Context, Job
-from nsst.stages.curve import read_points
-from nsst.stages.sources import uses_sample
+from nsst.systems.registry import schema, systems_of
 from nsst.translation.choice import Choice, choices, configuration_of
 
 if TYPE_CHECKING:
-    from nsst.report.page import Page
-    from nsst.transducer.assignment import Transition
+    from nsst.pipeline.report.page import Page
+    from nsst.search.assignment import Transition
 
 
 def plan(context: Context) -> Iterator[Job]:
@@ -50,7 +50,7 @@ def _record(path: Path, stage: str) -> dict[str, Any]:
 
 
 def _write(context: Context, job: Job) -> None:
-    from nsst.report.page import Page
+    from nsst.pipeline.report.page import Page
 
     settings, layout, output = context.settings, context.layout, job.outputs[0]
     page, results = Page(f"nsst: {settings.source} to {settings.target}"), _record(layout.results, "evaluate")
@@ -68,7 +68,7 @@ def _write(context: Context, job: Job) -> None:
 
 def _fill(page: "Page", context: Context, results: dict[str, Any], every_setting: dict[str, Any]) -> None:
     from nsst.hmm.tagger import Tagger
-    from nsst.report import overview
+    from nsst.pipeline.report import overview
 
     settings, layout = context.settings, context.layout
     if "verdict" in results:
@@ -92,7 +92,7 @@ def _fill(page: "Page", context: Context, results: dict[str, Any], every_setting
 
 
 def _add_later_stages(page: "Page", context: Context) -> None:
-    from nsst.report import overview
+    from nsst.pipeline.report import overview
 
     every, weights = choices(context.layout, context.settings), {}
     for path in {choice.files["seq2seq"] for choice in every if "seq2seq" in choice.files}:
@@ -107,9 +107,9 @@ def _add_later_stages(page: "Page", context: Context) -> None:
 
 
 def _add_confidence(page: "Page", every: Sequence[Choice]) -> None:
-    from nsst.confidence.measures import Bin, calibration_error
-    from nsst.confidence.model import read_figures
-    from nsst.report.calibration import Calibration, add_calibration
+    from nsst.pipeline.report.calibration import Calibration, add_calibration
+    from nsst.review.confidence.measures import Bin, calibration_error
+    from nsst.review.confidence.model import read_figures
 
     models: dict[str, Calibration | None] = {}
     for choice in every:
@@ -125,11 +125,11 @@ def _add_confidence(page: "Page", every: Sequence[Choice]) -> None:
 
 def _add_sentences(page: "Page", context: Context, systems: list[dict[str, Any]]) -> None:
     from nsst.evaluation.meteor import stemmer_for
-    from nsst.report import examples
+    from nsst.pipeline.report import examples
     from nsst.text.cleaning import cleaner_for
     from nsst.text.scripts import characters_apart
-    from nsst.translation.drafting import Drafting
     from nsst.translation.guidance import SearchOptions
+    from nsst.translation.line_translator import LineTranslator
     from nsst.translation.loading import load_translator
 
     settings, layout = context.settings, context.layout
@@ -144,7 +144,7 @@ def _add_sentences(page: "Page", context: Context, systems: list[dict[str, Any]]
 
     def run_of(source: str) -> Sequence["Transition"]:
         options = SearchOptions(wants_run=True, is_prepared=True)
-        hypotheses = Drafting(translator, options=options).line(source).hypotheses if translator else []
+        hypotheses = LineTranslator(translator, options=options).line(source).hypotheses if translator else []
         return hypotheses[0].run if hypotheses else ()
 
     examples.add_samples(page, test, best.configuration.name if best else None, run_of)

@@ -7,12 +7,12 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
 
-from nsst.corpus.splitting import why_unusable
+from nsst.base.files.text import read_lines
 from nsst.errors import NsstError
-from nsst.files.text import read_lines
-from nsst.stages.clean import CLEANING_SETTINGS
-from nsst.stages.context import Context, Job
-from nsst.stages.refitting import Pair, Refit, copy_files
+from nsst.pipeline.context import Context, Job
+from nsst.pipeline.stages.clean import CLEANING_SETTINGS
+from nsst.pipeline.stages.refitting import Pair, Refit, copy_files
+from nsst.text.corpora.splitting import why_unusable
 
 _PARTS = ("dev", "test")
 _LIMITS = ("split.max_length", "split.max_ratio")

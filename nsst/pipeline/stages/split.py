@@ -9,16 +9,14 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from nsst.corpus.splitting import MAX_PAIR_LENGTH, why_unusable
+from nsst.base.files.atomic import write_lines, writing
+from nsst.base.files.records import reading_record, write_record
+from nsst.base.files.text import read_lines
 from nsst.errors import LineError, NsstError
-from nsst.files.atomic import write_lines, writing
-from nsst.files.records import reading_record, write_record
-from nsst.files.text import read_lines
-from nsst.registry import systems_of
-from nsst.stages.clean import DICTIONARY, MONOLINGUAL
-from nsst.stages.context import Context, Job
-from nsst.stages.split_memory import memory_job
-from nsst.stages.split_parts import (
+from nsst.pipeline.context import Context, Job
+from nsst.pipeline.stages.clean import DICTIONARY, MONOLINGUAL
+from nsst.pipeline.stages.split_memory import memory_job
+from nsst.pipeline.stages.split_parts import (
     BACK_TRANSLATED,
     ChosenPairs,
     CleanedFiles,
@@ -28,6 +26,8 @@ from nsst.stages.split_parts import (
     cleaned_parts,
     sentences_in,
 )
+from nsst.systems.registry import systems_of
+from nsst.text.corpora.splitting import MAX_PAIR_LENGTH, why_unusable
 
 if TYPE_CHECKING:
     from nsst.text.preparation import Preparation
@@ -78,7 +78,7 @@ def _outputs(context: Context, directory: Path, part: str) -> list[Path]:
 
 
 def _split(parts: dict[str, CleanedFiles], context: Context, job: Job) -> None:
-    from nsst.stages.split_dictionary import dictionary_lines, entries_of, headwords_of, with_dictionary
+    from nsst.pipeline.stages.split_dictionary import dictionary_lines, entries_of, headwords_of, with_dictionary
 
     directory = job.outputs[0].parent
     is_shuffled = "seed" in job.settings
@@ -126,7 +126,7 @@ def _split(parts: dict[str, CleanedFiles], context: Context, job: Job) -> None:
 
 def _preparation(context: Context, chosen: ChosenPairs, may_split: bool) -> "Preparation":
     """It is learned without the lessons, so that dev and test are prepared as they would be without them."""
-    from nsst.stages.split_trial import dev_favours_parts
+    from nsst.pipeline.stages.split_trial import dev_favours_parts
     from nsst.text.learning import learn_preparation
     from nsst.text.typography import is_tokenised
 

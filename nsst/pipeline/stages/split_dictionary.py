@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from nsst.stages.split_parts import Selection
+from nsst.pipeline.stages.split_parts import Selection
 from nsst.text.casing import Casing
 from nsst.text.preparation import Preparation, Side
 

@@ -6,11 +6,11 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from nsst.files.records import reading_record
-from nsst.files.text import count_lines, read_lines
-from nsst.stages.clean import CONTEXTS_ENDING, DICTIONARY, LESSONS
-from nsst.stages.context import Context, Job
-from nsst.stages.split_parts import BACK_TRANSLATED, CleanedFiles, Selection, choose_pairs
+from nsst.base.files.records import reading_record
+from nsst.base.files.text import count_lines, read_lines
+from nsst.pipeline.context import Context, Job
+from nsst.pipeline.stages.clean import CONTEXTS_ENDING, DICTIONARY, LESSONS
+from nsst.pipeline.stages.split_parts import BACK_TRANSLATED, CleanedFiles, Selection, choose_pairs
 
 if TYPE_CHECKING:
     from nsst.translation.memory import CountedPair

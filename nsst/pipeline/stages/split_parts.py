@@ -5,12 +5,12 @@ from itertools import chain, count, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from nsst.corpus.splitting import shuffled, split_corpus
+from nsst.base.files.text import count_lines, read_lines, require_same_length
 from nsst.errors import NsstError
-from nsst.files.text import count_lines, read_lines, require_same_length
-from nsst.stages.clean import DICTIONARY, LESSONS, RAW_ENDINGS
-from nsst.stages.context import Context
-from nsst.stages.sources import raw_parts, sides
+from nsst.pipeline.context import Context
+from nsst.pipeline.raw_text import raw_parts, sides
+from nsst.pipeline.stages.clean import DICTIONARY, LESSONS, RAW_ENDINGS
+from nsst.text.corpora.splitting import shuffled, split_corpus
 
 BACK_TRANSLATED = "back_translated"
 

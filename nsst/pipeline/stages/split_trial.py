@@ -6,17 +6,17 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from nsst.files.atomic import write_lines
-from nsst.files.temporary import scratch_directory
-from nsst.registry import systems_of
-from nsst.settings.layers import Layer
-from nsst.settings.layout import Layout
-from nsst.stages import module_of
-from nsst.stages.context import Context
-from nsst.stages.nested import WITHOUT_NETWORKS
-from nsst.stages.split_parts import ChosenPairs, CleanedPair, Selection
+from nsst.base.files.atomic import write_lines
+from nsst.base.files.temporary import scratch_directory
+from nsst.base.settings.layers import Layer
+from nsst.base.settings.layout import Layout
+from nsst.pipeline.context import Context
+from nsst.pipeline.nested import WITHOUT_NETWORKS
+from nsst.pipeline.stage_table import module_of
+from nsst.pipeline.stages.split_parts import ChosenPairs, CleanedPair, Selection
+from nsst.systems.registry import systems_of
 
-log = logging.getLogger("nsst.stages.split")
+log = logging.getLogger(__name__)
 
 _TRAINING_PAIRS = 4000
 _DEV_PAIRS = 300
@@ -62,7 +62,7 @@ def _dev_score(outer: Context, directory: Path, overrides: Layer, dev: Sequence[
 
     from nsst.translation.choice import choices
     from nsst.translation.loading import load_translator
-    from nsst.translation.parallel import Batch
+    from nsst.translation.parallel import Call
 
     context = Context(Layout(directory), overrides, jobs=outer.jobs)
     # What these stages have to say is not about the user's model.
@@ -77,6 +77,6 @@ def _dev_score(outer: Context, directory: Path, overrides: Layer, dev: Sequence[
     choice = choices(context.layout, context.settings)[0]
     files = {role: path for role, path in choice.files.items() if path.exists()}
     translator = replace(load_translator(choice._replace(files=files)), sources=())
-    drafts = Batch(translator).translations((pair.raw_source for pair in dev), context.workers)
+    drafts = Call(translator).translations((pair.raw_source for pair in dev), context.workers)
     # With precision and recall weighed alike, the longer translation has no advantage.
     return float(CHRF(beta=1).corpus_score([draft.text for draft in drafts], [[pair.raw_target for pair in dev]]).score)

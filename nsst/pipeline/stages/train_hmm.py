@@ -13,14 +13,14 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from nsst.corpus.tokenizer import Tokenizer, threshold_table
+from nsst.base.files.records import reading_record, write_record
+from nsst.base.files.stamps import digest
+from nsst.base.settings.layout import statistics_of
 from nsst.errors import NsstError
-from nsst.files.records import reading_record, write_record
-from nsst.files.stamps import digest
-from nsst.registry import PUBLISHED, systems_of
-from nsst.settings.layout import statistics_of
-from nsst.stages.context import Context, Job, progress
-from nsst.stages.reading import dev_input, read_tokens
+from nsst.pipeline.cleaned_text import dev_input, read_tokens
+from nsst.pipeline.context import Context, Job, progress
+from nsst.systems.registry import PUBLISHED, systems_of
+from nsst.text.corpora.tokenizer import Tokenizer, threshold_table
 
 log = logging.getLogger(__name__)
 
@@ -72,10 +72,10 @@ def _fit_tokenizer(context: Context, job: Job) -> None:
 
 
 def _train(states: int, context: Context, job: Job) -> None:
-    from nsst.corpus.encoded import encode
     from nsst.hmm.model import free_parameters, most_states_that_fit, save_hmm
     from nsst.hmm.tagger import tokens_of
     from nsst.hmm.training import Checkpoint, start_training, train
+    from nsst.text.corpora.encoded import encode
 
     inputs, output = job.inputs, job.outputs[0]
     settings, tokenizer = context.settings, Tokenizer.load(inputs["tokenizer"])

@@ -7,18 +7,18 @@ from itertools import accumulate, chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from nsst.base.files.records import reading_record, write_record
+from nsst.base.files.text import STANDARD_STREAM, read_lines
+from nsst.base.settings.layout import statistics_of
 from nsst.errors import NsstError
-from nsst.files.records import reading_record, write_record
-from nsst.files.text import STANDARD_STREAM, read_lines
-from nsst.registry import systems_of
-from nsst.settings.layout import statistics_of
-from nsst.stages.clean import CLEANING_SETTINGS, MONOLINGUAL
-from nsst.stages.context import Context, Job
-from nsst.stages.reading import dev_input, encoding_of, kept_weights, read_tokens
-from nsst.stages.split_parts import BACK_TRANSLATED
+from nsst.pipeline.cleaned_text import dev_input, encoding_of, kept_weights, read_tokens
+from nsst.pipeline.context import Context, Job
+from nsst.pipeline.stages.clean import CLEANING_SETTINGS, MONOLINGUAL
+from nsst.pipeline.stages.split_parts import BACK_TRANSLATED
+from nsst.systems.registry import systems_of
 
 if TYPE_CHECKING:
-    from nsst.lm.kneser_ney import Level
+    from nsst.models.lm.kneser_ney import Level
 
 log = logging.getLogger(__name__)
 
@@ -63,12 +63,12 @@ def _compiling(context: Context, arpa: Path, handover: _Handover) -> Job:
 
 
 def _estimate(handover: _Handover, context: Context, job: Job) -> None:
-    from nsst.corpus.encoded import encode
-    from nsst.lm.arpa import round_as_written, write_arpa
-    from nsst.lm.kneser_ney import FALLBACK_DISCOUNTS, estimate
-    from nsst.lm.mixture import interpolate
-    from nsst.lm.model import LanguageModel
-    from nsst.lm.table import NgramTable
+    from nsst.models.lm.arpa import round_as_written, write_arpa
+    from nsst.models.lm.kneser_ney import FALLBACK_DISCOUNTS, estimate
+    from nsst.models.lm.mixture import interpolate
+    from nsst.models.lm.model import LanguageModel
+    from nsst.models.lm.table import NgramTable
+    from nsst.text.corpora.encoded import encode
 
     settings, inputs, output = context.settings, job.inputs, job.outputs[0]
     sizes = _corpus_sizes(inputs["sizes"]) if "sizes" in inputs else []
@@ -119,10 +119,10 @@ def _extra_text(context: Context, inputs: Mapping[str, Path]) -> Iterator[list[s
 
 
 def _compile(handover: _Handover, context: Context, job: Job) -> None:
-    from nsst.corpus.encoded import encode
-    from nsst.lm.arpa import read_arpa
-    from nsst.lm.model import LanguageModel
-    from nsst.lm.table import NgramTable
+    from nsst.models.lm.arpa import read_arpa
+    from nsst.models.lm.model import LanguageModel
+    from nsst.models.lm.table import NgramTable
+    from nsst.text.corpora.encoded import encode
 
     inputs, output = job.inputs, job.outputs[0]
     words, levels = handover.pop() if handover else read_arpa(inputs["arpa"], encoding_of(context, inputs["arpa"]))

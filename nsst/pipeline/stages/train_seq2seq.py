@@ -7,14 +7,14 @@ import json
 from collections.abc import Iterator
 from importlib.util import find_spec
 
+from nsst.base.files.records import write_record
+from nsst.base.files.stamps import digest
+from nsst.base.files.text import require_same_length
+from nsst.base.settings.layout import statistics_of
 from nsst.errors import NsstError
-from nsst.files.records import write_record
-from nsst.files.stamps import digest
-from nsst.files.text import require_same_length
-from nsst.seq2seq.settings import TRAINING_SETTINGS, Seq2SeqSettings
-from nsst.settings.layout import statistics_of
-from nsst.stages.context import Context, Job, progress
-from nsst.stages.reading import corpus_sizes, read_tokens
+from nsst.models.seq2seq.settings import TRAINING_SETTINGS, Seq2SeqSettings
+from nsst.pipeline.cleaned_text import corpus_sizes, read_tokens
+from nsst.pipeline.context import Context, Job, progress
 from nsst.translation.choice import choices
 
 _REVISION = 1
@@ -44,11 +44,11 @@ def require_framework() -> None:
 
 def _train(context: Context, job: Job) -> None:
     require_framework()
-    from nsst.alignment.links import read_links_of
-    from nsst.corpus.compounds import CompoundSplitter
-    from nsst.corpus.encoded import encode
-    from nsst.corpus.pairs import Pairs, read_pairs
-    from nsst.seq2seq.training import Checkpoints, Lessons, train_networks
+    from nsst.models.alignment.links import read_links_of
+    from nsst.models.seq2seq.training import Checkpoints, Lessons, train_networks
+    from nsst.text.corpora.compounds import CompoundSplitter
+    from nsst.text.corpora.encoded import encode
+    from nsst.text.corpora.pairs import Pairs, read_pairs
 
     settings, inputs, (output, statistics) = context.settings, job.inputs, job.outputs
     own, pairs, sizes = settings.of(Seq2SeqSettings), read_pairs(inputs["pairs"]), corpus_sizes(inputs["sizes"])

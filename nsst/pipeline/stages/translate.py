@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from nsst.files.atomic import write_lines
-from nsst.files.records import write_record
-from nsst.files.text import read_lines
-from nsst.settings.layout import statistics_of
-from nsst.stages.context import Context, Job, progress
-from nsst.stages.reading import held_out_source
+from nsst.base.files.atomic import write_lines
+from nsst.base.files.records import write_record
+from nsst.base.files.text import read_lines
+from nsst.base.settings.layout import statistics_of
+from nsst.pipeline.cleaned_text import held_out_source
+from nsst.pipeline.context import Context, Job, progress
 from nsst.translation.choice import Choice, choices
 
 log = logging.getLogger(__name__)
@@ -36,13 +36,13 @@ def translating_job(context: Context, choice: Choice, texts: dict[str, Path]) ->
 
 def _translate(choice: Choice, parts: list[str], context: Context, job: Job) -> None:
     from nsst.translation.guidance import SearchOptions
-    from nsst.translation.parallel import Batch
-    from nsst.translation.shipping import load_shippable
+    from nsst.translation.parallel import Call
+    from nsst.translation.pickling import load_picklable
 
-    translator = load_shippable(choice)
+    translator = load_picklable(choice)
     for part, output in zip(parts, job.outputs, strict=False):
         sources = list(read_lines(job.inputs[part], verbatim=True))
-        batch = Batch(translator, options=SearchOptions(is_prepared=job.inputs[part].suffix != ".original"))
+        batch = Call(translator, options=SearchOptions(is_prepared=job.inputs[part].suffix != ".original"))
         translations = list(progress(batch.translations(sources, context.cluster), total=len(sources), desc=part))
         write_lines(output, (translation.text for translation in translations))
         no_run = [number for number, translation in enumerate(translations, 1) if not translation.hypotheses]

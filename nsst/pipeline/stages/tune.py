@@ -8,16 +8,16 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from nsst.base.files.records import write_record
+from nsst.base.settings.layers import selected
 from nsst.errors import NsstError
-from nsst.files.records import write_record
+from nsst.pipeline.cleaned_text import held_out_source
+from nsst.pipeline.context import Context, Job
 from nsst.search.weights import unweighted
-from nsst.settings.layers import selected
-from nsst.stages.context import Context, Job
-from nsst.stages.reading import held_out_source
 from nsst.translation.choice import Choice, choices
 
 if TYPE_CHECKING:
-    from nsst.stages.dev_set import Draft
+    from nsst.pipeline.tuning.dev_set import DevTranslation
 
 
 def plan(context: Context) -> Iterator[Job]:
@@ -53,8 +53,8 @@ def _job(context: Context, choice: Choice) -> Job:
 
 
 def _tune(choice: Choice, context: Context, job: Job) -> None:
-    from nsst.compute.workers import single_threaded_blas
-    from nsst.stages.tune_confidence import tune_confidence
+    from nsst.base.compute.workers import single_threaded_blas
+    from nsst.pipeline.tuning.confidence import tune_confidence
 
     weights_file, *confidence_files = job.outputs
     with single_threaded_blas():
@@ -67,21 +67,21 @@ def _tune(choice: Choice, context: Context, job: Job) -> None:
 
 def _weights_and_drafts(
     choice: Choice, context: Context, job: Job
-) -> tuple[dict[str, Any], list["Draft"], list["Draft"]]:
+) -> tuple[dict[str, Any], list["DevTranslation"], list["DevTranslation"]]:
     """The record of the weights, and dev's drafts without lessons and with those of the lines before."""
-    from nsst.lessons.learned import Learner
-    from nsst.lessons.simulation import Simulation
-    from nsst.stages.dev_set import DevSet
-    from nsst.stages.tune_hints import tune_lessons, while_linear, with_useful_sources
-    from nsst.stages.tune_passes import tune_passes, up_to
-    from nsst.translation.shipping import load_shippable
+    from nsst.pipeline.tuning.dev_set import DevSet
+    from nsst.pipeline.tuning.hint_weights import tune_lessons, while_linear, with_useful_sources
+    from nsst.pipeline.tuning.pass_weights import tune_passes, up_to
+    from nsst.review.lessons.learned import LessonLearner
+    from nsst.review.lessons.simulation import Simulation
+    from nsst.translation.pickling import load_picklable
 
     settings = context.settings
-    translator = load_shippable(choice)
+    translator = load_picklable(choice)
     dev = DevSet(context, job, up_to(translator, 0))
     translator = with_useful_sources(translator, dev, is_tuned=settings.tune.rounds > 0)
     translator, scores, plain = tune_passes(translator, dev, context)
-    learner = Learner(translator, settings)
+    learner = LessonLearner(translator, settings)
     # Lessons are raw text.
     can_learn = learner.takes_hints and not dev.is_prepared
     simulation = Simulation(learner, dev.sources, dev.references) if can_learn else None

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
-from nsst.compute.kernel import Array
+from nsst.base.compute.kernel import Array
+from nsst.pipeline.tuning import expected_bleu
+from nsst.pipeline.tuning.length import with_fitting_length
+from nsst.pipeline.tuning.pool import Pool
 from nsst.search.weights import named, vector_of
-from nsst.tuning import expected_bleu
-from nsst.tuning.length import with_fitting_length
-from nsst.tuning.pool import Pool
 
 # The lists are made once and do not show what a search does with other weights, so these stay near their start.
 _PULL = 0.3

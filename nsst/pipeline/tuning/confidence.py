@@ -6,19 +6,21 @@ from pathlib import Path
 
 import numpy as np
 
-from nsst.confidence.measures import area_under_curve, calibration, calibration_error
-from nsst.confidence.model import write_confidence_model
-from nsst.confidence.training import train_confidence
-from nsst.stages.context import Context
-from nsst.stages.dev_set import Draft
+from nsst.pipeline.context import Context
+from nsst.pipeline.tuning.dev_set import DevTranslation
+from nsst.review.confidence.measures import area_under_curve, calibration, calibration_error
+from nsst.review.confidence.model import write_confidence_model
+from nsst.review.confidence.training import train_confidence
 
-log = logging.getLogger("nsst.stages.tune")
+log = logging.getLogger(__name__)
 
 # With fewer right or wrong words on dev, a confidence would be a guess with two digits.
 _LEAST_WORDS = 200
 
 
-def tune_confidence(plain: Sequence[Draft], taught: Sequence[Draft], path: Path, context: Context) -> None:
+def tune_confidence(
+    plain: Sequence[DevTranslation], taught: Sequence[DevTranslation], path: Path, context: Context
+) -> None:
     """From dev's drafts without lessons, and from any that had the lines before as lessons, so that it serves both."""
     sentences = [sentence for draft in (*plain, *taught) for sentence in draft.sentences]
     words = sum(int(sentence.words.sum()) for sentence in sentences)

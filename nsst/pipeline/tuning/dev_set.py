@@ -6,35 +6,35 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.confidence.labelling import LabelledSentence, labelled
+from nsst.base.compute.kernel import Array
+from nsst.base.files.text import read_lines, require_same_length
 from nsst.errors import NsstError
 from nsst.evaluation.metrics import Scoring
-from nsst.files.text import read_lines, require_same_length
-from nsst.lessons.simulation import Simulation
-from nsst.stages.context import Context, Job, progress
-from nsst.stages.reading import encoding_of, read_tokens
-from nsst.translation.drafting import Drafting
+from nsst.pipeline.cleaned_text import encoding_of, read_tokens
+from nsst.pipeline.context import Context, Job, progress
+from nsst.pipeline.tuning.loop import Dev
+from nsst.pipeline.tuning.measures import MEASURES, CountedTokens, Measure, suitable_measure
+from nsst.pipeline.tuning.pool import Decoded, Pool, pool_of
+from nsst.review.confidence.labelling import LabelledSentence, labelled
+from nsst.review.lessons.simulation import Simulation
 from nsst.translation.guidance import Guidance, SearchOptions
-from nsst.translation.parallel import Batch
+from nsst.translation.line_translator import LineTranslator
+from nsst.translation.parallel import Call
 from nsst.translation.sentences import prepared_text
 from nsst.translation.translator import Translator
-from nsst.tuning.loop import Dev
-from nsst.tuning.measures import MEASURES, CountedTokens, Measure, suitable_measure
-from nsst.tuning.pool import Decoded, Pool, pool_of
 
 # So many lines are translated to choose the measure.
 _SAMPLE = 60
 
 
-class Draft(NamedTuple):
+class DevTranslation(NamedTuple):
     """What tuning keeps of a line's translation."""
 
     decoded: Decoded
     sentences: list[LabelledSentence]  # if evidence was asked for
 
 
-class _Line(NamedTuple):
+class _DevLine(NamedTuple):
     number: int
     source: str
     reference: str
@@ -63,7 +63,9 @@ class DevSet:
             self.references = list(read_lines(inputs["reference"], verbatim=True))
         self._scoring = Scoring.of(settings.target, self.is_prepared or settings.profile != "unicode", self.references)
         self._counted = CountedTokens(self._scoring.tokens)
-        self._lines = list(map(_Line, range(len(targets)), self.sources, self.references, map(self._counted, targets)))
+        self._lines = list(
+            map(_DevLine, range(len(targets)), self.sources, self.references, map(self._counted, targets))
+        )
         self.measure = MEASURES.get(settings.tune.measure) or self._suitable_measure(translator)
 
     def _suitable_measure(self, translator: Translator) -> Measure:
@@ -77,7 +79,7 @@ class DevSet:
 
     def best_tokens(self, translator: Translator, lines: Sequence[int]) -> list[list[str]]:
         """The best translation of each of these lines, in the tokens that the measure counts."""
-        batch = Batch(translator, options=SearchOptions(is_prepared=self.is_prepared))
+        batch = Call(translator, options=SearchOptions(is_prepared=self.is_prepared))
         translations = batch.translations((self.sources[line] for line in lines), self.workers)
         return [self._counted(translation.hypotheses[0].words) for translation in translations]
 
@@ -89,13 +91,13 @@ class DevSet:
 
     def drafts(
         self, translator: Translator, simulation: Simulation | None = None, wants_evidence: bool = False
-    ) -> list[Draft]:
+    ) -> list[DevTranslation]:
         """Each line as it would be translated, with the list that the last pass ranks for that."""
         size = max((reranker.list_size for reranker in translator.passes.rerankers), default=0)
         options = SearchOptions(wants_evidence=wants_evidence, is_prepared=self.is_prepared, list_size=size)
-        return list(self._drafts(Batch(translator, options=options), self._lines, simulation))
+        return list(self._drafts(Call(translator, options=options), self._lines, simulation))
 
-    def pool(self, drafts: Sequence[Draft]) -> Pool:
+    def pool(self, drafts: Sequence[DevTranslation]) -> Pool:
         """Of the drafts' lists."""
         return pool_of([draft.decoded for draft in drafts], self.measure)
 
@@ -104,22 +106,24 @@ class DevSet:
 
         def decode(weights: Array, n_best: int, lines: Sequence[int]) -> Iterator[Decoded]:
             options = SearchOptions(n_best, distinct=True, is_prepared=self.is_prepared)
-            batch = Batch(translator_with(weights), options=options)
+            batch = Call(translator_with(weights), options=options)
             return (draft.decoded for draft in self._drafts(batch, [self._lines[line] for line in lines]))
 
         return Dev(decode, len(self._lines), self.measure, lambda texts: self._scoring.bleu(texts, self.references))
 
-    def _drafts(self, batch: Batch, lines: Sequence[_Line], simulation: Simulation | None = None) -> Iterator[Draft]:
+    def _drafts(
+        self, batch: Call, lines: Sequence[_DevLine], simulation: Simulation | None = None
+    ) -> Iterator[DevTranslation]:
         view = partial(_draft, self.measure, self._counted)
         each = partial(simulation.map, batch) if simulation else batch.map
         return progress(each(view, lines, self.workers), total=len(lines), desc="dev")
 
 
-def _draft(measure: Measure, counted: CountedTokens, drafting: Drafting, line: _Line) -> Draft:
+def _draft(measure: Measure, counted: CountedTokens, line_translator: LineTranslator, line: _DevLine) -> DevTranslation:
     """The workers do the counting, since arrays travel far more cheaply than hypotheses."""
-    translation = drafting.line(line.source)
+    translation = line_translator.line(line.source)
     features = np.array([hypothesis.features for hypothesis in translation.hypotheses])
     tokens = [counted(hypothesis.words) for hypothesis in translation.hypotheses]
     decoded = Decoded(translation.text, features, measure.statistics(tokens, line.counted_reference))
-    sentences = labelled(line.number, translation, line.reference) if drafting.options.wants_evidence else []
-    return Draft(decoded, list(sentences))
+    sentences = labelled(line.number, translation, line.reference) if line_translator.options.wants_evidence else []
+    return DevTranslation(decoded, list(sentences))

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.optimize import minimize
 
-from nsst.compute.kernel import Array
-from nsst.tuning.pool import Pool
+from nsst.base.compute.kernel import Array
+from nsst.pipeline.tuning.pool import Pool
 
 _SHARPNESS = 4.0
 # Twenty weights fit a thousand sentences too well. The pull stays on the start, so that the rounds do not drift.

@@ -4,18 +4,18 @@ import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from nsst.guessing.advice import GuessAdvisor
-from nsst.lessons.simulation import Simulation
+from nsst.pipeline.tuning.added_features import at_promised_length, optimised, score_with, singled_out
+from nsst.pipeline.tuning.dev_set import DevSet
+from nsst.pipeline.tuning.pool import Pool
+from nsst.review.lessons.simulation import Simulation
+from nsst.search.advice.guesses.advice import GuessAdvisor
 from nsst.search.hints import HintSource
 from nsst.search.reranker import WordingReranker
 from nsst.search.weights import HINTS
-from nsst.stages.dev_set import DevSet
 from nsst.translation.guidance import Guidance
 from nsst.translation.translator import Translator
-from nsst.tuning.added_features import at_promised_length, optimised, score_with, singled_out
-from nsst.tuning.pool import Pool
 
-log = logging.getLogger("nsst.stages.tune")
+log = logging.getLogger(__name__)
 
 _PROBED_LINES = 100
 # With fewer of dev's units unknown, or a smaller share of them, guesses can neither be weighed nor gain much.

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.tuning.pool import Pool
+from nsst.base.compute.kernel import Array
+from nsst.pipeline.tuning.pool import Pool
 
 _NEAR = 0.03  # for the logarithm of the length ratio
 _MOST_TRIES = 5

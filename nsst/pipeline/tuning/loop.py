@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.compute.workers import Workers
-from nsst.settings.schema import TuneSettings
-from nsst.tuning import expected_bleu, mert
-from nsst.tuning.length import with_fitting_length
-from nsst.tuning.measures import BLEU, Measure
-from nsst.tuning.pool import Decoded, Pool, PoolBuilder
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.workers import Workers
+from nsst.base.settings.schema import TuneSettings
+from nsst.pipeline.tuning import expected_bleu, mert
+from nsst.pipeline.tuning.length import with_fitting_length
+from nsst.pipeline.tuning.measures import BLEU, Measure
+from nsst.pipeline.tuning.pool import Decoded, Pool, PoolBuilder
 
 # How far the starting weights of later runs are moved, relative to their size.
 _RUN_SPREAD = 0.3

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from nsst.compute.kernel import Array, kernel
-from nsst.compute.ragged import Ragged
-from nsst.corpus.encoded import index_of
+from nsst.base.compute.kernel import Array, kernel
+from nsst.base.compute.ragged import Ragged
+from nsst.text.corpora.encoded import index_of
 
 
 def word_ngrams(hypotheses: Sequence[Sequence[str]], reference: Sequence[str], order: int) -> Array:

@@ -6,9 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
-from nsst.compute.kernel import Array
+from nsst.base.compute.kernel import Array
+from nsst.pipeline.tuning.matches import character_ngrams, word_ngrams
 from nsst.text.units import with_parts_joined
-from nsst.tuning.matches import character_ngrams, word_ngrams
 
 _TINY = 1e-3
 # The corner of a length penalty is rounded over about this much of the length ratio.

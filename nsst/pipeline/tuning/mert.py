@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from nsst.compute.kernel import Array, kernel
-from nsst.compute.workers import Workers
-from nsst.tuning.pool import Pool
+from nsst.base.compute.kernel import Array, kernel
+from nsst.base.compute.workers import Workers
+from nsst.pipeline.tuning.pool import Pool
 
 _MOST_SWEEPS = 6
 _LEAST_GAIN = 0.01

@@ -11,19 +11,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
+from nsst.base.compute.kernel import Array
+from nsst.pipeline.context import Context
+from nsst.pipeline.tuning.added_features import singled_out
+from nsst.pipeline.tuning.dev_set import DevSet, DevTranslation
+from nsst.pipeline.tuning.hint_weights import tune_own_hints, while_linear
+from nsst.pipeline.tuning.loop import Round, kept, reranking_rounds, tuning_rounds
+from nsst.pipeline.tuning.measures import Measure
+from nsst.pipeline.tuning.pool import Pool
 from nsst.search.features import TRAILING
 from nsst.search.weights import SEARCH, named, vector_of
-from nsst.stages.context import Context
-from nsst.stages.dev_set import DevSet, Draft
-from nsst.stages.tune_hints import tune_own_hints, while_linear
 from nsst.translation.translator import Translator
-from nsst.tuning.added_features import singled_out
-from nsst.tuning.loop import Round, kept, reranking_rounds, tuning_rounds
-from nsst.tuning.measures import Measure
-from nsst.tuning.pool import Pool
 
-log = logging.getLogger("nsst.stages.tune")
+log = logging.getLogger(__name__)
 
 
 class Tuned(NamedTuple):
@@ -31,7 +31,7 @@ class Tuned(NamedTuple):
 
     translator: Translator
     scores: dict[str, Any]  # on dev
-    drafts: list[Draft]  # of dev, with evidence: by the linear passes, before their weights were refined
+    drafts: list[DevTranslation]  # of dev, with evidence: by the linear passes, before their weights were refined
 
 
 def tune_passes(translator: Translator, dev: DevSet, context: Context) -> Tuned:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import offsets_of
-from nsst.tuning.measures import Measure
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import offsets_of
+from nsst.pipeline.tuning.measures import Measure
 
 
 class Pool(NamedTuple):

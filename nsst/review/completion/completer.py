@@ -6,17 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
-from nsst.completion.cutting import Cut, TypedPrefix
-from nsst.completion.steering import CLOSING_MARKS, PrefixReranker, PrefixSource, SentencePrefix
-from nsst.corpus.encoded import index_of
-from nsst.examples.examples import LONGEST_SOURCE
-from nsst.examples.store import ExampleStore
-from nsst.lessons.learned import Learner
+from nsst.review.completion.cutting import Cut, TypedPrefix
+from nsst.review.completion.prefix_search import CLOSING_MARKS, PrefixReranker, PrefixSource, SentencePrefix
+from nsst.review.lessons.learned import LessonLearner
+from nsst.search.advice.examples.examples import LONGEST_SOURCE
+from nsst.search.advice.examples.store import ExampleStore
 from nsst.search.decoder import WordPairs
+from nsst.text.corpora.encoded import index_of
 from nsst.text.offsets import locate
 from nsst.text.scripts import WORD
 from nsst.text.sentences import sentence_starts
-from nsst.translation.drafting import Drafting
+from nsst.translation.line_translator import LineTranslator
 from nsst.translation.results import SentenceResult
 from nsst.translation.translator import Translator
 
@@ -26,22 +26,22 @@ _MOST_ENDINGS = 8
 class Completer:
     """It changes nothing, so threads may share it."""
 
-    def __init__(self, learner: Learner, known: WordPairs | None) -> None:
+    def __init__(self, learner: LessonLearner, known: WordPairs | None) -> None:
         """It cuts and aligns a prefix as the `learner` does a lesson."""
         self._learner = learner
         self._known = known
 
-    def complete(self, drafting: Drafting, line: str, prefix: str) -> str:
+    def complete(self, line_translator: LineTranslator, line: str, prefix: str) -> str:
         """The prefix, and the rest of a translation that was searched with it in mind.
 
-        The prefix's last sentence steers the line's sentence of the same number.
+        The prefix's last sentence guides the search for the line's sentence of the same number.
         """
-        recalled = drafting.guidance.recall(line)
+        recalled = line_translator.guidance.recall(line)
         # A glossary may overrule it.
-        if recalled and recalled.text.startswith(prefix) and drafting.line(line).is_remembered:
+        if recalled and recalled.text.startswith(prefix) and line_translator.line(line).is_remembered:
             return recalled.text
         cutter = self._learner.cutter
-        translator = drafting.translator
+        translator = line_translator.translator
         sentences = [words for text in translator.bare_segments(line) for words in cutter.source_words(text)]
         typed_words = cutter.target_words(" ".join(translator.bare_segments(prefix)))
         # A word that might follow shows whether the prefix has just ended a sentence.
@@ -51,10 +51,10 @@ class Completer:
         typed = TypedPrefix(prefix[_end_of(typed_words[: starts[-1]], prefix) :])
         endings: Sequence[str] = []
         if sentences and (words := typed_words[starts[-1] :]):
-            steering = self._sentence_prefix(translator, sentences[finished], words, typed)
-            drafting = _steered(drafting, steering)
-            endings = steering.endings
-        translation = drafting.line(line)
+            sentence_prefix = self._sentence_prefix(translator, sentences[finished], words, typed)
+            line_translator = _with_prefix(line_translator, sentence_prefix)
+            endings = sentence_prefix.endings
+        translation = line_translator.line(line)
         if translation.text.startswith(prefix):
             return translation.text
         if len(translation.sentences) != len(sentences):
@@ -104,12 +104,12 @@ class Completer:
         return index_of(self._known.source_words) if self._known else {}
 
 
-def _steered(drafting: Drafting, prefix: SentencePrefix) -> Drafting:
+def _with_prefix(line_translator: LineTranslator, prefix: SentencePrefix) -> LineTranslator:
     """She has left any approved translation, so the memories no longer answer."""
-    sources = [*drafting.guidance.sources, PrefixSource(prefix)]
-    rerankers = [*drafting.guidance.rerankers, PrefixReranker(prefix)]
-    guidance = drafting.guidance._replace(memories=(), sources=sources, rerankers=rerankers)
-    return replace(drafting, guidance=guidance)
+    sources = [*line_translator.guidance.sources, PrefixSource(prefix)]
+    rerankers = [*line_translator.guidance.rerankers, PrefixReranker(prefix)]
+    guidance = line_translator.guidance._replace(memories=(), sources=sources, rerankers=rerankers)
+    return replace(line_translator, guidance=guidance)
 
 
 def _end_of(parts: Sequence[str], text: str) -> int:

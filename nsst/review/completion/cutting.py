@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, kernel
-from nsst.examples.retrieval import similarity_of
+from nsst.base.compute.kernel import Array, kernel
+from nsst.search.advice.examples.retrieval import similarity_of
 from nsst.text.scripts import READERS_WORD, is_unspaced
 
 _FRAGMENT = "\n"

@@ -1,4 +1,4 @@
-"""Steering one sentence's search towards a prefix.
+"""Prefix-guided search: drawing one sentence's translation towards what has been typed.
 
 A run does not write from left to right, so a prefix is no simple constraint. It is aligned like a lesson, which lets
 the search write all of it; its n-grams are rewarded; and the list is ranked by the distance to it.
@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.completion.cutting import Cut, TypedPrefix
-from nsst.compute.kernel import Array
+from nsst.base.compute.kernel import Array
+from nsst.review.completion.cutting import Cut, TypedPrefix
 from nsst.search.hints import AFTER_GAP, Advice, Hints, HintSource
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Request

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.confidence.inputs import evidence_of
-from nsst.confidence.measures import are_right
-from nsst.confidence.words import draft_words, searched_sentences
+from nsst.base.compute.kernel import Array
+from nsst.review.confidence.inputs import evidence_of
+from nsst.review.confidence.measures import are_right
+from nsst.review.confidence.words import draft_words, searched_sentences
 from nsst.translation.results import Translation
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from rapidfuzz.distance import LCSseq
 
-from nsst.compute.kernel import Array
+from nsst.base.compute.kernel import Array
 from nsst.text.scripts import READERS_WORD
 
 _BINS = 10

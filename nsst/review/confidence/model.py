@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.confidence.inputs import VIEWS, inputs_of
-from nsst.confidence.trees import DEPTH, Forest, log_odds, logistic
-from nsst.files.archive import pack_words, reading_archive, write_archive
+from nsst.base.compute.kernel import Array
+from nsst.base.files.archive import pack_words, reading_archive, write_archive
+from nsst.review.confidence.inputs import VIEWS, inputs_of
+from nsst.review.confidence.trees import DEPTH, BoostedTrees, log_odds, logistic
 from nsst.search.evidence import POSTERIOR, UNSEEN_SHARE
 
 _KIND = "confidence model"
@@ -26,7 +26,7 @@ class ConfidenceModel:
     """A forest, and the names of the evidence that it reads."""
 
     names: Sequence[str]
-    forest: Forest
+    forest: BoostedTrees
 
     @classmethod
     def load(cls, path: Path) -> "ConfidenceModel | None":
@@ -37,7 +37,7 @@ class ConfidenceModel:
             names = archive.words("names")
             inputs = archive.indices("inputs", VIEWS * len(names), None, DEPTH)
             thresholds = archive.floats("thresholds", len(inputs), DEPTH)
-            return cls(names, Forest(inputs, thresholds, archive.floats("leaves", len(inputs), 1 << DEPTH)))
+            return cls(names, BoostedTrees(inputs, thresholds, archive.floats("leaves", len(inputs), 1 << DEPTH)))
 
     def probabilities(self, evidence: Mapping[str, Array]) -> Array:
         """That a reviewer keeps each unit of a sentence."""

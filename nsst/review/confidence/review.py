@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from nsst.confidence.inputs import evidence_of
-from nsst.confidence.model import ConfidenceModel, familiarity, rough_probabilities
-from nsst.confidence.words import draft_words, searched_sentences
 from nsst.results import Review, WordConfidence
+from nsst.review.confidence.inputs import evidence_of
+from nsst.review.confidence.model import ConfidenceModel, familiarity, rough_probabilities
+from nsst.review.confidence.words import draft_words, searched_sentences
 from nsst.translation.results import Translation
 
 SKIPPED = "skipped"

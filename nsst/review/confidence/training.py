@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from nsst.compute.kernel import Array
-from nsst.compute.workers import Workers
-from nsst.confidence.inputs import inputs_of
-from nsst.confidence.labelling import LabelledSentence
-from nsst.confidence.model import ConfidenceModel
-from nsst.confidence.trees import Binned, Forest, boosted, logistic, mean_of
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.workers import Workers
+from nsst.review.confidence.inputs import inputs_of
+from nsst.review.confidence.labelling import LabelledSentence
+from nsst.review.confidence.model import ConfidenceModel
+from nsst.review.confidence.trees import Binned, BoostedTrees, boosted, logistic, mean_of
 
 _FOLDS = 4
 _SENTENCES_AT_ONCE = 200
@@ -62,7 +62,7 @@ def _binned(sentences: Sequence[LabelledSentence], names: Sequence[str]) -> Binn
     return Binned.of(inputs(sentences[:: len(starts)]), blocks)
 
 
-def _forest_without(units: _LabelledUnits, fold: int) -> tuple[Forest, Array]:
+def _forest_without(units: _LabelledUnits, fold: int) -> tuple[BoostedTrees, Array]:
     is_seen = units.folds != fold
     return boosted(units.inputs, units.words * is_seen, units.kept * is_seen, np.random.default_rng([units.seed, fold]))
 

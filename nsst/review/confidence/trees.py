@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, kernel, wide
+from nsst.base.compute.kernel import Array, inner, kernel, wide
 
 DEPTH = 6
 _TREES = 250
@@ -17,7 +17,7 @@ _ROW_SHARE = 0.35
 _INPUT_SHARE = 0.15
 
 
-class Forest(NamedTuple):
+class BoostedTrees(NamedTuple):
     """Its log-odds for a row of inputs are the sum of one leaf of each tree."""
 
     inputs: Array  # (trees, DEPTH) int32: which input each level asks about
@@ -44,17 +44,19 @@ def logistic(logits: Array) -> Array:
     return (1 + np.tanh(logits / 2)) / 2
 
 
-def mean_of(forests: Sequence[Forest]) -> Forest:
+def mean_of(forests: Sequence[BoostedTrees]) -> BoostedTrees:
     """One forest whose log-odds are the mean of theirs."""
     inputs, thresholds, leaves = (np.vstack(parts) for parts in zip(*forests, strict=True))
-    return Forest(inputs, thresholds, leaves / len(forests))
+    return BoostedTrees(inputs, thresholds, leaves / len(forests))
 
 
-def boosted(inputs: Binned, trials: Array, successes: Array, random: np.random.Generator) -> tuple[Forest, Array]:
+def boosted(inputs: Binned, trials: Array, successes: Array, random: np.random.Generator) -> tuple[BoostedTrees, Array]:
     """A forest, and its log-odds for each row. Each tree is a Newton step on those rows that have trials."""
     edges, bins = inputs
     shape = _TREES, DEPTH
-    forest = Forest(np.empty(shape, np.int32), np.empty(shape, np.float32), np.empty((_TREES, 1 << DEPTH), np.float32))
+    forest = BoostedTrees(
+        np.empty(shape, np.int32), np.empty(shape, np.float32), np.empty((_TREES, 1 << DEPTH), np.float32)
+    )
     prior = np.log((successes.sum() + 1) / (trials.sum() - successes.sum() + 1))
     logits = np.full(len(trials), prior)
     for tree in range(_TREES):
@@ -113,7 +115,7 @@ def _add_gains(sums: Array, gains: Array) -> None:
 
 
 @kernel
-def log_odds(forest: Forest, inputs: Array) -> Array:
+def log_odds(forest: BoostedTrees, inputs: Array) -> Array:
     """For each row of inputs."""
     result = np.zeros(len(inputs))
     for tree in range(len(forest.leaves)):

@@ -8,15 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.examples.index import GrowingArray
-from nsst.examples.nearest import SegmentIndex
-from nsst.lessons.cache import CutLessons, cache_of, read_cache, write_cache
-from nsst.lessons.exact import ORIGIN
-from nsst.lessons.journal import Journal, Lesson, StoredLesson
-from nsst.lessons.learned import LearnedLessons, Learner
+from nsst.base.compute.kernel import Array
+from nsst.base.settings.schema import Settings
 from nsst.results import Match
-from nsst.settings.schema import Settings
+from nsst.review.lessons.cache import CutLessons, cache_of, read_cache, write_cache
+from nsst.review.lessons.exact import ORIGIN
+from nsst.review.lessons.journal import Journal, Lesson, StoredLesson
+from nsst.review.lessons.learned import LearnedLessons, LessonLearner
+from nsst.search.advice.examples.index import GrowingArray
+from nsst.search.advice.examples.nearest import SegmentIndex
 from nsst.translation.memory import match_key
 from nsst.translation.translator import Translator
 
@@ -81,7 +81,7 @@ class LessonBook:
             return list(matches.values())[:count]
 
     def _start_anew(self) -> None:
-        self._learner = Learner(self._translator, self._settings)
+        self._learner = LessonLearner(self._translator, self._settings)
         self._checksums = GrowingArray(np.empty(0, np.int64))  # of the learner's lessons
         self._revision = -1  # of the journal, when the learner's lessons were its oldest
         self._segments = SegmentIndex()

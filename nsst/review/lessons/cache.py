@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
+from nsst.base.compute.kernel import Array
+from nsst.base.files.archive import reading_archive, require, write_archive
 from nsst.errors import NsstError
-from nsst.examples.examples import AlignedText
-from nsst.examples.store import ExampleStore
-from nsst.files.archive import reading_archive, require, write_archive
+from nsst.search.advice.examples.examples import AlignedText
+from nsst.search.advice.examples.store import ExampleStore
 
 log = logging.getLogger(__name__)
 

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from nsst.corpus.splitting import why_unusable
-from nsst.examples.examples import LONGEST_SOURCE
-from nsst.examples.store import UnitPair
-from nsst.lessons.journal import Lesson
+from nsst.review.lessons.journal import Lesson
+from nsst.search.advice.examples.examples import LONGEST_SOURCE
+from nsst.search.advice.examples.store import UnitPair
 from nsst.text.cleaning import Cleaner
+from nsst.text.corpora.splitting import why_unusable
 from nsst.text.preparation import Preparation
 from nsst.text.sentences import sentence_pairs
 from nsst.translation.guidance import Guidance

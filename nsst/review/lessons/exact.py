@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from nsst.lessons.journal import Lesson
+from nsst.review.lessons.journal import Lesson
 from nsst.text.protected import STAND_IN
 from nsst.translation.memory import ExactMatches, Recalled, fitted_to, match_key, spelt_out
 

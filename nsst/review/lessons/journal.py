@@ -12,9 +12,9 @@ from datetime import datetime, timezone
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
+from nsst.base.files.records import check_version
+from nsst.base.files.text import base_language
 from nsst.errors import LineError, NsstError
-from nsst.files.records import check_version
-from nsst.files.text import base_language
 from nsst.text.tagged import TaggedPair
 
 log = logging.getLogger(__name__)

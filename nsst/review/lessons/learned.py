@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.compute.workers import single_threaded_blas
-from nsst.examples.advice import ExampleAdvisor
-from nsst.examples.aligning import PairAligner
-from nsst.examples.index import GrowingArray
-from nsst.examples.profiles import LESSONS
-from nsst.examples.store import ExampleStore
-from nsst.lessons.cutting import LessonCutter
-from nsst.lessons.exact import ExactLessons
-from nsst.lessons.journal import Lesson
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.workers import single_threaded_blas
+from nsst.base.settings.schema import Settings
+from nsst.review.lessons.cutting import LessonCutter
+from nsst.review.lessons.exact import ExactLessons
+from nsst.review.lessons.journal import Lesson
+from nsst.search.advice.examples.advice import ExampleAdvisor
+from nsst.search.advice.examples.aligning import PairAligner
+from nsst.search.advice.examples.index import GrowingArray
+from nsst.search.advice.examples.profiles import LESSONS
+from nsst.search.advice.examples.store import ExampleStore
 from nsst.search.decoder import Capability
-from nsst.settings.schema import Settings
 from nsst.text.cleaning import cleaner_for
 from nsst.translation.guidance import Guidance
 from nsst.translation.translator import Translator
@@ -48,7 +48,7 @@ class LearnedLessons(NamedTuple):
         return guidance._replace(memories=[self.exact, *guidance.memories], sources=sources)
 
 
-class Learner:
+class LessonLearner:
     """Takes lessons one batch after another. Only one thread may use it, but what it gave as `learned` stays."""
 
     def __init__(self, translator: Translator, settings: Settings) -> None:

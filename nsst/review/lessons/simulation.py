@@ -5,11 +5,11 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from nsst.compute.workers import Workers
-from nsst.lessons.journal import Lesson, why_refused
-from nsst.lessons.learned import LearnedLessons, Learner
-from nsst.translation.drafting import Drafting
-from nsst.translation.parallel import Batch
+from nsst.base.compute.workers import Workers
+from nsst.review.lessons.journal import Lesson, why_refused
+from nsst.review.lessons.learned import LearnedLessons, LessonLearner
+from nsst.translation.line_translator import LineTranslator
+from nsst.translation.parallel import Call
 
 _Item = TypeVar("_Item")
 _View = TypeVar("_View")
@@ -18,7 +18,7 @@ _View = TypeVar("_View")
 class Simulation:
     """All references are learned first, and each line is shown only the earlier ones. So the lines run side by side."""
 
-    def __init__(self, learner: Learner, sources: Sequence[str], references: Sequence[str]) -> None:
+    def __init__(self, learner: LessonLearner, sources: Sequence[str], references: Sequence[str]) -> None:
         """The lines are learned after whatever the `learner` has already. Nothing is stored."""
         known = learner.learned.exact.size
         lessons: list[Lesson] = []
@@ -31,7 +31,7 @@ class Simulation:
         self.learned = learner.learned
 
     def map(
-        self, batch: Batch, view: Callable[[Drafting, _Item], _View], items: Iterable[_Item], workers: Workers
+        self, batch: Call, view: Callable[[LineTranslator, _Item], _View], items: Iterable[_Item], workers: Workers
     ) -> Iterator[_View]:
         """As `Batch.map`, with an item for each line, which has the lessons of the lines before it."""
         lines = zip(items, self._earlier_lessons, strict=True)
@@ -39,7 +39,10 @@ class Simulation:
 
 
 def _with_earlier_lessons(
-    view: Callable[[Drafting, _Item], _View], learned: LearnedLessons, drafting: Drafting, line: tuple[_Item, int]
+    view: Callable[[LineTranslator, _Item], _View],
+    learned: LearnedLessons,
+    line_translator: LineTranslator,
+    line: tuple[_Item, int],
 ) -> _View:
     item, lessons = line
-    return view(replace(drafting, guidance=learned.first(lessons).added_to(drafting.guidance)), item)
+    return view(replace(line_translator, guidance=learned.first(lessons).added_to(line_translator.guidance)), item)

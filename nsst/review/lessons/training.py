@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from nsst.files.text import tidy
-from nsst.lessons.journal import Lesson, read_lessons
+from nsst.base.files.text import tidy
+from nsst.review.lessons.journal import Lesson, read_lessons
 from nsst.text.protected import STAND_IN
 
 

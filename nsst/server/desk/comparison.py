@@ -10,7 +10,7 @@ from nsst.text.scripts import UNSPACED
 _TOKEN = regex.compile(rf"[\w--{UNSPACED}]+|\S", regex.V1)
 
 
-class Comparison:
+class StretchMapping:
     """An edge of a stretch stays with the word inside it. If that word is replaced, the new words are inside."""
 
     def __init__(self, old_text: str, new_text: str) -> None:

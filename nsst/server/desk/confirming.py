@@ -6,18 +6,18 @@ from contextlib import suppress
 
 import regex
 
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
 from nsst.documents.entries import Entry
 from nsst.engine import Engine
 from nsst.errors import NsstError
-from nsst.lessons.journal import Lesson
+from nsst.review.lessons.journal import Lesson
 from nsst.server.desk.segments import TaggedPassage
 from nsst.server.languages import Languages
 from nsst.server.parameters import Parameters
 from nsst.server.teaching import lessons_of
-from nsst.syntaxes.message import Context, Message
-from nsst.syntaxes.parsing import keeps_declared_syntax
 from nsst.text.markup import Code, Piece, bare
+from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.parsing import keeps_declared_syntax
 
 _CONTROL_CHARACTER = regex.compile(r"[\p{Cc}\p{Noncharacter_Code_Point}--\t\n]", regex.V1)
 
@@ -61,7 +61,9 @@ def _confirmed_lessons(engine: Engine, parameters: Parameters) -> list[Lesson]:
     if "\n" in translation and "\n" not in source:
         raise NsstError("it has a line break, and its source has none")
     flags = segment.passage.flags
-    if flags is not None and not keeps_declared_syntax(Message(source, flags), translation, Context(engine.target)):
+    if flags is not None and not keeps_declared_syntax(
+        Message(source, flags), translation, SyntaxContext(engine.target)
+    ):
         raise NsstError("its placeholders or marks differ from the source's, so a program could not use it")
     return _lessons(engine, segment, text)
 

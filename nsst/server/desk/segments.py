@@ -14,7 +14,7 @@ from typing import Any, get_args, get_type_hints
 
 from nsst.documents.document import Passage
 from nsst.errors import NsstError
-from nsst.server.desk.comparison import Comparison
+from nsst.server.desk.comparison import StretchMapping
 from nsst.server.parameters import Parameters, refuse
 from nsst.text.markup import Code, Piece, bare, numbered
 from nsst.text.offsets import counterparts
@@ -108,7 +108,7 @@ class TaggedPassage:
 
     def _places(self, draft: str, bare_text: str) -> Iterator[tuple[int, str]]:
         """Each tag of the draft that is no word, with its offset in another translation."""
-        comparison = Comparison(self.bare(draft), bare_text)
+        comparison = StretchMapping(self.bare(draft), bare_text)
         offset = 0
         for piece in _split(draft, self.codes):
             if isinstance(piece, Code) and piece.role != "word":

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
 from nsst.documents.document import Edit
 from nsst.engine import Engine
 from nsst.server import limits
@@ -13,8 +13,8 @@ from nsst.server.desk.segments import TaggedPassage
 from nsst.server.languages import Languages
 from nsst.server.parameters import Parameters, refuse
 from nsst.server.uploads import Upload
-from nsst.syntaxes.translating import NO_TRANSLATION
 from nsst.text.markup import bare
+from nsst.text.syntaxes.translating import NO_TRANSLATION
 from nsst.translation.guidance import Guidance
 
 

@@ -5,12 +5,12 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
 from nsst.documents.checking import check_written
 from nsst.documents.document import Edit, Editor
 from nsst.results import Match
-from nsst.server.desk.drafting import document_guidance
 from nsst.server.desk.segments import TaggedPassage
+from nsst.server.desk.suggestions import document_guidance
 from nsst.server.languages import Languages
 from nsst.server.parameters import Parameters
 from nsst.server.uploads import Upload

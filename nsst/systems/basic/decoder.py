@@ -5,20 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, kernel
-from nsst.compute.ragged import pair_keys
-from nsst.corpus.encoded import index_of
+from nsst.base.compute.kernel import Array, inner, kernel
+from nsst.base.compute.ragged import pair_keys
+from nsst.search.assignment import Transition, parse_assignment, replay
 from nsst.search.decoder import Decoder
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Request
-from nsst.transducer.assignment import Transition, parse_assignment, replay
-from nsst.transducer.basic.diagnosis import DeadEnd, why_no_run
-from nsst.transducer.basic.rules import AFTER, ASSIGNMENT, BEFORE, COUNT, START, TOKEN, Rules, format_rules
+from nsst.systems.basic.diagnosis import DeadEnd, why_no_run
+from nsst.systems.basic.rules import AFTER, ASSIGNMENT, BEFORE, COUNT, START, TOKEN, Rules, format_rules
+from nsst.text.corpora.encoded import index_of
 
 _REGISTER_BITS = 11
 
 
-class _Index(NamedTuple):
+class _RuleIndex(NamedTuple):
     """Rules grouped by what decides whether they apply. States are shifted up by one."""
 
     keys: Array  # (groups + 1,), ascending: token, state, and the registers read if they must match
@@ -41,7 +41,7 @@ class BasicDecoder(Decoder):
         table = table[self._order]
         keys, starts, sizes = np.unique(keys[self._order], return_index=True, return_counts=True)
         counts = table[:, COUNT].astype(np.float64)
-        self._index = _Index(
+        self._index = _RuleIndex(
             np.append(keys, np.iinfo(np.int64).max),
             np.append(starts, len(table)),
             table[:, AFTER] + 1,
@@ -103,7 +103,7 @@ class BasicDecoder(Decoder):
 
 
 @kernel
-def _search(index: _Index, tokens: Array) -> tuple[Array, Array]:
+def _search(index: _RuleIndex, tokens: Array) -> tuple[Array, Array]:
     """The best rule into each state, (positions that could be read, states), and the last scores."""
     chosen = np.full((len(tokens), index.states), -1, np.int32)
     scores = np.full(index.states, -np.inf)

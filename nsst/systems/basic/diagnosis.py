@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from nsst.files.escaping import quote
-from nsst.transducer.basic.rules import ASSIGNMENT, BEFORE, TOKEN, Rules
+from nsst.base.files.escaping import quote
+from nsst.systems.basic.rules import ASSIGNMENT, BEFORE, TOKEN, Rules
 
 
 class DeadEnd(NamedTuple):

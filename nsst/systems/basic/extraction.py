@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from nsst.alignment.lexicon import Lexicon
-from nsst.alignment.total import make_total
-from nsst.compute.kernel import Array, leaf
-from nsst.compute.ragged import Ragged, distinct_rows, pair_keys, shard_bounds, sorted_distinct, split_keys
-from nsst.corpus.encoded import Text
-from nsst.files.escaping import quote
+from nsst.base.compute.kernel import Array, leaf
+from nsst.base.compute.ragged import Ragged, distinct_rows, pair_keys, shard_bounds, sorted_distinct, split_keys
+from nsst.base.files.escaping import quote
 from nsst.hmm.tagger import tokens_of
-from nsst.system import Figures, TrainingData
-from nsst.transducer.basic.rules import ASSIGNMENT, COUNT, OTHER_WORD, START, TOKEN, Rules
+from nsst.models.alignment.lexicon import Lexicon
+from nsst.models.alignment.total import make_total
+from nsst.systems.basic.rules import ASSIGNMENT, COUNT, OTHER_WORD, START, TOKEN, Rules
+from nsst.systems.system import Figures, TrainingData
+from nsst.text.corpora.encoded import Text
 
 # An assignment as numbers: a word is itself, the old register k is −1 − k, and this ends a new register.
 _END = -1

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
+from nsst.base.compute.kernel import Array
+from nsst.base.files.escaping import QUOTED, quote, unquote
+from nsst.base.files.records import FORMAT_VERSION, check_version
+from nsst.base.files.text import read_lines
 from nsst.errors import LineError, ModelError, NsstError
-from nsst.files.escaping import QUOTED, quote, unquote
-from nsst.files.records import FORMAT_VERSION, check_version
-from nsst.files.text import read_lines
-from nsst.transducer.assignment import parse_assignment, registers_read
+from nsst.search.assignment import parse_assignment, registers_read
 
 OTHER_WORD = "*"
 START = -1

@@ -4,11 +4,11 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
-from nsst.files.atomic import write_lines
+from nsst.base.files.atomic import write_lines
+from nsst.base.settings.layout import Alignment, Configuration
+from nsst.base.settings.schema import Settings
 from nsst.search.decoder import Capability, Decoder
-from nsst.settings.layout import Alignment, Configuration
-from nsst.settings.schema import Settings
-from nsst.system import Figures, Files, System, TrainingData
+from nsst.systems.system import Figures, Files, System, TrainingData
 
 log = logging.getLogger(__name__)
 
@@ -43,8 +43,8 @@ class Basic(System):
         return Alignment("words", "given" if settings.align.links else settings.align.basic_method)
 
     def train(self, data: TrainingData, settings: Settings, outputs: Sequence[Path]) -> Figures:
-        from nsst.transducer.basic.extraction import learn_rules
-        from nsst.transducer.basic.rules import rule_file_lines
+        from nsst.systems.basic.extraction import learn_rules
+        from nsst.systems.basic.rules import rule_file_lines
 
         rules, figures = learn_rules(data)
         write_lines(outputs[0], rule_file_lines(rules))
@@ -52,8 +52,8 @@ class Basic(System):
         return figures
 
     def load(self, files: Files, settings: Settings, configuration: Configuration) -> Decoder:
-        from nsst.transducer.basic.decoder import BasicDecoder
-        from nsst.transducer.basic.rules import read_rules
+        from nsst.systems.basic.decoder import BasicDecoder
+        from nsst.systems.basic.rules import read_rules
 
         rules = read_rules(files["rules"], None if "preparation" in files else settings.encoding, settings.source)
         return BasicDecoder(rules, configuration.match_registers is not False)

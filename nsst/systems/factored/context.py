@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, kernel, wide
-from nsst.compute.ragged import Ragged
-from nsst.network.words import NOTHING, WordClasses
-from nsst.transducer.factored import signature as columns
-from nsst.transducer.factored.placement import LEFT, MAX_REGISTERS, NO_OUTPUT, PLACEMENTS, RIGHT, gap_and_touch
-from nsst.transducer.factored.runs import Runs
-from nsst.transducer.factored.signature import situation_of, start_signature, step_signature
+from nsst.base.compute.kernel import Array, inner, kernel, wide
+from nsst.base.compute.ragged import Ragged
+from nsst.models.network.words import NOTHING, WordClasses
+from nsst.systems.factored import signature as columns
+from nsst.systems.factored.placement import LEFT, MAX_REGISTERS, NO_OUTPUT, PLACEMENTS, RIGHT, gap_and_touch
+from nsst.systems.factored.runs import Runs
+from nsst.systems.factored.signature import situation_of, start_signature, step_signature
 
 PLACEMENT_HEAD, OUTPUT_HEAD = range(2)
 

@@ -6,30 +6,30 @@ from itertools import islice
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.compute.lockstep import begin_step
-from nsst.compute.ragged import Ragged
-from nsst.examples.advice import ExampleAdvisor
-from nsst.examples.examples import Examples
-from nsst.examples.profiles import TRAINING_PAIRS
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.lockstep import begin_step
+from nsst.base.compute.ragged import Ragged
 from nsst.hmm.tagger import Tagger
-from nsst.lm.kneser_ney import FIRST_WORD
-from nsst.lm.model import LanguageModel
-from nsst.lm.table import NgramTable
+from nsst.models.lm.kneser_ney import FIRST_WORD
+from nsst.models.lm.model import LanguageModel
+from nsst.models.lm.table import NgramTable
+from nsst.search.advice.examples.advice import ExampleAdvisor
+from nsst.search.advice.examples.examples import Examples
+from nsst.search.advice.examples.profiles import TRAINING_PAIRS
 from nsst.search.decoder import Decoder, WordPairs
 from nsst.search.graph import Graph, best_paths, spelled
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Request
 from nsst.search.reranker import Reranker
-from nsst.transducer.factored.features import HINT_FEATURES, LOG_PROBABILITIES, STEP_FEATURE_COUNT
-from nsst.transducer.factored.gaps import request_in_halves, second_half, whole_word
-from nsst.transducer.factored.model import FactoredModel, word_pairs_of
-from nsst.transducer.factored.options import OptionCollector, Options
-from nsst.transducer.factored.paths import Path, SearchedSentence, in_target_order
-from nsst.transducer.factored.placement import MOVES, placements_by_situation
-from nsst.transducer.factored.rules import RULE_HEADER, rule_lines
-from nsst.transducer.factored.scoring import Scorer, SearchInput
-from nsst.transducer.factored.search import Arcs, search
+from nsst.systems.factored.features import HINT_FEATURES, LOG_PROBABILITIES, STEP_FEATURE_COUNT
+from nsst.systems.factored.gaps import request_in_halves, second_half, whole_word
+from nsst.systems.factored.model import FactoredModel, word_pairs_of
+from nsst.systems.factored.options import OptionCollector, Options
+from nsst.systems.factored.paths import Path, SearchedSentence, in_target_order
+from nsst.systems.factored.placement import MOVES, placements_by_situation
+from nsst.systems.factored.rules import RULE_HEADER, rule_lines
+from nsst.systems.factored.scoring import Scorer, SearchInput
+from nsst.systems.factored.search import Arcs, search
 
 _SHORT_LIST = 20
 # A rival hardly ever wins later that trails by more than this, times √(list size), times the probabilities' weights.

@@ -4,10 +4,10 @@ A register's first words, its edge, are scored without the context that will one
 When a join supplies that context, their provisional score is taken back and they are scored again.
 """
 
-from nsst.compute.kernel import Array, inner, wide
-from nsst.lm.table import NgramTable, score_word
-from nsst.transducer.factored.placement import RIGHT, gap_and_touch
-from nsst.transducer.factored.signature import EDGE, EDGE_LENGTH, EDGE_SCORE, LM_STATE, REGISTERS, WRITTEN_LAST
+from nsst.base.compute.kernel import Array, inner, wide
+from nsst.models.lm.table import NgramTable, score_word
+from nsst.systems.factored.placement import RIGHT, gap_and_touch
+from nsst.systems.factored.signature import EDGE, EDGE_LENGTH, EDGE_SCORE, LM_STATE, REGISTERS, WRITTEN_LAST
 
 # Provisional scores are kept in the integer signature, in these units.
 _UNIT = 2.0**-16

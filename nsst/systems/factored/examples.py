@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import Ragged, offsets_of
-from nsst.corpus.pairs import Pairs
-from nsst.network.layers import Candidates
-from nsst.network.training import Head
-from nsst.network.words import WordClasses
-from nsst.transducer.factored.context import OUTPUT_HEAD, PLACEMENT_HEAD, fill_contexts, slot_sizes
-from nsst.transducer.factored.placement import PLACEMENTS, placements_by_situation
-from nsst.transducer.factored.rules import Counted
-from nsst.transducer.factored.runs import Runs
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import Ragged, offsets_of
+from nsst.models.network.layers import Candidates
+from nsst.models.network.training import Head
+from nsst.models.network.words import WordClasses
+from nsst.systems.factored.context import OUTPUT_HEAD, PLACEMENT_HEAD, fill_contexts, slot_sizes
+from nsst.systems.factored.placement import PLACEMENTS, placements_by_situation
+from nsst.systems.factored.rules import CountedRules
+from nsst.systems.factored.runs import Runs
+from nsst.text.corpora.pairs import Pairs
 
 _MIN_OUTPUT_COUNT = 3
 _MOST_OUTPUT_VECTORS = 200_000
@@ -19,7 +19,7 @@ _PLACEMENT_SMOOTHING = 0.5
 
 
 def heads_of(
-    pairs: Pairs, runs: Runs, counted: Counted, registers: int, source: WordClasses, target: WordClasses
+    pairs: Pairs, runs: Runs, counted: CountedRules, registers: int, source: WordClasses, target: WordClasses
 ) -> tuple[Head, Head]:
     """The training examples of the head for placements, and of the head for outputs."""
     sizes = slot_sizes(source, target)
@@ -56,7 +56,7 @@ def _placement_head(context: Array, placements: Array, limit: int, first_row: in
     return Head(context, situations, gold, legal.offsets, candidates)
 
 
-def _output_rows(counted: Counted, class_of_target: Array, classes: int) -> Array:
+def _output_rows(counted: CountedRules, class_of_target: Array, classes: int) -> Array:
     """For each rule: a vector for its output's first word, and one for the output, or its last word if it is rare."""
     rows = rare_output_rows(counted.rules.outputs.mapped(class_of_target), classes)
     totals = np.bincount(counted.output_ids, counted.rules.counts)
@@ -69,7 +69,7 @@ def _output_rows(counted: Counted, class_of_target: Array, classes: int) -> Arra
     return rows
 
 
-def _output_head(context: Array, counted: Counted, words: Array, rows: Array) -> Head:
+def _output_head(context: Array, counted: CountedRules, words: Array, rows: Array) -> Head:
     """Group 2w is word w's empty output, which is the placement's business; group 2w + 1 is its others."""
     rules = counted.rules
     is_empty = np.append(rules.outputs.lengths == 0, False)

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import Ragged, offsets_of
-from nsst.corpus.encoded import Text
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import Ragged, offsets_of
 from nsst.search.hints import AFTER_GAP, Hints
 from nsst.search.request import Request
+from nsst.text.corpora.encoded import Text
 
 
 class Halves(NamedTuple):

@@ -6,19 +6,19 @@ from pathlib import Path
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import Ragged
-from nsst.examples.examples import AlignedText
-from nsst.files.archive import Archive, pack_words, reading_archive, require, write_archive
-from nsst.forms.further import FurtherForms
-from nsst.lm.table import NgramTable
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import Ragged
+from nsst.base.files.archive import Archive, pack_words, reading_archive, require, write_archive
+from nsst.models.lm.table import NgramTable
+from nsst.search.advice.examples.examples import AlignedText
+from nsst.search.advice.forms.further import FurtherForms
 from nsst.search.decoder import WordPairs
-from nsst.transducer.factored.features import RULE_FEATURES
-from nsst.transducer.factored.network import StepNetwork
-from nsst.transducer.factored.placement import MAX_REGISTERS, MOVES
-from nsst.transducer.factored.rescorer import Rescorer
-from nsst.transducer.factored.rules import Rules
-from nsst.transducer.factored.settings import ARCHIVE_KIND
+from nsst.systems.factored.features import RULE_FEATURES
+from nsst.systems.factored.network import StepNetwork
+from nsst.systems.factored.placement import MAX_REGISTERS, MOVES
+from nsst.systems.factored.rescorer import Rescorer
+from nsst.systems.factored.rules import OutputRules
+from nsst.systems.factored.settings import ARCHIVE_KIND
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +29,7 @@ class FactoredModel:
     states: int
     source_words: list[str]
     target_words: list[str]
-    rules: Rules
+    rules: OutputRules
     steps: NgramTable  # over the moves, then one word for all rules not kept, then the rules
     state_steps: NgramTable  # over HMM state × move
     cluster_lm: NgramTable
@@ -92,7 +92,7 @@ class FactoredModel:
             )
 
 
-def word_pairs_of(rules: Rules, source_words: Sequence[str], target_words: Sequence[str]) -> WordPairs:
+def word_pairs_of(rules: OutputRules, source_words: Sequence[str], target_words: Sequence[str]) -> WordPairs:
     """Each word of each rule's output, with the rule's source word and count."""
     rule = rules.outputs.row_of_each_value()
     source = np.repeat(np.arange(len(source_words)), np.diff(rules.offsets))[rule]
@@ -100,7 +100,7 @@ def word_pairs_of(rules: Rules, source_words: Sequence[str], target_words: Seque
     return WordPairs(source_words, target_words, occurrences, source, rules.outputs.values, rules.counts[rule])
 
 
-def _read_rules(archive: Archive, source_words: int, target_words: int) -> Rules:
+def _read_rules(archive: Archive, source_words: int, target_words: int) -> OutputRules:
     counts = archive.array("counts", np.int32, None)
     written = archive.indices("outputs", target_words, None)
     require((counts > 0).all(), "a rule has no count")
@@ -110,4 +110,4 @@ def _read_rules(archive: Archive, source_words: int, target_words: int) -> Rules
     features = archive.floats("features", len(counts), None)
     if missing := len(RULE_FEATURES) - features.shape[1]:
         features = np.pad(features, [(0, 0), (0, missing)])
-    return Rules(offsets, outputs, counts, features)
+    return OutputRules(offsets, outputs, counts, features)

@@ -9,23 +9,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, wide
-from nsst.compute.ragged import Ragged
-from nsst.compute.workers import Workers
-from nsst.files.archive import Archive, pack_words
-from nsst.network.ensemble import Ensemble
-from nsst.network.layers import Candidates
-from nsst.network.prediction import Predictor, predict
-from nsst.network.settings import NetworkSettings
-from nsst.network.training import Examples
-from nsst.network.words import WordClasses
-from nsst.settings.schema import Settings
-from nsst.transducer.factored.context import OUTPUT_HEAD, PLACEMENT_HEAD, output_context, placement_context, slot_sizes
-from nsst.transducer.factored.examples import first_output_row, heads_of, rare_output_rows
-from nsst.transducer.factored.options import Options
-from nsst.transducer.factored.placement import PLACEMENTS, placements_by_situation
-from nsst.transducer.factored.rules import Observed
-from nsst.transducer.factored.settings import FactoredSettings
+from nsst.base.compute.kernel import Array, inner, wide
+from nsst.base.compute.ragged import Ragged
+from nsst.base.compute.workers import Workers
+from nsst.base.files.archive import Archive, pack_words
+from nsst.base.settings.schema import Settings
+from nsst.models.network.ensemble import Ensemble
+from nsst.models.network.layers import Candidates
+from nsst.models.network.prediction import Predictor, predict
+from nsst.models.network.settings import NetworkSettings
+from nsst.models.network.training import WindowExamples
+from nsst.models.network.words import WordClasses
+from nsst.systems.factored.context import OUTPUT_HEAD, PLACEMENT_HEAD, output_context, placement_context, slot_sizes
+from nsst.systems.factored.examples import first_output_row, heads_of, rare_output_rows
+from nsst.systems.factored.options import Options
+from nsst.systems.factored.placement import PLACEMENTS, placements_by_situation
+from nsst.systems.factored.rules import Observed
+from nsst.systems.factored.settings import FactoredSettings
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class StepNetwork:
         source = WordClasses.learn(pairs.source)
         target = WordClasses.learn(pairs.target)
         heads = heads_of(pairs, observed.runs, observed.counted, registers, source, target)
-        examples = Examples(
+        examples = WindowExamples(
             pairs.source, observed.states, observed.state_count, heads, slot_sizes(source, target), observed.in_domain
         )
         ensemble = Ensemble.train(examples, settings.of(NetworkSettings), settings.seed, workers)

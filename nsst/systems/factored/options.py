@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import Ragged, offsets_of
-from nsst.corpus.encoded import index_of
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import Ragged, offsets_of
 from nsst.search.hints import AFTER_GAP, Hints
 from nsst.search.request import Fixed, Request, occurrences
-from nsst.transducer.factored import features as slots
-from nsst.transducer.factored.rules import Rules
+from nsst.systems.factored import features as slots
+from nsst.systems.factored.rules import OutputRules
+from nsst.text.corpora.encoded import index_of
 
 NO_RULE = -1
 # A fixed translation of several source words is written at the first. The others are then read with an empty output,
@@ -62,7 +62,7 @@ class _Extra(NamedTuple):
 class OptionCollector:
     """Gathers the options of one sentence after another."""
 
-    def __init__(self, rules: Rules, source_words: Sequence[str], target_words: Sequence[str]) -> None:
+    def __init__(self, rules: OutputRules, source_words: Sequence[str], target_words: Sequence[str]) -> None:
         self._rules = rules
         self._target_words = target_words
         self._source_ids = index_of(source_words)

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, kernel, wide
-from nsst.compute.ragged import Ragged
+from nsst.base.compute.kernel import Array, kernel, wide
+from nsst.base.compute.ragged import Ragged
+from nsst.search.assignment import Transition, composed
 from nsst.search.graph import Graph, arc_posteriors, words_of
 from nsst.search.hypothesis import Hypothesis
-from nsst.transducer.assignment import Transition, composed
-from nsst.transducer.factored.features import COPIED
-from nsst.transducer.factored.options import Options
-from nsst.transducer.factored.placement import (
+from nsst.systems.factored.features import COPIED
+from nsst.systems.factored.options import Options
+from nsst.systems.factored.placement import (
     LEFT,
     MAX_REGISTERS,
     NO_OUTPUT,
@@ -23,7 +23,7 @@ from nsst.transducer.factored.placement import (
     gap_and_touch,
     registers_after,
 )
-from nsst.transducer.factored.search import Arcs
+from nsst.systems.factored.search import Arcs
 
 _SHARPNESS = 1.5
 

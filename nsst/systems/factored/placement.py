@@ -6,9 +6,9 @@ for a step without output, else the gap, counted from the right, and which neigh
 
 from collections.abc import Sequence
 
-from nsst.compute.kernel import inner, leaf
-from nsst.compute.ragged import Ragged
-from nsst.transducer.assignment import Assignment
+from nsst.base.compute.kernel import inner, leaf
+from nsst.base.compute.ragged import Ragged
+from nsst.search.assignment import Assignment
 
 NO_OUTPUT = 0
 LEFT = 1

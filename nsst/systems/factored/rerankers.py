@@ -5,19 +5,19 @@ from pathlib import Path
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import Ragged
-from nsst.network.settings import RescorerSettings
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import Ragged
+from nsst.base.settings.schema import Settings
+from nsst.models.network.settings import RescorerSettings
+from nsst.models.seq2seq.settings import Seq2SeqSettings
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Request
 from nsst.search.reranker import Reranker, WordingReranker, ranked_with
-from nsst.seq2seq.settings import Seq2SeqSettings
-from nsst.settings.schema import Settings
-from nsst.transducer.factored import features as slots
-from nsst.transducer.factored.model import FactoredModel
-from nsst.transducer.factored.options import Options
-from nsst.transducer.factored.paths import in_target_order, path_of
-from nsst.transducer.factored.rescorer import Rescorer
+from nsst.systems.factored import features as slots
+from nsst.systems.factored.model import FactoredModel
+from nsst.systems.factored.options import Options
+from nsst.systems.factored.paths import in_target_order, path_of
+from nsst.systems.factored.rescorer import Rescorer
 
 
 def rerankers_of(model: FactoredModel, seq2seq_file: Path | None, settings: Settings) -> list[Reranker]:
@@ -27,8 +27,8 @@ def rerankers_of(model: FactoredModel, seq2seq_file: Path | None, settings: Sett
         rerankers.append(PointerReranker(model, model.rescorer, settings.of(RescorerSettings).n_best))
     rerankers.append(WordingReranker())
     if seq2seq_file:
-        from nsst.seq2seq.model import Networks
-        from nsst.transducer.factored.seq2seq_reranker import Seq2SeqReranker
+        from nsst.models.seq2seq.model import Networks
+        from nsst.systems.factored.seq2seq_reranker import Seq2SeqReranker
 
         sizes = settings.of(Seq2SeqSettings)
         # This pass keeps no earlier feature, so the wordings are scored again after it.

@@ -5,20 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nsst.compute.forks import forked_map
-from nsst.compute.kernel import Array
-from nsst.compute.lockstep import begin_step
-from nsst.compute.ragged import Ragged, distinct_rows, offsets_of, spans
-from nsst.compute.workers import Workers, single_threaded_blas
-from nsst.files.archive import Archive, pack_words, require
-from nsst.network.pointer import SCORES, SILENCE, Batch, Steps, Weights, shapes
-from nsst.network.pointer_lists import score_trie
-from nsst.network.pointer_training import Corpus, mirrored, train_pointer
-from nsst.network.settings import RescorerSettings
-from nsst.network.words import VIEW_COUNT, SourceViews
-from nsst.search.trie import trie_of
-from nsst.transducer.factored.options import Options
-from nsst.transducer.factored.rules import Observed
+from nsst.base.compute.forks import forked_map
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.lockstep import begin_step
+from nsst.base.compute.ragged import Ragged, distinct_rows, offsets_of, spans
+from nsst.base.compute.workers import Workers, single_threaded_blas
+from nsst.base.files.archive import Archive, pack_words, require
+from nsst.models.network.pointer import SCORES, SILENCE, PointerBatch, PointerWeights, Steps, shapes
+from nsst.models.network.pointer_lists import score_trie
+from nsst.models.network.pointer_training import PointerCorpus, mirrored, train_pointer
+from nsst.models.network.settings import RescorerSettings
+from nsst.models.network.words import VIEW_COUNT, SourceViews
+from nsst.models.trie import trie_of
+from nsst.systems.factored.options import Options
+from nsst.systems.factored.rules import Observed
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Rescorer:
 
     source: SourceViews
     target: SourceViews
-    members: Sequence[Weights]  # every other one reads from the right
+    members: Sequence[PointerWeights]  # every other one reads from the right
 
     @classmethod
     def train(cls, observed: Observed, settings: RescorerSettings, seed: int, workers: Workers) -> "Rescorer":
@@ -44,8 +44,8 @@ class Rescorer:
         empty = cls(
             SourceViews(archive.words("rescorer_source_views")), SourceViews(archive.words("rescorer_target_views")), []
         )
-        arrays = [archive.floats(f"rescorer_{name}", None, None, None) for name in Weights._fields]
-        members = [Weights(*parts) for parts in zip(*arrays, strict=True)]
+        arrays = [archive.floats(f"rescorer_{name}", None, None, None) for name in PointerWeights._fields]
+        members = [PointerWeights(*parts) for parts in zip(*arrays, strict=True)]
         require(members, "the rescorer has no networks")
         first = members[0]
         expected = shapes(*empty._table_rows, first.source.shape[1], first.forward.shape[1] // 4, len(first.asking))
@@ -54,11 +54,11 @@ class Rescorer:
 
     def arrays(self) -> dict[str, Array]:
         """For the model's archive."""
-        arrays = dict(zip(Weights._fields, map(np.stack, zip(*self.members, strict=True)), strict=True))
+        arrays = dict(zip(PointerWeights._fields, map(np.stack, zip(*self.members, strict=True)), strict=True))
         arrays |= {"source_views": pack_words(self.source.names), "target_views": pack_words(self.target.names)}
         return {f"rescorer_{name}": array for name, array in arrays.items()}
 
-    def corpus(self, observed: Observed) -> Corpus:
+    def corpus(self, observed: Observed) -> PointerCorpus:
         """The training runs as the networks learn from them: each pair's outputs in the target's order."""
         (source, target) = observed.pairs
         runs = observed.runs
@@ -77,7 +77,7 @@ class Rescorer:
         chosen = np.where(np.append(rules.counts, 0)[chosen] > 1, chosen, -1)
         views = self.target.of(target.words)
         grown = np.arange(len(offsets))
-        return Corpus(
+        return PointerCorpus(
             sentences=Ragged(np.insert(source.sentences.values, offsets[1:], len(source.words)), offsets + grown),
             words=self._source_rows(source.words),
             positions=Ragged(positions, np.append(0, ends) + grown),
@@ -128,7 +128,9 @@ class Rescorer:
             steps = Steps(
                 parent, depth, 0 * depth, place[position], candidates[option], first.copy(), count.copy(), option
             )
-            scores, silent = score_trie(weights, Batch(rows[place], np.array([0, size]), steps, candidates, log_counts))
+            scores, silent = score_trie(
+                weights, PointerBatch(rows[place], np.array([0, size]), steps, candidates, log_counts)
+            )
             by_word[along.row_of_each_value(), position[along.values]] += scores[along.values]
             by_word[:, -1, SILENCE] += silent
         return by_word / len(self.members)

@@ -5,23 +5,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.alignment.lexicon import Lexicon
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import Ragged, distinct_rows, offsets_of, pair_keys, spans, split_keys
-from nsst.corpus.fidelity import Marks
-from nsst.corpus.pairs import Pairs
-from nsst.files.escaping import quote
-from nsst.files.records import FORMAT_VERSION
-from nsst.transducer.factored import features as slots
-from nsst.transducer.factored.runs import Runs
-from nsst.tuning.corpus_weights import Corpora, mixed, totals_by
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import Ragged, distinct_rows, offsets_of, pair_keys, spans, split_keys
+from nsst.base.files.escaping import quote
+from nsst.base.files.records import FORMAT_VERSION
+from nsst.models.alignment.lexicon import Lexicon
+from nsst.systems.corpus_weights import Corpora, mixed, totals_by
+from nsst.systems.factored import features as slots
+from nsst.systems.factored.runs import Runs
+from nsst.text.corpora.fidelity import Marks
+from nsst.text.corpora.pairs import Pairs
 
 # A longer one comes from unlinked words, and the reward for each word would have the search repeat it.
 _LONGEST_OUTPUT = 7
 _SHOWN = [slots.DIRECT, slots.INVERSE, slots.LEXICAL_DIRECT, slots.LEXICAL_INVERSE]
 
 
-class Rules(NamedTuple):
+class OutputRules(NamedTuple):
     """Sorted by source word; within a word the empty output comes first, then the others by falling count."""
 
     offsets: Array  # by source word
@@ -34,10 +34,10 @@ class Rules(NamedTuple):
         return np.diff(offsets_of(self.counts)[self.offsets])
 
 
-class Counted(NamedTuple):
+class CountedRules(NamedTuple):
     """The rules that were kept, and where the training text uses them."""
 
-    rules: Rules
+    rules: OutputRules
     output_ids: Array  # by rule; equal for equal outputs
     rule_of_word: Array  # for each running word of the training pairs; −1 where its rule was not kept
     corpus_weights: dict[str, list[float]]
@@ -49,12 +49,12 @@ class Observed(NamedTuple):
     pairs: Pairs
     in_domain: int  # the first so many are the user's own corpus
     runs: Runs
-    counted: Counted
+    counted: CountedRules
     states: Array  # the HMM state of each running source word
     state_count: int
 
 
-def count_rules(pairs: Pairs, runs: Runs, lexicon: Lexicon, marks: Marks, corpora: Corpora, most: int) -> Counted:
+def count_rules(pairs: Pairs, runs: Runs, lexicon: Lexicon, marks: Marks, corpora: Corpora, most: int) -> CountedRules:
     """Count each source word's outputs along the runs, and keep the `most` likely ones that are faithful to it."""
     source = pairs.source.sentences
     written = pairs.target.sentences.values[spans(runs.output_start, runs.output_length)]
@@ -88,8 +88,8 @@ def count_rules(pairs: Pairs, runs: Runs, lexicon: Lexicon, marks: Marks, corpor
     offsets = offsets_of(np.bincount(words[kept], minlength=len(pairs.source.words)))
     renumbered = np.full(len(keys), -1, np.int32)
     renumbered[kept] = np.arange(len(kept))
-    return Counted(
-        Rules(offsets, outputs, counts.astype(np.int32), features),
+    return CountedRules(
+        OutputRules(offsets, outputs, counts.astype(np.int32), features),
         output_ids[kept],
         renumbered[rule_of_word[: source.offsets[sum(corpora.sizes)]]],
         {name: values.tolist() for name, values in weights.items()},
@@ -116,7 +116,9 @@ def _commonest(rules: Array, words: Array, lengths: Array, probability: Array, t
     return rules[rank < most + has_empty]
 
 
-def rule_lines(rules: Rules, word: int, source_words: Sequence[str], target_words: Sequence[str]) -> Iterator[str]:
+def rule_lines(
+    rules: OutputRules, word: int, source_words: Sequence[str], target_words: Sequence[str]
+) -> Iterator[str]:
     """One word's rules, as lines of the readable file."""
     for rule in range(rules.offsets[word], rules.offsets[word + 1]):
         output = " ".join([quote(target_words[k]) for k in rules.outputs.row(rule).tolist()]) or "ε"
@@ -127,7 +129,7 @@ def rule_lines(rules: Rules, word: int, source_words: Sequence[str], target_word
 RULE_HEADER = "\t".join(["# word", "output", "count", *(list(slots.RULE_FEATURES)[slot] for slot in _SHOWN)])
 
 
-def rule_file_lines(rules: Rules, source_words: Sequence[str], target_words: Sequence[str]) -> Iterator[str]:
+def rule_file_lines(rules: OutputRules, source_words: Sequence[str], target_words: Sequence[str]) -> Iterator[str]:
     """The readable file of all rules, sorted by word."""
     yield f"# nsst factored rules, version {FORMAT_VERSION}; scores are natural logarithms"
     yield RULE_HEADER

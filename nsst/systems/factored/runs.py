@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, kernel, wide
-from nsst.compute.ragged import Ragged
-from nsst.transducer.factored.placement import (
+from nsst.base.compute.kernel import Array, inner, kernel, wide
+from nsst.base.compute.ragged import Ragged
+from nsst.systems.factored.placement import (
     LEFT,
     NO_OUTPUT,
     RIGHT,

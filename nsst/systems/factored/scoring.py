@@ -2,16 +2,16 @@
 
 from typing import NamedTuple
 
-from nsst.compute.kernel import Array, inner, wide
-from nsst.compute.ragged import Ragged
-from nsst.lm.kneser_ney import FIRST_WORD
-from nsst.lm.table import NgramTable, score_end, score_word, start_state
-from nsst.transducer.factored import features as slots
-from nsst.transducer.factored import signature as columns
-from nsst.transducer.factored.edges import join_edges
-from nsst.transducer.factored.network import Predictor
-from nsst.transducer.factored.placement import MOVES, NO_OUTPUT, gap_and_touch, is_monotone, move_of, registers_after
-from nsst.transducer.factored.signature import start_signature, step_signature
+from nsst.base.compute.kernel import Array, inner, wide
+from nsst.base.compute.ragged import Ragged
+from nsst.models.lm.kneser_ney import FIRST_WORD
+from nsst.models.lm.table import NgramTable, score_end, score_word, start_state
+from nsst.systems.factored import features as slots
+from nsst.systems.factored import signature as columns
+from nsst.systems.factored.edges import join_edges
+from nsst.systems.factored.network import Predictor
+from nsst.systems.factored.placement import MOVES, NO_OUTPUT, gap_and_touch, is_monotone, move_of, registers_after
+from nsst.systems.factored.signature import start_signature, step_signature
 
 
 class Scorer(NamedTuple):

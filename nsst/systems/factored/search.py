@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.heap import Heap, pop, push
-from nsst.compute.kernel import Array, inner, leaf, wide
-from nsst.compute.ragged import mix, table_size
-from nsst.lm.table import NO_CONTEXT, score_word, score_words
-from nsst.transducer.factored import features as slots
-from nsst.transducer.factored.network import predict_outputs, predict_placements
-from nsst.transducer.factored.placement import NO_OUTPUT, PLACEMENTS, registers_after
-from nsst.transducer.factored.scoring import (
+from nsst.base.compute.heap import Heap, pop, push
+from nsst.base.compute.kernel import Array, inner, leaf, wide
+from nsst.base.compute.ragged import mix, table_size
+from nsst.models.lm.table import NO_CONTEXT, score_word, score_words
+from nsst.systems.factored import features as slots
+from nsst.systems.factored.network import predict_outputs, predict_placements
+from nsst.systems.factored.placement import NO_OUTPUT, PLACEMENTS, registers_after
+from nsst.systems.factored.scoring import (
     Scorer,
     SearchInput,
     begin,
@@ -26,7 +26,7 @@ from nsst.transducer.factored.scoring import (
     score_placement,
     weighted,
 )
-from nsst.transducer.factored.signature import COVERED_AHEAD, REGISTERS, WIDTH, situation_of
+from nsst.systems.factored.signature import COVERED_AHEAD, REGISTERS, WIDTH, situation_of
 
 _CELLS_PER_HYPOTHESIS = 2
 # The beam for 1, 2, 3, … registers as shares of the widest; few sentences need many.

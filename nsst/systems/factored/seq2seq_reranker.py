@@ -11,20 +11,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import Ragged
-from nsst.corpus.fidelity import invariant
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import Ragged
+from nsst.models.seq2seq.examples import source_rows
+from nsst.models.seq2seq.model import Networks, reads_backwards
+from nsst.models.seq2seq.proposing import grams_of, posteriors_of, propose
+from nsst.models.seq2seq.reading import Reading
+from nsst.search.assignment import Transition, assignments_of
 from nsst.search.hints import HintSource
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Fixed, Request, occurrences
 from nsst.search.reranker import Reranker
-from nsst.seq2seq.examples import source_rows
-from nsst.seq2seq.model import Networks, reads_backwards
-from nsst.seq2seq.proposing import grams_of, posteriors_of, propose
-from nsst.seq2seq.reading import Reading
-from nsst.transducer.assignment import Transition, assignments_of
-from nsst.transducer.factored import features as slots
-from nsst.transducer.factored.paths import SearchedSentence, path_of
+from nsst.systems.factored import features as slots
+from nsst.systems.factored.paths import SearchedSentence, path_of
+from nsst.text.corpora.fidelity import invariant
 
 _PULL = 0.25
 # A proposal counts as trailing the list's last by so much.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from nsst.settings.schema import Order, Range
+from nsst.base.settings.schema import Order, Range
 
 ARCHIVE_KIND = "factored model"
 

@@ -4,11 +4,11 @@ It is a small int32 matrix: a row about the run so far, then a row for each regi
 step through the same functions.
 """
 
-from nsst.compute.kernel import Array, inner
-from nsst.lm.table import MAX_ORDER
-from nsst.network.words import NOTHING, SENTENCE_START
+from nsst.base.compute.kernel import Array, inner
+from nsst.models.lm.table import MAX_ORDER
+from nsst.models.network.words import NOTHING, SENTENCE_START
 from nsst.search import wordings
-from nsst.transducer.factored.placement import LEFT, MAX_REGISTERS, NO_OUTPUT, RIGHT, gap_and_touch, registers_after
+from nsst.systems.factored.placement import LEFT, MAX_REGISTERS, NO_OUTPUT, RIGHT, gap_and_touch, registers_after
 
 # Columns of row 0. SILENCE counts steps since the last output, and COVERED_AHEAD the words that a fixed translation
 # has translated in advance. The histories are the n-gram contexts of the step model and the state model.

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 
-from nsst.files.atomic import write_lines
-from nsst.network.settings import NetworkSettings, RescorerSettings
+from nsst.base.files.atomic import write_lines
+from nsst.base.settings.layout import Configuration, Layout
+from nsst.base.settings.schema import Settings
+from nsst.models.network.settings import NetworkSettings, RescorerSettings
+from nsst.models.seq2seq.settings import Seq2SeqSettings
 from nsst.search.decoder import Capability, Decoder
-from nsst.seq2seq.settings import Seq2SeqSettings
-from nsst.settings.layout import Configuration, Layout
-from nsst.settings.schema import Settings
-from nsst.system import Figures, Files, System, TrainingData
-from nsst.transducer.factored import features as slots
-from nsst.transducer.factored.settings import ARCHIVE_KIND, FactoredSettings
+from nsst.systems.factored import features as slots
+from nsst.systems.factored.settings import ARCHIVE_KIND, FactoredSettings
+from nsst.systems.system import Figures, Files, System, TrainingData
 
 log = logging.getLogger(__name__)
 
@@ -54,8 +54,8 @@ class Factored(System):
         return super().files(configuration, layout, settings) | networks
 
     def train(self, data: TrainingData, settings: Settings, outputs: Sequence[Path]) -> Figures:
-        from nsst.transducer.factored.rules import rule_file_lines
-        from nsst.transducer.factored.training import train_factored
+        from nsst.systems.factored.rules import rule_file_lines
+        from nsst.systems.factored.training import train_factored
 
         log.info("learning the outputs, the sequence models and the networks")
         model, figures = train_factored(data, settings)
@@ -67,12 +67,12 @@ class Factored(System):
     def load(self, files: Files, settings: Settings, configuration: Configuration) -> Decoder:
         from concurrent.futures import ThreadPoolExecutor
 
-        from nsst.files.archive import require_same_run
+        from nsst.base.files.archive import require_same_run
         from nsst.hmm.tagger import Tagger
-        from nsst.lm.model import LanguageModel
-        from nsst.transducer.factored.decoder import FactoredDecoder
-        from nsst.transducer.factored.model import FactoredModel
-        from nsst.transducer.factored.rerankers import rerankers_of
+        from nsst.models.lm.model import LanguageModel
+        from nsst.systems.factored.decoder import FactoredDecoder
+        from nsst.systems.factored.model import FactoredModel
+        from nsst.systems.factored.rerankers import rerankers_of
 
         # Numba starts up for the first table that is checked, and meanwhile the other is read.
         with ThreadPoolExecutor(1) as thread:

@@ -5,29 +5,29 @@ from itertools import chain
 
 import numpy as np
 
-from nsst.alignment.lexicon import Lexicon
-from nsst.alignment.total import make_total_in_pieces
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import Ragged
-from nsst.corpus.encoded import Text, encode
-from nsst.corpus.fidelity import marks_of
-from nsst.corpus.pairs import Pairs
-from nsst.examples.examples import AlignedText, examples_of
-from nsst.forms.further import FurtherForms
-from nsst.lm.clustering import cluster_words
-from nsst.lm.kneser_ney import estimate
-from nsst.lm.table import NgramTable
-from nsst.network.settings import RescorerSettings
-from nsst.settings.schema import Settings
-from nsst.system import Figures, TrainingData
-from nsst.transducer.factored.gaps import text_in_halves
-from nsst.transducer.factored.model import FactoredModel, word_pairs_of
-from nsst.transducer.factored.network import StepNetwork
-from nsst.transducer.factored.placement import MOVES
-from nsst.transducer.factored.rescorer import Rescorer
-from nsst.transducer.factored.rules import Observed, count_rules
-from nsst.transducer.factored.runs import Runs, find_runs, moves_of
-from nsst.transducer.factored.settings import FactoredSettings
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import Ragged
+from nsst.base.settings.schema import Settings
+from nsst.models.alignment.lexicon import Lexicon
+from nsst.models.alignment.total import make_total_in_pieces
+from nsst.models.lm.clustering import cluster_words
+from nsst.models.lm.kneser_ney import estimate
+from nsst.models.lm.table import NgramTable
+from nsst.models.network.settings import RescorerSettings
+from nsst.search.advice.examples.examples import AlignedText, examples_of
+from nsst.search.advice.forms.further import FurtherForms
+from nsst.systems.factored.gaps import text_in_halves
+from nsst.systems.factored.model import FactoredModel, word_pairs_of
+from nsst.systems.factored.network import StepNetwork
+from nsst.systems.factored.placement import MOVES
+from nsst.systems.factored.rescorer import Rescorer
+from nsst.systems.factored.rules import Observed, count_rules
+from nsst.systems.factored.runs import Runs, find_runs, moves_of
+from nsst.systems.factored.settings import FactoredSettings
+from nsst.systems.system import Figures, TrainingData
+from nsst.text.corpora.encoded import Text, encode
+from nsst.text.corpora.fidelity import marks_of
+from nsst.text.corpora.pairs import Pairs
 
 _CLUSTERS = 150
 

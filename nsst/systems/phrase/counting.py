@@ -8,23 +8,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nsst.alignment.lexicon import Lexicon
-from nsst.alignment.links import Links
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import shard_bounds
-from nsst.compute.workers import Workers
-from nsst.corpus.pairs import Pairs
-from nsst.files.spill import Spill, spilling
-from nsst.phrase.extraction import OCCURRENCE, extract_phrases
-from nsst.phrase.partitions import Partitions
-from nsst.tuning.corpus_weights import Corpora, totals_by
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import shard_bounds
+from nsst.base.compute.workers import Workers
+from nsst.base.files.spill import Spill, spilling
+from nsst.models.alignment.lexicon import Lexicon
+from nsst.models.alignment.links import Links
+from nsst.systems.corpus_weights import Corpora, totals_by
+from nsst.systems.phrase.extraction import OCCURRENCE, extract_phrases
+from nsst.systems.phrase.partitions import Partitions
+from nsst.text.corpora.pairs import Pairs
 
 _WORDS_PER_SHARD = 60_000
 _WORDS_PER_PARTITION = 40_000
 _MOST_DISCOUNTED = 10
 
 
-class Counts(NamedTuple):
+class PhraseCounts(NamedTuple):
     pairs: Partitions  # by source phrase
     discounted: Array  # what a count of 0, 1, 2, … is worth by Good-Turing
 
@@ -36,7 +36,7 @@ class Counts(NamedTuple):
 
 def count_phrases(
     pairs: Pairs, links: Links, lexicon: Lexicon, corpora: Corpora, longest: int, spill: Spill, workers: Workers
-) -> Counts:
+) -> PhraseCounts:
     count = min(len(pairs.source.sentences.values) // _WORDS_PER_PARTITION + 1, 2**15)
     bounds = shard_bounds(pairs.source.sentences.lengths, _WORDS_PER_SHARD)
     frequencies = np.zeros(_MOST_DISCOUNTED + 3, np.int64)
@@ -51,7 +51,7 @@ def count_phrases(
         by_target = Partitions(occurrences, "target_hash", count, first_spill)
         counted = workers.map(_count_partition, (corpora.of_pairs(pairs.size), len(corpora.sizes)), by_target)
         by_source = Partitions(map(tallied, counted), "source_hash", count, spill)
-    return Counts(by_source, _good_turing(frequencies[:-1]))
+    return PhraseCounts(by_source, _good_turing(frequencies[:-1]))
 
 
 def _extract_shard(task: tuple[Pairs, Links, Lexicon, int], bounds: tuple[int, int]) -> Array:

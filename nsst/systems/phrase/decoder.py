@@ -5,18 +5,18 @@ from functools import partial
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import Ragged, pair_keys
-from nsst.lm.model import LanguageModel
-from nsst.phrase.features import CONTEXT_FEATURE_COUNT, COPIED, LM, OWN_FEATURES, PHRASES, TABLE_SCORES, WORDS
-from nsst.phrase.scoring import NO_OPTION, Problem, context_features, lm_out_of_context
-from nsst.phrase.settings import PhraseSettings
-from nsst.phrase.stack_search import stack_search
-from nsst.phrase.table import SCORES, TRANSLATION_SCORES, Matches, PhraseTable
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import Ragged, pair_keys
+from nsst.models.lm.model import LanguageModel
 from nsst.search.decoder import Decoder
 from nsst.search.graph import WordGraph, best_paths, by_spelling, spelled, words_of
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Fixed, Request, occurrences
+from nsst.systems.phrase.features import CONTEXT_FEATURE_COUNT, COPIED, LM, OWN_FEATURES, PHRASES, TABLE_SCORES, WORDS
+from nsst.systems.phrase.scoring import NO_OPTION, Problem, context_features, lm_out_of_context
+from nsst.systems.phrase.settings import PhraseSettings
+from nsst.systems.phrase.stack_search import stack_search
+from nsst.systems.phrase.table import SCORES, TRANSLATION_SCORES, Matches, PhraseTable
 
 
 class PhraseDecoder(Decoder):
@@ -58,7 +58,7 @@ class PhraseDecoder(Decoder):
         paths = Ragged(options[options != NO_OPTION], arcs.offsets - np.arange(len(arcs.offsets)))
         found = hypotheses(paths)
         if self.settings.search == "exact":
-            from nsst.phrase.exact_search import exact_search
+            from nsst.systems.phrase.exact_search import exact_search
 
             outcome = exact_search(problem, paths.row(0).tolist(), found[0].score, self.settings.time_limit)
             found = [hypotheses(Ragged.from_rows([outcome.options]))[0]._replace(gap=outcome.gap)]

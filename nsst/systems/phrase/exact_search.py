@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.phrase.relaxation import Relaxed, best_path, complete, prune, relax
-from nsst.phrase.scoring import Problem, future_scores
+from nsst.base.compute.kernel import Array
+from nsst.systems.phrase.relaxation import Relaxed, best_path, complete, prune, relax
+from nsst.systems.phrase.scoring import Problem, future_scores
 
 # Scores are float32 sums, so a certificate means that no translation is better by more than this.
 TOLERANCE = 1e-3

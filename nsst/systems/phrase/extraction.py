@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.alignment.lexicon import Lexicon
-from nsst.alignment.links import Links
-from nsst.compute.kernel import Array, inner, kernel, wide
-from nsst.compute.ragged import Ragged, hash_span, spans
-from nsst.corpus.pairs import Pairs
+from nsst.base.compute.kernel import Array, inner, kernel, wide
+from nsst.base.compute.ragged import Ragged, hash_span, spans
+from nsst.models.alignment.lexicon import Lexicon
+from nsst.models.alignment.links import Links
+from nsst.text.corpora.pairs import Pairs
 
 MONOTONE, SWAP, DISCONTINUOUS = range(3)
 
@@ -31,7 +31,7 @@ OCCURRENCE = np.dtype(
 )
 
 
-class _Side(NamedTuple):
+class _WeightedText(NamedTuple):
     text: Ragged
     lexical: Array  # running sum over the text of log p(word | the words it is linked to)
 
@@ -50,15 +50,15 @@ def extract_phrases(pairs: Pairs, links: Links, lexicon: Lexicon, longest: int) 
     return found
 
 
-def _side(text: Ragged, positions: Array, probabilities: Array, given_null: Array) -> _Side:
+def _side(text: Ragged, positions: Array, probabilities: Array, given_null: Array) -> _WeightedText:
     # A consistent phrase holds all links of its words, so a word's lexical weight is the same in all of them.
     linked = np.bincount(positions, minlength=len(text.values))
     mean = np.bincount(positions, probabilities, len(text.values)) / np.maximum(linked, 1)
-    return _Side(text, np.append(0, np.cumsum(np.log(np.where(linked, mean, given_null[text.values])))))
+    return _WeightedText(text, np.append(0, np.cumsum(np.log(np.where(linked, mean, given_null[text.values])))))
 
 
 @kernel
-def _extract(source: _Side, target: _Side, links: Links, longest: int, found: Array) -> int:
+def _extract(source: _WeightedText, target: _WeightedText, links: Links, longest: int, found: Array) -> int:
     """Fills `found` if there is room in it; returns how many occurrences there are."""
     size = 0
     for pair in range(len(links.offsets) - 1):

@@ -8,13 +8,20 @@ from pathlib import Path
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.corpus.encoded import Encoder, Text
+from nsst.base.compute.kernel import Array
+from nsst.base.files.escaping import unescape
+from nsst.base.files.spill import spilling
+from nsst.base.files.text import composed, read_model_lines, uncoloured
 from nsst.errors import LineError, NsstError
-from nsst.files.escaping import unescape
-from nsst.files.spill import spilling
-from nsst.files.text import composed, read_model_lines, uncoloured
-from nsst.phrase.table import LONGEST_PHRASE, SCORES, TRANSLATION_SCORES, TableWriter, best_entries, phrase_hashes
+from nsst.systems.phrase.table import (
+    LONGEST_PHRASE,
+    SCORES,
+    TRANSLATION_SCORES,
+    TableWriter,
+    best_entries,
+    phrase_hashes,
+)
+from nsst.text.corpora.encoded import Encoder, Text
 
 log = logging.getLogger(__name__)
 

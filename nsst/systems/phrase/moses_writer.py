@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.alignment.links import Links, put_link
-from nsst.compute.kernel import Array, inner, leaf, wide
-from nsst.compute.ragged import Ragged
-from nsst.compute.spelling import BAR, NEWLINE, NUMBER_BYTES, SPACE, put_decimal, put_probability, put_words
-from nsst.phrase.table import SCORES, TRANSLATION_SCORES
+from nsst.base.compute.kernel import Array, inner, leaf, wide
+from nsst.base.compute.ragged import Ragged
+from nsst.base.compute.spelling import BAR, NEWLINE, NUMBER_BYTES, SPACE, put_decimal, put_probability, put_words
+from nsst.models.alignment.links import Links, put_link
+from nsst.systems.phrase.table import SCORES, TRANSLATION_SCORES
 
 _DECIMALS = 4
 _LINK_BYTES = 6
 
 
-class Lines(NamedTuple):
+class TableLines(NamedTuple):
     source: Ragged
     target: Ragged
     scores: Array
@@ -22,7 +22,7 @@ class Lines(NamedTuple):
     places: Array  # (lines, 3): a sentence pair with the phrase pair, and where it starts on each side
 
 
-def format_tables(lines: Lines, links: Links, spellings: tuple[Ragged, Ragged]) -> list[memoryview]:
+def format_tables(lines: TableLines, links: Links, spellings: tuple[Ragged, Ragged]) -> list[memoryview]:
     words = sum(
         int(spelling.lengths[side.values].sum()) + len(side.values)
         for side, spelling in zip(lines[:2], spellings, strict=True)
@@ -36,7 +36,7 @@ def format_tables(lines: Lines, links: Links, spellings: tuple[Ragged, Ragged]) 
 
 @leaf
 def _format(
-    lines: Lines, links: Links, source: Ragged, target: Ragged, phrases: Array, reordering: Array
+    lines: TableLines, links: Links, source: Ragged, target: Ragged, phrases: Array, reordering: Array
 ) -> tuple[int, int]:
     size, other = wide(0), wide(0)
     for line in range(len(lines.scores)):

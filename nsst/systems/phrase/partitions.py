@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.files.spill import Parked, Spill
+from nsst.base.compute.kernel import Array
+from nsst.base.files.spill import Parked, Spill
 
 # Records gather until a partition's piece has about so many; else the pieces would grow with the corpus squared.
 _RECORDS_PER_PIECE = 4000

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, kernel, leaf, wide
-from nsst.lm.kneser_ney import BEGIN
-from nsst.lm.table import needs_no_context, score_end, start_state
-from nsst.phrase.features import LM
-from nsst.phrase.scoring import NO_OPTION, Problem, jump_and_orientation, score_order, score_step
+from nsst.base.compute.kernel import Array, inner, kernel, leaf, wide
+from nsst.models.lm.kneser_ney import BEGIN
+from nsst.models.lm.table import needs_no_context, score_end, start_state
+from nsst.systems.phrase.features import LM
+from nsst.systems.phrase.scoring import NO_OPTION, Problem, jump_and_orientation, score_order, score_step
 
 _MOST_NODES = 200_000
 _MOST_ARCS = 40_000_000

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, kernel, wide
-from nsst.compute.ragged import Ragged
-from nsst.lm.table import NO_CONTEXT, NgramTable, score_end, score_words, start_state
-from nsst.phrase.extraction import DISCONTINUOUS, MONOTONE, SWAP
-from nsst.phrase.features import CONTEXT_FEATURE_COUNT, DISTORTION, LM, NEXT, PREVIOUS
+from nsst.base.compute.kernel import Array, inner, kernel, wide
+from nsst.base.compute.ragged import Ragged
+from nsst.models.lm.table import NO_CONTEXT, NgramTable, score_end, score_words, start_state
+from nsst.systems.phrase.extraction import DISCONTINUOUS, MONOTONE, SWAP
+from nsst.systems.phrase.features import CONTEXT_FEATURE_COUNT, DISTORTION, LM, NEXT, PREVIOUS
 
 # Stands for the option before the first phrase, and on arcs into the goal.
 NO_OPTION = -1

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal
 
-from nsst.settings.schema import Range
+from nsst.base.settings.schema import Range
 
 ARCHIVE_KIND = "phrase table"
 

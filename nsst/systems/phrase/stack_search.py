@@ -11,34 +11,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.heap import Heap, pop, push
-from nsst.compute.kernel import Array, inner, leaf, wide
-from nsst.compute.memory import require_memory
-from nsst.compute.ragged import mix, table_size
-from nsst.lm.table import score_end, start_state
-from nsst.phrase.features import DISTORTION, LM
-from nsst.phrase.scoring import NO_OPTION, Problem, future_scores, score_order, score_step
+from nsst.base.compute.heap import Heap, pop, push
+from nsst.base.compute.kernel import Array, inner, leaf, wide
+from nsst.base.compute.memory import require_memory
+from nsst.base.compute.ragged import mix, table_size
+from nsst.models.lm.table import score_end, start_state
 from nsst.search.graph import Graph
+from nsst.systems.phrase.features import DISTORTION, LM
+from nsst.systems.phrase.scoring import NO_OPTION, Problem, future_scores, score_order, score_step
 
 _TRIES_PER_HYPOTHESIS = 10
 # Columns of a hypothesis's state: the first untranslated word, and bit k for the word k places after it.
 _GAP, _COVERED, _LM_STATE, _OPTION = range(4)
 
 
-class _Hypotheses(NamedTuple):
+class _StackEntries(NamedTuple):
     state: Array
     score: Array
     future: Array
 
 
-class _Workspace(NamedTuple):
+class _StackWorkspace(NamedTuple):
     beam: int
     threshold: float
     spans: Array  # (start, length + 1): where the options of each start and length begin
     future: Array
     stacks: Array  # offsets into `kept`
-    kept: _Hypotheses  # the graph's nodes
-    tried: _Hypotheses
+    kept: _StackEntries  # the graph's nodes
+    tried: _StackEntries
     keys: Array  # of `tried`
     node: Array  # of `tried`, or −1
     slots: Array
@@ -56,9 +56,9 @@ def stack_search(problem: Problem, beam: int, threshold: float) -> tuple[Graph, 
     if beam > 1000:
         require_memory(64 * rows + 48 * nodes + 20 * arcs, f"a beam of {beam:,}", "narrow it")
     kept, tried = (
-        _Hypotheses(np.empty((size, 4), np.int64), np.empty(size), np.empty(size)) for size in (nodes, tries)
+        _StackEntries(np.empty((size, 4), np.int64), np.empty(size), np.empty(size)) for size in (nodes, tries)
     )
-    work = _Workspace(
+    work = _StackWorkspace(
         beam,
         threshold,
         spans,
@@ -80,7 +80,7 @@ def stack_search(problem: Problem, beam: int, threshold: float) -> tuple[Graph, 
 
 
 @leaf
-def _search(problem: Problem, work: _Workspace, graph: Graph, options: Array) -> int:
+def _search(problem: Problem, work: _StackWorkspace, graph: Graph, options: Array) -> int:
     kept, size = work.kept, wide(0)
     kept.state[0, _GAP] = kept.state[0, _COVERED] = kept.score[0] = 0
     kept.state[0, _LM_STATE], kept.state[0, _OPTION] = start_state(problem.lm), NO_OPTION
@@ -103,7 +103,7 @@ def _search(problem: Problem, work: _Workspace, graph: Graph, options: Array) ->
 
 
 @inner
-def _propose_rows(problem: Problem, work: _Workspace, stack: int) -> None:
+def _propose_rows(problem: Problem, work: _StackWorkspace, stack: int) -> None:
     row, limit = 0, problem.distortion_limit
     work.heap.size[0] = 0
     for length in range(1, min(work.spans.shape[1] - 2, stack) + 1):
@@ -144,14 +144,14 @@ def _future(table: Array, gap: int, covered: int) -> float:
 
 
 @inner
-def _queue(problem: Problem, work: _Workspace, row: int) -> None:
+def _queue(problem: Problem, work: _StackWorkspace, row: int) -> None:
     node, option = work.rows[row, 0], work.rows[row, 1]
     order = score_order(problem, work.kept.state[node, _OPTION], option)
     push(work.heap, work.kept.score[node] + order + problem.estimates[option] + work.row_future[row], row)
 
 
 @inner
-def _try_options(problem: Problem, work: _Workspace, graph: Graph, options: Array, arc: int) -> tuple[int, int]:
+def _try_options(problem: Problem, work: _StackWorkspace, graph: Graph, options: Array, arc: int) -> tuple[int, int]:
     """Fill `work.tried`, and the arcs from `arc` with targets that index it. Returns where both end."""
     tried, held, mask = work.tried, wide(0), len(work.slots) - 1
     for slot in range(len(work.slots)):
@@ -183,7 +183,7 @@ def _try_options(problem: Problem, work: _Workspace, graph: Graph, options: Arra
 
 
 @inner
-def _prune(work: _Workspace, stack: int, tried: int) -> None:
+def _prune(work: _StackWorkspace, stack: int, tried: int) -> None:
     """Keep at most a beam's worth, and none that trails the best by more than the threshold."""
     work.heap.size[0] = 0
     for hypothesis in range(tried):

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from nsst.phrase.features import CONTEXT_FEATURES, OWN_FEATURES
-from nsst.phrase.settings import ARCHIVE_KIND, PhraseSettings
+from nsst.base.settings.layout import Configuration
+from nsst.base.settings.schema import Settings
 from nsst.search.decoder import Capability, Decoder
-from nsst.settings.layout import Configuration
-from nsst.settings.schema import Settings
-from nsst.system import Figures, Files, System, TrainingData
+from nsst.systems.phrase.features import CONTEXT_FEATURES, OWN_FEATURES
+from nsst.systems.phrase.settings import ARCHIVE_KIND, PhraseSettings
+from nsst.systems.system import Figures, Files, System, TrainingData
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +29,7 @@ class Phrase(System):
     search_settings = [f"phrase.{key}" for key in "options distortion_limit beam threshold search time_limit".split()]
 
     def train(self, data: TrainingData, settings: Settings, outputs: Sequence[Path]) -> Figures:
-        from nsst.phrase.training import train_phrases
+        from nsst.systems.phrase.training import train_phrases
 
         longest = settings.of(PhraseSettings).max_length
         figures = train_phrases(data.pairs, data.links, data.corpora, longest, outputs, data.workers)
@@ -37,9 +37,9 @@ class Phrase(System):
         return figures
 
     def load(self, files: Files, settings: Settings, configuration: Configuration) -> Decoder:
-        from nsst.lm.model import LanguageModel
-        from nsst.phrase.decoder import PhraseDecoder
-        from nsst.phrase.table import PhraseTable
+        from nsst.models.lm.model import LanguageModel
+        from nsst.systems.phrase.decoder import PhraseDecoder
+        from nsst.systems.phrase.table import PhraseTable
 
         return PhraseDecoder(PhraseTable(files["rules"]), LanguageModel.load(files["lm"]), settings.of(PhraseSettings))
 
@@ -49,7 +49,7 @@ class Phrase(System):
         return {role: path for role, path in named.items() if path and own.table}
 
     def convert(self, given: Files, output: Path, encoding: str | None) -> Figures:
-        from nsst.phrase.moses_reader import convert_tables
+        from nsst.systems.phrase.moses_reader import convert_tables
 
         return {"rules": convert_tables(given["table"], given.get("reordering"), output, encoding)}
 

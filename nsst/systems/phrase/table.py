@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, kernel
-from nsst.compute.ragged import Ragged, hash_span, spans
-from nsst.corpus.encoded import index_of
-from nsst.files.archive import Chunked, pack_words, reading_archive, require, within, write_archive
-from nsst.files.records import reporting_damage
-from nsst.files.spill import Parked, Spill
-from nsst.phrase.settings import ARCHIVE_KIND
+from nsst.base.compute.kernel import Array, kernel
+from nsst.base.compute.ragged import Ragged, hash_span, spans
+from nsst.base.files.archive import Chunked, pack_words, reading_archive, require, within, write_archive
+from nsst.base.files.records import reporting_damage
+from nsst.base.files.spill import Parked, Spill
+from nsst.systems.phrase.settings import ARCHIVE_KIND
+from nsst.text.corpora.encoded import index_of
 
 # Moses' order: p(f|e), lex(f|e), p(e|f), lex(e|f); then three orientations to the previous and three to the next.
 TRANSLATION_SCORES, SCORES = 4, 10

@@ -7,32 +7,32 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nsst.alignment.lexicon import Lexicon
-from nsst.alignment.links import Links
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import Ragged
-from nsst.compute.spelling import spelling_of
-from nsst.compute.workers import Workers
-from nsst.corpus.fidelity import Marks, marks_of
-from nsst.corpus.pairs import Pairs
-from nsst.files.atomic import writing
-from nsst.files.escaping import escape_with_quotes
-from nsst.files.spill import spilling
-from nsst.phrase.counting import Counts, count_phrases
-from nsst.phrase.extraction import phrases_at
-from nsst.phrase.moses_writer import Lines, format_tables
-from nsst.phrase.table import Entries, TableWriter, best_entries
-from nsst.tuning.corpus_weights import Corpora, mixed, totals_by
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import Ragged
+from nsst.base.compute.spelling import spelling_of
+from nsst.base.compute.workers import Workers
+from nsst.base.files.atomic import writing
+from nsst.base.files.escaping import escape_with_quotes
+from nsst.base.files.spill import spilling
+from nsst.models.alignment.lexicon import Lexicon
+from nsst.models.alignment.links import Links
+from nsst.systems.corpus_weights import Corpora, mixed, totals_by
+from nsst.systems.phrase.counting import PhraseCounts, count_phrases
+from nsst.systems.phrase.extraction import phrases_at
+from nsst.systems.phrase.moses_writer import TableLines, format_tables
+from nsst.systems.phrase.table import Entries, TableWriter, best_entries
+from nsst.text.corpora.fidelity import Marks, marks_of
+from nsst.text.corpora.pairs import Pairs
 
 _ORIENTATION_SMOOTHING = 0.5
 
 
-class _Scoring(NamedTuple):
+class _TableInputs(NamedTuple):
     pairs: Pairs
     links: Links
     marks: Marks
     spellings: tuple[Ragged, Ragged]
-    counts: Counts
+    counts: PhraseCounts
     weights: dict[str, Array]  # of the corpora, by direction
     method: str
 
@@ -50,7 +50,7 @@ def train_phrases(
         with spilling(outputs[0]) as spill, writing(outputs[1]) as phrases, writing(outputs[2]) as reordering:
             counts = count_phrases(pairs, links, lexicon, corpora, longest, spill, workers)
             weights = _corpus_weights(counts, corpora)
-            scoring = _Scoring(pairs, links, marks_of(training), (source, target), counts, weights, corpora.method)
+            scoring = _TableInputs(pairs, links, marks_of(training), (source, target), counts, weights, corpora.method)
             for lines, entries, texts in workers.map(_score_partition, scoring, counts.pairs):
                 size += lines
                 table.add(entries)
@@ -60,7 +60,7 @@ def train_phrases(
     return {"rules": size, "corpus_weights": {name: values.tolist() for name, values in weights.items()}}
 
 
-def _conditionals(counts: Counts, pairs: Array) -> dict[str, tuple[Array, Array]]:
+def _conditionals(counts: PhraseCounts, pairs: Array) -> dict[str, tuple[Array, Array]]:
     """For each direction, the pairs' smoothed counts and their conditions' counts in each corpus."""
     own = pairs["counts"][:, :-1]
     source_totals = totals_by(np.unique(pairs["source_hash"], return_inverse=True)[1], own)
@@ -68,7 +68,7 @@ def _conditionals(counts: Counts, pairs: Array) -> dict[str, tuple[Array, Array]
     return {"Inverse": (smoothed, pairs["target_totals"]), "Direct": (smoothed, source_totals)}
 
 
-def _corpus_weights(counts: Counts, corpora: Corpora) -> dict[str, Array]:
+def _corpus_weights(counts: PhraseCounts, corpora: Corpora) -> dict[str, Array]:
     seen_in_dev: dict[str, list[Any]] = {"Inverse": [], "Direct": []}
     for pairs in counts.pairs if len(corpora.sizes) > 1 else ():
         dev = pairs["counts"][:, -1]
@@ -82,7 +82,7 @@ def _corpus_weights(counts: Counts, corpora: Corpora) -> dict[str, Array]:
     return weights
 
 
-def _score_partition(scoring: _Scoring, pairs: Array) -> tuple[int, Entries, list[bytes]]:
+def _score_partition(scoring: _TableInputs, pairs: Array) -> tuple[int, Entries, list[bytes]]:
     pairs = np.take(pairs, np.argsort(pairs["source_hash"], kind="stable"))
     conditionals = _conditionals(scoring.counts, pairs)
     inverse, direct = (
@@ -100,7 +100,7 @@ def _score_partition(scoring: _Scoring, pairs: Array) -> tuple[int, Entries, lis
         [conditionals["Inverse"][1].sum(1), conditionals["Direct"][1].sum(1), pairs["counts"][:, :-1].sum(1)]
     )
     places = np.column_stack([pairs[name] for name in ("pair", "source_start", "target_start")])
-    texts = format_tables(Lines(source, target, scores, counts, places), scoring.links, scoring.spellings)
+    texts = format_tables(TableLines(source, target, scores, counts, places), scoring.links, scoring.spellings)
     kept = np.flatnonzero(scoring.marks.allow(source, target, counts[:, 2]))
     entries = best_entries(source.take(kept), target.take(kept), scores[kept], counts[kept, 1])
     return len(pairs), entries, [gzip.compress(text, 1, mtime=0) for text in texts]

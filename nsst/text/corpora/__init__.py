@@ -1,1 +1,1 @@
-"""Cleaning, splits, the tokenizer, casing, compounds and documents. Private to nsst."""
+"""Parallel text for training: its splits, its words as numbers, compounds, and the file of pairs. Private to nsst."""

@@ -8,9 +8,9 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
-from nsst.files.records import reading_record, write_record
-from nsst.files.text import base_language
-from nsst.settings.schema import CompoundSettings
+from nsst.base.files.records import reading_record, write_record
+from nsst.base.files.text import base_language
+from nsst.base.settings.schema import CompoundSettings
 
 _MOST_PARTS = 4
 _LONGEST_WORD = 64

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import Ragged, pair_keys
-from nsst.corpus.pairs import Pairs
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import Ragged, pair_keys
+from nsst.text.corpora.pairs import Pairs
 from nsst.text.protected import is_verbatim
 
 FREE = -1

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from nsst.corpus.encoded import Encoder, Text
-from nsst.corpus.splitting import MAX_PAIR_LENGTH
+from nsst.base.files.escaping import escape, unescape
+from nsst.base.files.text import read_lines
 from nsst.errors import LineError
-from nsst.files.escaping import escape, unescape
-from nsst.files.text import read_lines
+from nsst.text.corpora.encoded import Encoder, Text
+from nsst.text.corpora.splitting import MAX_PAIR_LENGTH
 
 
 class Pairs(NamedTuple):

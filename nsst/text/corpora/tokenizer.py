@@ -10,9 +10,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NoReturn
 
-from nsst.files.atomic import writing
-from nsst.files.bundle import content_of
-from nsst.files.records import FORMAT_VERSION, check_version, reporting_damage
+from nsst.base.files.atomic import writing
+from nsst.base.files.bundle import content_of
+from nsst.base.files.records import FORMAT_VERSION, check_version, reporting_damage
 
 _PLAIN_OPCODES = {"PROTO", "FRAME", "STOP", "MARK", "MEMOIZE", "BINGET", "LONG_BINGET", "APPEND", "APPENDS"}
 _PLAIN_OPCODES |= {"EMPTY_DICT", "EMPTY_LIST", "SETITEM", "SETITEMS", "SHORT_BINUNICODE", "BINUNICODE"}

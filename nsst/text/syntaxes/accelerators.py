@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 
 import regex
 
-from nsst.syntaxes.message import Context, Message
-from nsst.syntaxes.syntax import Cell, Mark, Syntax, protected_ends
 from nsst.text.protected import STAND_IN
 from nsst.text.scripts import SPACED, is_unspaced
+from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.syntax import Cell, Mark, Syntax, protected_ends
 
 # With this flag every `&` is kept, since `msgfmt --check-accelerators` takes any for a mark.
 ACCELERATORS = "accelerators"
@@ -40,7 +40,7 @@ class Accelerators(Syntax):
     is_read_by_program = True
     clue = regex.compile(r"[&_~…+\t]|\.\.\.")
 
-    def marks(self, message: Message, context: Context) -> Iterator[Mark]:
+    def marks(self, message: Message, context: SyntaxContext) -> Iterator[Mark]:
         if NO_ACCELERATORS in message.flags:
             return
         text = message.text
@@ -70,7 +70,7 @@ class Accelerators(Syntax):
         if label:
             _put_mark(label, sign, key)
 
-    def keeps(self, message: Message, translation: str, context: Context) -> bool:
+    def keeps(self, message: Message, translation: str, context: SyntaxContext) -> bool:
         """A sign that the message has just once must stand once in the translation. A doubled one does not count."""
         signs = (sign for sign in "&_~" if _count_single(message.text, sign) == 1)
         return all(_count_single(translation, sign) == 1 for sign in signs)
@@ -80,7 +80,7 @@ def _count_single(text: str, sign: str) -> int:
     return text.replace(sign * 2, "").count(sign)
 
 
-def _accelerator(text: str, context: Context) -> Mark | None:
+def _accelerator(text: str, context: SyntaxContext) -> Mark | None:
     """A label has one at most. It covers the sign and the letter after it."""
     if len(text) > _LONGEST_LABEL:
         return None
@@ -95,7 +95,7 @@ def _accelerator(text: str, context: Context) -> Mark | None:
     return Mark(start, start + 2, "spelling", _ACCELERATOR, text[start + 1])
 
 
-def _is_accelerator(word: regex.Match, text: str, context: Context) -> bool:
+def _is_accelerator(word: regex.Match, text: str, context: SyntaxContext) -> bool:
     """Prose and code have these signs too: `R&D`, `~5 km`, `file_name`, `_exit`."""
     head, sign, tail = word.group("head", "sign", "tail")
     joined = head + tail

@@ -2,8 +2,8 @@
 
 import regex
 
-from nsst.syntaxes.message import Message
-from nsst.syntaxes.syntax import Placeholders
+from nsst.text.syntaxes.message import Message
+from nsst.text.syntaxes.syntax import Placeholders
 
 _TEMPLATE = r"[$%#]?\{\{\{[^{}]{0,200}+\}\}\}|[$%#]?\{\{[^{}]{0,200}+\}\}|\{%[^{}]{1,200}%\}|[$%#]\{[^{}]{0,200}+\}"
 _I18NEXT_REFERENCE = r"\$t\((?:[^()]++|\([^()]*+\))*+\)"

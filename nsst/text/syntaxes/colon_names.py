@@ -2,8 +2,8 @@
 
 import regex
 
-from nsst.syntaxes.message import Context, Message
-from nsst.syntaxes.syntax import Placeholders
+from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.syntax import Placeholders
 
 _NAME = r":[A-Za-z_][A-Za-z0-9_]++"
 # In prose, a colon follows a word and has a space after it. A second colon makes an emoji's name, as `:smile:`.
@@ -19,6 +19,6 @@ class ColonNames(Placeholders):
     def pattern(self, message: Message) -> regex.Pattern:
         return _ANYWHERE if self.is_declared(message) else _PLACEHOLDER
 
-    def keeps(self, message: Message, translation: str, context: Context) -> bool:
+    def keeps(self, message: Message, translation: str, context: SyntaxContext) -> bool:
         """A translation without spaces has them right after a letter."""
         return sorted(_ANYWHERE.findall(message.text)) == sorted(_ANYWHERE.findall(translation))

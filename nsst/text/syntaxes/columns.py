@@ -8,10 +8,10 @@ from itertools import pairwise
 
 import regex
 
-from nsst.syntaxes.message import Context, Message
-from nsst.syntaxes.syntax import Cell, Mark, Syntax
 from nsst.text.protected import STAND_IN
 from nsst.text.scripts import STOPS, is_unspaced
+from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.syntax import Cell, Mark, Syntax
 
 # Declares that the line breaks of wrapped sentences are kept too. Without it, they are read as spaces.
 KEEP_LINES = "keep-lines"
@@ -37,12 +37,12 @@ _COLUMN = "column"
 _WRAP = "wrap"
 
 
-class Layout(Syntax):
+class Columns(Syntax):
     name = "lines"
     flags = frozenset({KEEP_LINES})
     clue = regex.compile(r"\n|  |^\s++-|sage:|\[[-<]")
 
-    def marks(self, message: Message, context: Context) -> Iterator[Mark]:
+    def marks(self, message: Message, context: SyntaxContext) -> Iterator[Mark]:
         text = message.text
         lines = list(_LINE.finditer(text))
         cells = [list(_cells(line, text)) for line in lines]
@@ -63,7 +63,7 @@ class Layout(Syntax):
             _wrap_like(cells, translated[segment])
         _align_like(source, translation)
 
-    def keeps(self, message: Message, translation: str, context: Context) -> bool:
+    def keeps(self, message: Message, translation: str, context: SyntaxContext) -> bool:
         return not self.is_declared(message) or message.text.count("\n") <= translation.count("\n")
 
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import regex
 
-from nsst.syntaxes.message import Context, Message
-from nsst.syntaxes.syntax import Mark, Syntax, Tag, around, paired, whole
 from nsst.text.notes import is_note_mark
 from nsst.text.protected import INNER_SPACE, is_tag
+from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.syntax import Mark, Syntax, Tag, around, paired, whole
 
 HTML_BLOCKS = frozenset(
     """address article aside blockquote body br button caption center dd details dialog div dl dt fieldset figcaption
@@ -38,7 +38,7 @@ class Html(Syntax):
     name = "tags"
     clue = regex.compile("<")
 
-    def marks(self, message: Message, context: Context) -> Iterator[Mark]:
+    def marks(self, message: Message, context: SyntaxContext) -> Iterator[Mark]:
         tags = []
         for match in _MARKUP.finditer(message.text):
             if match["name"]:
@@ -55,7 +55,7 @@ class Html(Syntax):
             yield from _lone_tag(tag)
 
 
-def _element(opening: Tag, closing: Tag, context: Context) -> list[Mark]:
+def _element(opening: Tag, closing: Tag, context: SyntaxContext) -> list[Mark]:
     if opening.name == "sup" and _is_note(opening.match, closing.match):
         return [whole(opening, closing)._replace(role="anchor")]
     is_block = opening.name in HTML_BLOCKS

@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 
 import regex
 
-from nsst.syntaxes.icu_parser import PLURALS, Case, Node, nodes
-from nsst.syntaxes.message import Context, Message
-from nsst.syntaxes.plurals import CATEGORIES, categories, one_is_singular
-from nsst.syntaxes.syntax import Branch, Cell, Mark, Syntax, UnreadableMessage, protected_ends, with_neighbours
 from nsst.text.offsets import Span
 from nsst.text.protected import STAND_IN
+from nsst.text.syntaxes.icu_parser import PLURALS, Case, Node, nodes
+from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.plurals import CATEGORIES, categories, one_is_singular
+from nsst.text.syntaxes.syntax import Branch, Cell, Mark, Syntax, UnreadableMessage, protected_ends, with_neighbours
 
 _ICU = "icu-message-format"
 _JAVA = "java-format"
@@ -32,7 +32,7 @@ class Icu(Syntax):
     is_read_by_program = True
     clue = regex.compile(r"[{}#']")
 
-    def marks(self, message: Message, context: Context) -> Iterator[Mark]:
+    def marks(self, message: Message, context: SyntaxContext) -> Iterator[Mark]:
         if not self.is_declared(message) and not _WITH_BRANCHES.search(message.text):
             return
         protected = protected_ends(message.text)
@@ -54,7 +54,7 @@ class Icu(Syntax):
                 cell.text = counts[cell.text]
         _escape_apostrophes(source, translation, message)
 
-    def keeps(self, message: Message, translation: str, context: Context) -> bool:
+    def keeps(self, message: Message, translation: str, context: SyntaxContext) -> bool:
         is_plural_branch = _IN_PLURAL in message.flags
         try:
             return _outline(message.text, is_plural_branch) == _outline(translation, is_plural_branch)

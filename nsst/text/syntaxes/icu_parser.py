@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 
 import regex
 
-from nsst.syntaxes.syntax import UnreadableMessage
 from nsst.text.offsets import Span
+from nsst.text.syntaxes.syntax import UnreadableMessage
 
 MAX_NESTING = 20
 PLURALS = ("plural", "selectordinal")

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import regex
 
-from nsst.syntaxes.message import Context, Message
-from nsst.syntaxes.syntax import Cell, Mark, Syntax, Tag, around, paired, with_neighbours
 from nsst.text.protected import SPAN, STAND_IN, is_verbatim
 from nsst.text.scripts import SPACED
+from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.syntax import Cell, Mark, Syntax, Tag, around, paired, with_neighbours
 
 _IN_WORD = rf"[{SPACED}\d_\\*`]"
 _ADDRESS = r"""\((?:[^\s()]|\([^\s()]*+\))++(?: "[^"]*+")?\)"""
@@ -48,7 +48,7 @@ class Markdown(Syntax):
     flags = frozenset({"md-text", "markdown-text"})
     clue = regex.compile(r"[*_~`\[\\]|<[a-z]++:")
 
-    def marks(self, message: Message, context: Context) -> Iterator[Mark]:
+    def marks(self, message: Message, context: SyntaxContext) -> Iterator[Mark]:
         text = message.text
         is_declared = self.is_declared(message)
         tags = []
@@ -76,7 +76,7 @@ class Markdown(Syntax):
             if cell.mark.role == "close" and after.is_new and after.character.isalnum():
                 cell.text += " "
 
-    def keeps(self, message: Message, translation: str, context: Context) -> bool:
+    def keeps(self, message: Message, translation: str, context: SyntaxContext) -> bool:
         """What is between backticks is not compared, since it may be the title of a reStructuredText reference."""
 
         def delimiters(text: str) -> list[str]:

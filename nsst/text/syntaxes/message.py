@@ -60,7 +60,7 @@ def _never(text: str) -> bool:
 
 
 @dataclass(frozen=True)
-class Context:
+class SyntaxContext:
     """What the syntaxes need to know of the model."""
 
     target: str  # the language

@@ -4,10 +4,10 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from nsst.syntaxes.message import Context, Message
-from nsst.syntaxes.syntax import Mark, Syntax, UnreadableMessage
-from nsst.syntaxes.table import SYNTAXES
 from nsst.text.protected import STAND_IN
+from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.syntax import Mark, Syntax, UnreadableMessage
+from nsst.text.syntaxes.table import SYNTAXES
 
 MAX_MESSAGE_CHARACTERS = 1_000_000
 
@@ -17,12 +17,12 @@ class ParsedMessage(NamedTuple):
     marks: list[Mark]  # in their order, and none inside another
     syntaxes: list[Syntax]  # those that the file declares, and those that have marks
 
-    def broken_syntax(self, translation: str, context: Context) -> Syntax | None:
+    def broken_syntax(self, translation: str, context: SyntaxContext) -> Syntax | None:
         """The first of the message's syntaxes that the translation does not keep."""
         return next((syntax for syntax in self.syntaxes if not syntax.keeps(self.message, translation, context)), None)
 
 
-def parse(message: Message, context: Context) -> ParsedMessage:
+def parse(message: Message, context: SyntaxContext) -> ParsedMessage:
     """Raises UnreadableMessage if the message is malformed or beyond a limit."""
     marks = _marks_of_codes(message)
     unread = _hidden(message.text, marks)
@@ -38,7 +38,7 @@ def parse(message: Message, context: Context) -> ParsedMessage:
     return ParsedMessage(message, marks, syntaxes)
 
 
-def is_prose(message: Message, context: Context) -> bool:
+def is_prose(message: Message, context: SyntaxContext) -> bool:
     """Whether the message's text has no syntax, neither declared nor recognised."""
     try:
         parsed = parse(message, context)
@@ -47,7 +47,7 @@ def is_prose(message: Message, context: Context) -> bool:
     return not parsed.syntaxes
 
 
-def keeps_declared_syntax(message: Message, translation: str, context: Context) -> bool:
+def keeps_declared_syntax(message: Message, translation: str, context: SyntaxContext) -> bool:
     """For an approved translation. A person may change its markup, but not what a program must be able to read."""
     declared = (syntax for syntax in SYNTAXES if syntax.is_declared(message) and syntax.is_read_by_program)
     return not message.codes and all(syntax.keeps(message, translation, context) for syntax in declared)

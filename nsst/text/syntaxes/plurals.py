@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from nsst.files.text import base_language
+from nsst.base.files.text import base_language
 
 if TYPE_CHECKING:
     from babel.plural import PluralRule

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import regex
 
-from nsst.syntaxes.message import Context, Message
-from nsst.syntaxes.syntax import Mark, Syntax
+from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.syntax import Mark, Syntax
 
 # `CW<…>` and `R<…>` are po4a's.
 _OPENING = r"(?<letter>CW|[BCEFILRSXZ])<(?:(?<more><++)\s++)?"
@@ -28,7 +28,7 @@ class Pod(Syntax):
     flags = frozenset({"pod-text"})
     clue = regex.compile("[BCEFILRSWXZ]<")
 
-    def marks(self, message: Message, context: Context) -> Iterator[Mark]:
+    def marks(self, message: Message, context: SyntaxContext) -> Iterator[Mark]:
         text = message.text
         for opening, end, content_end in _codes(text, self.is_declared(message)):
             letter = opening["letter"]
@@ -48,7 +48,7 @@ class Pod(Syntax):
                 section = _SECTION.match(text, end)
                 yield Mark(opening.start(), section.end() if section else end, "word")
 
-    def keeps(self, message: Message, translation: str, context: Context) -> bool:
+    def keeps(self, message: Message, translation: str, context: SyntaxContext) -> bool:
         """The codes are compared by their letters, since a translated word may look like a name."""
 
         def letters(text: str) -> list[str]:

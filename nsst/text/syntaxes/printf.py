@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import regex
 
-from nsst.syntaxes.message import Message
-from nsst.syntaxes.syntax import Placeholders
+from nsst.text.syntaxes.message import Message
+from nsst.text.syntaxes.syntax import Placeholders
 
 _NUMBER = r"(?:\d++|\*(?:\d++\$)?)"
 _SIZE = rf"{_NUMBER}?(?:\.{_NUMBER}?)?"

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import regex
 
-from nsst.syntaxes.message import Context, Message
-from nsst.syntaxes.syntax import Cell, Mark, Syntax, with_neighbours
 from nsst.text.scripts import is_unspaced
+from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.syntax import Cell, Mark, Syntax, with_neighbours
 
 _ROLE = r":[A-Za-z](?:[\w+.\-]|:(?=\w)){0,100}+:"
 _CONTENT = r"[^`\s](?:[^`\\]++|\\.)*+"
@@ -42,7 +42,7 @@ class ReStructuredText(Syntax):
     flags = frozenset({"rst-text"})
     clue = regex.compile(r"[`|_]|::|^:")
 
-    def marks(self, message: Message, context: Context) -> Iterator[Mark]:
+    def marks(self, message: Message, context: SyntaxContext) -> Iterator[Mark]:
         matches = list(_UNDECLARED.finditer(message.text))
         # One role or reference shows that `name_` is markup too.
         if self.is_declared(message) or any(match[0][0] == ":" or match[0][-1] == "_" for match in matches):

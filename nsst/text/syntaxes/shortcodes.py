@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import regex
 
-from nsst.syntaxes.message import Context, Message
-from nsst.syntaxes.syntax import Mark, Syntax, Tag, around, paired, whole
+from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.syntax import Mark, Syntax, Tag, around, paired, whole
 
 _VALUE = r"""(?:"[^"\[\]]*+"|'[^'\[\]]*+'|[^\s"'\[\]]++)"""
 _ATTRIBUTES = rf"(?<value>={_VALUE})?(?:\s++(?:(?<attribute>[\w\-]++={_VALUE})|{_VALUE}))*+"
@@ -23,7 +23,7 @@ class Shortcodes(Syntax):
     flags = frozenset({"bbcode-text"})
     clue = regex.compile(r"\[|\{\{[<%]")
 
-    def marks(self, message: Message, context: Context) -> Iterator[Mark]:
+    def marks(self, message: Message, context: SyntaxContext) -> Iterator[Mark]:
         matches = list(_SHORTCODE.finditer(message.text))
         yield from (Mark.of(match, "word") for match in matches if match["hugo"])
         yield from _numbered([match for match in matches if match["numbered"]], message.text)
@@ -44,7 +44,7 @@ class Shortcodes(Syntax):
             if tag.match["attribute"] or tag.match[0].endswith("/]") or tag.match[0] in _WITHOUT_CONTENT:
                 yield Mark.of(tag.match, "word")
 
-    def keeps(self, message: Message, translation: str, context: Context) -> bool:
+    def keeps(self, message: Message, translation: str, context: SyntaxContext) -> bool:
         """Whether two numbered codes count as a pair depends on their spacing, which may change."""
 
         def codes(text: str) -> list[str]:

@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 
 import regex
 
-from nsst.syntaxes.message import Context, Message
 from nsst.text.offsets import Span
 from nsst.text.protected import SPAN
+from nsst.text.syntaxes.message import Message, SyntaxContext
 
 # The first five are the roles of `nsst.text.markup.Code`. A `token` stays in the text, for the model to
 # carry over. A `spelling` is another way to write one character, as `&A` is for `A`.
@@ -68,7 +68,7 @@ class Syntax:
     flags: frozenset[str] = frozenset()  # those by which a file declares this syntax
     is_read_by_program = False  # whether a wrong translation makes a program fail, and not just look wrong
 
-    def marks(self, message: Message, context: Context) -> Iterable[Mark]:
+    def marks(self, message: Message, context: SyntaxContext) -> Iterable[Mark]:
         """Its marks, in any order. Stand-ins hide those of the syntaxes before it in the table.
 
         A mark that lies inside another is dropped. Unless the syntax is declared, prose must yield none.
@@ -78,7 +78,7 @@ class Syntax:
     def restore(self, source: Sequence[Cell], translation: Sequence[Cell], message: Message) -> None:
         """Change the `text` of the translation's cells where the syntax needs that, as by escaping."""
 
-    def keeps(self, message: Message, translation: str, context: Context) -> bool:
+    def keeps(self, message: Message, translation: str, context: SyntaxContext) -> bool:
         """Whether the translation has the syntax of the message. By default, it must have the same marks."""
         declared = message._replace(flags=message.flags | self.flags)
         return self._inventory(declared, context) == self._inventory(declared._replace(text=translation), context)
@@ -86,7 +86,7 @@ class Syntax:
     def is_declared(self, message: Message) -> bool:
         return not self.flags.isdisjoint(message.flags)
 
-    def _inventory(self, message: Message, context: Context) -> list[tuple[str, str]]:
+    def _inventory(self, message: Message, context: SyntaxContext) -> list[tuple[str, str]]:
         return sorted((mark.role, message.text[mark.start : mark.end]) for mark in self.marks(message, context))
 
 
@@ -99,14 +99,14 @@ class Placeholders(Syntax):
         """Matches each placeholder. One with the group `unnumbered` is filled in the order in which it stands."""
         raise NotImplementedError
 
-    def marks(self, message: Message, context: Context) -> Iterator[Mark]:
+    def marks(self, message: Message, context: SyntaxContext) -> Iterator[Mark]:
         """Those that text preparation protects stay in the sentence, since the model may have learned them."""
         protected = protected_ends(message.text)
         for match in self.pattern(message).finditer(message.text):
             is_protected = match.end() <= protected.get(match.start(), 0)
             yield Mark.of(match, "token" if is_protected else "word")
 
-    def keeps(self, message: Message, translation: str, context: Context) -> bool:
+    def keeps(self, message: Message, translation: str, context: SyntaxContext) -> bool:
         pattern = self.pattern(message)
         return _placeholders(pattern, message.text) == _placeholders(pattern, translation)
 

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from nsst.syntaxes.message import Context, Message
-from nsst.syntaxes.parsing import ParsedMessage, parse, require_within_limit
-from nsst.syntaxes.syntax import Branch, Cell, Mark, UnreadableMessage, with_neighbours
 from nsst.text.markup import Code, Piece, Segment, bare, stretches
 from nsst.text.offsets import Span
 from nsst.text.protected import STAND_IN
+from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.parsing import ParsedMessage, parse, require_within_limit
+from nsst.text.syntaxes.syntax import Branch, Cell, Mark, UnreadableMessage, with_neighbours
 
 # Gives a segment's translation with each of its codes in it, or None if there is none.
 TranslateSegment = Callable[[Segment], Sequence[Piece] | None]
@@ -33,7 +33,7 @@ class TranslatedMessage(NamedTuple):
     failure: str = ""  # why it stays untranslated
 
 
-def translate_message(message: Message, context: Context, translate: TranslateSegment) -> TranslatedMessage:
+def translate_message(message: Message, context: SyntaxContext, translate: TranslateSegment) -> TranslatedMessage:
     """Everything in the message that is not language comes out as it went in, or else the message stays as it is."""
     assembler = _Assembler(context, translate)
     try:
@@ -54,7 +54,7 @@ def translate_message(message: Message, context: Context, translate: TranslateSe
 class _Assembler:
     """Translates one message and the branches in it, and keeps their segments."""
 
-    def __init__(self, context: Context, translate: TranslateSegment) -> None:
+    def __init__(self, context: SyntaxContext, translate: TranslateSegment) -> None:
         self._context = context
         self._translate = translate
         self.segments: list[TranslatedSegment] = []

@@ -8,7 +8,7 @@ from nsst.text.preparation import Sentence
 from nsst.text.tokens import Token
 from nsst.text.version1.casing import recase, truecase
 from nsst.text.version1.cleaning import repaired, strict_words, tidy
-from nsst.text.version1.tokens import TokenSplitter, base_language, detokenise, with_tags_nested
+from nsst.text.version1.tokens import Version1Splitter, base_language, detokenise, with_tags_nested
 
 _ENDINGS = {"de": ("e", "n", "s", "en", "er", "em", "es"), "en": ("s",), "fr": ("e", "s", "es"), "es": ("s", "es")}
 
@@ -63,8 +63,8 @@ class Version1:
         return " "
 
     @cached_property
-    def _splitter(self) -> TokenSplitter:
-        return TokenSplitter(base_language(self.source), self.abbreviations)
+    def _splitter(self) -> Version1Splitter:
+        return Version1Splitter(base_language(self.source), self.abbreviations)
 
     @cached_property
     def _small_source_words(self) -> frozenset[str]:

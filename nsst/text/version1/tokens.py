@@ -37,7 +37,7 @@ def is_tag(token: str) -> bool:
     return token.startswith("<") and _IS_TAG.fullmatch(token) is not None
 
 
-class TokenSplitter:
+class Version1Splitter:
     def __init__(self, language: str, abbreviations: Iterable[str]) -> None:
         self._abbreviations = frozenset(abbreviations)
         self._has_ordinals = language in _ORDINAL_LANGUAGES

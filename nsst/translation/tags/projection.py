@@ -34,12 +34,12 @@ _INTRUDER_COST = 0.9
 
 
 @dataclass
-class _Element:
+class _TagPair:
     """An opening and a closing code around some text, or a single code that only has a place: an anchor."""
 
     codes: list[Code]
     source: Span
-    children: list["_Element"] = field(default_factory=list)
+    children: list["_TagPair"] = field(default_factory=list)
     target: Span | None = None
 
 
@@ -55,7 +55,7 @@ def placed(
     root = _tree(segment, {code.source for code in word_codes.values()})
     root.target = Span(0, len(translation))
     _Placer(source, translation, links, translate_alone).place_children(root)
-    return list(_Writer(source, translation, word_codes).element(root, root.target))
+    return list(_PieceWriter(source, translation, word_codes).element(root, root.target))
 
 
 def _word_codes_by_offset(segment: Segment, translation: str, links: Sequence[SpanLink]) -> dict[int, Code]:
@@ -74,9 +74,9 @@ def _stand_in_offsets(text: str) -> list[int]:
     return [offset for offset, character in enumerate(text) if character == STAND_IN]
 
 
-def _tree(segment: Segment, placed_words: Set[int]) -> _Element:
+def _tree(segment: Segment, placed_words: Set[int]) -> _TagPair:
     """The segment's elements. A word whose stand-in the translation has lost becomes an anchor."""
-    open_elements = [_Element([], Span(0, len(bare(segment))))]
+    open_elements = [_TagPair([], Span(0, len(bare(segment))))]
     offset = 0
     for piece in segment:
         if isinstance(piece, Code) and piece.role == "close":
@@ -84,7 +84,7 @@ def _tree(segment: Segment, placed_words: Set[int]) -> _Element:
             element.codes.append(piece)
             element.source = Span(element.source.start, offset)
         elif isinstance(piece, Code) and piece.source not in placed_words:
-            element = _Element([piece], Span(offset, offset))
+            element = _TagPair([piece], Span(offset, offset))
             open_elements[-1].children.append(element)
             if piece.role == "open":
                 open_elements.append(element)
@@ -93,14 +93,14 @@ def _tree(segment: Segment, placed_words: Set[int]) -> _Element:
 
 
 @dataclass
-class _Writer:
+class _PieceWriter:
     """Turns placed elements into a row of pieces."""
 
     source: str
     translation: str
     word_codes: Mapping[int, Code]
 
-    def element(self, element: _Element, span: Span) -> Iterator[Piece]:
+    def element(self, element: _TagPair, span: Span) -> Iterator[Piece]:
         yield from element.codes[:1]
         done = span.start
         for child in sorted(element.children, key=lambda child: child.target or span):
@@ -117,7 +117,7 @@ class _Writer:
         for match in _STAND_IN_OR_TEXT.finditer(self.translation, pos=start, endpos=end):
             yield self.word_codes.get(match.start(), match[0].replace(STAND_IN, ""))
 
-    def _needs_space_after(self, element: _Element, target: Span) -> bool:
+    def _needs_space_after(self, element: _TagPair, target: Span) -> bool:
         """An anchor that has a space on each side in the source gets both again."""
         offset = element.source.start
         is_set_off = len(element.codes) == 1 and offset > 0 and self.source[offset - 1 : offset + 1] == "  "
@@ -166,7 +166,7 @@ class _Placer:
         self._source_starts = [links[number].source.start for number in self._in_source_order]
         self._source_ends = [links[number].source.end for number in self._in_source_order]
 
-    def place_children(self, parent: _Element) -> None:
+    def place_children(self, parent: _TagPair) -> None:
         """First the children whose words were translated, then those whose words vanished, then the empty ones."""
         extent = _Extent(parent.target or Span(0, 0))
         parent_content = _stripped(parent.source, self._source)

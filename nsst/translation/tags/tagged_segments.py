@@ -4,13 +4,13 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from nsst.syntaxes.message import Context, Message
-from nsst.syntaxes.translating import TranslatedSegment, translate_message
 from nsst.text.markup import Code, Piece, Segment, bare
 from nsst.text.offsets import Span, SpanLink, counterparts
+from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.translating import TranslatedSegment, translate_message
 from nsst.text.tagged import with_reviewed_markup
-from nsst.translation.placing import placed
 from nsst.translation.results import Translation
+from nsst.translation.tags.projection import placed
 
 _EMPTY_ELEMENT = re.compile(r"<([\w:.-]+)[^<>]*>\s*</\1>")
 
@@ -42,7 +42,7 @@ class MarkedTranslation(NamedTuple):
 
 
 def translate_marked(
-    message: Message, context: Context, translator_for: Callable[[Segment], TranslateText]
+    message: Message, context: SyntaxContext, translator_for: Callable[[Segment], TranslateText]
 ) -> MarkedTranslation:
     """Translate a message segment by segment, as its syntaxes cut it."""
     parts: dict[Segment, Translation] = {}

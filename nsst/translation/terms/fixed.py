@@ -6,8 +6,8 @@ import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
+from nsst.base.files.text import tidy
 from nsst.errors import NsstError
-from nsst.files.text import tidy
 from nsst.search.request import Fixed
 from nsst.text.markup import Piece
 from nsst.text.scripts import is_unspaced

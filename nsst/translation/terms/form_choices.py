@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, product, takewhile
 
-from nsst.forms.grammar import Grammar
-from nsst.forms.paradigms import may_inflect
-from nsst.forms.stand_ins import LEAST_SHARE, LEAST_USES, StandIn
+from nsst.search.advice.forms.grammar import Grammar
+from nsst.search.advice.forms.paradigms import may_inflect
+from nsst.search.advice.forms.proxies import LEAST_SHARE, LEAST_USES, Proxy
 from nsst.search.request import Fixed, Request
-from nsst.translation.substitution import Substitute
-from nsst.translation.termbase import Words
+from nsst.translation.terms.substitution import Substitute
+from nsst.translation.terms.termbase import Words
 
 _MOST_FORMS = 16
 _MOST_ROWS = 64
@@ -36,14 +36,14 @@ class TermChoices:
         return neighbours_of(self.use, self.request.words)
 
     def substitute(self, translation: Words) -> Substitute:
-        """By the source word's own rules if they know the translation well; else by a stand-in; else as it is."""
+        """By the source word's own rules if they know the translation well; else by a proxy; else as it is."""
         written = self._written_forms(translation)
         is_one_unit = self.use.end - self.use.start == 1
         least = max(LEAST_USES, LEAST_SHARE * self.grammar.source.counts.get(self._unit, 0))
         if is_one_unit and sum(written.values()) >= least:
             return self.among(self.known_forms(translation))
         pasted = self.use._replace(words=translation, mode="exclusive")
-        return self._by_stand_in(translation) or Substitute(pasted, self._unit)
+        return self._by_proxy(translation) or Substitute(pasted, self._unit)
 
     def in_compound(self, translation: Words, written: Mapping[int, Sequence[str]]) -> Substitute | None:
         """If a draft has one compound for the term and the next word, the translation becomes its first part.
@@ -98,8 +98,8 @@ class TermChoices:
             or grammar.is_compound_for(word, translation[0], self.neighbours)
         }
 
-    def _by_stand_in(self, translation: Words) -> Substitute | None:
-        """The sentence gets the source word of the stand-in for the translation's head, so that all agrees with it.
+    def _by_proxy(self, translation: Words) -> Substitute | None:
+        """The sentence gets the source word of the proxy for the translation's head, so that all agrees with it.
 
         The words up to the first function word inflect. The head is the first of them with a capital, or else the last.
         """
@@ -109,7 +109,7 @@ class TermChoices:
         if not heads or not may_inflect(heads[0]):
             return None
         source_form = self._unit.lower() if self.use.end - self.use.start == len(self.use.words) else self.use.words[-1]
-        head = grammar.stand_ins.of(heads[0], self.use.words[-1], source_form)
+        head = grammar.proxies.of(heads[0], self.use.words[-1], source_form)
         if not head:
             return None
         by_word = [
@@ -120,15 +120,15 @@ class TermChoices:
         span = self.use._replace(words=(), mode="constraint", forms=forms, companions=grammar.function_words)
         return Substitute(span, head.source, {searched: word for forms in by_word for searched, word in forms.items()})
 
-    def _head_forms(self, stand_in: StandIn) -> Mapping[str, str]:
+    def _head_forms(self, proxy: Proxy) -> Mapping[str, str]:
         """With the forms that hang on the word before by a hyphen."""
-        written = self.grammar.source.translations.get(stand_in.source, {})
+        written = self.grammar.source.translations.get(proxy.source, {})
         # Forms that its source word never wrote may have the wrong number.
-        forms = {form: spelling for form, spelling in stand_in.forms.items() if form in written}
-        forms = forms or dict(islice(stand_in.forms.items(), _MOST_FORMS))
-        hanging = (word for word in written if word[0] == "-" and word[1:] in stand_in.forms)
-        return forms | {word: "-" + stand_in.forms[word[1:]] for word in hanging}
+        forms = {form: spelling for form, spelling in proxy.forms.items() if form in written}
+        forms = forms or dict(islice(proxy.forms.items(), _MOST_FORMS))
+        hanging = (word for word in written if word[0] == "-" and word[1:] in proxy.forms)
+        return forms | {word: "-" + proxy.forms[word[1:]] for word in hanging}
 
     def _modifier_forms(self, word: str, inflects: bool) -> Mapping[str, str]:
-        stand_in = self.grammar.stand_ins.of(word) if inflects and may_inflect(word) else None
-        return dict(islice(stand_in.forms.items(), _MOST_FORMS // 2)) if stand_in else {word: word}
+        proxy = self.grammar.proxies.of(word) if inflects and may_inflect(word) else None
+        return dict(islice(proxy.forms.items(), _MOST_FORMS // 2)) if proxy else {word: word}

@@ -6,14 +6,14 @@ The sentence is first translated freely. A term that this draft lacks is then re
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 
+from nsst.search.assignment import writers
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Fixed, Request
 from nsst.text.units import with_parts_joined
-from nsst.transducer.assignment import writers
-from nsst.translation.fixed import INFLECTED
-from nsst.translation.substitution import Substitute, searched_with
-from nsst.translation.term_choices import TermChoices, neighbours_of
-from nsst.translation.termbase import Termbase, Words
+from nsst.translation.terms.fixed import INFLECTED
+from nsst.translation.terms.form_choices import TermChoices, neighbours_of
+from nsst.translation.terms.substitution import Substitute, searched_with
+from nsst.translation.terms.termbase import Termbase, Words
 
 # Requiring one term may drive out another, or bring a forbidden word.
 _MOST_ROUNDS = 4

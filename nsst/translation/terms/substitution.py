@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nsst.search.assignment import Transition, replay
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Fixed, Request
-from nsst.transducer.assignment import Transition, replay
 
 
 class Substitute(NamedTuple):

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
-from nsst.forms.grammar import Grammar
-from nsst.forms.paradigms import SHORTEST_STEM, may_inflect, plain
+from nsst.search.advice.forms.grammar import Grammar
+from nsst.search.advice.forms.paradigms import SHORTEST_STEM, may_inflect, plain
 from nsst.search.request import Fixed
 from nsst.text.scripts import READERS_WORD, is_unspaced
-from nsst.translation.fixed import FORBIDDEN, INFLECTED, TERM_SPACE, Scan, TermFinder, checked_entry
+from nsst.translation.terms.fixed import FORBIDDEN, INFLECTED, TERM_SPACE, Scan, TermFinder, checked_entry
 
 Words = tuple[str, ...]
 
@@ -22,7 +22,7 @@ class Term(NamedTuple):
     forbidden: list[Words]
 
 
-class _Model(Protocol):
+class _HasGrammar(Protocol):
     @property
     def grammar(self) -> Grammar: ...
 
@@ -30,7 +30,7 @@ class _Model(Protocol):
 class Termbase(TermFinder):
     """A term matches in any form or casing. The `words` of its span are the source term, which `term` looks up."""
 
-    def __init__(self, entries: Iterable[tuple[str, str, str]], scan: Scan, model: _Model) -> None:
+    def __init__(self, entries: Iterable[tuple[str, str, str]], scan: Scan, model: _HasGrammar) -> None:
         """Each entry is its place, for messages, a term and a translation. One that starts with `!` is forbidden."""
         self._model = model  # which can be sent to a cluster's workers, unlike its grammar
         self.grammar  # noqa: B018 (it is learned once, before any fork)

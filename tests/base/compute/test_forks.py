@@ -6,8 +6,8 @@ from unittest.mock import Mock
 
 import pytest
 
-from nsst.compute.forks import Copy, forked_map, is_alone, side_by_side
-from nsst.compute.workers import Workers
+from nsst.base.compute.forks import Copy, forked_map, is_alone, side_by_side
+from nsst.base.compute.workers import Workers
 from nsst.errors import LineError, NsstError
 
 FORKING = Workers(2, may_fork=True)
@@ -94,5 +94,5 @@ def test_a_lasting_copy_answers_until_it_is_killed_and_then_the_original_does():
 
 
 def test_threads_stand_in_where_there_are_no_semaphores(monkeypatch):
-    monkeypatch.setattr("nsst.compute.forks.ProcessPoolExecutor", Mock(side_effect=OSError))
+    monkeypatch.setattr("nsst.base.compute.forks.ProcessPoolExecutor", Mock(side_effect=OSError))
     assert list(forked_map(FORKING, with_process, abs, range(30))) == [(shard, os.getpid()) for shard in range(30)]

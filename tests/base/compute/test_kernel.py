@@ -6,8 +6,8 @@ import sys
 import pytest
 from support import ENVIRONMENT, ROOT, write
 
-from nsst.compute import ahead
-from nsst.compute.signatures import described, resolved
+from nsst.base.compute import ahead
+from nsst.base.compute.signatures import described, resolved
 
 
 @pytest.mark.parametrize(
@@ -20,7 +20,7 @@ def test_a_changed_constant_reaches_a_cached_kernel(tmp_path, statement, constan
     write(package / "derived.py", "from toy.constants import SIZE", "DOUBLE = 2 * SIZE")
     write(
         package / "code.py",
-        "from nsst.compute.kernel import kernel",
+        "from nsst.base.compute.kernel import kernel",
         statement,
         "@kernel",
         f"def f(): return {constant}",
@@ -46,4 +46,4 @@ def test_only_what_a_run_needs_is_compiled_ahead_and_only_once(tmp_path, monkeyp
     for kind in ("tune factored", "translate factored", "clean corpus"):
         ahead.compile_ahead([kind], 1, lambda done, total: done)
     assert "factored.search:_search" in compiled[0] and len(set(compiled)) == len(compiled)
-    assert not any("nsst.phrase" in signature or "baum_welch" in signature for signature in compiled)
+    assert not any("nsst.systems.phrase" in signature or "baum_welch" in signature for signature in compiled)

@@ -1,6 +1,6 @@
 import pytest
 
-from nsst.compute.lockstep import begin_step, in_lockstep
+from nsst.base.compute.lockstep import begin_step, in_lockstep
 
 
 def test_items_take_each_step_together_although_one_repeats_a_step():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from nsst.compute.product import product
+from nsst.base.compute.product import product
 
 
 @pytest.mark.parametrize("rows", [0, 1, 16, 17])

@@ -6,16 +6,16 @@ import sys
 import pytest
 from support import ENVIRONMENT, ROOT
 
+from nsst.base.files.atomic import require_writable, write_lines, writing
 from nsst.errors import NsstError
-from nsst.files.atomic import require_writable, write_lines, writing
 
 # Writes the file that it is given, with a scratch folder open, until its input ends.
 WRITER = """
 import signal, sys
 from pathlib import Path
 from nsst import main
-from nsst.files.atomic import writing
-from nsst.files.temporary import scratch_directory
+from nsst.base.files.atomic import writing
+from nsst.base.files.temporary import scratch_directory
 
 class Finalised:
     def __del__(self):

@@ -10,8 +10,8 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 from support import ROOT, lines_of, write
 
+from nsst.base.files import download
 from nsst.errors import NsstError
-from nsst.files import download
 
 
 def archive_of(members):

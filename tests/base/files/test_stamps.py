@@ -1,7 +1,7 @@
 import os
 import time
 
-from nsst.files import stamps
+from nsst.base.files import stamps
 
 
 def test_a_large_file_is_hashed_once_but_a_change_behind_its_old_date_is_noticed(tmp_path, monkeypatch):

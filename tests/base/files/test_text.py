@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from nsst.base.files.escaping import escape, unescape
+from nsst.base.files.text import count_lines, read_lines
 from nsst.errors import NsstError
-from nsst.files.escaping import escape, unescape
-from nsst.files.text import count_lines, read_lines
 
 LINES = ["Grüße aus Köln", "", "schön"]
 TEXT = "\n".join(LINES) + "\n"

@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import write
 
+from nsst.base.settings.layers import write_layer
+from nsst.base.settings.layout import Layout
 from nsst.errors import NsstError
-from nsst.registry import remembered, schema
-from nsst.settings.layers import write_layer
-from nsst.settings.layout import Layout
+from nsst.systems.registry import remembered, schema
 
 
 @pytest.mark.parametrize(

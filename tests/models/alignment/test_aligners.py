@@ -7,9 +7,9 @@ import pytest
 from scipy.special import digamma
 from support import pairs_of
 
-from nsst.alignment import agreement, cooccurrence, fast_align
-from nsst.compute.workers import Workers
-from nsst.files.spill import spilling
+from nsst.base.compute.workers import Workers
+from nsst.base.files.spill import spilling
+from nsst.models.alignment import agreement, cooccurrence, fast_align
 
 
 @pytest.fixture

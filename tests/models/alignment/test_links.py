@@ -7,12 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import lines_of, pairs_of, write
 
-from nsst.alignment.error_rate import read_gold, score_alignment
-from nsst.alignment.lexicon import Lexicon
-from nsst.alignment.links import Links, read_links, write_links
-from nsst.alignment.symmetrise import symmetrise
-from nsst.alignment.total import make_total, make_total_in_pieces
 from nsst.errors import NsstError
+from nsst.models.alignment.error_rate import read_gold, score_alignment
+from nsst.models.alignment.lexicon import Lexicon
+from nsst.models.alignment.links import Links, read_links, write_links
+from nsst.models.alignment.symmetrise import symmetrise
+from nsst.models.alignment.total import make_total, make_total_in_pieces
 
 
 @pytest.mark.parametrize(

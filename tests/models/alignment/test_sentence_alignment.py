@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import ROOT, lines_of, write
 
-from nsst.alignment.sentences.aligner import align_sentences
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
+from nsst.models.alignment.sentences.aligner import align_sentences
 
 GERMAN, ENGLISH = (lines_of(ROOT / "data" / f"sample.{language}") for language in ("de", "en"))
 

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import ROOT, lines_of, write
 
-from nsst.automata.acceptor import OTHER, Acceptor, Edge
-from nsst.automata.text_format import acceptor_lines, read_acceptor
 from nsst.errors import NsstError
 from nsst.hmm.tagger import Tagger
+from nsst.models.automata.acceptor import OTHER, Acceptor, Edge
+from nsst.models.automata.text_format import acceptor_lines, read_acceptor
 
 ENDINGS = ROOT / "docs/examples/endings.fsa"
 STATE = st.sampled_from(["p", "q", "p,q", "s", "trap"])

@@ -4,13 +4,13 @@ import math
 import pytest
 from support import lines_of, write
 
-from nsst.corpus.encoded import encode
+from nsst.base.files.archive import pack_words, write_archive
 from nsst.errors import NsstError
-from nsst.files.archive import pack_words, write_archive
-from nsst.lm.arpa import read_arpa, write_arpa
-from nsst.lm.kneser_ney import FIRST_WORD, UNKNOWN, estimate
-from nsst.lm.model import LanguageModel
-from nsst.lm.table import NgramTable
+from nsst.models.lm.arpa import read_arpa, write_arpa
+from nsst.models.lm.kneser_ney import FIRST_WORD, UNKNOWN, estimate
+from nsst.models.lm.model import LanguageModel
+from nsst.models.lm.table import NgramTable
+from nsst.text.corpora.encoded import encode
 
 MARKS = ["-99\t<s>", "-1\t</s>"]
 

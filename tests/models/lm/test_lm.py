@@ -9,14 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import lines_of, write
 
-from nsst.corpus.encoded import encode
 from nsst.errors import NsstError
-from nsst.lm.arpa import read_arpa, write_arpa
-from nsst.lm.clustering import cluster_words
-from nsst.lm.kneser_ney import FIRST_WORD, UNKNOWN, estimate
-from nsst.lm.mixture import interpolate
-from nsst.lm.model import LanguageModel
-from nsst.lm.table import NgramTable, score_text
+from nsst.models.lm.arpa import read_arpa, write_arpa
+from nsst.models.lm.clustering import cluster_words
+from nsst.models.lm.kneser_ney import FIRST_WORD, UNKNOWN, estimate
+from nsst.models.lm.mixture import interpolate
+from nsst.models.lm.model import LanguageModel
+from nsst.models.lm.table import NgramTable, score_text
+from nsst.text.corpora.encoded import encode
 
 
 def zipf_text(seed, sentences=150):

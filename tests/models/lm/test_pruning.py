@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from nsst.compute.ragged import Ragged
+from nsst.base.compute.ragged import Ragged
 from nsst.errors import NsstError
-from nsst.lm.kneser_ney import FIRST_WORD, UNKNOWN, estimate
-from nsst.lm.model import LanguageModel
-from nsst.lm.packing import packed
-from nsst.lm.pruning import pruned
-from nsst.lm.table import CONTEXT, FREE, NgramTable, score_text
+from nsst.models.lm.kneser_ney import FIRST_WORD, UNKNOWN, estimate
+from nsst.models.lm.model import LanguageModel
+from nsst.models.lm.packing import packed
+from nsst.models.lm.pruning import pruned
+from nsst.models.lm.table import CONTEXT, FREE, NgramTable, score_text
 
 WORDS = 12
 

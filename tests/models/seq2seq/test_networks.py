@@ -7,24 +7,24 @@ import pytest
 from support import settings
 from toy_transducer import passes_of, training_data, weights_of
 
-from nsst.compute.ragged import Ragged
-from nsst.compute.workers import Workers
-from nsst.corpus.encoded import encode
+from nsst.base.compute.ragged import Ragged
+from nsst.base.compute.workers import Workers
+from nsst.models.seq2seq.examples import PiecePairs, source_rows
+from nsst.models.seq2seq.pieces import UNKNOWN, Pieces
+from nsst.models.seq2seq.proposing import grams_of, posteriors_of, propose
+from nsst.models.seq2seq.reading import Reading
+from nsst.models.seq2seq.schedule import Schedule
+from nsst.models.seq2seq.settings import Seq2SeqSettings
+from nsst.search.assignment import Transition, assignments_of, replay, writers
 from nsst.search.request import Fixed, Request
-from nsst.seq2seq.examples import Examples, source_rows
-from nsst.seq2seq.pieces import UNKNOWN, Pieces
-from nsst.seq2seq.proposing import grams_of, posteriors_of, propose
-from nsst.seq2seq.reading import Reading
-from nsst.seq2seq.schedule import Schedule
-from nsst.seq2seq.settings import Seq2SeqSettings
-from nsst.transducer.assignment import Transition, assignments_of, replay, writers
-from nsst.transducer.factored import features
-from nsst.transducer.factored.seq2seq_reranker import Seq2SeqReranker, is_faithful
+from nsst.systems.factored import features
+from nsst.systems.factored.seq2seq_reranker import Seq2SeqReranker, is_faithful
+from nsst.text.corpora.encoded import encode
 
 torch = __import__("torch") if os.environ.get("CI") else pytest.importorskip("torch")
 
-from nsst.seq2seq.torch_network import Network  # noqa: E402
-from nsst.seq2seq.training import Checkpoints, Lessons, train_networks  # noqa: E402
+from nsst.models.seq2seq.torch_network import TorchNetwork  # noqa: E402
+from nsst.models.seq2seq.training import Checkpoints, Lessons, train_networks  # noqa: E402
 
 SETTINGS = replace(settings().of(Seq2SeqSettings), members=2, width=16, epochs=60, learning_rate=0.02, device="cpu")
 
@@ -45,8 +45,8 @@ def networks(tmp_path_factory):
 @pytest.mark.parametrize("backwards", [False, True])
 def test_numpy_scores_a_list_as_pytorch_scores_each_entry(networks, backwards):
     pairs, views, pieces = training_data().pairs, networks.views, networks.pieces
-    examples = Examples.of(pairs, None, views, pieces)
-    network = Network(views.size + 1, np.ones(len(pieces.names)), 16, np.random.default_rng(1))
+    examples = PiecePairs.of(pairs, None, views, pieces)
+    network = TorchNetwork(views.size + 1, np.ones(len(pieces.names)), 16, np.random.default_rng(1))
     for parameter in network.parameters():
         parameter.data += torch.from_numpy(
             np.random.default_rng(parameter.numel()).normal(0, 0.2, parameter.shape)

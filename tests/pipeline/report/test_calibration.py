@@ -1,7 +1,7 @@
 from lxml import html
 
-from nsst.confidence.measures import Bin
-from nsst.confidence.model import write_confidence_model
+from nsst.review.confidence.measures import Bin
+from nsst.review.confidence.model import write_confidence_model
 
 
 def test_the_report_plots_the_calibration_or_says_that_dev_is_too_small(nsst, work):

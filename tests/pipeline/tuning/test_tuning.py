@@ -6,14 +6,14 @@ from hypothesis import strategies as st
 from scipy.optimize import approx_fprime
 from support import settings
 
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
+from nsst.pipeline.tuning import expected_bleu, mert
+from nsst.pipeline.tuning.added_features import at_promised_length
+from nsst.pipeline.tuning.loop import Dev, Round, kept, reranking_rounds, tuning_rounds
+from nsst.pipeline.tuning.measures import BLEU, CHRF, suitable_measure
+from nsst.pipeline.tuning.pool import Decoded, pool_of
 from nsst.search.hypothesis import Hypothesis
-from nsst.tuning import expected_bleu, mert
-from nsst.tuning.added_features import at_promised_length
-from nsst.tuning.corpus_weights import fit_weights, mixed
-from nsst.tuning.loop import Dev, Round, kept, reranking_rounds, tuning_rounds
-from nsst.tuning.measures import BLEU, CHRF, suitable_measure
-from nsst.tuning.pool import Decoded, pool_of
+from nsst.systems.corpus_weights import fit_weights, mixed
 
 SENTENCE = st.lists(st.sampled_from("abc"), max_size=9)
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import nsst
-from nsst.completion.cutting import TypedPrefix
+from nsst.review.completion.cutting import TypedPrefix
 
 LINE = "Der Lehrer hat das Buch gelesen."
 

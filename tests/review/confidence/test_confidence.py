@@ -7,12 +7,12 @@ import pytest
 from scipy.special import expit
 
 import nsst as package
-from nsst.compute.workers import Workers
-from nsst.confidence.labelling import LabelledSentence
-from nsst.confidence.measures import are_right, area_under_curve, calibration, calibration_error
-from nsst.confidence.model import ConfidenceModel, read_figures, write_confidence_model
-from nsst.confidence.training import train_confidence
-from nsst.confidence.trees import best_question
+from nsst.base.compute.workers import Workers
+from nsst.review.confidence.labelling import LabelledSentence
+from nsst.review.confidence.measures import are_right, area_under_curve, calibration, calibration_error
+from nsst.review.confidence.model import ConfidenceModel, read_figures, write_confidence_model
+from nsst.review.confidence.training import train_confidence
+from nsst.review.confidence.trees import best_question
 from nsst.search.graph import Graph, arc_posteriors
 
 

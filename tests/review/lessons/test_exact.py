@@ -1,7 +1,7 @@
 """Lessons as exact matches. All sample text is model-written."""
 
-from nsst.lessons.exact import ExactLessons
-from nsst.lessons.journal import Lesson
+from nsst.review.lessons.exact import ExactLessons
+from nsst.review.lessons.journal import Lesson
 
 
 def test_a_source_of_invisible_marks_does_not_answer_for_blank_lines():

@@ -9,8 +9,8 @@ import pytest
 from support import ROOT
 
 from nsst.errors import NsstError
-from nsst.lessons import journal as module
-from nsst.lessons.journal import Journal, Lesson, read_lessons
+from nsst.review.lessons import journal as module
+from nsst.review.lessons.journal import Journal, Lesson, read_lessons
 from nsst.text.tagged import TaggedPair
 
 LESSONS = [

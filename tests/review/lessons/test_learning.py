@@ -8,14 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nsst
-from nsst.compute.workers import Workers
+from nsst.base.compute.workers import Workers
 from nsst.engine import Engine
-from nsst.lessons import book
-from nsst.lessons.journal import Lesson
-from nsst.lessons.learned import Learner
-from nsst.lessons.simulation import Simulation
-from nsst.translation.drafting import Drafting
-from nsst.translation.parallel import Batch
+from nsst.review.lessons import book
+from nsst.review.lessons.journal import Lesson
+from nsst.review.lessons.learned import LessonLearner
+from nsst.review.lessons.simulation import Simulation
+from nsst.translation.line_translator import LineTranslator
+from nsst.translation.parallel import Call
 
 PAIRS = [
     ("Er hat das Kwirl gelesen.", "He has read the whisk."),
@@ -68,9 +68,9 @@ def test_a_lesson_that_cannot_be_aligned_is_an_exact_match_and_stays_one_line(mo
 def test_the_context_chooses_among_lessons(exported, tmp_path):
     engine = Engine.open(exported, learned=tmp_path / "lessons")
     engine.learn([Lesson("Offen", "Open", "verb"), Lesson("Offen", "Pending", "status")])
-    drafting = Drafting(engine.translator, engine.guidance())
+    line_translator = LineTranslator(engine.translator, engine.guidance())
     answers = [
-        Drafting(engine.translator, drafting.in_context(key).guidance).line("Offen")
+        LineTranslator(engine.translator, line_translator.in_context(key).guidance).line("Offen")
         for key in ("verb", "status", "other")
     ]
     assert [answer.text for answer in answers] == ["Open", "Pending", "Pending"]
@@ -152,8 +152,8 @@ def test_a_cache_is_used_unless_it_is_damaged(with_journal, tmp_path, monkeypatc
 def test_a_simulation_is_what_teaching_line_by_line_gives(with_journal, tmp_path):
     engine = with_journal(tmp_path / "lessons")
     sources, references = zip(*PAIRS, strict=True)
-    simulation = Simulation(Learner(engine.translator, engine.choice.settings), sources, references)
-    simulated = simulation.map(Batch(engine.translator), Drafting.line, sources, Workers(2))
+    simulation = Simulation(LessonLearner(engine.translator, engine.choice.settings), sources, references)
+    simulated = simulation.map(Call(engine.translator), LineTranslator.line, sources, Workers(2))
     for pair, translation in zip(PAIRS, simulated, strict=True):
         assert engine.translate(pair[:1], engine.guidance(), Workers(1)) == [translation.text]
         engine.learn([Lesson(*pair)])

@@ -7,14 +7,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import write
 
-from nsst.compute.ragged import Ragged
-from nsst.corpus.encoded import encode
+from nsst.base.compute.ragged import Ragged
 from nsst.errors import NsstError
+from nsst.search.assignment import format_assignment, parse_assignment, registers_read, replay
 from nsst.search.request import Request
-from nsst.transducer.assignment import format_assignment, parse_assignment, registers_read, replay
-from nsst.transducer.basic.decoder import BasicDecoder
-from nsst.transducer.basic.extraction import extract_rules
-from nsst.transducer.basic.rules import format_rules, read_rules, rule_file_lines
+from nsst.systems.basic.decoder import BasicDecoder
+from nsst.systems.basic.extraction import extract_rules
+from nsst.systems.basic.rules import format_rules, read_rules, rule_file_lines
+from nsst.text.corpora.encoded import encode
 
 ONE = np.ones(1)  # the weight of its only feature
 

@@ -5,8 +5,8 @@ import sys
 
 from support import BEST, ENVIRONMENT, NSST, ROOT, lines_of, results_of, write
 
-from nsst.stages import train_seq2seq
-from nsst.transducer.assignment import parse_assignment, replay
+from nsst.pipeline.stages import train_seq2seq
+from nsst.search.assignment import parse_assignment, replay
 
 
 def test_without_pytorch_the_preset_names_the_extra_and_changes_nothing(nsst, work, monkeypatch):

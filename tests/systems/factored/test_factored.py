@@ -5,27 +5,27 @@ from hypothesis import strategies as st
 from support import pairs_of, settings
 from toy_transducer import SMALL, passes_of, training_data
 
-from nsst.alignment.links import Links
-from nsst.compute.ragged import Ragged
-from nsst.compute.workers import Workers
-from nsst.corpus.tokenizer import Tokenizer
+from nsst.base.compute.ragged import Ragged
+from nsst.base.compute.workers import Workers
 from nsst.hmm.model import random_hmm
 from nsst.hmm.tagger import Tagger
-from nsst.lm.kneser_ney import FIRST_WORD
-from nsst.lm.table import score_text
-from nsst.network import ensemble
-from nsst.network import training as network_training
-from nsst.network.layers import first_rows, windows
-from nsst.network.words import ends_clause
+from nsst.models.alignment.links import Links
+from nsst.models.lm.kneser_ney import FIRST_WORD
+from nsst.models.lm.table import score_text
+from nsst.models.network import ensemble
+from nsst.models.network import training as network_training
+from nsst.models.network.layers import first_rows, windows
+from nsst.models.network.words import ends_clause
+from nsst.search.assignment import replay
 from nsst.search.request import Fixed, Request
 from nsst.search.weights import SEARCH, named
-from nsst.system import TrainingData
-from nsst.transducer.assignment import replay
-from nsst.transducer.factored import features, training
-from nsst.transducer.factored.placement import assignment_of, legal_placements
-from nsst.transducer.factored.runs import find_runs
-from nsst.transducer.factored.settings import FactoredSettings
-from nsst.tuning.corpus_weights import Corpora
+from nsst.systems.corpus_weights import Corpora
+from nsst.systems.factored import features, training
+from nsst.systems.factored.placement import assignment_of, legal_placements
+from nsst.systems.factored.runs import find_runs
+from nsst.systems.factored.settings import FactoredSettings
+from nsst.systems.system import TrainingData
+from nsst.text.corpora.tokenizer import Tokenizer
 
 
 def test_no_word_learns_an_output_of_more_than_seven_words():

@@ -10,24 +10,24 @@ from hypothesis import strategies as st
 from support import pairs_of
 from toy_transducer import passes_of
 
-from nsst.alignment.lexicon import Lexicon
-from nsst.alignment.links import Links
-from nsst.alignment.total import make_total_in_pieces
-from nsst.alignment.unlinked import Claims, attach
-from nsst.compute.ragged import Ragged
-from nsst.compute.workers import Workers
-from nsst.corpus.tokenizer import Tokenizer
-from nsst.examples.advice import ExampleAdvisor
-from nsst.examples.aligning import PairAligner
-from nsst.examples.profiles import LESSONS
-from nsst.examples.store import ExampleStore
+from nsst.base.compute.ragged import Ragged
+from nsst.base.compute.workers import Workers
 from nsst.hmm.model import random_hmm
 from nsst.hmm.tagger import Tagger
+from nsst.models.alignment.lexicon import Lexicon
+from nsst.models.alignment.links import Links
+from nsst.models.alignment.total import make_total_in_pieces
+from nsst.models.alignment.unlinked import AttachmentScores, attach
+from nsst.search.advice.examples.advice import ExampleAdvisor
+from nsst.search.advice.examples.aligning import PairAligner
+from nsst.search.advice.examples.profiles import LESSONS
+from nsst.search.advice.examples.store import ExampleStore
+from nsst.search.assignment import assignments_of, composed, replay, writers
 from nsst.search.hints import AFTER_GAP, Hints
 from nsst.search.request import Fixed, Request
-from nsst.system import TrainingData
-from nsst.transducer.assignment import assignments_of, composed, replay, writers
-from nsst.tuning.corpus_weights import Corpora
+from nsst.systems.corpus_weights import Corpora
+from nsst.systems.system import TrainingData
+from nsst.text.corpora.tokenizer import Tokenizer
 
 NOUNS = [f"n{letter}" for letter in "abcdfghijklmnopqrstu"]
 VERBS = [f"v{letter}" for letter in "abcdefghij"]
@@ -83,7 +83,9 @@ def test_attaching_keeps_the_links_and_makes_two_pieces_at_most(order, data):
     distant = data.draw(st.lists(st.sampled_from([-1, *linked]), min_size=size, max_size=size))
     leans_back = np.array(data.draw(st.lists(st.booleans(), min_size=size, max_size=size)))
     owners = Ragged.from_rows([linked])
-    attach(owners, np.array([5]), Claims(*np.array(scores, np.float32), np.array(distant, np.int32)), leans_back)
+    attach(
+        owners, np.array([5]), AttachmentScores(*np.array(scores, np.float32), np.array(distant, np.int32)), leans_back
+    )
     result = owners.values.tolist()
     assert all(0 <= after < 5 and before in (-1, after) for before, after in zip(linked, result, strict=True))
     assert np.bincount([owner for owner, _ in groupby(result)]).max() <= 2

@@ -3,15 +3,15 @@ import pytest
 from support import settings
 from toy_transducer import passes_of, training_data, weights_of
 
-from nsst.network.layers import to_errors
-from nsst.network.pointer import Pass, Weights
-from nsst.network.pointer_training import Trainer
-from nsst.network.settings import RescorerSettings
+from nsst.models.network.layers import to_errors
+from nsst.models.network.pointer import Pass, PointerWeights
+from nsst.models.network.pointer_training import PointerTrainer
+from nsst.models.network.settings import RescorerSettings
+from nsst.search.assignment import replay
 from nsst.search.request import Fixed, Request
-from nsst.transducer.assignment import replay
-from nsst.transducer.factored.settings import FactoredSettings
-from nsst.transducer.factored.system import Factored
-from nsst.transducer.factored.training import observe
+from nsst.systems.factored.settings import FactoredSettings
+from nsst.systems.factored.system import Factored
+from nsst.systems.factored.training import observe
 
 SIZES = {"members": 2, "embedding": 6, "encoder": 4, "decoder": 5, "min_words": 5000, "learning_rate": 0.02}
 CHANGES = {f"rescorer__{key}": value for key, value in SIZES.items()} | {"factored__outputs": 100}
@@ -73,12 +73,12 @@ def plain_scores(weights, batch, sentence, left_out):
 def test_gradients_agree_with_finite_differences(passes, observed, backwards):
     corpus, random = passes.decoder.model.rescorer.corpus(observed), np.random.default_rng(1)
     trainer, batch = (
-        Trainer(corpus, settings(**CHANGES).of(RescorerSettings), [1]),
+        PointerTrainer(corpus, settings(**CHANGES).of(RescorerSettings), [1]),
         corpus.batch(np.arange(8), backwards),
     )
     for table in trainer.weights[:2]:
         table[:] = random.normal(0, 0.3, table.shape)
-    exact = Weights(*(part.astype(float) for part in trainer.weights))
+    exact = PointerWeights(*(part.astype(float) for part in trainer.weights))
 
     def loss(weights):
         return -sum(plain_scores(weights, batch, sentence, True) for sentence in range(8))
@@ -88,7 +88,7 @@ def test_gradients_agree_with_finite_differences(passes, observed, backwards):
     gradients = [np.zeros_like(table) for table in exact[:2]]
     for gradient, sparse in zip(gradients, trainer.table_gradients, strict=True):
         gradient[sparse.rows[: sparse.touched[0]]] = sparse.values[: sparse.touched[0]]
-    for name, gradient in zip(Weights._fields, [*gradients, *trainer.gradients[2:]], strict=True):
+    for name, gradient in zip(PointerWeights._fields, [*gradients, *trainer.gradients[2:]], strict=True):
         for step in (1e-6 * np.sign(gradient), random.normal(0, 1e-6, gradient.shape)):
             up, down = (loss(exact._replace(**{name: getattr(exact, name) + sign * step})).sum() for sign in (1, -1))
             assert (gradient * step).sum() == pytest.approx((up - down) / 2, rel=2e-2, abs=2e-8)

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from support import pairs_of, write
 
-from nsst.alignment.links import Links
-from nsst.compute.workers import Workers
-from nsst.corpus.pairs import format_pair
+from nsst.base.compute.workers import Workers
 from nsst.errors import NsstError
-from nsst.phrase.moses_reader import convert_tables
-from nsst.phrase.table import PhraseTable
-from nsst.phrase.training import train_phrases
-from nsst.tuning.corpus_weights import Corpora
+from nsst.models.alignment.links import Links
+from nsst.systems.corpus_weights import Corpora
+from nsst.systems.phrase.moses_reader import convert_tables
+from nsst.systems.phrase.table import PhraseTable
+from nsst.systems.phrase.training import train_phrases
+from nsst.text.corpora.pairs import format_pair
 
 
 def converted(directory, pairs, orientations=None):

@@ -9,25 +9,25 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import pairs_of, settings, write
 
-from nsst.alignment.lexicon import Lexicon
-from nsst.alignment.links import Links
-from nsst.compute.workers import Workers
-from nsst.corpus.encoded import encode
+from nsst.base.compute.workers import Workers
 from nsst.errors import NsstError
-from nsst.lm.kneser_ney import estimate
-from nsst.lm.model import LanguageModel
-from nsst.lm.table import NgramTable
-from nsst.phrase import counting, exact_search
-from nsst.phrase.decoder import PhraseDecoder
-from nsst.phrase.extraction import extract_phrases
-from nsst.phrase.moses_reader import convert_tables
-from nsst.phrase.system import Phrase
-from nsst.phrase.table import PhraseTable
-from nsst.phrase.training import train_phrases
+from nsst.models.alignment.lexicon import Lexicon
+from nsst.models.alignment.links import Links
+from nsst.models.lm.kneser_ney import estimate
+from nsst.models.lm.model import LanguageModel
+from nsst.models.lm.table import NgramTable
 from nsst.search.passes import Passes
 from nsst.search.request import Fixed, Request
 from nsst.search.weights import named
-from nsst.tuning.corpus_weights import Corpora
+from nsst.systems.corpus_weights import Corpora
+from nsst.systems.phrase import counting, exact_search
+from nsst.systems.phrase.decoder import PhraseDecoder
+from nsst.systems.phrase.extraction import extract_phrases
+from nsst.systems.phrase.moses_reader import convert_tables
+from nsst.systems.phrase.system import Phrase
+from nsst.systems.phrase.table import PhraseTable
+from nsst.systems.phrase.training import train_phrases
+from nsst.text.corpora.encoded import encode
 
 
 @given(st.sets(st.tuples(st.integers(0, 4), st.integers(0, 5)), max_size=7), st.integers(1, 7))
@@ -58,7 +58,7 @@ def trained(directory, lines, points):
 def test_moses_tables_hold_the_right_scores_and_read_back(tmp_path, monkeypatch, partition):
     monkeypatch.setattr(counting, "_WORDS_PER_PARTITION", partition)
     monkeypatch.setattr(counting, "_WORDS_PER_SHARD", partition)
-    monkeypatch.setattr("nsst.phrase.partitions._RECORDS_PER_PIECE", partition // 2)
+    monkeypatch.setattr("nsst.systems.phrase.partitions._RECORDS_PER_PIECE", partition // 2)
     lines = ["a | ||| X A"] * 12 + ["a ||| B"] * 24
     outputs, phrases, reordering = trained(tmp_path, lines, [[(0, 1), (1, 0)]] * 12 + [[(0, 0)]] * 24)
     assert len(phrases) == len(reordering) == 4

@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 from support import pairs_of, settings
 
-from nsst.compute.ragged import Ragged
-from nsst.corpus.compounds import CompoundSplitter
-from nsst.corpus.fidelity import marks_of
-from nsst.corpus.relatives import Relatives
-from nsst.corpus.splitting import split_corpus, why_unusable
-from nsst.corpus.tokenizer import Tokenizer, threshold_table
+from nsst.base.compute.ragged import Ragged
 from nsst.errors import NsstError
+from nsst.text.corpora.compounds import CompoundSplitter
+from nsst.text.corpora.fidelity import marks_of
+from nsst.text.corpora.relatives import Relatives
+from nsst.text.corpora.splitting import split_corpus, why_unusable
+from nsst.text.corpora.tokenizer import Tokenizer, threshold_table
 
 
 def test_the_reports_split():

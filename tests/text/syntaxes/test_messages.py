@@ -3,10 +3,10 @@
 import pytest
 from support import SYNTAX_CONTEXT, backwards, message_through
 
-from nsst.syntaxes.message import Message
-from nsst.syntaxes.parsing import MAX_MESSAGE_CHARACTERS, parse
-from nsst.syntaxes.plurals import categories
 from nsst.text.markup import Code, bare
+from nsst.text.syntaxes.message import Message
+from nsst.text.syntaxes.parsing import MAX_MESSAGE_CHARACTERS, parse
+from nsst.text.syntaxes.plurals import categories
 
 
 def through(text, flags="", target="de", translate=backwards):

@@ -9,11 +9,11 @@ from collections import Counter
 import pytest
 from support import SYNTAX_CONTEXT, backwards, message_through
 
-from nsst.syntaxes.message import Message
-from nsst.syntaxes.parsing import parse
-from nsst.syntaxes.table import SYNTAXES
-from nsst.syntaxes.translating import translate_message
 from nsst.text.markup import bare
+from nsst.text.syntaxes.message import Message
+from nsst.text.syntaxes.parsing import parse
+from nsst.text.syntaxes.table import SYNTAXES
+from nsst.text.syntaxes.translating import translate_message
 
 WORDS = ["file", "Open", "the", "cut", "5", "字", "é"]
 # What each parser looks for, whole and in parts.

@@ -6,13 +6,13 @@ from hypothesis import strategies as st
 from support import backwards
 
 from nsst.errors import NsstError
-from nsst.syntaxes.message import Context, Message
 from nsst.text.markup import Code, bare
 from nsst.text.offsets import Span, SpanLink, locate
 from nsst.text.protected import STAND_IN
-from nsst.translation.marked import translate_marked
+from nsst.text.syntaxes.message import Message, SyntaxContext
 from nsst.translation.memory import CountedPair, Memory, write_memory
-from nsst.translation.placing import placed
+from nsst.translation.tags.projection import placed
+from nsst.translation.tags.tagged_segments import translate_marked
 
 
 def pieces(line):
@@ -23,7 +23,7 @@ def pieces(line):
 
 def test_links_are_offsets_in_the_line_as_it_was_written():
     line = "<p>one <b>two</b></p><p>three four</p>"
-    text, links, _, _ = translate_marked(Message(line), Context("de"), lambda segment: backwards)
+    text, links, _, _ = translate_marked(Message(line), SyntaxContext("de"), lambda segment: backwards)
     assert [(a.of(line), b.of(text)) for a, b in links] == [
         (word, word.upper()) for word in "two one four three".split()
     ]

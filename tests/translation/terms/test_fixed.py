@@ -7,7 +7,7 @@ from nsst.documents.terms import read_terms
 from nsst.errors import NsstError
 from nsst.search.request import Fixed
 from nsst.text.version1.preparation import Version1
-from nsst.translation.fixed import Glossary, read_markup
+from nsst.translation.terms.fixed import Glossary, read_markup
 
 scan = Version1("de", "en", "none").scan
 

@@ -7,7 +7,7 @@ import pytest
 from support import QUICK, lines_of, run_pipeline, write
 
 import nsst as package
-from nsst.transducer.assignment import parse_assignment, replay
+from nsst.search.assignment import parse_assignment, replay
 
 # English, gender, German, its genitive, its plural.
 NOUNS = [

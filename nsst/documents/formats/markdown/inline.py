@@ -10,10 +10,10 @@ from markdown_it.token import Token
 from nsst.documents.document import Editor
 from nsst.documents.formats.markdown.parser import parse_blocks, parse_inline
 from nsst.documents.tree import TextNode
-from nsst.syntaxes.html import HTML_BLOCKS
 from nsst.text.markup import Code, Piece, visible
 from nsst.text.notes import is_note_mark
 from nsst.text.scripts import ANY_LETTER
+from nsst.text.syntaxes.html import HTML_BLOCKS
 
 _EMPHASIS_TAGS = {"em": "em", "strong": "strong", "s": "del"}
 _HTML_CODE = ("code", "kbd", "samp", "script", "style", "tt", "var")
@@ -26,7 +26,7 @@ _WRAPPING_PLACE = re.compile(r" (?=[\[(\"„“«*_`]{0,2}[^\W\d_])")
 _NARROWEST = 40
 
 
-class _Link(NamedTuple):
+class _ShortcutEnd(NamedTuple):
     """The end of a link whose text is also the name of its definition."""
 
     label: str
@@ -34,7 +34,7 @@ class _Link(NamedTuple):
 
 
 class Prose:
-    """The source of each code is its Markdown; for an image it is the token, and for `[name]` a `_Link`."""
+    """The source of each code is its Markdown; for an image it is the token, and for `[name]` a `_ShortcutEnd`."""
 
     def __init__(
         self,
@@ -139,7 +139,7 @@ def _code(token: Token, source: str) -> Code:
     if token.type == "link_close":
         label = token.meta["label"]
         ending = source[len(label) + 1 :]
-        return Code("close", _Link(label, ending) if ending in ("]", "][]") else ending, "link")
+        return Code("close", _ShortcutEnd(label, ending) if ending in ("]", "][]") else ending, "link")
     if token.type == "image":
         return Code("word", token)
     if token.type == "html_inline":
@@ -195,7 +195,7 @@ def _with_named_links(pieces: Sequence[Piece]) -> Iterator[Piece]:
     for k, piece in enumerate(pieces):
         if isinstance(piece, Code) and piece.role == "open" and piece.name == "link":
             start = k + 1
-        if isinstance(piece, Code) and isinstance(piece.source, _Link):
+        if isinstance(piece, Code) and isinstance(piece.source, _ShortcutEnd):
             label = piece.source.label
             is_same = "".join(map(_source, pieces[start:k])) == label
             yield piece._replace(source=piece.source.ending if is_same else f"][{label}]")
@@ -237,7 +237,7 @@ def _source(piece: Piece) -> str:
         return piece
     if isinstance(piece.source, Token):
         return piece.source.meta["source"]
-    return piece.source.ending if isinstance(piece.source, _Link) else piece.source
+    return piece.source.ending if isinstance(piece.source, _ShortcutEnd) else piece.source
 
 
 def _meaning(pieces: Sequence[Piece]) -> list[str]:

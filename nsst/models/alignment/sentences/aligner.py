@@ -7,11 +7,11 @@ from itertools import chain
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from nsst.alignment.sentences.clues import ClueFinder, Clues, words_of
-from nsst.alignment.sentences.lattice import SHAPE_SHARES, SHAPES, Side, best_groups
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import Ragged, offsets_of, spans
-from nsst.compute.workers import Workers
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import Ragged, offsets_of, spans
+from nsst.base.compute.workers import Workers
+from nsst.models.alignment.sentences.clues import ClueFinder, Clues, words_of
+from nsst.models.alignment.sentences.lattice import SHAPE_SHARES, SHAPES, SentenceClues, best_groups
 
 Group = tuple[range, range]
 
@@ -52,11 +52,11 @@ def align_sentences(
     return [[(range(a[0], b[0]), range(a[1], b[1])) for a, b in zip(path, path[1:], strict=False)] for path in corners]
 
 
-def _side(clues: Clues, lengths: Array, scale: float) -> Side:
+def _side(clues: Clues, lengths: Array, scale: float) -> SentenceClues:
     # Two made-up sentences keep the moments sane for a document of one line.
     scaled = np.append(lengths * scale, [30, 170])
     spread = max(scaled.var() / scaled.mean(), scaled.mean() / 10)
-    return Side(clues, offsets_of(lengths).astype(float), scale, scaled.mean() / spread, spread)
+    return SentenceClues(clues, offsets_of(lengths).astype(float), scale, scaled.mean() / spread, spread)
 
 
 def _guide(clues: list[Clues], start: Array, end: Array) -> Array:
@@ -86,7 +86,7 @@ def _longest_increasing(values: list[int]) -> list[int]:
     return found[::-1]
 
 
-def _align_near(task: tuple[Side, Side, Array, int], path: Array) -> Array:
+def _align_near(task: tuple[SentenceClues, SentenceClues, Array, int], path: Array) -> Array:
     """The best path near `path`. Stretches that come close to the band's edge are searched again in a wider one."""
     source, target, priors, width = task
     path, tight = _search_band(source, target, priors, width, path)
@@ -104,7 +104,9 @@ def _align_near(task: tuple[Side, Side, Array, int], path: Array) -> Array:
     return path
 
 
-def _search_band(source: Side, target: Side, priors: Array, width: int, path: Array) -> tuple[Array, Array]:
+def _search_band(
+    source: SentenceClues, target: SentenceClues, priors: Array, width: int, path: Array
+) -> tuple[Array, Array]:
     """The best path within `width` of `path`, across or down, and which of its corners are at the band's edge."""
     (first, top), (last, bottom) = path[0], path[-1]
     rows, reach = np.arange(first, last + 1), width // 2

@@ -12,9 +12,9 @@ import numpy as np
 import regex
 from scipy import sparse
 
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import Ragged, offsets_of
-from nsst.corpus.encoded import Text, encode, index_of
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import Ragged, offsets_of
+from nsst.text.corpora.encoded import Text, encode, index_of
 from nsst.text.scripts import SPACED, UNSPACED
 
 MOST_CLUES = 62

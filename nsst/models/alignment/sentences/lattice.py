@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.alignment.sentences.clues import Clues
-from nsst.compute.kernel import Array, inner, kernel
+from nsst.base.compute.kernel import Array, inner, kernel
+from nsst.models.alignment.sentences.clues import Clues
 
 # The numbers of source and target sentences that a group can have, and how common each is at first.
 SHAPES = np.array([(1, 1), (1, 0), (0, 1), (2, 1), (1, 2), (2, 2), (3, 1), (1, 3), (3, 2), (2, 3), (4, 1), (1, 4)])
@@ -21,7 +21,7 @@ _DENSITY_AT_ZERO = 0.375
 _CLUE_WEIGHT = 0.5
 
 
-class Side(NamedTuple):
+class SentenceClues(NamedTuple):
     clues: Clues
     characters: Array  # running sum over the sentences
     scale: float  # makes the two sides' lengths comparable
@@ -30,7 +30,9 @@ class Side(NamedTuple):
 
 
 @kernel
-def best_groups(source: Side, target: Side, priors: Array, first: int, lows: Array, highs: Array) -> Array:
+def best_groups(
+    source: SentenceClues, target: SentenceClues, priors: Array, first: int, lows: Array, highs: Array
+) -> Array:
     """Row r of the band is source sentence `first` + r, and target sentences lows[r] to highs[r].
 
     Returns the corners of the best path from the band's first cell to its last, as (source, target).
@@ -87,7 +89,9 @@ def _compare(
 
 
 @inner
-def _evidence(source: Side, target: Side, i0: int, i1: int, j0: int, j1: int, masks: Array, origin: int) -> float:
+def _evidence(
+    source: SentenceClues, target: SentenceClues, i0: int, i1: int, j0: int, j1: int, masks: Array, origin: int
+) -> float:
     ours, theirs = source.characters[i1] - source.characters[i0], target.characters[j1] - target.characters[j0]
     clues = 0.0
     for i in range(i0, i1):

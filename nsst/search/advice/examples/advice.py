@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.compute.lockstep import begin_step
-from nsst.corpus.fidelity import invariant
-from nsst.examples import evidence
-from nsst.examples.examples import Examples, source_key
-from nsst.examples.index import NOWHERE
-from nsst.examples.retrieval import retrieve
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.lockstep import begin_step
+from nsst.search.advice.examples import evidence
+from nsst.search.advice.examples.examples import Examples, source_key
+from nsst.search.advice.examples.index import NOWHERE
+from nsst.search.advice.examples.retrieval import retrieve
 from nsst.search.hints import AFTER_GAP, Advice, Hints, HintSource
 from nsst.search.wordings import SENTENCE_END, SENTENCE_START, Wordings, wording_features
+from nsst.text.corpora.fidelity import invariant
 
 _LEAST_SIMILARITY = 0.3
 _OF_RAREST_WORD = 3000

@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.alignment.agreement import link_posteriors, stem_of
-from nsst.alignment.claims import PLACE_AFTER
-from nsst.alignment.total import linked_pieces
-from nsst.alignment.unlinked import UNLINKED, Claims, attach
-from nsst.compute.kernel import Array, kernel, wide
-from nsst.compute.ragged import Ragged, pair_keys
-from nsst.corpus.encoded import encode, index_of
-from nsst.examples.index import NOWHERE, Chains, Index
+from nsst.base.compute.kernel import Array, kernel, wide
+from nsst.base.compute.ragged import Ragged, pair_keys
+from nsst.models.alignment.agreement import link_posteriors, stem_of
+from nsst.models.alignment.attachment import PLACE_AFTER
+from nsst.models.alignment.total import linked_pieces
+from nsst.models.alignment.unlinked import UNLINKED, AttachmentScores, attach
+from nsst.search.advice.examples.index import NOWHERE, Chains, Index
 from nsst.search.decoder import WordPairs
 from nsst.search.hints import AFTER_GAP
+from nsst.text.corpora.encoded import encode, index_of
 from nsst.text.units import JOINER
 
 _STEM_LENGTH = 6
@@ -33,7 +33,7 @@ _LEFT_OVER_WEIGHT = 0.05
 _LEAST_POSTERIOR = 0.35
 
 
-class _Side(NamedTuple):
+class _Stems(NamedTuple):
     """The stems of one language."""
 
     ids: dict[str, int]
@@ -93,13 +93,13 @@ class PairAligner:
         owners = linked_pieces(strengths)
         after_gap = self._after_gap[rows]
         occurrences = self._occurrences[source_ids] + 1
-        claims = _claims(owners, (counts - after_gap) / occurrences, after_gap / occurrences)
+        attachments = _attachment_scores(owners, (counts - after_gap) / occurrences, after_gap / occurrences)
         leans_back = np.array([stem.startswith(JOINER) for stem in target_stems])
-        attach(Ragged.from_lengths(owners, [len(owners)]), np.array([len(source_ids)]), claims, leans_back)
+        attach(Ragged.from_lengths(owners, [len(owners)]), np.array([len(source_ids)]), attachments, leans_back)
         return owners.astype(np.uint8)
 
 
-def _claims(owners: Array, first_rates: Array, second_rates: Array) -> Claims:
+def _attachment_scores(owners: Array, first_rates: Array, second_rates: Array) -> AttachmentScores:
     """By how often the rules have each (target, source) pair of words in a first piece, and in a second."""
     places = np.arange(len(owners))
     is_linked = owners != UNLINKED
@@ -110,18 +110,18 @@ def _claims(owners: Array, first_rates: Array, second_rates: Array) -> Claims:
     is_earlier = is_linked & (places < places[:, None]) & (owners != owners[before, None])
     distant = PLACE_AFTER * second_rates[:, owners] * is_earlier
     distant_owner = np.where(distant.max(1) > np.maximum(previous, following), owners[distant.argmax(1)], UNLINKED)
-    return Claims(previous.astype(np.float32), following.astype(np.float32), distant_owner)
+    return AttachmentScores(previous.astype(np.float32), following.astype(np.float32), distant_owner)
 
 
 def _stem(word: str) -> str:
     return stem_of(word.removesuffix(AFTER_GAP), _STEM_LENGTH)
 
 
-def _side(words: Sequence[str], of_pairs: Array, counts: Array) -> tuple[_Side, Array]:
+def _side(words: Sequence[str], of_pairs: Array, counts: Array) -> tuple[_Stems, Array]:
     """The side's stems, and the stem of each word pair."""
     stems = encode([[_stem(word) for word in words]])
     ids = stems.sentences.values[of_pairs]
-    return _Side(index_of(stems.words), np.bincount(ids, counts, len(stems.words) + 1)), ids
+    return _Stems(index_of(stems.words), np.bincount(ids, counts, len(stems.words) + 1)), ids
 
 
 def _smoothed(counts: Array, totals: Array) -> Array:

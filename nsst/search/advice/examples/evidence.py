@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, kernel, wide
-from nsst.compute.ragged import Ragged
-from nsst.examples.index import NOWHERE, Chains
-from nsst.examples.retrieval import REACH, agreeing_neighbours, newest_of, similarity_of
+from nsst.base.compute.kernel import Array, inner, kernel, wide
+from nsst.base.compute.ragged import Ragged
+from nsst.search.advice.examples.index import NOWHERE, Chains
+from nsst.search.advice.examples.retrieval import REACH, agreeing_neighbours, newest_of, similarity_of
 from nsst.search.wordings import ORDER
 
 # Of an output. Where it occurred several times, the occurrence that suits best counts.

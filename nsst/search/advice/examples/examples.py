@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.compute.ragged import Ragged
-from nsst.corpus.encoded import Text
-from nsst.corpus.pairs import Pairs
-from nsst.examples.index import GrowingIndex, Index
-from nsst.files.archive import Archive, pack_words, require, within
+from nsst.base.compute.kernel import Array
+from nsst.base.compute.ragged import Ragged
+from nsst.base.files.archive import Archive, pack_words, require, within
+from nsst.search.advice.examples.index import GrowingIndex, Index
+from nsst.text.corpora.encoded import Text
+from nsst.text.corpora.pairs import Pairs
 
 # An example has at most so many source units, so that a position fits into a byte.
 LONGEST_SOURCE = 255

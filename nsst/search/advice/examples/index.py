@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, leaf
-from nsst.compute.ragged import Ragged, offsets_of
+from nsst.base.compute.kernel import Array, leaf
+from nsst.base.compute.ragged import Ragged, offsets_of
 
 NOWHERE = -1
 

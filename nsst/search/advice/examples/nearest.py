@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from nsst.examples.index import GrowingIndex
-from nsst.examples.retrieval import retrieve
+from nsst.search.advice.examples.index import GrowingIndex
+from nsst.search.advice.examples.retrieval import retrieve
 from nsst.text.scripts import READERS_WORD
 
 # Only so much of a longer text is compared.

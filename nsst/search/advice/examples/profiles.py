@@ -1,6 +1,6 @@
 """How lessons and training pairs are consulted. The start weights serve models that have not tuned their own."""
 
-from nsst.examples.advice import Profile
+from nsst.search.advice.examples.advice import Profile
 
 LESSONS = Profile(
     name="Lesson",

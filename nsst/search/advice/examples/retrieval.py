@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array, inner, kernel, wide
-from nsst.examples.index import NOWHERE, Chains
+from nsst.base.compute.kernel import Array, inner, kernel, wide
+from nsst.search.advice.examples.index import NOWHERE, Chains
 
 # Neighbours that agree are counted up to so many on each side.
 REACH = 3

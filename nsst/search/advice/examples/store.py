@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.corpus.encoded import Text
-from nsst.examples.aligning import PairAligner
-from nsst.examples.examples import AlignedText, Examples, source_key
-from nsst.examples.index import GrowingArray, GrowingIndex, Index
+from nsst.base.compute.kernel import Array
+from nsst.search.advice.examples.aligning import PairAligner
+from nsst.search.advice.examples.examples import AlignedText, Examples, source_key
+from nsst.search.advice.examples.index import GrowingArray, GrowingIndex, Index
+from nsst.text.corpora.encoded import Text
 
 # A pair's source and target, in the model's units.
 UnitPair = tuple[Sequence[str], Sequence[str]]

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from nsst.compute.kernel import Array
+from nsst.base.compute.kernel import Array
 
 _CACHED_WORDS = 1 << 14
 

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from os.path import commonprefix
 
-from nsst.forms.paradigms import SHORTEST_STEM, Change, Paradigms, plain
+from nsst.search.advice.forms.paradigms import SHORTEST_STEM, Change, Paradigms, plain
 
 # An irregular change carries over if the two words share so many letters before it.
 _SHARED_BEFORE_CHANGE = 2

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.files.archive import Archive, pack_words, require
+from nsst.base.compute.kernel import Array
+from nsst.base.files.archive import Archive, pack_words, require
 from nsst.search.decoder import WordPairs
 from nsst.search.features import Features
 from nsst.search.hints import Advice, Hints, HintSource
@@ -69,9 +69,9 @@ class FurtherForms(HintSource):
 
 def _entries(pairs: WordPairs, most: int) -> Iterator[tuple[str, str, tuple[float, ...]]]:
     """A source word, a form for it, and the form's features."""
-    from nsst.forms.analogy import ending_of, usual_changes
-    from nsst.forms.paradigms import Paradigms, may_inflect
-    from nsst.forms.vocabulary import translations_of
+    from nsst.search.advice.forms.analogy import ending_of, usual_changes
+    from nsst.search.advice.forms.paradigms import Paradigms, may_inflect
+    from nsst.search.advice.forms.vocabulary import translations_of
 
     written, writers = translations_of(pairs)
     changes = usual_changes(Paradigms(writers, {word: counts.total() for word, counts in writers.items()}))

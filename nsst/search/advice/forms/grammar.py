@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from nsst.forms.agreement import Agreement
-from nsst.forms.kinds import Kinds
-from nsst.forms.paradigms import SHORTEST_STEM, may_inflect, plain
-from nsst.forms.stand_ins import StandIns
-from nsst.forms.vocabulary import Vocabulary
+from nsst.search.advice.forms.agreement import Agreement
+from nsst.search.advice.forms.kinds import Kinds
+from nsst.search.advice.forms.paradigms import SHORTEST_STEM, may_inflect, plain
+from nsst.search.advice.forms.proxies import Proxies
+from nsst.search.advice.forms.vocabulary import Vocabulary
 from nsst.search.decoder import Decoder
 
 # Function words are short, and among the commonest.
@@ -23,7 +23,7 @@ _STEM = 4
 
 
 class Grammar:
-    """Paradigms, parts of speech and stand-ins, all from the loaded model's rules."""
+    """Paradigms, parts of speech and proxies, all from the loaded model's rules."""
 
     def __init__(self, decoder: Decoder) -> None:
         pairs = decoder.word_pairs()
@@ -34,7 +34,7 @@ class Grammar:
         function_words = sorted(self.function_words)
         counts = np.array([self.target.counts[word] for word in function_words], float)
         agreement = Agreement(function_words, counts, lambda words: decoder.fluency(words)["WordLM"])
-        self.stand_ins = StandIns(vocabulary, self.kinds, agreement)
+        self.proxies = Proxies(vocabulary, self.kinds, agreement)
 
     @cached_property
     def function_words(self) -> frozenset[str]:

@@ -7,9 +7,9 @@ from itertools import takewhile
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.forms.paradigms import may_inflect
-from nsst.forms.vocabulary import Vocabulary
+from nsst.base.compute.kernel import Array
+from nsst.search.advice.forms.paradigms import may_inflect
+from nsst.search.advice.forms.vocabulary import Vocabulary
 from nsst.search.decoder import Decoder
 
 _LEAST_COUNT = 3

@@ -1,6 +1,6 @@
 """A word that the model hardly knows is searched as a well-known word that agrees alike.
 
-Its forms are made after *patterns*: known words that end like it. The best is the stand-in too, if it is well known.
+Its forms are made after *patterns*: known words that end like it. The best is the proxy too, if it is well known.
 """
 
 import math
@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.compute.kernel import Array
-from nsst.forms.agreement import Agreement
-from nsst.forms.analogy import forms_after, nearest_form, shared_ending
-from nsst.forms.kinds import Kinds
-from nsst.forms.paradigms import SHORTEST_STEM, Change, plain
-from nsst.forms.vocabulary import Vocabulary
+from nsst.base.compute.kernel import Array
+from nsst.search.advice.forms.agreement import Agreement
+from nsst.search.advice.forms.analogy import forms_after, nearest_form, shared_ending
+from nsst.search.advice.forms.kinds import Kinds
+from nsst.search.advice.forms.paradigms import SHORTEST_STEM, Change, plain
+from nsst.search.advice.forms.vocabulary import Vocabulary
 
 # A word is well known as the translation of a source word that wrote it so often, in this share of its uses.
 LEAST_USES = 10
@@ -35,12 +35,12 @@ _SAME_ACCENTS = 1.0  # which decide the vowels of some languages' endings
 _NO_LEMMA = -3.0
 _FOR_KIND = 4.0
 _FOR_AGREEMENT = 3.0
-_FOR_AGREEMENT_OF_STAND_IN = 12.0
+_FOR_AGREEMENT_OF_PROXY = 12.0
 _SAME_SOURCE_FORM = 4.0
 _CACHED_WORDS = 1 << 12
 
 
-class StandIn(NamedTuple):
+class Proxy(NamedTuple):
     """A known word in the place of another."""
 
     word: str
@@ -57,17 +57,17 @@ class _Known(NamedTuple):
     is_well_known: bool
 
 
-class StandIns:
-    """Chooses the stand-ins among a model's words."""
+class Proxies:
+    """Chooses the proxies among a model's words."""
 
     def __init__(self, vocabulary: Vocabulary, kinds: Kinds, agreement: Agreement) -> None:
         self._vocabulary = vocabulary
         self._kinds = kinds
         self._agreement = agreement
-        self.of = lru_cache(_CACHED_WORDS)(self._stand_in)
+        self.of = lru_cache(_CACHED_WORDS)(self._proxy)
         self._known = lru_cache(None)(self._described)
 
-    def _stand_in(self, word: str, source_lemma: str = "", source_form: str = "") -> StandIn | None:
+    def _proxy(self, word: str, source_lemma: str = "", source_form: str = "") -> Proxy | None:
         """For a dictionary form, which translates the source word if one is given. None if nothing is like it."""
         candidates = list(dict.fromkeys(self._ending_like(word)))
         if not candidates:
@@ -85,10 +85,10 @@ class StandIns:
         if source_lemma and not (has_form and self._known(pattern).is_well_known):
             rivals = [*candidates, *self._kinds.ending_with("", word)[:_COMMON_CANDIDATES]]
             well_known = (known for known in rivals if self._known(known).is_well_known)
-            best = max(well_known, key=lambda known: score(known, _FOR_AGREEMENT_OF_STAND_IN), default=pattern)
+            best = max(well_known, key=lambda known: score(known, _FOR_AGREEMENT_OF_PROXY), default=pattern)
         forms = self._forms(best, word, candidates)
         writer = self._known(best).writer
-        return StandIn(best, self._inflected_like(writer, source_lemma, source_form) or writer, forms)
+        return Proxy(best, self._inflected_like(writer, source_lemma, source_form) or writer, forms)
 
     def _ending_like(self, word: str) -> Iterator[str]:
         for size in range(min(len(word), _LONGEST_ENDING), -1, -1):
@@ -141,8 +141,8 @@ class StandIns:
         added = len(Change.between(lemma, form).added)
         return max(endings, key=lambda other: min(endings[other], added), default=None)
 
-    def _forms(self, stand_in: str, word: str, candidates: list[str]) -> dict[str, str]:
-        """For each form of the stand-in, the word's, as most of the patterns among the `candidates` make it."""
+    def _forms(self, proxy: str, word: str, candidates: list[str]) -> dict[str, str]:
+        """For each form of the proxy, the word's, as most of the patterns among the `candidates` make it."""
         target = self._vocabulary.target
         keeps_case = self._kinds.capitalises_nouns
         alike = (known for known in candidates[1:] if len(shared_ending(known, word)) >= _LEAST_ENDING_OF_PATTERN)
@@ -150,12 +150,12 @@ class StandIns:
         nearest = sorted(lemmas, key=lambda known: -len(shared_ending(known, word)))
         patterns = [candidates[0], *nearest[:_MOST_PATTERNS]]
         paradigms = [forms_after(pattern, word, target, keeps_case) for pattern in patterns]
-        if stand_in == patterns[0]:
+        if proxy == patterns[0]:
             return paradigms[0]
-        forms = {stand_in: word}
-        for form in target.known_forms(stand_in):
-            if form != stand_in and (target.is_regular(form, stand_in) or not keeps_case):
-                added = len(Change.between(plain(stand_in), plain(form)).added)
+        forms = {proxy: word}
+        for form in target.known_forms(proxy):
+            if form != proxy and (target.is_regular(form, proxy) or not keeps_case):
+                added = len(Change.between(plain(proxy), plain(form)).added)
                 matches = [self._match(form, added, word, paradigm) for paradigm in paradigms] if added else [word]
                 # A plural is a word's own affair, so its head knows best.
                 if matches[0] and self._is_plural(form) and _is_head(patterns[0], word):

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
-from nsst.forms.paradigms import Paradigms
+from nsst.search.advice.forms.paradigms import Paradigms
 from nsst.search.decoder import WordPairs
 from nsst.search.hints import AFTER_GAP
 

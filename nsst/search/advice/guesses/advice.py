@@ -9,11 +9,11 @@ from os.path import commonprefix
 
 import numpy as np
 
-from nsst.corpus.fidelity import invariant
-from nsst.guessing.letters import LetterModel
+from nsst.search.advice.guesses.letters import LetterModel
 from nsst.search.decoder import Decoder
 from nsst.search.features import Features
 from nsst.search.hints import Advice, Hints, HintSource
+from nsst.text.corpora.fidelity import invariant
 from nsst.text.likeness import folded, is_comparable, look_alike
 from nsst.text.units import JOINER
 

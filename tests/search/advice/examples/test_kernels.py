@@ -7,12 +7,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nsst.examples import evidence
-from nsst.examples.aligning import PairAligner
-from nsst.examples.index import NOWHERE, GrowingIndex
-from nsst.examples.nearest import SegmentIndex
-from nsst.examples.retrieval import retrieve
-from nsst.examples.store import ExampleStore
+from nsst.search.advice.examples import evidence
+from nsst.search.advice.examples.aligning import PairAligner
+from nsst.search.advice.examples.index import NOWHERE, GrowingIndex
+from nsst.search.advice.examples.nearest import SegmentIndex
+from nsst.search.advice.examples.retrieval import retrieve
+from nsst.search.advice.examples.store import ExampleStore
 from nsst.search.decoder import WordPairs
 
 SENTENCE = st.lists(st.sampled_from("abcde"), min_size=1, max_size=7)

@@ -3,10 +3,10 @@
 import pytest
 from support import word_pairs_of
 
-from nsst.forms.analogy import forms_after
-from nsst.forms.further import FurtherForms
-from nsst.forms.paradigms import may_inflect
-from nsst.forms.vocabulary import Vocabulary
+from nsst.search.advice.forms.analogy import forms_after
+from nsst.search.advice.forms.further import FurtherForms
+from nsst.search.advice.forms.paradigms import may_inflect
+from nsst.search.advice.forms.vocabulary import Vocabulary
 
 NOUNS = {"house": "talo", "light": "valo", "ball": "pallo", "clock": "kello", "print": "kopio", "printer": "kone"}
 TABLE = {english: {finnish + ending: 9 for ending in ("", "n", "ssa")} for english, finnish in NOUNS.items()}

@@ -2,8 +2,8 @@
 
 import random
 
-from nsst.guessing.advice import GuessAdvisor
-from nsst.guessing.letters import LetterModel
+from nsst.search.advice.guesses.advice import GuessAdvisor
+from nsst.search.advice.guesses.letters import LetterModel
 from nsst.search.decoder import Decoder
 from nsst.text.likeness import are_related
 

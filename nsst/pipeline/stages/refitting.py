@@ -6,14 +6,14 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from nsst.files.atomic import write_lines, writing
-from nsst.files.records import reading_record, write_record
-from nsst.files.text import read_lines
-from nsst.settings.layers import Layer
-from nsst.stages.clean import DICTIONARY, MONOLINGUAL
-from nsst.stages.context import Context, Job
-from nsst.stages.nested import TRAINING_STAGES, nested, nested_jobs
-from nsst.stages.split_parts import BACK_TRANSLATED
+from nsst.base.files.atomic import write_lines, writing
+from nsst.base.files.records import reading_record, write_record
+from nsst.base.files.text import read_lines
+from nsst.base.settings.layers import Layer
+from nsst.pipeline.context import Context, Job
+from nsst.pipeline.nested import TRAINING_STAGES, nested, nested_jobs
+from nsst.pipeline.stages.clean import DICTIONARY, MONOLINGUAL
+from nsst.pipeline.stages.split_parts import BACK_TRANSLATED
 from nsst.translation.choice import best_on_dev
 
 Pair = tuple[str, str]

@@ -1,0 +1,1 @@
+"""What serves a person who reviews drafts: lessons, confidence and completion. Private to nsst."""

@@ -1,0 +1,1 @@
+"""Taking a segment's tags out before the search, and putting them into its translation. Private to nsst."""
