@@ -28,21 +28,15 @@ def edit_of(
 
 
 def edited_document(
-    document: Document,
-    edits: Mapping[Passage, Edit | None],
-    source: str,
-    target: str,
-    for_review: bool = False,
-    least_confidence: float = 0.0,
-) -> tuple[bytes, Editor]:
-    """The new file, or `for_review` its XLIFF; and the editor, which knows what became of each segment."""
-    editor = Editor(source, target, edits.__getitem__, least_confidence=least_confidence)
+    document: Document, edits: Mapping[Passage, Edit | None], editor: Editor, for_review: bool = False
+) -> bytes:
+    """The new file, or `for_review` its XLIFF. The `editor` hands out these `edits`."""
     content = document.rewritten(editor)
     if for_review and not isinstance(document, Xliff):
         drafts = {passage: None if edit and editor.is_doubtful(edit) else edit for passage, edit in edits.items()}
-        return review_xliff(document.source.name, drafts, source, target), editor
+        return review_xliff(document.source.name, drafts, editor.source, editor.target)
     check_written(document, content)
-    return content, editor
+    return content
 
 
 def _translated(line_translator: LineTranslator, passage: Passage) -> tuple[Edit | None, Translation]:

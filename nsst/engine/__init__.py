@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 from nsst.base.compute.workers import Workers, single_threaded_blas
 from nsst.base.files.bundle import is_there
 from nsst.base.settings.layout import Layout
-from nsst.documents.document import Document, Edit, Passage
+from nsst.documents.document import Edit, Passage
 from nsst.documents.source import read_options
 from nsst.documents.terms import read_terms
-from nsst.documents.translating import edit_of, edited_document
+from nsst.documents.translating import edit_of
 from nsst.engine.reviewing import ranked_matches, remedy_for_rough_confidence, reviewed_line
 from nsst.errors import NsstError
 from nsst.results import Analysis, Match, Review
@@ -73,9 +73,9 @@ class Engine:
         has_memory = reads_memory and self._has_directory and is_there(layout.memory)
         self.memory = Memory(layout.memory) if has_memory else None
         self.confidence = ConfidenceModel.load(choice.files["confidence"]) if "confidence" in choice.files else None
-        journal = learned if isinstance(learned, Path) else layout.lessons if learned and self._has_directory else None
-        self.lessons = journal and LessonBook(journal.absolute(), self.translator, choice.settings)
-        if self.lessons:
+        self.lessons: LessonBook | None = None
+        if journal := self._journal(learned):
+            self.lessons = LessonBook(journal.absolute(), self.translator, choice.settings)
             self.lessons.learned()  # a journal that does not suit is refused now
 
     @classmethod
@@ -147,8 +147,8 @@ class Engine:
             raise NsstError(
                 f"alternatives and runs are limited to {MAX_ANALYSED_CHARACTERS:,} characters of text; split it"
             )
-        batch = Call(self.translator, guidance, SearchOptions(wants_run=wants_run, wants_links=True))
-        return list(batch.map(partial(analysis_of, alternatives=alternatives), lines, workers))
+        call = Call(self.translator, guidance, SearchOptions(wants_run=wants_run, wants_links=True))
+        return list(call.map(partial(analysis_of, alternatives=alternatives), lines, workers))
 
     def review(self, lines: Iterable[str], guidance: Guidance, workers: Workers) -> Iterator[Review]:
         """Each line's translation with the confidence of its words, its origin and its nearest matches."""
@@ -159,8 +159,8 @@ class Engine:
     ) -> Iterator[tuple[Translation, Review]]:
         """Each line's translation and its review, from one search."""
         lines, sources = tee(lines)
-        batch = Call(self.translator, guidance, options._replace(wants_evidence=True))
-        results = batch.map(partial(reviewed_line, confidence=self._confidence_for_review), lines, workers)
+        call = Call(self.translator, guidance, options._replace(wants_evidence=True))
+        results = call.map(partial(reviewed_line, confidence=self._confidence_for_review), lines, workers)
         for (translation, review), line in zip(results, sources, strict=True):
             yield translation, review._replace(matches=self.matches(line))
 
@@ -179,12 +179,6 @@ class Engine:
         view = partial(edit_of, confidence=self._confidence_for_review if with_reviews else None)
         edits = Call(self.translator, guidance, _WITH_EVIDENCE if with_reviews else _PLAIN).map(view, passages, workers)
         return (self._with_matches(edit, passage) for edit, passage in zip(edits, passages, strict=True))
-
-    def rewrite(self, document: Document, guidance: Guidance, workers: Workers) -> bytes:
-        """The translated file."""
-        passages = list(dict.fromkeys(document.passages(self.source, self.target)))
-        edits = self.edits(passages, guidance, workers, document.shows_reviews)
-        return edited_document(document, dict(zip(passages, edits, strict=True)), self.source, self.target)[0]
 
     def _with_matches(self, edit: Edit | None, passage: Passage) -> Edit | None:
         if not edit or not edit.review:
@@ -205,6 +199,11 @@ class Engine:
         from nsst.review.completion.completer import Completer
 
         return Completer(LessonLearner(self.translator, self.choice.settings), self.translator.decoder.word_pairs())
+
+    def _journal(self, learned: Path | bool) -> Path | None:
+        if isinstance(learned, Path):
+            return learned
+        return self.layout.lessons if learned and self._has_directory else None
 
     def _lesson_book(self) -> LessonBook:
         if not self.lessons:

@@ -2,37 +2,26 @@
 
 import shutil
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, tee
 from pathlib import Path
 
-from nsst.base.compute.workers import Workers
 from nsst.base.files.atomic import writing
 from nsst.base.files.text import STANDARD_STREAM, read_blocks
-from nsst.documents.document import Edit, SegmentOutcome
+from nsst.documents.document import SegmentOutcome
 from nsst.documents.folders import Task
 from nsst.documents.formats import open_document
-from nsst.documents.translating import edited_document
-from nsst.engine import Engine
+from nsst.engine.rewriting import Progress, Rewriter
 from nsst.errors import NsstError
 from nsst.results import Review
-from nsst.translation.guidance import Guidance, SearchOptions
+from nsst.translation.guidance import SearchOptions
 from nsst.translation.results import Translation
-
-# Takes a document's edits as they are made, and their number, and passes them on.
-Progress = Callable[[Iterable[Edit | None], int], Iterable[Edit | None]]
 
 
 @dataclass(frozen=True)
-class FileTranslator:
+class FileTranslator(Rewriter):
     """What all files of one call share."""
-
-    engine: Engine
-    guidance: Guidance
-    workers: Workers
-    wants_reviews: bool = False  # also where the output has no place for them
-    least_confidence: float = 0.0  # of the drafts that are written into PO and XLIFF
 
     def lines(self, path: Path, options: SearchOptions) -> Iterator[tuple[str, Translation, Review | None]]:
         """Each line of a text file, its translation, and its review if wanted. A pipe is answered line by line."""
@@ -53,16 +42,8 @@ class FileTranslator:
 
     def document(self, task: Task, progress: Progress | None = None) -> tuple[Counter[str], list[SegmentOutcome]]:
         """Write the translation of a document. Gives the counts of its segments, and what became of each."""
-        engine = self.engine
-        document = open_document(task.source, engine.read_options, task.format)
-        shows_reviews = task.is_for_review or document.shows_reviews
-        passages = list(dict.fromkeys(document.passages(engine.source, engine.target)))
-        edits = engine.edits(passages, self.guidance, self.workers, shows_reviews or self.wants_reviews)
-        by_passage = dict(zip(passages, progress(edits, len(passages)) if progress else edits, strict=True))
-        least_confidence = self.least_confidence if shows_reviews else 0.0
-        content, editor = edited_document(
-            document, by_passage, engine.source, engine.target, task.is_for_review, least_confidence
-        )
+        document = open_document(task.source, self.engine.read_options, task.format)
+        content, editor = self.rewrite(document, for_review=task.is_for_review, progress=progress)
         with writing(task.output) as stream:
             stream.write(content)
         return editor.counts, editor.outcomes

@@ -10,6 +10,7 @@ from nsst.base.files.text import lines_in
 from nsst.documents.formats import FORMATS, reader_of
 from nsst.documents.source import ReadOptions, Source
 from nsst.engine import MAX_ANALYSED_CHARACTERS, Engine
+from nsst.engine.rewriting import Rewriter
 from nsst.results import Analysis
 from nsst.server import limits
 from nsst.server.languages import Languages
@@ -108,7 +109,7 @@ def translate_file(languages: Languages, parameters: Parameters, workers: Worker
         lines = engine.translate(lines_in(upload.content, name, engine.source), guidance, workers)
         translated = "".join(f"{line}\n" for line in lines).encode()
     else:
-        translated = engine.rewrite(upload.document(engine.read_options), guidance, workers)
+        translated = Rewriter(engine, guidance, workers).rewrite(upload.document(engine.read_options)).content
     return upload.name_in(engine.target), translated
 
 
@@ -139,7 +140,7 @@ def _translate_pages(engine: Engine, pages: list[str], guidance: Guidance, worke
     for page in pages:
         # The byte-order mark outweighs any encoding that the page declares.
         document = reader_of(FORMATS["html"])(Source("q", codecs.BOM_UTF8 + page.encode(), engine.read_options))
-        translations.append(engine.rewrite(document, guidance, workers).decode("utf-8-sig"))
+        translations.append(Rewriter(engine, guidance, workers).rewrite(document).content.decode("utf-8-sig"))
     return translations
 
 

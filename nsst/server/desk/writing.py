@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from nsst.base.compute.workers import Workers
-from nsst.documents.checking import check_written
-from nsst.documents.document import Edit, Editor
+from nsst.documents.document import Edit, Editor, Passage
+from nsst.engine.rewriting import Rewriter
 from nsst.results import Match
 from nsst.server.desk.segments import TaggedPassage
 from nsst.server.desk.suggestions import document_guidance
@@ -29,16 +29,16 @@ def write(languages: Languages, parameters: Parameters, workers: Workers) -> dic
     document = upload.document(engine.read_options)
     confirmed = parameters.object("confirmed")
     drafts = parameters.object("drafts")
-    segments = {passage: TaggedPassage(passage) for passage in document.passages(engine.source, engine.target)}
-    edits = {passage: _given_edit(segment, confirmed, drafts) for passage, segment in segments.items()}
-    lacking = [passage for passage, edit in edits.items() if not edit]
-    new_edits = engine.edits(lacking, document_guidance(engine, parameters), workers, document.shows_reviews)
-    edits.update(zip(lacking, new_edits, strict=True))
+    keys = set()
 
-    editor = _RecordingEditor(engine.source, engine.target, edits.__getitem__)
-    content = document.rewritten(editor)
-    check_written(document, content)
-    keys = {segment.key for segment in segments.values()}
+    def given_edit(passage: Passage) -> Edit | None:
+        segment = TaggedPassage(passage)
+        keys.add(segment.key)
+        return _given_edit(segment, confirmed, drafts)
+
+    rewriter = Rewriter(engine, document_guidance(engine, parameters), workers, editor_type=_RecordingEditor)
+    content, editor = rewriter.rewrite(document, given_edit)
+    assert isinstance(editor, _RecordingEditor)
     unplaced = [_rejection(confirmed.text(key), _NO_PLACE) for key in confirmed.names if key not in keys]
     name = upload.name_in(engine.target)
     return {"name": name, "content": base64.b64encode(content).decode(), "rejected": [*unplaced, *editor.rejected]}
