@@ -41,7 +41,7 @@ def passes_of(order=3, beam=3000, data=None, **changes):
     model, _ = training.train_factored(data, settings(**SMALL | changes))
     target = data.pairs.target
     lm = LanguageModel(target.words, NgramTable.build(estimate(target.sentences, len(target.words), order).levels))
-    decoder = FactoredDecoder(model, data.tagger, lm, beam, rerankers_of(model, None, settings(**SMALL | changes)))
+    decoder = FactoredDecoder(model, data.tagger, lm, beam, rerankers_of(model, settings(**SMALL | changes)))
     weights = named(Factored.features, np.random.default_rng(2).normal(0.3, 0.3, len(Factored.features)))
     return Passes(decoder, Factored.features, decoder.rerankers, {SEARCH: weights}), lm
 

@@ -10,6 +10,7 @@ from nsst.search.request import Request
 if TYPE_CHECKING:
     from nsst.base.compute.kernel import Array
     from nsst.search.hints import HintSource
+    from nsst.search.proposer import Proposer
     from nsst.search.reranker import Reranker
 
 
@@ -50,6 +51,8 @@ class Decoder(Protocol):
 
     # The later passes that this model has, in order.
     rerankers: Sequence["Reranker"] = ()
+    # The models that add translations of their own, in one pass after the rerankers.
+    proposers: Sequence["Proposer"] = ()
     # The sources of hints that are part of this model.
     hint_sources: Sequence["HintSource"] = ()
     # Its own features for hinted outputs, with start weights. They follow the system's if a request has hints.

@@ -37,6 +37,16 @@ class HintSource:
 
     features: Mapping[str, float] = {}  # the columns of its hints
     wording_features: Mapping[str, float] = {}  # as `wordings.wording_features` names them
+    needs_tuning: bool = False  # whether a tuned model leaves it out, unless tuning has weighed it
+
+    @property
+    def name(self) -> str:
+        """By which it is found among a model's own sources."""
+        return type(self).__name__
+
+    def can_be_weighed_on(self, units: Sequence[str]) -> bool:
+        """For one that `needs_tuning`: whether a dev set with these source units shows what its advice is worth."""
+        return True
 
     def advise(self, words: Sequence[str]) -> Advice:
         """For one sentence, in the model's units."""

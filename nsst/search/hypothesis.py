@@ -1,6 +1,6 @@
 """What a decoder answers: translations with their features and scores."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 if TYPE_CHECKING:
@@ -8,8 +8,31 @@ if TYPE_CHECKING:
     from nsst.search.graph import WordGraph
 
 
+class SearchSpace(Protocol):
+    """What a transducer could choose from for one sentence."""
+
+    @property
+    def words(self) -> Sequence[str]:
+        """The source words."""
+
+    @property
+    def states(self) -> "Array":
+        """The state after each source word."""
+
+    @property
+    def given_words(self) -> Set[str]:
+        """The target words that are copies, or belong to the user's terms."""
+
+    def writable_words(self) -> Sequence[Set[str]]:
+        """For each source word, the target words that it has a rule or a hint for."""
+
+
 class Derivation(Protocol):
     """How a transducer came to a hypothesis. Spelling that out is slow, so it waits until the ranking is done."""
+
+    @property
+    def sentence(self) -> SearchSpace:
+        """All hypotheses of a list share it."""
 
     def run(self) -> Sequence[Any]:
         """The transitions, one for each source word."""

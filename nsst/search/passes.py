@@ -1,8 +1,9 @@
 """One sentence through a decoder and its rerankers, each pass with its weights."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import takewhile
 
 from nsst.base.compute.lockstep import begin_step
 from nsst.search.decoder import Decoder
@@ -32,6 +33,32 @@ class Passes:
     def with_weights(self, key: str, weights: Mapping[str, float]) -> "Passes":
         """A copy in which the pass of this key has these weights."""
         return replace(self, weights={**self.weights, key: weights})
+
+    @property
+    def names(self) -> list[str]:
+        """Those of the rerankers, in order."""
+        return [reranker.name for reranker in self.rerankers]
+
+    def only(self, names: Container[str]) -> "Passes":
+        """A copy with no rerankers but those of these names."""
+        return replace(self, rerankers=[reranker for reranker in self.rerankers if reranker.name in names])
+
+    def before(self, reranker: Reranker) -> "Passes":
+        """A copy that ends before this reranker."""
+        return self.only(list(takewhile(lambda name: name != reranker.name, self.names)))
+
+    def through(self, reranker: Reranker) -> "Passes":
+        """A copy that ends with this reranker."""
+        return self.only([*self.before(reranker).names, reranker.name])
+
+    def additive(self) -> "Passes":
+        """A copy that ends before any pass that drops features, so that its hypotheses have those of all passes."""
+        return replace(self, rerankers=list(takewhile(lambda reranker: reranker.keeps_features, self.rerankers)))
+
+    def start_weights(self, reranker: Reranker) -> dict[str, float]:
+        """For a reranker that is not tuned yet: its declared weights, after its shares of the earlier ones."""
+        declared = self.through(reranker).final_weights()
+        return {name: weight * reranker.start_shares.get(name, 1) for name, weight in declared.items()}
 
     def final_weights(self, sources: Sequence[HintSource] = ()) -> dict[str, float]:
         """The features that the finished hypotheses have, in order, with their weights."""

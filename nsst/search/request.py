@@ -44,6 +44,7 @@ class Request(NamedTuple):
     hints: "Hints | None" = None
     wordings: "WordingTable | None" = None
     banned: Set[str] = frozenset()  # target words that no rule or hint may write
+    text: str = ""  # the sentence as the user wrote it, without markup; empty for a piece of an overlong one
 
     @property
     def size(self) -> int:

@@ -13,16 +13,17 @@ from nsst.search.request import Request
 class Reranker:
     """The plain kind sets `name` and `features`, and overrides `added_features`.
 
-    One that proposes translations, or scores them by its own features alone, overrides `rerank` and `feature_names`.
+    To work on many sentences at once, it hands each to `nsst.base.compute.lockstep.together`.
     """
 
-    name: str  # its key in the file of weights
+    name: str  # by which it is found, also in the file of weights
     features: Mapping[str, float] = {}  # its own, with their start weights
     # Earlier features that say much the same as its own start at these shares of their weights.
     start_shares: Mapping[str, float] = {}
     firmness: float = 1.0  # how many times harder than usual tuning holds on to the start weights
     list_size: int = 20  # how many hypotheses it ranks
     may_overrule: bool = True  # whether it may prefer a hypothesis that trails far
+    keeps_features: bool = True  # whether hypotheses still have the earlier passes' features after it
 
     def feature_names(self, earlier: Sequence[str], sources: Sequence[HintSource]) -> list[str]:
         """The features that hypotheses have after this pass, given those of the pass before."""
@@ -48,8 +49,10 @@ class Reranker:
 class WordingReranker(Reranker):
     """Scores the wordings that the hint sources prefer. Without any, it does nothing."""
 
-    name = "wordings"
     may_overrule = False
+
+    def __init__(self, name: str = "wordings") -> None:
+        self.name = name
 
     def feature_names(self, earlier: Sequence[str], sources: Sequence[HintSource]) -> list[str]:
         return [*earlier, *(name for source in sources for name in source.wording_features)]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from nsst.base.files.records import reading_record
 from nsst.errors import ModelError
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 Weights = Mapping[str, Mapping[str, float]]
 SEARCH = "weights"
 HINTS = "hints"
+# Under this key the file lists the settings of the search that was tuned, as pairs of key and value.
+TUNED_SEARCH = "search"
 
 _LARGEST_WEIGHT = 1e6
 
@@ -28,6 +30,13 @@ def read_weights(path: Path) -> Weights:
             if not named or not all(abs(weight) < _LARGEST_WEIGHT for weight in named.values()):
                 raise ValueError("a weight is out of range")
         return weights
+
+
+def tuned_search(path: Path) -> dict[str, Any]:
+    """The settings of the search that the weights were tuned for; none if the file does not say, or cannot be read."""
+    with suppress(ModelError), reading_record(path, "tune") as record:
+        return dict(record.get(TUNED_SEARCH, ()))
+    return {}
 
 
 def fitted(path: Path, stored: Mapping[str, float], features: Iterable[str]) -> dict[str, float]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from nsst.base.compute.forks import Copy
-from nsst.search.hints import GivenAdvice, HintSource
+from nsst.search.hints import GivenAdvice
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Request
 from nsst.translation.guidance import Guidance
@@ -19,14 +19,15 @@ class SearchingCopy:
     def __init__(self, translators: Sequence[Translator]) -> None:
         self._translators = translators
         self._numbers = {id(translator): number for number, translator in enumerate(translators)}
-        self._copy = Copy(self._best, SEARCHES_AT_ONCE)
+        self._copy = Copy(self._best_in_copy, SEARCHES_AT_ONCE)
 
-    def __call__(self, translator: Translator, request: Request, guidance: Guidance) -> list[Hypothesis]:
-        """As `Translator.best`."""
-        if guidance.rerankers or id(translator) not in self._numbers:
+    def best(self, translator: Translator, request: Request, guidance: Guidance) -> list[Hypothesis]:
+        """As `Translator.best`. The guidance's rerankers are sent along, so they must be fit to pickle."""
+        if id(translator) not in self._numbers:
             return translator.best(request, guidance)
         advice = [GivenAdvice(source, request.words) for source in guidance.sources]
-        return self._copy.call(self._numbers[id(translator)], request, advice)
+        sent = Guidance(sources=advice, rerankers=guidance.rerankers)
+        return self._copy.call(self._numbers[id(translator)], request, sent)
 
-    def _best(self, translator: int, request: Request, sources: Sequence[HintSource]) -> list[Hypothesis]:
-        return self._translators[translator].best(request, Guidance(sources=sources))
+    def _best_in_copy(self, translator: int, request: Request, guidance: Guidance) -> list[Hypothesis]:
+        return self._translators[translator].best(request, guidance)

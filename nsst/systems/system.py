@@ -53,6 +53,8 @@ class System:
     sections: Mapping[str, type] = {}  # its own settings
     training_settings: Sequence[str] = ()
     search_settings: Sequence[str] = ()
+    # How a model searches whose weights do not say how they were tuned. These stay when the defaults change.
+    unrecorded_search: Mapping[str, Any] = {}
     presets: Mapping[str, Layer] = {}
 
     def train(self, data: TrainingData, settings: Settings, outputs: Sequence[Path]) -> Figures:

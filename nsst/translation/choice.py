@@ -12,6 +12,7 @@ from nsst.base.settings.layers import Layer, merged, selected
 from nsst.base.settings.layout import Configuration, Layout
 from nsst.base.settings.schema import Settings
 from nsst.errors import ModelError, NsstError, nearest
+from nsst.search.weights import tuned_search
 from nsst.systems.registry import SYSTEMS, configurations, remembered, schema
 from nsst.systems.system import Files, System
 
@@ -53,7 +54,8 @@ def choose(
     for name in set(systems) - set(SYSTEMS):
         raise NsstError(f"there is no system {name!r}; did you mean {nearest(str(name), SYSTEMS)}?")
     require_languages(directory, stored, overrides or {})
-    settings = schema().resolve(merged(stored, overrides or {}))
+    given = merged(stored, overrides or {})
+    settings = schema().resolve(given)
     names = [name for name in systems if name in settings.systems] or list(systems) or settings.systems
     if states:
         names = [name for name in names if SYSTEMS[name].has_states] or names
@@ -72,7 +74,25 @@ def choose(
             raise NsstError(f"{directory} was exported without {best.configuration.model}; export that system too")
         options = f"--systems {best.system.name}" + (f" --states {n}" if (n := best.configuration.states) else "")
         raise NsstError(f"{best.files['rules']} is missing; run run_experiments.sh {options} on this work directory")
-    return _retrained(layout, best) or best
+    return _as_tuned(_retrained(layout, best) or best, given)
+
+
+def _as_tuned(choice: Choice, given: Layer) -> Choice:
+    """With the search that its weights were tuned for, whatever today's defaults are. The `given` settings win."""
+    if "weights" not in choice.files:
+        return choice
+    path = choice.files["weights"]
+    tuned = {**choice.system.unrecorded_search, **tuned_search(path)}
+    present = selected(choice.settings, *choice.system.search_settings)
+    differing = [key for key in present if key not in given and tuned.get(key, present[key]) != present[key]]
+    if not differing:
+        return choice
+    try:
+        kept = {key: schema().checked(key, str(tuned[key])) for key in differing}
+    except NsstError as error:
+        raise ModelError(path, str(error), "tune") from error
+    sections = schema().resolve(merged(kept, given)).sections
+    return choice._replace(settings=replace(choice.settings, sections=sections))
 
 
 def best_on_dev(layout: Layout, settings: Settings) -> Choice:

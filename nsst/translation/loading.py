@@ -1,12 +1,14 @@
 """Putting a translator together from its files."""
 
+import logging
+from dataclasses import replace
 from pathlib import Path
 
 from nsst.search.advice.guesses.advice import GuessAdvisor
-from nsst.search.decoder import Capability, Decoder
+from nsst.search.decoder import Capability
 from nsst.search.passes import Passes
+from nsst.search.proposing import proposing_passes
 from nsst.search.weights import HINTS, SEARCH, fitted, read_weights
-from nsst.systems.system import System
 from nsst.text.corpora.compounds import CompoundSplitter
 from nsst.text.corpora.relatives import Relatives
 from nsst.text.loading import AnyPreparation, load_preparation
@@ -14,6 +16,8 @@ from nsst.text.version1.preparation import Version1
 from nsst.translation.choice import Choice
 from nsst.translation.sentences import SentenceReader
 from nsst.translation.translator import Translator
+
+log = logging.getLogger(__name__)
 
 
 def load_translator(choice: Choice) -> Translator:
@@ -28,23 +32,27 @@ def load_translator(choice: Choice) -> Translator:
         compounds = CompoundSplitter.load(files["compounds"]) if "compounds" in files else None
         relatives = Relatives(decoder.word_counts(), preparation.endings) if system.is_total else None
         reader = SentenceReader(preparation, compounds, relatives)
-    passes = Passes(decoder, system.features, decoder.rerankers, {})
+    passes = Passes(decoder, system.features, [*decoder.rerankers, *proposing_passes(decoder.proposers)], {})
+    guesses = [GuessAdvisor(decoder)] if Capability.HINTS in system.offers else []
+    sources = [*decoder.hint_sources, *guesses]
     if "weights" in files:
-        passes = _tuned_passes(system, decoder, files["weights"])
-    # Tuning weighs guesses only where dev has enough unknown words, and may drop them as the last of the sources.
-    wants_guesses = "weights" not in files or GuessAdvisor.features.keys() <= passes.weights.get(HINTS, {}).keys()
-    guesses = [GuessAdvisor(decoder)] if wants_guesses and Capability.HINTS in system.offers else []
-    return Translator(system, reader, passes, [*decoder.hint_sources, *guesses])
+        passes = _with_stored_weights(passes, files["weights"])
+        tuned = passes.weights.get(HINTS, {})
+        sources = [source for source in sources if not source.needs_tuning or source.features.keys() <= tuned.keys()]
+    return Translator(system, reader, passes, sources)
 
 
-def _tuned_passes(system: System, decoder: Decoder, path: Path) -> Passes:
-    """A reranker that has features of its own takes part only if the file has weights for it."""
-    weights = dict(read_weights(path))
-    weights[SEARCH] = fitted(path, weights[SEARCH], system.features)
-    rerankers = [reranker for reranker in decoder.rerankers if reranker.name in weights or not reranker.features]
-    names = list(system.features)
-    for reranker in rerankers:
-        names = reranker.feature_names(names, ())
-        if reranker.features:
-            weights[reranker.name] = fitted(path, weights[reranker.name], names)
-    return Passes(decoder, system.features, rerankers, weights)
+def _with_stored_weights(passes: Passes, path: Path) -> Passes:
+    """A reranker for which the file has no weights gets its start weights."""
+    stored = read_weights(path)
+    passes = replace(passes, weights=stored).with_weights(SEARCH, fitted(path, stored[SEARCH], passes.features))
+    for reranker in passes.rerankers:
+        if not reranker.features:
+            continue
+        weights = passes.start_weights(reranker)
+        if reranker.name in stored:
+            weights = fitted(path, stored[reranker.name], weights)
+        else:
+            log.warning("%s has no weights for the pass %r, which runs untuned; rerun tune", path, reranker.name)
+        passes = passes.with_weights(reranker.name, weights)
+    return passes

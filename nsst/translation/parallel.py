@@ -33,16 +33,16 @@ class Call(NamedTuple):
         self, view: Callable[[LineTranslator, _Item], _View], items: Iterable[_Item], workers: Workers
     ) -> Iterator[_View]:
         """`view` of each item, with a `LineTranslator` of its own. For a cluster, `view` must be fit to pickle."""
-        batch = self._replace(options=self.options._replace(turn=workers.turn))
-        is_bulk = not batch.options.takes_turns and self.options.n_best <= _LONG_LIST
+        call = self._replace(options=self.options._replace(turn=workers.turn))
+        is_bulk = not call.options.takes_turns and self.options.n_best <= _LONG_LIST
         shards = _shards(iter(items), workers.jobs, _LARGE_SHARD if is_bulk else _SMALL_SHARD)
         first = list(islice(shards, 2))
         with single_threaded_blas():
             # Most calls to a server have one line, for which a thread would cost a good part of the time.
             if len(first) == 1:
-                yield from _view_shard((batch, view), first[0])
+                yield from _view_shard((call, view), first[0])
                 return
-            yield from chain.from_iterable(forked_map(workers, _view_shard, (batch, view), chain(first, shards)))
+            yield from chain.from_iterable(forked_map(workers, _view_shard, (call, view), chain(first, shards)))
 
     def translations(self, lines: Iterable[str], workers: Workers) -> Iterator[Translation]:
         """One for each raw line."""
@@ -61,8 +61,8 @@ def _shards(items: Iterator[_Item], jobs: int, largest: int) -> Iterator[list[_I
 
 
 def _view_shard(task: tuple[Call, Callable[[LineTranslator, _Item], _View]], items: list[_Item]) -> list[_View]:
-    batch, view = task
+    call, view = task
     # A server's turn is a lock, which may not be held from one step to the next.
-    if batch.options.takes_turns:
-        return [view(LineTranslator(*batch), item) for item in items]
-    return in_lockstep(lambda item: view(LineTranslator(*batch), item), items)
+    if call.options.takes_turns:
+        return [view(LineTranslator(*call), item) for item in items]
+    return in_lockstep(lambda item: view(LineTranslator(*call), item), items)

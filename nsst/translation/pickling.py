@@ -1,6 +1,7 @@
 """Sending a translator to a cluster's workers: they open its files themselves, once."""
 
 import pickle
+from collections.abc import Container
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -19,7 +20,8 @@ class _PicklableTranslator(Translator):
     origin: bytes = b""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _reopen, (self.origin, len(self.passes.rerankers), len(self.sources), self.passes.weights)
+        source_names = [source.name for source in self.sources]
+        return _reopen, (self.origin, self.passes.names, source_names, self.passes.weights)
 
 
 def load_picklable(choice: Choice) -> Translator:
@@ -36,7 +38,8 @@ def _open(origin: bytes) -> Translator:
     return load_translator(pickle.loads(origin)[0])
 
 
-def _reopen(origin: bytes, rerankers: int, sources: int, weights: Weights) -> Translator:
+def _reopen(origin: bytes, pass_names: Container[str], source_names: Container[str], weights: Weights) -> Translator:
     translator = _open(origin)
-    passes = replace(translator.passes, rerankers=translator.passes.rerankers[:rerankers], weights=weights)
-    return replace(translator, passes=passes, sources=translator.sources[:sources])
+    passes = replace(translator.passes.only(pass_names), weights=weights)
+    sources = [source for source in translator.sources if source.name in source_names]
+    return replace(translator, passes=passes, sources=sources)

@@ -71,7 +71,15 @@ class SentenceSearch:
         )
         wants_run = options.wants_run or options.wants_links or bool(self.reader.lowered_units(source.sentence))
         request = Request(
-            units, fixed, n_best, distinct, wants_run, options.wants_graph, options.wants_evidence, options.list_size
+            words=units,
+            fixed=fixed,
+            n_best=n_best,
+            distinct=distinct,
+            wants_run=wants_run,
+            wants_graph=options.wants_graph,
+            wants_evidence=options.wants_evidence,
+            list_size=options.list_size,
+            text=" ".join(source.sentence.words) if options.is_prepared else source.spelling,
         )
         if not self.is_total:
             return self.decode(request)

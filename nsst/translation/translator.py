@@ -98,23 +98,32 @@ class Translator:
         """The model's own and the guidance's; none if the decoder takes no hints."""
         return [*self.sources, *guidance.sources] if Capability.HINTS in self.system.offers else []
 
+    def with_passes(self, passes: Passes) -> "Translator":
+        """A copy with other passes or weights."""
+        return replace(self, passes=passes)
+
     def feature_names(self, guidance: Guidance) -> list[str]:
         """Those of the finished hypotheses, in order."""
-        return list(self.passes.final_weights(self.hint_sources(guidance)))
+        return list(self._passes_for(guidance).final_weights(self.hint_sources(guidance)))
 
     def best(self, request: Request, guidance: Guidance) -> list[Hypothesis]:
         """One way through the passes."""
-        passes = self.passes
-        if guidance.rerankers:
-            passes = replace(passes, rerankers=[*passes.rerankers, *guidance.rerankers])
-        return passes.best(request, self.hint_sources(guidance))
+        return self._passes_for(guidance).best(request, self.hint_sources(guidance))
+
+    def _passes_for(self, guidance: Guidance) -> Passes:
+        if not guidance.rerankers:
+            return self.passes
+        return replace(self.passes, rerankers=[*self.passes.rerankers, *guidance.rerankers])
 
     def search(self, source: SourceSentence, guidance: Guidance, options: SearchOptions) -> list[Hypothesis]:
         """A sentence's best translations, in the model's units."""
 
         def decode(request: Request) -> list[Hypothesis]:
-            with options.turn() as elsewhere:
-                return elsewhere(self, request, guidance) if elsewhere else self.best(request, guidance)
+            # With its turn, a server may hand out a copy of its process to search in.
+            with options.turn() as searching_copy:
+                if searching_copy:
+                    return searching_copy.best(self, request, guidance)
+                return self.best(request, guidance)
 
         search: Callable[[Request], list[Hypothesis]] = decode
         if any(term.mode == INFLECTED for term in source.terms):

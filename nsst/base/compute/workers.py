@@ -30,7 +30,7 @@ class Workers:
     """
 
     # Work holds this during each short step. A server puts in a context in which requests take turns,
-    # and which may give a function that takes the step in another process.
+    # and which may give a copy of its process to take the step in.
     turn: Callable[[], AbstractContextManager[Any]] = nullcontext
 
     def __init__(self, jobs: int | None = None, may_fork: bool = False) -> None:

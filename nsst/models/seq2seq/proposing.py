@@ -1,35 +1,20 @@
 """A network's own translations, by a beam search that is drawn to the n-grams of other translations."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
-from nsst.base.compute.kernel import Array
+from nsst.models.lm.posteriors import ORDER, Gram
 from nsst.models.seq2seq.pieces import END, UNKNOWN
 from nsst.models.seq2seq.reading import Reading
 
-ORDER = 4
-_Gram = tuple[int, ...]
 
-
-def grams_of(pieces: Sequence[int]) -> Iterator[_Gram]:
-    bounded = END, *pieces, END
-    return (bounded[k : k + n] for n in range(1, ORDER + 1) for k in range(len(bounded) - n + 1))
-
-
-def posteriors_of(translations: Sequence[Sequence[int]], probabilities: Array) -> dict[_Gram, float]:
-    """How likely it is that the translation has each n-gram."""
-    posteriors = defaultdict[_Gram, float](float)
-    for pieces, probability in zip(translations, probabilities.tolist(), strict=True):
-        for gram in set(grams_of(pieces)):
-            posteriors[gram] += probability
-    return posteriors
-
-
-def propose(reading: Reading, posteriors: dict[_Gram, float], pull: float, beam: int, longest: int) -> list[list[int]]:
+def propose(
+    reading: Reading, posteriors: Mapping[Gram, float], pull: float, beam: int, longest: int
+) -> list[list[int]]:
     """At most `beam` translations, from the left. A piece earns `pull` times the posteriors of the n-grams it ends."""
-    following = defaultdict[_Gram, list[tuple[int, float]]](list)
+    following = defaultdict[Gram, list[tuple[int, float]]](list)
     everywhere = np.zeros(len(reading.weights.bias), np.float32)
     for gram, posterior in posteriors.items():
         *before, piece = gram[::-1] if reading.backwards else gram
@@ -38,7 +23,10 @@ def propose(reading: Reading, posteriors: dict[_Gram, float], pull: float, beam:
         else:
             everywhere[piece] = pull * posterior
     everywhere[UNKNOWN] = -np.inf
-    written, totals, states, ended = [(END,)], np.zeros(1, np.float32), reading.start, list[_Gram]()
+    written: list[Gram] = [(END,)]
+    ended: list[Gram] = []
+    totals = np.zeros(1, np.float32)
+    states = reading.start
     parents = np.zeros(1, np.int64)
     while written and len(written[0]) <= longest:
         last = np.array([pieces[-1] for pieces in written])

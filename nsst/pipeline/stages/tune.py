@@ -13,7 +13,7 @@ from nsst.base.settings.layers import selected
 from nsst.errors import NsstError
 from nsst.pipeline.cleaned_text import held_out_source
 from nsst.pipeline.context import Context, Job
-from nsst.search.weights import unweighted
+from nsst.search.weights import TUNED_SEARCH, unweighted
 from nsst.translation.choice import Choice, choices
 
 if TYPE_CHECKING:
@@ -62,7 +62,8 @@ def _tune(choice: Choice, context: Context, job: Job) -> None:
         gc.collect()  # the trees need the model's memory
         for path in confidence_files:
             tune_confidence(plain, taught, path, context)
-    write_record(weights_file, record)
+    search = selected(context.settings, *choice.system.search_settings)
+    write_record(weights_file, {**record, TUNED_SEARCH: list(search.items())})
 
 
 def _weights_and_drafts(
@@ -70,27 +71,27 @@ def _weights_and_drafts(
 ) -> tuple[dict[str, Any], list["DevTranslation"], list["DevTranslation"]]:
     """The record of the weights, and dev's drafts without lessons and with those of the lines before."""
     from nsst.pipeline.tuning.dev_set import DevSet
-    from nsst.pipeline.tuning.hint_weights import tune_lessons, while_linear, with_useful_sources
-    from nsst.pipeline.tuning.pass_weights import tune_passes, up_to
+    from nsst.pipeline.tuning.hint_weights import tune_lessons, with_useful_sources
+    from nsst.pipeline.tuning.pass_weights import search_alone, tune_passes
     from nsst.review.lessons.learned import LessonLearner
     from nsst.review.lessons.simulation import Simulation
     from nsst.translation.pickling import load_picklable
 
     settings = context.settings
     translator = load_picklable(choice)
-    dev = DevSet(context, job, up_to(translator, 0))
+    dev = DevSet(context, job, search_alone(translator))
     translator = with_useful_sources(translator, dev, is_tuned=settings.tune.rounds > 0)
     translator, scores, plain = tune_passes(translator, dev, context)
     learner = LessonLearner(translator, settings)
     # Lessons are raw text.
     can_learn = learner.takes_hints and not dev.is_prepared
     simulation = Simulation(learner, dev.sources, dev.references) if can_learn else None
-    linear = while_linear(translator)
-    taught = dev.drafts(linear, simulation, wants_evidence=True) if simulation else []
+    additive = translator.with_passes(translator.passes.additive())
+    taught = dev.drafts(additive, simulation, wants_evidence=True) if simulation else []
     if simulation and settings.tune.rounds:
         translator = tune_lessons(translator, dev.pool(taught), simulation, dev)
-    # The linear passes' drafts serve for the confidence too, unless another pass has the last word.
-    if len(linear.passes.rerankers) < len(translator.passes.rerankers) and not context.is_standalone:
+    # The additive passes' drafts serve for the confidence too, unless another pass has the last word.
+    if additive.passes.names != translator.passes.names and not context.is_standalone:
         plain = dev.drafts(translator, wants_evidence=True)
         taught = dev.drafts(translator, simulation, wants_evidence=True) if simulation else []
     return {**translator.passes.weights, **scores}, plain, taught

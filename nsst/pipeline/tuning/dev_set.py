@@ -79,8 +79,8 @@ class DevSet:
 
     def best_tokens(self, translator: Translator, lines: Sequence[int]) -> list[list[str]]:
         """The best translation of each of these lines, in the tokens that the measure counts."""
-        batch = Call(translator, options=SearchOptions(is_prepared=self.is_prepared))
-        translations = batch.translations((self.sources[line] for line in lines), self.workers)
+        call = Call(translator, options=SearchOptions(is_prepared=self.is_prepared))
+        translations = call.translations((self.sources[line] for line in lines), self.workers)
         return [self._counted(translation.hypotheses[0].words) for translation in translations]
 
     def source_words(self, translator: Translator) -> Iterator[Sequence[str]]:
@@ -106,16 +106,16 @@ class DevSet:
 
         def decode(weights: Array, n_best: int, lines: Sequence[int]) -> Iterator[Decoded]:
             options = SearchOptions(n_best, distinct=True, is_prepared=self.is_prepared)
-            batch = Call(translator_with(weights), options=options)
-            return (draft.decoded for draft in self._drafts(batch, [self._lines[line] for line in lines]))
+            call = Call(translator_with(weights), options=options)
+            return (draft.decoded for draft in self._drafts(call, [self._lines[line] for line in lines]))
 
         return Dev(decode, len(self._lines), self.measure, lambda texts: self._scoring.bleu(texts, self.references))
 
     def _drafts(
-        self, batch: Call, lines: Sequence[_DevLine], simulation: Simulation | None = None
+        self, call: Call, lines: Sequence[_DevLine], simulation: Simulation | None = None
     ) -> Iterator[DevTranslation]:
         view = partial(_draft, self.measure, self._counted)
-        each = partial(simulation.map, batch) if simulation else batch.map
+        each = partial(simulation.map, call) if simulation else call.map
         return progress(each(view, lines, self.workers), total=len(lines), desc="dev")
 
 

@@ -8,9 +8,7 @@ from nsst.pipeline.tuning.added_features import at_promised_length, optimised, s
 from nsst.pipeline.tuning.dev_set import DevSet
 from nsst.pipeline.tuning.pool import Pool
 from nsst.review.lessons.simulation import Simulation
-from nsst.search.advice.guesses.advice import GuessAdvisor
 from nsst.search.hints import HintSource
-from nsst.search.reranker import WordingReranker
 from nsst.search.weights import HINTS
 from nsst.translation.guidance import Guidance
 from nsst.translation.translator import Translator
@@ -18,41 +16,31 @@ from nsst.translation.translator import Translator
 log = logging.getLogger(__name__)
 
 _PROBED_LINES = 100
-# With fewer of dev's units unknown, or a smaller share of them, guesses can neither be weighed nor gain much.
-_LEAST_UNKNOWN = 30
-_LEAST_UNKNOWN_SHARE = 0.015
 
 
 def with_useful_sources(translator: Translator, dev: DevSet, is_tuned: bool) -> Translator:
-    """Without the guesses for unknown words, unless dev can show what they are worth."""
-    advisor = translator.sources[-1] if translator.sources else None
-    if not isinstance(advisor, GuessAdvisor):
+    """Without the sources of hints that need tuning, unless dev can show what they are worth."""
+    if not any(source.needs_tuning for source in translator.sources):
         return translator
     units = [
         unit
         for words in dev.source_words(translator)
         for unit in translator.reader.units(words, is_prepared=dev.is_prepared)[0]
     ]
-    if is_tuned and sum(map(advisor.is_for, units)) >= max(_LEAST_UNKNOWN, _LEAST_UNKNOWN_SHARE * len(units)):
-        return translator
-    return replace(translator, sources=translator.sources[:-1])
 
+    def is_useful(source: HintSource) -> bool:
+        return not source.needs_tuning or (is_tuned and source.can_be_weighed_on(units))
 
-def while_linear(translator: Translator) -> Translator:
-    """With the passes up to the one that scores wordings. A later one may drop the hints' features."""
-    rerankers = translator.passes.rerankers
-    is_last = [isinstance(reranker, WordingReranker) for reranker in rerankers]
-    passes = replace(translator.passes, rerankers=rerankers[: [*is_last, True].index(True) + 1])
-    return replace(translator, passes=passes)
+    return replace(translator, sources=list(filter(is_useful, translator.sources)))
 
 
 def tune_own_hints(translator: Translator, lists: Pool, dev: DevSet) -> Translator:
-    """From the `lists` of its linear passes."""
+    """From the `lists` of its additive passes."""
     return _with_tuned(translator, "the model's hints", lists, translator.sources, dev, can_probe=True)
 
 
 def tune_lessons(translator: Translator, lists: Pool, simulation: Simulation, dev: DevSet) -> Translator:
-    """From the `lists` of its linear passes in the simulation."""
+    """From the `lists` of its additive passes in the simulation."""
     sources = translator.hint_sources(simulation.learned.added_to(Guidance()))
     return _with_tuned(translator, "lessons", lists, sources, dev)
 
@@ -69,7 +57,7 @@ def _with_tuned(
 
     With `can_probe`, the translator has these sources itself, and some lines are searched again to check the length.
     """
-    passes = while_linear(translator).passes
+    passes = translator.passes.additive()
     tuned: Mapping[str, float] = passes.weights.get(HINTS, {})
     weights = passes.final_weights(sources)
     start = {name: weight for name, weight in passes.hint_weights(sources).items() if name not in tuned}
@@ -79,11 +67,11 @@ def _with_tuned(
     log.info("%s: dev %s %.2f in the lists without them, %.2f with them", label, dev.measure.name, *scores)
 
     def weighing(added: Mapping[str, float]) -> Translator:
-        return replace(translator, passes=translator.passes.with_weights(HINTS, {**tuned, **added}))
+        return translator.with_passes(translator.passes.with_weights(HINTS, {**tuned, **added}))
 
     lines = dev.sample(_PROBED_LINES)
 
     def search(added: Mapping[str, float]) -> list[list[str]]:
-        return dev.best_tokens(while_linear(weighing(added)), lines)
+        return dev.best_tokens(translator.with_passes(weighing(added).passes.additive()), lines)
 
     return weighing(at_promised_length(pool, best, lines, search) if can_probe else best)

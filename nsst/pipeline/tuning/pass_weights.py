@@ -1,6 +1,7 @@
 """Tuning the search and then each reranker, with the weights of the passes before it fixed.
 
-The linear rerankers and the model's own hints are weighed on the same lists, so dev is translated once for them all.
+The additive passes, which keep all earlier features, and the model's own hints are weighed on the same lists, so dev is
+translated once for them all.
 """
 
 import logging
@@ -15,11 +16,13 @@ from nsst.base.compute.kernel import Array
 from nsst.pipeline.context import Context
 from nsst.pipeline.tuning.added_features import singled_out
 from nsst.pipeline.tuning.dev_set import DevSet, DevTranslation
-from nsst.pipeline.tuning.hint_weights import tune_own_hints, while_linear
+from nsst.pipeline.tuning.hint_weights import tune_own_hints
 from nsst.pipeline.tuning.loop import Round, kept, reranking_rounds, tuning_rounds
 from nsst.pipeline.tuning.measures import Measure
 from nsst.pipeline.tuning.pool import Pool
 from nsst.search.features import TRAILING
+from nsst.search.passes import Passes
+from nsst.search.reranker import Reranker
 from nsst.search.weights import SEARCH, named, vector_of
 from nsst.translation.translator import Translator
 
@@ -31,7 +34,14 @@ class Tuned(NamedTuple):
 
     translator: Translator
     scores: dict[str, Any]  # on dev
-    drafts: list[DevTranslation]  # of dev, with evidence: by the linear passes, before their weights were refined
+    drafts: list[DevTranslation]  # of dev, with evidence: by the additive passes, before their weights were refined
+
+
+class _Lists(NamedTuple):
+    """Dev's lists, and the features that their entries have, with the weights that ranked them."""
+
+    pool: Pool
+    weights: dict[str, float]
 
 
 def tune_passes(translator: Translator, dev: DevSet, context: Context) -> Tuned:
@@ -39,17 +49,17 @@ def tune_passes(translator: Translator, dev: DevSet, context: Context) -> Tuned:
     runs = _search_runs(translator, dev, context)
     best = max(map(kept, runs), key=lambda result: result.score)
     translator = _weighing(translator, SEARCH, translator.passes.features)(best.weights)
-    linear = while_linear(translator)
-    for index, reranker in enumerate(linear.passes.rerankers):
-        linear = replace(linear, passes=linear.passes.with_weights(reranker.name, _start_weights(linear, index)))
-    drafts = dev.drafts(linear, wants_evidence=True)
+    additive = translator.with_passes(_at_start_weights(translator.passes.additive()))
+    drafts = dev.drafts(additive, wants_evidence=True)
     lists = dev.pool(drafts)
-    for index, reranker in enumerate(translator.passes.rerankers):
-        if reranker.features and index < len(linear.passes.rerankers):
-            translator, best = _tune_reranker(translator, index, lists, linear, context)
-        elif reranker.features:
-            listing = up_to(translator, index + 1)
-            translator, best = _tune_reranker(translator, index, dev.pool(dev.drafts(listing)), listing, context)
+    for reranker in translator.passes.rerankers:
+        if not reranker.features:
+            continue
+        if reranker.name in additive.passes.names:
+            own_lists = _Lists(lists, additive.passes.final_weights(additive.sources))
+        else:
+            own_lists = _lists_of(_without_hints(translator, translator.passes.through(reranker)), dev)
+        translator, best = _tune_reranker(translator, reranker, own_lists, context)
     if translator.sources and context.settings.tune.rounds:
         translator = tune_own_hints(translator, lists, dev)
     by_round = [[result.score for result in rounds] for rounds in runs]
@@ -59,7 +69,7 @@ def tune_passes(translator: Translator, dev: DevSet, context: Context) -> Tuned:
 def _search_runs(translator: Translator, dev: DevSet, context: Context) -> list[list[Round]]:
     settings = context.settings
     start = translator.passes.features
-    search = dev.translated_by(_weighing(up_to(translator, 0), SEARCH, start))
+    search = dev.translated_by(_weighing(search_alone(translator), SEARCH, start))
     runs = []
     for run in range(settings.tune.runs):
         rounds = tuning_rounds(search, vector_of(start), settings.tune, [settings.seed, run], context.workers)
@@ -70,40 +80,46 @@ def _search_runs(translator: Translator, dev: DevSet, context: Context) -> list[
     return runs
 
 
-def _tune_reranker(
-    translator: Translator, index: int, lists: Pool, listing: Translator, context: Context
-) -> tuple[Translator, Round]:
-    """It starts both from its declared weights and from those that leave the list's order as it is.
+def _at_start_weights(passes: Passes) -> Passes:
+    for reranker in passes.rerankers:
+        passes = passes.with_weights(reranker.name, passes.start_weights(reranker))
+    return passes
 
-    The `lists` are those of `listing`. Their further features, which are the hints', count as one.
-    """
-    reranker = translator.passes.rerankers[index]
-    earlier = up_to(translator, index).passes.final_weights()
-    start = _start_weights(translator, index)
-    passive = [earlier.get(name, float(name == TRAILING)) for name in start]
-    pool = singled_out(lists, listing.passes.final_weights(listing.sources), list(start))
+
+def _lists_of(translator: Translator, dev: DevSet) -> _Lists:
+    return _Lists(dev.pool(dev.drafts(translator)), translator.passes.final_weights(translator.sources))
+
+
+def _tune_reranker(
+    translator: Translator, reranker: Reranker, lists: _Lists, context: Context
+) -> tuple[Translator, Round]:
+    """Tuning starts both from its declared weights, and from those that leave the order of the pass before."""
+    declared = translator.passes.start_weights(reranker)
+    # A pass that drops the earlier features has the earlier score as the feature TRAILING.
+    earlier = {TRAILING: 1.0, **translator.passes.before(reranker).final_weights()}
+    order_keeping = [earlier.get(name, 0.0) for name in declared]
+    # The lists' other features, such as the hints', count as one. It comes first in the pool, and starts at 1.
+    pool = singled_out(lists.pool, lists.weights, list(declared))
+    starts = np.array([1, *order_keeping]), np.array([1, *declared.values()])
     settings = context.settings
-    starts = np.array([1, *passive]), np.array([1, *start.values()])
     rounds = reranking_rounds(pool, *starts, settings.tune, settings.seed, context.workers, reranker.firmness)
     best = kept(_logged(f"{reranker.name}, round", pool.measure, rounds))
-    return _weighing(translator, reranker.name, start)(best.weights[1:]), best
+    own_weights = best.weights[1:]
+    return _weighing(translator, reranker.name, declared)(own_weights), best
 
 
-def _start_weights(translator: Translator, index: int) -> dict[str, float]:
-    shares = translator.passes.rerankers[index].start_shares
-    declared = up_to(translator, index + 1).passes.final_weights()
-    return {name: weight * shares.get(name, 1) for name, weight in declared.items()}
+def search_alone(translator: Translator) -> Translator:
+    """Without rerankers, and without its own sources of hints."""
+    return _without_hints(translator, translator.passes.only([]))
 
 
-def up_to(translator: Translator, rerankers: int) -> Translator:
-    """With only the first so many rerankers, and without its own sources of hints."""
-    passes = replace(translator.passes, rerankers=translator.passes.rerankers[:rerankers])
+def _without_hints(translator: Translator, passes: Passes) -> Translator:
     return replace(translator, passes=passes, sources=())
 
 
 def _weighing(translator: Translator, key: str, features: Iterable[str]) -> Callable[[Array], Translator]:
     """From a vector of weights for one pass's features to the translator that has them."""
-    return lambda weights: replace(translator, passes=translator.passes.with_weights(key, named(features, weights)))
+    return lambda weights: translator.with_passes(translator.passes.with_weights(key, named(features, weights)))
 
 
 def _logged(label: str, measure: Measure, rounds: Iterator[Round]) -> list[Round]:

@@ -1,6 +1,5 @@
 """The factored system's features."""
 
-from nsst.search import features
 from nsst.search.features import Features
 
 # These depend on the run so far.
@@ -42,16 +41,3 @@ RESCORER_FEATURES = Features()
 RESCORER_FEATURES.add("RescorerOrder", 0.25)
 RESCORER_FEATURES.add("RescorerOutput", 0.22)
 RESCORER_FEATURES.add("RescorerSilence", 0.17)
-
-# The last pass has these alone. They vary much, so larger start weights would hold tuning too near.
-SEQ2SEQ_FEATURES = Features()
-FORWARD = SEQ2SEQ_FEATURES.add("Forward", 0.2)
-BACKWARD = SEQ2SEQ_FEATURES.add("Backward", 0.2)
-LENGTH = SEQ2SEQ_FEATURES.add("Length", 0.4)
-SUPPORT = [SEQ2SEQ_FEATURES.add(f"Support{order}", 0.16) for order in range(1, 5)]
-TRAILING = SEQ2SEQ_FEATURES.add(features.TRAILING, 0.25)
-PROPOSED = SEQ2SEQ_FEATURES.add("Proposed", -0.5)
-
-# The later passes, as the file of weights names them.
-RESCORER_PASS = "rescoring"
-SEQ2SEQ_PASS = "judging"

@@ -1,6 +1,6 @@
 """A searched sentence, and the paths through its graph: their words in the target's order, and their runs."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from functools import reduce
 from itertools import pairwise
 from typing import NamedTuple
@@ -43,6 +43,18 @@ class SearchedSentence(NamedTuple):
     def words(self) -> list[str]:
         """The sentence as it was given."""
         return [self.halves[start] for start in self.starts[:-1].tolist()]
+
+    @property
+    def given_words(self) -> Set[str]:
+        """The target words that are copies, or belong to the user's terms."""
+        return self.options.given_words
+
+    def writable_words(self) -> list[set[str]]:
+        """For each source word, the target words in any of its options."""
+        outputs = self.options.outputs
+        option_words = self.spelt(outputs.values)
+        bounds = outputs.offsets[self.options.offsets[self.starts]].tolist()
+        return [set(option_words[first:last]) for first, last in pairwise(bounds)]
 
     def by_word(self, by_half: Array) -> Array:
         """Sum (hypotheses, halves + 1, features) to (hypotheses, words + 1, features)."""
@@ -119,7 +131,7 @@ def _entropies(probabilities: Array) -> Array:
 def path_of(hypothesis: Hypothesis) -> Path:
     """For a reranker that reads the search's own arrays."""
     if not isinstance(hypothesis.derivation, Path):
-        raise TypeError("this reranker must come before those that propose translations")
+        raise TypeError("this reranker reads the search's paths, so it must come before the proposing pass")
     return hypothesis.derivation
 
 

@@ -1,7 +1,6 @@
-"""The factored system's later passes: the one list of them, and the pass of the pointer networks."""
+"""The factored system's lists of rerankers and of proposers, and the pass of the pointer networks."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from nsst.base.settings.schema import Settings
 from nsst.models.network.settings import RescorerSettings
 from nsst.models.seq2seq.settings import Seq2SeqSettings
 from nsst.search.hypothesis import Hypothesis
+from nsst.search.proposer import Proposer
 from nsst.search.request import Request
 from nsst.search.reranker import Reranker, WordingReranker, ranked_with
 from nsst.systems.factored import features as slots
@@ -18,28 +18,34 @@ from nsst.systems.factored.model import FactoredModel
 from nsst.systems.factored.options import Options
 from nsst.systems.factored.paths import in_target_order, path_of
 from nsst.systems.factored.rescorer import Rescorer
+from nsst.systems.system import Files
 
 
-def rerankers_of(model: FactoredModel, seq2seq_file: Path | None, settings: Settings) -> list[Reranker]:
+def rerankers_of(model: FactoredModel, settings: Settings) -> list[Reranker]:
     """Those that the model has networks for, in order."""
     rerankers: list[Reranker] = []
     if model.rescorer:
         rerankers.append(PointerReranker(model, model.rescorer, settings.of(RescorerSettings).n_best))
     rerankers.append(WordingReranker())
-    if seq2seq_file:
+    return rerankers
+
+
+def proposers_of(files: Files, settings: Settings) -> list[Proposer]:
+    """Those that the model has files for."""
+    proposers: list[Proposer] = []
+    if "seq2seq" in files:
         from nsst.models.seq2seq.model import Networks
-        from nsst.systems.factored.seq2seq_reranker import Seq2SeqReranker
+        from nsst.systems.factored.seq2seq_proposer import Seq2SeqProposer
 
         sizes = settings.of(Seq2SeqSettings)
-        # This pass keeps no earlier feature, so the wordings are scored again after it.
-        rerankers += [Seq2SeqReranker(Networks.load(seq2seq_file), sizes.n_best, sizes.beam), WordingReranker()]
-    return rerankers
+        proposers.append(Seq2SeqProposer(Networks.load(files["seq2seq"]), sizes.n_best, sizes.beam))
+    return proposers
 
 
 class PointerReranker(Reranker):
     """Adds the rescorer's scores to each run of the search's list."""
 
-    name = slots.RESCORER_PASS
+    name = "rescoring"
     features = slots.RESCORER_FEATURES
     start_shares = dict.fromkeys(("LM", "NetworkOutput", "NetworkPlacement"), 0.7)
     # On held-out parts of dev, the start weights do about as well as freely tuned ones.

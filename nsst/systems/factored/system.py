@@ -48,6 +48,7 @@ class Factored(System):
     training_settings += ["network", "seed"]
     training_settings += [f"rescorer.{field.name}" for field in fields(RescorerSettings) if field.name != "n_best"]
     search_settings = ("factored.beam", "rescorer.n_best", "seq2seq.n_best", "seq2seq.beam")
+    unrecorded_search = {"factored.beam": 50, "rescorer.n_best": 16, "seq2seq.n_best": 40, "seq2seq.beam": 4}
 
     def files(self, configuration: Configuration, layout: Layout, settings: Settings) -> Files:
         networks = {"seq2seq": layout.seq2seq} if settings.of(Seq2SeqSettings).members else {}
@@ -72,7 +73,7 @@ class Factored(System):
         from nsst.models.lm.model import LanguageModel
         from nsst.systems.factored.decoder import FactoredDecoder
         from nsst.systems.factored.model import FactoredModel
-        from nsst.systems.factored.rerankers import rerankers_of
+        from nsst.systems.factored.rerankers import proposers_of, rerankers_of
 
         # Numba starts up for the first table that is checked, and meanwhile the other is read.
         with ThreadPoolExecutor(1) as thread:
@@ -81,5 +82,7 @@ class Factored(System):
         tagger = Tagger.load(files["tokenizer"], files["hmm"])
         recorded = model.built_from.get("hmm"), model.states
         require_same_run(files["rules"], recorded, files["hmm"], (tagger.fingerprint, tagger.hmm.states), "extract")
-        rerankers = rerankers_of(model, files.get("seq2seq"), settings)
-        return FactoredDecoder(model, tagger, lm.result(), settings.of(FactoredSettings).beam, rerankers)
+        beam = settings.of(FactoredSettings).beam
+        decoder = FactoredDecoder(model, tagger, lm.result(), beam, rerankers_of(model, settings))
+        decoder.proposers = proposers_of(files, settings)
+        return decoder

@@ -27,6 +27,7 @@ class Phrase(System):
     sections = {"phrase": PhraseSettings}
     training_settings = ("phrase.max_length",)
     search_settings = [f"phrase.{key}" for key in "options distortion_limit beam threshold search time_limit".split()]
+    unrecorded_search = {"phrase.options": 20, "phrase.distortion_limit": 6, "phrase.beam": 200, "phrase.threshold": 10}
 
     def train(self, data: TrainingData, settings: Settings, outputs: Sequence[Path]) -> Figures:
         from nsst.systems.phrase.training import train_phrases

@@ -9,16 +9,17 @@ from toy_transducer import passes_of, training_data, weights_of
 
 from nsst.base.compute.ragged import Ragged
 from nsst.base.compute.workers import Workers
+from nsst.models.lm.posteriors import grams_of, posteriors_of
 from nsst.models.seq2seq.examples import PiecePairs, source_rows
 from nsst.models.seq2seq.pieces import UNKNOWN, Pieces
-from nsst.models.seq2seq.proposing import grams_of, posteriors_of, propose
+from nsst.models.seq2seq.proposing import propose
 from nsst.models.seq2seq.reading import Reading
 from nsst.models.seq2seq.schedule import Schedule
 from nsst.models.seq2seq.settings import Seq2SeqSettings
 from nsst.search.assignment import Transition, assignments_of, replay, writers
+from nsst.search.proposing import ProposingPass, is_faithful
 from nsst.search.request import Fixed, Request
-from nsst.systems.factored import features
-from nsst.systems.factored.seq2seq_reranker import Seq2SeqReranker, is_faithful
+from nsst.systems.factored.seq2seq_proposer import Seq2SeqProposer
 from nsst.text.corpora.encoded import encode
 
 torch = __import__("torch") if os.environ.get("CI") else pytest.importorskip("torch")
@@ -141,7 +142,7 @@ def test_a_proposal_keeps_numbers_tags_copies_and_terms():
 
 
 def with_networks(networks, listed, proposals, **settings):
-    return replace(passes_of(**settings)[0], rerankers=[Seq2SeqReranker(networks, listed, proposals)])
+    return replace(passes_of(**settings)[0], rerankers=[ProposingPass([Seq2SeqProposer(networks, listed, proposals)])])
 
 
 def test_every_translation_is_a_run_with_the_users_terms(networks):
@@ -158,7 +159,7 @@ def test_every_translation_is_a_run_with_the_users_terms(networks):
                 assert replay(step.assignment for step in hypothesis.run) == hypothesis.words
                 assert [step.word for step in hypothesis.run] == list(words)
                 assert not fixed or " DD A " in f" {' '.join(hypothesis.words)} "
-                proposed += hypothesis.features[features.PROPOSED]
+                proposed += hypothesis.features[list(passes.final_weights()).index("Proposed")]
     assert proposed > 20
 
 

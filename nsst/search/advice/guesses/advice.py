@@ -39,6 +39,9 @@ _MOST_LETTER_PAIRS = 5000
 _LEAST_LETTER_PAIRS = 50
 _RELATED_SHARE = 0.4  # of the rare words, which must look like their translation
 _CACHED_WORDS = 1 << 12
+# With fewer of dev's units unknown, or a smaller share of them, guesses can neither be weighed nor gain much.
+_LEAST_UNKNOWN = 30
+_LEAST_UNKNOWN_SHARE = 0.015
 
 _Guess = tuple[tuple[str, ...], dict[int, float]]
 
@@ -47,6 +50,7 @@ class GuessAdvisor(HintSource):
     """The copy of an unknown word competes with these guesses, and tuning learns how far to trust them."""
 
     features = FEATURES
+    needs_tuning = True
 
     def __init__(self, decoder: Decoder) -> None:
         self._decoder = decoder
@@ -56,6 +60,9 @@ class GuessAdvisor(HintSource):
         """Whether the word is unknown, and neither an identifier nor a mere stub."""
         is_plain = is_comparable(word) and len(word) <= _LONGEST_WORD
         return is_plain and word not in self._counts and word[1:] == word[1:].lower()
+
+    def can_be_weighed_on(self, units: Sequence[str]) -> bool:
+        return sum(map(self.is_for, units)) >= max(_LEAST_UNKNOWN, _LEAST_UNKNOWN_SHARE * len(units))
 
     def advise(self, words: Sequence[str]) -> Advice:
         guesses = [
