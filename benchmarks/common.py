@@ -17,7 +17,7 @@ NSST = [sys.executable, str(ROOT / "nsst" / "__main__.py")]
 def parser_for(description: str | None, data: bool = True, work_dir: bool = False) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     if data:
-        parser.add_argument("--data", type=Path, required=True, help="the data sets; see docs/benchmarks.md")
+        parser.add_argument("--data", type=Path, required=True, help="the data sets; see docs/reference/benchmarks.md")
     if work_dir:
         parser.add_argument("--work-dir", type=Path, required=True)
     return parser

@@ -1,4 +1,4 @@
-"""Draw docs/quality.svg, BLEU against time and speed, from the tables in docs/benchmarks.md; or docs/page.png."""
+"""Draw the pictures of the README: BLEU against time and speed, from the tables of benchmarks.md; or the desk."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -53,13 +53,13 @@ def draw(axes, panel, table):
 
 
 def draw_quality():
-    blocks = (ROOT / "docs/benchmarks.md").read_text(encoding="utf-8").split("\n\n")
+    blocks = (ROOT / "docs/reference/benchmarks.md").read_text(encoding="utf-8").split("\n\n")
     figure = Figure((5 * len(PANELS), 3.6), layout="constrained")
     for panel, axes in zip(PANELS, figure.subplots(1, len(PANELS)), strict=True):
         [table] = (block for block in blocks if block.startswith(panel.header))
         draw(axes, panel, table)
     with matplotlib.rc_context({"svg.hashsalt": "nsst", "svg.fonttype": "none"}):
-        figure.savefig(ROOT / "docs/quality.svg", metadata={"Date": None})
+        figure.savefig(ROOT / "docs/reference/quality.svg", metadata={"Date": None})
 
 
 def photograph_desk(model):
@@ -74,7 +74,7 @@ def photograph_desk(model):
         page.wait_for_selector("#news:has-text('changed')")
         for key in ("ArrowDown", "Tab", "Tab"):
             page.keyboard.press(key)
-        page.screenshot(path=ROOT / "docs/page.png", caret="initial")
+        page.screenshot(path=ROOT / "docs/translating/page.png", caret="initial")
 
 
 if __name__ == "__main__":

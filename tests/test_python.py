@@ -98,7 +98,7 @@ def test_training_runs_the_same_stages(work, corpus, caplog):
 
 
 def test_the_example_in_the_docs(trained, capsys):
-    (code,) = shell_blocks(ROOT / "docs/python.md", "tested")
+    (code,) = shell_blocks(ROOT / "docs/reference/python.md", "tested")
     exec(code.replace('"output"', repr(str(trained))))
     assert {"['He has read the tome.']", "gelesen → read"} <= set(capsys.readouterr().out.splitlines())
 

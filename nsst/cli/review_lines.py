@@ -1,4 +1,4 @@
-"""The JSON Lines that `nsst translate --review` writes. docs/formats.md describes them."""
+"""The JSON Lines that `nsst translate --review` writes. docs/reference/formats.md describes them."""
 
 import json
 import re

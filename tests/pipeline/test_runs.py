@@ -179,7 +179,7 @@ def test_every_command_has_help(command):
     assert "--debug" in subprocess.run([*NSST, command, "--help"], capture_output=True, text=True, check=True).stdout
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/research/tutorial.md"])
 def test_the_documented_commands_run(page, tmp_path):
     """A block's lines that start with `#> ` are what it must print."""
     for name in ("data", "docs", *(script.name for script in ROOT.glob("*.py")), "run_experiments.sh"):

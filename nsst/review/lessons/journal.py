@@ -1,4 +1,4 @@
-"""The journal of lessons: JSON Lines that are only appended to. docs/formats.md describes it."""
+"""The journal of lessons: JSON Lines that are only appended to. docs/reference/formats.md describes it."""
 
 import json
 import logging
