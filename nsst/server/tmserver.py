@@ -1,4 +1,4 @@
-"""The protocol of tmserver and amaGama, by which Weblate and Virtaal ask for matches and Virtaal sends its files."""
+"""The protocol of tmserver and amaGama, by which Weblate and Virtaal ask for matches, and clients may add pairs."""
 
 from typing import Any
 
@@ -43,7 +43,7 @@ def find_unit(languages: Languages, parameters: Parameters, workers: Workers) ->
 
 
 def add_units(languages: Languages, parameters: Parameters, _: Workers) -> dict[str, Any]:
-    """`PUT` or `POST` of one unit or a file's. Virtaal sends a whole file at each save, so what is known is skipped."""
+    """`PUT` or `POST` of one unit or a file's. A client may send a file again, so what is known is skipped."""
     engine = languages.translator(parameters.text("source_language"), parameters.text("target_language"))
     units = parameters.objects("body", limits.MAX_UNITS)
     entries = [
