@@ -28,6 +28,7 @@ from nsst.documents.document import Edit, Editor, Passage
 from nsst.documents.formats import open_document
 from nsst.documents.source import ReadOptions
 from nsst.engine import Engine
+from nsst.engine.rewriting import Rewriter
 from nsst.search.hypothesis import Hypothesis
 from nsst.text.offsets import Span, SpanLink
 from nsst.translation.choice import choose
@@ -293,7 +294,7 @@ def time_by_size() -> None:
 
     def translated(path: Path) -> None:
         document = open_document(path, ReadOptions("en"))
-        engine.rewrite(document, engine.guidance(), Workers(1))
+        Rewriter(engine, engine.guidance(), Workers(1)).rewrite(document)
 
     def seconds(work: Any, path: Path) -> float:
         started = process_time()

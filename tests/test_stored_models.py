@@ -6,10 +6,13 @@ import tarfile
 
 import numpy as np
 import pytest
+import yaml
 from support import ENVIRONMENT, ROOT, write
 
 import nsst as package
 from nsst.base.files.archive import write_archive
+from nsst.base.settings import layers
+from nsst.engine import Engine
 
 MODELS = {
     "train-hmm/tokenizer.pkl": "factored",
@@ -24,13 +27,44 @@ MODELS = {
 }
 
 
+def unpacked(fixture, directory):
+    """Gives the source lines that come with the model, and what each system wrote for them."""
+    with tarfile.open(ROOT / f"tests/fixtures/{fixture}.tar.xz") as archive:
+        archive.extractall(directory, filter="data")
+    return json.loads((directory / "expected.json").read_text(encoding="utf-8"))
+
+
+def change_defaults(monkeypatch, directory, beam, list_size):
+    defaults = yaml.safe_load((ROOT / "config.yaml").read_text(encoding="utf-8"))
+    defaults["factored"]["beam"] = beam
+    defaults["rescorer"]["n_best"] = list_size
+    monkeypatch.setattr(layers, "DEFAULT_CONFIG", write(directory / "defaults.yaml", yaml.safe_dump(defaults)))
+
+
 @pytest.mark.parametrize("system", ["basic", "factored", "phrase"])
 @pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_model_of_each_format_version_still_translates(tmp_path, system, version):
-    with tarfile.open(ROOT / f"tests/fixtures/format-{version}.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="data")
-    expected = json.loads((tmp_path / "expected.json").read_text(encoding="utf-8"))
+    expected = unpacked(f"format-{version}", tmp_path)
     assert package.load(tmp_path, system=system).translate(expected["source"]) == expected[system]
+
+
+def test_a_model_that_does_not_record_its_search_keeps_that_of_its_release(nsst, tmp_path, monkeypatch):
+    """This model leaves many choices to its rescorer, so its translations change with the list that this ranks."""
+    expected = unpacked("search-3", tmp_path)
+    translate = ["translate", "--model", tmp_path, "--input", write(tmp_path / "in", *expected["source"])]
+    change_defaults(monkeypatch, tmp_path, beam=5, list_size=12)
+    assert nsst(*translate).splitlines() == expected["factored"]
+    assert nsst(*translate, "--set", "rescorer.n_best=12").splitlines() != expected["factored"]
+    assert Engine.open(tmp_path).translator.decoder.beam == 50
+
+
+def test_a_model_keeps_the_search_that_it_was_tuned_with(nsst, work, tmp_path, monkeypatch):
+    change_defaults(monkeypatch, tmp_path, beam=7, list_size=12)
+    nsst("tune", "--work-dir", work, "--systems", "factored", "--set", "tune.rounds=0")
+    change_defaults(monkeypatch, tmp_path, beam=9, list_size=12)
+    nsst("export", "--model", work, "--output", "model.nsst")
+    assert Engine.open(work).translator.decoder.beam == 7
+    assert Engine.open(tmp_path / "model.nsst").translator.decoder.beam == 7
 
 
 def test_an_exported_model_with_every_pass_still_translates():

@@ -1,5 +1,6 @@
 import json
 import operator
+import os
 import shutil
 import subprocess
 import sys
@@ -8,7 +9,8 @@ from unittest.mock import Mock
 
 import pytest
 from distributed import Client
-from support import ENVIRONMENT, QUICK, ROOT, results_of
+from dying_worker import DIED_IN_A_TASK, DieAtFirstTask
+from support import ENVIRONMENT, QUICK, ROOT, results_of, run_pipeline
 
 from nsst.base.compute import cluster
 from nsst.errors import NsstError
@@ -30,7 +32,7 @@ def scheduler(tmp_path):
             "127.0.0.1",
         ]
         quiet = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        environment = ENVIRONMENT | {"PYTHONPATH": str(ROOT)}
+        environment = ENVIRONMENT | {"PYTHONPATH": os.pathsep.join([str(ROOT), str(ROOT / "tests")])}
         processes.append(
             subprocess.Popen([*command, *quiet, *options], stderr=subprocess.DEVNULL, cwd=tmp_path, env=environment)
         )
@@ -50,16 +52,10 @@ def scheduler(tmp_path):
 
 def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(scheduler, trained, corpus, tmp_path):
     address, client, (_, doomed, _) = scheduler
-    doomed_address = next(
-        key for key, worker in client.scheduler_info()["workers"].items() if worker["name"] == "doomed"
-    )
+    client.register_plugin(DieAtFirstTask(), name="dying")
     options = ["--corpus", corpus, "--work-dir", tmp_path / "work", "--systems", "basic,factored,phrase", *QUICK]
-    with subprocess.Popen([ROOT / "run_experiments.sh", *options, "--scheduler", address], env=ENVIRONMENT) as run:
-        while run.poll() is None and not client.processing().get(doomed_address):
-            time.sleep(0.005)
-        assert run.poll() is None, "the worker never got a task"
-        doomed.kill()
-    assert run.returncode == 0
+    run_pipeline(*options, "--scheduler", address)
+    assert doomed.poll() == DIED_IN_A_TASK
     assert results_of(tmp_path / "work") == results_of(trained)
 
 
