@@ -8,10 +8,59 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
+
+from nsst.base.compute.workers import Workers
+from nsst.base.files.text import read_lines
+from nsst.evaluation.bootstrap import Score, bootstrap
+from nsst.evaluation.metrics import Scoring
 
 ROOT = Path(__file__).resolve().parent.parent
 NSST = [sys.executable, str(ROOT / "nsst" / "__main__.py")]
+TOKENISED_FOLDERS = ("europarl-63k", "multi30k", "multi30k-from-en")
+
+
+class DataSet(NamedTuple):
+    """A folder with train, dev and test, and the direction in which it is translated."""
+
+    folder: Path
+    source: str
+    target: str
+
+    @staticmethod
+    def add_arguments(parser: argparse.ArgumentParser) -> None:
+        """Those that `of` reads."""
+        parser.add_argument("folder", help="in --data, such as manual-de")
+        parser.add_argument("source")
+        parser.add_argument("target")
+
+    @classmethod
+    def of(cls, options: argparse.Namespace) -> "DataSet":
+        """The one that the command line names."""
+        return cls(options.data / options.folder, options.source, options.target)
+
+    @property
+    def name(self) -> str:
+        return f"{self.folder.name}.{self.source}-{self.target}"
+
+    @property
+    def is_tokenised(self) -> bool:
+        return self.folder.name in TOKENISED_FOLDERS
+
+    def source_file(self, part: str) -> Path:
+        return self.folder / f"{part}.{self.source}"
+
+    def options(self) -> list[object]:
+        """What names it to run_experiments.sh."""
+        flags = ["--pretokenized"] if self.is_tokenised else []
+        return [*splits(self.folder), "--source", self.source, "--target", self.target, *flags]
+
+    def bleu(self, translation: Path, part: str) -> Score:
+        """Of a translation of dev or test, with the bootstrap samples that a p-value needs."""
+        lines = list(read_lines(translation, verbatim=True))
+        reference = list(read_lines(self.folder / f"{part}.{self.target}", verbatim=True))
+        scoring = Scoring.of(self.target, self.is_tokenised, reference)
+        return bootstrap(scoring, scoring.statistics(lines, [reference], Workers(1), ["bleu"]), 1000, 1)["bleu"]
 
 
 def parser_for(description: str | None, data: bool = True, work_dir: bool = False) -> argparse.ArgumentParser:

@@ -1,4 +1,4 @@
-"""A fresh clone beside one of another checkout, on the bundled sample. Each installs itself, with uv if on PATH."""
+"""The time from a fresh clone to the results on the bundled sample. The clone installs itself, with uv if on PATH."""
 
 import subprocess
 import tempfile
@@ -10,7 +10,8 @@ from common import ROOT, measured, parser_for, print_table
 REPEATS = 3
 
 
-def times(clone):
+def times(clone: Path) -> dict[str, float]:
+    """The seconds of each step."""
     script = ["env", "-u", "NSST_PYTHON", "-u", "NUMBA_CACHE_DIR", "-u", "PYTHONPATH", clone / "run_experiments.sh"]
     work = ["--work-dir", clone / "output"]
     # The help installs, and does nothing else.
@@ -24,15 +25,8 @@ def times(clone):
 
 
 if __name__ == "__main__":
-    parser = parser_for(__doc__, data=False)
-    parser.add_argument("--release", type=Path, required=True, help="the other checkout")
-    found = []
-    for root in (parser.parse_args().release, ROOT):
-        with tempfile.TemporaryDirectory() as directory:
-            subprocess.run(["git", "clone", "--quiet", root, directory], check=True)
-            found.append(times(Path(directory)))
-    release, this = found
-    rows = (
-        [name, f"{release[name]:.1f} s", f"{own:.1f} s", f"{own / release[name]:.2f}"] for name, own in this.items()
-    )
-    print_table(["Step", "Release", "This", "Ratio"], *rows)
+    parser_for(__doc__, data=False).parse_args()
+    with tempfile.TemporaryDirectory() as directory:
+        subprocess.run(["git", "clone", "--quiet", ROOT, directory], check=True)
+        seconds = times(Path(directory))
+    print_table(["Step", "Time"], *([step, f"{value:.1f} s"] for step, value in seconds.items()))

@@ -1,33 +1,34 @@
 """The factored system with its defaults on every language pair, from raw text to the score."""
 
-from common import parser_for, print_table, results, run_pipeline, splits
+from common import DataSet, parser_for, print_table, results, run_pipeline
 
 from nsst.base.compute.workers import Workers
 from nsst.text.loading import load_preparation
 
-# The folder, the source, the target, and whether it is tokenised.
+# The folder, the source and the target.
 PAIRS = [
-    ("europarl-63k", "de", "en", True),
-    ("sorbian", "de", "hsb", False),
-    ("europarl-raw", "de", "en", False),
-    ("multi30k", "de", "en", True),
-    ("multi30k-from-en", "en", "de", True),
-    ("manual-de", "en", "de", False),
-    ("manual-fi", "en", "fi", False),
-    ("manual-ja", "en", "ja", False),
-    ("manual-zh", "en", "zh", False),
-    ("cherokee", "chr", "en", False),
-    ("cherokee", "en", "chr", False),
-    ("nahuatl", "es", "nah", False),
+    ("europarl-63k", "de", "en"),
+    ("sorbian", "de", "hsb"),
+    ("europarl-raw", "de", "en"),
+    ("multi30k", "de", "en"),
+    ("multi30k-from-en", "en", "de"),
+    ("manual-de", "en", "de"),
+    ("manual-fi", "en", "fi"),
+    ("manual-ja", "en", "ja"),
+    ("manual-zh", "en", "zh"),
+    ("cherokee", "chr", "en"),
+    ("cherokee", "en", "chr"),
+    ("nahuatl", "es", "nah"),
 ]
 
 
 def row(options, pair):
-    folder, source, target, is_tokenised = pair
-    work, languages = options.work_dir / f"{folder}.{source}-{target}", ["--source", source, "--target", target]
-    corpus = [*splits(options.data / folder), *languages, *["--pretokenized"] * is_tokenised]
-    run_pipeline(work, *corpus, "--systems", "factored", "--to", "evaluate", "--jobs", 1)
-    (result,), preparation = results(work).values(), load_preparation(work / "split/preparation.json")
+    folder, source, target = pair
+    data = DataSet(options.data / folder, source, target)
+    work = options.work_dir / data.name
+    run_pipeline(work, *data.options(), "--systems", "factored", "--to", "evaluate", "--jobs", 1)
+    (result,) = results(work).values()
+    preparation = load_preparation(work / "split/preparation.json")
     units = (side.units for side in (preparation.source, preparation.target))
     kinds = " to ".join("pieces" if own.pieces else "parts" if own.parts else "words" for own in units)
     tokeniser = dict(field.split(":") for field in result["signature"].split("|"))["tok"]

@@ -31,7 +31,7 @@ class Panel(NamedTuple):
 
 PANELS = [
     Panel("| europarl-63k | BLEU | Training", 2, "Europarl, 63,000 pairs, German to English", "seconds of training"),
-    Panel("| manual-de | BLEU | Sentences", 2, "A software manual, English to German", "sentences a second"),
+    Panel("| manual-de | BLEU | Training", 4, "A software manual, English to German", "sentences a second"),
 ]
 
 

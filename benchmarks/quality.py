@@ -1,118 +1,99 @@
-"""Both efforts on one data set, and on request the Transformer, given the time that --preset best took.
+"""BLEU, training time, memory and speed on one data set: of each preset, at other beams, and beside the Transformer.
 
-The peer to-the-end is the published recipe, whose training goes on after that time.
-Each row is kept in WORK_DIR/quality.json, and is not measured again while it stands there.
+Every preset is trained anew. Speed is that of a command over the test set, loading included. The commands take turns,
+so that a busy moment of the machine does not fall on one alone.
 """
 
 import json
-import shutil
 import sys
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from statistics import median
+from typing import NamedTuple
 
-from common import NSST, measured, parser_for, print_table, run_pipeline, splits
+from common import NSST, DataSet, measured, parser_for, print_table, run_pipeline
 
-from nsst.base.compute.workers import Workers
-from nsst.base.files.atomic import write_json
-from nsst.base.files.text import count_lines, read_lines
-from nsst.evaluation.bootstrap import bootstrap
-from nsst.evaluation.metrics import Scoring
+from nsst.base.files.text import count_lines
 
-HERE = Path(__file__).parent
-RAW = ("manual-", "cherokee", "europarl-raw")
-LENGTH_PENALTIES = 1.0, 1.5, 2.0
+REPEATS = 3
+TRANSFORMER_BEAMS = (1, 5)
+LENGTH_PENALTIES = (1.0, 1.5, 2.0)
 
 
-class Comparison:
-    def __init__(self, options):
-        self.options, self.data = options, options.data / options.folder
-        self.work = options.work_dir / f"{options.folder}.{options.source}-{options.target}"
-        self.is_tokenised = not options.folder.startswith(RAW)
+class Contender(NamedTuple):
+    """One row of the table."""
 
-    def score(self, path, part="test"):
-        ours, reference = (
-            list(read_lines(own, verbatim=True)) for own in (path, self.data / f"{part}.{self.options.target}")
-        )
-        scoring = Scoring.of(self.options.target, self.is_tokenised, reference)
-        return bootstrap(scoring, scoring.statistics(ours, [reference], Workers(1), ["bleu"]), 1000, 1)["bleu"]
-
-    def effort(self, name, *flags):
-        languages = ["--source", self.options.source, "--target", self.options.target]
-        corpus = [*splits(self.data), *languages, *["--pretokenized"] * self.is_tokenised]
-        seconds, megabytes = run_pipeline(self.work / name, *corpus, *flags, "--systems", "factored", "--to", "tune")
-        command = [*NSST, "translate", "--model", self.work / name, "--input", "{input}", "--output", "{output}"]
-        return self.row(name, seconds, megabytes, command)
-
-    def best(self, default):
-        """It goes on from the default's files, whose time is added."""
-        shutil.copytree(self.work / "default", self.work / "best")
-        row = self.effort("best", "--preset", "best")
-        return row | {"seconds": row["seconds"] + default["seconds"]}
-
-    def transformer(self, name, model, megabytes, *flags):
-        """Its length penalty is chosen on dev."""
-        command = [
-            sys.executable,
-            HERE / "transformer_translate.py",
-            model,
-            "{input}",
-            "{output}",
-            *flags,
-            "--length-penalty",
-        ]
-
-        def dev_bleu(penalty):
-            self.translate([*command, penalty], "dev", self.work / "dev")
-            return self.score(self.work / "dev", "dev").value
-
-        seconds = json.loads((model / "training.json").read_bytes())["seconds"]
-        return self.row(name, seconds, megabytes, [*command, max(LENGTH_PENALTIES, key=dev_bleu)])
-
-    def row(self, name, seconds, megabytes, command):
-        speed = self.translate(command, "test", output := self.work / f"{name}.test")
-        return {"bleu": self.score(output).value, "seconds": seconds, "megabytes": megabytes, "speed": speed}
-
-    def translate(self, command, part, output):
-        """Sentences a second, loading included."""
-        files = {"{input}": self.data / f"{part}.{self.options.source}", "{output}": output}
-        return count_lines(files["{input}"]) / measured(*(files.get(word, word) for word in command))[0]
-
-    def peers(self, peer, seconds):
-        """What `transformer` needs for each model that the peer's training leaves."""
-        options, recipe = self.options, "short" if peer == "short" else "published"
-        models, flags = self.work / recipe, ["--recipe", recipe, *["--to-the-end"] * (peer == "to-the-end")]
-        flags += ["--dropout", options.dropout] if peer == "short" and options.dropout else []
-        command = [sys.executable, HERE / "transformer.py", "--data", options.data, "--output", models, *flags]
-        megabytes = measured(*command, "--seconds", seconds, options.folder, options.source, options.target)[1]
-        for own, folder in ({peer: "final"} | {recipe: "timed"}).items():
-            yield f"Transformer, {own}", models / folder, megabytes
-            yield f"Transformer, {own}, int8 and greedy", models / folder, megabytes, "--precision", "int8", "--beam", 1
+    name: str
+    command: Sequence[object]  # which translates when it is given --input and --output
+    training: str = ""
+    memory: str = ""
 
 
-def main():
+def translate(command: Sequence[object], data: DataSet, part: str, output: Path) -> float:
+    """The seconds that it takes."""
+    return measured(*command, "--input", data.source_file(part), "--output", output)[0]
+
+
+def nsst_contenders(data: DataSet, preset: str, options: Namespace) -> Iterator[Contender]:
+    """The model of one preset, with its own beam and then with the others."""
+    work = options.work_dir / f"{data.name}.{options.system}.{preset}"
+    flags = [] if preset == "default" else ["--preset", preset]
+    seconds, megabytes = run_pipeline(
+        work, *data.options(), *flags, "--systems", options.system, "--to", "tune", "--force"
+    )
+    name = " ".join(["nsst", *flags])
+    command = [*NSST, "translate", "--model", work]
+    yield Contender(name, command, f"{seconds:.0f} s", f"{megabytes:.0f} MB")
+    for beam in options.beams:
+        yield Contender(f"{name}, beam {beam}", [*command, "--beam", beam])
+
+
+def transformer_contender(data: DataSet, model: Path, beam: int, output: Path) -> Contender:
+    """Its length penalty is chosen on dev."""
+    script = Path(__file__).with_name("transformer_translate.py")
+    command = [sys.executable, script, model, "--precision", "int8", "--beam", beam, "--length-penalty"]
+
+    def dev_bleu(penalty: float) -> float:
+        translate([*command, penalty], data, "dev", output)
+        return data.bleu(output, "dev").value
+
+    seconds = json.loads((model / "training.json").read_bytes())["seconds"]
+    best_penalty = max(LENGTH_PENALTIES, key=dev_bleu)
+    return Contender(f"Transformer, int8, beam {beam}", [*command, best_penalty], f"{seconds:.0f} s")
+
+
+def rows(contenders: Sequence[Contender], data: DataSet, work_dir: Path) -> Iterator[list[str]]:
+    """Each one's figures. p is against the first."""
+    outputs = {contender.name: work_dir / f"{data.name}.{row}.test" for row, contender in enumerate(contenders)}
+    seconds: dict[str, list[float]] = {name: [] for name in outputs}
+    for _ in range(REPEATS):
+        for name, command, _, _ in contenders:
+            seconds[name].append(translate(command, data, "test", outputs[name]))
+    first = data.bleu(outputs[contenders[0].name], "test")
+    for row, (name, _, training, memory) in enumerate(contenders):
+        score = data.bleu(outputs[name], "test")
+        speed = count_lines(data.source_file("test")) / median(seconds[name])
+        p_value = f"{score.p_value(first):.3f}" if row else ""
+        yield [name, f"{score.value:.2f}", training, memory, f"{speed:.0f}", p_value]
+
+
+def main() -> None:
+    """Print the table."""
     parser = parser_for(__doc__, work_dir=True)
-    for name in ("folder", "source", "target"):
-        parser.add_argument(name)
-    parser.add_argument("--peers", nargs="+", default=[], choices=["published", "short", "to-the-end"])
-    parser.add_argument("--dropout", type=float, help="of the short recipe")
+    DataSet.add_arguments(parser)
+    parser.add_argument("--system", choices=["factored", "phrase"], default="factored")
+    parser.add_argument("--presets", nargs="+", choices=["default", "quick", "best"], default=["default", "quick"])
+    parser.add_argument("--beams", nargs="+", type=int, default=[], help="further beams to translate with")
+    parser.add_argument("--transformer", type=Path, help="a model that transformer.py wrote, such as OUTPUT/final")
     options = parser.parse_args()
-    own, record = Comparison(options), options.work_dir / "quality.json"
-    every = json.loads(record.read_bytes()) if record.exists() else {}
-    rows = every.setdefault(own.work.name, {})
-    for name in ("default", "best"):
-        if name not in rows:
-            shutil.rmtree(own.work / name, ignore_errors=True)
-            rows[name] = own.best(rows["default"]) if name == "best" else own.effort(name)
-            write_json(record, every)
-    for peer in (peer for peer in options.peers if f"Transformer, {peer}" not in rows):
-        for name, *arguments in own.peers(peer, rows["best"]["seconds"]):
-            rows[name] = own.transformer(name, *arguments)
-            write_json(record, every)
-    best, table = own.score(own.work / "best.test"), []
-    for name, row in rows.items():
-        p_value = "" if name == "best" else f"{own.score(own.work / f'{name}.test').p_value(best):.3f}"
-        costs = f"{row['seconds'] / 60:.1f} min", f"{row['megabytes'] / 1024:.1f} GB", f"{row['speed']:.0f}"
-        table.append([name, f"{row['bleu']:.2f}", p_value, *costs])
-    print_table(["System", "BLEU", "p against best", "Training", "Memory", "Sentences a second"], *table)
+    data = DataSet.of(options)
+    contenders = [contender for preset in options.presets for contender in nsst_contenders(data, preset, options)]
+    if options.transformer:
+        output = options.work_dir / f"{data.name}.dev"
+        contenders += [transformer_contender(data, options.transformer, beam, output) for beam in TRANSFORMER_BEAMS]
+    header = [options.folder, "BLEU", "Training", "Memory", "Sentences a second", "p"]
+    print_table(header, *rows(contenders, data, options.work_dir))
 
 
 if __name__ == "__main__":

@@ -83,8 +83,8 @@ def main():
     model.translate(lines[:1])
     rows = [
         ["The command", f"{len(lines) / whole:.0f} sentences a second"],
-        ["The command, loading aside", f"{len(lines) / (whole - loading):.0f}"],
-        ["A Python call, loading aside", f"{len(lines) / timed(partial(model.translate, lines))[0]:.0f}"],
+        ["The command, loading aside", f"{whole / (whole - loading):.2f} times as fast"],
+        ["A Python call, loading aside", f"{whole / timed(partial(model.translate, lines))[0]:.2f} times as fast"],
     ]
     serve = [*NSST, "serve", "--model", options.model, "--port", "0"]
     with psutil.Popen(serve, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
@@ -95,7 +95,7 @@ def main():
             def throughput():
                 seconds, found = timed(lambda: clients.together(lines))
                 same = sum(map(str.__eq__, found, expected))
-                return f"{len(lines) / seconds:.0f} a second; {same:,} of {len(lines):,} the same"
+                return f"{whole / seconds:.2f} times as fast; {same:,} of {len(lines):,} the same"
 
             rows.append([f"{CLIENTS} clients", throughput()])
             with ThreadPoolExecutor(1) as thread:

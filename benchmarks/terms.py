@@ -104,11 +104,11 @@ def main() -> None:
     print_table([f"{name}, {len(uses)} uses", "The reference's form", "BLEU", "Seconds"], *rows)
     lines = sorted({use.line for use in uses})
     glossary = {term: invented(translation) for term, translation in terms.items()}
-    texts_by_line = dict(
-        zip(lines, model.translate([sources[line] for line in lines], glossary=glossary, inflect=True), strict=True)
-    )
-    stems = [glossary[use.term][:-3].lower() in texts_by_line[use.line].lower() for use in uses]
-    print(f"Invented terms: {sum(stems)} of {len(stems)} uses have the stem")
+    for title, inflect in (("pasted", False), ("inflected", True)):
+        texts = model.translate([sources[line] for line in lines], glossary=glossary, inflect=inflect)
+        texts_by_line = dict(zip(lines, texts, strict=True))
+        stems = [glossary[use.term][:-3].lower() in texts_by_line[use.line].lower() for use in uses]
+        print(f"Invented terms, {title}: {sum(stems)} of {len(stems)} uses have the stem")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,7 @@
-"""Both aligners beside sil-thot's fast_align and eflomal: time from file to links, and error on gold links."""
+"""Both aligners beside sil-thot's fast_align and eflomal: time from file to links, and error on gold links.
+
+All train with the gold pairs appended. Ours are also trained without them, saved, and then given the gold pairs.
+"""
 
 import tempfile
 from pathlib import Path
@@ -44,15 +47,31 @@ def run_eflomal(pairs: Path) -> list[Links]:
     return [read_links(file) for file in files]
 
 
+def saved_links(corpus: Path, new_pairs: Path, method: str) -> Links:
+    """The links of the new pairs, by an aligner that was trained on the corpus alone."""
+    aligner = corpus.with_name("aligner")
+    links = corpus.with_name("links")
+    measured(*NSST, "align", "--input", corpus, "--output", links, "--method", method, "--save", aligner)
+    measured(*NSST, "align", "--input", new_pairs, "--output", links, "--load", aligner)
+    return read_links(links)
+
+
+def pairs_of(prefix: Path) -> list[str]:
+    """Its lines as `source ||| target`, in lower case."""
+    sides = ([line.lower().split() for line in read_lines(Path(f"{prefix}.{end}"))] for end in ("de", "en"))
+    return list(map(format_pair, *sides))
+
+
 def main() -> None:
     data = parser_for(__doc__).parse_args().data
-    prefixes = ["europarl-63k/train", "gold-alignments/europarl"]
     gold = read_gold(data / "gold-alignments/europarl.links")
-    sides = (
-        [line.lower().split() for p in prefixes for line in read_lines(data / f"{p}.{end}")] for end in ("de", "en")
-    )
+    corpus_lines = pairs_of(data / "europarl-63k/train")
+    gold_lines = pairs_of(data / "gold-alignments/europarl")
     with tempfile.TemporaryDirectory() as directory:
-        write_lines(pairs := Path(directory, "pairs"), map(format_pair, *sides))
+        write_lines(corpus := Path(directory, "corpus"), corpus_lines)
+        write_lines(gold_pairs := Path(directory, "gold"), gold_lines)
+        write_lines(pairs := Path(directory, "pairs"), corpus_lines + gold_lines)
+        saved = {method: saved_links(corpus, gold_pairs, method) for method in ("fast-align", "agreement")}
         runs = {"nsst fast-align": ours(pairs, "fast-align"), "sil-thot `FastAlignModel`": timed(lambda: thot(pairs))}
         runs["nsst agreement"] = ours(pairs, "agreement")
         seconds, directed = timed(lambda: run_eflomal(pairs))
@@ -63,6 +82,9 @@ def main() -> None:
         ["Aligner", "Time", "Error rate"], *([name, f"{runs[name][0]:.1f} s", f"{errors[name]:.1%}"] for name in runs)
     )
     print("as commands:", ", ".join(f"{name} {run[2]:.1f} s" for name, run in runs.items() if name.startswith("nsst")))
+    for method, found in saved.items():
+        error_rate = score_alignment(list(found.each()), gold).error_rate
+        print(f"{method}, saved without the gold pairs: {error_rate:.1%}")
     own, peer = list(links.values())[:2]
     print(
         f"fast-align: {sum(map(len, map(set.intersection, own, peer))) / sum(map(len, peer)):.2%} of sil-thot's links"
