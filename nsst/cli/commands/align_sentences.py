@@ -15,6 +15,7 @@ from nsst.pipeline.jobs import require_distinct
 
 
 def add_options(parser: Parser) -> None:
+    """Declare the two texts, the output and the dictionary."""
     parser.add_argument("texts", type=Path, nargs=2, metavar="TEXT", help="the source text, then the target text")
     parser.add_path("--links", "where the groups go (default: stdout)", default=STANDARD_STREAM)
     parser.add_setting("--dictionary", "documents.dictionary", "FILE", "known translations: word, tab, word")
@@ -22,6 +23,7 @@ def add_options(parser: Parser) -> None:
 
 
 def run(options: Namespace) -> None:
+    """Align the two texts, and write one group on each line."""
     from nsst.documents.importing import read_dictionary
     from nsst.models.alignment.sentences.aligner import align_sentences
 
@@ -36,4 +38,4 @@ def run(options: Namespace) -> None:
     )
     dictionary = read_dictionary(settings.documents.dictionary, settings)
     groups = align_sentences([(source, target)], dictionary, context.workers)[0]
-    write_lines(options.links, (f"{list(ours)}:{list(theirs)}" for ours, theirs in groups))
+    write_lines(options.links, (f"{list(sources)}:{list(targets)}" for sources, targets in groups))

@@ -15,6 +15,7 @@ with the arcs that weigh at least --threshold.
 import logging
 import math
 from argparse import Namespace
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -39,6 +40,7 @@ _BYTES_PER_ARC = 37
 
 
 def add_options(parser: Parser) -> None:
+    """Declare the action, where the automaton comes from, and each action's options."""
     parser.add_argument("action", choices=_ACTIONS, metavar="ACTION", help="one of the above")
     parser.add_argument(
         "text", nargs="?", type=typed_text, metavar="TEXT", help="what to accept: symbols separated by spaces"
@@ -60,36 +62,45 @@ def add_options(parser: Parser) -> None:
 
 
 def run(options: Namespace) -> None:
+    """Carry out the action, and write its result."""
     context = context_of(options)
+    _check_options(options, context)
+    if options.action == "export":
+        _export(options, context)
+    else:
+        write_lines(options.output, _result_lines(options, _acceptor(options, context)))
+
+
+def _check_options(options: Namespace, context: Context) -> None:
     if (options.text is None) == (options.action == "accept"):
         raise NsstError("accept takes one TEXT, in quotes, and the other actions take none")
     for action, flags in {"export": "--format", "accept": "--search --letters", "determinise": "--limit"}.items():
-        refuse(options, flags if options.action != action else "", f"on {options.action}")
+        if options.action != action:
+            refuse(options, flags, f"on {options.action}")
     if options.input or options.rules:
         others = "--model --states --threshold --max-arcs" + (" --rules" if options.input else "")
         refuse(options, others, "on an acceptor from a file")
     require_effect(options, context, lambda own: own.reads("states"), trained=not (options.input or options.rules))
     require_distinct(filter(None, [options.input, options.rules]), [options.output])
     require_writable(options.output)
-    if options.action == "export":
-        _export(options, context)
-        return
-    acceptor = _acceptor(options, context)
+
+
+def _result_lines(options: Namespace, acceptor: Acceptor) -> Iterable[str]:
     if options.action == "accept":
-        text, lines = options.text, list[str]()
-        symbols = list("".join(text.split())) if options.letters else text.split()
-        is_accepted = acceptor.accepts(symbols, options.search == "depth-first", lines.append)
-        write_lines(options.output, [*lines, "accepted" if is_accepted else "rejected"])
-    elif options.action == "table":
-        write_lines(options.output, table_lines(acceptor))
-    else:
-        constructions = {
-            "split": acceptor.with_single_symbols,
-            "remove-epsilon": acceptor.without_epsilon,
-            "determinise": lambda: acceptor.determinised(options.limit),
-            "complete": acceptor.completed,
-        }
-        write_lines(options.output, acceptor_lines(constructions[options.action]()))
+        words = options.text.split()
+        symbols = list("".join(words)) if options.letters else words
+        trace: list[str] = []
+        is_accepted = acceptor.accepts(symbols, options.search == "depth-first", trace.append)
+        return [*trace, "accepted" if is_accepted else "rejected"]
+    if options.action == "table":
+        return table_lines(acceptor)
+    constructions = {
+        "split": acceptor.with_single_symbols,
+        "remove-epsilon": acceptor.without_epsilon,
+        "determinise": lambda: acceptor.determinised(options.limit),
+        "complete": acceptor.completed,
+    }
+    return acceptor_lines(constructions[options.action]())
 
 
 def _hmm_automaton(options: Namespace, context: Context) -> tuple["HmmAutomaton", list[str], float]:
@@ -101,7 +112,8 @@ def _hmm_automaton(options: Namespace, context: Context) -> tuple["HmmAutomaton"
     if not 0 <= options.threshold <= 1:
         raise NsstError("--threshold is a weight from 0 to 1, as in 1e-4")
     tagger = Tagger.load(layout.tokenizer, layout.hmm(context.single_states()))
-    automaton, threshold = HmmAutomaton(tagger.hmm), max(options.threshold, math.ulp(0))
+    automaton = HmmAutomaton(tagger.hmm)
+    threshold = max(options.threshold, math.ulp(0))
     arcs = automaton.count_arcs(threshold)
     size = f"{arcs:,} arcs, about {arcs * _BYTES_PER_ARC / 1e6:,.1f} MB as text"
     if arcs > options.max_arcs:
@@ -133,7 +145,8 @@ def _acceptor(options: Namespace, context: Context) -> Acceptor:
         from nsst.systems.basic.rules import AFTER, BEFORE, TOKEN, read_rules
 
         rules = read_rules(options.rules, settings.encoding, settings.source)
-        words, arcs = rules.words[1:], dict.fromkeys(map(tuple, rules.table[:, [BEFORE, TOKEN, AFTER]].tolist()))
+        words = rules.words[1:]
+        arcs = dict.fromkeys(map(tuple, rules.table[:, [BEFORE, TOKEN, AFTER]].tolist()))
     elif options.model or options.work_dir:
         automaton, words, threshold = _hmm_automaton(options, context)
         arcs = dict.fromkeys(arc[:3] for arc in automaton.arcs(threshold))

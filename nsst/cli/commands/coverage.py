@@ -31,6 +31,7 @@ _WORDS_SHOWN = 15
 
 
 def add_options(parser: Parser) -> None:
+    """Declare the model, the text, and how many sentences are picked."""
     parser.add_system_choice(takes_rules=False)
     parser.add_settings("--states")
     parser.add_path("--input", "text or a document in the source language", required=True)
@@ -42,6 +43,7 @@ def add_options(parser: Parser) -> None:
 
 
 def run(options: Namespace) -> None:
+    """Print the coverage of the text, and print or write the picked sentences."""
     from nsst.documents.running_text import read_segments
     from nsst.translation.coverage import coverage_of, most_instructive, words_of
     from nsst.translation.loading import load_translator

@@ -21,6 +21,7 @@ from nsst.pipeline.stages.evaluate import read_text, score_files, scoring_for
 
 
 def add_options(parser: Parser) -> None:
+    """Declare the files to score, and the options of a stage."""
     parser.add_argument("hypotheses", type=Path, nargs="*", metavar="HYPOTHESIS", help="translations to score")
     parser.add_path("--reference", "a reference translation; may be repeated", action="append")
     parser.add_path("--output", "also write the scores as JSON")
@@ -29,6 +30,7 @@ def add_options(parser: Parser) -> None:
 
 
 def run(options: Namespace) -> None:
+    """Score the named files or, if there are none, run the stage evaluate."""
     context = context_of(options)
     if bool(options.reference) != bool(options.hypotheses):
         raise NsstError("name both: nsst evaluate --reference FILE HYPOTHESIS...")

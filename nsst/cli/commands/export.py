@@ -29,6 +29,7 @@ _READING_SETTINGS = ("documents.inline", "documents.untranslatable")
 
 
 def add_options(parser: Parser) -> None:
+    """Declare which system is exported, and the file that it goes to."""
     parser.add_system_choice(takes_rules=False)
     parser.add_settings("--states")
     parser.add_argument("--output", type=Path, required=True, metavar="FILE", help="as in de-en.nsst")
@@ -38,6 +39,7 @@ def add_options(parser: Parser) -> None:
 
 
 def run(options: Namespace) -> None:
+    """Write the file, and warn of any lessons that are not in it."""
     from nsst.translation.exporting import export
 
     context = context_of(options)

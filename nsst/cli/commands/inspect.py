@@ -23,6 +23,7 @@ _ASKS_FOR = {"--word": Capability.RULES, "--why": Capability.DIAGNOSIS, "--run":
 
 
 def add_options(parser: Parser) -> None:
+    """Declare the questions, of which exactly one is asked, and the model."""
     question = parser.add_mutually_exclusive_group(required=True)
     question.add_argument(
         "--card", action="store_true", help="its languages, corpus size, scores and settings, as JSON"
@@ -41,11 +42,17 @@ def add_options(parser: Parser) -> None:
 
 
 def run(options: Namespace) -> None:
+    """Write the answer to the question."""
     context = context_of(options)
     require_distinct([context.layout.settings], [options.output])
     require_writable(options.output)
-    answer = _card if options.card else _about_rules if options.state is None else _state
-    write_lines(options.output, list(answer(options, context)))
+    if options.card:
+        answer = _card(options, context)
+    elif options.state is not None:
+        answer = _state(options, context)
+    else:
+        answer = _about_rules(options, context)
+    write_lines(options.output, list(answer))
 
 
 def _card(options: Namespace, context: Context) -> Iterator[str]:
@@ -60,15 +67,16 @@ def _state(options: Namespace, context: Context) -> Iterator[str]:
 
     refuse(options, "--system --rules --match-registers --no-match-registers", "on --state, which is about the HMM")
     require_effect(options, context, lambda own: own.reads("states"), trained=True)
-    state, top = options.state, options.top
+    state = options.state
+    top = options.top
     tagger = Tagger.load(context.layout.tokenizer, context.layout.hmm(context.single_states()))
     if not 0 <= state < tagger.hmm.states:
         raise NsstError(f"there is no state {state}; this HMM's are 0 to {tagger.hmm.states - 1}")
     yield f"State {state} opens {tagger.hmm.start[state]:.1%} of sentences.\n\nword\tprobability"
     yield from (f"{word}\t{probability:.4f}" for word, probability in tagger.typical_words(state, top))
     yield "\nnext state\tprobability\tits words"
-    for after, probability in tagger.successors(state, min(top, 8)):
-        yield f"{after}\t{probability:.4f}\t{' '.join(word for word, _ in tagger.typical_words(after, 5))}"
+    for successor, probability in tagger.successors(state, min(top, 8)):
+        yield f"{successor}\t{probability:.4f}\t{' '.join(word for word, _ in tagger.typical_words(successor, 5))}"
 
 
 def _about_rules(options: Namespace, context: Context) -> Iterator[str]:

@@ -38,6 +38,7 @@ _UNPRINTABLE = regex.compile(r"[\\\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}]")
 
 
 def add_options(parser: Parser) -> None:
+    """Declare the model, its journal, and what to learn, list or forget."""
     parser.add_argument("files", type=Path, nargs="*", metavar="FILE", help="reviewed files, or folders of them")
     parser.add_system_choice(takes_rules=False)
     parser.add_settings("--states", "--pattern")
@@ -50,6 +51,7 @@ def add_options(parser: Parser) -> None:
 
 
 def run(options: Namespace) -> None:
+    """Add lessons to the journal, list them, or forget some."""
     if bool(options.input) != bool(options.reference):
         raise NsstError("name both: nsst learn --model M --input FILE --reference FILE")
     if sum(map(bool, (options.files or options.input, options.list, options.forget))) != 1:

@@ -15,11 +15,14 @@ from nsst.pipeline.jobs import explain, refresh_stage, remember
 
 
 def add_options(parser: Parser) -> None:
+    """Declare the same options as run_experiments.sh has."""
     add_pipeline_options(parser)
 
 
 def run(options: Namespace) -> None:
-    context, stages = context_of(options), chosen_stages(options)
+    """Run the chosen stages in order, and print the summary."""
+    context = context_of(options)
+    stages = chosen_stages(options)
     if options.dry_run:
         print(*explain(stages, context), sep="\n")
         return

@@ -26,6 +26,7 @@ log = logging.getLogger(__name__)
 
 
 def add_options(parser: Parser) -> None:
+    """Declare the draft, the reviewed file and the output."""
     parser.add_argument("draft", type=Path, metavar="DRAFT", help="as nsst translate wrote it")
     parser.add_argument("reviewed", type=Path, metavar="REVIEWED", help="the same file after its review")
     parser.add_argument("--approved", action="store_true", help="count only the segments that were approved or changed")
@@ -35,6 +36,7 @@ def add_options(parser: Parser) -> None:
 
 
 def run(options: Namespace) -> None:
+    """Compare the two files, and print the table."""
     require_distinct([options.draft, options.reviewed], [options.output] if options.output else [])
     require_writable(options.output)
     drafts = _entries(options.draft, named_encoding(options))

@@ -24,6 +24,7 @@ _LONGEST_QUEUE = 1024
 
 
 def add_options(parser: Parser) -> None:
+    """Declare the models, the address, who may call, and the journals."""
     add = parser.add_argument
     help = "an exported model or a work directory, with one direction or both; may be repeated"
     add("--model", type=Path, action="append", required=True, metavar="M", help=help)
@@ -41,6 +42,7 @@ def add_options(parser: Parser) -> None:
 
 
 def run(options: Namespace) -> None:
+    """Load the models, print the address, and serve until interrupted."""
     import uvicorn
 
     from nsst.base.compute.workers import Workers
@@ -80,7 +82,8 @@ def run(options: Namespace) -> None:
         config = uvicorn.Config(
             app, log_level="error", lifespan="off", headers=list(HEADERS.items()), timeout_graceful_shutdown=5
         )
-        print(f"http://{f'[{host}]' if ':' in host else host}:{port}", flush=True)
+        address = f"[{host}]" if ":" in host else host
+        print(f"http://{address}:{port}", flush=True)
         try:
             uvicorn.Server(config).run([listener])
         except KeyboardInterrupt:

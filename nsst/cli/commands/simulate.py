@@ -27,6 +27,7 @@ _LONGEST_BAR = 20
 
 
 def add_options(parser: Parser) -> None:
+    """Declare the model, the text with its reference, and the outputs."""
     parser.add_system_choice(takes_rules=False)
     parser.add_settings("--states")
     parser.add_path("--input", "source text, with a segment on each line", required=True)
@@ -38,6 +39,7 @@ def add_options(parser: Parser) -> None:
 
 
 def run(options: Namespace) -> None:
+    """Translate the text without learning and with it, and print both scores."""
     from nsst.engine import Engine
     from nsst.evaluation.gain import Comparison
 

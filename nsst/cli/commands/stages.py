@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 
 
 def add_options(parser: Parser) -> None:
+    """Declare the options of the stage that `parser.command` names, then those that all stages share."""
     match parser.command:
         case "download":
             parser.add_settings("--europarl")
@@ -92,10 +93,12 @@ def add_options(parser: Parser) -> None:
 
 
 def run(options: Namespace) -> None:
-    is_cleaning, is_aligning = options.command == "clean", options.command == "align"
-    if (is_cleaning and (options.input or options.language)) or (
-        is_aligning and options.input and not options.work_dir
-    ):
+    """Run a stage as a command. `clean` and `align` write to stdout when they are given only an input."""
+    is_cleaning = options.command == "clean"
+    is_aligning = options.command == "align"
+    cleans_one_file = is_cleaning and (options.input or options.language)
+    aligns_one_file = is_aligning and options.input and not options.work_dir
+    if cleans_one_file or aligns_one_file:
         options.output = options.paths.setdefault("output", STANDARD_STREAM)
     if is_aligning and options.load:
         refuse(options, "--method --null-word --reverse --symmetrise --binary --links", "with --load")
@@ -111,6 +114,7 @@ def run(options: Namespace) -> None:
 
 
 def run_stage(options: Namespace, context: Context) -> None:
+    """Refuse options that would have no effect, then run the stage's jobs that are not fresh."""
     stage = options.command
     jobs = list(jobs_of(stage, context))
     used = (path for job in jobs for path in (*job.inputs.values(), *job.outputs))

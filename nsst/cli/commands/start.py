@@ -14,16 +14,18 @@ from nsst.pipeline.jobs import explain, remember, without_fresh_start
 
 
 def add_options(parser: Parser) -> None:
+    """Declare the options of run_experiments.sh, and a hidden one for its first call."""
     add_pipeline_options(parser)
     parser.add_argument("--print-work-dir", action="store_true", help=SUPPRESS)
 
 
 def run(options: Namespace) -> None:
-    """Two calls by run_experiments.sh: the first prints the directory to lock, the second the plan.
+    """Answer the two calls of run_experiments.sh: the first prints the directory to lock, the second the plan.
 
-    The plan is a line of stages, then the options that each stage gets, one a line.
+    The plan is a line of stages, followed by the options that each stage gets, one on each line.
     """
-    context, stages = context_of(options), chosen_stages(options)
+    context = context_of(options)
+    stages = chosen_stages(options)
     if options.dry_run:
         print(*explain(stages, context), sep="\n")
     elif options.print_work_dir:

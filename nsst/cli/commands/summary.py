@@ -27,10 +27,12 @@ _MUCH_HELD_OUT = 0.1
 
 
 def add_options(parser: Parser) -> None:
+    """Declare the options that name a work directory."""
     parser.add_stage_options()
 
 
 def run(options: Namespace) -> None:
+    """Print the summary of a finished work directory."""
     context = context_of(options)
     require_effect(options, context, lambda own: None, trained=True)
     print_summary(context)
@@ -38,9 +40,9 @@ def run(options: Namespace) -> None:
 
 def print_summary(context: Context) -> None:
     """The verdict, the scores and examples for each direction, and what to do next."""
-    every = directions(context)
-    for direction in every:
-        if len(every) > 1:
+    all_directions = directions(context)
+    for direction in all_directions:
+        if len(all_directions) > 1:
             print(f"== {direction.settings.source} to {direction.settings.target} ==\n")
         _print_examples(direction, print_results(direction))
         print()
@@ -50,9 +52,9 @@ def print_summary(context: Context) -> None:
     elif not uses_sample(context.settings) and _holds_out_much(context.layout):
         print("Dev and test were not trained on. To use every pair, run again with --train-on-all.\n")
     print(f"Translate your own text:  nsst translate --model {model}")
-    if len(every) > 1:
+    if len(all_directions) > 1:
         print(f"The other way:            nsst translate --model {model} --source {context.settings.target}")
-    if reports := [str(direction.layout.report) for direction in every if direction.layout.report.exists()]:
+    if reports := [str(direction.layout.report) for direction in all_directions if direction.layout.report.exists()]:
         print(f"Look inside the models:   {' and '.join(reports)}")
     if uses_sample(context.settings):
         print("\nThe bundled sample is synthetic, so these scores say nothing about quality. For real text:")
@@ -60,7 +62,10 @@ def print_summary(context: Context) -> None:
 
 
 def print_results(context: Context) -> str:
-    """Returns where the best system's translation of the test set is."""
+    """Print the verdict and the table of scores.
+
+    Returns the path of the best system's translation of the test set, relative to the work directory.
+    """
     has_curve = context.settings.curve and is_up_to_date("curve", context)
     curve = read_points(context.layout.curve) if has_curve else []
     with reading_record(context.layout.results, "evaluate") as record:

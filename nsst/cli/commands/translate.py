@@ -45,6 +45,7 @@ _FOR_SEARCHES = "--n-best --trace --word-graph"
 
 
 def add_options(parser: Parser) -> None:
+    """Declare the model, the input and output, the guidance, and the options of the search."""
     parser.add_system_choice()
     parser.add_path("--input", "text, a document or a folder to translate (default: stdin)")
     parser.add_path("--output", "where the translation goes (default: stdout)")
@@ -78,6 +79,7 @@ def add_options(parser: Parser) -> None:
 
 
 def run(options: Namespace) -> None:
+    """Translate the user's text or documents or, if no option asks for that, run the stage translate."""
     context = context_of(options)
     if not options.flags & _FOR_OWN_TEXT:
         run_stage(options, context)
@@ -122,9 +124,8 @@ def _checked_choice(options: Namespace, context: Context, is_text: bool) -> Choi
     wanted = {offer: flag for flag, offer in _ASKS_FOR.items() if flag in options.flags}
     if options.search or options.time_limit or command_line_settings(options).get("phrase.search") == "exact":
         wanted[Capability.EXACT] = "--search"
-    choice = chosen_system(
-        options, context, wanted, () if is_text else ("documents.inline", "documents.untranslatable")
-    )
+    reading_settings = () if is_text else ("documents.inline", "documents.untranslatable")
+    choice = chosen_system(options, context, wanted, reading_settings)
     if Capability.EXACT not in choice.system.offers or context.reads("phrase.search") != {"phrase.search": "exact"}:
         refuse(options, "--time-limit", "without --search exact")
     elif (options.n_best or 1) > 1:

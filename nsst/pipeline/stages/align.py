@@ -20,14 +20,18 @@ _SETTINGS = {
 
 
 def plan(context: Context) -> Iterator[Job]:
-    settings, paths = context.settings, context.paths
+    """One job for each alignment that the chosen systems need."""
+    settings = context.settings
+    paths = context.paths
     if paths.keys() & {"save", "load"} and not context.is_standalone:
         raise NsstError("--save and --load are for your own pairs; name them with --input, and the links with --output")
     if "save" in paths and ("load" in paths or settings.align.links or settings.align.binary):
         raise NsstError("--save keeps what the built-in aligner learns; leave out --load, --links and --binary")
     for alignment in [PUBLISHED.alignment(settings)] if context.is_standalone else alignments(settings):
         inputs = {"pairs": paths.get("input") or context.layout.pairs(alignment.units)}
-        outputs = [paths.get("output") or context.layout.links(alignment), *filter(None, [paths.get("save")])]
+        outputs = [paths.get("output") or context.layout.links(alignment)]
+        if "save" in paths:
+            outputs.append(paths["save"])
         if len(outputs) > len({path.resolve() for path in outputs}):
             raise NsstError("--save and --output name one file; choose another")
         if "load" in paths:
@@ -46,7 +50,9 @@ def _align(method: str, context: Context, job: Job) -> None:
     from nsst.models.alignment.links import read_links_of, write_links
     from nsst.text.corpora.pairs import read_pairs
 
-    inputs, (output, *saved), settings = job.inputs, job.outputs, context.settings.align
+    inputs = job.inputs
+    output, *saved = job.outputs
+    settings = context.settings.align
     pairs = read_pairs(inputs["pairs"], encoding_of(context, inputs["pairs"]), context.settings.source)
     if saved and not (pairs.source.sentences.lengths * pairs.target.sentences.lengths).any():
         raise NsstError(f"{inputs['pairs']} holds no pair with words on both sides, so there is nothing to save")
@@ -57,7 +63,8 @@ def _align(method: str, context: Context, job: Job) -> None:
             aligner, learned = Aligner.load(inputs["aligner"])
             links = aligner.apply(learned, pairs, spill, context.cluster)
         else:
-            aligner, learned = Aligner.of(method, settings), list[Learned]()
+            aligner = Aligner.of(method, settings)
+            learned = list[Learned]()
             links = aligner.train(pairs, settings, spill, context.cluster, learned.append if saved else None)
     write_links(output, links)
     for path in saved:

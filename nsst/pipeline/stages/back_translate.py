@@ -19,7 +19,7 @@ from nsst.translation.choice import Choice, choices
 
 log = logging.getLogger(__name__)
 
-MAX_SENTENCES = 50_000  # of more, so many are taken from all over
+MAX_SENTENCES = 50_000  # a longer text is sampled evenly
 _LEAST_GAIN = 0.3  # in chrF; less is chance, and not worth the longer training
 _QUICK: Layer = WITHOUT_NETWORKS | {
     "systems": ["factored"],
@@ -33,24 +33,25 @@ _QUICK: Layer = WITHOUT_NETWORKS | {
 
 
 def plan(context: Context) -> Iterator[Job]:
+    """The jobs that train a backward model and translate with it. With `auto`, those of the trial follow."""
     settings = context.settings
     if not settings.back_translates:
         return
     directory = context.layout.trial.parent
     backward = nested(context, directory / "backward", _QUICK, is_reversed=True)
-    yield from _training(backward)
-    yield _translating(context, _model_of(backward))
+    yield from _training_jobs(backward)
+    yield _translation_job(context, _model_of(backward))
     if settings.corpus.back_translate == "auto":
         trials = {
             name: nested(context, directory / name, _QUICK | {"corpus.back_translate": use})
             for name, use in (("without", "never"), ("with", "always"))
         }
         for trial in trials.values():
-            yield from _training(trial)
-        yield _comparing(context, trials)
+            yield from _training_jobs(trial)
+        yield _comparison_job(context, trials)
 
 
-def _training(context: Context) -> Iterator[Job]:
+def _training_jobs(context: Context) -> Iterator[Job]:
     yield from nested_jobs(context, ("split", *TRAINING_STAGES))
     # With its files named, tune weighs the search alone, and spends nothing on lessons or confidence.
     dev = [context.layout.split("dev", language) for language in (context.settings.source, context.settings.target)]
@@ -64,7 +65,7 @@ def _model_of(context: Context) -> Choice:
     return choice._replace(files={role: path for role, path in choice.files.items() if role != "confidence"})
 
 
-def _translating(context: Context, backward: Choice) -> Job:
+def _translation_job(context: Context, backward: Choice) -> Job:
     settings = context.settings
     layout = context.layout
     inputs = backward.files | {"text": layout.cleaned(MONOLINGUAL, RAW_ENDINGS[1])}
@@ -93,7 +94,7 @@ def _translated(context: Context, model: Choice, lines: list[str]) -> list[str]:
     return [translation.text for translation in progress(translations, total=len(lines), unit=" lines")]
 
 
-def _comparing(context: Context, trials: dict[str, Context]) -> Job:
+def _comparison_job(context: Context, trials: dict[str, Context]) -> Job:
     models = {name: _model_of(trial) for name, trial in trials.items()}
     inputs = {f"{name} {role}": path for name, model in models.items() for role, path in model.files.items()}
     inputs |= {ending: trials["with"].layout.split("dev", ending) for ending in ("original", "reference")}

@@ -33,23 +33,25 @@ _MUCH_DELETED = 0.05
 
 
 def plan(context: Context) -> Iterator[Job]:
+    """One job for each corpus, and one each for the lessons, the dictionary and the monolingual text."""
     settings = context.settings
     if context.is_standalone:
-        text, reads = context.paths.get("input", STANDARD_STREAM), context.reads(*CLEANING_SETTINGS, "source")
+        text = context.paths.get("input", STANDARD_STREAM)
+        reads = context.reads(*CLEANING_SETTINGS, "source")
         yield Job("file", {"text": text}, [context.paths["output"]], reads, _clean_text)
         return
+    pair_endings = (settings.source, settings.target, *RAW_ENDINGS)
+    pair_settings = (*CLEANING_SETTINGS, "source", "target")
     for part, (source, target) in raw_parts(context).items():
-        outputs = [context.layout.cleaned(part, end) for end in (settings.source, settings.target, *RAW_ENDINGS)]
-        reads = context.reads(*CLEANING_SETTINGS, "source", "target", *["corpus.subset"][: part == "corpus"])
-        yield Job(part, {"source": source, "target": target}, outputs, reads, _clean_part, revision=2)
+        outputs = [context.layout.cleaned(part, ending) for ending in pair_endings]
+        keys = (*pair_settings, "corpus.subset") if part == "corpus" else pair_settings
+        yield Job(part, {"source": source, "target": target}, outputs, context.reads(*keys), _clean_part, revision=2)
     if journals := {f"journal {number}": path for number, path in enumerate(settings.corpus.lessons, 1)}:
-        endings = settings.source, settings.target, *RAW_ENDINGS, CONTEXTS_ENDING
-        outputs = [context.layout.cleaned(LESSONS, ending) for ending in endings]
-        yield Job(LESSONS, journals, outputs, context.reads(*CLEANING_SETTINGS, "source", "target"), _clean_lessons)
+        outputs = [context.layout.cleaned(LESSONS, ending) for ending in (*pair_endings, CONTEXTS_ENDING)]
+        yield Job(LESSONS, journals, outputs, context.reads(*pair_settings), _clean_lessons)
     if dictionary := settings.corpus.dictionary:
-        outputs = [context.layout.cleaned(DICTIONARY, end) for end in (settings.source, settings.target, *RAW_ENDINGS)]
-        reads = context.reads(*CLEANING_SETTINGS, "source", "target")
-        yield Job(DICTIONARY, {"table": dictionary}, outputs, reads, _clean_dictionary)
+        outputs = [context.layout.cleaned(DICTIONARY, ending) for ending in pair_endings]
+        yield Job(DICTIONARY, {"table": dictionary}, outputs, context.reads(*pair_settings), _clean_dictionary)
     if texts := {f"text {number}": path for number, path in enumerate(settings.corpus.monolingual, 1)}:
         outputs = [context.layout.cleaned(MONOLINGUAL, ending) for ending in (settings.target, RAW_ENDINGS[1])]
         reads = context.reads(*CLEANING_SETTINGS, "target", "documents.inline", "documents.untranslatable")
@@ -62,16 +64,21 @@ def _clean_text(context: Context, job: Job) -> None:
 
 
 def _clean_part(context: Context, job: Job) -> None:
-    settings, limit = context.settings, job.settings.get("corpus.subset")
-    (source, target), outputs = job.inputs.values(), job.outputs
+    settings = context.settings
+    limit = job.settings.get("corpus.subset")
+    source, target = job.inputs.values()
+    cleaned_source, cleaned_target, raw_source, raw_target = job.outputs
     lines = count_lines(source, settings.encoding)
     require_same_length(source, lines, target, count_lines(target, settings.encoding))
     if not lines:
         raise NsstError(f"{source} and {target} are empty; a corpus needs one sentence on each line")
-    for k, (path, language) in enumerate([(source, settings.source), (target, settings.target)]):
-        clean_file(context, path, outputs[k], language, settings.encoding, limit)
+    for path, language, cleaned, raw in (
+        (source, settings.source, cleaned_source, raw_source),
+        (target, settings.target, cleaned_target, raw_target),
+    ):
+        clean_file(context, path, cleaned, language, settings.encoding, limit)
         untouched = read_lines(path, encoding=settings.encoding, language=language, verbatim=True)
-        write_lines(outputs[2 + k], islice(untouched, limit))
+        write_lines(raw, islice(untouched, limit))
 
 
 def _clean_lessons(context: Context, job: Job) -> None:
@@ -132,12 +139,14 @@ def clean_file(
     with writing(output) as stream:
         for text, characters in progress(results, desc=raw.name, unit=" lines", unit_scale=_BLOCK_LINES):
             stream.write(text.encode())
-            given, kept = given + characters, kept + len(text) - text.count(" ") - text.count("\n")
+            given = given + characters
+            kept = kept + len(text) - text.count(" ") - text.count("\n")
     if context.settings.profile == "strict" and given - kept > _MUCH_DELETED * given:
         message = "the strict profile deleted %.0f %% of the characters of %s; clean.profile=unicode keeps them"
         log.warning(message, 100 * (given - kept) / given, raw)
 
 
 def _clean_block(cleaner: "Cleaner", lines: list[str]) -> tuple[str, int]:
+    """The cleaned lines as one text, and how many characters other than spaces the raw lines had."""
     text = "".join([" ".join(cleaner.words(line)) + "\n" for line in lines])
     return text, sum(len("".join(line.split())) for line in lines)

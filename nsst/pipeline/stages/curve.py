@@ -22,6 +22,7 @@ log = logging.getLogger(__name__)
 
 
 def plan(context: Context) -> Iterator[Job]:
+    """The jobs that train and run a model for each share of the pairs, and one that scores them all."""
     settings = context.settings
     layout = context.layout
     if not settings.curve:
@@ -35,15 +36,15 @@ def plan(context: Context) -> Iterator[Job]:
     inputs |= {"all": layout.hypothesis(scored, "test", settings.target), "all counts": layout.split_counts}
     for name, share in shares.items():
         refit = Refit(context, layout.curve.with_name(name))
-        yield from refit.jobs(partial(_some_of, share, settings.seed), {}, context.reads("seed"), keeps_back=False)
+        yield from refit.jobs(partial(_random_share, share, settings.seed), {}, context.reads("seed"), keeps_back=False)
         job = translating_job(refit.context, refit.choice, {"test": held_out_source(context, "test")})
         yield job._replace(name=f"{name}.translate")
         inputs |= {name: job.outputs[0], f"{name} counts": refit.context.layout.split_counts}
     yield Job("scores", inputs, [layout.curve], {}, _score)
 
 
-def _some_of(share: float, seed: int, pairs: list[Pair]) -> list[Pair]:
-    """A smaller share's pairs are among those of a larger one."""
+def _random_share(share: float, seed: int, pairs: list[Pair]) -> list[Pair]:
+    """A random share of the pairs, in their order. A smaller share is a subset of a larger one."""
     order = random.Random(seed).sample(range(len(pairs)), len(pairs))
     return [pairs[line] for line in sorted(order[: max(1, round(share * len(pairs)))])]
 
@@ -64,6 +65,6 @@ def _score(_context: Context, job: Job) -> None:
 
 
 def read_points(path: Path) -> list[dict[str, float]]:
-    """The pairs and the chrF of a quarter, of a half and of all."""
+    """The learning curve: the number of pairs and the chrF for a quarter, a half and all of the corpus."""
     with reading_record(path, "curve") as record:
         return [{"pairs": int(point["pairs"]), "chrf": float(point["chrf"])} for point in record["points"]]

@@ -8,6 +8,7 @@ from nsst.pipeline.raw_text import europarl_pair, europarl_prefix, sides
 
 
 def plan(context: Context) -> Iterator[Job]:
+    """One job, or none if there is nothing to fetch."""
     if context.settings.corpus.europarl:
         files = sides(europarl_prefix(context.settings), context.settings)
         # With --force, an archive that is at hand is unpacked again.
@@ -20,7 +21,8 @@ def _fetch(context: Context, job: Job) -> None:
     from nsst.base.files.download import DownloadError, download, unpack
 
     settings = context.settings
-    pair, prefix = europarl_pair(settings), europarl_prefix(settings)
+    pair = europarl_pair(settings)
+    prefix = europarl_prefix(settings)
     source, target = sides(prefix, settings)
     archive = prefix.with_name(f"{pair}.tgz")
     if not archive.exists():

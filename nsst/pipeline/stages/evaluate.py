@@ -27,16 +27,21 @@ _TOKENISED_SHARE = 0.5
 
 
 def plan(context: Context) -> Iterator[Job]:
-    settings, layout = context.settings, context.layout
+    """One job, which scores every configuration on dev and test."""
+    settings = context.settings
+    layout = context.layout
     inputs = {part: layout.split(part, "reference") for part in ("dev", "test")}
     for _, configuration in configurations(settings):
-        inputs |= {
-            f"{configuration.name} {p}": layout.hypothesis(configuration, p, settings.target) for p in ("dev", "test")
-        }
+        for part in ("dev", "test"):
+            inputs[f"{configuration.name} {part}"] = layout.hypothesis(configuration, part, settings.target)
         inputs[f"{configuration.name} runs"] = statistics_of(inputs[f"{configuration.name} test"])
-    inputs |= {"train source": layout.split("train", settings.source), "counts": layout.split_counts}
-    inputs |= {"train target": layout.split("train", settings.target)}
-    inputs |= {"test source": layout.split("test", settings.source), "test original": held_out_source(context, "test")}
+    inputs |= {
+        "train source": layout.split("train", settings.source),
+        "counts": layout.split_counts,
+        "train target": layout.split("train", settings.target),
+        "test source": layout.split("test", settings.source),
+        "test original": held_out_source(context, "test"),
+    }
     output = context.paths.get("output") or layout.results
     reads = context.reads("evaluate", "seed", "profile", "target", "systems", "states")
     yield Job("results", inputs, [output], reads, _evaluate, revision=3)
@@ -49,16 +54,18 @@ def _evaluate(context: Context, job: Job) -> None:
 
     dev = read_text(context, job.inputs["dev"])
     scoring = Scoring.of(context.settings.target, context.settings.profile != "unicode", dev)
-    systems, inputs = [configuration for _, configuration in configurations(context.settings)], job.inputs
-    files, without_run = {system.name: inputs[f"{system.name} test"] for system in systems}, {}
+    systems = [configuration for _, configuration in configurations(context.settings)]
+    inputs = job.inputs
+    files = {system.name: inputs[f"{system.name} test"] for system in systems}
+    without_run = {}
     for name in files:
         with reading_record(inputs[f"{name} runs"], "translate") as record:
             without_run[name] = set(record["lines_without_run"])
     results = []
-    for system, scores in zip(
-        systems, score_files(context, scoring, [inputs["test"]], files, without_run), strict=True
-    ):
-        hypotheses = read_text(context, path := inputs[f"{system.name} dev"])
+    test_scores = score_files(context, scoring, [inputs["test"]], files, without_run)
+    for system, scores in zip(systems, test_scores, strict=True):
+        path = inputs[f"{system.name} dev"]
+        hypotheses = read_text(context, path)
         require_same_length(path, len(hypotheses), inputs["dev"], len(dev))
         on_dev = {"dev_bleu": scoring.bleu(hypotheses, dev), "dev_chrf": chrf(hypotheses, dev)}
         identity = {key: value for key, value in system._asdict().items() if value is not None or key == "states"}
@@ -72,7 +79,7 @@ def _evaluate(context: Context, job: Job) -> None:
 
 
 def scoring_for(settings: Settings, reference: Sequence[str], references: int = 1) -> "Scoring":
-    """How the user's own files are scored. sacrebleu's tokeniser would cut text that is tokens already once more."""
+    """How the user's own files are scored. Text that is tokenised already is not tokenised again."""
     from nsst.evaluation.metrics import Scoring
 
     detached_stops = sum(line.rstrip().endswith(" .") for line in reference)
@@ -87,44 +94,48 @@ def score_files(
     files: dict[str, Path],
     without_run: dict[str, set[int]],
 ) -> list[dict[str, Any]]:
-    """Where it is not known which lines had no run, the empty ones are taken for them."""
+    """The scores of each named file of translations, with intervals and a paired bootstrap against the others.
+
+    `without_run` has the numbers, from 1, of the lines for which a system found no run. For a file that it does not
+    name, the empty lines count as such.
+    """
     from nsst.base.compute.workers import Processes
     from nsst.evaluation.bootstrap import bootstrap, summarise
 
-    truths, texts = (
-        [read_text(context, path) for path in references],
-        {n: read_text(context, p) for n, p in files.items()},
-    )
-    size = len(truths[0])
-    for path, lines in zip([*references, *files.values()], [*truths, *texts.values()], strict=True):
+    reference_texts = [read_text(context, path) for path in references]
+    texts = {name: read_text(context, path) for name, path in files.items()}
+    size = len(reference_texts[0])
+    for path, lines in zip([*references, *files.values()], [*reference_texts, *texts.values()], strict=True):
         require_same_length(path, len(lines), references[0], size)
     if not size:
         raise NsstError(f"{references[0]} is empty; there is nothing to score")
     workers = Processes(context.jobs if size >= _LINES_WORTH_PROCESSES else 1)
-    pooled = scoring.statistics(list(chain(*texts.values())), [lines * len(texts) for lines in truths], workers)
-    scores, coverage = {}, {}
+    pooled = scoring.statistics(
+        list(chain(*texts.values())), [lines * len(texts) for lines in reference_texts], workers
+    )
+    scores = {}
+    coverage = {}
     for number, (name, lines) in enumerate(texts.items()):
         own = {metric: rows[number * len(lines) :][: len(lines)] for metric, rows in pooled.items()}
         # The last column of BLEU's statistics counts the 4-grams.
         if any(lines) and not own["bleu"][:, -1].any():
             log.warning("%s has no line of four words, and without 4-grams BLEU is 0; go by chrF", name)
         scores[name] = bootstrap(scoring, own, context.settings.evaluate.samples, context.settings.seed)
-        missing = without_run.get(name, {k for k, line in enumerate(lines, 1) if truths[0][k - 1] and not line})
-        covered = [k for k in range(len(lines)) if k + 1 not in missing]
+        empty = {index + 1 for index, line in enumerate(lines) if reference_texts[0][index] and not line}
+        missing = without_run.get(name, empty)
+        covered = [index for index in range(len(lines)) if index + 1 not in missing]
         coverage[name] = {
             "coverage": len(covered) / len(lines),
             "bleu_covered": scoring.score("bleu", own["bleu"][covered].sum(0)),
         }
-    return [
-        {
-            "name": name,
-            **summarise(scoring, own_scores, {k: v for k, v in scores.items() if k != name}),
-            **coverage[name],
-        }
-        for name, own_scores in scores.items()
-    ]
+    results = []
+    for name, own_scores in scores.items():
+        others = {other: scores[other] for other in scores if other != name}
+        results.append({"name": name, **summarise(scoring, own_scores, others), **coverage[name]})
+    return results
 
 
 def read_text(context: Context, path: Path) -> list[str]:
+    """The lines of a translation or a reference, without their outer spaces."""
     lines = read_lines(path, encoding=encoding_of(context, path), language=context.settings.target, verbatim=True)
     return [line.strip() for line in lines]

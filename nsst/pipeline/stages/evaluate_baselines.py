@@ -1,4 +1,4 @@
-"""The figures beside which a model's score is read: copying the source, the nearest sentence, and unknown words."""
+"""Baselines for a model's score: copying the source, the nearest training sentence, and the share of unknown words."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
@@ -11,12 +11,15 @@ from nsst.search.advice.examples.nearest import SegmentIndex
 from nsst.text.scripts import STOPS
 from nsst.text.units import whole_words
 
-# Of a larger corpus, so many pairs from all over are searched.
+# A larger corpus is sampled evenly.
 _MOST_SEARCHED = 100_000
 
 
 def baseline_figures(inputs: Mapping[str, Path], references: Sequence[str]) -> dict[str, float]:
-    """The `inputs` are those of the stage evaluate."""
+    """The chrF of both baselines on the test set, and its share of unknown words.
+
+    The `inputs` are those of the stage evaluate.
+    """
     counts = read_pair_counts(inputs["counts"])
     step = counts.own // _MOST_SEARCHED + 1
     sources, targets = (

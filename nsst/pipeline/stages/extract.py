@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 
 
 def plan(context: Context) -> Iterator[Job]:
+    """One job for each model. Configurations that differ only in their decoder share one."""
     systems = systems_of(context.settings)
     if context.is_standalone:
         system = systems[0] if len(systems) == 1 else PUBLISHED
@@ -33,11 +34,14 @@ def plan(context: Context) -> Iterator[Job]:
 
 
 def _job(context: Context, system: System, model: Configuration) -> Job:
-    settings, layout, paths = context.settings, context.layout, context.paths
+    settings = context.settings
+    layout = context.layout
+    paths = context.paths
     main = paths.get("output", layout.model(model, system.endings[0]))
     if given := system.given_rules(settings):
         return Job(model.model, given, [main, statistics_of(main)], {}, partial(_convert, system), system.revision)
-    alignment, keys = system.alignment(settings), list(system.training_settings)
+    alignment = system.alignment(settings)
+    keys = list(system.training_settings)
     inputs = {
         "pairs": paths.get("input", layout.pairs(alignment.units)),
         "links": paths.get("links", layout.links(alignment)),
@@ -62,7 +66,8 @@ def _train(system: System, context: Context, job: Job) -> None:
     from nsst.systems.corpus_weights import Corpora
     from nsst.text.corpora.pairs import read_pairs
 
-    inputs, (*outputs, statistics) = job.inputs, job.outputs
+    inputs = job.inputs
+    *outputs, statistics = job.outputs
     pairs = read_pairs(inputs["pairs"], encoding_of(context, inputs["pairs"]), context.settings.source)
     links = read_links_of(inputs["links"], pairs, inputs["pairs"], encoding_of(context, inputs["links"]))
     sizes = corpus_sizes(inputs["sizes"]) if "sizes" in inputs else [pairs.size]
@@ -77,8 +82,9 @@ def _train(system: System, context: Context, job: Job) -> None:
     figures = system.train(data, context.settings, outputs)
     if outputs[0].is_file():
         write_record(statistics, figures)
-    for name, weights in figures.get("corpus_weights", {}).items() if len(sizes) > 1 else ():
-        log.info("weights of the corpora in %s: %s", name, ", ".join(f"{weight:.3f}" for weight in weights))
+    if len(sizes) > 1:
+        for name, weights in figures.get("corpus_weights", {}).items():
+            log.info("weights of the corpora in %s: %s", name, ", ".join(f"{weight:.3f}" for weight in weights))
 
 
 def _convert(system: System, context: Context, job: Job) -> None:

@@ -25,11 +25,12 @@ _LISTED = 20
 
 
 def plan(context: Context) -> Iterator[Job]:
+    """One job, or none if no documents are named."""
     settings = context.settings
     named = context.paths.get("places")
     if named and not context.is_standalone:
         raise NsstError("name the corpus to write with --output PREFIX, or use --documents PATH in a work directory")
-    places = named or list(filter(None, [settings.corpus.documents]))
+    places = named or ([settings.corpus.documents] if settings.corpus.documents else [])
     if not places and context.is_standalone:
         raise NsstError("name the documents: nsst import PATH --output PREFIX")
     prefix = context.paths.get("output") or context.layout.imported

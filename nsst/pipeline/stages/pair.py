@@ -19,7 +19,9 @@ _HEADWORDS = "headwords"
 
 
 def plan(context: Context) -> Iterator[Job]:
-    layout, inputs = context.layout, _texts(context)
+    """One job for whole words and one for split compounds, as far as the chosen systems need them."""
+    layout = context.layout
+    inputs = _texts(context)
     wanted = ["words"] if context.is_standalone else [alignment.units for alignment in alignments(context.settings)]
     if "words" in wanted:
         yield Job("words", inputs, [context.paths.get("output", layout.pairs("words"))], {}, _write)
@@ -39,7 +41,7 @@ def _texts(context: Context) -> dict[str, Path]:
         raise NsstError(f"{problem}, whose weights need dev aligned too")
     languages = settings.source, settings.target
     texts = [context.paths.get("input") or [context.layout.split(part, end) for end in languages] for part in parts]
-    return {f"{k} {side}": path for k, pair in enumerate(texts) for side, path in enumerate(pair)}
+    return {f"{number} {side}": path for number, pair in enumerate(texts) for side, path in enumerate(pair)}
 
 
 def _write(context: Context, job: Job) -> None:
@@ -56,8 +58,9 @@ def _write(context: Context, job: Job) -> None:
     sources: Iterator[list[str]] = chain(*(read_tokens(context, source, settings.source) for source, _ in texts))
     targets = chain(*(read_tokens(context, target, settings.target) for _, target in texts))
     if compounds:
-        counts = Counter(chain.from_iterable(read_tokens(context, texts[0][0], settings.source)))
-        kept_whole = set(chain.from_iterable(read_tokens(context, texts[0][1], settings.target)))
+        train_source, train_target = texts[0]
+        counts = Counter(chain.from_iterable(read_tokens(context, train_source, settings.source)))
+        kept_whole = set(chain.from_iterable(read_tokens(context, train_target, settings.target)))
         kept_whole.update(read_lines(job.inputs[_HEADWORDS]) if _HEADWORDS in job.inputs else ())
         splitter = CompoundSplitter.learn(counts, kept_whole, settings.source, settings.compounds)
         splitter.save(compounds[0])

@@ -1,4 +1,7 @@
-"""The scored translator, trained again on other pairs. It keeps its preparation of text and all that was tuned."""
+"""Training the best system again on other pairs, for `curve` and `retrain`.
+
+The new model keeps the first one's preparation of text and all its tuned weights.
+"""
 
 import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -17,7 +20,7 @@ from nsst.pipeline.stages.split_parts import BACK_TRANSLATED
 from nsst.translation.choice import best_on_dev
 
 Pair = tuple[str, str]
-# From the pairs of the user's own corpus, as the training split has them, to those that are trained on.
+# Takes the training split's pairs from the user's own corpus, and returns the pairs to train on.
 Chooser = Callable[[list[Pair]], list[Pair]]
 
 
@@ -35,7 +38,11 @@ class Refit:
         self.choice = self._scored._replace(files=files, settings=self.context.settings)
 
     def jobs(self, chooser: Chooser, inputs: Mapping[str, Path], reads: Layer, keeps_back: bool) -> Iterator[Job]:
-        """The `chooser` uses these `inputs` and settings. `keeps_back` is about back-translated pairs."""
+        """The jobs that write the chosen pairs, copy the files that stay the same, and train.
+
+        `inputs` and `reads` are the files and settings that `chooser` depends on. `keeps_back` says whether the
+        back-translated pairs are trained on too.
+        """
         outer = self._outer.layout
         layout = self.context.layout
         languages = {"source": self._outer.settings.source, "target": self._outer.settings.target}
@@ -59,7 +66,7 @@ class Refit:
 
 
 def copy_files(_context: Context, job: Job) -> None:
-    """Each output is a copy of the input in its place."""
+    """Copy the job's first input to its first output, the second to the second, and so on."""
     for original, copy in zip(job.inputs.values(), job.outputs, strict=False):
         with original.open("rb") as source, writing(copy) as target:
             shutil.copyfileobj(source, target)
@@ -76,7 +83,8 @@ def _write_pairs(chooser: Chooser, keeps_back: bool, _context: Context, job: Job
         pairs = chosen + pairs[sizes[0] - entries :]
         counts["train"] = [len(chosen) + entries, *sizes[1:]]
         if not keeps_back and (back_translated := counts.pop(BACK_TRANSLATED, 0)):
-            del pairs[-back_translated:], counts["train"][-1]
+            del pairs[-back_translated:]
+            del counts["train"][-1]
     write_lines(source_file, (source for source, _ in pairs))
     write_lines(target_file, (target for _, target in pairs))
     write_record(counts_file, counts)

@@ -24,13 +24,15 @@ if TYPE_CHECKING:
 
 
 def plan(context: Context) -> Iterator[Job]:
-    settings, layout = context.settings, context.layout
+    """One job, which reads every file that the page shows something of."""
+    settings = context.settings
+    layout = context.layout
     files = [layout.results, layout.split_counts, layout.split("test", "reference")]
     files += [layout.split(part, settings.source) for part in ("train", "test")]
-    for _, configuration, own, _ in choices(layout, settings):
-        files += [statistics_of(own["rules"]), layout.hypothesis(configuration, "test", settings.target)]
-        files += [own[role] for role in ("weights", "confidence") if role in own]
-        files += [statistics_of(own["seq2seq"])] if "seq2seq" in own else []
+    for _, configuration, model_files, _ in choices(layout, settings):
+        files += [statistics_of(model_files["rules"]), layout.hypothesis(configuration, "test", settings.target)]
+        files += [model_files[role] for role in ("weights", "confidence") if role in model_files]
+        files += [statistics_of(model_files["seq2seq"])] if "seq2seq" in model_files else []
         if configuration.states:
             hmm = layout.hmm(configuration.states)
             files += [layout.tokenizer, statistics_of(layout.tokenizer), hmm, statistics_of(hmm)]
@@ -52,16 +54,23 @@ def _record(path: Path, stage: str) -> dict[str, Any]:
 def _write(context: Context, job: Job) -> None:
     from nsst.pipeline.report.page import Page
 
-    settings, layout, output = context.settings, context.layout, job.outputs[0]
-    page, results = Page(f"nsst: {settings.source} to {settings.target}"), _record(layout.results, "evaluate")
+    settings = context.settings
+    layout = context.layout
+    output = job.outputs[0]
+    page = Page(f"nsst: {settings.source} to {settings.target}")
+    results = _record(layout.results, "evaluate")
     with reporting_damage(layout.results, "evaluate"):
-        if list(map(configuration_of, results["systems"])) != [c.configuration for c in choices(layout, settings)]:
+        scored = [configuration_of(row) for row in results["systems"]]
+        if scored != [choice.configuration for choice in choices(layout, settings)]:
             raise ModelError(layout.results, "it scores other systems than the settings name", "evaluate")
     _fill(page, context, results, {key: job.settings[key] for key in schema().kinds})
     folder = _folder_of(output)
-    for old in () if context.is_standalone else [*folder.glob("*.csv"), *folder.glob("*.svg")]:
-        old.unlink()
-    for path, content in [*((folder / name, text) for name, text in page.files.items()), (output, page.html())]:
+    if not context.is_standalone:
+        for old in [*folder.glob("*.csv"), *folder.glob("*.svg")]:
+            old.unlink()
+    contents = {folder / name: text for name, text in page.files.items()}
+    contents[output] = page.html()
+    for path, content in contents.items():
         with writing(path) as stream:
             stream.write(content.encode())
 
@@ -70,7 +79,8 @@ def _fill(page: "Page", context: Context, results: dict[str, Any], every_setting
     from nsst.hmm.tagger import Tagger
     from nsst.pipeline.report import overview
 
-    settings, layout = context.settings, context.layout
+    settings = context.settings
+    layout = context.layout
     if "verdict" in results:
         curve = read_points(layout.curve) if settings.curve else []
         overview.add_verdict(page, results["verdict"], curve, uses_sample(settings))
@@ -82,37 +92,38 @@ def _fill(page: "Page", context: Context, results: dict[str, Any], every_setting
         taggers = {states: Tagger.load(layout.tokenizer, layout.hmm(states)) for states in sweep}
         overview.add_hmms(page, _record(statistics_of(layout.tokenizer), "train-hmm"), curves, taggers)
     models = {
-        c.configuration.model: _record(statistics_of(c.files["rules"]), "extract") for c in choices(layout, settings)
+        choice.configuration.model: _record(statistics_of(choice.files["rules"]), "extract")
+        for choice in choices(layout, settings)
     }
     overview.add_rules(page, models, [system.summary for system in systems_of(settings)])
-    _add_later_stages(page, context)
-    overview.add_run_facts(
-        page, _record(layout.timings, "report")["jobs"] if layout.timings.exists() else {}, every_setting
-    )
+    _add_networks_and_tuning(page, context)
+    timings = _record(layout.timings, "report")["jobs"] if layout.timings.exists() else {}
+    overview.add_run_facts(page, timings, every_setting)
 
 
-def _add_later_stages(page: "Page", context: Context) -> None:
+def _add_networks_and_tuning(page: "Page", context: Context) -> None:
     from nsst.pipeline.report import overview
 
-    every, weights = choices(context.layout, context.settings), {}
-    for path in {choice.files["seq2seq"] for choice in every if "seq2seq" in choice.files}:
+    all_choices = choices(context.layout, context.settings)
+    weights = {}
+    for path in {choice.files["seq2seq"] for choice in all_choices if "seq2seq" in choice.files}:
         overview.add_networks(page, _record(statistics_of(path), "train-seq2seq")["dev_losses"])
-    for _, configuration, files, _ in every:
+    for _, configuration, files, _ in all_choices:
         if "weights" in files:
             stored = read_weights(files["weights"])
             weights[configuration.model] = {"search" if key == SEARCH else key: named for key, named in stored.items()}
     if weights:
         overview.add_weights(page, weights)
-    _add_confidence(page, every)
+    _add_confidence(page, all_choices)
 
 
-def _add_confidence(page: "Page", every: Sequence[Choice]) -> None:
+def _add_confidence(page: "Page", all_choices: Sequence[Choice]) -> None:
     from nsst.pipeline.report.calibration import Calibration, add_calibration
     from nsst.review.confidence.measures import Bin, calibration_error
     from nsst.review.confidence.model import read_figures
 
     models: dict[str, Calibration | None] = {}
-    for choice in every:
+    for choice in all_choices:
         if path := choice.files.get("confidence"):
             figures: dict[str, Any] = read_figures(path)
             with reporting_damage(path, "tune"):
@@ -132,11 +143,11 @@ def _add_sentences(page: "Page", context: Context, systems: list[dict[str, Any]]
     from nsst.translation.line_translator import LineTranslator
     from nsst.translation.loading import load_translator
 
-    settings, layout = context.settings, context.layout
+    settings = context.settings
+    layout = context.layout
     sources, references = (list(read_lines(layout.split("test", end))) for end in (settings.source, "reference"))
-    test = examples.TestSet(
-        sources, references, {row["name"]: list(read_lines(layout.root / row["hypothesis"])) for row in systems}
-    )
+    translations = {row["name"]: list(read_lines(layout.root / row["hypothesis"])) for row in systems}
+    test = examples.TestSet(sources, references, translations)
     scores = {row["name"]: row["dev_bleu"] for row in systems}
     transducers = [choice for choice in choices(layout, settings) if Capability.RUNS in choice.system.offers]
     best = max(transducers, key=lambda choice: scores[choice.configuration.name], default=None)

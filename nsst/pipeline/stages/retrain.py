@@ -19,6 +19,7 @@ _LIMITS = ("split.max_length", "split.max_ratio")
 
 
 def plan(context: Context) -> Iterator[Job]:
+    """With --train-on-all, the jobs that train the model again in a nested work directory."""
     layout = context.layout
     if not context.settings.train_on_all:
         return

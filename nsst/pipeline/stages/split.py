@@ -41,6 +41,7 @@ _SETTINGS += ["step_size", "truecases", "profile", "clean.abbreviations", "sourc
 
 
 def plan(context: Context) -> Iterator[Job]:
+    """One job that writes the splits and, in a work directory, one that writes the translation memory."""
     layout = context.layout
     parts = cleaned_parts(context)
     inputs = {f"{part} {role}": file for part, files in parts.items() for role, file in files._asdict().items()}
@@ -63,17 +64,15 @@ def plan(context: Context) -> Iterator[Job]:
 
 
 def _has_own_models(context: Context) -> bool:
-    """They know whole words, and none of our parts."""
+    """Whether the user brings a language model or rules. Those know whole words only, so no word may be split."""
     settings = context.settings
     return bool(settings.lm.arpa or any(system.given_rules(settings) for system in systems_of(settings)))
 
 
 def _outputs(context: Context, directory: Path, part: str) -> list[Path]:
-    endings = [
-        context.settings.source,
-        context.settings.target,
-        *(["original", "reference"] if part != "train" else []),
-    ]
+    endings = [context.settings.source, context.settings.target]
+    if part != "train":
+        endings += ["original", "reference"]
     return [directory / f"{part}.{ending}" for ending in endings]
 
 
@@ -107,25 +106,32 @@ def _split(parts: dict[str, CleanedFiles], context: Context, job: Job) -> None:
     sizes = {"train": _write(corpora, _outputs(context, directory, "train"))}
     for part, pairs in held_out.items():
         sizes[part] = _write([(_held_out(preparation, pair) for pair in pairs)], _outputs(context, directory, part))
-    reasons = ", ".join(f"{number:,} ({why})" for why, number in dropped.items())
     if sizes["train"][0] == len(word_pairs):
-        raise NsstError(f"no usable training pair is left; dropped: {reasons}")
+        raise NsstError(f"no usable training pair is left; dropped: {_reasons(dropped)}")
     added = {
         part: len(pairs) for part, pairs in ((DICTIONARY, word_pairs), (BACK_TRANSLATED, back_translated)) if pairs
     }
     preparation.save(directory / context.layout.preparation.name)
     write_record(directory / context.layout.split_counts.name, {**sizes, "dropped": dropped, **added})
+    _log_sizes(sizes, added, dropped)
+
+
+def _reasons(dropped: Counter[str]) -> str:
+    return ", ".join(f"{number:,} ({why})" for why, number in dropped.items())
+
+
+def _log_sizes(sizes: dict[str, list[int]], added: dict[str, int], dropped: Counter[str]) -> None:
     log.info("%s", ", ".join(f"{part} {sum(counts):,}" for part, counts in sizes.items()) + " pairs")
     if added:
         log.info("of the training pairs: %s", ", ".join(f"{count:,} {_ADDED[part]}" for part, count in added.items()))
     if dropped:
-        log.info("dropped from training: %s", reasons)
+        log.info("dropped from training: %s", _reasons(dropped))
     if sum(sizes["train"]) < _FEW_PAIRS:
         log.warning("only %d training pairs; the models and scores will mean little", sum(sizes["train"]))
 
 
 def _preparation(context: Context, chosen: ChosenPairs, may_split: bool) -> "Preparation":
-    """It is learned without the lessons, so that dev and test are prepared as they would be without them."""
+    """Learn how text is prepared. Lessons are left out, so that they do not change how dev and test are prepared."""
     from nsst.pipeline.stages.split_trial import dev_favours_parts
     from nsst.text.learning import learn_preparation
     from nsst.text.typography import is_tokenised
@@ -181,7 +187,7 @@ def _back_translated(
 
 
 def _monolingual(cleaned: Path, chosen: ChosenPairs, preparation: "Preparation") -> Iterator[str]:
-    """Its prepared lines. People's texts often hold their translations, and those of dev and test would flatter."""
+    """The prepared monolingual text, without the sentences of dev and test, which would flatter the scores."""
     barred = chosen.held_out_translations()
     left_out = 0
     for line in filter(None, read_lines(cleaned)):
@@ -194,9 +200,11 @@ def _monolingual(cleaned: Path, chosen: ChosenPairs, preparation: "Preparation")
 
 
 def _held_out(preparation: "Preparation", row: CleanedPair) -> Sequence[str]:
+    """The four lines of a dev or test pair: prepared source, prepared target, original and reference."""
     source = preparation.prepared(row.source.split(), preparation.source)
     target = preparation.prepared(row.target.split(), preparation.target)
-    return " ".join(source), " ".join(target), row.raw_source, row.raw_target if preparation.is_natural else row.target
+    reference = row.raw_target if preparation.is_natural else row.target
+    return " ".join(source), " ".join(target), row.raw_source, reference
 
 
 def _write(corpora: Sequence[Iterable[Sequence[str]]], outputs: list[Path]) -> list[int]:

@@ -1,4 +1,4 @@
-"""A dictionary's entries as training pairs, and what the preparation must know for a text's words to find them."""
+"""Turning a dictionary's entries into training pairs, and preparing text so that its words match them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -26,7 +26,7 @@ def headwords_of(entries: Sequence[Entry], side: Side) -> list[str]:
 
 
 def with_dictionary(preparation: Preparation, entries: Sequence[Entry]) -> Preparation:
-    """Headwords are never cut into parts, and are recognised when they open a sentence."""
+    """The preparation, changed to keep headwords whole and to recognise them when they open a sentence."""
     source = _with_spellings(preparation.source, [word for words, _ in entries for word in words])
     if source.units.parts:
         whole = list(dict.fromkeys([*source.units.whole, *headwords_of(entries, source)]))
@@ -58,7 +58,11 @@ def _with_spellings(side: Side, words: Sequence[str]) -> Side:
 
 
 def _without_list_capitals(column: list[list[str]], casing: Casing) -> list[list[str]]:
-    """A list may start every entry with a capital. The words that the corpus knows show whether that means anything."""
+    """Undo the capitals of a word list that capitalises nearly every entry.
+
+    If the corpus mostly writes these words in lower case, all but the known names are lowered. Otherwise the capitals
+    may be real, as in a list of German nouns, and the entries are truecased like sentences.
+    """
     first_words = [words[0] for words in column]
     capitalised = sum(not word[0].islower() for word in first_words)
     names = sum(map(casing.is_known, first_words))

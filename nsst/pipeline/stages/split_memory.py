@@ -20,7 +20,7 @@ _LESSON_COUNT = 1 << 40
 
 
 def memory_job(context: Context, parts: dict[str, CleanedFiles], inputs: dict[str, Path]) -> Job:
-    """`inputs` are the files of the `parts`."""
+    """The job that stores the raw pairs for exact matches. `inputs` are the files of the `parts`."""
     layout = context.layout
     shared = (context.outer or context).layout
     unused = (DICTIONARY, BACK_TRANSLATED)

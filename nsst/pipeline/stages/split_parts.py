@@ -25,7 +25,7 @@ class CleanedFiles(NamedTuple):
 
 
 class CleanedPair(NamedTuple):
-    """A line of each of those files."""
+    """One line of each of the `CleanedFiles`."""
 
     line: int  # from 0
     source: str
@@ -41,7 +41,7 @@ class Selection(NamedTuple):
     lines: Sequence[int]
 
     def pairs(self) -> Iterator[CleanedPair]:
-        """They are read anew with each call."""
+        """The selected pairs, read from the files anew with each call."""
         texts = (read_lines(path, verbatim=role.startswith("raw")) for role, path in self.files._asdict().items())
         rows = zip(count(), *texts)
         for wanted in self.lines:
@@ -49,7 +49,7 @@ class Selection(NamedTuple):
 
 
 class ChosenPairs(NamedTuple):
-    """What each line is used for. Lessons have no say in which pairs are held out."""
+    """The pairs for each purpose. Lessons do not affect which pairs are held out."""
 
     train: Selection
     dev: Selection
@@ -60,13 +60,13 @@ class ChosenPairs(NamedTuple):
     back_translated: Selection | None
 
     def unseen(self, selection: Selection) -> Selection:
-        """Its pairs that share no source sentence with dev or test."""
+        """The pairs of `selection` that share no source sentence with dev or test."""
         barred = {text for pair in chain(self.dev.pairs(), self.test.pairs()) for text in sentences_in(pair.source)}
         lines = [pair.line for pair in selection.pairs() if barred.isdisjoint(sentences_in(pair.source))]
         return selection._replace(lines=lines)
 
     def held_out_translations(self) -> set[str]:
-        """The `sentences_in` the targets of dev and test."""
+        """The target sentences of dev and test, as `sentences_in` gives them."""
         return {text for pair in chain(self.dev.pairs(), self.test.pairs()) for text in sentences_in(pair.target)}
 
 
@@ -88,7 +88,7 @@ def cleaned_parts(context: Context) -> dict[str, CleanedFiles]:
 
 
 def choose_pairs(context: Context, parts: dict[str, CleanedFiles], is_shuffled: bool) -> ChosenPairs:
-    """A dev or test set that is not given is taken out of the corpus."""
+    """Assign the lines to training, dev and test. A dev or test set that is not given is taken out of the corpus."""
     settings = context.settings
     whole = {part: _all_lines(files) for part, files in parts.items()}
     test_size = 0 if "test" in parts else settings.split.test_size
@@ -111,7 +111,10 @@ def choose_pairs(context: Context, parts: dict[str, CleanedFiles], is_shuffled: 
 
 
 def sentences_in(line: str) -> list[str]:
-    """In lower case. The whole cleaned line is among them, since its capitals decide where it is cut."""
+    """The sentences of a cleaned line and the whole line, in lower case, for finding overlaps between texts.
+
+    The whole line is included because a copy with other capitals may be cut into other sentences.
+    """
     from nsst.text.sentences import sentence_starts
 
     words = line.split()

@@ -1,6 +1,7 @@
 """Whether the target is better written in parts of words: two quick models on a sample are compared on dev."""
 
 import logging
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
@@ -34,7 +35,10 @@ _QUICK: Layer = WITHOUT_NETWORKS | {
 
 
 def dev_favours_parts(context: Context, chosen: ChosenPairs) -> bool:
-    """The models have no networks and are not tuned, which leaves seconds for each."""
+    """Whether a model that writes parts of words clearly beats one that writes whole words.
+
+    The two models have no networks and are not tuned, so each takes seconds.
+    """
     systems = [system.name for system in systems_of(context.settings) if system.is_total]
     if not systems:
         return False
@@ -54,7 +58,9 @@ def dev_favours_parts(context: Context, chosen: ChosenPairs) -> bool:
 
 
 def _sample(selection: Selection, size: int) -> list[CleanedPair]:
-    return list(islice(selection.pairs(), 0, None, -(-len(selection.lines) // size)))
+    """At most `size` pairs, evenly spaced."""
+    step = math.ceil(len(selection.lines) / size)
+    return list(islice(selection.pairs(), 0, None, step))
 
 
 def _dev_score(outer: Context, directory: Path, overrides: Layer, dev: Sequence[CleanedPair]) -> float:

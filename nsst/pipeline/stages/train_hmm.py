@@ -26,14 +26,16 @@ log = logging.getLogger(__name__)
 
 
 def plan(context: Context) -> Iterator[Job]:
-    settings, layout, paths = context.settings, context.layout, context.paths
+    """One job for the tokenizer, then one for each number of states."""
+    settings = context.settings
+    layout = context.layout
+    paths = context.paths
     if not context.is_standalone and not any(system.has_states for system in systems_of(settings)):
         return
-    models = (
-        {context.single_states(): paths["output"]}
-        if context.is_standalone
-        else {n: layout.hmm(n) for n in settings.states}
-    )
+    if context.is_standalone:
+        models = {context.single_states(): paths["output"]}
+    else:
+        models = {states: layout.hmm(states) for states in settings.states}
     tokenizer = paths.get("tokenizer") or next(iter(models.values())).with_name(layout.tokenizer.name)
     text = {"text": paths.get("input") or layout.split("train", settings.source)}
     yield Job("tokenizer", text, [tokenizer, statistics_of(tokenizer)], context.reads("hmm.threshold"), _fit_tokenizer)
@@ -44,7 +46,10 @@ def plan(context: Context) -> Iterator[Job]:
 
 
 def _iterations(context: Context, model: Path) -> int:
-    """As many as the systems need. An HMM that has had the full number keeps it, since other models may rest on it."""
+    """The number of iterations: as set, or else as many as the systems need.
+
+    An HMM that has had the published number keeps it, since other models may be built on its states.
+    """
     settings = context.settings
     if settings.hmm.iterations:
         return settings.hmm.iterations
@@ -58,7 +63,8 @@ def _iterations(context: Context, model: Path) -> int:
 
 
 def _fit_tokenizer(context: Context, job: Job) -> None:
-    text, output = job.inputs["text"], job.outputs[0]
+    text = job.inputs["text"]
+    output = job.outputs[0]
     counts: Counter[str] = Counter()
     for tokens in read_tokens(context, text, context.settings.source):
         counts.update(tokens)
@@ -77,8 +83,10 @@ def _train(states: int, context: Context, job: Job) -> None:
     from nsst.hmm.training import Checkpoint, start_training, train
     from nsst.text.corpora.encoded import encode
 
-    inputs, output = job.inputs, job.outputs[0]
-    settings, tokenizer = context.settings, Tokenizer.load(inputs["tokenizer"])
+    inputs = job.inputs
+    output = job.outputs[0]
+    settings = context.settings
+    tokenizer = Tokenizer.load(inputs["tokenizer"])
     identity = json.dumps([states, job.revision, job.settings, [digest(path) for path in inputs.values()]])
     checkpoint = Checkpoint(output.with_name(f".{output.name}.checkpoint"), identity)
     if training := checkpoint.load():
@@ -89,16 +97,16 @@ def _train(states: int, context: Context, job: Job) -> None:
         tokens_of(tokenizer, encode(read_tokens(context, inputs[role], settings.source) if role in inputs else []))
         for role in ("text", "dev")
     )
-    words, parameters = len(text.values), free_parameters(states, len(tokenizer))
+    words = len(text.values)
+    parameters = free_parameters(states, len(tokenizer))
     if parameters > words:
         fitting = most_states_that_fit(words, len(tokenizer))
         message = "%d states have %s free parameters, more than the %s running words; at most %d states fit"
         log.warning(message, states, f"{parameters:,}", f"{words:,}", fitting)
     iterations = job.settings["hmm.iterations"]
+    hmm_settings = replace(settings.hmm, iterations=iterations)
     with progress(total=iterations, initial=len(training.train_curve), desc="Baum-Welch") as bar:
-        train(
-            training, text, dev, replace(settings.hmm, iterations=iterations), context.cluster, checkpoint, bar.update
-        )
+        train(training, text, dev, hmm_settings, context.cluster, checkpoint, bar.update)
     save_hmm(output, training.hmm, tokenizer=tokenizer._fingerprint)
     curves = {"train": training.train_curve, "dev": training.dev_curve}
     sizes = {"iterations": iterations, "train_words": words, "dev_words": len(dev.values)}

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterator, Mapping
 from functools import partial
-from itertools import accumulate, chain, islice
+from itertools import accumulate, chain, islice, pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -27,18 +27,21 @@ _Handover = list[tuple[list[str], list["Level"]]]
 
 
 def plan(context: Context) -> Iterator[Job]:
+    """One job that estimates the ARPA file, unless the user gives one, and one that compiles it into a table."""
     if not context.is_standalone and not any("lm" in system.needs for system in systems_of(context.settings)):
         return
-    arpa, handover = context.paths.get("output", context.layout.lm("arpa")), _Handover()
+    arpa = context.paths.get("output", context.layout.lm("arpa"))
+    handover = _Handover()
     if not context.settings.lm.arpa:
-        yield _estimating(context, arpa, handover)
+        yield _estimation_job(context, arpa, handover)
     # Nothing can be put beside a stream.
     if arpa != STANDARD_STREAM and (arpa.is_file() or not arpa.exists()):
-        yield _compiling(context, arpa, handover)
+        yield _compilation_job(context, arpa, handover)
 
 
-def _estimating(context: Context, arpa: Path, handover: _Handover) -> Job:
-    settings, layout = context.settings, context.layout
+def _estimation_job(context: Context, arpa: Path, handover: _Handover) -> Job:
+    settings = context.settings
+    layout = context.layout
     inputs = {"text": context.paths.get("input", layout.split("train", settings.target))}
     inputs |= {f"extra {number}": path for number, path in enumerate(settings.lm.extra_text)}
     if settings.lm.extra_text and "input" not in context.paths:
@@ -55,8 +58,9 @@ def _estimating(context: Context, arpa: Path, handover: _Handover) -> Job:
     return Job("arpa", inputs, outputs, reads, partial(_estimate, handover), revision=2)
 
 
-def _compiling(context: Context, arpa: Path, handover: _Handover) -> Job:
-    given, table = context.settings.lm.arpa, arpa.with_name(arpa.name.removesuffix(".arpa") + ".npz")
+def _compilation_job(context: Context, arpa: Path, handover: _Handover) -> Job:
+    given = context.settings.lm.arpa
+    table = arpa.with_name(arpa.name.removesuffix(".arpa") + ".npz")
     has_dev = "dev_input" in context.paths or not (given and context.is_standalone)
     inputs = {"arpa": given or arpa, **(dev_input(context, context.settings.target) if has_dev else {})}
     return Job("table", inputs, [table, statistics_of(table)], {}, partial(_compile, handover), revision=2)
@@ -70,7 +74,9 @@ def _estimate(handover: _Handover, context: Context, job: Job) -> None:
     from nsst.models.lm.table import NgramTable
     from nsst.text.corpora.encoded import encode
 
-    settings, inputs, output = context.settings, job.inputs, job.outputs[0]
+    settings = context.settings
+    inputs = job.inputs
+    output = job.outputs[0]
     sizes = _corpus_sizes(inputs["sizes"]) if "sizes" in inputs else []
     lines = islice(read_tokens(context, inputs["text"], settings.target), sum(sizes) or None)
     monolingual = read_tokens(context, inputs[MONOLINGUAL], settings.target) if MONOLINGUAL in inputs else ()
@@ -79,7 +85,7 @@ def _estimate(handover: _Handover, context: Context, job: Job) -> None:
         raise NsstError(f"{inputs['text']} holds no words to learn from")
     if sizes:
         bounds = sorted({0, *accumulate(sizes), text.sentences.rows})
-        corpora = [text.sentences.between(first, last) for first, last in zip(bounds, bounds[1:], strict=False)]
+        corpora = [text.sentences.between(first, last) for first, last in pairwise(bounds)]
         dev = encode(read_tokens(context, inputs["dev"], settings.target))
         ids = LanguageModel(text.words, NgramTable.switched_off(0)).ids(dev.words)
         kept = kept_weights(inputs, "train-lm").get("LM", ())
@@ -98,13 +104,14 @@ def _estimate(handover: _Handover, context: Context, job: Job) -> None:
 
 
 def _corpus_sizes(split_counts: Path) -> list[int]:
-    """Without the back-translated pairs, which come last. Their targets are the monolingual text."""
+    """The lines of each training corpus. Back-translated pairs are left out: their targets are the monolingual text."""
     with reading_record(split_counts, "split") as record:
-        return [int(size) for size in record["train"][: -1 if BACK_TRANSLATED in record else None]]
+        sizes = [int(size) for size in record["train"]]
+        return sizes[:-1] if BACK_TRANSLATED in record else sizes
 
 
 def _extra_text(context: Context, inputs: Mapping[str, Path]) -> Iterator[list[str]]:
-    """Prepared like the corpus; beside an explicit --input it is taken as prepared, like that."""
+    """The sentences of `lm.extra_text`, prepared like the corpus. With --input, they count as prepared already."""
     from nsst.text.cleaning import cleaner_for
     from nsst.text.loading import load_preparation
 
@@ -124,12 +131,15 @@ def _compile(handover: _Handover, context: Context, job: Job) -> None:
     from nsst.models.lm.table import NgramTable
     from nsst.text.corpora.encoded import encode
 
-    inputs, output = job.inputs, job.outputs[0]
+    inputs = job.inputs
+    output = job.outputs[0]
     words, levels = handover.pop() if handover else read_arpa(inputs["arpa"], encoding_of(context, inputs["arpa"]))
     model = LanguageModel(words, NgramTable.build(levels))
     model.save(output)
     figures = {}
-    if "dev" in inputs and (dev := encode(read_tokens(context, inputs["dev"], context.settings.target))).words:
-        figures = (perplexity := model.perplexity(dev))._asdict()
+    dev = encode(read_tokens(context, inputs["dev"], context.settings.target)) if "dev" in inputs else None
+    if dev is not None and dev.words:
+        perplexity = model.perplexity(dev)
+        figures = perplexity._asdict()
         log.info("perplexity %.2f, or %.2f without the %d unknown of %d tokens", *perplexity)
     write_record(statistics_of(output), {"ngrams": [len(level.word) for level in levels], "perplexity": figures})

@@ -21,21 +21,29 @@ _REVISION = 1
 
 
 def plan(context: Context) -> Iterator[Job]:
-    settings, layout = context.settings, context.layout
-    for choice in [choice for choice in choices(layout, settings) if "seq2seq" in choice.files][:1]:
-        alignment, output = choice.system.alignment(settings), choice.files["seq2seq"]
-        inputs = {
-            "pairs": layout.pairs(alignment.units),
-            "links": layout.links(alignment),
-            "sizes": layout.split_counts,
-        }
-        inputs |= {"source": layout.split("dev", settings.source), "target": layout.split("dev", settings.target)}
-        inputs |= {role: path for role, path in choice.files.items() if role == "compounds"}
-        reads = context.reads(*TRAINING_SETTINGS, "seed")
-        yield Job("networks", inputs, [output, statistics_of(output)], reads, _train, _REVISION)
+    """One job, if any system uses the networks. All numbers of states share them."""
+    settings = context.settings
+    layout = context.layout
+    choice = next((choice for choice in choices(layout, settings) if "seq2seq" in choice.files), None)
+    if choice is None:
+        return
+    alignment = choice.system.alignment(settings)
+    inputs = {
+        "pairs": layout.pairs(alignment.units),
+        "links": layout.links(alignment),
+        "sizes": layout.split_counts,
+        "source": layout.split("dev", settings.source),
+        "target": layout.split("dev", settings.target),
+    }
+    if "compounds" in choice.files:
+        inputs["compounds"] = choice.files["compounds"]
+    output = choice.files["seq2seq"]
+    reads = context.reads(*TRAINING_SETTINGS, "seed")
+    yield Job("networks", inputs, [output, statistics_of(output)], reads, _train, _REVISION)
 
 
 def require_framework() -> None:
+    """Raise an error that says how to install PyTorch, if it is missing."""
     if not find_spec("torch"):
         raise NsstError(
             "--preset best trains with PyTorch; run ./install.sh best, or install nsst with its extra [best]"
@@ -50,8 +58,12 @@ def _train(context: Context, job: Job) -> None:
     from nsst.text.corpora.encoded import encode
     from nsst.text.corpora.pairs import Pairs, read_pairs
 
-    settings, inputs, (output, statistics) = context.settings, job.inputs, job.outputs
-    own, pairs, sizes = settings.of(Seq2SeqSettings), read_pairs(inputs["pairs"]), corpus_sizes(inputs["sizes"])
+    settings = context.settings
+    inputs = job.inputs
+    output, statistics = job.outputs
+    network_settings = settings.of(Seq2SeqSettings)
+    pairs = read_pairs(inputs["pairs"])
+    sizes = corpus_sizes(inputs["sizes"])
     links = read_links_of(inputs["links"], pairs, inputs["pairs"], None)
     if sum(sizes) > pairs.size:
         raise NsstError(f"{inputs['pairs']} is from another run than {inputs['sizes']}; rerun the stage pair")
@@ -65,11 +77,16 @@ def _train(context: Context, job: Job) -> None:
         sources = [[part for word in words for part in splitter.split(word)] for words in sources]
     dev = Pairs(encode(sources), encode(targets))
     lessons = Lessons(pairs.between(0, sum(sizes)), links.between(0, sum(sizes)), sizes[0], dev)
-    paths = [output.with_name(f"checkpoint-{member}.npz") for member in range(own.members)]
+    paths = [output.with_name(f"checkpoint-{member}.npz") for member in range(network_settings.members)]
     checkpoints = Checkpoints(paths, json.dumps([*map(digest, inputs.values()), job.settings, _REVISION]))
     with progress(total=1.0, bar_format="{l_bar}{bar}| {remaining} left") as bar:
         networks, losses = train_networks(
-            lessons, own, settings.seed, checkpoints, context.workers, lambda share: bar.update(share - bar.n)
+            lessons,
+            network_settings,
+            settings.seed,
+            checkpoints,
+            context.workers,
+            lambda share: bar.update(share - bar.n),
         )
     networks.save(output)
     write_record(statistics, {"dev_losses": losses})

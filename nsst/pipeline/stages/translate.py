@@ -19,13 +19,14 @@ _PARTS = ("dev", "test")
 
 
 def plan(context: Context) -> Iterator[Job]:
+    """One job for each configuration."""
     texts = {part: held_out_source(context, part) for part in _PARTS}
     for choice in choices(context.layout, context.settings):
         yield translating_job(context, choice, texts)
 
 
 def translating_job(context: Context, choice: Choice, texts: dict[str, Path]) -> Job:
-    """`texts` has the source of dev, of test, or of both. Their translations are the first outputs."""
+    """The job that translates `texts`, the sources of dev or test. Its first outputs are the translations."""
     files = {role: path for role, path in context.with_explicit(choice.files).items() if role != "confidence"}
     reads = context.reads(*choice.system.search_settings)
     outputs = [context.layout.hypothesis(choice.configuration, part, context.settings.target) for part in texts]
@@ -42,8 +43,8 @@ def _translate(choice: Choice, parts: list[str], context: Context, job: Job) -> 
     translator = load_picklable(choice)
     for part, output in zip(parts, job.outputs, strict=False):
         sources = list(read_lines(job.inputs[part], verbatim=True))
-        batch = Call(translator, options=SearchOptions(is_prepared=job.inputs[part].suffix != ".original"))
-        translations = list(progress(batch.translations(sources, context.cluster), total=len(sources), desc=part))
+        call = Call(translator, options=SearchOptions(is_prepared=job.inputs[part].suffix != ".original"))
+        translations = list(progress(call.translations(sources, context.cluster), total=len(sources), desc=part))
         write_lines(output, (translation.text for translation in translations))
         no_run = [number for number, translation in enumerate(translations, 1) if not translation.hypotheses]
         write_record(statistics_of(output), {"lines_without_run": no_run})
