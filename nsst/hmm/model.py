@@ -1,4 +1,4 @@
-"""The HMM's parameters, their file, and the way to and from hmmlearn."""
+"""The HMM's parameters, their file, and conversion to and from hmmlearn."""
 
 from os import PathLike
 from pathlib import Path
@@ -13,7 +13,12 @@ KIND = "HMM"
 
 
 class Hmm(NamedTuple):
-    """Probabilities in float32."""
+    """A fully connected HMM that emits tokens. Its parameters are probabilities in float32.
+
+    The tokens `w` and the states `s` of a sentence of two words have the joint probability
+
+        start[s[0]] * emission[w[0], s[0]] * transition[s[0], s[1]] * emission[w[1], s[1]]
+    """
 
     start: Array  # (states,)
     transition: Array  # (from, to)
@@ -21,16 +26,18 @@ class Hmm(NamedTuple):
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Hmm":
+        """Read an `.npz` file that the stage train-hmm wrote."""
         with reading_archive(Path(path), KIND, "train-hmm") as archive:
             return hmm_from(archive)
 
     @classmethod
     def from_hmmlearn(cls, model: Any) -> "Hmm":
+        """Take the parameters of a fitted `CategoricalHMM`."""
         parts = model.startprob_, model.transmat_, model.emissionprob_.T
         return cls(*(np.ascontiguousarray(part, np.float32) for part in parts))
 
     def to_hmmlearn(self) -> Any:
-        """A `CategoricalHMM` that goes on from these parameters when fitted."""
+        """A `CategoricalHMM` with these parameters. Fitting it continues from them."""
         from hmmlearn.hmm import CategoricalHMM
 
         model = CategoricalHMM(self.states, n_features=self.tokens, init_params="", implementation="scaling")
@@ -41,14 +48,17 @@ class Hmm(NamedTuple):
 
     @property
     def states(self) -> int:
+        """The number of hidden states."""
         return len(self.start)
 
     @property
     def tokens(self) -> int:
+        """The size of the vocabulary, including token 0, which all rare words share."""
         return len(self.emission)
 
 
 def hmm_from(archive: Archive) -> Hmm:
+    """Read an HMM from an open archive, and check its shapes and values."""
     states = len(archive.floats("start", None))
     hmm = Hmm(
         archive.floats("start", states),
@@ -60,30 +70,38 @@ def hmm_from(archive: Archive) -> Hmm:
 
 
 def save_hmm(path: Path, hmm: Hmm, **facts: Any) -> None:
+    """Write the HMM as `.npz`. The `facts` are stored with it, such as its tokenizer's fingerprint."""
     write_archive(path, KIND, hmm._asdict(), **facts)
 
 
 def normalised(counts: Array, axis: int) -> Array:
+    """Scale the counts so that they sum to 1 along `axis`."""
     return counts / counts.sum(axis, keepdims=True)
 
 
 def hmm_from_counts(start: Array, transition: Array, emission: Array) -> Hmm:
+    """The M-step of Baum-Welch: turn expected counts, shaped like the parameters, into probabilities."""
     parts = normalised(start, 0), normalised(transition, 1), normalised(emission, 0)
     return Hmm(*(part.astype(np.float32) for part in parts))
 
 
 def random_hmm(states: int, tokens: int, seed: int) -> Hmm:
-    """Each distribution is drawn uniformly from its simplex."""
+    """A random model for training to start from.
+
+    Normalised exponential draws are uniform over all distributions. A small constant keeps every probability above 0.
+    """
     random = np.random.default_rng([seed, states])
     shapes = (states,), (states, states), (tokens, states)
     return hmm_from_counts(*(random.standard_exponential(shape) + 1e-3 for shape in shapes))
 
 
 def free_parameters(states: int, tokens: int) -> int:
+    """How many parameters training can choose. Each distribution has one fewer than it has outcomes."""
     return (states - 1) + states * (states - 1) + states * (tokens - 1)
 
 
 def most_states_that_fit(running_words: int, tokens: int) -> int:
+    """The most states for which the HMM has no more free parameters than the text has words; at least 1."""
     states = 1
     while free_parameters(states + 1, tokens) <= running_words:
         states += 1

@@ -15,46 +15,53 @@ from nsst.hmm.viterbi import best_states, viterbi
 from nsst.text.corpora.encoded import Text
 from nsst.text.corpora.tokenizer import Tokenizer
 
-# It has a space in it, so no word can be taken for it.
+# The name of token 0. It holds a space, so it cannot be mistaken for a word.
 RARE = "(rare word)"
-_SETTLED = 8  # steps, after which the start has no say in the states
+_MIXING_STEPS = 8  # after so many transitions, the distribution of states is taken to be stationary
 _LEAST_SHARE = 1e-20
 
 
 class Tagger(NamedTuple):
+    """Tags words with their HMM states, as a part-of-speech tagger would with tags."""
+
     tokenizer: Tokenizer
     hmm: Hmm
-    fingerprint: str
+    fingerprint: str  # of the HMM's file; models that are built on these states record it
 
     @classmethod
     def load(cls, tokenizer_path: Path, hmm_path: Path) -> "Tagger":
+        """Read both files, and check that the HMM was trained with this tokenizer."""
         tokenizer = Tokenizer.load(tokenizer_path)
         with reading_archive(hmm_path, KIND, "train-hmm") as archive:
-            hmm, facts = hmm_from(archive), archive.facts
+            hmm = hmm_from(archive)
+            facts = archive.facts
             require_same_run(hmm_path, facts["tokenizer"], tokenizer_path, tokenizer._fingerprint, "train-hmm")
             require(hmm.tokens == len(tokenizer), "it has another number of tokens than the tokenizer")
             return cls(tokenizer, hmm, facts["fingerprint"])
 
     def states_of_text(self, text: Text, workers: Workers) -> Ragged:
+        """The Viterbi states of each sentence."""
         return best_states(self.hmm, tokens_of(self.tokenizer, text), workers)
 
     def typical_words(self, state: int, count: int) -> list[tuple[str, float]]:
-        """The state's likeliest emissions; token 0 is named by RARE."""
+        """The `count` words that the state most probably emits, with their probabilities. Token 0 is named `RARE`."""
         emission = self.hmm.emission[:, state]
-        return [(self.tokenizer.words[t - 1] if t else RARE, float(emission[t])) for t in _highest(emission, count)]
+        words = self.tokenizer.words
+        return [(words[token - 1] if token else RARE, float(emission[token])) for token in _highest(emission, count)]
 
     def successors(self, state: int, count: int) -> list[tuple[int, float]]:
-        return [
-            (after, float(self.hmm.transition[state, after])) for after in _highest(self.hmm.transition[state], count)
-        ]
+        """The `count` states that most probably follow this one, with their probabilities."""
+        transition = self.hmm.transition[state]
+        return [(successor, float(transition[successor])) for successor in _highest(transition, count)]
 
     def state_shares(self, words: Sequence[str]) -> Array:
-        """(words, states): how likely each state is for a word, without its context."""
-        usual = self.hmm.start @ np.linalg.matrix_power(self.hmm.transition, _SETTLED)
-        joint = self.hmm.emission[self.tokenizer.encode(words)] * usual + _LEAST_SHARE
+        """P(state | word) for words without their context, as (words, states)."""
+        prior = self.hmm.start @ np.linalg.matrix_power(self.hmm.transition, _MIXING_STEPS)
+        joint = self.hmm.emission[self.tokenizer.encode(words)] * prior + _LEAST_SHARE
         return joint / joint.sum(1, keepdims=True)
 
     def states_of(self, words: Sequence[str]) -> Array:
+        """The Viterbi states of one sentence: one for each word."""
         return viterbi(self.hmm, Ragged.from_rows([self.tokenizer.encode(words)])).values
 
 
@@ -63,4 +70,5 @@ def _highest(values: Array, count: int) -> list[int]:
 
 
 def tokens_of(tokenizer: Tokenizer, text: Text) -> Ragged:
+    """The text's sentences as the tokenizer's numbers, which is what the HMM emits."""
     return text.sentences.mapped(np.array(tokenizer.encode(text.words), np.int32))

@@ -1,4 +1,4 @@
-"""The training loop: curves, checkpoints and stopping on dev."""
+"""The training loop around Baum-Welch, with likelihood curves, checkpoints and early stopping."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -20,7 +20,7 @@ _BYTES_PER_PARAMETER = 40
 
 @dataclass
 class Training:
-    """A model and, for each iteration, the log-likelihoods under the model that entered it."""
+    """The state of a training: the current model, and the log-likelihoods of train and dev before each iteration."""
 
     hmm: Hmm
     train_curve: list[float] = field(default_factory=list)
@@ -29,10 +29,13 @@ class Training:
 
 @dataclass(frozen=True)
 class Checkpoint:
+    """The file from which an interrupted training is resumed."""
+
     path: Path
     identity: str  # of the data and settings; a checkpoint of other training is not resumed
 
     def load(self) -> Training | None:
+        """The saved training, or None if the file is missing, is damaged or has another identity."""
         try:
             with reading_archive(self.path, KIND, "train-hmm") as archive:
                 facts = archive.facts
@@ -43,11 +46,13 @@ class Checkpoint:
         return None
 
     def save(self, training: Training) -> None:
+        """Replace the file with this state of the training."""
         curves = {"train_curve": training.train_curve, "dev_curve": training.dev_curve}
         save_hmm(self.path, training.hmm, identity=self.identity, **curves)
 
 
 def start_training(states: int, tokens: int, seed: int) -> Training:
+    """Begin with a random model. One that would not fit into memory is refused."""
     require_memory(
         _BYTES_PER_PARAMETER * states * (states + tokens),
         f"an HMM of {states:,} states and {tokens:,} tokens",
@@ -65,9 +70,14 @@ def train(
     checkpoint: Checkpoint | None = None,
     on_iteration: Callable[[], object] = lambda: None,
 ) -> None:
-    """Bring `training` to `settings.iterations`, or to the last model before dev likelihood fell."""
+    """Update `training` in place until it has had `settings.iterations` iterations.
+
+    With `settings.early_stop`, it ends as soon as an iteration lowers the likelihood of dev, and keeps the model from
+    before that iteration. `text` and `dev` are sentences of token numbers.
+    """
     assert settings.iterations
-    shards, dev_shards = pack(text), pack(dev)
+    shards = pack(text)
+    dev_shards = pack(dev)
     saved_at = monotonic()
     with single_threaded_blas():
         dev_before = log_likelihood(training.hmm, dev_shards, workers)
@@ -78,7 +88,8 @@ def train(
             dev_after = log_likelihood(updated, dev_shards, workers)
             if settings.early_stop and dev_after < dev_before:
                 return
-            training.hmm, dev_before = updated, dev_after
+            training.hmm = updated
+            dev_before = dev_after
             if checkpoint and monotonic() - saved_at > _SECONDS_BETWEEN_CHECKPOINTS:
                 checkpoint.save(training)
                 saved_at = monotonic()
