@@ -1,5 +1,6 @@
 """The HMM's parameters, their file, and conversion to and from hmmlearn."""
 
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 
 from nsst.base.compute.kernel import Array
 from nsst.base.files.archive import Archive, reading_archive, require, within, write_archive
+from nsst.errors import NsstError
 
 KIND = "HMM"
 
@@ -33,11 +35,13 @@ class Hmm(NamedTuple):
     @classmethod
     def from_hmmlearn(cls, model: Any) -> "Hmm":
         """Take the parameters of a fitted `CategoricalHMM`."""
+        _require_hmmlearn()
         parts = model.startprob_, model.transmat_, model.emissionprob_.T
         return cls(*(np.ascontiguousarray(part, np.float32) for part in parts))
 
     def to_hmmlearn(self) -> Any:
         """A `CategoricalHMM` with these parameters. Fitting it continues from them."""
+        _require_hmmlearn()
         from hmmlearn.hmm import CategoricalHMM
 
         model = CategoricalHMM(self.states, n_features=self.tokens, init_params="", implementation="scaling")
@@ -55,6 +59,16 @@ class Hmm(NamedTuple):
     def tokens(self) -> int:
         """The size of the vocabulary, including token 0, which all rare words share."""
         return len(self.emission)
+
+
+def _require_hmmlearn() -> None:
+    try:
+        import_module("hmmlearn.hmm")
+    except ImportError as error:
+        raise NsstError(
+            "converting an HMM needs hmmlearn, which is not installed; it has no wheels for Python 3.14 and later, "
+            "so use Python 3.13, or build it with a C++ compiler: pip install hmmlearn"
+        ) from error
 
 
 def hmm_from(archive: Archive) -> Hmm:

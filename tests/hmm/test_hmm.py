@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 from support import settings
@@ -19,10 +21,13 @@ def text(seed, sentences=60, tokens=12):
 
 @pytest.mark.parametrize("states", [1, 3, 8, 19])
 def test_likelihood_paths_and_one_em_step_agree_with_hmmlearn(states, monkeypatch):
+    pytest.importorskip("hmmlearn")
     monkeypatch.setattr(baum_welch, "_BATCH_TOKENS", 100)
     monkeypatch.setattr(baum_welch, "_SHARD_TOKENS", 300)
-    hmm, sentences = random_hmm(states, 12, 1), text(states)
-    oracle, data = hmm.to_hmmlearn(), (sentences.values[:, None], sentences.lengths)
+    hmm = random_hmm(states, 12, 1)
+    sentences = text(states)
+    oracle = hmm.to_hmmlearn()
+    data = (sentences.values[:, None], sentences.lengths)
     updated, likelihood = reestimate(hmm, pack(sentences), 0.0, Workers(2))
     assert likelihood == pytest.approx(oracle.score(*data), rel=1e-6)
     assert log_likelihood(hmm, pack(sentences), Workers(1)) == likelihood
@@ -31,7 +36,16 @@ def test_likelihood_paths_and_one_em_step_agree_with_hmmlearn(states, monkeypatc
         np.testing.assert_allclose(ours, theirs, rtol=1e-4)
 
 
+def test_without_hmmlearn_both_converters_say_what_is_missing(monkeypatch):
+    monkeypatch.setitem(sys.modules, "hmmlearn", None)
+    monkeypatch.setitem(sys.modules, "hmmlearn.hmm", None)
+    for convert in (random_hmm(2, 3, 1).to_hmmlearn, lambda: Hmm.from_hmmlearn(None)):
+        with pytest.raises(NsstError, match="needs hmmlearn.*pip install hmmlearn"):
+            convert()
+
+
 def test_the_automatons_weight_is_the_hmms_probability():
+    pytest.importorskip("hmmlearn")
     hmm = random_hmm(5, 12, 2)
     for sentence in text(3, 10).to_lists():
         assert HmmAutomaton(hmm).log_weight(sentence) == pytest.approx(
@@ -49,7 +63,8 @@ def test_no_sentence_has_probability_zero():
 def test_an_interrupted_training_resumes_to_the_same_model(tmp_path, monkeypatch):
     monkeypatch.setattr(training, "_SECONDS_BETWEEN_CHECKPOINTS", -1)
     arguments = text(1), text(2), settings(hmm__iterations=6).hmm, Workers(1)
-    whole, broken = training.start_training(4, 12, 1), training.start_training(4, 12, 1)
+    whole = training.start_training(4, 12, 1)
+    broken = training.start_training(4, 12, 1)
     checkpoint = training.Checkpoint(tmp_path / "checkpoint", "a")
     training.train(whole, *arguments)
     with pytest.raises(StopIteration):
@@ -63,7 +78,8 @@ def test_an_interrupted_training_resumes_to_the_same_model(tmp_path, monkeypatch
 
 
 def test_early_stop_keeps_the_best_model_on_dev():
-    state, dev = training.start_training(8, 12, 1), text(2)
+    state = training.start_training(8, 12, 1)
+    dev = text(2)
     training.train(state, text(1, 10), dev, settings(hmm__early_stop=True, hmm__iterations=100).hmm, Workers(1))
     assert len(state.dev_curve) < 100
     assert log_likelihood(state.hmm, pack(dev), Workers(1)) == max(state.dev_curve)

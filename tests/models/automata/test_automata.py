@@ -66,7 +66,8 @@ def test_the_export_gives_the_hmms_probability(nsst, trained, tmp_path):
         "automaton", "export", "--model", trained, "--output", "a", "--max-arcs", "9", fails=True
     )
     nsst("automaton", "export", "--model", trained, "--output", "a")
-    rows, words = [line.split("\t") for line in lines_of(tmp_path / "a")], ["der", "Lehrer", "<unk>"]
+    rows = [line.split("\t") for line in lines_of(tmp_path / "a")]
+    words = ["der", "Lehrer", "<unk>"]
     assert {row[2] for row in rows if len(row) > 1} | {"<eps>"} == {
         line.split("\t")[0] for line in lines_of(tmp_path / "a.syms")
     }
@@ -76,6 +77,7 @@ def test_the_export_gives_the_hmms_probability(nsst, trained, tmp_path):
             (r[1], weight * math.exp(-float(r[4]))) for state, weight in paths for r in rows if r[:3:2] == [state, word]
         ]
     tagger = Tagger.load(trained / "train-hmm/tokenizer.pkl", trained / "train-hmm/hmm-6.npz")
+    pytest.importorskip("hmmlearn")
     expected = tagger.hmm.to_hmmlearn().score(np.c_[tagger.tokenizer.encode(words)])
     assert math.log(sum(weight for state, weight in paths if [state] in rows)) == pytest.approx(expected, rel=1e-5)
     picture = nsst("automaton", "export", "--model", trained, "--format", "graphviz", "--threshold", "0.05")
