@@ -19,9 +19,14 @@ def split_sentences(paragraphs: Iterable[str], language: str, abbreviations: Seq
     for paragraph in paragraphs:
         continues = False
         for piece in filter(str.strip, _cut(paragraph, language)):
-            sentences.append(sentences.pop() + piece if continues else piece)
+            sentences.append(_rejoined(sentences.pop(), piece, paragraph) if continues else piece)
             continues = piece.split()[-1].lstrip("([\"'„“").lower() in unfinished
     return [sentence.strip() for sentence in sentences]
+
+
+def _rejoined(start: str, rest: str, paragraph: str) -> str:
+    """Before version 1.0, sentencex drops the space between two sentences."""
+    return start + rest if start + rest in paragraph else f"{start.rstrip()} {rest.lstrip()}"
 
 
 _splitter = cache(TokenSplitter)

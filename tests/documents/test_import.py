@@ -64,6 +64,11 @@ def test_plain_text(tmp_path, lines, paragraphs):
     assert read_paragraphs(write(tmp_path / "a.txt", *lines), "en", None) == paragraphs
 
 
+def test_a_space_that_an_old_sentencex_drops_is_put_back(monkeypatch):
+    monkeypatch.setattr("nsst.documents.sentences.segment", lambda language, text: ["Siehe Kap.", "Drei.", "Gut so."])
+    assert split_sentences(["Siehe Kap. Drei. Gut so."], "de", ["Kap."]) == ["Siehe Kap. Drei.", "Gut so."]
+
+
 def test_extra_abbreviations_end_no_sentence():
     assert split_sentences(["Siehe Kap. Drei. Gut so."], "de", ["Kap."]) == ["Siehe Kap. Drei.", "Gut so."]
 
