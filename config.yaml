@@ -50,6 +50,8 @@ split:
   filter: true            # drop unusable training pairs; the paper did not
   max_length: 80          # tokens a side; longer pairs are slow to align and often misaligned
   max_ratio: 9.0          # of the sides' lengths; lower it for noisy corpora
+  train_size: null        # train on a random choice of so many pairs, with the same dev and test; null takes all
+  seed: null              # of the split's random choices; null is `seed`; an experiment gives all its runs the same
 
 units:                    # text without spaces, such as Chinese or Thai, is always cut into learned pieces
   source: auto            # words, or parts to cut rare words up; auto goes by how many words occur only once

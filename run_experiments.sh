@@ -10,19 +10,23 @@ done
 here=$(cd -- "$(dirname -- "$script")" && pwd)
 
 if [[ -f $here/nsst && -x $here/nsst ]]; then
-  nsst() { "$here/nsst" "$@"; }
+  program=("$here/nsst")
 else
   python=${NSST_PYTHON:-$here/.venv/bin/python}
   if [[ -z ${NSST_PYTHON:-} ]] && ! { [[ -x $python ]] && cmp -s "$here/pyproject.toml" "$here/.venv/installed.toml"; }; then
     "$here/install.sh" none
   fi
-  nsst() { "$python" "$here/nsst/__main__.py" "$@"; }
+  program=("$python" "$here/nsst/__main__.py")
 fi
+nsst() { "${program[@]}" "$@"; }
 
 # To the bash 3.2 of macOS, an empty "$@" may count as unset.
-# Anything but a work directory is the whole answer: the help, or a dry run.
+# Anything but a work directory or an experiment is the whole answer: the help, or a dry run.
 answer=$(nsst start --print-work-dir ${1+"$@"})
-if [[ $answer != work-dir=* ]]; then
+if [[ $answer == experiment ]]; then
+  # Its runs share stages, so one process plans them all.
+  exec "${program[@]}" run "$@"
+elif [[ $answer != work-dir=* ]]; then
   [[ -z $answer ]] || printf '%s\n' "$answer"
   exit 0
 fi

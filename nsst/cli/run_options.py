@@ -4,7 +4,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 
 from nsst.base.compute.ahead import compile_ahead
-from nsst.cli.options import Parser
+from nsst.cli.options import Parser, positive
 from nsst.errors import NsstError
 from nsst.pipeline.context import Context, progress
 from nsst.pipeline.jobs import forecast, is_fresh, kind_of
@@ -23,6 +23,16 @@ def add_pipeline_options(parser: Parser) -> None:
     parser.add_argument("--only", choices=stages, metavar="STAGE", help=f"run one of {', '.join(stages)}")
     parser.add_argument("--from", dest="first", choices=stages, metavar="STAGE", help="start at this stage")
     parser.add_argument("--to", dest="last", choices=stages, metavar="STAGE", help="stop after this stage")
+    experiment = parser.add_argument_group("experiments").add_argument
+    help = "compare these values of a setting, the first as the baseline; several make a grid"
+    experiment("--vary", action="append", default=[], metavar="KEY=A,B,C", help=help)
+    experiment("--seeds", type=positive, metavar="N", help="train and tune each variant with so many seeds")
+    experiment("--one-at-a-time", action="store_true", help="no grid: each variant changes one setting of the baseline")
+
+
+def is_experiment(options: Namespace) -> bool:
+    """Whether the options ask for several runs and their comparison."""
+    return bool(options.vary or options.seeds or options.one_at_a_time)
 
 
 def check_before_running(stages: Sequence[str], context: Context) -> None:

@@ -3,7 +3,7 @@
 import logging
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -84,25 +84,25 @@ def remember(context: Context) -> None:
 
 
 def is_fresh(stage: str, context: Context) -> bool:
-    return not any(_why_run(job, _stamp(stage, job, owner), owner) for owner, job in _all_jobs(stage, context))
+    return not any(_why_run(job, stamp_of(stage, job, owner), owner) for owner, job in all_jobs(stage, context))
 
 
 def is_up_to_date(stage: str, context: Context) -> bool:
     """Whether the stage's results in this one direction stand, even if `--force` would make them again."""
-    return not any(_stamp(stage, job, context).why_stale() for job in jobs_of(stage, context))
+    return not any(stamp_of(stage, job, context).why_stale() for job in jobs_of(stage, context))
 
 
-def _all_jobs(stage: str, context: Context) -> list[tuple[Context, Job]]:
-    """Those of each direction, with its context."""
+def all_jobs(stage: str, context: Context) -> list[tuple[Context, Job]]:
+    """The stage's jobs in each direction, with that direction's context."""
     return [(direction, job) for direction in directions(context) for job in jobs_of(stage, direction)]
 
 
 def without_fresh_start(stages: Sequence[str], context: Context) -> Sequence[str]:
     """The first stages, as long as they have nothing to do, are reported here and need no process of their own."""
     for number, stage in enumerate(stages):
-        jobs = _all_jobs(stage, context)
+        jobs = all_jobs(stage, context)
         if not is_fresh(stage, context) or not all(path.exists() for _, job in jobs for path in job.inputs.values()):
-            return [stage for stage in stages[number:] if _all_jobs(stage, context)]
+            return [stage for stage in stages[number:] if all_jobs(stage, context)]
         for direction, job in jobs:
             with speaking_as(_speaker(stage, direction)):
                 log.info("%s: fresh", job.name)
@@ -113,8 +113,8 @@ def forecast(stages: Iterable[str], context: Context) -> Iterator[tuple[str, Job
     """Each job with its stage, and why it would run. The names of the reverse direction's begin with `reverse.`."""
     rewritten: dict[Path, str] = {}
     for stage in stages:
-        for direction, job in _all_jobs(stage, context):
-            reason = _why_run(job, _stamp(stage, job, direction), direction)
+        for direction, job in all_jobs(stage, context):
+            reason = _why_run(job, stamp_of(stage, job, direction), direction)
             upstream = next((rewritten[path] for path in job.inputs.values() if path in rewritten), None)
             if not reason and upstream:
                 reason = f"it reads what {upstream} writes"
@@ -128,7 +128,8 @@ def explain(stages: Iterable[str], context: Context) -> Iterator[str]:
         yield f"{stage} {job.name}: " + (f"would run, because {reason}" if reason else "fresh")
 
 
-def _stamp(stage: str, job: Job, context: Context) -> Stamp:
+def stamp_of(stage: str, job: Job, context: Context) -> Stamp:
+    """The job as it is now, beside what its work directory recorded of it."""
     return Stamp(context.layout.stamp(stage, job.name), job.inputs, job.settings, job.outputs, job.revision)
 
 
@@ -140,7 +141,7 @@ def _why_run(job: Job, stamp: Stamp, context: Context) -> str | None:
 
 def refresh(stage: str, job: Job, context: Context) -> None:
     """Run the job unless it is fresh, and stamp it. The caller holds the work directory's lock."""
-    stamp = _stamp(stage, job, context)
+    stamp = stamp_of(stage, job, context)
     reason = _why_run(job, stamp, context)
     gone = [path for path in job.inputs.values() if not path.exists()]
     # What another version made is better than nothing, where it cannot be made again.
@@ -160,7 +161,7 @@ def refresh(stage: str, job: Job, context: Context) -> None:
     except KeyboardInterrupt as interrupt:
         interrupt.args = ("the same command goes on from here",)
         raise
-    _record_cost(context.layout.timings, f"{stage} {job.name}", monotonic() - started)
+    record_cost(context.layout.timings, f"{stage} {job.name}", _cost_since(started))
     stamp.write()
 
 
@@ -186,10 +187,19 @@ def require_separate(outputs: Sequence[Path]) -> None:
             raise NsstError(f"two outputs would go to {name}; give each a file of its own")
 
 
-def _record_cost(path: Path, job: str, seconds: float) -> None:
+def _cost_since(started: float) -> dict[str, float]:
     from nsst.base.compute.memory import peak_megabytes
 
-    costs = {}
+    return {"seconds": round(monotonic() - started, 2), "peak_mb": round(peak_megabytes())}
+
+
+def read_costs(path: Path) -> dict[str, Mapping[str, float]]:
+    """The `seconds` and `peak_mb` of each job that has run, by its stage and name; none if the file cannot be read."""
     with suppress(ModelError), reading_record(path, "") as record:
-        costs = dict(record["jobs"])
-    write_record(path, {"jobs": costs | {job: {"seconds": round(seconds, 2), "peak_mb": round(peak_megabytes())}}})
+        return dict(record["jobs"])
+    return {}
+
+
+def record_cost(path: Path, job: str, cost: Mapping[str, float]) -> None:
+    """Add an entry to those of `read_costs`."""
+    write_record(path, {"jobs": read_costs(path) | {job: cost}})

@@ -59,6 +59,20 @@ def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(scheduler,
     assert results_of(tmp_path / "work") == results_of(trained)
 
 
+def test_an_experiment_on_a_cluster_gives_the_local_table_even_if_a_worker_is_killed(nsst, scheduler, work, tmp_path):
+    address, client, (_, doomed, _) = scheduler
+    client.register_plugin(DieAtFirstTask(), name="dying")
+    options = ["--systems", "factored", "--set", "tune.rounds=0", "--vary", "factored.beam=1,50", "--seeds", 2]
+
+    def table(directory, *more):
+        nsst("run", "--work-dir", directory, *options, *more)
+        variants = json.loads((directory / "experiment.json").read_text())["variants"]
+        return [{key: value for key, value in variant.items() if "seconds" not in key} for variant in variants]
+
+    assert table(shutil.copytree(work, tmp_path / "spread"), "--scheduler", address) == table(work, "--jobs", 1)
+    assert doomed.poll() == DIED_IN_A_TASK
+
+
 def test_a_cluster_gives_the_local_results_of_the_best_preset(nsst, scheduler, best, tmp_path):
     work = shutil.copytree(best, tmp_path / "work")
     nsst("run", "--work-dir", work, "--from", "tune", "--to", "translate", "--force", "--scheduler", scheduler[0])

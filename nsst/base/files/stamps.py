@@ -27,6 +27,19 @@ def digest(path: Path) -> str | None:
     return state.hexdigest()
 
 
+def work_key(revision: int, inputs: Mapping[str, str | None], settings: Mapping[str, Any]) -> str:
+    """One text for all that decides a job's outputs. `inputs` are digests. A null setting is like a missing one."""
+    given = {key: value for key, value in settings.items() if value is not None}
+    return json.dumps([revision, inputs, given], sort_keys=True)
+
+
+def recorded_work(stamp: Path) -> tuple[str, dict[str, str | None]] | None:
+    """The `work_key` of a job that has run, and its outputs' digests by name; None if the stamp cannot be read."""
+    with suppress(ModelError), reading_record(stamp, "") as record:
+        return work_key(record.get("revision", 1), record["inputs"], record["settings"]), dict(record["outputs"])
+    return None
+
+
 class Stamp:
     """Inputs are recorded by role and outputs by name, never by place, so a work directory can move."""
 

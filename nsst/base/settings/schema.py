@@ -66,6 +66,8 @@ class SplitSettings:
     filter: bool
     max_length: Annotated[int, Range(1, 1000)]
     max_ratio: Annotated[float, Range(1)]
+    train_size: Positive | None
+    seed: Count | None
 
 
 @dataclass(frozen=True)
@@ -175,6 +177,10 @@ class Settings:
     def has_further_corpora(self) -> bool:
         """Whether the training pairs may be of several corpora, which are then weighed on dev."""
         return bool(self.corpus.extra) or self.back_translates
+
+    @property
+    def split_seed(self) -> int:
+        return self.seed if self.split.seed is None else self.split.seed
 
     @property
     def step_size(self) -> int:

@@ -7,6 +7,7 @@ from nsst.pipeline.stage_table import STAGES
 
 COMMANDS = STAGES | {
     "run": "run all stages, as run_experiments.sh does",
+    "compare": "set finished work directories side by side, with spreads and significance",
     "export": "write a trained model into one file",
     "learn": "teach a model your corrections; list or undo its lessons",
     "simulate": "show what learning gains on your own text",

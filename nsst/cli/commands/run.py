@@ -8,9 +8,10 @@ from argparse import Namespace
 
 from nsst.base.files.lock import locked
 from nsst.cli.commands.summary import print_summary
+from nsst.cli.experiment import run_experiment
 from nsst.cli.invocation import context_of
 from nsst.cli.options import Parser
-from nsst.cli.run_options import add_pipeline_options, check_before_running, chosen_stages, compile_for
+from nsst.cli.run_options import add_pipeline_options, check_before_running, chosen_stages, compile_for, is_experiment
 from nsst.pipeline.jobs import explain, refresh_stage, remember
 
 
@@ -22,6 +23,9 @@ def add_options(parser: Parser) -> None:
 def run(options: Namespace) -> None:
     """Run the chosen stages in order, and print the summary."""
     context = context_of(options)
+    if is_experiment(options):
+        run_experiment(options, context)
+        return
     stages = chosen_stages(options)
     if options.dry_run:
         print(*explain(stages, context), sep="\n")

@@ -9,7 +9,7 @@ from argparse import SUPPRESS, Namespace
 from nsst.base.files.lock import locked
 from nsst.cli.invocation import context_of
 from nsst.cli.options import Parser
-from nsst.cli.run_options import add_pipeline_options, check_before_running, chosen_stages, compile_for
+from nsst.cli.run_options import add_pipeline_options, check_before_running, chosen_stages, compile_for, is_experiment
 from nsst.pipeline.jobs import explain, remember, without_fresh_start
 
 
@@ -23,10 +23,13 @@ def run(options: Namespace) -> None:
     """Answer the two calls of run_experiments.sh: the first prints the directory to lock, the second the plan.
 
     The plan is a line of stages, followed by the options that each stage gets, one on each line.
+    For an experiment the answer is just that word, and the script hands over to `nsst run`.
     """
     context = context_of(options)
     stages = chosen_stages(options)
-    if options.dry_run:
+    if is_experiment(options):
+        print("experiment")
+    elif options.dry_run:
         print(*explain(stages, context), sep="\n")
     elif options.print_work_dir:
         check_before_running(stages, context)

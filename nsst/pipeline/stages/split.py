@@ -24,6 +24,7 @@ from nsst.pipeline.stages.split_parts import (
     Selection,
     choose_pairs,
     cleaned_parts,
+    sampling_settings,
     sentences_in,
 )
 from nsst.systems.registry import systems_of
@@ -56,8 +57,9 @@ def plan(context: Context) -> Iterator[Job]:
         outputs.append(directory / f"{MONOLINGUAL}.{context.settings.target}")
     if BACK_TRANSLATED in parts and context.settings.corpus.back_translate == "auto":
         inputs = inputs | {"trial": layout.trial}
-    keys = [*_SETTINGS, "seed"] if context.settings.corpus.documents else _SETTINGS
-    reads = context.reads(*keys) | {"models of your own": _has_own_models(context)}
+    reads = context.reads(*_SETTINGS) | sampling_settings(context) | {"models of your own": _has_own_models(context)}
+    if context.settings.corpus.documents:
+        reads["seed"] = context.settings.split_seed
     yield Job("corpus", inputs, outputs, reads, partial(_split, parts), revision=6)
     if not context.is_standalone:
         yield memory

@@ -10,7 +10,7 @@ from nsst.base.files.records import reading_record
 from nsst.base.files.text import count_lines, read_lines
 from nsst.pipeline.context import Context, Job
 from nsst.pipeline.stages.clean import CONTEXTS_ENDING, DICTIONARY, LESSONS
-from nsst.pipeline.stages.split_parts import BACK_TRANSLATED, CleanedFiles, Selection, choose_pairs
+from nsst.pipeline.stages.split_parts import BACK_TRANSLATED, CleanedFiles, Selection, choose_pairs, sampling_settings
 
 if TYPE_CHECKING:
     from nsst.translation.memory import CountedPair
@@ -31,6 +31,7 @@ def memory_job(context: Context, parts: dict[str, CleanedFiles], inputs: dict[st
     if LESSONS in parts:
         inputs = inputs | {"contexts": shared.cleaned(LESSONS, CONTEXTS_ENDING)}
     reads = context.reads("split.test_size", "split.dev_size", "step_size", "source", "target")
+    reads |= sampling_settings(context)
     # Left out when it is off, so that the memories of earlier releases stay fresh.
     reads |= context.reads("train_on_all") if context.settings.train_on_all else {}
     return Job("memory", inputs, [layout.memory], reads, partial(_remember, parts))

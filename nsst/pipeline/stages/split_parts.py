@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from nsst.base.files.text import count_lines, read_lines, require_same_length
+from nsst.base.settings.layers import Layer
 from nsst.errors import NsstError
 from nsst.pipeline.context import Context
 from nsst.pipeline.raw_text import raw_parts, sides
 from nsst.pipeline.stages.clean import DICTIONARY, LESSONS, RAW_ENDINGS
-from nsst.text.corpora.splitting import shuffled, split_corpus
+from nsst.text.corpora.splitting import shuffled, split_corpus, with_training_sample
 
 BACK_TRANSLATED = "back_translated"
 
@@ -87,6 +88,11 @@ def cleaned_parts(context: Context) -> dict[str, CleanedFiles]:
     return files
 
 
+def sampling_settings(context: Context) -> Layer:
+    """What a job reads that takes the training pairs from `choose_pairs`, if these are a sample."""
+    return context.reads("split.train_size", "split_seed") if context.settings.split.train_size else {}
+
+
 def choose_pairs(context: Context, parts: dict[str, CleanedFiles], is_shuffled: bool) -> ChosenPairs:
     """Assign the lines to training, dev and test. A dev or test set that is not given is taken out of the corpus."""
     settings = context.settings
@@ -96,7 +102,9 @@ def choose_pairs(context: Context, parts: dict[str, CleanedFiles], is_shuffled: 
     pairs = len(whole["corpus"].lines)
     split = split_corpus(pairs, test_size, dev_size, settings.step_size)
     if is_shuffled:
-        split = shuffled(split, pairs, settings.seed)
+        split = shuffled(split, pairs, settings.split_seed)
+    if settings.split.train_size:
+        split = with_training_sample(split, settings.split.train_size, settings.split_seed)
     chosen = {part: whole.get(part, Selection(parts["corpus"], lines)) for part, lines in split._asdict().items()}
     if not all(selection.lines for selection in chosen.values()):
         raise NsstError(f"a corpus of {pairs} pairs is too small to split into training, dev and test pairs")

@@ -24,7 +24,7 @@ _DEV_PAIRS = 300
 # Parts help less as a corpus grows, so they must win clearly on the sample.
 _LEAST_GAIN = 1.0
 _STAGES = ("clean", "split", "train-hmm", "pair", "align", "train-lm", "extract")
-_KEPT_SETTINGS = ("source", "target", "pretokenized", "seed", "clean", "units", "compounds")
+_KEPT_SETTINGS = ("source", "target", "pretokenized", "clean", "units", "compounds")
 _QUICK: Layer = WITHOUT_NETWORKS | {
     "states": [2],
     "encoding": "utf-8",
@@ -45,6 +45,7 @@ def dev_favours_parts(context: Context, chosen: ChosenPairs) -> bool:
     dev = _sample(chosen.dev, _DEV_PAIRS)
     with scratch_directory() as directory:
         overrides = context.reads(*_KEPT_SETTINGS) | _QUICK | {"systems": systems[:1]}
+        overrides["seed"] = context.settings.split_seed
         for part, pairs in (("train", _sample(chosen.train, _TRAINING_PAIRS)), ("dev", dev), ("test", dev[:1])):
             write_lines(directory / f"{part}.{context.settings.source}", (pair.raw_source for pair in pairs))
             write_lines(directory / f"{part}.{context.settings.target}", (pair.raw_target for pair in pairs))

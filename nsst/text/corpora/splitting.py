@@ -36,6 +36,12 @@ def shuffled(split: Split, pairs: int, seed: int) -> Split:
     return Split(*(sorted(lines[line] for line in part) for part in split))
 
 
+def with_training_sample(split: Split, size: int, seed: int) -> Split:
+    """With at most so many training pairs, drawn at random. A smaller sample is part of a larger one."""
+    lines = random.Random(seed).sample(split.train, len(split.train))
+    return split._replace(train=sorted(lines[:size]))
+
+
 def _spread(lines: Sequence[int], count: int) -> list[int]:
     count = min(count, len(lines))
     return [lines[(2 * k + 1) * len(lines) // (2 * count)] for k in range(count)]
