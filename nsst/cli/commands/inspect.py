@@ -95,7 +95,7 @@ def _about_rules(options: Namespace, context: Context) -> Iterator[str]:
 
 
 def _picture(translator: "Translator", text: str) -> str:
-    from nsst.pipeline.report.diagrams import run_diagram
+    from nsst.search.diagrams import run_diagram
     from nsst.translation.guidance import SearchOptions
     from nsst.translation.line_translator import LineTranslator
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from nsst.base.files.markup import tag
 from nsst.pipeline.report.charts import Series, chart
-from nsst.pipeline.report.markup import tag
 from nsst.pipeline.report.page import Page
 
 

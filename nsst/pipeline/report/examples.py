@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence, Set
 from typing import NamedTuple
 
+from nsst.base.files.markup import tag
 from nsst.evaluation.error_classes import KINDS, differences
-from nsst.pipeline.report.diagrams import alignment_grid, run_diagram
-from nsst.pipeline.report.markup import tag
 from nsst.pipeline.report.page import Page, folded, scrolling
 from nsst.search.assignment import Transition
+from nsst.search.diagrams import alignment_grid, run_diagram
 
 _SAMPLES = 8
 _SAMPLE_LENGTHS = range(7, 19)

@@ -4,13 +4,13 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from nsst.base.files.markup import tag
 from nsst.base.settings.counts import PairCounts
 from nsst.evaluation.table import best_first, results_table
 from nsst.evaluation.verdict import BASIC_ROWS, verdict_lines
 from nsst.hmm.tagger import Tagger
 from nsst.models.seq2seq.model import reads_backwards
 from nsst.pipeline.report.charts import Series, chart
-from nsst.pipeline.report.markup import tag
 from nsst.pipeline.report.page import Page
 
 _Record = Mapping[str, Any]

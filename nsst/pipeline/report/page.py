@@ -6,7 +6,7 @@ import io
 import re
 from collections.abc import Sequence
 
-from nsst.pipeline.report.markup import Markup, joined, tag
+from nsst.base.files.markup import Markup, joined, tag
 
 _NUMBER = re.compile(r"-?[\d,]*\.?\d+(?:e-?\d+)?(?: %| to [\d.]+| ± [\d.]+)?")
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"

@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, count
 
-from nsst.pipeline.report.markup import Markup, tag
+from nsst.base.files.markup import Markup, tag
 from nsst.search.assignment import Transition, contents
 
 _LETTER, _ROW, _PAD = 7.3, 24, 6
