@@ -88,6 +88,12 @@ lm:
   extra_text: []          # files of more text in the target language, prepared like the corpus
   arpa: null              # your own ARPA model over prepared tokens, in place of training one
 
+basic:                    # the steps from the paper upward; these defaults are the paper's
+  search: beam            # beam keeps one hypothesis for each state, and may miss a run; exact finds the best run
+  em_iterations: 0        # rounds of EM over all runs of the pairs of up to 20 words, after extraction
+  backoff: false          # a run for every sentence, with weights tuned on dev; the search is then exact
+  lm: false               # backoff with the language model, which needs a beam again
+
 factored:
   registers: 5            # the sentence start is one, so 1 is monotone; 5 covers nearly all German
   outputs: 24             # commonest outputs kept for each word

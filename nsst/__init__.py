@@ -14,6 +14,7 @@ from nsst.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from nsst.base.compute.workers import Workers
+    from nsst.systems.basic.transducer import Rule, Run, Transducer
 
 __all__ = [
     "Alternative",
@@ -23,7 +24,10 @@ __all__ = [
     "Model",
     "NsstError",
     "Review",
+    "Rule",
+    "Run",
     "Step",
+    "Transducer",
     "WordConfidence",
     "load",
     "train",
@@ -164,6 +168,15 @@ def train(
         Path(work_dir), {**{key: value for key, value in named.items() if value}, **(settings or {})}, preset, jobs
     )
     return load(work_dir, jobs=jobs)
+
+
+def __getattr__(name: str) -> type:
+    # Imported on first use, since Numba takes a while to start.
+    if name in ("Rule", "Run", "Transducer"):
+        from nsst.systems.basic import transducer
+
+        return getattr(transducer, name)
+    raise AttributeError(f"module 'nsst' has no attribute {name!r}")
 
 
 def _lines(lines: Iterable[str]) -> Iterable[str]:

@@ -18,10 +18,10 @@ class Link(NamedTuple):
 class Step(NamedTuple):
     """One step of the transducer, in its own units: compounds are split, and nothing is recased or respaced."""
 
-    state: int
+    state: int | str  # a name only where a rule file or a file of states gives one
     word: str
     assignment: str  # as in a rule file: (x1 "read" x2)
-    next_state: int
+    next_state: int | str
     registers: list[list[str]]  # the words in each, after the step
 
 

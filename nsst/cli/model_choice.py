@@ -43,7 +43,7 @@ def chosen_system(
         choice = choose(context.layout.root, systems, states, options.match_registers, requested)
         choice = choice._replace(files=context.with_explicit(choice.files))
     else:
-        choice = _from_files(SYSTEMS[systems[0]], options, context)
+        choice = _from_files(SYSTEMS[systems[0]].as_set(schema().resolve(requested)), options, context)
     require_used(options, MODEL_ROLES, choice.files.values())
     require_named_inputs(options, choice.files.values())
     usable = ["systems", *reads, *(key for system in SYSTEMS.values() for key in system.search_settings)]

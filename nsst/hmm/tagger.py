@@ -35,6 +35,11 @@ class Tagger(NamedTuple):
             require(hmm.tokens == len(tokenizer), "it has another number of tokens than the tokenizer")
             return cls(tokenizer, hmm, facts["fingerprint"])
 
+    @property
+    def state_names(self) -> Sequence[int | str]:
+        """What a rule file calls each state."""
+        return range(self.hmm.states)
+
     def states_of_text(self, text: Text, workers: Workers) -> Ragged:
         return best_states(self.hmm, tokens_of(self.tokenizer, text), workers)
 

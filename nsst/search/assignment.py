@@ -9,6 +9,8 @@ from nsst.base.files.escaping import QUOTED, quote, unquote
 
 # For each new register its parts: words, and old registers by their number from 1.
 Assignment = tuple[tuple[str | int, ...], ...]
+# A number, or a name such as a tag.
+State = int | str
 
 MAX_REGISTERS = 1000
 
@@ -16,10 +18,10 @@ _PART = re.compile(rf" *(?:({QUOTED})|x([1-9][0-9]{{0,8}})(?![^ ,])|(,)|(\S+))")
 
 
 class Transition(NamedTuple):
-    before: int
+    before: State
     word: str
     assignment: Assignment
-    after: int
+    after: State
 
 
 def format_assignment(assignment: Assignment) -> str:

@@ -91,3 +91,7 @@ class Decoder(Protocol):
     def diagnose(self, words: Sequence[str]) -> list[str]:
         """Why the sentence has no run, as `nsst inspect --why` prints it."""
         return []
+
+    def unpruned(self) -> "Decoder | None":
+        """If its search may lose every run of a sentence: the same model with a search that loses none."""
+        return None

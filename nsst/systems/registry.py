@@ -31,7 +31,7 @@ def remembered(layout: Layout) -> Layer:
 
 
 def systems_of(settings: Settings) -> list[System]:
-    return [SYSTEMS[name] for name in settings.systems]
+    return [SYSTEMS[name].as_set(settings) for name in settings.systems]
 
 
 def configurations(settings: Settings) -> list[tuple[System, Configuration]]:

@@ -55,6 +55,10 @@ class System:
     search_settings: Sequence[str] = ()
     presets: Mapping[str, Layer] = {}
 
+    def as_set(self, settings: Settings) -> "System":
+        """The record under these settings, for a system whose needs or features depend on them."""
+        return self
+
     def train(self, data: TrainingData, settings: Settings, outputs: Sequence[Path]) -> Figures:
         """Write one file for each of the endings."""
         raise NotImplementedError

@@ -130,11 +130,13 @@ def _acceptor(options: Namespace, context: Context) -> Acceptor:
     if options.input:
         return read_acceptor(options.input, settings.encoding, settings.source)
     if options.rules:
-        from nsst.systems.basic.rules import AFTER, BEFORE, TOKEN, read_rules
+        from nsst.systems.basic.automaton import Automaton
+        from nsst.systems.basic.export import input_acceptor
+        from nsst.systems.basic.rule_file import read_rules
 
         rules = read_rules(options.rules, settings.encoding, settings.source)
-        words, arcs = rules.words[1:], dict.fromkeys(map(tuple, rules.table[:, [BEFORE, TOKEN, AFTER]].tolist()))
-    elif options.model or options.work_dir:
+        return input_acceptor(Automaton.of(rules, match_registers=False))
+    if options.model or options.work_dir:
         automaton, words, threshold = _hmm_automaton(options, context)
         arcs = dict.fromkeys(arc[:3] for arc in automaton.arcs(threshold))
     else:

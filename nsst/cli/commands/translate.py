@@ -71,7 +71,8 @@ def add_options(parser: Parser) -> None:
     parser.add_path("--glossary", "terms and translations, as TSV, CSV, XLSX or TBX; exclusive unless --xml-input says")
     help = "the glossary has dictionary forms: match any form, and write the one that the sentence needs"
     parser.add_argument("--inflect", action="store_true", help=help)
-    parser.add_setting("--search", "phrase.search", "HOW", "phrase system: beam (default), or exact with a certificate")
+    help = "beam (default), or exact: the basic system's best runs, or the phrase system's best with a certificate"
+    parser.add_setting("--search", "basic.search phrase.search", "HOW", help)
     parser.add_setting("--time-limit", "phrase.time_limit", "SECONDS", "of exact search, for each sentence")
     parser.add_path("--word-graph", "phrase system: write each line's search graph here, in OpenFst text", "DIR")
     parser.add_stage_options()
@@ -120,15 +121,18 @@ def _checked_choice(options: Namespace, context: Context, is_text: bool) -> Choi
     if not options.glossary:
         refuse(options, "--inflect", "without --glossary")
     wanted = {offer: flag for flag, offer in _ASKS_FOR.items() if flag in options.flags}
-    if options.search or options.time_limit or command_line_settings(options).get("phrase.search") == "exact":
+    searches = [command_line_settings(options).get(key) for key in ("basic.search", "phrase.search")]
+    if options.search or options.time_limit or "exact" in searches:
         wanted[Capability.EXACT] = "--search"
     choice = chosen_system(
         options, context, wanted, () if is_text else ("documents.inline", "documents.untranslatable")
     )
-    if Capability.EXACT not in choice.system.offers or context.reads("phrase.search") != {"phrase.search": "exact"}:
+    if "phrase.time_limit" not in choice.system.search_settings:
+        refuse(options, "--time-limit", f"on the {choice.system.name} system")
+    elif context.reads("phrase.search") != {"phrase.search": "exact"}:
         refuse(options, "--time-limit", "without --search exact")
     elif (options.n_best or 1) > 1:
-        raise NsstError("exact search finds one translation; leave out --n-best")
+        raise NsstError("the phrase system's exact search finds one translation; leave out --n-best")
     if not options.n_best:
         refuse(options, "--distinct", "without --n-best")
     elif options.n_best > _LONGEST_N_BEST:

@@ -1,139 +1,90 @@
-"""The published search: left to right, keeping for each state the most probable register contents."""
+"""Translating with a transducer: by the paper's search, or exactly."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from nsst.base.compute.kernel import Array, inner, kernel
-from nsst.base.compute.ragged import pair_keys
-from nsst.search.assignment import Transition, parse_assignment, replay
+from nsst.base.compute.kernel import Array
+from nsst.search.assignment import composed
 from nsst.search.decoder import Decoder
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Request
-from nsst.systems.basic.diagnosis import DeadEnd, why_no_run
-from nsst.systems.basic.rules import AFTER, ASSIGNMENT, BEFORE, COUNT, START, TOKEN, Rules, format_rules
-from nsst.text.corpora.encoded import index_of
+from nsst.systems.basic.automaton import Automaton, within
+from nsst.systems.basic.diagnosis import diagnose
+from nsst.systems.basic.rule_file import format_token, rule_table
+from nsst.systems.basic.rules import FIRST_REGISTER, Rules
+from nsst.systems.basic.search import MAX_RUNS, best_runs, fill_chart
+from nsst.systems.basic.transducer import run_along
+from nsst.text.corpora.tokenizer import group_of
 
-_REGISTER_BITS = 11
-
-
-class _RuleIndex(NamedTuple):
-    """Rules grouped by what decides whether they apply. States are shifted up by one."""
-
-    keys: Array  # (groups + 1,), ascending: token, state, and the registers read if they must match
-    offsets: Array  # (groups + 1,)
-    after: Array
-    writes: Array
-    log_probability: Array
-    states: int
-    match_registers: bool
+# Many runs differ only in their states, so a list of distinct translations looks at up to so many runs for each entry.
+_RUNS_PER_DISTINCT = (1, 10, 100)
 
 
 class BasicDecoder(Decoder):
-    def __init__(self, rules: Rules, match_registers: bool) -> None:
-        self.rules = rules
-        self._tokens = index_of(rules.words[1:])
-        table = rules.table
-        reads = rules.reads[table[:, ASSIGNMENT]] + 1 if match_registers else 0
-        keys = pair_keys(table[:, TOKEN], (table[:, BEFORE] + 1) << _REGISTER_BITS | reads)
-        self._order = np.argsort(keys, kind="stable")
-        table = table[self._order]
-        keys, starts, sizes = np.unique(keys[self._order], return_index=True, return_counts=True)
-        counts = table[:, COUNT].astype(np.float64)
-        self._index = _RuleIndex(
-            np.append(keys, np.iinfo(np.int64).max),
-            np.append(starts, len(table)),
-            table[:, AFTER] + 1,
-            rules.writes[table[:, ASSIGNMENT]],
-            np.log(counts / np.repeat(np.add.reduceat(counts, starts), sizes)),
-            int(table[:, AFTER].max()) + 2,
-            match_registers,
-        )
+    """Finds the runs of a transducer, as `Transducer.best` does. With `prunes` it searches as the paper did."""
 
-    def token(self, word: str) -> int:
-        return self._tokens.get(word, -1) + 1
-
-    def word_counts(self) -> dict[str, int]:
-        counts = np.bincount(self.rules.table[:, TOKEN], self.rules.table[:, COUNT], len(self.rules.words))
-        return dict(zip(self.rules.words[1:], counts[1:].astype(int).tolist(), strict=True))
+    def __init__(self, automaton: Automaton, prunes: bool) -> None:
+        self._automaton = automaton
+        self._rules = automaton.rules
+        # Unless registers must match, a state has one node, and pruning loses nothing.
+        self._prunes = prunes and automaton.match_registers
 
     def decode(self, request: Request, weights: Array) -> list[Hypothesis]:
-        chosen, scores = self._search(request.words)
-        if not request.words or len(chosen) < len(request.words):
-            return []
-        state, run = int(scores.argmax()), []
-        for position in reversed(range(len(chosen))):
-            before, _, assignment, after, _ = self.rules.table[self._order[chosen[position, state]]].tolist()
-            run.append(
-                Transition(before, request.words[position], parse_assignment(self.rules.assignments[assignment]), after)
-            )
-            state = before + 1
-        run.reverse()
-        score = float(scores.max())
-        return [Hypothesis(replay(step.assignment for step in run), [score], score, run)]
+        chart = fill_chart(self._automaton, self._automaton.tokens(request.words), self._prunes)
+        wants_distinct = request.distinct and request.size > 1
+        for factor in _RUNS_PER_DISTINCT:
+            wanted = min(factor * request.size, MAX_RUNS)
+            paths = best_runs(self._automaton, chart, wanted)
+            hypotheses = [self._hypothesis(request.words, path) for path in paths]
+            if wants_distinct:
+                hypotheses = _distinct(hypotheses)
+            if len(hypotheses) >= request.size or len(paths) < wanted:
+                break
+        return hypotheses[: request.size]
+
+    def _hypothesis(self, words: Sequence[str], path: Array) -> Hypothesis:
+        run = run_along(self._automaton, words, path)
+        steps = list(run._transitions)
+        # All that shows a run takes x1 for the output, so the last step applies any other output expression too.
+        if steps and (expression := self._rules.outputs[steps[-1].after]) != FIRST_REGISTER:
+            last = steps[-1].assignment
+            steps[-1] = steps[-1]._replace(assignment=composed(last, within(expression, len(last))))
+        return Hypothesis(run.output, [run.log_weight], run.log_weight, steps)
+
+    def unpruned(self) -> "BasicDecoder | None":
+        return BasicDecoder(self._automaton, prunes=False) if self._prunes else None
+
+    def word_counts(self) -> dict[str, int]:
+        return word_counts(self._rules)
 
     def rule_lines(self, word: str, most: int) -> Iterator[str]:
-        own = self.rules.table[self.rules.table[:, TOKEN] == self.token(word)]
-        reader = word if self.token(word) else f"*, since {word} has none of its own"
-        yield f"# {len(own):,} rules for {reader}\n# state\tword\tassignment\tnext state\tcount"
-        yield from format_rules(self.rules, own[:most])
+        return rule_lines(self._rules, word, most)
 
     def diagnose(self, words: Sequence[str]) -> list[str]:
-        end = self.dead_end(words)
-        lines = (
-            why_no_run(self.rules, words, end, self.token(words[end.position])) if end else ["This sentence has a run."]
-        )
-        return [
-            f"Decoder: rules {'must' if self._index.match_registers else 'need not'} match the registers held.",
-            *lines,
-        ]
-
-    def dead_end(self, words: Sequence[str]) -> DeadEnd | None:
-        chosen, _ = self._search(words)
-        if len(chosen) == len(words):
-            return None
-        if not len(chosen):
-            return DeadEnd(0, {START: 0})
-        rules = chosen[-1].tolist()
-        return DeadEnd(len(chosen), {k - 1: int(self._index.writes[rule]) for k, rule in enumerate(rules) if rule >= 0})
-
-    def _search(self, words: Sequence[str]) -> tuple[Array, Array]:
-        return _search(self._index, np.array([self.token(word) for word in words], np.int64))
+        matching = "must" if self._automaton.match_registers else "need not"
+        return [f"Decoder: rules {matching} match the registers held.", *diagnose(self._automaton, words, self._prunes)]
 
 
-@kernel
-def _search(index: _RuleIndex, tokens: Array) -> tuple[Array, Array]:
-    """The best rule into each state, (positions that could be read, states), and the last scores."""
-    chosen = np.full((len(tokens), index.states), -1, np.int32)
-    scores = np.full(index.states, -np.inf)
-    scores[0] = 0
-    for position in range(len(tokens)):
-        reached, is_alive = np.full(index.states, -np.inf), False
-        for state in range(index.states):
-            if scores[state] == -np.inf:
-                continue
-            key = tokens[position] << 32 | state << _REGISTER_BITS
-            if index.match_registers:
-                key |= 1 + (index.writes[chosen[position - 1, state]] if position else 0)
-            group = _first_at_least(index.keys, key)
-            if index.keys[group] != key:
-                continue
-            is_alive = True
-            for rule in range(index.offsets[group], index.offsets[group + 1]):
-                score = scores[state] + index.log_probability[rule]
-                if score > reached[index.after[rule]]:
-                    reached[index.after[rule]], chosen[position, index.after[rule]] = score, rule
-        if not is_alive:
-            return chosen[:position], scores
-        scores = reached
-    return chosen, scores
+def _distinct(hypotheses: list[Hypothesis]) -> list[Hypothesis]:
+    firsts: dict[tuple[str, ...], Hypothesis] = {}
+    for hypothesis in hypotheses:
+        firsts.setdefault(tuple(hypothesis.words), hypothesis)
+    return list(firsts.values())
 
 
-@inner
-def _first_at_least(keys: Array, key: int) -> int:
-    low, high = 0, len(keys)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if keys[middle] < key else (low, middle)
-    return low
+def word_counts(rules: Rules) -> dict[str, int]:
+    """The words that have rules of their own, and how often each was seen. A weighted rule counts once."""
+    counts = np.bincount(rules.token, rules.amounts if rules.are_counts else None, len(rules.tokenizer))
+    by_name = zip(rules.tokenizer.words, counts[1:].round().astype(int).tolist(), strict=True)
+    return {word: count for word, count in by_name if not group_of(word)}
+
+
+def rule_lines(rules: Rules, word: str, most: int) -> Iterator[str]:
+    """The first rules that read a word, under a heading."""
+    (token,) = rules.tokenizer.encode([word])
+    own = np.flatnonzero(rules.token == token)
+    has_own = token and rules.word(token) == word
+    reader = word if has_own else f"{format_token(rules, token)}, since {word} has none of its own"
+    yield f"# {len(own):,} rules for {reader}"
+    yield from rule_table(rules, own[:most])

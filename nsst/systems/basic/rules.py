@@ -1,88 +1,79 @@
-"""Counted rules and their readable file."""
+"""A transducer's rules as a table, and the weight of each."""
 
-import re
-from array import array
-from collections.abc import Iterator
-from pathlib import Path
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from nsst.base.compute.kernel import Array
-from nsst.base.files.escaping import QUOTED, quote, unquote
-from nsst.base.files.records import FORMAT_VERSION, check_version
-from nsst.base.files.text import read_lines
-from nsst.errors import LineError, ModelError, NsstError
-from nsst.search.assignment import parse_assignment, registers_read
+from nsst.search.assignment import MAX_REGISTERS, Assignment, State
+from nsst.systems.basic.assignments import SELECTION, Assignments
+from nsst.text.corpora.tokenizer import Tokenizer
 
-OTHER_WORD = "*"
 START = -1
 MAX_STATES = 10_000
-
-_HEADER = re.compile(r"# nsst rules, version (\d{1,9})(?:, (\d{1,12}) rules)?")
-_RULE = re.compile(rf" *(-1|[0-9]{{1,9}}) +({QUOTED}|\*) +(\(.*\)) +([0-9]{{1,9}})(?: +([1-9][0-9]{{0,8}}))? *")
-_RULES_PER_BLOCK = 100_000
-
-
-class Rules(NamedTuple):
-    words: list[str]  # by token; token 0 stands for every other word
-    assignments: list[str]  # in written form
-    reads: Array  # by assignment: k if it reads exactly x1 … xk, else −1
-    writes: Array  # by assignment: how many registers it leaves
-    table: Array  # (rules, 5) int32, in the columns below
-
-    @property
-    def size(self) -> int:
-        return len(self.table)
+# The name of token 0, which reads every word that has no rule of its own.
+OTHER_WORD = "*"
+# The output expression, unless a transducer has its own.
+FIRST_REGISTER: Assignment = ((1,),)
 
 
-BEFORE, TOKEN, ASSIGNMENT, AFTER, COUNT = range(5)
+@dataclass(frozen=True, eq=False)
+class Rules:
+    """Rule r goes from `before[r]` to `after[r]`, reads `token[r]`, and applies `assignment[r]` to the registers."""
+
+    states: list[State]  # as `ordered_states` lists them
+    tokenizer: Tokenizer
+    assignments: Assignments
+    before: Array  # indices into `states`
+    token: Array
+    assignment: Array  # indices into `assignments`
+    after: Array
+    amounts: Array  # float64: counts, or weights
+    are_counts: bool = True
+    declared_outputs: Mapping[State, Assignment] | None = None  # the final states, each with its output expression
+
+    def __len__(self) -> int:
+        return len(self.amounts)
+
+    @cached_property
+    def outputs(self) -> Mapping[State, Assignment]:
+        """By final state, its output expression. As published, all but the start are final, and output x1."""
+        if self.declared_outputs is None:
+            return dict.fromkeys(self.states[1:], FIRST_REGISTER)
+        return self.declared_outputs
+
+    @cached_property
+    def reads(self) -> Array:
+        """By rule, the number of registers that it needs, or SELECTION."""
+        return self.assignments.reads()[self.assignment]
+
+    @cached_property
+    def writes(self) -> Array:
+        """By rule, the number of registers that it leaves."""
+        return self.assignments.writes()[self.assignment]
+
+    def word(self, token: int) -> str:
+        """The word or the group of words that a token stands for."""
+        return self.tokenizer.words[token - 1] if token else OTHER_WORD
+
+    def rivals(self, match_registers: bool = True) -> Array:
+        """By rule, a number that it shares with the rules that apply whenever it does."""
+        keys = self.token.astype(np.int64) * len(self.states) + self.before
+        if match_registers:
+            keys = keys * (MAX_REGISTERS + 2) + (self.reads - SELECTION)
+        return np.unique(keys, return_inverse=True)[1]
+
+    def weights(self, match_registers: bool = True) -> Array:
+        """By rule, its weight. A counted rule weighs its count over the counts of all its rivals."""
+        if not self.are_counts:
+            return self.amounts
+        rivals = self.rivals(match_registers)
+        totals = np.bincount(rivals, self.amounts)[rivals]
+        return self.amounts / np.where(totals > 0, totals, 1)
 
 
-def format_rules(rules: Rules, table: Array) -> Iterator[str]:
-    words = [OTHER_WORD, *map(quote, rules.words[1:])]
-    for first in range(0, len(table), _RULES_PER_BLOCK):
-        for before, token, assignment, after, count in table[first : first + _RULES_PER_BLOCK].tolist():
-            yield f"{before}\t{words[token]}\t{rules.assignments[assignment]}\t{after}\t{count}"
-
-
-def rule_file_lines(rules: Rules) -> Iterator[str]:
-    yield f"# nsst rules, version {FORMAT_VERSION}, {rules.size} rules"
-    yield "# state\tword\tassignment\tnext state\tcount"
-    yield from format_rules(rules, rules.table)
-
-
-def read_rules(path: Path, encoding: str | None = None, language: str | None = None) -> Rules:
-    tokens, assignments = {OTHER_WORD: 0}, dict[str, int]()
-    reads, writes, table, promised = array("i"), array("i"), array("i"), None
-    for number, line in enumerate(read_lines(path, encoding=encoding, language=language), 1):
-        if not (rule := _RULE.fullmatch(line)):
-            if header := _HEADER.fullmatch(line.strip()):
-                check_version(path, int(header[1]))
-                promised = header[2]
-            elif line.strip() and not line.lstrip().startswith("#"):
-                remedy = "; rerun the stage extract" if promised else ', as in 0 "ja" (x1 "yes") 0 1'
-                raise LineError(path, number, f"expected state, word, assignment, next state and count{remedy}")
-            continue
-        before, word, assignment, after, count = rule.groups()
-        if assignment not in assignments:
-            try:
-                parsed = parse_assignment(assignment)
-            except ValueError as error:
-                raise LineError(path, number, str(error)) from error
-            read = registers_read(parsed)
-            assignments[assignment] = len(assignments)
-            reads.append(len(read) if max(read, default=0) == len(read) else -1)
-            writes.append(len(parsed))
-        token = tokens.setdefault(word, len(tokens))
-        table.extend((int(before), token, assignments[assignment], int(after), int(count or 1)))
-    words = [OTHER_WORD, *map(unquote, list(tokens)[1:])]
-    rules = Rules(words, list(assignments), np.array(reads), np.array(writes), np.array(table).reshape(-1, 5))
-    if promised and rules.size < int(promised):
-        problem = f"cut short: {rules.size} of {promised} rules (if you removed some, remove the first line too)"
-        raise ModelError(path, problem, "extract")
-    if not rules.size:
-        raise NsstError(f"{path} holds no rules; write some, or rerun the stage extract")
-    if rules.table[:, [BEFORE, AFTER]].max() >= MAX_STATES:
-        raise NsstError(f"{path}: states must be numbered below the limit of {MAX_STATES}")
-    return rules
+def ordered_states(states: Iterable[State]) -> list[State]:
+    """The start, then the numbers, then the names. Among equally good runs, a search prefers the earlier states."""
+    return sorted({START, *states}, key=lambda state: (isinstance(state, str), state))

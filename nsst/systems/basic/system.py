@@ -1,26 +1,35 @@
 """The published system: whole steps, counted."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from nsst.base.files.atomic import write_lines
 from nsst.base.settings.layout import Alignment, Configuration
 from nsst.base.settings.schema import Settings
 from nsst.search.decoder import Capability, Decoder
+from nsst.systems.basic.settings import BACKOFF_FEATURES, LM_FEATURES, BasicSettings
 from nsst.systems.system import Figures, Files, System, TrainingData
+
+if TYPE_CHECKING:
+    from nsst.systems.basic.rules import Rules
 
 log = logging.getLogger(__name__)
 
 
 class Basic(System):
+    """The record of the published system. Its settings are the steps from the paper upward."""
+
     name = "basic"
     summary = "A basic rule is a whole step."
     endings = ("rules",)
     has_states = True
-    features = {"LogProbability": 1.0}
+    features: Mapping[str, float] = {"LogProbability": 1.0}
     is_total = False
-    offers = (Capability.RUNS, Capability.RULES, Capability.DIAGNOSIS, Capability.MATCHING)
+    offers = (Capability.RUNS, Capability.RULES, Capability.DIAGNOSIS, Capability.MATCHING, Capability.EXACT)
+    sections = {"basic": BasicSettings}
+    training_settings: Sequence[str] = ("basic.backoff", "basic.em_iterations")
+    search_settings: Sequence[str] = ("basic.search", "basic.backoff", "basic.lm")
     presets = {
         "report": {
             "systems": ["basic"],
@@ -42,18 +51,57 @@ class Basic(System):
     def alignment(self, settings: Settings) -> Alignment:
         return Alignment("words", "given" if settings.align.links else settings.align.basic_method)
 
-    def train(self, data: TrainingData, settings: Settings, outputs: Sequence[Path]) -> Figures:
-        from nsst.systems.basic.extraction import learn_rules
-        from nsst.systems.basic.rules import rule_file_lines
+    def as_set(self, settings: Settings) -> System:
+        own = settings.of(BasicSettings)
+        record = _WithLanguageModel() if own.lm else _WithBackoff() if own.backoff else Basic()
+        # A job reads only what departs from the paper, so that the paper's system stays fresh as steps are added.
+        record.training_settings = ["basic.backoff"] * own.backs_off + ["basic.em_iterations"] * (own.em_iterations > 0)
+        record.search_settings = ["basic.search"] * (own.search == "exact" and not own.backs_off)
+        return record
 
-        rules, figures = learn_rules(data)
-        write_lines(outputs[0], rule_file_lines(rules))
-        log.info("%s rules, each seen %.2f times on average", f"{rules.size:,}", figures["rules"]["all"]["mean_count"])
+    def train(self, data: TrainingData, settings: Settings, outputs: Sequence[Path]) -> Figures:
+        from nsst.systems.basic.training import learn_transducer
+
+        transducer, figures = learn_transducer(data, settings.of(BasicSettings))
+        transducer.save(outputs[0])
+        statistics = figures["rules"]["all"]
+        log.info("%s rules, each seen %.2f times on average", f"{statistics['rules']:,}", statistics["mean_count"])
         return figures
 
     def load(self, files: Files, settings: Settings, configuration: Configuration) -> Decoder:
+        from nsst.systems.basic.automaton import Automaton
         from nsst.systems.basic.decoder import BasicDecoder
-        from nsst.systems.basic.rules import read_rules
 
-        rules = read_rules(files["rules"], None if "preparation" in files else settings.encoding, settings.source)
-        return BasicDecoder(rules, configuration.match_registers is not False)
+        automaton = Automaton.of(_read_rules(files, settings), configuration.match_registers is not False)
+        return BasicDecoder(automaton, prunes=settings.of(BasicSettings).search == "beam")
+
+
+class _WithBackoff(Basic):
+    """It has a run for every sentence. It still is not `is_total`, since its runs take no fixed spans."""
+
+    needs: Sequence[str] = ("hmm", "tokenizer", "weights")
+    features: Mapping[str, float] = BACKOFF_FEATURES
+
+    def configurations(self, settings: Settings) -> list[Configuration]:
+        return [Configuration(self.name, states, match_registers=True) for states in settings.states]
+
+    def load(self, files: Files, settings: Settings, configuration: Configuration) -> Decoder:
+        from nsst.hmm.tagger import Tagger
+        from nsst.models.lm.model import LanguageModel
+        from nsst.systems.basic.backoff import Backoff
+        from nsst.systems.basic.backoff_decoder import BackoffDecoder
+
+        tagger = Tagger.load(files["tokenizer"], files["hmm"])
+        lm = LanguageModel.load(files["lm"]) if "lm" in files else None
+        return BackoffDecoder(Backoff(_read_rules(files, settings)), tagger, lm)
+
+
+class _WithLanguageModel(_WithBackoff):
+    needs = ("lm", *_WithBackoff.needs)
+    features = LM_FEATURES
+
+
+def _read_rules(files: Files, settings: Settings) -> "Rules":
+    from nsst.systems.basic.rule_file import read_rules
+
+    return read_rules(files["rules"], None if "preparation" in files else settings.encoding, settings.source)

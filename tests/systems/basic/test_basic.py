@@ -11,10 +11,13 @@ from nsst.base.compute.ragged import Ragged
 from nsst.errors import NsstError
 from nsst.search.assignment import format_assignment, parse_assignment, registers_read, replay
 from nsst.search.request import Request
+from nsst.systems.basic.automaton import Automaton
 from nsst.systems.basic.decoder import BasicDecoder
-from nsst.systems.basic.extraction import extract_rules
-from nsst.systems.basic.rules import format_rules, read_rules, rule_file_lines
+from nsst.systems.basic.extraction import AlignedCorpus, extract_rules
+from nsst.systems.basic.rule_file import read_rules, rule_file_lines
+from nsst.systems.basic.statistics import extraction_figures
 from nsst.text.corpora.encoded import encode
+from nsst.text.corpora.tokenizer import Tokenizer
 
 ONE = np.ones(1)  # the weight of its only feature
 
@@ -22,14 +25,23 @@ WORDS = st.sampled_from(["a", "x1", ",", '"', "\\", "|||", "<s>", "#", "*", "ε"
 
 
 def rules_of(tokens, words, states, targets, owners):
-    return extract_rules(
-        Ragged.from_rows(tokens), words, np.array(states, np.int32), encode(targets), Ragged.from_rows(owners)
+    source = Ragged.from_rows(tokens)
+    corpus = AlignedCorpus(
+        source, Tokenizer(words), np.array(states), range(7), encode(targets), Ragged.from_rows(owners)
     )
+    extraction = extract_rules(corpus)
+    return extraction.rules, extraction_figures(extraction)
+
+
+def published(rules, match_registers):
+    return BasicDecoder(Automaton.of(rules, match_registers), prunes=True)
 
 
 def test_the_worked_example():
     rules, figures = rules_of([[1, 1, 2]], ["1", "2"], [0, 1, 2], [list("33544")], [[0, 1, 2, 0, 1]])
-    assert list(format_rules(rules, rules.table)) == [
+    assert list(rule_file_lines(rules)) == [
+        "# nsst rules, version 1, 3 rules",
+        "# state\tword\tassignment\tnext state\tcount",
         '-1\t"1"\t("3", "4")\t0\t1',
         '0\t"1"\t(x1 "3", x2 "4")\t1\t1',
         '1\t"2"\t(x1 "5" x2)\t2\t1',
@@ -43,11 +55,11 @@ def test_replaying_a_pairs_rules_gives_its_target(tmp_path, source, aligned):
     words = sorted(set(source))
     extracted, _ = rules_of([[words.index(w) + 1 for w in source]], words, range(len(source)), [target], [owners])
     rules = read_rules(write(tmp_path / "rules", *rule_file_lines(extracted)))
-    assignments = [parse_assignment(rules.assignments[row[2]]) for row in sorted(rules.table.tolist())]
+    assignments = [rules.assignments.at(index) for index in rules.assignment[np.argsort(rules.before)]]
     assert replay(assignments) == target
     for before, assignment in zip([(), *assignments], assignments, strict=False):
         assert registers_read(assignment) == list(range(1, len(before) + 1))
-    assert BasicDecoder(rules, True).decode(Request(source), ONE)[0].words == target
+    assert published(rules, True).decode(Request(source), ONE)[0].words == target
 
 
 def plain_decoder(rules, words, match_registers):
@@ -77,10 +89,10 @@ def test_the_decoder_agrees_with_a_plain_one(tmp_path, match_registers):
         draws = random.integers([-1, 0, 0, 0, 1], [3, 2, len(shapes), 3, 10**6], (30, 5)).tolist()
         rules = [(p, "ab"[word], shapes[shape], q, count) for p, word, shape, q, count in draws]
         lines = (f'{p}\t"{word}"\t{format_assignment(a)}\t{q}\t{count}' for p, word, a, q, count in rules)
-        decoder = BasicDecoder(read_rules(write(tmp_path / "rules", *lines)), match_registers)
+        decoder = published(read_rules(write(tmp_path / "rules", *lines)), match_registers)
         words = random.choice(["a", "b"], 4).tolist()
         ours, plain = decoder.decode(Request(words), ONE), plain_decoder(rules, words, match_registers)
-        assert bool(ours) == bool(plain) == (decoder.dead_end(words) is None)
+        assert bool(ours) == bool(plain) == ("This sentence has a run." in decoder.diagnose(words))
         if ours:
             assert ours[0].score == pytest.approx(plain[0])
             assert ours[0].words == plain[1][0]
@@ -97,7 +109,7 @@ def test_the_decoder_agrees_with_a_plain_one(tmp_path, match_registers):
         ("0 a (x1) 0", "line 2: expected state, word"),
         ('0 "a" (x1) 0 0', "line 2: expected state, word"),
         ('0 "a" (x1) 999999', "below the limit"),
-        ("# nsst rules, version 2", "newer"),
+        ("# nsst rules, version 3", "newer"),
         ("# nsst rules, version 1, 7 rules", "cut short"),
     ],
 )
@@ -135,4 +147,4 @@ def test_any_rule_file_is_refused_or_usable(tmp_path, lines, match_registers):
     except NsstError as error:
         assert "rules, line " in str(error)
     else:
-        assert BasicDecoder(rules, match_registers).decode(Request(["z"]), ONE)[0].words == ["y"]
+        assert published(rules, match_registers).decode(Request(["z"]), ONE)[0].words == ["y"]

@@ -1,0 +1,234 @@
+"""The runs that read a given sentence and write a given output.
+
+Assignments are copyless, so at any time each register holds one span of that output, or words that are dropped in the
+end. The search goes backwards, from the goal, whose one register is the whole output. Undoing a rule checks its words
+against the output, and divides the rest of each span among the old registers. An *item* is a node of the automaton
+with a span for each of its registers. The items of all positions make a graph, in which each such run is one path.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numba import int64
+from numba.typed import Dict
+
+from nsst.base.compute.kernel import Array, inner, kernel
+from nsst.base.compute.ragged import Ragged, hash_span, pair_keys
+from nsst.errors import NsstError
+from nsst.search.graph import Graph
+from nsst.systems.basic.assignments import END
+from nsst.systems.basic.automaton import Automaton
+from nsst.systems.basic.search import MAX_ARCS, RunGraph, fill_chart
+from nsst.text.corpora.encoded import index_of
+
+# Both ends of the span of a register that is dropped in the end, and so may hold anything.
+DROPPED = -1
+
+# An item is a row of numbers: its node, then the start and the end of x1's span, of x2's, and so on.
+_NODE = 0
+
+
+class _Incoming(NamedTuple):
+    """The automaton's arcs in the order of token and target node."""
+
+    token_offsets: Array
+    source: Array
+    target: Array
+    assignment: Array
+    word_bits: Array  # a bit for each word that the arc writes, which rules out most arcs at a glance
+    symbols: Ragged  # by assignment
+    held: Array  # by node
+
+
+class ForcedSearch:
+    """Finds the runs of pairs. Registers must match."""
+
+    def __init__(self, automaton: Automaton) -> None:
+        self.automaton = automaton
+        self._indices = index_of(automaton.assignments.words)
+        self._order = order = np.argsort(pair_keys(automaton.token, automaton.arcs.target), kind="stable")
+        symbols = automaton.assignments.symbols
+        is_word = symbols.values > END
+        bits = np.zeros(symbols.rows, np.int64)
+        np.bitwise_or.at(bits, symbols.row_of_each_value()[is_word], _bit_of(symbols.values[is_word]))
+        self._incoming = _Incoming(
+            automaton.arc_offsets,
+            automaton.arcs.source[order],
+            automaton.arcs.target[order],
+            automaton.assignment[order],
+            bits[automaton.assignment[order]],
+            symbols,
+            automaton.held,
+        )
+
+    def runs(self, words: Sequence[str], output: Sequence[str]) -> RunGraph | None:
+        """The graph of all runs that read `words` and write `output`; None if there is none."""
+        if not all(word in self._indices for word in output):
+            return None
+        chart = fill_chart(self.automaton, self.automaton.tokens(words))
+        if not chart.has_run:
+            return None
+        written = np.array([self._indices[word] for word in output], np.int32)
+        links, is_complete = _undo_steps(
+            self._incoming, chart.tokens, chart.scores, written, _bit_of(written), MAX_ARCS
+        )
+        if len(links) > MAX_ARCS:
+            sizes = f"{len(words)} and {len(output)} words"
+            raise NsstError(f"the runs of a pair of {sizes} take more than the limit of {MAX_ARCS:,} arcs; shorten it")
+        if not is_complete:
+            return None
+        later, earlier, incoming = links.T.copy()
+        arcs = self._order[incoming]
+        return RunGraph(Graph(later, earlier, self.automaton.arcs.log_weight[arcs]), arcs, is_backwards=True)
+
+
+def _bit_of(words: Array) -> Array:
+    return np.int64(1) << words.astype(np.int64) % 63
+
+
+@kernel
+def _undo_steps(
+    arcs: _Incoming, tokens: Array, chart: Array, output: Array, output_bits: Array, limit: int
+) -> tuple[Array, bool]:
+    """The links (later item, earlier item, arc), and whether they lead back to the start.
+
+    `chart` tells which nodes can be reached from the start at each position. The search stops beyond `limit` links.
+    """
+    goal = len(arcs.held) - 1
+    items = [goal, 0, len(output)]
+    offsets = [0, len(items)]
+    links = [np.int32(0) for _ in range(0)]
+    later = np.empty(1 + 2 * arcs.held.max(), np.int64)
+    earlier = np.empty(len(later), np.int64)
+    ends = np.empty(len(output) + 2 * len(later), np.int64)
+    layer = range(1)
+    for position in range(len(tokens) - 1, -1, -1):
+        first = arcs.token_offsets[tokens[position]]
+        targets = arcs.target[first : arcs.token_offsets[tokens[position] + 1]]
+        numbers = Dict.empty(int64, int64)
+        for item in layer:
+            for k in range(offsets[item + 1] - offsets[item]):
+                later[k] = items[offsets[item] + k]
+            node = later[_NODE]
+            absent_bits = ~_bits_in_spans(later, arcs.held[node], output_bits)
+            for arc in range(first + np.searchsorted(targets, node), first + len(targets)):
+                if arcs.target[arc] != node:
+                    break
+                if arcs.word_bits[arc] & absent_bits or chart[position, arcs.source[arc]] == -np.inf:
+                    continue
+                assignment = arcs.assignment[arc]
+                symbols = arcs.symbols.values[arcs.symbols.offsets[assignment] : arcs.symbols.offsets[assignment + 1]]
+                if len(symbols) > len(ends):
+                    ends = np.empty(len(symbols), np.int64)
+                earlier[_NODE] = arcs.source[arc]
+                size = 1 + 2 * arcs.held[arcs.source[arc]]
+                is_first = True
+                while _next_division(symbols, later, output, ends, is_first):
+                    is_first = False
+                    _set_old_spans(symbols, later, ends, earlier[:size])
+                    links.append(np.int32(item))
+                    links.append(np.int32(_number_of(earlier[:size], items, offsets, numbers)))
+                    links.append(np.int32(arc))
+                    if len(links) > 3 * limit:
+                        return np.array(links).reshape(-1, 3), False
+        layer = range(layer.stop, len(offsets) - 1)
+    return np.array(links).reshape(-1, 3), len(layer) > 0
+
+
+@inner
+def _start(item: Array, register: int) -> int:
+    """Where the span of a register begins. Registers count from 1."""
+    return item[2 * register - 1]
+
+
+@inner
+def _end(item: Array, register: int) -> int:
+    return item[2 * register]
+
+
+@inner
+def _bits_in_spans(item: Array, held: int, output_bits: Array) -> int:
+    """The bits of all words that the item's registers may hold."""
+    bits = 0
+    for register in range(1, held + 1):
+        if _start(item, register) == DROPPED:
+            return ~0
+        for position in range(_start(item, register), _end(item, register)):
+            bits |= output_bits[position]
+    return bits
+
+
+@inner
+def _next_division(symbols: Array, item: Array, output: Array, ends: Array, is_first: bool) -> bool:
+    """Lay an assignment's symbols over the item's spans: `ends[i]` becomes the output position after symbol i.
+
+    Each call finds the next way to do that, by backtracking from the last one. It returns False when there is no more.
+    """
+    i = 0 if is_first else len(symbols) - 1
+    register = 1
+    for k in range(i):
+        register += symbols[k] == END
+    is_retry = not is_first
+    while 0 <= i < len(symbols):
+        start = ends[i - 1] if i and symbols[i - 1] != END else _start(item, register)
+        lowest, highest = _possible_ends(symbols, i, start, _end(item, register), output)
+        ends[i] = ends[i] + 1 if is_retry else lowest
+        is_retry = ends[i] > highest
+        if is_retry:
+            i -= 1
+            register -= i >= 0 and symbols[i] == END
+        else:
+            register += symbols[i] == END
+            i += 1
+    return i >= 0
+
+
+@inner
+def _possible_ends(symbols: Array, i: int, start: int, limit: int, output: Array) -> tuple[int, int]:
+    """The lowest and the highest place where symbol i may end, if it begins at `start` in a span up to `limit`."""
+    nowhere = (1, 0)
+    if limit == DROPPED:
+        return DROPPED, DROPPED
+    if symbols[i] == END:
+        return (limit, limit) if start == limit else nowhere
+    if symbols[i] > END:
+        return (start + 1, start + 1) if start < limit and output[start] == symbols[i] else nowhere
+    # An old register leaves room for the words that follow it. If no other register follows, it takes all the rest.
+    following = i + 1
+    while symbols[following] > END:
+        following += 1
+    highest = limit - (following - i - 1)
+    return max(start, highest) if symbols[following] == END else start, highest
+
+
+@inner
+def _set_old_spans(symbols: Array, item: Array, ends: Array, earlier: Array) -> None:
+    """Give the earlier item the spans of one division. A register that the assignment does not read is dropped."""
+    earlier[1:] = DROPPED
+    register = 1
+    for i, symbol in enumerate(symbols):
+        if symbol < END:
+            old = END - symbol
+            earlier[2 * old - 1] = ends[i - 1] if i and symbols[i - 1] != END else _start(item, register)
+            earlier[2 * old] = ends[i]
+        register += symbol == END
+
+
+@kernel
+def _number_of(item: Array, items: list[int], offsets: list[int], numbers: dict[int, int]) -> int:
+    """The number of an item, which is added if it is new. `numbers` finds this position's items by their hash."""
+    key = hash_span(item, 0, len(item))
+    while key in numbers:
+        number = numbers[key]
+        same = 0
+        while same < len(item) and items[offsets[number] + same] == item[same]:
+            same += 1
+        if same == len(item):
+            return number
+        key += 1
+    numbers[key] = len(offsets) - 1
+    for value in item:
+        items.append(value)
+    offsets.append(len(items))
+    return numbers[key]
