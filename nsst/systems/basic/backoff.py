@@ -10,7 +10,8 @@ The states are the HMM's best path, as in extraction. An assignment's probabilit
 The last level applies whatever is held. A word that was never seen is copied.
 """
 
-from collections import Counter
+from collections import defaultdict
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -81,13 +82,13 @@ class Backoff:
     def _make_word(self, word: str) -> _Word:
         own, indices, choice_of_rule = self._commonest_rules(word)
         seen = [self.rules.assignments.at(index) for index in indices.tolist()]
-        outputs: Counter[_Output] = Counter()
+        outputs: defaultdict[_Output, float] = defaultdict(float)
         for assignment, count in zip(seen, np.bincount(choice_of_rule, self.rules.amounts[own]).tolist(), strict=True):
             outputs[_output_of(assignment)] += count
         if not any(outputs):
             outputs[word,] = _COPY_COUNT
 
-        commonest = dict(outputs.most_common(_MOST_APPENDED))
+        commonest = dict(sorted(outputs.items(), key=lambda entry: -entry[1])[:_MOST_APPENDED])
         total = sum(commonest.values())
         appended = {
             _appending(output, held): count / total
@@ -117,15 +118,15 @@ class Backoff:
         indices, of_rule = np.unique(rules.assignment[own], return_inverse=True)
         return own, indices, of_rule
 
-    def _features(self, listed: list[Assignment], outputs: Counter[_Output]) -> Array:
-        together: Counter[str] = Counter()
+    def _features(self, listed: list[Assignment], outputs: Mapping[_Output, float]) -> Array:
+        together: defaultdict[str, float] = defaultdict(float)
         for output, count in outputs.items():
             for written in output:
                 together[written] += count
         inverse = {word: np.log(count / max(self._written.get(word, 0), count)) for word, count in together.items()}
         own_outputs = list(map(_output_of, listed))
         features = np.zeros((len(listed), len(BACKOFF_FEATURES)))
-        features[:, OUTPUT] = np.log(np.array([outputs[output] for output in own_outputs]) / outputs.total())
+        features[:, OUTPUT] = np.log(np.array([outputs[output] for output in own_outputs]) / sum(outputs.values()))
         features[:, INVERSE] = [sum(inverse[word] for word in output) for output in own_outputs]
         features[:, WORDS] = list(map(len, own_outputs))
         features[:, SILENT] = features[:, WORDS] == 0

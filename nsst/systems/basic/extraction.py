@@ -67,7 +67,8 @@ def extract_rules(corpus: AlignedCorpus) -> Extraction:
     has_target = corpus.target.sentences.lengths > 0
     steps = np.column_stack([before, source.values, assignment, after])[np.repeat(has_target, source.lengths)]
     table, counts, rule_of_step = _counted(steps)
-    rules = Rules(states, corpus.tokenizer, assignments, *table.T.copy(), counts.astype(np.float64))
+    before, token, assignment, after = table.T.copy()
+    rules = Rules(states, corpus.tokenizer, assignments, before, token, assignment, after, counts.astype(np.float64))
     return Extraction(rules, Ragged.from_lengths(rule_of_step, source.lengths * has_target))
 
 
@@ -84,7 +85,7 @@ def _counted(steps: Array) -> tuple[Array, Array, Array]:
 
 def _distinct_assignments(corpus: AlignedCorpus) -> tuple[Assignments, Array]:
     """The assignments that occur, and for each source word the index of its own."""
-    parts = []
+    parts: list[Ragged] = []
     indices = []
     for first, last in shard_bounds(corpus.source.lengths * corpus.owners.lengths, _SHARD_CELLS):
         source = corpus.source.between(first, last)

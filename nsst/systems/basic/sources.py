@@ -4,6 +4,7 @@ import operator
 from collections.abc import Iterable, Sequence
 from numbers import Integral
 from pathlib import Path
+from typing import Any
 from zipfile import is_zipfile
 
 import numpy as np
@@ -71,7 +72,7 @@ def aligned_corpus(
     states: Iterable[Sequence[State]],
 ) -> AlignedCorpus:
     """From lists with an entry for each pair. As in the pipeline, a pair with an empty side gives no rules."""
-    columns = (
+    columns: tuple[list[Any], ...] = (
         list(map(word_list, sources)),
         list(map(word_list, targets)),
         [[(operator.index(i), operator.index(j)) for i, j in own] for own in links],

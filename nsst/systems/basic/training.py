@@ -47,7 +47,7 @@ def _reestimated(extraction: Extraction, pairs: Pairs, iterations: int) -> Rules
     rules, runs = extraction
     is_long = runs.lengths > _LONGEST_FOR_EM
     of_long_pairs = np.bincount(runs.take(np.flatnonzero(is_long)).values, minlength=len(rules))
-    short = np.flatnonzero(~is_long & (runs.lengths > 0))
+    short = np.flatnonzero(~is_long & (runs.lengths > 0)).tolist()
     word_pairs = [(pairs.source.sentence(pair), pairs.target.sentence(pair)) for pair in short]
     for iteration in range(1, iterations + 1):
         counts, log_likelihood, _ = em.expect(rules, word_pairs)
