@@ -13,20 +13,24 @@ import numpy as np
 from numba import int64
 from numba.typed import Dict
 
-from nsst.base.compute.kernel import Array, inner, kernel
+from nsst.base.compute.kernel import Array, inner, kernel, leaf
 from nsst.base.compute.ragged import Ragged, hash_span, pair_keys
 from nsst.errors import NsstError
 from nsst.search.graph import Graph
 from nsst.systems.basic.assignments import END
 from nsst.systems.basic.automaton import Automaton
-from nsst.systems.basic.search import MAX_ARCS, RunGraph, fill_chart
+from nsst.systems.basic.search import MAX_ARCS, Chart, RunGraph, fill_chart
+from nsst.systems.basic.span_bounds import SpanBounds, may_hold, span_bounds
 from nsst.text.corpora.encoded import index_of
 
 # Both ends of the span of a register that is dropped in the end, and so may hold anything.
 DROPPED = -1
+# To lay one symbol of a rule over the output. So many take a few seconds.
+MAX_TRIES = 500_000_000
 
 # An item is a row of numbers: its node, then the start and the end of x1's span, of x2's, and so on.
 _NODE = 0
+_FIRST_ROOM = 256
 
 
 class _Incoming(NamedTuple):
@@ -35,10 +39,20 @@ class _Incoming(NamedTuple):
     token_offsets: Array
     source: Array
     target: Array
-    assignment: Array
     word_bits: Array  # a bit for each word that the arc writes, which rules out most arcs at a glance
-    symbols: Ragged  # by assignment
+    symbols: Ragged
+    longest: int  # the most symbols of any arc
     held: Array  # by node
+
+
+class _Pair(NamedTuple):
+    """What is searched for. The chart and the bounds rule out items that no run from the start reaches."""
+
+    chart: Chart
+    bounds: SpanBounds
+    output: Array
+    output_bits: Array
+    tries_left: Array  # one number, which the search counts down
 
 
 class ForcedSearch:
@@ -49,6 +63,7 @@ class ForcedSearch:
         self._indices = index_of(automaton.assignments.words)
         self._order = order = np.argsort(pair_keys(automaton.token, automaton.arcs.target), kind="stable")
         symbols = automaton.assignments.symbols
+        self._arc_symbols = symbols.take(automaton.assignment)
         is_word = symbols.values > END
         bits = np.zeros(symbols.rows, np.int64)
         np.bitwise_or.at(bits, symbols.row_of_each_value()[is_word], _bit_of(symbols.values[is_word]))
@@ -56,9 +71,9 @@ class ForcedSearch:
             automaton.arc_offsets,
             automaton.arcs.source[order],
             automaton.arcs.target[order],
-            automaton.assignment[order],
             bits[automaton.assignment[order]],
-            symbols,
+            self._arc_symbols.take(order),
+            int(symbols.lengths.max(initial=0)),
             automaton.held,
         )
 
@@ -70,12 +85,14 @@ class ForcedSearch:
         if not chart.has_run:
             return None
         written = np.array([self._indices[word] for word in output], np.int32)
-        links, is_complete = _undo_steps(
-            self._incoming, chart.tokens, chart.scores, written, _bit_of(written), MAX_ARCS
-        )
-        if len(links) > MAX_ARCS:
-            sizes = f"{len(words)} and {len(output)} words"
-            raise NsstError(f"the runs of a pair of {sizes} take more than the limit of {MAX_ARCS:,} arcs; shorten it")
+        bounds = span_bounds(self.automaton, self._arc_symbols, chart, written)
+        pair = _Pair(chart, bounds, written, _bit_of(written), tries_left=np.array([MAX_TRIES]))
+        links, is_complete = _undo_steps(self._incoming, pair, MAX_ARCS)
+        if len(links) > MAX_ARCS or pair.tries_left[0] < 0:
+            raise NsstError(
+                f"a pair of {len(words)} and {len(output)} words has too many partial runs: the limit is "
+                f"{MAX_ARCS:,} arcs, and {MAX_TRIES:,} tries to match a rule; shorten the pair"
+            )
         if not is_complete:
             return None
         later, earlier, incoming = links.T.copy()
@@ -88,52 +105,76 @@ def _bit_of(words: Array) -> Array:
 
 
 @kernel
-def _undo_steps(
-    arcs: _Incoming, tokens: Array, chart: Array, output: Array, output_bits: Array, limit: int
-) -> tuple[Array, bool]:
-    """The links (later item, earlier item, arc), and whether they lead back to the start.
-
-    `chart` tells which nodes can be reached from the start at each position. The search stops beyond `limit` links.
-    """
+def _undo_steps(arcs: _Incoming, pair: _Pair, most_links: int) -> tuple[Array, bool]:
+    """The links (later item, earlier item, arc), and whether they lead back to the start. It stops at the limits."""
     goal = len(arcs.held) - 1
-    items = [goal, 0, len(output)]
+    items = [goal, 0, len(pair.output)]
     offsets = [0, len(items)]
     links = [np.int32(0) for _ in range(0)]
     later = np.empty(1 + 2 * arcs.held.max(), np.int64)
-    earlier = np.empty(len(later), np.int64)
-    ends = np.empty(len(output) + 2 * len(later), np.int64)
+    ends = np.empty(arcs.longest, np.int64)
+    found = np.empty((_FIRST_ROOM, 1 + len(later)), np.int64)
     layer = range(1)
-    for position in range(len(tokens) - 1, -1, -1):
-        first = arcs.token_offsets[tokens[position]]
-        targets = arcs.target[first : arcs.token_offsets[tokens[position] + 1]]
+    for position in range(len(pair.chart.tokens) - 1, -1, -1):
         numbers = Dict.empty(int64, int64)
         for item in layer:
             for k in range(offsets[item + 1] - offsets[item]):
                 later[k] = items[offsets[item] + k]
-            node = later[_NODE]
-            absent_bits = ~_bits_in_spans(later, arcs.held[node], output_bits)
-            for arc in range(first + np.searchsorted(targets, node), first + len(targets)):
-                if arcs.target[arc] != node:
-                    break
-                if arcs.word_bits[arc] & absent_bits or chart[position, arcs.source[arc]] == -np.inf:
-                    continue
-                assignment = arcs.assignment[arc]
-                symbols = arcs.symbols.values[arcs.symbols.offsets[assignment] : arcs.symbols.offsets[assignment + 1]]
-                if len(symbols) > len(ends):
-                    ends = np.empty(len(symbols), np.int64)
-                earlier[_NODE] = arcs.source[arc]
-                size = 1 + 2 * arcs.held[arcs.source[arc]]
-                is_first = True
-                while _next_division(symbols, later, output, ends, is_first):
-                    is_first = False
-                    _set_old_spans(symbols, later, ends, earlier[:size])
-                    links.append(np.int32(item))
-                    links.append(np.int32(_number_of(earlier[:size], items, offsets, numbers)))
-                    links.append(np.int32(arc))
-                    if len(links) > 3 * limit:
-                        return np.array(links).reshape(-1, 3), False
+            count = _undo_step(arcs, pair, position, later, ends, found)
+            while count == len(found) and found.size < most_links:
+                found = np.empty((4 * len(found), found.shape[1]), np.int64)
+                count = _undo_step(arcs, pair, position, later, ends, found)
+            if count == len(found):
+                pair.tries_left[0] = -1
+            for k in range(count):
+                row = found[k]
+                earlier = row[1 : 2 + 2 * arcs.held[row[1]]]
+                links.append(np.int32(item))
+                links.append(np.int32(_number_of(earlier, items, offsets, numbers)))
+                links.append(np.int32(row[0]))
+            if len(links) > 3 * most_links or pair.tries_left[0] < 0:
+                return np.array(links).reshape(-1, 3), False
         layer = range(layer.stop, len(offsets) - 1)
     return np.array(links).reshape(-1, 3), len(layer) > 0
+
+
+@leaf
+def _undo_step(arcs: _Incoming, pair: _Pair, position: int, later: Array, ends: Array, found: Array) -> int:
+    """Fill rows of `found` with an arc and the item from which it leads to `later`. Returns how many it has filled."""
+    token = pair.chart.tokens[position]
+    first = arcs.token_offsets[token]
+    targets = arcs.target[first : arcs.token_offsets[token + 1]]
+    absent_bits = ~_bits_in_spans(later, arcs.held[later[_NODE]], pair.output_bits)
+    count = 0
+    for arc in range(
+        first + _first_at_least(targets, later[_NODE]), first + _first_at_least(targets, later[_NODE] + 1)
+    ):
+        source = arcs.source[arc]
+        if arcs.word_bits[arc] & absent_bits or pair.chart.scores[position, source] == -np.inf:
+            continue
+        symbols = arcs.symbols.values[arcs.symbols.offsets[arc] : arcs.symbols.offsets[arc + 1]]
+        is_first = True
+        while count < len(found) and _next_division(symbols, later, pair, ends, is_first):
+            is_first = False
+            found[count, 0] = arc
+            earlier = found[count, 1 : 2 + 2 * arcs.held[source]]
+            earlier[_NODE] = source
+            _set_old_spans(symbols, later, ends, earlier)
+            count += _is_within(pair.bounds, position, earlier)
+    return count
+
+
+@inner
+def _first_at_least(ascending: Array, value: int) -> int:
+    low = 0
+    high = len(ascending)
+    while low < high:
+        middle = (low + high) // 2
+        if ascending[middle] < value:
+            low = middle + 1
+        else:
+            high = middle
+    return low
 
 
 @inner
@@ -145,6 +186,15 @@ def _start(item: Array, register: int) -> int:
 @inner
 def _end(item: Array, register: int) -> int:
     return item[2 * register]
+
+
+@inner
+def _is_within(bounds: SpanBounds, position: int, item: Array) -> bool:
+    for register in range(1, len(item) // 2 + 1):
+        start = _start(item, register)
+        if start != DROPPED and not may_hold(bounds, position, item[_NODE], register, start, _end(item, register)):
+            return False
+    return True
 
 
 @inner
@@ -160,7 +210,7 @@ def _bits_in_spans(item: Array, held: int, output_bits: Array) -> int:
 
 
 @inner
-def _next_division(symbols: Array, item: Array, output: Array, ends: Array, is_first: bool) -> bool:
+def _next_division(symbols: Array, item: Array, pair: _Pair, ends: Array, is_first: bool) -> bool:
     """Lay an assignment's symbols over the item's spans: `ends[i]` becomes the output position after symbol i.
 
     Each call finds the next way to do that, by backtracking from the last one. It returns False when there is no more.
@@ -171,8 +221,11 @@ def _next_division(symbols: Array, item: Array, output: Array, ends: Array, is_f
         register += symbols[k] == END
     is_retry = not is_first
     while 0 <= i < len(symbols):
+        pair.tries_left[0] -= 1
+        if pair.tries_left[0] < 0:
+            return False
         start = ends[i - 1] if i and symbols[i - 1] != END else _start(item, register)
-        lowest, highest = _possible_ends(symbols, i, start, _end(item, register), output)
+        lowest, highest = _possible_ends(symbols, i, start, _end(item, register), pair.output)
         ends[i] = ends[i] + 1 if is_retry else lowest
         is_retry = ends[i] > highest
         if is_retry:

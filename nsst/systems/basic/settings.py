@@ -10,10 +10,10 @@ BACKOFF_FEATURES = Features()
 RULE = BACKOFF_FEATURES.add("Rule", 0.3)  # log p(assignment | word, registers held, both states)
 OUTPUT = BACKOFF_FEATURES.add("Output", 0.2)  # log p(the words that it writes | word)
 INVERSE = BACKOFF_FEATURES.add("Inverse", 0.2)  # the sum of log p(word | each word that it writes)
-WORDS = BACKOFF_FEATURES.add("Words", 1.0)
+WORDS = BACKOFF_FEATURES.add("Words", 1.1)
 SILENT = BACKOFF_FEATURES.add("Silent", 0.0)  # 1 if it writes nothing
 GAPS = BACKOFF_FEATURES.add("Gaps", -0.1)  # the registers that it leaves, besides the first
-LM_FEATURES = BACKOFF_FEATURES | {"LM": 0.4, "Words": 1.8}
+LM_FEATURES = BACKOFF_FEATURES | {"Words": 2.0, "LM": 0.25}
 
 
 @dataclass(frozen=True)
