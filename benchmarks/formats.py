@@ -123,7 +123,7 @@ def files_by_format(folders: list[Path]) -> tuple[dict[str, dict[Path, int]], li
         if format_of(path) not in (FORMATS[name] for name in (*TOOLS, "xml")) or path.read_bytes() in seen:
             continue
         seen.add(path.read_bytes())
-        if is_configuration(path):
+        if is_configuration(path, "en"):
             continue
         try:
             document = open_document(path, ENGLISH)

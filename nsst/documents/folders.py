@@ -87,7 +87,7 @@ def _folder_tasks(folder: Path, output: Path, format_name: str | None, language:
         if inner_output and inner_output in path.resolve().parents:
             continue
         is_text = unpacked_name(path).suffix.lower() in (*_TEXT_ENDINGS, f".{language.lower()}")
-        is_document = _format(path, None) and not is_configuration(path)
+        is_document = _format(path, None) and not is_configuration(path, language)
         if is_text or is_document or (format_name and not _is_binary(path)):
             tasks.append(Task(path, output / translated_name(Path(relative)), _format(path, format_name)))
         else:

@@ -21,10 +21,9 @@ _MAGIC_NUMBERS = {
 }
 _STRUCTURED_ENDINGS = {
     "AsciiDoc": ".adoc .asciidoc",
-    "Apple's strings": ".strings .stringsdict .xcstrings .plist",
+    "a property list": ".stringsdict .plist",
     "a configuration": ".cfg .conf .desktop .ini .toml",
     "Fluent": ".ftl",
-    "Java properties": ".properties",
     "JSON5": ".json5",
     "a Jupyter notebook": ".ipynb",
     "LaTeX": ".tex",
@@ -37,7 +36,6 @@ _STRUCTURED_ENDINGS = {
     "SVG": ".svg",
     "a table": ".csv .tsv .jsonl .ndjson",
     "a translation memory or termbase": ".tmx .tbx",
-    "YAML": ".yaml .yml",
 }
 # Each with the name of the format that reads it, if there is one.
 _STRUCTURED_STARTS = (

@@ -49,8 +49,8 @@ def test_a_binary_file_is_refused_by_its_kind(saved, name, content, kind):
 @pytest.mark.parametrize(
     ("name", "content", "warning"),
     [
-        ("a.yml", "open: Open", "looks like YAML"),
-        ("a.strings", '"open" = "Open";'.encode("utf-16"), "looks like Apple's strings"),
+        ("a.ftl", "open = Open", "looks like Fluent"),
+        ("a.text", '"open" = "Open";\n'.encode("utf-16") * 3, "looks like keys with values"),
         ("a.lang", "# keys\nmenu.open=Open\nmenu.close = Close\nquit=Quit\n", "looks like keys with values"),
         ("a.txt", '\ufeff{\n  "open": "Open"\n}', "use --format json"),
         ("a.txt", "1\r\n00:00:01,500 --> 00:00:04,250\r\nOpen", "use --format srt"),

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from nsst.base.files.text import COMPRESSED_ENDINGS
+from nsst.documents.formats.catalogue_names import is_named_as_catalogue
 from nsst.documents.recognition import binary_kind, root_name
 from nsst.documents.source import ReadOptions, Source, too_large
 from nsst.errors import NsstError
@@ -25,6 +26,7 @@ class Format(NamedTuple):
     is_bilingual: bool = False  # it always does, so it is never one of a pair of files
     is_binary: bool = False
     root: str = ""  # the root element by which it is known among other XML
+    may_be_settings: bool = False  # most files with its endings hold settings, and no messages
 
 
 def _pairs(reader: str, *endings: str, is_translated: bool = False, is_binary: bool = False, root: str = "") -> Format:
@@ -44,6 +46,10 @@ FORMATS = {
     "vtt": Format("subtitles.WebVtt", (".vtt",)),
     "json": Format("json.JsonMessages", (".json", ".jsonc", ".arb")),
     "android": Format("android.Resources", root="resources"),
+    "yaml": Format("yaml.YamlMessages", (".yml", ".yaml"), may_be_settings=True),
+    "properties": Format("properties.Properties", (".properties",), may_be_settings=True),
+    "strings": Format("apple_strings.AppleStrings", (".strings",)),
+    "xcstrings": _pairs("string_catalog.StringCatalog", ".xcstrings", is_translated=True),
     "po": _pairs("po.Catalogue", ".po", ".pot", is_translated=True),
     "xliff": _pairs(
         "xliff.Xliff", ".xlf", ".xliff", ".sdlxliff", ".mqxliff", ".mxliff", is_translated=True, root="xliff"
@@ -80,8 +86,10 @@ def format_of(path: Path) -> Format | None:
     return _BY_ENDING.get(unpacked_name(path).suffix.lower())
 
 
-def is_configuration(path: Path) -> bool:
-    """Whether the name is that of a JSON file which programs read for their settings, and holds no messages."""
+def is_configuration(path: Path, language: str) -> bool:
+    """Whether its name shows that a file in a folder holds a program's settings, or no messages in this language."""
+    if (kind := format_of(path)) and kind.may_be_settings:
+        return not is_named_as_catalogue(unpacked_name(path), language)
     return bool(_CONFIGURATION.fullmatch(path.name))
 
 

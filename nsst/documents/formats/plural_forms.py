@@ -1,0 +1,52 @@
+"""The plural forms of a message in another language, for catalogues that name each form by its CLDR category."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from os.path import commonprefix
+
+import regex
+
+from nsst.text.syntaxes.plurals import CATEGORIES, category_of, everyday_categories
+
+_NUMBER = regex.compile(r"%\{count\}|%<count>[\d.]*+[dfi]|%count%|%arg|%(?:\d++\$)?[,']?\d{0,3}+[hlqzt]{0,2}[dius@]")
+_SHORTEST_STEM = 3
+
+
+def target_forms(forms: Mapping[str, str], language: str) -> dict[str, str]:
+    """For each form that a message needs in the target language, the text that it is translated from.
+
+    The source's own forms stay. Those that it lacks are made from `other`, for a reviewer to inflect.
+    """
+    if "other" not in forms:
+        return dict(forms)
+    needed = {*forms, *everyday_categories(language)}
+    sources = {category: forms.get(category, forms["other"]) for category in CATEGORIES if category in needed}
+    if "one" in forms and _one_counts_more(language):
+        sources["one"] = _with_number(forms["one"], forms["other"])
+    return {**forms, **sources}
+
+
+@lru_cache
+def _one_counts_more(language: str) -> bool:
+    """Whether the form `one` is also that of other numbers than 1, as of 0 in French and of 21 in Russian."""
+    return any(category_of(number, language) == "one" for number in range(200) if number != 1)
+
+
+def _with_number(singular: str, plural: str) -> str:
+    """A singular that shows the number: `%d file` for `One file` and `%d files`. Failing that, the plural."""
+    missing = plural
+    for argument in _NUMBER.findall(singular):
+        missing = missing.replace(argument, "\0" * len(argument), 1)
+    number = _NUMBER.search(missing)
+    if not number:
+        return singular
+    words = singular.split(" ")
+    plural_words = plural.split(" ")
+    position = plural.count(" ", 0, number.start())
+    if len(words) != len(plural_words) or position + 1 == len(words):
+        return plural
+    noun = words[position + 1]
+    has_same_noun = len(commonprefix([noun, plural_words[position + 1]])) >= min(_SHORTEST_STEM, len(noun))
+    words[position] = plural_words[position]
+    counted = " ".join(words)
+    return counted if has_same_noun and _NUMBER.findall(counted) == _NUMBER.findall(plural) else plural
