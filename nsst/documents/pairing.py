@@ -19,6 +19,7 @@ _USUAL_PATTERNS = (
     "{id}-{lang}.*",
     "{lang}/{path}",
     "values-{lang}/{id}",
+    "{lang}.lproj/{path}",
     "{lang}.*",
 )
 
@@ -86,7 +87,7 @@ def _by_patterns(files: Mapping[str, Path], patterns: Sequence[str], source: str
 
 
 def _with_unmarked_originals(files: Mapping[str, Path], source: str, target: str) -> Iterator[FilePair]:
-    """`README.md` beside `README.de.md`, or Android's `values` beside `values-de`.
+    """`README.md` beside `README.de.md`, Android's `values` beside `values-de`, or a Java bundle beside its `_de`.
 
     Such an original is in English, or has a translation into English. So other pairs of languages get none.
     """
@@ -95,7 +96,8 @@ def _with_unmarked_originals(files: Mapping[str, Path], source: str, target: str
     originals = {name: path for name, path in files.items() if format_of(path)}
     for language in (target, source):
         code = re.escape(language)
-        mark = re.compile(rf"[.]{code}(?=[.][^./]+$)|(?<=\bvalues)-{code}(?=/[^/]+$)", re.I)
+        in_bundle = rf"_{code}(?:_[A-Z]{{2}})?(?=[.]properties$)"
+        mark = re.compile(rf"[.]{code}(?=[.][^./]+$)|(?<=\bvalues)-{code}(?=/[^/]+$)|{in_bundle}", re.I)
         for name, path in files.items():
             if mark.search(name) and (original := originals.pop(mark.sub("", name), None)):
                 yield (original, path) if language == target else (path, original)

@@ -12,7 +12,7 @@ from nsst.base.files.text import composed, count_lines, read_lines, require_same
 from nsst.base.settings.schema import Settings
 from nsst.documents.document import plain
 from nsst.documents.entries import Entry
-from nsst.documents.formats import FORMATS, format_of, open_document, unpacked_name
+from nsst.documents.formats import FORMATS, format_of, is_configuration, open_document, unpacked_name
 from nsst.documents.importing import Importer
 from nsst.documents.languages import Language
 from nsst.documents.pairing import FilePair, files_under, pair_files
@@ -108,7 +108,8 @@ def read_reviewed(places: Sequence[Path], settings: Settings, workers: Workers) 
             reviewed.add([candidate.entry or Entry(candidate.source, candidate.target)], settings.target)
     # A folder may hold pictures and the like, but a file that the user names should count.
     for path in pairing.left_over:
-        if path not in with_pairs and (path in places or format_of(path)):
+        is_document = format_of(path) and not is_configuration(path, settings.source)
+        if path not in with_pairs and (path in places or is_document):
             reviewed.problems.append(_about_unpaired(path, settings))
     return reviewed
 
