@@ -98,7 +98,7 @@ def check(data: bytes) -> None:
     if document.encoding == "cp1252" and is_surely_utf8(written) and (text.isascii() or kind == FORMATS["properties"]):
         return
     check_written(document, written)
-    found = texts_of(parse_document(Source("file", written, ReadOptions("en")), kind))
+    found = texts_of(parse_document(Source("file", written, ReadOptions("en", document.encoding)), kind))
     new_texts = {each.strip() for each in set(found).difference(texts_of(document))} - {"needs_review"}
     assert {each for each in new_texts if ANY_LETTER.search(each)} <= {text}
     assert any(each.strip() == text for each in found)

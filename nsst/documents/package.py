@@ -24,6 +24,7 @@ class Relationship(NamedTuple):
 
     kind: str  # the last word of its type, such as `officeDocument` or `footnotes`
     part: str
+    id: str
 
 
 class Package:
@@ -70,7 +71,8 @@ class Package:
         for attributes in (element.attributes for element in root.elements("Relationship")):
             part = self.find(posixpath.join("/", folder, attributes.get("target", "")))
             if part and attributes.get("targetmode") != "External":
-                relationships.append(Relationship(attributes.get("type", "").rpartition("/")[2], part))
+                kind = attributes.get("type", "").rpartition("/")[2]
+                relationships.append(Relationship(kind, part, attributes.get("id", "")))
         return relationships
 
     def with_parts(self, changed: Mapping[str, bytes]) -> bytes:

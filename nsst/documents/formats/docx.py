@@ -62,9 +62,9 @@ class Docx(OfficeDocument):
                 content_type = _CONTENT_TYPE.search(attributes.get("contenttype", ""))
                 if content_type and (name := package.find(attributes.get("partname", ""))):
                     kinds[name] = content_type[1]
-        for main in (part for kind, part in package.related() if kind == "officeDocument"):
+        for main in (part for kind, part, _ in package.related() if kind == "officeDocument"):
             kinds[main] = "document.main"
-            kinds |= {part: kind for kind, part in package.related(main) if kind in _OTHER_PARTS}
+            kinds |= {part: kind for kind, part, _ in package.related(main) if kind in _OTHER_PARTS}
         return sorted(kinds, key=kinds.__getitem__)
 
     def _read(self, name: str) -> Part:
