@@ -107,6 +107,8 @@ def string(content):
         ("a \\@b", "\\@B A"),
         ('open <xliff:g id="n">Table Editor</xliff:g> now', 'NOW <xliff:g id="n">Table Editor</xliff:g> OPEN'),
         ('<xliff:g id="a">%d</xliff:g> of <xliff:g id="b">%d</xliff:g>', None),
+        (" a <b>b</b> c ", "\\u0020C <b>B</b> A\\u0020"),
+        pytest.param(f"%{'0' * 6000} ", None, id="zeros"),
         ("a <b>b c</b> d", "D <b>C B</b> A"),
         ("<![CDATA[a & b\\'s]]>", "<![CDATA[B\\'S & A]]>"),
     ],
@@ -117,10 +119,15 @@ def test_android_text_is_unescaped_before_and_escaped_after(translated, content,
 
 def test_other_android_resources_stay(translated):
     template = resources(
-        '<string name="a" translatable="false">a b</string><color name="c">red</color><style name="d"><item name="e">'
-        'wrap</item></style><string-array name="f"><item>{}</item><item>@string/a</item></string-array>'
+        '<color name="c">red</color><style name="d"><item name="e">wrap</item></style>'
+        '<string-array name="f"><item>{}</item><item>@string/a</item></string-array>'
     )
     assert translated("strings.xml", template.format("g h")) == template.format("H G")
+
+
+def test_what_android_must_not_translate_is_left_out(translated):
+    file = resources('<string name="a" translatable="false">a b</string>\n  <string name="s">c d</string>')
+    assert translated("strings.xml", file) == string("D C")
 
 
 def test_android_plurals_get_the_forms_of_the_target(translated):
@@ -130,6 +137,8 @@ def test_android_plurals_get_the_forms_of_the_target(translated):
 
     result = translated("strings.xml", plurals(one="a b", other="c d"), target="cs")
     assert result == plurals(one="B A", few="D C", other="D C")
+    result = translated("strings.xml", plurals(one="One file", other="%d files"), target="fr")
+    assert result == plurals(one="FILE %d", other="FILES %d")
 
 
 @settings(max_examples=150)

@@ -107,6 +107,24 @@ def test_a_termbase_gives_the_preferred_term(tmp_path, root, concept, section, t
 
 
 @pytest.mark.parametrize(
+    ("of_concept", "of_first", "expected"),
+    [
+        ("", '<descrip type="Status">Deprecated</descrip>', ["book"]),
+        ("", '<termNote type="forbidden">true</termNote>', ["book"]),
+        ("", '<termNote type="forbidden">false</termNote>', ["tome"]),
+        ('<descripGrp><descrip type="Status">Obsolete</descrip></descripGrp>', "", []),
+        ('<descrip type="Translation needed">No</descrip>', "", ["Buch"]),
+        ('<descrip type="Translation needed">Yes</descrip>', "", ["tome"]),
+    ],
+)
+def test_a_termbase_s_notes_count_as_tools_write_them(tmp_path, of_concept, of_first, expected):
+    english = f'<langSet xml:lang="en"><tig><term>tome</term>{of_first}</tig><tig><term>book</term></tig></langSet>'
+    german = '<langSet xml:lang="de"><tig><term>Buch</term></tig></langSet>'
+    path = write(tmp_path / "a.tbx", f"<martif><termEntry>{of_concept}{german}{english}</termEntry></martif>")
+    assert [translation for _, translation in terms(path)] == expected
+
+
+@pytest.mark.parametrize(
     ("asked", "offered", "expected"),
     [
         ("zh-Hant", ["zh"], None),

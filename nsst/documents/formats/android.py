@@ -3,11 +3,14 @@
 import re
 from collections.abc import Iterator, Sequence
 
+import regex
+
 from nsst.documents.document import Document, Editor, with_texts_joined
+from nsst.documents.formats.plural_forms import target_forms
 from nsst.documents.languages import is_same_language
 from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.source import Source
-from nsst.documents.tree import Element, TextNode, escaped, parse_xml, with_attribute
+from nsst.documents.tree import Element, TextNode, escaped, parse_xml, parse_xml_content, with_attribute
 from nsst.errors import NsstError
 from nsst.text.markup import Code, Piece, bare, visible
 from nsst.text.scripts import ANY_LETTER
@@ -24,12 +27,16 @@ _SPACES = " \t\r\n"
 _CONTROLS = {"n": "\n", "t": "\t"}
 _ESCAPES = {"\n": r"\n", "\t": r"\t", "\\": r"\\", "'": r"\'", '"': r"\"", "@": r"\@", "?": r"\?"}
 _NEEDS_ESCAPE = re.compile(r"""[\\'"\x00-\x1f\x7f-\xa0\u2000-\u200f\u2028-\u202f\u205f\u3000\ufffe\uffff]|(?<= ) """)
-_ARGUMENT = re.compile(r"%(?:\d+\$)?[-#+0,(]*\d*(?:\.\d+)?[bcdefgosxS]")
+_ARGUMENT = regex.compile(r"%(?:\d++\$)?[-#+0,(]*+\d*+(?:\.\d+)?[bcdefgosxS]")
+_STYLE_TAG = re.compile(r"<\w+[\s/>]")
 _BLOCKS = ("br", "div", "li", "p", "ul")
 
 
 class Resources(Document):
-    """Strings, their arrays and plurals. References, `<xliff:g>` and `translatable="false"` stay as they are."""
+    """Strings, their arrays and plurals. References and `<xliff:g>` stay as they are.
+
+    A resource with `translatable="false"` is left out, since it belongs to the default language's file alone.
+    """
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)
@@ -42,8 +49,9 @@ class Resources(Document):
 
     def rewritten(self, editor: Editor) -> bytes:
         contents: dict[Element, str] = {}
+        singulars = dict(self._singulars(editor.target))
         for key, element, is_translatable in self._strings():
-            pieces = _pieces(element)
+            pieces = _pieces(singulars.get(element, element))
             text = bare(pieces)
             if _REFERENCE.match(element.text) or _ADDRESS.fullmatch(text) or not ANY_LETTER.search(text):
                 continue
@@ -58,19 +66,26 @@ class Resources(Document):
         return {key: _message(_pieces(element)) for key, element in strings if not _REFERENCE.match(element.text)}
 
     def outline(self) -> list[object]:
-        return [element.opening for element in self._root.elements()]
+        return [element.opening for element in self._root.elements() if _is_translatable(element)]
+
+    def _singulars(self, language: str) -> Iterator[tuple[Element, Element]]:
+        """The form `one` of each plural, with the content that the target's form `one` is translated from."""
+        for plurals in self._root.elements("plurals"):
+            items = {item.attributes.get("quantity", ""): item for item in plurals.elements("item")}
+            forms = target_forms({name: item.raw_content.strip() for name, item in items.items()}, language)
+            if "one" in items and forms["one"] != items["one"].raw_content.strip():
+                yield items["one"], parse_xml_content(forms["one"])
 
     def _strings(self) -> Iterator[tuple[str, Element, bool]]:
         """Each with its key, and whether it may be translated."""
         for resource in self._root.elements():
             attributes = resource.attributes
             key = "/".join(attributes[name] for name in ("name", "product") if name in attributes)
-            is_translatable = attributes.get("translatable", "").lower() != "false"
+            is_translatable = _is_translatable(resource)
             if resource.name == "string" or (resource.name == "item" and attributes.get("type") == "string"):
                 yield key, resource, is_translatable
             for k, item in enumerate(resource.elements("item") if resource.name in _LISTS else ()):
-                is_item_translatable = item.attributes.get("translatable", "").lower() != "false"
-                yield f"{key}[{item.attributes.get('quantity', k)}]", item, is_translatable and is_item_translatable
+                yield f"{key}[{item.attributes.get('quantity', k)}]", item, is_translatable and _is_translatable(item)
 
     def _translated(self, key: str, element: Element, pieces: list[Piece], editor: Editor) -> str | None:
         """The element's new content, or None if it stays."""
@@ -97,10 +112,23 @@ class Resources(Document):
         items = element.elements("item") if element.name == "plurals" else []
         other = next((item for item in items if item.attributes.get("quantity") == "other"), None)
         for child in element.children:
+            if element is self._root and contents and isinstance(child, Element) and not _is_translatable(child):
+                while parts[-1].isspace():
+                    parts.pop()
+                continue
             if other and child is other and other in contents:
                 parts += _further_forms(element, other, contents[other], parts[-1], editor.target)
             parts.append(self._written(child, contents, editor) if isinstance(child, Element) else child.raw)
         return "".join([*parts, element.closing])
+
+
+def _is_translatable(element: Element) -> bool:
+    return element.attributes.get("translatable", "").lower() != "false"
+
+
+def _is_styled(pieces: Sequence[Piece]) -> bool:
+    """Whether a string has any element but `<xliff:g>`. aapt2 then keeps the spaces at its edges."""
+    return any(isinstance(piece, Code) and _STYLE_TAG.match(piece.source) for piece in pieces)
 
 
 def _further_forms(plurals: Element, other: Element, content: str, before: str, language: str) -> Iterator[str]:
@@ -128,14 +156,15 @@ def _pieces(string: Element) -> list[Piece]:
     written = with_texts_joined(_flattened(string))
     pieces: list[Piece] = []
     is_quoted = False
+    edge_spaces = "" if _is_styled(written) else _SPACES
     for k, piece in enumerate(written):
         if isinstance(piece, Code):
             pieces.append(piece)
             # Quotes reach across <xliff:g>, but not across a style.
             is_quoted &= piece.role not in ("open", "close")
             continue
-        piece = piece.lstrip(_SPACES) if k == 0 else piece
-        piece = piece.rstrip(_SPACES) if k == len(written) - 1 else piece
+        piece = piece.lstrip(edge_spaces) if k == 0 else piece
+        piece = piece.rstrip(edge_spaces) if k == len(written) - 1 else piece
         text, is_quoted = _unescaped(piece, is_quoted)
         pieces += [text] if text else []
     return pieces

@@ -47,6 +47,8 @@ def _with_number(singular: str, plural: str) -> str:
         return plural
     noun = words[position + 1]
     has_same_noun = len(commonprefix([noun, plural_words[position + 1]])) >= min(_SHORTEST_STEM, len(noun))
-    words[position] = plural_words[position]
+    if not words[position].isalnum() or plural_words[position] != number[0]:
+        return plural
+    words[position] = number[0]
     counted = " ".join(words)
     return counted if has_same_noun and _NUMBER.findall(counted) == _NUMBER.findall(plural) else plural
