@@ -33,7 +33,7 @@ def end(number, kind="bookmark"):
 def package(tmp_path):
     """As the Open XML SDK writes it: only the relationships tell the main part."""
 
-    def package(*runs):
+    def package(*runs, others=None):
         parts = {
             "[Content_Types].xml": '<Types><Default Extension="xml" ContentType="document.main+xml"/></Types>',
             "_rels/.rels": RELATIONSHIPS.format("officeDocument", "/Word/main%20part.xml"),
@@ -42,7 +42,7 @@ def package(tmp_path):
             "top.xml": f'<w:hdr xmlns:w="urn:w">{paragraph(run("top"))}</w:hdr>',
         }
         with zipfile.ZipFile(tmp_path / "a.docx", "w") as archive:
-            for name, content in parts.items():
+            for name, content in (parts | (others or {})).items():
                 archive.writestr(name, content)
         return tmp_path / "a.docx"
 
@@ -99,3 +99,81 @@ def test_the_number_of_a_note_is_no_part_of_a_word(package):
     assert (
         texts(package(run("Print the table."), raised, run(" It has 3 m"), raised))[0] == "Print the table. It has 3 m2"
     )
+
+
+def field(instruction, *result):
+    begin, separate, finish = (
+        f'<w:r><w:fldChar w:fldCharType="{kind}"/></w:r>' for kind in ("begin", "separate", "end")
+    )
+    return f"{begin}<w:r><w:instrText> {instruction} </w:instrText></w:r>{separate}{''.join(result)}{finish}"
+
+
+def control(properties, text):
+    return f"<w:sdt><w:sdtPr>{properties}</w:sdtPr><w:sdtContent>{run(text)}</w:sdtContent></w:sdt>"
+
+
+def related(kind, content):
+    return {"word/_rels/main part.xml.rels": RELATIONSHIPS.format(kind, "other.xml"), "word/other.xml": content}
+
+
+def part(path, name):
+    return zipfile.ZipFile(io.BytesIO(rewritten(path))).read(name).decode()
+
+
+@pytest.mark.parametrize(
+    "kept",
+    [
+        field("CITATION Gre20", run("(Green and White, 2020)")),
+        field("ADDIN ZOTERO_ITEM", run("(Green)")),
+        f'<w:fldSimple w:instr="MERGEFIELD Title">{run("«First name»")}</w:fldSimple>',
+        run("print(table)", '<w:rStyle w:val="VerbatimChar"/>'),
+        control('<w:dataBinding w:xpath="/a:Properties/a:Company"/>', "Green Tables"),
+    ],
+)
+def test_code_and_what_word_would_put_back_stay(package, kept):
+    assert body(package(run("aaaa bbbb cccc "), kept, run(" d"))) == run("D ") + kept + run(" CCCC BBBB AAAA")
+
+
+def test_a_field_may_go_on_for_paragraphs_and_a_links_text_is_translated(package):
+    bibliography = field("BIBLIOGRAPHY", run("a b"), "</w:p><w:p>", run("c d"))
+    path = package(bibliography, "</w:p><w:p>", field("HYPERLINK x", run("e f")))
+    assert body(path) == bibliography + "</w:p><w:p>" + field("HYPERLINK x", run("F E"))
+
+
+def test_a_style_that_is_based_on_one_for_code_is_code(package):
+    styles = (
+        '<w:styles xmlns:w="urn:w"><w:style w:styleId="A"><w:name w:val="Source Code"/></w:style>'
+        '<w:style w:styleId="B"><w:basedOn w:val="A"/></w:style></w:styles>'
+    )
+    code = '<w:pPr><w:pStyle w:val="B"/></w:pPr>' + run("for row in table")
+    assert body(package(code, others=related("styles", styles))) == code
+
+
+def test_a_drop_down_shows_one_of_its_translated_entries(package):
+    def drop_down(first, second):
+        items = f'<w:listItem w:displayText="{first}" w:value="1"/><w:listItem w:value="c d"{second}/>'
+        return control(f"<w:dropDownList>{items}</w:dropDownList>", first)
+
+    assert body(package(run("e "), drop_down("a b", ""))) == drop_down("B A", ' w:displayText="D C"') + run(" E")
+
+
+def test_a_bound_title_is_translated_with_its_property(package):
+    binding = '<w:dataBinding w:xpath="/ns1:coreProperties[1]/ns0:title[1]"/>'
+    properties = "<coreProperties><title>{}</title><creator>c d</creator></coreProperties>"
+    main = RELATIONSHIPS.format("officeDocument", "/Word/main%20part.xml").removesuffix("</Relationships>")
+    listing = main + RELATIONSHIPS.format("core-properties", "core.xml").removeprefix("<Relationships>")
+    path = package(control(binding, "a b"), others={"_rels/.rels": listing, "core.xml": properties.format("a b")})
+    assert (body(path), part(path, "core.xml")) == (control(binding, "B A"), properties.format("B A"))
+
+
+def test_the_words_of_numbering_and_tooltips_are_translated(package):
+    numbering = '<w:numbering xmlns:w="urn:w"><w:lvlText w:val="{}"/><w:lvlText w:val="o"/></w:numbering>'
+    link = '<w:hyperlink w:tooltip="{}">{}</w:hyperlink>'
+    path = package(link.format("a b", run("c")), others=related("numbering", numbering.format("Chapter %1")))
+    assert (body(path), part(path, "word/other.xml")) == (link.format("B A", run("C")), numbering.format("%1 CHAPTER"))
+
+
+def test_a_sentence_goes_on_after_a_soft_break_but_not_on_a_new_page(package):
+    soft, page = "<w:r><w:br/></w:r>", '<w:r><w:br w:type="page"/></w:r>'
+    assert body(package(run("Aa bb"), soft, run("cc dd"))) == run("DD CC") + soft + run("BB AA")
+    assert body(package(run("Aa bb"), page, run("cc dd"))) == run("BB AA") + page + run("DD CC")

@@ -47,6 +47,13 @@ FIELD = '<a:fld type="slidenum"><a:t>3</a:t></a:fld>'
         ),
         (run("op", 'lang="en-US" err="1"') + run("en &amp; go", 'lang="en-US"'), run("GO &amp; OPEN", 'lang="de"')),
         (run("one two") + run("2", 'baseline="30000"'), run("TWO ONE") + run("2", 'baseline="30000"')),
+        (run("Aa bb ") + "<a:br/>" + run("cc dd"), run("DD CC") + "<a:br/>" + run("BB AA")),
+        (run("Aa bb") + "<a:br/>" + run("Cc dd"), run("BB AA") + "<a:br/>" + run("DD CC")),
+        (run("Aa bb") + "<a:br/>" + run("c) dd"), run("BB AA") + "<a:br/>" + run("DD C)")),
+        (
+            '<a:r><a:rPr><a:hlinkClick tooltip="a b"/></a:rPr><a:t>c d</a:t></a:r>',
+            '<a:r><a:rPr><a:hlinkClick tooltip="B A"/></a:rPr><a:t>D C</a:t></a:r>',
+        ),
         (run("a b") + "<a:br/>" + run("page ") + FIELD, run("B A") + "<a:br/>" + FIELD + run(" PAGE")),
     ],
 )
@@ -107,11 +114,12 @@ def test_the_columns_of_a_table_keep_agreeing_with_their_cells(translated):
 
 
 def text_document(body, language='fo:language="en" fo:country="US"'):
-    namespaces = " ".join(f'xmlns:{name}="{name}"' for name in "office text style fo draw svg officeooo".split())
+    namespaces = " ".join(f'xmlns:{name}="{name}"' for name in "office text style fo draw svg xlink officeooo".split())
     properties = {
         "T1": 'fo:font-weight="bold"',
         "T2": 'officeooo:rsid="1"',
         "T3": 'style:text-position="super"',
+        "T4": 'fo:language="fr"',
         "P1": language,
     }
     styles = "".join(
@@ -139,6 +147,12 @@ def expanded(body):
         (
             '<p>a <bookmark-start text:name="m"/>b c<bookmark-end text:name="m"/> d</p>',
             '<p>D <bookmark-start text:name="m"/>C B<bookmark-end text:name="m"/> A</p>',
+        ),
+        ("<p>we say<T4> ça va</span> then</p>", "<p>THEN <T4>ça va</span> SAY WE</p>"),
+        ("<p>Aa bb<line-break/>cc dd</p>", "<p>DD CC<line-break/>BB AA</p>"),
+        (
+            '<p><a xlink:href="#1.2.a%20b%7Coutline" office:title="c d">e</a></p><h>a b</h>',
+            '<p><a xlink:href="#1.2.B A|outline" office:title="D C">E</a></p><h>B A</h>',
         ),
         ("<p>one two<T3>2</span></p>", "<p>TWO ONE<T3>2</span></p>"),
         ("<p>on <date>1 May</date></p>", "<p><date>1 May</date> ON</p>"),

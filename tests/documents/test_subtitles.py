@@ -26,6 +26,11 @@ def srt(*texts, step=2):
         (["to see", "Rome now."], ["NOW", "ROME SEE TO."]),
         (["the end", "The rest."], ["END THE", "REST THE."]),
         (["♪ A b ♪", "♪ C d ♪"], ["♪ B A ♪", "♪ D C ♪"]),
+        (["♪ a b ♪", "♪ c d ♪", "e f."], ["♪ B A ♪", "♪ D C ♪", "F E."]),
+        (["so aa", "♪ bb cc\ndd ee ♪"], ["AA SO", "♪ EE DD\nCC BB ♪"]),
+        (["Aa bb\\Ncc dd."], ["DD CC\\NBB AA."]),
+        (["Aa bb.\\NCc dd."], ["BB AA.\\NDD CC."]),
+        (["aa bb", "aa bb\ncc dd", "cc dd\nee ff."], ["FF EE", "FF EE\nDD CC", "DD CC\nBB AA."]),
         (["a b.\n\nc d.", "1984"], ["B A.\n\nD C.", "1984"]),
     ],
 )
@@ -74,6 +79,29 @@ def test_webvtt_keeps_all_but_the_text_of_cues(translated):
     )
     result = translated("a.vtt", template.format("a &amp; <c.loud>b c</c> d.", "e --&gt; f"))
     assert result == template.format("D <c.loud>C B</c> &amp; A.", "F --&gt; E")
+
+
+def test_a_note_with_times_is_no_cue(translated):
+    template = "WEBVTT\n\nNOTE cut\n00:01.000 --> 00:02.000\nold words\n\n00:03.000 --> 00:04.000\n{}\n"
+    assert translated("a.vtt", template.format("a b.")) == template.format("B A.")
+
+
+@pytest.mark.parametrize(
+    ("translation", "expected"),
+    [
+        ("u v w", "u <00:01.200>v <00:01.400>w"),
+        ("u v w x y", "u <00:01.200>v w <00:01.400>x y"),
+        ("u v", "u <00:01.200>v"),
+    ],
+)
+def test_the_time_stamps_of_words_are_spread_over_the_translation(translated, translation, expected):
+    template = "WEBVTT\n\n00:01.000 --> 00:02.000\n \n{}\n\n00:02.000 --> 00:02.010\n{}\n \n"
+    file = template.format("a<00:01.200><c> b</c><00:01.400><c> c</c>", "a b c")
+    assert translated("a.vtt", file, {"a b c": translation}) == template.format(expected, translation)
+
+
+def test_a_long_row_of_carriage_returns_is_read(translated):
+    assert translated("a.srt", srt("a b.") + "\r" * 50_000) == srt("B A.") + "\r" * 50_000
 
 
 def test_a_file_without_cues_is_refused(translated):

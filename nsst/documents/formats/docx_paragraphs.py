@@ -2,15 +2,15 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import groupby
 from typing import Literal, NamedTuple
 
-import regex
-
 from nsst.documents.document import Editor, with_texts_joined
+from nsst.documents.formats.docx_fixed import IS_CODE, attribute, is_self_contained
 from nsst.documents.formats.docx_ranges import paired_ranges, range_mark_name, with_starts_first
+from nsst.documents.formats.office import LINE_BREAK, script_kind, translated_paragraph, with_attributes_translated
 from nsst.documents.languages import is_same_language, language_tag
 from nsst.documents.tree import Element, escaped, with_attribute
 from nsst.text.markup import Code, Piece, visible
@@ -25,8 +25,11 @@ _FLOATING = re.compile(r"<\w+:anchor\b")
 _NO_BREAK_HYPHEN = "\u2011"
 _CHARACTERS = {"noBreakHyphen": _NO_BREAK_HYPHEN, "softHyphen": "\xad"}
 _HYPHEN = re.compile(r"(?<=\w)-(?=\w)")
-_EAST_ASIAN = regex.compile(r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Hangul}]")
-_COMPLEX_SCRIPT = regex.compile(r"[\p{Arabic}\p{Hebrew}\p{Thai}\u0900-\u0dff]")
+_LANGUAGE_KEYS = {"western": "val", "asian": "eastAsia", "complex": "bidi"}
+# The attributes that a reader sees, but for those of pictures.
+_SHOWN_ATTRIBUTES = {"hyperlink": ("tooltip",), "listItem": ("displayText",), "listEntry": ("val",)}
+_LEVEL_NUMBER = re.compile(r"(%\d)")
+_WORD = re.compile(r"[^\W\d_]{2}")
 # Word cuts runs wherever these differ, and a reader sees none of them.
 _UNSEEN_PROPERTIES = ("lang", "noProof")
 _STYLE = "style"
@@ -41,36 +44,58 @@ class _Item(NamedTuple):
 
 
 class PartWriter:
-    """Writes one XML part with its paragraphs translated. Runs in a `foreign` language stay as they are.
+    """Writes one XML part with its paragraphs translated. The `fixed` runs stay as they are, each for its reason.
 
     The source of each code is a function that writes it. That of a style is a run which has the style.
     """
 
-    def __init__(self, prefix: str, editor: Editor, foreign: Set[str]) -> None:
+    def __init__(self, prefix: str, editor: Editor, fixed: Mapping[Element, str]) -> None:
         self._w = prefix  # of WordprocessingML's names, usually `w:`
         self._editor = editor
-        self._foreign = foreign
+        self._fixed = fixed
+        self._own_texts: set[Element] = set()  # the contents of controls that are translated apart from their paragraph
 
     def written(self, element: Element) -> str:
         is_paragraph = element.name == "p" and element.prefix == self._w
-        content = self._paragraph(element) if is_paragraph else None
+        is_own_text = element.name == "sdtContent" and element in self._own_texts
+        content = self._paragraph(element) if is_paragraph or is_own_text else None
         if content is None:
             children = element.children
             content = "".join([self.written(child) if isinstance(child, Element) else child.raw for child in children])
         return self._opening(element) + content + element.closing
 
     def _opening(self, element: Element) -> str:
-        """The opening tag, with a picture's description translated and the proofing language changed."""
+        """The opening tag, with the text in its attributes translated and the proofing language changed."""
         tag = element.opening
         editor = self._editor
         if element.name == "lang":
             old = element.attributes.get(f"{self._w}val", "")
             if is_same_language(old, editor.source) and not is_same_language(old, editor.target):
                 return with_attribute(tag, f"{self._w}val", language_tag(editor.target))
-        for key in ("descr", "title") if element.name == "docPr" else ():
-            if (old := element.attributes.get(key, "")) != (new := editor.text(old)):
-                tag = with_attribute(tag, key, new)
-        return tag
+        if element.name == "lvlText":
+            return self._level_text(element)
+        if element.name == "docPr":
+            return with_attributes_translated(element, ("descr", "title"), editor)
+        keys = [self._w + key for key in _SHOWN_ATTRIBUTES.get(element.name, ())]
+        if element.name == "listItem" and not attribute(element, "displayText"):
+            return self._list_item(element)
+        return with_attributes_translated(element, keys, editor)
+
+    def _list_item(self, item: Element) -> str:
+        """An entry that shows its stored value gets a text to show in its place."""
+        value = attribute(item, "value")
+        shown = self._editor.text(value)
+        return item.opening if shown == value else with_attribute(item.opening, f"{self._w}displayText", shown)
+
+    def _level_text(self, level: Element) -> str:
+        """The text around a list's numbers, as in `Chapter %1`. A single letter is a bullet or a prefix."""
+        text = attribute(level, "val")
+        if not _WORD.search(text):
+            return level.opening
+        pieces = [Code("word", part) if k % 2 else part for k, part in enumerate(_LEVEL_NUMBER.split(text))]
+        translation = self._editor.flow(pieces, is_wrapped=False)
+        written = "".join(piece if isinstance(piece, str) else piece.source for piece in translation)
+        return level.opening if written == text else with_attribute(level.opening, f"{self._w}val", written)
 
     def _paragraph(self, paragraph: Element) -> str | None:
         """The paragraph's new content, or None if its text stays as it is."""
@@ -78,7 +103,7 @@ class PartWriter:
         items = [_Item(piece, items[old].run) for old, piece in paired_ranges([item.piece for item in items])]
         usual_run = _usual_run(items)
         pieces = _with_styles(items, _look(usual_run))
-        translation = self._editor.flow(pieces, is_wrapped=False)
+        translation = translated_paragraph(pieces, self._editor)
         if translation == pieces:
             return None
         translation = _with_no_break_hyphens(with_texts_joined(with_starts_first(translation)), visible(pieces))
@@ -86,7 +111,11 @@ class PartWriter:
 
     def _items(self, parent: Element) -> Iterator[_Item]:
         for child in parent.elements():
-            if child.name in _AROUND_RUNS and child.closing:
+            if child.name == "sdt" and is_self_contained(child):
+                self._own_texts.update(child.elements("sdtContent"))
+                shown = "".join(content.text for content in child.elements("sdtContent"))
+                yield _Item(Code("word", partial(self.written, child), text=shown))
+            elif child.name in _AROUND_RUNS and child.closing:
                 yield from self._container_items(child)
             elif child.name == "r" and child.prefix == self._w:
                 yield from (self._run_item(child, part) for part in child.elements() if part.name != "rPr")
@@ -98,17 +127,20 @@ class PartWriter:
         if part.name == "t" or part.name in _CHARACTERS:
             return _Item(_CHARACTERS.get(part.name, part.text), run)
         field_mark = part.attributes.get(f"{self._w}fldchartype".lower(), "")
-        return _Item(_code(part, lambda: self._run(run, self.written(part)), field_mark))
+        is_line_break = part.name == "cr" or (part.name == "br" and attribute(part, "type") in ("", "textWrapping"))
+        name = LINE_BREAK if is_line_break else field_mark
+        return _Item(_code(part, lambda: self._run(run, self.written(part)), name))
 
     def _container_items(self, element: Element) -> Iterator[_Item]:
         """A content control has its properties before its content, and nothing else may stand there."""
         inner = element.first("sdtContent") or element
-        opening = element.opening + "".join(child.raw for child in element.elements(*_PROPERTIES))
-        closing = element.closing
-        if inner is not element:
-            opening += inner.opening
-            closing = inner.closing + closing
-        yield _Item(Code("open", partial(str, opening), element.name))
+        closing = element.closing if inner is element else inner.closing + element.closing
+
+        def opening() -> str:
+            properties = "".join(map(self.written, element.elements(*_PROPERTIES)))
+            return self._opening(element) + properties + ("" if inner is element else inner.opening)
+
+        yield _Item(Code("open", opening, element.name))
         yield from self._items(inner)
         yield _Item(Code("close", partial(str, closing), element.name))
 
@@ -132,26 +164,28 @@ class PartWriter:
             yield self._as_one_code(instruction, "break", _FIELD)
 
     def _without_untranslated(self, items: Iterable[_Item]) -> Iterator[_Item]:
-        """Text in a foreign language becomes one word of the sentence, and the raised number of a note an anchor."""
+        """The text of fixed runs becomes one word of the sentence, and the raised number of a note an anchor."""
         text_before = ""
         for kind, group in groupby(items, self._kind_of):
             neighbours = list(group)
             text = visible([item.piece for item in neighbours])
-            if kind == "foreign" and ANY_LETTER.search(text):
-                self._editor.skip(text, "it is in another language")
-                yield from self._foreign_items(neighbours, text)
-            elif kind == "raised" and is_note_mark(text_before, text):
+            if kind not in ("", "raised") and (kind == IS_CODE or ANY_LETTER.search(text)) and text.strip():
+                if kind != IS_CODE:
+                    self._editor.skip(text, kind)
+                yield from self._fixed_items(neighbours, text)
+            elif kind and "superscript" in _look(neighbours[0].run) and is_note_mark(text_before, text):
                 yield self._as_one_code(neighbours, "anchor")
             else:
                 yield from neighbours
                 text_before = text or text_before
 
     def _kind_of(self, item: _Item) -> str:
-        if item.run and self._foreign and run_language(item.run) in self._foreign:
-            return "foreign"
+        """The reason for which its run stays, or else whether that is `raised`."""
+        if item.run and item.run in self._fixed:
+            return self._fixed[item.run]
         return "raised" if "superscript" in _look(item.run) else ""
 
-    def _foreign_items(self, items: list[_Item], text: str) -> Iterator[_Item]:
+    def _fixed_items(self, items: list[_Item], text: str) -> Iterator[_Item]:
         """The spaces at its ends stay outside of the code, since they separate it from its neighbours."""
         inner = list(items)
         inner[0] = inner[0]._replace(piece=str(inner[0].piece).lstrip(" "))
@@ -207,8 +241,7 @@ def run_language(run: Element) -> str:
     properties = run.first("rPr")
     if not properties or not (language := properties.first("lang")):
         return ""
-    key = "eastasia" if _EAST_ASIAN.search(run.text) else "bidi" if _COMPLEX_SCRIPT.search(run.text) else "val"
-    code = language.attributes.get(language.prefix.lower() + key, "")
+    code = attribute(language, _LANGUAGE_KEYS[script_kind(run.text)])
     return "" if code == "x-none" else code
 
 

@@ -1,9 +1,16 @@
 """DrawingML, in which PowerPoint and Excel hold the text of shapes, tables, charts and diagrams."""
 
 from nsst.documents.document import Editor
-from nsst.documents.formats.office import Run, translated_runs, with_children
+from nsst.documents.formats.office import (
+    LINE_BREAK,
+    Run,
+    descendants,
+    translated_runs,
+    with_attributes_translated,
+    with_children,
+)
 from nsst.documents.languages import is_same_language, language_tag
-from nsst.documents.tree import Element, escaped, with_attribute
+from nsst.documents.tree import Element, escaped, parse_xml_content, with_attribute
 from nsst.text.markup import Code
 
 # The root elements of charts, of their text boxes, of diagrams and their pictures, and of a sheet's shapes.
@@ -11,6 +18,7 @@ DRAWING_ROOTS = ("chartSpace", "userShapes", "dataModel", "drawing", "wsDr")
 
 # PowerPoint cuts runs wherever these differ, and a reader sees none of them.
 _UNSEEN_ATTRIBUTES = ("lang", "altlang", "dirty", "err", "noproof", "smtclean", "smtid")
+_SHOWN_ATTRIBUTES = {"cNvPr": ("descr", "title"), "hlinkClick": ("tooltip",), "hlinkHover": ("tooltip",)}
 _WORDS = ("fld", "m", "AlternateContent")
 
 
@@ -25,18 +33,17 @@ class Drawing:
         if self._keeps_placeholders and element.name == "sp" and _is_placeholder(element):
             return element.raw
         if element.name == "p" and element.first("r"):
-            content = translated_runs([_item(child) for child in element.elements()], self._editor, self._run)
-            return element.raw if content is None else element.opening + content + element.closing
-        return with_children(element, self.written, self._opening(element))
+            return self._paragraph(element)
+        opening = with_attributes_translated(element, _SHOWN_ATTRIBUTES.get(element.name, ()), self._editor)
+        return with_children(element, self.written, opening)
 
-    def _opening(self, element: Element) -> str:
-        tag = element.opening
-        for key in ("descr", "title") if element.name == "cNvPr" else ():
-            description = element.attributes.get(key, "")
-            translation = self._editor.text(description)
-            if translation != description:
-                tag = with_attribute(tag, key, translation)
-        return tag
+    def _paragraph(self, paragraph: Element) -> str:
+        """The tooltips of its links come first, since a run's properties may be written several times."""
+        links = {link: self.written(link) for link in descendants(paragraph, "hlinkClick")}
+        if any(link.raw != written for link, written in links.items()):
+            (paragraph,) = parse_xml_content(paragraph.raw_with(links)).elements()
+        content = translated_runs([_item(child) for child in paragraph.elements()], self._editor, self._run)
+        return paragraph.raw if content is None else paragraph.opening + content + paragraph.closing
 
     def _run(self, run: Run) -> str:
         prefix = run.element.prefix
@@ -56,7 +63,8 @@ def _item(element: Element) -> Run | Code:
     text = element.first("t")
     if element.name != "r" or not text:
         is_word = element.name in _WORDS
-        return Code("word" if is_word else "break", element.raw, text=text.text if text else "")
+        name = LINE_BREAK if element.name == "br" else ""
+        return Code("word" if is_word else "break", element.raw, name, text.text if text else "")
     properties = element.first("rPr") or Element("rPr", "")
     seen = sorted((key, value) for key, value in properties.attributes.items() if key not in _UNSEEN_ATTRIBUTES)
     is_raised = not properties.attributes.get("baseline", "0").startswith(("0", "-"))

@@ -1,20 +1,36 @@
 """OpenDocument's ODT: body, tables, frames, notes, headers and footers."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Literal
+from urllib.parse import quote, unquote
 
 from babel.core import get_global
 
 from nsst.documents.document import Editor
-from nsst.documents.formats.office import OfficeDocument, Part, descendants, with_children
+from nsst.documents.formats.office import (
+    IS_COMMENT,
+    IS_FOREIGN,
+    LINE_BREAK,
+    OfficeDocument,
+    Part,
+    descendants,
+    foreign_languages,
+    script_kind,
+    skip_texts,
+    translated_paragraph,
+    with_attributes_translated,
+    with_children,
+)
 from nsst.documents.languages import Language, is_same_language
 from nsst.documents.source import MAX_DOCUMENT_BYTES, Source
-from nsst.documents.tree import Element, Other, TextNode, escaped, with_attribute
+from nsst.documents.tree import Element, Other, TextNode, escaped, parse_xml_content, with_attribute
 from nsst.errors import NsstError
 from nsst.text.markup import Code, Piece
 from nsst.text.notes import is_note_mark
+from nsst.text.scripts import ANY_LETTER
 
 _PARAGRAPHS = ("p", "h", "title", "desc")  # the last two describe a picture
 _AROUND_WORDS = ("span", "a", "meta")
@@ -27,6 +43,12 @@ _ASIDES = ("note", "annotation")
 # LibreOffice cuts a span wherever these differ, and a reader sees none of them.
 _UNSEEN_PROPERTY = re.compile(r"rsid$|:(?:language|country)(?:-asian|-complex)?$")
 _CODE_STYLES = ("Preformatted_20_Text", "Source_20_Text")
+_LANGUAGE_KEYS = {"western": "fo:language", "asian": "style:language-asian", "complex": "style:language-complex"}
+_NO_LANGUAGE = ("zxx", "none")
+_SHOWN_ATTRIBUTES = {"a": ("office:title",)}
+_LINK = re.compile(r"<\w+:a\s[^<>]*>")
+# A link to a heading names it by its text, perhaps after its number.
+_HEADING_ADDRESS = re.compile(r"#(?P<number>(?:\d+\.)*)(?P<text>.*)\|outline", re.DOTALL)
 
 
 class TextDocument(OfficeDocument):
@@ -49,18 +71,24 @@ class TextDocument(OfficeDocument):
         return self._parts
 
     def rewritten_parts(self, editor: Editor) -> Mapping[str, str]:
-        texts = {name: _PartWriter(part.root, editor).written(part.file) for name, part in self.parts.items()}
+        headings: dict[str, str] = {}
+        texts = {name: _PartWriter(part.root, editor, headings).written(part.file) for name, part in self.parts.items()}
         if all(text == self.parts[name].decoded.text for name, text in texts.items()):
             return texts
+        texts = {name: _LINK.sub(partial(_to_translated_heading, headings), text) for name, text in texts.items()}
         relabel = partial(_in_target_language, editor)
         return {name: re.sub(r"<style:text-properties\s[^<>]*>", relabel, text) for name, text in texts.items()}
 
 
 class _PartWriter:
-    """Writes one part. The source of each code is a function that writes it, so notes come after their paragraph."""
+    """Writes one part. The source of each code is a function that writes it, so notes come after their paragraph.
 
-    def __init__(self, root: Element, editor: Editor) -> None:
+    It adds the text of each heading that it translates to `headings`, with the new one.
+    """
+
+    def __init__(self, root: Element, editor: Editor, headings: dict[str, str]) -> None:
         self._editor = editor
+        self._headings = headings
         styles = [style for group in root.elements("automatic-styles") for style in group.elements("style")]
         self._looks = {style.attributes.get("style:name", ""): _look(style) for style in styles}
         derived = (style.attributes for style in styles)
@@ -69,18 +97,67 @@ class _PartWriter:
             *(style.get("style:name") for style in derived if style.get("style:parent-style-name") in _CODE_STYLES),
         }
         self._prefix = next((p.prefix for p in descendants(root, "p")), "text:")
+        self._text_properties = {
+            style.attributes.get("style:name", ""): properties.attributes
+            for style in styles
+            for properties in style.elements("text-properties")
+        }
+        lengths = Counter[str]()
+        self._count_languages(root, "", lengths)
+        self._foreign = foreign_languages(lengths, editor)
 
     def written(self, element: Element) -> str:
+        if element.name == "annotation":
+            skip_texts(element.elements("p"), IS_COMMENT, self._editor)
         if element.name in _KEPT or self._is_code(element):
             return element.raw
         if element.name not in _PARAGRAPHS or (element.name == "title" and element.prefix == self._prefix):
-            return with_children(element, self.written)
+            return with_children(element, self.written, self._opening(element))
+        if self._is_foreign(element):
+            skip_texts([element], IS_FOREIGN, self._editor)
+            return element.raw
         pieces = _with_spans_joined(list(self._pieces(element)))
-        translation = self._editor.flow(pieces)
+        translation = translated_paragraph(pieces, self._editor, is_wrapped=True)
         if translation == pieces:
             return with_children(element, self.written)
-        content = (escaped(piece) if isinstance(piece, str) else piece.source() for piece in translation)
-        return element.opening + "".join(content) + element.closing
+        content = "".join(escaped(piece) if isinstance(piece, str) else piece.source() for piece in translation)
+        if element.name == "h":
+            old_text = " ".join(_heading_text(element).split())
+            self._headings.setdefault(old_text, _heading_text(parse_xml_content(content)).strip())
+        return element.opening + content + element.closing
+
+    def _opening(self, element: Element) -> str:
+        return with_attributes_translated(element, _SHOWN_ATTRIBUTES.get(element.name, ()), self._editor)
+
+    def _language(self, element: Element) -> str:
+        """The language that a paragraph's or a span's own style names, if any."""
+        style = element.attributes.get(f"{element.prefix}style-name") if element.name in ("p", "h", "span") else None
+        if style not in self._text_properties:
+            return ""
+        language = self._text_properties[style].get(_LANGUAGE_KEYS[script_kind(element.text)], "")
+        return "" if language in _NO_LANGUAGE else language
+
+    def _count_languages(self, element: Element, language: str, lengths: Counter[str]) -> None:
+        language = self._language(element) or language
+        for child in element.children:
+            if isinstance(child, Element):
+                self._count_languages(child, language, lengths)
+            elif isinstance(child, TextNode):
+                lengths[language] += len(child.strip())
+
+    def _is_foreign(self, element: Element) -> bool:
+        """Whether all of its text is in a third language."""
+        if not self._foreign or self._language(element) not in self._foreign or not ANY_LETTER.search(element.text):
+            return False
+        return all(self._language(span) in ("", *self._foreign) for span in element.elements("span"))
+
+    def _foreign_pieces(self, span: Element) -> Iterator[Piece]:
+        """It is one word. The spaces at its ends stay outside of that, since they separate it from its neighbours."""
+        self._editor.skip(span.text, IS_FOREIGN)
+        content = span.raw_content
+        yield " " * content.startswith(" ")
+        yield Code("word", partial(span.around, content.strip(" ")), text=span.text.strip())
+        yield " " * content.endswith(" ")
 
     def _pieces(self, parent: Element) -> Iterator[Piece]:
         ranges = _ranges(parent)
@@ -95,6 +172,8 @@ class _PartWriter:
                 before if isinstance(before, TextNode) else before.text, child.text
             ):
                 yield Code("anchor", partial(str, child.raw))
+            elif child.name == "span" and self._is_foreign(child):
+                yield from self._foreign_pieces(child)
             elif child.name in _AROUND_WORDS and child.closing and not self._is_code(child):
                 yield from self._span(child)
             elif child.name == "s" and child.attributes.get(f"{child.prefix}c", "1") == "1":
@@ -102,14 +181,14 @@ class _PartWriter:
             else:
                 role = _role(child)
                 text = child.text if role == "word" and child.prefix == self._prefix else ""
-                yield Code(role, partial(self.written, child), text=text)
+                yield Code(role, partial(self.written, child), LINE_BREAK if child.name == "line-break" else "", text)
 
     def _span(self, span: Element) -> Iterator[Piece]:
         """A span that changes nothing visible is left out."""
         style = span.attributes.get(f"{span.prefix}style-name", "")
         look = self._looks.get(style, style) if span.name == "span" else span.opening
         if look:
-            yield Code("open", partial(str, span.opening), look)
+            yield Code("open", partial(self._opening, span), look)
         yield from self._pieces(span)
         if look:
             yield Code("close", partial(str, span.closing), look)
@@ -121,6 +200,29 @@ class _PartWriter:
     def _is_code(self, element: Element) -> bool:
         is_styled = element.name in ("p", "span")
         return is_styled and element.attributes.get(f"{element.prefix}style-name", "") in self._code_styles
+
+
+def _heading_text(parent: Element) -> str:
+    """As a link names it: without its notes and pictures."""
+    parts = []
+    for child in parent.children:
+        if not isinstance(child, Element):
+            parts.append(child if isinstance(child, TextNode) else child.text)
+        elif child.name not in (*_ASIDES, "number") and child.prefix != "draw:":
+            parts.append(" " if child.name in (*_BREAKS, "s") else _heading_text(child))
+    return "".join(parts)
+
+
+def _to_translated_heading(headings: Mapping[str, str], link: re.Match[str]) -> str:
+    address = _HEADING_ADDRESS.fullmatch(unquote(Element("", link[0]).attributes.get("xlink:href", "")))
+    if not address:
+        return link[0]
+    for number, text in (("", address["number"] + address["text"]), (address["number"], address["text"])):
+        if translation := headings.get(" ".join(text.split())):
+            # Only what would be misread in an address is encoded.
+            name = re.sub(r"[%#|]", lambda character: quote(character[0]), translation)
+            return with_attribute(link[0], "xlink:href", f"#{number}{name}|outline")
+    return link[0]
 
 
 def _ranges(parent: Element) -> dict[Element, Code]:

@@ -1,20 +1,33 @@
 """What presentations, workbooks and OpenDocument texts share: a ZIP package whose XML parts are rewritten."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
-from typing import NamedTuple
+from typing import Literal, NamedTuple
+
+import regex
 
 from nsst.documents.document import Document, Editor, Passage, with_texts_joined
+from nsst.documents.languages import is_same_language
 from nsst.documents.package import Package
 from nsst.documents.recognition import root_name
 from nsst.documents.safe_xml import decoded_xml
+from nsst.documents.soft_breaks import flow_across_breaks
 from nsst.documents.source import MAX_ARCHIVE_BYTES, MAX_DOCUMENT_BYTES, DecodedText, Source, too_large
-from nsst.documents.tree import Element, parse_xml
+from nsst.documents.tree import Element, parse_xml, with_attribute
 from nsst.text.markup import Code, Piece, visible
 from nsst.text.notes import is_note_mark
+from nsst.text.scripts import ANY_LETTER
+
+IS_COMMENT = "it is a reviewer's comment"
+IS_FOREIGN = "it is in another language"
+LINE_BREAK = "line break"  # the name of its code
 
 _STYLE = "style"
+_EAST_ASIAN = regex.compile(r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Hangul}]")
+_COMPLEX_SCRIPT = regex.compile(r"[\p{Arabic}\p{Hebrew}\p{Thai}\u0900-\u0dff]")
+# A language that so much of the text is marked with comes from a template or a keyboard, and is not believed.
+_MISLABELLED_SHARE = 0.9
 
 
 class Part(NamedTuple):
@@ -117,10 +130,48 @@ def translated_runs(items: Sequence[Run | Code], editor: Editor, write: Callable
             pieces.append(Code("anchor", write(model._replace(text=text))))
         else:
             pieces += [Code("open", model, _STYLE), text, Code("close", None, _STYLE)]
-    translation = with_texts_joined(editor.flow(pieces, is_wrapped=False))
+    translation = with_texts_joined(translated_paragraph(pieces, editor))
     if translation == with_texts_joined(pieces):
         return None
     return "".join(_written(translation, usual, write))
+
+
+def translated_paragraph(pieces: Sequence[Piece], editor: Editor, is_wrapped: bool = False) -> list[Piece]:
+    """A paragraph's translation. A sentence may go on after a code that is named `LINE_BREAK`."""
+    return flow_across_breaks(editor, pieces, lambda code: code.name == LINE_BREAK, is_wrapped)
+
+
+def with_attributes_translated(element: Element, keys: Sequence[str], editor: Editor) -> str:
+    """The element's opening tag, with the text in these attributes translated."""
+    tag = element.opening
+    for key in keys:
+        text = element.attributes.get(key.lower(), "")
+        if (translation := editor.text(text)) != text:
+            tag = with_attribute(tag, key, translation)
+    return tag
+
+
+def skip_texts(elements: Iterable[Element], reason: str, editor: Editor) -> None:
+    """Count each different text of these elements as one that stays untranslated."""
+    for text in dict.fromkeys(element.text for element in elements):
+        if ANY_LETTER.search(text):
+            editor.skip(text, reason)
+
+
+def foreign_languages(lengths: Counter[str], editor: Editor) -> set[str]:
+    """Given how much text is marked with each language, those that are neither the source nor the target."""
+    return {
+        language
+        for language, length in lengths.items()
+        if language
+        and length < _MISLABELLED_SHARE * lengths.total()
+        and not any(is_same_language(language, side) for side in (editor.source, editor.target))
+    }
+
+
+def script_kind(text: str) -> Literal["western", "asian", "complex"]:
+    """Office programs keep a text's language for each of three kinds of script."""
+    return "asian" if _EAST_ASIAN.search(text) else "complex" if _COMPLEX_SCRIPT.search(text) else "western"
 
 
 def with_children(element: Element, write: Callable[[Element], str], opening: str | None = None) -> str:

@@ -3,26 +3,33 @@
 import html
 import math
 import re
-from collections.abc import Iterator, Sequence, Set
+from collections import defaultdict
+from collections.abc import Container, Iterator, Sequence, Set
 from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 import regex
 
 from nsst.documents.document import Document, Editor
+from nsst.documents.soft_breaks import flow_across_breaks
 from nsst.documents.source import MIB, Source
 from nsst.documents.splicing import Splice, encoded_or_utf8, spliced
 from nsst.errors import LineError
 from nsst.text.markup import Code, Piece
 from nsst.text.scripts import ANY_LETTER, STOPS, UNSPACED, WORD
 
-_LINE = re.compile(r"([^\r\n]*)(?:\r*\n|\r|\Z)")
+_LINE = re.compile(r"([^\r\n]*)(?:\r{0,3}\n|\r|\Z)")
 _TIME = re.compile(r"(?:(\d{1,6}):)?(\d{1,3}):(\d{1,2})(?:[,.:](\d{1,4}))?")
 _NUMBER = re.compile(r"[\s\ufeff]*\d+\s*")
 # The tags of both formats, WebVTT's time stamps, and the styles that SRT files take from SubStation Alpha.
 _TAG = r"<(?<slash>/?)(?<name>[A-Za-z]++)[^<>]{0,500}+>|<[\d:.]++>|\{\\[^{}]{0,500}+\}|\{/?[ibu]\}|\{[Yy]:\w\}"
-_MARKUP = regex.compile(_TAG)
-_FRAMING = regex.compile(rf"{_TAG}|[\s♪♫]|(?<speaker>[-‐–—](?!\d)|>>+|(?:&gt;){{2,}})")
+_LINE_BREAK = r"\N"  # SubStation Alpha's too
+_MARKUP = regex.compile(rf"{_TAG}|\\N")
+_TIME_STAMP = re.compile(r"<\d[\d:.]*>")
+_WORD_START = regex.compile(rf"(?<=\s)(?=\S)(?![^<>]{{0,500}}>)|(?<={UNSPACED})(?=[{UNSPACED}--\p{{M}}])", regex.V1)
+_COMMENT = re.compile(r"NOTE(?:\s|$)")
+_NOTES = "♪♫♬"
+_FRAMING = regex.compile(rf"{_TAG}|[\s{_NOTES}]|(?<speaker>[-‐–—](?!\d)|>>+|(?:&gt;){{2,}})")
 _DATA = re.compile(r"""\s*(?:[{\[]\s*(?:["{]|$)|\S+#xywh=)""")
 _UNBROKEN = regex.compile(rf"\S*?{UNSPACED}\X??(?=[{UNSPACED}--\p{{M}}])|\S+\s*|\s+", regex.V1)
 
@@ -45,8 +52,10 @@ class _CueLine(NamedTuple):
     cue: _Cue
     start: int
     end: int
-    text: str
-    has_new_speaker: bool
+    text: str  # without the time stamps among its words
+    time_stamps: list[str]
+    has_new_speaker: bool  # or starts a sung line
+    ends_song: bool
     line_end_before: tuple[int, int]
 
 
@@ -65,12 +74,17 @@ class Subtitles(Document):
             raise LineError(source.name, 1, "expected subtitles with times such as 00:00:01,500 --> 00:00:04,250")
 
     def rewritten(self, editor: Editor) -> bytes:
+        spoken, repeats = self._lines()
         splices: list[Splice] = []
-        for lines in self._sentences():
+        for lines in _sentences(spoken):
             pieces = _with_elements(list(self._pieces(_joined([line.text for line in lines]))))
-            translation = editor.flow(pieces)
-            if translation != pieces:
-                splices += _shared(self._words(translation), lines)
+            translation = flow_across_breaks(editor, pieces, lambda code: code.source == _LINE_BREAK, is_wrapped=True)
+            if translation == pieces:
+                continue
+            for line, text in _shared(self._words(translation), lines, repeats):
+                splices += _replaced(line, text)
+                for repeat in repeats.get(line.start, ()):
+                    splices += _replaced(repeat, text if repeat.text == line.text else _MARKUP.sub("", text))
         return encoded_or_utf8(self._decoded, spliced(self._decoded.text, splices), self.source.name)
 
     def outline(self) -> list[object]:
@@ -78,11 +92,15 @@ class Subtitles(Document):
 
     def _parse(self, lines: list[re.Match[str]]) -> Iterator[_Cue]:
         """A cue's text is looked for in all the lines up to the next cue's times."""
-        starts = [k for k, line in enumerate(lines) if _is_timing(line[1])]
+        starts = list(self._timings(lines))
         for k, end in pairwise([*starts, len(lines)]):
             text = self._cue_text(lines[k + 1 : end], is_last=end == len(lines))
             start_time, end_time = (_seconds(side) for side in lines[k][1].split(">", 1))
             yield _Cue(lines[k][1], start_time, end_time, text)
+
+    def _timings(self, lines: list[re.Match[str]]) -> Iterator[int]:
+        """The positions of the lines that give a cue's times."""
+        return (k for k, line in enumerate(lines) if _is_timing(line[1]))
 
     def _cue_text(self, lines: list[re.Match[str]], is_last: bool) -> list[re.Match[str]]:
         raise NotImplementedError
@@ -93,26 +111,29 @@ class Subtitles(Document):
     def _escaped(self, text: str) -> str:
         return text
 
-    def _sentences(self) -> Iterator[list[_CueLine]]:
-        """Rows of lines that no sentence goes beyond."""
-        lines = [line for cue in self._cues for line in _spoken_lines(cue)]
-        has_stops = 5 * sum(line.text[-1] in STOPS for line in lines) > len(lines)
-        vocabulary = {word for line in lines for word in WORD.findall(line.text)}
-        sentence: list[_CueLine] = []
-        for line in lines:
-            is_full = len(sentence) >= _MOST_LINES
-            if sentence and (is_full or not _goes_on(sentence[-1], line, has_stops, vocabulary)):
-                yield sentence
-                sentence = []
-            sentence.append(line)
-        if sentence:
-            yield sentence
+    def _lines(self) -> tuple[list[_CueLine], dict[int, list[_CueLine]]]:
+        """The lines that say something new; and by the start of each, those that repeat it as captions roll up."""
+        spoken = []
+        repeats = defaultdict(list)
+        shown: list[_CueLine] = []  # for each line of the cue before, the first line that had its words
+        for before, cue in zip([None, *self._cues], self._cues, strict=False):
+            lines = list(_spoken_lines(cue))
+            count = _overlap(shown, lines) if before and cue.start <= before.end + _LONGEST_PAUSE else 0
+            originals = shown[len(shown) - count :]
+            for original, line in zip(originals, lines, strict=False):
+                repeats[original.start].append(line)
+            spoken += lines[count:]
+            shown = [*originals, *lines[count:]]
+        return spoken, repeats
 
     def _pieces(self, text: str) -> Iterator[Piece]:
         done = 0
         for tag in _MARKUP.finditer(text):
             yield self._unescaped(text[done : tag.start()])
-            yield Code("close" if tag["slash"] else "anchor", tag[0], (tag["name"] or "").lower())
+            if tag[0] == _LINE_BREAK:
+                yield Code("break", tag[0])
+            else:
+                yield Code("close" if tag["slash"] else "anchor", tag[0], (tag["name"] or "").lower())
             done = tag.end()
         yield self._unescaped(text[done:])
 
@@ -143,6 +164,14 @@ class SubRip(Subtitles):
 
 class WebVtt(Subtitles):
     """Notes, styles, regions and the cues' names stand after an empty line, and stay as they are."""
+
+    def _timings(self, lines: list[re.Match[str]]) -> Iterator[int]:
+        is_comment = False
+        for k, line in enumerate(lines):
+            if not k or not lines[k - 1][1].strip():
+                is_comment = bool(_COMMENT.match(line[1]))
+            if not is_comment and _is_timing(line[1]):
+                yield k
 
     def _cue_text(self, lines: list[re.Match[str]], is_last: bool) -> list[re.Match[str]]:
         # A line of spaces is text by the standard, but after text it is meant as an empty one.
@@ -177,7 +206,42 @@ def _spoken_lines(cue: _Cue) -> Iterator[_CueLine]:
         start, end, has_new_speaker = _unframed(text)
         if start < end:
             line_end = (before.end(1), line.start()) if before else (line.start(), line.start())
-            yield _CueLine(cue, line.start() + start, line.start() + end, text[start:end], has_new_speaker, line_end)
+            words, time_stamps = _without_time_stamps(text[start:end])
+            starts_anew = has_new_speaker or any(note in text[:start] for note in _NOTES)
+            ends_song = any(note in text[end:] for note in _NOTES)
+            offset = line.start()
+            yield _CueLine(cue, offset + start, offset + end, words, time_stamps, starts_anew, ends_song, line_end)
+
+
+def _without_time_stamps(text: str) -> tuple[str, list[str]]:
+    """A line's words, and the time stamps among them. The bare `<c>` that tools put around each word goes too."""
+    time_stamps = _TIME_STAMP.findall(text)
+    if not time_stamps:
+        return text, []
+    words = _TIME_STAMP.sub("", text)
+    return (words if "<c." in words else re.sub("</?c>", "", words)).strip(), time_stamps
+
+
+def _overlap(shown: Sequence[_CueLine], lines: Sequence[_CueLine]) -> int:
+    """How many of a cue's first lines repeat the last ones of the cue before it."""
+    old, new = ([_MARKUP.sub("", line.text).split() for line in each] for each in (shown, lines))
+    counts = range(min(len(old), len(new), _MOST_LINES), 0, -1)
+    return next((count for count in counts if old[-count:] == new[:count]), 0)
+
+
+def _sentences(lines: Sequence[_CueLine]) -> Iterator[list[_CueLine]]:
+    """Rows of lines that no sentence goes beyond."""
+    has_stops = 5 * sum(line.text[-1:] in STOPS for line in lines) > len(lines)
+    vocabulary = {word for line in lines for word in WORD.findall(line.text)}
+    sentence: list[_CueLine] = []
+    for line in lines:
+        is_full = len(sentence) >= _MOST_LINES
+        if sentence and (is_full or not _goes_on(sentence[-1], line, has_stops, vocabulary)):
+            yield sentence
+            sentence = []
+        sentence.append(line)
+    if sentence:
+        yield sentence
 
 
 def _unframed(text: str) -> tuple[int, int, bool]:
@@ -209,7 +273,9 @@ def _goes_on(line: _CueLine, following: _CueLine, has_stops: bool, vocabulary: S
     """Whether a sentence goes on in the following line."""
     before = _MARKUP.sub("", line.text).rstrip(" \"'”’»")
     after = _MARKUP.sub("", following.text)
-    if following.has_new_speaker or not before or before[-1] in STOPS or before[-1] in "…])" or after[:1] in "[(….":
+    if following.has_new_speaker or line.ends_song:
+        return False
+    if not before or before[-1] in STOPS or before[-1] in "…])" or after[:1] in "[(….":
         return False
     # A capital starts a sentence, unless the word seems a name: one that the file never has in small letters.
     first_word = WORD.match(after)
@@ -218,7 +284,7 @@ def _goes_on(line: _CueLine, following: _CueLine, has_stops: bool, vocabulary: S
         return False
     if following.cue is line.cue:
         return True
-    has_time_stamps = re.search(r"<\d", line.text + following.text)
+    has_time_stamps = line.time_stamps or following.time_stamps
     if has_time_stamps or not line.cue.start < following.cue.start <= line.cue.end + _LONGEST_PAUSE:
         return False
     # Songs and titles have no stops.
@@ -256,23 +322,37 @@ def _with_letters(words: Sequence[str]) -> list[str]:
     return ["".join(group) for group in groups]
 
 
-def _shared(words: Sequence[str], lines: Sequence[_CueLine]) -> Iterator[Splice]:
-    """Each cue and line gets the share that it had of the source. With too few words, a cue repeats the last."""
-    cues = [list(group) for _, group in groupby(lines, key=lambda line: id(line.cue))]
+def _shared(
+    words: Sequence[str], lines: Sequence[_CueLine], repeated: Container[int]
+) -> Iterator[tuple[_CueLine, str]]:
+    """Each cue and line gets the share that it had of the source. With too few words, a cue repeats the last.
+
+    A line whose start is among the `repeated` is shown again in later cues, so it must stay one line.
+    """
+    groups = groupby(lines, key=lambda line: (line.start if line.start in repeated else None, id(line.cue)))
+    cues = [list(group) for _, group in groups]
     shares = _cut(words, [sum(len(line.text) for line in cue) for cue in cues])
     for k, cue in enumerate(cues):
         share = shares[min(k, len(shares) - 1)]
         is_long = len(_MARKUP.sub("", "".join(share)).strip()) > max(_WIDTH, len(cue[0].text))
-        if is_long and sum(bool(line[1].strip()) for line in cue[0].cue.lines) == 1:
-            halves = ("".join(half).strip() for half in _cut(share, [1, 1]))
-            yield Splice(cue[0].start, cue[0].end, "\n".join(halves))
+        may_grow = cue[0].start not in repeated and _LINE_BREAK not in cue[0].text
+        if is_long and may_grow and sum(bool(line[1].strip()) for line in cue[0].cue.lines) == 1:
+            yield cue[0], "\n".join("".join(half).strip() for half in _cut(share, [1, 1]))
             continue
         parts = _cut(share, [len(line.text) for line in cue])
-        for line, part in zip(cue, parts, strict=False):
-            yield Splice(line.start, line.end, "".join(part).strip())
-        for line in cue[len(parts) :]:
-            yield Splice(*line.line_end_before, "")
-            yield Splice(line.start, line.end, "")
+        for position, line in enumerate(cue):
+            yield line, "".join(parts[position]).strip() if position < len(parts) else ""
+
+
+def _replaced(line: _CueLine, text: str) -> Iterator[Splice]:
+    """The line with new words, over which its time stamps are spread. Without any words it is removed."""
+    if not text:
+        yield Splice(*line.line_end_before, "")
+    starts = [match.start() for match in _WORD_START.finditer(text)] if line.time_stamps else []
+    count = min(len(starts), len(line.time_stamps))
+    places = [starts[k * len(starts) // count] for k in range(count)]
+    stamps = (line.time_stamps[k * len(line.time_stamps) // count] for k in range(count))
+    yield Splice(line.start, line.end, spliced(text, map(Splice, places, places, stamps)))
 
 
 def _cut(words: Sequence[str], weights: Sequence[int]) -> list[Sequence[str]]:
