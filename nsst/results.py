@@ -50,6 +50,14 @@ class WordConfidence(NamedTuple):
     confidence: float
 
 
+class Finding(NamedTuple):
+    """What a check has found in a translation."""
+
+    severity: str  # "error" if a program or a file cannot use the translation, else "warning"
+    kind: str  # such as "placeholder", "number" or "term"
+    reason: str  # a clause about the translation, such as "it lacks %d"
+
+
 class Review(NamedTuple):
     """A translation, and what its reviewer should know about it."""
 
