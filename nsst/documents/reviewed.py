@@ -35,6 +35,8 @@ class ReviewedPair(NamedTuple):
     target: str
     context: str | None = None
     markup: TaggedPair | None = None  # where the codes are, if the file has them and both sides have the same
+    flags: tuple[str, ...] = ()  # what the file says of their syntax
+    is_insisted: bool = False
 
 
 @dataclass

@@ -1,32 +1,26 @@
-"""Cutting a lesson into the sentence pairs, in the model's units, that the search learns from."""
+"""Cutting a text and its translation into sentence pairs, in the model's units."""
 
 from dataclasses import dataclass
 
-from nsst.review.lessons.journal import Lesson
-from nsst.search.advice.examples.examples import LONGEST_SOURCE
 from nsst.search.advice.examples.store import UnitPair
 from nsst.text.cleaning import Cleaner
-from nsst.text.corpora.splitting import why_unusable
 from nsst.text.preparation import Preparation
 from nsst.text.sentences import sentence_pairs
 from nsst.translation.guidance import Guidance
 from nsst.translation.translator import Translator
 
-# A pair that is too long, or whose sides differ more, is not aligned. Its lesson still answers for exactly its source.
-_MOST_UNEVEN = 9.0
-
 
 @dataclass(frozen=True)
-class LessonCutter:
+class PairCutter:
     """The source is read as when it is translated, and the target prepared as the training text was."""
 
     translator: Translator
     target_cleaner: Cleaner
 
-    def pairs(self, lesson: Lesson) -> list[UnitPair]:
+    def pairs(self, source: str, target: str) -> list[UnitPair]:
         """One for each segment and sentence where that is safe, else one for the whole."""
-        sources = self.translator.bare_segments(lesson.source)
-        targets = self.translator.bare_segments(lesson.target)
+        sources = self.translator.bare_segments(source)
+        targets = self.translator.bare_segments(target)
         if len(sources) != len(targets):
             return self._sentence_pairs(" ".join(sources), " ".join(targets))
         return [pair for texts in zip(sources, targets, strict=True) for pair in self._sentence_pairs(*texts)]
@@ -48,6 +42,4 @@ class LessonCutter:
             return []
         is_natural = isinstance(preparation, Preparation) and preparation.is_natural
         in_words = sentence_pairs(source, target) if is_natural else [(source, target)]
-        in_units = [(reader.units(source)[0], preparation.prepared_target(target)) for source, target in in_words]
-        short = [pair for pair in in_units if max(map(len, pair)) <= LONGEST_SOURCE]
-        return [pair for pair in short if not why_unusable(*pair, LONGEST_SOURCE, _MOST_UNEVEN)]
+        return [(reader.units(source)[0], preparation.prepared_target(target)) for source, target in in_words]

@@ -28,6 +28,8 @@ from nsst.text.scripts import ANY_LETTER
 from nsst.text.tagged import TaggedPair
 from nsst.text.tokens import tidy_but_for_spaces
 
+LESSON = "lesson"  # the origin of what a person has taught
+
 _HEADER = "# nsst memory, version "
 _VERSION = 1
 _ORIGIN = "memory"
@@ -93,6 +95,8 @@ class Recalled(NamedTuple):
     text: str
     origin: str  # "memory" or "lesson"
     markup: TaggedPair | None = None  # where the reviewer put the codes of its file
+    lesson_id: str = ""
+    with_line_breaks: str = ""  # the same text, with any line breaks that a single line cannot have
 
 
 class ExactMatches:

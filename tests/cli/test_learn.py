@@ -79,7 +79,7 @@ def test_a_journal_is_learned_without_what_it_has_forgotten(command, translated,
 
 def test_a_damaged_journal_is_not_read_as_a_table(command, tmp_path):
     command("learn", write(tmp_path / "a.tsv", *ROWS), "--learned", "client.jsonl")
-    (tmp_path / "old.jsonl").write_bytes((tmp_path / "client.jsonl").read_bytes().replace(b"\n", b"\r"))
+    (tmp_path / "old.jsonl").write_bytes((tmp_path / "client.jsonl").read_bytes().replace(b"version", b"vers"))
     assert "this journal is damaged" in command("learn", "old.jsonl", fails=True)
 
 

@@ -2,22 +2,25 @@
 
 import logging
 import threading
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from nsst.base.compute.kernel import Array
 from nsst.base.settings.schema import Settings
-from nsst.results import Match
+from nsst.errors import NsstError
+from nsst.results import Finding, Match
 from nsst.review.lessons.cache import CutLessons, cache_of, read_cache, write_cache
-from nsst.review.lessons.exact import ORIGIN
+from nsst.review.lessons.exact import ExactLessons, ExchangedLessons, KnownLesson, errors_of
+from nsst.review.lessons.exchange import has_weblate_marks
 from nsst.review.lessons.journal import Journal, Lesson, StoredLesson
 from nsst.review.lessons.learned import LearnedLessons, LessonLearner
 from nsst.search.advice.examples.index import GrowingArray
 from nsst.search.advice.examples.nearest import SegmentIndex
-from nsst.translation.memory import match_key
+from nsst.translation.memory import LESSON, match_key
 from nsst.translation.translator import Translator
 
 log = logging.getLogger(__name__)
@@ -25,6 +28,23 @@ log = logging.getLogger(__name__)
 # The cache is written when it lacks so many examples, which take about a third of a second to make.
 _WORTH_CACHING = 500
 _WORTH_A_NOTICE = 5000
+
+
+class DoubtfulLesson(NamedTuple):
+    """A lesson that answers only for its own source, or that is not used at all if it has an error."""
+
+    stored: StoredLesson
+    findings: list[Finding]  # the errors first
+
+    @property
+    def is_used(self) -> bool:
+        """Whether it answers for its own source."""
+        return not errors_of(self.stored.lesson)
+
+    @property
+    def reason(self) -> str:
+        """All findings as one clause about the translation."""
+        return "; ".join(finding.reason for finding in self.findings)
 
 
 class LessonBook:
@@ -53,6 +73,7 @@ class LessonBook:
         with self._lock:
             ids = self._journal.learn(self._news_among(lessons) if skips_known else lessons)
             self._catch_up()
+            self._note_doubts(ids)
             return ids
 
     def forget(self, ids: Sequence[str]) -> None:
@@ -61,23 +82,43 @@ class LessonBook:
             self._journal.forget(ids)
             self._catch_up()
 
+    def insist(self, ids: Sequence[str]) -> None:
+        """Let lessons teach although they are doubtful. One with an error stays unused."""
+        with self._lock:
+            self._journal.insist(ids)
+            self._catch_up()
+
+    def doubtful(self, ids: Collection[str] | None = None) -> list[DoubtfulLesson]:
+        """The doubtful ones among all lessons, or among those with these ids, the oldest first."""
+        with self._lock:
+            self.learned()
+            stored = [self._journal.lessons[key] for key in self._doubtful_ids(ids)]
+            return [DoubtfulLesson(entry, self._learner.doubts(entry.lesson)) for entry in stored]
+
     def stored(self) -> list[StoredLesson]:
         """The lessons that count, the oldest first."""
         with self._lock:
             self._journal.refresh()
             return list(self._journal.lessons.values())
 
-    def nearest(self, text: str, count: int, least: float) -> list[Match]:
-        """The lessons whose sources are most like the text. Of several about one source, the newest stands."""
+    def nearest(self, text: str, count: int, least: float, context: str | None = None) -> list[Match]:
+        """The lessons whose sources are most like the text. Of several about one source, its answer stands.
+
+        A doubtful lesson is a match only for its own source.
+        """
         with self._lock:
             if not (learned := self.learned()):
                 return []
             exact = learned.exact
-            self._segments.add([exact[number].source for number in range(self._segments.size, exact.size)])
+            self._segments.add([exact[number].lesson.source for number in range(self._segments.size, exact.size)])
             matches: dict[str, Match] = {}
+            if has_weblate_marks(text) and (recalled := ExchangedLessons(exact).find(text)):
+                matches[text] = Match(text, recalled.text, 1.0, LESSON)
             for number, similarity in self._segments.nearest(text, least):
-                source, target, *_ = exact[number]
-                matches.setdefault(source, Match(source, target, similarity, ORIGIN))
+                source = exact[number].lesson.source
+                known = exact.answer(source, context)
+                if known and (not known.is_doubtful or match_key(source) == match_key(text)):
+                    matches.setdefault(source, Match(source, known.lesson.target, similarity, LESSON))
             return list(matches.values())[:count]
 
     def _start_anew(self) -> None:
@@ -87,16 +128,35 @@ class LessonBook:
         self._segments = SegmentIndex()
         self._aligned_when_cached = 0
 
+    def _doubtful_ids(self, among: Collection[str] | None) -> list[str]:
+        """Just after `learn`, the ids are the newest, and the older lessons need no look."""
+        exact = self._learner.learned.exact
+        left = set(self._journal.lessons if among is None else among)
+        ids = []
+        for number in reversed(range(exact.size)):
+            if not left:
+                break
+            if exact[number].id in left and exact[number].is_doubtful:
+                ids.append(exact[number].id)
+            left.discard(exact[number].id)
+        return ids[::-1]
+
+    def _note_doubts(self, ids: Sequence[str]) -> None:
+        """The lessons are stored already, so a failure here must not be reported as theirs."""
+        try:
+            self._journal.note_doubts(self._doubtful_ids(ids))
+        except NsstError as error:
+            log.warning("which lessons are doubtful could not be noted: %s", error)
+
     def _news_among(self, lessons: Sequence[Lesson]) -> list[Lesson]:
         """The last lesson about each source in each context, unless it is the answer already."""
         newest: dict[tuple[str, str | None], Lesson] = {}
         for lesson in lessons:
-            key = match_key(lesson.source), lesson.context
+            key = lesson.source.strip(), lesson.context
             newest.pop(key, None)
             newest[key] = lesson
         learned = self.learned()
-        answer = learned.exact.answer if learned else lambda *_: None
-        return [lesson for lesson in newest.values() if answer(lesson.source, lesson.context) != lesson]
+        return [lesson for lesson in newest.values() if not (learned and _is_known(lesson, learned.exact))]
 
     def _catch_up(self) -> None:
         """Bring the learner to where the journal is. If that is interrupted, the next call starts anew."""
@@ -109,7 +169,7 @@ class LessonBook:
             if len(new) >= _WORTH_A_NOTICE and self._learner.takes_hints:
                 log.info("preparing %s lessons for this model", f"{len(new):,}")
             if new:
-                self._learner.learn([entry.lesson for entry in new])
+                self._learner.learn([entry.lesson for entry in new], [entry.id for entry in new])
                 self._checksums.append(_checksums_of(new))
         except BaseException:
             self._start_anew()
@@ -124,9 +184,9 @@ class LessonBook:
         self._segments = SegmentIndex()
         if cut:
             cut = cut.among(_checksums_of(stored))
-            self._learner.start_from(
-                [entry.lesson for entry in stored[: len(cut.checksums)]], cut.store, cut.pair_counts
-            )
+            verdicts = zip(stored, cut.is_doubtful.tolist(), strict=False)
+            known = [KnownLesson(entry.lesson, entry.id, is_doubtful) for entry, is_doubtful in verdicts]
+            self._learner.start_from(known, cut.store, cut.pair_counts)
             self._checksums = GrowingArray(cut.checksums)
 
     def _cache_if_worth_it(self) -> None:
@@ -136,7 +196,15 @@ class LessonBook:
             write_cache(cache_of(self.path), self._learner.fingerprint, self._cut_lessons(), mode)
 
     def _cut_lessons(self) -> CutLessons:
-        return CutLessons(self._checksums.view, self._learner.learned.pair_counts, self._learner.store)
+        exact, _, pair_counts = self._learner.learned
+        is_doubtful = np.array([exact[number].is_doubtful for number in range(exact.size)], bool)
+        return CutLessons(self._checksums.view, pair_counts, is_doubtful, self._learner.store)
+
+
+def _is_known(lesson: Lesson, exact: ExactLessons) -> bool:
+    """Whether learning it would change nothing. That an earlier one was insisted on holds for it too."""
+    known = [other.lesson for other in exact.about(lesson.source, lesson.context)[:1]]
+    return lesson in known or lesson._replace(is_insisted=True) in known
 
 
 def _checksums_of(stored: Sequence[StoredLesson]) -> Array:

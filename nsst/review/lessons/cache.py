@@ -22,6 +22,7 @@ class CutLessons(NamedTuple):
 
     checksums: Array  # by lesson: that of its line in the journal
     pair_counts: Array  # by lesson
+    is_doubtful: Array  # by lesson
     store: ExampleStore
 
     def among(self, checksums: Array) -> "CutLessons":
@@ -36,7 +37,7 @@ class CutLessons(NamedTuple):
         if is_kept.all():
             return self
         store = self.store.keeping(np.repeat(is_kept, self.pair_counts))
-        return CutLessons(self.checksums[is_kept], self.pair_counts[is_kept], store)
+        return CutLessons(self.checksums[is_kept], self.pair_counts[is_kept], self.is_doubtful[is_kept], store)
 
 
 def cache_of(journal: Path) -> Path:
@@ -52,9 +53,10 @@ def read_cache(path: Path, model: str) -> CutLessons | None:
             text = AlignedText.read(archive, "examples")
             checksums = archive.array("checksums", np.int64, None)
             pair_counts = archive.array("pair_counts", np.int32, len(checksums))
+            is_doubtful = archive.array("is_doubtful", np.uint8, len(checksums)).astype(bool)
             pairs = text.source.sentences.rows
             require((pair_counts >= 0).all() and pair_counts.sum() == pairs, "its sizes disagree")
-            return CutLessons(checksums, pair_counts, ExampleStore(text, aligned=pairs))
+            return CutLessons(checksums, pair_counts, is_doubtful, ExampleStore(text, aligned=pairs))
     except (NsstError, OSError) as error:
         log.debug("%s", error)
         return None
@@ -62,7 +64,11 @@ def read_cache(path: Path, model: str) -> CutLessons | None:
 
 def write_cache(path: Path, model: str, lessons: CutLessons, mode: int) -> None:
     """`mode` is the journal's, whose words it holds. Where it cannot be written, opening just takes longer."""
-    arrays = {"checksums": lessons.checksums, "pair_counts": lessons.pair_counts}
+    arrays = {
+        "checksums": lessons.checksums,
+        "pair_counts": lessons.pair_counts,
+        "is_doubtful": lessons.is_doubtful.astype(np.uint8),
+    }
     try:
         path.touch(mode)
         write_archive(path, _KIND, arrays | lessons.store.text.arrays("examples"), model=model)

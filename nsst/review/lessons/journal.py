@@ -1,20 +1,25 @@
-"""The journal of lessons: JSON Lines that are only appended to. docs/formats.md describes it."""
+"""The journal of lessons: JSON Lines that are only appended to. Their order in the file means nothing.
+
+Lessons are ordered by their times, and what is said of an id holds wherever it stands. So two journals may be merged
+or joined in any way.
+"""
 
 import json
 import logging
-import os
 import re
 import secrets
 import zlib
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from datetime import datetime, timezone
+from datetime import datetime, timedelta, timezone
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from nsst.base.files.records import check_version
 from nsst.base.files.text import base_language
 from nsst.errors import LineError, NsstError
+from nsst.review.checks.form import without_controls
+from nsst.review.lessons.journal_file import JournalFile, NewLines, decoded, encoding_of
 from nsst.text.tagged import TaggedPair
 
 log = logging.getLogger(__name__)
@@ -23,14 +28,26 @@ VERSION = 1
 MAX_LESSONS = 1_000_000
 MAX_LESSON_CHARACTERS = 20_000  # in each of its texts
 
+# What a line may say of earlier lessons, by their ids.
+FORGET = "forget"
+INSIST = "insist"
+DOUBT = "doubt"
+_MARKS = (FORGET, INSIST, DOUBT)
+
 _KIND = "nsst lessons"
-_HEADER_KIND = re.compile(rf'"kind"\s*:\s*"{_KIND}"'.encode())
-# Put after a line that a crash has cut short, so that it is not taken for damage.
-_TORN = b" # cut short"
-_BYTE_ORDER_MARK = "\ufeff".encode()
-_HEADER_START = f'{{"kind": "{_KIND}"'.encode()
+_HEADER_KIND = re.compile(rf'"kind"\s*:\s*"{_KIND}"')
+_HEADER_START = f'{{"kind": "{_KIND}"'
+_RECORD_KEY = re.compile(rf'"(?:id|{"|".join(_MARKS)})"\s*:')
+# Put after a line that a crash has cut short, so that it is named only once.
+_TORN = " # cut short"
+_CONFLICT_MARKER = re.compile(r"([<=>|])\1{6}(?: |$)")
+_BETWEEN_RECORDS = " \t\r\ufeff"
 _SURROGATE = re.compile("[\ud800-\udfff]")
-_REMEMBERED_BYTES = 256
+_HEAD_BYTES = 4096
+_TICK = timedelta(microseconds=1)
+_DECODER = json.JSONDecoder()
+
+_Record = dict[str, Any]
 
 
 class Lesson(NamedTuple):
@@ -40,6 +57,8 @@ class Lesson(NamedTuple):
     target: str
     context: str | None = None  # tells equal sources apart, as gettext's msgctxt does
     markup: TaggedPair | None = None  # the same two texts, with a tag for each code of their file
+    flags: tuple[str, ...] = ()  # what their file says of their syntax, such as `c-format`
+    is_insisted: bool = False  # it teaches even if it is doubtful
 
 
 class StoredLesson(NamedTuple):
@@ -49,14 +68,23 @@ class StoredLesson(NamedTuple):
     time: str
     lesson: Lesson
     checksum: int  # of the line, by which a cache knows it
+    was_doubted: bool = False  # by the model that it was taught to
+
+
+class _Line(NamedTuple):
+    """A lesson as it was read, and its place among the others."""
+
+    moment: datetime
+    number: int  # of the line, which orders lessons of one time
+    stored: StoredLesson
 
 
 def why_refused(lesson: Lesson) -> str | None:
     """Why it cannot be a lesson, if so."""
-    texts = [lesson.source, lesson.target, lesson.context or "", *(lesson.markup or ())]
+    texts = [lesson.source, lesson.target, lesson.context or "", *(lesson.markup or ()), *lesson.flags]
     if not all(isinstance(text, str) for text in texts):
         return "its source and its translation must be text"
-    if not lesson.source.strip() or not lesson.target.strip():
+    if not lesson.source.strip() or not without_controls(lesson.target, "").strip():
         return "its source or its translation is empty"
     if max(map(len, texts)) > MAX_LESSON_CHARACTERS:
         return f"it is over the limit of {MAX_LESSON_CHARACTERS:,} characters a side"
@@ -70,19 +98,21 @@ class Journal:
 
     def __init__(self, path: Path, source: str, target: str) -> None:
         self.path = path
+        self._file = JournalFile(path)
         self._languages = source, target
         # It rises whenever `lessons` changes in any other way than by growing at its end.
         self.revision = 0
         self._start_anew()
 
     def refresh(self) -> None:
-        """Read what has been appended since the last time. A journal that does not exist is empty."""
+        """Read what has changed since the last time. A journal that does not exist is empty."""
         try:
-            if _stamp(self.path.stat()) != self._stamp:
-                with self.path.open("rb") as stream, _locked(stream, is_exclusive=False):
-                    self._read(stream)
+            if self._file.has_changed():
+                with self._file.reading() as stream:
+                    self._take(self._file.read(stream))
         except FileNotFoundError:
-            if self._stamp:
+            self._file.rewind()
+            if self._has_header:
                 self._start_anew()
         except OSError as error:
             raise NsstError(f"cannot read the lessons in {self.path}: {error.strerror}") from error
@@ -94,16 +124,20 @@ class Journal:
                 raise NsstError(f"lesson {number} of {len(lessons)} is refused, and so none is learned: {problem}")
         ids: dict[str, None] = {}
 
-        def records() -> list[dict[str, Any]]:
+        def records() -> list[_Record]:
             if len(self.lessons) + len(lessons) > MAX_LESSONS:
                 raise NsstError(
                     f"{self.path} is limited to {MAX_LESSONS:,} lessons; train on them, and start a new one"
                 )
             while len(ids) < len(lessons):
-                if (new := secrets.token_hex(5)) not in self.lessons:
+                if (new := secrets.token_hex(5)) not in self._lines:
                     ids[new] = None
-            time = _now()
-            return [{"id": key, "time": time, **_fields(lesson)} for key, lesson in zip(ids, lessons, strict=True)]
+            # Each is newer than all that the journal has, whatever the clocks of their writers said.
+            first = max(datetime.now(timezone.utc), self._newest + _TICK)
+            return [
+                {"id": key, "time": _written(first + number * _TICK), **_fields(lesson)}
+                for number, (key, lesson) in enumerate(zip(ids, lessons, strict=True))
+            ]
 
         if lessons:
             self._append(records)
@@ -111,12 +145,23 @@ class Journal:
 
     def forget(self, ids: Sequence[str]) -> None:
         """Append that these lessons no longer count, all or none."""
+        self._mark(FORGET, ids, "forgotten")
 
-        def records() -> list[dict[str, Any]]:
+    def insist(self, ids: Sequence[str]) -> None:
+        """Append that these lessons teach even if they are doubtful, all or none."""
+        self._mark(INSIST, ids, "insisted on")
+
+    def note_doubts(self, ids: Sequence[str]) -> None:
+        """Append that a model has doubted these lessons. Training, which has no model yet, goes by that."""
+        if ids:
+            self._append(lambda: [{DOUBT: list(ids), "time": _written(datetime.now(timezone.utc))}])
+
+    def _mark(self, mark: str, ids: Sequence[str], done: str) -> None:
+        def records() -> list[_Record]:
             for key in ids:
                 if key not in self.lessons:
-                    raise NsstError(f"{self.path} has no lesson {key!r}, so none is forgotten; --list shows the ids")
-            return [{"forget": list(ids), "time": _now()}]
+                    raise NsstError(f"{self.path} has no lesson {key!r}, so none is {done}; --list shows the ids")
+            return [{mark: list(ids), "time": _written(datetime.now(timezone.utc))}]
 
         self.refresh()
         if ids and records():
@@ -125,182 +170,211 @@ class Journal:
     def _start_anew(self) -> None:
         self.revision += 1
         self.lessons: dict[str, StoredLesson] = {}  # those that count, by id, the oldest first
-        self._stamp: tuple[int, ...] = ()
-        self._offset = 0
-        self._line_number = 1
-        self._last_bytes = b""
+        self._lines: dict[str, list[_Line]] = {}  # by id; several if a line was copied and edited
+        self._marked = defaultdict[str, set[str]](set)  # the ids that have each mark
+        self._newest = datetime.min.replace(tzinfo=timezone.utc)
+        self._is_in_order = True  # whether `lessons` follows from the lines so far
         self._has_header = False
+        self._is_torn = False
 
-    def _append(self, records: Callable[[], list[dict[str, Any]]]) -> None:
+    def _append(self, records: Callable[[], list[_Record]]) -> None:
         """The records are made under the lock, when the journal is known as it is."""
         try:
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            with self.path.open("a+b", buffering=0) as stream, _locked(stream, is_exclusive=True):
-                unread = self._read(stream)
-                lines = records()
-                is_new = not self._has_header
-                if is_new:
-                    source, target = self._languages
-                    lines.insert(0, {"kind": _KIND, "version": VERSION, "source": source, "target": target})
-                _write_or_undo(stream, self._missing_line_end(unread) + b"".join(map(_encoded, lines)))
-                if is_new:
-                    _sync_folder(self.path.parent)
-                self._read(stream)
+            with self._file.appending() as stream:
+                self._take(self._file.read(stream))
+                source, target = self._languages
+                header = {"kind": _KIND, "version": VERSION, "source": source, "target": target}
+                new = records() if self._has_header else [header, *records()]
+                lines = [json.dumps(record, ensure_ascii=False) for record in new]
+                self._take(self._file.append(stream, lines, _TORN * self._is_torn))
         except OSError as error:
             raise NsstError(f"cannot write to {self.path}: {error.strerror}; nothing was changed") from error
 
-    def _missing_line_end(self, unread: bytes) -> bytes:
-        if unread:
-            return _TORN + b"\n"
-        return b"\n" if self._last_bytes and not self._last_bytes.endswith(b"\n") else b""
-
-    def _read(self, stream: IO[bytes]) -> bytes:
-        """Take in the new lines. Returns a last line that has no end and cannot be read."""
-        status = os.fstat(stream.fileno())
-        if not self._is_unchanged_so_far(stream, status):
+    def _take(self, new: NewLines | None) -> None:
+        if not new:
+            return
+        if new.first_number == 1:
             self._start_anew()
-        stream.seek(self._offset)
-        content = stream.read()
         try:
-            unread = self._take_lines(content)
+            self._take_lines(new)
         except BaseException:
+            self._file.rewind()
             self._start_anew()
             raise
-        taken = content[: len(content) - len(unread)]
-        self._offset += len(taken)
-        self._last_bytes = (self._last_bytes + taken[-_REMEMBERED_BYTES:])[-_REMEMBERED_BYTES:]
-        self._stamp = _stamp(status)
-        return unread
 
-    def _is_unchanged_so_far(self, stream: IO[bytes], status: os.stat_result) -> bool:
-        """False if someone has edited or replaced the file, rather than appended to it."""
-        if not self._stamp or _stamp(status) == self._stamp:
-            return True
-        inode, size, _ = self._stamp
-        stream.seek(self._offset - len(self._last_bytes))
-        return (
-            status.st_ino == inode and status.st_size > size and stream.read(len(self._last_bytes)) == self._last_bytes
-        )
+    def _take_lines(self, new: NewLines) -> None:
+        problems: list[tuple[int, str]] = []
+        marked: list[tuple[int, str]] = []
+        for number, text in enumerate(new.lines, new.first_number):
+            line = text.strip().lstrip(_BETWEEN_RECORDS)
+            self._is_torn = False
+            if _CONFLICT_MARKER.match(line):
+                continue
+            try:
+                for record, checksum in _records_in(line):
+                    marked += ((number, key) for key in self._take_record(record, number, checksum, problems))
+            except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+                self._is_torn = not line.endswith(_TORN)
+                problems += [(number, "this is no lesson, and is left out")] * self._is_torn
+        if not self._has_header:
+            self._refuse_unless_blank(new.lines)
+        if not self._is_in_order:
+            self._put_in_order()
+        unknown = [(number, key) for number, key in marked if key.rsplit("-", 1)[0] not in self._lines]
+        problems += ((number, f"no lesson has the id {key!r}") for number, key in unknown if key not in self._lines)
+        for number, problem in sorted(problems):
+            log.warning("%s", LineError(self.path, number, problem))
 
-    def _take_lines(self, content: bytes) -> bytes:
-        *lines, unended = content.split(b"\n")
-        for line in lines:
-            if line.strip() and not self._take(line) and not line.rstrip().endswith(_TORN):
-                self._report_damage()
-            self._line_number += 1
-        if not unended.strip() or self._take(unended):
-            return b""
-        # Even the header may be torn, but another file's only line must not be taken for that.
-        if not self._has_header and not _is_torn_header(unended):
-            self._report_damage()
-        return unended
+    def _take_record(self, record: _Record, number: int, checksum: int, problems: list[tuple[int, str]]) -> list[str]:
+        """Apply one record, and give the ids that it marks."""
+        if "kind" in record:
+            self._check_header(record)
+            return []
+        if mark := next((mark for mark in _MARKS if mark in record), None):
+            ids = list(map(str, record[mark] if isinstance(record[mark], list) else [record[mark]]))
+            self._take_mark(mark, ids)
+            return ids
+        lesson = _lesson_of(record)
+        key = str(record.get("id") or _content_id(lesson))
+        stored = StoredLesson(key, str(record.get("time", "")), lesson, checksum)
+        line = _Line(_moment_of(stored.time) or self._newest, number, stored)
+        others = self._lines.setdefault(key, [])
+        if any(other.stored.lesson == lesson for other in others):
+            return []
+        if others:
+            fate = "is forgotten with it" if key in self._marked[FORGET] else "counts too; give it an id of its own"
+            problems.append((number, f"this lesson has the id of that in line {others[0].number}, and {fate}"))
+        if others or line.moment < self._newest or any(key in ids for ids in self._marked.values()):
+            self._is_in_order = False
+        others.append(line)
+        self._newest = max(self._newest, line.moment)
+        self.lessons[key] = stored
+        return []
 
-    def _take(self, line: bytes) -> bool:
-        """Apply one line; False if it cannot be read."""
-        try:
-            record = json.loads(line.removeprefix(_BYTE_ORDER_MARK).decode())
-            if "kind" in record or not self._has_header:
-                self._check_header(record)
-            elif "forget" in record:
-                self.revision += 1
-                for key in record["forget"]:
-                    self.lessons.pop(key, None)
-            else:
-                markup = TaggedPair(*record["markup"]) if "markup" in record else None
-                lesson = Lesson(record["source"], record["target"], record.get("context"), markup)
-                if why_refused(lesson):
-                    return False
-                key = str(record["id"])
-                self.lessons.setdefault(key, StoredLesson(key, str(record.get("time", "")), lesson, zlib.crc32(line)))
-        except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
-            return False
-        return True
+    def _take_mark(self, mark: str, ids: Sequence[str]) -> None:
+        self._marked[mark].update(ids)
+        if mark != DOUBT:
+            self._is_in_order = False
+            return
+        # A doubt changes nothing that has been learned, and so needs no new revision.
+        for key in self.lessons.keys() & ids:
+            self.lessons[key] = self.lessons[key]._replace(was_doubted=True)
 
-    def _check_header(self, record: dict[str, Any]) -> None:
+    def _put_in_order(self) -> None:
+        """Make `lessons` anew from all lines. Those that share an id each get a longer one, by their content."""
+        self.revision += 1
+        self.lessons = {}
+        for line in sorted((line for lines in self._lines.values() for line in lines), key=lambda line: line[:2]):
+            key, time, lesson, checksum, _ = line.stored
+            own_key = f"{key}-{_content_id(lesson)}" if len(self._lines[key]) > 1 else key
+            marks = {mark for mark, ids in self._marked.items() if key in ids or own_key in ids}
+            if INSIST in marks:
+                lesson = lesson._replace(is_insisted=True)
+                checksum += 1
+            if FORGET not in marks:
+                self.lessons[own_key] = StoredLesson(own_key, time, lesson, checksum, DOUBT in marks)
+        self._is_in_order = True
+
+    def _check_header(self, record: _Record) -> None:
         if record["kind"] != _KIND:
             raise ValueError("another kind of file")
         check_version(self.path, record["version"], VERSION)
         theirs = record["source"], record["target"]
-        if list(map(base_language, theirs)) != list(map(base_language, self._languages)):
+        if not all(map(_are_written_alike, theirs, self._languages)):
             languages = "{} to {}".format(*theirs), "{} to {}".format(*self._languages)
             raise NsstError("{} has lessons from {}, but the model translates {}".format(self.path, *languages))
         self._has_header = True
 
-    def _report_damage(self) -> None:
-        if not self._has_header and is_journal(self.path):
-            raise LineError(self.path, 1, "this journal is damaged: it must start with its header, and lines end in LF")
-        if not self._has_header:
-            raise NsstError(
-                f"{self.path} is no journal of lessons; to teach its pairs, give it to nsst learn as a file"
-            )
-        log.warning("%s", LineError(self.path, self._line_number, "this is no lesson, and is left out"))
+    def _refuse_unless_blank(self, lines: Sequence[str]) -> None:
+        """Even the header may be torn, but another file's only line must not be taken for that."""
+        texts = [text for line in lines if (text := line.strip().lstrip(_BETWEEN_RECORDS))]
+        if all(map(_is_torn_header, texts)):
+            return
+        if any(_HEADER_KIND.search(text) or (_RECORD_KEY.search(text) and '"time"' in text) for text in texts):
+            raise LineError(self.path, 1, "this journal is damaged: its header is missing or broken")
+        raise NsstError(f"{self.path} is no journal of lessons; to teach its pairs, give it to nsst learn as a file")
 
 
-def _is_torn_header(content: bytes) -> bool:
-    return _HEADER_START.startswith(content[: len(_HEADER_START)]) and b"}" not in content
+def _records_in(line: str) -> Iterator[tuple[_Record, int]]:
+    """Each with its checksum. A line has several if it joins two files, of which the first had no last line end."""
+    start = 0
+    while start < len(line):
+        record, end = _DECODER.raw_decode(line, start)
+        yield record, zlib.crc32(line[start:end].encode())
+        start = end
+        while start < len(line) and line[start] in _BETWEEN_RECORDS:
+            start += 1
 
 
-def _fields(lesson: Lesson) -> dict[str, Any]:
-    return {name: value for name, value in lesson._asdict().items() if value is not None}
+def _lesson_of(record: _Record) -> Lesson:
+    """Raises ValueError if it is none."""
+    markup = TaggedPair(*record["markup"]) if "markup" in record else None
+    flags = tuple(record.get("flags", ()))
+    is_insisted = bool(record.get("insisted"))
+    lesson = Lesson(record["source"], record["target"], record.get("context"), markup, flags, is_insisted)
+    if problem := why_refused(lesson):
+        raise ValueError(problem)
+    return lesson
 
 
-def _encoded(record: dict[str, Any]) -> bytes:
-    return json.dumps(record, ensure_ascii=False).encode() + b"\n"
+def _fields(lesson: Lesson) -> _Record:
+    fields = {name.removeprefix("is_"): value for name, value in lesson._asdict().items()}
+    return {name: value for name, value in fields.items() if value}
 
 
-def _now() -> str:
-    return datetime.now(timezone.utc).strftime("%Y-%m-%dT%H:%M:%SZ")
+def _content_id(lesson: Lesson) -> str:
+    return f"{zlib.crc32(repr(lesson[:3]).encode()):08x}"
 
 
-def _stamp(status: os.stat_result) -> tuple[int, ...]:
-    return status.st_ino, status.st_size, status.st_mtime_ns
+def _is_torn_header(line: str) -> bool:
+    text = line.removesuffix(_TORN)
+    return _HEADER_START.startswith(text[: len(_HEADER_START)]) and "}" not in text
 
 
-@contextmanager
-def _locked(stream: IO[bytes], is_exclusive: bool) -> Iterator[None]:
-    """Waits for other processes. The system frees the lock of one that is killed."""
-    import portalocker
+def _written(moment: datetime) -> str:
+    return moment.astimezone(timezone.utc).strftime("%Y-%m-%dT%H:%M:%S.%fZ")
 
+
+def _moment_of(time: str) -> datetime | None:
+    """None if it is no time. One without a zone is in UTC."""
     try:
-        portalocker.lock(stream, portalocker.LOCK_EX if is_exclusive else portalocker.LOCK_SH)
-    except portalocker.LockException as error:
-        raise NsstError(f"cannot lock {stream.name} ({error}); keep the lessons on a local disk") from error
-    try:
-        yield
-    finally:
-        portalocker.unlock(stream)
+        moment = datetime.fromisoformat(time.replace("Z", "+00:00"))
+    except ValueError:
+        return None
+    return moment.replace(tzinfo=moment.tzinfo or timezone.utc) if moment.year < datetime.max.year else None
 
 
-def _write_or_undo(stream: IO[bytes], content: bytes) -> None:
-    """On a full disk, or at Ctrl-C, the file is cut back to what it was."""
-    size = stream.seek(0, os.SEEK_END)
-    try:
-        rest = memoryview(content)
-        while rest:
-            rest = rest[stream.write(rest) :]
-        os.fsync(stream.fileno())
-    except BaseException:
-        stream.truncate(size)
-        raise
+def _are_written_alike(code: str, other: str) -> bool:
+    """Whether two codes name one language in one script. Regions may differ."""
+    if code == other or base_language(code) != base_language(other):
+        return code == other
+    scripts = {_script_of(code), _script_of(other)}
+    return len(scripts) == 1 or "" in scripts
 
 
-def _sync_folder(folder: Path) -> None:
-    """A new file's name is on disk only when its folder is. Not every system can be asked for that."""
-    with suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+def _script_of(code: str) -> str:
+    """Empty if the code leaves it open. Chinese without a script or a region is Simplified."""
+    from babel.core import get_global
+
+    base, *parts = re.split("[-_]", code.lower())
+    script = next((part.title() for part in parts if len(part) == 4), "")
+    if script or base != "zh":
+        return script
+    likely = get_global("likely_subtags")
+    return str(likely.get(f"zh_{''.join(parts).upper()}", likely["zh"]).split("_")[1])
 
 
 def is_journal(path: Path) -> bool:
-    """Whether the file starts as a journal does, even if it is damaged."""
+    """Whether the file is a journal, even a damaged one. After sorting, its header may stand anywhere."""
     try:
         with path.open("rb") as stream:
-            return bool(_HEADER_KIND.search(stream.read(_REMEMBERED_BYTES)))
+            head = stream.read(_HEAD_BYTES)
+            text = decoded(head, encoding_of(head))
+            if _RECORD_KEY.search(text) and '"time"' in text and not _HEADER_KIND.search(text):
+                text = decoded(head + stream.read(), encoding_of(head))
     except OSError:
         return False
+    return bool(_HEADER_KIND.search(text))
 
 
 def read_lessons(path: Path, source: str, target: str) -> Iterable[StoredLesson]:

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -10,24 +11,32 @@ import numpy as np
 from nsst.base.compute.kernel import Array
 from nsst.base.compute.workers import single_threaded_blas
 from nsst.base.settings.schema import Settings
-from nsst.review.lessons.cutting import LessonCutter
-from nsst.review.lessons.exact import ExactLessons
+from nsst.results import Finding
+from nsst.review.checks import Checker, form_findings
+from nsst.review.checks.form import without_controls
+from nsst.review.cutting import PairCutter
+from nsst.review.lessons.exact import ExactLessons, ExchangedLessons, KnownLesson, errors_of
 from nsst.review.lessons.journal import Lesson
 from nsst.search.advice.examples.advice import ExampleAdvisor
 from nsst.search.advice.examples.aligning import PairAligner
+from nsst.search.advice.examples.examples import LONGEST_SOURCE
 from nsst.search.advice.examples.index import GrowingArray
 from nsst.search.advice.examples.profiles import LESSONS
-from nsst.search.advice.examples.store import ExampleStore
+from nsst.search.advice.examples.store import ExampleStore, UnitPair
 from nsst.search.decoder import Capability
-from nsst.text.cleaning import cleaner_for
+from nsst.text.corpora.splitting import why_unusable
 from nsst.translation.guidance import Guidance
 from nsst.translation.translator import Translator
 from nsst.version import __version__
 
 # Raise it when the same lessons give other examples than before, so that caches are made anew.
-_REVISION = 1
+_REVISION = 2
 # Lessons are prepared in portions, which bounds the memory that their words take as strings.
 _LESSONS_AT_ONCE = 2000
+# A pair that is too long, or whose sides differ more, is not aligned. Its lesson still answers for exactly its source.
+_MOST_UNEVEN = 9.0
+# Right translations often have these too, and they teach nothing wrong.
+_HARMLESS_KINDS = ("markup", "negation")
 
 
 class LearnedLessons(NamedTuple):
@@ -43,9 +52,10 @@ class LearnedLessons(NamedTuple):
         return LearnedLessons(self.exact.first(size), self.advisor and self.advisor.first(int(counts.sum())), counts)
 
     def added_to(self, guidance: Guidance) -> Guidance:
-        """The guidance with the lessons, which count for more than its other memories."""
+        """The guidance with the lessons. They answer before its other memories, but with exchanged values after."""
         sources = [*guidance.sources, self.advisor] if self.advisor else guidance.sources
-        return guidance._replace(memories=[self.exact, *guidance.memories], sources=sources)
+        memories = [self.exact, *guidance.memories, ExchangedLessons(self.exact)]
+        return guidance._replace(memories=memories, sources=sources)
 
 
 class LessonLearner:
@@ -53,7 +63,7 @@ class LessonLearner:
 
     def __init__(self, translator: Translator, settings: Settings) -> None:
         self._translator = translator
-        self._settings = settings
+        self.checker = Checker(translator, settings)
         self.takes_hints = Capability.HINTS in translator.system.offers
         self.store = ExampleStore()
         self.alignments_made = 0
@@ -66,22 +76,39 @@ class LessonLearner:
         advisor = ExampleAdvisor(self.store.examples, LESSONS) if self.takes_hints else None
         return LearnedLessons(self._exact, advisor, self._pair_counts.view)
 
-    def learn(self, lessons: Sequence[Lesson]) -> None:
-        """Add lessons after those that it has."""
+    def learn(self, lessons: Sequence[Lesson], ids: Sequence[str] = ()) -> None:
+        """Add lessons after those that it has. A doubtful one gives no examples, unless it is insisted on."""
+        is_doubtful = []
         for start in range(0, len(lessons), _LESSONS_AT_ONCE):
-            portion = lessons[start : start + _LESSONS_AT_ONCE]
-            pairs = [self.cutter.pairs(lesson) if self.takes_hints else [] for lesson in portion]
+            pairs = []
+            for lesson in lessons[start : start + _LESSONS_AT_ONCE]:
+                of_lesson, doubts = self._examined(lesson)
+                is_doubtful.append(bool(doubts))
+                pairs.append([] if doubts else _alignable(of_lesson))
             self.store.add([pair for of_lesson in pairs for pair in of_lesson])
             self._pair_counts.append(np.array(list(map(len, pairs))))
-        self._exact = self._exact.with_more(lessons)
+        self._exact = self._exact.with_more(map(KnownLesson, lessons, ids or repeat(""), is_doubtful))
         self._align()
 
-    def start_from(self, lessons: Sequence[Lesson], store: ExampleStore, pair_counts: Array) -> None:
+    def doubts(self, lesson: Lesson) -> list[Finding]:
+        """What keeps a lesson from teaching anything but its own source, or from being used at all."""
+        return self._examined(lesson)[1]
+
+    def start_from(self, lessons: Sequence[KnownLesson], store: ExampleStore, pair_counts: Array) -> None:
         """Drop all that it has for these lessons, which have been cut into the store's pairs already."""
         self.store = store
         self._pair_counts = GrowingArray(pair_counts)
         self._exact = ExactLessons().with_more(lessons)
         self._align()
+
+    def _examined(self, lesson: Lesson) -> tuple[list[UnitPair], list[Finding]]:
+        """The lesson's sentence pairs, and the doubts about it."""
+        target = without_controls(lesson.target, lesson.source)
+        pairs = self.cutter.pairs(lesson.source, target) if self.takes_hints else []
+        if lesson.is_insisted:
+            return pairs, errors_of(lesson)
+        findings = [*form_findings(lesson.source, target, lesson.flags), *self.checker.meaning_findings(pairs)]
+        return pairs, [finding for finding in findings if finding.kind not in _HARMLESS_KINDS]
 
     def _align(self) -> None:
         if self.store.unaligned and self.aligner:
@@ -97,13 +124,18 @@ class LessonLearner:
             digest.update(part.tobytes() if isinstance(part, np.ndarray) else "\n".join(part).encode())
         return digest.hexdigest()[:16]
 
-    @cached_property
-    def cutter(self) -> LessonCutter:
+    @property
+    def cutter(self) -> PairCutter:
         """Prepares raw text for the aligner."""
-        return LessonCutter(self._translator, cleaner_for(self._settings, self._settings.target))
+        return self.checker.cutter
 
     @cached_property
     def aligner(self) -> PairAligner | None:
         """None for a system that takes no hints."""
         known = self._translator.decoder.word_pairs()
         return known and PairAligner(known)
+
+
+def _alignable(pairs: Sequence[UnitPair]) -> list[UnitPair]:
+    short = [pair for pair in pairs if max(map(len, pair)) <= LONGEST_SOURCE]
+    return [pair for pair in short if not why_unusable(*pair, LONGEST_SOURCE, _MOST_UNEVEN)]

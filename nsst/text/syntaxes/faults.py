@@ -1,0 +1,166 @@
+"""What in a finished translation would break the program that shows it.
+
+A draft must keep its source's syntax to the letter. A person may do more, such as repeat a named placeholder or
+number the unnumbered ones, so this asks only what a program needs.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
+from typing import NamedTuple
+
+import regex
+
+from nsst.text.syntaxes.braces import Braces
+from nsst.text.syntaxes.icu import Icu
+from nsst.text.syntaxes.icu_parser import PLURALS, nodes
+from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.parsing import parse
+from nsst.text.syntaxes.printf import Printf
+from nsst.text.syntaxes.syntax import Placeholders, Syntax, UnreadableMessage
+from nsst.text.syntaxes.table import SYNTAXES
+
+# The flag of a plural form that serves so few numbers that it may spell its count out, or show one that its source
+# spells out: `%d week ago` may become `vor einer Woche`.
+OPTIONAL_COUNT = "optional-count"
+
+_LITERALS = ("%%", "{{", "}}")
+_DIRECTIVE = regex.compile(r"%(?<argument>\d++\$|\([^()]*+\))?[-+ #0',.\d]*+(?<conversion>[A-Za-z@]++)")
+_FIELD = regex.compile(r"\{\s*+(?<argument>[^\s{}:!,]*+)\s*+(?:[:!,].*)?\}")
+# A language chooses its own parts of a date, and their order.
+_DATE_DIRECTIVE = regex.compile(r"%[-_]?[YyHMbBIjAZ](?![A-Za-z])")
+_TAG = regex.compile(r"""<(?<slash>/?)(?<name>[\p{L}\d][\w:.\-]*+)(?:\s(?:[^<>"]|"[^"]*+")*?)?(?<empty>/?)>""")
+_MOST_NAMED = 5
+
+
+class Fault(NamedTuple):
+    """One way in which a translation is broken."""
+
+    kind: str  # "placeholder" or "tag"
+    reason: str  # a clause about the translation, such as "it lacks %d"
+
+
+def faults_of(message: Message, translation: str, context: SyntaxContext) -> list[Fault]:
+    """The faults that a translation has and its source has not. A source that is malformed itself shows none."""
+    if translation == message.text:
+        return []
+    try:
+        syntaxes = parse(message, context).syntaxes
+    except UnreadableMessage:
+        return []
+    faults = [Fault("placeholder", reason) for reason in _placeholder_faults(message, translation, syntaxes, context)]
+    return faults + [Fault("tag", reason) for reason in _tag_faults(message.text, translation)]
+
+
+def listed(texts: Iterable[str]) -> str:
+    """The first few of the texts, for a reason."""
+    distinct = list(dict.fromkeys(texts))
+    return ", ".join(distinct[:_MOST_NAMED]) + (" and more" if len(distinct) > _MOST_NAMED else "")
+
+
+def _placeholder_faults(
+    message: Message, translation: str, syntaxes: Sequence[Syntax], context: SyntaxContext
+) -> Iterator[str]:
+    may_omit_count = OPTIONAL_COUNT in message.flags
+    if any(isinstance(syntax, Icu) for syntax in syntaxes):
+        try:
+            yield from _differences(_icu_arguments(message.text), _icu_arguments(translation), may_omit_count)
+        except UnreadableMessage as error:
+            yield str(error)
+        return
+    for syntax in SYNTAXES:
+        # These two can be told from prose even where only the translation has them.
+        is_checked = syntax in syntaxes or (
+            isinstance(syntax, Printf | Braces) and not syntax.clue.search(message.text)
+        )
+        if not isinstance(syntax, Placeholders) or not is_checked or _is_date(message, syntax):
+            continue
+        pattern = syntax.pattern(message)
+        if not syntax.keeps(message, translation, context):
+            yield from _differences(_arguments(pattern, message.text), _arguments(pattern, translation), may_omit_count)
+
+
+def _is_date(message: Message, syntax: Syntax) -> bool:
+    return isinstance(syntax, Printf) and not syntax.is_declared(message) and bool(_DATE_DIRECTIVE.search(message.text))
+
+
+def _differences(expected: dict[str, str], found: dict[str, str], may_omit_count: bool) -> Iterator[str]:
+    """Each side maps what a program reads of a placeholder to how that is written."""
+    lost = [written for key, written in expected.items() if key not in found]
+    added = [written for key, written in found.items() if key not in expected]
+    if may_omit_count and len(lost) + len(added) == 1 and added != ["%"]:
+        return
+    if lost and sorted(lost) == sorted(added):
+        yield f"it has {listed(lost)} in another order, without numbering them"
+    elif lost and added:
+        yield f"it has {listed(added)} where its source has {listed(lost)}"
+    elif lost:
+        yield f"it lacks {listed(lost)}"
+    elif added:
+        yield f"it has {listed(added)}, which its source has not"
+
+
+def _arguments(pattern: regex.Pattern, text: str) -> dict[str, str]:
+    """The placeholders of a text, by the argument that each reads. Widths and precisions do not count."""
+    arguments = {}
+    positions = count()
+    for match in pattern.finditer(text):
+        if match[0] in _LITERALS:
+            continue
+        position = next(positions) if match.groupdict().get("unnumbered") is not None else None
+        if directive := _DIRECTIVE.fullmatch(match[0]):
+            argument = directive["argument"] if position is None else f"{position + 1}$"
+            key = f"%{argument}{directive['conversion'].replace('i', 'd')}"
+        elif field := _FIELD.fullmatch(match[0]):
+            key = f"{{{field['argument'] if position is None else position}}}"
+        else:
+            key = f"{match[0].replace(' ', '')} {position}"
+        arguments[key] = match[0]
+    return arguments
+
+
+def _icu_arguments(text: str, is_plural_branch: bool = False) -> dict[str, str]:
+    """The arguments of an ICU message, in all of its branches, and the choices of each `select`."""
+    arguments = {}
+    for node in nodes(text, is_plural_branch):
+        written = node.span.of(text)
+        if node.kind == "argument":
+            arguments[node.name or written] = f"{{{node.name}}}" if node.name else written
+        elif written == "}":
+            arguments[written] = written
+        for case in node.cases:
+            arguments |= _icu_arguments(case.body.of(text), node.type in PLURALS)
+            if node.type == "select":
+                arguments[f"{node.name} {case.selector.of(text)}"] = f"the case {case.selector.of(text)}"
+    return arguments
+
+
+def _tag_faults(source: str, translation: str) -> Iterator[str]:
+    """Only an element that either text closes counts, since prose has `<Enter>` and `<your name>`."""
+    if "<" not in source and "</" not in translation:
+        return
+    tags = [[tag for tag in _TAG.finditer(text) if not tag["empty"]] for text in (source, translation)]
+    closed = {tag["name"].lower() for side in tags for tag in side if tag["slash"]}
+    expected, found = (_unmatched(side, closed) for side in tags)
+    for tag in found - expected:
+        yield f"it has {tag} without its opening tag" if tag.startswith("</") else f"it leaves {tag} open"
+    # A message may be a part of a page, and close what another has opened.
+    if lost := expected - found:
+        yield f"it lacks {listed(lost)}"
+
+
+def _unmatched(tags: Iterable[regex.Match], names: set[str]) -> Counter[str]:
+    """The tags of these names that have no partner, or cross another element."""
+    open_names: list[str] = []
+    unmatched = Counter[str]()
+    for tag in tags:
+        name = tag["name"].lower()
+        if name not in names:
+            continue
+        if not tag["slash"]:
+            open_names.append(name)
+        elif open_names[-1:] == [name]:
+            open_names.pop()
+        else:
+            unmatched[f"</{name}>"] += 1
+    return unmatched + Counter(f"<{name}>" for name in open_names)

@@ -1,0 +1,89 @@
+"""The checks that every translation gets. All sample text is model-written."""
+
+import pytest
+
+from nsst.engine import Engine
+from nsst.review.checks import Checker, errors_in, form_findings
+from nsst.text.syntaxes.faults import OPTIONAL_COUNT
+
+PLURAL = "{n, plural, one {# file of {owner}} other {# files of {owner}}}"
+
+
+@pytest.mark.parametrize(
+    ("source", "translation", "flags", "kind", "reason"),
+    [
+        ("%d files", "Dateien", "", "placeholder", "it lacks %d"),
+        ("Hello {name}", "Hallo {Name}", "", "placeholder", "it has {Name} where its source has {name}"),
+        ("Hello {{Name}}", "Hallo {{Name}", "", "placeholder", "{{Name}}"),
+        ("Hello %(name)s", "Hallo %(name)", "python-format", "placeholder", "%(name)s"),
+        ("Hello", "Hallo %s", "", "placeholder", "it has %s, which"),
+        ("%s has %d", "%d hat %s", "c-format", "placeholder", "in another order"),
+        ("%d%% done", "%d% fertig", "c-format", "placeholder", "it has % f"),
+        ("The :attribute field", "Das Feld :attribut", "", "placeholder", ":attribute"),
+        ("%(n)s by %(who)s", "von niemandem", OPTIONAL_COUNT, "placeholder", "it lacks %(n)s, %(who)s"),
+        (PLURAL, PLURAL[:-1], "", "placeholder", "malformed"),
+        (PLURAL, PLURAL.replace("owner", "Besitzer"), "", "placeholder", "{Besitzer}"),
+        ('See <a href="x">it</a>', 'Siehe <a href="x">dort', "", "tag", "it leaves <a> open"),
+        ('See <a href="x">it</a>', 'Siehe <a href="x>dort</a>', "", "tag", "</a> without its opening tag"),
+        ("<b><i>It</i></b>", "<b><i>Es</b></i>", "", "tag", "</b> without"),
+        ("Open", "Öff\x02nen", "", "character", "U+0002"),
+    ],
+)
+def test_what_breaks_a_program_is_an_error(source, translation, flags, kind, reason):
+    first, *_ = form_findings(source, translation, flags.split())
+    assert first[:2] == ("error", kind) and reason in first.reason
+    assert errors_in(source, translation, flags.split())[0] == first
+
+
+@pytest.mark.parametrize(
+    ("source", "translation", "flags"),
+    [
+        ("%s has %d", "%2$d hat %1$s", "c-format"),
+        ("{} of {}", "{1}: {0}", ""),
+        ("%(a)s and it", "%(a)s und %(a)s", "python-format"),
+        ("%(n)s week ago", "vor einer Woche", f"python-format {OPTIONAL_COUNT}"),
+        ("One file", "%d Datei", f"c-format {OPTIONAL_COUNT}"),
+        ("%b %d, %Y", "%d.%m.%Y", ""),
+        ("50% of it", "50 % davon, 50%ig", ""),
+        ("Press <Enter>", "<Eingabe> drücken", ""),
+        ("Research & development", "Forschung und Entwicklung", "accelerators"),
+        (PLURAL, "{n, plural, one {plik {owner}} few {# pliki {owner}} other {# plików}}", ""),
+        ("1,000.5 in 2 days", "1.000,5 in zwei Tagen", ""),
+        ("30 days", "٣٠ يوما", ""),
+        ("Link", "Link", ""),
+    ],
+)
+def test_what_a_translator_may_do_is_no_finding(source, translation, flags):
+    assert form_findings(source, translation, flags.split()) == []
+
+
+@pytest.mark.parametrize(
+    ("source", "translation", "kind"),
+    [
+        ("For 30 days", "Für 90 Tage", "number"),
+        ("For 30 days", "Für einige Tage", "number"),
+        ("A <b>bold</b> word", "Ein fettes Wort", "markup"),
+        ("&Open", "Öffnen", "markup"),
+        ("Open the file now", "Open the file now", "untranslated"),
+    ],
+)
+def test_what_a_reviewer_should_see_is_a_warning(source, translation, kind):
+    assert [finding[:2] for finding in form_findings(source, translation)] == [("warning", kind)]
+
+
+@pytest.mark.parametrize(
+    ("source", "translation", "kinds"),
+    [
+        ("Der Lehrer liest das Buch.", "The teacher reads the book.", []),
+        ("Der Lehrer liest das Buch.", "The tutor reads the tome.", []),
+        ("Der Lehrer liest das Buch.", "She has bought a house today.", ["mismatch"]),
+        ("Der Lehrer liest das Buch.", "Læreren leser boka.", ["language"]),
+        ("Er sieht den Hund.", "He sees the dog.", ["term"]),
+        ("Er sieht den Hund.", "He sees the hounds.", []),
+    ],
+)
+def test_the_checks_that_need_a_model(exported, source, translation, kinds):
+    engine = Engine.open(exported, learned=False)
+    checker = Checker(engine.translator, engine.choice.settings)
+    findings = checker.findings(source, translation, glossary=engine.guidance({"Hund": "hound"}).glossary)
+    assert [finding.kind for finding in findings] == kinds
