@@ -1,5 +1,6 @@
 """What `Model.analyse` and `Model.review` return. These types are public."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 
@@ -59,3 +60,4 @@ class Review(NamedTuple):
     matches: list[Match]  # the best first
     origin: str  # "model", "lesson", "memory", or "skipped" if there is no translation
     copied: list[tuple[int, int]]  # (start, end) of the words that the model does not know, and has only copied
+    lost: Sequence[tuple[int, int]] = ()  # (start, end) in the source of the content words that `text` does not render
