@@ -86,7 +86,7 @@ for name, system in {[item for item in MODELS.items() if item[0].endswith("npz")
     original = dict(np.load(work / name))
     facts = json.loads(original.pop("header").tobytes())
     for key, array in original.items():
-        wrong = {{"i": [-(2**30), 2**30], "f": [np.nan], "u": [10]}}[array.dtype.kind]
+        wrong = {{"i": [-(2**30), 2**30], "f": [np.nan], "u": [10], "b": [True]}}[array.dtype.kind]
         filled = (np.where(random.random(array.shape) < 0.5, value, array).astype(array.dtype) for value in wrong)
         for changed in [array[: len(array) // 2], *filled]:
             write_archive(work / name, arrays=original | {{key: changed}}, **facts)

@@ -42,6 +42,7 @@ def _encoded(segment: dict[str, Any], review: Review, reason: str) -> str:
         "origin": SKIPPED if reason else review.origin,
         "words": [[start, end, round(confidence, _DIGITS)] for start, end, confidence in review.words],
         "copied": review.copied,
+        "lost": review.lost,
         "matches": list(map(_match_record, review.matches)),
     }
     if reason:

@@ -50,6 +50,7 @@ def _translated(line_translator: LineTranslator, passage: Passage) -> tuple[Edit
     translation = line_translator.message(message)
     if translation.failure or (message.text.strip() and not translation.text.strip()):
         return Edit([], failure=translation.failure or NO_TRANSLATION), translation
+    translation = translation._replace(lost=[message.in_bare_text(span) for span in translation.lost])
     return Edit(list(message.pieces(translation.text, content)), translation.is_remembered), translation
 
 

@@ -10,6 +10,7 @@ from nsst.search.request import Request
 if TYPE_CHECKING:
     from nsst.base.compute.kernel import Array
     from nsst.search.hints import HintSource
+    from nsst.search.meanings import Meanings
     from nsst.search.proposer import Proposer
     from nsst.search.reranker import Reranker
 
@@ -59,6 +60,11 @@ class Decoder(Protocol):
     hint_features: Mapping[str, float] = {}
     # Rules from elsewhere were learned on whole words, and get them as they are.
     has_given_rules: bool = False
+
+    @property
+    def meanings(self) -> "Meanings | None":
+        """Which target words account for which source words, if the model can tell."""
+        return None
 
     def decode(self, request: Request, weights: "Array") -> list[Hypothesis]:
         """At most `request.size` hypotheses, best first; none if there is no run."""

@@ -7,6 +7,8 @@ import numpy as np
 
 from nsst.base.compute.kernel import Array
 from nsst.search.hypothesis import Hypothesis
+from nsst.search.meanings import Meanings
+from nsst.search.request import Request
 
 # The word's share of the list, by the list's scores as they are, and by sharper ones.
 POSTERIOR = "Posterior"
@@ -50,6 +52,21 @@ def writer_evidence(hypothesis: Hypothesis, feature_names: Sequence[str]) -> dic
     evidence["ClosesOutput"] = np.diff(writers, append=-1) != 0
     evidence["JumpLength"] = np.log1p(np.abs(np.diff(writers, prepend=-1) - 0.5))
     return evidence
+
+
+def lost_words(hypothesis: Hypothesis, request: Request, meanings: Meanings | None) -> list[int]:
+    """The positions of the content words that wrote nothing, and for which no word accounts."""
+    if not meanings or not hypothesis.derivation:
+        return []
+    rendered = set(hypothesis.derivation.writers())
+    rendered.update(position for span in request.fixed for position in range(span.start, span.end))
+    hinted = request.hints.accounts if request.hints else frozenset[tuple[str, str]]()
+    return [
+        position
+        for position, word in enumerate(request.words)
+        if position not in rendered and meanings.is_content_word(word)
+        if not any((other, word) in hinted or meanings.accounts_for(other, word) for other in hypothesis.words)
+    ]
 
 
 def with_unseen_share(hypothesis: Hypothesis, share: float) -> Hypothesis:

@@ -1,6 +1,6 @@
 """Advice to the search from outside the trained model: further outputs for a word, and wordings to prefer."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,8 @@ class Hints(NamedTuple):
     features: Array  # (outputs, features)
     # Columns that the decoder multiplies by how unlikely it finds the output, so that they can outweigh that.
     against_model: Sequence[int] = ()
+    # Words of the outputs, each with a neighbour of its writer that it accounts for; see `meanings.py`.
+    accounts: Set[tuple[str, str]] = frozenset()
 
 
 class Advice(NamedTuple):
@@ -78,4 +80,4 @@ def merged(parts: Sequence[Hints]) -> Hints:
         against_model += (column + offset for offset in part.against_model)
         row += height
         column += width
-    return Hints(outputs, features, against_model)
+    return Hints(outputs, features, against_model, {pair for part in parts for pair in part.accounts})

@@ -57,3 +57,4 @@ class Hypothesis(NamedTuple):
     word_features: "Array | None" = None  # a row for each source word, then one for the rest; they sum to `features`
     derivation: Derivation | None = None  # only between the decoder and its rerankers
     evidence: "Mapping[str, Array]" = {}  # if it was asked for: by name, a number for each of `words`
+    lost: Sequence[int] = ()  # with the evidence: the positions of the source's content words that it does not render

@@ -7,7 +7,7 @@ from itertools import takewhile
 
 from nsst.base.compute.lockstep import begin_step
 from nsst.search.decoder import Decoder
-from nsst.search.evidence import list_evidence, writer_evidence
+from nsst.search.evidence import list_evidence, lost_words, writer_evidence
 from nsst.search.hints import HintSource, merged
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Request
@@ -141,7 +141,7 @@ class Passes:
         if request.wordings:
             names = (name for source in sources for name in source.wording_features)
             evidence |= zip(names, request.wordings.support(hypothesis.words).T, strict=True)
-        return hypothesis._replace(evidence=evidence)
+        return hypothesis._replace(evidence=evidence, lost=lost_words(hypothesis, request, self.decoder.meanings))
 
 
 def _finished(hypothesis: Hypothesis, wants_run: bool) -> Hypothesis:

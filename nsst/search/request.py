@@ -18,6 +18,7 @@ class Fixed(NamedTuple):
     # A constraint on one word may have these in place of `words`. The model chooses among them.
     forms: tuple[tuple[str, ...], ...] = ()
     companions: Set[str] | None = None  # if given, the only other words that a rule may write with such a form
+    reads_as: str = ""  # for one word that is copied: a word that the models know, and see in its place on both sides
 
     @property
     def closed_positions(self) -> range:
@@ -45,6 +46,12 @@ class Request(NamedTuple):
     wordings: "WordingTable | None" = None
     banned: Set[str] = frozenset()  # target words that no rule or hint may write
     text: str = ""  # the sentence as the user wrote it, without markup; empty for a piece of an overlong one
+
+    @property
+    def words_as_read(self) -> Sequence[str]:
+        """The words as the models see them."""
+        readings = {span.start: span.reads_as for span in self.fixed if span.reads_as}
+        return [readings.get(place, word) for place, word in enumerate(self.words)] if readings else self.words
 
     @property
     def size(self) -> int:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Literal
 
 from nsst.text.brackets import CLOSER_OF, CLOSERS
@@ -30,6 +31,11 @@ def first_words(words: Sequence[str]) -> Iterator[int]:
         elif expecting and word not in _BEFORE_FIRST_WORD and not is_tag(word) and not is_aside(word):
             expecting = False
             yield position
+
+
+def is_camel_case(word: str) -> bool:
+    """Whether a capital follows a small letter, as in an identifier or a brand, whose spelling must not change."""
+    return not word.islower() and any(before.islower() and after.isupper() for before, after in pairwise(word))
 
 
 def after_capitalised_colons(source: Sequence[str], translation: Sequence[str]) -> list[int]:
@@ -113,7 +119,7 @@ class Casing:
                 result[position] = word if stays else self._usual.get(self._key(word), word)
             elif (follows_mark or style == "heading") and self._has_odd_capital(word):
                 result[position] = self._small_first(word)
-        return result
+        return [given if is_camel_case(given) else word for given, word in zip(words, result, strict=True)]
 
     def styled(self, words: Sequence[str], style: Style, keep: Set[str], capitals: Sequence[int] = ()) -> list[str]:
         """A translation in its source's style, with `capitals` at further positions. Words in `keep` are left alone."""

@@ -1,4 +1,4 @@
-"""Writing numbers with the target language's decimal mark and grouping."""
+"""Writing numbers with the target language's decimal mark and grouping, and telling placeholders that hold one."""
 
 import re
 from collections import Counter
@@ -14,6 +14,13 @@ _NUMBER_BY_MARK = {
     for mark, group in (".,", ",.")
 }
 _LEAST_EVIDENCE = 2
+# printf's directives for numbers, Qt's `%n`, and fields with a format or a type for numbers.
+_NUMERIC_PLACEHOLDER = re.compile(
+    r"%(?:\d+\$|\([\w.]+\)|<\w+>)?[-+#0']*\d*(?:\.\d+)?(?:(?:hh?|ll?|[Ljzt])?[diuf]|L?n|<PRI[diu]\w+>)"
+    r"|\{[\w.]*(?::[^{}]*[dnf]|:[NDF]\d*|,\W*number[^{}]*)\}"
+)
+_NAME_PART = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
+_COUNTING_NAMES = frozenset("amount cnt count counter n nb nr num number qty quantity total".split())
 
 
 class Numbers(NamedTuple):
@@ -54,6 +61,14 @@ class Numbers(NamedTuple):
             if word[-1].isdigit() and ("." in word or "," in word) and number.fullmatch(word)
             if not _IP_ADDRESS.fullmatch(word) and not _is_label(words, position)
         }
+
+
+def is_count(placeholder: str) -> bool:
+    """Whether a placeholder's type or name says that a number fills it, as for `%d`, `{count}` or `{{numFiles}}`."""
+    if _NUMERIC_PLACEHOLDER.fullmatch(placeholder):
+        return True
+    is_named = placeholder.startswith(("%", "{", "$", ":", "#"))
+    return is_named and not _COUNTING_NAMES.isdisjoint(map(str.lower, _NAME_PART.findall(placeholder)))
 
 
 def _is_label(words: Sequence[str], position: int) -> bool:

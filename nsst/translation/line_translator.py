@@ -17,7 +17,7 @@ from nsst.translation.alignment import carried_over, in_a_row
 from nsst.translation.guidance import Guidance, SearchOptions
 from nsst.translation.joining import line_hypotheses
 from nsst.translation.memory import Recalled
-from nsst.translation.results import MACHINE, SentenceResult, TextResult, Translation, as_recalled, written
+from nsst.translation.results import MACHINE, SentenceResult, TextResult, Translation, as_recalled, lost_spans, written
 from nsst.translation.sentences import SourceSentence, prepared_text
 from nsst.translation.tags.tagged_segments import TranslateText, empty_elements, translate_marked, translate_segment
 from nsst.translation.terms.fixed import TERM_SPACE, opens_term
@@ -109,7 +109,7 @@ class LineTranslator:
             spelling = sentence.spelling
             shown_here = list(islice(unused, spelling.count(STAND_IN)))
             recalled = None if whole else self.guidance.recall(spelling, shown_here, sentence.terms)
-            sentences.append(self._sentence(text, sentence, recalled))
+            sentences.append(self._sentence(text, sentence.showing(shown_here), recalled))
         return TextResult(source, sentences, whole)
 
     def _sentence(self, text: str, source: SourceSentence, recalled: Recalled | None) -> SentenceResult:
@@ -139,19 +139,20 @@ class LineTranslator:
         if whole:
             links = carried_over(links, source.text, text, whole.text)
             return Translation(whole.text, hypotheses, source.problem, links, whole.origin, markup=whole.markup)
-        return Translation(text, hypotheses, source.problem, links, origin, sentences)
+        lost = lost_spans(self.translator.reader, result)
+        return Translation(text, hypotheses, source.problem, links, origin, sentences, lost=lost)
 
     def _in_syntax(self, message: Message, context: SyntaxContext) -> Translation:
         if not message.codes and is_prose(message, context):
             return self.text(message.text)
-        text, links, parts, failure = translate_marked(message, context, self._for_segments)
+        text, links, parts, failure, lost = translate_marked(message, context, self._for_segments)
         if failure == NO_TRANSLATION:
             return Translation("", [])
         hypotheses, origin = self._combined(parts)
         problem = next((part.problem for part in parts if part.problem), "")
         sentences = [sentence for part in parts for sentence in part.sentences]
         links = links if self.options.wants_links else []
-        return Translation(text, hypotheses, problem, links, origin, sentences, failure)
+        return Translation(text, hypotheses, problem, links, origin, sentences, failure, lost=lost)
 
     def _for_segments(self, pieces: Sequence[Piece]) -> TranslateText:
         """`text`, with a glossary that knows where the markup of these pieces stood."""

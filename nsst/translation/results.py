@@ -5,14 +5,14 @@ from itertools import chain
 from typing import NamedTuple
 
 from nsst.search.hypothesis import Hypothesis
-from nsst.text.offsets import SpanLink
+from nsst.text.offsets import Span, SpanLink
 from nsst.text.protected import STAND_IN
 from nsst.text.tagged import TaggedPair
 from nsst.text.units import JOINER
 from nsst.translation.alignment import carried_over, links_of, origins, unit_spans
 from nsst.translation.memory import Recalled
-from nsst.translation.sentences import SentenceReader, SourceSentence, SourceText
-from nsst.translation.terms.fixed import INFLECTED
+from nsst.translation.sentences import SentenceReader, SourceSentence, SourceText, with_offsets
+from nsst.translation.terms.fixed import INFLECTED, without_terms
 
 MACHINE = "model"
 
@@ -46,6 +46,7 @@ class Translation(NamedTuple):
     sentences: Sequence[SentenceResult] = ()
     failure: str = ""  # why `text` is only a copy of the line, if its syntax is malformed or could not be kept
     markup: TaggedPair | None = None  # where a reviewer put the codes, if all of it is her lesson
+    lost: Sequence[Span] = ()  # if evidence was asked for: the line's content words that `text` does not render
 
     @property
     def is_remembered(self) -> bool:
@@ -82,6 +83,19 @@ def _with_capitals(reader: SentenceReader, source: SourceSentence, best: Hypothe
             if place == longest or has_parts:
                 words[place] = words[place].upper()
     return words
+
+
+def lost_spans(reader: SentenceReader, result: TextResult) -> list[Span]:
+    """Where the words that the model has lost stand in the source's text."""
+    lost = [sentence.hypotheses[0].lost if sentence.hypotheses else () for sentence in result.sentences]
+    if not any(lost):
+        return []
+    text = result.source.text
+    spans = []
+    for source, units in zip(with_offsets(result.source, without_terms(text)).sentences, lost, strict=True):
+        by_unit = unit_spans(text, source.spans, reader.parts(source.sentence.words), ()) if source.spans else []
+        spans += [span for unit, span in enumerate(by_unit) if span and unit in units]
+    return list(dict.fromkeys(spans))
 
 
 def as_recalled(result: SentenceResult, text: str, recalled: Recalled) -> SentenceResult:

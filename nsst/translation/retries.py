@@ -65,7 +65,7 @@ class SentenceSearch:
     ) -> list[Hypothesis]:
         """One attempt, in which the translation must have the `copies`, which are by position."""
         options = self.options
-        constraints = (Fixed(position, position + 1, (word,), "constraint") for position, word in copies.items())
+        constraints = (self.reader.copy_of(source, position, word) for position, word in copies.items())
         units, fixed = self.reader.units(
             source.sentence.words, sorted([*source.terms, *constraints]), options.is_prepared
         )
@@ -99,13 +99,14 @@ class SentenceSearch:
     def _piece_by_piece(self, pieces: Sequence[Request]) -> Hypothesis:
         """The best translations of a long sentence's pieces, as one. Nothing can be said of its optimum."""
         parts = [self.decode(piece)[0] for piece in pieces]
-        offsets = accumulate((len(piece.words) for piece in pieces), initial=0)
+        offsets = list(accumulate((len(piece.words) for piece in pieces), initial=0))
         origins = [
             (start + offset, end + offset)
             for part, offset in zip(parts, offsets, strict=False)
             for start, end in part.origins
         ]
-        whole = joined(parts)
+        lost = [position + offset for part, offset in zip(parts, offsets, strict=False) for position in part.lost]
+        whole = joined(parts)._replace(lost=lost)
         names = [name for name in parts[0].evidence if all(name in part.evidence for part in parts)]
         evidence = {name: np.concatenate([part.evidence[name] for part in parts]) for name in names}
         return whole._replace(gap=None if whole.gap is None else math.inf, origins=origins, evidence=evidence)

@@ -1,7 +1,7 @@
 """From raw text to the sentences that a decoder reads: tokens, the user's terms, and the model's units."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, chain, islice
 from typing import NamedTuple
@@ -10,13 +10,19 @@ from nsst.search.request import Fixed
 from nsst.text.corpora.compounds import CompoundSplitter
 from nsst.text.corpora.relatives import Relatives
 from nsst.text.loading import AnyPreparation
+from nsst.text.numbers import is_count
 from nsst.text.offsets import Span, SpanLink, locate
 from nsst.text.preparation import Preparation, Sentence
+from nsst.text.protected import STAND_IN
 from nsst.text.tokens import Token
 from nsst.text.units import JOINER
 from nsst.translation.alignment import links_of
 from nsst.translation.guidance import Guidance
 from nsst.translation.terms.fixed import read_markup, without_terms
+
+_LEARNED_PLACEHOLDER_COUNT = 20
+# A round number mostly counts. A small one is as often a label, as in `Heading 2`.
+_SOME_NUMBER = "10"
 
 
 class SourceSentence(NamedTuple):
@@ -27,6 +33,12 @@ class SourceSentence(NamedTuple):
     # If offsets were asked for:
     spans: Sequence[Span | None] = ()  # of its tokens in the text
     links_before: Sequence[SpanLink] = ()  # from the text to `sentence.before`, which is copied
+    shown: Mapping[int, str] = {}  # by position, what each stand-in stands for
+
+    def showing(self, shown: Sequence[str]) -> "SourceSentence":
+        """With what its stand-ins stand for, in their order."""
+        positions = (position for position, word in enumerate(self.sentence.words) if word == STAND_IN)
+        return self._replace(shown=dict(zip(positions, shown, strict=False))) if shown else self
 
     @property
     def spelling(self) -> str:
@@ -58,7 +70,7 @@ class SentenceReader:
         inside_terms = {position for term in terms for position in range(term.start + 1, term.end)}
         sentences, end = self.preparation.sentences(tokens, inside_terms)
         source = SourceText(text, list(_with_terms(sentences, terms, guidance)), end, problem=problem)
-        return _with_offsets(source, without_terms(text) if guidance.markup else text) if wants_offsets else source
+        return with_offsets(source, without_terms(text) if guidance.markup else text) if wants_offsets else source
 
     def parts(self, words: Sequence[str], is_prepared: bool = False) -> list[Sequence[str]]:
         """The units of each word. Prepared words are units already, but for their compounds."""
@@ -75,6 +87,16 @@ class SentenceReader:
         starts = [0, *accumulate(map(len, parts))]
         units = [self.relatives.known_form(unit) if self.relatives else unit for unit in chain(*parts)]
         return units, [span._replace(start=starts[span.start], end=starts[span.end]) for span in fixed]
+
+    def copy_of(self, source: SourceSentence, position: int, word: str) -> Fixed:
+        """The constraint that writes `word` for the source word at this position.
+
+        A placeholder that counts is read as a number, since the model knows what numbers govern. That is not needed
+        if training had the placeholder often.
+        """
+        is_learned = self.relatives and self.relatives.count(word) >= _LEARNED_PLACEHOLDER_COUNT
+        is_number = not is_learned and is_count(source.shown.get(position, word))
+        return Fixed(position, position + 1, (word,), "constraint", reads_as=_SOME_NUMBER if is_number else "")
 
     def lowered_units(self, sentence: Sentence) -> list[int]:
         """The positions of the units that are in capitals, as a function's name is, but are read as a small word."""
@@ -154,7 +176,7 @@ def _with_terms(sentences: Sequence[Sentence], terms: Sequence[Fixed], guidance:
         yield SourceSentence(sentence._replace(copies=copies), inside)
 
 
-def _with_offsets(source: SourceText, visible: str) -> SourceText:
+def with_offsets(source: SourceText, visible: str) -> SourceText:
     """Find every token, and every copied word between the sentences, in the `visible` text."""
     spellings: list[str] = []
     for sentence, *_ in source.sentences:

@@ -48,3 +48,11 @@ def test_nouns_say_nothing_about_capitals_after_a_colon(article, expected):
     pairs = [("name : The text".split(), ["Name", ":", article, "Text"])] * 30
     pairs += [("name : Text".split(), "Name : Text".split())] * 100
     assert _follows_colons(pairs, GERMAN) == expected
+
+
+def test_an_identifier_is_not_read_as_a_word_of_other_capitals():
+    relatives = Relatives({"filename": 5, "OpenDocument": 5}, ["s"])
+    read = [relatives.known_form(word) for word in ("fileName", "FILENAME", "OpenDocuments")]
+    assert read == ["fileName", "filename", "OpenDocument"]
+    casing = Casing.learn(Counter("the fileName is set".split() * 5), Counter(["The"]))
+    assert casing.ordinary(["FileName", "is", "set"], "ordinary")[0] == "FileName"

@@ -18,11 +18,12 @@ _COPIED = "Copied"
 def review_of(model: ConfidenceModel | None, translation: Translation, text: str | None = None) -> Review:
     """Of a translation that has its evidence; `text` is that with other markup, if any. It has no matches yet.
 
-    Approved text and markup are sure. The whole is as sure as its words, without the markup, are on average.
+    Approved text and markup are sure. The whole is as sure as its words, without the markup, are on average;
+    a word of the source that was lost counts as one more, which is certainly wrong.
     """
     text = translation.text if text is None else text
     if translation.failure or not translation.hypotheses:
-        return Review(text, 0.0, [], [], SKIPPED, [])
+        return Review(text, 0.0, [], [], SKIPPED, [], [])
     evidence = [evidence_of(sentence) for sentence in searched_sentences(translation)]
     probabilities = model.probabilities if model else rough_probabilities
     by_unit = [(probabilities(known) * familiarity(known)).tolist() for known in evidence]
@@ -37,7 +38,9 @@ def review_of(model: ConfidenceModel | None, translation: Translation, text: str
         if any(_COPIED in evidence[sentence] and evidence[sentence][_COPIED][place] for sentence, place in units):
             copied.append((span.start, span.end))
     copied_words = [(start, end) for start, end in copied if text[start].isalpha()]
-    return Review(text, _mean_by_length(language), words, [], translation.origin, copied_words)
+    lost = [(start, end) for start, end in translation.lost]
+    confidence = _mean_by_length([*language, *(WordConfidence(start, end, 0.0) for start, end in lost)])
+    return Review(text, confidence, words, [], translation.origin, copied_words, lost)
 
 
 def _mean_by_length(words: Sequence[WordConfidence]) -> float:

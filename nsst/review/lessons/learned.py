@@ -63,7 +63,8 @@ class LessonLearner:
     @property
     def learned(self) -> LearnedLessons:
         """From all lessons so far."""
-        advisor = ExampleAdvisor(self.store.examples, LESSONS) if self.takes_hints else None
+        meanings = self._translator.decoder.meanings
+        advisor = ExampleAdvisor(self.store.examples, LESSONS, meanings) if self.takes_hints else None
         return LearnedLessons(self._exact, advisor, self._pair_counts.view)
 
     def learn(self, lessons: Sequence[Lesson]) -> None:

@@ -19,17 +19,21 @@ from nsst.search.advice.examples.profiles import TRAINING_PAIRS
 from nsst.search.decoder import Decoder, WordPairs
 from nsst.search.graph import Graph, best_paths, spelled
 from nsst.search.hypothesis import Hypothesis
+from nsst.search.meanings import Meanings
 from nsst.search.request import Request
 from nsst.search.reranker import Reranker
-from nsst.systems.factored.features import HINT_FEATURES, LOG_PROBABILITIES, STEP_FEATURE_COUNT
+from nsst.systems.factored.accounts import accounts_of, no_accounts, stranded_options
+from nsst.systems.factored.features import HINT_FEATURES, INVENTED, LOG_PROBABILITIES, STEP_FEATURE_COUNT
 from nsst.systems.factored.gaps import request_in_halves, second_half, whole_word
+from nsst.systems.factored.meaning_counts import learn_meanings
 from nsst.systems.factored.model import FactoredModel, word_pairs_of
 from nsst.systems.factored.options import OptionCollector, Options
 from nsst.systems.factored.paths import Path, SearchedSentence, in_target_order
 from nsst.systems.factored.placement import MOVES, placements_by_situation
 from nsst.systems.factored.rules import RULE_HEADER, rule_lines
-from nsst.systems.factored.scoring import Scorer, SearchInput
+from nsst.systems.factored.scoring import Accounts, Scorer, SearchInput
 from nsst.systems.factored.search import Arcs, search
+from nsst.text.corpora.pairs import Pairs
 
 _SHORT_LIST = 20
 # A rival hardly ever wins later that trails by more than this, times √(list size), times the probabilities' weights.
@@ -58,6 +62,15 @@ class FactoredDecoder(Decoder):
         self._placements = placements_by_situation(model.registers)
         self._lm_words = lm.ids(model.target_words)
         self._target_classes = model.network.target_classes.of(model.target_words)
+
+    @cached_property
+    def meanings(self) -> Meanings | None:
+        """Those of an older model are learned from the training pairs that it keeps."""
+        examples = self.model.examples
+        if self.model.meanings or not examples:
+            return self.model.meanings
+        owners = Ragged(examples.writers.astype(np.int32), examples.target.sentences.offsets)
+        return learn_meanings(Pairs(examples.source, examples.target), owners)
 
     def word_counts(self) -> dict[str, int]:
         return self._word_counts
@@ -94,11 +107,13 @@ class FactoredDecoder(Decoder):
 
     def decode(self, request: Request, weights: Array) -> list[Hypothesis]:
         model = self.model
-        states = self._tagger.states_of(request.words)
+        states = self._tagger.states_of(request.words_as_read)
         request, starts = request_in_halves(request, self._has_rules)
         options = self._collector.options(request)
+        accounts = accounts_of(self.meanings, request, starts, options) if self.meanings else no_accounts(options)
+        options.features[:, INVENTED] = accounts.invents
         begin_step("network")
-        search_input = self._search_input(request, np.repeat(states, np.diff(starts)), options, weights)
+        search_input = self._search_input(request, np.repeat(states, np.diff(starts)), options, accounts, weights)
         wordings = request.wordings.ngrams if request.wordings else _NO_WORDINGS
         tables = self._lm.table, model.cluster_lm, wordings, model.steps, model.state_steps
         scorer = Scorer(*tables, self._placements, weights)
@@ -121,19 +136,25 @@ class FactoredDecoder(Decoder):
     def _has_rules(self, word: str) -> bool:
         return self._collector.source_id(word) >= 0
 
-    def _search_input(self, request: Request, states: Array, options: Options, weights: Array) -> SearchInput:
+    def _search_input(
+        self, request: Request, states: Array, options: Options, accounts: Accounts, weights: Array
+    ) -> SearchInput:
         """The sentence and its options, numbered as each of the models numbers them."""
         model = self.model
         network = model.network
-        written = options.outputs.values
+        written = options.outputs_as_read
         output_classes = options.of_written_words(self._target_classes, network.target_classes.of)
         wording_words = written[:0]
         if wordings := request.wordings:
-            wording_words = options.of_written_words(wordings.ids_of_all(self._collector.target_ids), wordings.ids)
+            of_known = wordings.ids_of_all(self._collector.target_ids)
+            wording_words = options.of_written_words(of_known, wordings.ids, as_spelt=True)
+        scores = options.features @ weights[STEP_FEATURE_COUNT:]
+        scores[list(stranded_options(accounts, request, options))] = -np.inf
         return SearchInput(
             states=states,
-            classes=network.source_classes.of(request.words),
-            network=network.predictor(request.words, states, options, output_classes),
+            classes=network.source_classes.of(options.source_as_read),
+            network=network.predictor(options.source_as_read, states, options, output_classes),
+            accounts=accounts,
             offsets=options.offsets,
             output_offsets=options.outputs.offsets,
             lm_words=options.of_written_words(self._lm_words, self._lm.ids),
@@ -142,7 +163,7 @@ class FactoredDecoder(Decoder):
             output_classes=output_classes,
             step_words=FIRST_WORD + MOVES + 1 + options.rules,
             covers_ahead=options.covers_ahead,
-            scores=options.features @ weights[STEP_FEATURE_COUNT:],
+            scores=scores,
         )
 
 

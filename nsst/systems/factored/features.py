@@ -14,6 +14,7 @@ OPENED = STEP_FEATURES.add("Opened", 0.22)
 OPEN_GAPS = STEP_FEATURES.add("OpenGaps", 0.01)
 REORDERED = STEP_FEATURES.add("Reordered", 0.04)
 JUMP = STEP_FEATURES.add("Jump", 0.1)
+LOST = STEP_FEATURES.add("Lost", -1.0)  # a content word writes nothing, and no output accounts for it
 STEP_FEATURE_COUNT = len(STEP_FEATURES)
 LOG_PROBABILITIES = [LM, CLUSTERS, STEPS, NETWORK_OUTPUT, STATES, NETWORK_PLACEMENT]
 
@@ -28,6 +29,8 @@ EMPTY = RULE_FEATURES.add("Empty", 0.0)
 SINGLETON = RULE_FEATURES.add("Singleton", -0.2)
 DOUBLETON = RULE_FEATURES.add("Doubleton", -0.05)
 COPIED = RULE_FEATURES.add("Copied", 0.0)
+# The output brings along the meaning of a word that the sentence lacks. It is 0 in the file, and set for each sentence.
+INVENTED = RULE_FEATURES.add("Invented", -0.7)
 
 # An output that only a hint offers has these, and the search has them only if there is a source of hints.
 HINT_FEATURES = Features()

@@ -11,9 +11,17 @@ import numpy as np
 
 from nsst.base.compute.kernel import Array
 from nsst.base.compute.ragged import Ragged, offsets_of
+from nsst.models.alignment.lexicon import Lexicon
+from nsst.models.alignment.links import Links
+from nsst.models.alignment.total import make_total_in_pieces
 from nsst.search.hints import AFTER_GAP, Hints
 from nsst.search.request import Request
 from nsst.text.corpora.encoded import Text
+from nsst.text.corpora.pairs import Pairs
+
+# Of the target's running words. Where fewer stand after a gap, the language has no such constructions, and the gaps
+# that were found are mostly accidents of the alignment.
+_LEAST_SHARE_AFTER_GAPS = 0.004
 
 
 class Halves(NamedTuple):
@@ -34,16 +42,31 @@ def whole_word(half: str) -> str:
     return half.removesuffix(AFTER_GAP)
 
 
-def text_in_halves(source: Text, owners: Ragged) -> Halves:
-    """For training pairs. A source word owns up to two pieces, of which the later one goes to its second half."""
-    sentences = source.sentences
+def owners_of(pairs: Pairs, links: Links, lexicon: Lexicon, allows_gaps: bool) -> Ragged:
+    """The source position that writes each target word. Outputs have gaps only if the corpus has many."""
+    owners = make_total_in_pieces(pairs, links, lexicon, allows_gaps)
+    if not allows_gaps:
+        return owners
+    gaps = np.count_nonzero(_pieces(pairs.source.sentences, owners)[1])
+    is_borne_out = gaps >= _LEAST_SHARE_AFTER_GAPS * len(owners.values)
+    return owners if is_borne_out else make_total_in_pieces(pairs, links, lexicon, with_gaps=False)
+
+
+def _pieces(sentences: Ragged, owners: Ragged) -> tuple[Array, Array]:
+    """By target word: the running source word that owns it, or one past the last; and whether it is after a gap."""
     has_owner = owners.values >= 0
-    pair = owners.row_of_each_value()
-    owner = np.where(has_owner, sentences.offsets[pair] + owners.values, len(sentences.values))
+    owner = np.where(has_owner, sentences.offsets[owners.row_of_each_value()] + owners.values, len(sentences.values))
     piece = np.cumsum(np.diff(owner, prepend=-1) != 0)
     first_piece = np.full(len(sentences.values) + 1, len(owner) + 1)
     np.minimum.at(first_piece, owner, piece)
-    is_after_gap = has_owner & (piece > first_piece[owner])
+    return owner, has_owner & (piece > first_piece[owner])
+
+
+def text_in_halves(source: Text, owners: Ragged) -> Halves:
+    """For training pairs. A source word owns up to two pieces, of which the later one goes to its second half."""
+    sentences = source.sentences
+    pair = owners.row_of_each_value()
+    owner, is_after_gap = _pieces(sentences, owners)
 
     with_gaps = np.unique(sentences.values[owner[is_after_gap]])
     second_ids = np.full(len(source.words), -1, np.int32)
@@ -55,7 +78,7 @@ def text_in_halves(source: Text, owners: Ragged) -> Halves:
     values[starts[:-1][is_doubled] + 1] = second_ids[sentences.values[is_doubled]]
 
     offsets = starts[sentences.offsets]
-    positions = np.where(has_owner, starts[owner] + is_after_gap - offsets[pair], -1).astype(np.int32)
+    positions = np.where(owners.values >= 0, starts[owner] + is_after_gap - offsets[pair], -1).astype(np.int32)
     words = [*source.words, *(second_half(source.words[word]) for word in with_gaps.tolist())]
     return Halves(Text(words, Ragged(values, offsets)), Ragged(positions, owners.offsets), original)
 

@@ -13,6 +13,7 @@ from nsst.models.lm.table import NgramTable
 from nsst.search.advice.examples.examples import AlignedText
 from nsst.search.advice.forms.further import FurtherForms
 from nsst.search.decoder import WordPairs
+from nsst.search.meanings import Meanings
 from nsst.systems.factored.features import RULE_FEATURES
 from nsst.systems.factored.network import StepNetwork
 from nsst.systems.factored.placement import MAX_REGISTERS, MOVES
@@ -38,6 +39,7 @@ class FactoredModel:
     rescorer: Rescorer | None
     examples: AlignedText | None  # training pairs, for near matches
     further_forms: FurtherForms | None
+    meanings: Meanings | None  # None in an older file
     built_from: dict[str, str]  # fingerprints of the files that must go with it
 
     def save(self, path: Path) -> None:
@@ -58,6 +60,7 @@ class FactoredModel:
             **(self.rescorer.arrays() if self.rescorer else {}),
             **(self.examples.arrays("examples") if self.examples else {}),
             **(self.further_forms.arrays() if self.further_forms else {}),
+            **(self.meanings.arrays() if self.meanings else {}),
         }
         facts = {"registers": self.registers, "states": self.states, **self.network.facts()}
         write_archive(path, ARCHIVE_KIND, arrays, **facts, rescores=bool(self.rescorer), built_from=self.built_from)
@@ -88,6 +91,7 @@ class FactoredModel:
                 rescorer=Rescorer.read(archive) if archive.facts.get("rescores") else None,
                 examples=AlignedText.read(archive, "examples") if "examples_writers" in archive.arrays else None,
                 further_forms=FurtherForms.read(archive) if "further_forms" in archive.arrays else None,
+                meanings=Meanings.read(archive, target_words) if "meanings_words" in archive.arrays else None,
                 built_from=dict(archive.facts["built_from"]),
             )
 

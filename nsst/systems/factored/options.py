@@ -35,12 +35,16 @@ class Options(NamedTuple):
     covers_ahead: Array  # how many of the following source words it translates too
     is_rare: Array  # whether it counts as a rule that was seen once: it is hinted, or a copy with such rivals
     # For the sentence:
+    source_as_read: Sequence[str]  # as the models see its words
+    outputs_as_read: Array  # and the running words of `outputs`
     new_words: list[str]  # distinct, and not among the model's
     given_words: frozenset[str]  # copied from the source, or fixed by the user
 
-    def of_written_words(self, of_known: Array, of_new: Callable[[Sequence[str]], Array]) -> Array:
+    def of_written_words(
+        self, of_known: Array, of_new: Callable[[Sequence[str]], Array], as_spelt: bool = False
+    ) -> Array:
         """For each running word of `outputs`: its row in a table over the model's words, or what `of_new` gives."""
-        written = self.outputs.values
+        written = self.outputs.values if as_spelt else self.outputs_as_read
         if not self.new_words:
             return of_known[written]
         is_new = written >= len(of_known)
@@ -88,13 +92,13 @@ class OptionCollector:
         listed = [extra for at_position in extras.values() for extra in at_position]
         learned = Ragged.from_rows(rules)
         if request.hints is None:
-            return self._assembled(learned, listed, self._rule_features(learned, listed))
+            return self._assembled(request, learned, listed, self._rule_features(learned, listed))
         hinted = self._options_of_hints(request.hints, request, ids, rules, listed)
         columns = [self._rule_features(learned, listed), self._novelty(len(learned.values), listed, ids)]
         added = np.zeros((len(learned.values) + len(listed) + 1, request.hints.features.shape[1]), np.float32)
         np.add.at(added, hinted, request.hints.features)
         added[:-1, list(request.hints.against_model)] *= self._surprise(learned, listed, ids)[:, None]
-        return self._assembled(learned, listed, np.hstack([*columns, added[:-1]]))
+        return self._assembled(request, learned, listed, np.hstack([*columns, added[:-1]]))
 
     def _rules_of(self, word: int) -> range:
         return range(self._rules.offsets[word], self._rules.offsets[word + 1]) if word >= 0 else range(0)
@@ -184,27 +188,37 @@ class OptionCollector:
         counts = np.append(self._rules.counts[learned.values], np.full(len(extras), _COUNT_OF_NEW))
         return np.log((totals[positions] + _COUNT_OF_NEW) / counts) / _USUAL_SURPRISE
 
-    def _assembled(self, learned: Ragged, extras: Sequence[_Extra], features: Array) -> Options:
+    def _assembled(self, request: Request, learned: Ragged, extras: Sequence[_Extra], features: Array) -> Options:
         """The rules and the extras as one table, sorted by position."""
         known = self.target_ids
-        new_words = list(dict.fromkeys(word for extra in extras for word in extra.words if word not in known))
+        readings = {span.words[0]: span.reads_as for span in request.fixed if span.reads_as}
+        further_words = [*(word for extra in extras for word in extra.words), *readings.values()]
+        new_words = list(dict.fromkeys(word for word in further_words if word not in known))
         new_ids = {word: len(known) + index for index, word in enumerate(new_words)}
-        new_outputs = Ragged.from_rows(
-            [[known[word] if word in known else new_ids[word] for word in extra.words] for extra in extras]
-        )
+
+        def id_of(word: str) -> int:
+            return known[word] if word in known else new_ids[word]
+
+        new_outputs = Ragged.from_rows([list(map(id_of, extra.words)) for extra in extras])
         outputs = Ragged.join([self._rules.outputs.take(learned.values), new_outputs])
         positions = np.append(learned.row_of_each_value(), np.array([extra.position for extra in extras], np.int32))
         order = np.lexsort((outputs.lengths > 0, positions))
         hinted = {extra.position for extra in extras if extra.is_hinted}
         is_rare = [extra.is_hinted or (extra.is_copy and extra.position in hinted) for extra in extras]
+        outputs = outputs.take(order)
+        as_read = outputs.values
+        for word, reading in readings.items():
+            as_read = np.where(outputs.values == id_of(word), id_of(reading), as_read)
         for_rules = [0] * len(learned.values)
         return Options(
             offsets=offsets_of(np.bincount(positions)),
             rules=np.append(learned.values, np.full(len(extras), NO_RULE, np.int32))[order],
-            outputs=outputs.take(order),
+            outputs=outputs,
             features=features[order],
             covers_ahead=np.array(for_rules + [extra.covers_ahead for extra in extras], np.int32)[order],
             is_rare=np.array(for_rules + is_rare, bool)[order],
+            source_as_read=request.words_as_read,
+            outputs_as_read=as_read,
             new_words=new_words,
             given_words=frozenset(word for extra in extras if not extra.is_hinted for word in extra.words),
         )

@@ -63,7 +63,7 @@ class PointerReranker(Reranker):
         arcs = [path_of(hypothesis).arcs for hypothesis in hypotheses]
         paths = in_target_order(sentence.arcs, Ragged.from_lengths(np.concatenate(arcs), list(map(len, arcs))))
         candidates, counts = self._candidates(sentence.options)
-        by_half = self._rescorer.scores(sentence.halves, sentence.options, candidates, counts, paths)
+        by_half = self._rescorer.scores(sentence.options.source_as_read, sentence.options, candidates, counts, paths)
         return ranked_with(hypotheses, by_half.sum(1), weights, sentence.by_word(by_half))
 
     def _candidates(self, options: Options) -> tuple[Array, Array]:

@@ -26,12 +26,25 @@ class Scorer(NamedTuple):
     weights: Array  # of STEP_FEATURES
 
 
+class Accounts(NamedTuple):
+    """Which words of a sentence must be accounted for, and by which options they are; see `search/meanings.py`."""
+
+    # By position:
+    content: Array
+    last_chance: Array  # the last position with an option that accounts for the word, if that is a later one
+    # By option:
+    ahead: Array  # bit k says that it accounts for the word k positions later
+    behind: Array  # likewise, k positions earlier
+    invents: Array  # how surely it brings along the meaning of a word that the sentence lacks
+
+
 class SearchInput(NamedTuple):
     """A sentence and its `Options`, as arrays for the search."""
 
     states: Array  # by position
     classes: Array  # by position
     network: Predictor
+    accounts: Accounts
     offsets: Array  # of each position's options
     # By option:
     output_offsets: Array
@@ -103,6 +116,7 @@ def score_output(
     new[0, columns.STATE_HISTORY] = move[2]
     covered = old[0, columns.COVERED_AHEAD]
     new[0, columns.COVERED_AHEAD] = covered - 1 if covered else sentence.covers_ahead[option]
+    features[slots.LOST] += _settle_accounts(sentence.accounts, position, option, placement == NO_OUTPUT, new[0])
     if placement == NO_OUTPUT:
         return 0.0
     features[slots.LM] = join_edges(
@@ -116,6 +130,31 @@ def score_output(
     if not scorer.wordings.order:
         return 0.0
     return join_edges(scorer.wordings, wide(columns.WORDINGS), old, new, placement, sentence.wording_words[first:last])
+
+
+@inner
+def loss_by_silence(accounts: Accounts, position: int, signature: Array) -> float:
+    """The content that is lost for certain if this word writes nothing."""
+    may_be_accounted_for = signature[0, columns.ACCOUNTED] & 1 or accounts.last_chance[position] > position
+    return 0.0 if may_be_accounted_for else accounts.content[position]
+
+
+@inner
+def _settle_accounts(accounts: Accounts, position: int, option: int, is_silent: bool, run: Array) -> float:
+    """Update the sets in a signature's first row. Returns the content of the owed words whose last chance this was."""
+    owed = wide(run[columns.OWED]) & ~accounts.behind[option]
+    lost = 0.0
+    back = 1
+    while owed >> back:
+        if owed >> back & 1 and accounts.last_chance[position - back] == position:
+            lost += accounts.content[position - back]
+            owed ^= 1 << back
+        back += 1
+    if is_silent and not run[columns.ACCOUNTED] & 1 and accounts.last_chance[position] > position:
+        owed |= 1
+    run[columns.OWED] = owed << 1
+    run[columns.ACCOUNTED] = (run[columns.ACCOUNTED] | accounts.ahead[option]) >> 1
+    return lost
 
 
 @inner

@@ -21,6 +21,7 @@ from nsst.systems.factored.scoring import (
     Scorer,
     SearchInput,
     begin,
+    loss_by_silence,
     score_finish,
     score_output,
     score_placement,
@@ -227,6 +228,8 @@ def _propose_rows(
                 scorer.steps, scorer.state_steps, signature, wide(sentence.states[position]), placement, features
             )
             features[slots.NETWORK_PLACEMENT] = scores[k]
+            if placement == NO_OUTPUT:
+                features[slots.LOST] = loss_by_silence(sentence.accounts, position, signature)
             rows.move[row, 0] = placement
             rows.move[row, 1] = histories[0]
             rows.move[row, 2] = histories[1]

@@ -13,6 +13,9 @@ from nsst.systems.factored.placement import LEFT, MAX_REGISTERS, NO_OUTPUT, RIGH
 # Columns of row 0. SILENCE counts steps since the last output, and COVERED_AHEAD the words that a fixed translation
 # has translated in advance. The histories are the n-gram contexts of the step model and the state model.
 REGISTERS, WRITTEN_LAST, LAST_PLACEMENT, LAST_WORD, SILENCE, STEP_HISTORY, STATE_HISTORY, COVERED_AHEAD = range(8)
+# Two more are sets of positions, in which bit k stands for the word k steps from the next one: the later words that an
+# output has accounted for, and the earlier words that wrote nothing and may still be accounted for.
+ACCOUNTED, OWED = range(8, 10)
 # Columns that a register has for each language model, counted from the model's first.
 LM_STATE, EDGE_SCORE, EDGE_LENGTH, EDGE = range(4)
 _LM_WIDTH = EDGE + MAX_ORDER - 1

@@ -25,7 +25,7 @@ class Factored(System):
     summary = "The factored model counts a word's outputs, and the sentence start as a register."
     endings = ("npz", "rules")
     archive_kind = ARCHIVE_KIND
-    revision = 5
+    revision = 6
     has_states = True
     hmm_iterations = 25
     needs = ("lm", "hmm", "tokenizer", "weights")

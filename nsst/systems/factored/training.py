@@ -9,14 +9,15 @@ from nsst.base.compute.kernel import Array
 from nsst.base.compute.ragged import Ragged
 from nsst.base.settings.schema import Settings
 from nsst.models.alignment.lexicon import Lexicon
-from nsst.models.alignment.total import make_total_in_pieces
 from nsst.models.lm.clustering import cluster_words
 from nsst.models.lm.kneser_ney import estimate
 from nsst.models.lm.table import NgramTable
 from nsst.models.network.settings import RescorerSettings
 from nsst.search.advice.examples.examples import AlignedText, examples_of
 from nsst.search.advice.forms.further import FurtherForms
-from nsst.systems.factored.gaps import text_in_halves
+from nsst.search.meanings import Meanings
+from nsst.systems.factored.gaps import owners_of, text_in_halves
+from nsst.systems.factored.meaning_counts import learn_meanings
 from nsst.systems.factored.model import FactoredModel, word_pairs_of
 from nsst.systems.factored.network import StepNetwork
 from nsst.systems.factored.placement import MOVES
@@ -36,7 +37,7 @@ def train_factored(data: TrainingData, settings: Settings) -> tuple[FactoredMode
     """The model, and figures about it for the report."""
     assert data.tagger
     factored = settings.of(FactoredSettings)
-    observed, examples = observe(data, factored)
+    observed, examples, meanings = observe(data, factored)
     network = StepNetwork.train(observed, settings, data.workers)
     sizes = settings.of(RescorerSettings)
     rescorer = Rescorer.train(observed, sizes, settings.seed, data.workers) if sizes.members else None
@@ -68,13 +69,14 @@ def train_factored(data: TrainingData, settings: Settings) -> tuple[FactoredMode
         rescorer=rescorer,
         examples=examples,
         further_forms=further_forms,
+        meanings=meanings,
         built_from={"hmm": data.tagger.fingerprint},
     )
     return model, figures
 
 
-def observe(data: TrainingData, settings: FactoredSettings) -> tuple[Observed, AlignedText | None]:
-    """The runs of the training pairs, and those pairs that are kept as examples.
+def observe(data: TrainingData, settings: FactoredSettings) -> tuple[Observed, AlignedText | None, Meanings]:
+    """The runs of the training pairs, those pairs that are kept as examples, and what their words account for.
 
     Any pairs after the training pairs are dev, and serve only to weigh the corpora.
     """
@@ -82,8 +84,9 @@ def observe(data: TrainingData, settings: FactoredSettings) -> tuple[Observed, A
     size = sum(data.corpora.sizes)
     whole_words = data.pairs.between(0, size)
     lexicon = Lexicon.learn(data.pairs, data.links)
-    owners = make_total_in_pieces(data.pairs, data.links, lexicon, settings.gaps)
+    owners = owners_of(data.pairs, data.links, lexicon, settings.gaps)
     examples = examples_of(whole_words, owners.between(0, size), settings.examples) if settings.examples else None
+    meanings = learn_meanings(whole_words, owners.between(0, size))
     if size < data.pairs.size:
         lexicon = Lexicon.learn(whole_words, data.links.between(0, size))
     halves = text_in_halves(data.pairs.source, owners)
@@ -94,7 +97,8 @@ def observe(data: TrainingData, settings: FactoredSettings) -> tuple[Observed, A
     words = len(counted.rule_of_word)
     runs = Runs._make([*(part[:words] for part in runs[:3]), runs.registers_needed[:size]])
     states = data.tagger.states_of_text(whole_words.source, data.workers).values[halves.original[:words]]
-    return Observed(pairs, data.corpora.sizes[0], runs, counted, states, data.tagger.hmm.states), examples
+    observed = Observed(pairs, data.corpora.sizes[0], runs, counted, states, data.tagger.hmm.states)
+    return observed, examples, meanings
 
 
 def step_texts(observed: Observed) -> tuple[Ragged, Ragged]:

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
+from nsst.text.casing import is_camel_case
+
 _SHORTEST_STEM = 5
 
 
@@ -17,6 +19,10 @@ class Relatives:
         """Whether the model has rules for exactly this word."""
         return word in self._counts
 
+    def count(self, word: str) -> int:
+        """How often training had exactly this word."""
+        return self._counts.get(word, 0)
+
     def known_form(self, word: str) -> str:
         """The word itself if it is known or has no known form."""
         if word in self._counts or not word.isalpha():
@@ -24,6 +30,8 @@ class Relatives:
         for stem in self._stems(word):
             # A capital may mark a name, which is better copied than taken for a small word.
             known = self._commonest.get(stem)
+            if known and is_camel_case(word) and not word.startswith(known):
+                continue
             if known and (known[0].isupper() or word[0].islower() or word.isupper()):
                 return known
         return word

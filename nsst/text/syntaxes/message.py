@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from nsst.errors import NsstError
 from nsst.text.markup import Code, Piece
+from nsst.text.offsets import Span
 
 MAX_CODES = 10_000
 # The two planes of Unicode that are left to private use.
@@ -33,6 +34,11 @@ class Message(NamedTuple):
                 texts.append(_next_unused(unused))
                 codes.append(piece._replace(source=texts[-1]))
         return cls("".join(texts), flags, tuple(codes))
+
+    def in_bare_text(self, span: Span) -> Span:
+        """For a span of `text`: where it stands in the pieces' text without markup."""
+        hidden = {code.source for code in self.codes if code.role != "word"}
+        return Span(*(sum(character not in hidden for character in self.text[:offset]) for offset in span))
 
     def pieces(self, translation: str, source: Sequence[Piece]) -> Iterator[Piece]:
         """The inverse of `of`: a translation of `text`, with the codes of its `source` for their characters."""

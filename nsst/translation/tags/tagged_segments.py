@@ -39,6 +39,7 @@ class MarkedTranslation(NamedTuple):
     links: list[SpanLink]  # from the message to `text`
     parts: list[Translation]
     failure: str  # why the message stays as it is, if it does
+    lost: list[Span]  # in the message
 
 
 def translate_marked(
@@ -55,7 +56,12 @@ def translate_marked(
     segments.sort(key=lambda segment: segment.target_spans[:1])
     links = [link for segment in segments for link in _in_message(segment, parts[segment.source])]
     links.sort(key=lambda link: link.target.start)
-    return MarkedTranslation(text, links, [parts[segment.source] for segment in segments], failure)
+    lost = {
+        Span(segment.source_spans[start].start, segment.source_spans[end - 1].end)
+        for segment in segments
+        for start, end in parts[segment.source].lost
+    }
+    return MarkedTranslation(text, links, [parts[segment.source] for segment in segments], failure, sorted(lost))
 
 
 def empty_elements(line: str) -> int:

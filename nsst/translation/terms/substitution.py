@@ -47,7 +47,9 @@ def searched_with(
         if by_word is not None:
             by_word = np.zeros((len(request.words) + 1, by_word.shape[1]))
             by_word[[*kept, len(request.words)]] = hypothesis.word_features
-        return hypothesis._replace(words=replay(step.assignment for step in run), run=run, word_features=by_word)
+        words = replay(step.assignment for step in run)
+        lost = [kept[position] for position in hypothesis.lost]
+        return hypothesis._replace(words=words, run=run, word_features=by_word, lost=lost)
 
     return list(map(restored, decode(request._replace(words=words, fixed=sorted(fixed)))))
 

@@ -169,7 +169,7 @@ def members(monkeypatch):
 def test_the_search_scores_a_training_run_as_training_does(members):
     changes = {"factored__outputs": 100, "network__learning_rate": 0.02}
     passes, _ = passes_of(**changes)
-    observed, _ = training.observe(training_data(), settings(**changes).of(FactoredSettings))
+    observed, *_ = training.observe(training_data(), settings(**changes).of(FactoredSettings))
     (source, target), runs, (examples, views, options) = observed.pairs, observed.runs, members[0][1]
     steps, state_steps = (Ragged(text.values + FIRST_WORD, text.offsets) for text in training.step_texts(observed))
     sentences = np.flatnonzero(source.sentences.lengths <= 3)[:25].tolist()

@@ -26,6 +26,7 @@ from nsst.search.assignment import assignments_of, composed, replay, writers
 from nsst.search.hints import AFTER_GAP, Hints
 from nsst.search.request import Fixed, Request
 from nsst.systems.corpus_weights import Corpora
+from nsst.systems.factored.gaps import owners_of
 from nsst.systems.system import TrainingData
 from nsst.text.corpora.tokenizer import Tokenizer
 
@@ -34,12 +35,12 @@ VERBS = [f"v{letter}" for letter in "abcdefghij"]
 RESCORER = {"rescorer__members": 2, "rescorer__embedding": 6, "rescorer__encoder": 4, "rescorer__decoder": 5}
 
 
-def language():
+def language(size=600):
     """`NE`, `AB` and `SIE` have no links."""
     random = np.random.default_rng(1)
     lines = []
     links = []
-    for number in range(600):
+    for number in range(size):
         subject, first, second = random.choice(NOUNS, 3, replace=False).tolist()
         verb = random.choice(VERBS)
         source, target = [
@@ -144,3 +145,10 @@ def test_second_halves_are_no_words_of_the_model_but_have_their_rules_shown(pass
         ['"give"', '"GIB"'],
         ['"give …"', '"AB"'],
     ]
+
+
+@pytest.mark.parametrize(("plain_pairs", "has_gaps"), [(0, True), (8000, False)])
+def test_gaps_are_kept_only_if_the_corpus_has_many(plain_pairs, has_gaps):
+    pairs, links = language(600 + plain_pairs)
+    owners = owners_of(pairs, links, Lexicon.learn(pairs, links), allows_gaps=True)
+    assert (owners.row(2).tolist() == [0, 1, 2, 3, 1, 4]) == has_gaps
