@@ -91,7 +91,7 @@ lm:
 factored:
   registers: 5            # the sentence start is one, so 1 is monotone; 5 covers nearly all German
   outputs: 24             # commonest outputs kept for each word
-  gaps: true              # let a word write into two places, as in gibt … zurück or ne … pas
+  gaps: true              # let a word write into two places, as in gibt … zurück, if the corpus does so often
   further_forms: 3        # of a rare word's translation, made by analogy; 0 turns that off
   step_order: 4           # of the model over steps; 0 turns it off
   state_order: 0          # of the model over placements and HMM states; off, as it adds nothing beside the network
