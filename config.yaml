@@ -65,6 +65,10 @@ hmm:
   iterations: null        # null is 100 with the basic system, as published, and 25 for the factored one alone
   smoothing: 0.01         # added to every expected count; raise it if dev likelihood falls early
   early_stop: false       # stop when the likelihood of dev falls
+  rare_ending: null       # group rare words by so many last letters, as in 2, in place of one token for all
+  rare_tags: null         # a file with a word and its tag on each line; rare words are grouped by their tag
+  file: null              # your own HMM over the tokenizer's numbers, as Hmm.save wrote it, in place of training one
+  state_file: null        # your own states, such as tags: one for each token of split/train.*, line for line
 
 compounds:
   split: auto             # auto splits German, Dutch and Nordic sources; always; never

@@ -75,7 +75,7 @@ def jobs_that_ran(process):
 
 def results_of(directory):
     """The content of every file but for those that hold times or paths."""
-    volatile = ("timings", "report", "settings", "costs")
+    volatile = ("timings", "report", "settings", "costs", "run.log")
     files = (path for path in directory.rglob("*") if path.is_file())
     kept = {path.relative_to(directory): path for path in files}
     return {

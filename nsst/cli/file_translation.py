@@ -17,6 +17,7 @@ from nsst.cli.invocation import named_encoding
 from nsst.documents.document import DOUBTFUL
 from nsst.documents.folders import Task, named_files
 from nsst.errors import LineError, NsstError
+from nsst.evaluation.verdict import runs_missed
 from nsst.pipeline.context import Context, progress
 from nsst.search.assignment import trace_lines
 from nsst.search.n_best import n_best_line
@@ -115,6 +116,7 @@ def _translate_lines(
     """Write each line's translation or its n-best list, and whatever else the options ask of its search."""
     from nsst.cli.review_lines import line_record
     from nsst.translation.guidance import SearchOptions
+    from nsst.translation.without_run import loses_registers, was_pruned
 
     search = SearchOptions(
         n_best=options.n_best or 1,
@@ -130,6 +132,8 @@ def _translate_lines(
     counts = Counter[str]()
     number = 0
     failures = 0
+    pruned = 0
+    lossy = 0
     bad_markup = None
     name = display_name(task.source)
     with writing(task.output) as stream, _trace_stream(options.trace) as trace:
@@ -149,12 +153,19 @@ def _translate_lines(
                 _report_search(translation.hypotheses[0], number, options.word_graph)
             else:
                 counts["skipped"] += 1
+                pruned += was_pruned(translator.engine.translator, line, search)
+            lossy += loses_registers(translation)
             if translation.problem and not bad_markup:
                 bad_markup = LineError(name, number, translation.problem)
     if without_run := counts["skipped"]:
         log.warning(
-            "no run for %d of %d lines, which are left empty; nsst inspect --why tells why", without_run, number
+            "%s; they are left empty, and nsst inspect --why tells more", runs_missed(without_run, pruned, number)
         )
+    if lossy:
+        message = (
+            "the runs of %d of %d lines end with words in x2 or a later register, which are lost: the output is x1"
+        )
+        log.warning(message, lossy, number)
     if bad_markup:
         raise NsstError(f"{bad_markup} (lines with bad markup were translated as plain text)")
     counts["skipped"] += failures

@@ -10,6 +10,7 @@ from nsst.base.settings.layout import Configuration
 from nsst.cli.invocation import command_line_settings, require_effect, require_named_inputs, require_used
 from nsst.errors import NsstError
 from nsst.pipeline.context import MODEL_ROLES, Context
+from nsst.pipeline.edits import warn_of_idle_edits
 from nsst.search.decoder import Capability
 from nsst.systems.registry import SYSTEMS, schema
 from nsst.systems.system import System
@@ -42,6 +43,7 @@ def chosen_system(
         states = requested.get("states", [None])[0]
         choice = choose(context.layout.root, systems, states, options.match_registers, requested)
         choice = choice._replace(files=context.with_explicit(choice.files))
+        warn_of_idle_edits(choice.system, choice.configuration, context.layout)
     else:
         choice = _from_files(SYSTEMS[systems[0]].as_set(schema().resolve(requested)), options, context)
     require_used(options, MODEL_ROLES, choice.files.values())

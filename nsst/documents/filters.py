@@ -40,17 +40,20 @@ class Contexts:
         }
 
 
-def usable_pairs(candidates: Iterable[Candidate], max_group: int, dropped: Counter[str]) -> Counter[tuple[str, str]]:
-    """The pairs to keep, each with how often it was seen. The others are counted in `dropped`, by reason."""
+def usable_pairs(
+    candidates: Iterable[Candidate], max_group: int, dropped: list[tuple[str, str, str]]
+) -> Counter[tuple[str, str]]:
+    """The pairs to keep, each with how often it was seen. The others are added to `dropped`, each after its reason."""
     seen: Counter[tuple[str, str]] = Counter()
     for source, target, sentences, *_ in candidates:
         if not source or not target:
-            dropped["empty"] += 1
+            dropped.append(("empty", source, target))
         elif source.casefold() == target.casefold():
-            dropped["untranslated"] += 1
+            dropped.append(("untranslated", source, target))
         elif sentences > max_group:
-            dropped["merged"] += 1
+            dropped.append(("merged", source, target))
         else:
-            dropped["duplicate"] += (source, target) in seen
+            if (source, target) in seen:
+                dropped.append(("duplicate", source, target))
             seen[source, target] += 1
     return seen

@@ -13,17 +13,39 @@ _BANDS = (
 _MANY_UNKNOWN = 0.1
 _FEW_SENTENCES = 100
 
-BASIC_ROWS = (
-    "The basic rows are the published experiment that nsst started from, kept for comparison. That system translates "
-    "a sentence only if learned rules fit all of it (match: with exactly their registers; any: with any), and else "
-    "writes nothing. Coverage is how often they do. Scores near 0 are usual there, and say nothing about your data."
+_SAMPLE = "The bundled sample is synthetic, so its scores show that the pipeline works, and say nothing about quality."
+_BASIC_ROWS = (
+    "The basic rows are the published transducer (Jenke 2020). It translates a sentence only if whole learned rules "
+    "fit all of it (match: with exactly their registers; any: with any), and else writes nothing. Coverage is how "
+    "often it does, so scores near 0 are usual on real text. With --set basic.backoff=true every sentence has a run."
 )
 
 
-def verdict_lines(figures: Mapping[str, Any], curve: Sequence[Mapping[str, Any]] = ()) -> list[str]:
+def runs_missed(missed: int, pruned: int, total: int) -> str:
+    """Of `total` lines, the search found no run for `missed`, although `pruned` of those have one."""
+    if not pruned:
+        return f"no run exists for {missed} of {total} lines"
+    others = f", and {missed - pruned} have none" if pruned < missed else ""
+    return (
+        f"the search found no run for {missed} of {total} lines: "
+        f"{pruned} have one that it pruned (exact search finds those){others}"
+    )
+
+
+def coverage_notes(results: Sequence[Mapping[str, Any]], test_lines: int) -> list[str]:
+    """What rows that do not cover every sentence mean, and whether their missing runs exist."""
+    if all(row["coverage"] == 1 for row in results):
+        return []
+    counted = (row for row in results if "pruned" in row)
+    return [_BASIC_ROWS, *(f"{r['name']}: {runs_missed(r['without_run'], r['pruned'], test_lines)}." for r in counted)]
+
+
+def verdict_lines(
+    figures: Mapping[str, Any], curve: Sequence[Mapping[str, Any]] = (), is_sample: bool = False
+) -> list[str]:
     """The judgement, then its grounds. `figures` is the verdict of results.json, and `curve` its points, if any."""
     lines = [
-        _judgement(figures),
+        _SAMPLE if is_sample else _judgement(figures),
         f"Trained on {figures['train_pairs']:,} pairs and tried on {figures['test_pairs']:,} others, "
         f"{figures['system']} scores {figures['chrf']:.1f} of 100 (chrF: letter sequences shared with your own "
         f"translations). Copying the source scores {figures['copy_chrf']:.1f}, and taking the translation of the "

@@ -28,9 +28,13 @@ class Hmm(NamedTuple):
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Hmm":
-        """Read an `.npz` file that the stage train-hmm wrote."""
+        """Read an `.npz` file that `save` or the stage train-hmm wrote."""
         with reading_archive(Path(path), KIND, "train-hmm") as archive:
             return hmm_from(archive)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write an `.npz` file. The setting `hmm.file` takes it into the pipeline, and `--hmm` into one stage."""
+        save_hmm(Path(path), Hmm(*(np.asarray(part, np.float32) for part in self)))
 
     @classmethod
     def from_hmmlearn(cls, model: Any) -> "Hmm":

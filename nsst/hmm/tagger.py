@@ -27,6 +27,7 @@ class Tagger(NamedTuple):
     tokenizer: Tokenizer
     hmm: Hmm
     fingerprint: str  # of the HMM's file; models that are built on these states record it
+    given_names: Sequence[int | str] = ()  # of the states, if the HMM was counted from a file of them
 
     @classmethod
     def load(cls, tokenizer_path: Path, hmm_path: Path) -> "Tagger":
@@ -35,14 +36,18 @@ class Tagger(NamedTuple):
         with reading_archive(hmm_path, KIND, "train-hmm") as archive:
             hmm = hmm_from(archive)
             facts = archive.facts
-            require_same_run(hmm_path, facts["tokenizer"], tokenizer_path, tokenizer._fingerprint, "train-hmm")
+            # An HMM that the user saved records no tokenizer.
+            recorded = facts.get("tokenizer", tokenizer._fingerprint)
+            require_same_run(hmm_path, recorded, tokenizer_path, tokenizer._fingerprint, "train-hmm")
             require(hmm.tokens == len(tokenizer), "it has another number of tokens than the tokenizer")
-            return cls(tokenizer, hmm, facts["fingerprint"])
+            names = facts.get("state_names", ())
+            require(len(names) in (0, hmm.states), "it names another number of states than it has")
+            return cls(tokenizer, hmm, facts["fingerprint"], names)
 
     @property
     def state_names(self) -> Sequence[int | str]:
         """What a rule file calls each state."""
-        return range(self.hmm.states)
+        return self.given_names or range(self.hmm.states)
 
     def states_of_text(self, text: Text, workers: Workers) -> Ragged:
         """The Viterbi states of each sentence."""

@@ -31,6 +31,7 @@ class Job(NamedTuple):
     run: Callable[["Context", "Job"], object]
     revision: int = 1  # raise it when the same inputs and settings give other outputs than before
     outdated: str | None = None  # why its outputs do not suit this version, where they show it themselves
+    editable: Mapping[Path, str] = {}  # outputs that a person may edit, each with advice on using a copy, `{}`
 
 
 @dataclass(frozen=True)

@@ -1,32 +1,37 @@
 """Running the jobs of a stage that are not fresh."""
 
 import logging
+import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 from time import monotonic
 
 from nsst.base.files.atomic import require_writable
 from nsst.base.files.bundle import real_file
-from nsst.base.files.lock import locked
+from nsst.base.files.lock import INHERITED_LOCK, locked
 from nsst.base.files.records import reading_record, write_record
 from nsst.base.files.stamps import OUTDATED, Stamp
 from nsst.base.files.temporary import PARTIAL_ENDING
 from nsst.base.files.text import STANDARD_STREAM
 from nsst.base.settings.layers import write_layer
+from nsst.base.settings.layout import Layout
 from nsst.errors import ModelError, NsstError
 from nsst.pipeline.context import Context, Job
+from nsst.pipeline.edits import keep_edited_outputs
 from nsst.pipeline.nested import directions, mark_as_work_directory
-from nsst.pipeline.stage_table import module_of, speaking_as
+from nsst.pipeline.run_log import details_kept_in
+from nsst.pipeline.stage_table import STAGES, module_of, speaking_as
 from nsst.systems.registry import remembered
 
 log = logging.getLogger(__name__)
 
 # The reverse direction takes their results as they are.
 _SHARED_STAGES = ("download", "import", "clean")
+_MOST_NAMED = 5
 
 
 def jobs_of(stage: str, context: Context) -> Iterator[Job]:
@@ -52,12 +57,15 @@ def run_jobs(stage: str, jobs: Sequence[Job], context: Context) -> None:
         return
     with locked(context.layout.root):
         remember(context)
-        refresh_stage(stage, context)
+        refresh_stage(stage, context, is_one_of_many=INHERITED_LOCK in os.environ)
 
 
-def refresh_stage(stage: str, context: Context) -> None:
-    """Refresh each job of each direction. Two directions run side by side, and so fill each other's idle cores."""
-    forward, *reverse = (partial(_refresh_all, stage, direction) for direction in directions(context))
+def refresh_stage(stage: str, context: Context, is_one_of_many: bool = True) -> None:
+    """Refresh each job of each direction. Two directions run side by side, and so fill each other's idle cores.
+
+    On its first run, a stage that `is_one_of_many` says one line, and leaves the details to the work directory's log.
+    """
+    forward, *reverse = (partial(_refresh_all, stage, direction, is_one_of_many) for direction in directions(context))
     if not reverse:
         forward()
         return
@@ -66,9 +74,16 @@ def refresh_stage(stage: str, context: Context) -> None:
     side_by_side(context.cluster, forward, *reverse)
 
 
-def _refresh_all(stage: str, context: Context) -> None:
-    with speaking_as(_speaker(stage, context)):
-        for job in list(jobs_of(stage, context)):
+def _refresh_all(stage: str, context: Context, is_one_of_many: bool) -> None:
+    with speaking_as(_speaker(stage, context)), ExitStack() as stack:
+        jobs = list(jobs_of(stage, context))
+        is_first_run = not any(context.layout.stamp(stage, job.name).exists() for job in jobs)
+        if jobs and is_first_run and is_one_of_many:
+            log.info(
+                "%s: running", ", ".join(job.name for job in jobs) if len(jobs) <= _MOST_NAMED else f"{len(jobs)} jobs"
+            )
+            stack.enter_context(details_kept_in(context.layout.run_log, stage))
+        for job in jobs:
             refresh(stage, job, context)
 
 
@@ -90,6 +105,19 @@ def is_fresh(stage: str, context: Context) -> bool:
 def is_up_to_date(stage: str, context: Context) -> bool:
     """Whether the stage's results in this one direction stand, even if `--force` would make them again."""
     return not any(stamp_of(stage, job, context).why_stale() for job in jobs_of(stage, context))
+
+
+def why_scores_are_stale(layout: Layout) -> str | None:
+    """What has changed in a work directory since its scores were computed; None if they are of its present models."""
+    context = Context(layout, remembered(layout))
+    stages = list(STAGES)
+    for stage in stages[: stages.index("evaluate") + 1] if layout.results.is_file() else ():
+        # A stage whose corpus has moved away cannot say.
+        with suppress(NsstError, OSError):
+            for job in jobs_of(stage, context):
+                if change := stamp_of(stage, job, context).what_changed():
+                    return change
+    return None
 
 
 def all_jobs(stage: str, context: Context) -> list[tuple[Context, Job]]:
@@ -151,6 +179,7 @@ def refresh(stage: str, job: Job, context: Context) -> None:
         return
     _require_inputs(job, context)
     log.info("%s: running, because %s", job.name, reason)
+    keep_edited_outputs(job, stamp)
     stamp.remove()
     for directory in {context.layout.root, context.layout.stamp("", "").parent, *(p.parent for p in job.outputs)}:
         for leftover in directory.glob(f".*{PARTIAL_ENDING}") if directory.is_relative_to(context.layout.root) else ():

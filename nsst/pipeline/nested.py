@@ -25,7 +25,15 @@ WITHOUT_NETWORKS: Layer = {
 }
 
 # These name files that suit one direction only.
-_ONE_WAY = ("corpus.monolingual", "lm.extra_text", "lm.arpa", "align.links", "phrase.table", "phrase.reordering_table")
+_ONE_WAY: tuple[str, ...] = (
+    "corpus.monolingual",
+    "lm.extra_text",
+    "lm.arpa",
+    "align.links",
+    "phrase.table",
+    "phrase.reordering_table",
+)
+_ONE_WAY += ("hmm.file", "hmm.state_file", "hmm.rare_tags")
 _NOT_NESTING = {"both_directions": False, "train_on_all": False, "curve": False}
 _SWAPPED = {"units.source": "units.target", "units.target": "units.source"}
 

@@ -15,6 +15,7 @@ from nsst.search.decoder import Capability, Decoder
 from nsst.text.languages import has_compounds
 
 if TYPE_CHECKING:
+    from nsst.base.compute.kernel import Array
     from nsst.base.compute.workers import Workers
     from nsst.hmm.tagger import Tagger
     from nsst.models.alignment.links import Links
@@ -34,6 +35,7 @@ class TrainingData(NamedTuple):
     workers: "Workers"
     tagger: "Tagger | None" = None  # for a system that has states
     monolingual: Iterable[Sequence[str]] = ()  # further sentences of the target language; can be read once
+    states: "Array | None" = None  # of each training word, if the user gives them in place of the tagger's
 
 
 class System:

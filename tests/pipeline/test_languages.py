@@ -25,8 +25,8 @@ def run(request, tmp_path_factory, corpus):
     write(directory / "text.xx", *map(unspaced, lines_of(corpus.with_suffix(".en"))))
     options = ["--source", source, "--target", target, "--systems", "basic,factored,phrase", *QUICK]
     # Near matches are weighed after the score that tuning records.
-    process = run_pipeline("--corpus", "text", *options, "--set=factored.examples=0", cwd=directory)
-    assert f"{'source' if source == 'xx' else 'target'} units: pieces" in process.stderr
+    run_pipeline("--corpus", "text", *options, "--set=factored.examples=0", cwd=directory)
+    assert f"{'source' if source == 'xx' else 'target'} units: pieces" in (directory / "output/run.log").read_text()
     return directory / "output", source
 
 

@@ -88,7 +88,8 @@ def test_a_work_directory_outlives_its_corpus(nsst, corpus, tmp_path):
 
 def test_five_pairs_give_a_tiny_model_with_warnings(corpus, tmp_path):
     process = run_pipeline("--corpus", corpus, "--subset", "5", "--systems", "basic,factored,phrase", cwd=tmp_path)
-    assert "only 3 training pairs" in process.stderr and "free parameters" in process.stderr
+    assert "only 3 training pairs" in process.stderr and "free parameters" not in process.stderr
+    assert "free parameters" in (tmp_path / "output/run.log").read_text()
     assert (tmp_path / "output/report.html").exists()
 
 

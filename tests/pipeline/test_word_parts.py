@@ -30,6 +30,7 @@ def test_the_target_is_written_in_parts_where_dev_favours_them(tmp_path):
     write(tmp_path / "text.aa", *sources)
     write(tmp_path / "text.bb", *targets)
     options = ["--corpus", "text", "--source", "aa", "--target", "bb", "--systems", "factored", "--to", "split"]
-    process = run_pipeline(*options, cwd=tmp_path)
-    assert "dev chrF of a quick model" in process.stderr and "[split] learning the outputs" not in process.stderr
+    run_pipeline(*options, cwd=tmp_path)
+    log = (tmp_path / "output/run.log").read_text()
+    assert "dev chrF of a quick model" in log and "[split] learning the outputs" not in log
     assert load_preparation(tmp_path / "output/split/preparation.json").target.units.parts

@@ -71,19 +71,35 @@ class Stamp:
             return "it has not run yet"
         if self._recorded_revision != self._revision:
             return OUTDATED
-        for key in sorted({*self._settings, *recorded["settings"]}):
+        if change := self.what_changed():
+            return change
+        for file in self._outputs:
+            if not file.is_file() or self._digest(file) != recorded["outputs"].get(file.name):
+                return f"{file} is missing or was changed"
+        return None
+
+    def was_edited(self, output: Path) -> bool:
+        """Whether an output is there, but is not what the work wrote."""
+        written = self._recorded.get("outputs", {}).get(output.name)
+        return bool(written) and self._digest(output) not in (None, written)
+
+    def what_changed(self) -> str | None:
+        """A setting or an input that is not as it was. Of another revision, only what both read is compared."""
+        recorded = self._recorded
+        if not recorded:
+            return None
+        is_same_revision = self._recorded_revision == self._revision
+        shared = self._settings.keys() & recorded["settings"].keys()
+        for key in sorted({*self._settings, *recorded["settings"]} if is_same_revision else shared):
             old = recorded["settings"].get(key)
             new = self._settings.get(key)
             if old != new:
                 return f"{key} changed from {json.dumps(old)} to {json.dumps(new)}"
-        if set(self._inputs) != set(recorded["inputs"]):
+        if is_same_revision and set(self._inputs) != set(recorded["inputs"]):
             return "it reads other files than before"
         for role, current in self._digests.items():
-            if current not in (None, recorded["inputs"][role]):
+            if current not in (None, recorded["inputs"].get(role, current)):
                 return f"{self._inputs[role]} changed"
-        for file in self._outputs:
-            if not file.is_file() or self._digest(file) != recorded["outputs"].get(file.name):
-                return f"{file} is missing or was changed"
         return None
 
     def remove(self) -> None:

@@ -145,6 +145,16 @@ class Layout:
         return self.root / "results.json"
 
     @property
+    def paper_tables(self) -> Path:
+        """The paper's tables with this run's figures."""
+        return self.root / "evaluate" / "tables.json"
+
+    @property
+    def run_log(self) -> Path:
+        """What the stages had to say on their first run."""
+        return self.root / "run.log"
+
+    @property
     def curve(self) -> Path:
         return self.root / "curve" / "scores.json"
 

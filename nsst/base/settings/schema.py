@@ -85,6 +85,10 @@ class HmmSettings:
     iterations: Positive | None
     smoothing: Annotated[float, Range(1e-4, 1000)]
     early_stop: bool
+    rare_ending: Annotated[int, Range(1, 20)] | None
+    rare_tags: Path | None
+    file: Path | None
+    state_file: Path | None
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ COMMANDS = STAGES | {
     "serve": "translate over HTTP, for CAT tools and in a browser",
     "align-sentences": "align the sentences of two texts",
     "inspect": "look inside a model: a word's rules, a state, a run, a dead end",
+    "transducer": "search, weigh, re-estimate, draw and export a transducer",
     "automaton": "export and transform automata",
     "summary": "print a work directory's results",
     "start": "",  # run_experiments.sh's own

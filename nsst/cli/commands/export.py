@@ -18,7 +18,7 @@ from nsst.cli.model_choice import chosen_system
 from nsst.cli.options import Parser
 from nsst.errors import NsstError
 from nsst.pipeline.context import Context
-from nsst.pipeline.jobs import require_distinct
+from nsst.pipeline.jobs import require_distinct, why_scores_are_stale
 from nsst.review.lessons.journal import read_lessons
 from nsst.systems.registry import remembered
 from nsst.translation.choice import directions_of
@@ -43,6 +43,8 @@ def run(options: Namespace) -> None:
     from nsst.translation.exporting import export
 
     context = context_of(options)
+    if not context.layout.is_exported and (change := why_scores_are_stale(context.layout)):
+        log.warning("the scores on the model's card are stale, since %s; run the pipeline again first", change)
     if options.output == STANDARD_STREAM or (options.output.exists() and not options.output.is_file()):
         raise NsstError(f"--output {options.output} is no file; name one, as in de-en.nsst")
     require_writable(options.output)

@@ -12,13 +12,12 @@ from nsst.cli.model_choice import chosen_system
 from nsst.cli.options import Parser, positive, typed_text
 from nsst.errors import NsstError
 from nsst.pipeline.context import Context
-from nsst.pipeline.jobs import require_distinct
+from nsst.pipeline.jobs import require_distinct, why_scores_are_stale
 from nsst.search.decoder import Capability
 
 if TYPE_CHECKING:
     from nsst.translation.translator import Translator
 
-_LONGEST_PICTURE = 200
 _ASKS_FOR = {"--word": Capability.RULES, "--why": Capability.DIAGNOSIS, "--run": Capability.RUNS}
 
 
@@ -31,7 +30,7 @@ def add_options(parser: Parser) -> None:
     question.add_argument("--word", type=typed_text, help="the rules that read a source word")
     question.add_argument("--state", type=int, metavar="N", help="an HMM state's typical words and successors")
     question.add_argument(
-        "--why", type=typed_text, metavar="TEXT", help="why the basic system finds no run for a sentence"
+        "--why", type=typed_text, metavar="TEXT", help="whether a sentence has a basic run, and if not, why"
     )
     question.add_argument("--run", type=typed_text, metavar="TEXT", help="a sentence's run as an SVG picture")
     parser.add_system_choice()
@@ -59,7 +58,10 @@ def _card(options: Namespace, context: Context) -> Iterator[str]:
     from nsst.translation.exporting import card_of
 
     refuse(options, "--top --rules", "on --card")
-    yield json.dumps(card_of(context.layout, chosen_system(options, context, {})), indent=1, ensure_ascii=False)
+    card = card_of(context.layout, chosen_system(options, context, {}))
+    if not context.layout.is_exported and (change := why_scores_are_stale(context.layout)):
+        card["scores"] = {"stale": f"{change} since they were computed; run the pipeline again", **card["scores"]}
+    yield json.dumps(card, indent=1, ensure_ascii=False)
 
 
 def _state(options: Namespace, context: Context) -> Iterator[str]:
@@ -110,6 +112,4 @@ def _picture(translator: "Translator", text: str) -> str:
     hypotheses = LineTranslator(translator, options=SearchOptions(wants_run=True)).line(text).hypotheses
     if not hypotheses or not hypotheses[0].run:
         raise NsstError("this sentence has no run; nsst inspect --why tells why")
-    if len(hypotheses[0].run) > _LONGEST_PICTURE:
-        raise NsstError(f"a picture is limited to {_LONGEST_PICTURE} words; use nsst translate --trace")
     return run_diagram(hypotheses[0].run)

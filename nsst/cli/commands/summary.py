@@ -11,15 +11,16 @@ from nsst.base.settings.counts import read_pair_counts
 from nsst.base.settings.layout import Layout
 from nsst.cli.invocation import context_of, require_effect
 from nsst.cli.options import Parser
-from nsst.evaluation.table import best_first, results_text
-from nsst.evaluation.verdict import BASIC_ROWS, verdict_lines
+from nsst.evaluation.table import aligned_lines, best_first, results_text
+from nsst.evaluation.verdict import coverage_notes, verdict_lines
 from nsst.pipeline.cleaned_text import held_out_source
 from nsst.pipeline.context import Context
-from nsst.pipeline.jobs import is_up_to_date
+from nsst.pipeline.dropped import dropped_tables
+from nsst.pipeline.jobs import is_up_to_date, why_scores_are_stale
 from nsst.pipeline.nested import directions
 from nsst.pipeline.raw_text import uses_sample
+from nsst.pipeline.report.paper import is_papers_experiment, read_paper_tables
 from nsst.pipeline.stages.curve import read_points
-from nsst.systems.registry import SYSTEMS
 
 _EXAMPLES = 3
 _WIDTH = 100
@@ -49,16 +50,25 @@ def print_summary(context: Context) -> None:
     model = shlex.quote(str(context.layout.root))
     if context.settings.train_on_all and is_up_to_date("retrain", context):
         print("The model that translates has since been trained on dev and test too; the scores are from before.\n")
-    elif not uses_sample(context.settings) and _holds_out_much(context.layout):
+    elif not (uses_sample(context.settings) or is_papers_experiment(context.settings)) and _holds_out_much(
+        context.layout
+    ):
         print("Dev and test were not trained on. To use every pair, run again with --train-on-all.\n")
     print(f"Translate your own text:  nsst translate --model {model}")
     if len(all_directions) > 1:
         print(f"The other way:            nsst translate --model {model} --source {context.settings.target}")
     if reports := [str(direction.layout.report) for direction in all_directions if direction.layout.report.exists()]:
         print(f"Look inside the models:   {' and '.join(reports)}")
+    if tables := dropped_tables(context.layout):
+        print(f"Pairs left out, and why:  {' and '.join(map(str, tables))}")
+    if context.layout.run_log.exists():
+        print(f"What each stage found:    {context.layout.run_log}")
     if uses_sample(context.settings):
         print("\nThe bundled sample is synthetic, so these scores say nothing about quality. For real text:")
         print("./run_experiments.sh --europarl de-en --work-dir output/europarl")
+    if is_papers_experiment(context.settings) and context.layout.paper_tables.exists():
+        for table in read_paper_tables(context.layout.paper_tables):
+            print("", _wrapped(table.title), "", *aligned_lines(table.rows), sep="\n")
 
 
 def print_results(context: Context) -> str:
@@ -69,12 +79,20 @@ def print_results(context: Context) -> str:
     has_curve = context.settings.curve and is_up_to_date("curve", context)
     curve = read_points(context.layout.curve) if has_curve else []
     with reading_record(context.layout.results, "evaluate") as record:
-        if "verdict" in record:
-            print(*map(_wrapped, verdict_lines(record["verdict"], curve)), "", sep="\n")
-        print(results_text(best_first(record["systems"], record["best_on_dev"]), record["best_on_dev"]))
-        print(f"best on dev: {record['best_on_dev']}")
-        if any(not SYSTEMS[row["system"]].is_total for row in record["systems"]):
-            print(f"\n{_wrapped(BASIC_ROWS)}")
+        systems = record["systems"]
+        best = record["best_on_dev"]
+        if change := why_scores_are_stale(context.layout):
+            print(_wrapped(f"These scores are stale, since {change}. Run the pipeline again to renew them."), "\n")
+        # The paper's measure is BLEU on the covered sentences, so its tables take the place of a verdict.
+        is_paper = is_papers_experiment(context.settings)
+        if "verdict" in record and not is_paper:
+            lines = verdict_lines(record["verdict"], curve, uses_sample(context.settings))
+            print(*map(_wrapped, lines), "", sep="\n")
+        print(results_text(systems if is_paper else best_first(systems, best), best))
+        if not is_paper:
+            print(f"best on dev: {best}")
+        if notes := coverage_notes(systems, record.get("verdict", {}).get("test_pairs", 0)):
+            print("", *map(_wrapped, notes), sep="\n")
         return {row["name"]: row["hypothesis"] for row in record["systems"]}[record["best_on_dev"]]
 
 

@@ -70,7 +70,8 @@ def train_networks(
         list(workers.map(run_leg, None, waiting))
         minutes = (monotonic() - started) / (legs_done() - resumed) * (legs() - legs_done()) / 60
         losses = ", ".join(f"{learner.schedule.losses[-1]:.3f}" for learner in learners)
-        log.info("%d %% done, %.0f min left; loss on dev %s", 100 * legs_done() // legs(), minutes, losses)
+        message = "%d %% done, %.0f min left; loss on dev %s"
+        log.info(message, 100 * legs_done() // legs(), minutes, losses, extra={"is_progress": True})
     return Networks(views, pieces, [own.best for own in learners]), [own.schedule.losses for own in learners]
 
 

@@ -7,23 +7,41 @@ from typing import Any
 from nsst.base.files.markup import tag
 from nsst.base.settings.counts import PairCounts
 from nsst.evaluation.table import best_first, results_table
-from nsst.evaluation.verdict import BASIC_ROWS, verdict_lines
+from nsst.evaluation.verdict import coverage_notes, verdict_lines
 from nsst.hmm.tagger import Tagger
 from nsst.models.seq2seq.model import reads_backwards
 from nsst.pipeline.report.charts import Series, chart
 from nsst.pipeline.report.page import Page
+from nsst.pipeline.report.paper import PaperTable
 
 _Record = Mapping[str, Any]
 _MOST_REGISTERS_SHOWN = 8
 
+_TERMS = {
+    "dev and test": "Pairs that were kept out of training. Every choice is made on dev, and test is only scored.",
+    "BLEU": "How many sequences of one to four words match the reference translation, from 0 to 100. A translation "
+    "that is too short loses points, and so does an empty line.",
+    "95 % interval": "The range of BLEU over test sets that are drawn at random from this one.",
+    "chrF": "Like BLEU, but for sequences of letters, so that a word with the wrong ending still counts in part.",
+    "TER": "The edits that turn the translation into the reference, for each 100 of its words. Lower is better.",
+    "METEOR": "The words that match the reference, stems included, less a penalty for their order.",
+    "coverage": "The share of the sentences for which the search found a run.",
+    "BLEU on covered": "BLEU on those sentences alone. It flatters a system, since they are the short ones.",
+}
+_P_VALUE = "How often chance alone would give so large a difference in BLEU from {} (paired bootstrap)."
+_EXAMPLE_RULE = '12 "gesehen" (x1 "seen" x2) 7'
+_ABOUT_RULES = (
+    ": in state 12, read “gesehen”, join the registers x1 and x2 with “seen” between them, and go to state 7. "
+    "A register holds a piece of the translation, and x1 is the output in the end. "
+    "nsst inspect --word WORD lists this model's own rules."
+)
+
 
 def add_verdict(page: Page, figures: _Record, curve: Sequence[_Record], is_sample: bool) -> None:
     """Whether the model is of use, and the curve over the amount of data if there is one."""
-    judgement, *grounds = verdict_lines(figures, curve)
+    judgement, *grounds = verdict_lines(figures, curve, is_sample)
     page.section("Verdict", tag("strong", judgement))
     page.add(*(tag("p", line) for line in grounds))
-    if is_sample:
-        page.add(tag("p", tag("strong", "The bundled sample is synthetic, so these scores say nothing about quality.")))
     if curve:
         pairs = [point["pairs"] for point in curve]
         series = {
@@ -36,17 +54,27 @@ def add_verdict(page: Page, figures: _Record, curve: Sequence[_Record], is_sampl
         page.table("curve", [["training pairs", "chrF"], *rows], "The same as a table")
 
 
-def add_results(page: Page, results: _Record, sizes: PairCounts, has_basic_rows: bool) -> None:
-    systems, best = results["systems"], results["best_on_dev"]
+def add_paper_tables(page: Page, tables: Sequence[PaperTable]) -> None:
+    """Tables I to IV of the published experiment."""
+    page.section("The paper's tables", "The tables of Jenke (2020), with the figures of this run.")
+    for table in tables:
+        page.add(tag("p", table.title))
+        page.table(f"table-{table.number}", table.rows)
+
+
+def add_results(page: Page, results: _Record, sizes: PairCounts, is_paper: bool) -> None:
+    """The scores, what they mean, and for a sweep over states their plots. The paper names no best system on dev."""
+    systems = results["systems"]
+    best = results["best_on_dev"]
     page.section(
         "Results",
-        f"Scores over all {sizes.test:,} test sentences, after training on {sizes.train:,} pairs. "
-        f"The best system on dev is {best}; p is from a paired bootstrap of BLEU against it. Coverage is the share "
-        "of sentences with a run. BLEU on those alone flatters a system, since they are the short ones.",
+        f"Scores over all {sizes.test:,} test sentences, after training on {sizes.train:,} pairs."
+        + ("" if is_paper else f" The best system on dev is {best}."),
     )
-    page.table("results", results_table(best_first(systems, best), best))
-    if has_basic_rows:
-        page.add(tag("p", BASIC_ROWS))
+    page.table("results", results_table(systems if is_paper else best_first(systems, best), best))
+    terms = _TERMS | ({"p": _P_VALUE.format(best)} if len(systems) > 1 else {})
+    page.add(tag("ul", *(tag("li", tag("strong", term), f": {meaning}") for term, meaning in terms.items())))
+    page.add(*(tag("p", note) for note in coverage_notes(systems, sizes.test)))
     page.table(
         "signatures", [["metric", "signature"], *systems[0]["signatures"].items()], "How the scores were computed"
     )
@@ -54,9 +82,8 @@ def add_results(page: Page, results: _Record, sizes: PairCounts, has_basic_rows:
     for row in sorted((row for row in systems if row["states"]), key=lambda row: row["states"]):
         curves.setdefault(row["name"].replace(f"-{row['states']}", ""), []).append(row)
     is_sweep = any(len(rows) > 1 for rows in curves.values())
-    for key, label, scale in (
-        (("bleu", "BLEU, all test sentences", 1), ("coverage", "coverage, %", 100)) if is_sweep else ()
-    ):
+    bleu = ("bleu_covered", "BLEU, covered sentences", 1) if is_paper else ("bleu", "BLEU, all test sentences", 1)
+    for key, label, scale in (bleu, ("coverage", "coverage, %", 100)) if is_sweep else ():
         series = {
             name: Series([row["states"] for row in rows], [scale * row[key] for row in rows], colour)
             for colour, (name, rows) in enumerate(curves.items())
@@ -64,7 +91,10 @@ def add_results(page: Page, results: _Record, sizes: PairCounts, has_basic_rows:
         page.figure(f"{key}-by-states", chart(series, "HMM states", label, "points"), f"{label}, against HMM states")
 
 
-def add_hmms(page: Page, tokenizer: _Record, curves: Mapping[int, _Record], taggers: Mapping[int, Tagger]) -> None:
+def add_hmms(
+    page: Page, tokenizer: _Record, curves: Mapping[int, _Record], taggers: Mapping[int, Tagger], threshold: int
+) -> None:
+    """The training curves, the threshold for rare words, and what each state emits."""
     page.section(
         "HMM training",
         "Log-likelihood of the source text during Baum-Welch. A falling held-out curve means overfitting.",
@@ -81,10 +111,10 @@ def add_hmms(page: Page, tokenizer: _Record, curves: Mapping[int, _Record], tagg
             "log-likelihood", chart(series, "iterations done", "log-likelihood per word"), "Log-likelihood by iteration"
         )
     totals = "{running_words:,} running words of {types:,} types make {tokens:,} tokens.".format_map(tokenizer)
-    page.add(tag("p", f"{totals} Words seen no more often than the threshold are folded into token 0:"))
+    page.add(tag("p", f"{totals} Words seen at most {threshold} times are rare, and have no token of their own:"))
     rows = [
         [
-            r["threshold"],
+            f"{r['threshold']} (in use)" if r["threshold"] == threshold else r["threshold"],
             f"{r['types']:,}",
             _percent(r["type_share"]),
             f"{r['running_words']:,}",
@@ -95,15 +125,16 @@ def add_hmms(page: Page, tokenizer: _Record, curves: Mapping[int, _Record], tagg
     page.table(
         "thresholds", [["threshold", "types", "share of types", "running words", "share of running words"], *rows]
     )
-    page.section(
-        "HMM states", "What each state emits most, and where it goes next. The states were learned without labels."
-    )
+    page.section("HMM states", "What each state emits most, and where it goes next.")
     for states, tagger in taggers.items():
         rows = [
             [
-                state,
+                tagger.state_names[state],
                 " · ".join(word for word, _ in tagger.typical_words(state, 8)),
-                ", ".join(f"{after} ({probability:.0%})" for after, probability in tagger.successors(state, 3)),
+                ", ".join(
+                    f"{tagger.state_names[after]} ({probability:.0%})"
+                    for after, probability in tagger.successors(state, 3)
+                ),
             ]
             for state in range(states)
         ]
@@ -112,6 +143,7 @@ def add_hmms(page: Page, tokenizer: _Record, curves: Mapping[int, _Record], tagg
 
 def add_rules(page: Page, models: Mapping[str, _Record], summaries: Sequence[str]) -> None:
     page.section("Rules", " ".join(summaries))
+    page.add(tag("p", "A step of a transducer looks like ", tag("code", _EXAMPLE_RULE), _ABOUT_RULES))
     rows: list[Sequence[object]] = [["model", "rules", "mean count", "target words for each source token"]]
     for name, record in models.items():
         if isinstance(record["rules"], int):

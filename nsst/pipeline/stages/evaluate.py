@@ -14,6 +14,7 @@ from nsst.base.settings.schema import Settings
 from nsst.errors import NsstError
 from nsst.pipeline.cleaned_text import encoding_of, held_out_source
 from nsst.pipeline.context import Context, Job
+from nsst.pipeline.stages.evaluate_paper import paper_jobs
 from nsst.systems.registry import configurations
 from nsst.translation.choice import best_result
 
@@ -27,7 +28,7 @@ _TOKENISED_SHARE = 0.5
 
 
 def plan(context: Context) -> Iterator[Job]:
-    """One job, which scores every configuration on dev and test."""
+    """One job that scores every configuration on dev and test, and for the published experiment one for its tables."""
     settings = context.settings
     layout = context.layout
     inputs = {part: layout.split(part, "reference") for part in ("dev", "test")}
@@ -45,6 +46,7 @@ def plan(context: Context) -> Iterator[Job]:
     output = context.paths.get("output") or layout.results
     reads = context.reads("evaluate", "seed", "profile", "target", "systems", "states")
     yield Job("results", inputs, [output], reads, _evaluate, revision=3)
+    yield from paper_jobs(context)
 
 
 def _evaluate(context: Context, job: Job) -> None:
@@ -58,9 +60,12 @@ def _evaluate(context: Context, job: Job) -> None:
     inputs = job.inputs
     files = {system.name: inputs[f"{system.name} test"] for system in systems}
     without_run = {}
+    pruned = {}
     for name in files:
         with reading_record(inputs[f"{name} runs"], "translate") as record:
             without_run[name] = set(record["lines_without_run"])
+            if "lines_pruned" in record:
+                pruned[name] = {"without_run": len(without_run[name]), "pruned": len(record["lines_pruned"])}
     results = []
     test_scores = score_files(context, scoring, [inputs["test"]], files, without_run)
     for system, scores in zip(systems, test_scores, strict=True):
@@ -70,7 +75,7 @@ def _evaluate(context: Context, job: Job) -> None:
         on_dev = {"dev_bleu": scoring.bleu(hypotheses, dev), "dev_chrf": chrf(hypotheses, dev)}
         identity = {key: value for key, value in system._asdict().items() if value is not None or key == "states"}
         place = files[system.name].relative_to(context.layout.root).as_posix()
-        results.append({**identity, **scores, **on_dev, "hypothesis": place})
+        results.append({**identity, **scores, **pruned.get(system.name, {}), **on_dev, "hypothesis": place})
     best = best_result(results)
     counts = read_pair_counts(inputs["counts"])
     verdict = {"system": best["name"], "train_pairs": counts.train, "test_pairs": counts.test, "chrf": best["chrf"]}

@@ -18,6 +18,7 @@ from nsst.documents.filters import Contexts, usable_pairs
 from nsst.documents.pairing import files_under, pair_files
 from nsst.errors import NsstError
 from nsst.pipeline.context import Context, Job, progress
+from nsst.pipeline.dropped import DROPPED, DroppedPair, write_dropped
 
 log = logging.getLogger(__name__)
 
@@ -57,13 +58,15 @@ def _import(files: dict[str, Path], context: Context, job: Job) -> None:
         listed = ", ".join(left_over[:_LISTED]) + (f", and more in {record_path}" if len(left_over) > _LISTED else "")
         log.warning("%d files are left over, having no partner or several: %s", len(left_over), listed)
     importer = Importer(settings, job.inputs.get("/dictionary"))
-    dropped = Counter(dict.fromkeys(["empty", "untranslated", "merged", "duplicate"], 0))
+    left_out: list[DroppedPair] = []
     candidates = chain(
         importer.from_memories(pairing.memories),
         importer.from_documents(progress(pairing.documents, desc="documents"), context.workers),
     )
     contexts = Contexts()
-    pairs = usable_pairs(contexts.noting(candidates), settings.documents.max_group, dropped)
+    pairs = usable_pairs(contexts.noting(candidates), settings.documents.max_group, left_out)
+    dropped = Counter(dict.fromkeys(["empty", "untranslated", "merged", "duplicate"], 0))
+    dropped.update(reason for reason, _, _ in left_out)
     problems = importer.problems
     last_problem = problems.pop() if problems and not pairs else None
     for problem in problems:
@@ -74,6 +77,7 @@ def _import(files: dict[str, Path], context: Context, job: Job) -> None:
         raise NsstError(last_problem or f"no sentence pairs found in {len(files)} files ({summary}); {remedy}")
     write_lines(source_path, (source for source, _ in pairs))
     write_lines(target_path, (target for _, target in pairs))
+    write_dropped(record_path.with_suffix(f".{DROPPED}"), left_out)
     record = {"pairs": len(pairs), "dropped": dropped, "left_over": left_over, "skipped": problems}
     repeated = {line: count for line, count in enumerate(pairs.values(), 1) if count > 1}
     write_record(record_path, record | {"repeated": repeated, "contexts": contexts.by_line(pairs)})

@@ -12,6 +12,7 @@ from nsst.base.settings.layout import statistics_of
 from nsst.errors import ModelError
 from nsst.pipeline.context import Context, Job
 from nsst.pipeline.raw_text import uses_sample
+from nsst.pipeline.report.paper import is_papers_experiment, read_paper_tables
 from nsst.pipeline.stages.curve import read_points
 from nsst.search.decoder import Capability
 from nsst.search.weights import SEARCH, read_weights
@@ -36,10 +37,11 @@ def plan(context: Context) -> Iterator[Job]:
         if configuration.states:
             hmm = layout.hmm(configuration.states)
             files += [layout.tokenizer, statistics_of(layout.tokenizer), hmm, statistics_of(hmm)]
+    files += [layout.paper_tables] if is_papers_experiment(settings) else []
     files += [layout.curve] if settings.curve else []
     inputs = {path.relative_to(layout.root).as_posix(): path for path in files}
     output = context.paths.get("output") or layout.report
-    yield Job("page", inputs, [output], context.reads(*schema().kinds, "profile"), _write, revision=3)
+    yield Job("page", inputs, [output], context.reads(*schema().kinds, "profile"), _write, revision=4)
 
 
 def _folder_of(page: Path) -> Path:
@@ -81,16 +83,20 @@ def _fill(page: "Page", context: Context, results: dict[str, Any], every_setting
 
     settings = context.settings
     layout = context.layout
-    if "verdict" in results:
+    is_paper = is_papers_experiment(settings)
+    if is_paper:
+        overview.add_paper_tables(page, read_paper_tables(layout.paper_tables))
+    elif "verdict" in results:
         curve = read_points(layout.curve) if settings.curve else []
         overview.add_verdict(page, results["verdict"], curve, uses_sample(settings))
-    has_basic_rows = not all(system.is_total for system in systems_of(settings))
-    overview.add_results(page, results, read_pair_counts(layout.split_counts), has_basic_rows)
+    overview.add_results(page, results, read_pair_counts(layout.split_counts), is_paper)
     _add_sentences(page, context, results["systems"])
     if sweep := sorted({row["states"] for row in results["systems"]} - {None}):
         curves = {states: _record(statistics_of(layout.hmm(states)), "train-hmm") for states in sweep}
         taggers = {states: Tagger.load(layout.tokenizer, layout.hmm(states)) for states in sweep}
-        overview.add_hmms(page, _record(statistics_of(layout.tokenizer), "train-hmm"), curves, taggers)
+        overview.add_hmms(
+            page, _record(statistics_of(layout.tokenizer), "train-hmm"), curves, taggers, settings.hmm.threshold
+        )
     models = {
         choice.configuration.model: _record(statistics_of(choice.files["rules"]), "extract")
         for choice in choices(layout, settings)

@@ -14,6 +14,7 @@ from nsst.base.files.records import reading_record, write_record
 from nsst.base.files.text import read_lines
 from nsst.errors import LineError, NsstError
 from nsst.pipeline.context import Context, Job
+from nsst.pipeline.dropped import DROPPED, DroppedPair, write_dropped
 from nsst.pipeline.stages.clean import DICTIONARY, MONOLINGUAL
 from nsst.pipeline.stages.split_memory import memory_job
 from nsst.pipeline.stages.split_parts import (
@@ -92,12 +93,15 @@ def _split(parts: dict[str, CleanedFiles], context: Context, job: Job) -> None:
     held_out = {"dev": list(chosen.dev.pairs()), "test": list(chosen.test.pairs())}
     # Documents repeat themselves, and a test sentence that training has seen would flatter the scores.
     barred = {pair.source.casefold() for pair in chain(*held_out.values()) if is_shuffled}
-    dropped: Counter[str] = Counter()
-    corpora = [_usable(context, preparation, selection, barred, dropped) for selection in (chosen.train, *chosen.extra)]
+    left_out: list[DroppedPair] = []
+    corpora = [
+        _usable(context, preparation, selection, barred, left_out) for selection in (chosen.train, *chosen.extra)
+    ]
     if chosen.lessons:
         lessons = chosen.unseen(chosen.lessons)
-        dropped += Counter({"lessons that are in dev or test": len(chosen.lessons.lines) - len(lessons.lines)})
-        corpora[0] = chain(corpora[0], _usable(context, preparation, lessons, set(), dropped))
+        seen = chosen.lessons._replace(lines=sorted(set(chosen.lessons.lines) - set(lessons.lines)))
+        left_out += [("lessons that are in dev or test", row.raw_source, row.raw_target) for row in seen.pairs()]
+        corpora[0] = chain(corpora[0], _usable(context, preparation, lessons, set(), left_out))
     word_pairs = dictionary_lines(preparation, entries)
     corpora[0] = chain(corpora[0], word_pairs)
     back_translated = _back_translated(context, job, chosen, preparation)
@@ -108,6 +112,8 @@ def _split(parts: dict[str, CleanedFiles], context: Context, job: Job) -> None:
     sizes = {"train": _write(corpora, _outputs(context, directory, "train"))}
     for part, pairs in held_out.items():
         sizes[part] = _write([(_held_out(preparation, pair) for pair in pairs)], _outputs(context, directory, part))
+    dropped = Counter(reason for reason, _, _ in left_out)
+    write_dropped(directory / DROPPED, left_out)
     if sizes["train"][0] == len(word_pairs):
         raise NsstError(f"no usable training pair is left; dropped: {_reasons(dropped)}")
     added = {
@@ -155,9 +161,9 @@ def _preparation(context: Context, chosen: ChosenPairs, may_split: bool) -> "Pre
 
 
 def _usable(
-    context: Context, preparation: "Preparation", selection: Selection, barred: set[str], dropped: Counter[str]
+    context: Context, preparation: "Preparation", selection: Selection, barred: set[str], dropped: list[DroppedPair]
 ) -> Iterator[Sequence[str]]:
-    """The lines of the training pairs that are kept; the others are counted in `dropped`."""
+    """The lines of the training pairs that are kept; the others are added to `dropped`."""
     from nsst.text.learning import training_pairs
 
     limits = context.settings.split
@@ -165,7 +171,7 @@ def _usable(
         for pair in training_pairs(preparation, row.source.split(), row.target.split()):
             why = why_unusable(*pair, limits.max_length, limits.max_ratio) if limits.filter else None
             if why or (barred and row.source.casefold() in barred):
-                dropped[why or "also in dev or test"] += 1
+                dropped.append((why or "also in dev or test", row.raw_source, row.raw_target))
             elif max(map(len, pair)) > MAX_PAIR_LENGTH:
                 problem = f"over the limit of {MAX_PAIR_LENGTH} tokens a side; set split.filter=true"
                 raise LineError(selection.files.source, row.line + 1, problem)
@@ -185,7 +191,7 @@ def _back_translated(
                 return []
     barred = chosen.held_out_translations()
     lines = [pair.line for pair in chosen.back_translated.pairs() if barred.isdisjoint(sentences_in(pair.target))]
-    return list(_usable(context, preparation, chosen.back_translated._replace(lines=lines), set(), Counter()))
+    return list(_usable(context, preparation, chosen.back_translated._replace(lines=lines), set(), []))
 
 
 def _monolingual(cleaned: Path, chosen: ChosenPairs, preparation: "Preparation") -> Iterator[str]:

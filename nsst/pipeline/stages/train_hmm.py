@@ -24,6 +24,10 @@ from nsst.text.corpora.tokenizer import Tokenizer, threshold_table
 
 log = logging.getLogger(__name__)
 
+_BAUM_WELCH_SETTINGS = ("hmm.threshold", "hmm.smoothing", "hmm.early_stop", "seed")
+# The record of an HMM that was not trained here.
+_NO_TRAINING = {"iterations": 0, "train_words": 0, "dev_words": 0, "train": [], "dev": []}
+
 
 def plan(context: Context) -> Iterator[Job]:
     """One job for the tokenizer, then one for each number of states."""
@@ -38,11 +42,24 @@ def plan(context: Context) -> Iterator[Job]:
         models = {states: layout.hmm(states) for states in settings.states}
     tokenizer = paths.get("tokenizer") or next(iter(models.values())).with_name(layout.tokenizer.name)
     text = {"text": paths.get("input") or layout.split("train", settings.source)}
-    yield Job("tokenizer", text, [tokenizer, statistics_of(tokenizer)], context.reads("hmm.threshold"), _fit_tokenizer)
+    tags = {"tags": settings.hmm.rare_tags} if settings.hmm.rare_tags else {}
+    reads = context.reads("hmm.threshold", "hmm.rare_ending")
+    yield Job("tokenizer", text | tags, [tokenizer, statistics_of(tokenizer)], reads, _fit_tokenizer)
+    if settings.hmm.file and settings.hmm.state_file:
+        raise NsstError("hmm.file and hmm.state_file each give the states; keep one")
     inputs = text | dev_input(context, settings.source) | {"tokenizer": tokenizer}
     for states, model in models.items():
-        reads = context.reads("hmm", "seed") | {"hmm.iterations": _iterations(context, model)}
-        yield Job(f"hmm-{states}", inputs, [model, statistics_of(model)], reads, partial(_train, states))
+        name = f"hmm-{states}"
+        outputs = [model, statistics_of(model)]
+        if settings.hmm.file:
+            job = Job(name, {"hmm": settings.hmm.file, "tokenizer": tokenizer}, outputs, {}, partial(_take, states))
+        elif settings.hmm.state_file:
+            given = text | {"states": settings.hmm.state_file, "tokenizer": tokenizer}
+            job = Job(name, given, outputs, context.reads("hmm.smoothing"), partial(_count, states))
+        else:
+            reads = context.reads(*_BAUM_WELCH_SETTINGS) | {"hmm.iterations": _iterations(context, model)}
+            job = Job(name, inputs, outputs, reads, partial(_train, states))
+        yield job._replace(editable={model: "to use it, add --set hmm.file={}"})
 
 
 def _iterations(context: Context, model: Path) -> int:
@@ -70,11 +87,43 @@ def _fit_tokenizer(context: Context, job: Job) -> None:
         counts.update(tokens)
     if not counts:
         raise NsstError(f"{text} holds no words to learn from")
-    tokenizer = Tokenizer._from_counts(counts, context.settings.hmm.threshold)
+    settings = context.settings
+    tags = None
+    if "tags" in job.inputs:
+        from nsst.hmm.given import read_tags
+
+        tags = read_tags(job.inputs["tags"], settings.encoding, settings.source)
+    tokenizer = Tokenizer._from_counts(counts, settings.hmm.threshold, settings.hmm.rare_ending, tags)
     tokenizer.save(output)
     totals = {"running_words": counts.total(), "types": len(counts), "tokens": len(tokenizer)}
     write_record(statistics_of(output), {**totals, "thresholds": threshold_table(list(counts.values()))})
     log.info("%s running words of %s types make %s tokens", *(f"{total:,}" for total in totals.values()))
+
+
+def _take(states: int, context: Context, job: Job) -> None:
+    from nsst.hmm.given import read_given_hmm
+    from nsst.hmm.model import save_hmm
+
+    tokenizer = Tokenizer.load(job.inputs["tokenizer"])
+    hmm = read_given_hmm(job.inputs["hmm"], states, len(tokenizer))
+    save_hmm(job.outputs[0], hmm, tokenizer=tokenizer._fingerprint)
+    write_record(job.outputs[1], _NO_TRAINING)
+
+
+def _count(states: int, context: Context, job: Job) -> None:
+    from nsst.hmm.given import counted_hmm, read_states, require_states
+    from nsst.hmm.model import save_hmm
+    from nsst.hmm.tagger import tokens_of
+    from nsst.text.corpora.encoded import encode
+
+    settings = context.settings
+    tokenizer = Tokenizer.load(job.inputs["tokenizer"])
+    text = tokens_of(tokenizer, encode(read_tokens(context, job.inputs["text"], settings.source)))
+    names, given = read_states(job.inputs["states"], text.lengths, settings.encoding)
+    require_states(job.inputs["states"], len(names), states)
+    hmm = counted_hmm(text, given, (len(tokenizer), states), settings.hmm.smoothing)
+    save_hmm(job.outputs[0], hmm, tokenizer=tokenizer._fingerprint, state_names=names)
+    write_record(job.outputs[1], _NO_TRAINING)
 
 
 def _train(states: int, context: Context, job: Job) -> None:
@@ -102,7 +151,11 @@ def _train(states: int, context: Context, job: Job) -> None:
     if parameters > words:
         fitting = most_states_that_fit(words, len(tokenizer))
         message = "%d states have %s free parameters, more than the %s running words; at most %d states fit"
-        log.warning(message, states, f"{parameters:,}", f"{words:,}", fitting)
+        # Only a number that the user chose is worth a warning.
+        is_chosen = context.overrides.get("states") not in (None, PUBLISHED.presets["report"]["states"])
+        log.log(
+            logging.WARNING if is_chosen else logging.INFO, message, states, f"{parameters:,}", f"{words:,}", fitting
+        )
     iterations = job.settings["hmm.iterations"]
     hmm_settings = replace(settings.hmm, iterations=iterations)
     with progress(total=iterations, initial=len(training.train_curve), desc="Baum-Welch") as bar:

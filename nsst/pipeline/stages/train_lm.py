@@ -97,7 +97,7 @@ def _estimate(handover: _Handover, context: Context, job: Job) -> None:
         model = estimate(text.sentences, len(text.words), settings.lm.order)
     if model.fallback_orders:
         orders = ", ".join(map(str, model.fallback_orders))
-        log.warning("too little text to estimate discounts for order %s; using %s", orders, FALLBACK_DISCOUNTS)
+        log.info("too little text to estimate discounts for order %s; using %s", orders, FALLBACK_DISCOUNTS)
     write_arpa(output, text.words, model.levels)
     round_as_written(model.levels)
     handover.append((text.words, model.levels))

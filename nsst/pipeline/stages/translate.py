@@ -9,6 +9,7 @@ from nsst.base.files.atomic import write_lines
 from nsst.base.files.records import write_record
 from nsst.base.files.text import read_lines
 from nsst.base.settings.layout import statistics_of
+from nsst.evaluation.verdict import runs_missed
 from nsst.pipeline.cleaned_text import held_out_source
 from nsst.pipeline.context import Context, Job, progress
 from nsst.translation.choice import Choice, choices
@@ -32,13 +33,16 @@ def translating_job(context: Context, choice: Choice, texts: dict[str, Path]) ->
     outputs = [context.layout.hypothesis(choice.configuration, part, context.settings.target) for part in texts]
     outputs += list(map(statistics_of, outputs))
     work = partial(_translate, choice._replace(files=files), list(texts))
-    return Job(choice.configuration.name, files | texts, outputs, reads, work, revision=2)
+    # A system that may find no run also records which of those lines have one.
+    revision = 2 if choice.system.is_total else 3
+    return Job(choice.configuration.name, files | texts, outputs, reads, work, revision)
 
 
 def _translate(choice: Choice, parts: list[str], context: Context, job: Job) -> None:
     from nsst.translation.guidance import SearchOptions
     from nsst.translation.parallel import Call
     from nsst.translation.pickling import load_picklable
+    from nsst.translation.without_run import was_pruned
 
     translator = load_picklable(choice)
     for part, output in zip(parts, job.outputs, strict=False):
@@ -47,6 +51,9 @@ def _translate(choice: Choice, parts: list[str], context: Context, job: Job) -> 
         translations = list(progress(call.translations(sources, context.cluster), total=len(sources), desc=part))
         write_lines(output, (translation.text for translation in translations))
         no_run = [number for number, translation in enumerate(translations, 1) if not translation.hypotheses]
-        write_record(statistics_of(output), {"lines_without_run": no_run})
+        record = {"lines_without_run": no_run}
         if no_run:
-            log.info("%s: no run for %d of %d sentences", part, len(no_run), len(sources))
+            record["lines_pruned"] = [k for k in no_run if was_pruned(translator, sources[k - 1], call.options)]
+            counts = runs_missed(len(no_run), len(record["lines_pruned"]), len(sources))
+            log.info("%s, %s: %s", choice.configuration.name, part, counts)
+        write_record(statistics_of(output), record)

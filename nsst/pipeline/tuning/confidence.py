@@ -28,7 +28,7 @@ def tune_confidence(
     drafts = 2 if taught else 1
     if min(right, words - right) < drafts * _LEAST_WORDS or len({sentence.line for sentence in sentences}) < 10:
         counts = f"{right // drafts:,} right and {(words - right) // drafts:,} wrong words"
-        log.warning(
+        log.info(
             "dev is too small to calibrate confidence: its drafts have %s, and %d of each are needed",
             counts,
             _LEAST_WORDS,

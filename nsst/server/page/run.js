@@ -14,6 +14,15 @@ export function showRun(steps, container) {
   showStep(run.length);
 }
 
+function described({ state, next_state, assignment }, number) {
+  const from = state === -1 ? "the start" : `state ${state}`;
+  return (
+    `Step ${number} of ${run.length}, from ${from} to state ${next_state}. ` +
+    `The registers become ${readable(assignment)}. ` +
+    "There x1, x2, … stand for what they held before, and a comma parts them. The translation ends up in x1."
+  );
+}
+
 function showStep(number) {
   $("step").value = number;
   const done = $("step").valueAsNumber;
@@ -21,14 +30,13 @@ function showStep(number) {
   const cell = ({ word }, position) =>
     element(position === done - 1 ? "mark" : "span", position < done ? "" : "unread", readable(word));
   $("tape").replaceChildren(...run.flatMap((each, position) => [cell(each, position), " "]));
-  $("rule").textContent = step
-    ? `Step ${done} of ${run.length}: state ${step.state} → ${step.next_state}, ` +
-      `registers := ${readable(step.assignment)}`
-    : "Nothing is read yet.";
+  $("rule").textContent = step ? described(step, done) : "Nothing is read yet.";
+  $("back").ariaDisabled = done === 0;
+  $("next").ariaDisabled = done === run.length;
   const register = words => element("li", "", element("bdi", "", readable(words.join(" ")) || "ε"));
   $("registers").replaceChildren(...(step?.registers ?? [[]]).map(register));
 }
 
 $("step").oninput = () => showStep($("step").valueAsNumber);
 $("back").onclick = () => showStep($("step").valueAsNumber - 1);
-$("next").onclick = () => showStep(($("step").valueAsNumber + 1) % (run.length + 1));
+$("next").onclick = () => showStep($("step").valueAsNumber + 1);

@@ -60,7 +60,9 @@ function show(lines, answer) {
 function showRunOf(line) {
   chosenLine = Math.max(line, 0);
   const run = analyses[chosenLine]?.run ?? [];
-  $("run").hidden = !run.length;
+  const isRecalled = !run.length && Boolean(analyses[chosenLine]?.text.trim());
+  $("run").hidden = !run.length && !isRecalled;
+  $("no-run").hidden = !isRecalled;
   $("run-title").textContent = analyses.length > 1 ? `The run of line ${chosenLine + 1}` : "The run";
   showRun(run, $("run"));
 }

@@ -14,7 +14,7 @@ from numba import int64
 from numba.typed import Dict
 
 from nsst.base.compute.kernel import Array, inner, kernel, leaf
-from nsst.base.compute.ragged import Ragged, hash_span, pair_keys
+from nsst.base.compute.ragged import Ragged, hash_span, offsets_of, pair_keys
 from nsst.errors import NsstError
 from nsst.search.graph import Graph
 from nsst.systems.basic.assignments import END
@@ -39,7 +39,7 @@ class _Incoming(NamedTuple):
     token_offsets: Array
     source: Array
     target: Array
-    word_bits: Array  # a bit for each word that the arc writes, which rules out most arcs at a glance
+    word_bits: Array  # (arcs, 2): a bit for each word that it writes into x1, and into the others
     symbols: Ragged
     longest: int  # the most symbols of any arc
     held: Array  # by node
@@ -64,14 +64,11 @@ class ForcedSearch:
         self._order = order = np.argsort(pair_keys(automaton.token, automaton.arcs.target), kind="stable")
         symbols = automaton.assignments.symbols
         self._arc_symbols = symbols.take(automaton.assignment)
-        is_word = symbols.values > END
-        bits = np.zeros(symbols.rows, np.int64)
-        np.bitwise_or.at(bits, symbols.row_of_each_value()[is_word], _bit_of(symbols.values[is_word]))
         self._incoming = _Incoming(
             automaton.arc_offsets,
             automaton.arcs.source[order],
             automaton.arcs.target[order],
-            bits[automaton.assignment[order]],
+            _word_bits(symbols)[automaton.assignment[order]],
             self._arc_symbols.take(order),
             int(symbols.lengths.max(initial=0)),
             automaton.held,
@@ -98,6 +95,17 @@ class ForcedSearch:
         later, earlier, incoming = links.T.copy()
         arcs = self._order[incoming]
         return RunGraph(Graph(later, earlier, self.automaton.arcs.log_weight[arcs]), arcs, is_backwards=True)
+
+
+def _word_bits(symbols: Ragged) -> Array:
+    """Compared with the bits of an item's spans, these rule out most assignments at a glance."""
+    rows = symbols.row_of_each_value()
+    ends_before = offsets_of(symbols.values == END)
+    is_after_first = ends_before[:-1] > ends_before[symbols.offsets[rows]]
+    is_word = symbols.values > END
+    bits = np.zeros((symbols.rows, 2), np.int64)
+    np.bitwise_or.at(bits, (rows[is_word], is_after_first[is_word].astype(np.int64)), _bit_of(symbols.values[is_word]))
+    return bits
 
 
 def _bit_of(words: Array) -> Array:
@@ -144,13 +152,17 @@ def _undo_step(arcs: _Incoming, pair: _Pair, position: int, later: Array, ends: 
     token = pair.chart.tokens[position]
     first = arcs.token_offsets[token]
     targets = arcs.target[first : arcs.token_offsets[token + 1]]
-    absent_bits = ~_bits_in_spans(later, arcs.held[later[_NODE]], pair.output_bits)
+    held = arcs.held[later[_NODE]]
+    not_in_first = ~_bits_in_spans(later, 1, min(held, 1), pair.output_bits)
+    not_in_others = ~_bits_in_spans(later, 2, held, pair.output_bits)
     count = 0
     for arc in range(
         first + _first_at_least(targets, later[_NODE]), first + _first_at_least(targets, later[_NODE] + 1)
     ):
         source = arcs.source[arc]
-        if arcs.word_bits[arc] & absent_bits or pair.chart.scores[position, source] == -np.inf:
+        if arcs.word_bits[arc, 0] & not_in_first or arcs.word_bits[arc, 1] & not_in_others:
+            continue
+        if pair.chart.scores[position, source] == -np.inf:
             continue
         symbols = arcs.symbols.values[arcs.symbols.offsets[arc] : arcs.symbols.offsets[arc + 1]]
         is_first = True
@@ -198,10 +210,10 @@ def _is_within(bounds: SpanBounds, position: int, item: Array) -> bool:
 
 
 @inner
-def _bits_in_spans(item: Array, held: int, output_bits: Array) -> int:
-    """The bits of all words that the item's registers may hold."""
+def _bits_in_spans(item: Array, first: int, last: int, output_bits: Array) -> int:
+    """The bits of all words that these registers of the item may hold."""
     bits = 0
-    for register in range(1, held + 1):
+    for register in range(first, last + 1):
         if _start(item, register) == DROPPED:
             return ~0
         for position in range(_start(item, register), _end(item, register)):

@@ -9,6 +9,7 @@ from zipfile import is_zipfile
 
 import numpy as np
 
+from nsst.base.compute.kernel import Array
 from nsst.base.files.bundle import is_there
 from nsst.base.files.records import reading_record
 from nsst.base.settings.layout import Configuration, Layout
@@ -90,13 +91,19 @@ def aligned_corpus(
         raise NsstError("there is no pair with words on both sides")
     source_words, target_words, link_lists, state_lists = zip(*rows, strict=True)
     pairs = Pairs(encode(source_words), encode(target_words))
-    all_links = Links.from_lists(link_lists)
-    owners = make_total(pairs, all_links, Lexicon.learn(pairs, all_links))
-    tokenizer = Tokenizer(pairs.source.words)
     names = ordered_states(state for own in state_lists for state in own)[1:]
     places = {name: place for place, name in enumerate(names)}
     indices = np.array([places[state] for own in state_lists for state in own], np.int32)
-    return AlignedCorpus(tokens_of(tokenizer, pairs.source), tokenizer, indices, names, pairs.target, owners)
+    return with_total_links(pairs, Links.from_lists(link_lists), indices, names)
+
+
+def with_total_links(
+    pairs: Pairs, links: Links, states: Array, state_names: Sequence[State], tokenizer: Tokenizer | None = None
+) -> AlignedCorpus:
+    """The corpus in which each target word has one owner. Without a tokenizer, every word is a token of its own."""
+    owners = make_total(pairs, links, Lexicon.learn(pairs, links))
+    tokenizer = tokenizer or Tokenizer(pairs.source.words)
+    return AlignedCorpus(tokens_of(tokenizer, pairs.source), tokenizer, states, state_names, pairs.target, owners)
 
 
 def _state(state: object) -> State:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from itertools import accumulate, groupby
 from typing import NamedTuple
 
-from nsst.base.files.escaping import quote
 from nsst.base.files.markup import Markup
-from nsst.search.assignment import State, format_assignment
+from nsst.errors import NsstError
+from nsst.search.assignment import format_assignment
 from nsst.search.diagrams import (
     FAINT,
     MAX_STEPS,
@@ -21,17 +21,15 @@ from nsst.search.diagrams import (
     width,
 )
 from nsst.systems.basic.extraction import AlignedCorpus, extract_rules
-from nsst.systems.basic.rule_file import format_state
+from nsst.systems.basic.rule_file import format_state, format_token
 
 
 class ExtractionStep(NamedTuple):
     """The rule that one source word gives, and the spans that it comes from."""
 
-    state: State
     word: str
-    assignment: str
-    next_state: State
     spans: list[tuple[int, int]]  # after the step, register k holds target[start:end] of span k
+    rule: str  # as a line of a rule file
 
 
 @dataclass(frozen=True)
@@ -47,7 +45,7 @@ class ExtractionTrace:
         for step in self.steps:
             spans = " ".join(_span_text(start, end) for start, end in step.spans)
             registers = " ".join(f"[{' '.join(self.target[start:end])}]" for start, end in step.spans)
-            rows.append((step.word, spans, registers, _rule_text(step)))
+            rows.append((step.word, spans, registers, step.rule))
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
@@ -61,9 +59,9 @@ class ExtractionTrace:
         shapes += [text(x + PAD, 16, word, font_weight="bold") for x, word in zip(edges, self.target, strict=False)]
         for row, step in enumerate(self.steps):
             y = (row + 1) * ROW + 2
-            shapes += [text(PAD, y + 14, step.word, font_weight="bold"), text(rule_column, y + 14, _rule_text(step))]
+            shapes += [text(PAD, y + 14, step.word, font_weight="bold"), text(rule_column, y + 14, step.rule)]
             shapes += self._span_shapes(row, y, edges)
-        right = rule_column + max(width(_rule_text(step)) for step in self.steps)
+        right = rule_column + max(width(step.rule) for step in self.steps)
         return svg("The spans of an extraction", right, (len(self.steps) + 1) * ROW + PAD, shapes)
 
     def _span_shapes(self, row: int, y: int, edges: list[float]) -> Iterator[Markup]:
@@ -82,21 +80,28 @@ def _span_text(start: int, end: int) -> str:
     return f"{{{start}}}" if end == start + 1 else f"{{{start}..{end - 1}}}"
 
 
-def _rule_text(step: ExtractionStep) -> str:
-    return f"{format_state(step.state)} {quote(step.word)} {step.assignment} {format_state(step.next_state)}"
-
-
-def trace_extraction(corpus: AlignedCorpus) -> ExtractionTrace:
-    """For a corpus of one pair. The rules are those that extraction itself gives."""
-    rules, runs = extract_rules(corpus)
-    owners = corpus.owners.values.tolist()
+def trace_extraction(corpus: AlignedCorpus, pair: int = 0) -> ExtractionTrace:
+    """For one pair of a corpus. The rules are those that extraction itself gives."""
+    first, last = corpus.source.offsets[pair : pair + 2]
+    alone = corpus._replace(
+        source=corpus.source.between(pair, pair + 1),
+        states=corpus.states[first:last],
+        target=corpus.target._replace(sentences=corpus.target.sentences.between(pair, pair + 1)),
+        owners=corpus.owners.between(pair, pair + 1),
+    )
+    owners = alone.owners.values.tolist()
+    if first == last or not owners:
+        raise NsstError(f"pair {pair + 1} has an empty side, and so gives no rules")
+    rules, runs = extract_rules(alone)
     steps = []
     for i, rule in enumerate(runs.values.tolist()):
         assignment = format_assignment(rules.assignments.at(rules.assignment[rule]))
         before = rules.states[rules.before[rule]]
         after = rules.states[rules.after[rule]]
-        steps.append(ExtractionStep(before, rules.word(rules.token[rule]), assignment, after, _spans(owners, i)))
-    return ExtractionTrace(corpus.target.sentence(0), owners, steps)
+        token = rules.token[rule]
+        line = f"{format_state(before)} {format_token(rules, token)} {assignment} {format_state(after)}"
+        steps.append(ExtractionStep(rules.word(token), _spans(owners, i), line))
+    return ExtractionTrace(alone.target.sentence(0), owners, steps)
 
 
 def _spans(owners: list[int], i: int) -> list[tuple[int, int]]:

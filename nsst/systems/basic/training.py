@@ -5,18 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from nsst.hmm.tagger import tokens_of
-from nsst.models.alignment.lexicon import Lexicon
-from nsst.models.alignment.total import make_total
 from nsst.systems.basic import em
 from nsst.systems.basic.extraction import AlignedCorpus, Extraction, extract_rules
 from nsst.systems.basic.rules import Rules
 from nsst.systems.basic.settings import BasicSettings
+from nsst.systems.basic.sources import with_total_links
 from nsst.systems.basic.statistics import extraction_figures
 from nsst.systems.basic.transducer import Transducer
 from nsst.systems.system import Figures, TrainingData
 from nsst.text.corpora.pairs import Pairs
-from nsst.text.corpora.tokenizer import Tokenizer
 
 log = logging.getLogger(__name__)
 
@@ -26,19 +23,22 @@ _LONGEST_FOR_EM = 20
 _LEAST_COUNT = 1e-3
 
 
-def learn_transducer(data: TrainingData, settings: BasicSettings) -> tuple[Transducer, Figures]:
-    """The transducer, and the statistics of its extraction."""
+def training_corpus(data: TrainingData, settings: BasicSettings) -> AlignedCorpus:
+    """The training pairs with their tokens, states and total links."""
     assert data.tagger
     size = sum(data.corpora.sizes)
     pairs = data.pairs.between(0, size)
-    links = data.links.between(0, size)
-    owners = make_total(pairs, links, Lexicon.learn(pairs, links))
-    states = data.tagger.states_of_text(pairs.source, data.workers).values
+    states = data.tagger.states_of_text(pairs.source, data.workers).values if data.states is None else data.states
     # Backoff makes use of a word that was seen once, so only the HMM folds rare words then.
-    tokenizer = Tokenizer(pairs.source.words) if settings.backs_off else data.tagger.tokenizer
-    tokens = tokens_of(tokenizer, pairs.source)
-    extraction = extract_rules(AlignedCorpus(tokens, tokenizer, states, data.tagger.state_names, pairs.target, owners))
-    rules = _reestimated(extraction, pairs, settings.em_iterations) if settings.em_iterations else extraction.rules
+    tokenizer = None if settings.backs_off else data.tagger.tokenizer
+    return with_total_links(pairs, data.links.between(0, size), states, data.tagger.state_names, tokenizer)
+
+
+def learn_transducer(data: TrainingData, settings: BasicSettings) -> tuple[Transducer, Figures]:
+    """The transducer, and the statistics of its extraction."""
+    extraction = extract_rules(training_corpus(data, settings))
+    iterations = settings.em_iterations
+    rules = _reestimated(extraction, data.pairs, iterations) if iterations else extraction.rules
     return Transducer(rules), extraction_figures(extraction)
 
 
