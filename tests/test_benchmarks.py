@@ -17,6 +17,7 @@ PEERS = {
     "machine",
     "nltk",
     "pyicumessageformat",
+    "pynini",
     "pywrapfst",
     "thot",
     "torch",
