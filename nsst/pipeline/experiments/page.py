@@ -7,12 +7,12 @@ from statistics import fmean
 import numpy as np
 
 from nsst.base.compute.kernel import Array
+from nsst.base.files.markup import Markup, tag
 from nsst.base.files.text import read_lines
 from nsst.evaluation import breakdown
 from nsst.pipeline.experiments.comparison import Comparison, ScoredVariant
 from nsst.pipeline.experiments.plots import MOST_LINES, Plot, buckets_plot, scores_plot
 from nsst.pipeline.experiments.table import notes_on, table_rows
-from nsst.pipeline.report.markup import Markup, tag
 from nsst.pipeline.report.page import Page, folded
 from nsst.text.units import with_parts_joined
 
