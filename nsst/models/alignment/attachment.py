@@ -1,8 +1,13 @@
-"""Learning which linked word brings an unlinked one along, as `gibt` brings `zurück`, and `pas` brings `ne`.
+"""Learning which linked word an unlinked target word belongs to.
 
-A linked word emits each unlinked word at some rate: right after its piece, right before it, or at a distance on either
-side. The rates are learned by EM. Each is the mean of two estimates: by the source word, and by the target word at the
-piece's nearer end.
+Aligners leave many function words unlinked, but a transducer must write each of them while it reads some source word.
+If `returns` is linked to `gibt` in `gibt den Wert zurück`, then `zurück` should be written for `returns` too.
+Likewise, French `ne` belongs to the source word that is linked to `pas`.
+
+A *piece* is a run of target words with the same owner, the source word that writes them. In the model, a piece
+emits each unlinked word at some rate, in one of four relations: right after the piece, right before it, or at a
+distance on either side. The rates are learned by EM. Each is the mean of two estimates: one given the owner, and one
+given the *anchor*, the piece's target word that is nearest to the unlinked word.
 """
 
 from typing import NamedTuple
@@ -22,17 +27,17 @@ _CELLS_PER_WORD = 16
 _MOST_CELLS = 1 << 24
 _DISCOUNT = 1.0
 _SMOOTHING = 2.0
-# How much a word's own leaning to one side counts beside what its neighbours say.
+# The weight of a word's general leaning to one side, as articles lean to the next word, beside its neighbours' rates.
 _LEANING_SHARE = 0.3
-# How much a distant rate counts beside an adjacent one, since it does not say where the word stands.
+# The weights of distant rates. They count less than adjacent ones, since they do not say where the word stands.
 PLACE_AFTER = 0.6
 _PLACE_BEFORE = 0.5
-# A word far before its emitter has at most so many pieces in between, and is looked for among so many words.
+# A word far before its emitter has at most _PIECES_BEFORE pieces in between, which count as _WORDS_BEFORE words.
 _PIECES_BEFORE = 2
 _WORDS_BEFORE = 8
 # A word before the gap pushes the linked piece into the second half, so only very common source words may have one.
 _FUNCTION_WORD_SHARE = 0.002
-# A gap costs its source word a second half in every search, so it must be usual for that word.
+# A source word whose output may have a gap slows every search that reads it, so gaps must be common for that word.
 _LEAST_RATE = 0.04
 _LEAST_COUNT = 4.0
 _LEAST_LIFT = 2.0
@@ -58,30 +63,36 @@ class _Emitters(NamedTuple):
 
     anchors: Array  # the running target word at each one's nearer end
     relations: Array
-    cells: Array  # (candidates, 2): in `_Counts.emitted`, by source word and by target word
+    cells: Array  # (candidates, 2): in `_AttachmentCounts.emitted`, by source word and by target word
     scores: Array
 
 
 def learn_attachments(pairs: Pairs, owners: Ragged, with_gaps: bool) -> AttachmentScores:
-    """For the words of the corpus that have no owner yet."""
+    """Score the possible owners of each target word that is UNLINKED in `owners`.
+
+    Without `with_gaps`, only the pieces next to the word are considered.
+    """
     source, target = (side.conflated(str.casefold) for side in pairs)
     unlinked = np.bincount(target.sentences.values[owners.values == UNLINKED], minlength=len(target.words))
     corpus = _LinkedCorpus(
         source.sentences, target.sentences, owners.values, source.counts(), target.counts(), unlinked * with_gaps
     )
-    most = int(owners.lengths.max(initial=0))
+    longest = int(owners.lengths.max(initial=0))
     candidates = _Emitters(
-        np.empty(most, np.int64), np.empty(most, np.int64), np.empty((most, 2), np.int64), np.ones(most)
+        anchors=np.empty(longest, np.int64),
+        relations=np.empty(longest, np.int64),
+        cells=np.empty((longest, 2), np.int64),
+        scores=np.ones(longest),
     )
     cells = min(table_size(_CELLS_PER_WORD * int(unlinked.sum())), _MOST_CELLS)
     attachments = uniform_attachments(len(owners.values))
     nothing = np.empty(0, np.float32)
     counts = _AttachmentCounts(nothing, nothing, np.zeros((len(target.words), 2), np.float32))
-    for _ in range(_ROUNDS + 1):
+    for iteration in range(_ROUNDS + 1):
         emitted = np.zeros(cells, np.float32)
-        expected = _AttachmentCounts(
-            emitted, counts.together if len(counts.together) else emitted, np.zeros_like(counts.leaning)
-        )
+        # The first round counts every candidate in full. Later rounds keep those counts as `together`.
+        together = emitted if iteration == 0 else counts.together
+        expected = _AttachmentCounts(emitted, together, np.zeros_like(counts.leaning))
         _expect(corpus, counts, candidates, expected, attachments)
         counts = expected
     _drop_unusual_gaps(attachments, pairs.source, owners)
@@ -89,6 +100,7 @@ def learn_attachments(pairs: Pairs, owners: Ragged, with_gaps: bool) -> Attachme
 
 
 def _drop_unusual_gaps(attachments: AttachmentScores, source: Text, owners: Ragged) -> None:
+    """Take distant words away from the source words that have too few of them in the whole corpus."""
     distant = np.flatnonzero(attachments.distant_owner != UNLINKED)
     pair = np.searchsorted(owners.offsets, distant, "right") - 1
     words = source.sentences.values[source.sentences.offsets[pair] + attachments.distant_owner[distant]]
@@ -105,7 +117,10 @@ def _expect(
     expected: _AttachmentCounts,
     attachments: AttachmentScores,
 ) -> None:
-    """One round: fill the `attachments`, and add to `expected`. Without `counts`, every candidate counts in full."""
+    """One round of EM: score the candidates by `counts`, fill `attachments`, and add the posteriors to `expected`.
+
+    If `counts` is empty, every candidate counts in full.
+    """
     for pair in range(len(corpus.source.offsets) - 1):
         for j in range(corpus.target.offsets[pair], corpus.target.offsets[pair + 1]):
             if corpus.owners[j] != UNLINKED:
@@ -122,7 +137,7 @@ def _expect(
 
 @inner
 def _list_candidates(corpus: _LinkedCorpus, pair: int, j: int, cells: int, candidates: _Emitters) -> int:
-    """Enter those for the running word j, outwards on either side. Returns their number."""
+    """List the pieces that may have emitted the running word j, from near to far on each side. Returns their number."""
     word = wide(corpus.target.values[j])
     size = 0
     for side in (_JUST_AFTER, _JUST_BEFORE):
@@ -160,7 +175,7 @@ def _score(
     """Fill the candidates' scores and the attachments of the running word j. Returns the sum of the scores."""
     word = corpus.target.values[j]
     length = corpus.target.offsets[pair + 1] - corpus.target.offsets[pair]
-    # A common word stands somewhere in most sentences, so a distant emitter must have it well above that rate.
+    # A common word occurs in most sentences by chance, so it must occur with a distant emitter well above that rate.
     chance = corpus.unlinked_counts[word] / len(corpus.owners)
     attachments.distant_owner[j] = UNLINKED
     best = 0.0
@@ -173,12 +188,16 @@ def _score(
         is_usual = True
         if relation < _FAR_AFTER:
             score += _LEANING_SHARE * max(counts.leaning[word, relation] - _DISCOUNT, 0.1) / len(corpus.owners)
-            (attachments.previous if relation == _JUST_AFTER else attachments.following)[j] = score
+            if relation == _JUST_AFTER:
+                attachments.previous[j] = score
+            else:
+                attachments.following[j] = score
         else:
             is_after = relation == _FAR_AFTER
             by_chance = chance * (length if is_after else _WORDS_BEFORE)
             together = max(_rates(corpus, pair, anchor, candidates.cells[k], counts.together))
-            score *= (PLACE_AFTER if is_after else _PLACE_BEFORE) * (together > _LEAST_LIFT * by_chance)
+            is_above_chance = together > _LEAST_LIFT * by_chance
+            score *= (PLACE_AFTER if is_after else _PLACE_BEFORE) * is_above_chance
             share = corpus.source_counts[_source_word(corpus, pair, anchor)] / len(corpus.source.values)
             is_usual = counts.emitted[candidates.cells[k, 0]] >= _LEAST_COUNT and by_source >= _LEAST_RATE
             is_usual &= is_after or share >= _FUNCTION_WORD_SHARE
@@ -197,12 +216,13 @@ def _source_word(corpus: _LinkedCorpus, pair: int, anchor: int) -> int:
 
 @inner
 def _cell(kind: int, emitter: int, word: int, cells: int) -> int:
+    """Where an emission is counted. `kind` is twice the relation, plus 1 if the emitter is a target word."""
     return mix(emitter << 3 | kind, word << 32) & (cells - 1)
 
 
 @inner
 def _rates(corpus: _LinkedCorpus, pair: int, anchor: int, cells: Array, counts: Array) -> tuple[float, float]:
-    """A candidate's rate by its source word, and by its target word."""
+    """How often a candidate emits the word: for each occurrence of its source word, and of its anchor."""
     of_source = corpus.source_counts[_source_word(corpus, pair, anchor)] + _SMOOTHING
     of_target = corpus.target_counts[corpus.target.values[anchor]] + _SMOOTHING
     return max(counts[cells[0]] - _DISCOUNT, 0) / of_source, max(counts[cells[1]] - _DISCOUNT, 0) / of_target

@@ -13,6 +13,7 @@ from nsst.text.corpora.pairs import Pairs, format_pair
 
 
 def run_fast_align(binary: str, pairs: Pairs, null_word: bool) -> Links:
+    """Align the pairs with `binary -d -o -v`, and check its output. A pair with an empty side gets no links."""
     # One pair with an empty side would make fast_align blank every alignment and still exit with 0.
     usable = np.flatnonzero(pairs.source.sentences.lengths * pairs.target.sentences.lengths)
     with scratch_directory() as directory:

@@ -1,4 +1,4 @@
-"""Giving each unlinked target word to a source word: a neighbour's, or a distant one whose output then has a gap."""
+"""Giving each unlinked target word an owner: that of a neighbour, or a distant word whose output then has a gap."""
 
 from typing import NamedTuple
 
@@ -19,15 +19,16 @@ class AttachmentScores(NamedTuple):
 
 
 def uniform_attachments(words: int) -> AttachmentScores:
-    """Those by which every word joins the next linked word."""
+    """Scores that prefer no side. With them, every unlinked word joins the next linked word."""
     return AttachmentScores(np.ones(words, np.float32), np.ones(words, np.float32), np.full(words, UNLINKED, np.int32))
 
 
 @kernel
 def attach(all_owners: Ragged, source_lengths: Array, attachments: AttachmentScores, leans_back: Array) -> None:
-    """Replace each UNLINKED owner. No source word gains more than one further piece.
+    """Replace each UNLINKED in `all_owners`, in place. No source word gains more than one further piece.
 
-    A word that `leans_back` is a later part of a word, and goes with the part before it.
+    `leans_back` (running target words,) marks the later parts of a split word, which go with the part before them.
+    A pair without any link is aligned along the diagonal.
     """
     for pair in range(len(source_lengths)):
         first = all_owners.offsets[pair]
@@ -62,7 +63,12 @@ def _attach_stretch(
     leans_back: Array,
     has_gap: Array,
 ) -> None:
-    """The unlinked words from `start` up to `end` stand between words that `previous` and `following` own."""
+    """Find owners for the unlinked words from `start` up to `end`.
+
+    `previous` and `following` own the words on either side, and are UNLINKED at the sentence's edges. `has_gap` marks
+    the source words that own a second piece already.
+    """
+    # Distant owners choose first, unless the stretch lies inside one piece.
     first_distant = end
     for j in range(start, end if previous != following else start):
         owner = attachments.distant_owner[j]
@@ -70,12 +76,14 @@ def _attach_stretch(
             owners[j] = owner
             has_gap[owner] = True
             first_distant = min(first_distant, j)
+    # The start of the stretch goes to the previous owner, as far as that scores better.
     if previous != UNLINKED:
         for j in range(start, _best_split(start, first_distant, attachments, leans_back)):
             owners[j] = previous
     for j in range(start + 1, end):
         if leans_back[j]:
             owners[j] = owners[j - 1]
+    # The rest join the next word that has an owner or, at the sentence's end, the last one.
     for j in range(end - 1, start - 1, -1):
         if owners[j] == UNLINKED:
             owners[j] = following
@@ -88,7 +96,10 @@ def _attach_stretch(
 
 @inner
 def _best_split(start: int, end: int, attachments: AttachmentScores, leans_back: Array) -> int:
-    """The words before it go to the previous owner. A tie is for the following one."""
+    """Where to cut a stretch so that the product of its scores is highest.
+
+    The words before the cut go to the previous owner, and the others to the following one, which also wins a tie.
+    """
     while start < end and leans_back[start]:
         start += 1
     split = start

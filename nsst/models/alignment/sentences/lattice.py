@@ -1,4 +1,7 @@
-"""The best sequence of groups within a band, by how much likelier each group is as a translation than by chance."""
+"""The dynamic program that finds the best sequence of sentence groups within a band.
+
+A group's score is the log-odds that its two sides are translations of each other, against their meeting by chance.
+"""
 
 import math
 from typing import NamedTuple
@@ -13,7 +16,7 @@ SHAPES = np.array([(1, 1), (1, 0), (0, 1), (2, 1), (1, 2), (2, 2), (3, 1), (1, 3
 SHAPE_SHARES = np.array([0.78, 0.02, 0.02, 0.06, 0.06, 0.02, 0.012, 0.012, 0.004, 0.004, 0.003, 0.003])
 
 _LONGEST_SIDE = 4
-# Gale and Church's variance for each character, in a distribution with heavier tails than theirs.
+# The difference in length has a variance for each character, as with Gale and Church, but follows Student's t.
 _VARIANCE = 5.0
 _DEGREES = 4
 _DENSITY_AT_ZERO = 0.375
@@ -22,6 +25,8 @@ _CLUE_WEIGHT = 0.5
 
 
 class SentenceClues(NamedTuple):
+    """All that the search knows of one side: its clues and its sentences' lengths."""
+
     clues: Clues
     characters: Array  # running sum over the sentences
     scale: float  # makes the two sides' lengths comparable
@@ -33,14 +38,16 @@ class SentenceClues(NamedTuple):
 def best_groups(
     source: SentenceClues, target: SentenceClues, priors: Array, first: int, lows: Array, highs: Array
 ) -> Array:
-    """Row r of the band is source sentence `first` + r, and target sentences lows[r] to highs[r].
+    """The corners of the best path from the band's first cell to its last, as (corners, 2): source and target.
 
-    Returns the corners of the best path from the band's first cell to its last, as (source, target).
+    Row r of the band is source sentence `first` + r, and target sentences lows[r] to highs[r]. `priors` are the
+    log-probabilities of the SHAPES.
     """
     starts = np.zeros(len(lows) + 1, np.int64)
     for row in range(len(lows)):
         starts[row + 1] = starts[row] + highs[row] - lows[row] + 1
-    best, taken = np.full(starts[-1], -np.inf), np.zeros(starts[-1], np.int8)
+    best = np.full(starts[-1], -np.inf)
+    taken = np.zeros(starts[-1], np.int8)
     # For the last few source sentences and each target sentence: which clues of either the other one has.
     masks = np.zeros((2, _LONGEST_SIDE, highs[-1] - lows[0] + 1), np.int64)
     bits = np.zeros(len(source.clues.rate), np.int64)
@@ -53,38 +60,50 @@ def best_groups(
         for j in range(lows[row], highs[row] + 1):
             cell = starts[row] + j - lows[row]
             for shape in range(len(SHAPES)):
-                a, b = SHAPES[shape, 0], SHAPES[shape, 1]
-                if a <= row and lows[row - a] <= j - b <= highs[row - a]:
-                    score = best[starts[row - a] + j - b - lows[row - a]] + priors[shape]
-                    if a and b:
-                        score += _evidence(source, target, i - a, i, j - b, j, masks, lows[0])
+                sources = SHAPES[shape, 0]
+                targets = SHAPES[shape, 1]
+                if sources <= row and lows[row - sources] <= j - targets <= highs[row - sources]:
+                    score = best[starts[row - sources] + j - targets - lows[row - sources]] + priors[shape]
+                    if sources and targets:
+                        score += _evidence(source, target, i - sources, i, j - targets, j, masks, lows[0])
                     if score > best[cell]:
-                        best[cell], taken[cell] = score, shape
+                        best[cell] = score
+                        taken[cell] = shape
     corners = np.empty((len(lows) + highs[-1] - lows[0], 2), np.int64)
-    row, j, size = len(lows) - 1, highs[-1], len(corners)
+    row = len(lows) - 1
+    j = highs[-1]
+    size = len(corners)
     while True:
         size -= 1
-        corners[size, 0], corners[size, 1] = first + row, j
+        corners[size, 0] = first + row
+        corners[size, 1] = j
         if row == 0 and j == lows[0]:
             return corners[size:]
         shape = taken[starts[row] + j - lows[row]]
-        row, j = row - SHAPES[shape, 0], j - SHAPES[shape, 1]
+        row = row - SHAPES[shape, 0]
+        j = j - SHAPES[shape, 1]
 
 
 @inner
 def _compare(
     source: Clues, target: Clues, i: int, reach: tuple[int, int], origin: int, bits: Array, masks: Array
 ) -> None:
-    ours = source.of_sentences.values[source.of_sentences.offsets[i] : source.of_sentences.offsets[i + 1]]
-    for k in range(len(ours)):
-        bits[ours[k]] = 1 << k
+    """Fill `masks` for source sentence i and the target sentences in `reach`: a bit for each clue that both have.
+
+    `masks[0]` numbers the bits by the source sentence's clues, and `masks[1]` by the target's.
+    """
+    source_clues = source.of_sentences.values[source.of_sentences.offsets[i] : source.of_sentences.offsets[i + 1]]
+    for k in range(len(source_clues)):
+        bits[source_clues[k]] = 1 << k
     for j in range(reach[0], reach[1]):
-        theirs = target.of_sentences.values[target.of_sentences.offsets[j] : target.of_sentences.offsets[j + 1]]
-        found = answered = 0
-        for k in range(len(theirs)):
-            found, answered = found | bits[theirs[k]], answered | (bits[theirs[k]] != 0) << k
-        masks[0, i % _LONGEST_SIDE, j - origin], masks[1, i % _LONGEST_SIDE, j - origin] = found, answered
-    for clue in ours:
+        target_clues = target.of_sentences.values[target.of_sentences.offsets[j] : target.of_sentences.offsets[j + 1]]
+        source_mask = target_mask = 0
+        for k in range(len(target_clues)):
+            source_mask |= bits[target_clues[k]]
+            target_mask |= (bits[target_clues[k]] != 0) << k
+        masks[0, i % _LONGEST_SIDE, j - origin] = source_mask
+        masks[1, i % _LONGEST_SIDE, j - origin] = target_mask
+    for clue in source_clues:
         bits[clue] = 0
 
 
@@ -92,32 +111,36 @@ def _compare(
 def _evidence(
     source: SentenceClues, target: SentenceClues, i0: int, i1: int, j0: int, j1: int, masks: Array, origin: int
 ) -> float:
-    ours, theirs = source.characters[i1] - source.characters[i0], target.characters[j1] - target.characters[j0]
+    """The log-odds of the group of source sentences i0 up to i1 and target sentences j0 up to j1."""
+    source_length = source.characters[i1] - source.characters[i0]
+    target_length = target.characters[j1] - target.characters[j0]
     clues = 0.0
     for i in range(i0, i1):
         matched = 0
         for j in range(j0, j1):
             matched |= masks[0, i % _LONGEST_SIDE, j - origin]
-        clues += _clue_evidence(source.clues, i, matched, theirs)
+        clues += _clue_evidence(source.clues, i, matched, target_length)
     for j in range(j0, j1):
         matched = 0
         for i in range(i0, i1):
             matched |= masks[1, i % _LONGEST_SIDE, j - origin]
-        clues += _clue_evidence(target.clues, j, matched, ours)
-    x, y = ours * source.scale, theirs * target.scale
+        clues += _clue_evidence(target.clues, j, matched, source_length)
+    x = source_length * source.scale
+    y = target_length * target.scale
     variance = _VARIANCE * (x + y) / 2
-    fit = math.log(_DENSITY_AT_ZERO / math.sqrt(variance)) - (_DEGREES + 1) / 2 * math.log1p(
-        (x - y) ** 2 / variance / _DEGREES
-    )
-    chance = _log_gamma_density(x, source.shape * (i1 - i0), source.spread) + _log_gamma_density(
-        y, target.shape * (j1 - j0), target.spread
-    )
+    peak = math.log(_DENSITY_AT_ZERO / math.sqrt(variance))
+    fit = peak - (_DEGREES + 1) / 2 * math.log1p((x - y) ** 2 / variance / _DEGREES)
+    source_chance = _log_gamma_density(x, source.shape * (i1 - i0), source.spread)
+    target_chance = _log_gamma_density(y, target.shape * (j1 - j0), target.spread)
+    chance = source_chance + target_chance
     return _CLUE_WEIGHT * clues + fit - chance / 2
 
 
 @inner
 def _clue_evidence(clues: Clues, sentence: int, matched: int, other_characters: float) -> float:
-    odds, first = 1.0, clues.of_sentences.offsets[sentence]
+    """The log-odds from one sentence's clues. Bit k of `matched` says whether the other side has its clue k."""
+    odds = 1.0
+    first = clues.of_sentences.offsets[sentence]
     for k in range(clues.of_sentences.offsets[sentence + 1] - first):
         clue = clues.of_sentences.values[first + k]
         factor = 1 - clues.reliability[clue]
@@ -129,5 +152,5 @@ def _clue_evidence(clues: Clues, sentence: int, matched: int, other_characters: 
 
 @inner
 def _log_gamma_density(x: float, shape: float, spread: float) -> float:
-    """With a floor, so that an odd length is not taken for strong evidence."""
+    """The log-density of a length. It has a floor, so that an odd length is not taken for strong evidence."""
     return max((shape - 1) * math.log(x) - x / spread - shape * math.log(spread) - math.lgamma(shape), -10.0)
