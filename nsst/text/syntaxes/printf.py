@@ -20,7 +20,8 @@ _QT = r"%L?(?:\d\d?|n)"
 _KDE = r"%[1-9]\d*+"
 
 _DIALECTS = {
-    **{f"{name}-format": _C for name in "c objc awk gcc-internal javascript lua perl php tcl elisp librep".split()},
+    **{f"{name}-format": _C for name in "c awk gcc-internal javascript lua perl php tcl elisp librep".split()},
+    "objc-format": rf"%(?:\d++\$|(?<unnumbered>))#@\w++@|%arg|{_C}",  # with the plurals of Apple's catalogues
     "python-format": _PYTHON,
     "java-printf-format": _JAVA,
     "ruby-format": _RUBY,
