@@ -197,6 +197,17 @@ def test_a_string_catalog_gets_the_plural_forms_of_the_target(translated):
     assert result == catalog({"n": localized(en=source, ru=expected)})
 
 
+def test_the_substitutions_of_a_string_keep_their_names(translated):
+    def localization(text, one, other, written):
+        files = {"argNum": 1, "formatSpecifier": "lld", **plural(one=written(one), other=written(other))}
+        return {**written(text), "substitutions": {"files": files}}
+
+    source = localization("copy %#@files@", "%arg file", "%arg files", unit)
+    expected = localization("%#@files@ COPY", "FILE %arg", "FILES %arg", draft)
+    result = translated("a.xcstrings", catalog({"n": localized(en=source)}))
+    assert result == catalog({"n": localized(en=source, de=expected)})
+
+
 def test_a_string_catalog_keeps_its_own_code_for_the_target(translated):
     file = catalog({"a b": {}, "c": localized(**{"pt-BR": unit("d")})})
     assert list(json.loads(translated("a.xcstrings", file, target="pt"))["strings"]["a b"]["localizations"]) == [

@@ -63,6 +63,20 @@ def test_plurals_get_the_forms_of_the_target(translated, file, expected):
     assert translated("a.yml", file, target="ru") == expected
 
 
+@pytest.mark.parametrize(
+    ("message", "target", "expected"),
+    [
+        ("One file|%count% files", "de", "One file|%count% files"),
+        ("One file|%count% files", "ru", "%count% file|%count% files|%count% files"),
+        ("One file|%count% files", "ja", "%count% files"),
+        ("{1} One file|]1,Inf] %count% files", "ru", "{1} One file|]1,Inf] %count% files"),
+    ],
+)
+def test_symfonys_choices_are_as_many_as_the_target_has_forms(tmp_path, message, target, expected):
+    (path := tmp_path / "messages.en.yaml").write_text(f"n: '{message}'")
+    assert [passage.content for passage in open_document(path, ReadOptions("en")).passages("en", target)] == [expected]
+
+
 def test_symfonys_name_declares_icu(translated):
     table = {"Open {name}": "Ouvrir l'{name}"}
     assert "l'{" not in translated("messages+intl-icu.en.yaml", 'a: "Open {name}"', table, target="fr")

@@ -6,9 +6,11 @@ from os.path import commonprefix
 
 import regex
 
+from nsst.documents.formats.po_plurals import numbers_by_form, plural_rule
 from nsst.text.syntaxes.plurals import CATEGORIES, category_of, everyday_categories
 
 _NUMBER = regex.compile(r"%\{count\}|%<count>[\d.]*+[dfi]|%count%|%arg|%(?:\d++\$)?[,']?\d{0,3}+[hlqzt]{0,2}[dius@]")
+_INTERVAL = regex.compile(r"\s*+(?:[{\[\]]|$)")
 _SHORTEST_STEM = 3
 
 
@@ -24,6 +26,22 @@ def target_forms(forms: Mapping[str, str], language: str) -> dict[str, str]:
     if "one" in forms and _one_counts_more(language):
         sources["one"] = _with_number(forms["one"], forms["other"])
     return {**forms, **sources}
+
+
+def target_choices(message: str, language: str) -> str:
+    """Symfony's `one file|%count% files` with as many forms as the language has. Symfony fails if one is missing."""
+    singular, _, plural = message.partition("|")
+    if "%count%" not in plural or "|" in plural or _INTERVAL.match(singular) or _INTERVAL.match(plural):
+        return message
+    forms = _numbers_by_form(language)
+    singular = target_forms({"one": singular, "other": plural}, language)["one"]
+    return "|".join(singular if 1 in numbers and len(forms) > 1 else plural for numbers in forms)
+
+
+@lru_cache
+def _numbers_by_form(language: str) -> list[set[int]]:
+    """Symfony numbers the forms as gettext does."""
+    return numbers_by_form(plural_rule(language))
 
 
 @lru_cache

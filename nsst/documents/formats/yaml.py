@@ -7,7 +7,7 @@ from pathlib import Path
 
 from nsst.documents.document import Editor
 from nsst.documents.formats.keyed import KeyedFile, KeyedMessage
-from nsst.documents.formats.plural_forms import target_forms
+from nsst.documents.formats.plural_forms import target_choices, target_forms
 from nsst.documents.formats.yaml_syntax import YamlReader, YamlScalar, in_one_line, respelled
 from nsst.documents.languages import Language, language_tag
 from nsst.documents.source import MIB, Source
@@ -92,6 +92,7 @@ class YamlMessages(KeyedFile):
             forms = plurals.get(path[:-1], {})
             sources = target_forms(forms, editor.target)
             source = sources[path[-1]] if forms and path[-1] == "one" else message.text
+            source = source if self._own_locale else target_choices(source, editor.target)
             translation = self.translated(message._replace(text=source), editor)
             if translation == source:
                 continue
