@@ -38,6 +38,12 @@ documents:
   inline: []              # XML elements that are part of a sentence, besides those that stand among text
   untranslatable: []      # XML and HTML elements whose content stays as it is
 
+guard:                    # your last word on what is language; keeping wins where both apply
+  keep_keys: []           # keys whose values stay as they are, as in icon or menu.*.id
+  translate_keys: []      # keys whose values are translated, whatever they look like
+  keep_text: []           # regular expressions for text that stays as it is
+  translate_text: []      # regular expressions for text that is translated, whatever it looks like
+
 clean:
   profile: unicode        # unicode keeps all text; strict is the paper's, for German and English only
   truecase: true          # turn off for text whose capitals carry no information

@@ -52,6 +52,14 @@ class DocumentSettings:
 
 
 @dataclass(frozen=True)
+class GuardSettings:
+    keep_keys: list[str]
+    translate_keys: list[str]
+    keep_text: list[str]
+    translate_text: list[str]
+
+
+@dataclass(frozen=True)
 class CleanSettings:
     profile: Literal["unicode", "strict"]
     truecase: bool
@@ -145,6 +153,7 @@ class Settings:
     corpus: CorpusSettings
     download: DownloadSettings
     documents: DocumentSettings
+    guard: GuardSettings
     clean: CleanSettings
     split: SplitSettings
     units: UnitSettings
