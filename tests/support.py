@@ -12,14 +12,16 @@ import pytest
 
 from nsst.documents.document import Edit, Editor
 from nsst.documents.formats import FORMATS, open_document
+from nsst.documents.left_untranslated import name_untranslated
 from nsst.documents.source import ReadOptions
+from nsst.documents.translating import message_of
 from nsst.search.decoder import WordPairs
 from nsst.search.hypothesis import Hypothesis
 from nsst.systems.registry import schema
 from nsst.text.corpora.encoded import encode
 from nsst.text.corpora.pairs import Pairs
 from nsst.text.offsets import Span, SpanLink
-from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.message import SyntaxContext
 from nsst.text.syntaxes.translating import translate_message
 from nsst.translation.results import Translation
 from nsst.translation.tags.tagged_segments import translate_segment
@@ -133,21 +135,24 @@ def rewritten(path, translate=backwards, source="en", target="de", kind=None, **
     def edit(passage):
         content = passage.content
         content = (content,) if isinstance(content, str) else content
-        if passage.flags is None:
+        known = {"key": passage.context, "overrides": options.overrides}
+        message = message_of(passage, replace(SYNTAX_CONTEXT, **known))
+        if not message:
             return Edit(translate_segment(content, translate)[0])
-        message = Message.of(content, passage.flags)
-        result = message_through(message, translate, target)
-        return Edit(list(message.pieces(result.text, content)), failure=result.failure)
+        result = message_through(message, translate, target, **known)
+        return Edit(list(message.pieces(result.text, content)), failure=result.failure, leftovers=result.leftovers)
 
-    return open_document(path, ReadOptions(source, **reading), FORMATS.get(kind)).rewritten(
-        Editor(source, target, edit)
-    )
+    options = ReadOptions(source, **reading)
+    editor = Editor(source, target, edit)
+    content = open_document(path, options, FORMATS.get(kind)).rewritten(editor)
+    name_untranslated(str(path), editor.outcomes)
+    return content
 
 
 SYNTAX_CONTEXT = SyntaxContext("de", set("cut file name filename exit paste save black white ten".split()).__contains__)
 
 
-def message_through(message, translate=backwards, target="de"):
+def message_through(message, translate=backwards, target="de", **known):
     """A message's translation by a toy translator."""
-    context = replace(SYNTAX_CONTEXT, target=target)
+    context = replace(SYNTAX_CONTEXT, target=target, **known)
     return translate_message(message, context, lambda segment: translate_segment(segment, translate)[0])

@@ -16,10 +16,12 @@ from nsst.base.files.text import STANDARD_STREAM, display_name
 from nsst.cli.invocation import named_encoding
 from nsst.documents.document import DOUBTFUL
 from nsst.documents.folders import Task, named_files
+from nsst.documents.left_untranslated import excerpt
 from nsst.errors import LineError, NsstError
 from nsst.pipeline.context import Context, progress
 from nsst.search.assignment import trace_lines
 from nsst.search.n_best import n_best_line
+from nsst.text.syntaxes.message import Leftover
 from nsst.translation.choice import Choice
 
 if TYPE_CHECKING:
@@ -45,12 +47,12 @@ def translate_tasks(options: Namespace, context: Context, choice: Choice, tasks:
             try:
                 counts += _do(task, options, translator, reviews)
                 done.append(task)
-            except (NsstError, OSError) as error:
-                if len(tasks) == 1:
+            except Exception as error:
+                if len(tasks) == 1 or (options.debug and not isinstance(error, NsstError | OSError)):
                     raise
                 problems.append(_problem(task, error))
                 log.warning("%s", problems[-1])
-    if options.memory or kept or not is_text:
+    if options.memory or kept or not is_text or counts["skipped"]:
         log.info("%s", "; ".join(_summary(counts, done, existing, kept)))
     if problems:
         raise NsstError(f"{len(problems)} of {len(tasks)} files could not be translated; the first: {problems[0]}")
@@ -87,10 +89,12 @@ def _do(task: Task, options: Namespace, translator: "FileTranslator", reviews: I
     return counts
 
 
-def _problem(task: Task, error: NsstError | OSError) -> str:
+def _problem(task: Task, error: Exception) -> str:
     if isinstance(error, OSError):
         return f"cannot write {task.output}: {error.strerror}"
-    return str(error)
+    if isinstance(error, NsstError):
+        return str(error)
+    return f"{task.source} met a fault of nsst, which --debug shows: {error!r}"
 
 
 def _summary(counts: Counter[str], done: list[Task], existing: set[Task], kept: set[Task]) -> Iterator[str]:
@@ -134,10 +138,11 @@ def _translate_lines(
     name = display_name(task.source)
     with writing(task.output) as stream, _trace_stream(options.trace) as trace:
         for number, (line, translation, review) in enumerate(translations, 1):
-            if translation.failure:
-                log.warning("%s, line %d: left untranslated, since %s", name, number, translation.failure)
-                failures += 1
-            else:
+            left = [Leftover(line, translation.failure)] if translation.failure else translation.leftovers
+            for text, reason in left:
+                log.warning("%s, line %d: left untranslated, since %s: %s", name, number, reason, excerpt(text))
+            failures += len(left)
+            if not left or translation.text != line:
                 counts["from memory" if translation.is_remembered else "translated"] += bool(translation.text.strip())
             entries = (n_best_line(number - 1, entry, features) for entry in translation.hypotheses)
             _send(stream, entries if options.n_best else [translation.text])

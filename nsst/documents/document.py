@@ -1,7 +1,5 @@
 """The interface of every file format: it hands its text to an editor to be translated, or lists its translations."""
 
-import logging
-import textwrap
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,19 +13,19 @@ from nsst.documents.entries import DraftedEntry, Entry
 from nsst.documents.languages import Language
 from nsst.documents.source import MAX_DOCUMENT_BYTES, Source
 from nsst.results import Match, Review
+from nsst.text.guard.overrides import flags_of_comment, forbids_translation
 from nsst.text.markup import Piece, Segment, numbered, visible, with_codes_of, with_segments_replaced
 from nsst.text.scripts import SPACED
 from nsst.text.syntaxes.columns import KEEP_LINES
-from nsst.text.syntaxes.message import MAX_CODES, Message, SyntaxContext
+from nsst.text.syntaxes.message import MAX_CODES, Leftover, Message, SyntaxContext
 from nsst.text.syntaxes.parsing import is_prose
 from nsst.text.syntaxes.translating import NO_TRANSLATION
-
-log = logging.getLogger(__name__)
 
 Pair = tuple[str, str]
 Messages = Mapping[str, Sequence[Piece] | str]
 
 DOUBTFUL = "doubtful"
+KEPT_BY_COMMENT = "a comment says not to translate it"
 
 # Stands where a code was dropped that may have separated two words.
 GAP = "\0"
@@ -53,6 +51,7 @@ class Edit(NamedTuple):
     failure: str = ""  # why a message must stay untranslated; it then has no pieces
     is_confirmed: bool = False  # by its reviewer, so that no file marks it as a draft
     review: Review | None = None  # of the text of `pieces`, without the codes
+    leftovers: Sequence[Leftover] = ()  # language that `pieces` have in the source's words
 
     @property
     def named_origin(self) -> str:
@@ -74,7 +73,9 @@ class SegmentOutcome(NamedTuple):
 class Editor:
     """Translates the texts that a format hands to it.
 
-    It counts each as `translated`, `from memory`, `skipped` or `doubtful`, and adds it to the `outcomes`.
+    It counts each as `translated`, `from memory`, `skipped` or `doubtful`, and adds it to the `outcomes`. A format
+    hands over every text that may be language, with its key as the `context`: the guard decides, and the user can
+    overrule it. Language that a format leaves for reasons of its own goes to `skip`, so that it is counted and named.
     """
 
     source: str
@@ -93,47 +94,58 @@ class Editor:
         return "".join(map(str, self.flow([text])))
 
     def unit(
-        self, pieces: Sequence[Piece], flags: Iterable[str] = (), context: str | None = None, where: str = ""
+        self,
+        pieces: Sequence[Piece],
+        flags: Iterable[str] = (),
+        context: str | None = None,
+        where: str = "",
+        comment: str = "",
     ) -> Edit | None:
         """Translate a message that may have the format's own codes in it, wholly or not at all. See `message`."""
         flags = frozenset(flags)
         if all(isinstance(piece, str) for piece in pieces):
-            edit = self.message_edit(visible(pieces), flags, context, where)
+            edit = self.message_edit(visible(pieces), flags, context, where, comment)
             # Text that comes back the same keeps the way in which the file spells it.
             return edit._replace(pieces=pieces) if edit and visible(edit.pieces) == visible(pieces) else edit
-        if len(pieces) > MAX_CODES or is_prose(Message.of(pieces, flags), SyntaxContext(self.target)):
+        is_commented = forbids_translation(comment) or flags_of_comment(comment)
+        syntaxes_alone = SyntaxContext(self.target, is_guarded=False)
+        if len(pieces) > MAX_CODES or (not is_commented and is_prose(Message.of(pieces, flags), syntaxes_alone)):
             counts = self.counts.copy()
             translation, attempts = self._translate_segments(pieces, False, context, where)
             if not all(attempts):
                 self.withdraw_parts(counts)
                 return None
             return combined([edit for edit in attempts if edit], translation)
-        edit = self._edit(Passage(tuple(numbered(pieces)), context, flags | {KEEP_LINES}), where)
+        edit = self._edit(Passage(tuple(numbered(pieces)), context, flags | {KEEP_LINES}), where, comment)
         return edit and edit._replace(pieces=list(with_codes_of(edit.pieces, pieces)))
 
-    def message(self, text: str, flags: Iterable[str] = (), context: str | None = None, where: str = "") -> str | None:
+    def message(
+        self, text: str, flags: Iterable[str] = (), context: str | None = None, where: str = "", comment: str = ""
+    ) -> str | None:
         """Translate a message, which may have any syntax. None if it stays untranslated.
 
-        `flags` are what the file says of its syntax. A warning names the message by `where`, such as a line or a key.
+        `flags` are what the file says of its syntax, and `context` is its key, if it has one. A warning names the
+        message by `where`, such as a line. `comment` is the file's note on it, which may say what must stay.
         """
-        edit = self.message_edit(text, flags, context, where)
+        edit = self.message_edit(text, flags, context, where, comment)
         return str(edit.pieces[0]) if edit else None
 
     def message_edit(
-        self, text: str, flags: Iterable[str] = (), context: str | None = None, where: str = ""
+        self, text: str, flags: Iterable[str] = (), context: str | None = None, where: str = "", comment: str = ""
     ) -> Edit | None:
         """Like `message`, but the translation is the one piece of an `Edit`."""
-        edit = self._edit(Passage(text, context, frozenset({*flags, KEEP_LINES})), where)
+        edit = self._edit(Passage(text, context, frozenset({*flags, KEEP_LINES})), where, comment)
         # An approved translation need not have the white space at this message's edges.
         return edit and edit._replace(pieces=[text.replace(text.strip(), visible(edit.pieces).strip(), 1)])
 
     def skip(self, content: Sequence[Piece] | str, reason: str, context: str | None = None, where: str = "") -> None:
-        """Count a text that is not to be translated."""
+        """Count and name a text that is not to be translated. The `reason` is a clause about `it`."""
         self._note("skipped", SegmentOutcome(content, context, where, reason=reason))
 
     def reject(self, text: str, reason: str, counts_before: Counter[str]) -> None:
         """Name a text whose translation would damage the file. What was counted for it now counts as skipped."""
-        _warn_of_untranslated(text, reason)
+        if not self.counts - counts_before:
+            self.skip(text, reason)
         self._withdraw(counts_before, "skipped", reason)
 
     def withdraw_parts(self, counts_before: Counter[str]) -> None:
@@ -145,21 +157,34 @@ class Editor:
         """Whether the draft has too little confidence to be used."""
         return not edit.failure and edit.confidence is not None and edit.confidence < self.least_confidence
 
-    def _edit(self, passage: Passage, where: str) -> Edit | None:
+    def _edit(self, passage: Passage, where: str, comment: str = "") -> Edit | None:
         """The translation, if there is one that may be used."""
+        if forbids_translation(comment):
+            self.skip(passage.content, KEPT_BY_COMMENT, passage.context, where)
+            return None
+        if comment and passage.flags is not None:
+            passage = passage._replace(flags=passage.flags | flags_of_comment(comment))
         edit = self.translate(passage)
         outcome = SegmentOutcome(passage.content, passage.context, where, edit)
         if not edit:
             self._note("skipped", outcome._replace(reason=NO_TRANSLATION))
         elif edit.failure:
-            _warn_of_untranslated(plain(passage.content), edit.failure, where)
             self._note("skipped", outcome._replace(reason=edit.failure))
         elif self.is_doubtful(edit):
             self._note(DOUBTFUL, outcome._replace(reason=f"its confidence is below {self.least_confidence:g}"))
         else:
-            self._note("from memory" if edit.is_remembered else "translated", outcome)
+            self._note_used(edit, outcome)
             return edit
         return None
+
+    def _note_used(self, edit: Edit, outcome: SegmentOutcome) -> None:
+        """Language that a translation has left counts as skipped: beside it, or in its place if nothing is new."""
+        if edit.leftovers and plain(edit.pieces) == plain(outcome.content):
+            self._note("skipped", outcome._replace(reason=edit.leftovers[0].reason))
+            return
+        self._note("from memory" if edit.is_remembered else "translated", outcome)
+        for leftover in edit.leftovers:
+            self.skip(leftover.text, leftover.reason, outcome.context, outcome.where)
 
     def _note(self, kind: str, outcome: SegmentOutcome) -> None:
         self.counts[kind] += 1
@@ -184,11 +209,6 @@ class Editor:
             return edit.pieces if edit else segment
 
         return with_segments_replaced(pieces, translated, is_wrapped), edits
-
-
-def _warn_of_untranslated(text: str, reason: str, where: str = "") -> None:
-    excerpt = textwrap.shorten(text[:200], 60)
-    log.warning("%sleft untranslated, since %s: %s", f"{where}: " if where else "", reason, excerpt)
 
 
 def combined(edits: Sequence[Edit], pieces: Sequence[Piece]) -> Edit:

@@ -3,12 +3,14 @@
 import codecs
 import logging
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import NamedTuple
 
 from nsst.base.files.text import GuessingDecoder, display_name, is_surely_utf8, read_bytes
 from nsst.base.settings.schema import Settings
 from nsst.errors import LineError, NsstError
+from nsst.text.guard.overrides import Overrides
 
 log = logging.getLogger(__name__)
 
@@ -44,11 +46,14 @@ class ReadOptions(NamedTuple):
     inline: Sequence[str] = ()  # names of XML elements
     untranslatable: Sequence[str] = ()
     is_glossary: bool = False  # such a table may have comment lines, and remarks in further columns
+    overrides: Overrides = Overrides()  # for a format that itself chooses which keys it hands over
 
 
 def read_options(settings: Settings, language: str, encoding: str | None) -> ReadOptions:
     """How files in this language are read under these settings."""
-    return ReadOptions(language, encoding, settings.documents.inline, settings.documents.untranslatable)
+    documents = settings.documents
+    overrides = Overrides(**asdict(settings.guard)).checked()
+    return ReadOptions(language, encoding, documents.inline, documents.untranslatable, overrides=overrides)
 
 
 class Source(NamedTuple):

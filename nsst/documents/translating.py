@@ -6,11 +6,13 @@ from nsst.documents.checking import check_written
 from nsst.documents.document import Document, Edit, Editor, Passage
 from nsst.documents.for_review import review_xliff
 from nsst.documents.formats.xliff import Xliff
+from nsst.documents.left_untranslated import name_untranslated
 from nsst.review.confidence.model import ConfidenceModel
 from nsst.review.confidence.review import review_of
 from nsst.text.markup import Code, Segment, bare, segments_of, with_segments_replaced
-from nsst.text.syntaxes.message import Message, SyntaxContext
-from nsst.text.syntaxes.parsing import keeps_declared_syntax
+from nsst.text.syntaxes.guard import keeps_what_user_keeps
+from nsst.text.syntaxes.message import MAX_CODES, RUNNING_TEXT, Message, SyntaxContext
+from nsst.text.syntaxes.parsing import is_prose, keeps_declared_syntax
 from nsst.text.syntaxes.translating import NO_TRANSLATION
 from nsst.translation.line_translator import LineTranslator
 from nsst.translation.results import Translation
@@ -38,6 +40,7 @@ def edited_document(
     """The new file, or `for_review` its XLIFF; and the editor, which knows what became of each segment."""
     editor = Editor(source, target, edits.__getitem__, least_confidence=least_confidence)
     content = document.rewritten(editor)
+    name_untranslated(document.source.name, editor.outcomes)
     if for_review and not isinstance(document, Xliff):
         drafts = {passage: None if edit and editor.is_doubtful(edit) else edit for passage, edit in edits.items()}
         return review_xliff(document.source.name, drafts, source, target), editor
@@ -45,18 +48,31 @@ def edited_document(
     return content, editor
 
 
+def message_of(passage: Passage, context: SyntaxContext) -> Message | None:
+    """The passage as a message. None for running text in which the guard finds nothing but language."""
+    content = (passage.content,) if isinstance(passage.content, str) else passage.content
+    if passage.flags is not None:
+        return Message.of(content, passage.flags)
+    if len(content) > MAX_CODES:
+        return None
+    message = Message.of(content, frozenset({RUNNING_TEXT}))
+    return None if is_prose(message, context) else message
+
+
 def _translated(line_translator: LineTranslator, passage: Passage) -> tuple[Edit | None, Translation]:
     content = (passage.content,) if isinstance(passage.content, str) else passage.content
-    if passage.flags is None:
+    message = message_of(passage, line_translator.syntax_context)
+    if not message:
         pieces, translation = line_translator.segment(content)
-        return Edit(pieces, translation.is_remembered) if translation.text.strip() else None, translation
-    message = Message.of(content, passage.flags)
+        edit = Edit(pieces, translation.is_remembered, leftovers=translation.leftovers)
+        return edit if translation.text.strip() else None, translation
     if message.codes and (taught := _taught(line_translator, content, message.flags)):
         return taught
     translation = line_translator.message(message)
     if translation.failure or (message.text.strip() and not translation.text.strip()):
         return Edit([], failure=translation.failure or NO_TRANSLATION), translation
-    return Edit(list(message.pieces(translation.text, content)), translation.is_remembered), translation
+    pieces = list(message.pieces(translation.text, content))
+    return Edit(pieces, translation.is_remembered, leftovers=translation.leftovers), translation
 
 
 def _taught(
@@ -69,9 +85,11 @@ def _taught(
     text = bare(segments[0])
     shown = [piece.text for piece in segments[0] if isinstance(piece, Code) and piece.role == "word"]
     recalled = line_translator.guidance.recall(text, shown)
-    if not recalled or recalled.origin != "lesson":
+    if not recalled or (recalled.origin != "lesson" and RUNNING_TEXT not in flags):
         return None
-    context = SyntaxContext(line_translator.translator.preparation.languages[1])
+    context = line_translator.syntax_context
+    if not keeps_what_user_keeps(Message(text, flags), recalled.text, context):
+        return None
     if not keeps_declared_syntax(Message(text, flags), recalled.text, context):
         return None
     pieces, translation = line_translator.segment(segments[0])

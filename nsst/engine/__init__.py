@@ -11,6 +11,7 @@ from nsst.base.compute.workers import Workers, single_threaded_blas
 from nsst.base.files.bundle import is_there
 from nsst.base.settings.layout import Layout
 from nsst.documents.document import Document, Edit, Passage
+from nsst.documents.left_untranslated import excerpt
 from nsst.documents.source import read_options
 from nsst.documents.terms import read_terms
 from nsst.documents.translating import edit_of, edited_document
@@ -98,6 +99,7 @@ class Engine:
         """
         memories = self._training_memories(is_required=bool(memory)) if memory is not False else []
         guidance = Guidance(self._glossary(glossary, inflect) if glossary else None, markup, memories)
+        guidance = guidance._replace(overrides=self.read_options.overrides)
         learned = self.lessons and self.lessons.learned()
         return learned.added_to(guidance) if learned else guidance
 
@@ -126,6 +128,8 @@ class Engine:
         for number, translation in enumerate(self.translations(lines, guidance, workers), 1):
             if translation.failure:
                 log.warning("line %d: left untranslated, since %s", number, translation.failure)
+            for leftover in translation.leftovers:
+                log.warning("line %d: left untranslated, since %s: %s", number, leftover.reason, excerpt(leftover.text))
             texts.append(translation.text)
         return texts
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from nsst.search.hints import HintSource
 from nsst.search.request import Fixed
 from nsst.search.reranker import Reranker
+from nsst.text.guard.overrides import Overrides
 from nsst.translation.memory import ExactMatches, Recalled
 from nsst.translation.terms.fixed import TermFinder, is_pasted_in
 
@@ -20,6 +21,7 @@ class Guidance(NamedTuple):
     sources: Sequence[HintSource] = ()
     rerankers: Sequence[Reranker] = ()  # after the model's own
     context: str | None = None  # of the text in its file, such as gettext's msgctxt
+    overrides: Overrides = Overrides()  # of the guard
 
     def recall(self, text: str, shown: Sequence[str] = (), terms: Sequence[Fixed] = ()) -> Recalled | None:
         """The approved translation of exactly this text, unless it lacks one of the user's fixed `terms`.

@@ -6,10 +6,12 @@ from functools import cached_property
 from itertools import islice
 
 from nsst.search.hypothesis import Hypothesis
+from nsst.text.guard.values import has_language
 from nsst.text.markup import Piece, Segment
 from nsst.text.offsets import SpanLink
 from nsst.text.protected import STAND_IN
-from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.guard import keeps_what_user_keeps
+from nsst.text.syntaxes.message import Leftover, Message, SyntaxContext
 from nsst.text.syntaxes.parsing import is_prose, keeps_declared_syntax
 from nsst.text.syntaxes.translating import NO_TRANSLATION
 from nsst.text.version1.preparation import Version1
@@ -36,6 +38,11 @@ class LineTranslator:
     options: SearchOptions = SearchOptions()
     results: dict[_Key, TextResult] = field(default_factory=dict)
 
+    @property
+    def syntax_context(self) -> SyntaxContext:
+        """The model's, with the user's overrides and the key of the text."""
+        return replace(self.translator.syntax_context, overrides=self.guidance.overrides, key=self.guidance.context)
+
     def line(self, line: str) -> Translation:
         """A line, which is read as a message. Models of the first release read its markup as words."""
         if self.options.is_prepared or self.options.keeps_markup or isinstance(self.translator.preparation, Version1):
@@ -55,9 +62,10 @@ class LineTranslator:
         def stays(tag: str) -> bool:
             return is_term(tag) or tag in learned_tags
 
-        context = SyntaxContext(self.translator.preparation.languages[1], self.translator.knows_word, is_term)
+        context = replace(self.syntax_context, keeps_tag=is_term)
         recalled = self.guidance.recall(message.text)
-        if recalled and keeps_declared_syntax(message, recalled.text, context):
+        is_usable = recalled and keeps_what_user_keeps(message, recalled.text, context)
+        if recalled and is_usable and keeps_declared_syntax(message, recalled.text, context):
             translation = self.text(message.text)
             # A glossary term may overrule it, and then the markup must be set aside after all.
             if translation.is_remembered:
@@ -139,19 +147,27 @@ class LineTranslator:
         if whole:
             links = carried_over(links, source.text, text, whole.text)
             return Translation(whole.text, hypotheses, source.problem, links, whole.origin, markup=whole.markup)
-        return Translation(text, hypotheses, source.problem, links, origin, sentences)
+        return Translation(
+            text, hypotheses, source.problem, links, origin, sentences, leftovers=self._copied(sentences)
+        )
+
+    def _copied(self, sentences: Sequence[SentenceResult]) -> list[Leftover]:
+        """The sentences that the model has written again word for word."""
+        same = [entry.text for entry in sentences if entry.origin == MACHINE and entry.text == entry.source.spelling]
+        return [Leftover(text, "the model has no other words for it") for text in same if has_language(text)]
 
     def _in_syntax(self, message: Message, context: SyntaxContext) -> Translation:
         if not message.codes and is_prose(message, context):
             return self.text(message.text)
-        text, links, parts, failure = translate_marked(message, context, self._for_segments)
+        text, links, parts, failure, leftovers = translate_marked(message, context, self._for_segments)
         if failure == NO_TRANSLATION:
             return Translation("", [])
         hypotheses, origin = self._combined(parts)
         problem = next((part.problem for part in parts if part.problem), "")
         sentences = [sentence for part in parts for sentence in part.sentences]
+        leftovers = [*leftovers, *(leftover for part in parts for leftover in part.leftovers)]
         links = links if self.options.wants_links else []
-        return Translation(text, hypotheses, problem, links, origin, sentences, failure)
+        return Translation(text, hypotheses, problem, links, origin, sentences, failure, leftovers=leftovers)
 
     def _for_segments(self, pieces: Sequence[Piece]) -> TranslateText:
         """`text`, with a glossary that knows where the markup of these pieces stood."""

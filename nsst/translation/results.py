@@ -7,6 +7,7 @@ from typing import NamedTuple
 from nsst.search.hypothesis import Hypothesis
 from nsst.text.offsets import SpanLink
 from nsst.text.protected import STAND_IN
+from nsst.text.syntaxes.message import Leftover
 from nsst.text.tagged import TaggedPair
 from nsst.text.units import JOINER
 from nsst.translation.alignment import carried_over, links_of, origins, unit_spans
@@ -44,8 +45,9 @@ class Translation(NamedTuple):
     links: Sequence[SpanLink] = ()  # if they were asked for: offsets in the line and in `text`, in the order of `text`
     origin: str = MACHINE  # or that of the memory, if all of it was recalled
     sentences: Sequence[SentenceResult] = ()
-    failure: str = ""  # why `text` is only a copy of the line, if its syntax is malformed or could not be kept
+    failure: str = ""  # why `text` is only a copy of the line, if it is no language or its syntax could not be kept
     markup: TaggedPair | None = None  # where a reviewer put the codes, if all of it is her lesson
+    leftovers: Sequence[Leftover] = ()  # language that `text` has in the source's words
 
     @property
     def is_remembered(self) -> bool:

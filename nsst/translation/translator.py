@@ -13,8 +13,10 @@ from nsst.search.hypothesis import Hypothesis
 from nsst.search.passes import Passes
 from nsst.search.request import Request
 from nsst.systems.system import System
+from nsst.text.guard.vocabulary import SourceVocabulary
 from nsst.text.loading import AnyPreparation
 from nsst.text.markup import Segment, bare
+from nsst.text.preparation import Preparation
 from nsst.text.protected import INNER_SPACE, is_tag
 from nsst.text.syntaxes.message import Message, SyntaxContext
 from nsst.text.syntaxes.parsing import is_prose
@@ -62,13 +64,24 @@ class Translator:
         tags = (tag for word in words for tag in re.findall("<[^<>]+>", word) if is_tag(tag))
         return frozenset(tag.replace(INNER_SPACE, " ") for tag in tags)
 
+    @property
+    def syntax_context(self) -> SyntaxContext:
+        """What the syntaxes need to know of the model."""
+        is_natural = isinstance(self.preparation, Preparation) and self.preparation.is_natural
+        return SyntaxContext(
+            self.preparation.languages[1],
+            self.knows_word,
+            is_foreign=self._vocabulary.is_foreign,
+            is_guarded=is_natural,
+        )
+
     def knows_word(self, word: str) -> bool:
         """Whether the model has rules for a word, which is given in small letters, in any of its spellings."""
-        return word in self._small_words
+        return self._vocabulary.knows(word)
 
     @cached_property
-    def _small_words(self) -> frozenset[str]:
-        return frozenset(map(str.lower, self.decoder.word_counts()))
+    def _vocabulary(self) -> SourceVocabulary:
+        return SourceVocabulary(self.decoder.word_counts())
 
     @cached_property
     def grammar(self) -> "Grammar":
@@ -83,7 +96,7 @@ class Translator:
 
     def bare_segments(self, text: str) -> list[str]:
         """The parts of a line or message that are language, without their markup."""
-        context = SyntaxContext(self.preparation.languages[1], self.knows_word, self.learned_tags.__contains__)
+        context = replace(self.syntax_context, keeps_tag=self.learned_tags.__contains__)
         segments = []
 
         def collect(segment: Segment) -> Segment:

@@ -24,7 +24,7 @@ from nsst.text.offsets import Span, SpanLink
         ("see [guide] or [a][guide]\n\n[guide]: a-url", "[A][guide] OR [GUIDE][guide] SEE\n\n[guide]: a-url"),
         ("a ![b c](p.png) <http://d.e>", "<http://d.e> ![C B](p.png) A"),
         ("[![build state](b.svg)](u)", "[![STATE BUILD](b.svg)](u)"),
-        ("| a b | a b |\n|---|:-:|\n| `x\\|y` c | d\\|e |", "| B A | B A |\n|---|:-:|\n| C `x\\|y` | D\\|E |"),
+        ("| a b | a b |\n|---|:-:|\n| `x\\|y` c | d \\| e |", "| B A | B A |\n|---|:-:|\n| C `x\\|y` | E \\| D |"),
         ("a <kbd>Ctrl C</kbd> <b>b c</b><br>d <file>", "<b>C B</b> <kbd>Ctrl C</kbd> A<br><file> D"),
         ('<p align="center">\n  a b\n</p>\n\n<!-- c d -->', '<p align="center">\n  B A\n</p>\n\n<!-- c d -->'),
         ("a \\*b\\* &lt;c&gt;", "&lt;C&gt; \\*B\\* A"),

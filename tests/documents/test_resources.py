@@ -104,7 +104,7 @@ def string(content):
         ("\n    a\n    b\n  ", "B A"),
         ("caf\\u00e9 &amp; tea", "TEA &amp; CAFÉ"),
         ('"a b "', "B A\\u0020"),
-        ("a \\@b", "\\@B A"),
+        ("a \\@b", "\\@b A"),
         ('open <xliff:g id="n">Table Editor</xliff:g> now', 'NOW <xliff:g id="n">Table Editor</xliff:g> OPEN'),
         ('<xliff:g id="a">%d</xliff:g> of <xliff:g id="b">%d</xliff:g>', None),
         ("a <b>b c</b> d", "D <b>C B</b> A"),

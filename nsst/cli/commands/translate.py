@@ -41,6 +41,14 @@ _ASKS_FOR = {
 _FOR_OWN_TEXT = {*_ASKS_FOR, *"--model --rules --input --output --system --n-best --distinct".split()}
 _FOR_OWN_TEXT |= {"--match-registers", "--no-match-registers", "--format", "--memory", "--no-memory", "--keep-existing"}
 _FOR_OWN_TEXT |= {"--learned", "--no-learned", "--review", "--min-confidence"}
+# Flag: the setting, the placeholder, the help.
+_OVERRIDES = {
+    "--keep-key": ("guard.keep_keys", "KEY", "leave the values of this key as they are, as in icon or 'menu.*.id'"),
+    "--translate-key": ("guard.translate_keys", "KEY", "translate the values of this key, whatever they look like"),
+    "--keep-text": ("guard.keep_text", "REGEX", "leave the text that matches as it is"),
+    "--translate-text": ("guard.translate_text", "REGEX", "translate the text that matches, whatever it looks like"),
+}
+_FOR_OWN_TEXT |= set(_OVERRIDES)
 _FOR_SEARCHES = "--n-best --trace --word-graph"
 
 
@@ -54,6 +62,8 @@ def add_options(parser: Parser) -> None:
     )
     help = "take a segment's translation from the training text, if it stands there (default: for documents)"
     parser.add_argument("--memory", action=BooleanOptionalAction, help=help)
+    for flag, (key, placeholder, help) in _OVERRIDES.items():
+        parser.add_setting(flag, key, placeholder, f"{help}; may be repeated", action="append")
     parser.add_journal()
     parser.add_path("--review", "also write each segment's confidence, origin and nearest matches, as JSON Lines")
     help = "in PO and XLIFF, leave an entry empty if its draft's confidence is lower, as in 0.6"
@@ -122,9 +132,9 @@ def _checked_choice(options: Namespace, context: Context, is_text: bool) -> Choi
     wanted = {offer: flag for flag, offer in _ASKS_FOR.items() if flag in options.flags}
     if options.search or options.time_limit or command_line_settings(options).get("phrase.search") == "exact":
         wanted[Capability.EXACT] = "--search"
-    choice = chosen_system(
-        options, context, wanted, () if is_text else ("documents.inline", "documents.untranslatable")
-    )
+    reads = [key for key, _, _ in _OVERRIDES.values()]
+    reads += [] if is_text else ["documents.inline", "documents.untranslatable"]
+    choice = chosen_system(options, context, wanted, reads)
     if Capability.EXACT not in choice.system.offers or context.reads("phrase.search") != {"phrase.search": "exact"}:
         refuse(options, "--time-limit", "without --search exact")
     elif (options.n_best or 1) > 1:

@@ -11,6 +11,7 @@ from nsst.documents.formats.json_syntax import JsonString, KeyPath, json_strings
 from nsst.documents.languages import is_same_language
 from nsst.documents.source import Source
 from nsst.documents.splicing import Splice, spliced, white_space_before
+from nsst.text.guard.values import is_stored_value
 from nsst.text.scripts import ANY_LETTER
 from nsst.text.syntaxes.accelerators import NO_ACCELERATORS
 from nsst.text.syntaxes.plurals import everyday_categories
@@ -20,14 +21,6 @@ _MESSAGE_KEYS = ("message", "defaultMessage", "string")
 _NOTE_KEYS = ("description", "placeholders", "id", "context", "comment", "developer_comment", "meaning", "file")
 _METADATA_KEY = re.compile(r"@\S*|\$(?:schema|id|ref|comment)|//.*|_+(?:comment|meta)\w*|_.+\.comment")
 _LANGUAGE_KEYS = ("@@locale", "locale", "lang", "language")
-# Under these keys, a single word in small letters is a name that a program reads.
-_TECHNICAL_KEYS = ("id", "key", "type", "icon", "class", "className", "slug", "dir", "direction", "code", "format")
-_NO_LANGUAGE = re.compile(
-    r"(?:[a-z]+://|mailto:|\.{0,2}/)\S*"  # an address or a path
-    r"|#[0-9A-Fa-f]{3,8}"  # a colour
-    r"|[a-z]+(?:[A-Z][a-z\d]+)+|[^\W_]+(?:_+[^\W_]+)+|[a-z][\w/@-]+(?:\.[\w/@-]{2,})+"  # an identifier or a file
-)
-_LONGEST_CODE = 1000
 _OTHER_FORM = "_other"
 _FURTHER_FORM = re.compile("_(?:zero|one|two|few|many)$")
 
@@ -61,7 +54,8 @@ class JsonMessages(Document):
         return self._decoded.encoded(spliced(self._decoded.text, splices))
 
     def messages(self) -> dict[str, str]:
-        return {_key(message.path): message.value for message in self._messages}
+        texts = {_key(message.path): message.value for message in self._messages}
+        return {key: text for key, text in texts.items() if not is_stored_value(text, key)}
 
     def outline(self) -> list[object]:
         """The keys, but for those of plural forms that a translation may gain."""
@@ -98,17 +92,15 @@ def _messages(strings: list[JsonString]) -> Iterator[JsonString]:
     )
     for string in texts:
         is_note = is_wrapped and string.path[1] not in _MESSAGE_KEYS
-        if not is_note and _is_language(string):
+        if not is_note and _has_words(string):
             yield string
 
 
-def _is_language(string: JsonString) -> bool:
+def _has_words(string: JsonString) -> bool:
     value = string.value
-    is_name = string.path[-1:] and string.path[-1] in _TECHNICAL_KEYS and re.fullmatch(r"[a-z\d-]+", value)
     # JSON can spell half a surrogate pair, which is no character.
     is_broken = re.search("[\ud800-\udfff]", value)
-    is_code = value.startswith("data:") or (len(value) <= _LONGEST_CODE and _NO_LANGUAGE.fullmatch(value))
-    return bool(ANY_LETTER.search(value)) and not (is_name or is_broken or is_code or _names_language(string))
+    return bool(ANY_LETTER.search(value)) and not (is_broken or _names_language(string))
 
 
 def _names_language(string: JsonString) -> bool:

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from nsst.errors import NsstError
+from nsst.text.guard.overrides import Overrides
 from nsst.text.markup import Code, Piece
 
 MAX_CODES = 10_000
+# The flag of a document's running text. Its format has read the markup, so it has no syntax but that of templates.
+RUNNING_TEXT = "running-text"
 # The two planes of Unicode that are left to private use.
 _PRIVATE_CHARACTERS = range(0xF0000, 0x110000)
 
@@ -49,6 +52,13 @@ class Message(NamedTuple):
             yield translation[start:]
 
 
+class Leftover(NamedTuple):
+    """Language that a translation still has in the source's words."""
+
+    text: str
+    reason: str  # as a clause about `it`
+
+
 def _next_unused(characters: Iterator[str]) -> str:
     if character := next(characters, ""):
         return character
@@ -61,10 +71,14 @@ def _never(text: str) -> bool:
 
 @dataclass(frozen=True)
 class SyntaxContext:
-    """What the syntaxes need to know of the model."""
+    """What the syntaxes need to know of the model, the user and the message's place."""
 
     target: str  # the language
     # Whether the model knows a word, given in small letters. It tells the label `Cu_t` from the name `time_t`.
     is_word: Callable[[str], bool] = _never
     # Whether an opening tag and its partner stay in the sentence, since the translator deals with them itself.
     keeps_tag: Callable[[str], bool] = _never
+    is_foreign: Callable[[str], bool] = _never  # whether a text is plainly not in the source language
+    is_guarded: bool = True  # false for tokenised text, in which any symbol may be part of a word
+    overrides: Overrides = Overrides()
+    key: str | None = None  # of the message in its file

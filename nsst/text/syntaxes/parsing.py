@@ -5,11 +5,14 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from nsst.text.protected import STAND_IN
-from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.guard import UnknownCode, guard_marks, why_kept
+from nsst.text.syntaxes.message import RUNNING_TEXT, Message, SyntaxContext
 from nsst.text.syntaxes.syntax import Mark, Syntax, UnreadableMessage
 from nsst.text.syntaxes.table import SYNTAXES
 
 MAX_MESSAGE_CHARACTERS = 1_000_000
+
+_IN_RUNNING_TEXT = [syntax for syntax in SYNTAXES if syntax.is_in_running_text]
 
 
 class ParsedMessage(NamedTuple):
@@ -27,7 +30,7 @@ def parse(message: Message, context: SyntaxContext) -> ParsedMessage:
     marks = _marks_of_codes(message)
     unread = _hidden(message.text, marks)
     syntaxes = []
-    for syntax in SYNTAXES:
+    for syntax in _IN_RUNNING_TEXT if RUNNING_TEXT in message.flags else SYNTAXES:
         new_marks = list(syntax.marks(message._replace(text=unread), context)) if syntax.clue.search(unread) else []
         if new_marks:
             require_within_limit(len(message.text))
@@ -35,16 +38,20 @@ def parse(message: Message, context: SyntaxContext) -> ParsedMessage:
             unread = _hidden(message.text, marks)
         if new_marks or syntax.is_declared(message):
             syntaxes.append(syntax)
+    if code := _clear_of(marks, guard_marks(message, marks, context)):
+        require_within_limit(len(message.text))
+        marks = _outermost([*code, *marks])
+        syntaxes.append(UnknownCode(message, code))
     return ParsedMessage(message, marks, syntaxes)
 
 
 def is_prose(message: Message, context: SyntaxContext) -> bool:
-    """Whether the message's text has no syntax, neither declared nor recognised."""
+    """Whether the message's text is language throughout, with no syntax that is declared or recognised."""
     try:
         parsed = parse(message, context)
     except UnreadableMessage:
         return False
-    return not parsed.syntaxes
+    return not parsed.syntaxes and not why_kept(message, parsed.marks, context)
 
 
 def keeps_declared_syntax(message: Message, translation: str, context: SyntaxContext) -> bool:

@@ -67,6 +67,7 @@ class Syntax:
     clue: regex.Pattern  # a quick test: a message without a match has no marks
     flags: frozenset[str] = frozenset()  # those by which a file declares this syntax
     is_read_by_program = False  # whether a wrong translation makes a program fail, and not just look wrong
+    is_in_running_text = False  # whether documents have it too, and not only messages
 
     def marks(self, message: Message, context: SyntaxContext) -> Iterable[Mark]:
         """Its marks, in any order. Stand-ins hide those of the syntaxes before it in the table.

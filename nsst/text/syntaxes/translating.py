@@ -7,7 +7,8 @@ from typing import NamedTuple
 from nsst.text.markup import Code, Piece, Segment, bare, stretches
 from nsst.text.offsets import Span
 from nsst.text.protected import STAND_IN
-from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.guard import leftovers, why_kept
+from nsst.text.syntaxes.message import Leftover, Message, SyntaxContext
 from nsst.text.syntaxes.parsing import ParsedMessage, parse, require_within_limit
 from nsst.text.syntaxes.syntax import Branch, Cell, Mark, UnreadableMessage, with_neighbours
 
@@ -31,13 +32,17 @@ class TranslatedMessage(NamedTuple):
     text: str  # the message's own if it fails
     segments: list[TranslatedSegment]
     failure: str = ""  # why it stays untranslated
+    leftovers: Sequence[Leftover] = ()
 
 
 def translate_message(message: Message, context: SyntaxContext, translate: TranslateSegment) -> TranslatedMessage:
     """Everything in the message that is not language comes out as it went in, or else the message stays as it is."""
     assembler = _Assembler(context, translate)
     try:
-        cells = assembler.translated(message, 0)
+        parsed = parse(message, context)
+        if reason := why_kept(message, parsed.marks, context):
+            return TranslatedMessage(message.text, [], reason)
+        cells = assembler.translated(parsed, 0)
     except UnreadableMessage as error:
         return TranslatedMessage(message.text, [], str(error))
     # A branch that serves several plural categories is linked to the first.
@@ -48,7 +53,7 @@ def translate_message(message: Message, context: SyntaxContext, translate: Trans
             missing[cell.segment] -= 1
             assembler.segments[cell.segment].target_spans.append(Span(offset, offset + len(cell.text)))
         offset += len(cell.text)
-    return TranslatedMessage(_written(cells), assembler.segments)
+    return TranslatedMessage(_written(cells), assembler.segments, leftovers=assembler.leftovers)
 
 
 class _Assembler:
@@ -58,10 +63,11 @@ class _Assembler:
         self._context = context
         self._translate = translate
         self.segments: list[TranslatedSegment] = []
+        self.leftovers: list[Leftover] = []
 
-    def translated(self, message: Message, start: int) -> list[Cell]:
+    def translated(self, parsed: ParsedMessage, start: int) -> list[Cell]:
         """`start` is the offset of a branch in the whole message."""
-        parsed = parse(message, self._context)
+        self.leftovers += leftovers(parsed.message, parsed.marks)
         earlier = len(self.segments)
         cells = self._attempt(parsed, start, apart=False)
         if parsed.broken_syntax(_written(cells), self._context):
@@ -70,7 +76,7 @@ class _Assembler:
             cells = self._attempt(parsed, start, apart=True)
             if broken := parsed.broken_syntax(_written(cells), self._context):
                 raise UnreadableMessage(f"its translation would not keep its {broken.name}")
-        return self._with_branches(cells, message, start)
+        return self._with_branches(cells, parsed.message, start)
 
     def _attempt(self, parsed: ParsedMessage, start: int, apart: bool) -> list[Cell]:
         """The cells of a translation. If it is made `apart`, every mark is a break, and so stays in its place."""
@@ -129,7 +135,7 @@ class _Assembler:
                     continue
                 if part not in translations:
                     branch = message._replace(text=part.span.of(message.text), flags=part.flags)
-                    translations[part] = self.translated(branch, start + part.span.start)
+                    translations[part] = self.translated(parse(branch, self._context), start + part.span.start)
                 result += translations[part]
                 require_within_limit(len(result))
         return result

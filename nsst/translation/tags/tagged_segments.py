@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from nsst.text.markup import Code, Piece, Segment, bare
 from nsst.text.offsets import Span, SpanLink, counterparts
-from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.message import Leftover, Message, SyntaxContext
 from nsst.text.syntaxes.translating import TranslatedSegment, translate_message
 from nsst.text.tagged import with_reviewed_markup
 from nsst.translation.results import Translation
@@ -39,6 +39,7 @@ class MarkedTranslation(NamedTuple):
     links: list[SpanLink]  # from the message to `text`
     parts: list[Translation]
     failure: str  # why the message stays as it is, if it does
+    leftovers: Sequence[Leftover]
 
 
 def translate_marked(
@@ -51,11 +52,11 @@ def translate_marked(
         pieces, parts[segment] = translate_segment(segment, translator_for(segment))
         return pieces if parts[segment].hypotheses else None
 
-    text, segments, failure = translate_message(message, context, translated)
+    text, segments, failure, leftovers = translate_message(message, context, translated)
     segments.sort(key=lambda segment: segment.target_spans[:1])
     links = [link for segment in segments for link in _in_message(segment, parts[segment.source])]
     links.sort(key=lambda link: link.target.start)
-    return MarkedTranslation(text, links, [parts[segment.source] for segment in segments], failure)
+    return MarkedTranslation(text, links, [parts[segment.source] for segment in segments], failure, leftovers)
 
 
 def empty_elements(line: str) -> int:
