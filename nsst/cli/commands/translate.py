@@ -53,6 +53,7 @@ _FOR_SEARCHES = "--n-best --trace --word-graph"
 
 
 def add_options(parser: Parser) -> None:
+    """Declare the model, the input and output, the guidance, and the options of the search."""
     parser.add_system_choice()
     parser.add_path("--input", "text, a document or a folder to translate (default: stdin)")
     parser.add_path("--output", "where the translation goes (default: stdout)")
@@ -88,6 +89,7 @@ def add_options(parser: Parser) -> None:
 
 
 def run(options: Namespace) -> None:
+    """Translate the user's text or documents or, if no option asks for that, run the stage translate."""
     context = context_of(options)
     if not options.flags & _FOR_OWN_TEXT:
         run_stage(options, context)
