@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from nsst.base.compute.workers import Workers, single_threaded_blas
 from nsst.base.files.bundle import is_there
 from nsst.base.settings.layout import Layout
-from nsst.documents.document import Document, Edit, Passage
+from nsst.documents.document import Edit, Passage
 from nsst.documents.left_untranslated import excerpt
 from nsst.documents.source import read_options
 from nsst.documents.terms import read_terms
