@@ -13,11 +13,11 @@ from nsst.documents.entries import DraftedEntry, Entry
 from nsst.documents.languages import Language
 from nsst.documents.source import MAX_DOCUMENT_BYTES, Source
 from nsst.results import Match, Review
-from nsst.text.guard.overrides import flags_of_comment, forbids_translation
+from nsst.text.guard.overrides import IS_LANGUAGE, flags_of_comment, forbids_translation
 from nsst.text.markup import Piece, Segment, numbered, visible, with_codes_of, with_segments_replaced
 from nsst.text.scripts import SPACED
 from nsst.text.syntaxes.columns import KEEP_LINES
-from nsst.text.syntaxes.message import MAX_CODES, Leftover, Message, SyntaxContext
+from nsst.text.syntaxes.message import MAX_CODES, RUNNING_TEXT, Leftover, Message, SyntaxContext
 from nsst.text.syntaxes.parsing import is_prose
 from nsst.text.syntaxes.translating import NO_TRANSLATION
 
@@ -25,6 +25,7 @@ Pair = tuple[str, str]
 Messages = Mapping[str, Sequence[Piece] | str]
 
 DOUBTFUL = "doubtful"
+MARKED_AS_KEPT = "it is marked as not to be translated"
 KEPT_BY_COMMENT = "a comment says not to translate it"
 
 # Stands where a code was dropped that may have separated two words.
@@ -85,13 +86,19 @@ class Editor:
     outcomes: list[SegmentOutcome] = field(default_factory=list)
     least_confidence: float = 0.0  # a text whose draft has less stays untranslated
 
-    def flow(self, pieces: Sequence[Piece], is_wrapped: bool = True, context: str | None = None) -> list[Piece]:
-        """Translate running text segment by segment. A segment that gets no translation stays as it is."""
-        return self._translate_segments(pieces, is_wrapped, context)[0]
+    def flow(
+        self, pieces: Sequence[Piece], is_wrapped: bool = True, context: str | None = None, is_language: bool = False
+    ) -> list[Piece]:
+        """Translate running text segment by segment. A segment that gets no translation stays as it is.
 
-    def text(self, text: str) -> str:
+        Where the file or the user says that it `is_language`, the guard does not judge it.
+        """
+        flags = frozenset({RUNNING_TEXT, IS_LANGUAGE}) if is_language else None
+        return self._translate_segments(pieces, is_wrapped, context, flags=flags)[0]
+
+    def text(self, text: str, is_language: bool = False) -> str:
         """Translate running text that has no markup, such as the value of an attribute."""
-        return "".join(map(str, self.flow([text])))
+        return "".join(map(str, self.flow([text], is_language=is_language)))
 
     def unit(
         self,
@@ -198,13 +205,18 @@ class Editor:
         self.outcomes[first:] = [outcome._replace(reason=outcome.reason or reason) for outcome in self.outcomes[first:]]
 
     def _translate_segments(
-        self, pieces: Sequence[Piece], is_wrapped: bool, context: str | None, where: str = ""
+        self,
+        pieces: Sequence[Piece],
+        is_wrapped: bool,
+        context: str | None,
+        where: str = "",
+        flags: frozenset[str] | None = None,
     ) -> tuple[list[Piece], list[Edit | None]]:
         """The translated text, and the edit of each of its segments."""
         edits = []
 
         def translated(segment: Segment) -> Sequence[Piece]:
-            edit = self._edit(Passage(segment, context), where)
+            edit = self._edit(Passage(segment, context, flags), where)
             edits.append(edit)
             return edit.pieces if edit else segment
 

@@ -1,24 +1,30 @@
 """The running text of an HTML or XML tree. A vocabulary says what each element means to a sentence."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Sequence, Set
 from functools import partial
 from typing import NamedTuple
 
-from nsst.documents.document import Editor
+import regex
+
+from nsst.documents.document import KEPT_BY_COMMENT, MARKED_AS_KEPT, Editor
 from nsst.documents.languages import Language, is_same_language, language_tag, model_language
 from nsst.documents.source import ReadOptions
-from nsst.documents.tree import Element, Other, TextNode, escaped, with_attribute
+from nsst.documents.tree import Element, Node, Other, TextNode, escaped, with_attribute
 from nsst.errors import NsstError
+from nsst.text.guard.overrides import kept_by_comments
+from nsst.text.guard.values import has_language
 from nsst.text.markup import Code, Piece, visible
 from nsst.text.notes import is_note_mark
 from nsst.text.scripts import ANY_LETTER
+from nsst.text.syntaxes.templates import STATEMENT
 
 _LANGUAGE_KEYS = ("xml:lang", "lang")
 _SWITCH_KEYS = ("translate", "its:translate", "translatable")
 _SUPERSCRIPTS = ("sup", "superscript")
-_STRAY_TAG = re.compile(r"</|<\w")
+_PARTS_TEXT = regex.compile(rf"</|<\w|{STATEMENT}")  # a stray tag, or a template's statement
+_UNFINISHED = regex.compile(r"\S\s+\S*[\p{L},]\s*\Z", regex.REVERSE)
+_CONTINUED = regex.compile(r"\s*+\p{Ll}")
 _TEMPLATE_LANGUAGE = "en"
 
 
@@ -103,7 +109,7 @@ class Flow:
         """An element whose text is translated apart from the text around it."""
         pieces: list[Piece] = [Code("break", partial(self._opening, element, scope))]
         self._add_content(pieces, element, scope.content, is_in_sentence=False)
-        return _written(self._editor.flow(pieces)) + element.closing
+        return _written(self._editor.flow(pieces, is_language=_is_declared_language(element))) + element.closing
 
     def _add_content(self, pieces: list[Piece], parent: Element, is_translated: bool, is_in_sentence: bool) -> None:
         vocabulary = self._vocabulary
@@ -121,11 +127,22 @@ class Flow:
                 return counts[child.name] > 1 and not has_letters
             return not is_in_sentence and child.name not in vocabulary.inline
 
-        for previous, child in zip([None, *parent.children], parent.children, strict=False):
-            if isinstance(child, TextNode):
+        kept = _kept_by_comments(parent.children) if is_translated else set()
+        padded = [None, *parent.children, None]
+        for position, (previous, child, following) in enumerate(zip(padded, parent.children, padded[2:], strict=False)):
+            if position in kept:
+                self._editor.skip(child if isinstance(child, TextNode) else child.text, KEPT_BY_COMMENT)
+                pieces.append(Code("break", partial(str, child.raw)))
+            elif isinstance(child, TextNode):
                 pieces.append(child if is_translated else Code("break", partial(str, child.raw)))
             elif isinstance(child, Other):
+                if is_translated and has_language(child.text) and ('"' in child.text or "'" in child.text):
+                    self._editor.skip(child.text, "it stands inside code")
                 pieces.append(_code_of(child))
+            elif is_translated and child.name == "br" and _runs_on(previous, following):
+                pieces.append(Code("anchor", partial(str, child.raw)))
+                is_set_off = str(previous)[-1].isspace() or str(following)[0].isspace()
+                pieces += [] if is_set_off else [TextNode.of(" ", "")]
             else:
                 if not has_letters and isinstance(previous, Element) and _starts_anew(previous, child):
                     pieces.append(Code("break", str))
@@ -142,6 +159,8 @@ class Flow:
         is_empty = not element.closing and not element.text
         if name in vocabulary.unseen or name in vocabulary.asides or is_link_target:
             pieces.append(Code("anchor", write_alone))
+        elif is_block and element.closing and _is_declared_language(element):
+            pieces.append(Code("break", write_alone))
         elif is_block or not is_parent_translated:
             pieces.append(Code("break", write_opening))
             self._add_content(pieces, element, scope.content, is_in_sentence=False)
@@ -169,7 +188,7 @@ class Flow:
         language = _language_of(element)
         is_foreign = language and not any(is_same_language(language, code) for code in self._source_languages)
         if switch in ("no", "false") or "notranslate" in attributes.get("class", "").split() or is_foreign:
-            reason = "it is in another language" if is_foreign else "it is marked as not to be translated"
+            reason = "it is in another language" if is_foreign else MARKED_AS_KEPT
             self._editor.skip(element.text, reason)
             return _Scope(False, False)
         return _Scope(not is_kept, True)
@@ -181,7 +200,11 @@ class Flow:
             return tag
         attributes = element.attributes
         target = self._editor.target
-        for key in self._vocabulary.text_attributes(element):
+        text_keys = self._vocabulary.text_attributes(element)
+        for key, value in attributes.items():
+            if key not in text_keys and key.startswith(("data-", "value")) and has_language(value):
+                self._editor.skip(value, f"the attribute {key} may be data")
+        for key in text_keys:
             if key in attributes and (translation := self._editor.text(attributes[key])) != attributes[key]:
                 tag = with_attribute(tag, key, translation)
         for key in _LANGUAGE_KEYS:
@@ -204,9 +227,35 @@ def _written(pieces: Sequence[Piece]) -> str:
 
 def _code_of(node: Other) -> Code:
     write = partial(str, node.raw)
-    if _STRAY_TAG.match(node.raw):
+    if _PARTS_TEXT.match(node.raw):
         return Code("break", write)
     return Code("word", write, text=node.text) if node.text else Code("anchor", write)
+
+
+def _kept_by_comments(nodes: Sequence[Node]) -> set[int]:
+    """The positions of the texts and elements that the comments among them keep."""
+    comments = {k: node.raw for k, node in enumerate(nodes) if isinstance(node, Other) and node.raw.startswith("<!--")}
+    if not comments:
+        return set()
+    with_text = [k for k, node in enumerate(nodes) if k in comments or not isinstance(node, Other) and node.raw.strip()]
+    kept = kept_by_comments([comments[k][4:-3] if k in comments else None for k in with_text])
+    return {with_text[number] for number in kept}
+
+
+def _runs_on(before: Node | None, after: Node | None) -> bool:
+    """Whether a sentence goes on over the line break between these two."""
+    if not isinstance(before, TextNode) or not isinstance(after, TextNode):
+        return False
+    return bool(_CONTINUED.match(after) and _UNFINISHED.search(before[-200:]))
+
+
+def _is_declared_language(element: Element) -> bool:
+    """On a whole page, `translate="yes"` only repeats the default."""
+    return (
+        element.name not in ("html", "body")
+        and "translate" in element.opening
+        and element.attributes.get("translate") == "yes"
+    )
 
 
 def _direction(language: str) -> str:

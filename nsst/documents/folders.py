@@ -1,15 +1,18 @@
 """Planning a translation of files: which are translated in which format, which are copied, and where each goes."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from nsst.base.files.text import STANDARD_STREAM
+from nsst.base.files.text import STANDARD_STREAM, read_bytes
 from nsst.documents.checking import check_lines, check_output_name
 from nsst.documents.formats import FORMATS, Format, format_of, is_configuration, translated_name, unpacked_name
 from nsst.documents.pairing import files_under
+from nsst.documents.recognition import structure_of
+from nsst.documents.sites import Site
 from nsst.errors import NsstError
 
 FORMAT_NAMES = [*(name for name, kind in FORMATS.items() if kind.is_translated), "lines"]
@@ -17,7 +20,12 @@ FORMAT_NAMES = [*(name for name, kind in FORMATS.items() if kind.is_translated),
 _TEXT_ENDINGS = (".txt", ".text")
 _REVIEW_ENDINGS = (".xlf", ".xliff")
 _LINES_AS_DOCUMENT = Format("plain.Lines")
+_MARKED_LINES = Format("marked_lines.MarkedLines")
 _MOST_NAMED = 20
+_TEXT_FOR_PROGRAMS = re.compile(r"(?:.*requirements.*|constraints|robots|CMakeLists|security|ads)\.txt")
+# Besides the pages, such files may link to their headings.
+_LINKING_ENDINGS = (".html", ".htm", ".yml", ".yaml", ".toml", ".json", ".js", ".rst")
+_LARGEST_LINKING = 10 << 20  # bytes
 
 
 class Task(NamedTuple):
@@ -28,6 +36,7 @@ class Task(NamedTuple):
     format: Format | None = None  # None for line by line
     is_copied: bool = False
     is_for_review: bool = False  # the output is XLIFF, whatever the source is
+    site: Site | None = None  # of a page of Markdown
 
     @property
     def has_output(self) -> bool:
@@ -43,6 +52,7 @@ def tasks_of(place: Path, output: Path | None, format_name: str | None, language
         raise NsstError(f"{place} is a folder; name a folder for its translation with --output")
     else:
         tasks = _folder_tasks(place, output, format_name, language)
+    tasks = _with_site(tasks, place)
     inputs = {_identity(task.source) for task in tasks} - {None}
     for task in tasks:
         if _identity(task.output) in inputs:
@@ -71,6 +81,7 @@ def _file_task(path: Path, output: Path | None, format_name: str | None) -> Task
         check_output_name(path, kind, output)
     if not kind:
         check_lines(path, is_asked_for=bool(format_name))
+        kind = _MARKED_LINES if not format_name and _is_structured(path) else None
     return (
         Task(path, output, kind or _LINES_AS_DOCUMENT, is_for_review=True)
         if is_for_review
@@ -87,6 +98,7 @@ def _folder_tasks(folder: Path, output: Path, format_name: str | None, language:
         if inner_output and inner_output in path.resolve().parents:
             continue
         is_text = unpacked_name(path).suffix.lower() in (*_TEXT_ENDINGS, f".{language.lower()}")
+        is_text = is_text and not _TEXT_FOR_PROGRAMS.fullmatch(path.name)
         is_document = _format(path, None) and not is_configuration(path)
         if is_text or is_document or (format_name and not _is_binary(path)):
             tasks.append(Task(path, output / translated_name(Path(relative)), _format(path, format_name)))
@@ -97,9 +109,40 @@ def _folder_tasks(folder: Path, output: Path, format_name: str | None, language:
     return tasks
 
 
+def _with_site(tasks: list[Task], place: Path) -> list[Task]:
+    """Each page of Markdown learns which headings the files link to."""
+    folder = place if place.is_dir() else place.parent
+    pages = {
+        task: task.source.relative_to(folder).as_posix()
+        for task in tasks
+        if task.format == FORMATS["markdown"] and task.source.is_file()
+    }
+    if not pages:
+        return tasks
+    from nsst.documents.formats.markdown.anchors import site_of
+
+    others = [_text_of(task.source) for task in tasks if task.source.suffix.lower() in _LINKING_ENDINGS]
+    site = site_of({page: _text_of(task.source) for task, page in pages.items()}, others, folder.absolute())
+    return [task._replace(site=site._replace(page=pages[task])) if task in pages else task for task in tasks]
+
+
+def _text_of(path: Path) -> str:
+    """Good enough to find links in. A file that cannot be read is named when its turn comes."""
+    with suppress(OSError):
+        if path.stat().st_size <= _LARGEST_LINKING:
+            data = path.read_bytes()
+            encoding = "utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
+            return data.decode(encoding, "replace").replace("\r\n", "\n")
+    return ""
+
+
 def _format(path: Path, format_name: str | None) -> Format | None:
     kind = FORMATS.get(format_name) if format_name else format_of(path)
     return kind if kind and kind.is_translated else None
+
+
+def _is_structured(path: Path) -> bool:
+    return path.is_file() and bool(structure_of(unpacked_name(path).suffix.lower(), next(read_bytes(path), b"")))
 
 
 def _is_binary(path: Path) -> bool:

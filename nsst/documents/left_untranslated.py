@@ -5,7 +5,7 @@ import textwrap
 from collections import Counter
 from collections.abc import Iterable
 
-from nsst.documents.document import KEPT_BY_COMMENT, SegmentOutcome, plain
+from nsst.documents.document import KEPT_BY_COMMENT, MARKED_AS_KEPT, SegmentOutcome, plain
 from nsst.text.syntaxes.guard import KEPT_BY_USER
 
 log = logging.getLogger(__name__)
@@ -15,7 +15,7 @@ MOST_NAMED = 20  # for each file and reason
 _EXCERPT_CHARACTERS = 60
 # These entries are no news: the first are translated, and the summary counts the others on their own.
 _UNNAMED = ("it has a translation already", "its confidence is below", "another part of its entry")
-_WANTED = (KEPT_BY_USER, KEPT_BY_COMMENT, "it is marked as not to be translated", "it is locked")
+_WANTED = (KEPT_BY_USER, KEPT_BY_COMMENT, MARKED_AS_KEPT, "it is locked")
 
 
 def name_untranslated(file_name: str, outcomes: Iterable[SegmentOutcome]) -> None:

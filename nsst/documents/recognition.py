@@ -28,7 +28,7 @@ _STRUCTURED_ENDINGS = {
     "JSON5": ".json5",
     "a Jupyter notebook": ".ipynb",
     "LaTeX": ".tex",
-    "MDX": ".mdx",
+    "markup": ".man .mediawiki .org .pod .sfm .texi .textile .typ .usfm .wiki",
     "Windows resources": ".rc .resx .resw",
     "Qt's TS or TypeScript": ".ts",
     "reStructuredText": ".rst",
@@ -51,6 +51,7 @@ _STRUCTURED_STARTS = (
     ("a script", None, r"#!/|<\?php\s*\n"),
 )
 _KEY_AND_VALUE = re.compile(r'\s*(?:[A-Za-z][\w.-]*\s*=|"[^"]*"\s*=|[a-z][\w.-]*:(?: |$))')
+_MARKER = re.compile(r"\\[a-z]+\d?(?:[ {]|$)|\.[A-Z]{1,2}\b|#\+\w")
 _PROLOGUE_ITEM = re.compile(r"\s*(?:<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>)", re.DOTALL)
 _OPENING_TAG = re.compile(r"\s*<(?:[\w.-]+:)?([\w.-]+)")
 _HEAD_BYTES = 1 << 16
@@ -72,7 +73,10 @@ def structure_of(ending: str, data: bytes) -> tuple[str, str | None] | None:
             return kind, name
     lines = [line for line in head.splitlines()[:200] if line.strip() and not line.lstrip().startswith(("#", ";", "["))]
     has_keys = len(lines) >= 3 and sum(bool(_KEY_AND_VALUE.match(line)) for line in lines) >= 0.9 * len(lines)
-    return ("keys with values", None) if has_keys else None
+    if has_keys:
+        return "keys with values", None
+    has_markers = sum(bool(_MARKER.match(line)) for line in lines) >= max(len(lines) / 3, 2)
+    return ("markup", None) if has_markers else None
 
 
 def root_name(data: bytes) -> str:

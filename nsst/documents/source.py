@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from nsst.base.files.text import GuessingDecoder, display_name, is_surely_utf8, read_bytes
 from nsst.base.settings.schema import Settings
+from nsst.documents.sites import Site
 from nsst.errors import LineError, NsstError
 from nsst.text.guard.overrides import Overrides
 
@@ -47,6 +48,7 @@ class ReadOptions(NamedTuple):
     untranslatable: Sequence[str] = ()
     is_glossary: bool = False  # such a table may have comment lines, and remarks in further columns
     overrides: Overrides = Overrides()  # for a format that itself chooses which keys it hands over
+    site: Site | None = None  # of a page that is translated with its folder
 
 
 def read_options(settings: Settings, language: str, encoding: str | None) -> ReadOptions:

@@ -42,7 +42,7 @@ class FileTranslator(Rewriter):
 
     def document(self, task: Task, progress: Progress | None = None) -> tuple[Counter[str], list[SegmentOutcome]]:
         """Write the translation of a document. Gives the counts of its segments, and what became of each."""
-        document = open_document(task.source, self.engine.read_options, task.format)
+        document = open_document(task.source, self.engine.read_options._replace(site=task.site), task.format)
         content, editor = self.rewrite(document, for_review=task.is_for_review, progress=progress)
         with writing(task.output) as stream:
             stream.write(content)

@@ -88,6 +88,9 @@ def _gaps_by_words(source: Sequence[Token]) -> dict[tuple[str, str], str]:
     gaps: dict[tuple[str, str], str] = {}
     set_off = set()
     for left, right, after in zip(source, source[1:], [*source[2:], None], strict=False):
+        # The arguments of a formula, as in `F(1; "a")`, stay apart if they are.
+        if left.word == ";" and right.word in _QUOTES and right.gap:
+            gaps[left.word, right.word] = " "
         if not _is_language_neutral(left, right) or _is_punctuation(left, right, after):
             continue
         kinds = _kinds(left.word, right.word)

@@ -24,7 +24,7 @@ _WORD = rf"(?:{_PREFIX})?{_LETTER}++(?:(?:{_JOINT}){_LETTER}++)*+(?:-(?=[ ,])|\+
 _CLITIC = rf"(?<={_LETTER}){_APOSTROPHE}(?:{SPACED}++| s\b|(?<=n.) t\b)"
 _ELIDED = rf"(?i:[cdjlmnst]|{SPACED}*qu|aujourd|po|mo|be){_APOSTROPHE}(?= )|{_WORD}(?:{_APOSTROPHE}(?={SPACED}))?"
 _ELIDING_LANGUAGES = ("fr", "it", "ca")
-_ORDINAL_LANGUAGES = ("cs", "da", "de", "et", "fi", "hr", "hu", "lv", "nb", "no", "pl", "sk", "sl", "sr", "tr")
+ORDINAL_LANGUAGES = ("cs", "da", "de", "et", "fi", "hr", "hu", "lv", "nb", "no", "pl", "sk", "sl", "sr", "tr")
 _GAP = r"[\s\u200b]*+"
 # Spaces that `tidy` would make plain, and the zero-width one where it parts words.
 _KEPT_SPACE = regex.compile(
@@ -71,7 +71,7 @@ class TokenSplitter:
         language = base_language(language)
         self._abbreviations = frozenset(abbreviations)
         self._in_any_case = frozenset(word.lower() for word in self._abbreviations)
-        self._has_ordinals = language in _ORDINAL_LANGUAGES
+        self._has_ordinals = language in ORDINAL_LANGUAGES
         word = _ELIDED if language in _ELIDING_LANGUAGES else rf"{_CLITIC}|{_WORD}"
         # The first alternative is a short cut for the commonest case.
         whole = rf"[A-Za-z]++(?= )|{PATH}|{_SIGN}|{_INITIALS}|(?<!\S){_APOSTROPHE}n{_APOSTROPHE}(?!\S)"

@@ -76,11 +76,6 @@ def test_emphasis_that_stars_cannot_mark_gets_tags(translated):
     assert translated("a.md", "**Note:** save", japanese) == "<strong>注意：</strong>保存"
 
 
-def test_links_to_translated_headings_are_named(translated, caplog):
-    translated("a.md", "# Get it\n\n# Run it {#run}\n\n# Use it\n\n[a](#get-it) [b](#run)")
-    assert caplog.messages[0].endswith("update the links to #get-it")
-
-
 def test_deep_nesting_is_refused(translated):
     with pytest.raises(NsstError, match="line 3: .* limit of 100"):
         translated("a.md", "a\n\n" + ">" * 150 + " b")

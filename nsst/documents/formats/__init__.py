@@ -34,7 +34,7 @@ def _pairs(reader: str, *endings: str, is_translated: bool = False, is_binary: b
 FORMATS = {
     "html": Format("html.HtmlFile", (".html", ".htm", ".xhtml")),
     "xml": Format("xml.Xml", (".xml", ".tei", ".dita", ".ditamap", ".dbk", ".docbook")),
-    "markdown": Format("markdown.MarkdownFile", (".md", ".markdown", ".mdown", ".mkd")),
+    "markdown": Format("markdown.MarkdownFile", (".md", ".markdown", ".mdown", ".mkd", ".mdx", ".qmd", ".rmd")),
     "text": Format("plain.PlainText"),
     "docx": Format("docx.Docx", (".docx",), is_binary=True),
     "pptx": Format("pptx.Presentation", (".pptx", ".ppsx", ".potx"), is_binary=True),

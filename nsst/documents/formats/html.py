@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import regex
 
-from nsst.documents.document import Document, Editor
+from nsst.documents.document import MARKED_AS_KEPT, Document, Editor
 from nsst.documents.flow import ElementRoles, Flow, names, require_source_language
+from nsst.documents.formats.front_matter import front_matter_end, keeps_page, translated_front_matter
 from nsst.documents.safe_xml import too_deep
 from nsst.documents.source import DecodedText, Source
 from nsst.documents.tree import COMMENT, TAG, Element, Other, TextNode
@@ -60,8 +61,16 @@ _ENDS = {name: names("p") for name in HTML_BLOCKS - names("br button title")} | 
     **dict.fromkeys(_CELLS, _CELLS | names("p")),
     **dict.fromkeys(("tr", "tbody", "tfoot"), _CELLS | names("p tr")),
 }
+# The code of a template may have `<`, `>` and `&` in it, which are no markup there.
+_TEMPLATE = (
+    r"\{%-?\s*+(?<raw>comment|highlight)\b.{0,20000}?\{%-?\s*+end(?P=raw)\s*+-?%\}"
+    r"|\{\{(?:[^{}]|\{[^{}]{0,500}+\}){0,500}+\}\}|\{%(?:[^%{]|%(?!\})|\{(?!%)){0,2000}+%\}|\{#\s[^#]{0,2000}+#\}"
+    r"|<%(?:[^%<]|%(?!>)|<(?!%)){0,20000}+%>"
+)
 _TOKEN = regex.compile(
-    rf"(?<text>(?:[^<]++|<(?![A-Za-z/!?]))++)|{COMMENT}|{TAG}|<\?.*?(?:\?>|\Z)|<[^>]*+>?", regex.DOTALL
+    rf"(?<template>{_TEMPLATE})|(?<text>(?:[^<]|<(?![A-Za-z/!?]))(?:[^<{{]++|<(?![A-Za-z/!?%]))*+)"
+    rf"|{COMMENT}|{TAG}|<\?.*?(?:\?>|\Z)|<[^>]*+>?",
+    regex.DOTALL,
 )
 # The slash in `<a href=x/>` belongs to the address.
 _SELF_CLOSING = regex.compile(r"""(?:^<[^\s=]*|[\s"'])/>$""")
@@ -77,12 +86,18 @@ class HtmlFile(Document):
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         self._decoded = _decoded(source)
-        self._file = _parse(self._decoded.text, source.name)
+        text = self._decoded.text
+        self._front_matter = text[: front_matter_end(text)]
+        self._file = _parse(text, len(self._front_matter), source.name)
 
     def rewritten(self, editor: Editor) -> bytes:
         require_source_language(self.source.name, self._file, editor)
+        if keeps_page(self._front_matter):
+            editor.skip(self._file.text, MARKED_AS_KEPT)
+            return self.source.data
+        head = translated_front_matter(self._front_matter, editor, self.source.options.overrides)
         flow = Flow(_VOCABULARY.with_settings(self.source.options), editor, self._file)
-        return self._decoded.encoded(flow.written(), "xmlcharrefreplace")
+        return self._decoded.encoded(head + flow.written(), "xmlcharrefreplace")
 
 
 def _decoded(source: Source) -> DecodedText:
@@ -90,19 +105,20 @@ def _decoded(source: Source) -> DecodedText:
     label = match[1].decode().lower() if match else None
     decoded = source.decoded(_LABELS.get(label or "", label))
     # A browser would guess the encoding of a page that names none, so what is ASCII stays so.
-    if not label and source.data.isascii() and decoded.encoding == "utf-8":
+    if not label and source.data.isascii() and decoded.encoding == "utf-8" and not front_matter_end(decoded.text):
         return decoded._replace(encoding="ascii")
     return decoded
 
 
-def _parse(text: str, file_name: str) -> Element:
-    """A nameless element around the whole page."""
+def _parse(text: str, position: int, file_name: str) -> Element:
+    """A nameless element around the page, which starts at the position."""
     stack = [Element("", "")]
-    position = 0
     while token := _TOKEN.match(text, position):
         name = (token["name"] or "").lower()
         position = token.end()
-        if token["text"]:
+        if token["template"]:
+            stack[-1].children.append(Other(token[0], "" if token[0].startswith("{#") else token[0]))
+        elif token["text"]:
             stack[-1].children.append(TextNode.of(html.unescape(token[0]), token[0]))
         elif name in _FORMATTING and len(stack) > MAX_DEPTH // 2 and not _SWITCH.search(token[0]):
             # Old pages open such tags again and again, and never close them. Deep down, they count as lone tags.

@@ -18,7 +18,8 @@ _KEEPS_ALL = regex.compile(
     rf"(?:^|[.,;:!(\-–] *|\b(?:please|this(?: \w+)?) ){_DO_NOT_TRANSLATE}"
     r"(?: (?:it|this(?: (?:string|text|message|value|entry|line|key))?))?(?: *(?:[.,;!)\-–]|$))"
     r"|\{locked\}|\b(?:no[_\-]?translate|do_not_translate|no[_\-]?i18n|non-nls|(?:un|non-?|not )translatable)\b"
-    r"""|\btranslat(?:e|able) *[:=] *["']?(?:no|false|off)\b|\bi18n[:\-] ?(?:skip|ignore)\b|\bxgettext: ?skip\b""",
+    r"""|\btranslat(?:e|able) *[:=] *["']?(?:no|false|off)\b|\bi18n[:\-] ?(?:skip|ignore)\b|\bxgettext: ?skip\b"""
+    r"|\bmdpo-disable-next",
     regex.IGNORECASE | regex.MULTILINE,
 )
 _QUOTED = r"""["'“‘`](?<kept>[^"'”’`\n]{1,200})["'”’`]"""
@@ -28,6 +29,16 @@ _KEEPS_PART = regex.compile(
     regex.IGNORECASE,
 )
 _TRANSLATES = regex.compile(r"""\btranslat(?:e|able) *[:=] *["']?(?:yes|true|on)\b""", regex.IGNORECASE)
+_STARTS_REGION = regex.compile(
+    r"\b(?:translat\w++|i18n|l10n|mdpo)[:\- ]++(?:off|disable|(?:skip|ignore)-(?:start|begin))\b(?!-next)"
+    r"|\bno-?translate[:\- ]++(?:start|begin)\b|\b(?:start|begin)[:\- ]++no-?translate\b",
+    regex.IGNORECASE,
+)
+_ENDS_REGION = regex.compile(
+    r"\b(?:translat\w++|i18n|l10n|mdpo)[:\- ]++(?:on|enable|(?:skip|ignore)-end)\b(?!-next)"
+    r"|(?:/|\bend[:\- ]*+)(?:no-?translate|do not translate)\b|\bno-?translate[:\- ]++end\b",
+    regex.IGNORECASE,
+)
 
 
 class Overrides(NamedTuple):
@@ -68,6 +79,30 @@ class Overrides(NamedTuple):
 def forbids_translation(comment: str) -> bool:
     """Whether a comment for translators says that its whole text must stay, as `Do not translate` or `{Locked}` do."""
     return any(_KEEPS_ALL.search(line.strip(" \t#/*!")) for line in comment.splitlines())
+
+
+def kept_by_comments(comments: Sequence[str | None]) -> set[int]:
+    """The positions that comments keep, in a row of comments and of other things, each of which is None.
+
+    A comment keeps all up to the comment that ends it, as `translate:on` ends `translate:off`. One that has no end,
+    and needs none, keeps the next thing.
+    """
+    kept: set[int] = set()
+    following: list[int] | None = None  # the things since the comment that is in force
+    is_region = False
+    for position, comment in enumerate(comments):
+        if comment is None:
+            if following is not None:
+                following.append(position)
+                kept.update([position] if is_region else following[:1])
+        elif _ENDS_REGION.search(comment):
+            kept.update(following or ())
+            following = None
+            is_region = False
+        elif not is_region and (_STARTS_REGION.search(comment) or forbids_translation(comment)):
+            following = []
+            is_region = bool(_STARTS_REGION.search(comment))
+    return kept
 
 
 def flags_of_comment(comment: str) -> frozenset[str]:

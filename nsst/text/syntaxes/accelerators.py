@@ -103,6 +103,8 @@ def _is_accelerator(word: regex.Match, text: str, context: SyntaxContext) -> boo
     is_first = not any(map(str.isalpha, text[: word.start()]))
     is_sentence = _SENTENCE_END.search(text) is not None
     starts_small = next(filter(str.isalpha, text), "").islower()
+    if sign == "~" and not head and len(tail) == 1 and (tail.islower() or tail in "ASD"):
+        return False  # a directive of Lisp or Erlang
     if tail.isdigit():
         return sign == "&" and not head and not is_sentence
     if not head and is_capitalised and (is_first or sign == "&"):

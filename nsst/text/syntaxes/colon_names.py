@@ -1,24 +1,20 @@
-"""Placeholders that begin with a colon, as Laravel and SQL write them: `The :attribute field is required.`"""
+"""Laravel's placeholders, where a file declares them. Elsewhere the guard finds those that stand clear of words."""
+
+from collections.abc import Iterator
 
 import regex
 
 from nsst.text.syntaxes.message import Message, SyntaxContext
-from nsst.text.syntaxes.syntax import Placeholders
-
-_NAME = r":[A-Za-z_][A-Za-z0-9_]++"
-# In prose, a colon follows a word and has a space after it. A second colon makes an emoji's name, as `:smile:`.
-_PLACEHOLDER = regex.compile(rf"""(?<![^\s"'„“‘«(>/\-]){_NAME}(?!\p{{Latin}})(?::(?![^\s.,!?]))?""")
-_ANYWHERE = regex.compile(_NAME)
+from nsst.text.syntaxes.syntax import Mark, Placeholders
 
 
 class ColonNames(Placeholders):
     name = "`:name` placeholders"
     flags = frozenset({"laravel-format"})
-    clue = regex.compile(_NAME)
+    clue = regex.compile(r":[A-Za-z_][A-Za-z0-9_]++")
 
     def pattern(self, message: Message) -> regex.Pattern:
-        return _ANYWHERE if self.is_declared(message) else _PLACEHOLDER
+        return self.clue
 
-    def keeps(self, message: Message, translation: str, context: SyntaxContext) -> bool:
-        """A translation without spaces has them right after a letter."""
-        return sorted(_ANYWHERE.findall(message.text)) == sorted(_ANYWHERE.findall(translation))
+    def marks(self, message: Message, context: SyntaxContext) -> Iterator[Mark]:
+        return super().marks(message, context) if self.is_declared(message) else iter(())

@@ -11,6 +11,7 @@ from nsst.text.guard.values import has_language, why_not_language
 from nsst.text.offsets import Span
 from nsst.text.protected import STAND_IN
 from nsst.text.scripts import ANY_LETTER
+from nsst.text.syntaxes.attributes import shown_values
 from nsst.text.syntaxes.message import Leftover, Message, SyntaxContext
 from nsst.text.syntaxes.syntax import Mark, Syntax
 
@@ -23,7 +24,6 @@ _PLACEHOLDER = regex.compile(r"[$@%~:]\S*+")
 _UNNAMED = regex.compile(r"(?<![A-Za-z\d])[~$@^][:@]?[A-Za-z](?![A-Za-z\d])")
 _SMALL_WORD = regex.compile(r"\p{Ll}{3}")
 _DELIMITED_NAME = regex.compile(r"(\W{1,2})\w++\1")
-_SHOWN_ATTRIBUTE = regex.compile(r"""\b(?:alt|title|placeholder|aria-label)=(["'])(?=[^"']*\p{L}{2})[^"'{%$]++\1""")
 
 
 class UnknownCode(Syntax):
@@ -89,13 +89,15 @@ def why_kept(message: Message, marks: Sequence[Mark], context: SyntaxContext) ->
 
 
 def leftovers(message: Message, marks: Sequence[Mark]) -> Iterator[Leftover]:
-    """The phrases that are copied with the code or the tag in which they stand."""
+    """The phrases that are copied with the code or the tag in which they stand, and the marks that have a caveat."""
     for mark in marks:
         piece = message.text[mark.start : mark.end]
-        if mark.name == _CODE and has_language(piece):
+        if mark.caveat:
+            yield Leftover(piece, mark.caveat)
+        elif mark.name == _CODE and has_language(piece):
             yield Leftover(piece, "it stands inside code")
         elif mark.name != _KEPT and not mark.template:
-            yield from (Leftover(match[0], "it stands inside a tag") for match in _SHOWN_ATTRIBUTE.finditer(piece))
+            yield from (Leftover(span.of(piece), "it stands inside a tag") for span in shown_values(piece))
 
 
 def _is_declared_language(message: Message, context: SyntaxContext) -> bool:
@@ -134,10 +136,10 @@ def _paired(spans: Sequence[Span], text: str) -> Iterator[Mark]:
         content = text[span.end : following.start] if following else ""
         is_around_words = ANY_LETTER.search(content) and content[0].isalnum() and not content[-1].isspace()
         if is_closing:
-            yield Mark(*span, "close", _CODE)
+            yield Mark(span.start, span.end, "close", _CODE)
             is_closing = False
         elif is_around_words and _DELIMITED_NAME.fullmatch(text, *span) and _DELIMITED_NAME.fullmatch(text, *following):
-            yield Mark(*span, "open", _CODE)
+            yield Mark(span.start, span.end, "open", _CODE)
             is_closing = True
         else:
-            yield Mark(*span, "word", _CODE)
+            yield Mark(span.start, span.end, "word", _CODE)

@@ -1,13 +1,14 @@
 """HTML and XML tags inside a message, and the numbered tags of i18next: `<1>here</1>`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import regex
 
 from nsst.text.notes import is_note_mark
 from nsst.text.protected import INNER_SPACE, is_tag
+from nsst.text.syntaxes.attributes import shown_values
 from nsst.text.syntaxes.message import Message, SyntaxContext
-from nsst.text.syntaxes.syntax import Mark, Syntax, Tag, around, paired, whole
+from nsst.text.syntaxes.syntax import Cell, Mark, Syntax, Tag, around, paired, unquote_markup, whole
 
 HTML_BLOCKS = frozenset(
     """address article aside blockquote body br button caption center dd details dialog div dl dt fieldset figcaption
@@ -25,13 +26,13 @@ _ATTRIBUTE = r"""\s++(?<key>[\w:.@\-]++)(?:\s*+=\s*+(?<value>"[^"]*+"|'[^']*+'|[
 _FILLED_IN = r"\s++(?:%(?:\d++\$|\(\w++\))?s|\{\{?\w*+\}\}?|\ufdd1++)"
 _TAG = rf"<(?<slash>/?)(?<name>\p{{L}}[\w:.\-]*+|\d++)(?:{_ATTRIBUTE}|{_FILLED_IN})*+\s*+(?<empty>/?)>"
 # What a template prints is a word of the sentence.
-_PRINTED = r"(?<printed><\?(?:php\b|=)(?:(?!<\?).)*?\?>|<%[=\-](?:(?!<%).)*?%>)"
+_PRINTED = r"(?<printed><\?(?:php\b|=)(?:(?!<\?).)*?\?>)"
 _COMMENT = r"(?<comment><!--(?:(?!<!--).)*?-->|<\?\w[^<>]*+>|<!(?i:doctype)[^<>]*+>)"
 _CDATA = r"(?<cdata><!\[CDATA\[|\]\]>)"
 _MARKUP = regex.compile(f"{_PRINTED}|{_COMMENT}|{_CDATA}|{_TAG}", regex.V1 | regex.DOTALL)
 _ANY_TAG = regex.compile("<[^<>]*+>")
 _LONGEST_NOTE = 200  # characters, with a link around the number
-_NOT_TO_TRANSLATE = regex.compile(r"""\stranslate=["']?no\b|\sclass=["']?[\w \-]*\bnotranslate\b""")
+NOT_TO_TRANSLATE = regex.compile(r"""\stranslate=["']?no\b|\sclass(?:Name)?=["']?[\w \-]*\bnotranslate\b""")
 
 
 class Html(Syntax):
@@ -54,6 +55,9 @@ class Html(Syntax):
         for tag in lone:
             yield from _lone_tag(tag)
 
+    def restore(self, source: Sequence[Cell], translation: Sequence[Cell], message: Message) -> None:
+        unquote_markup(translation, "<", message)
+
 
 def _element(opening: Tag, closing: Tag, context: SyntaxContext) -> list[Mark]:
     if opening.name == "sup" and _is_note(opening.match, closing.match):
@@ -61,7 +65,7 @@ def _element(opening: Tag, closing: Tag, context: SyntaxContext) -> list[Mark]:
     is_block = opening.name in HTML_BLOCKS
     if not is_block and context.keeps_tag(opening.match[0]):
         return []
-    is_kept = opening.name in _CODE_ELEMENTS or _NOT_TO_TRANSLATE.search(opening.match[0])
+    is_kept = opening.name in _CODE_ELEMENTS or NOT_TO_TRANSLATE.search(opening.match[0])
     marks = [whole(opening, closing)] if is_kept else around(opening, closing)
     return [mark._replace(role="break") for mark in marks] if is_block else marks
 
@@ -82,4 +86,5 @@ def _lone_tag(tag: Tag) -> list[Mark]:
         return [Mark.of(match, "break")]
     keys = map(str.lower, match.captures("key"))
     is_markup = match["value"] or match["empty"] or _BOOLEAN_ATTRIBUTES.issuperset(keys)
-    return [Mark.of(match, "word")] if is_markup and not is_tag(match[0].replace(" ", INNER_SPACE)) else []
+    is_protected = is_tag(match[0].replace(" ", INNER_SPACE)) and not shown_values(match[0])
+    return [Mark.of(match, "word")] if is_markup and not is_protected else []

@@ -10,9 +10,9 @@ from nsst.text.syntaxes.message import Message, SyntaxContext
 from nsst.text.syntaxes.syntax import Cell, Mark, Syntax, Tag, around, paired, with_neighbours
 
 _IN_WORD = rf"[{SPACED}\d_\\*`]"
-_ADDRESS = r"""\((?:[^\s()]|\([^\s()]*+\))++(?: "[^"]*+")?\)"""
+_ADDRESS = r"""\((?:\{\{[^{}]*+\}\}|\{%[^{}]*+%\}|[^\s()]|\([^\s()]*+\))++(?: "[^"]*+")?\)"""
 # Stars may touch text without spaces. Underscores touch no letter, since names have them.
-_EMPHASIS = r"\*{1,3}+|~~|(?<!\p{L})_{1,2}+|_{1,2}+(?!\p{L})"
+_EMPHASIS = r"\*{1,3}+|~~|(?<!=)==(?!=)|(?<!\p{L})_{1,2}+|_{1,2}+(?!\p{L})"
 _AUTOLINK = r"<[a-z][a-z0-9+.\-]{1,31}:[^\s<>]*+>"
 
 
@@ -46,7 +46,7 @@ _LONGEST_IDENTIFIER = 200
 class Markdown(Syntax):
     name = "Markdown"
     flags = frozenset({"md-text", "markdown-text"})
-    clue = regex.compile(r"[*_~`\[\\]|<[a-z]++:")
+    clue = regex.compile(r"[*_~`\[\\]|==|<[a-z]++:")
 
     def marks(self, message: Message, context: SyntaxContext) -> Iterator[Mark]:
         text = message.text

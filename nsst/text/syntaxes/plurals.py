@@ -31,6 +31,11 @@ def one_is_singular(language: str) -> bool:
     return all(rule(number) != "one" for number in range(2, 200))
 
 
+def category_of(number: int, language: str) -> str:
+    """The category that a number takes in the language."""
+    return _rule(language, False)(number)
+
+
 def _rule(language: str, is_ordinal: bool) -> "PluralRule":
     from babel import Locale, UnknownLocaleError
 

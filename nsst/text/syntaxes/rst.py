@@ -4,17 +4,20 @@ from collections.abc import Iterator, Sequence
 
 import regex
 
+from nsst.text.offsets import Span
 from nsst.text.scripts import is_unspaced
 from nsst.text.syntaxes.message import Message, SyntaxContext
-from nsst.text.syntaxes.syntax import Cell, Mark, Syntax, with_neighbours
+from nsst.text.syntaxes.syntax import Branch, Cell, Mark, Syntax, with_neighbours
 
 _ROLE = r":[A-Za-z](?:[\w+.\-]|:(?=\w)){0,100}+:"
 _CONTENT = r"[^`\s](?:[^`\\]++|\\.)*+"
 _NAME = r"[^\W_]++(?:[\-.][^\W_]++){0,20}+"
 # Only the title of a reference is language: :ref:`the guide <install>`, `the guide <https://example.org>`_.
 _TITLE = r"(?<title>[^`<\s](?:[^`<\s]|\s++(?=[^<]))*+)\s++<[^`<>]++>`"
+# The name of a button or menu. Translated on its own, it gets the words that were approved for the interface.
+_LABEL = r":(?:guilabel|menuselection):`(?<label>[^`\s][^`]*+)`"
 _DISTINCTIVE = (
-    rf"{_ROLE}`{_TITLE}|`{_TITLE}__?|{_ROLE}`{_CONTENT}`|`{_CONTENT}`(?:__?|{_ROLE})"
+    rf"{_LABEL}|{_ROLE}`{_TITLE}|`{_TITLE}__?|{_ROLE}`{_CONTENT}`|`{_CONTENT}`(?:__?|{_ROLE})"
     r"|\[(?:\d++|\*|#[\w\-]*+|\w[\w.\-]*+)\]_|_`[^`]++`"
 )
 _LITERAL = r"``(?!\s)(?:[^`]++|`(?!`)|`(?=``))++``"
@@ -51,8 +54,16 @@ class ReStructuredText(Syntax):
             if match["title"]:
                 yield Mark(match.start(), match.start("title"), "open", _MARK)
                 yield Mark(match.end("title"), match.end(), "close", _MARK)
+            elif match["label"]:
+                label = Branch(Span(*match.span("label")), frozenset())
+                role = message.text[match.start() : label.span.start]
+                yield Mark.of(match, "word", _MARK, match["label"])._replace(template=(role, label, "`"))
             else:
                 yield Mark.of(match, "break" if match["break"] else "word", _MARK)
+
+    def keeps(self, message: Message, translation: str, context: SyntaxContext) -> bool:
+        without_labels = message._replace(text=regex.sub(_LABEL, ":guilabel:`_`", message.text))
+        return super().keeps(without_labels, regex.sub(_LABEL, ":guilabel:`_`", translation), context)
 
     def restore(self, source: Sequence[Cell], translation: Sequence[Cell], message: Message) -> None:
         """Inline markup counts only where it is set off from the text. An escaped space does that unseen."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import regex
 
+from nsst.text.syntaxes.attributes import with_shown_values, without_shown_values
 from nsst.text.syntaxes.message import Message, SyntaxContext
 from nsst.text.syntaxes.syntax import Mark, Syntax, Tag, around, paired, whole
 
@@ -24,6 +25,9 @@ class Shortcodes(Syntax):
     clue = regex.compile(r"\[|\{\{[<%]")
 
     def marks(self, message: Message, context: SyntaxContext) -> Iterator[Mark]:
+        return (with_shown_values(mark, message.text) for mark in self._tags(message))
+
+    def _tags(self, message: Message) -> Iterator[Mark]:
         matches = list(_SHORTCODE.finditer(message.text))
         yield from (Mark.of(match, "word") for match in matches if match["hugo"])
         yield from _numbered([match for match in matches if match["numbered"]], message.text)
@@ -48,8 +52,8 @@ class Shortcodes(Syntax):
         """Whether two numbered codes count as a pair depends on their spacing, which may change."""
 
         def codes(text: str) -> list[str]:
-            marks = self.marks(message._replace(text=text), context)
-            return sorted(text[mark.start : mark.end] for mark in marks)
+            marks = self._tags(message._replace(text=text))
+            return sorted(without_shown_values(text[mark.start : mark.end]) for mark in marks)
 
         return codes(message.text) == codes(translation)
 

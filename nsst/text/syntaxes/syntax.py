@@ -36,6 +36,7 @@ class Mark(NamedTuple):
     name: str = ""  # the same for `open` and its `close`; else free for the syntax to know its marks by
     reads_as: str | None = None  # the character of a `spelling`, or what a reader sees of a `word`
     template: tuple[str | Branch, ...] = ()  # for a `word` with messages inside, what it is written from
+    caveat: str = ""  # what its translation lacks, for the reviewer
 
     @classmethod
     def of(cls, match: regex.Match, role: Role, name: str = "", reads_as: str | None = None) -> "Mark":
@@ -58,6 +59,16 @@ def with_neighbours(cells: Sequence[Cell]) -> Iterator[tuple[Cell, Cell, Cell]]:
     """Each cell between the one before it and the one after it. Beyond the edges are empty cells."""
     padded = [Cell("", ""), *cells, Cell("", "")]
     return zip(padded, cells, padded[2:], strict=False)
+
+
+def unquote_markup(translation: Sequence[Cell], start: str, message: Message) -> None:
+    """Any message may be read by FormatJS, for which the apostrophe of `l'{item}` or `l'<b>` starts a quotation.
+
+    A new one before markup with this `start` becomes `’`. Quotes that the source has there too stay.
+    """
+    for _, cell, after in with_neighbours(translation) if f"'{start}" not in message.text else ():
+        if cell.is_new and cell.text == "'" and after.text.startswith(start):
+            cell.text = "’"
 
 
 class Syntax:

@@ -1,6 +1,8 @@
 """The one list of the syntaxes."""
 
 from nsst.text.syntaxes.accelerators import Accelerators
+from nsst.text.syntaxes.attributes import AttributeValue
+from nsst.text.syntaxes.bars import Bars
 from nsst.text.syntaxes.braces import Braces
 from nsst.text.syntaxes.colon_names import ColonNames
 from nsst.text.syntaxes.columns import Columns
@@ -12,10 +14,15 @@ from nsst.text.syntaxes.printf import Printf
 from nsst.text.syntaxes.rst import ReStructuredText
 from nsst.text.syntaxes.shortcodes import Shortcodes
 from nsst.text.syntaxes.syntax import Syntax
+from nsst.text.syntaxes.templates import Templates
+from nsst.text.syntaxes.wikitext import Wikitext
 
 # Each reads what those above it have left, so the more distinctive come first: POD's `I<option>` is no HTML tag.
 SYNTAXES: tuple[Syntax, ...] = (
+    Templates(),
     Icu(),
+    Wikitext(),
+    Bars(),
     ReStructuredText(),
     Pod(),
     Html(),
@@ -26,4 +33,5 @@ SYNTAXES: tuple[Syntax, ...] = (
     ColonNames(),
     Columns(),
     Accelerators(),
+    AttributeValue(),
 )

@@ -4,15 +4,17 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from nsst.text.markup import Code, Piece, Segment, bare
+from nsst.text.markup import Code, Piece, Segment, bare, visible
 from nsst.text.offsets import Span, SpanLink, counterparts
 from nsst.text.syntaxes.message import Leftover, Message, SyntaxContext
 from nsst.text.syntaxes.translating import TranslatedSegment, translate_message
 from nsst.text.tagged import with_reviewed_markup
-from nsst.translation.results import Translation
+from nsst.translation.results import MACHINE, Translation
 from nsst.translation.tags.projection import placed
 
 _EMPTY_ELEMENT = re.compile(r"<([\w:.-]+)[^<>]*>\s*</\1>")
+# What the formats and the syntaxes call a link.
+_LINK = re.compile(r"(?:format )?(?:a|<a>|\[|\[url|link|hyperlink|u?link|xref|ref|reStructuredText)")
 
 # Takes bare text, what its stand-ins stand for, and whether links are needed.
 TranslateText = Callable[[str, Sequence[str], bool], Translation]
@@ -29,7 +31,46 @@ def translate_segment(segment: Segment, translate: TranslateText) -> tuple[Seque
     if not codes:
         return [translation.text], translation
     pieces = placed(segment, translation.text, translation.links, lambda words: translate(words, (), False).text)
+    if _has_emptied_link(pieces, segment):
+        return _with_links_apart(segment, translate), translation._replace(origin=MACHINE)
     return pieces, translation
+
+
+def _links(pieces: Sequence[Piece]) -> Iterator[slice]:
+    """Where the outermost links stand, each with its two codes."""
+    openings = []
+    for position, piece in enumerate(pieces):
+        if isinstance(piece, Code) and _LINK.fullmatch(piece.name):
+            if piece.role == "open":
+                openings.append(position)
+            elif piece.role == "close" and openings:
+                start = openings.pop()
+                yield from [] if openings else [slice(start, position + 1)]
+
+
+def _has_emptied_link(translation: Sequence[Piece], segment: Segment) -> bool:
+    """Two links may have become one word, as `File` and `Name` do in German."""
+
+    def count_with_text(pieces: Sequence[Piece]) -> int:
+        return sum(bool(bare(pieces[link]).strip()) for link in _links(pieces))
+
+    return count_with_text(translation) < count_with_text(segment)
+
+
+def _with_links_apart(segment: Segment, translate: TranslateText) -> list[Piece]:
+    """Each link is a word of the sentence, and its text is translated on its own."""
+    outer = list(segment)
+    translated_links = {}
+    for link in reversed(list(_links(segment))):
+        opening, *content, closing = segment[link]
+        assert isinstance(opening, Code)
+        outer[link] = [opening._replace(role="word", text=visible(content))]
+        words = translate_segment(tuple(content), translate)[0]
+        translated_links[opening.source] = [opening, *(words if bare(words).strip() else content), closing]
+    pieces: list[Piece] = []
+    for piece in translate_segment(tuple(outer), translate)[0]:
+        pieces += translated_links.get(piece.source, [piece]) if isinstance(piece, Code) else [piece]
+    return pieces
 
 
 class MarkedTranslation(NamedTuple):

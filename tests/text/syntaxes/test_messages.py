@@ -139,7 +139,7 @@ def test_only_language_is_translated(text, flags, expected):
         "The set {a, b, c} is small",
         "One sentence.  Another, with a  slip.",
         "A long sentence that is wrapped\nat its end.",
-        "a | b | c",
+        "a || b",
     ],
 )
 def test_prose_has_no_marks(text):
@@ -155,7 +155,8 @@ def test_a_flag_turns_accelerators_off():
     ("target", "expected"),
     [
         ("ja", "=0 {NONE} other {FILES #}"),
-        ("ru", "=0 {NONE} one {FILES #} few {FILES #} many {FILES #} other {FILES #}"),
+        ("fr", "=0 {NONE} one {FILE A} many {FILES #} other {FILES #}"),
+        ("ru", "=0 {NONE} =1 {FILE A} one {FILES #} few {FILES #} many {FILES #} other {FILES #}"),
         ("pl", "=0 {NONE} one {FILE A} few {FILES #} many {FILES #} other {FILES #}"),
         ("xx", "=0 {NONE} one {FILE A} other {FILES #}"),
     ],

@@ -18,10 +18,13 @@ from nsst.text.syntaxes.translating import translate_message
 WORDS = ["file", "Open", "the", "cut", "5", "字", "é"]
 # What each parser looks for, whole and in parts.
 FRAGMENTS = {
+    "Templates": ["{% if a %}", "{%", "%}", "{{#a}}", "{{", "}}", "<%", "%>", "{% url a %}", "{#if a}"],
     "Icu": [
         *["{n,plural,one{", "{g, select,", "{0,choice,0#", "offset:1 ", "}other {", "=0{", "}}", "|1<"],
         *["#", "'", "''", "{n}", "{d,date,a}", "{n,plural,one{a} other{# b}}", "{g,select,other{c}}"] * 3,
     ],
+    "Wikitext": ["{{PLURAL:$1|", "{{GENDER:|a|b}}", "|", "}}", "1=", "[[a|", "]]", "[$1 ", "]", "$1"],
+    "Bars": ["|", " | ", "||", "{0} ", "[2,*] ", "(", ")", "\\"],
     "ReStructuredText": [":ref:`", "`", "``", "`_", " <a>", "|", "_", "[1]_", "::", ".. a::", ":param a:", "\\"],
     "Pod": ["B<", "I<", "C<< ", " >>", ">", "L<", "|", "E<lt>", "X<", "Z<>", "(1)", "--a", "</b>"],
     "Html": ["<b>", "</b>", "<p>", "<a href='", "'>", "<", ">", "<!--", "-->", "<?php", "?>", "<sup>", "</sup>", "]]>"],
@@ -32,6 +35,7 @@ FRAGMENTS = {
     "ColonNames": [":", ":name", "::", "/", "(", "_"],
     "Columns": ["\n", "\n  ", "   ", "\t", "\r\n", "-f,", "--a=B", ":", ",", "- ", "aa bb cc dd\nee"],
     "Accelerators": ["&", "_", "~", "&&", "(&A)", "&amp;", "...", "…", "&1"],
+    "AttributeValue": ['"', "'", "$A$", "\\(", "\\)", "@a", "=", "~a", "{", "}", "f(", ")", "[%", "%]", "$$", "`"],
 }
 COMMON = [" ", " ", " ", ".", "\ufdd1", "\u0301", "\0", "\U000f0000"]
 FLAGS = sorted({flag for syntax in SYNTAXES for flag in syntax.flags})

@@ -9,11 +9,14 @@ from markdown_it.token import Token
 
 from nsst.documents.document import Editor
 from nsst.documents.formats.markdown.parser import parse_blocks, parse_inline
+from nsst.documents.splicing import Splice, spliced
 from nsst.documents.tree import TextNode
 from nsst.text.markup import Code, Piece, visible
 from nsst.text.notes import is_note_mark
+from nsst.text.offsets import Span
 from nsst.text.scripts import ANY_LETTER
-from nsst.text.syntaxes.html import HTML_BLOCKS
+from nsst.text.syntaxes.attributes import shown_values
+from nsst.text.syntaxes.html import HTML_BLOCKS, NOT_TO_TRANSLATE
 
 _EMPHASIS_TAGS = {"em": "em", "strong": "strong", "s": "del"}
 _HTML_CODE = ("code", "kbd", "samp", "script", "style", "tt", "var")
@@ -24,6 +27,10 @@ _BLOCK_MARK = re.compile(r"^( *\d*)((?<=\d)[.)](?= |$)|(?<!\d)(?:[-+#>=]))", re.
 # A line that starts with a letter, perhaps after such marks, cannot start a block.
 _WRAPPING_PLACE = re.compile(r" (?=[\[(\"„“«*_`]{0,2}[^\W\d_])")
 _NARROWEST = 40
+_MAX_IMAGE_NESTING = 4
+_HAS_ATTRIBUTES = re.compile(r"\s*(?:<\w[^<]*\Z|\{(?:%|\{[<%]|[:#. ]|[\w-]+=))")
+_LINK_TITLE = re.compile(r"""\]\(\S+\s+"([^"]+)"\s*\)\Z""")
+_IN_PLACE_OF = {'"': "”", "'": "’"}
 
 
 class _ShortcutEnd(NamedTuple):
@@ -54,7 +61,13 @@ class Prose:
         """The plainest spelling of the translation that has the same markup; else the source."""
         if not ANY_LETTER.search(self._content):
             return self._content
+        if _image_nesting(self._content) > _MAX_IMAGE_NESTING:
+            editor.skip(self._content, f"its images are nested over {_MAX_IMAGE_NESTING} deep")
+            return self._content
         pieces = self._pieces(self._content)
+        for code in (piece for piece in pieces if isinstance(piece, Code)):
+            if title := _LINK_TITLE.search(_source(code)):
+                editor.skip(title[1], "it is the title of an address")
         counts = editor.counts.copy()
         translation = [self._with_description(piece, editor) for piece in editor.flow(pieces)]
         if _meaning(translation) == _meaning(pieces):
@@ -72,7 +85,9 @@ class Prose:
         return _with_elements(list(_pieces(parse_inline(text, self._definitions))))
 
     def _with_description(self, piece: Piece, editor: Editor) -> Piece:
-        """An image with its description translated."""
+        """An image with its description translated, and a tag with the attributes that people read."""
+        if isinstance(piece, Code) and isinstance(piece.source, str) and _HAS_ATTRIBUTES.match(piece.source):
+            return piece._replace(source=with_attributes_translated(piece.source, editor))
         if isinstance(piece, str) or not isinstance(piece.source, Token):
             return piece
         label = piece.source.content
@@ -113,6 +128,31 @@ class Prose:
         return len(tokens) == 3 and tokens[1].content.split() == text.split()
 
 
+def with_attributes_translated(tag: str, editor: Editor) -> str:
+    """A tag, a shortcode or a list of attributes, with the values that people read translated."""
+    spans = [] if NOT_TO_TRANSLATE.search(tag) else shown_values(tag)
+    return spliced(tag, [Splice(*span, inside_quotes(editor.text(span.of(tag)), span, tag)) for span in spans])
+
+
+def inside_quotes(translation: str, span: Span, text: str) -> str:
+    """The translation of a span of the text, without any new quote of the kind that ends the span."""
+    quote = text[span.end : span.end + 1]
+    is_harmless = quote not in _IN_PLACE_OF or quote in span.of(text)
+    return translation if is_harmless else translation.replace(quote, _IN_PLACE_OF[quote])
+
+
+def _image_nesting(text: str) -> int:
+    """Each level is parsed again with all those inside it."""
+    open_images = [0]
+    deepest = 0
+    for bracket in re.findall(r"!?\[|\]", text) if "![" in text else ():
+        if bracket != "]":
+            open_images.append(open_images[-1] + (bracket == "!["))
+        elif len(open_images) > 1:
+            deepest = max(deepest, open_images.pop())
+    return max(deepest, open_images[-1])
+
+
 def _pieces(tokens: Sequence[Token]) -> Iterator[Piece]:
     is_address = False
     for token in tokens:
@@ -150,7 +190,7 @@ def _code(token: Token, source: str) -> Code:
     if token.type == "hardbreak":
         return Code("break", source)
     role = token.meta.get("role", "word")
-    return Code(role, source, text=source if role == "word" else "")
+    return Code(role, source, token.meta.get("name", ""), source if role == "word" else "")
 
 
 def _with_elements(pieces: list[Piece]) -> list[Piece]:
@@ -166,7 +206,7 @@ def _with_elements(pieces: list[Piece]) -> list[Piece]:
             result[-1] = Code("break", piece.source)
         elif not piece.name.startswith("</"):
             waiting[name].append(len(result) - 1)
-        elif waiting[name] and (name in _HTML_CODE or _ends_note_mark(result, name)):
+        elif waiting[name] and (_is_kept(result[waiting[name][-1]], name) or _ends_note_mark(result, name)):
             start = waiting[name][-1]
             whole = "".join(_source(inner) if isinstance(inner, Code) else _raw(inner) for inner in result[start:])
             result[start:] = [
@@ -180,6 +220,10 @@ def _with_elements(pieces: list[Piece]) -> list[Piece]:
             result[start] = Code("open", _source(result[start]), f"<{name}>")
             result[-1] = Code("close", piece.source, f"<{name}>")
     return result
+
+
+def _is_kept(opening: Piece, name: str) -> bool:
+    return name in _HTML_CODE or NOT_TO_TRANSLATE.search(_source(opening)) is not None
 
 
 def _ends_note_mark(pieces: Sequence[Piece], name: str) -> bool:
