@@ -65,6 +65,7 @@ def _translated(line_translator: LineTranslator, passage: Passage) -> tuple[Edit
     translation = line_translator.message(message)
     if translation.failure or (message.text.strip() and not translation.text.strip()):
         return Edit([], failure=translation.failure or NO_TRANSLATION), translation
+    translation = translation._replace(lost=[message.in_bare_text(span) for span in translation.lost])
     pieces = list(message.pieces(translation.text, content))
     return Edit(pieces, translation.is_remembered, leftovers=translation.leftovers), translation
 
