@@ -36,6 +36,7 @@ class Mark(NamedTuple):
     name: str = ""  # the same for `open` and its `close`; else free for the syntax to know its marks by
     reads_as: str | None = None  # the character of a `spelling`, or what a reader sees of a `word`
     template: tuple[str | Branch, ...] = ()  # for a `word` with messages inside, what it is written from
+    caveat: str = ""  # what its translation lacks, for the reviewer
 
     @classmethod
     def of(cls, match: regex.Match, role: Role, name: str = "", reads_as: str | None = None) -> "Mark":
@@ -60,6 +61,16 @@ def with_neighbours(cells: Sequence[Cell]) -> Iterator[tuple[Cell, Cell, Cell]]:
     return zip(padded, cells, padded[2:], strict=False)
 
 
+def unquote_markup(translation: Sequence[Cell], start: str, message: Message) -> None:
+    """Any message may be read by FormatJS, for which the apostrophe of `l'{item}` or `l'<b>` starts a quotation.
+
+    A new one before markup with this `start` becomes `’`. Quotes that the source has there too stay.
+    """
+    for _, cell, after in with_neighbours(translation) if f"'{start}" not in message.text else ():
+        if cell.is_new and cell.text == "'" and after.text.startswith(start):
+            cell.text = "’"
+
+
 class Syntax:
     """A subclass has a `name`, a `clue` and `marks`. The other members have defaults."""
 
@@ -67,6 +78,7 @@ class Syntax:
     clue: regex.Pattern  # a quick test: a message without a match has no marks
     flags: frozenset[str] = frozenset()  # those by which a file declares this syntax
     is_read_by_program = False  # whether a wrong translation makes a program fail, and not just look wrong
+    is_in_running_text = False  # whether documents have it too, and not only messages
 
     def marks(self, message: Message, context: SyntaxContext) -> Iterable[Mark]:
         """Its marks, in any order. Stand-ins hide those of the syntaxes before it in the table.
