@@ -6,9 +6,9 @@ A *content word* is one that the training translations seldom leave unaccounted 
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -81,6 +81,10 @@ class Meanings:
             "meanings_accounts": self.entries.accounts,
             "meanings_brings": self.entries.brings,
         }
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Lessons take it along to a cluster, but not its caches."""
+        return type(self), tuple(getattr(self, field.name) for field in fields(self))
 
     def look_up(self, words: Iterable[str]) -> tuple[Array, Array]:
         """The lemma of each source word, and its content. Those of an unseen word are UNKNOWN and 0."""

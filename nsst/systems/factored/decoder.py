@@ -23,7 +23,7 @@ from nsst.search.meanings import Meanings
 from nsst.search.request import Request
 from nsst.search.reranker import Reranker
 from nsst.systems.factored.accounts import accounts_of, no_accounts, stranded_options
-from nsst.systems.factored.features import HINT_FEATURES, INVENTED, LOG_PROBABILITIES, STEP_FEATURE_COUNT
+from nsst.systems.factored.features import HINT_FEATURES, INVENTED, LOG_PROBABILITIES, LOST, STEP_FEATURE_COUNT
 from nsst.systems.factored.gaps import request_in_halves, second_half, whole_word
 from nsst.systems.factored.meaning_counts import learn_meanings
 from nsst.systems.factored.model import FactoredModel, word_pairs_of
@@ -110,7 +110,7 @@ class FactoredDecoder(Decoder):
         states = self._tagger.states_of(request.words_as_read)
         request, starts = request_in_halves(request, self._has_rules)
         options = self._collector.options(request)
-        accounts = accounts_of(self.meanings, request, starts, options) if self.meanings else no_accounts(options)
+        accounts = self._accounts(request, starts, options, weights)
         options.features[:, INVENTED] = accounts.invents
         begin_step("network")
         search_input = self._search_input(request, np.repeat(states, np.diff(starts)), options, accounts, weights)
@@ -135,6 +135,12 @@ class FactoredDecoder(Decoder):
 
     def _has_rules(self, word: str) -> bool:
         return self._collector.source_id(word) >= 0
+
+    def _accounts(self, request: Request, starts: Array, options: Options, weights: Array) -> Accounts:
+        """An older model gives them no weight, and so is spared learning its meanings until it meets a fixed span."""
+        is_needed = request.fixed or weights[LOST] or weights[STEP_FEATURE_COUNT + INVENTED]
+        meanings = self.meanings if is_needed else None
+        return accounts_of(meanings, request, starts, options) if meanings else no_accounts(options)
 
     def _search_input(
         self, request: Request, states: Array, options: Options, accounts: Accounts, weights: Array

@@ -1,5 +1,6 @@
 """No word vanishes and none is invented, on a model-written language that joins two nouns into a compound."""
 
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -148,6 +149,7 @@ def test_a_lessons_compound_is_advised_only_with_both_its_words(passes):
     advisor = lessons(passes, "acme feedback ||| Acme-Feedback:0")
     assert hinted(advisor, "Acme opens file .") == set()
     assert hinted(advisor, "open Acme feedback .") == {"Acme-Feedback"}
+    assert hinted(pickle.loads(pickle.dumps(advisor)), "Acme opens file .") == set()
 
 
 def test_a_free_translation_stands_or_falls_as_a_whole(passes):
