@@ -39,6 +39,10 @@ def _job(context: Context, choice: Choice) -> Job:
     dev = {"source": source, "target": target}
     if "input" not in context.paths and source.suffix == ".original":
         dev["reference"] = layout.split("dev", "reference")
+    if "input" not in context.paths:
+        dev["prepared source"] = layout.split("dev", settings.source)
+        dev["training source"] = layout.split("train", settings.source)
+        dev["training target"] = layout.split("train", settings.target)
     unused = ["weights", "confidence", *([] if "reference" in dev else ["preparation"])]
     files = {role: path for role, path in context.with_explicit(choice.files).items() if role not in unused}
     output = context.paths.get("output", choice.files["weights"])
@@ -49,7 +53,7 @@ def _job(context: Context, choice: Choice) -> Job:
     new = unweighted(output, system.features) if output.is_file() else []
     outdated = f"it is outdated: the weights lack the feature {', '.join(new)}" if new else None
     outputs = [output] if context.is_standalone else [output, layout.confidence(choice.configuration)]
-    return Job(choice.configuration.model, files | dev, outputs, reads, work, revision=6, outdated=outdated)
+    return Job(choice.configuration.model, files | dev, outputs, reads, work, revision=7, outdated=outdated)
 
 
 def _tune(choice: Choice, context: Context, job: Job) -> None:

@@ -1,7 +1,9 @@
 """The dev set as `tune` uses it: read, translated with given weights, and scored."""
 
-from collections.abc import Callable, Iterator, Sequence
+import logging
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +17,7 @@ from nsst.pipeline.context import Context, Job, progress
 from nsst.pipeline.tuning.loop import Dev
 from nsst.pipeline.tuning.measures import MEASURES, CountedTokens, Measure, suitable_measure
 from nsst.pipeline.tuning.pool import Decoded, Pool, pool_of
+from nsst.pipeline.tuning.wordiness import usual_lines
 from nsst.review.confidence.labelling import LabelledSentence, labelled
 from nsst.review.lessons.simulation import Simulation
 from nsst.translation.guidance import Guidance, SearchOptions
@@ -22,6 +25,8 @@ from nsst.translation.line_translator import LineTranslator
 from nsst.translation.parallel import Call
 from nsst.translation.sentences import prepared_text
 from nsst.translation.translator import Translator
+
+log = logging.getLogger(__name__)
 
 # So many lines are translated to choose the measure.
 _SAMPLE = 60
@@ -61,6 +66,11 @@ class DevSet:
             self.references = [" ".join(words) for words in targets]
         else:
             self.references = list(read_lines(inputs["reference"], verbatim=True))
+        if "training source" in inputs:
+            usual = _usual_lines(context, inputs, targets)
+            self.sources = [self.sources[line] for line in usual]
+            self.references = [self.references[line] for line in usual]
+            targets = [targets[line] for line in usual]
         self._scoring = Scoring.of(settings.target, self.is_prepared or settings.profile != "unicode", self.references)
         self._counted = CountedTokens(self._scoring.tokens)
         self._lines = list(
@@ -117,6 +127,23 @@ class DevSet:
         view = partial(_draft, self.measure, self._counted)
         each = partial(simulation.map, call) if simulation else call.map
         return progress(each(view, lines, self.workers), total=len(lines), desc="dev")
+
+
+def _usual_lines(context: Context, inputs: Mapping[str, Path], targets: Sequence[Sequence[str]]) -> list[int]:
+    def lengths(role: str, language: str) -> Array:
+        return np.fromiter(map(len, read_tokens(context, inputs[role], language)), int)
+
+    settings = context.settings
+    source_lengths = lengths("prepared source", settings.source)
+    require_same_length(inputs["prepared source"], len(source_lengths), inputs["target"], len(targets))
+    read = lengths("training source", settings.source).sum()
+    written = lengths("training target", settings.target).sum()
+    usual = usual_lines(source_lengths, np.array(list(map(len, targets))), written / max(read, 1))
+    if len(usual) < len(targets):
+        log.info(
+            "dev is wordier than the training pairs; its %d wordiest lines are left out", len(targets) - len(usual)
+        )
+    return usual
 
 
 def _draft(measure: Measure, counted: CountedTokens, line_translator: LineTranslator, line: _DevLine) -> DevTranslation:
