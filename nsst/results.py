@@ -19,10 +19,10 @@ class Link(NamedTuple):
 class Step(NamedTuple):
     """One step of the transducer, in its own units: compounds are split, and nothing is recased or respaced."""
 
-    state: int
+    state: int | str  # a name only where a rule file or a file of states gives one
     word: str
     assignment: str  # as in a rule file: (x1 "read" x2)
-    next_state: int
+    next_state: int | str
     registers: list[list[str]]  # the words in each, after the step
 
 
@@ -49,6 +49,14 @@ class WordConfidence(NamedTuple):
     start: int
     end: int
     confidence: float
+
+
+class Finding(NamedTuple):
+    """What a check has found in a translation."""
+
+    severity: str  # "error" if a program or a file cannot use the translation, else "warning"
+    kind: str  # such as "placeholder", "number" or "term"
+    reason: str  # a clause about the translation, such as "it lacks %d"
 
 
 class Review(NamedTuple):
