@@ -57,3 +57,10 @@ def page(browser):
         assert page.title() == "nsst"
     assert not errors
     assert all(url.startswith(("data:", "blob:", "http://127.0.0.1:")) for url in requests)
+
+
+@pytest.fixture
+def stopped_clock(page):
+    """In all tabs, time passes only when the test says so."""
+    page.clock.install(time=0)
+    page.clock.pause_at(3600)

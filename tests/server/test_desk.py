@@ -2,47 +2,10 @@
 
 import pytest
 from playwright.sync_api import expect
+from reviewer import PAGE, PAUSE, READING, SOURCES, Desk, HeldRequests
 from serving import ENGLISH, GERMAN, Server, translation_of
 
-SOURCES = [
-    GERMAN,
-    "Der Lehrer hat das <b>Xylofon</b> gelesen.",
-    "Die Ärztin hat das Xylofon gelesen.",
-    "Der Fahrer gibt eine Geige zurück.",
-]
-PAGE = "".join(f"<p>{source}</p>" for source in SOURCES)
-
-
-class Desk:
-    """The page with a document open and drafted. A draft that comes after a lesson is not marked as changed."""
-
-    def __init__(self, page, url, name="a.html", content=PAGE):
-        self.page = page
-        self.field = page.locator("#target")
-        self.rest = page.locator("#suggestion")
-        self.news = page.locator("#news")
-        page.goto(url)
-        expect(page.get_by_label("Translate")).not_to_be_empty()
-        page.locator("#file").set_input_files({"name": name, "mimeType": "text/plain", "buffer": content.encode()})
-        expect(self.field).to_be_focused()
-        expect(self.row(1).locator(".state")).not_to_be_empty()
-        expect(page.locator(".awaited")).to_have_count(0)
-
-    def row(self, number):
-        return self.page.locator(f'.segment[data-index="{number - 1}"]')
-
-    def press(self, *keys):
-        for key in keys:
-            self.page.keyboard.press(key)
-
-    def confirm(self, text):
-        self.field.fill(text)
-        self.press("Enter")
-
-    def downloaded(self):
-        with self.page.expect_download() as download:
-            self.page.get_by_role("button", name="Download", exact=True).click()
-        return download.value.path().read_text()
+pytestmark = pytest.mark.usefixtures("stopped_clock")
 
 
 def test_the_whole_way_by_keyboard(page, learner):
@@ -53,7 +16,9 @@ def test_the_whole_way_by_keyboard(page, learner):
 
     # She types, and the rest follows.
     desk.press(*"She")
+    desk.wait(PAUSE)
     expect(desk.rest).to_have_text("She has read the book.")
+    desk.wait(READING)
     desk.press("Tab")
     expect(desk.field).to_have_value("She has ")
     desk.press("Enter")
@@ -73,7 +38,7 @@ def test_the_whole_way_by_keyboard(page, learner):
     )
 
     # She takes it back, and her text is still there.
-    desk.field.press("Control+z")
+    desk.press("Control+z")
     expect(desk.row(3).locator(".target")).to_contain_text("Xylofon")
     expect(desk.row(3).locator(".state")).not_to_contain_text("Changed")
     expect(desk.field).to_have_value("The teacher has read the <1>xylophone</1>.")
@@ -143,6 +108,7 @@ def test_a_server_that_stops_and_comes_back_wanting_a_key(page, exported, tmp_pa
         desk.field.fill("Typed meanwhile")
 
         server.start("--api-key", "secret")
+        desk.wait(2000)
         page.get_by_label("API key").fill("secret")
         page.get_by_label("API key").press("Enter")
         expect(desk.row(2).locator(".state")).to_have_text("✓ Learned")
@@ -153,13 +119,14 @@ def test_a_server_that_stops_and_comes_back_wanting_a_key(page, exported, tmp_pa
 
 def test_late_and_lost_answers_harm_nothing(page, learner):
     desk = Desk(page, learner)
-    held = []
-    page.route("**/desk/complete", lambda route: held.append(route))
-    with page.expect_request("**/desk/complete"):
-        desk.press(*"She")
+    completions = HeldRequests(page, "desk/complete")
+    desk.press(*"She")
+    desk.wait(PAUSE)
+    late = completions.next()
     desk.press(*" owns it", "Tab")
+    desk.wait(3000)
     expect(page.get_by_role("alert")).to_contain_text("The server is slow")
-    held[0].fulfill(json={"text": "She is late."})
+    late.fulfill(json={"text": "She is late."})
     expect(desk.field).to_be_focused()
     expect(desk.rest).to_have_text("She owns it")
 

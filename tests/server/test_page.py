@@ -30,6 +30,22 @@ def test_pointing_at_a_word_on_either_side_marks_its_counterpart(page):
     expect(page.locator("#translation .pointed")).to_have_text("book")
 
 
+def test_a_word_without_a_counterpart_says_so(page):
+    links = [{"source": [0, 2], "target": [0, 2]}, {"source": [3, 6], "target": [2, 2]}]
+    analysis = {"text": "He reads.", "score": 0, "alignment": links, "run": []}
+    page.route("**/analyse", lambda route: route.fulfill(json=[analysis]))
+    page.get_by_label("Text").fill(GERMAN)
+    for word in ("hat", "Buch"):
+        page.locator("#backdrop .word", has_text="Er").hover(force=True)
+        expect(page.locator("#translation .pointed")).to_have_text("He")
+        page.locator("#backdrop .word", has_text=word).hover(force=True)
+        expect(page.locator("#origin")).to_have_text(f"{word} has no counterpart in the translation")
+        expect(page.locator(".pointed")).to_have_text([word])
+    page.locator("#translation .word", has_text="reads").hover()
+    expect(page.locator("#origin")).to_have_text("reads has no counterpart in the text")
+    expect(page.locator("#text-legend .doubtful")).to_be_visible()
+
+
 def test_the_chosen_line_keeps_the_run_and_a_far_word_is_brought_into_view(page):
     page.get_by_label("Text").fill("Der Lehrer.\n" + "Die Geige.\n" * 40 + GERMAN)
     expect(page.locator("#translation")).to_have_attribute("aria-busy", "false")
@@ -91,16 +107,46 @@ def test_with_inflection_a_term_matches_in_any_casing_and_a_translation_can_be_f
     expect(page.locator("#terms li")).to_contain_text(["buch → never book", "buch → tome"])
 
 
-def test_switching_the_direction_makes_the_translation_the_text(page, server):
+def test_without_inflection_further_entries_are_shown_as_inactive_and_kept(page):
+    page.get_by_label("Text").fill(GERMAN)
+    page.get_by_label("Inflect").check()
+    for meaning in ("tome", "volume", "!book"):
+        add_term(page, "Buch", meaning)
+    page.get_by_label("Inflect").uncheck()
+    inactive = page.locator("#terms li", has_text="inactive")
+    expect(inactive).to_contain_text(["tome", "never book"])
+    expect(page.locator("#translation")).to_have_text("He has read the volume.")
+    add_term(page, "Buch", "novel")
+    expect(inactive).to_contain_text(["tome", "volume", "never book"])
+    expect(page.locator("#translation")).to_have_text("He has read the novel.")
+    page.get_by_label("Inflect").check()
+    expect(page.locator("#terms li")).to_have_count(4)
+    expect(inactive).to_have_count(0)
+
+
+def test_switching_the_direction_makes_the_translation_the_text_and_keeps_what_she_typed(page):
     both = [{"code": "de", "name": "German", "targets": ["en"]}, {"code": "en", "name": "English", "targets": ["de"]}]
     page.route("**/languages", lambda route: route.fulfill(json=both))
     page.reload()
-    page.get_by_label("Text").fill(GERMAN)
+    text = page.get_by_label("Text")
+    switch = page.get_by_role("button", name="Switch the direction")
+    text.fill(GERMAN)
     expect(page.locator("#translation")).to_have_text(ENGLISH)
-    page.get_by_role("button", name="Switch the direction").click()
-    expect(page.get_by_label("Text")).to_have_value(ENGLISH)
+    switch.click()
+    expect(text).to_have_value(ENGLISH)
     page.reload()
     expect(page.get_by_label("Translate")).to_have_value("en de")
+    switch.click()
+    expect(text).to_have_value(GERMAN)
+
+    # Once she has typed in both directions, both texts are kept.
+    expect(page.locator("#translation")).to_have_attribute("aria-busy", "false")
+    switch.click()
+    text.fill("Her own.")
+    page.get_by_role("button", name=f"Bring back “{GERMAN}”").click()
+    expect(text).to_have_value(GERMAN)
+    expect(page.get_by_label("Translate")).to_have_value("de en")
+    expect(page.locator("#set-aside button")).to_have_text(["Bring back “Her own.”"])
 
 
 def test_code_and_limits_are_told_in_plain_words(page):
@@ -144,11 +190,12 @@ def test_a_slow_server_leaves_the_old_translation_marked(page):
     expect(page.get_by_role("alert")).to_be_hidden()
 
 
-def test_a_key_is_asked_for(page, guarded):
+def test_a_key_is_asked_for_and_a_wrong_one_is_refused_on_an_empty_page(page, guarded):
     page.goto(guarded)
-    page.get_by_label("Text").fill(GERMAN)
     for key, message in [("wrong", "needs an API key"), ("secret", "does not accept")]:
         expect(page.get_by_role("alert")).to_contain_text(message)
         page.get_by_label("API key").fill(key)
         page.get_by_label("API key").press("Enter")
+    expect(page.get_by_role("alert")).to_be_hidden()
+    page.get_by_label("Text").fill(GERMAN)
     expect(page.locator("#translation")).to_have_text(ENGLISH)

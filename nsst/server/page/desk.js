@@ -1,21 +1,24 @@
 // The desk: one open document, and the reviewer's way through it.
 
 import { placeDetails, problemWith, showDetails } from "./details.js";
-import { keyOf, servedPair } from "./direction.js";
-import { $, counted, figure, tell } from "./dom.js";
+import { isServed } from "./direction.js";
+import { $, counted, figure, isInSight, tell } from "./dom.js";
 import { download } from "./download.js";
 import { Drafter } from "./drafter.js";
 import { callOff, edit, editor, focusField, showSuggestion } from "./editor.js";
-import { guidanceFor } from "./glossary.js";
+import { isRestSeen, noteUnseen, seenText, shownSince } from "./editor.js";
+import { finder } from "./finding.js";
+import { glossary, guidanceFor } from "./glossary.js";
 import { SegmentList } from "./list.js";
 import { showRun } from "./run.js";
 import { Outage, Refusal, ask, server } from "./server.js";
 import { recall, remember } from "./storage.js";
-import { Teacher } from "./teacher.js";
 import { isConfirmed, isLearned, isOpen, shownText } from "./work.js";
 
 const LEARNS_NOTHING =
   "Nothing is learned here: the server was started without --learn. You can still review, confirm and download.";
+const TOO_NEW = "Not confirmed yet: this text has only just appeared. Read it, and confirm again.";
+const WITHOUT_REST = " It has your words only, since the suggestion had just appeared.";
 
 // Lower comes first, and equals stay in the document's order.
 const RANKS = {
@@ -31,6 +34,7 @@ const RANKS = {
 // The editor's nodes wait here while no row holds them.
 const bench = $("field").parentNode;
 const movingNodes = [$("field"), $("details")];
+const narrowScreen = matchMedia("(max-width: 44rem)");
 
 let work = null;
 let list;
@@ -39,21 +43,27 @@ let teacher;
 let headline = ""; // of the news, about her last step
 let changed = new Set(); // the segments whose drafts that step has changed
 let isSortedEarly = false; // before all drafts were there
+let isOutOfTurn = false; // the list was sorted around the active segment, so the next one is at its top
+let hasChosen = false; // whether she went to the active segment herself
+let lastConfirmed = null; // the segment, and whether a suggestion was left out of it
+let closing; // ends the listening to the open document
 
-export function openDesk(openedWork) {
+export function openDesk(openedWork, itsTeacher) {
   work = openedWork;
+  teacher = itsTeacher;
+  closing = new AbortController();
+  lastConfirmed = null;
   list = new SegmentList(work);
   drafter = new Drafter(work, () => list.inView);
-  teacher = new Teacher(work);
-  work.addEventListener("change", ({ target, detail }) => target === work && onChange(detail));
-  list.addEventListener("scroll", () => isServed() && drafter.run());
-  drafter.addEventListener("progress", onProgress);
-  drafter.addEventListener("change", ({ detail }) => {
-    changed.add(detail);
+  listen(work, "change", onChange);
+  listen(list, "scroll", () => isServed(work.summary) && drafter.run());
+  listen(drafter, "progress", onProgress);
+  listen(drafter, "change", segment => {
+    changed.add(segment);
     showNews();
   });
-  teacher.addEventListener("taught", ({ target, detail }) => target === teacher && work && onTaught(detail));
-  teacher.addEventListener("refused", ({ target, detail }) => target === teacher && work && onRefused(detail));
+  listen(teacher, "taught", onTaught);
+  listen(teacher, "refused", onRefused);
   $("name").textContent = work.summary.name;
   $("search").value = "";
   $("order").value = recall("order", "document");
@@ -66,91 +76,122 @@ export function openDesk(openedWork) {
   resume();
 }
 
-/** Resolves when nothing more will be written of the document that was open. */
-export async function closeDesk() {
+export function closeDesk() {
   if (!work) return;
   work = null;
+  closing.abort();
   callOff();
   drafter.stop();
   $("run-dialog").close();
   bench.append(...movingNodes);
   list.clear();
-  await teacher.stop();
 }
 
-const isServed = () => Boolean(servedPair(keyOf(work.summary)));
+function listen(target, type, handler) {
+  target.addEventListener(type, ({ detail }) => handler(detail), { signal: closing.signal });
+}
 
 /** Go on with whatever needs the server. */
 function resume() {
   if (!work || !server.settings) return;
   const { source, target } = work.summary;
   const lacksModel = `This server has no model from ${source} to ${target} now. Your work is kept until it has one.`;
-  tell($("learning"), !isServed() ? lacksModel : server.settings.suggestions ? "" : LEARNS_NOTHING);
-  if (!isServed()) return;
+  const hasModel = isServed(work.summary);
+  tell($("learning"), !hasModel ? lacksModel : server.settings.suggestions ? "" : LEARNS_NOTHING);
+  if (!hasModel) return;
   teacher.run();
   drafter.outdate();
 }
 
 /** Sort and filter the list anew, and go to this segment, or else to the first open one. */
-function arrange(wanted) {
+function arrange(wanted, shownAt = performance.now()) {
   const rank = RANKS[$("order").value];
-  const query = $("search").value.trim().toLowerCase();
-  const matches = segment => [segment.source, shownText(segment)].some(text => text.toLowerCase().includes(query));
-  const order = work.segments.filter(matches).sort((a, b) => rank(a) - rank(b));
+  const order = work.segments.filter(finder($("search").value)).sort((a, b) => rank(a) - rank(b));
   isSortedEarly = $("order").value === "doubt" && lackingDrafts() > 0;
+  isOutOfTurn = false;
+  hasChosen = Boolean(wanted);
   bench.append(...movingNodes);
   list.active = null;
   list.show(order);
   $("no-segments").hidden = order.length > 0;
-  if (order.length) activate(order.includes(wanted) ? wanted : (order.find(isOpen) ?? order[0]), "center");
+  if (order.length) activate(order.includes(wanted) ? wanted : (order.find(isOpen) ?? order[0]), "center", shownAt);
 }
 
-function activate(segment, block = "nearest") {
+/** Sort the list anew around the active segment, which stays where it is on the screen. */
+function arrangeAround() {
+  const segment = list.active;
+  const { top } = list.rowOf(segment).getBoundingClientRect();
+  if (!finder($("search").value)(segment)) return;
+  arrange(segment, shownSince());
+  scrollBy(0, list.rowOf(segment).getBoundingClientRect().top - top);
+  isOutOfTurn = true;
+}
+
+function activate(segment, block, shownAt) {
   bench.append(...movingNodes);
   const row = list.activate(segment);
-  edit(work, segment, row.querySelector(".target"));
+  edit(work, segment, row.querySelector(".target"), shownAt);
   placeDetails(row, segment, work.summary);
   row.scrollIntoView({ block });
   remember("place", { id: work.summary.id, index: segment.index });
-  if (isServed()) drafter.run();
+  if (isServed(work.summary)) drafter.run();
 }
 
 function goTo(segment) {
   if (!segment) return;
   if (list.order.includes(segment)) {
-    activate(segment);
+    const row = list.rowOf(segment);
+    activate(segment, "nearest", row && isInSight(row) ? (segment.draftedAt ?? -Infinity) : performance.now());
   } else {
     $("search").value = "";
     arrange(segment);
   }
+  hasChosen = true;
   focusField();
 }
 
 function confirm() {
   const segment = list.active;
-  const text = shownText(segment);
+  if (!segment) return;
+  if (!isInSight($("field"))) {
+    list.rowOf(segment).scrollIntoView({ block: "center" });
+    noteUnseen();
+  }
+  const text = seenText();
+  if (text === null) return announce(TOO_NEW, true);
   const problem = problemWith(text, segment);
   if (problem) return work.update(segment, { problem });
   callOff();
+  lastConfirmed = { segment, lacksRest: text !== shownText(segment) };
   work.confirm(segment, text);
-  announce(`Segment ${segment.index + 1} is confirmed.`);
-  showTally();
-  if (isServed()) teacher.run();
-  if (isSortedEarly) {
-    arrange(null);
-    return focusField();
-  }
+  announce(`Segment ${segment.index + 1} is confirmed.${remarkOn(segment)}`);
+  if (isServed(work.summary)) teacher.run();
   const position = list.order.indexOf(segment);
-  goTo([...list.order.slice(position), ...list.order].find(isOpen) ?? segment);
+  if (isSortedEarly || isOutOfTurn) arrange(null);
+  else goTo([...list.order.slice(position), ...list.order].find(isOpen) ?? segment);
+  hasChosen = false;
+  focusField();
 }
 
-function reopen(segment) {
+const remarkOn = segment => (lastConfirmed?.segment === segment && lastConfirmed.lacksRest ? WITHOUT_REST : "");
+
+function undo() {
+  const segment = work.newest;
   if (!segment) return;
-  work.reopen(segment);
-  announce(`Segment ${segment.index + 1} is open again.`);
-  showTally();
+  work.undo(segment);
+  showTakenBack(segment);
+}
+
+function reopen() {
+  work.reopen(list.active);
+  showTakenBack(list.active);
+}
+
+function showTakenBack(segment) {
+  lastConfirmed = null;
+  announce(`Segment ${segment.index + 1} ${isOpen(segment) ? "is open" : "has its earlier translation"} again.`);
   goTo(segment);
-  if (isServed()) teacher.run();
+  if (isServed(work.summary)) teacher.run();
 }
 
 function onChange(segment) {
@@ -161,29 +202,33 @@ function onChange(segment) {
 }
 
 function onTaught(segment) {
+  if (server.settings.suggestions) drafter.outdate(segment);
+  // The news of a refusal stays.
+  if (segment.problem) return;
   const name = `Segment ${segment.index + 1}`;
   if (isOpen(segment) && segment.taught.length)
     announce(`${name} is open again. Without --learn, nothing is forgotten.`);
   else if (isOpen(segment)) announce(`${name} is open again, and its lesson is forgotten.`);
-  else if (isLearned(segment)) announce(`${name} is learned.`);
-  if (server.settings.suggestions) drafter.outdate(segment);
+  else if (isLearned(segment) && segment.undone && lastConfirmed?.segment !== segment)
+    announce(`${name} has its earlier translation and lesson again.`);
+  else if (isLearned(segment)) announce(`${name} is learned.${remarkOn(segment)}`);
 }
 
 function onRefused(segment) {
   announce(`Segment ${segment.index + 1}: ${segment.problem}`, true);
-  // She has moved on by now. Unless she is typing already, she goes back.
-  if (list.active?.typed === null) goTo(segment);
+  // She goes back only if she has done nothing since she confirmed it.
+  const isIdle = lastConfirmed?.segment === segment && !hasChosen && list.active?.typed === null;
+  if (isIdle) goTo(segment);
 }
 
 function onProgress() {
-  if (!work) return;
   showTally();
   // While she is typing, the list stays as it is until she confirms.
-  if (isSortedEarly && !lackingDrafts() && list.active?.typed === null) {
-    const hadFocus = document.activeElement === $("target");
-    arrange(null);
-    if (hadFocus) focusField();
-  }
+  if (!isSortedEarly || lackingDrafts() || list.active?.typed !== null) return;
+  const focused = document.activeElement;
+  if (hasChosen || isRestSeen()) arrangeAround();
+  else arrange(null);
+  focused.focus({ preventScroll: true });
 }
 
 const lackingDrafts = () => work.segments.filter(segment => isOpen(segment) && !segment.draft).length;
@@ -212,16 +257,19 @@ function showNews() {
   $("news").textContent = headline + sequel;
 }
 
-async function onDownload() {
+async function onDownload(event) {
+  // After a click she goes on typing. A button that is `disabled` would lose the focus.
+  if (event.detail) focusField();
+  if ($("download").ariaDisabled) return;
   const downloaded = work;
-  $("download").disabled = true;
+  $("download").ariaDisabled = "true";
   announce("Writing the document …");
   try {
-    await teacher.run();
+    if (isServed(work.summary)) await teacher.run();
     const { message, isProblem } = await download(downloaded);
     if (work === downloaded) announce(message, isProblem);
   } finally {
-    $("download").disabled = false;
+    $("download").ariaDisabled = null;
   }
 }
 
@@ -242,16 +290,27 @@ async function onShowRun() {
   }
 }
 
+/** On a phone the header and the row's buttons scroll away, so these two go to the bar that stays. */
+function placeButtons() {
+  if (narrowScreen.matches) {
+    $("bottom").append($("download"), $("confirm"));
+  } else {
+    $("heading").append($("download"));
+    $("actions").prepend($("confirm"));
+  }
+}
+
 const neighbour = step => list.order[list.order.indexOf(list.active) + step];
 
 editor.addEventListener("confirm", confirm);
-editor.addEventListener("undo", () => reopen(work.newest));
+editor.addEventListener("undo", undo);
 editor.addEventListener("next", () => goTo(neighbour(1)));
 editor.addEventListener("previous", () => goTo(neighbour(-1)));
 server.addEventListener("ready", resume);
+glossary.addEventListener("change", resume);
 $("confirm").onclick = confirm;
-$("undo").onclick = () => reopen(work.newest);
-$("reopen").onclick = () => reopen(list.active);
+$("undo").onclick = undo;
+$("reopen").onclick = reopen;
 $("download").onclick = onDownload;
 $("show-run").onclick = onShowRun;
 $("search").oninput = () => arrange(null);
@@ -260,7 +319,18 @@ $("order").onchange = () => {
   arrange(null);
 };
 $("segments").onclick = event => {
-  // The click of a button may have moved that button to another row already.
-  const segment = event.target.closest("#details") ? null : list.segmentAt(event.target);
-  if (segment && segment !== list.active && getSelection().isCollapsed) goTo(segment);
+  if (event.target.closest("button, textarea") || !getSelection().isCollapsed) return;
+  const segment = list.segmentAt(event.target);
+  if (segment && segment !== list.active) return goTo(segment);
+  hasChosen = true;
+  focusField();
 };
+$("target").addEventListener("pointerdown", () => (hasChosen = true));
+// A button that took the focus would close a phone's keyboard.
+for (const bar of [$("details"), $("bottom")]) {
+  bar.onmousedown = event => {
+    if (event.target.closest("button")) event.preventDefault();
+  };
+}
+narrowScreen.onchange = placeButtons;
+placeButtons();

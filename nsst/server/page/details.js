@@ -1,7 +1,7 @@
 // What stands below the active segment: its nearest match, how its draft changed, its tags and the buttons.
 
 import { shownDifference } from "./difference.js";
-import { $, button, element, percent, setLanguage, tell } from "./dom.js";
+import { $, button, element, excerpt, percent, setLanguage, tell } from "./dom.js";
 import { dropRest, insert, replaceAll, rest, takeRest, takeWord } from "./editor.js";
 import { doubtMarks, readable } from "./marks.js";
 import { isConfirmed, shownText } from "./work.js";
@@ -14,7 +14,7 @@ const details = $("details");
 export function placeDetails(row, segment, languages) {
   row.append(details);
   setLanguage($("match-source"), languages.source);
-  for (const id of ["match-target", "change-text"]) setLanguage($(id), languages.target);
+  for (const id of ["match-target", "change-text", "kept-text"]) setLanguage($(id), languages.target);
   $("tags").replaceChildren(...segment.codes.map(tagButton));
   $("tags").hidden = !segment.codes.length;
   showDetails(segment);
@@ -24,6 +24,7 @@ export function showDetails(segment) {
   const draft = isConfirmed(segment) ? null : segment.draft;
   tell($("segment-problem"), segment.problem ?? (draft?.failure && `No draft, since ${draft.failure}.`));
   showMatch(segment, draft?.match);
+  showKeptText(segment);
   $("change").hidden = !(draft && segment.firstDraft);
   if (!$("change").hidden) $("change-text").replaceChildren(...shownDifference(segment.firstDraft, draft.text));
   for (const id of ["take-word", "take-rest", "drop-rest"]) {
@@ -50,6 +51,16 @@ export function problemWith(text, segment) {
   return repeated.length ? `Not confirmed: ${repeated.join(" ")} may stand only once.` : null;
 }
 
+/** A text that she has confirmed, if the field shows another. */
+function showKeptText(segment) {
+  const isEdited = isConfirmed(segment) && segment.typed !== null;
+  const text = isEdited ? segment.confirmed : segment.undone;
+  $("kept").hidden = !text || text === shownText(segment);
+  $("kept-title").textContent = isEdited ? "Your confirmed text, which still counts" : "Your text that you took back";
+  $("kept-text").textContent = text;
+  $("use-kept").onclick = () => replaceAll(text);
+}
+
 function showMatch(segment, match) {
   $("match").hidden = !match;
   if (!match) return;
@@ -67,8 +78,7 @@ function showMatch(segment, match) {
 function tagButton({ tag, role, name, text }) {
   const node = button(element("span", "tag", tag), () => insert(tag));
   const label = text || (role !== "close" && /^[a-z][\w:-]*$/i.test(name) ? name : "");
-  const shortened = label.length > LONGEST_LABEL ? `${label.slice(0, LONGEST_LABEL)}…` : label;
-  if (label) node.append(" ", element("bdi", "", shortened));
+  if (label) node.append(" ", element("bdi", "", excerpt(label, LONGEST_LABEL)));
   node.title = label;
   return node;
 }
@@ -87,7 +97,3 @@ function spoken(segment, draft) {
 $("take-word").onclick = takeWord;
 $("take-rest").onclick = takeRest;
 $("drop-rest").onclick = dropRest;
-// A button that took the focus would close a phone's keyboard.
-details.onmousedown = event => {
-  if (event.target.closest("button")) event.preventDefault();
-};

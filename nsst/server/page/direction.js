@@ -10,9 +10,13 @@ export const direction = Object.assign(new EventTarget(), { pair: null });
 export const keyOf = ({ source, target }) => `${source} ${target}`;
 export const servedPair = key => server.pairs.find(pair => keyOf(pair) === key);
 
+/** Whether the server has a model for a document's languages. */
+export const isServed = summary => Boolean(servedPair(keyOf(summary)));
+
 const reverseKey = () => `${direction.pair.target} ${direction.pair.source}`;
 
-function choose(key) {
+/** Translate in the direction that has this key, or else in the server's first. */
+export function choose(key) {
   const old = direction.pair;
   const { source, target } = servedPair(key) ?? server.pairs[0];
   direction.pair = { source, target };

@@ -36,6 +36,13 @@ export function elementUnder(event, selector) {
   return document.elementsFromPoint(event.clientX, event.clientY).find(node => node.matches(selector));
 }
 
+/** Whether any of the node is on the screen, and not under the bars at its top and bottom. */
+export function isInSight(node) {
+  const { top, bottom } = node.getBoundingClientRect();
+  return bottom > Math.max($("top").getBoundingClientRect().bottom, 0) && top < $("bottom").getBoundingClientRect().top;
+}
+
+export const excerpt = (text, length) => ([...text].length > length ? `${[...text].slice(0, length).join("")}…` : text);
 export const figure = number => number.toLocaleString("en");
 export const counted = (number, noun) => `${figure(number)} ${noun}${number === 1 ? "" : "s"}`;
 export const percent = share => `${Math.floor(100 * share + 1e-9)}\u00a0%`;

@@ -1,11 +1,13 @@
 // Having the server write a document's translation, and handing that to the browser.
 
-import { counted } from "./dom.js";
+import { counted, excerpt } from "./dom.js";
 import { guidanceFor } from "./glossary.js";
 import { Outage, Refusal, ask } from "./server.js";
-import { isConfirmed, isOpen } from "./work.js";
+import { isConfirmed, isOpen, isRefused } from "./work.js";
 
 const KEPT_MILLISECONDS = 60_000;
+const EXCERPT_LENGTH = 60;
+const MOST_NAMED = 3;
 
 /** Download the document with her confirmed text, and drafts for the rest. Gives {message, isProblem} to show. */
 export async function download(work) {
@@ -21,7 +23,8 @@ export async function download(work) {
   try {
     const { name, content, rejected } = await ask("desk/write", fields, { file: work.file });
     save(name, content);
-    return { message: report(work, name, rejected), isProblem: rejected.length > 0 };
+    const problems = [...work.segments.filter(isRefused).map(aboutRefused), ...rejected.map(aboutRejected)];
+    return { message: report(work, name, problems), isProblem: problems.length > 0 };
   } catch (error) {
     if (error instanceof Refusal) return { message: `Not downloaded: ${error.message}`, isProblem: true };
     if (!(error instanceof Outage)) throw error;
@@ -37,14 +40,18 @@ function save(name, base64) {
   setTimeout(() => URL.revokeObjectURL(href), KEPT_MILLISECONDS);
 }
 
-function report(work, name, rejected) {
+const aboutRejected = ({ text, reason }) => `Not written, since ${reason}: “${text}”.`;
+const aboutRefused = ({ index, typed, problem }) =>
+  `Segment ${index + 1}, “${excerpt(typed, EXCERPT_LENGTH)}”, is not written. ${problem.replace(/\.?$/, ".")}`;
+
+function report(work, name, problems) {
   const open = work.segments.filter(isOpen).length;
-  const edited = work.segments.filter(segment => segment.typed).length;
+  const edited = work.segments.filter(segment => segment.typed && !isRefused(segment)).length;
   const sentences = [
     `Downloaded ${name}${open ? `, with drafts for ${counted(open, "open segment")}` : ""}.`,
     edited && `It lacks your edits to ${counted(edited, "segment")}, which you have not confirmed.`,
-    ...rejected.slice(0, 3).map(({ text, reason }) => `Not written, since ${reason}: “${text}”.`),
-    rejected.length > 3 && `So it is with ${counted(rejected.length - 3, "more passage")}.`,
+    ...problems.slice(0, MOST_NAMED),
+    problems.length > MOST_NAMED && `So it is with ${counted(problems.length - MOST_NAMED, "more passage")}.`,
   ];
   return sentences.filter(Boolean).join(" ");
 }

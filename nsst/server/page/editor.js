@@ -9,6 +9,8 @@ import { seemsFinished, stepsOf } from "./words.js";
 import { described, isConfirmed, shownText } from "./work.js";
 
 const PAUSE_MILLISECONDS = 60;
+// A key that she presses sooner than this after a text has appeared was on its way already.
+const NOTICING_MILLISECONDS = 400;
 
 /** Sends "confirm", "undo", "next" and "previous" for the keys that mean those. */
 export const editor = new EventTarget();
@@ -21,9 +23,12 @@ let work = null;
 let segment = null;
 let isUntouched = true; // since she came to this segment
 let request = null; // for a suggestion, while one is awaited
+let shownRest = "";
+let restShownAt = 0; // since when she can see it
+let isTaking = false; // whether her last input took words of the suggestion
 
-/** Move the field into a cell, for work on this segment. */
-export function edit(currentWork, currentSegment, cell) {
+/** Move the field into a cell, for work on this segment. She could see its text since `shownAt`. */
+export function edit(currentWork, currentSegment, cell, shownAt) {
   callOff();
   // A segment that she has left empty gets its draft back.
   if (work === currentWork && segment.typed === "") work.type(segment, null, "");
@@ -35,6 +40,22 @@ export function edit(currentWork, currentSegment, cell) {
   setLanguage(frame, work.summary.target);
   cell.replaceChildren(frame);
   showSuggestion();
+  restShownAt = shownAt;
+  isTaking = false;
+}
+
+/** The field has been out of her sight until now. */
+export function noteUnseen() {
+  restShownAt = performance.now();
+}
+
+export const shownSince = () => restShownAt;
+export const isRestSeen = () => performance.now() - restShownAt >= NOTICING_MILLISECONDS;
+
+/** What Enter may confirm: her text, with the rest if she could see it. Null if she relies on a rest that is too new. */
+export function seenText() {
+  if (!rest() || isRestSeen()) return shownText(segment);
+  return isUntouched || isTaking || !field.value ? null : field.value;
 }
 
 export function focusField() {
@@ -45,6 +66,8 @@ export function focusField() {
 export const rest = () => shownText(segment).slice(field.value.length);
 
 export function showSuggestion() {
+  if (rest() !== shownRest) noteUnseen();
+  shownRest = rest();
   const typed = field.value;
   const text = typed + rest();
   let offset = typed.length;
@@ -74,7 +97,7 @@ export const takeRest = () => take(rest());
 
 export function dropRest() {
   callOff();
-  work.type(segment, field.value, "");
+  work.type(segment, field.value === segment.confirmed ? null : field.value, "");
   focusField();
 }
 
@@ -84,13 +107,26 @@ export function callOff() {
 }
 
 function take(text) {
+  const since = restShownAt;
   field.setSelectionRange(field.value.length, field.value.length);
   insert(text);
+  restShownAt = since;
+  isTaking = true;
 }
 
+/** While she types without a pause, she has not seen a new rest, even if her letters happen to follow it. */
 function onInput(event) {
+  const since = restShownAt;
+  const seenRest = isRestSeen() ? shownRest : "";
+  follow(event);
+  if (seenRest.endsWith(rest())) restShownAt = since;
+}
+
+/** Keep her text, and as much of the suggestion as still fits it. */
+function follow(event) {
   callOff();
   isUntouched = false;
+  isTaking = false;
   const typed = field.value;
   const before = shownText(segment);
   const oldRest = segment.typed === null ? "" : segment.rest;

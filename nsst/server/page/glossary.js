@@ -15,17 +15,21 @@ const inflects = pair => recall(`inflect ${keyOf(pair)}`, false);
 /** What each request that translates says: the languages, and their glossary. */
 export function guidanceFor(pair) {
   const languages = { source: pair.source, target: pair.target };
-  const entries = entriesOf(pair);
-  // Without inflection a term has one translation, its newest, and none is forbidden.
-  if (!inflects(pair)) {
-    return { ...languages, glossary: Object.fromEntries(entries.filter(([, meaning]) => !isForbidden(meaning))) };
-  }
+  const entries = activeAmong(entriesOf(pair), pair);
+  if (!inflects(pair)) return { ...languages, glossary: Object.fromEntries(entries) };
   const meanings = new Map();
   for (const [term, meaning] of entries) meanings.set(term, [...(meanings.get(term) ?? []), meaning]);
   return { ...languages, glossary: Object.fromEntries(meanings), inflect: true };
 }
 
 const isForbidden = meaning => meaning.length > 1 && meaning.startsWith("!");
+
+/** Without inflection a term has one translation, its newest, and none is forbidden. */
+function activeAmong(entries, pair) {
+  if (inflects(pair)) return entries;
+  const allowed = entries.filter(([, meaning]) => !isForbidden(meaning));
+  return [...new Map(allowed.map(entry => [entry[0], entry])).values()];
+}
 
 function change(entries) {
   remember(`glossary ${keyOf(direction.pair)}`, entries);
@@ -36,13 +40,19 @@ function change(entries) {
 
 function show() {
   const without = (term, meaning) => entriesOf(direction.pair).filter(([a, b]) => a !== term || b !== meaning);
-  const item = ([term, meaning]) => {
+  const entries = entriesOf(direction.pair);
+  const active = new Set(activeAmong(entries, direction.pair));
+  const item = entry => {
+    const [term, meaning] = entry;
     const remove = button("Remove", () => change(without(term, meaning)));
     remove.setAttribute("aria-label", `Remove ${term}`);
     const [arrow, text] = isForbidden(meaning) ? [" → never ", meaning.slice(1)] : [" → ", meaning];
-    return element("li", "row", element("span", "", element("bdi", "", term), arrow, element("bdi", "", text)), remove);
+    const words = element("span", "", element("bdi", "", term), arrow, element("bdi", "", text));
+    if (active.has(entry)) return element("li", "row", words, remove);
+    return element("li", "row inactive", words, element("span", "badge", "inactive"), remove);
   };
-  $("terms").replaceChildren(...entriesOf(direction.pair).map(item));
+  $("terms").replaceChildren(...entries.map(item));
+  $("inactive-hint").hidden = active.size === entries.length;
   $("inflect").checked = inflects(direction.pair);
   $("inflect-hint").hidden = !inflects(direction.pair);
 }
@@ -69,8 +79,8 @@ $("new-term").onsubmit = event => {
   for (const field of [$("term"), $("meaning")]) field.setCustomValidity(problemWith(field, term, meaning));
   if (!event.target.reportValidity()) return;
   event.target.reset();
-  const isReplaced = entry => entry[0] === term && (entry[1] === meaning || !inflects(direction.pair));
-  change([...entriesOf(direction.pair).filter(entry => !isReplaced(entry)), [term, meaning]]);
+  const isSame = entry => entry[0] === term && entry[1] === meaning;
+  change([...entriesOf(direction.pair).filter(entry => !isSame(entry)), [term, meaning]]);
 };
 $("inflect").onchange = () => {
   if (!direction.pair) return;
@@ -80,3 +90,9 @@ $("inflect").onchange = () => {
   glossary.dispatchEvent(new Event("change"));
 };
 direction.addEventListener("change", show);
+// Another tab has changed it.
+addEventListener("storage", ({ key }) => {
+  if (!direction.pair || !/^nsst (glossary|inflect) /.test(key)) return;
+  show();
+  glossary.dispatchEvent(new Event("change"));
+});

@@ -2,6 +2,7 @@
 
 import { $, element, elementUnder } from "./dom.js";
 import { marked, offsetsIn } from "./marks.js";
+import { wordRanges } from "./words.js";
 
 const HINT = "Point at a word on either side, or use the arrow keys here, to see its counterpart.";
 
@@ -9,6 +10,7 @@ const HINT = "Point at a word on either side, or use the arrow keys here, to see
 export const panes = new EventTarget();
 
 // In the order of the translation. Each has its line's number, and a [start, end] in the whole source and target.
+// A word without a counterpart has a link whose other side is null.
 let links = [];
 let pointed = null;
 
@@ -23,16 +25,24 @@ export function showLines(sources, analyses, marksByLine = []) {
   analyses.forEach((analysis, line) => {
     const inSource = shifted(offsetsIn(sources[line]), source.length);
     const inTarget = shifted(offsetsIn(analysis.text), target.length);
-    for (const link of analysis.alignment.filter(link => link.target[0] < link.target[1])) {
-      links.push({ line, source: link.source.map(inSource), target: link.target.map(inTarget) });
-    }
+    const aligned = analysis.alignment
+      .filter(link => link.source[0] < link.source[1] && link.target[0] < link.target[1])
+      .map(link => ({ line, source: link.source.map(inSource), target: link.target.map(inTarget) }));
+    const unaligned = (side, text, distance) =>
+      wordRanges(text)
+        .map(range => range.map(offset => offset + distance))
+        .filter(range => !aligned.some(link => overlap(link[side], range)))
+        .map(range => ({ line, source: null, target: null, [side]: range }));
+    const written = [...aligned, ...unaligned("target", analysis.text, target.length)];
+    links.push(...written.sort((a, b) => a.target[0] - b.target[0]));
+    links.push(...unaligned("source", sources[line], source.length));
     for (const [start, end, name] of marksByLine[line] ?? []) {
       targetMarks.push([start + target.length, end + target.length, name]);
     }
     source += `${sources[line]}\n`;
     target += `${analysis.text}${analysis.score === null ? "(no run)" : ""}\n`;
   });
-  const wordMarks = side => [...new Map(links.map(link => [link[side][0], [...link[side], "word"]])).values()];
+  const wordMarks = side => [...new Map(rangesOf(links, side).map(range => [range[0], [...range, "word"]])).values()];
   $("backdrop").replaceChildren(...marked(source, wordMarks("source")));
   $("translation").replaceChildren(...marked(target, [...wordMarks("target"), ...targetMarks]));
   point(links[position] ?? null);
@@ -47,33 +57,27 @@ export function unlink() {
 
 const shifted = (offset, distance) => position => offset(position) + distance;
 const holds = ([start, end], offset) => start <= offset && offset < end;
-const linkAt = (side, offset) => links.find(link => holds(link[side], offset));
+const overlap = (range, other) => range[0] < other[1] && other[0] < range[1];
+const rangesOf = (some, side) => some.map(link => link[side]).filter(Boolean);
+const linkAt = (side, offset) => links.find(link => link[side] && holds(link[side], offset));
 const linkOf = (side, span) => span && linkAt(side, Number(span.dataset.start));
 
 /** Mark a link's source word with all that it became. The `far` pane scrolls to show its word. */
 function point(link, far) {
   pointed = link;
-  const related = links.filter(other => other.source[0] === link?.source[0]);
-  const sourceSpans = markSpans(
-    $("backdrop"),
-    related.map(other => other.source),
-  );
-  const targetSpans = markSpans(
-    $("translation"),
-    related.map(other => other.target),
-  );
-  if (!link || !sourceSpans.length) {
-    $("origin").textContent = links.length ? HINT : "";
-    return;
-  }
-  const quoted = (pane, range) => element("bdi", "", pane.textContent.slice(...range));
-  $("origin").replaceChildren(
-    quoted($("translation"), link.target),
-    " comes from ",
-    quoted($("backdrop"), link.source),
-  );
-  if (far !== "source") reveal($("translation"), targetSpans[0]);
-  if (far !== "target") reveal($("source-pane"), sourceSpans[0]);
+  const related = links.filter(other => other === link || (link?.source && other.source?.[0] === link.source[0]));
+  const [sourceSpan] = markSpans($("backdrop"), rangesOf(related, "source"));
+  const [targetSpan] = markSpans($("translation"), rangesOf(related, "target"));
+  $("origin").replaceChildren(...(link ? told(link) : [links.length ? HINT : ""]));
+  if (targetSpan && far !== "source") reveal($("translation"), targetSpan);
+  if (sourceSpan && far !== "target") reveal($("source-pane"), sourceSpan);
+}
+
+function told({ source, target }) {
+  const quoted = (pane, range) => element("bdi", "", $(pane).textContent.slice(...range));
+  if (!target) return [quoted("backdrop", source), " has no counterpart in the translation"];
+  if (!source) return [quoted("translation", target), " has no counterpart in the text"];
+  return [quoted("translation", target), " comes from ", quoted("backdrop", source)];
 }
 
 function markSpans(pane, ranges) {
@@ -116,10 +120,11 @@ $("source").onkeyup = event => {
 $("translation").onpointermove = event => hover(targetLinkUnder(event), "source");
 $("translation").onclick = event => choose(targetLinkUnder(event), "source");
 $("translation").onkeydown = event => {
-  const position = links.indexOf(pointed);
+  const written = links.filter(link => link.target);
+  const position = written.indexOf(pointed);
   const forward = $("translation").matches(":dir(rtl)") ? -1 : 1;
-  const moves = { ArrowRight: position + forward, ArrowLeft: position - forward, Home: 0, End: links.length - 1 };
+  const moves = { ArrowRight: position + forward, ArrowLeft: position - forward, Home: 0, End: written.length - 1 };
   if (!(event.key in moves)) return;
   event.preventDefault();
-  choose(links[Math.min(Math.max(moves[event.key], 0), links.length - 1)], "both");
+  choose(written[Math.min(Math.max(moves[event.key], 0), written.length - 1)], "both");
 };

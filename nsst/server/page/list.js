@@ -61,6 +61,11 @@ export class SegmentList extends EventTarget {
     return this.#rows.get(segment);
   }
 
+  /** Its row, if that has been made. */
+  rowOf(segment) {
+    return this.#rows.get(segment);
+  }
+
   refresh(segment) {
     const row = this.#rows.get(segment);
     if (row) fillRow(row, segment, segment === this.active);

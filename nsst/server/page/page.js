@@ -4,29 +4,25 @@ import { closeDesk, openDesk } from "./desk.js";
 import { $ } from "./dom.js";
 import { connect } from "./server.js";
 import { addressOf, note, showShelf } from "./shelf.js";
+import { putOnDesk, tabs, takeOffDesk } from "./tabs.js";
 import { translateText } from "./text.js";
-import { Work } from "./work.js";
 
-const CLOSING_MILLISECONDS = 1000;
-
-// Two tabs with one document would overwrite each other's work, so the later one takes it over.
-const tabs = new BroadcastChannel("nsst");
+let latestView = 0;
 
 async function showView() {
-  const address = location.hash;
-  // A server that hangs must not keep her from leaving.
-  await Promise.race([closeDesk(), new Promise(resolve => setTimeout(resolve, CLOSING_MILLISECONDS))]);
-  const id = address.startsWith(addressOf("")) ? address.slice(addressOf("").length) : null;
-  if (id) tabs.postMessage(address);
-  const work = id && (await Work.load(id).catch(() => null));
-  if (address !== location.hash) return;
+  const view = ++latestView;
+  closeDesk();
+  takeOffDesk();
+  const id = location.hash.startsWith(addressOf("")) ? location.hash.slice(addressOf("").length) : null;
+  const { work, teacher } = id ? await putOnDesk(id) : {};
+  if (view !== latestView) return;
+  if (id && !work) return leave("This browser does not have that document. Open its file again.");
   for (const part of ["desk", "heading", "tools"]) $(part).hidden = !work;
   for (const part of ["home", "direction"]) $(part).hidden = Boolean(work);
   if (work) {
-    openDesk(work);
+    openDesk(work, teacher);
   } else {
     scrollTo(0, 0);
-    if (id) note("This browser does not have that document. Open its file again.");
     if (!matchMedia("(pointer: coarse)").matches) $("source").focus({ preventScroll: true });
     showShelf();
     translateText();
@@ -34,11 +30,15 @@ async function showView() {
   dispatchEvent(new Event("nsst-view"));
 }
 
-tabs.onmessage = ({ data: address }) => {
-  if (address !== location.hash) return;
-  location.hash = "";
-  note("The document is now open in another tab, with all your work.", "hint");
-};
+/** Go to the list, and say why. The document's address goes too, so that opening its file again changes the address. */
+function leave(reason, className) {
+  history.replaceState(null, "", "#");
+  showView();
+  note(reason, className);
+}
+
+tabs.addEventListener("opened", () => leave("The document is now open in another tab, with all your work.", "hint"));
+tabs.addEventListener("removed", () => leave("The document was removed in another tab.", "hint"));
 addEventListener("hashchange", showView);
 connect();
 showView();

@@ -49,8 +49,9 @@ function translationOf(segment) {
 
 function stateOf(segment) {
   const badge = (label, kind = "") => element("span", `badge ${kind}`, label);
-  if (segment.problem) return [badge("! Not confirmed", "bad")];
-  if (segment.typed !== null) return [badge("✎ Edited")];
+  const kept = isConfirmed(segment) ? [element("span", "remark", "the confirmed text stays")] : [];
+  if (segment.problem) return [badge("! Not confirmed", "bad"), ...kept];
+  if (segment.typed !== null) return [badge("✎ Edited"), ...kept];
   if (isConfirmed(segment)) {
     if (!segment.isSent) return [badge("✓ Confirmed", "good"), element("span", "remark", "not sent yet")];
     return [badge(isLearned(segment) ? "✓ Learned" : "✓ Confirmed", "good")];

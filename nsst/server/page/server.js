@@ -56,8 +56,21 @@ export async function connect() {
     else if (!(error instanceof Outage)) throw error;
     return;
   }
-  report(server.settings.keyRequired && !$("key").value ? "key" : null);
+  await checkKey();
   server.dispatchEvent(new Event("ready"));
+}
+
+/** The settings need no key, so one that is wrong shows only in a request that does. */
+async function checkKey() {
+  if (!server.settings.keyRequired) return report(null);
+  if (!$("key").value) return report("key");
+  try {
+    await ask("detect", { q: "key" });
+    report(null);
+  } catch (error) {
+    if (error instanceof Refusal) report("away");
+    else ignoreOutage(error);
+  }
 }
 
 /** For `catch`: an outage is told by the banner, and a request that was called off needs no word. */

@@ -4,16 +4,25 @@ import { direction, keyOf, servedPair } from "./direction.js";
 import { $, button, counted, element, figure, tell } from "./dom.js";
 import { download } from "./download.js";
 import { Outage, Refusal, ask, server } from "./server.js";
-import { addDocument, listDocuments, removeDocument } from "./storage.js";
+import { addDocument, listDocuments } from "./storage.js";
+import { announceList, remove, settledWork, tabs } from "./tabs.js";
 import { Work } from "./work.js";
 
 const MIB = 1 << 20;
 
 export const addressOf = id => `#desk/${id}`;
 
+/** Items that are there already stay, with their messages and the focus. */
 export async function showShelf() {
   const summaries = await listDocuments().catch(() => []);
-  $("documents").replaceChildren(...summaries.sort((a, b) => b.addedAt - a.addedAt).map(item));
+  const gone = new Map([...$("documents").children].map(node => [node.dataset.id, node]));
+  for (const summary of summaries.sort((a, b) => a.addedAt - b.addedAt)) {
+    if (!gone.has(summary.id)) $("documents").prepend(item(summary));
+    const node = gone.get(summary.id) ?? $("documents").firstChild;
+    node.querySelector(".about p").replaceChildren(...stateOf(summary));
+    gone.delete(summary.id);
+  }
+  for (const node of gone.values()) node.remove();
 }
 
 /** Say something beside the control for files, and bring it into view. */
@@ -26,34 +35,42 @@ export function note(text, className = "problem") {
 
 function item(summary) {
   const link = Object.assign(element("a", "", element("bdi", "", summary.name)), { href: addressOf(summary.id) });
-  const languages = servedPair(keyOf(summary))?.name ?? `${summary.source} to ${summary.target}`;
-  const tally = `${figure(summary.confirmedCount)} of ${counted(summary.segmentCount, "segment")} confirmed`;
   const message = element("p", "");
   message.setAttribute("role", "status");
   const actions = [
     button("Review", () => (location.hash = link.hash)),
     button("Download", () => downloadStored(summary, message)),
-    button("Remove", () => remove(summary)),
+    button("Remove", () => removeStored(summary)),
   ];
   for (const action of actions) action.setAttribute("aria-label", `${action.textContent} ${summary.name}`);
-  const about = element("div", "about", link, element("p", "hint", `${languages} · ${tally}`));
-  return element("li", "row", about, element("div", "row", ...actions), message);
+  const about = element("div", "about", link, element("p", "hint"));
+  const node = element("li", "row", about, element("div", "row", ...actions), message);
+  node.dataset.id = summary.id;
+  return node;
+}
+
+function stateOf(summary) {
+  const languages = servedPair(keyOf(summary))?.name ?? `${summary.source} to ${summary.target}`;
+  const tally = `${figure(summary.confirmedCount)} of ${counted(summary.segmentCount, "segment")} confirmed`;
+  const refused = summary.refusedCount ? [" · ", element("span", "problem", `${summary.refusedCount} refused`)] : [];
+  return [`${languages} · ${tally}`, ...refused];
 }
 
 async function downloadStored(summary, node) {
   node.className = "hint";
   tell(node, "Translating …");
-  const { message, isProblem } = await download(await Work.load(summary.id));
+  const work = await settledWork(summary.id);
+  if (!work) return showShelf();
+  const { message, isProblem } = await download(work);
   node.className = isProblem ? "problem" : "hint";
   tell(node, message);
 }
 
-async function remove(summary) {
+async function removeStored(summary) {
   const work = await Work.load(summary.id);
   const hasWork = work?.segments.some(segment => segment.confirmed !== null || segment.typed);
   if (hasWork && !confirm(`Remove ${summary.name}, with all that you have typed and confirmed in it?`)) return;
-  await removeDocument(summary.id);
-  await showShelf();
+  await remove(summary.id);
   $("file").focus();
 }
 
@@ -74,7 +91,7 @@ async function openFile(file) {
   const progress = note(`Opening ${file.name} …`, "hint");
   try {
     const id = await added(file);
-    await showShelf();
+    announceList();
     return id;
   } catch (error) {
     if (error instanceof Outage) {
@@ -134,6 +151,7 @@ document.ondragover =
       document.body.classList.toggle("dragging", event.type === "dragover");
       if (event.type === "drop") openFiles([...event.dataTransfer.files]);
     };
+tabs.addEventListener("list", showShelf);
 server.addEventListener("ready", () => {
   $("file").accept = server.settings.supportedFilesFormat.join();
   showShelf();

@@ -22,6 +22,10 @@ export function remember(name, value, area = "localStorage") {
   }
 }
 
+/** Whether the server is known to have all that is confirmed in a document. */
+export const isAllSent = id => recall(`sent ${id}`, false);
+export const noteAllSent = (id, isSo) => remember(`sent ${id}`, isSo);
+
 /** Each document's id, name, languages and counts. */
 export const listDocuments = () => read("documents", store => store.getAll());
 
@@ -38,17 +42,22 @@ export async function loadDocument(id) {
 export function addDocument(summary, content) {
   // Otherwise a browser that runs short of room may drop her work.
   navigator.storage?.persist?.();
-  return write(["documents", "contents"], (documents, contents) => {
+  return write(["documents", "contents", "records"], (documents, contents, records) => {
     documents.put(summary);
     contents.put(content, summary.id);
+    records.delete(recordsOf(summary.id));
   });
 }
 
+/** A document that another tab has just removed does not come back. */
 export function saveSummary(summary) {
-  return write(["documents"], documents => documents.put(summary)).catch(warn);
+  return write(["documents"], documents => {
+    documents.count(summary.id).onsuccess = ({ target }) => target.result && documents.put(summary);
+  }).catch(warn);
 }
 
 export function removeDocument(id) {
+  localStorage.removeItem(`${PREFIX}sent ${id}`);
   return write(["documents", "contents", "records"], (documents, contents, records) => {
     documents.delete(id);
     contents.delete(id);
@@ -116,7 +125,15 @@ async function openDatabase() {
     await committed(opened, ["records"], records => records.put(JSON.parse(localStorage.getItem(key))));
     localStorage.removeItem(key);
   }
+  await committed(opened, ["documents", "contents"], dropEntriesWithoutFile);
   return opened;
+}
+
+/** An earlier release could leave such an entry when a document was removed. */
+function dropEntriesWithoutFile(documents, contents) {
+  documents.getAllKeys().onsuccess = ({ target: { result: ids } }) => {
+    for (const id of ids) contents.count(id).onsuccess = ({ target }) => target.result || documents.delete(id);
+  };
 }
 
 function warn() {

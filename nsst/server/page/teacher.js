@@ -1,13 +1,13 @@
 // Bringing the server in step with what is confirmed. She need not wait for it, and it catches up after an outage.
 
 import { Refusal, ask, connect, ignoreOutage, server } from "./server.js";
+import { noteAllSent } from "./storage.js";
 import { described } from "./work.js";
 
 /** Sends "taught" when the server has a segment's new state, and "refused" when it has not; `detail` is the segment. */
 export class Teacher extends EventTarget {
   #work;
   #running = null;
-  #isStopped = false;
 
   constructor(work) {
     super();
@@ -22,16 +22,10 @@ export class Teacher extends EventTarget {
     return this.#running;
   }
 
-  /** Resolves when the request under way has been answered and noted. */
-  stop() {
-    this.#isStopped = true;
-    return this.#running;
-  }
-
   async #sendAll() {
-    while (!this.#isStopped) {
+    while (!this.#work.isClosed) {
       const waiting = this.#work.segments.filter(segment => !segment.isSent);
-      if (!waiting.length) return;
+      if (!waiting.length) return noteAllSent(this.#work.summary.id, true);
       await this.#send(waiting.reduce((first, other) => (other.confirmedAt < first.confirmedAt ? other : first)));
     }
   }
@@ -57,7 +51,7 @@ export class Teacher extends EventTarget {
       if (!isStillSo()) return;
       if (translation === null)
         this.#work.update(segment, { isSent: true, problem: `Not forgotten: ${error.message}` });
-      else this.#work.reopen(segment, `Not confirmed: ${error.message}`);
+      else this.#work.refuse(segment, `Not confirmed: ${error.message}`);
       this.dispatchEvent(new CustomEvent("refused", { detail: segment }));
     }
   }

@@ -1,7 +1,7 @@
 // Translating what is typed into the page, as it is typed.
 
-import { direction } from "./direction.js";
-import { $, counted, figure, setLanguage, tell } from "./dom.js";
+import { choose, direction, keyOf, servedPair } from "./direction.js";
+import { $, button, counted, element, excerpt, figure, setLanguage, tell } from "./dom.js";
 import { glossary, guidanceFor } from "./glossary.js";
 import { panes, showLines, unlink } from "./links.js";
 import { doubtMarks } from "./marks.js";
@@ -10,6 +10,7 @@ import { Refusal, ask, ignoreOutage, server } from "./server.js";
 import { recall, remember } from "./storage.js";
 
 const PAUSE_MILLISECONDS = 150;
+const EXCERPT_LENGTH = 30;
 
 let analyses = [];
 let chosenLine = 0;
@@ -80,9 +81,53 @@ function setCurrent(value) {
   $("translation").setAttribute("aria-busy", !isCurrent);
 }
 
+/** Put another text into the field. One that she has typed is set aside, under the key of its direction. */
+function replaceText(text, isTyped, oldKey) {
+  const kept = $("source").value && recall("text is typed", true) ? { [oldKey]: $("source").value } : {};
+  const others = Object.entries(setAside()).filter(([, other]) => other !== text || !isTyped);
+  remember("texts set aside", { ...Object.fromEntries(others), ...kept });
+  $("source").value = text;
+  rememberText(isTyped);
+  showSetAside();
+}
+
+const setAside = () => recall("texts set aside", {});
+
+function rememberText(isTyped) {
+  remember("text", $("source").value);
+  remember("text is typed", isTyped);
+}
+
+function showSetAside() {
+  const offers = Object.entries(setAside()).filter(([key]) => servedPair(key));
+  const offer = ([key, text]) => {
+    const label = element("span", "", "Bring back “", element("bdi", "", excerpt(text, EXCERPT_LENGTH)), "”");
+    return button(label, () => bringBack(key, text));
+  };
+  $("set-aside").replaceChildren(...offers.map(offer));
+}
+
+function bringBack(key, text) {
+  replaceText(text, true, keyOf(direction.pair));
+  outdate();
+  choose(key);
+  translateText();
+  $("source").focus();
+}
+
+/** The translation becomes the text. If she switches back without having typed, her own text returns. */
+function turnText(old) {
+  const own = setAside()[keyOf(direction.pair)];
+  if (own && !recall("text is typed", true)) return replaceText(own, true, keyOf(old));
+  // A translation that is out of date would take the place of newer text.
+  if (old.target === direction.pair.source && isCurrent && analyses.length) {
+    replaceText(analyses.map(analysis => analysis.text).join("\n"), false, keyOf(old));
+  }
+}
+
 $("source").value = recall("text", "");
 $("source").oninput = () => {
-  remember("text", $("source").value);
+  rememberText(true);
   outdate();
   timer = setTimeout(translateText, PAUSE_MILLISECONDS);
 };
@@ -90,11 +135,8 @@ direction.addEventListener("change", ({ detail: old }) => {
   const { source, target } = direction.pair;
   for (const id of ["source", "backdrop"]) setLanguage($(id), source);
   setLanguage($("translation"), target);
-  // A translation that is out of date would take the place of newer text.
-  if (old?.target === source && isCurrent && analyses.length) {
-    $("source").value = analyses.map(analysis => analysis.text).join("\n");
-    remember("text", $("source").value);
-  }
+  if (old) turnText(old);
+  showSetAside();
   translateText();
 });
 panes.addEventListener("choose", ({ detail: line }) => {

@@ -14,6 +14,13 @@ export function tokensOf(text) {
 
 export const isWord = token => /^[\p{L}\p{N}]/u.test(token);
 
+/** The [start, end] of each word. */
+export function wordRanges(text) {
+  let offset = 0;
+  const ranges = tokensOf(text).map(token => [offset, (offset += token.length)]);
+  return ranges.filter(range => isWord(text.slice(...range)));
+}
+
 /** The text in the steps in which it is accepted: each is a word with the tags, marks and space that cling to it. */
 export function stepsOf(text) {
   const steps = [];
