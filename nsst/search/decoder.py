@@ -10,6 +10,7 @@ from nsst.search.request import Request
 if TYPE_CHECKING:
     from nsst.base.compute.kernel import Array
     from nsst.search.hints import HintSource
+    from nsst.search.meanings import Meanings
     from nsst.search.proposer import Proposer
     from nsst.search.reranker import Reranker
 
@@ -60,6 +61,11 @@ class Decoder(Protocol):
     # Rules from elsewhere were learned on whole words, and get them as they are.
     has_given_rules: bool = False
 
+    @property
+    def meanings(self) -> "Meanings | None":
+        """Which target words account for which source words, if the model can tell."""
+        return None
+
     def decode(self, request: Request, weights: "Array") -> list[Hypothesis]:
         """At most `request.size` hypotheses, best first; none if there is no run."""
 
@@ -94,3 +100,7 @@ class Decoder(Protocol):
     def diagnose(self, words: Sequence[str]) -> list[str]:
         """Why the sentence has no run, as `nsst inspect --why` prints it."""
         return []
+
+    def unpruned(self) -> "Decoder | None":
+        """If its search may lose every run of a sentence: the same model with a search that loses none."""
+        return None
