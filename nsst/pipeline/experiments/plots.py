@@ -3,7 +3,7 @@
 import io
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import cycle
+from itertools import compress, cycle
 from typing import Any, NamedTuple
 
 import matplotlib
@@ -53,13 +53,15 @@ def scores_plot(scores: Mapping[str, SeededScore], metric_name: str) -> Plot:
 
 
 def buckets_plot(lines: Mapping[str, Sequence[float | None]], buckets: Sequence[str], x: str, y: str) -> Plot:
-    """A line for each variant across the named buckets. An empty bucket leaves a gap."""
+    """A line for each variant across the named buckets. Empty buckets are left out."""
+    table = np.array(list(lines.values()), float)
+    is_filled = ~np.isnan(table).all(0)
     with _figure(height=2.6 + 0.18 * len(lines)) as figure:
         axes = figure.subplots()
         drawn = []
-        for values, colour, marker in zip(lines.values(), cycle(_COLOURS), cycle(_MARKERS)):
-            drawn += axes.plot(np.array(values, float), marker=marker, markersize=4, linewidth=1.2, color=colour)
-        axes.set_xticks(range(len(buckets)), buckets)
+        for values, colour, marker in zip(table[:, is_filled], cycle(_COLOURS), cycle(_MARKERS)):
+            drawn += axes.plot(values, marker=marker, markersize=4, linewidth=1.2, color=colour)
+        axes.set_xticks(range(is_filled.sum()), list(compress(buckets, is_filled)))
         axes.set(xlabel=x, ylabel=y)
         axes.grid(axis="y", color="#e4e8ec")
         figure.legend(drawn, list(lines), loc="outside upper center")

@@ -44,27 +44,32 @@ def _rows_of(comparison: Comparison, metric: str) -> Iterator[list[str]]:
         plain, adjusted = p_values or (None, None)
         costs = [f"{cost:.1f}" if metric == "bleu" else "" for cost in scored.costs]
         yield [
-            label_of(comparison, scored),
+            _label_of(comparison, scored),
             METRIC_NAMES[metric],
             _number(score.mean),
             _number(score.mean - baseline.mean if p_values else None),
             _number(score.seed_spread),
             _number(score.test_spread),
-            _number(plain, digits=3),
-            _number(adjusted if len(comparison.variants) > 2 else None, digits=3),
+            _p_value(plain),
+            _p_value(adjusted if len(comparison.variants) > 2 else None),
             _number(scored.on_dev.get(f"dev_{metric}")),
             *costs,
         ]
 
 
-def label_of(comparison: Comparison, scored: ScoredVariant) -> str:
+def _label_of(comparison: Comparison, scored: ScoredVariant) -> str:
     """The variant's name, with its system if the variants have several."""
     has_one_system = len({other.configuration for other in comparison.variants}) == 1
     return scored.variant.name if has_one_system else f"{scored.variant.name} ({scored.configuration.name})"
 
 
-def _number(value: float | None, digits: int = 2) -> str:
-    return "" if value is None else f"{value:.{digits}f}"
+def _number(value: float | None) -> str:
+    return "" if value is None else f"{value:.2f}"
+
+
+def _p_value(value: float | None) -> str:
+    """Never 0, which no test can show."""
+    return "" if value is None else f"{max(value, 0.001):.3f}"
 
 
 def notes_on(comparison: Comparison) -> list[str]:
@@ -147,7 +152,7 @@ def as_latex(comparison: Comparison) -> list[str]:
         r"\usepackage[margin=2cm]{geometry}",
         r"\usepackage{booktabs,graphicx}",
         r"\begin{document}",
-        r"\begin{table}",
+        r"\begin{table}[ht]",
         r"\centering",
         r"\resizebox{\linewidth}{!}{%",
         rf"\begin{{tabular}}{{ll{'r' * (len(header) - 2)}}}",
