@@ -51,7 +51,7 @@ class ScoredVariant:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class VariantComparison:
     """The first variant is the baseline."""
 
     variants: list[ScoredVariant]
@@ -77,7 +77,7 @@ class Comparison:
         return [None, *zip(plain, holm_adjusted(plain), strict=True)]
 
 
-def compare(variants: Sequence[Variant], jobs: int | None = None) -> Comparison:
+def compare(variants: Sequence[Variant], jobs: int | None = None) -> VariantComparison:
     """All runs must be evaluated, and on the same test set."""
     first = variants[0].runs[0]
     chosen = [_reported_result(variant) for variant in variants]
@@ -105,7 +105,7 @@ def compare(variants: Sequence[Variant], jobs: int | None = None) -> Comparison:
         scored.append(
             ScoredVariant(variant, configuration, on_dev, own_paths, translations, own_statistics, scores, costs)
         )
-    return Comparison(scored, scoring, _held_out(first.layout, "test", "original"), references)
+    return VariantComparison(scored, scoring, _held_out(first.layout, "test", "original"), references)
 
 
 def _reported_result(variant: Variant) -> Layer:

@@ -10,7 +10,7 @@ from nsst.base.compute.kernel import Array
 from nsst.base.files.markup import Markup, tag
 from nsst.base.files.text import read_lines
 from nsst.evaluation import breakdown
-from nsst.pipeline.experiments.comparison import Comparison, ScoredVariant
+from nsst.pipeline.experiments.comparison import ScoredVariant, VariantComparison
 from nsst.pipeline.experiments.plots import MOST_LINES, Plot, buckets_plot, scores_plot
 from nsst.pipeline.experiments.table import notes_on, table_rows
 from nsst.pipeline.report.page import Page, folded
@@ -27,7 +27,7 @@ _ByBucket = Sequence[float | None]
 class ComparisonPage(Page):
     """It keeps its plots, by name, for writing them as files too."""
 
-    def __init__(self, comparison: Comparison, failures: Mapping[str, str]) -> None:
+    def __init__(self, comparison: VariantComparison, failures: Mapping[str, str]) -> None:
         super().__init__("Comparison of variants")
         self.plots: dict[str, Plot] = {}
         self._comparison = comparison

@@ -18,8 +18,8 @@ from nsst.base.settings.layout import Layout
 from nsst.errors import NsstError
 from nsst.pipeline.context import Context, progress
 from nsst.pipeline.experiments.grid import SEED_FOLDER, VARIANTS_FOLDER, Variant
-from nsst.pipeline.experiments.sharing import SharedResults, Step, take_over
-from nsst.pipeline.experiments.tasks import LocalProcesses, Task, run_task
+from nsst.pipeline.experiments.sharing import PlannedJob, SharedResults, take_over
+from nsst.pipeline.experiments.tasks import JobTask, LocalProcesses, run_task
 from nsst.pipeline.jobs import all_jobs, remember, stamp_of
 from nsst.pipeline.stage_table import STAGES, speaking_as
 
@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 # A run's own report is seldom read. `nsst report --work-dir` writes it.
 EXPERIMENT_STAGES = [stage for stage in STAGES if stage != "report"]
 
-_RunTasks = Callable[[Sequence[Task]], Iterator[str | None]]
+_RunTasks = Callable[[Sequence[JobTask]], Iterator[str | None]]
 
 
 class _Turn(NamedTuple):
@@ -37,15 +37,15 @@ class _Turn(NamedTuple):
     variant: Variant
     run: Context
     number: int  # of its job among the stage's
-    step: Step
+    planned: PlannedJob
 
     @property
     def name(self) -> str:
         return f"{self.variant.name}, seed {self.run.settings.seed}"
 
     @property
-    def task(self) -> Task:
-        return Task(self.run.layout.root.absolute(), self.run.overrides, self.step.stage, self.number)
+    def task(self) -> JobTask:
+        return JobTask(self.run.layout.root.absolute(), self.run.overrides, self.planned.stage, self.number)
 
 
 def run_variants(experiment: Context, variants: Sequence[Variant]) -> dict[str, str]:
@@ -76,15 +76,15 @@ def explain_variants(experiment: Context, variants: Sequence[Variant]) -> Iterat
         for turns in _rounds(stage, variants, {}):
             total += len(turns)
             for key, group in _groups(turns, results, foreseen).items():
-                step = group[0].step
-                result = None if step.job.outdated else results.find(step, key)
+                planned = group[0].planned
+                result = None if planned.job.outdated else results.find(planned, key)
                 for turn in group:
-                    for output in turn.step.job.outputs:
+                    for output in turn.planned.job.outputs:
                         foreseen[output] = result.digests[output.name] if result else f"{key} {output.name}"
                 if not result:
                     due += 1
                     others = f", and {len(group) - 1} more" if len(group) > 1 else ""
-                    yield f"{step.name}: would run for {group[0].name}{others}"
+                    yield f"{planned.name}: would run for {group[0].name}{others}"
     yield f"{due} jobs would run; the other {total - due} are fresh or shared"
 
 
@@ -112,7 +112,7 @@ def _rounds(stage: str, variants: Sequence[Variant], failures: dict[str, str]) -
         try:
             for run in variant.runs:
                 for number, (direction, job) in enumerate(all_jobs(stage, run)):
-                    turns.append(_Turn(variant, run, number, Step(stage, job, direction)))
+                    turns.append(_Turn(variant, run, number, PlannedJob(stage, job, direction)))
         except NsstError as error:
             _fail(variant, str(error), failures)
     for number in count():
@@ -128,17 +128,19 @@ def _groups(
     """The turns that have work to do, by their keys."""
     groups = defaultdict(list)
     for turn in turns:
-        stage, job, context = turn.step
+        stage, job, context = turn.planned
         awaits_input = any(path in foreseen for path in job.inputs.values())
         if awaits_input or job.outdated or stamp_of(stage, job, context).why_stale():
-            groups[results.key_of(turn.step, foreseen)].append(turn)
+            groups[results.key_of(turn.planned, foreseen)].append(turn)
     return groups
 
 
 def _take_round(turns: Sequence[_Turn], results: SharedResults, run_tasks: _RunTasks, failures: dict[str, str]) -> None:
     groups = _groups(turns, results, {})
-    due = [key for key, (first, *_) in groups.items() if first.step.job.outdated or not results.find(first.step, key)]
-    names = ", ".join(dict.fromkeys(turn.step.job.name for turn in turns))
+    due = [
+        key for key, (first, *_) in groups.items() if first.planned.job.outdated or not results.find(first.planned, key)
+    ]
+    names = ", ".join(dict.fromkeys(turn.planned.job.name for turn in turns))
     log.info("%s: %s", names, f"running {len(due)} for {len(turns)} runs" if due else "fresh")
 
     leaders = [groups[key][0] for key in due]
@@ -146,18 +148,18 @@ def _take_round(turns: Sequence[_Turn], results: SharedResults, run_tasks: _RunT
     for key, leader, failure in zip(due, leaders, outcomes, strict=True):
         if failure:
             for turn in groups.pop(key):
-                _fail(turn.variant, f"{leader.step.name}: {failure}", failures)
+                _fail(turn.variant, f"{leader.planned.name}: {failure}", failures)
         else:
-            results.add(leader.step.context.layout, leader.step.stamp)
+            results.add(leader.planned.context.layout, leader.planned.stamp)
             del groups[key][0]
 
     for key, group in groups.items():
         for turn in group:
-            if result := results.find(turn.step, key):
+            if result := results.find(turn.planned, key):
                 with locked(turn.run.layout.root):
-                    take_over(turn.step, result)
+                    take_over(turn.planned, result)
             else:
-                _fail(turn.variant, f"{turn.step.name}: its files were changed meanwhile; run again", failures)
+                _fail(turn.variant, f"{turn.planned.name}: its files were changed meanwhile; run again", failures)
 
 
 def _require_one_test_set(variants: Sequence[Variant], failures: dict[str, str]) -> None:

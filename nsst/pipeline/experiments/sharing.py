@@ -12,14 +12,14 @@ from nsst.pipeline.context import Context, Job
 from nsst.pipeline.jobs import read_costs, record_cost, stamp_of
 
 
-class Result(NamedTuple):
+class FinishedJob(NamedTuple):
     """A job that has run."""
 
     layout: Layout  # where
     digests: Mapping[str, str | None]  # of its outputs, by name
 
 
-class Step(NamedTuple):
+class PlannedJob(NamedTuple):
     """A job of one run."""
 
     stage: str
@@ -46,7 +46,7 @@ class SharedResults:
     """The jobs that some work directories have done, by all that decides a job's outputs."""
 
     def __init__(self, layouts: Iterable[Layout]) -> None:
-        self._results: dict[tuple[str, str], list[Result]] = {}
+        self._results: dict[tuple[str, str], list[FinishedJob]] = {}
         self._digests: dict[tuple[int, ...], str | None] = {}
         for layout in layouts:
             for direction in (layout, layout.reverse):
@@ -57,18 +57,18 @@ class SharedResults:
         """Offer the result that this stamp records."""
         if recorded := recorded_work(stamp):
             key, digests = recorded
-            self._results.setdefault((stamp.name, key), []).append(Result(layout, digests))
+            self._results.setdefault((stamp.name, key), []).append(FinishedJob(layout, digests))
 
-    def key_of(self, step: Step, foreseen: Mapping[Path, str | None]) -> tuple[str, str]:
-        """Steps with one key write the same. `foreseen` stands for the content of inputs that are yet to be written."""
-        job = step.job
+    def key_of(self, planned: PlannedJob, foreseen: Mapping[Path, str | None]) -> tuple[str, str]:
+        """Jobs with one key write the same. `foreseen` stands for the content of inputs that are yet to be written."""
+        job = planned.job
         inputs = {role: foreseen.get(path) or self._digest(path) for role, path in job.inputs.items()}
-        return step.stamp.name, work_key(job.revision, inputs, job.settings)
+        return planned.stamp.name, work_key(job.revision, inputs, job.settings)
 
-    def find(self, step: Step, key: tuple[str, str]) -> Result | None:
+    def find(self, planned: PlannedJob, key: tuple[str, str]) -> FinishedJob | None:
         """A result of the same work, whose files are still as they were written."""
         for result in self._results.get(key, ()):
-            found = {path.name: self._digest(step.place_in(result.layout, path)) for path in step.job.outputs}
+            found = {path.name: self._digest(planned.place_in(result.layout, path)) for path in planned.job.outputs}
             if None not in found.values() and found == result.digests:
                 return result
         return None
@@ -84,14 +84,14 @@ class SharedResults:
         return self._digests[identity]
 
 
-def take_over(step: Step, result: Result) -> None:
-    """Leave the step's work directory as if the job had run there. The caller holds its lock."""
-    stamp = stamp_of(step.stage, step.job, step.context)
+def take_over(planned: PlannedJob, result: FinishedJob) -> None:
+    """Leave the job's work directory as if the job had run there. The caller holds its lock."""
+    stamp = stamp_of(planned.stage, planned.job, planned.context)
     stamp.remove()
-    for output in step.job.outputs:
-        _link(step.place_in(result.layout, output), output)
-    if cost := read_costs(result.layout.timings).get(step.name):
-        record_cost(step.context.layout.timings, step.name, cost)
+    for output in planned.job.outputs:
+        _link(planned.place_in(result.layout, output), output)
+    if cost := read_costs(result.layout.timings).get(planned.name):
+        record_cost(planned.context.layout.timings, planned.name, cost)
     stamp.write()
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from nsst.evaluation.table import aligned_lines
-from nsst.pipeline.experiments.comparison import METRIC_NAMES, Comparison, ScoredVariant
+from nsst.pipeline.experiments.comparison import METRIC_NAMES, ScoredVariant, VariantComparison
 
 _LEVEL = 0.05
 _HEADER = ["variant", "metric", "mean", "difference", "± seeds", "± test", "p", "p (Holm)", "dev"]
@@ -28,7 +28,7 @@ _LATEX_SIGNS = {
 }
 
 
-def table_rows(comparison: Comparison) -> list[list[str]]:
+def table_rows(comparison: VariantComparison) -> list[list[str]]:
     """A header, and a row for each metric and variant. Columns with nothing in them are left out."""
     rows = [[*_HEADER, *_COSTS_HEADER]]
     for metric in METRIC_NAMES:
@@ -37,7 +37,7 @@ def table_rows(comparison: Comparison) -> list[list[str]]:
     return [list(row) for row in zip(*columns, strict=True)]
 
 
-def _rows_of(comparison: Comparison, metric: str) -> Iterator[list[str]]:
+def _rows_of(comparison: VariantComparison, metric: str) -> Iterator[list[str]]:
     baseline = comparison.variants[0].scores[metric]
     for scored, p_values in zip(comparison.variants, comparison.p_values(metric), strict=True):
         score = scored.scores[metric]
@@ -57,7 +57,7 @@ def _rows_of(comparison: Comparison, metric: str) -> Iterator[list[str]]:
         ]
 
 
-def _label_of(comparison: Comparison, scored: ScoredVariant) -> str:
+def _label_of(comparison: VariantComparison, scored: ScoredVariant) -> str:
     """The variant's name, with its system if the variants have several."""
     has_one_system = len({other.configuration for other in comparison.variants}) == 1
     return scored.variant.name if has_one_system else f"{scored.variant.name} ({scored.configuration.name})"
@@ -72,7 +72,7 @@ def _p_value(value: float | None) -> str:
     return "" if value is None else f"{max(value, 0.001):.3f}"
 
 
-def notes_on(comparison: Comparison) -> list[str]:
+def notes_on(comparison: VariantComparison) -> list[str]:
     """Whole sentences that say how to read the table."""
     seeds = comparison.seeds
     comparisons = len(comparison.variants) - 1
@@ -97,13 +97,13 @@ def notes_on(comparison: Comparison) -> list[str]:
     return [*notes, f"The best on dev is {comparison.best.variant.name}."]
 
 
-def as_text(comparison: Comparison) -> str:
+def as_text(comparison: VariantComparison) -> str:
     """For a terminal."""
     lines = [line.rstrip() for line in aligned_lines(table_rows(comparison))]
     return "\n".join([*lines, "", *notes_on(comparison), f"BLEU: {comparison.scoring.signature('bleu')}"])
 
 
-def as_record(comparison: Comparison, directory: Path, failures: Mapping[str, str]) -> dict[str, Any]:
+def as_record(comparison: VariantComparison, directory: Path, failures: Mapping[str, str]) -> dict[str, Any]:
     """The content of experiment.json. Paths are relative to the `directory` that it is written to."""
     p_values = {metric: comparison.p_values(metric) for metric in METRIC_NAMES}
     variants = []
@@ -144,7 +144,7 @@ def _summary(scored: ScoredVariant, metric: str, p_values: tuple[float, float] |
     }
 
 
-def as_latex(comparison: Comparison) -> list[str]:
+def as_latex(comparison: VariantComparison) -> list[str]:
     """The lines of a document that compiles by itself. Its `table` is for a paper that has booktabs and graphicx."""
     header, *rows = table_rows(comparison)
     lines = [

@@ -23,7 +23,7 @@ from nsst.pipeline.jobs import all_jobs, refresh
 LOG_FILE = "log.txt"
 
 
-class Task(NamedTuple):
+class JobTask(NamedTuple):
     """What a process needs to find a job again, and to run it."""
 
     work_dir: Path
@@ -33,7 +33,7 @@ class Task(NamedTuple):
     cores: int = 1
 
 
-def run_task(_shared: None, task: Task) -> str | None:
+def run_task(_shared: None, task: JobTask) -> str | None:
     """Run the job, and give the reason if it fails. What it says goes to the work directory's log."""
     context = Context(Layout(task.work_dir), task.overrides, jobs=task.cores)
     try:
@@ -56,7 +56,7 @@ class LocalProcesses:
         for _ in range(cores):
             self._idle.put(_new_process())
 
-    def run(self, tasks: Sequence[Task]) -> Iterator[str | None]:
+    def run(self, tasks: Sequence[JobTask]) -> Iterator[str | None]:
         """The outcome of each task. The last ones, which are too few to take a core each, share out all cores."""
         in_full_rounds = len(tasks) - len(tasks) % self._cores
         last_ones = tasks[in_full_rounds:]
@@ -68,7 +68,7 @@ class LocalProcesses:
         while not self._idle.empty():
             self._idle.get().shutdown()
 
-    def _run(self, task: Task) -> str | None:
+    def _run(self, task: JobTask) -> str | None:
         process = self._idle.get()
         try:
             return process.submit(run_task, None, task).result()

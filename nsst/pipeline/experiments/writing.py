@@ -5,14 +5,14 @@ from pathlib import Path
 
 from nsst.base.files.atomic import write_lines, writing
 from nsst.base.files.records import write_record
-from nsst.pipeline.experiments.comparison import Comparison
+from nsst.pipeline.experiments.comparison import VariantComparison
 from nsst.pipeline.experiments.page import ComparisonPage
 from nsst.pipeline.experiments.table import as_latex, as_record
 
 NAME = "experiment"
 
 
-def write_comparison(comparison: Comparison, directory: Path, failures: Mapping[str, str]) -> Path:
+def write_comparison(comparison: VariantComparison, directory: Path, failures: Mapping[str, str]) -> Path:
     """Write the table in three formats, the page, and a folder with the page's plots and figures. Gives the page."""
     page = ComparisonPage(comparison, failures)
     files = {name: content.encode(errors="replace") for name, content in page.files.items()}

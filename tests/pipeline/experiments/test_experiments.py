@@ -121,7 +121,7 @@ class Deadly:
 def test_a_killed_process_costs_only_its_own_task(experiment):
     variant = run_of(experiment, 5, 1)
     processes = tasks.LocalProcesses(1)
-    killed, after = processes.run([tasks.Task(variant, Deadly(), "pair", 0), tasks.Task(variant, {}, "pair", 0)])
+    killed, after = processes.run([tasks.JobTask(variant, Deadly(), "pair", 0), tasks.JobTask(variant, {}, "pair", 0)])
     processes.close()
     assert "was killed" in killed and after is None
 
