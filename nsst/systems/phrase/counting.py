@@ -25,33 +25,36 @@ _MOST_DISCOUNTED = 10
 
 
 class PhraseCounts(NamedTuple):
+    """The distinct phrase pairs of a corpus, with their counts."""
+
     pairs: Partitions  # by source phrase
     discounted: Array  # what a count of 0, 1, 2, … is worth by Good-Turing
 
     def smoothed(self, counts: Array) -> Array:
-        return np.where(
-            counts < len(self.discounted), self.discounted[np.minimum(counts, len(self.discounted) - 1)], counts
-        )
+        """The counts after Good-Turing discounting (Foster, Kuhn and Johnson 2006). High ones stay as they are."""
+        highest = len(self.discounted) - 1
+        return np.where(counts <= highest, self.discounted[np.minimum(counts, highest)], counts)
 
 
 def count_phrases(
     pairs: Pairs, links: Links, lexicon: Lexicon, corpora: Corpora, longest: int, spill: Spill, workers: Workers
 ) -> PhraseCounts:
-    count = min(len(pairs.source.sentences.values) // _WORDS_PER_PARTITION + 1, 2**15)
+    """Extract and count the phrase pairs of up to `longest` words. The result can be read while `spill` is open."""
+    partitions = min(len(pairs.source.sentences.values) // _WORDS_PER_PARTITION + 1, 2**15)
     bounds = shard_bounds(pairs.source.sentences.lengths, _WORDS_PER_SHARD)
-    frequencies = np.zeros(_MOST_DISCOUNTED + 3, np.int64)
+    counts_of_counts = np.zeros(_MOST_DISCOUNTED + 3, np.int64)
 
     def tallied(distinct: Array) -> Array:
-        totals = np.minimum(distinct["counts"][:, :-1].sum(1), len(frequencies) - 1)
-        frequencies[:] += np.bincount(totals, minlength=len(frequencies))
+        totals = np.minimum(distinct["counts"][:, :-1].sum(1), len(counts_of_counts) - 1)
+        counts_of_counts[:] += np.bincount(totals, minlength=len(counts_of_counts))
         return distinct
 
     with spilling(spill.beside) as first_spill:
         occurrences = workers.map(_extract_shard, (pairs, links, lexicon, longest), bounds)
-        by_target = Partitions(occurrences, "target_hash", count, first_spill)
+        by_target = Partitions(occurrences, "target_hash", partitions, first_spill)
         counted = workers.map(_count_partition, (corpora.of_pairs(pairs.size), len(corpora.sizes)), by_target)
-        by_source = Partitions(map(tallied, counted), "source_hash", count, spill)
-    return PhraseCounts(by_source, _good_turing(frequencies[:-1]))
+        by_source = Partitions(map(tallied, counted), "source_hash", partitions, spill)
+    return PhraseCounts(by_source, _good_turing(counts_of_counts[:-1]))
 
 
 def _extract_shard(task: tuple[Pairs, Links, Lexicon, int], bounds: tuple[int, int]) -> Array:
@@ -62,14 +65,20 @@ def _extract_shard(task: tuple[Pairs, Links, Lexicon, int], bounds: tuple[int, i
 
 
 def _count_partition(task: tuple[Array, int], occurrences: Array) -> Array:
-    """A pair keeps its occurrence with the highest lexical weights; dev, the last corpus, is only counted."""
+    """One record for each distinct phrase pair, with its counts by corpus and by orientation.
+
+    A pair keeps its occurrence with the highest lexical weights. Dev, the last corpus, is counted, but a pair that
+    occurs only there is dropped.
+    """
     corpus_of_pair, corpora = task
     targets = np.unique(occurrences["target_hash"], return_inverse=True)[1]
     group = np.unique(occurrences["source_hash"] ^ occurrences["target_hash"] >> 1, return_inverse=True)[1]
-    size, corpus = int(group.max()) + 1, corpus_of_pair[occurrences["pair"]]
+    size = int(group.max()) + 1
+    corpus = corpus_of_pair[occurrences["pair"]]
     is_training = corpus < corpora
     merit = np.where(is_training, occurrences["lexical_inverse"] + occurrences["lexical_direct"], -np.inf)
-    highest, best = np.full(size, -np.inf, np.float32), np.full(size, len(group))
+    highest = np.full(size, -np.inf, np.float32)
+    best = np.full(size, len(group))
     np.maximum.at(highest, group, merit)
     winners = np.flatnonzero(merit == highest[group])
     np.minimum.at(best, group[winners], winners)
@@ -85,14 +94,16 @@ def _count_partition(task: tuple[Array, int], occurrences: Array) -> Array:
     distinct["counts"] = np.bincount(group * (corpora + 1) + corpus, minlength=size * (corpora + 1)).reshape(size, -1)
     distinct["target_totals"] = totals_by(targets[best], distinct["counts"][:, :-1])
     for side, name in enumerate(("previous", "next")):
-        distinct["orientations"][:, side] = np.bincount(group * 3 + occurrences[name], is_training, size * 3).reshape(
-            size, 3
-        )
+        orientations = np.bincount(group * 3 + occurrences[name], is_training, size * 3)
+        distinct["orientations"][:, side] = orientations.reshape(size, 3)
     return distinct[highest > -np.inf]
 
 
 def _good_turing(frequencies: Array) -> Array:
-    """Each discount is kept between the one below it and none at all, since the raw estimates are noisy."""
+    """The discounted counts, from how many phrase pairs have each count.
+
+    The raw estimates are noisy, so the share that a count keeps is made to rise with the count, and to stay within 1.
+    """
     counts = np.arange(1, len(frequencies) - 1)
     kept = ((counts + 1) * frequencies[2:] + 0.1) / (counts * frequencies[1:-1] + 0.1)
     return np.append(0, counts * np.maximum.accumulate(np.minimum(kept, 1)))

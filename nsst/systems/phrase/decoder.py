@@ -23,17 +23,23 @@ class PhraseDecoder(Decoder):
     """Stack search over phrases, or exact search if the settings say so."""
 
     def __init__(self, table: PhraseTable, lm: LanguageModel, settings: PhraseSettings) -> None:
-        self.settings, self.has_given_rules = settings, table.is_given
-        self._table, self._lm, self._lm_words = table, lm, lm.ids(table.target_words)
+        self.settings = settings
+        self.has_given_rules = table.is_given
+        self._table = table
+        self._lm = lm
+        self._lm_words = lm.ids(table.target_words)
 
     def word_counts(self) -> dict[str, int]:
+        """How often each source word was seen as a phrase by itself."""
         counts = zip(self._table.source_words, self._table.word_counts.tolist(), strict=True)
         return {word: count for word, count in counts if count}
 
     def fluency(self, words: Sequence[str]) -> dict[str, Array]:
+        """The language model's evidence on each word of a translation."""
         return self._lm.fluency(words)
 
     def decode(self, request: Request, weights: Array) -> list[Hypothesis]:
+        """The best translations of the request. Exact search starts from stack search's best, and returns only one."""
         problem, own_features, outputs, vocabulary = self.prepare(request, weights)
         graph, option_of_arc = stack_search(problem, self.settings.beam, self.settings.threshold)
 
@@ -55,6 +61,7 @@ class PhraseDecoder(Decoder):
 
         arcs, _ = best_paths(graph, request.size, request.distinct, spell)
         options = option_of_arc[arcs.values]
+        # Each path ends in one arc without an option, which is dropped.
         paths = Ragged(options[options != NO_OPTION], arcs.offsets - np.arange(len(arcs.offsets)))
         found = hypotheses(paths)
         if self.settings.search == "exact":
@@ -68,17 +75,24 @@ class PhraseDecoder(Decoder):
         return found
 
     def prepare(self, request: Request, weights: Array) -> tuple[Problem, Array, Ragged, "partial[list[str]]"]:
-        """The search problem; its options' own features and target words; and what names those words."""
+        """Collect and score the sentence's translation options, and keep the best for each span.
+
+        Returns the search problem, the options' own features as (options, OWN_FEATURES), their target words as numbers,
+        and a function that turns such numbers into words.
+        """
         learned, given = _with_fixed(self._table.matches(request.words), request, self._table.target_words)
         new_words = [word for span in given for word in span.words]
         new_ids = np.arange(len(new_words), dtype=np.int32) + len(self._lm_words)
         outputs = Ragged.join([learned.targets, Ragged.from_lengths(new_ids, [len(span.words) for span in given])])
         starts = np.append(learned.starts, np.array([span.start for span in given], np.int64))
         ends = np.append(learned.ends, np.array([span.end for span in given], np.int64))
+        # An option from outside the table has translation probabilities of 1, and prefers no orientation.
         unknown = np.where(np.arange(SCORES) < TRANSLATION_SCORES, 0, -np.log(3)).astype(np.float32)
         scores = np.vstack([learned.scores, np.tile(unknown, (len(given), 1))])
         own = np.zeros((len(starts), len(OWN_FEATURES)))
-        own[:, TABLE_SCORES], own[:, WORDS], own[:, PHRASES] = scores[:, :TRANSLATION_SCORES], outputs.lengths, 1
+        own[:, TABLE_SCORES] = scores[:, :TRANSLATION_SCORES]
+        own[:, WORDS] = outputs.lengths
+        own[:, PHRASES] = 1
         own[len(learned.starts) :, COPIED] = [span.mode == "copy" for span in given]
         lm_words = outputs.mapped(np.append(self._lm_words, self._lm.ids(new_words)))
         weighted = own @ weights[CONTEXT_FEATURE_COUNT:]
@@ -104,8 +118,12 @@ class PhraseDecoder(Decoder):
 
 
 def _with_fixed(learned: Matches, request: Request, target_words: Sequence[str]) -> tuple[Matches, list[Fixed]]:
-    """The matches that the fixed translations leave, and the options that come from elsewhere than the table."""
-    allowed, needs_copy = np.ones(len(learned.starts), bool), np.ones(len(request.words), bool)
+    """The table's matches that the fixed translations allow, and the options from outside the table.
+
+    Those are the fixed translations themselves, and a copy of each word that has no translation on its own.
+    """
+    allowed = np.ones(len(learned.starts), bool)
+    needs_copy = np.ones(len(request.words), bool)
     needs_copy[learned.starts[learned.ends - learned.starts == 1]] = False
     for span in (span for span in request.fixed if span.mode != "inclusive"):
         needs_copy[span.start : span.end] = False

@@ -26,29 +26,37 @@ _MOST_PARTIAL_PATHS = 2_000_000
 
 
 class Outcome(NamedTuple):
+    """What exact search found within its time."""
+
     options: list[int]  # of the best valid translation found
     gap: float  # 0 if that is certified optimal; infinite if no bound was reached
 
 
 def exact_search(problem: Problem, incumbent: list[int], lower: float, seconds: float) -> Outcome:
-    """`incumbent` is a valid translation with the score `lower`."""
+    """Search for the best translation for at most about `seconds`.
+
+    `incumbent` has the options of a valid translation, and `lower` is its score.
+    """
     deadline = monotonic() + seconds
     if not (graph := relax(problem)):
         return Outcome(incumbent, np.inf)
     positions = np.arange(problem.length)
     covers = (problem.starts[:, None] <= positions) & (positions < problem.ends[:, None])
     multipliers = _first_multipliers(problem)
-    upper, stalled, violations, hard = np.inf, 0, np.zeros(problem.length), positions[:0]
+    upper = np.inf
+    stalled = 0
+    violations = np.zeros(problem.length)
+    constrained = positions[:0]
     while True:
         offset = float(multipliers.sum())
-        masks = (covers[:, hard] @ (1 << np.arange(len(hard))))[graph.options]
-        bound, nodes = _solve(
-            graph, (covers @ multipliers)[graph.options], masks, len(hard), problem.length, lower + offset
-        )
+        masks = (covers[:, constrained] @ (1 << np.arange(len(constrained))))[graph.options]
+        bonus = (covers @ multipliers)[graph.options]
+        bound, nodes = _solve(graph, bonus, masks, len(constrained), problem.length, lower + offset)
         bound -= offset
         stalled = 0 if upper - bound > _WORTHWHILE_SHARE * (bound - lower) else stalled + 1
-        upper, options = min(upper, bound), graph.options[nodes[::-1]].tolist()
-        excess = covers[options].sum(0) - 1
+        upper = min(upper, bound)
+        options = graph.options[nodes[::-1]].tolist()
+        excess = covers[options].sum(0) - 1  # the subgradient: how much more often than once each word is translated
         if upper <= lower + TOLERANCE:
             return Outcome(incumbent, 0.0)
         if not excess.any():
@@ -57,15 +65,18 @@ def exact_search(problem: Problem, incumbent: list[int], lower: float, seconds: 
             return Outcome(incumbent, upper - lower)
         violations += np.abs(excess)
         # Polyak's step, shortened while it brings no progress.
-        multipliers -= (min(bound, 2 * upper - lower) - lower) / (excess @ excess) / (1 + stalled) * excess
-        if stalled >= (2 if len(hard) else _PATIENCE):
-            violations[hard] = 0
+        step = (min(bound, 2 * upper - lower) - lower) / (excess @ excess) / (1 + stalled)
+        multipliers -= step * excess
+        if stalled >= (2 if len(constrained) else _PATIENCE):
+            violations[constrained] = 0
             worst = np.argsort(-violations, kind="stable")[: min(_NEW_CONSTRAINTS, np.count_nonzero(violations))]
-            hard, stalled, violations = np.append(hard, worst)[:_MOST_CONSTRAINTS], 0, 0 * violations
+            constrained = np.append(constrained, worst)[:_MOST_CONSTRAINTS]
+            stalled = 0
+            violations = 0 * violations
 
 
 def _first_multipliers(problem: Problem) -> Array:
-    """Each word is paid what it is estimated to cost, so that none is attractive for being cheap."""
+    """Start each word's multiplier at its estimated cost, so that cheap words are not translated again and again."""
     future = future_scores(problem)
     with np.errstate(invalid="ignore"):
         return np.nan_to_num((np.diff(future[:, -1]) - np.diff(future[0])) / 2, posinf=0, neginf=0)
@@ -74,8 +85,10 @@ def _first_multipliers(problem: Problem) -> Array:
 def _solve(
     graph: Relaxed, bonus: Array, masks: Array, constraints: int, words: int, lower: float
 ) -> tuple[float, list[int]]:
+    """An upper bound for these multipliers, and the nodes of the relaxed path that reaches it, from last to first."""
     best, entering = np.empty((2, words + 1, len(bonus)), np.float32)
-    bonus, floor = bonus.astype(np.float32), lower + TOLERANCE / 2
+    bonus = bonus.astype(np.float32)
+    floor = lower + TOLERANCE / 2
     complete(graph, bonus, best, entering)
     prune(graph, bonus, best, entering, floor)
     return best_path(graph, entering, best, masks, (1 << constraints) - 1, floor, _MOST_PARTIAL_PATHS)

@@ -33,7 +33,10 @@ _NONTERMINAL = re.compile(r"(?<![^ ])\[[A-Z][^ \]]*\]\[[A-Z][^ \]]*\] |[^ |] +\[
 
 
 def convert_tables(phrases: Path, reordering: Path | None, output: Path, encoding: str | None = None) -> int:
-    """Write the binary table; returns the number of phrase pairs."""
+    """Write a binary table from Moses' text tables, and return the number of phrase pairs.
+
+    A pair that the reordering table lacks prefers no orientation.
+    """
     encoders = Encoder(), Encoder()
     translation = _read(phrases, encoding, encoders, TRANSLATION_SCORES)
     size = len(translation)
@@ -51,7 +54,8 @@ def convert_tables(phrases: Path, reordering: Path | None, output: Path, encodin
         rows = np.where(own >= 0, own, _reordering_rows(source, target, size))
         _require_matches(phrases, reordering, int((rows >= 0).sum()), size)
         scores[rows >= 0, TRANSLATION_SCORES:] = orientation[rows[rows >= 0]]
-    sources, targets = source.sentences.between(0, size), target.sentences.between(0, size)
+    sources = source.sentences.between(0, size)
+    targets = target.sentences.between(0, size)
     with spilling(output) as spill:
         table = TableWriter(spill)
         table.add(best_entries(sources, targets, scores, np.ones(size)))
@@ -68,7 +72,7 @@ def _refuse_factors(path: Path, words: list[str]) -> None:
 
 
 def _reordering_rows(source: Text, target: Text, size: int) -> Array:
-    """For each of the first `size` pairs, its place among the others, or -1."""
+    """For each of the phrase table's `size` pairs, its row among the reordering table's, which follow; or −1."""
     wanted, listed = np.split(phrase_hashes(source.sentences) ^ phrase_hashes(target.sentences) >> 1, [size])
     if not len(listed):
         return np.full(size, -1)
@@ -86,6 +90,7 @@ def _require_matches(phrases: Path, reordering: Path, matches: int, size: int) -
 
 
 def _read(path: Path, encoding: str | None, encoders: tuple[Encoder, Encoder], width: int) -> Array:
+    """The logarithms of a table's scores, as (lines, width). Its phrases are added to the two `encoders`."""
     scores = array("f")
     for number, line in enumerate(map(uncoloured, read_model_lines(path, encoding)), 1):
         if not line.strip():

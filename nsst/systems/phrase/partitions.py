@@ -1,4 +1,4 @@
-"""Records on disk, by ranges of a hash, so that the partitions in a row are sorted once each is."""
+"""Records on disk, partitioned by ranges of a hash. Sorting each partition in turn thus sorts all records."""
 
 from collections.abc import Iterable, Iterator
 
@@ -7,11 +7,13 @@ import numpy as np
 from nsst.base.compute.kernel import Array
 from nsst.base.files.spill import Parked, Spill
 
-# Records gather until a partition's piece has about so many; else the pieces would grow with the corpus squared.
+# Records are written in pieces of about this size. Otherwise, the number of pieces would be quadratic in the corpus.
 _RECORDS_PER_PIECE = 4000
 
 
 class Partitions:
+    """Sorts batches of records into `count` partitions by their field `key`. Iterating reads one at a time."""
+
     def __init__(self, batches: Iterable[Array], key: str, count: int, spill: Spill) -> None:
         self._spill = spill
         self._pieces: list[list[Parked]] = [[] for _ in range(count)]

@@ -20,6 +20,8 @@ _MOST_ARCS = 40_000_000
 
 
 class Relaxed(NamedTuple):
+    """The graph of the relaxed problem. Each node's arcs are stored together."""
+
     offsets: Array  # of each node's arcs
     targets: Array  # by arc
     scores: Array  # by arc
@@ -29,7 +31,7 @@ class Relaxed(NamedTuple):
 
 
 def relax(problem: Problem) -> Relaxed | None:
-    """None if the graph would be too large."""
+    """Build the graph for a sentence, or return None if it would be too large."""
     graph = Relaxed(
         np.zeros(_MOST_NODES + 1, np.int64),
         np.empty(_MOST_ARCS, np.uint32),
@@ -48,38 +50,45 @@ def relax(problem: Problem) -> Relaxed | None:
 
 @kernel
 def _build(problem: Problem, first_words: Array, first_word: Array, graph: Relaxed) -> int:
-    """`first_words` are the distinct words that options begin with, and `first_word` is each option's among them."""
-    is_plain, backoffs = np.zeros(len(first_words), np.bool_), np.zeros(len(first_words))
-    plain_node = np.zeros(len(first_word), np.int64)
-    states, arc = [start_state(problem.lm)], 0
+    """Fill `graph`, breadth first. Returns the number of nodes, or 0 if there is no room for them.
+
+    `first_words` are the distinct words that options begin with, and `first_word` is each option's index among them.
+    """
+    ignores_context = np.zeros(len(first_words), np.bool_)
+    backoffs = np.zeros(len(first_words))
+    node_without_context = np.zeros(len(first_word), np.int64)
+    states = [start_state(problem.lm)]
+    arc = 0
     numbers = {wide(-1): 0}
-    graph.options[0], node = NO_OPTION, 0
+    graph.options[0] = NO_OPTION
+    node = 0
     while node < len(states):
         previous = graph.options[node]
         if len(states) + len(problem.starts) > _MOST_NODES or arc + len(problem.starts) > _MOST_ARCS:
             return 0
         for k in range(len(first_words)):
-            is_plain[k], backoffs[k] = needs_no_context(problem.lm, states[node], wide(first_words[k]))
-            is_plain[k] &= first_words[k] != BEGIN
+            ignores_context[k], backoffs[k] = needs_no_context(problem.lm, states[node], wide(first_words[k]))
+            ignores_context[k] &= first_words[k] != BEGIN
         for option in range(len(problem.starts)):
             if not _may_follow(problem, previous, option):
                 continue
             # Most options begin with a word that the state knows nothing about, and then always lead to one node.
-            if is_plain[first_word[option]] and plain_node[option]:
+            if ignores_context[first_word[option]] and node_without_context[option]:
                 score = problem.estimates[option] + problem.weights[LM] * backoffs[first_word[option]]
                 graph.scores[arc] = score + score_order(problem, previous, option)
-                graph.targets[arc] = plain_node[option]
+                graph.targets[arc] = node_without_context[option]
                 arc += 1
                 continue
             graph.scores[arc], state = score_step(problem, previous, states[node], option)
             key = state << 32 | option
             if key not in numbers:
-                numbers[key], graph.options[len(states)] = len(states), option
+                numbers[key] = len(states)
+                graph.options[len(states)] = option
                 graph.lengths[len(states)] = problem.ends[option] - problem.starts[option]
                 states.append(state)
             graph.targets[arc] = numbers[key]
-            if is_plain[first_word[option]]:
-                plain_node[option] = numbers[key]
+            if ignores_context[first_word[option]]:
+                node_without_context[option] = numbers[key]
             arc += 1
         graph.finals[node] = problem.weights[LM] * score_end(problem.lm, states[node])
         node += 1
@@ -89,13 +98,15 @@ def _build(problem: Problem, first_words: Array, first_word: Array, graph: Relax
 
 @inner
 def _may_follow(problem: Problem, previous: int, option: int) -> bool:
+    """Whether the option does not overlap the one before it, and lies within the distortion limit."""
     if (
         previous != NO_OPTION
         and problem.starts[option] < problem.ends[previous]
         and problem.starts[previous] < problem.ends[option]
     ):
         return False
-    return jump_and_orientation(problem, previous, option)[0] <= problem.distortion_limit
+    jump, _ = jump_and_orientation(problem, previous, option)
+    return jump <= problem.distortion_limit
 
 
 @leaf
@@ -121,7 +132,10 @@ def complete(graph: Relaxed, bonus: Array, best: Array, entering: Array) -> None
 
 @kernel
 def prune(graph: Relaxed, bonus: Array, best: Array, entering: Array, floor: float) -> None:
-    """Remove for good the arcs that lie on no relaxed path above `floor`, and so on no better translation."""
+    """Remove the arcs that lie on no relaxed path above `floor`, and so on no better translation.
+
+    `best` and `entering` are (words + 1, nodes), as `complete` filled them. The graph is changed in place.
+    """
     words = len(best) - 1
     reached = np.full((words + 1, len(bonus)), -np.inf, np.float32)
     useful = np.zeros(graph.offsets[-1], np.bool_)
@@ -132,15 +146,18 @@ def prune(graph: Relaxed, bonus: Array, best: Array, entering: Array, floor: flo
             for arc in range(graph.offsets[node], graph.offsets[node + 1] if so_far + best[left, node] > floor else 0):
                 target = graph.targets[arc]
                 if so_far + graph.scores[arc] + entering[left, target] > floor:
-                    useful[arc], rest = True, left - graph.lengths[target]
+                    useful[arc] = True
+                    rest = left - graph.lengths[target]
                     reached[rest, target] = max(reached[rest, target], so_far + graph.scores[arc] + bonus[target])
     size = first = 0
     for node in range(len(bonus)):
         for arc in range(first, graph.offsets[node + 1]):
             if useful[arc]:
-                graph.targets[size], graph.scores[size] = graph.targets[arc], graph.scores[arc]
+                graph.targets[size] = graph.targets[arc]
+                graph.scores[size] = graph.scores[arc]
                 size += 1
-        first, graph.offsets[node + 1] = graph.offsets[node + 1], size
+        first = graph.offsets[node + 1]
+        graph.offsets[node + 1] = size
 
 
 @kernel
@@ -155,8 +172,9 @@ def best_path(
     words = len(best) - 1
     # A partial path: its node, the words left, its mask, and the partial path before it.
     paths = [(0, words, 0, -1)]
-    agenda, done = [(-np.float64(best[words, 0]), 0)], {(0, -1, 0): True}
-    nodes = [0][:0]
+    agenda = [(-np.float64(best[words, 0]), 0)]
+    done = {(0, -1, 0): True}
+    nodes = [0][:0]  # an empty list whose type Numba can infer
     while agenda:
         cost, index = heapq.heappop(agenda)
         node, left, mask, _ = paths[index]
@@ -172,7 +190,8 @@ def best_path(
         so_far = -cost - best[left, node]
         for arc in range(graph.offsets[node], graph.offsets[node + 1]):
             target = wide(graph.targets[arc])
-            bound, rest = so_far + graph.scores[arc] + entering[left, target], left - graph.lengths[target]
+            bound = so_far + graph.scores[arc] + entering[left, target]
+            rest = left - graph.lengths[target]
             if bound > floor and not mask & masks[target] and (rest or mask | masks[target] == required):
                 heapq.heappush(agenda, (-bound, len(paths)))
                 paths.append((target, rest, mask | masks[target], index))

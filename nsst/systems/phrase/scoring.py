@@ -10,7 +10,7 @@ from nsst.models.lm.table import NO_CONTEXT, NgramTable, score_end, score_words,
 from nsst.systems.phrase.extraction import DISCONTINUOUS, MONOTONE, SWAP
 from nsst.systems.phrase.features import CONTEXT_FEATURE_COUNT, DISTORTION, LM, NEXT, PREVIOUS
 
-# Stands for the option before the first phrase, and on arcs into the goal.
+# The option before the first phrase, and that of an arc into the goal.
 NO_OPTION = -1
 
 
@@ -31,7 +31,9 @@ class Problem(NamedTuple):
 
 @inner
 def jump_and_orientation(problem: Problem, previous: int, option: int) -> tuple[int, int]:
-    start, end = problem.starts[option], problem.ends[option]
+    """How many source words lie between the previous phrase's end and this one's start, and the orientation."""
+    start = problem.starts[option]
+    end = problem.ends[option]
     jump = abs(start - (problem.ends[previous] if previous != NO_OPTION else 0))
     is_swap = previous != NO_OPTION and end == problem.starts[previous]
     return wide(jump), wide(MONOTONE if jump == 0 else SWAP if is_swap else DISCONTINUOUS)
@@ -39,6 +41,7 @@ def jump_and_orientation(problem: Problem, previous: int, option: int) -> tuple[
 
 @inner
 def score_order(problem: Problem, previous: int, option: int) -> float:
+    """The weighted distortion and lexicalised reordering scores of `option` after `previous`."""
     jump, orientation = jump_and_orientation(problem, previous, option)
     score = problem.weights[PREVIOUS + orientation] * problem.orientations[option, orientation]
     if previous != NO_OPTION:
@@ -56,10 +59,12 @@ def score_step(problem: Problem, previous: int, state: int, option: int) -> tupl
 
 @kernel
 def context_features(problem: Problem, paths: Ragged) -> Array:
-    """(paths, CONTEXT_FEATURES) of sequences of options."""
-    features, words = np.zeros((len(paths.offsets) - 1, CONTEXT_FEATURE_COUNT)), problem.words
+    """The features that depend on the order of phrases, as (paths, CONTEXT_FEATURES). A path lists its options."""
+    features = np.zeros((len(paths.offsets) - 1, CONTEXT_FEATURE_COUNT))
+    words = problem.words
     for path in range(len(features)):
-        previous, state = wide(NO_OPTION), start_state(problem.lm)
+        previous = wide(NO_OPTION)
+        state = start_state(problem.lm)
         for step in range(paths.offsets[path], paths.offsets[path + 1]):
             option = wide(paths.values[step])
             lm, state = score_words(problem.lm, state, words.values, words.offsets[option], words.offsets[option + 1])
@@ -76,22 +81,24 @@ def context_features(problem: Problem, paths: Ragged) -> Array:
 
 @kernel
 def lm_out_of_context(lm: NgramTable, phrases: Ragged) -> Array:
+    """The language model's score of each phrase without any words before it, as (phrases,)."""
     scores = np.empty(len(phrases.offsets) - 1)
     for phrase in range(len(scores)):
-        scores[phrase] = score_words(
-            lm, wide(NO_CONTEXT), phrases.values, phrases.offsets[phrase], phrases.offsets[phrase + 1]
-        )[0]
+        start = phrases.offsets[phrase]
+        end = phrases.offsets[phrase + 1]
+        scores[phrase], _ = score_words(lm, wide(NO_CONTEXT), phrases.values, start, end)
     return scores
 
 
 @kernel
 def future_scores(problem: Problem) -> Array:
-    """(start, end): the best estimate for translating these words in any pieces."""
+    """The future cost table: at [start, end], the best estimate for translating that span with any phrases."""
     best = np.full((problem.length + 1, problem.length + 1), -np.inf)
     for start in range(problem.length + 1):
         best[start, start] = 0
     for option in range(len(problem.starts) - 1, -1, -1):
-        start, middle = problem.starts[option], problem.ends[option]
+        start = problem.starts[option]
+        middle = problem.ends[option]
         for end in range(middle, problem.length + 1):
             best[start, end] = max(best[start, end], problem.estimates[option] + best[middle, end])
     return best

@@ -11,6 +11,8 @@ ARCHIVE_KIND = "phrase table"
 
 @dataclass(frozen=True)
 class PhraseSettings:
+    """The settings of the phrase system. config.yaml explains each."""
+
     max_length: Annotated[int, Range(1, 20)]
     table: Path | None
     reordering_table: Path | None

@@ -16,6 +16,8 @@ log = logging.getLogger(__name__)
 
 
 class Phrase(System):
+    """The phrase-based system, as the registry knows it."""
+
     name = "phrase"
     summary = "The phrase system counts its phrase pairs."
     endings = ("npz", "table.gz", "reordering.gz")
@@ -30,6 +32,7 @@ class Phrase(System):
     unrecorded_search = {"phrase.options": 20, "phrase.distortion_limit": 6, "phrase.beam": 200, "phrase.threshold": 10}
 
     def train(self, data: TrainingData, settings: Settings, outputs: Sequence[Path]) -> Figures:
+        """Write the binary table and Moses' two text tables."""
         from nsst.systems.phrase.training import train_phrases
 
         longest = settings.of(PhraseSettings).max_length
@@ -38,6 +41,7 @@ class Phrase(System):
         return figures
 
     def load(self, files: Files, settings: Settings, configuration: Configuration) -> Decoder:
+        """A decoder over the binary table and the language model."""
         from nsst.models.lm.model import LanguageModel
         from nsst.systems.phrase.decoder import PhraseDecoder
         from nsst.systems.phrase.table import PhraseTable
@@ -45,16 +49,18 @@ class Phrase(System):
         return PhraseDecoder(PhraseTable(files["rules"]), LanguageModel.load(files["lm"]), settings.of(PhraseSettings))
 
     def given_rules(self, settings: Settings) -> Files:
+        """The user's own Moses tables, if the settings name a phrase table."""
         own = settings.of(PhraseSettings)
         named = {"table": own.table, "reordering": own.reordering_table}
         return {role: path for role, path in named.items() if path and own.table}
 
     def convert(self, given: Files, output: Path, encoding: str | None) -> Figures:
+        """Write the binary table from the user's Moses tables."""
         from nsst.systems.phrase.moses_reader import convert_tables
 
         return {"rules": convert_tables(given["table"], given.get("reordering"), output, encoding)}
 
     def for_tuning(self, settings: Settings) -> Settings:
-        """Only beam search gives n-best lists."""
+        """The settings with beam search, since exact search gives no n-best lists."""
         own = replace(settings.of(PhraseSettings), search="beam", time_limit=0)
         return replace(settings, sections=settings.sections | {"phrase": own})

@@ -15,18 +15,21 @@ from nsst.systems.phrase.settings import ARCHIVE_KIND
 from nsst.text.corpora.encoded import index_of
 
 # Moses' order: p(f|e), lex(f|e), p(e|f), lex(e|f); then three orientations to the previous and three to the next.
-TRANSLATION_SCORES, SCORES = 4, 10
+TRANSLATION_SCORES = 4
+SCORES = 10
 LONGEST_PHRASE = 20
 
 _MOST_TRANSLATIONS = 100
 
 
 class Entries(NamedTuple):
+    """Phrase pairs as the binary table stores them."""
+
     hashes: Array  # of the source phrase, ascending
     scores: Array  # (entries, SCORES), logarithms
     targets: Ragged
-    words: Array  # the source phrases of one word,
-    word_counts: Array  # and how often each was seen
+    words: Array  # the source phrases of one word
+    word_counts: Array  # how often each of those was seen
 
 
 def best_entries(sources: Ragged, targets: Ragged, scores: Array, source_counts: Array) -> Entries:
@@ -41,6 +44,7 @@ def best_entries(sources: Ragged, targets: Ragged, scores: Array, source_counts:
 
 @kernel
 def phrase_hashes(phrases: Ragged) -> Array:
+    """The 63-bit hash of each phrase's word numbers, as (phrases,)."""
     hashes = np.empty(len(phrases.offsets) - 1, np.int64)
     for phrase in range(len(hashes)):
         hashes[phrase] = hash_span(phrases.values, phrases.offsets[phrase], phrases.offsets[phrase + 1])
@@ -51,17 +55,20 @@ class TableWriter:
     """Takes entries in the order of their hashes, and keeps them on disk until the table is written."""
 
     def __init__(self, spill: Spill) -> None:
-        self._spill, self._written = spill, 0
+        self._spill = spill
+        self._written = 0
+        # A first piece gives each column its type, even in an empty table.
         firsts: dict[str, Array] = {
             "hashes": np.empty(0, np.int64),
             "scores": np.empty(0, np.float32),
             "targets": np.empty(0, np.int32),
+            "target_offsets": np.zeros(1, np.int64),
         }
-        firsts["target_offsets"] = np.zeros(1, np.int64)
         self._columns: dict[str, list[Parked]] = {name: [spill.park(first)] for name, first in firsts.items()}
         self._word_counts: dict[int, int] = {}
 
     def add(self, entries: Entries) -> None:
+        """Append entries whose hashes are higher than all so far."""
         columns = (
             entries.hashes,
             entries.scores.ravel(),
@@ -76,6 +83,7 @@ class TableWriter:
     def write(
         self, path: Path, source_words: Sequence[str], target_words: Sequence[str], longest: int, **facts: bool
     ) -> None:
+        """Write the `.npz` file. `longest` is the most words that a source phrase may have."""
         columns = {
             name: Chunked(parts[0].dtype, (sum(part.length for part in parts),), map(self._spill.fetch, parts))
             for name, parts in self._columns.items()
@@ -90,6 +98,8 @@ class TableWriter:
 
 
 class Matches(NamedTuple):
+    """The table's translations for the spans of one sentence, one in each row."""
+
     starts: Array
     ends: Array
     scores: Array
@@ -97,10 +107,13 @@ class Matches(NamedTuple):
 
 
 class PhraseTable:
+    """A binary table, open for look-up."""
+
     def __init__(self, path: Path) -> None:
         self._path = path
         with reading_archive(path, ARCHIVE_KIND, "extract") as archive:
-            self.source_words, self.target_words = archive.words("source_words"), archive.words("target_words")
+            self.source_words = archive.words("source_words")
+            self.target_words = archive.words("target_words")
             self.word_counts = archive.array("word_counts", np.int64, len(self.source_words))
             self._hashes = archive.array("hashes", np.int64, None)
             self._scores = archive.array("scores", np.float32, len(self._hashes) * SCORES).reshape(-1, SCORES)
@@ -112,6 +125,7 @@ class PhraseTable:
         self._ids = index_of(self.source_words)
 
     def matches(self, words: Sequence[str]) -> Matches:
+        """All translations that the table has for any span of the sentence."""
         ids = np.array([self._ids.get(word, -1) for word in words], np.int32)
         starts, lengths = np.nonzero(np.add.outer(np.arange(len(ids)), np.arange(self._longest)) < len(ids))
         hashes = phrase_hashes(Ragged.from_lengths(ids[spans(starts, lengths + 1)], lengths + 1))
@@ -122,8 +136,8 @@ class PhraseTable:
             rows = spans(first, last - first)
             sizes = self._targets.offsets[rows + 1] - self._targets.offsets[rows]
             require(within(sizes, 1, 1 << 16), "its translations are unordered")
-            scores, targets = self._scores[rows], self._targets.take(rows)
-            require(
-                within(scores, -1e4, 1e4) and within(targets.values, 0, len(self.target_words)), "it is out of range"
-            )
+            scores = self._scores[rows]
+            targets = self._targets.take(rows)
+            is_in_range = within(scores, -1e4, 1e4) and within(targets.values, 0, len(self.target_words))
+            require(is_in_range, "it is out of range")
         return Matches(np.repeat(starts, last - first), np.repeat(starts + lengths + 1, last - first), scores, targets)

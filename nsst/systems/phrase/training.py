@@ -40,7 +40,10 @@ class _TableInputs(NamedTuple):
 def train_phrases(
     pairs: Pairs, links: Links, corpora: Corpora, longest: int, outputs: Sequence[Path], workers: Workers
 ) -> dict[str, Any]:
-    """`outputs` are the binary table, the phrase table and the reordering table. Returns figures about them."""
+    """Extract, count and score the phrase pairs. Returns their number and the weights of the corpora.
+
+    `outputs` are the binary table, the phrase table and the reordering table.
+    """
     training = pairs.between(0, sum(corpora.sizes))
     lexicon = Lexicon.learn(training, links.between(0, training.size))
     source, target = (spelling_of(map(escape_with_quotes, side.words)) for side in pairs)
@@ -61,7 +64,7 @@ def train_phrases(
 
 
 def _conditionals(counts: PhraseCounts, pairs: Array) -> dict[str, tuple[Array, Array]]:
-    """For each direction, the pairs' smoothed counts and their conditions' counts in each corpus."""
+    """The numerators and denominators of p(source | target) and p(target | source), each as (pairs, corpora)."""
     own = pairs["counts"][:, :-1]
     source_totals = totals_by(np.unique(pairs["source_hash"], return_inverse=True)[1], own)
     smoothed = counts.smoothed(own)
@@ -69,6 +72,7 @@ def _conditionals(counts: PhraseCounts, pairs: Array) -> dict[str, tuple[Array, 
 
 
 def _corpus_weights(counts: PhraseCounts, corpora: Corpora) -> dict[str, Array]:
+    """For each direction, the weights with which the corpora best explain the phrase pairs of dev."""
     seen_in_dev: dict[str, list[Any]] = {"Inverse": [], "Direct": []}
     for pairs in counts.pairs if len(corpora.sizes) > 1 else ():
         dev = pairs["counts"][:, -1]
@@ -83,6 +87,7 @@ def _corpus_weights(counts: PhraseCounts, corpora: Corpora) -> dict[str, Array]:
 
 
 def _score_partition(scoring: _TableInputs, pairs: Array) -> tuple[int, Entries, list[bytes]]:
+    """The partition's number of pairs, its entries for the binary table, and its part of each gzipped text table."""
     pairs = np.take(pairs, np.argsort(pairs["source_hash"], kind="stable"))
     conditionals = _conditionals(scoring.counts, pairs)
     inverse, direct = (
