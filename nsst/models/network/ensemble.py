@@ -18,16 +18,20 @@ from nsst.models.network.words import SourceViews, ends_clause
 
 @dataclass(frozen=True)
 class Ensemble:
+    """Several window networks, its members, that differ only in their random seed."""
+
     reach: int  # of the window
     views: SourceViews
-    bases: Array
+    bases: Array  # (heads, context slots): each slot's first row in `vectors`
     embeddings: Array  # (members, views and states, embedding)
     projections: Array  # (members, window slots × embedding, hidden)
     vectors: Array  # (rows, members × hidden)
 
     @classmethod
     def train(cls, examples: WindowExamples, settings: NetworkSettings, seed: int, workers: Workers) -> "Ensemble":
-        views, seeds = SourceViews.learn(examples.source), [[seed, member] for member in range(settings.members)]
+        """Train the members, one on each worker. With no members, the ensemble scores by counts alone."""
+        views = SourceViews.learn(examples.source)
+        seeds = [[seed, member] for member in range(settings.members)]
         shapes = (0, 0, 1), (0, 2 * settings.window + 1 + EXTRA_SLOTS, 0), (1, 0)
         arrays: list[Array] = [np.zeros(shape, np.float32) for shape in shapes]
         with single_threaded_blas():
@@ -38,7 +42,9 @@ class Ensemble:
 
     @classmethod
     def read(cls, archive: Archive, states: int, slot_sizes: Array) -> "Ensemble":
-        reach, views = int(archive.facts["reach"]), SourceViews(archive.words("views"))
+        """Read the stored `arrays`, and check that their shapes fit the model."""
+        reach = int(archive.facts["reach"])
+        views = SourceViews(archive.words("views"))
         require(0 <= reach <= 100, "a size is out of range")
         embeddings = archive.floats("embeddings", None, None, None)
         members, rows, width = embeddings.shape
@@ -49,16 +55,21 @@ class Ensemble:
         return cls(reach, views, first_rows(slot_sizes), embeddings, projections, vectors)
 
     def read_candidates(self, archive: Archive, name: str, count: int) -> Candidates:
+        """Read the `count` candidates of the head `name`, and check that their vectors exist."""
         rows = len(self.vectors) if len(self.embeddings) else np.iinfo(np.int32).max
         vectors = archive.indices(f"{name}_vectors", rows, count, 2)
         return Candidates(vectors, archive.floats(f"{name}_log_count", count))
 
     def arrays(self) -> dict[str, Array]:
+        """The arrays to store, by name."""
         weights = {"embeddings": self.embeddings, "projections": self.projections, "vectors": self.vectors}
         return {"views": pack_words(self.views.names), **weights}
 
     def predictor(self, words: Sequence[str], states: Array, heads: Sequence[Candidates], widest: int) -> Predictor:
-        """At most `widest` of a head's candidates compete at once."""
+        """Project the windows of one sentence, ready for the search to ask for predictions.
+
+        `states` are the words' HMM states. At most `widest` of a head's candidates compete at once.
+        """
         rows = np.column_stack([self.views.of(words), states + self.views.size])
         slots = windows(np.array([0, len(words)]), ends_clause(words), self.reach)
         members = zip(self.embeddings, self.projections, strict=True)

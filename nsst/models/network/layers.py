@@ -1,9 +1,13 @@
-"""The network's layers.
+"""The window network's layers.
 
-A window of source words is projected once for each position, before the search. A prediction adds one
-vector for each fact about the run so far, rectifies the sum, and scores each candidate by the product
-with the candidate's own two vectors, on top of the logarithm of its count. So it costs a few additions
-and dot products, and can be made for every hypothesis.
+A window of source words is projected once for each position, before the search. A prediction adds one vector for
+each *context slot*, a fact about the run so far, and applies ReLU:
+
+    hidden = max(0, window + Σ context vectors)
+    score  = log count + hidden · (the candidate's first vector + its second vector)
+
+A softmax over the competing candidates follows. So a prediction costs a few additions and dot products, and can be
+made for every hypothesis.
 """
 
 from typing import NamedTuple
@@ -18,16 +22,21 @@ _NEGLIGIBLE = float(np.log(2e-3))
 
 
 class WindowNetwork(NamedTuple):
+    """The weights of one network."""
+
     embeddings: Array  # (views of source words, then HMM states; embedding)
     projection: Array  # (window slots × embedding, hidden)
     vectors: Array  # (context values, then candidates; hidden)
 
 
 class Candidates(NamedTuple):
-    vectors: Array  # (candidates, 2): rows of `Network.vectors`
+    """The outcomes among which a head chooses."""
+
+    vectors: Array  # (candidates, 2): rows of `WindowNetwork.vectors`
     log_count: Array  # float32
 
     def arrays(self, name: str) -> dict[str, Array]:
+        """The arrays to store, with keys that begin with `name`."""
         return {f"{name}_vectors": self.vectors, f"{name}_log_count": self.log_count}
 
 
@@ -42,7 +51,8 @@ def windows(offsets: Array, ends_clause: Array, reach: int) -> Array:
     nothing = len(ends_clause)
     slots = np.full((nothing, 2 * reach + 1 + EXTRA_SLOTS), nothing, np.int32)
     for sentence in range(len(offsets) - 1):
-        first, last = offsets[sentence], offsets[sentence + 1]
+        first = offsets[sentence]
+        last = offsets[sentence + 1]
         opening = closing = first
         for word in range(first, last):
             for seen in range(max(word - reach, first), min(word + reach + 1, last)):
@@ -69,12 +79,14 @@ def embed(embeddings: Array, rows: Array) -> Array:
 
 @inner
 def add_scaled(total: Array, addend: Array, factor: np.float32) -> None:
+    """`total += factor * addend` for two vectors, without a temporary array."""
     for unit in range(len(total)):
         total[unit] += factor * addend[unit]
 
 
 @inner
 def dot(one: Array, other: Array) -> np.float32:
+    """The dot product over the length of `one`; `other` may be longer."""
     total = np.float32(0)
     for unit in range(len(one)):
         total += one[unit] * other[unit]
@@ -83,7 +95,10 @@ def dot(one: Array, other: Array) -> np.float32:
 
 @inner
 def activate(vectors: Array, window: Array, context: Array, bases: Array, hidden: Array) -> None:
-    """`bases` gives the first row of each context slot's vectors."""
+    """Fill `hidden` with the ReLU of the projected `window` plus one vector for each context slot.
+
+    `context` (slots,) has each slot's value, and `bases` (slots,) the row of `vectors` for its value 0.
+    """
     if not len(hidden):
         return
     for unit in range(len(hidden)):
@@ -96,9 +111,10 @@ def activate(vectors: Array, window: Array, context: Array, bases: Array, hidden
 
 @inner
 def score_candidates(vectors: Array, hidden: Array, candidates: Candidates, first: int, scores: Array) -> None:
-    """Unnormalised scores of as many candidates from `first` as `scores` has room for."""
+    """Fill `scores` with the unnormalised scores of the `len(scores)` candidates from `first` on."""
     for k in range(len(scores)):
-        one, other = vectors[candidates.vectors[first + k, 0]], vectors[candidates.vectors[first + k, 1]]
+        one = vectors[candidates.vectors[first + k, 0]]
+        other = vectors[candidates.vectors[first + k, 1]]
         product = np.float32(0)
         for unit in range(len(hidden)):
             product += hidden[unit] * (one[unit] + other[unit])
@@ -107,7 +123,9 @@ def score_candidates(vectors: Array, hidden: Array, candidates: Candidates, firs
 
 @inner
 def log_normalise(scores: Array) -> None:
-    highest, total = np.float32(-np.inf), np.float32(0)
+    """Log-softmax, in place."""
+    highest = np.float32(-np.inf)
+    total = np.float32(0)
     for score in scores:
         highest = max(highest, score)
     for score in scores:
@@ -119,9 +137,10 @@ def log_normalise(scores: Array) -> None:
 
 @inner
 def to_errors(scores: Array, right: int) -> None:
-    """Turn log-probabilities into the slopes of the loss. Tiny ones become 0, which saves most of the later work.
+    """Turn log-probabilities into the gradient of the cross-entropy loss, in place. `right` is the true class.
 
-    They still sum to 0. Else they would push all scores up together, without end, until training blows up.
+    Tiny entries become 0, which saves most of the later work. The gradient still sums to 0; otherwise it would push all
+    scores up together until training diverges.
     """
     total = np.float32(0)
     for k in range(len(scores)):

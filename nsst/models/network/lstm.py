@@ -1,4 +1,10 @@
-"""An LSTM over a forest: sentences in training, and the shared prefixes of an n-best list in search."""
+"""An LSTM (Hochreiter and Schmidhuber 1997) over a forest, in which each node continues from its parent's state.
+
+In training, each sentence is a chain. In search, the translations of an n-best list form a trie of shared prefixes.
+
+The weights are one matrix of (inputs + size + 1, 4 · size). Its rows are for the input, the previous output and the
+bias. Its columns are for the input gate, the forget gate, the output gate and the new content.
+"""
 
 from typing import NamedTuple
 
@@ -8,7 +14,8 @@ from nsst.base.compute.kernel import Array, inner, kernel
 from nsst.base.compute.product import product
 from nsst.base.compute.ragged import offsets_of
 
-_HALF, _ONE = np.float32(0.5), np.float32(1)
+_HALF = np.float32(0.5)
+_ONE = np.float32(1)
 
 
 class Forest(NamedTuple):
@@ -20,6 +27,7 @@ class Forest(NamedTuple):
 
     @classmethod
     def of(cls, parents: Array, depths: Array) -> "Forest":
+        """Sort nodes by their `depths`. `parents` has each node's parent, or −1 for a root."""
         order = np.argsort(depths, kind="stable")
         place = np.full(len(order) + 1, -1)
         place[order] = np.arange(len(order))
@@ -27,13 +35,20 @@ class Forest(NamedTuple):
 
     @classmethod
     def of_chains(cls, offsets: Array, backwards: bool = False) -> "Forest":
-        nodes, lengths = np.arange(offsets[-1]), np.diff(offsets)
-        depths = np.repeat(offsets[1:] - 1, lengths) - nodes if backwards else nodes - np.repeat(offsets[:-1], lengths)
-        return cls.of(np.where(depths > 0, nodes + (1 if backwards else -1), -1), depths)
+        """One chain for each sentence between the `offsets`, from its first word or from its last."""
+        nodes = np.arange(offsets[-1])
+        lengths = np.diff(offsets)
+        if backwards:
+            depths = np.repeat(offsets[1:] - 1, lengths) - nodes
+            parents = nodes + 1
+        else:
+            depths = nodes - np.repeat(offsets[:-1], lengths)
+            parents = nodes - 1
+        return cls.of(np.where(depths > 0, parents, -1), depths)
 
 
 class Lstm:
-    """One pass, with what its gradient needs. `weights` are the rows for the input, the state and the bias."""
+    """One forward pass, which keeps what its gradient needs. `inputs` and `outputs` have a row for each node."""
 
     def __init__(self, weights: Array, inputs: Array, forest: Forest) -> None:
         self._forest = forest
@@ -49,7 +64,9 @@ class Lstm:
 
     def backward(self, errors: Array, gradient: Array) -> Array:
         """From the outputs' errors, fill the weights' `gradient` and return the inputs' errors."""
-        (order, parents, levels), gates, width = self._forest, self._gates, len(self._incoming)
+        order, parents, levels = self._forest
+        gates = self._gates
+        width = len(self._incoming)
         hidden = np.zeros_like(self._hidden)
         hidden[:-1] = errors[order]
         _backward(gates, np.ascontiguousarray(self._recurrent.T), parents, levels, self._cells, hidden)
@@ -62,7 +79,10 @@ class Lstm:
 
 
 def outputs_by_level(weights: Array, products: Array, parents: Array, levels: Array) -> Array:
-    """For nodes that come level by level, from the `products` of their inputs, which are overwritten."""
+    """The outputs (nodes, size) of nodes that are sorted by level, without keeping anything for a gradient.
+
+    `products` (nodes, 4 · size) are the inputs times their weights, and are overwritten.
+    """
     size = weights.shape[1] // 4
     cells, hidden = np.zeros((2, len(products) + 1, size), np.float32)
     _forward(products, weights[-1 - size : -1], weights[-1], parents, levels, cells, hidden)
@@ -70,7 +90,10 @@ def outputs_by_level(weights: Array, products: Array, parents: Array, levels: Ar
 
 
 def continued(weights: Array, inputs: Array, parents: Array, levels: Array, earlier: Array) -> Array:
-    """The cells and outputs of nodes that come level by level. Parent −k is the k-th last of the `earlier` states."""
+    """Run on from `earlier` states, for nodes that are sorted by level. Returns their states.
+
+    States are (2, nodes, size): the cells, then the outputs. Parent −k is the k-th last of the `earlier` states.
+    """
     width = inputs.shape[1]
     states = np.concatenate([np.empty((2, len(inputs), earlier.shape[2]), np.float32), earlier], 1)
     _forward(product(inputs, weights[:width]), weights[width:-1], weights[-1], parents, levels, *states)
@@ -79,7 +102,7 @@ def continued(weights: Array, inputs: Array, parents: Array, levels: Array, earl
 
 @inner
 def tanh(x: np.float32) -> np.float32:
-    """Lambert's continued fraction, which vectorises where the library's function does not. It is within 0.0001."""
+    """tanh within 0.0001, by Lambert's continued fraction. Unlike the library's function, it vectorises."""
     x = np.float32(4.97) if x > np.float32(4.97) else np.float32(-4.97) if x < np.float32(-4.97) else x
     s = x * x
     above = x * (np.float32(135135) + s * (np.float32(17325) + s * (np.float32(378) + s)))
@@ -90,10 +113,14 @@ def tanh(x: np.float32) -> np.float32:
 def _forward(
     gates: Array, recurrent: Array, bias: Array, parents: Array, levels: Array, cells: Array, hidden: Array
 ) -> None:
-    """`gates` come as the inputs' products, and leave as the input, forget and output gates and the new content."""
+    """Fill `cells` and `hidden`, level by level.
+
+    `gates` (nodes, 4 · size) come in as the inputs' products, and leave as the three gates and the new content.
+    """
     size = len(recurrent)
     for level in range(len(levels) - 1):
-        first, last = levels[level], levels[level + 1]
+        first = levels[level]
+        last = levels[level + 1]
         before = np.empty((last - first, size), np.float32)
         for node in range(first, last):
             for unit in range(size):
@@ -104,49 +131,66 @@ def _forward(
 
 
 @inner
-def _step(gate: Array, recurring: Array, bias: Array, before: Array, cell: Array, hidden: Array) -> None:
+def _step(gate: Array, recurring: Array, bias: Array, parent_cell: Array, cell: Array, hidden: Array) -> None:
+    """One node's gates, cell and output. The gates use sigmoid(x) = (1 + tanh(x / 2)) / 2."""
     size = len(cell)
     for unit in range(3 * size):
         gate[unit] = _HALF + _HALF * tanh(_HALF * (gate[unit] + recurring[unit] + bias[unit]))
-    admit, keep, show, new = gate[:size], gate[size:], gate[2 * size :], gate[3 * size :]
-    recurring, bias = recurring[3 * size :], bias[3 * size :]
+    input_gate = gate[:size]
+    forget_gate = gate[size:]
+    output_gate = gate[2 * size :]
+    content = gate[3 * size :]
+    recurring = recurring[3 * size :]
+    bias = bias[3 * size :]
     for unit in range(size):
-        new[unit] = tanh(new[unit] + recurring[unit] + bias[unit])
+        content[unit] = tanh(content[unit] + recurring[unit] + bias[unit])
     for unit in range(size):
-        cell[unit] = keep[unit] * before[unit] + admit[unit] * new[unit]
+        cell[unit] = forget_gate[unit] * parent_cell[unit] + input_gate[unit] * content[unit]
     for unit in range(size):
-        hidden[unit] = show[unit] * tanh(cell[unit])
+        hidden[unit] = output_gate[unit] * tanh(cell[unit])
 
 
 @kernel
 def _backward(gates: Array, transposed: Array, parents: Array, levels: Array, cells: Array, errors: Array) -> None:
-    """Turns `gates` into their errors."""
-    of_cells = np.zeros(cells.shape, np.float32)
+    """Backpropagation through time: turn `gates` into their errors, given the `errors` of the outputs."""
+    cell_errors = np.zeros(cells.shape, np.float32)
     for level in range(len(levels) - 2, -1, -1):
-        first, last = levels[level], levels[level + 1]
+        first = levels[level]
+        last = levels[level + 1]
         for node in range(first, last):
             parent = parents[node]
-            _unstep(gates[node], cells[parent], cells[node], errors[node], of_cells[node], of_cells[parent])
+            _step_backward(
+                gates[node], cells[parent], cells[node], errors[node], cell_errors[node], cell_errors[parent]
+            )
         products = product(gates[first:last], transposed)
         for node in range(first, last):
-            error, addend = errors[parents[node]], products[node - first]
+            error = errors[parents[node]]
+            addend = products[node - first]
             for unit in range(len(error)):
                 error[unit] += addend[unit]
 
 
 @inner
-def _unstep(gate: Array, before: Array, cell: Array, error: Array, of_cell: Array, of_before: Array) -> None:
+def _step_backward(
+    gate: Array, parent_cell: Array, cell: Array, error: Array, cell_error: Array, parent_error: Array
+) -> None:
+    """The backward pass of `_step`: replace the gates by their errors, and add to the error of the parent's cell."""
     size = len(cell)
-    admit, keep, show, new = gate[:size], gate[size:], gate[2 * size :], gate[3 * size :]
+    input_gate = gate[:size]
+    forget_gate = gate[size:]
+    output_gate = gate[2 * size :]
+    content = gate[3 * size :]
     for unit in range(size):
-        squashed, shown = tanh(cell[unit]), show[unit]
-        of_cell[unit] += error[unit] * shown * (_ONE - squashed * squashed)
-        show[unit] = error[unit] * squashed * shown * (_ONE - shown)
+        squashed = tanh(cell[unit])
+        shown = output_gate[unit]
+        cell_error[unit] += error[unit] * shown * (_ONE - squashed * squashed)
+        output_gate[unit] = error[unit] * squashed * shown * (_ONE - shown)
     for unit in range(size):
-        kept = keep[unit]
-        of_before[unit] += of_cell[unit] * kept
-        keep[unit] = of_cell[unit] * before[unit] * kept * (_ONE - kept)
+        kept = forget_gate[unit]
+        parent_error[unit] += cell_error[unit] * kept
+        forget_gate[unit] = cell_error[unit] * parent_cell[unit] * kept * (_ONE - kept)
     for unit in range(size):
-        admitted, content = admit[unit], new[unit]
-        admit[unit] = of_cell[unit] * content * admitted * (_ONE - admitted)
-        new[unit] = of_cell[unit] * admitted * (_ONE - content * content)
+        admitted = input_gate[unit]
+        proposed = content[unit]
+        input_gate[unit] = cell_error[unit] * proposed * admitted * (_ONE - admitted)
+        content[unit] = cell_error[unit] * admitted * (_ONE - proposed * proposed)

@@ -22,8 +22,10 @@ class RowGradients(NamedTuple):
 
     @classmethod
     def of(cls, table: Array) -> "RowGradients":
+        """Empty gradients for a table."""
         rows = len(table)
-        place, touched = np.full(rows, -1, np.int32), np.zeros(1, np.int64)
+        place = np.full(rows, -1, np.int32)
+        touched = np.zeros(1, np.int64)
         return cls(aligned(table), np.empty(rows, np.int32), place, touched, np.full(rows, _FIRST_SQUARE, np.float32))
 
 
@@ -37,12 +39,14 @@ def aligned(table: Array) -> Array:
 
 @inner
 def accumulate(gradients: RowGradients, row: int, addend: Array, factor: np.float32) -> None:
+    """Add `factor * addend` to the gradient of one row of the table."""
     if gradients.place[row] >= 0:
         add_scaled(gradients.values[gradients.place[row]], addend, factor)
         return
     place = gradients.touched[0]
     gradients.touched[0] += 1
-    gradients.place[row], gradients.rows[place] = place, row
+    gradients.place[row] = place
+    gradients.rows[place] = row
     fresh = gradients.values[place]
     for unit in range(len(fresh)):
         fresh[unit] = factor * addend[unit]
@@ -50,8 +54,14 @@ def accumulate(gradients: RowGradients, row: int, addend: Array, factor: np.floa
 
 @leaf
 def adagrad(table: Array, gradients: RowGradients, rate: float) -> None:
+    """Update the touched rows by Adagrad (Duchi, Hazan and Singer 2011), and clear their gradients.
+
+    A row's units share one sum of squares.
+    """
     for place in range(gradients.touched[0]):
-        row, gradient, square = gradients.rows[place], gradients.values[place], np.float32(0)
+        row = gradients.rows[place]
+        gradient = gradients.values[place]
+        square = np.float32(0)
         for unit in range(len(gradient)):
             square += gradient[unit] * gradient[unit]
         gradients.squares[row] += square / len(gradient)
@@ -61,12 +71,17 @@ def adagrad(table: Array, gradients: RowGradients, rate: float) -> None:
 
 
 def adam(weights: Array, gradient: Array, moments: Array, rate: float, step: int) -> None:
+    """Update flat `weights` by Adam (Kingma and Ba 2015), with decay rates of 0.9 and 0.999.
+
+    `moments` is (2, weights), and `step` counts from 1.
+    """
     _adam(weights, gradient, moments, np.float32(rate * (1 - 0.999**step) ** 0.5 / (1 - 0.9**step)))
 
 
 @leaf
 def _adam(weights: Array, gradient: Array, moments: Array, rate: np.float32) -> None:
-    mean, square = moments[0], moments[1]
+    mean = moments[0]
+    square = moments[1]
     # The tiny addend keeps the moments of dead units from decaying into denormal numbers, which are slow.
     tiny = np.float32(1e-12)
     for k in range(len(weights)):

@@ -7,7 +7,17 @@ from nsst.base.compute.ragged import offsets_of
 from nsst.models.network.layers import embed
 from nsst.models.network.lstm import outputs_by_level
 from nsst.models.network.optimisers import RowGradients
-from nsst.models.network.pointer import PointerBatch, PointerWeights, Steps, choose, point
+from nsst.models.network.pointer import (
+    CHOICE,
+    ORDER,
+    SCORES,
+    SILENCE,
+    PointerBatch,
+    PointerWeights,
+    Steps,
+    choose,
+    point,
+)
 
 # Kernels that are given no room for errors compute none.
 _NO_ERRORS = np.empty((0, 0), np.float32)
@@ -15,7 +25,11 @@ _NO_GRADIENTS = RowGradients.of(_NO_ERRORS)
 
 
 def score_trie(weights: PointerWeights, batch: PointerBatch) -> tuple[Array, float]:
-    """For one sentence: (steps, SCORES) to be summed along a translation, and the log-probability of total silence."""
+    """Score all steps of one sentence's translations.
+
+    Returns (steps, SCORES), to be summed along a translation, and the log-probability that every word is silent.
+    A step's SILENCE is the log-odds that its word writes, and so corrects that sum.
+    """
     steps = batch.steps
     width = weights.source.shape[1]
     source = _read(weights, batch.words)
@@ -24,17 +38,17 @@ def score_trie(weights: PointerWeights, batch: PointerBatch) -> tuple[Array, flo
     choice = np.tanh(asked[:, width : 2 * width] + source[steps.position, 2 * width : -1])
     odds = source[:, -1].copy()
     odds[-1] = 0
-    scores = np.empty((len(asked), 3), np.float32)
-    scores[:, 0] = point(batch, asked, source, _NO_ERRORS, _NO_ERRORS)
+    scores = np.empty((len(asked), SCORES), np.float32)
+    scores[:, ORDER] = point(batch, asked, source, _NO_ERRORS, _NO_ERRORS)
     # A candidate is a rival at many steps, so its rows are summed once.
     summed = batch._replace(candidates=np.arange(len(outputs), dtype=np.int32).reshape(-1, 1))
-    scores[:, 1] = choose(summed, outputs, choice, _NO_ERRORS, _NO_GRADIENTS)
-    scores[:, 2] = odds[steps.position]
+    scores[:, CHOICE] = choose(summed, outputs, choice, _NO_ERRORS, _NO_GRADIENTS)
+    scores[:, SILENCE] = odds[steps.position]
     return scores, -float(np.logaddexp(0, odds[:-1]).sum())
 
 
 def _read(weights: PointerWeights, rows: Array) -> Array:
-    """What the encoder makes of each word."""
+    """Run the encoder, and project each word by `weights.reading`."""
     words = embed(weights.source, rows)[:-1]
     width = words.shape[1]
     levels = np.arange(len(words) + 1)
@@ -45,7 +59,10 @@ def _read(weights: PointerWeights, rows: Array) -> Array:
 
 
 def _asked(weights: PointerWeights, steps: Steps, outputs: Array, contexts: Array) -> Array:
-    """What the decoder asks before each step. It has a state for the start, and one after each output."""
+    """Run the decoder, and project its state before each step by `weights.asking`.
+
+    It has one state for the start, and one after each output.
+    """
     width = contexts.shape[1]
     writing = (steps.position < len(contexts) - 1).nonzero()[0]
     writing = writing[steps.depth[writing].argsort(kind="stable")]

@@ -10,7 +10,7 @@ CACHE_ENTRIES = 1024
 
 
 class Predictor(NamedTuple):
-    """The network, having read one sentence."""
+    """The window network's projections of one sentence, with room for its predictions and their cache."""
 
     vectors: Array
     bases: Array  # (heads, context slots)
@@ -19,7 +19,7 @@ class Predictor(NamedTuple):
     candidates: Array  # (candidates, hidden): each one's two vectors, summed
     log_counts: Array
     first_candidates: Array  # by head
-    context: Array  # the question, which the caller fills
+    context: Array  # (context slots,): the caller fills it before each prediction
     hidden: Array
     keys: Array  # of the cache
     scores: Array  # (cache entries, most candidates)
@@ -27,12 +27,16 @@ class Predictor(NamedTuple):
 
 @inner
 def predict(network: Predictor, position: int, head: int, first: int, answer: Array) -> None:
-    """Fill `answer` with the log-probabilities of as many of the head's candidates from `first`."""
+    """Fill `answer` with the log-probabilities of the head's `len(answer)` candidates from `first` on.
+
+    They are predicted at the source `position`, given `network.context`.
+    """
     key = mix(hash_span(network.context, wide(0), len(network.context)), position * len(network.bases) + head)
     entry = key & (CACHE_ENTRIES - 1)
     scores = network.scores[entry][: len(answer)]
     if network.keys[entry] != key:
-        network.keys[entry], start = key, network.first_candidates[head] + first
+        network.keys[entry] = key
+        start = network.first_candidates[head] + first
         activate(network.vectors, network.windows[position], network.context, network.bases[head], network.hidden)
         for k in range(len(scores)):
             product = dot(network.hidden, network.candidates[start + k])

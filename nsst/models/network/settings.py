@@ -8,6 +8,8 @@ from nsst.base.settings.schema import Count, Positive, Range, Share
 
 @dataclass(frozen=True)
 class NetworkSettings:
+    """The settings of the window network. config.yaml explains each."""
+
     members: Annotated[int, Range(0, 16)]
     window: Annotated[int, Range(0, 10)]
     embedding: Annotated[int, Range(1, 1024)]
@@ -21,6 +23,8 @@ class NetworkSettings:
 
 @dataclass(frozen=True)
 class RescorerSettings:
+    """The settings of the pointer network. config.yaml explains each."""
+
     members: Annotated[int, Range(0, 16)]
     embedding: Annotated[int, Range(1, 1024)]
     encoder: Annotated[int, Range(1, 2048)]

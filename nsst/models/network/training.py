@@ -1,5 +1,6 @@
 """Training the window network."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -48,6 +49,8 @@ class Head(NamedTuple):
 
 
 class WindowExamples(NamedTuple):
+    """The training data of the window network: the source text, and what each head should predict in it."""
+
     source: Text
     states: Array  # the HMM state of each running word
     state_count: int
@@ -57,17 +60,25 @@ class WindowExamples(NamedTuple):
 
 
 def dropout_share(epochs: float) -> float:
-    """Of the rate that is set. Dropout only slows learning until a network sees its text often enough to overfit."""
+    """How much of the configured dropout to use: none up to two epochs, and all of it from four.
+
+    Dropout only slows learning until a network sees its text often enough to overfit.
+    """
     return min(max(epochs / _EPOCHS_WITHOUT_DROPOUT - 1, 0), 1)
 
 
 class WindowTrainer:
+    """Trains one window network: its projection by Adam, and its two tables by Adagrad."""
+
     def __init__(
         self, examples: WindowExamples, views: SourceViews, settings: NetworkSettings, seed: list[int]
     ) -> None:
-        self._examples, self._settings = examples, settings
-        self._sentences, self._first_state = examples.source.sentences, views.size
-        self._views, self._ends_clause = views.of(examples.source.words), ends_clause(examples.source.words)
+        self._examples = examples
+        self._settings = settings
+        self._sentences = examples.source.sentences
+        self._first_state = views.size
+        self._views = views.of(examples.source.words)
+        self._ends_clause = ends_clause(examples.source.words)
         self._bases = first_rows(examples.slot_sizes)
         vector_rows = max(int(head.candidates.vectors.max(initial=0)) for head in examples.heads) + 1
         self._random = np.random.default_rng(seed)
@@ -85,6 +96,7 @@ class WindowTrainer:
         self._input_masks = self._masks(share * settings.input_dropout, settings.embedding)
 
     def train(self) -> WindowNetwork:
+        """Run all epochs. The learning rate falls to 0 over the second half."""
         batches = list(self._batches())
         for update, sentences in enumerate(batches):
             rate = self._settings.learning_rate * min(1.0, 2 * (1 - update / len(batches)))
@@ -92,8 +104,12 @@ class WindowTrainer:
         return self.network
 
     def gradients(self, sentences: Array) -> tuple[float, Array]:
-        """The summed loss and the projection's gradient; those of the tables are left in their buffers."""
-        examples, network = self._examples, self.network
+        """Backpropagate one batch, and return its summed loss and the projection's gradient.
+
+        The gradients of the tables are left in `embedding_gradients` and `vector_gradients`.
+        """
+        examples = self._examples
+        network = self.network
         positions = self._sentences.positions_of(sentences)
         words = self._sentences.values[positions]
         rows = np.column_stack([self._views[words], examples.states[positions] + self._first_state])
@@ -104,7 +120,8 @@ class WindowTrainer:
         inputs = np.take(embed(network.embeddings, rows) * input_mask, slots, axis=0).reshape(len(words), -1)
         projected = inputs @ network.projection
         errors = np.zeros_like(projected)
-        tables, loss = (network.vectors, self.vector_gradients), 0.0
+        tables = (network.vectors, self.vector_gradients)
+        loss = 0.0
         for head, bases, draw in zip(examples.heads, self._bases, draws, strict=True):
             loss += _backpropagate(*tables, head, bases, positions, projected, errors, self._hidden_masks, draw)
         input_errors = (errors @ network.projection.T).reshape(*slots.shape, -1)
@@ -119,7 +136,7 @@ class WindowTrainer:
     def _epochs(self) -> int:
         candidates = sum(len(head.candidates.log_count) for head in self._examples.heads)
         words = min(self._settings.min_updates * _BATCH_WORDS, ENOUGH_SIGHTINGS * candidates)
-        needed = -(-words // len(self._sentences.values))
+        needed = math.ceil(words / len(self._sentences.values))
         return max(self._settings.epochs, min(needed, _MOST_EPOCHS))
 
     def _batches(self) -> Iterator[Array]:
@@ -140,6 +157,7 @@ class WindowTrainer:
 
 
 def train_member(task: tuple[WindowExamples, SourceViews, NetworkSettings], seed: list[int]) -> WindowNetwork:
+    """Train one member of the ensemble."""
     return WindowTrainer(*task, seed).train()
 
 
@@ -155,15 +173,23 @@ def _backpropagate(
     masks: Array,
     draws: Array,
 ) -> float:
-    """The head's loss. Adds to the `gradients` of its vectors and to the `errors` of the projected windows."""
-    hidden, error = np.empty(vectors.shape[1], np.float32), np.empty(vectors.shape[1], np.float32)
-    buffer, loss = np.empty(_MOST_CANDIDATES, np.float32), 0.0
+    """One head's loss on a batch. Adds to the `gradients` of its vectors and to the `errors` of the windows.
+
+    `positions` (words,) are the batch's places in the corpus. `projected` and `errors` are (words, hidden), and `draws`
+    (words,) picks each word's dropout mask among the `masks`.
+    """
+    hidden = np.empty(vectors.shape[1], np.float32)
+    error = np.empty(vectors.shape[1], np.float32)
+    buffer = np.empty(_MOST_CANDIDATES, np.float32)
+    loss = 0.0
     for word in range(len(positions)):
         example = positions[word]
         if head.gold[example] < 0:
             continue
-        first, mask = head.offsets[head.group[example]], masks[draws[word]]
-        scores, gold = buffer[: head.offsets[head.group[example] + 1] - first], head.gold[example] - first
+        first = head.offsets[head.group[example]]
+        mask = masks[draws[word]]
+        scores = buffer[: head.offsets[head.group[example] + 1] - first]
+        gold = head.gold[example] - first
         activate(vectors, projected[word], head.context[example], bases, hidden)
         for unit in range(len(hidden)):
             hidden[unit] *= mask[unit]
@@ -175,11 +201,11 @@ def _backpropagate(
         loss -= scores[gold]
         to_errors(scores, wide(gold))
         for k in range(len(scores)):
-            excess = scores[k]
-            for side in range(2 if excess != 0 else 0):
+            score_error = scores[k]
+            for side in range(2 if score_error != 0 else 0):
                 row = wide(head.candidates.vectors[first + k, side])
-                add_scaled(error, vectors[row], excess)
-                accumulate(gradients, row, hidden, excess)
+                add_scaled(error, vectors[row], score_error)
+                accumulate(gradients, row, hidden, score_error)
         for unit in range(len(hidden)):
             error[unit] *= mask[unit] if hidden[unit] > 0 else np.float32(0)
         add_scaled(errors[word], error, np.float32(1))
@@ -190,6 +216,7 @@ def _backpropagate(
 
 @kernel
 def _spread_to_embeddings(errors: Array, slots: Array, rows: Array, mask: Array, gradients: RowGradients) -> None:
+    """Pass the `errors` (words, slots, embedding) of the windows back to the embedding rows of the words in them."""
     by_word = np.zeros(mask.shape, np.float32)
     for word in range(len(slots)):
         for slot in range(slots.shape[1]):

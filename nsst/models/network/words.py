@@ -45,7 +45,7 @@ def _commonest(words: Iterable[str], counts: Iterable[int], least: int, most: in
 
 
 class WordClasses:
-    """A common word is a class of its own; the others are known by their ending."""
+    """Word classes by frequency: a common word is a class of its own, and the others are grouped by their ending."""
 
     def __init__(self, names: Sequence[str]) -> None:
         self.names = names
@@ -53,6 +53,7 @@ class WordClasses:
 
     @classmethod
     def learn(cls, text: Text) -> "WordClasses":
+        """Make classes of the text's commonest words, and of the commonest endings among the rest."""
         counts = dict(zip(text.words, text.counts().tolist(), strict=True))
         common = _commonest(counts, counts.values(), _MIN_CLASS_COUNT, _MOST_WORD_CLASSES)
         for word in common:
@@ -61,21 +62,29 @@ class WordClasses:
 
     @classmethod
     def read(cls, archive: Archive, name: str) -> "WordClasses":
+        """Read the classes that are stored under `name`."""
         classes = cls(archive.words(name))
         require(classes.size < np.iinfo(np.int16).max, f"there are too many {name}")
         return classes
 
     @property
     def size(self) -> int:
+        """The number of classes, with the two special ones and one for all other words."""
         return FIRST_CLASS + len(self.names) + 1
 
     def of(self, words: Iterable[str]) -> Array:
-        ids, other = self._ids, len(self.names)
-        return np.array([ids[w] if w in ids else ids.get(_ending(w), other) for w in words], np.int32) + FIRST_CLASS
+        """The class of each word, as (words,)."""
+        ids = self._ids
+        other = len(self.names)
+        classes = [ids[word] if word in ids else ids.get(_ending(word), other) for word in words]
+        return np.array(classes, np.int32) + FIRST_CLASS
 
 
 class SourceViews:
-    """The embedding rows of a source word: itself, its ending and its stem. Row k is view k of a rare word."""
+    """A source word is embedded as the sum of three *views*: the word itself, its ending and its stem.
+
+    Each common view has a row in the embedding table. Row k is shared by all rare views of kind k.
+    """
 
     def __init__(self, names: Sequence[str]) -> None:
         self.names = names
@@ -83,15 +92,18 @@ class SourceViews:
 
     @classmethod
     def learn(cls, text: Text) -> "SourceViews":
+        """Give a row to each view that is common in the text."""
         counts = text.counts().tolist()
         views = (_commonest(map(view, text.words), counts, _MIN_EMBEDDING_COUNT, _MOST_EMBEDDINGS) for view in _VIEWS)
         return cls([name for names in views for name in names])
 
     @property
     def size(self) -> int:
+        """The number of embedding rows."""
         return VIEW_COUNT + len(self.names)
 
     def of(self, words: Sequence[str]) -> Array:
+        """The embedding rows of each word, as (words, VIEW_COUNT)."""
         rows = np.empty((len(words), VIEW_COUNT), np.int32)
         for number, view in enumerate(_VIEWS):
             rows[:, number] = list(map(self._ids.get, map(view, words), repeat(number)))
@@ -99,4 +111,5 @@ class SourceViews:
 
 
 def ends_clause(words: Iterable[str]) -> Array:
+    """For each word, whether it is a punctuation mark that ends a clause."""
     return np.array([word in _CLAUSE_ENDS for word in words], np.bool_)
