@@ -38,6 +38,12 @@ documents:
   inline: []              # XML elements that are part of a sentence, besides those that stand among text
   untranslatable: []      # XML and HTML elements whose content stays as it is
 
+guard:                    # your last word on what is language; keeping wins where both apply
+  keep_keys: []           # keys whose values stay as they are, as in icon or menu.*.id
+  translate_keys: []      # keys whose values are translated, whatever they look like
+  keep_text: []           # regular expressions for text that stays as it is
+  translate_text: []      # regular expressions for text that is translated, whatever it looks like
+
 clean:
   profile: unicode        # unicode keeps all text; strict is the paper's, for German and English only
   truecase: true          # turn off for text whose capitals carry no information
@@ -50,6 +56,8 @@ split:
   filter: true            # drop unusable training pairs; the paper did not
   max_length: 80          # tokens a side; longer pairs are slow to align and often misaligned
   max_ratio: 9.0          # of the sides' lengths; lower it for noisy corpora
+  train_size: null        # train on a random choice of so many pairs, with the same dev and test; null takes all
+  seed: null              # of the split's random choices; null is `seed`; an experiment gives all its runs the same
 
 units:                    # text without spaces, such as Chinese or Thai, is always cut into learned pieces
   source: auto            # words, or parts to cut rare words up; auto goes by how many words occur only once
@@ -88,10 +96,16 @@ lm:
   extra_text: []          # files of more text in the target language, prepared like the corpus
   arpa: null              # your own ARPA model over prepared tokens, in place of training one
 
+basic:                    # the steps from the paper upward; these defaults are the paper's
+  search: beam            # beam keeps one hypothesis for each state, and may miss a run; exact finds the best run
+  em_iterations: 0        # rounds of EM over all runs of the pairs of up to 20 words, after extraction
+  backoff: false          # a run for every sentence, with weights tuned on dev; the search is then exact
+  lm: false               # backoff with the language model, which needs a beam again
+
 factored:
   registers: 5            # the sentence start is one, so 1 is monotone; 5 covers nearly all German
   outputs: 24             # commonest outputs kept for each word
-  gaps: true              # let a word write into two places, as in gibt … zurück or ne … pas
+  gaps: true              # let a word write into two places, as in gibt … zurück, if the corpus does so often
   further_forms: 3        # of a rare word's translation, made by analogy; 0 turns that off
   step_order: 4           # of the model over steps; 0 turns it off
   state_order: 0          # of the model over placements and HMM states; off, as it adds nothing beside the network

@@ -1,5 +1,6 @@
 """What `Model.analyse` and `Model.review` return. These types are public."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 
@@ -18,10 +19,10 @@ class Link(NamedTuple):
 class Step(NamedTuple):
     """One step of the transducer, in its own units: compounds are split, and nothing is recased or respaced."""
 
-    state: int
+    state: int | str  # a name only where a rule file or a file of states gives one
     word: str
     assignment: str  # as in a rule file: (x1 "read" x2)
-    next_state: int
+    next_state: int | str
     registers: list[list[str]]  # the words in each, after the step
 
 
@@ -50,6 +51,14 @@ class WordConfidence(NamedTuple):
     confidence: float
 
 
+class Finding(NamedTuple):
+    """What a check has found in a translation."""
+
+    severity: str  # "error" if a program or a file cannot use the translation, else "warning"
+    kind: str  # such as "placeholder", "number" or "term"
+    reason: str  # a clause about the translation, such as "it lacks %d"
+
+
 class Review(NamedTuple):
     """A translation, and what its reviewer should know about it."""
 
@@ -59,3 +68,4 @@ class Review(NamedTuple):
     matches: list[Match]  # the best first
     origin: str  # "model", "lesson", "memory", or "skipped" if there is no translation
     copied: list[tuple[int, int]]  # (start, end) of the words that the model does not know, and has only copied
+    lost: Sequence[tuple[int, int]] = ()  # (start, end) in the source of the content words that `text` does not render

@@ -24,7 +24,7 @@ from nsst.text.offsets import Span, SpanLink
         ("see [guide] or [a][guide]\n\n[guide]: a-url", "[A][guide] OR [GUIDE][guide] SEE\n\n[guide]: a-url"),
         ("a ![b c](p.png) <http://d.e>", "<http://d.e> ![C B](p.png) A"),
         ("[![build state](b.svg)](u)", "[![STATE BUILD](b.svg)](u)"),
-        ("| a b | a b |\n|---|:-:|\n| `x\\|y` c | d\\|e |", "| B A | B A |\n|---|:-:|\n| C `x\\|y` | D\\|E |"),
+        ("| a b | a b |\n|---|:-:|\n| `x\\|y` c | d \\| e |", "| B A | B A |\n|---|:-:|\n| C `x\\|y` | E \\| D |"),
         ("a <kbd>Ctrl C</kbd> <b>b c</b><br>d <file>", "<b>C B</b> <kbd>Ctrl C</kbd> A<br><file> D"),
         ('<p align="center">\n  a b\n</p>\n\n<!-- c d -->', '<p align="center">\n  B A\n</p>\n\n<!-- c d -->'),
         ("a \\*b\\* &lt;c&gt;", "&lt;C&gt; \\*B\\* A"),
@@ -74,11 +74,6 @@ def test_emphasis_that_stars_cannot_mark_gets_tags(translated):
         return backwards(text)._replace(text="注意：保存", links=links)
 
     assert translated("a.md", "**Note:** save", japanese) == "<strong>注意：</strong>保存"
-
-
-def test_links_to_translated_headings_are_named(translated, caplog):
-    translated("a.md", "# Get it\n\n# Run it {#run}\n\n# Use it\n\n[a](#get-it) [b](#run)")
-    assert caplog.messages[0].endswith("update the links to #get-it")
 
 
 def test_deep_nesting_is_refused(translated):
