@@ -22,7 +22,7 @@ LONGEST_PHRASE = 20
 _MOST_TRANSLATIONS = 100
 
 
-class Entries(NamedTuple):
+class TableEntries(NamedTuple):
     """Phrase pairs as the binary table stores them."""
 
     hashes: Array  # of the source phrase, ascending
@@ -32,14 +32,14 @@ class Entries(NamedTuple):
     word_counts: Array  # how often each of those was seen
 
 
-def best_entries(sources: Ragged, targets: Ragged, scores: Array, source_counts: Array) -> Entries:
+def best_entries(sources: Ragged, targets: Ragged, scores: Array, source_counts: Array) -> TableEntries:
     """Each source phrase's best translations; the search has no use for the rest."""
     hashes = phrase_hashes(sources)
     order = np.lexsort((-scores[:, :TRANSLATION_SCORES] @ np.array([1, 0.5, 2, 0.5]), hashes))
     order = order[np.arange(len(order)) - np.searchsorted(hashes[order], hashes[order]) < _MOST_TRANSLATIONS]
     single = sources.lengths == 1
     words = sources.values[sources.offsets[:-1][single]]
-    return Entries(hashes[order], scores[order], targets.take(order), words, source_counts[single])
+    return TableEntries(hashes[order], scores[order], targets.take(order), words, source_counts[single])
 
 
 @kernel
@@ -67,7 +67,7 @@ class TableWriter:
         self._columns: dict[str, list[Parked]] = {name: [spill.park(first)] for name, first in firsts.items()}
         self._word_counts: dict[int, int] = {}
 
-    def add(self, entries: Entries) -> None:
+    def add(self, entries: TableEntries) -> None:
         """Append entries whose hashes are higher than all so far."""
         columns = (
             entries.hashes,

@@ -20,7 +20,7 @@ from nsst.systems.corpus_weights import Corpora, mixed, totals_by
 from nsst.systems.phrase.counting import PhraseCounts, count_phrases
 from nsst.systems.phrase.extraction import phrases_at
 from nsst.systems.phrase.moses_writer import TableLines, format_tables
-from nsst.systems.phrase.table import Entries, TableWriter, best_entries
+from nsst.systems.phrase.table import TableEntries, TableWriter, best_entries
 from nsst.text.corpora.fidelity import Marks, marks_of
 from nsst.text.corpora.pairs import Pairs
 
@@ -86,7 +86,7 @@ def _corpus_weights(counts: PhraseCounts, corpora: Corpora) -> dict[str, Array]:
     return weights
 
 
-def _score_partition(scoring: _TableInputs, pairs: Array) -> tuple[int, Entries, list[bytes]]:
+def _score_partition(scoring: _TableInputs, pairs: Array) -> tuple[int, TableEntries, list[bytes]]:
     """The partition's number of pairs, its entries for the binary table, and its part of each gzipped text table."""
     pairs = np.take(pairs, np.argsort(pairs["source_hash"], kind="stable"))
     conditionals = _conditionals(scoring.counts, pairs)
