@@ -105,6 +105,11 @@ def kept_by_comments(comments: Sequence[str | None]) -> set[int]:
     return kept
 
 
+def marks_region(comment: str) -> bool:
+    """Whether a comment starts or ends a stretch that is kept, as `translate:off` and `translate:on` do."""
+    return bool(_STARTS_REGION.search(comment) or _ENDS_REGION.search(comment))
+
+
 def flags_of_comment(comment: str) -> frozenset[str]:
     """What else it says: that its text is language, or that words in it stay, as in `{Locked="Acme"}`."""
     kept = {KEEP + text for match in _KEEPS_PART.finditer(comment) for text in match.captures("kept")}
