@@ -102,6 +102,30 @@ def test_a_comment_belongs_to_the_message_beside_it(tmp_path, name, file, commen
     assert [message.comment for message in opened(tmp_path, name, file).keyed_messages] == comments
 
 
+@pytest.mark.parametrize(
+    ("name", "template"),
+    [
+        ("a.properties", "# NOI18N\na=aa bb\nb={0}\n# translate:off\n\nc=cc dd\nd=ee ff\n# translate:on\n\ne={0}"),
+        ("a.strings", '"a" = "aa bb"; // Do not translate\n"b" = "{0}";\n/* translate:off */\n\n"c" = "cc dd";'),
+        ("a.yml", "# Do not translate\nbrand:\n  a: aa bb\nb: {0}\nalign: left\nformat: MMM d, yyyy"),
+        (
+            "strings.xml",
+            '<resources>\n<string name="a">aa bb</string> <!-- Do not translate -->\n<string name="b">{0}</string>\n'
+            '<string-array name="theme_values"><item>light</item></string-array>\n'
+            '<!-- translate:off -->\n\n<string-array name="c"><item>cc dd</item></string-array>\n</resources>',
+        ),
+    ],
+)
+def test_comments_and_keys_say_what_stays(translated, name, template):
+    assert translated(name, template.format("open it")) == template.format("IT OPEN")
+
+
+def test_a_note_in_xliff_may_keep_its_unit(translated):
+    unit = '<trans-unit id="1"><source>aa bb</source><note>Do not translate</note></trans-unit>'
+    file = f'<xliff version="1.2"><file source-language="en" target-language="de"><body>{unit}</body></file></xliff>'
+    assert translated("a.xlf", file) == file
+
+
 @settings(max_examples=100)
 @given(AWKWARD, st.sampled_from(["a=b\nc=é", "a b\\\n c\r\nc:d", '"a"="b";"c";']))
 def test_any_translation_is_read_again_as_it_was_meant(tmp_path, text, file):
@@ -168,6 +192,7 @@ def localized(**localizations):
         (localized(de=unit("öffnen")), None),
         (localized(de=draft("öffnen")), None),
         ({"shouldTranslate": False}, None),
+        ({"comment": "Do not translate."}, None),
         ({"extractionState": "stale"}, None),
         (
             localized(en={"variations": {"device": {"mac": unit("a b")}}}),

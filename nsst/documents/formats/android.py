@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 
 import regex
 
-from nsst.documents.document import Document, Editor, with_texts_joined
+from nsst.documents.document import KEPT_BY_COMMENT, MARKED_AS_KEPT, Document, Editor, with_texts_joined
 from nsst.documents.formats.plural_forms import target_forms
 from nsst.documents.languages import is_same_language
 from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.source import Source
-from nsst.documents.tree import Element, TextNode, escaped, parse_xml, parse_xml_content, with_attribute
+from nsst.documents.tree import Element, Node, Other, TextNode, escaped, parse_xml, parse_xml_content, with_attribute
 from nsst.errors import NsstError
+from nsst.text.guard.overrides import kept_by_comments, marks_region
 from nsst.text.markup import Code, Piece, bare, visible
 from nsst.text.scripts import ANY_LETTER
 from nsst.text.syntaxes.accelerators import NO_ACCELERATORS
@@ -19,7 +20,6 @@ from nsst.text.syntaxes.plurals import everyday_categories
 
 _LISTS = ("string-array", "plurals")
 _REFERENCE = re.compile(r"\s*[@?]")
-_ADDRESS = re.compile(r"[a-z]+://\S*")
 _TOKEN = re.compile(
     r'\\u(?P<unit>[0-9A-Fa-f]{4})|\\(?P<escaped>.?)|(?P<quote>")|(?P<space>[ \t\r\n]+)|[^\\" \t\r\n]+', re.S
 )
@@ -49,15 +49,18 @@ class Resources(Document):
 
     def rewritten(self, editor: Editor) -> bytes:
         contents: dict[Element, str] = {}
+        comments = dict(_comments(self._root))
+        kept = _kept_in_regions(self._root)
         singulars = dict(self._singulars(editor.target))
         for key, element, is_translatable in self._strings():
             pieces = _pieces(singulars.get(element, element))
             text = bare(pieces)
-            if _REFERENCE.match(element.text) or _ADDRESS.fullmatch(text) or not ANY_LETTER.search(text):
+            if _REFERENCE.match(element.text) or not ANY_LETTER.search(text):
                 continue
-            if not is_translatable:
-                editor.skip(pieces, "it is marked as not to be translated", key)
-            elif content := self._translated(key, element, pieces, editor):
+            place = f"{self.source.name}, string {key}"
+            if not is_translatable or element in kept:
+                editor.skip(pieces, KEPT_BY_COMMENT if is_translatable else MARKED_AS_KEPT, key, place)
+            elif content := self._translated(key, element, pieces, editor, comments.get(element, "")):
                 contents[element] = content
         return self._decoded.encoded(self._written(self._file, contents, editor), "xmlcharrefreplace")
 
@@ -87,12 +90,12 @@ class Resources(Document):
             for k, item in enumerate(resource.elements("item") if resource.name in _LISTS else ()):
                 yield f"{key}[{item.attributes.get('quantity', k)}]", item, is_translatable and _is_translatable(item)
 
-    def _translated(self, key: str, element: Element, pieces: list[Piece], editor: Editor) -> str | None:
+    def _translated(self, key: str, element: Element, pieces: list[Piece], editor: Editor, comment: str) -> str | None:
         """The element's new content, or None if it stays."""
         is_formatted = element.attributes.get("formatted") != "false" and _ARGUMENT.search(bare(pieces))
         flags = [NO_ACCELERATORS, "java-printf-format"] if is_formatted else [NO_ACCELERATORS]
         counts = editor.counts.copy()
-        edit = editor.unit(pieces, flags, key, f"{self.source.name}, string {key}")
+        edit = editor.unit(pieces, flags, key, f"{self.source.name}, string {key}", comment)
         translation = edit.pieces if edit else pieces
         arguments = _unnumbered_arguments(pieces)
         if any(xml for _, xml in arguments) and _unnumbered_arguments(translation) != arguments:
@@ -120,6 +123,38 @@ class Resources(Document):
                 parts += _further_forms(element, other, contents[other], parts[-1], editor.target)
             parts.append(self._written(child, contents, editor) if isinstance(child, Element) else child.raw)
         return "".join([*parts, element.closing])
+
+
+def _comment_text(node: Node) -> str | None:
+    return node.raw[4:-3].strip() if isinstance(node, Other) and node.raw.startswith("<!--") else None
+
+
+def _comments(parent: Element, inherited: str = "") -> Iterator[tuple[Element, str]]:
+    """Each resource and item, with the comments right above it, after it in its line, and on its list."""
+    notes: dict[Element, list[str]] = {}
+    above: list[str] = []
+    in_line = None  # the element that ends in the current line
+    for child in parent.children:
+        if isinstance(child, Element):
+            notes[child] = above
+            above = []
+            in_line = child
+        elif (comment := _comment_text(child)) is not None:
+            (notes[in_line] if in_line else above).append(comment)
+        elif "\n" in child.raw:
+            in_line = None
+            above = above if child.raw.count("\n") == 1 else []
+    for element, comments in notes.items():
+        comment = "\n".join(filter(None, [inherited, *comments]))
+        yield element, comment
+        yield from _comments(element, comment) if element.name in _LISTS else ()
+
+
+def _kept_in_regions(root: Element) -> set[Element]:
+    """The resources and their items between comments such as `translate:off` and `translate:on`."""
+    nodes = [node for node in root.children if isinstance(node, Element) or marks_region(_comment_text(node) or "")]
+    kept = (nodes[position] for position in kept_by_comments(list(map(_comment_text, nodes))))
+    return {element for node in kept if isinstance(node, Element) for element in (node, *node.elements("item"))}
 
 
 def _is_translatable(element: Element) -> bool:

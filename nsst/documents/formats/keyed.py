@@ -1,13 +1,19 @@
 """What the catalogues of one language share: each message has a key, and is replaced where it stands."""
 
+import re
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
-from nsst.documents.document import Document, Editor
+from nsst.documents.document import KEPT_BY_COMMENT, Document, Editor
 from nsst.documents.source import MIB, Source
 from nsst.documents.splicing import Splice, encoded_or_utf8, spliced
 from nsst.errors import LineError
+from nsst.text.guard.overrides import kept_by_comments, marks_region
+from nsst.text.guard.values import is_stored_value
 from nsst.text.scripts import ANY_LETTER
+
+_COMMENT = re.compile(r"(?:#|!|//|/\*)(.*)")
 
 
 class KeyedMessage(NamedTuple):
@@ -52,7 +58,11 @@ class KeyedFile(Document):
         """The message's translation, or its own text if it gets none."""
         if not ANY_LETTER.search(message.text):
             return message.text
-        translation = editor.message(message.text, self.flags(message.text), message.key, self.place_of(message))
+        place = self.place_of(message)
+        if message.start in self._kept_starts:
+            editor.skip(message.text, KEPT_BY_COMMENT, message.key, place)
+            return message.text
+        translation = editor.message(message.text, self.flags(message.text), message.key, place, message.comment)
         return translation if translation and translation.strip() else message.text
 
     def place_of(self, message: KeyedMessage) -> str:
@@ -67,10 +77,25 @@ class KeyedFile(Document):
         return encoded_or_utf8(self.decoded, spliced(self.decoded.text, self.splices(editor)), self.source.name)
 
     def messages(self) -> dict[str, str]:
-        return {message.key: message.text for message in self.keyed_messages}
+        texts = {message.key: message.text for message in self.keyed_messages}
+        return {key: text for key, text in texts.items() if not is_stored_value(text, key)}
 
     def outline(self) -> list[object]:
         return [message.key for message in self.keyed_messages]
+
+    @cached_property
+    def _kept_starts(self) -> set[int]:
+        """Where the messages start that stand between comments such as `translate:off` and `translate:on`."""
+        row: list[str | None] = []
+        starts = {}
+        done = 0
+        for message in self.keyed_messages:
+            comments: list[str] = _COMMENT.findall(self.decoded.text, done, message.start)
+            row += [comment for comment in comments if marks_region(comment)]
+            starts[len(row)] = message.start
+            row.append(None)
+            done = message.end
+        return {starts[position] for position in kept_by_comments(row)}
 
 
 def with_surrogates_joined(text: str) -> str:

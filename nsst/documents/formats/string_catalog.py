@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from nsst.documents.document import Document, Edit, Editor
+from nsst.documents.document import MARKED_AS_KEPT, Document, Edit, Editor
 from nsst.documents.entries import Entry, Omission
 from nsst.documents.formats.apple_strings import apple_flags
 from nsst.documents.formats.bilingual import require_direction
@@ -136,7 +136,7 @@ class StringCatalog(Document):
     def _reason_to_skip(self, key: str, code: str) -> str:
         string = self._strings[key].value
         if string.get("shouldTranslate") is False:
-            return "it is marked as not to be translated"
+            return MARKED_AS_KEPT
         originals = {unit.text for unit in _units(self._localization(key, self._language))}
         for unit in _units(self._localization(key, code)):
             if unit.text and not (unit.state == "new" and unit.text in originals):
@@ -148,7 +148,9 @@ class StringCatalog(Document):
         texts = dict.fromkeys(unit.text for unit in _units(localization) if ANY_LETTER.search(unit.text))
         counts = editor.counts.copy()
         context = with_surrogates_joined(key)
-        edits = {text: editor.message_edit(text, apple_flags(text), context, self._place_of(key)) for text in texts}
+        place = self._place_of(key)
+        comment = str(self._strings[key].value.get("comment", ""))
+        edits = {text: editor.message_edit(text, apple_flags(text), context, place, comment) for text in texts}
         if not all(edits.values()):
             editor.withdraw_parts(counts)
             return {}

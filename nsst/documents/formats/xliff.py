@@ -157,7 +157,7 @@ def _edit(unit: Unit, segment: UnitSegment, editor: Editor, name: str) -> Edit |
     if not pieces:
         return None
     if fixed := fixed_names(pieces):
-        trial = replace(editor, counts=Counter(), outcomes=[]).unit(pieces, context=unit.context)
+        trial = replace(editor, counts=Counter(), outcomes=[]).unit(pieces, context=unit.context, comment=unit.notes)
         if not trial or not keeps_order(pieces, trial.pieces, fixed):
             pieces = pinned(pieces, fixed)
-    return editor.unit(pieces, context=unit.context, where=where)
+    return editor.unit(pieces, context=unit.context, where=where, comment=unit.notes)

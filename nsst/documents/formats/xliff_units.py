@@ -76,6 +76,12 @@ class Unit:
         return next(filter(None, candidates), None)
 
     @property
+    def notes(self) -> str:
+        """What the file says about the unit to its translator."""
+        holders = (self.element, *self.element.elements("notes"))
+        return "\n".join(note.text for holder in holders for note in holder.elements("note"))
+
+    @property
     def drafts(self) -> Drafts:
         """The digests that we left in the unit when we drafted it."""
         # A tool may give our namespace another prefix.

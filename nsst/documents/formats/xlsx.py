@@ -40,7 +40,7 @@ _TEXT_OF_SHEET = regex.compile(
 _MARGIN_CODE = re.compile(r'(&[PNDTFAZG](?:[-+]\d+)?)|&(?:"[^"]*"|\d+|K\w\w[-+\w]\w{3}|[^&])|\n|&&')
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _UNNAMED_SHEET = re.compile(r"Sheet|\w+ ?\d+")
-_PHRASE = regex.compile(r"\p{L}{2} \p{L}{2}")
+_PHRASE = regex.compile(r"\p{L}{2} \p{L}{2}|\p{Lo}{4}")
 _LONGEST_CELL = 32_767
 _LONGEST_HEADING = 255  # of a table's column, and of a page
 
