@@ -10,14 +10,17 @@ from support import ENVIRONMENT, ROOT
 BENCHMARKS = ROOT / "benchmarks"
 # The packages of the extra `bench`. They are mocked, since some need a compiler.
 PEERS = {
+    "atheris",
     "ctranslate2",
     "docutils",
     "eflomal",
     "kenlm",
     "machine",
     "nltk",
+    "openstep_plist",
     "pyicumessageformat",
     "pywrapfst",
+    "string_catalog",
     "thot",
     "torch",
     "translate",
