@@ -49,7 +49,7 @@ class MarkedLines(PlainText):
 
     def rewritten(self, editor: Editor) -> bytes:
         lines = list(self._lines)
-        code = set()
+        code: set[int] = set()
         for block in _code_blocks(self._lines):
             code.update(block)
             if ANY_LETTER.search(text := "\n".join(lines[block.start : block.stop])):

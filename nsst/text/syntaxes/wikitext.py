@@ -27,7 +27,7 @@ class Wikitext(Syntax):
     def marks(self, message: Message, context: SyntaxContext) -> Iterator[Mark]:
         for match in _MARKUP.finditer(message.text, overlapped=True):
             if match["label"]:
-                yield Mark(*match.span("head"), "open", "link")
+                yield Mark(match.start(), match.end("head"), "open", "link")
                 yield Mark(match.end("label"), match.end(), "close", "link")
             else:
                 yield Mark.of(match, "word")._replace(template=tuple(_template(match, message)))
