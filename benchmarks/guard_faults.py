@@ -112,7 +112,9 @@ def main() -> None:
     table = []
     with tempfile.TemporaryDirectory() as folder:
         for row, cases in ROWS.items():
-            results = [(translation(translator, Path(folder), ending, text), text, wanted) for ending, text, wanted in cases]
+            results = [
+                (translation(translator, Path(folder), ending, text), text, wanted) for ending, text, wanted in cases
+            ]
             wrong = [result for result, text, wanted in results if not re.search(wanted or re.escape(text), result)]
             table.append([row, f"{len(cases) - len(wrong)} of {len(cases)}", wrong or ""])
     print_table(["Row", "Cases mended", "Still wrong"], *table)

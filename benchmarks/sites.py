@@ -44,7 +44,9 @@ def built(site: Path, command: str) -> Build:
     links = [(path, link) for path, page in pages.items() for link in page.xpath("//a/@href | //img/@src")]
     broken = {(str(path.relative_to(root)), link) for path, link in links if not leads_anywhere(path, link, anchors)}
     code = Counter(
-        (str(path.relative_to(root)), block.text_content()) for path, page in pages.items() for block in page.iter("pre")
+        (str(path.relative_to(root)), block.text_content())
+        for path, page in pages.items()
+        for block in page.iter("pre")
     )
     return Build(len(pages), complaints, len(links), broken, code)
 

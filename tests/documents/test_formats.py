@@ -49,7 +49,7 @@ def through(tmp_path):
         ("<P class=x>\n  one <B>two\n three</B> four.\n</P>", "<P class=x>\n  FOUR <B>THREE TWO</B> ONE.\n</P>"),
         ("<p>a <a href=x/>b <i>c</i></a> d", "<p>D <a href=x/><i>C</i> B</a> A"),
         ("<ul><li>a b<li>c <b>d<li>e f</ul>", "<ul><li>B A<li>C <b>D<li>F E</ul>"),
-        ("<p>a b<br>c d", "<p>B A<br>D C"),
+        ("<p>a b<br>C d", "<p>B A<br>D C"),
         ("<p>run <code>a b</code> now", "<p>NOW <code>a b</code> RUN"),
         ("<p>a<!-- b c --> d", "<p>D A<!-- b c -->"),
         ("<p>a <img src=b alt='c d' data-x='e f'> g", "<p>G <img src=b alt='D C' data-x='e f'> A"),

@@ -41,10 +41,36 @@ def test_only_the_messages_of_json_change(translated, file, expected):
 
 def test_i18next_gets_the_plural_forms_of_the_target(translated):
     file = '{\n  "n_one": "a file",\n  "n_other": "some files"\n}'
-    assert list(json.loads(translated("a.json", file, target="fr"))) == ["n_one", "n_other"]
+    assert list(json.loads(translated("a.json", file, target="fr"))) == ["n_one", "n_many", "n_other"]
     assert translated("a.json", file, target="ru") == (
         '{\n  "n_one": "FILE A",\n  "n_few": "FILES SOME",\n  "n_many": "FILES SOME",\n  "n_other": "FILES SOME"\n}'
     )
+
+
+def test_a_singular_of_i18next_that_also_serves_21_shows_its_number(translated):
+    result = json.loads(translated("a.json", '{"n_one": "One file", "n_other": "{{count}} files"}', target="ru"))
+    assert result["n_one"] == "FILE {{count}}"
+
+
+@pytest.mark.parametrize(
+    ("target", "cases"), [("de", "=1{FILE A} other{FILES {n}}"), ("uk", "one{FILES {n}} few{FILES {n}}")]
+)
+def test_a_plural_of_flutter_has_no_case_twice(translated, target, cases):
+    result = translated("a.arb", '{"k": "{n, plural, =1{a file} other{{n} files}}"}', target=target)
+    assert f"plural, {cases}" in result
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        '{"a": "b c", "@a": {"description": "Do not translate."}, "z": "y x"}',
+        '{"a": {"message": "b c", "description": "{Locked}"}, "z": {"message": "y x"}}',
+        '{\n  // DO NOT TRANSLATE\n  "a": "b c",\n  "z": "y x"\n}',
+        '{\n  "a": "b c", // notranslate\n  "z": "y x"\n}',
+    ],
+)
+def test_a_note_in_json_keeps_its_message(translated, file):
+    assert translated("a.json", file) == file.replace("y x", "X Y")
 
 
 @pytest.mark.parametrize(

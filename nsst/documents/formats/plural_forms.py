@@ -9,7 +9,10 @@ import regex
 from nsst.documents.formats.po_plurals import numbers_by_form, plural_rule
 from nsst.text.syntaxes.plurals import CATEGORIES, category_of, everyday_categories
 
-_NUMBER = regex.compile(r"%\{count\}|%<count>[\d.]*+[dfi]|%count%|%arg|%(?:\d++\$)?[,']?\d{0,3}+[hlqzt]{0,2}[dius@]")
+_NUMBER = regex.compile(
+    r"\{\{ ?count\b[^{}]*+\}\}|"
+    r"%\{count\}|%<count>[\d.]*+[dfi]|%count%|%arg|%(?:\d++\$)?[,']?\d{0,3}+[hlqzt]{0,2}[dius@]"
+)
 _INTERVAL = regex.compile(r"\s*+(?:[{\[\]]|$)")
 _SHORTEST_STEM = 3
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import regex
 
 from nsst.text.syntaxes.braces import Braces
+from nsst.text.syntaxes.guard import UnknownCode
 from nsst.text.syntaxes.icu import Icu
 from nsst.text.syntaxes.icu_parser import PLURALS, nodes
 from nsst.text.syntaxes.message import Message, SyntaxContext
@@ -30,6 +31,7 @@ _FIELD = regex.compile(r"\{\s*+(?<argument>[^\s{}:!,]*+)\s*+(?:[:!,].*)?\}")
 # A language chooses its own parts of a date, and their order.
 _DATE_DIRECTIVE = regex.compile(r"%[-_]?[YyHMbBIjAZ](?![A-Za-z])")
 _TAG = regex.compile(r"""<(?<slash>/?)(?<name>[\p{L}\d][\w:.\-]*+)(?:\s(?:[^<>"]|"[^"]*+")*?)?(?<empty>/?)>""")
+_PRICE = regex.compile(r"\$\d")
 _MOST_NAMED = 5
 
 
@@ -68,6 +70,10 @@ def _placeholder_faults(
         except UnreadableMessage as error:
             yield str(error)
         return
+    for code in (syntax for syntax in syntaxes if isinstance(syntax, UnknownCode)):
+        # Prose has prices, which a translation may write in its own way.
+        if lost := [name for name in code.placeholders if name not in translation and not _PRICE.match(name)]:
+            yield f"it lacks {listed(lost)}"
     for syntax in SYNTAXES:
         # These two can be told from prose even where only the translation has them.
         is_checked = syntax in syntaxes or (

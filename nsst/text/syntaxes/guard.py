@@ -19,7 +19,7 @@ KEPT_BY_USER = "you asked to keep it"
 
 _CODE = "code"
 _KEPT = "kept"
-_PLACEHOLDER = regex.compile(r"[$@%~:]\S*+")
+_PLACEHOLDER = regex.compile(r"[$@%~:][^\s\-/]*+")
 # These are filled in the order in which they stand.
 _UNNAMED = regex.compile(r"(?<![A-Za-z\d])[~$@^][:@]?[A-Za-z](?![A-Za-z\d])")
 _SMALL_WORD = regex.compile(r"\p{Ll}{3}")
@@ -34,12 +34,12 @@ class UnknownCode(Syntax):
 
     def __init__(self, message: Message, marks: Sequence[Mark]) -> None:
         pieces = (message.text[mark.start : mark.end] for mark in marks)
-        self._placeholders = list(filter(_PLACEHOLDER.fullmatch, pieces))
+        self.placeholders = list(filter(_PLACEHOLDER.fullmatch, pieces))
 
     def keeps(self, message: Message, translation: str, context: SyntaxContext) -> bool:
         """Only what looks like a placeholder must stay: a person may know better of the rest."""
         is_in_order = _UNNAMED.findall(message.text) == _UNNAMED.findall(translation)
-        return is_in_order and all(placeholder in translation for placeholder in self._placeholders)
+        return is_in_order and all(placeholder in translation for placeholder in self.placeholders)
 
 
 def guard_marks(message: Message, marks: Sequence[Mark], context: SyntaxContext) -> list[Mark]:
