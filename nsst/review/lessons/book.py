@@ -1,7 +1,6 @@
 """The lessons of one journal, in use with one model and kept up to date with the file."""
 
 import logging
-import threading
 from collections.abc import Collection, Sequence
 from itertools import islice
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nsst.base.compute.kernel import Array
+from nsst.base.compute.turn_lock import TurnLock
 from nsst.base.settings.schema import Settings
 from nsst.errors import NsstError
 from nsst.results import Finding, Match
@@ -58,7 +58,7 @@ class LessonBook:
         self._translator = translator
         self._settings = settings
         self._journal = Journal(path, *translator.preparation.languages)
-        self._lock = threading.RLock()
+        self._lock = TurnLock()
         self._start_anew()
 
     def learned(self) -> LearnedLessons | None:
