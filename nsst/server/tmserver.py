@@ -1,9 +1,11 @@
 """The protocol of tmserver and amaGama, by which Weblate and Virtaal ask for matches, and clients may add pairs."""
 
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from nsst.base.compute.workers import Workers
 from nsst.documents.entries import Entry
+from nsst.review.lessons.journal import Lesson, why_refused
 from nsst.server import limits
 from nsst.server.languages import Languages
 from nsst.server.parameters import Parameters, refuse
@@ -12,6 +14,8 @@ from nsst.text.protected import STAND_IN
 
 _DEFAULT_CANDIDATES = 5
 _DEFAULT_SIMILARITY = 70
+# Of the lessons that are learned in one turn. Other requests wait for that.
+_CHARACTERS_IN_A_TURN = 8_000
 
 
 def list_languages(languages: Languages) -> dict[str, list[str]]:
@@ -42,7 +46,7 @@ def find_unit(languages: Languages, parameters: Parameters, workers: Workers) ->
     ]
 
 
-def add_units(languages: Languages, parameters: Parameters, _: Workers) -> dict[str, Any]:
+def add_units(languages: Languages, parameters: Parameters, workers: Workers) -> dict[str, Any]:
     """`PUT` or `POST` of one unit or a file's. A client may send a file again, so what is known is skipped."""
     engine = languages.translator(parameters.text("source_language"), parameters.text("target_language"))
     units = parameters.objects("body", limits.MAX_UNITS)
@@ -50,8 +54,34 @@ def add_units(languages: Languages, parameters: Parameters, _: Workers) -> dict[
         Entry(unit.text("source", ""), unit.text("target", ""), unit.text("context", "") or None) for unit in units
     ]
     lessons, left_out = lessons_of(engine, entries)
-    ids = engine.learn(lessons, skips_known=True)
+    for number, lesson in enumerate(lessons, 1):
+        if problem := why_refused(lesson):
+            refuse(f"lesson {number} of {len(lessons)} is refused, and so none is learned: {problem}")
+    ids = []
+    for portion in _portions(_without_superseded(lessons)):
+        with workers.turn():
+            ids += engine.learn(portion, skips_known=True)
     return {"learned": len(ids), "known": len(lessons) - len(ids), "leftOut": left_out}
+
+
+def _without_superseded(lessons: Sequence[Lesson]) -> list[Lesson]:
+    """The last lesson about each source in each context. An earlier one would be news each time that it is sent."""
+    last = {(lesson.source.strip(), lesson.context): number for number, lesson in enumerate(lessons)}
+    return [lessons[number] for number in sorted(last.values())]
+
+
+def _portions(lessons: Sequence[Lesson]) -> Iterator[list[Lesson]]:
+    portion: list[Lesson] = []
+    characters = 0
+    for lesson in lessons:
+        portion.append(lesson)
+        characters += len(lesson.source) + len(lesson.target)
+        if characters >= _CHARACTERS_IN_A_TURN:
+            yield portion
+            portion = []
+            characters = 0
+    if portion:
+        yield portion
 
 
 def _spelt(codes: list[str]) -> list[str]:

@@ -2,12 +2,17 @@
 
 import threading
 from contextlib import contextmanager
+from itertools import pairwise
 
 import pytest
+from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from nsst.base.compute.workers import Workers
 from nsst.engine import Engine
+from nsst.server import tmserver
+from nsst.server.languages import Languages
+from nsst.server.parameters import Parameters
 from nsst.server.queue import _Cores
 
 SENTENCE = "Er hat das Buch gelesen. "
@@ -51,3 +56,28 @@ def test_whoever_waits_comes_before_the_one_who_had_the_last_turn():
     take_turn("long")
     short.join()
     assert order == ["short", "long"]
+
+
+def test_a_large_store_is_learned_in_turns_and_each_unit_once(exported, tmp_path):
+    engine = Engine.open(exported, learned=tmp_path / "lessons.jsonl")
+    learned_before_turns = []
+
+    @contextmanager
+    def turn():
+        learned_before_turns.append(len(engine.lessons.stored()))
+        yield
+
+    def store(units):
+        parameters = Parameters({"source_language": "de", "target_language": "en", "body": units})
+        workers = Workers(1)
+        workers.turn = turn
+        return tmserver.add_units(Languages([engine]), parameters, workers)["learned"]
+
+    units = [{"source": f"{SENTENCE}{n}", "target": f"He has read the book. {n}"} for n in range(500)]
+    units.append(units[0] | {"target": "He has read the tome. 0"})
+    with pytest.raises(HTTPException, match="lesson 502 of 502 is refused"):
+        store([*units, {"source": SENTENCE, "target": "a" * 20_001}])
+    assert not learned_before_turns
+    assert store(units) == 500
+    assert max(later - earlier for earlier, later in pairwise([*learned_before_turns, 500])) < 200
+    assert store(units) == 0

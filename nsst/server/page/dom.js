@@ -42,7 +42,12 @@ export function isInSight(node) {
   return bottom > Math.max($("top").getBoundingClientRect().bottom, 0) && top < $("bottom").getBoundingClientRect().top;
 }
 
-export const excerpt = (text, length) => ([...text].length > length ? `${[...text].slice(0, length).join("")}…` : text);
+/** The start of a long text. */
+export function excerpt(text, length) {
+  const characters = [...text];
+  return characters.length > length ? `${characters.slice(0, length).join("")}…` : text;
+}
+
 export const figure = number => number.toLocaleString("en");
 export const counted = (number, noun) => `${figure(number)} ${noun}${number === 1 ? "" : "s"}`;
 export const percent = share => `${Math.floor(100 * share + 1e-9)}\u00a0%`;

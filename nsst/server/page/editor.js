@@ -52,7 +52,7 @@ export function noteUnseen() {
 export const shownSince = () => restShownAt;
 export const isRestSeen = () => performance.now() - restShownAt >= NOTICING_MILLISECONDS;
 
-/** What Enter may confirm: her text, with the rest if she could see it. Null if she relies on a rest that is too new. */
+/** What Enter may confirm: her text, with the rest if she could see it. Null if she relies on one that is too new. */
 export function seenText() {
   if (!rest() || isRestSeen()) return shownText(segment);
   return isUntouched || isTaking || !field.value ? null : field.value;
