@@ -22,6 +22,7 @@ from nsst.errors import NsstError
 from nsst.server import answers, limits, teaching, tmserver
 from nsst.server.access import Access
 from nsst.server.desk import confirming, suggestions, writing
+from nsst.server.desk.checking import DisputableError
 from nsst.server.downloads import Downloads
 from nsst.server.languages import Languages
 from nsst.server.parameters import BodyReader, Parameters
@@ -205,5 +206,6 @@ async def _error(_: Request, error: Exception) -> Response:
         problem = str(error)
         for of_command, of_client in _REMEDIES.items():
             problem = re.sub(of_command, of_client, problem)
-        return JSONResponse({"error": f"Invalid request: {problem}"}, 400)
+        offer = {"mayInsist": True} if isinstance(error, DisputableError) else {}
+        return JSONResponse({"error": f"Invalid request: {problem}", **offer}, 400)
     return JSONResponse({"error": f"Cannot translate text: an internal error ({type(error).__name__})"}, 500)

@@ -6,8 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from serving import ENGLISH, GERMAN, PAIR, call, translation_of, upload
 
-from nsst.documents.document import Passage, with_texts_joined
+from nsst.documents.document import Edit, Passage, with_texts_joined
+from nsst.results import Review
 from nsst.server.desk.segments import TaggedPassage
+from nsst.server.desk.suggestions import _described_draft
 from nsst.server.parameters import Parameters
 from nsst.text.markup import Code, numbered
 from nsst.text.protected import STAND_IN
@@ -87,6 +89,31 @@ def test_what_cannot_be_written_is_named(server):
     assert "nothing to translate" in upload(server, "a.txt", b"12\n", "/desk/open")[1]["error"]
 
 
+@pytest.mark.parametrize("flags, is_insisted", [("#, c-format\n", False), ("#, c-format\n", True), ("", False)])
+def test_a_broken_placeholder_is_not_written_whatever_the_client_has_checked(server, flags, is_insisted):
+    catalogue = f'{flags}msgid "%d Bücher"\nmsgstr ""\n'
+    (segment,) = segments_of(server, "a.po", catalogue)
+    key = segment["key"]
+    (rejected,) = written(server, "a.po", catalogue, confirmed={key: "%s books"}, insisted={key: is_insisted})
+    assert rejected["text"] == "%s books" and "%d" in rejected["reason"]
+    assert "%s" not in written(server, "a.po", catalogue, drafts={key: {"text": "%s books", "confidence": 1}})
+
+
+def test_a_text_is_written_by_its_source_and_context_if_its_key_is_an_earlier_release_s(server):
+    segments = {"0": {"source": "Das Buch", "context": "a"}, "1": {"source": "Das Buch", "context": "b"}}
+    content = written(
+        server, "a.json", '{"a": "Das Buch", "b": "Das Buch"}', confirmed={"1": "Tome"}, segments=segments
+    )
+    assert json.loads(content) == {"a": "The book", "b": "Tome"}
+
+
+def test_a_lost_word_has_its_offsets_in_the_source_with_tags():
+    segment = tagged("😀 ", BOLD[0], "Lies", BOLD[1], " das Buch.")
+    review = Review("Read.", 0.5, [], [], "model", [], lost=[(11, 15)])
+    [(start, end)] = _described_draft(segment, Edit(["Read."], review=review))["lost"]
+    assert segment.written(segment.pieces)[start:end] == "Buch"
+
+
 def test_a_catalogue_tells_confirmed_entries_from_drafts(server):
     catalogue = f'msgctxt "a"\nmsgid "{GERMAN}\\n"\nmsgstr ""\n\nmsgid "{GERMAN}"\nmsgstr ""\n'
     first, second = segments_of(server, "a.po", catalogue)
@@ -106,6 +133,7 @@ def test_a_catalogue_tells_confirmed_entries_from_drafts(server):
         ("a.html", "<p>Ein <b>Buch</b> da", "A </1>book<1>", "must come after <1>"),
         ("a.html", "<p>Ein <b>Buch</b> <i>da</i>", "A <1>book <2>is</1> here</2>", "must not cross"),
         ("a.html", "<p>Ein Buch", "A\x0bbook", "control character"),
+        ("a.html", "<p>Ein Buch", f"A {STAND_IN} book", "noncharacter"),
         ("a.txt", "Ein Buch", "A\nbook", "line break"),
         ("a.po", '#, c-format\nmsgid "%d Bücher"\nmsgstr ""', "%s books", "placeholders"),
     ],

@@ -1,9 +1,13 @@
 """The desk confirms only what she could see, and never loses what she had confirmed."""
 
+import json
+import re
+
 import pytest
 from playwright.sync_api import expect
 from reviewer import PAGE, PAUSE, READING, SOURCES, Desk, HeldRequests, choose_file
 from serving import ENGLISH, GERMAN, translation_of
+from support import ROOT
 
 pytestmark = pytest.mark.usefixtures("stopped_clock")
 
@@ -216,3 +220,96 @@ def test_on_a_phone_confirm_and_download_stay_in_view(page, server):
         page.evaluate(f"scrollTo(0, {position})")
         for name in ("Confirm", "Download"):
             expect(desk.button(name)).to_be_in_viewport(ratio=1)
+
+
+@pytest.mark.parametrize(
+    "name, content, text, named",
+    [
+        ("a.json", '{"a": "Er hat {{name}} gelesen."}', "He has read {{Name}.", "{{name}}"),
+        ("a.po", 'msgid "Er hat %d Bücher gelesen."\nmsgstr ""\n', "He has read books.", "%d"),
+        ("a.json", '{"a": "Er hat <a>das Buch</a> gelesen."}', "He has read <a>the book.", "<a>"),
+    ],
+    ids=["braces", "printf", "tag"],
+)
+def test_an_undeclared_placeholder_is_named_and_only_she_can_overrule_that(
+    page, learner, journal, name, content, text, named
+):
+    desk = Desk(page, learner, name, content)
+    desk.confirm(text)
+    expect(page.locator("#segment-problem")).to_contain_text(named)
+    assert text not in desk.downloaded()
+    desk.button("Confirm anyway").click()
+    expect(desk.state(1)).to_have_text("✓ Confirmed")
+    assert text in desk.downloaded() and not journal.exists()
+
+
+def test_a_doubtful_lesson_tells_its_reason_and_she_can_insist(page, learner):
+    desk = Desk(page, learner, "a.txt", f"Er hat 30 Xylofone gelesen.\n{GERMAN}\n")
+    desk.confirm("He has read 90 xylophones.")
+    expect(desk.row(1)).to_contain_text("Its lesson teaches nothing else, since it has 90 where its source has 30")
+    assert "xylophones" not in translation_of(learner, "Der Lehrer hat Xylofone gelesen.")
+    desk.go_to(1)
+    desk.button("Teach it anyway").click()
+    expect(desk.state(1)).to_have_text("✓ Learned")
+    assert "xylophones" in translation_of(learner, "Der Lehrer hat Xylofone gelesen.")
+    desk.press("Control+z")
+    expect(desk.state(1)).to_contain_text("Doubtful")
+    assert "xylophones" not in translation_of(learner, "Der Lehrer hat Xylofone gelesen.")
+
+
+def test_a_lost_word_is_marked_in_the_source_until_she_confirms(page, server):
+    def with_lost_word(route):
+        route.fulfill(json=[draft | {"lost": [[13, 17]]} for draft in route.fetch().json()])
+
+    page.route("**/desk/draft", with_lost_word)
+    page.route("**/review", with_lost_word)
+    desk = Desk(page, server, "a.txt", f"😀 {GERMAN}")
+    expect(desk.row(1).locator(".source .lost")).to_have_text("Buch")
+    desk.confirm(ENGLISH)
+    expect(desk.row(1).locator(".lost")).to_have_count(0)
+    desk.leave()
+    page.get_by_label("Text").fill(f"😀 {GERMAN}")
+    desk.wait(READING)
+    expect(page.locator("#backdrop .lost")).to_have_text("Buch")
+
+
+STORE = """async ({ localStorage: settings, documents: [summary], content, records }) => {
+  Object.assign(localStorage, settings);
+  const request = indexedDB.open("nsst", 1);
+  request.onupgradeneeded = () => {
+    const documents = request.result.createObjectStore("documents", { keyPath: "id" });
+    documents.put(summary);
+    documents.put({ ...summary, id: "0", name: "without its file" });
+    const bytes = new TextEncoder().encode(content.bytes).buffer;
+    request.result.createObjectStore("contents").put({ ...content, bytes }, summary.id);
+    const store = request.result.createObjectStore("records", { keyPath: ["id", "index"] });
+    for (const record of records) store.put(record);
+  };
+  await new Promise(resolve => (request.onsuccess = resolve));
+}"""
+
+
+def test_what_an_earlier_release_has_stored_opens_whole(page, learner):
+    """Its last confirmation was not sent, and its catalogue has a plural form that is now a segment of its own."""
+    page.goto(f"{learner}/health")
+    page.evaluate(STORE, json.loads((ROOT / "tests/fixtures/browser-1.json").read_text(encoding="utf-8")))
+    with page.expect_response("**/desk/confirm"):
+        page.goto(learner)
+    assert translation_of(learner, "Der Lehrer hat das Buch gelesen.") == "The tutor has read the novel."
+    expect(page.get_by_label("Text")).to_have_value("Der Lehrer.")
+    expect(page.locator("#terms")).to_contain_text("Lehrer → tutor")
+    expect(page.locator("#documents a")).to_have_text(["a.po"])
+    page.get_by_role("link", name="a.po").click()
+    desk = Desk(page)
+    expect(desk.field).to_have_value("Half a sen")
+    catalogue = desk.downloaded()
+    assert re.findall(r'msgstr\S* "(.+)"', catalogue)[:5] == [
+        "He has read the Buch.",
+        "%d fiddle",
+        "%d fiddles",
+        "%d fiddles",
+        "The tutor has read the novel.",
+    ]
+    assert catalogue.count("fuzzy") == 1
+    desk.button("Undo").click()
+    expect(desk.news).to_contain_text("Segment 4 is open again, and its lesson is forgotten")

@@ -3,36 +3,36 @@
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
-
-import regex
+from typing import Any
 
 from nsst.base.compute.workers import Workers
 from nsst.documents.entries import Entry
 from nsst.engine import Engine
 from nsst.errors import NsstError
+from nsst.review.lessons.exact import errors_of
 from nsst.review.lessons.journal import Lesson
+from nsst.server.desk.checking import require_usable
 from nsst.server.desk.segments import TaggedPassage
 from nsst.server.languages import Languages
 from nsst.server.parameters import Parameters
 from nsst.server.teaching import lessons_of
-from nsst.text.markup import Code, Piece, bare
-from nsst.text.syntaxes.message import Message, SyntaxContext
-from nsst.text.syntaxes.parsing import keeps_declared_syntax
-
-_CONTROL_CHARACTER = regex.compile(r"[\p{Cc}\p{Noncharacter_Code_Point}--\t\n]", regex.V1)
+from nsst.text.markup import Code, Piece
 
 # A request that is sent again may meet its first copy, and forgetting and learning must then not interleave.
 _teaching = threading.Lock()
 
 
-def check(languages: Languages, parameters: Parameters, _: Workers) -> dict[str, bool]:
+def check(languages: Languages, parameters: Parameters, _: Workers) -> dict[str, Any]:
     """`/desk/confirm` where the server does not learn: refuse a translation that the document could not hold."""
     _confirmed_lessons(languages.translator_for(parameters), parameters)
     return {"learns": False, "isLearned": False}
 
 
-def confirm(languages: Languages, parameters: Parameters, _: Workers) -> dict[str, bool]:
-    """`/desk/confirm`: forget the newest lesson of each text that it `replaces`, and learn any `translation`."""
+def confirm(languages: Languages, parameters: Parameters, _: Workers) -> dict[str, Any]:
+    """`/desk/confirm`: forget the newest lesson of each text that it `replaces`, and learn any `translation`.
+
+    The answer has a `doubt` if the lesson teaches nothing but its own source. It teaches all if the client `insists`.
+    """
     engine = languages.translator_for(parameters)
     lessons = _confirmed_lessons(engine, parameters)
     segment = TaggedPassage.from_description(parameters.object("segment"))
@@ -44,28 +44,21 @@ def confirm(languages: Languages, parameters: Parameters, _: Workers) -> dict[st
     with _teaching:
         old_ids = _newest_ids(engine, replaced)
         # In this order, a full disk costs no lesson.
-        engine.learn(lessons)
+        ids = engine.learn(lessons)
         engine.forget(old_ids)
-    return {"learns": True, "isLearned": bool(lessons)}
+    doubt = "; ".join(lesson.reason for lesson in engine.lessons.doubtful(ids)) if engine.lessons else ""
+    return {"learns": True, "isLearned": bool(lessons)} | ({"doubt": doubt} if doubt else {})
 
 
 def _confirmed_lessons(engine: Engine, parameters: Parameters) -> list[Lesson]:
-    """The lessons of the request's translation, if it has one. One that would damage its file is refused."""
+    """The lessons of the request's translation. One with an error has none, and is refused unless it is insisted on."""
     if not (text := parameters.text("translation", "")):
         return []
     segment = TaggedPassage.from_description(parameters.object("segment"))
-    source = bare(segment.pieces)
-    translation = bare(segment.read(text))
-    if set(_CONTROL_CHARACTER.findall(text)) - set(segment.written(segment.pieces)):
-        raise NsstError("it has an invisible control character, which a document cannot hold")
-    if "\n" in translation and "\n" not in source:
-        raise NsstError("it has a line break, and its source has none")
-    flags = segment.passage.flags
-    if flags is not None and not keeps_declared_syntax(
-        Message(source, flags), translation, SyntaxContext(engine.target)
-    ):
-        raise NsstError("its placeholders or marks differ from the source's, so a program could not use it")
-    return _lessons(engine, segment, text)
+    is_insisted = parameters.flag("insists")
+    require_usable(segment, text, is_insisted)
+    lessons = [lesson._replace(is_insisted=is_insisted) for lesson in _lessons(engine, segment, text)]
+    return [lesson for lesson in lessons if not errors_of(lesson)]
 
 
 def _lessons(engine: Engine, segment: TaggedPassage, text: str) -> list[Lesson]:
@@ -80,7 +73,8 @@ def _lessons(engine: Engine, segment: TaggedPassage, text: str) -> list[Lesson]:
 
 
 def _newest_ids(engine: Engine, lessons: Sequence[Lesson]) -> list[str]:
-    wanted = set(lessons)
+    """Flags do not count, since the lessons of earlier releases have none."""
+    wanted = {lesson[:4] for lesson in lessons}
     stored = engine.lessons.stored() if wanted and engine.lessons else []
-    ids = {entry.lesson: entry.id for entry in stored if entry.lesson in wanted}
+    ids = {entry.lesson[:4]: entry.id for entry in stored if entry.lesson[:4] in wanted}
     return list(ids.values())

@@ -70,24 +70,26 @@ def document_guidance(engine: Engine, parameters: Parameters) -> Guidance:
 
 
 def _described_draft(segment: TaggedPassage, edit: Edit | None) -> dict[str, Any]:
-    """Offsets count the code points of the text with its tags."""
+    """Offsets count the code points of the text with its tags; those of `lost`, of the source with its tags."""
     if not edit or edit.failure or not edit.review:
         failure = edit and edit.failure
         return {"text": "", "words": [], "copied": [], "confidence": 0, "failure": failure or NO_TRANSLATION}
     text = segment.written(edit.pieces)
     if isinstance(segment.passage.content, str):
         text = text.strip()
-    offsets = segment.offsets_in(text, edit.review.text)
-
-    def moved(spans: Sequence[Sequence[Any]]) -> list[list[Any]]:
-        kept = (span for span in spans if span[0] in offsets and span[1] - 1 in offsets)
-        return [[offsets[start], offsets[end - 1] + 1, *rest] for start, end, *rest in kept]
-
+    in_text = segment.offsets_in(text, edit.review.text)
+    in_source = segment.offsets_in(segment.written(segment.pieces), bare(segment.pieces))
     return {
         "text": text,
-        "words": moved(edit.review.words),
-        "copied": moved(edit.review.copied),
+        "words": _moved(edit.review.words, in_text),
+        "copied": _moved(edit.review.copied, in_text),
+        "lost": _moved(edit.review.lost, in_source),
         "confidence": edit.confidence,
         "origin": edit.named_origin,
         "match": edit.match and edit.match._asdict(),
     }
+
+
+def _moved(spans: Sequence[Sequence[Any]], offsets: dict[int, int]) -> list[list[Any]]:
+    kept = (span for span in spans if span[0] in offsets and span[1] - 1 in offsets)
+    return [[offsets[start], offsets[end - 1] + 1, *rest] for start, end, *rest in kept]

@@ -6,14 +6,17 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from nsst.base.compute.workers import Workers
-from nsst.documents.document import Edit, Editor, Passage
+from nsst.documents.document import Edit, Editor, Passage, plain
 from nsst.engine.rewriting import Rewriter
+from nsst.errors import NsstError
 from nsst.results import Match
+from nsst.server.desk.checking import require_usable
 from nsst.server.desk.segments import TaggedPassage
 from nsst.server.desk.suggestions import document_guidance
 from nsst.server.languages import Languages
 from nsst.server.parameters import Parameters
 from nsst.server.uploads import Upload
+from nsst.translation.plural_contexts import form_in
 
 _EXCERPT_CHARACTERS = 60
 _NO_PLACE = "this version of nsst cuts the file into other segments"
@@ -27,21 +30,55 @@ def write(languages: Languages, parameters: Parameters, workers: Workers) -> dic
     engine = languages.translator_for(parameters)
     upload = Upload.of(parameters)
     document = upload.document(engine.read_options)
-    confirmed = parameters.object("confirmed")
-    drafts = parameters.object("drafts")
-    keys = set()
-
-    def given_edit(passage: Passage) -> Edit | None:
-        segment = TaggedPassage(passage)
-        keys.add(segment.key)
-        return _given_edit(segment, confirmed, drafts)
-
+    given = _GivenTexts(parameters)
     rewriter = Rewriter(engine, document_guidance(engine, parameters), workers, editor_type=_RecordingEditor)
-    content, editor = rewriter.rewrite(document, given_edit)
+    content, editor = rewriter.rewrite(document, given.edit_of)
     assert isinstance(editor, _RecordingEditor)
-    unplaced = [_rejection(confirmed.text(key), _NO_PLACE) for key in confirmed.names if key not in keys]
-    name = upload.name_in(engine.target)
-    return {"name": name, "content": base64.b64encode(content).decode(), "rejected": [*unplaced, *editor.rejected]}
+    rejected = [*given.rejected(), *editor.rejected, *_withdrawn(editor)]
+    return {"name": upload.name_in(engine.target), "content": base64.b64encode(content).decode(), "rejected": rejected}
+
+
+class _GivenTexts:
+    """The translations that a client has, by the keys of its `segments`. An earlier release may have made those."""
+
+    def __init__(self, parameters: Parameters) -> None:
+        self._confirmed = parameters.object("confirmed")
+        self._insisted = parameters.object("insisted")
+        self._drafts = parameters.object("drafts")
+        self._segments = parameters.object("segments")
+        described = ((key, self._segments.object(key)) for key in self._segments.names)
+        self._keys = {(fields.text("source"), fields.text("context", "")): key for key, fields in described}
+        # By key, why a confirmed text is not written. That is so until its place is found.
+        self._problems = dict.fromkeys(self._confirmed.names, _NO_PLACE)
+
+    def edit_of(self, passage: Passage) -> Edit | None:
+        """The client's translation, if it has one that passes the checks."""
+        segment = TaggedPassage(passage)
+        key = self._key_of(segment)
+        if self._confirmed.has(key):
+            text = self._confirmed.text(key)
+            if problem := _problem_with(segment, text, self._insisted.flag(key)):
+                self._problems[key] = problem
+                return None
+            if self._problems.get(key) == _NO_PLACE:
+                del self._problems[key]
+            return Edit(segment.read(text), is_confirmed=True)
+        draft = self._drafts.object(key)
+        is_usable = self._drafts.has(key) and not _problem_with(segment, draft.text("text"))
+        return _draft_edit(segment, draft) if is_usable else None
+
+    def rejected(self) -> list[dict[str, str]]:
+        """The confirmed texts that `edit_of` has not given."""
+        return [_rejection(self._confirmed.text(key), problem) for key, problem in self._problems.items()]
+
+    def _key_of(self, segment: TaggedPassage) -> str:
+        """A passage that the client does not know may have gained flags, a plural form or a context since."""
+        if self._segments.has(segment.key):
+            return segment.key
+        source = segment.written(segment.pieces)
+        context = segment.passage.context or ""
+        contexts = [context, context.removesuffix(form_in(context)).rstrip(), ""]
+        return next((self._keys[source, each] for each in contexts if (source, each) in self._keys), segment.key)
 
 
 @dataclass
@@ -58,11 +95,18 @@ def _rejection(text: str, reason: str) -> dict[str, str]:
     return {"text": text.strip()[:_EXCERPT_CHARACTERS], "reason": reason}
 
 
-def _given_edit(segment: TaggedPassage, confirmed: Parameters, drafts: Parameters) -> Edit | None:
-    """The translation that the client has for a segment, if any."""
-    if confirmed.has(segment.key):
-        return Edit(segment.read(confirmed.text(segment.key)), is_confirmed=True)
-    return _draft_edit(segment, drafts.object(segment.key)) if drafts.has(segment.key) else None
+def _withdrawn(editor: Editor) -> list[dict[str, str]]:
+    """The confirmed texts that were left out with the rest of their entries."""
+    left_out = ((outcome.edit, outcome.reason) for outcome in editor.outcomes if outcome.reason)
+    return [_rejection(plain(edit.pieces), reason) for edit, reason in left_out if edit and edit.is_confirmed]
+
+
+def _problem_with(segment: TaggedPassage, text: str, is_insisted: bool = False) -> str | None:
+    try:
+        require_usable(segment, text, is_insisted)
+    except NsstError as error:
+        return str(error)
+    return None
 
 
 def _draft_edit(segment: TaggedPassage, fields: Parameters) -> Edit:

@@ -10,6 +10,7 @@ import { isRestSeen, noteUnseen, seenText, shownSince } from "./editor.js";
 import { finder } from "./finding.js";
 import { glossary, guidanceFor } from "./glossary.js";
 import { SegmentList } from "./list.js";
+import { cautionsOn } from "./row.js";
 import { showRun } from "./run.js";
 import { Outage, Refusal, ask, server } from "./server.js";
 import { recall, remember } from "./storage.js";
@@ -150,7 +151,7 @@ function goTo(segment) {
   focusField();
 }
 
-function confirm() {
+function confirm(isInsisted = false) {
   const segment = list.active;
   if (!segment) return;
   if (!isInSight($("field"))) {
@@ -160,10 +161,10 @@ function confirm() {
   const text = seenText();
   if (text === null) return announce(TOO_NEW, true);
   const problem = problemWith(text, segment);
-  if (problem) return work.update(segment, { problem });
+  if (problem) return work.update(segment, { problem, mayInsist: false });
   callOff();
   lastConfirmed = { segment, lacksRest: text !== shownText(segment) };
-  work.confirm(segment, text);
+  work.confirm(segment, text, isInsisted);
   announce(`Segment ${segment.index + 1} is confirmed.${remarkOn(segment)}`);
   if (isServed(work.summary)) teacher.run();
   const position = list.order.indexOf(segment);
@@ -209,6 +210,7 @@ function onTaught(segment) {
   if (isOpen(segment) && segment.taught.length)
     announce(`${name} is open again. Without --learn, nothing is forgotten.`);
   else if (isOpen(segment)) announce(`${name} is open again, and its lesson is forgotten.`);
+  else if (cautionsOn(segment).length) announce(`${name} is confirmed. ${cautionsOn(segment).join(" ")}`, true);
   else if (isLearned(segment) && segment.undone && lastConfirmed?.segment !== segment)
     announce(`${name} has its earlier translation and lesson again.`);
   else if (isLearned(segment)) announce(`${name} is learned.${remarkOn(segment)}`);
@@ -302,13 +304,14 @@ function placeButtons() {
 
 const neighbour = step => list.order[list.order.indexOf(list.active) + step];
 
-editor.addEventListener("confirm", confirm);
+editor.addEventListener("confirm", () => confirm());
 editor.addEventListener("undo", undo);
 editor.addEventListener("next", () => goTo(neighbour(1)));
 editor.addEventListener("previous", () => goTo(neighbour(-1)));
 server.addEventListener("ready", resume);
 glossary.addEventListener("change", resume);
-$("confirm").onclick = confirm;
+$("confirm").onclick = () => confirm();
+$("insist").onclick = () => confirm(true);
 $("undo").onclick = undo;
 $("reopen").onclick = reopen;
 $("download").onclick = onDownload;

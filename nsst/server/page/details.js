@@ -4,6 +4,7 @@ import { shownDifference } from "./difference.js";
 import { $, button, element, excerpt, percent, setLanguage, tell } from "./dom.js";
 import { dropRest, insert, replaceAll, rest, takeRest, takeWord } from "./editor.js";
 import { doubtMarks, readable } from "./marks.js";
+import { cautionsOn, lostIn } from "./row.js";
 import { isConfirmed, shownText } from "./work.js";
 
 const ORIGINS = { lesson: "a lesson", memory: "the memory" };
@@ -23,6 +24,10 @@ export function placeDetails(row, segment, languages) {
 export function showDetails(segment) {
   const draft = isConfirmed(segment) ? null : segment.draft;
   tell($("segment-problem"), segment.problem ?? (draft?.failure && `No draft, since ${draft.failure}.`));
+  tell($("cautions"), cautionsOn(segment).join(" "));
+  const isDoubted = segment.doubt && segment.typed === null;
+  $("insist").hidden = !(segment.problem ? segment.mayInsist : isDoubted);
+  $("insist").textContent = segment.problem ? "Confirm anyway" : "Teach it anyway";
   showMatch(segment, draft?.match);
   showKeptText(segment);
   $("change").hidden = !(draft && segment.firstDraft);
@@ -86,10 +91,12 @@ function tagButton({ tag, role, name, text }) {
 /** For screen readers, which see neither the marks nor the suggestion behind the field. */
 function spoken(segment, draft) {
   const doubtful = draft ? doubtMarks(draft).map(([start, end]) => draft.text.slice(start, end)) : [];
+  const lost = lostIn(segment).map(([start, end]) => segment.source.slice(start, end));
   const parts = [
     `Source: ${segment.source}`,
     rest() && `Suggested: ${rest()}`,
     doubtful.length && `Doubtful: ${[...new Set(doubtful)].join(", ")}`,
+    lost.length && `Not translated: ${lost.join(", ")}`,
   ];
   return parts.filter(Boolean).join(". ");
 }

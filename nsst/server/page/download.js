@@ -11,14 +11,16 @@ const MOST_NAMED = 3;
 
 /** Download the document with her confirmed text, and drafts for the rest. Gives {message, isProblem} to show. */
 export async function download(work) {
-  const confirmed = work.segments.filter(isConfirmed).map(segment => [segment.key, segment.confirmed]);
   // Drafts that may be old are left to the server, which makes them anew.
   const isCurrent = segment => isOpen(segment) && segment.draft?.text && segment.revision === work.revision;
-  const drafts = work.segments.filter(isCurrent).map(segment => [segment.key, segment.draft]);
+  const byKey = (isWanted, valueOf) =>
+    Object.fromEntries(work.segments.filter(isWanted).map(segment => [segment.key, valueOf(segment)]));
   const fields = {
     ...guidanceFor(work.summary),
-    confirmed: Object.fromEntries(confirmed),
-    drafts: Object.fromEntries(drafts.map(([key, { words, copied, ...draft }]) => [key, draft])),
+    segments: byKey(Boolean, ({ source, context }) => ({ source, context })),
+    confirmed: byKey(isConfirmed, segment => segment.confirmed),
+    insisted: byKey(isConfirmed, segment => segment.isInsisted),
+    drafts: byKey(isCurrent, ({ draft: { text, confidence, origin, match } }) => ({ text, confidence, origin, match })),
   };
   try {
     const { name, content, rejected } = await ask("desk/write", fields, { file: work.file });

@@ -14,11 +14,12 @@ export const panes = new EventTarget();
 let links = [];
 let pointed = null;
 
-/** Show the analyses of the source's lines, with further marks on the translation of each. */
+/** Show the analyses of the source's lines, with further marks on the `source` and `target` of each. */
 export function showLines(sources, analyses, marksByLine = []) {
   // The marks come after the translation, and must not take away the word that she has gone to since.
   const position = links.indexOf(pointed);
   links = [];
+  const sourceMarks = [];
   const targetMarks = [];
   let source = "";
   let target = "";
@@ -36,14 +37,13 @@ export function showLines(sources, analyses, marksByLine = []) {
     const written = [...aligned, ...unaligned("target", analysis.text, target.length)];
     links.push(...written.sort((a, b) => a.target[0] - b.target[0]));
     links.push(...unaligned("source", sources[line], source.length));
-    for (const [start, end, name] of marksByLine[line] ?? []) {
-      targetMarks.push([start + target.length, end + target.length, name]);
-    }
+    sourceMarks.push(...movedMarks(marksByLine[line]?.source, source.length));
+    targetMarks.push(...movedMarks(marksByLine[line]?.target, target.length));
     source += `${sources[line]}\n`;
     target += `${analysis.text}${analysis.score === null ? "(no run)" : ""}\n`;
   });
   const wordMarks = side => [...new Map(rangesOf(links, side).map(range => [range[0], [...range, "word"]])).values()];
-  $("backdrop").replaceChildren(...marked(source, wordMarks("source")));
+  $("backdrop").replaceChildren(...marked(source, [...wordMarks("source"), ...sourceMarks]));
   $("translation").replaceChildren(...marked(target, [...wordMarks("target"), ...targetMarks]));
   point(links[position] ?? null);
 }
@@ -56,6 +56,7 @@ export function unlink() {
 }
 
 const shifted = (offset, distance) => position => offset(position) + distance;
+const movedMarks = (marks, by) => (marks ?? []).map(([start, end, name]) => [start + by, end + by, name]);
 const holds = ([start, end], offset) => start <= offset && offset < end;
 const overlap = (range, other) => range[0] < other[1] && other[0] < range[1];
 const rangesOf = (some, side) => some.map(link => link[side]).filter(Boolean);

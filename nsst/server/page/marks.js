@@ -40,6 +40,12 @@ export function doubtMarks({ text, words, copied }) {
   ];
 }
 
+/** For the source of a review or a draft: the words that its translation lacks. */
+export function lostMarks(source, { lost = [] }) {
+  const offset = offsetsIn(source);
+  return lost.map(([start, end]) => [offset(start), offset(end), "lost"]);
+}
+
 /** Where the segment's tags stand in the text. Whatever else looks like a tag is text. */
 export function tagMarks(text, segment) {
   const tags = new Set(segment.codes.map(code => code.tag));

@@ -1,15 +1,15 @@
 // How one segment looks in the list.
 
 import { changeMarks } from "./difference.js";
-import { element, percent, setLanguage } from "./dom.js";
-import { DOUBTFUL, doubtMarks, marked, tagMarks } from "./marks.js";
+import { element, percent, setLanguage, tell } from "./dom.js";
+import { DOUBTFUL, doubtMarks, lostMarks, marked, tagMarks } from "./marks.js";
 import { isConfirmed, isLearned, shownText } from "./work.js";
 
 const ORIGINS = { lesson: "From a lesson", memory: "From memory" };
 
 /** A row with the segment's number and source. `fillRow` adds what changes. */
 export function newRow(segment, languages) {
-  const text = element("p", "", ...marked(segment.source, tagMarks(segment.source, segment)));
+  const text = element("p", "");
   setLanguage(text, languages.source);
   const source = element("div", "source", text);
   const remarks = [segment.context, segment.count > 1 && `${segment.count} times in the document`].filter(Boolean);
@@ -17,7 +17,7 @@ export function newRow(segment, languages) {
   const target = element("div", "target");
   setLanguage(target, languages.target);
   const row = element("div", "segment", element("div", "number", segment.index + 1), source, target);
-  row.append(element("div", "state"));
+  row.append(element("div", "state"), element("p", "caution"));
   row.setAttribute("role", "listitem");
   row.dataset.index = segment.index;
   return row;
@@ -27,8 +27,32 @@ export function newRow(segment, languages) {
 export function fillRow(row, segment, isActive) {
   row.classList.toggle("active", isActive);
   row.classList.toggle("confirmed", isConfirmed(segment) && segment.typed === null);
+  showSource(row.querySelector(".source > p"), segment);
   row.querySelector(".state").replaceChildren(...stateOf(segment));
+  tell(row.querySelector(".caution"), isActive ? "" : (segment.problem ?? cautionsOn(segment).join(" ")));
   if (!isActive) row.querySelector(".target").replaceChildren(element("p", "", ...translationOf(segment)));
+}
+
+/** What the checks have found in the confirmed text, or else in the draft, as sentences. */
+export function cautionsOn(segment) {
+  if (segment.typed !== null) return [];
+  const reasons = isConfirmed(segment) ? segment.warnings : (segment.draft?.warnings ?? []);
+  const doubt = segment.doubt ? [`Its lesson teaches nothing else, since ${segment.doubt}.`] : [];
+  const others = reasons.filter(reason => !segment.doubt?.includes(reason));
+  return [...doubt, ...others.map(reason => `${reason[0].toUpperCase()}${reason.slice(1)}.`)];
+}
+
+/** The source's words that the draft lacks. They stay marked while she corrects it. */
+export function lostIn(segment) {
+  return isConfirmed(segment) || !segment.draft ? [] : lostMarks(segment.source, segment.draft);
+}
+
+/** It is drawn anew only if its marks have changed, since she may have selected some of it. */
+function showSource(node, segment) {
+  const marks = [...tagMarks(segment.source, segment), ...lostIn(segment)];
+  if (node.dataset.marks === marks.join()) return;
+  node.dataset.marks = marks.join();
+  node.replaceChildren(...marked(segment.source, marks));
 }
 
 /** The marks on a segment's translation. What is known of the draft's words holds only while the text is the draft. */
@@ -54,6 +78,7 @@ function stateOf(segment) {
   if (segment.typed !== null) return [badge("✎ Edited"), ...kept];
   if (isConfirmed(segment)) {
     if (!segment.isSent) return [badge("✓ Confirmed", "good"), element("span", "remark", "not sent yet")];
+    if (segment.doubt) return [badge("✓ Confirmed", "good"), badge("? Doubtful", "unsure")];
     return [badge(isLearned(segment) ? "✓ Learned" : "✓ Confirmed", "good")];
   }
   const { draft } = segment;

@@ -16,7 +16,9 @@ const TROUBLES = {
 };
 
 /** The server has read the request and will not do it. Its message says why. */
-export class Refusal extends Error {}
+export class Refusal extends Error {
+  mayInsist = false; // whether it would do it if she insisted
+}
 
 /** The request may succeed later. The banner says why it has not, and `server` sends "ready" when to try again. */
 export class Outage extends Error {}
@@ -112,7 +114,8 @@ async function answerTo(path, options, signal) {
   if (BUSY_STATUSES.includes(response.status)) throw outage("busy");
   if (answer.error === "Invalid API key") throw outage("wrongKey");
   if (answer.error?.startsWith("This server needs an API key")) throw outage("key");
-  throw new Refusal(String(answer.error).replace(/^Invalid request: /, ""));
+  const refusal = new Refusal(String(answer.error).replace(/^Invalid request: /, ""));
+  throw Object.assign(refusal, { mayInsist: Boolean(answer.mayInsist) });
 }
 
 function outage(kind) {

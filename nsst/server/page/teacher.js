@@ -1,5 +1,6 @@
 // Bringing the server in step with what is confirmed. She need not wait for it, and it catches up after an outage.
 
+import { guidanceFor } from "./glossary.js";
 import { Refusal, ask, connect, ignoreOutage, server } from "./server.js";
 import { noteAllSent } from "./storage.js";
 import { described } from "./work.js";
@@ -32,16 +33,16 @@ export class Teacher extends EventTarget {
 
   /** The server first forgets what `replaces` names, so a request does no harm if it comes twice. */
   async #send(segment) {
-    const { source, target } = this.#work.summary;
-    const { confirmed: translation, taught: replaces } = segment;
+    const { confirmed: translation, taught: replaces, isInsisted: insists } = segment;
     const offered = translation === null ? [] : [translation];
-    const isStillSo = () => segment.confirmed === translation;
+    const isStillSo = () => segment.confirmed === translation && segment.isInsisted === insists;
     this.#work.update(segment, { taught: [...new Set([...replaces, ...offered])] });
     try {
-      const fields = { source, target, segment: described(segment), translation, replaces };
-      const { learns, isLearned } = await ask("desk/confirm", fields);
+      const guidance = guidanceFor(this.#work.summary);
+      const fields = { ...guidance, segment: described(segment), translation, replaces, insists };
+      const { learns, isLearned, doubt = null, warnings = [] } = await ask("desk/confirm", fields);
       const taught = !learns ? replaces : isLearned ? offered : [];
-      this.#work.update(segment, { taught, isSent: isStillSo() });
+      this.#work.update(segment, isStillSo() ? { taught, isSent: true, doubt, warnings } : { taught, isSent: false });
       // The server may have been restarted with other options, too quickly for the page to notice.
       if (learns !== server.settings.suggestions) await connect();
       if (isStillSo()) this.dispatchEvent(new CustomEvent("taught", { detail: segment }));
@@ -51,7 +52,7 @@ export class Teacher extends EventTarget {
       if (!isStillSo()) return;
       if (translation === null)
         this.#work.update(segment, { isSent: true, problem: `Not forgotten: ${error.message}` });
-      else this.#work.refuse(segment, `Not confirmed: ${error.message}`);
+      else this.#work.refuse(segment, `Not confirmed: ${error.message}`, error.mayInsist);
       this.dispatchEvent(new CustomEvent("refused", { detail: segment }));
     }
   }

@@ -4,7 +4,7 @@ import { choose, direction, keyOf, servedPair } from "./direction.js";
 import { $, button, counted, element, excerpt, figure, setLanguage, tell } from "./dom.js";
 import { glossary, guidanceFor } from "./glossary.js";
 import { panes, showLines, unlink } from "./links.js";
-import { doubtMarks } from "./marks.js";
+import { doubtMarks, lostMarks } from "./marks.js";
 import { showRun } from "./run.js";
 import { Refusal, ask, ignoreOutage, server } from "./server.js";
 import { recall, remember } from "./storage.js";
@@ -33,8 +33,9 @@ export async function translateText() {
   try {
     show(lines, await ask("analyse", fields, { signal }));
     const reviews = await ask("review", fields, { signal });
-    const marks = reviews.map((review, line) => (review.text === analyses[line].text ? doubtMarks(review) : []));
-    showLines(lines, analyses, marks);
+    const marksOf = (review, line) =>
+      review.text === analyses[line].text ? { source: lostMarks(lines[line], review), target: doubtMarks(review) } : {};
+    showLines(lines, analyses, reviews.map(marksOf));
   } catch (error) {
     if (error instanceof Refusal) tell($("text-problem"), `This cannot be translated: ${error.message}`);
     else ignoreOutage(error);

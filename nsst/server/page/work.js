@@ -4,18 +4,23 @@ import { loadDocument, noteAllSent, saveRecord, saveRecordAtOnce, saveSummary } 
 
 // What is stored of a segment, beside what the server said of its source.
 const UNTOUCHED = {
-  draft: null, // the server's: text, words, copied, confidence, origin, match and failure
+  draft: null, // as `/desk/draft` gives it; one that an earlier release has stored lacks some fields
   firstDraft: null, // the text that the draft had before lessons changed it
   typed: null, // her text, which is not confirmed yet
   rest: "", // the suggestion that follows it
   confirmed: null,
   confirmedAt: 0,
+  isInsisted: false, // against what the checks have found
+  doubt: null, // why its lesson teaches nothing else
+  warnings: [], // what else the checks have found in it
   earlier: [], // the confirmations that this one has replaced, the oldest first
   undone: null, // the text of the confirmation that she took back last
   isSent: true, // whether the server knows that it is confirmed so, or no longer
   taught: [], // her texts that the server has learned, or may have if its answer was lost
   problem: null, // why her text cannot be confirmed
+  mayInsist: false, // whether she can overrule that
 };
+const UNCHECKED = { doubt: null, warnings: [] };
 
 /** Sends "change" with the segment as `detail`, and "count" when its summary has been saved. */
 export class Work extends EventTarget {
@@ -54,12 +59,14 @@ export class Work extends EventTarget {
     if (hadProblem) this.#saveCounts();
   }
 
-  confirm(segment, text) {
+  confirm(segment, text, isInsisted) {
     const earlier = isConfirmed(segment) ? [...segment.earlier, confirmationOf(segment)] : [];
     // Undo goes by these times, and a clock may be set back.
     const confirmedAt = Math.max(Date.now(), (this.newest?.confirmedAt ?? 0) + 1);
-    const confirmation = { confirmed: text, confirmedAt, earlier, isSent: false };
-    this.update(segment, { ...confirmation, typed: null, rest: "", problem: null });
+    // Enter on a text that she has insisted on does not take that back.
+    isInsisted ||= segment.isInsisted && text === segment.confirmed;
+    const confirmation = { confirmed: text, confirmedAt, isInsisted, earlier, isSent: false };
+    this.update(segment, { ...confirmation, ...UNCHECKED, typed: null, rest: "", problem: null });
     this.#saveCounts();
   }
 
@@ -79,8 +86,8 @@ export class Work extends EventTarget {
   }
 
   /** The last confirmation does not count. Its text stays, as if just typed, and so does any confirmation before it. */
-  refuse(segment, problem) {
-    this.update(segment, { ...stepBack(segment), typed: segment.typed ?? segment.confirmed, problem });
+  refuse(segment, problem, mayInsist) {
+    this.update(segment, { ...stepBack(segment), typed: segment.typed ?? segment.confirmed, problem, mayInsist });
     this.#saveCounts();
   }
 
@@ -121,13 +128,13 @@ export class Work extends EventTarget {
   }
 }
 
-const confirmationOf = ({ confirmed, confirmedAt }) => ({ confirmed, confirmedAt });
+const confirmationOf = ({ confirmed, confirmedAt, isInsisted }) => ({ confirmed, confirmedAt, isInsisted });
 
 /** The changes that put a segment back to its confirmation before the last, or to none. */
 function stepBack({ earlier, taught }) {
   const confirmation = earlier.at(-1) ?? confirmationOf(UNTOUCHED);
   const isSent = confirmation.confirmed === null && !taught.length;
-  return { ...confirmation, earlier: earlier.slice(0, -1), isSent };
+  return { ...confirmation, ...UNCHECKED, earlier: earlier.slice(0, -1), isSent };
 }
 
 export const isConfirmed = segment => segment.confirmed !== null;
