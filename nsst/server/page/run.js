@@ -31,8 +31,8 @@ function showStep(number) {
     element(position === done - 1 ? "mark" : "span", position < done ? "" : "unread", readable(word));
   $("tape").replaceChildren(...run.flatMap((each, position) => [cell(each, position), " "]));
   $("rule").textContent = step ? described(step, done) : "Nothing is read yet.";
-  $("back").ariaDisabled = done === 0;
-  $("next").ariaDisabled = done === run.length;
+  $("back").ariaDisabled = done === 0 ? "true" : null;
+  $("next").ariaDisabled = done === run.length ? "true" : null;
   const register = words => element("li", "", element("bdi", "", readable(words.join(" ")) || "ε"));
   $("registers").replaceChildren(...(step?.registers ?? [[]]).map(register));
 }

@@ -16,7 +16,9 @@ const TROUBLES = {
 };
 
 /** The server has read the request and will not do it. Its message says why. */
-export class Refusal extends Error {}
+export class Refusal extends Error {
+  mayInsist = false; // whether it would do it if she insisted
+}
 
 /** The request may succeed later. The banner says why it has not, and `server` sends "ready" when to try again. */
 export class Outage extends Error {}
@@ -56,8 +58,21 @@ export async function connect() {
     else if (!(error instanceof Outage)) throw error;
     return;
   }
-  report(server.settings.keyRequired && !$("key").value ? "key" : null);
+  await checkKey();
   server.dispatchEvent(new Event("ready"));
+}
+
+/** The settings need no key, so one that is wrong shows only in a request that does. */
+async function checkKey() {
+  if (!server.settings.keyRequired) return report(null);
+  if (!$("key").value) return report("key");
+  try {
+    await ask("detect", { q: "key" });
+    report(null);
+  } catch (error) {
+    if (error instanceof Refusal) report("away");
+    else ignoreOutage(error);
+  }
 }
 
 /** For `catch`: an outage is told by the banner, and a request that was called off needs no word. */
@@ -99,7 +114,8 @@ async function answerTo(path, options, signal) {
   if (BUSY_STATUSES.includes(response.status)) throw outage("busy");
   if (answer.error === "Invalid API key") throw outage("wrongKey");
   if (answer.error?.startsWith("This server needs an API key")) throw outage("key");
-  throw new Refusal(String(answer.error).replace(/^Invalid request: /, ""));
+  const refusal = new Refusal(String(answer.error).replace(/^Invalid request: /, ""));
+  throw Object.assign(refusal, { mayInsist: Boolean(answer.mayInsist) });
 }
 
 function outage(kind) {
