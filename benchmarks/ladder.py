@@ -20,7 +20,7 @@ RUNGS = {
     "paper": Rung("As published, matching registers", None, []),
     "any": Rung("As published, any rule", "paper", [], "basic-54-any"),
     "exact": Rung("Exact search", "paper", ["basic.search=exact"]),
-    "em": Rung("Exact search, and EM", "exact", ["basic.em_iterations=2"]),
+    "em": Rung("Exact search, and EM", "exact", ["basic.em_iterations=1"]),
     "endings": Rung("Exact search, and rare words by ending", "exact", ["hmm.rare_ending=2"]),
     "backoff": Rung("Backoff", "paper", ["basic.backoff=true"]),
     "lm": Rung("Backoff, and the language model", "backoff", ["basic.lm=true"]),
