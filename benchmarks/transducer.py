@@ -5,6 +5,7 @@
 
 import tempfile
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from time import process_time
 
@@ -22,6 +23,7 @@ from nsst.hmm.training import start_training, train
 from nsst.models.automata.export import RARE_SYMBOL
 from nsst.search.request import Request
 from nsst.systems.basic.decoder import BasicDecoder
+from nsst.systems.basic.search import fill_chart
 from nsst.systems.registry import remembered, schema
 from nsst.text.corpora.encoded import encode
 from nsst.text.corpora.tokenizer import Tokenizer
@@ -41,18 +43,20 @@ def seconds(work, items, repeats=3):
     return min(times)
 
 
-def searches(transducer, test, training):
-    published, exact = (BasicDecoder(transducer._automaton, prunes) for prunes in (True, False))
-    rows = [["Search", "Test set", "Runs found", "Training text", "Runs found"]]
-    for name, decoder in (("The paper's", published), ("Exact", exact)):
+def searches(transducer, test):
+    rows = [["Search", "Test set", "Runs found"]]
+    for name, prunes in (("The paper's", True), ("Exact", False)):
+        decode = partial(BasicDecoder(transducer._automaton, prunes).decode, weights=np.ones(1))
+        requests = list(map(Request, test))
+        rows.append([name, f"{seconds(decode, requests):.3f} s", sum(bool(decode(request)) for request in requests)])
+    print_table(*rows)
 
-        def decode(words, decoder=decoder):
-            return decoder.decode(Request(words), np.ones(1))
 
-        rows.append([name])
-        for sentences, repeats in ((test, 3), (training, 1)):
-            found = sum(bool(decode(words)) for words in sentences)
-            rows[-1] += [f"{seconds(decode, sentences, repeats):.3f} s", f"{found:,} of {len(sentences):,}"]
+def training_coverage(transducer, training):
+    automaton = transducer._automaton
+    rows = [["Search", f"Runs found for {len(training):,} training sentences"]]
+    for name, prunes in (("The paper's", True), ("Exact", False)):
+        rows.append([name, sum(fill_chart(automaton, automaton.tokens(words), prunes).has_run for words in training)])
     print_table(*rows)
 
 
@@ -107,8 +111,8 @@ def growth(transducer, training):
     print_table(*rows)
 
 
-def em_and_hmm(transducer, layout, settings, pairs):
-    short = [pair for pair in pairs if len(pair[0]) <= LONGEST_FOR_EM]
+def em_and_hmm(transducer, layout, settings, pairs, step):
+    short = [pair for pair in pairs if len(pair[0]) <= LONGEST_FOR_EM][::step]
     tokenizer = Tokenizer.load(layout.tokenizer)
     text = tokens_of(tokenizer, encode(source for source, _ in pairs))
 
@@ -120,7 +124,7 @@ def em_and_hmm(transducer, layout, settings, pairs):
     rows = [["Training", "Time"]]
     for label, work, small, whole in (
         (f"A round of EM on {len(short):,} pairs", lambda own: transducer.reestimated(own, 1), short[:1], short),
-        ("The HMM, 100 iterations", train_hmm, 1, 100),
+        (f"The HMM, {100 // step} iterations", train_hmm, 1, 100 // step),
     ):
         work(small)
         started = process_time()
@@ -132,8 +136,9 @@ def em_and_hmm(transducer, layout, settings, pairs):
 def main():
     parser = parser_for(__doc__, data=False)
     parser.add_argument("--model", type=Path, required=True)
-    parts = ["search", "pynini", "growth", "em"]
+    parts = ["search", "pynini", "growth", "em", "coverage"]
     parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--part-of-training", type=int, default=1, metavar="N", help="time one N-th of EM and the HMM")
     options = parser.parse_args()
     layout = Layout(options.model)
     settings = schema().resolve(remembered(layout))
@@ -144,13 +149,16 @@ def main():
 
     training = sentences("train", settings.source)
     if "search" in options.parts:
-        searches(transducer, sentences("test", settings.source), training)
+        searches(transducer, sentences("test", settings.source))
     if "pynini" in options.parts:
-        against_pynini(appending_part(transducer), sentences("test", settings.source)[:500])
+        against_pynini(appending_part(transducer), sentences("test", settings.source)[:300])
     if "growth" in options.parts:
         growth(transducer, training)
     if "em" in options.parts:
-        em_and_hmm(transducer, layout, settings, list(zip(training, sentences("train", settings.target), strict=True)))
+        pairs = list(zip(training, sentences("train", settings.target), strict=True))
+        em_and_hmm(transducer, layout, settings, pairs, options.part_of_training)
+    if "coverage" in options.parts:
+        training_coverage(transducer, training)
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ from nsst.pipeline.edits import keep_edited_outputs
 from nsst.pipeline.nested import directions, mark_as_work_directory
 from nsst.pipeline.run_log import details_kept_in
 from nsst.pipeline.stage_table import STAGES, module_of, speaking_as
-from nsst.systems.registry import remembered
+from nsst.systems.registry import former_values, remembered
 
 log = logging.getLogger(__name__)
 
@@ -158,7 +158,9 @@ def explain(stages: Iterable[str], context: Context) -> Iterator[str]:
 
 def stamp_of(stage: str, job: Job, context: Context) -> Stamp:
     """The job as it is now, beside what its work directory recorded of it."""
-    return Stamp(context.layout.stamp(stage, job.name), job.inputs, job.settings, job.outputs, job.revision)
+    return Stamp(
+        context.layout.stamp(stage, job.name), job.inputs, job.settings, job.outputs, job.revision, former_values()
+    )
 
 
 def _why_run(job: Job, stamp: Stamp, context: Context) -> str | None:

@@ -24,6 +24,11 @@ def presets() -> dict[str, Layer]:
     return {name: layer for system in SYSTEMS.values() for name, layer in system.presets.items()}
 
 
+def former_values() -> Layer:
+    """What the systems' newer settings were before they existed."""
+    return {key: value for system in SYSTEMS.values() for key, value in system.former_values.items()}
+
+
 def remembered(layout: Layout) -> Layer:
     if layout.is_exported:
         read_card(layout)

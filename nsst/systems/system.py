@@ -57,6 +57,7 @@ class System:
     search_settings: Sequence[str] = ()
     # How a model searches whose weights do not say how they were tuned. These stay when the defaults change.
     unrecorded_search: Mapping[str, Any] = {}
+    former_values: Layer = {}  # what its newer settings were before they existed, so that older results stay fresh
     presets: Mapping[str, Layer] = {}
 
     def as_set(self, settings: Settings) -> "System":

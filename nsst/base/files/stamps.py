@@ -50,7 +50,10 @@ class Stamp:
         settings: Mapping[str, Any],
         outputs: Sequence[Path],
         revision: int = 1,
+        former_values: Mapping[str, Any] | None = None,
     ) -> None:
+        """A setting that the record lacks is taken to have had its entry of `former_values`."""
+        self._former_values = former_values or {}
         self._path = path
         self._inputs = inputs
         self._outputs = outputs
@@ -91,7 +94,7 @@ class Stamp:
         is_same_revision = self._recorded_revision == self._revision
         shared = self._settings.keys() & recorded["settings"].keys()
         for key in sorted({*self._settings, *recorded["settings"]} if is_same_revision else shared):
-            old = recorded["settings"].get(key)
+            old = recorded["settings"].get(key, self._former_values.get(key))
             new = self._settings.get(key)
             if old != new:
                 return f"{key} changed from {json.dumps(old)} to {json.dumps(new)}"

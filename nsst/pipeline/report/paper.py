@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from nsst.base.files.records import reading_record
 from nsst.base.settings.layers import selected
 from nsst.base.settings.schema import Settings
-from nsst.systems.basic.settings import BasicSettings
 from nsst.systems.registry import PUBLISHED
 
 _Record = Mapping[str, Any]
@@ -41,7 +40,7 @@ def is_papers_experiment(settings: Settings) -> bool:
     """Whether the run is that of `--preset report`, on any corpus."""
     preset = PUBLISHED.presets["report"]
     is_preset = selected(settings, *_DEFINING) == {key: preset[key] for key in _DEFINING}
-    return is_preset and not settings.of(BasicSettings).backs_off
+    return is_preset and PUBLISHED.as_set(settings) is PUBLISHED
 
 
 def has_papers_data(settings: Settings) -> bool:

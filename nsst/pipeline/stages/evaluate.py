@@ -44,7 +44,7 @@ def plan(context: Context) -> Iterator[Job]:
         "test original": held_out_source(context, "test"),
     }
     output = context.paths.get("output") or layout.results
-    reads = context.reads("evaluate", "seed", "profile", "target", "systems", "states")
+    reads = context.reads("evaluate", "seed", "profile", "target", "systems", "states", "basic.backoff", "basic.lm")
     yield Job("results", inputs, [output], reads, _evaluate, revision=3)
     yield from paper_jobs(context)
 

@@ -24,7 +24,6 @@ from nsst.text.corpora.tokenizer import Tokenizer, threshold_table
 
 log = logging.getLogger(__name__)
 
-_BAUM_WELCH_SETTINGS = ("hmm.threshold", "hmm.smoothing", "hmm.early_stop", "seed")
 # The record of an HMM that was not trained here.
 _NO_TRAINING = {"iterations": 0, "train_words": 0, "dev_words": 0, "train": [], "dev": []}
 
@@ -57,7 +56,7 @@ def plan(context: Context) -> Iterator[Job]:
             given = text | {"states": settings.hmm.state_file, "tokenizer": tokenizer}
             job = Job(name, given, outputs, context.reads("hmm.smoothing"), partial(_count, states))
         else:
-            reads = context.reads(*_BAUM_WELCH_SETTINGS) | {"hmm.iterations": _iterations(context, model)}
+            reads = context.reads("hmm", "seed") | {"hmm.iterations": _iterations(context, model)}
             job = Job(name, inputs, outputs, reads, partial(_train, states))
         yield job._replace(editable={model: "to use it, add --set hmm.file={}"})
 

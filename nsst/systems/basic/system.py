@@ -28,8 +28,15 @@ class Basic(System):
     is_total = False
     offers = (Capability.RUNS, Capability.RULES, Capability.DIAGNOSIS, Capability.MATCHING, Capability.EXACT)
     sections = {"basic": BasicSettings}
-    training_settings: Sequence[str] = ("basic.backoff", "basic.em_iterations")
+    training_settings = ("basic.backs_off", "basic.em_iterations")
     search_settings: Sequence[str] = ("basic.search", "basic.backoff", "basic.lm")
+    former_values = {
+        "basic.search": "beam",
+        "basic.em_iterations": 0,
+        "basic.backoff": False,
+        "basic.lm": False,
+        "basic.backs_off": False,
+    }
     presets = {
         "report": {
             "systems": ["basic"],
@@ -53,11 +60,9 @@ class Basic(System):
 
     def as_set(self, settings: Settings) -> System:
         own = settings.of(BasicSettings)
-        record = _WithLanguageModel() if own.lm else _WithBackoff() if own.backoff else Basic()
-        # A job reads only what departs from the paper, so that the paper's system stays fresh as steps are added.
-        record.training_settings = ["basic.backoff"] * own.backs_off + ["basic.em_iterations"] * (own.em_iterations > 0)
-        record.search_settings = ["basic.search"] * (own.search == "exact" and not own.backs_off)
-        return record
+        if own.lm:
+            return _WithLanguageModel()
+        return _WithBackoff() if own.backoff else self
 
     def train(self, data: TrainingData, settings: Settings, outputs: Sequence[Path]) -> Figures:
         from nsst.systems.basic.training import learn_transducer
@@ -81,6 +86,7 @@ class _WithBackoff(Basic):
 
     needs: Sequence[str] = ("hmm", "tokenizer", "weights")
     features: Mapping[str, float] = BACKOFF_FEATURES
+    search_settings = ("basic.backoff", "basic.lm")
 
     def configurations(self, settings: Settings) -> list[Configuration]:
         return [Configuration(self.name, states, match_registers=True) for states in settings.states]
