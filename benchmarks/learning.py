@@ -1,4 +1,4 @@
-"""Learning from corrections: the gain on streams, beside Thot; with wrong lessons; new words; and with very many."""
+"""Learning from corrections: the gain on streams, beside Thot; new words; and with very many."""
 
 import random
 import re
@@ -50,12 +50,6 @@ def simulated(work, sources, references, output):
     return list(read_lines(files[2], verbatim=True))
 
 
-def with_wrong_tenth(references):
-    """Every tenth line is taught the translation of another."""
-    others = random.Random(1)
-    return [others.choice(references) if number % 10 == 5 else line for number, line in enumerate(references)]
-
-
 def milliseconds_to_translate_and_learn(work, pairs):
     """For each line, by the clock, so that the wait for the disk counts."""
     journal = options.work_dir / "timed" / "lessons.jsonl"
@@ -92,14 +86,13 @@ def gains():
             [translation.text for translation in without_matches],
             plain := engine.translate(sources, engine.guidance(), workers),
             learning := simulated(work, sources, references, f"{name}.learning"),
-            [translation.text for translation in engine.simulate(sources, with_wrong_tenth(references), workers)],
         ]
         scoring = Scoring.of(language, False, references)
         rows.append([name, *(f"{scoring.bleu(output, references):.2f}" for output in outputs)])
         print(*rows[-1], file=sys.stderr)
         if name == "manual-de":
             print("New words without and with lessons:", *(new_words_written(references, x) for x in (plain, learning)))
-    print_table(["BLEU", "No near matches", "No lessons", "Learning", "A tenth wrong"], *rows)
+    print_table(["BLEU", "No near matches", "No lessons", "Learning"], *rows)
 
 
 def beside_thot():

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from nsst.errors import NsstError
-from nsst.results import Alternative, Analysis, Link, Match, Review, Step, WordConfidence
+from nsst.results import Alternative, Analysis, Finding, Link, Match, Review, Step, WordConfidence
 from nsst.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Alternative",
     "Analysis",
+    "Finding",
     "Link",
     "Match",
     "Model",
@@ -93,11 +94,17 @@ class Model:
         guidance = self._engine.guidance(_terms(glossary), inflect=inflect)
         return self._engine.complete(line, prefix, guidance, self._workers)
 
-    def learn(self, pairs: Iterable[tuple[str, str]]) -> list[str]:
-        """Teach sources with their approved translations, and get an id for each. They are then on disk and in use."""
+    def learn(self, pairs: Iterable[tuple[str, str]], *, insist: bool = False) -> list[str]:
+        """Teach sources with their approved translations, and get an id for each. They are then on disk and in use.
+
+        A warning names each doubtful pair, which answers only for its own source unless you `insist`.
+        """
         from nsst.api import lessons_of
 
-        return self._engine.learn(lessons_of(pairs))
+        ids = self._engine.learn(lesson._replace(is_insisted=insist) for lesson in lessons_of(pairs))
+        for doubtful in self._engine.doubtful_lessons(ids):
+            doubtful.warn()
+        return ids
 
     def forget(self, ids: Iterable[str]) -> None:
         """Undo lessons, as if they had never been learned."""

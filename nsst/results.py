@@ -69,3 +69,5 @@ class Review(NamedTuple):
     origin: str  # "model", "lesson", "memory", or "skipped" if there is no translation
     copied: list[tuple[int, int]]  # (start, end) of the words that the model does not know, and has only copied
     lost: Sequence[tuple[int, int]] = ()  # (start, end) in the source of the content words that `text` does not render
+    findings: Sequence[Finding] = ()  # of the checks, the errors first
+    lessons: Sequence[str] = ()  # the ids of those that gave or shaped the text

@@ -44,6 +44,8 @@ def _encoded(segment: dict[str, Any], review: Review, reason: str) -> str:
         "copied": review.copied,
         "lost": review.lost,
         "matches": list(map(_match_record, review.matches)),
+        "findings": [finding._asdict() for finding in review.findings],
+        "lessons": review.lessons,
     }
     if reason:
         record["reason"] = reason

@@ -27,6 +27,7 @@ class Entry(NamedTuple):
     # In a termbase:
     synonyms: Sequence[str] = ()  # further translations
     forbidden: Sequence[str] = ()  # translations that must not be used, perhaps the target itself
+    flags: Sequence[str] = ()  # what the file says of a message's syntax
 
     def reversed(self) -> "Entry":
         """With source and target swapped."""

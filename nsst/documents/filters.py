@@ -4,8 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from nsst.documents.entries import Entry
-
 
 class Candidate(NamedTuple):
     """A text and what may be its translation."""
@@ -13,7 +11,6 @@ class Candidate(NamedTuple):
     source: str
     target: str
     sentences: int = 2  # on both sides together
-    entry: Entry | None = None  # the same with its key or its markup, where those are known
     context: str | None = None
 
 

@@ -1,20 +1,32 @@
 """Reading users' files as translations: files that hold pairs, and pairs of documents, which are aligned."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 from nsst.base.compute.workers import Workers
 from nsst.base.settings.schema import Settings
-from nsst.documents.document import Document, Messages, plain, training_pair
-from nsst.documents.entries import Entry
+from nsst.documents.document import Document, Messages, Passage, plain, training_pair
 from nsst.documents.filters import Candidate
 from nsst.documents.formats import format_of, open_document
 from nsst.documents.languages import Language
 from nsst.documents.source import read_options
 from nsst.documents.terms import read_terms
 from nsst.errors import NsstError
-from nsst.text.markup import Code, Segment
+
+
+class AlignedDocuments(NamedTuple):
+    """A document and its translation: their messages by key, or else their sentences and how those belong together."""
+
+    messages: tuple[Messages, Messages] | None = None
+    sources: Sequence[Sequence[str]] = ()  # the sentences of each paragraph
+    targets: Sequence[Sequence[str]] = ()
+    groups: Sequence[tuple[range, range]] = ()  # of sentences, which are numbered throughout each document
+    source_passages: Sequence[Passage] = ()  # of each paragraph, if the importer keeps markup
+    target_passages: Sequence[Passage] = ()
+    have_same_outline: bool = False
 
 
 @dataclass
@@ -23,7 +35,7 @@ class Importer:
 
     settings: Settings
     dictionary: Path | None = None  # of word pairs, which are clues for aligning sentences
-    keeps_markup: bool = False  # of the paragraphs that are aligned as a whole; training needs none
+    keeps_markup: bool = False  # of the paragraphs; training needs none
     problems: list[str] = field(default_factory=list)
 
     def open(self, path: Path, language: str) -> Document:
@@ -44,11 +56,22 @@ class Importer:
 
     def from_documents(self, paths: Iterable[tuple[Path, Path]], workers: Workers) -> Iterator[Candidate]:
         """The aligned sentences of documents and their translations, or their messages with the same key."""
+        for pair in self.aligned(paths, workers):
+            if pair.messages:
+                yield from _by_keys(*pair.messages)
+            sources = list(chain(*pair.sources))
+            targets = list(chain(*pair.targets))
+            for source_range, target_range in pair.groups:
+                source = " ".join(sources[source_range.start : source_range.stop])
+                target = " ".join(targets[target_range.start : target_range.stop])
+                yield Candidate(source, target, len(source_range) + len(target_range))
+
+    def aligned(self, paths: Iterable[tuple[Path, Path]], workers: Workers) -> Iterator[AlignedDocuments]:
+        """Documents with their translations: first those with keys, and then the others, which are aligned together."""
         from nsst.models.alignment.sentences.aligner import align_sentences
 
         settings = self.settings
-        texts = []
-        markup = []
+        pairs = []
         for source_path, target_path in paths:
             try:
                 original = self._open_monolingual(source_path, settings.source)
@@ -56,48 +79,48 @@ class Importer:
                 source_messages = original.messages()
                 target_messages = translation.messages()
                 if source_messages is not None and target_messages is not None:
-                    yield from _by_keys(source_messages, target_messages)
+                    yield AlignedDocuments(messages=(source_messages, target_messages))
                 else:
-                    texts.append((self._sentences(original), self._sentences(translation)))
-                    markup.append((self._marked_paragraphs(original), self._marked_paragraphs(translation)))
+                    pairs.append(self._in_sentences(original, translation))
             except NsstError as error:
                 self.problems.append(str(error))
+        texts = [(list(chain(*pair.sources)), list(chain(*pair.targets))) for pair in pairs]
         alignments = align_sentences(texts, read_dictionary(self.dictionary, settings), workers) if texts else []
-        for (sources, targets), (marked_sources, marked_targets), groups in zip(texts, markup, alignments, strict=True):
-            for source_range, target_range in groups:
-                source = " ".join(sources[source_range.start : source_range.stop])
-                target = " ".join(targets[target_range.start : target_range.stop])
-                has_markup = source in marked_sources and target in marked_targets
-                entry = Entry(marked_sources[source], marked_targets[target]) if has_markup else None
-                yield Candidate(source, target, len(source_range) + len(target_range), entry)
+        yield from (pair._replace(groups=groups) for pair, groups in zip(pairs, alignments, strict=True))
 
-    def _marked_paragraphs(self, document: Document) -> dict[str, Segment]:
-        """The paragraphs with codes, by their plain text. Two files share no ids, so no code may be like another."""
-        language = document.source.options.language
-        paragraphs = {}
-        for passage in document.passages(language, language) if self.keeps_markup else ():
-            content = passage.content
-            kinds = [(piece.role, piece.name) for piece in content if isinstance(piece, Code)]
-            if not isinstance(content, str) and 0 < len(kinds) == len(set(kinds)):
-                paragraphs[plain(content)] = content
-        return paragraphs
+    def _in_sentences(self, original: Document, translation: Document) -> AlignedDocuments:
+        pair = AlignedDocuments(sources=self._sentences(original), targets=self._sentences(translation))
+        if not self.keeps_markup:
+            return pair
+        pair = pair._replace(source_passages=_passages(original), target_passages=_passages(translation))
+        return pair._replace(have_same_outline=original.outline() == translation.outline())
 
     def _open_monolingual(self, path: Path, language: str) -> Document:
         if (kind := format_of(path)) and kind.is_bilingual:
             raise NsstError(f"{path} holds pairs already; import it without --pattern")
         return self.open(path, language)
 
-    def _sentences(self, document: Document) -> list[str]:
+    def _sentences(self, document: Document) -> list[list[str]]:
         from nsst.documents.sentences import split_sentences
 
         language = document.source.options.language
-        return split_sentences(document.paragraphs(), language, self.settings.clean.abbreviations)
+        abbreviations = self.settings.clean.abbreviations
+        return [split_sentences([paragraph], language, abbreviations) for paragraph in document.paragraphs()]
+
+
+def _passages(document: Document) -> list[Passage]:
+    """The passage of each of its paragraphs."""
+    language = document.source.options.language
+    passages = iter(document.passages(language, language))
+    return [
+        next((passage for passage in passages if plain(passage.content) == paragraph), Passage(paragraph))
+        for paragraph in document.paragraphs()
+    ]
 
 
 def _by_keys(source_messages: Messages, target_messages: Messages) -> Iterator[Candidate]:
     for key, message in source_messages.items():
-        entry = Entry(message, target_messages.get(key, ""), key)
-        yield Candidate(plain(entry.source), plain(entry.target), entry=entry, context=key)
+        yield Candidate(plain(message), plain(target_messages.get(key, "")), context=key)
 
 
 def read_dictionary(path: Path | None, settings: Settings) -> list[tuple[str, str]]:

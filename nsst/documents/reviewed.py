@@ -13,15 +13,21 @@ from nsst.base.settings.schema import Settings
 from nsst.documents.document import plain
 from nsst.documents.entries import Entry
 from nsst.documents.formats import FORMATS, format_of, is_configuration, open_document, unpacked_name
-from nsst.documents.importing import Importer
+from nsst.documents.importing import AlignedDocuments, Importer
 from nsst.documents.languages import Language
+from nsst.documents.paired_entries import keyed_entries, paired_text
 from nsst.documents.pairing import FilePair, files_under, pair_files
 from nsst.documents.source import read_options
 from nsst.errors import NsstError
+from nsst.review.checks.form import is_long_copy
 from nsst.review.lessons.journal import is_journal, read_lessons
 from nsst.text.markup import Code, Piece, Segment, bare, segments_of
 from nsst.text.scripts import ANY_LETTER
+from nsst.text.syntaxes.faults import OPTIONAL_COUNT
 from nsst.text.tagged import TaggedPair, tagged_pair
+
+# The share of a finished file's long texts that may be copies, as lines of code are.
+_MOST_LONG_COPIES = 0.1
 
 
 class ReviewedPair(NamedTuple):
@@ -46,15 +52,37 @@ class ReviewedText:
     pairs: list[ReviewedPair] = field(default_factory=list)
     left_out: Counter[str] = field(default_factory=Counter)  # by reason
     problems: list[str] = field(default_factory=list)  # a message for each file that could not be read
+    takes_copies: bool = False  # whether a translation that is its source counts in any file
 
-    def add(self, entries: Iterable[Entry], target_language: str) -> None:
-        """Keep the pairs of the approved entries, and count the others by why they are left out."""
+    def add(self, entries: Iterable[Entry], target_language: str, has_states: bool = False) -> None:
+        """Keep the pairs of one file's approved entries, and count the others by why they are left out.
+
+        A file that `has_states` can say that an entry is not translated yet, and so need not copy the source for that.
+        """
         language = Language.of(target_language)
+        entries = list(entries)
+        is_finished = _is_finished(entries, has_states)
         for entry in entries:
-            if reason := _reason_to_leave_out(entry, language):
+            is_meant = is_finished and (has_states or not is_long_copy(plain(entry.source), plain(entry.target)))
+            if reason := _reason_to_leave_out(entry, language, is_meant or self.takes_copies):
                 self.left_out[reason] += 1
             else:
                 self.pairs += _pairs_of(entry)
+
+    def add_documents(self, pairs: Iterable[AlignedDocuments], settings: Settings) -> None:
+        """The messages or paragraphs of documents and their translations, and the sentences of those paragraphs."""
+        files = []
+        for pair in pairs:
+            if pair.messages:
+                self.add(keyed_entries(*pair.messages), settings.target)
+                continue
+            text = paired_text(pair, settings.documents.max_group)
+            self.left_out += Counter({"not aligned": text.unaligned})
+            self.add(text.sentences, settings.target)
+            files.append(text.paragraphs)
+        # They come last, so that a paragraph counts for more than the same words inside another.
+        for paragraphs in files:
+            self.add(paragraphs, settings.target)
 
     def add_lines(self, source_path: Path, target_path: Path, settings: Settings) -> None:
         """The pairs of two files that are translations of each other line for line."""
@@ -73,7 +101,7 @@ class ReviewedText:
                 return
             options = read_options(settings, source, settings.encoding)
             document = open_document(path, options, format_of(path) or FORMATS["csv"])
-            self.add(list(document.entries(source, settings.target)), settings.target)
+            self.add(document.entries(source, settings.target), settings.target, document.shows_reviews)
 
     @contextmanager
     def _noting_problems(self) -> Iterator[None]:
@@ -83,13 +111,15 @@ class ReviewedText:
             self.problems.append(str(error))
 
 
-def read_reviewed(places: Sequence[Path], settings: Settings, workers: Workers) -> ReviewedText:
+def read_reviewed(
+    places: Sequence[Path], settings: Settings, workers: Workers, takes_copies: bool = False
+) -> ReviewedText:
     """Read files or folders as `nsst import` does, between `settings.source` and `settings.target`.
 
     A file that cannot be read gives no pairs, and the others are still read.
     """
     importer = Importer(settings, settings.documents.dictionary, keeps_markup=True)
-    reviewed = ReviewedText(problems=importer.problems)
+    reviewed = ReviewedText(problems=importer.problems, takes_copies=takes_copies)
     files = _existing_files(places, reviewed.problems)
     pairing = pair_files(files, settings.documents.pattern, settings.source, settings.target)
     plain_tables = [path for path in pairing.left_over if path in places and _holds_pairs(path, settings)]
@@ -103,11 +133,7 @@ def read_reviewed(places: Sequence[Path], settings: Settings, workers: Workers) 
             reviewed.add_lines(*paths, settings)
         else:
             documents.append(paths)
-    for candidate in importer.from_documents(documents, workers) if documents else ():
-        if candidate.sentences > settings.documents.max_group:
-            reviewed.left_out["not aligned"] += 1
-        else:
-            reviewed.add([candidate.entry or Entry(candidate.source, candidate.target)], settings.target)
+    reviewed.add_documents(importer.aligned(documents, workers) if documents else (), settings)
     # A folder may hold pictures and the like, but a file that the user names should count.
     for path in pairing.left_over:
         is_document = format_of(path) and not is_configuration(path, settings.source)
@@ -153,15 +179,26 @@ def _is_corpus(paths: FilePair, settings: Settings) -> bool:
     return False
 
 
-def _reason_to_leave_out(entry: Entry, target_language: Language) -> str | None:
+def _is_finished(entries: Sequence[Entry], has_states: bool) -> bool:
+    """Whether a file's copies of their sources are meant. Long ones show that a tool has filled the targets."""
+    pairs = [(plain(entry.source), plain(entry.target)) for entry in entries if not entry.omission]
+    pairs = [(source, target) for source, target in pairs if target and ANY_LETTER.search(source)]
+    copies = [source for source, target in pairs if source == target]
+    long = sum(is_long_copy(source, source) for source, _ in pairs) if copies else 0
+    long_copies = sum(is_long_copy(source, source) for source in copies)
+    is_mostly_translated = 2 * len(copies) <= len(pairs) or (long > 0 and not long_copies)
+    return is_mostly_translated and (has_states or long_copies <= _MOST_LONG_COPIES * long)
+
+
+def _reason_to_leave_out(entry: Entry, target_language: Language, is_copy_meant: bool) -> str | None:
     source = plain(entry.source)
     target = plain(entry.target)
     if entry.omission != "half translated" and not (ANY_LETTER.search(source) and target):
         return "empty"
-    # Tools fill targets with their sources. But a person who changes our draft to the source means it.
-    if source == target and not entry.is_correction:
+    # A person who changes our draft to the source means it.
+    if source == target and not entry.is_correction and (entry.omission or not is_copy_meant):
         return "copy of the source"
-    if not entry.omission and not target_language.may_write(target):
+    if not entry.omission and source != target and not target_language.may_write(target):
         return "other script"
     return entry.omission
 
@@ -170,18 +207,19 @@ def _pairs_of(entry: Entry) -> Iterator[ReviewedPair]:
     """The entry, cut into segments as it is when it is translated."""
     source = _as_pieces(entry.source)
     target = _as_pieces(entry.target)
+    flags = tuple(sorted(flag for flag in entry.flags if flag.endswith("-format") or flag == OPTIONAL_COUNT))
     source_segments = segments_of(source)
     target_segments = segments_of(target)
     if len(source_segments) == 1 and _code_count(source_segments[0]) == _code_count(source):
         # The reviewer may have moved a code to the edge, where cutting would leave it outside the segment.
         target_segments = [_stripped(target)]
     if len(source_segments) != len(target_segments) or not source_segments:
-        yield ReviewedPair(plain(source), plain(target), entry.context)
+        yield ReviewedPair(plain(source), plain(target), entry.context, flags=flags)
         return
     for segment, translation in zip(source_segments, target_segments, strict=True):
         spaced = [" " if isinstance(piece, Code) and piece.role == "break" else piece for piece in translation]
         markup = tagged_pair(segment, translation)
-        yield ReviewedPair(composed(bare(segment)), composed(bare(spaced)), entry.context, markup)
+        yield ReviewedPair(composed(bare(segment)), bare(spaced), entry.context, markup, flags)
 
 
 def _as_pieces(side: Sequence[Piece] | str) -> Sequence[Piece]:

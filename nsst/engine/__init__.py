@@ -1,7 +1,7 @@
 """The one owner of a loaded model. The command, the Python calls and the server all translate through it."""
 
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import tee
 from pathlib import Path
@@ -14,11 +14,13 @@ from nsst.documents.document import Edit, Passage
 from nsst.documents.source import read_options
 from nsst.documents.terms import read_terms
 from nsst.documents.translating import edit_of
+from nsst.engine.remarks import Remarks
 from nsst.engine.reviewing import ranked_matches, remedy_for_rough_confidence, reviewed_line
 from nsst.errors import NsstError
 from nsst.results import Analysis, Match, Review
+from nsst.review.checks import Checker
 from nsst.review.confidence.model import ConfidenceModel
-from nsst.review.lessons.book import LessonBook
+from nsst.review.lessons.book import DoubtfulLesson, LessonBook
 from nsst.review.lessons.journal import Lesson
 from nsst.review.lessons.learned import LessonLearner
 from nsst.review.lessons.simulation import Simulation
@@ -73,6 +75,7 @@ class Engine:
         has_memory = reads_memory and self._has_directory and is_there(layout.memory)
         self.memory = Memory(layout.memory) if has_memory else None
         self.confidence = ConfidenceModel.load(choice.files["confidence"]) if "confidence" in choice.files else None
+        self.checker = Checker(self.translator, choice.settings)
         self.lessons: LessonBook | None = None
         if journal := self._journal(learned):
             self.lessons = LessonBook(journal.absolute(), self.translator, choice.settings)
@@ -109,9 +112,14 @@ class Engine:
         """Undo lessons."""
         self._lesson_book().forget(list(ids))
 
-    def matches(self, text: str, count: int = 3, least: float = 0.5) -> list[Match]:
+    def doubtful_lessons(self, ids: Collection[str] | None = None) -> list[DoubtfulLesson]:
+        """Those that teach nothing but their own source, with the reasons: of all, or of those with these ids."""
+        return self._lesson_book().doubtful(ids)
+
+    def matches(self, text: str, count: int = 3, least: float = 0.5, context: str | None = None) -> list[Match]:
         """The approved translations whose sources are most like the text, best first; of equals, lessons first."""
-        matches = [match for part in (self.lessons, self.memory) if part for match in part.nearest(text, count, least)]
+        matches = self.lessons.nearest(text, count, least, context) if self.lessons else []
+        matches += self.memory.nearest(text, count, least) if self.memory else []
         return ranked_matches(text, matches)[:count]
 
     def translations(
@@ -161,8 +169,9 @@ class Engine:
         lines, sources = tee(lines)
         call = Call(self.translator, guidance, options._replace(wants_evidence=True))
         results = call.map(partial(reviewed_line, confidence=self._confidence_for_review), lines, workers)
+        remarks = self._remarks(guidance)
         for (translation, review), line in zip(results, sources, strict=True):
-            yield translation, review._replace(matches=self.matches(line))
+            yield translation, remarks.added_to(review._replace(matches=self.matches(line)), Passage(line))
 
     def complete(self, line: str, prefix: str, guidance: Guidance, workers: Workers) -> str:
         """The best translation that starts with exactly the prefix."""
@@ -178,13 +187,19 @@ class Engine:
         """The translation of each passage of a document."""
         view = partial(edit_of, confidence=self._confidence_for_review if with_reviews else None)
         edits = Call(self.translator, guidance, _WITH_EVIDENCE if with_reviews else _PLAIN).map(view, passages, workers)
-        return (self._with_matches(edit, passage) for edit, passage in zip(edits, passages, strict=True))
+        remarks = self._remarks(guidance)
+        return (self._reviewed(edit, passage, remarks) for edit, passage in zip(edits, passages, strict=True))
 
-    def _with_matches(self, edit: Edit | None, passage: Passage) -> Edit | None:
+    def _remarks(self, guidance: Guidance) -> Remarks:
+        return Remarks(self.translator, self.checker, guidance, self.lessons.learned() if self.lessons else None)
+
+    def _reviewed(self, edit: Edit | None, passage: Passage, remarks: Remarks) -> Edit | None:
         if not edit or not edit.review:
             return edit
-        matches = self.matches(passage.content if isinstance(passage.content, str) else bare(passage.content))
-        return edit._replace(match=next(iter(matches), None), review=edit.review._replace(matches=matches))
+        text = passage.content if isinstance(passage.content, str) else bare(passage.content)
+        matches = self.matches(text, context=passage.context)
+        review = remarks.added_to(edit.review._replace(matches=matches), passage)
+        return edit._replace(match=next(iter(matches), None), review=review)
 
     @cached_property
     def _confidence_for_review(self) -> ConfidenceModel | None:

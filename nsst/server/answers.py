@@ -69,7 +69,12 @@ def review(languages: Languages, parameters: Parameters, workers: Workers) -> An
     texts = parameters.texts()
     engine = languages.translator_for(parameters)
     reviews = engine.review(texts, parameters.guidance(engine), workers)
-    described = [review._asdict() | {"matches": [match._asdict() for match in review.matches]} for review in reviews]
+    described = [
+        review._asdict()
+        | {"matches": [match._asdict() for match in review.matches]}
+        | {"findings": [finding._asdict() for finding in review.findings]}
+        for review in reviews
+    ]
     return described if parameters.is_list else described[0]
 
 
@@ -126,9 +131,10 @@ def _translate_texts(
         analyses = engine.analyse(unix_texts, guidance, alternatives, workers, wants_run=False)
         ranked = [[analysis.text, *(other.text for other in analysis.alternatives)] for analysis in analyses]
     else:
-        # Line by line, so that a long text is shared out.
-        lines = iter(engine.translate([line for text in unix_texts for line in text.split("\n")], guidance, workers))
-        ranked = [["\n".join(next(lines) for _ in text.split("\n"))] for text in unix_texts]
+        # Line by line, so that a long text is shared out, unless it was approved as a whole.
+        parts = [[text] if "\n" in text and guidance.recall(text) else text.split("\n") for text in unix_texts]
+        lines = iter(engine.translate([line for of_text in parts for line in of_text], guidance, workers))
+        ranked = [["\n".join(next(lines) for _ in of_text)] for of_text in parts]
     return [
         [translation.replace("\n", "\r\n") for translation in translations] if "\r\n" in text else translations
         for text, translations in zip(texts, ranked, strict=True)

@@ -8,6 +8,7 @@ from nsst.documents.reviewed import ReviewedText
 from nsst.engine import Engine
 from nsst.review.lessons.journal import Lesson
 from nsst.server.languages import Languages
+from nsst.server.line_breaks import are_apart
 from nsst.server.parameters import Parameters, refuse
 
 
@@ -19,16 +20,14 @@ def lessons_of(engine: Engine, entries: Iterable[Entry]) -> tuple[list[Lesson], 
 
 
 def suggest(languages: Languages, parameters: Parameters, _: Workers) -> dict[str, bool]:
-    """`/suggest`: learn `s` as the translation of `q`. Texts with equally many lines give a lesson for each line."""
+    """`/suggest`: learn `s` as the translation of `q`. Equally many lines that stand apart give a lesson each."""
     source = parameters.text("q")
     target = parameters.text("s")
     engine = languages.translator_for(parameters)
     source_lines = source.strip().split("\n")
     target_lines = target.strip().split("\n")
-    # `/translate` takes a text line by line, so only a line's lesson would be found again.
-    pairs = (
-        zip(source_lines, target_lines, strict=True) if len(source_lines) == len(target_lines) else [(source, target)]
-    )
+    is_by_line = len(source_lines) == len(target_lines) and are_apart(source_lines)
+    pairs = zip(source_lines, target_lines, strict=True) if is_by_line else [(source, target)]
     lessons, left_out = lessons_of(engine, (Entry(*pair, is_correction=True) for pair in pairs))
     if not lessons:
         refuse(f"there is nothing to learn ({', '.join(left_out)})")

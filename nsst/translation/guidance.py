@@ -8,7 +8,7 @@ from nsst.search.hints import HintSource
 from nsst.search.request import Fixed
 from nsst.search.reranker import Reranker
 from nsst.translation.memory import ExactMatches, Recalled
-from nsst.translation.terms.fixed import TermFinder, is_pasted_in
+from nsst.translation.terms.fixed import TermFinder, has_term
 
 
 class Guidance(NamedTuple):
@@ -26,7 +26,7 @@ class Guidance(NamedTuple):
 
         `shown` is what the stand-ins in `text` stand for.
         """
-        is_followed_in = self.glossary.is_followed_in if self.glossary else is_pasted_in
+        is_followed_in = self.glossary.is_followed_in if self.glossary else has_term
         for memory in self.memories:
             recalled = memory.find(text, shown, self.context)
             if recalled and all(is_followed_in(recalled.text, term) for term in terms):

@@ -6,11 +6,13 @@ from functools import cached_property
 from itertools import islice
 
 from nsst.search.hypothesis import Hypothesis
+from nsst.search.request import Fixed
 from nsst.text.markup import Piece, Segment
 from nsst.text.offsets import SpanLink
 from nsst.text.protected import STAND_IN
+from nsst.text.syntaxes.columns import KEEP_LINES
 from nsst.text.syntaxes.message import Message, SyntaxContext
-from nsst.text.syntaxes.parsing import is_prose, keeps_declared_syntax
+from nsst.text.syntaxes.parsing import is_prose
 from nsst.text.syntaxes.translating import NO_TRANSLATION
 from nsst.text.version1.preparation import Version1
 from nsst.translation.alignment import carried_over, in_a_row
@@ -20,7 +22,7 @@ from nsst.translation.memory import Recalled
 from nsst.translation.results import MACHINE, SentenceResult, TextResult, Translation, as_recalled, lost_spans, written
 from nsst.translation.sentences import SourceSentence, prepared_text
 from nsst.translation.tags.tagged_segments import TranslateText, empty_elements, translate_marked, translate_segment
-from nsst.translation.terms.fixed import TERM_SPACE, opens_term
+from nsst.translation.terms.fixed import INFLECTED, TERM_SPACE, opens_term
 from nsst.translation.translator import Translator
 
 # A text without markup, what its stand-ins stand for, and whether it is linked.
@@ -57,11 +59,8 @@ class LineTranslator:
 
         context = SyntaxContext(self.translator.preparation.languages[1], self.translator.knows_word, is_term)
         recalled = self.guidance.recall(message.text)
-        if recalled and keeps_declared_syntax(message, recalled.text, context):
-            translation = self.text(message.text)
-            # A glossary term may overrule it, and then the markup must be set aside after all.
-            if translation.is_remembered:
-                return translation
+        if recalled and recalled.suits(message, context) and (translation := self._as_approved(message, recalled)):
+            return translation
         translation = self._in_syntax(message, replace(context, keeps_tag=stays) if learned_tags else context)
         if learned_tags and empty_elements(translation.text) > empty_elements(message.text):
             return self._in_syntax(message, context)
@@ -96,11 +95,38 @@ class LineTranslator:
 
         return replace(self, results={key: changed(result) for key, result in self.results.items()})
 
+    def _as_approved(self, message: Message, recalled: Recalled) -> Translation | None:
+        """The approved translation of a whole message, unless it lacks a term of the language in that message."""
+        reader = self.translator.reader
+        texts = self.translator.bare_segments(message.text) if self.guidance.glossary else []
+        sentences = [sentence for text in texts for sentence in reader.read(text, self.guidance).sentences]
+        if self._approved(message.text, (), sentences) != recalled:
+            return None
+        translation = replace(self, guidance=self.guidance._replace(glossary=None)).text(message.text)
+        keeps_lines = KEEP_LINES in message.flags and recalled.with_line_breaks
+        return translation._replace(text=recalled.with_line_breaks) if keeps_lines else translation
+
+    def _approved(self, text: str, shown: Sequence[str], sentences: Sequence[SourceSentence]) -> Recalled | None:
+        """The approved translation of a text that has these sentences, unless it lacks one of their terms.
+
+        A termbase's term counts only if our own draft has it. That leaves out a verb that is spelt like its noun.
+        """
+        guidance = self.guidance
+        recalled = guidance.recall(text, shown, [term for sentence in sentences for term in sentence.terms])
+        if recalled or not guidance.glossary or not guidance.recall(text, shown):
+            return recalled
+        terms: list[Fixed] = []
+        for sentence in sentences:
+            is_inflected = any(term.mode == INFLECTED for term in sentence.terms)
+            draft = self._sentence(text, sentence._replace(spans=()), None).text if is_inflected else ""
+            terms += (term for term in sentence.terms if not draft or guidance.glossary.is_followed_in(draft, term))
+        return guidance.recall(text, shown, terms)
+
     def _result(self, text: str, shown: Sequence[str], wants_links: bool) -> TextResult:
         """A memory is asked for the whole text, and otherwise for each sentence. What none has is searched."""
         reader = self.translator.reader
         source = prepared_text(text) if self.options.is_prepared else reader.read(text, self.guidance, wants_links)
-        whole = self.guidance.recall(text, shown, [term for entry in source.sentences for term in entry.terms])
+        whole = self._approved(text, shown, source.sentences)
         if whole and not wants_links:
             return TextResult(source, [], whole)
         sentences = []
@@ -108,7 +134,7 @@ class LineTranslator:
         for sentence in source.sentences:
             spelling = sentence.spelling
             shown_here = list(islice(unused, spelling.count(STAND_IN)))
-            recalled = None if whole else self.guidance.recall(spelling, shown_here, sentence.terms)
+            recalled = None if whole else self._approved(spelling, shown_here, [sentence])
             sentences.append(self._sentence(text, sentence.showing(shown_here), recalled))
         return TextResult(source, sentences, whole)
 

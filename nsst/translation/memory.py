@@ -25,6 +25,9 @@ from nsst.search.advice.examples.nearest import SegmentIndex
 from nsst.text.cleaning import LANGUAGE_TAG, without_entities
 from nsst.text.protected import STAND_IN, placeholders
 from nsst.text.scripts import ANY_LETTER
+from nsst.text.syntaxes.faults import faults_of
+from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.parsing import keeps_declared_syntax
 from nsst.text.tagged import TaggedPair
 from nsst.text.tokens import tidy_but_for_spaces
 
@@ -96,7 +99,14 @@ class Recalled(NamedTuple):
     origin: str  # "memory" or "lesson"
     markup: TaggedPair | None = None  # where the reviewer put the codes of its file
     lesson_id: str = ""
+    is_exchanged: bool = False  # its source had other numbers, addresses or codes
     with_line_breaks: str = ""  # the same text, with any line breaks that a single line cannot have
+
+    def suits(self, message: Message, context: SyntaxContext) -> bool:
+        """Whether a program can use it for this message. A corpus may be noisy, so it must keep more than a lesson."""
+        if keeps_declared_syntax(message, self.text, context):
+            return True
+        return self.origin == LESSON and not message.codes and not faults_of(message, self.text, context)
 
 
 class ExactMatches:

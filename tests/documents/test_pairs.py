@@ -126,8 +126,8 @@ def test_catalogues_in_both_directions(pairs, tmp_path, name, save):
     with (tmp_path / name).open("wb") as stream:
         save(stream, catalogue)
     draft = [("draft", "")] if name == "a.po" else []
-    assert pairs(name, target="ru") == [("file", "файл"), ("files", "файлов"), *draft]
-    assert pairs(name, source="ru", target="en")[:2] == [("файл", "file"), ("файлов", "files")]
+    assert pairs(name, target="ru") == [("file", "файл"), ("files", "файла"), ("files", "файлов"), *draft]
+    assert pairs(name, source="ru", target="en")[:2] == [("файл", "file"), ("файла", "files")]
     with pytest.raises(NsstError, match="translates into ru, not between en and de"):
         pairs(name)
 

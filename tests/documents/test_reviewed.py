@@ -237,5 +237,11 @@ def test_a_pair_of_pages_keeps_the_markup_that_can_be_matched(tmp_path):
     german = write(tmp_path / "a.de.html", "<p>Die <i>Tabelle</i> 1 <b>drucken</b>.<p><b>3</b> oder <b>Datei</b> 2.")
     assert [pair.markup for pair in read(english, german).pairs] == [
         TaggedPair("<g1>Print</g1> the <g2>table</g2> 1.", "Die <g2>Tabelle</g2> 1 <g1>drucken</g1>."),
-        None,
+        TaggedPair("Open <g1>file</g1> 2 or <g2>3</g2>.", "<g2>3</g2> oder <g1>Datei</g1> 2."),
     ]
+
+
+def test_links_that_cannot_be_told_apart_are_not_learned(tmp_path):
+    english = write(tmp_path / "a.en.html", "<p>See <a href=1>this</a> or <a href=2>that</a>.")
+    german = write(tmp_path / "a.de.html", "<p>Siehe <a href=2>das</a> oder <a href=1>dies</a>.")
+    assert read(english, german).pairs == [ReviewedPair("See this or that.", "Siehe das oder dies.")]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, repeat
 from typing import NamedTuple
 
 from nsst.documents.document import Document, Edit, Editor, combined, plain
@@ -9,7 +10,7 @@ from nsst.documents.drafts import Drafts, draft_digest
 from nsst.documents.entries import DraftedEntry, Entry, Omission
 from nsst.documents.formats.bilingual import declared, is_reversed, require_direction
 from nsst.documents.formats.po_file import PoEntry, header_field, parse_po, string_lines, with_header_field
-from nsst.documents.formats.po_plurals import numbers_by_form, plural_rule
+from nsst.documents.formats.po_plurals import MessageForm, message_forms, numbers_by_form, plural_rule
 from nsst.documents.language_names import language_named
 from nsst.documents.languages import is_same_language
 from nsst.documents.source import Source
@@ -34,6 +35,7 @@ class CatalogueMessage(NamedTuple):
     omission: Omission | None = None
     is_correction: bool = False
     place: str = ""
+    flags: Sequence[str] = ()
 
 
 class Catalogue(Document):
@@ -66,12 +68,12 @@ class Catalogue(Document):
         return catalogue_entries(self.source.name, self._header, map(self._reviewed, self._messages), source, target)
 
     def drafted(self) -> Iterator[DraftedEntry]:
-        paired_forms = _paired_forms(self._header)
+        forms = _forms_of(self._header)
         for entry in self._messages:
             message = self._reviewed(entry)
             confidence = _percentage(_CONFIDENCE_COMMENT, entry.comments)
             match = _percentage(_MATCH_COMMENT, entry.comments)
-            for form in _entries_of(message, paired_forms):
+            for form in _entries_of(message, forms):
                 yield DraftedEntry(form, message.omission == "machine translation", confidence, match)
 
     def _reviewed(self, entry: PoEntry) -> CatalogueMessage:
@@ -82,7 +84,10 @@ class Catalogue(Document):
         if "fuzzy" in entry.flags and state != "changed":
             omission = "machine translation" if state == "unchanged" else "not reviewed"
         place = f"{self.source.name}, line {entry.line}"
-        return CatalogueMessage(entry.sources, entry.translations, entry.context, omission, state == "changed", place)
+        message = CatalogueMessage(
+            entry.sources, entry.translations, entry.context, omission, state == "changed", place
+        )
+        return message._replace(flags=tuple(entry.flags))
 
     def _header_for(self, source: str, target: str) -> str:
         """The header with the target's language and plural forms, where it does not state its own."""
@@ -126,23 +131,29 @@ class Catalogue(Document):
 def catalogue_entries(
     name: str, header: str, messages: Iterable[CatalogueMessage], source: str, target: str
 ) -> Iterator[Entry]:
-    """An entry for each singular and each plural. They are paired with the forms for one and for five."""
+    """An entry for each message, or for each of its plural forms."""
     is_other_way = is_reversed(name, None, _language_of(header), source, target)
-    paired_forms = _paired_forms(header)
+    forms = _forms_of(header)
     for message in messages:
-        for entry in _entries_of(message, paired_forms):
+        for entry in _entries_of(message, forms):
             yield entry.reversed() if is_other_way else entry
 
 
-def _paired_forms(header: str) -> list[int]:
-    forms = numbers_by_form(header_field(header, "Plural-Forms")) or [{1}, {5}]
-    return [next((form for form, numbers in enumerate(forms) if count in numbers), 0) for count in (1, 5)]
+def _forms_of(header: str) -> list[set[int]]:
+    return numbers_by_form(header_field(header, "Plural-Forms")) or [{1}, {5}]
 
 
-def _entries_of(message: CatalogueMessage, paired_forms: Sequence[int]) -> Iterator[Entry]:
-    for text, form in zip(message.sources, paired_forms if len(message.sources) > 1 else [0], strict=False):
-        translation = message.translations[form] if form < len(message.translations) else ""
-        yield Entry(text, translation, message.context, message.omission, message.is_correction, message.place)
+def _entries_of(message: CatalogueMessage, forms: Sequence[set[int]]) -> Iterator[Entry]:
+    """One for each form. A language's only form is also that of the singular, if it has the same placeholders."""
+    translations = chain(message.translations, repeat(""))
+    paired = list(zip(message_forms(message.sources, message.context, forms), translations, strict=False))
+    singular = message.sources[0]
+    plural = message.sources[-1]
+    if len(forms) == 1 and singular != plural and placeholders(singular) == placeholders(plural):
+        paired.insert(0, (MessageForm(singular, message.context), paired[0][1]))
+    for form, translation in paired:
+        entry = Entry(form.source, translation, form.context, message.omission, message.is_correction, message.place)
+        yield entry._replace(flags=(*message.flags, *form.flags))
 
 
 def _language_of(header: str) -> str | None:
@@ -153,30 +164,20 @@ def _language_of(header: str) -> str | None:
 
 def _translated(entry: PoEntry, forms: Sequence[set[int]], editor: Editor, name: str) -> dict[str, Edit]:
     """The translation for each `msgstr` of the entry. Empty if one fails, since `msgfmt` rejects half an entry."""
-    sources = _sources_by_keyword(entry, forms)
-    if not all(map(str.strip, sources.values())):
+    sources = message_forms(entry.sources, entry.context, forms)
+    if not all(form.source.strip() for form in sources):
         return {}
-    flags = [*entry.flags, ACCELERATORS]
     where = f"{name}, line {entry.line}"
     counts = editor.counts.copy()
-    edits = {text: editor.message_edit(text, flags, entry.context, where) for text in dict.fromkeys(sources.values())}
-    if not all(edits.values()):
+    edits = [
+        editor.message_edit(form.source, [*entry.flags, *form.flags, ACCELERATORS], form.context, where)
+        for form in sources
+    ]
+    if not all(edits):
         editor.withdraw_parts(counts)
         return {}
-    return {keyword: edit for keyword, text in sources.items() if (edit := edits[text])}
-
-
-def _sources_by_keyword(entry: PoEntry, forms: Sequence[set[int]]) -> dict[str, str]:
-    """Which of the entry's source texts each `msgstr` is translated from."""
-    if len(entry.sources) == 1:
-        return {"msgstr": entry.sources[0]}
-    singular, plural = entry.sources
-    # Russian's first form is also that for 21, so it needs the number even where English has "one file".
-    singular_has_number = len(forms) > 1 and placeholders(singular) == placeholders(plural)
-    return {
-        f"msgstr[{form}]": singular if 1 in numbers and (singular_has_number or numbers <= {0, 1}) else plural
-        for form, numbers in enumerate(forms)
-    }
+    keywords = [f"msgstr[{index}]" for index in range(len(edits))] if len(entry.sources) > 1 else ["msgstr"]
+    return {keyword: edit for keyword, edit in zip(keywords, edits, strict=True) if edit}
 
 
 def _draft_lines(entry: PoEntry, edits: dict[str, Edit]) -> list[str]:

@@ -2,11 +2,16 @@
 
 import gettext
 import re
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from babel import UnknownLocaleError
 from babel.messages.plurals import get_plural
 
 from nsst.documents.languages import Language
+from nsst.text.protected import placeholders
+from nsst.text.syntaxes.faults import OPTIONAL_COUNT
+from nsst.translation.plural_contexts import context_of_form
 
 _RULE = re.compile(r"nplurals\s*=\s*([1-9])\s*;\s*plural\s*=([^;]+)")
 _TRIED_NUMBERS = range(200)
@@ -30,6 +35,14 @@ _LANGUAGES_BY_RULE = {
 _RULES = {language: rule for rule, languages in _LANGUAGES_BY_RULE.items() for language in languages.split()}
 
 
+class MessageForm(NamedTuple):
+    """What one `msgstr` of a message is the translation of."""
+
+    source: str
+    context: str | None
+    flags: tuple[str, ...] = ()
+
+
 def plural_rule(code: str) -> str:
     """The value of `Plural-Forms` for a language. An unknown language gets the two forms of English."""
     language = Language.of(code)
@@ -51,3 +64,24 @@ def numbers_by_form(rule: str) -> list[set[int]]:
     except (ValueError, ZeroDivisionError):
         return []
     return [{number for number in _TRIED_NUMBERS if forms[number] == form} for form in range(int(match[1]))]
+
+
+def message_forms(sources: Sequence[str], context: str | None, forms: Sequence[set[int]]) -> list[MessageForm]:
+    """One for each `msgstr` of a message with these sources. `forms` has the numbers of each plural form.
+
+    The singular's form for 1 and the plural's for 5 have the message's context. Each other form has its own.
+    """
+    if len(sources) == 1:
+        return [MessageForm(sources[0], context)]
+    singular, plural = sources[:2]
+    # Russian's first form is also that for 21, so it needs the number even where English has "one file".
+    singular_has_number = len(forms) > 1 and placeholders(singular) == placeholders(plural)
+    result = []
+    for index, numbers in enumerate(forms):
+        is_singular = 1 in numbers and (singular_has_number or numbers <= {0, 1})
+        is_usual = singular != plural if is_singular else 5 in numbers
+        label = f"for {min(numbers - {0}, default=0)}" if numbers else f"number {index}"
+        own_context = context if is_usual else context_of_form(context, label)
+        flags = (OPTIONAL_COUNT,) if numbers <= {0, 1, 2} else ()
+        result.append(MessageForm(singular if is_singular else plural, own_context, flags))
+    return result

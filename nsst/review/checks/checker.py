@@ -58,12 +58,16 @@ class Checker:
         target = [unit for pair in pairs for unit in pair[1]]
         if self._is_foreign(source, target):
             return [Finding(WARNING, "language", "it seems to be in another language")]
-        agreement = self._lexicon.agreement(source, target)
-        if agreement and np.dot(agreement, _WEIGHTS) < _LEAST_AGREEMENT:
+        if self.likeness(source, target) < 0:
             return [Finding(WARNING, "mismatch", "it seems to be no translation of its source")]
         if self._negations.in_source(source) and not self._negations.count_in(target):
             return [Finding(WARNING, "negation", "it seems to lack its source's negation")]
         return []
+
+    def likeness(self, source: Sequence[str], target: Sequence[str]) -> float:
+        """How much two texts in the model's units look like a pair: below 0 they seem none. 0 if it cannot tell."""
+        agreement = self._lexicon.agreement(source, target) if self._known else None
+        return float(np.dot(agreement, _WEIGHTS)) - _LEAST_AGREEMENT if agreement else 0.0
 
     def term_findings(self, source: str, translation: str, glossary: TermFinder) -> Iterator[Finding]:
         """One for each term of the source that the translation does not follow."""

@@ -1,12 +1,15 @@
 """The best translation of a line that starts with what has been typed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
+from nsst.review.checks import errors_in
 from nsst.review.completion.cutting import Cut, TypedPrefix
+from nsst.review.completion.marks import SourceMarks
 from nsst.review.completion.prefix_search import CLOSING_MARKS, PrefixReranker, PrefixSource, SentencePrefix
 from nsst.review.lessons.learned import LessonLearner
 from nsst.search.advice.examples.examples import LONGEST_SOURCE
@@ -14,13 +17,18 @@ from nsst.search.advice.examples.store import ExampleStore
 from nsst.search.decoder import WordPairs
 from nsst.text.corpora.encoded import index_of
 from nsst.text.offsets import locate
-from nsst.text.scripts import WORD
+from nsst.text.scripts import READERS_WORD, WORD
 from nsst.text.sentences import sentence_starts
+from nsst.text.syntaxes.message import SyntaxContext
 from nsst.translation.line_translator import LineTranslator
 from nsst.translation.results import SentenceResult
 from nsst.translation.translator import Translator
 
 _MOST_ENDINGS = 8
+# So many sentences may have been added or joined, and each must be borne out by so much likeness.
+_MOST_SHIFT = 3
+_FOR_ANOTHER_COUNT = 0.3
+_MOST_CUTS_TRIED = 50
 
 
 class Completer:
@@ -34,39 +42,77 @@ class Completer:
     def complete(self, line_translator: LineTranslator, line: str, prefix: str) -> str:
         """The prefix, and the rest of a translation that was searched with it in mind.
 
-        The prefix's last sentence guides the search for the line's sentence of the same number.
+        It keeps the line's placeholders and tags as a draft does, unless the prefix itself breaks them.
         """
         recalled = line_translator.guidance.recall(line)
         # A glossary may overrule it.
         if recalled and recalled.text.startswith(prefix) and line_translator.line(line).is_remembered:
             return recalled.text
+        marks = SourceMarks.of(line, SyntaxContext(line_translator.translator.preparation.languages[1]))
+        prefix = marks.finished(prefix)
+        draft, rest = self._draft_and_rest(line_translator, line, prefix, marks)
+        if prefix + rest == draft:
+            return draft
+        rest = marks.unmasked(marks.mended(marks.masked(prefix), marks.masked(rest), marks.masked(draft)))
+        rests = chain([rest], _rests_near(draft, len(draft) - len(rest), prefix))
+        return prefix + next((other for other in rests if not errors_in(line, prefix + other)), rest)
+
+    def _draft_and_rest(
+        self, line_translator: LineTranslator, line: str, prefix: str, marks: SourceMarks
+    ) -> tuple[str, str]:
+        """The prefix's last sentence guides the search for the sentence of the line that it translates."""
         cutter = self._learner.cutter
         translator = line_translator.translator
         sentences = [words for text in translator.bare_segments(line) for words in cutter.source_words(text)]
         typed_words = cutter.target_words(" ".join(translator.bare_segments(prefix)))
         # A word that might follow shows whether the prefix has just ended a sentence.
         following = ["A"] if not prefix[-1:].isascii() or prefix[-1:].isspace() else []
-        starts = [0, *sentence_starts([*typed_words, *following])][: max(len(sentences), 1)]
-        finished = len(starts) - 1
-        typed = TypedPrefix(prefix[_end_of(typed_words[: starts[-1]], prefix) :])
+        starts = [0, *sentence_starts([*typed_words, *following])]
+        finished, first_open = self._progress(translator, sentences, typed_words, starts)
+        typed = TypedPrefix(marks.masked(prefix[_end_of(typed_words[:first_open], prefix) :]))
         endings: Sequence[str] = []
-        if sentences and (words := typed_words[starts[-1] :]):
+        if sentences and (words := typed_words[first_open:]):
             sentence_prefix = self._sentence_prefix(translator, sentences[finished], words, typed)
             line_translator = _with_prefix(line_translator, sentence_prefix)
             endings = sentence_prefix.endings
         translation = line_translator.line(line)
-        if translation.text.startswith(prefix):
-            return translation.text
+        draft = translation.text
+        if draft.startswith(prefix):
+            return draft, draft[len(prefix) :]
         if len(translation.sentences) != len(sentences):
-            typed = TypedPrefix(prefix)
+            typed = TypedPrefix(marks.masked(prefix))
             finished = 0
-        start = _end_of([sentence.text for sentence in translation.sentences[:finished]], translation.text)
-        cut = typed.cut(translation.text[start:])
-        if typed_words[starts[-1] :] and finished < len(translation.sentences):
+        start = _end_of([sentence.text for sentence in translation.sentences[:finished]], draft)
+        cut = typed.cut(marks.masked(draft[start:]))
+        cut = cut._replace(rest=marks.unmasked(cut.rest))
+        if typed_words[first_open:] and finished < len(translation.sentences):
             cut = cut._replace(rest=_without_opening_capital(cut.rest, translation.sentences[finished]))
         if endings and not cut.has_last_word:
-            return prefix + endings[0][len(typed.fragment) :] + cut.rest
-        return prefix + _continuation(prefix, cut)
+            return draft, endings[0][len(typed.fragment) :] + cut.rest
+        return draft, _continuation(prefix, cut)
+
+    def _progress(
+        self, translator: Translator, sentences: Sequence[Sequence[str]], typed: Sequence[str], starts: Sequence[int]
+    ) -> tuple[int, int]:
+        """How many of the source's sentences are done, and where the typed words of the next one begin.
+
+        The typed sentences begin at `starts`. She may have added one or joined two, so they are not just counted.
+        """
+        count = len(starts) - 1
+        if not count or len(sentences) < 2:
+            return 0, 0
+        target = translator.preparation.prepared_target(typed[: starts[-1]])
+        units = [translator.reader.units(sentence)[0] for sentence in sentences]
+
+        def score(done: int) -> float:
+            likeness = self._learner.checker.likeness(list(chain(*units[:done])), target)
+            return likeness - _FOR_ANOTHER_COUNT * abs(done - count)
+
+        nearest = min(count, len(sentences))
+        done = max(range(max(nearest - _MOST_SHIFT, 0), min(nearest + _MOST_SHIFT, len(sentences)) + 1), key=score)
+        if done < len(sentences):
+            return done, starts[-1]
+        return done - 1, starts[min(count, done) - 1]
 
     def _sentence_prefix(
         self, translator: Translator, sentence: Sequence[str], words: Sequence[str], typed: TypedPrefix
@@ -110,6 +156,13 @@ def _with_prefix(line_translator: LineTranslator, prefix: SentencePrefix) -> Lin
     rerankers = [*line_translator.guidance.rerankers, PrefixReranker(prefix)]
     guidance = line_translator.guidance._replace(memories=(), sources=sources, rerankers=rerankers)
     return replace(line_translator, guidance=guidance)
+
+
+def _rests_near(draft: str, offset: int, prefix: str) -> Iterator[str]:
+    """The draft cut at other words, the nearest to the offset first, and at last the whole of it."""
+    cuts = sorted((word.start() for word in READERS_WORD.finditer(draft)), key=lambda cut: abs(cut - offset))
+    for cut in [*cuts[:_MOST_CUTS_TRIED], 0]:
+        yield _continuation(prefix, Cut(0, False, draft[cut:]))
 
 
 def _end_of(parts: Sequence[str], text: str) -> int:

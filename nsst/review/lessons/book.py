@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +20,7 @@ from nsst.review.lessons.journal import Journal, Lesson, StoredLesson
 from nsst.review.lessons.learned import LearnedLessons, LessonLearner
 from nsst.search.advice.examples.index import GrowingArray
 from nsst.search.advice.examples.nearest import SegmentIndex
+from nsst.text.protected import with_visible_stand_ins
 from nsst.translation.memory import LESSON, match_key
 from nsst.translation.translator import Translator
 
@@ -28,6 +29,7 @@ log = logging.getLogger(__name__)
 # The cache is written when it lacks so many examples, which take about a third of a second to make.
 _WORTH_CACHING = 500
 _WORTH_A_NOTICE = 5000
+_QUOTED_CHARACTERS = 80
 
 
 class DoubtfulLesson(NamedTuple):
@@ -45,6 +47,12 @@ class DoubtfulLesson(NamedTuple):
     def reason(self) -> str:
         """All findings as one clause about the translation."""
         return "; ".join(finding.reason for finding in self.findings)
+
+    def warn(self) -> None:
+        """Name it in the log, with the start of its texts."""
+        source, target = (repr(with_visible_stand_ins(text[:_QUOTED_CHARACTERS])) for text in self.stored.lesson[:2])
+        fate = "doubtful" if self.is_used else "not used"
+        log.warning("lesson %s is %s, since %s: %s → %s", self.stored.id, fate, self.reason, source, target)
 
 
 class LessonBook:
@@ -87,6 +95,12 @@ class LessonBook:
         with self._lock:
             self._journal.insist(ids)
             self._catch_up()
+
+    def ids_of(self, lessons: Iterable[Lesson]) -> list[str]:
+        """The ids of the stored lessons that answer for these."""
+        learned = self.learned()
+        answers = (learned.exact.answer(lesson.source, lesson.context) for lesson in lessons) if learned else ()
+        return list(dict.fromkeys(known.id for known in answers if known))
 
     def doubtful(self, ids: Collection[str] | None = None) -> list[DoubtfulLesson]:
         """The doubtful ones among all lessons, or among those with these ids, the oldest first."""

@@ -120,8 +120,8 @@ class ExchangedLessons(ExactMatches):
             if not target or target.count(STAND_IN) != text.count(STAND_IN):
                 continue
             lesson = Lesson(text, target, flags=known.lesson.flags)
-            if not errors_of(lesson):
-                return _recalled(known._replace(lesson=lesson), text, ())
+            if not errors_of(lesson) and (recalled := _recalled(known._replace(lesson=lesson), text, ())):
+                return recalled._replace(is_exchanged=True)
         return None
 
 

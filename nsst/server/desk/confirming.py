@@ -76,11 +76,12 @@ def _lessons(engine: Engine, segment: TaggedPassage, text: str) -> list[Lesson]:
         return [piece._replace(name=names[piece.source]) if isinstance(piece, Code) else piece for piece in pieces]
 
     entry = Entry(renamed(segment.pieces), renamed(segment.read(text)), segment.passage.context, is_correction=True)
-    return lessons_of(engine, [entry])[0]
+    return lessons_of(engine, [entry._replace(flags=tuple(segment.passage.flags or ()))])[0]
 
 
 def _newest_ids(engine: Engine, lessons: Sequence[Lesson]) -> list[str]:
-    wanted = set(lessons)
+    """Flags do not count, since the lessons of earlier releases have none."""
+    wanted = {lesson[:4] for lesson in lessons}
     stored = engine.lessons.stored() if wanted and engine.lessons else []
-    ids = {entry.lesson: entry.id for entry in stored if entry.lesson in wanted}
+    ids = {entry.lesson[:4]: entry.id for entry in stored if entry.lesson[:4] in wanted}
     return list(ids.values())

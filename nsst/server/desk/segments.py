@@ -14,11 +14,13 @@ from typing import Any, get_args, get_type_hints
 
 from nsst.documents.document import Passage
 from nsst.errors import NsstError
+from nsst.review.completion.marks import SourceMarks
 from nsst.server.desk.comparison import StretchMapping
 from nsst.server.parameters import Parameters, refuse
 from nsst.text.markup import Code, Piece, bare, numbered
 from nsst.text.offsets import counterparts
 from nsst.text.protected import STAND_IN
+from nsst.text.syntaxes.faults import OPTIONAL_COUNT
 
 _TAG = re.compile(r"(</?\d+>|<\d+/>)")
 _ROLES = get_args(get_type_hints(Code)["role"])
@@ -63,7 +65,12 @@ class TaggedPassage:
     @cached_property
     def key(self) -> str:
         """The same for equal passages, wherever they stand."""
-        return hashlib.sha256(json.dumps(self.description).encode()).hexdigest()[:16]
+        description = self.description
+        # Browsers have stored keys from before this flag.
+        description["flags"] = description["flags"] and [
+            flag for flag in description["flags"] if flag != OPTIONAL_COUNT
+        ]
+        return hashlib.sha256(json.dumps(description).encode()).hexdigest()[:16]
 
     def written(self, pieces: Sequence[Piece]) -> str:
         """Text with this passage's codes in it, with their tags."""
@@ -104,7 +111,9 @@ class TaggedPassage:
                 start = max(start, offset)
         rest += bare_text[start:]
         words = (tag for tag in _TAG.findall(draft) if tag in lacking and self.codes[tag].role == "word")
-        return prefix + re.sub(STAND_IN, lambda _: next(words, ""), rest)
+        rest = re.sub(STAND_IN, lambda _: next(words, ""), rest)
+        marks = SourceMarks([(tag, code.role) for tag, code in self.codes.items()])
+        return prefix + marks.unmasked(marks.mended(marks.masked(prefix), marks.masked(rest), marks.masked(draft)))
 
     def _places(self, draft: str, bare_text: str) -> Iterator[tuple[int, str]]:
         """Each tag of the draft that is no word, with its offset in another translation."""

@@ -5,17 +5,18 @@ number the unnumbered ones, so this asks only what a program needs.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import count
 from typing import NamedTuple
 
 import regex
 
+from nsst.text.syntaxes.accelerators import Accelerators
 from nsst.text.syntaxes.braces import Braces
 from nsst.text.syntaxes.icu import Icu
 from nsst.text.syntaxes.icu_parser import PLURALS, nodes
 from nsst.text.syntaxes.message import Message, SyntaxContext
-from nsst.text.syntaxes.parsing import parse
+from nsst.text.syntaxes.parsing import ParsedMessage, parse
 from nsst.text.syntaxes.printf import Printf
 from nsst.text.syntaxes.syntax import Placeholders, Syntax, UnreadableMessage
 from nsst.text.syntaxes.table import SYNTAXES
@@ -45,10 +46,10 @@ def faults_of(message: Message, translation: str, context: SyntaxContext) -> lis
     if translation == message.text:
         return []
     try:
-        syntaxes = parse(message, context).syntaxes
+        parsed = parse(message, context)
     except UnreadableMessage:
         return []
-    faults = [Fault("placeholder", reason) for reason in _placeholder_faults(message, translation, syntaxes, context)]
+    faults = [Fault("placeholder", reason) for reason in _placeholder_faults(parsed, translation, context)]
     return faults + [Fault("tag", reason) for reason in _tag_faults(message.text, translation)]
 
 
@@ -58,9 +59,8 @@ def listed(texts: Iterable[str]) -> str:
     return ", ".join(distinct[:_MOST_NAMED]) + (" and more" if len(distinct) > _MOST_NAMED else "")
 
 
-def _placeholder_faults(
-    message: Message, translation: str, syntaxes: Sequence[Syntax], context: SyntaxContext
-) -> Iterator[str]:
+def _placeholder_faults(parsed: ParsedMessage, translation: str, context: SyntaxContext) -> Iterator[str]:
+    message, marks, syntaxes = parsed
     may_omit_count = OPTIONAL_COUNT in message.flags
     if any(isinstance(syntax, Icu) for syntax in syntaxes):
         try:
@@ -78,6 +78,12 @@ def _placeholder_faults(
         pattern = syntax.pattern(message)
         if not syntax.keeps(message, translation, context):
             yield from _differences(_arguments(pattern, message.text), _arguments(pattern, translation), may_omit_count)
+    for syntax in syntaxes:
+        is_other = syntax.is_read_by_program and not isinstance(syntax, Placeholders | Accelerators)
+        if is_other and not syntax.keeps(message, translation, context):
+            texts = (message.text[mark.start : mark.end] for mark in marks)
+            lost = listed(text for text in texts if text not in translation)
+            yield f"it lacks {lost}" if lost else f"it does not keep its source's {syntax.name}"
 
 
 def _is_date(message: Message, syntax: Syntax) -> bool:

@@ -12,6 +12,7 @@ from nsst.search.request import Fixed
 from nsst.text.markup import Piece
 from nsst.text.scripts import is_unspaced
 from nsst.text.tokens import Token
+from nsst.translation.terms.occurrences import has_in_some_form
 
 # Holds together a term that would be respaced. It is a noncharacter, which no text may have.
 TERM_SPACE = "\ufdd0"
@@ -141,12 +142,12 @@ class TermFinder:
 
     def is_followed_in(self, text: str, span: Fixed) -> bool:
         """Whether a finished text translates the span as it should."""
-        return is_pasted_in(text, span)
+        return has_term(text, span)
 
 
-def is_pasted_in(text: str, span: Fixed) -> bool:
-    """Whether a finished text has the span's translation as it was given."""
-    return " ".join(span.words).replace(TERM_SPACE, " ") in text
+def has_term(text: str, span: Fixed) -> bool:
+    """Whether a finished text has the span's translation, in any form or inside a compound."""
+    return has_in_some_form(text, " ".join(span.words).replace(TERM_SPACE, " "))
 
 
 class Glossary(TermFinder):

@@ -9,6 +9,7 @@ from nsst.search.advice.forms.paradigms import SHORTEST_STEM, may_inflect, plain
 from nsst.search.request import Fixed
 from nsst.text.scripts import READERS_WORD, is_unspaced
 from nsst.translation.terms.fixed import FORBIDDEN, INFLECTED, TERM_SPACE, Scan, TermFinder, checked_entry
+from nsst.translation.terms.occurrences import has_in_some_form
 
 Words = tuple[str, ...]
 
@@ -28,17 +29,25 @@ class _HasGrammar(Protocol):
 
 
 class Termbase(TermFinder):
-    """A term matches in any form or casing. The `words` of its span are the source term, which `term` looks up."""
+    """A term matches in any form or casing. The `words` of its span are the source term, which `term` looks up.
+
+    An acronym matches only as it is written, and so does a name: a term with a capital that is its own translation.
+    """
 
     def __init__(self, entries: Iterable[tuple[str, str, str]], scan: Scan, model: _HasGrammar) -> None:
         """Each entry is its place, for messages, a term and a translation. One that starts with `!` is forbidden."""
         self._model = model  # which can be sent to a cluster's workers, unlike its grammar
         self.grammar  # noqa: B018 (it is learned once, before any fork)
         self._terms: dict[Words, Term] = {}
+        self._names: dict[Words, Words] = {}  # with their first translation, as it is pasted in
         for place, source, target in entries:
             is_forbidden = target.startswith(FORBIDDEN) and len(target) > 1
             tokens, words = checked_entry(place, source, target[is_forbidden:], scan)
-            term = self._terms.setdefault(tuple(map(str.lower, tokens)), Term([], []))
+            is_name = source.split() == target.split() and not source.islower()
+            key = tuple(token if is_name or _is_acronym(token) else token.lower() for token in tokens)
+            if is_name or all(map(_is_acronym, tokens)):
+                self._names.setdefault(key, words)
+            term = self._terms.setdefault(key, Term([], []))
             listed = term.forbidden if is_forbidden else term.translations
             if (words := _in_words(words)) not in listed:
                 listed.append(words)
@@ -46,7 +55,9 @@ class Termbase(TermFinder):
             term.translations[:] = [words for words in term.translations if words not in term.forbidden]
         super().__init__([*self._terms, *(tuple(map(str.capitalize, tokens)) for tokens in self._terms)])
         self._by_beginning = defaultdict[str, list[Words]](list)
-        for tokens in sorted(self._terms, key=lambda tokens: (-len(tokens), -len("".join(tokens)))):
+        for tokens in sorted(
+            self._terms, key=lambda tokens: (-len(tokens), tokens not in self._names, -len("".join(tokens)))
+        ):
             self._by_beginning[plain(tokens[0])[:SHORTEST_STEM]].append(tokens)
 
     @property
@@ -65,7 +76,9 @@ class Termbase(TermFinder):
             candidates = self._by_beginning.get(plain(tokens[start])[:SHORTEST_STEM], ())
             free = (term for term in candidates if blocked.isdisjoint(range(start, start + len(term))))
             term = next((term for term in free if self._matches(tokens[start : start + len(term)], term)), ())
-            if term:
+            if term in self._names and len(self._terms[term].translations) == 1 and not self._terms[term].forbidden:
+                yield Fixed(start, start + len(term), self._names[term], mode)
+            elif term:
                 yield Fixed(start, start + len(term), term, INFLECTED)
             start += len(term) or 1
 
@@ -76,7 +89,7 @@ class Termbase(TermFinder):
         term = self.term(span)
         words = [match[0] for match in READERS_WORD.finditer(text)]
         has_translation = any(
-            " ".join(translation).replace(TERM_SPACE, " ") in text
+            has_in_some_form(text, " ".join(translation).replace(TERM_SPACE, " "))
             or self.count(translation, words)
             or any(self.grammar.rests_of_compound(word, translation[-1]) for word in words)
             for translation in term.translations
@@ -127,10 +140,14 @@ class Termbase(TermFinder):
         return self.grammar.is_form(word, lemma) or bool(self.grammar.rests_of_compound(word, lemma))
 
     def _matches(self, tokens: Sequence[str], term: Words) -> bool:
+        if term in self._names:
+            return tuple(tokens) == term
         return len(tokens) == len(term) and all(map(self._is_form, tokens, term))
 
     def _is_form(self, token: str, lemma: str) -> bool:
         """The model may know a word with a capital only, as it does German nouns."""
+        if _is_acronym(lemma):
+            return token == lemma
         source = self.grammar.source
         token = token.lower()
         if token == lemma or not may_inflect(lemma):
@@ -138,6 +155,11 @@ class Termbase(TermFinder):
         if source.counts.get(lemma.capitalize(), 0) > source.counts.get(lemma, 0) and lemma not in source.counts:
             return source.is_form(token.capitalize(), lemma.capitalize())
         return source.is_form(token, lemma)
+
+
+def _is_acronym(token: str) -> bool:
+    """Whether it has a capital inside, as `IT` and `iCloud` have, and `E-Mail` has not."""
+    return any(part[1:] != part[1:].lower() for part in token.split("-"))
 
 
 def _in_words(words: Words) -> Words:

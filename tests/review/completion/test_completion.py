@@ -1,11 +1,15 @@
 """Completing what has been typed. All sample text is model-written."""
 
+import re
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import nsst
+from nsst.review.checks import form_findings
 from nsst.review.completion.cutting import TypedPrefix
+from nsst.review.completion.marks import SourceMarks
 
 LINE = "Der Lehrer hat das Buch gelesen."
 
@@ -76,3 +80,51 @@ def test_it_starts_with_exactly_any_prefix(model, prefix, line):
 def test_the_other_systems_complete_from_their_lists(trained, system):
     model = nsst.load(trained, system=system, learned=False)
     assert model.complete("Der Lehrer liest das Buch.", "A teacher re").startswith("A teacher re")
+
+
+@pytest.mark.parametrize(
+    ("prefix", "rest"),
+    [
+        ("Attention! He reads the book. ", "She buys the book. The teacher sees the book."),
+        ("He reads the book and she buys the book. ", "The teacher sees the book."),
+    ],
+)
+def test_it_goes_on_with_all_that_is_untranslated(model, prefix, rest):
+    line = "Er liest das Buch. Sie kauft das Buch. Der Lehrer sieht das Buch."
+    assert model.complete(line, prefix) == prefix + rest
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "Der Lehrer hat {name} das <b>Buch</b> gegeben.",
+        "%s liest %d <a href='x'>alte Bücher</a>.",
+        "{n, plural, one {Er liest # Buch.} other {Er liest # Bücher.}}",
+    ],
+)
+def test_it_keeps_placeholders_and_tags_as_a_draft_does(model, line):
+    (draft,) = model.translate([line])
+    for prefix in ["Today the book ", "The book was giv", *(draft[:end] + "now " for end in word_starts(draft))]:
+        completed = model.complete(line, prefix)
+        assert completed.startswith(prefix) and "></" not in completed
+        assert not [finding for finding in form_findings(line, completed) if finding.kind != "number"], completed
+
+
+def word_starts(text):
+    """Those of the words that a reader sees."""
+    return [word.start() for word in re.finditer(r"\b(?:reads|book|the|teacher|old)", text)]
+
+
+@pytest.mark.parametrize(
+    ("prefix", "rest", "expected"),
+    [
+        ("Press Sa", "<1>ve</1> now", "ve <1>now</1>"),
+        ("Press <1>Sa", "</1>ve now", "ve</1> now"),
+        ("Press <1>", "</1>Save now", "Save</1> now"),
+        ("Press <1>it</1> ", "<1>Save</1> now", "Save now"),
+        ("Now ", "<1></1>press", "<1>Save</1> press"),
+    ],
+)
+def test_no_tag_stands_inside_a_word_and_no_element_is_empty(prefix, rest, expected):
+    marks = SourceMarks([("<1>", "open"), ("</1>", "close")])
+    assert marks.unmasked(marks.mended(*map(marks.masked, (prefix, rest, "Press <1>Save</1> now")))) == expected
