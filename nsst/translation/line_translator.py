@@ -7,11 +7,13 @@ from itertools import islice
 
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Fixed
+from nsst.text.guard.values import has_language
 from nsst.text.markup import Piece, Segment
 from nsst.text.offsets import SpanLink
 from nsst.text.protected import STAND_IN
 from nsst.text.syntaxes.columns import KEEP_LINES
-from nsst.text.syntaxes.message import Message, SyntaxContext
+from nsst.text.syntaxes.guard import keeps_what_user_keeps
+from nsst.text.syntaxes.message import Leftover, Message, SyntaxContext
 from nsst.text.syntaxes.parsing import is_prose
 from nsst.text.syntaxes.translating import NO_TRANSLATION
 from nsst.text.version1.preparation import Version1
@@ -38,6 +40,11 @@ class LineTranslator:
     options: SearchOptions = SearchOptions()
     results: dict[_Key, TextResult] = field(default_factory=dict)
 
+    @property
+    def syntax_context(self) -> SyntaxContext:
+        """The model's, with the user's overrides and the key of the text."""
+        return replace(self.translator.syntax_context, overrides=self.guidance.overrides, key=self.guidance.context)
+
     def line(self, line: str) -> Translation:
         """A line, which is read as a message. Models of the first release read its markup as words."""
         if self.options.is_prepared or self.options.keeps_markup or isinstance(self.translator.preparation, Version1):
@@ -57,9 +64,10 @@ class LineTranslator:
         def stays(tag: str) -> bool:
             return is_term(tag) or tag in learned_tags
 
-        context = SyntaxContext(self.translator.preparation.languages[1], self.translator.knows_word, is_term)
+        context = replace(self.syntax_context, keeps_tag=is_term)
         recalled = self.guidance.recall(message.text)
-        if recalled and recalled.suits(message, context) and (translation := self._as_approved(message, recalled)):
+        is_usable = recalled and keeps_what_user_keeps(message, recalled.text, context)
+        if recalled and is_usable and (translation := self._as_approved(message, recalled, context)):
             return translation
         translation = self._in_syntax(message, replace(context, keeps_tag=stays) if learned_tags else context)
         if learned_tags and empty_elements(translation.text) > empty_elements(message.text):
@@ -95,8 +103,10 @@ class LineTranslator:
 
         return replace(self, results={key: changed(result) for key, result in self.results.items()})
 
-    def _as_approved(self, message: Message, recalled: Recalled) -> Translation | None:
-        """The approved translation of a whole message, unless it lacks a term of the language in that message."""
+    def _as_approved(self, message: Message, recalled: Recalled, context: SyntaxContext) -> Translation | None:
+        """The approved translation of a whole message, unless it breaks its syntax or lacks one of its terms."""
+        if not recalled.suits(message, context):
+            return None
         reader = self.translator.reader
         texts = self.translator.bare_segments(message.text) if self.guidance.glossary else []
         sentences = [sentence for text in texts for sentence in reader.read(text, self.guidance).sentences]
@@ -166,19 +176,27 @@ class LineTranslator:
             links = carried_over(links, source.text, text, whole.text)
             return Translation(whole.text, hypotheses, source.problem, links, whole.origin, markup=whole.markup)
         lost = lost_spans(self.translator.reader, result)
-        return Translation(text, hypotheses, source.problem, links, origin, sentences, lost=lost)
+        return Translation(
+            text, hypotheses, source.problem, links, origin, sentences, lost=lost, leftovers=self._copied(sentences)
+        )
+
+    def _copied(self, sentences: Sequence[SentenceResult]) -> list[Leftover]:
+        """The sentences that the model has written again word for word."""
+        same = [entry.text for entry in sentences if entry.origin == MACHINE and entry.text == entry.source.spelling]
+        return [Leftover(text, "the model has no other words for it") for text in same if has_language(text)]
 
     def _in_syntax(self, message: Message, context: SyntaxContext) -> Translation:
         if not message.codes and is_prose(message, context):
             return self.text(message.text)
-        text, links, parts, failure, lost = translate_marked(message, context, self._for_segments)
+        text, links, parts, failure, lost, leftovers = translate_marked(message, context, self._for_segments)
         if failure == NO_TRANSLATION:
             return Translation("", [])
         hypotheses, origin = self._combined(parts)
         problem = next((part.problem for part in parts if part.problem), "")
         sentences = [sentence for part in parts for sentence in part.sentences]
+        leftovers = [*leftovers, *(leftover for part in parts for leftover in part.leftovers)]
         links = links if self.options.wants_links else []
-        return Translation(text, hypotheses, problem, links, origin, sentences, failure, lost=lost)
+        return Translation(text, hypotheses, problem, links, origin, sentences, failure, lost=lost, leftovers=leftovers)
 
     def _for_segments(self, pieces: Sequence[Piece]) -> TranslateText:
         """`text`, with a glossary that knows where the markup of these pieces stood."""
