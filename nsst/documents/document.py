@@ -68,6 +68,7 @@ class SegmentOutcome(NamedTuple):
     where: str = ""  # such as a line or a key, if the format knows it
     edit: Edit | None = None
     reason: str = ""  # why it stays untranslated, if it does
+    comment: str = ""  # what its file says about it to translators
 
 
 @dataclass
@@ -172,7 +173,7 @@ class Editor:
         if comment and passage.flags is not None:
             passage = passage._replace(flags=passage.flags | flags_of_comment(comment))
         edit = self.translate(passage)
-        outcome = SegmentOutcome(passage.content, passage.context, where, edit)
+        outcome = SegmentOutcome(passage.content, passage.context, where, edit, comment=comment)
         if not edit:
             self._note("skipped", outcome._replace(reason=NO_TRANSLATION))
         elif edit.failure:

@@ -2,7 +2,7 @@
 
 import gettext
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from babel import UnknownLocaleError
@@ -15,6 +15,7 @@ from nsst.translation.plural_contexts import context_of_form
 
 _RULE = re.compile(r"nplurals\s*=\s*([1-9])\s*;\s*plural\s*=([^;]+)")
 _TRIED_NUMBERS = range(200)
+_SHOWN_NUMBERS = 5
 
 _TWO_FORMS = "nplurals=2; plural=(n != 1);"
 _FEW = "n%10>=2 && n%10<=4 && (n%100<10 || n%100>=20)"
@@ -64,6 +65,12 @@ def numbers_by_form(rule: str) -> list[set[int]]:
     except (ValueError, ZeroDivisionError):
         return []
     return [{number for number in _TRIED_NUMBERS if forms[number] == form} for form in range(int(match[1]))]
+
+
+def form_label(numbers: Collection[int]) -> str:
+    """Tells a translator which numbers take a plural form."""
+    first = ", ".join(map(str, sorted(numbers)[:_SHOWN_NUMBERS])) or "large numbers"
+    return f"Plural form for {first}{', …' if len(numbers) > _SHOWN_NUMBERS else ''}"
 
 
 def message_forms(sources: Sequence[str], context: str | None, forms: Sequence[set[int]]) -> list[MessageForm]:
