@@ -13,7 +13,7 @@ from nsst.engine import MAX_ANALYSED_CHARACTERS, Engine
 from nsst.engine.rewriting import Rewriter
 from nsst.results import Analysis
 from nsst.server import limits
-from nsst.server.languages import Languages
+from nsst.server.languages import Languages, is_auto
 from nsst.server.parameters import Parameters, refuse
 from nsst.server.uploads import Upload
 from nsst.translation.guidance import Guidance
@@ -35,7 +35,7 @@ def translate(languages: Languages, parameters: Parameters, workers: Workers) ->
         return {"translatedText": texts}
 
     fields: dict[str, list[Any]] = {"translatedText": texts}
-    if _is_auto(source):
+    if is_auto(source):
         detection = languages.detect_source(texts, target)
         fields["detectedLanguage"] = [detection._asdict()] * len(texts)
         source = detection.language
@@ -100,7 +100,7 @@ def translate_file(languages: Languages, parameters: Parameters, workers: Worker
     name = upload.path.name
     source = parameters.text("source")
     target = parameters.text("target")
-    if _is_auto(source):
+    if is_auto(source):
         texts = (
             lines_in(upload.content, name, "en") if upload.is_lines else upload.document(ReadOptions("en")).paragraphs()
         )
@@ -116,10 +116,6 @@ def translate_file(languages: Languages, parameters: Parameters, workers: Worker
     else:
         translated = Rewriter(engine, guidance, workers).rewrite(upload.document(engine.read_options)).content
     return upload.name_in(engine.target), translated
-
-
-def _is_auto(source: str) -> bool:
-    return source.lower() == "auto"
 
 
 def _translate_texts(

@@ -77,6 +77,12 @@ class Languages:
         target = self._nearest(target)
         return next(detection for detection in self.detect(texts) if self.serves(detection.language, target))
 
+    def likeliest_translator(self, texts: Sequence[str], target: str) -> Engine:
+        """The model into the target whose source language is the likeliest for the texts."""
+        sources = (detection.language for detection in self.detect(texts) if self.serves(detection.language, target))
+        engine = next(filter(None, (self.engine(source, target) for source in sources)), None)
+        return engine or refuse(f"no model translates into {self._nearest(target)}")
+
     def _pair_for(self, source: str, target: str) -> tuple[str, str] | None:
         pairs = product(self._matching(source), self._matching(target))
         return next((pair for pair in pairs if pair in self._engines or pair[0] == pair[1]), None)
@@ -92,6 +98,11 @@ class Languages:
         if not (matching := self._matching(code)):
             raise HTTPException(400, f"{code[:_LONGEST_CODE]} is not supported")
         return matching[0]
+
+
+def is_auto(source: str) -> bool:
+    """Whether a client leaves the source language to be detected."""
+    return source.lower() == "auto"
 
 
 def name_of(code: str) -> str:

@@ -9,7 +9,7 @@ from nsst.review.lessons.journal import Lesson, why_refused
 from nsst.server import limits
 from nsst.server.languages import Languages
 from nsst.server.parameters import Parameters, refuse
-from nsst.server.teaching import lessons_of
+from nsst.server.teaching import doubts_about, lessons_of
 from nsst.text.protected import STAND_IN
 
 _DEFAULT_CANDIDATES = 5
@@ -57,11 +57,15 @@ def add_units(languages: Languages, parameters: Parameters, workers: Workers) ->
     for number, lesson in enumerate(lessons, 1):
         if problem := why_refused(lesson):
             refuse(f"lesson {number} of {len(lessons)} is refused, and so none is learned: {problem}")
-    ids = []
+    learned = 0
+    doubtful = []
     for portion in _portions(_without_superseded(lessons)):
         with workers.turn():
-            ids += engine.learn(portion, skips_known=True)
-    return {"learned": len(ids), "known": len(lessons) - len(ids), "leftOut": left_out}
+            ids = engine.learn(portion, skips_known=True)
+            doubtful += doubts_about(engine, ids)
+        learned += len(ids)
+    counts = {"learned": learned, "known": len(lessons) - learned, "leftOut": left_out}
+    return counts | ({"doubtful": doubtful} if doubtful else {})
 
 
 def _without_superseded(lessons: Sequence[Lesson]) -> list[Lesson]:

@@ -257,6 +257,29 @@ def test_a_doubtful_lesson_tells_its_reason_and_she_can_insist(page, learner):
     assert "xylophones" not in translation_of(learner, "Der Lehrer hat Xylofone gelesen.")
 
 
+def test_a_draft_names_its_lessons_and_a_confirmed_text_its_warnings(page, learner, journal):
+    page.goto(learner)
+    page.evaluate("""localStorage.setItem("nsst glossary de en", '[["Geige", "fiddle"]]')""")
+    desk = Desk(page, learner)
+    desk.go_to(2)
+    desk.confirm(GOOD)
+    page.get_by_text("1 lesson shaped this draft").click()
+    lesson_id = json.loads(journal.read_text().splitlines()[1])["id"]
+    expect(page.locator("#lesson-list")).to_have_text(f"{GOOD_LINE} → The teacher has read the xylophone. {lesson_id}")
+    desk.go_to(4)
+    desk.confirm("The driver returns a violin.")
+    expect(desk.row(4)).to_contain_text("It does not translate “Geige” as the glossary does.")
+    expect(desk.state(4)).to_have_text("✓ Learned")
+
+
+def test_plural_forms_are_labelled_and_comments_shown(page, server):
+    messages = '{"a_one": "Ein Buch", "a_other": "Die Bücher",\n// On a <b>button</b>\n"step_one": "Das Buch"}'
+    desk = Desk(page, server, "a.json", messages)
+    expect(desk.row(1).locator(".source .remark")).to_have_text(["a_one", "Plural form for 1"])
+    expect(desk.row(2).locator(".source .remark")).to_have_text(["a_other", "Plural form for 0, 2, 3, 4, 5, …"])
+    expect(desk.row(3).locator(".source .remark")).to_have_text(["step_one", "On a <b>button</b>"])
+
+
 def test_a_lost_word_is_marked_in_the_source_until_she_confirms(page, server):
     def with_lost_word(route):
         route.fulfill(json=[draft | {"lost": [[13, 17]]} for draft in route.fetch().json()])

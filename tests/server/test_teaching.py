@@ -95,10 +95,26 @@ def test_suggestions(learner, journal):
         (suggest(GERMAN, " "), "nothing to learn (empty)"),
         (suggest(GERMAN, "a" * 20_001), "limit of 20,000 characters"),
         (suggest(GERMAN, TAUGHT, target="de"), "the same language"),
-        (suggest(GERMAN, TAUGHT, source="auto"), "auto is not supported"),
+        (suggest(GERMAN, TAUGHT, source="auto", target="de"), "no model translates into de"),
+        (suggest(GERMAN, TAUGHT, source="auto", target="fi"), "fi is not supported"),
+        (suggest("Er hat %d Bücher.", "He has books."), "not learned, since it lacks %d"),
     ]:
         assert status == 400 and message in answer["error"]
     assert len(lessons_in(journal)) == 2
+
+
+@pytest.mark.parametrize("source, target", [(GERMAN, TAUGHT), ("the book", "the tome")])
+def test_a_suggestion_may_leave_its_source_language_to_be_detected(learner, source, target):
+    assert call(learner, "/suggest", q=source, s=target, source="auto", target="en")[1]["success"]
+    assert translation_of(learner, source) == target
+
+
+def test_a_client_is_told_of_doubtful_lessons(learner, journal):
+    (suggested,) = call(learner, "/suggest", q="Er hat 30 Bücher.", s="He has 90 books.", **PAIR)[1]["doubtful"]
+    assert suggested["id"] == lessons_in(journal)[0]["id"] and suggested["isUsed"] and "90" in suggested["reason"]
+    unit = json.dumps({"source": "Er hat %d Bücher.", "target": "He has books."})
+    (stored,) = call(learner, "/tmserver/de/en/store/a", f"[{unit}]")[1]["doubtful"]
+    assert stored["source"] == "Er hat %d Bücher." and not stored["isUsed"] and "%d" in stored["reason"]
 
 
 def test_a_running_server_sees_what_the_command_teaches_and_forgets(nsst, learner, exported, journal, tmp_path):

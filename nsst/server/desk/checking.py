@@ -1,5 +1,6 @@
 """Whether a segment's translation may be confirmed and written, by the checks that every translation gets."""
 
+from nsst.engine import Engine
 from nsst.errors import NsstError
 from nsst.review.checks import errors_in
 from nsst.server.desk.segments import TaggedPassage
@@ -7,6 +8,7 @@ from nsst.text.markup import bare
 from nsst.text.protected import STAND_IN
 from nsst.text.syntaxes.message import Message, SyntaxContext
 from nsst.text.syntaxes.parsing import keeps_declared_syntax
+from nsst.translation.terms.fixed import TermFinder
 
 
 class DisputableError(NsstError):
@@ -33,3 +35,10 @@ def require_usable(segment: TaggedPassage, text: str, is_insisted: bool = False)
         raise NsstError(f"{reason}, and a program needs its placeholders")
     if not is_insisted:
         raise DisputableError(reason)
+
+
+def warnings_about(segment: TaggedPassage, text: str, engine: Engine, glossary: TermFinder | None) -> list[str]:
+    """What the checks find in a text that is confirmed all the same."""
+    source = bare(segment.pieces)
+    findings = engine.checker.findings(source, segment.bare(text), segment.passage.flags or (), glossary)
+    return [finding.reason for finding in findings]

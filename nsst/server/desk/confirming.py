@@ -11,7 +11,7 @@ from nsst.engine import Engine
 from nsst.errors import NsstError
 from nsst.review.lessons.exact import errors_of
 from nsst.review.lessons.journal import Lesson
-from nsst.server.desk.checking import require_usable
+from nsst.server.desk.checking import require_usable, warnings_about
 from nsst.server.desk.segments import TaggedPassage
 from nsst.server.languages import Languages
 from nsst.server.parameters import Parameters
@@ -24,8 +24,9 @@ _teaching = threading.Lock()
 
 def check(languages: Languages, parameters: Parameters, _: Workers) -> dict[str, Any]:
     """`/desk/confirm` where the server does not learn: refuse a translation that the document could not hold."""
-    _confirmed_lessons(languages.translator_for(parameters), parameters)
-    return {"learns": False, "isLearned": False}
+    engine = languages.translator_for(parameters)
+    _confirmed_lessons(engine, parameters)
+    return {"learns": False, "isLearned": False} | _remarks(engine, parameters)
 
 
 def confirm(languages: Languages, parameters: Parameters, _: Workers) -> dict[str, Any]:
@@ -46,8 +47,21 @@ def confirm(languages: Languages, parameters: Parameters, _: Workers) -> dict[st
         # In this order, a full disk costs no lesson.
         ids = engine.learn(lessons)
         engine.forget(old_ids)
-    doubt = "; ".join(lesson.reason for lesson in engine.lessons.doubtful(ids)) if engine.lessons else ""
-    return {"learns": True, "isLearned": bool(lessons)} | ({"doubt": doubt} if doubt else {})
+        doubt = "; ".join(lesson.reason for lesson in engine.doubtful_lessons(ids))
+    return {"learns": True, "isLearned": bool(lessons)} | _remarks(engine, parameters, doubt)
+
+
+def _remarks(engine: Engine, parameters: Parameters, doubt: str = "") -> dict[str, Any]:
+    """The `doubt` and the `warnings` about a confirmed translation, where there are any."""
+    if not (text := parameters.text("translation", "")):
+        return {}
+    glossary = None
+    # A glossary that the model cannot take costs no confirmation.
+    with suppress(NsstError):
+        glossary = parameters.guidance(engine).glossary
+    segment = TaggedPassage.from_description(parameters.object("segment"))
+    remarks = {"doubt": doubt, "warnings": warnings_about(segment, text, engine, glossary)}
+    return {name: value for name, value in remarks.items() if value}
 
 
 def _confirmed_lessons(engine: Engine, parameters: Parameters) -> list[Lesson]:

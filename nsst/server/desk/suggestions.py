@@ -1,7 +1,6 @@
 """Opening a document, and drafting and completing its segments."""
 
 import hashlib
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +8,7 @@ from nsst.base.compute.workers import Workers
 from nsst.documents.document import Edit
 from nsst.engine import Engine
 from nsst.server import limits
+from nsst.server.desk.comments import commented_passages
 from nsst.server.desk.segments import TaggedPassage
 from nsst.server.languages import Languages
 from nsst.server.parameters import Parameters, refuse
@@ -22,15 +22,16 @@ def open_document(languages: Languages, parameters: Parameters, _: Workers) -> d
     """`/desk/open`: a file's segments in order. One that is repeated stands once, with its `count`."""
     engine = languages.translator_for(parameters)
     upload = Upload.of(parameters)
-    passages = Counter(upload.document(engine.read_options).passages(engine.source, engine.target))
+    passages = commented_passages(upload.document(engine.read_options), engine.source, engine.target)
     if not passages:
         refuse(f"{upload.path.name} has nothing to translate; entries that have a translation are left as they are")
     if len(passages) > limits.MAX_SEGMENTS:
         refuse(f"{upload.path.name} has {len(passages):,} segments, and the limit is {limits.MAX_SEGMENTS:,}; split it")
     segments: dict[str, dict[str, Any]] = {}
-    for passage, count in passages.items():
+    for passage, count, comments in passages:
         tagged = TaggedPassage(passage)
-        segments.setdefault(tagged.key, {"key": tagged.key, **tagged.description, "count": 0})["count"] += count
+        described = {"key": tagged.key, **tagged.description, "comments": comments, "count": 0}
+        segments.setdefault(tagged.key, described)["count"] += count
     identity = f"{engine.source} {engine.target} {upload.path.name} ".encode() + upload.content
     return {"id": hashlib.sha256(identity).hexdigest()[:16], "segments": list(segments.values())}
 
@@ -46,8 +47,12 @@ def draft(languages: Languages, parameters: Parameters, workers: Workers) -> lis
         document_guidance(engine, parameters),
         workers,
     )
-    calibration = {"isCalibrated": engine.confidence is not None}
-    return [_described_draft(segment, edit) | calibration for segment, edit in zip(segments, edits, strict=True)]
+    drafts = [_described_draft(segment, edit) for segment, edit in zip(segments, edits, strict=True)]
+    lessons = _described_lessons(engine, {key for draft in drafts for key in draft.get("lessons", ())})
+    for draft in drafts:
+        draft["lessons"] = [lessons[key] for key in draft.get("lessons", ()) if key in lessons]
+        draft["isCalibrated"] = engine.confidence is not None
+    return drafts
 
 
 def complete(languages: Languages, parameters: Parameters, workers: Workers) -> dict[str, str]:
@@ -87,6 +92,18 @@ def _described_draft(segment: TaggedPassage, edit: Edit | None) -> dict[str, Any
         "confidence": edit.confidence,
         "origin": edit.named_origin,
         "match": edit.match and edit.match._asdict(),
+        "warnings": [finding.reason for finding in edit.review.findings],
+        "lessons": edit.review.lessons,
+    }
+
+
+def _described_lessons(engine: Engine, ids: set[str]) -> dict[str, dict[str, str]]:
+    """By id. One that has been forgotten since is missing."""
+    stored = engine.lessons.stored() if ids and engine.lessons else []
+    return {
+        entry.id: {"id": entry.id, "source": entry.lesson.source, "target": entry.lesson.target}
+        for entry in stored
+        if entry.id in ids
     }
 
 

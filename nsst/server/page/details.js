@@ -1,7 +1,7 @@
 // What stands below the active segment: its nearest match, how its draft changed, its tags and the buttons.
 
 import { shownDifference } from "./difference.js";
-import { $, button, element, excerpt, percent, setLanguage, tell } from "./dom.js";
+import { $, button, counted, element, excerpt, percent, setLanguage, tell } from "./dom.js";
 import { dropRest, insert, replaceAll, rest, takeRest, takeWord } from "./editor.js";
 import { doubtMarks, readable } from "./marks.js";
 import { cautionsOn, lostIn } from "./row.js";
@@ -30,6 +30,7 @@ export function showDetails(segment) {
   $("insist").textContent = segment.problem ? "Confirm anyway" : "Teach it anyway";
   showMatch(segment, draft?.match);
   showKeptText(segment);
+  showLessons(draft?.lessons ?? []);
   $("change").hidden = !(draft && segment.firstDraft);
   if (!$("change").hidden) $("change-text").replaceChildren(...shownDifference(segment.firstDraft, draft.text));
   for (const id of ["take-word", "take-rest", "drop-rest"]) {
@@ -64,6 +65,16 @@ function showKeptText(segment) {
   $("kept-title").textContent = isEdited ? "Your confirmed text, which still counts" : "Your text that you took back";
   $("kept-text").textContent = text;
   $("use-kept").onclick = () => replaceAll(text);
+}
+
+function showLessons(lessons) {
+  const item = ({ id, source, target }) => {
+    const texts = [source, target].map(text => element("bdi", "", readable(text)));
+    return element("li", "", texts[0], " → ", texts[1], " ", element("code", "remark", id));
+  };
+  $("lessons").hidden = !lessons.length;
+  $("lessons-title").textContent = `${counted(lessons.length, "lesson")} shaped this draft`;
+  $("lesson-list").replaceChildren(...lessons.map(item));
 }
 
 function showMatch(segment, match) {

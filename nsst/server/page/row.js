@@ -6,14 +6,18 @@ import { DOUBTFUL, doubtMarks, lostMarks, marked, tagMarks } from "./marks.js";
 import { isConfirmed, isLearned, shownText } from "./work.js";
 
 const ORIGINS = { lesson: "From a lesson", memory: "From memory" };
+// What tells plural forms apart in a context. A comment says it in plain words.
+const PLURAL_FORM = / ?\[plural form [^[\]]+\]$/;
 
 /** A row with the segment's number and source. `fillRow` adds what changes. */
 export function newRow(segment, languages) {
   const text = element("p", "");
   setLanguage(text, languages.source);
   const source = element("div", "source", text);
-  const remarks = [segment.context, segment.count > 1 && `${segment.count} times in the document`].filter(Boolean);
-  if (remarks.length) source.append(element("p", "remark", element("bdi", "", remarks.join(" · "))));
+  const context = segment.context?.replace(PLURAL_FORM, "");
+  const facts = [context, segment.count > 1 && `${segment.count} times in the document`].filter(Boolean);
+  const remarks = [facts.join(" · "), ...(segment.comments ?? [])].filter(Boolean);
+  source.append(...remarks.map(remark => element("p", "remark", element("bdi", "", remark))));
   const target = element("div", "target");
   setLanguage(target, languages.target);
   const row = element("div", "segment", element("div", "number", segment.index + 1), source, target);
