@@ -60,7 +60,8 @@ def measure(model, lines):
             # No draft starts so, and the server must search anew.
             suggesting.append(milliseconds_until(page, "Q", "desk/complete"))
             page.keyboard.press("Backspace")
-            page.keyboard.press("End")  # Enter does not confirm a draft that has only just appeared
+            page.keyboard.press("End")
+            page.wait_for_timeout(500)  # Enter does not confirm a draft that has only just appeared
             learning.append(milliseconds_until(page, "Enter", "desk/confirm"))
         reloading, _ = timed(lambda: (page.reload(), page.wait_for_selector("#suggestion .rest")))
     return {

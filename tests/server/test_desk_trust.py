@@ -51,7 +51,8 @@ def test_a_suggestion_is_confirmed_only_once_she_could_read_it(page, learner):
     # She takes a word of one that she cannot have read.
     desk.press("A")
     suggest(desk, completions, "A bad driver")
-    desk.press("Tab", "Enter")
+    desk.press("Tab", "Enter", "End", "Enter")
+    expect(desk.field).to_have_value("A bad driver")
     expect(desk.news).to_contain_text("only just appeared")
     expect(page.locator("#tally")).to_have_text("3 of 4 confirmed")
 
@@ -73,6 +74,7 @@ def test_a_draft_that_has_just_changed_is_not_confirmed(page, learner):
 
 def test_a_draft_out_of_her_sight_is_shown_first(page, server):
     desk = Desk(page, server, "a.txt", "".join(f"Er hat das Buch {number} gelesen.\n" for number in range(24)))
+    desk.press("H")
     page.evaluate("scrollTo(0, document.documentElement.scrollHeight)")
     expect(desk.field).not_to_be_in_viewport()
     desk.press("Enter")

@@ -39,10 +39,10 @@ def test_a_word_without_a_counterpart_says_so(page):
         page.locator("#backdrop .word", has_text="Er").hover(force=True)
         expect(page.locator("#translation .pointed")).to_have_text("He")
         page.locator("#backdrop .word", has_text=word).hover(force=True)
-        expect(page.locator("#origin")).to_have_text(f"{word} has no counterpart in the translation")
+        expect(page.locator("#origin")).to_have_text(f"“{word}” has no counterpart in the translation")
         expect(page.locator(".pointed")).to_have_text([word])
     page.locator("#translation .word", has_text="reads").hover()
-    expect(page.locator("#origin")).to_have_text("reads has no counterpart in the text")
+    expect(page.locator("#origin")).to_have_text("“reads” has no counterpart in the text")
     expect(page.locator("#text-legend .doubtful")).to_be_visible()
 
 

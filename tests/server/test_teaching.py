@@ -131,11 +131,12 @@ def test_tmserver_gives_scored_matches(learner):
     assert call(learner, "/tmserver/languages/")[1] == call(learner, "/tmserver//languages")[1] == languages
     assert matches(learner, "test", pair="en/de") == []
     text = "Öffne 100% von http://a.example/b?c=%20+d\nund lies das Buch"
-    call(learner, "/tmserver/de_DE/en/unit/a", json.dumps({"source": text, "target": "Open it"}), method="PUT")
-    exact = {"source": text, "target": "Open it", "quality": 100}
+    opening = "Open 100% of http://a.example/b?c=%20+d\nand read the book"
+    call(learner, "/tmserver/de_DE/en/unit/a", json.dumps({"source": text, "target": opening}), method="PUT")
+    exact = {"source": text, "target": opening, "quality": 100}
     assert matches(learner, text) == matches(learner, "", "?" + urlencode({"source": text})) == [exact]
     (near,) = matches(learner, text.replace("Buch", "Heft"))
-    assert 70 <= near["quality"] < 100 and near["target"] == "Open it"
+    assert 70 <= near["quality"] < 100 and near["target"] == opening
     assert matches(learner, text.replace("Buch", "Heft"), "?min_similarity=100") == []
     qualities = [match["quality"] for match in matches(learner, GERMAN, "?min_similarity=30&max_candidates=3")]
     assert len(qualities) == 3 and qualities == sorted(qualities, reverse=True)

@@ -5,8 +5,17 @@ import { isServed } from "./direction.js";
 import { $, counted, figure, isInSight, tell } from "./dom.js";
 import { download } from "./download.js";
 import { Drafter } from "./drafter.js";
-import { callOff, edit, editor, focusField, showSuggestion } from "./editor.js";
-import { isRestSeen, noteUnseen, seenText, shownSince } from "./editor.js";
+import {
+  callOff,
+  edit,
+  editor,
+  focusField,
+  isRestSeen,
+  noteUnseen,
+  seenText,
+  showSuggestion,
+  shownSince,
+} from "./editor.js";
 import { finder } from "./finding.js";
 import { glossary, guidanceFor } from "./glossary.js";
 import { SegmentList } from "./list.js";
@@ -322,7 +331,7 @@ $("order").onchange = () => {
   arrange(null);
 };
 $("segments").onclick = event => {
-  if (event.target.closest("button, textarea") || !getSelection().isCollapsed) return;
+  if (event.target.closest("button, summary, textarea") || !getSelection().isCollapsed) return;
   const segment = list.segmentAt(event.target);
   if (segment && segment !== list.active) return goTo(segment);
   hasChosen = true;
@@ -332,7 +341,7 @@ $("target").addEventListener("pointerdown", () => (hasChosen = true));
 // A button that took the focus would close a phone's keyboard.
 for (const bar of [$("details"), $("bottom")]) {
   bar.onmousedown = event => {
-    if (event.target.closest("button")) event.preventDefault();
+    if (event.target.closest("button, summary")) event.preventDefault();
   };
 }
 narrowScreen.onchange = placeButtons;

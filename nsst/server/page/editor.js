@@ -25,7 +25,7 @@ let isUntouched = true; // since she came to this segment
 let request = null; // for a suggestion, while one is awaited
 let shownRest = "";
 let restShownAt = 0; // since when she can see it
-let isTaking = false; // whether her last input took words of the suggestion
+let hasJustTyped = false; // and not come here, or taken words of the suggestion
 
 /** Move the field into a cell, for work on this segment. She could see its text since `shownAt`. */
 export function edit(currentWork, currentSegment, cell, shownAt) {
@@ -41,12 +41,13 @@ export function edit(currentWork, currentSegment, cell, shownAt) {
   cell.replaceChildren(frame);
   showSuggestion();
   restShownAt = shownAt;
-  isTaking = false;
+  hasJustTyped = false;
 }
 
 /** The field has been out of her sight until now. */
 export function noteUnseen() {
   restShownAt = performance.now();
+  hasJustTyped = false;
 }
 
 export const shownSince = () => restShownAt;
@@ -54,8 +55,8 @@ export const isRestSeen = () => performance.now() - restShownAt >= NOTICING_MILL
 
 /** What Enter may confirm: her text, with the rest if she could see it. Null if she relies on one that is too new. */
 export function seenText() {
-  if (!rest() || isRestSeen()) return shownText(segment);
-  return isUntouched || isTaking || !field.value ? null : field.value;
+  if (isRestSeen()) return shownText(segment);
+  return hasJustTyped && (field.value || !rest()) ? field.value : null;
 }
 
 export function focusField() {
@@ -66,7 +67,7 @@ export function focusField() {
 export const rest = () => shownText(segment).slice(field.value.length);
 
 export function showSuggestion() {
-  if (rest() !== shownRest) noteUnseen();
+  if (rest() !== shownRest) restShownAt = performance.now();
   shownRest = rest();
   const typed = field.value;
   const text = typed + rest();
@@ -97,6 +98,7 @@ export const takeRest = () => take(rest());
 
 export function dropRest() {
   callOff();
+  hasJustTyped = true;
   work.type(segment, field.value === segment.confirmed ? null : field.value, "");
   focusField();
 }
@@ -111,7 +113,7 @@ function take(text) {
   field.setSelectionRange(field.value.length, field.value.length);
   insert(text);
   restShownAt = since;
-  isTaking = true;
+  if (text) hasJustTyped = false;
 }
 
 /** While she types without a pause, she has not seen a new rest, even if her letters happen to follow it. */
@@ -126,7 +128,7 @@ function onInput(event) {
 function follow(event) {
   callOff();
   isUntouched = false;
-  isTaking = false;
+  hasJustTyped = true;
   const typed = field.value;
   const before = shownText(segment);
   const oldRest = segment.typed === null ? "" : segment.rest;

@@ -76,8 +76,8 @@ function point(link, far) {
 
 function told({ source, target }) {
   const quoted = (pane, range) => element("bdi", "", $(pane).textContent.slice(...range));
-  if (!target) return [quoted("backdrop", source), " has no counterpart in the translation"];
-  if (!source) return [quoted("translation", target), " has no counterpart in the text"];
+  if (!target) return ["“", quoted("backdrop", source), "” has no counterpart in the translation"];
+  if (!source) return ["“", quoted("translation", target), "” has no counterpart in the text"];
   return [quoted("translation", target), " comes from ", quoted("backdrop", source)];
 }
 

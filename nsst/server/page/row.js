@@ -32,6 +32,7 @@ export function fillRow(row, segment, isActive) {
   row.classList.toggle("active", isActive);
   row.classList.toggle("confirmed", isConfirmed(segment) && segment.typed === null);
   showSource(row.querySelector(".source > p"), segment);
+  row.classList.toggle("refused", Boolean(segment.problem));
   row.querySelector(".state").replaceChildren(...stateOf(segment));
   tell(row.querySelector(".caution"), isActive ? "" : (segment.problem ?? cautionsOn(segment).join(" ")));
   if (!isActive) row.querySelector(".target").replaceChildren(element("p", "", ...translationOf(segment)));
