@@ -96,7 +96,7 @@ def test_doubtful_first_and_finding(page, server):
 def test_a_server_that_stops_and_comes_back_wanting_a_key(page, exported, tmp_path):
     with Server("--model", exported, "--learn", "--learned", tmp_path / "lessons.jsonl") as server:
         desk = Desk(page, server.url)
-        desk.confirm("Before.")
+        desk.confirm("He has read the novel.")
         expect(desk.row(1).locator(".state")).to_have_text("✓ Learned")
         server.stop()
         desk.confirm("The teacher has read the <1>xylophone</1>.")
@@ -114,7 +114,9 @@ def test_a_server_that_stops_and_comes_back_wanting_a_key(page, exported, tmp_pa
         expect(desk.row(2).locator(".state")).to_have_text("✓ Learned")
         expect(desk.row(3).locator(".changed")).to_have_text("xylophone")
         expect(desk.field).to_have_value("Typed meanwhile")
-        assert desk.downloaded().startswith("<p>Before.</p><p>The teacher has read the <b>xylophone</b>.</p>")
+        assert desk.downloaded().startswith(
+            "<p>He has read the novel.</p><p>The teacher has read the <b>xylophone</b>.</p>"
+        )
 
 
 def test_late_and_lost_answers_harm_nothing(page, learner):
@@ -123,12 +125,12 @@ def test_late_and_lost_answers_harm_nothing(page, learner):
     desk.press(*"She")
     desk.wait(PAUSE)
     late = completions.next()
-    desk.press(*" owns it", "Tab")
+    desk.press(*" has read it", "Tab")
     desk.wait(3000)
     expect(page.get_by_role("alert")).to_contain_text("The server is slow")
     late.fulfill(json={"text": "She is late."})
     expect(desk.field).to_be_focused()
-    expect(desk.rest).to_have_text("She owns it")
+    expect(desk.rest).to_have_text("She has read it")
 
     def lose_the_answer(route):
         route.fetch()
