@@ -18,7 +18,7 @@ from nsst.base.settings.layout import Layout
 from nsst.errors import NsstError
 from nsst.pipeline.context import Context, progress
 from nsst.pipeline.experiments.grid import SEED_FOLDER, VARIANTS_FOLDER, Variant
-from nsst.pipeline.experiments.sharing import PlannedJob, SharedResults, take_over
+from nsst.pipeline.experiments.sharing import FinishedJob, PlannedJob, SharedResults, take_over
 from nsst.pipeline.experiments.tasks import JobTask, LocalProcesses, run_task
 from nsst.pipeline.jobs import all_jobs, remember, stamp_of
 from nsst.pipeline.stage_table import STAGES, speaking_as
@@ -77,7 +77,7 @@ def explain_variants(experiment: Context, variants: Sequence[Variant]) -> Iterat
             total += len(turns)
             for key, group in _groups(turns, results, foreseen).items():
                 planned = group[0].planned
-                result = None if planned.job.outdated else results.find(planned, key)
+                result = _usable_result(planned, key, results)
                 for turn in group:
                     for output in turn.planned.job.outputs:
                         foreseen[output] = result.digests[output.name] if result else f"{key} {output.name}"
@@ -135,11 +135,14 @@ def _groups(
     return groups
 
 
+def _usable_result(planned: PlannedJob, key: tuple[str, str], results: SharedResults) -> FinishedJob | None:
+    """If a job's own outputs show that they are outdated, so are those of any other run with its key."""
+    return None if planned.job.outdated else results.find(planned, key)
+
+
 def _take_round(turns: Sequence[_Turn], results: SharedResults, run_tasks: _RunTasks, failures: dict[str, str]) -> None:
     groups = _groups(turns, results, {})
-    due = [
-        key for key, (first, *_) in groups.items() if first.planned.job.outdated or not results.find(first.planned, key)
-    ]
+    due = [key for key, group in groups.items() if not _usable_result(group[0].planned, key, results)]
     names = ", ".join(dict.fromkeys(turn.planned.job.name for turn in turns))
     log.info("%s: %s", names, f"running {len(due)} for {len(turns)} runs" if due else "fresh")
 
