@@ -11,7 +11,6 @@ from nsst.base.compute.workers import Workers, single_threaded_blas
 from nsst.base.files.bundle import is_there
 from nsst.base.settings.layout import Layout
 from nsst.documents.document import Edit, Passage
-from nsst.documents.left_untranslated import excerpt
 from nsst.documents.source import read_options
 from nsst.documents.terms import read_terms
 from nsst.documents.translating import edit_of
@@ -129,7 +128,7 @@ class Engine:
             if translation.failure:
                 log.warning("line %d: left untranslated, since %s", number, translation.failure)
             for leftover in translation.leftovers:
-                log.warning("line %d: left untranslated, since %s: %s", number, leftover.reason, excerpt(leftover.text))
+                log.warning("line %d: partly left untranslated, since %s", number, leftover.reason)
             texts.append(translation.text)
         return texts
 

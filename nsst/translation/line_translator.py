@@ -41,7 +41,12 @@ class LineTranslator:
     @property
     def syntax_context(self) -> SyntaxContext:
         """The model's, with the user's overrides and the key of the text."""
-        return replace(self.translator.syntax_context, overrides=self.guidance.overrides, key=self.guidance.context)
+        return replace(
+            self.translator.syntax_context,
+            is_term=self._is_glossary_term,
+            overrides=self.guidance.overrides,
+            key=self.guidance.context,
+        )
 
     def line(self, line: str) -> Translation:
         """A line, which is read as a message. Models of the first release read its markup as words."""
@@ -103,6 +108,10 @@ class LineTranslator:
             return result._replace(sentences=sentences)
 
         return replace(self, results={key: changed(result) for key, result in self.results.items()})
+
+    def _is_glossary_term(self, text: str) -> bool:
+        sentences = self.translator.reader.read(text, self.guidance).sentences if self.guidance.glossary else []
+        return any(term.end - term.start == len(entry.sentence.words) for entry in sentences for term in entry.terms)
 
     def _result(self, text: str, shown: Sequence[str], wants_links: bool) -> TextResult:
         """A memory is asked for the whole text, and otherwise for each sentence. What none has is searched."""

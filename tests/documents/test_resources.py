@@ -5,6 +5,7 @@ import json
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support import rewritten
 
 from nsst.documents.formats import open_document
 from nsst.documents.formats.json_syntax import json_strings
@@ -47,16 +48,18 @@ def test_i18next_gets_the_plural_forms_of_the_target(translated):
     )
 
 
-def test_a_singular_of_i18next_that_also_serves_21_shows_its_number(translated):
-    result = json.loads(translated("a.json", '{"n_one": "One file", "n_other": "{{count}} files"}', target="ru"))
+def test_a_singular_of_i18next_that_also_serves_21_shows_its_number(tmp_path):
+    (path := tmp_path / "a.json").write_text('{"n_one": "One file", "n_other": "{{count}} files"}')
+    result = json.loads(rewritten(path, target="ru"))
     assert result["n_one"] == "FILE {{count}}"
 
 
 @pytest.mark.parametrize(
     ("target", "cases"), [("de", "=1{FILE A} other{FILES {n}}"), ("uk", "one{FILES {n}} few{FILES {n}}")]
 )
-def test_a_plural_of_flutter_has_no_case_twice(translated, target, cases):
-    result = translated("a.arb", '{"k": "{n, plural, =1{a file} other{{n} files}}"}', target=target)
+def test_a_plural_of_flutter_has_no_case_twice(tmp_path, target, cases):
+    (path := tmp_path / "a.arb").write_text('{"k": "{n, plural, =1{a file} other{{n} files}}"}')
+    result = rewritten(path, target=target).decode()
     assert f"plural, {cases}" in result
 
 

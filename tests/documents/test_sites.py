@@ -55,6 +55,10 @@ def test_code_and_what_is_marked_stay_and_the_text_around_them_does_not(translat
         ("```{note}\n:class: e f\na b\n```\nc d", "```{note}\n:class: e f\nB A\n```\nD C"),
         ("````{admonition} a b\n```sh\nc d\n```\ne f\n````", "````{admonition} B A\n```sh\nc d\n```\nF E\n````"),
         (":::{figure} a.png\n:alt: b c\n\nd e\n:::", ":::{figure} a.png\n:alt: C B\n\nE D\n:::"),
+        (
+            ":::{glossary}\na b\n  c d\n\n  - :::{note}\n    e f\n    :::\n\ng h\n  i j\n:::",
+            ":::{glossary}\na b\n  D C\n\n  - :::{note}\n    F E\n    :::\n\ng h\n  J I\n:::",
+        ),
         ("[^1]: a b\n\n    c d\n\n[^2]: Deleted.", "[^1]: B A\n\n    D C\n\n[^2]: DELETED."),
         ("a b\n:   c d\n\n    e f", "B A\n:   D C\n\n    F E"),
         ("*[HTML]: a b", "*[HTML]: B A"),
@@ -116,6 +120,18 @@ def test_a_page_keeps_its_template_s_code(translated, page, expected):
 def test_no_link_is_left_empty(translated, name, page):
     result = translated(name, page, {"File Name": "Dateiname", "x File Name": "x", "File": "Datei", "Name": "Titel"})
     assert "[Datei](a.html) [Titel](b.html)" in result or "<a href=a>Datei</a> <a href=b>Titel</a>" in result
+
+
+def test_a_comment_before_a_fence_keeps_nothing_else(translated):
+    assert translated("a.md", "<!-- i18n:skip -->\n```\na b\n```\nc d").endswith("D C")
+
+
+@pytest.mark.parametrize(
+    "page", ["    Open the file.", "```{poem}\nOpen the file\n```", '<Hint text="Open the file" />']
+)
+def test_language_that_may_be_code_is_named(translated, caplog, page):
+    assert translated("a.md", page) == page
+    assert "Open the file" in caplog.text
 
 
 def test_other_fields_of_front_matter_are_named_and_can_be_asked_for(translated, caplog):

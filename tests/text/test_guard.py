@@ -7,6 +7,7 @@ import pytest
 from support import SYNTAX_CONTEXT, backwards, message_through, rewritten
 
 from nsst.documents.document import Edit, Editor
+from nsst.documents.formats.html import HtmlFile
 from nsst.errors import NsstError
 from nsst.text.guard.glued import code_spans
 from nsst.text.guard.overrides import Overrides, flags_of_comment, forbids_translation
@@ -197,3 +198,26 @@ def test_lines_are_named_and_counted(command, nsst, tmp_path):
     assert command("translate", "--input", "in.txt", "--keep-text", "der Hund") == (tmp_path / "in.txt").read_text()
     assert all(f"in.txt, line {number}: left untranslated" in nsst.err for number in (1, 2, 3))
     assert "0 translated, 0 from memory, 3 skipped" in nsst.err
+
+
+def test_a_term_of_the_glossary_is_language(command, tmp_path):
+    (tmp_path / "terms.tsv").write_text("@Hund\t@dog\n")
+    (tmp_path / "in.txt").write_text("ich sehe @Hund und @Katze\n")
+    words = command("translate", "--input", "in.txt", "--glossary", "terms.tsv").split()
+    assert {"@dog", "@Katze"} <= set(words)
+
+
+def test_a_catalogue_s_comment_keeps_its_entry(tmp_path):
+    (path := tmp_path / "a.po").write_text('#. Do not translate\nmsgid "a b"\nmsgstr ""\n\nmsgid "c d"\nmsgstr ""\n')
+    result = rewritten(path).decode()
+    assert 'msgid "a b"\nmsgstr ""' in result
+    assert 'msgstr "D C"' in result
+
+
+def test_a_file_that_meets_a_fault_is_named_and_the_others_go_on(command, nsst, tmp_path, monkeypatch):
+    monkeypatch.setattr(HtmlFile, "rewritten", lambda *_: 1 / 0)
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in/a.html").write_text("der Hund")
+    (tmp_path / "in/b.md").write_text("der Hund")
+    assert "a.html met a fault" in command("translate", "--input", "in", "--output", "out", fails=True)
+    assert (tmp_path / "out/b.md").exists()

@@ -159,7 +159,10 @@ def _translated(entry: PoEntry, forms: Sequence[set[int]], editor: Editor, name:
     flags = [*entry.flags, ACCELERATORS]
     where = f"{name}, line {entry.line}"
     counts = editor.counts.copy()
-    edits = {text: editor.message_edit(text, flags, entry.context, where) for text in dict.fromkeys(sources.values())}
+    notes = "\n".join(line[2:] for line in entry.comments if line.startswith(("#.", "# ")))
+    edits = {
+        text: editor.message_edit(text, flags, entry.context, where, notes) for text in dict.fromkeys(sources.values())
+    }
     if not all(edits.values()):
         editor.withdraw_parts(counts)
         return {}

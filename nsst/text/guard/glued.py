@@ -42,7 +42,8 @@ _SIGNS = (
     rf"(?<![\w{STAND_IN}])(?:\*\.|[:!](?=[A-Za-z_]\w))\w|(?<=\p{{Ll}})(?::|->)[a-z_](?!nnen\b|n\b)",
     r"(?<![\w&])&(?:[a-z_]|\w++&)|\+\+\p{L}|(?<![\w\-])-+\d*+[<>]-",
     # A call or an index. Those in capitals are functions of spreadsheets, which have a name in each language.
-    rf"""(?<![\w\-'’])[a-z_][\w.]*+(?:\((?!{OPTIONAL_ENDING})(?=[\w.{STAND_IN}]++[,)(\[=]|["'])|\[(?=["']|\w{{4}}))""",
+    rf"""(?<![\w\-'’])[a-z_][\w.]{{0,100}}+"""
+    rf"""(?:\((?!{OPTIONAL_ENDING})(?=[\w.{STAND_IN}]++[,)(\[=]|["'])|\[(?=["']|\w{{4}}))""",
     # A file's name with spaces in it, and a media type.
     r'(?<!\S)"(?=\w[\w/.\-]*+ )(?:[\w/\-]++[ .]){1,4}(?<=\.)[a-z]\w{1,3}"',
     r"(?<![\w/])(?:application/[a-z]|(?:text|image|audio|video)/(?:plain|html|css|csv|xml|png|jpeg|gif|svg|mp4|mpeg)\b)",

@@ -51,7 +51,7 @@ def guard_marks(message: Message, marks: Sequence[Mark], context: SyntaxContext)
     view = _view(text, marks)
     for span in context.overrides.language_spans(text):
         view = view[: span.start] + EDGE * (span.end - span.start) + view[span.end :]
-    spans = code_spans(view)
+    spans = [span for span in code_spans(view) if not context.is_term(span.of(text))]
     if spans and _is_declared_language(message, context) and not _has_words_outside(spans, view):
         return kept
     return [*kept, *_paired(spans, text)]

@@ -85,6 +85,7 @@ class SyntaxContext:
     # Whether an opening tag and its partner stay in the sentence, since the translator deals with them itself.
     keeps_tag: Callable[[str], bool] = _never
     is_foreign: Callable[[str], bool] = _never  # whether a text is plainly not in the source language
+    is_term: Callable[[str], bool] = _never  # whether the user's glossary has all of a text as one term
     is_guarded: bool = True  # false for tokenised text, in which any symbol may be part of a word
     overrides: Overrides = Overrides()
     key: str | None = None  # of the message in its file

@@ -86,7 +86,7 @@ class MarkdownFile(Document):
             return block.content
         if block.kind == "unknown":
             if has_language(block.content):
-                editor.skip(block.content, "its directive may hold code")
+                editor.skip(block.content, "its block may be code")
             return block.content
         if block.kind == "marker":
             return self._translated_marker(block.content, editor)

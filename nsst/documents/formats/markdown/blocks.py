@@ -11,6 +11,7 @@ from nsst.text.syntaxes.html import NOT_TO_TRANSLATE
 
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n|\Z)")
 _COMMENT = re.compile(r"<!--(.*)-->|\{ ?/\*(.*)\*/ ?\}|\{#(.*)#\}|% (.*)", re.DOTALL)
+_SENTENCE = re.compile(r"[^\W\d_a-z][^\W\d_]*(?:,?\s[^\W\d_]+){2,}[^=;{}\n]*[.!?]$", re.MULTILINE)
 _OPENING_TAG = re.compile(r"<([\w.]+)[^<>]*>")
 _KEEPING_ATTRIBUTES = re.compile(r"""\{[^{}]{0,200}(?:\.notranslate|translate=["']?no)\b[^{}]{0,200}\}$""")
 
@@ -18,7 +19,7 @@ _KEEPING_ATTRIBUTES = re.compile(r"""\{[^{}]{0,200}(?:\.notranslate|translate=["
 class Block(NamedTuple):
     """A stretch of the page's body."""
 
-    kind: str  # paragraph, heading, cell, html or marker; or what a marker holds, if that is not Markdown
+    kind: str  # paragraph, heading, cell, html, marker or code; or unknown, for what is left although it may be text
     start: int
     end: int
     content: str  # without the marks of the lists and quotations around it, unless it is a marker
@@ -38,6 +39,12 @@ def blocks_of(tokens: list[Token], body: str) -> Iterator[Block]:
             start = starts[token.map[0]] + max(text.find(token.content.partition("\n")[0].rstrip()), 0)
             end = starts[token.map[0]] + len(text)
             yield Block(token.info or "marker", start, end, body[start:end], "", outermost)
+        if token.type in ("fence", "code_block"):
+            # A site may give indentation a meaning that is not known here.
+            may_be_text = token.type == "code_block" and _SENTENCE.match(token.content)
+            yield Block(
+                "unknown" if may_be_text else "code", end, end, token.content if may_be_text else "", "", outermost
+            )
         if token.type not in ("inline", "html_block") or not token.map or not token.content.strip():
             continue
         kind = _kind(opening, token)
@@ -57,6 +64,8 @@ def blocks_of(tokens: list[Token], body: str) -> Iterator[Block]:
             margin = "|" if end > starts[first] else body[starts[first] : start]
             end = last_start + len(last_line)
             yield Block(kind, start, end, content, margin, outermost)
+        else:
+            yield Block("unknown", end, end, content, "", outermost)
 
 
 def kept_blocks(blocks: Sequence[Block]) -> set[int]:

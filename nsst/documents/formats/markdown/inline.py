@@ -11,11 +11,12 @@ from nsst.documents.document import Editor
 from nsst.documents.formats.markdown.parser import parse_blocks, parse_inline
 from nsst.documents.splicing import Splice, spliced
 from nsst.documents.tree import TextNode
+from nsst.text.guard.values import has_language
 from nsst.text.markup import Code, Piece, visible
 from nsst.text.notes import is_note_mark
 from nsst.text.offsets import Span
 from nsst.text.scripts import ANY_LETTER
-from nsst.text.syntaxes.attributes import shown_values
+from nsst.text.syntaxes.attributes import shown_values, without_shown_values
 from nsst.text.syntaxes.html import HTML_BLOCKS, NOT_TO_TRANSLATE
 
 _EMPHASIS_TAGS = {"em": "em", "strong": "strong", "s": "del"}
@@ -30,6 +31,7 @@ _NARROWEST = 40
 _MAX_IMAGE_NESTING = 4
 _HAS_ATTRIBUTES = re.compile(r"\s*(?:<\w[^<]*\Z|\{(?:%|\{[<%]|[:#. ]|[\w-]+=))")
 _LINK_TITLE = re.compile(r"""\]\(\S+\s+"([^"]+)"\s*\)\Z""")
+_CLASSES = re.compile(r'\b(?:class|className|style)="[^"]*"')
 _IN_PLACE_OF = {'"': "”", "'": "’"}
 
 
@@ -131,6 +133,8 @@ class Prose:
 def with_attributes_translated(tag: str, editor: Editor) -> str:
     """A tag, a shortcode or a list of attributes, with the values that people read translated."""
     spans = [] if NOT_TO_TRANSLATE.search(tag) else shown_values(tag)
+    if has_language(_CLASSES.sub("", without_shown_values(tag))):
+        editor.skip(tag, "it stands inside a tag or a marker")
     return spliced(tag, [Splice(*span, inside_quotes(editor.text(span.of(tag)), span, tag)) for span in spans])
 
 

@@ -29,7 +29,7 @@ _TITLED = (
 )
 _HOLDS_MARKDOWN = regex.compile(
     rf"{_TITLED}|figure|figure-md|image|epigraph|highlights|pull-quote|compound|container|div|only|hlist|toggle"
-    r"|grid|grid-item|tab-set|tabs|version\w++|deprecated|option|envvar|confval|describe|(?:py|js|c|cpp|prf):[\w:]++"
+    r"|glossary|grid|grid-item|tab-set|tabs|version\w++|deprecated|option|envvar|confval|describe|(?:py|js|c|cpp|prf):[\w:]++"
 )
 _HOLDS_CODE = regex.compile(r".*(?:code|math|include|auto|test|raw|mermaid|graph).*|\w{1,3}|python|julia|bash|stan")
 _DIRECTIVE = regex.compile(
@@ -245,11 +245,7 @@ def _component(state: StateBlock, line: int, after: int, end: int) -> bool:
 
 def _directive(state: StateBlock, line: int, end: int, directive: regex.Match) -> bool:
     """MyST's directives look like fences, and so do the chunks of Quarto and R Markdown."""
-    fence = directive["fence"]
-    inner = range(line + 1, end)
-    closing = next(
-        (k for k in inner if _text(state, k).startswith(fence) and not _text(state, k).strip(fence[0] + " ")), end
-    )
+    closing = next((k for k in range(line + 1, end) if _closes(state, k, directive["fence"])), end)
     if not _HOLDS_MARKDOWN.fullmatch(directive["name"]):
         holds = "code" if _HOLDS_CODE.fullmatch(directive["name"]) else "unknown"
         return _marker(state, line, min(closing + 1, end), holds)
@@ -257,6 +253,26 @@ def _directive(state: StateBlock, line: int, end: int, directive: regex.Match) -
     _marker(state, line, (options and _line_after(state, options.end(), line, closing)) or line + 1)
     last_line = state.lineMax
     state.lineMax = closing
-    _body(state, closing, state.blkIndent)
+    if directive["name"] == "glossary":
+        _glossary(state, closing)
+        state.line = closing
+    else:
+        _body(state, closing, state.blkIndent)
     state.lineMax = last_line
     return _marker(state, closing, closing + 1) if closing < end and state.line >= closing else True
+
+
+def _closes(state: StateBlock, line: int, fence: str) -> bool:
+    text = _text(state, line)
+    return text.startswith(fence) and not text.strip(fence[0] + " \t") and not state.is_code_block(line)
+
+
+def _glossary(state: StateBlock, end: int) -> None:
+    """Its terms stay, since references name them. Their definitions are indented."""
+    indent = state.blkIndent
+    while (line := state.skipEmptyLines(state.line)) < end:
+        if state.sCount[line] > indent:
+            state.line = line
+            _body(state, end, state.sCount[line])
+        else:
+            _marker(state, line, line + 1, holds="unknown")
