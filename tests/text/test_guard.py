@@ -47,6 +47,7 @@ def test_the_sentence_s_punctuation_is_no_part_of_code(around):
         "=SUM(A1;B2) is like ROUND(Number; Count)",
         "Press Ctrl+Shift+A, choose Tools>Options, or write to a@example.org.",
         "Add all",
+        "SELECT a FROM b (if you want the form to show all rows)",
         "cannot open file: %s (error = %d)",
         "invalid option --all",
         "git could not be started",

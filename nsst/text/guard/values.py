@@ -19,6 +19,7 @@ _COMMAND = regex.compile(
     rf"(?:\$|>>>) [a-z]|#!/|(?:{_SQL})(?=.*[a-z*])"
     rf"|(?:{_PROGRAM}) (?:install\b|clone\b|run\b|(?:[a-z\-]++ ){{0,2}}(?:--?\w|\S*[/=]|\S+\.\w))"
 )
+_CLAUSE = regex.compile(r"(?: \p{Ll}++){7}")  # a command with so many plain words in a row is being explained
 _OPERATOR = r"(?<=\s)(?:[=!<>+\-*/:]?==?|[*+]|&&|\|\||=>|<-|[{}])(?=\s|$)"
 _CALL = rf"(?<![\w\-.])[a-z_][\w.]*+\((?!{OPTIONAL_ENDING})"
 _SIGN_OF_CODE = regex.compile(rf"{_OPERATOR}|{_CALL}|^[}}\])]|^[a-z\-]++:(?= ?[^\s:;]++;$)")
@@ -81,7 +82,7 @@ def _is_statement(text: str) -> bool:
     if not text or (text[-1] in ".!?" and text[-2:-1].isalpha()):
         return False
     if _COMMAND.match(text):
-        return True
+        return not _CLAUSE.search(text)
     if text[0].isupper() and text[-1] not in ";{":
         return False
     signs = len(_SIGN_OF_CODE.findall(text))

@@ -21,7 +21,7 @@ _CODE = "code"
 _KEPT = "kept"
 _PLACEHOLDER = regex.compile(r"[$@%~:][^\s\-/]*+")
 # These are filled in the order in which they stand.
-_UNNAMED = regex.compile(r"(?<![A-Za-z\d])[~$@^][:@]?[A-Za-z](?![A-Za-z\d])")
+_UNNAMED = regex.compile(r"(?<![A-Za-z\d])[~$@][:@]?[A-Za-z](?![A-Za-z\d])")
 _SMALL_WORD = regex.compile(r"\p{Ll}{3}")
 _DELIMITED_NAME = regex.compile(r"(\W{1,2})\w++\1")
 
@@ -38,7 +38,8 @@ class UnknownCode(Syntax):
 
     def keeps(self, message: Message, translation: str, context: SyntaxContext) -> bool:
         """Only what looks like a placeholder must stay: a person may know better of the rest."""
-        is_in_order = _UNNAMED.findall(message.text) == _UNNAMED.findall(translation)
+        unnamed = list(filter(_UNNAMED.fullmatch, self.placeholders))
+        is_in_order = len(set(unnamed)) < 2 or _UNNAMED.findall(message.text) == _UNNAMED.findall(translation)
         return is_in_order and all(placeholder in translation for placeholder in self.placeholders)
 
 
