@@ -1,6 +1,6 @@
 """Whether a noun survives a glossary term before it. The work directory has a model of manual-de.
 
-A noun phrase is `the` and two nouns, and a noun is a word that mostly writes one German word with a capital. The
+A noun phrase is two nouns in a row, and a noun is a word that mostly writes one German word with a capital. The
 glossary gives the first noun that word. The second noun is kept if the translation has the stem of a word that it
 usually writes.
 """
@@ -18,7 +18,7 @@ from nsst.engine import Engine
 from nsst.search.decoder import Decoder
 
 PHRASES = 100
-PHRASE = re.compile(r"\b[Tt]he ([a-z]{3,}) ([a-z]{3,})\b")
+PHRASE = re.compile(r"(?<= )(?=([a-z]{3,}) ([a-z]{3,})\b)")
 USUAL_SHARE = 0.1
 STEM_LENGTH = 4
 

@@ -19,6 +19,7 @@ _NUMERIC_PLACEHOLDER = re.compile(
     r"%(?:\d+\$|\([\w.]+\)|<\w+>)?[-+#0']*\d*(?:\.\d+)?(?:(?:hh?|ll?|[Ljzt])?[diuf]|L?n|<PRI[diu]\w+>)"
     r"|\{[\w.]*(?::[^{}]*[dnf]|:[NDF]\d*|,\W*number[^{}]*)\}"
 )
+_NAMELESS_PLACEHOLDER = re.compile(r"%(?:\d+\$)?[s@v]|%L?\d+|\{\d*\}")
 _NAME_PART = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 _COUNTING_NAMES = frozenset("amount cnt count counter n nb nr num number qty quantity total".split())
 
@@ -63,8 +64,10 @@ class Numbers(NamedTuple):
         }
 
 
-def is_count(placeholder: str) -> bool:
-    """Whether a placeholder's type or name says that a number fills it, as for `%d`, `{count}` or `{{numFiles}}`."""
+def is_count(placeholder: str, is_before_plural: bool = False) -> bool:
+    """Whether a number fills a placeholder, by its type or name: `%d`, `{count}`; or else by its place: `%s files`."""
+    if _NAMELESS_PLACEHOLDER.fullmatch(placeholder):
+        return is_before_plural
     if _NUMERIC_PLACEHOLDER.fullmatch(placeholder):
         return True
     is_named = placeholder.startswith(("%", "{", "$", ":", "#"))

@@ -94,9 +94,12 @@ class SentenceReader:
         A placeholder that counts is read as a number, since the model knows what numbers govern. That is not needed
         if training had the placeholder often.
         """
-        is_learned = self.relatives and self.relatives.count(word) >= _LEARNED_PLACEHOLDER_COUNT
-        is_number = not is_learned and is_count(source.shown.get(position, word))
-        return Fixed(position, position + 1, (word,), "constraint", reads_as=_SOME_NUMBER if is_number else "")
+        copy = Fixed(position, position + 1, (word,), "constraint")
+        if not self.relatives or self.relatives.count(word) >= _LEARNED_PLACEHOLDER_COUNT:
+            return copy
+        is_before_plural = any(map(self.relatives.may_be_plural, source.sentence.words[copy.end : copy.end + 1]))
+        is_number = is_count(source.shown.get(position, word), is_before_plural)
+        return copy._replace(reads_as=_SOME_NUMBER) if is_number else copy
 
     def lowered_units(self, sentence: Sentence) -> list[int]:
         """The positions of the units that are in capitals, as a function's name is, but are read as a small word."""

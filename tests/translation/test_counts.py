@@ -21,12 +21,14 @@ def test_a_placeholder_counts_by_its_type_or_its_name():
     ("line", "shown", "seen", "expected"),
     [
         ("%d files in %s", [], 1, ["10", ""]),
+        ("{0} files in {1} file", [], 1, ["10", ""]),
         ("%d files in %s", [], 50, ["", ""]),
         (f"{STAND_IN} has {STAND_IN} files", [":name", ":count"], 1, ["", "10"]),
     ],
 )
 def test_it_is_read_as_a_number_unless_the_model_has_learned_it(line, shown, seen, expected):
-    reader = SentenceReader(Preparation("unicode", Side("en"), Side("de")), relatives=Relatives({"%d": seen}, ()))
+    relatives = Relatives({"%d": seen, "file": 9}, ["s"])
+    reader = SentenceReader(Preparation("unicode", Side("en"), Side("de")), relatives=relatives)
     source = reader.read(line, Guidance()).sentences[0].showing(shown)
     copies = sorted(source.sentence.copies.items())
     assert [reader.copy_of(source, position, word).reads_as for position, word in copies] == expected

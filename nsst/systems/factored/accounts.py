@@ -13,6 +13,8 @@ from nsst.systems.factored.options import Options
 from nsst.systems.factored.scoring import Accounts
 
 _REACH_IN_HALVES = 2 * REACH + 1
+_NEXT_WORD = 2  # halves away, at most
+_CLEAR_INVENTION = 0.5
 
 
 class _SourceWords(NamedTuple):
@@ -96,15 +98,14 @@ def _fill(
 def _enter_neighbours(
     entries: Entries, words: _SourceWords, written: int, option: int, position: int, accounts: Accounts
 ) -> bool:
-    """Enter the content words that a target word accounts for. Returns whether it accounts for any neighbour."""
+    """Enter the content words that a target word accounts for. Returns whether there are any."""
     is_founded = False
     for other in range(max(position - _REACH_IN_HALVES, 0), min(position + _REACH_IN_HALVES, len(words.numbers))):
         if 0 < abs(words.numbers[other] - words.numbers[position]) <= REACH:
             entry = _entry(entries, written, wide(words.lemmas[other]))
-            if entry >= 0 and entries.accounts[entry]:
+            if entry >= 0 and entries.accounts[entry] and accounts.content[other]:
                 is_founded = True
-                if accounts.content[other]:
-                    _enter(accounts, option, position, other)
+                _enter(accounts, option, position, other)
     return is_founded
 
 
@@ -125,20 +126,29 @@ def _enter(accounts: Accounts, option: int, position: int, other: int) -> None:
         accounts.last_chance[other] = max(accounts.last_chance[other], position)
 
 
-def stranded_options(accounts: Accounts, request: Request, options: Options) -> Iterator[int]:
-    """The empty outputs of content words beside a term or a placeholder, unless some option accounts for the word.
+def barred_options(accounts: Accounts, request: Request, options: Options) -> Iterator[int]:
+    """Those that would lose a content word beside a term or a placeholder, or invent a meaning for it.
 
-    The search may not take these. Its models would take such a neighbour for a rare word that writes for both.
+    The search's models have never seen such a neighbour, and would take it for a rare word that writes for both.
+    So the word must write, unless the span or a content word next to it may account for it.
     """
-    offsets = options.offsets
-    for position in {position for span in request.fixed for position in (span.start - 1, span.end)}:
-        if not 0 <= position < len(accounts.content) or accounts.content[position] < CLEAR_CONTENT:
-            continue
-        is_accounted_earlier = any(
-            (accounts.ahead[offsets[other] : offsets[other + 1]] >> (position - other) & 1).any()
-            for other in range(max(position - _REACH_IN_HALVES, 0), position)
-        )
-        own = slice(offsets[position], offsets[position + 1])
-        is_empty = options.outputs.lengths[own] == 0
-        if not (is_accounted_earlier or accounts.last_chance[position] > position or is_empty.all()):
-            yield from offsets[position] + np.flatnonzero(is_empty & (options.covers_ahead[own] == 0))
+    has_content = accounts.content >= CLEAR_CONTENT
+    for span in request.fixed:
+        for position in (span.start - 1, span.end):
+            if not 0 <= position < len(has_content) or not has_content[position]:
+                continue
+            near = range(max(position - _NEXT_WORD, 0), min(position + _NEXT_WORD + 1, len(has_content)))
+            writers = [span.start, *(other for other in near if has_content[other])]
+            must_write = not any(_may_account(accounts, options, writer, position) for writer in writers)
+            own = slice(*options.offsets[position : position + 2])
+            is_empty = options.outputs.lengths[own] == 0
+            is_barred = (accounts.invents[own] >= _CLEAR_INVENTION) | (is_empty & must_write)
+            if not (is_barred | is_empty).all():
+                yield from own.start + np.flatnonzero(is_barred & (options.covers_ahead[own] == 0))
+
+
+def _may_account(accounts: Accounts, options: Options, writer: int, position: int) -> bool:
+    """Whether any option at the first position accounts for the word at the second."""
+    masks = accounts.ahead if writer < position else accounts.behind
+    of_writer = masks[options.offsets[writer] : options.offsets[writer + 1]].tolist()
+    return any(mask >> abs(position - writer) & 1 for mask in of_writer)

@@ -22,7 +22,7 @@ from nsst.search.hypothesis import Hypothesis
 from nsst.search.meanings import Meanings
 from nsst.search.request import Request
 from nsst.search.reranker import Reranker
-from nsst.systems.factored.accounts import accounts_of, no_accounts, stranded_options
+from nsst.systems.factored.accounts import accounts_of, barred_options, no_accounts
 from nsst.systems.factored.features import HINT_FEATURES, INVENTED, LOG_PROBABILITIES, LOST, STEP_FEATURE_COUNT
 from nsst.systems.factored.gaps import request_in_halves, second_half, whole_word
 from nsst.systems.factored.meaning_counts import learn_meanings
@@ -155,7 +155,7 @@ class FactoredDecoder(Decoder):
             of_known = wordings.ids_of_all(self._collector.target_ids)
             wording_words = options.of_written_words(of_known, wordings.ids, as_spelt=True)
         scores = options.features @ weights[STEP_FEATURE_COUNT:]
-        scores[list(stranded_options(accounts, request, options))] = -np.inf
+        scores[list(barred_options(accounts, request, options))] = -np.inf
         return SearchInput(
             states=states,
             classes=network.source_classes.of(options.source_as_read),

@@ -6,6 +6,7 @@ from functools import cached_property
 from nsst.text.casing import is_camel_case
 
 _SHORTEST_STEM = 5
+_SHORTEST_WORD = 3
 
 
 class Relatives:
@@ -22,6 +23,11 @@ class Relatives:
     def count(self, word: str) -> int:
         """How often training had exactly this word."""
         return self._counts.get(word, 0)
+
+    def may_be_plural(self, word: str) -> bool:
+        """Whether it is a known word with the commonest of the shortest endings added."""
+        stems = (word.removesuffix(ending) for ending in self._endings[:1] if word.endswith(ending))
+        return any(len(stem) >= _SHORTEST_WORD and stem in self._counts for stem in stems)
 
     def known_form(self, word: str) -> str:
         """The word itself if it is known or has no known form."""

@@ -116,6 +116,12 @@ def test_a_word_beside_a_term_stays_whatever_the_weights_unless_the_term_has_it(
     assert "Größe" not in best(careless, "change font size .", Fixed(1, 2, ("Typengröße",), "exclusive")).words
 
 
+def test_a_word_beside_a_placeholder_invents_nothing_whatever_the_weights(passes):
+    careless = passes.with_weights(SEARCH, {"Invented": 9.0})
+    assert "Schriftgröße" in best(careless, "change font %s").words
+    assert "Schrift" in best(careless, "change font %s", Fixed(2, 3, ("%s",), "constraint")).words
+
+
 def test_a_placeholder_that_is_read_as_a_number_is_scored_as_one(passes):
     number = best(passes, "open 10 pages .")
     count = best(passes, "open %d pages .", Fixed(1, 2, ("%d",), "constraint", reads_as="10"))
