@@ -83,6 +83,7 @@ def test_apostrophes_are_doubled_only_for_message_format(translated, source, tra
         ('{ "a" /* = */ = "caf\\U00e9 a;b"; }', '{ "a" /* = */ = "A;B CAFÉ"; }'),
         ('"a" = "%@ of %@";', '"a" = "%@ OF %@";'),
         ('\ufeff"a" = "b é";\r\n'.encode("utf-16-le"), '\ufeff"a" = "É B";\r\n'.encode("utf-16-le")),
+        ('"a" = "lost ^[%lld file](inflect: true) now";', '"a" = "NOW ^[FILE %lld](inflect: true) LOST";'),
         ("/* nothing */", "/* nothing */"),
     ],
 )

@@ -1,6 +1,7 @@
 """The one list of the syntaxes."""
 
 from nsst.text.syntaxes.accelerators import Accelerators
+from nsst.text.syntaxes.apple_attributes import AppleAttributes
 from nsst.text.syntaxes.attributes import AttributeValue
 from nsst.text.syntaxes.bars import Bars
 from nsst.text.syntaxes.braces import Braces
@@ -26,6 +27,7 @@ SYNTAXES: tuple[Syntax, ...] = (
     ReStructuredText(),
     Pod(),
     Html(),
+    AppleAttributes(),
     Markdown(),
     Shortcodes(),
     Braces(),
