@@ -17,6 +17,8 @@ from nsst.text.syntaxes.message import Message
 from nsst.text.syntaxes.parsing import parse
 
 CODE = [
+    *["{table name}", "*|name|*"],
+    *"/print §table ?1 %%name%% ((name)) #,##0.00 rows[0]".split(),
     *"$file$ $1 $5.50 @.lower:table %#@files@ %0:s ~a %<-Wall%> text/plain @@name@@ #name# ^name :name &name".split(),
     *r"\times \begin{equation} \noindent{} *.txt std::vector $user->name open(file) rows[index] [[page]]".split(),
     *[r"\(width \times height\)", "[% user name %]", "$(the file)", "{/* a comment */}", 'size="the row"', "`a b`"],
@@ -62,7 +64,10 @@ def test_prose_is_left_alone(text):
 @pytest.mark.parametrize(
     ("text", "key"),
     [
-        *((text, None) for text in ["MMM d, yyyy", "EEEE 'at' h:mm a", "F j, Y", "true", "text/plain", r"\begin{x}"]),
+        *(
+            (text, None)
+            for text in ["MMM d, yyyy", "EEEE 'at' h:mm a", "F j, Y", "true", "en-US", "text/plain", r"\begin{x}"]
+        ),
         *((text, None) for text in ["for row in table: print(row)", "total = price * count;", "pip install tables"]),
         ("SELECT name FROM users", None),
         ("left", "table.textAlign"),
@@ -99,6 +104,8 @@ def test_a_label_is_no_stored_value(text, key):
         ("use red|green here", "HERE red|green USE"),
         ("click :guilabel:`Save it` now", "NOW :guilabel:`IT SAVE` CLICK"),
         ('[photo id="a b" caption="the row"] here', 'HERE [photo id="a b" caption="ROW THE"]'),
+        ("a '''b c''' d", "D '''C B''' A"),
+        (r"a \c[2]b c\c[0] d", r"D \c[2]C B\c[0] A"),
         ("a ==b c== d", "D ==C B== A"),
         ("a [b c]({{ site.url }}/d/e)", "[C B]({{ site.url }}/d/e) A"),
     ],

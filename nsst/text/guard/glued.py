@@ -30,26 +30,27 @@ _SIGNS = (
     rf"\$\$[^${WALL}]{{1,{_LONGEST_GROUP}}}+\$\$",
     rf"(?<![\w$])\$(?![\s\d])[^$\n{WALL}]{{1,200}}+(?<![\s\\/])\$(?![\w{{(])",
     rf"/\*\s[^*{WALL}]{{1,500}}+\*/",
-    # Brackets that are doubled, or hold symbols.
+    # Brackets that are doubled or hold symbols, and braces unless they hold a list.
     rf"\[\[(?=[^\[\]]{{1,200}}+\]\])|\[(?=(?<mirrored>{_SYMBOL})\s[^\[\]]{{1,500}}(?P=mirrored)\])|<[%?#@$]",
-    rf"\{{(?![{SPACED}\d\s,.…'’\-]*+\}})(?=[^}}]{{0,500}}+\}})",
+    r"\{(?![\w\s.…]*+,[\w\s,.…]*+\}|\s*+\})(?=[^}]{0,500}+\})",
     rf"""<(?=\p{{L}}[\w.:\-]*+\s[^<>={WALL}]{{0,200}}+=["'{{{STAND_IN}])""",
     # Symbols that touch a word. Prose has `50%ig`, `C#`, `#1`, `~5`, `US$` and `R&D`.
     rf"\\(?:\S|(?<={_LETTER}\\) )|\\ {STAND_IN}|(?<={_LETTER})\\|\$\d|~[%&]|[\]){{}}]=",
     rf"[{{}}]{_LETTER}(?![^{{}}]{{0,500}}+\}})|(?<={STAND_IN})(?::[a-z]|/[\w.\-]++[/.]\w|<\S)",
-    rf"(?:[$@#^~|=]|(?<!\d)%)[[:punct:]]{{0,3}}(?:{_LETTER}|(?<=[(\[{{<])(?=\s))",
+    rf"(?:[$@#^~|=]|(?<![\d%])%(?!%))[[:punct:]]{{0,3}}(?:{_LETTER}|(?<=[(\[{{<])(?=\s))",
     rf"(?<={_LETTER})(?:[@^~|={{]|(?<!\b[A-Z]{{1,3}})\$|(?<!\b[A-G])#)",
     rf"(?<![\w{STAND_IN}])(?:\*\.|[:!](?=[A-Za-z_]\w))\w|(?<=\p{{Ll}})(?::|->)[a-z_](?!nnen\b|n\b)",
     r"(?<![\w&])&(?:[a-z_]|\w++&)|\+\+\p{L}|(?<![\w\-])-+\d*+[<>]-",
+    r"(?<!\S)(?:[/§¤][a-z]|[?:]\d)|%%\w++%%|#[#,]++[#0]|\(\((?=\w++\)\))",
     # A call or an index. Those in capitals are functions of spreadsheets, which have a name in each language.
     rf"""(?<![\w\-'’])[a-z_][\w.]{{0,100}}+"""
-    rf"""(?:\((?!{OPTIONAL_ENDING})(?=[\w.{STAND_IN}]++[,)(\[=]|["'])|\[(?=["']|\w{{4}}))""",
+    rf"""(?:\((?!{OPTIONAL_ENDING})(?=[\w.{STAND_IN}]++[,)(\[=]|["'])|\[(?=["']|\w{{4}}|[0ijkn]\]))""",
     # A file's name with spaces in it, and a media type.
     r'(?<!\S)"(?=\w[\w/.\-]*+ )(?:[\w/\-]++[ .]){1,4}(?<=\.)[a-z]\w{1,3}"',
     r"(?<![\w/])(?:application/[a-z]|(?:text|image|audio|video)/(?:plain|html|css|csv|xml|png|jpeg|gif|svg|mp4|mpeg)\b)",
 )
 _SIGN = regex.compile("|".join(_SIGNS), regex.V1)
-_CLUE = regex.compile(r"[\\$@#%^~|={}<>`\[]|[&*:!+/]\S|\w\(|\.\w++\"")
+_CLUE = regex.compile(r"[\\$@#%^~|={}<>`\[§¤]|[&*:!?+/]\S|\(\(|\w\(|\.\w++\"")
 _REST_OF_WORD = regex.compile(rf"(?:\\ |{_INSIDE})*+", regex.V1)
 _START_OF_WORD = regex.compile(rf"{_INSIDE}*+", regex.V1 | regex.REVERSE)
 _OPENER = regex.compile(r"""[(\[{<]|(?<==)["']""")
@@ -58,10 +59,11 @@ _BRACKET = regex.compile(rf"[()\[\]{{}}<{WALL}]|(?<![=\-])>")
 _OPENER_OF = {")": "(", "]": "[", "}": "{", ">": "<"}
 _QUOTES = "\"'“”„‘’‚«»‹›"
 _PUNCTUATION = ".,;:!?"
+_REST_OF_COMMAND = regex.compile(rf"[a-z]++[{{{STAND_IN}]|\[\w++\]")
 _FORMULA = regex.compile(r"[=(+\-]*+\p{Lu}[\p{Lu}\d._]*+\(")
-_NAME_BETWEEN_SYMBOLS = r"(?<symbol>[$@#%^~]{1,2})[A-Za-z_]\w*+(?P=symbol)"
-_DELIMITED_NAME = regex.compile(_NAME_BETWEEN_SYMBOLS)
-_NAMES_AMONG_WORDS = regex.compile(rf"(?:{_NAME_BETWEEN_SYMBOLS}|[\p{{L}}\p{{M}}\-'’.,:;!?])++")
+_ENCLOSED_NAME = r"(?<symbol>[$@#%^~]{1,2})[A-Za-z_]\w*+(?P=symbol)|\\[A-Za-z]++\[\w++\]"
+_DELIMITED_NAME = regex.compile(_ENCLOSED_NAME)
+_NAMES_AMONG_WORDS = regex.compile(rf"(?:{_ENCLOSED_NAME}|[\p{{L}}\p{{M}}\-'’.,:;!?])++")
 
 
 def code_spans(text: str) -> list[Span]:
@@ -84,10 +86,10 @@ def code_spans(text: str) -> list[Span]:
 
 
 def _hidden(span: regex.Match) -> str:
-    r"""What stands for a protected span. `$NAME` and `\n` may be only the start of the code."""
+    r"""What stands for a protected span. `$NAME`, `%%` and `\n` may be only the start of the code."""
     text = span[0]
-    starts_command = text == "\\n" and regex.match(r"[a-z]++[{\ufdd1]", span.string, pos=span.end())
-    if starts_command or (text[0] == "$" and text[1] not in "{("):
+    starts_command = "\\" in text and _REST_OF_COMMAND.match(span.string, span.end())
+    if starts_command or text == "%%" or (text[0] == "$" and text[1] not in "{("):
         return text
     return (EDGE if text[0] == "<" or is_aside(text) else STAND_IN) * len(text)
 
@@ -154,7 +156,7 @@ def _before_punctuation(view: str, start: int, end: int, partners: Mapping[int, 
 
 
 def _parts(span: Span, text: str) -> Iterator[Span]:
-    """A name between two symbols has a clear end, so in `$START$table$END$` there is a word again."""
+    """A name between two symbols or in brackets has a clear end, so in `$START$table$END$` there is a word again."""
     if _NAMES_AMONG_WORDS.fullmatch(text, *span) and (names := list(_DELIMITED_NAME.finditer(text, *span))):
         yield from (Span(*name.span()) for name in names)
     else:

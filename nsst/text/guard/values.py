@@ -7,7 +7,7 @@ from nsst.text.protected import STAND_IN
 
 _LONGEST_VALUE = 2000  # characters; no rule for values is tried on more
 
-_LITERALS = frozenset({"true", "false", "null"})
+_LITERAL = regex.compile(r"true|false|null|[a-z]{2}[-_][A-Z]{2}")  # the last is the code of a locale
 # Each field of a date's pattern is one letter, perhaps repeated: `MMM d, yyyy`, or in PHP `F j, Y`.
 _DATE_PATTERN = regex.compile(
     r"(?=.*(?:yy|YY|MM|dd|DD|HH|hh|[hH]:mm|mm:ss|EEE|LLL|[HgGh]:i|\b[FMN] [jY]\b|\b[jd]\W++[FMm]\b|\bY\W++m\b))"
@@ -16,7 +16,7 @@ _DATE_PATTERN = regex.compile(
 _SQL = r"SELECT\s.+\sFROM\s|INSERT INTO\s|UPDATE \S+ SET\s|DELETE FROM\s|(?:CREATE|ALTER|DROP) TABLE\s"
 _PROGRAM = r"sudo|git|npm|npx|yarn|pip3?|python3?|apt|apt-get|brew|docker|kubectl|cargo|curl|wget|cd|ls|mkdir|rm|chmod"
 _COMMAND = regex.compile(
-    rf"(?:\$|>>>) [a-z]|#!/|(?:{_SQL})(?=.*[a-z*])"
+    rf"(?:\$|>>>) [a-z]|#!/|#include |import .*;$|(?:{_SQL})(?=.*[a-z*])"
     rf"|(?:{_PROGRAM}) (?:install\b|clone\b|run\b|(?:[a-z\-]++ ){{0,2}}(?:--?\w|\S*[/=]|\S+\.\w))"
 )
 _CLAUSE = regex.compile(r"(?: \p{Ll}++){7}")  # a command with so many plain words in a row is being explained
@@ -51,7 +51,7 @@ _RUN_OF_WORDS = regex.compile(
 def why_not_language(text: str, key: str | None = None) -> str:
     """Why the text is no language, as a clause about `it`; empty if it may be. `key` is its name in a file."""
     text = text.strip()
-    if text in _LITERALS or (key and is_stored_value(text, key)):
+    if _LITERAL.fullmatch(text) or (key and is_stored_value(text, key)):
         return "it reads like a value for a program"
     if len(text) > _LONGEST_VALUE:
         return ""

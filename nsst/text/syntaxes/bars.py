@@ -12,7 +12,7 @@ _RANGE = r"(?:(?:\{[\d, ]++\}|[\[\]] ?(?:-?\d++|-Inf|\*) ?, ?(?:\d++|\+?Inf|\*) 
 # A bar inside brackets, a name between bars and an address are code.
 _PASSED_OVER = (
     r"\([^()]*+\)|\[[^\[\]]*+\]|\{[^{}]*+\}|<[^<>]*+>|`[^`]*+`"
-    r"|(?<!\S)\|\w[\w.\- ]*+(?<! )\|(?!\w)|://\S++|\|\|++|\\\|"
+    r"|(?<!\w)\|\w[\w.\- ]*+(?<! )\|(?!\w)|://\S++|\|\|++|\\\|"
 )
 _BAR_OR_RANGE = regex.compile(
     rf"\A{_RANGE}(?=.*\| ?{_RANGE})|(?:{_PASSED_OVER})(*SKIP)(*FAIL)|(?<bar>\|)(?: ?{_RANGE})?"

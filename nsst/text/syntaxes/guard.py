@@ -23,7 +23,7 @@ _PLACEHOLDER = regex.compile(r"[$@%~:][^\s\-/]*+")
 # These are filled in the order in which they stand.
 _UNNAMED = regex.compile(r"(?<![A-Za-z\d])[~$@][:@]?[A-Za-z](?![A-Za-z\d])")
 _SMALL_WORD = regex.compile(r"\p{Ll}{3}")
-_DELIMITED_NAME = regex.compile(r"(\W{1,2})\w++\1")
+_DELIMITED_NAME = regex.compile(r"(\W{1,2})\w++\1|\\\w++\[\w++\]")
 
 
 class UnknownCode(Syntax):

@@ -16,27 +16,29 @@ _CHOICE = (
     rf"(?<head>\{{\{{(?i:plural|gender):{_PLAIN}*+)(?:\|(?:\d++=)?(?<form>(?:{_PLAIN}++|{_LINK}|{_NESTED})*+))++\}}\}}"
 )
 _LABELLED = r"(?<head>\[\[[^\[\]|]++\||\[(?:https?://|\$\d)[^\s\[\]]*+ )(?<label>[^\[\]|]++)\]\]?(?!\()"
-_MARKUP = regex.compile(f"{_CHOICE}|{_LABELLED}")
+_EMPHASIS = r"(?<![\w'])(?<head>'{2,3}+)(?<label>[^'\s][^']{0,500}+)(?P=head)(?![\w'])"
+_MARKUP = regex.compile(f"{_CHOICE}|{_LABELLED}|{_EMPHASIS}")
 
 
 class Wikitext(Syntax):
     name = "wikitext"
     is_read_by_program = True
-    clue = regex.compile(r"\{\{(?i:plural|gender):|\[[\[h$]")
+    clue = regex.compile(r"\{\{(?i:plural|gender):|\[[\[h$]|''")
 
     def marks(self, message: Message, context: SyntaxContext) -> Iterator[Mark]:
         for match in _MARKUP.finditer(message.text, overlapped=True):
             if match["label"]:
-                yield Mark(match.start(), match.end("head"), "open", "link")
-                yield Mark(match.end("label"), match.end(), "close", "link")
+                name = match["head"] if match[0][0] == "'" else "link"
+                yield Mark(match.start(), match.end("head"), "open", name)
+                yield Mark(match.end("label"), match.end(), "close", name)
             else:
                 yield Mark.of(match, "word")._replace(template=tuple(_template(match, message)))
 
     def keeps(self, message: Message, translation: str, context: SyntaxContext) -> bool:
-        """The number of forms may differ."""
+        """The number of forms may differ, and so may emphasis."""
 
         def heads(text: str) -> set[str]:
-            return {match["head"] for match in _MARKUP.finditer(text, overlapped=True)}
+            return {match["head"] for match in _MARKUP.finditer(text, overlapped=True) if match[0][0] != "'"}
 
         return heads(message.text) == heads(translation)
 
