@@ -254,7 +254,7 @@ def test_only_reviewed_strings_of_a_catalog_are_approved(tmp_path):
         ("a file", "", "n", None),
         ("files", "Dateien", "n", None),
     ]
-    assert [entry.omission for entry in document.entries("de", "en")] == [None, "not reviewed", None]
+    assert [entry.omission for entry in document.entries("de", "en")] == [None, "not reviewed", None, None]
 
 
 @settings(max_examples=60)

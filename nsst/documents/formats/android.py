@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import regex
 
 from nsst.documents.document import KEPT_BY_COMMENT, MARKED_AS_KEPT, Document, Editor, with_texts_joined
-from nsst.documents.formats.plural_forms import target_forms
+from nsst.documents.formats.plural_forms import flags_of_form, target_forms
 from nsst.documents.languages import is_same_language
 from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.source import Source
@@ -52,6 +52,7 @@ class Resources(Document):
         comments = dict(_comments(self._root))
         kept = _kept_in_regions(self._root)
         singulars = dict(self._singulars(editor.target))
+        further = {other: dict.fromkeys(names, "") for other, names in self._lacking_forms(editor.target)}
         for key, element, is_translatable in self._strings():
             pieces = _pieces(singulars.get(element, element))
             text = bare(pieces)
@@ -60,9 +61,14 @@ class Resources(Document):
             place = f"{self.source.name}, string {key}"
             if not is_translatable or element in kept:
                 editor.skip(pieces, KEPT_BY_COMMENT if is_translatable else MARKED_AS_KEPT, key, place)
-            elif content := self._translated(key, element, pieces, editor, comments.get(element, "")):
+                continue
+            comment = comments.get(element, "")
+            if content := self._translated(key, element, pieces, editor, comment):
                 contents[element] = content
-        return self._decoded.encoded(self._written(self._file, contents, editor), "xmlcharrefreplace")
+            for name in further.get(element, ()):
+                form_key = key.removesuffix("[other]") + f"[{name}]"
+                further[element][name] = self._translated(form_key, element, pieces, editor, comment) or content or ""
+        return self._decoded.encoded(self._written(self._file, contents, further, editor), "xmlcharrefreplace")
 
     def messages(self) -> dict[str, Sequence[Piece] | str]:
         strings = ((key, element) for key, element, is_translatable in self._strings() if is_translatable)
@@ -79,6 +85,13 @@ class Resources(Document):
             if "one" in items and forms["one"] != items["one"].raw_content.strip():
                 yield items["one"], parse_xml_content(forms["one"])
 
+    def _lacking_forms(self, language: str) -> Iterator[tuple[Element, list[str]]]:
+        """The form `other` of each plural, with the target's further forms. They are translated from it."""
+        for plurals in self._root.elements("plurals"):
+            items = {item.attributes.get("quantity", ""): item for item in plurals.elements("item")}
+            if "other" in items:
+                yield items["other"], [name for name in everyday_categories(language) if name not in items]
+
     def _strings(self) -> Iterator[tuple[str, Element, bool]]:
         """Each with its key, and whether it may be translated."""
         for resource in self._root.elements():
@@ -94,6 +107,7 @@ class Resources(Document):
         """The element's new content, or None if it stays."""
         is_formatted = element.attributes.get("formatted") != "false" and _ARGUMENT.search(bare(pieces))
         flags = [NO_ACCELERATORS, "java-printf-format"] if is_formatted else [NO_ACCELERATORS]
+        flags += flags_of_form(key.rpartition("[")[2].removesuffix("]")) if key.endswith("]") else ()
         counts = editor.counts.copy()
         edit = editor.unit(pieces, flags, key, f"{self.source.name}, string {key}", comment)
         translation = edit.pieces if edit else pieces
@@ -105,23 +119,23 @@ class Resources(Document):
         content = _content(translation, is_cdata)
         return None if content == _content(pieces, is_cdata) else content
 
-    def _written(self, element: Element, contents: dict[Element, str], editor: Editor) -> str:
+    def _written(
+        self, element: Element, contents: dict[Element, str], further: dict[Element, dict[str, str]], editor: Editor
+    ) -> str:
         if element in contents:
             return element.opening + contents[element] + element.closing
         parts = [element.opening]
         locale = element.attributes.get("tools:locale") if element is self._root and contents else None
         if locale and is_same_language(locale, editor.source):
             parts = [with_attribute(element.opening, "tools:locale", editor.target)]
-        items = element.elements("item") if element.name == "plurals" else []
-        other = next((item for item in items if item.attributes.get("quantity") == "other"), None)
         for child in element.children:
             if element is self._root and contents and isinstance(child, Element) and not _is_translatable(child):
                 while parts[-1].isspace():
                     parts.pop()
                 continue
-            if other and child is other and other in contents:
-                parts += _further_forms(element, other, contents[other], parts[-1], editor.target)
-            parts.append(self._written(child, contents, editor) if isinstance(child, Element) else child.raw)
+            if isinstance(child, Element) and child in further and child in contents:
+                parts += _further_forms(child, further[child], parts[-1])
+            parts.append(self._written(child, contents, further, editor) if isinstance(child, Element) else child.raw)
         return "".join([*parts, element.closing])
 
 
@@ -166,13 +180,11 @@ def _is_styled(pieces: Sequence[Piece]) -> bool:
     return any(isinstance(piece, Code) and _STYLE_TAG.match(piece.source) for piece in pieces)
 
 
-def _further_forms(plurals: Element, other: Element, content: str, before: str, language: str) -> Iterator[str]:
-    """The forms that the target language has beyond the source's copy `other`, for a reviewer to inflect."""
-    present = {item.attributes.get("quantity") for item in plurals.elements("item")}
+def _further_forms(other: Element, contents: dict[str, str], before: str) -> Iterator[str]:
+    """The items of the forms that the target language has beyond the source's. `before` precedes the item `other`."""
     spacing = before if before.isspace() else ""
-    for category in everyday_categories(language):
-        if category not in present:
-            yield with_attribute(other.opening, "quantity", category) + content + other.closing + spacing
+    for category, content in contents.items():
+        yield with_attribute(other.opening, "quantity", category) + content + other.closing + spacing
 
 
 def _unnumbered_arguments(pieces: Sequence[Piece]) -> list[tuple[str, str]]:

@@ -53,9 +53,10 @@ class JsonMessages(Document):
         splices = []
         for message in self._messages:
             translation = self._translated(message, editor)
+            quoted = self._quoted(translation or message.value)
+            further_forms = list(self._further_forms(message, quoted, editor))
             if translation and translation != message.value:
-                quoted = self._quoted(translation)
-                splices += [*self._further_forms(message, quoted, editor), Splice(message.start, message.end, quoted)]
+                splices += [*further_forms, Splice(message.start, message.end, quoted)]
         if splices:
             splices += self._language_splices(editor)
         return self._decoded.encoded(spliced(self._decoded.text, splices))
@@ -102,7 +103,7 @@ class JsonMessages(Document):
         return None if stem == str(key) else self._values.get((*parent, stem + other_ending))
 
     def _further_forms(self, message: JsonString, quoted: str, editor: Editor) -> Iterator[Splice]:
-        """i18next shows another language for a number whose form is missing. The new forms copy `_other`."""
+        """i18next shows another language for a number whose form is missing. The new forms are made from `_other`."""
         if self._sibling_form(message, "_other", "_one") is None:
             return
         *parent, key = message.path
@@ -110,7 +111,9 @@ class JsonMessages(Document):
         spacing = white_space_before(self._decoded.text, message.key_start)
         for new_key in (f"{stem}_{category}" for category in categories(editor.target, stem.endswith("_ordinal"))):
             if (*parent, new_key) not in self._values:
-                yield Splice(message.key_start, message.key_start, f"{self._quoted(new_key)}: {quoted},{spacing}")
+                form = self._translated(message._replace(path=(*parent, new_key)), editor)
+                text = f"{self._quoted(new_key)}: {self._quoted(form) if form else quoted},{spacing}"
+                yield Splice(message.key_start, message.key_start, text)
 
     def _language_splices(self, editor: Editor) -> Iterator[Splice]:
         for string in self._strings:

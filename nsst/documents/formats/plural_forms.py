@@ -7,6 +7,7 @@ from os.path import commonprefix
 import regex
 
 from nsst.documents.formats.po_plurals import numbers_by_form, plural_rule
+from nsst.text.syntaxes.faults import OPTIONAL_COUNT
 from nsst.text.syntaxes.plurals import CATEGORIES, category_of, everyday_categories
 
 _NUMBER = regex.compile(
@@ -73,3 +74,8 @@ def _with_number(singular: str, plural: str) -> str:
     words[position] = number[0]
     counted = " ".join(words)
     return counted if has_same_noun and _NUMBER.findall(counted) == _NUMBER.findall(plural) else plural
+
+
+def flags_of_form(category: str) -> tuple[str, ...]:
+    """A form that may serve a single number need not show it."""
+    return (OPTIONAL_COUNT,) if category in ("zero", "one", "two") else ()

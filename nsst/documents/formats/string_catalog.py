@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from nsst.documents.document import MARKED_AS_KEPT, Document, Edit, Editor
@@ -12,12 +12,13 @@ from nsst.documents.formats.bilingual import require_direction
 from nsst.documents.formats.json_syntax import json_strings
 from nsst.documents.formats.keyed import with_surrogates_joined
 from nsst.documents.formats.multilingual import require_both, sides_of
-from nsst.documents.formats.plural_forms import target_forms
+from nsst.documents.formats.plural_forms import flags_of_form, target_forms
 from nsst.documents.languages import language_tag, model_language
 from nsst.documents.source import Source
 from nsst.documents.splicing import Splice, encoded_or_utf8, spliced, white_space_before
 from nsst.errors import LineError, NsstError
 from nsst.text.scripts import ANY_LETTER
+from nsst.translation.plural_contexts import context_of_form
 
 _DECODER = json.JSONDecoder()
 _PUNCTUATION = re.compile(r"[\s:,]*")
@@ -43,6 +44,11 @@ class _Unit(NamedTuple):
     path: tuple[str, ...]
     text: str
     state: str
+
+    @property
+    def category(self) -> str:
+        """That of a plural form, and else empty."""
+        return self.path[-2] if self.path[-3:-2] == ("plural",) else ""
 
 
 class StringCatalog(Document):
@@ -83,9 +89,13 @@ class StringCatalog(Document):
                 continue
             localization = _with_target_forms(original, editor.target)
             edits = self._edits(key, localization, editor)
-            is_changed |= any(edit.pieces != [text] for text, edit in edits.items())
+            is_changed |= any(edit.pieces != [unit.text] for unit, edit in edits.items())
             if edits:
-                splices.append(self._addition(string, code, _drafted(localization, edits.get)))
+                splices.append(
+                    self._addition(
+                        string, code, _drafted(localization, {unit.path: edit for unit, edit in edits.items()})
+                    )
+                )
         if not is_changed:
             return self.source.data
         return encoded_or_utf8(self._decoded, spliced(self._decoded.text, splices), self.source.name)
@@ -99,12 +109,12 @@ class StringCatalog(Document):
             if string.value.get("shouldTranslate") is False:
                 continue
             originals, translations = (self._nearest_units(key, side.codes) for side in sides)
-            for path, original in originals.items():
+            for path, original in _with_forms_of(translations, originals, target).items():
                 translation = translations.get(path, _Unit(path, "", "translated"))
                 omissions = [_OMISSIONS.get(unit.state, "not reviewed") for unit in (translation, original)]
                 omission = omissions[0] or omissions[1]
-                context = with_surrogates_joined(key)
-                yield Entry(original.text, translation.text, context, omission, place=self._place_of(key))
+                entry = Entry(original.text, translation.text, _context_of(key, original), omission)
+                yield entry._replace(place=self._place_of(key), flags=flags_of_form(original.category))
 
     def outline(self) -> list[object]:
         return list(self._strings)
@@ -143,18 +153,20 @@ class StringCatalog(Document):
                 return "it has a translation already"
         return "it is stale" if string.get("extractionState") == "stale" else ""
 
-    def _edits(self, key: str, localization: _Localization, editor: Editor) -> dict[str, Edit]:
+    def _edits(self, key: str, localization: _Localization, editor: Editor) -> dict[_Unit, Edit]:
         """The translation of each of a string's texts. Empty if one fails, since half a plural is of no use."""
-        texts = dict.fromkeys(unit.text for unit in _units(localization) if ANY_LETTER.search(unit.text))
+        units = [unit for unit in _units(localization) if ANY_LETTER.search(unit.text)]
         counts = editor.counts.copy()
-        context = with_surrogates_joined(key)
         place = self._place_of(key)
         comment = str(self._strings[key].value.get("comment", ""))
-        edits = {text: editor.message_edit(text, apple_flags(text), context, place, comment) for text in texts}
+        edits = {}
+        for unit in units:
+            flags = [*apple_flags(unit.text), *flags_of_form(unit.category)]
+            edits[unit] = editor.message_edit(unit.text, flags, _context_of(key, unit), place, comment)
         if not all(edits.values()):
             editor.withdraw_parts(counts)
             return {}
-        return {text: edit for text, edit in edits.items() if edit}
+        return {unit: edit for unit, edit in edits.items() if edit}
 
     def _place_of(self, key: str) -> str:
         return f"{self.source.name}, key {with_surrogates_joined(key)}"
@@ -237,6 +249,25 @@ def _units(node: Any, path: tuple[str, ...] = ()) -> Iterator[_Unit]:
             yield from _units(child, (*path, name))
 
 
+def _context_of(key: str, unit: _Unit) -> str:
+    """The forms that are translated from the same text as `other` each have their own."""
+    context = with_surrogates_joined(key)
+    return context if unit.category in ("", "one", "other") else context_of_form(context, unit.category)
+
+
+def _with_forms_of(
+    translations: dict[tuple[str, ...], _Unit], originals: dict[tuple[str, ...], _Unit], language: str
+) -> dict[tuple[str, ...], _Unit]:
+    """The originals, with the text that each plural form of the translation is made from."""
+    result = dict(originals)
+    for path, translation in translations.items():
+        forms = {unit.category: unit for unit in originals.values() if unit.category and unit.path[:-2] == path[:-2]}
+        if translation.category and "other" in forms:
+            texts = target_forms({name: unit.text for name, unit in forms.items()}, language)
+            result[path] = forms["other"]._replace(path=path, text=texts.get(translation.category, texts["other"]))
+    return result
+
+
 def _with_target_forms(node: Any, language: str) -> Any:
     """A localization with the plural forms of the target language, still in the words of the source."""
     if not isinstance(node, dict):
@@ -250,16 +281,16 @@ def _with_target_forms(node: Any, language: str) -> Any:
     return result
 
 
-def _drafted(node: Any, edit_of: Callable[[str], Edit | None]) -> Any:
+def _drafted(node: Any, edit_by_path: dict[tuple[str, ...], Edit], path: tuple[str, ...] = ()) -> Any:
     """A localization with each text replaced by its translation. One that a reviewer has confirmed is no draft."""
     if not isinstance(node, dict):
         return node
     result = {}
     for name, child in node.items():
         if name not in ("stringUnit", "stringSet") or not (texts := _texts(child)):
-            result[name] = _drafted(child, edit_of)
+            result[name] = _drafted(child, edit_by_path, (*path, name))
             continue
-        edits = [edit_of(text) or Edit([text]) for text in texts]
+        edits = [edit_by_path.get((*path, str(position)), Edit([text])) for position, text in enumerate(texts)]
         state = "translated" if all(edit.is_confirmed for edit in edits) else "needs_review"
         values = [str(edit.pieces[0]) for edit in edits]
         result[name] = {"state": state, "values": values} if "values" in child else {"state": state, "value": values[0]}

@@ -94,10 +94,12 @@ class YamlMessages(KeyedFile):
             source = sources[path[-1]] if forms and path[-1] == "one" else message.text
             source = source if self._own_locale else target_choices(source, editor.target)
             translation = self.translated(message._replace(text=source), editor)
+            further = [name for name in sources if name not in forms] if forms and path[-1] == "other" else []
+            stem = message.key.removesuffix("other")
+            texts = {name: self.translated(message._replace(key=stem + name), editor) for name in further}
             if translation == source:
                 continue
-            if forms and path[-1] == "other":
-                yield from (self._new_form(name, translation, message) for name in sources if name not in forms)
+            yield from (self._new_form(name, text, message) for name, text in texts.items())
             yield Splice(message.start, message.end, self.spelled(translation, message))
 
     def _plurals(self) -> dict[tuple[str, ...], dict[str, str]]:
