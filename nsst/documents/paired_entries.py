@@ -8,13 +8,12 @@ from typing import NamedTuple
 
 from nsst.documents.document import Messages, Passage
 from nsst.documents.entries import Entry
+from nsst.documents.formats.plural_forms import flags_of_form, target_forms
 from nsst.documents.importing import AlignedDocuments
 from nsst.text.markup import Code, Piece, visible
-from nsst.text.syntaxes.faults import OPTIONAL_COUNT
 
 # The end of a key that names a plural form, as in `files_few`, `files.few` or `files[few]`.
 _FORM = re.compile(r"(?<=[_.\[])(?:zero|one|two|few|many)(?=\]?$)")
-_MAY_SPELL_COUNT_OUT = ("zero", "one", "two")
 _SHORT_TEXT = 20  # characters, below which lengths tell little
 _MOST_UNEVEN = 1.6
 _LINK = re.compile(r"(?:^|[:<])(?:a|link|hyperlink|ulink|xref|ref)\b")
@@ -36,13 +35,16 @@ class PairedText(NamedTuple):
     unaligned: int  # groups of too many sentences, outside those paragraphs
 
 
-def keyed_entries(sources: Messages, targets: Messages) -> Iterator[Entry]:
-    """A plural form that only the translation has is one of the source's form `other`."""
+def keyed_entries(sources: Messages, targets: Messages, language: str) -> Iterator[Entry]:
+    """Each plural form of the translation is paired with the text that a draft in its `language` is made from."""
     for key in {**sources, **targets}:
         form = _FORM.search(key)
         plural = sources.get(_FORM.sub("other", key)) if form else None
-        flags = (OPTIONAL_COUNT,) if form and plural and form[0] in _MAY_SPELL_COUNT_OUT else ()
-        if source := sources.get(key) or plural:
+        source = sources.get(key) or plural
+        if form and form[0] == "one" and isinstance(source, str) and isinstance(plural, str):
+            source = target_forms({"one": source, "other": plural}, language)["one"]
+        if source:
+            flags = flags_of_form(form[0]) if form and plural else ()
             yield _paired(source, targets.get(key, ""), key)._replace(flags=flags)
 
 
@@ -54,11 +56,15 @@ def paired_text(pair: AlignedDocuments, max_group: int) -> PairedText:
     groups = []
     blocks = _blocks(pair)
     for block in _one_by_one(pair, blocks) if _match_one_by_one(pair) else _joined_where_even(blocks):
-        if len(block.sources) != len(block.targets):
+        if len(block.sources) == 1 and len(block.targets) == 2:
+            first, second = (_pieces(target.content) for target in block.targets)
+            paragraphs.append(_paired(block.sources[0].content, [*first, " ", *second], block.sources[0].context))
+        elif len(block.sources) == len(block.targets):
+            passages = zip(block.sources, block.targets, strict=True)
+            paragraphs += (_paired(source.content, target.content, source.context) for source, target in passages)
+        else:
             groups += block.groups
             continue
-        passages = zip(block.sources, block.targets, strict=True)
-        paragraphs += (_paired(source.content, target.content, source.context) for source, target in passages)
         if len(block.sources) == 1 < len(block.groups):
             groups += (group for group in block.groups if len(group[0]) == 1 and 0 < len(group[1]) < max_group)
     aligned = [group for group in groups if sum(map(len, group)) <= max_group]
@@ -115,6 +121,10 @@ def _joined_where_even(blocks: Iterator[_Block]) -> Iterator[_Block]:
 def _paragraphs_by_start(paragraphs: Sequence[Sequence[str]]) -> dict[int, int]:
     """The number of each paragraph, and of the end, by that of its first sentence."""
     return {start: number for number, start in enumerate(accumulate(map(len, paragraphs), initial=0))}
+
+
+def _pieces(content: Sequence[Piece] | str) -> Sequence[Piece]:
+    return [content] if isinstance(content, str) else content
 
 
 def _joined(sentences: Sequence[str], numbers: range) -> str:

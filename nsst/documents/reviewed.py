@@ -74,7 +74,7 @@ class ReviewedText:
         files = []
         for pair in pairs:
             if pair.messages:
-                self.add(keyed_entries(*pair.messages), settings.target)
+                self.add(keyed_entries(*pair.messages, settings.target), settings.target)
                 continue
             text = paired_text(pair, settings.documents.max_group)
             self.left_out += Counter({"not aligned": text.unaligned})

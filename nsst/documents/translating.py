@@ -12,7 +12,7 @@ from nsst.review.confidence.review import review_of
 from nsst.text.markup import Code, Segment, bare, segments_of, with_segments_replaced
 from nsst.text.syntaxes.guard import keeps_what_user_keeps
 from nsst.text.syntaxes.message import MAX_CODES, RUNNING_TEXT, Message, SyntaxContext
-from nsst.text.syntaxes.parsing import is_prose, keeps_declared_syntax
+from nsst.text.syntaxes.parsing import is_prose
 from nsst.text.syntaxes.translating import NO_TRANSLATION
 from nsst.translation.line_translator import LineTranslator
 from nsst.translation.results import Translation
@@ -85,7 +85,7 @@ def _taught(
     context = line_translator.syntax_context
     if not keeps_what_user_keeps(Message(text, flags), recalled.text, context):
         return None
-    if not keeps_declared_syntax(Message(text, flags), recalled.text, context):
+    if not recalled.suits(Message(text, flags), context):
         return None
     pieces, translation = line_translator.segment(segments[0])
     if not translation.is_remembered:  # a glossary term has overruled the lesson

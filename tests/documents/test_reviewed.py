@@ -245,3 +245,12 @@ def test_links_that_cannot_be_told_apart_are_not_learned(tmp_path):
     english = write(tmp_path / "a.en.html", "<p>See <a href=1>this</a> or <a href=2>that</a>.")
     german = write(tmp_path / "a.de.html", "<p>Siehe <a href=2>das</a> oder <a href=1>dies</a>.")
     assert read(english, german).pairs == [ReviewedPair("See this or that.", "Siehe das oder dies.")]
+
+
+def test_a_paragraph_that_became_two_is_learned_whole(tmp_path):
+    english = write(tmp_path / "a.en.md", "Open file 17, and then print table 23.", "", "Close window 42.")
+    german = write(
+        tmp_path / "a.de.md", "Datei 17 öffnen.", "", "Dann Tabelle 23 drucken.", "", "Fenster 42 schließen."
+    )
+    whole = ReviewedPair("Open file 17, and then print table 23.", "Datei 17 öffnen. Dann Tabelle 23 drucken.")
+    assert read(english, german).pairs == [whole, ReviewedPair("Close window 42.", "Fenster 42 schließen.")]

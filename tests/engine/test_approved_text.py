@@ -5,14 +5,20 @@ import json
 import random
 import re
 import zipfile
+from functools import partial
 
 import openpyxl
 import pytest
+from support import settings
 
 import nsst
+from nsst.base.compute.workers import Workers
 from nsst.documents.document import Edit, Editor
 from nsst.documents.formats import FORMATS, open_document
+from nsst.documents.reviewed import read_reviewed
 from nsst.documents.source import ReadOptions
+from nsst.review.lessons.exact import ExactLessons, KnownLesson
+from nsst.review.lessons.journal import Lesson
 
 WORDS = "der Lehrer liest das Buch heute sie kauft ein Haus Kwirl sieht den alten Hund Kind findet Zorp Garten".split()
 THREE_FORMS = "nplurals=3; plural=(n==1 ? 0 : n%10>=2 && n%10<=4 ? 1 : 2);"
@@ -113,7 +119,7 @@ SOURCES = {
 }
 
 
-def approved_by_a_person(passage):
+def approved_by_a_person(passage, may_split):
     """Other words, joined or split sentences and odd spaces. Each context, and so each plural form, gets its own."""
     chance = random.Random(repr(passage.content) + repr(passage.context))
 
@@ -123,7 +129,7 @@ def approved_by_a_person(passage):
     def text(piece):
         piece = re.sub(r"(?<![%{(<\w/])[A-Za-z]{3,}", word, piece)
         piece = re.sub(r"\. ", lambda _: chance.choice([". ", " and ", "; "]), piece)
-        return re.sub(r"(?<=\w) (?=[a-z])", lambda _: chance.choice([" "] * 8 + ["\xa0", ". Y"]), piece)
+        return re.sub(r"(?<=\w) (?=[a-z])", lambda _: chance.choice([" "] * 8 + ["\xa0"] + [". Y"] * may_split), piece)
 
     pieces = [passage.content] if isinstance(passage.content, str) else passage.content
     return Edit([text(piece) if isinstance(piece, str) else piece for piece in pieces], is_confirmed=True)
@@ -144,7 +150,9 @@ def test_what_was_approved_comes_back(command, tmp_path, name, seed):
     source, approved, again = (tmp_path / f"{stem}{ending}" for stem in ("a.de", "a.en", "again"))
     content = SOURCES[name](random.Random(seed))
     source.write_bytes(content.encode() if isinstance(content, str) else content)
-    approved.write_bytes(open_document(source, ReadOptions("de")).rewritten(Editor("de", "en", approved_by_a_person)))
+    # In subtitles, a new sentence may begin a new passage.
+    person = partial(approved_by_a_person, may_split=name not in ("srt", "vtt"))
+    approved.write_bytes(open_document(source, ReadOptions("de")).rewritten(Editor("de", "en", person)))
     command("learn", *([] if kind.is_bilingual else [source]), approved)
     terms = {"Buch": "Buch"} if seed else None
     nsst.load(tmp_path / "m.nsst", jobs=1).translate_document(source, again, glossary=terms, inflect=bool(terms))
@@ -177,3 +185,43 @@ def test_a_word_that_is_the_same_in_both_languages_is_learned_from_a_finished_fi
     (tmp_path / "en.json").write_text(json.dumps({"a": "Lehrer", "b": "He reads the book.", "c": last}))
     command("learn", "de.json", "en.json", *options)
     assert (nsst.load(tmp_path / "m.nsst").translate(["Lehrer"]) == ["Lehrer"]) == is_learned
+
+
+def android(**forms):
+    items = "".join(f'<item quantity="{name}">{text}</item>' for name, text in forms.items())
+    return f'<resources><plurals name="n">{items}</plurals></resources>'
+
+
+def string_catalog(**languages):
+    def plural(forms):
+        units = {name: {"stringUnit": {"state": "translated", "value": text}} for name, text in forms.items()}
+        return {"variations": {"plural": units}}
+
+    localizations = {language: plural(forms) for language, forms in languages.items()}
+    return json.dumps({"sourceLanguage": "en", "strings": {"n": {"localizations": localizations}}}, ensure_ascii=False)
+
+
+ENGLISH = {"one": "One file", "other": "%d files"}
+RUSSIAN = {"one": "%d файл", "few": "%d файла", "many": "%d файлов", "other": "%d файлика"}
+PLURALS = {
+    ".json": lambda **forms: json.dumps({f"n_{name}": text for name, text in forms.items()}, ensure_ascii=False),
+    ".xml": android,
+    ".yml": lambda **forms: "n:\n" + "".join(f'  {name}: "{text}"\n' for name, text in forms.items()),
+    ".xcstrings": lambda **forms: string_catalog(**({"en": ENGLISH} | ({} if forms == ENGLISH else {"ru": forms}))),
+}
+
+
+@pytest.mark.parametrize("ending", PLURALS)
+def test_plural_forms_that_the_source_lacks_come_back(tmp_path, ending):
+    source, approved = (tmp_path / f"a.{language}{ending}" for language in ("en", "ru"))
+    source.write_text(PLURALS[ending](**ENGLISH), encoding="utf-8")
+    approved.write_text(PLURALS[ending](**RUSSIAN), encoding="utf-8")
+    files = [approved] if ending == ".xcstrings" else [source, approved]
+    pairs = read_reviewed(files, settings(source="en", target="ru"), Workers(1)).pairs
+    lessons = ExactLessons().with_more(KnownLesson(Lesson(*pair)) for pair in pairs)
+
+    def recalled(passage):
+        return Edit([lessons.find(passage.content, (), passage.context).text])
+
+    written = open_document(source, ReadOptions("en")).rewritten(Editor("en", "ru", recalled)).decode()
+    assert dict(re.findall(r"(one|few|many|other)(?![a-z])[^%]*(%d \w+)", written.rpartition('"ru"')[2])) == RUSSIAN

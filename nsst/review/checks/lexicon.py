@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import regex
 from scipy.sparse import csr_array
 
 from nsst.base.compute.kernel import Array
@@ -18,6 +19,7 @@ from nsst.text.scripts import is_unspaced
 from nsst.text.units import JOINER
 
 _STEM_LENGTH = 5
+_IDEOGRAPH_OR_RUN = regex.compile(r"\p{Han}|\P{Han}+")
 _LETTERS_IN_A_CHARACTER = 2.5  # of a script without spaces
 # How often a well-known word has one of its known translations in a right pair.
 _MOST_TRUST = 0.8
@@ -53,7 +55,7 @@ class _Stems(NamedTuple):
 
 
 class StemLexicon:
-    """How often each source stem wrote each target stem. In text without spaces, a stem is a character."""
+    """How often each source stem wrote each target stem. Each Chinese character is a stem of its own."""
 
     def __init__(self, known: WordPairs) -> None:
         is_second_half = np.array([word.endswith(AFTER_GAP) for word in known.source_words], bool)
@@ -133,7 +135,7 @@ def _distinct_stems(units: Sequence[str]) -> list[str]:
 def _stems_of(unit: str) -> tuple[str, ...]:
     word = folded(_letters(unit))
     if is_unspaced(word):
-        return tuple(dict.fromkeys(_letters(unit)))
+        return tuple(dict.fromkeys(_IDEOGRAPH_OR_RUN.findall(_letters(unit))))
     stem = "".join(filter(str.isalnum, word)) if word[:1].isdigit() else word[:_STEM_LENGTH]
     return (stem,) if any(map(str.isalnum, word)) else ()
 

@@ -4,7 +4,7 @@ A draft must keep its source's syntax to the letter. A person may do more, such 
 number the unnumbered ones, so this asks only what a program needs.
 """
 
-from collections import Counter
+from collections import ChainMap, Counter
 from collections.abc import Iterable, Iterator
 from itertools import count
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from typing import NamedTuple
 import regex
 
 from nsst.text.syntaxes.accelerators import Accelerators
+from nsst.text.syntaxes.bars import Bars
 from nsst.text.syntaxes.braces import Braces
 from nsst.text.syntaxes.guard import UnknownCode
 from nsst.text.syntaxes.icu import Icu
@@ -74,6 +75,7 @@ def _placeholder_faults(parsed: ParsedMessage, translation: str, context: Syntax
         # Prose has prices, which a translation may write in its own way.
         if lost := [name for name in code.placeholders if name not in translation and not _PRICE.match(name)]:
             yield f"it lacks {listed(lost)}"
+    has_bars = any(isinstance(syntax, Bars) for syntax in syntaxes)
     for syntax in SYNTAXES:
         # These two can be told from prose even where only the translation has them.
         is_checked = syntax in syntaxes or (
@@ -83,7 +85,10 @@ def _placeholder_faults(parsed: ParsedMessage, translation: str, context: Syntax
             continue
         pattern = syntax.pattern(message)
         if not syntax.keeps(message, translation, context):
-            yield from _differences(_arguments(pattern, message.text), _arguments(pattern, translation), may_omit_count)
+            # A program shows only one of the forms that stand between bars.
+            sides = [text.split("|") if has_bars else [text] for text in (message.text, translation)]
+            expected, found = (dict(ChainMap(*(_arguments(pattern, form) for form in forms))) for forms in sides)
+            yield from _differences(expected, found, may_omit_count)
     for syntax in syntaxes:
         is_other = syntax.is_read_by_program and not isinstance(syntax, Placeholders | Accelerators)
         if is_other and not syntax.keeps(message, translation, context):

@@ -51,6 +51,7 @@ def test_what_breaks_a_program_is_an_error(source, translation, flags, kind, rea
         ("1,000.5 in 2 days", "1.000,5 in zwei Tagen", ""),
         ("30 days", "٣٠ يوما", ""),
         ("Link", "Link", ""),
+        ("%d file | %d files", "%d plik | %d pliki | %d plików", ""),
     ],
 )
 def test_what_a_translator_may_do_is_no_finding(source, translation, flags):
