@@ -21,7 +21,7 @@ _CODE = "code"
 _KEPT = "kept"
 _PLACEHOLDER = regex.compile(r"[$@%~:][^\s\-/]*+")
 # These are filled in the order in which they stand.
-_UNNAMED = regex.compile(r"(?<![A-Za-z\d])[~$@^][:@]?[A-Za-z](?![A-Za-z\d])")
+_UNNAMED = regex.compile(r"(?<![A-Za-z\d])[~$@][:@]?[A-Za-z](?![A-Za-z\d])")
 _SMALL_WORD = regex.compile(r"\p{Ll}{3}")
 _DELIMITED_NAME = regex.compile(r"(\W{1,2})\w++\1")
 
@@ -38,7 +38,8 @@ class UnknownCode(Syntax):
 
     def keeps(self, message: Message, translation: str, context: SyntaxContext) -> bool:
         """Only what looks like a placeholder must stay: a person may know better of the rest."""
-        is_in_order = _UNNAMED.findall(message.text) == _UNNAMED.findall(translation)
+        unnamed = list(filter(_UNNAMED.fullmatch, self.placeholders))
+        is_in_order = len(set(unnamed)) < 2 or _UNNAMED.findall(message.text) == _UNNAMED.findall(translation)
         return is_in_order and all(placeholder in translation for placeholder in self.placeholders)
 
 
@@ -51,7 +52,7 @@ def guard_marks(message: Message, marks: Sequence[Mark], context: SyntaxContext)
     view = _view(text, marks)
     for span in context.overrides.language_spans(text):
         view = view[: span.start] + EDGE * (span.end - span.start) + view[span.end :]
-    spans = code_spans(view)
+    spans = [span for span in code_spans(view) if not context.is_term(span.of(text))]
     if spans and _is_declared_language(message, context) and not _has_words_outside(spans, view):
         return kept
     return [*kept, *_paired(spans, text)]
