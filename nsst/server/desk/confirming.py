@@ -69,7 +69,7 @@ def _lessons(engine: Engine, segment: TaggedPassage, text: str) -> list[Lesson]:
         return [piece._replace(name=names[piece.source]) if isinstance(piece, Code) else piece for piece in pieces]
 
     entry = Entry(renamed(segment.pieces), renamed(segment.read(text)), segment.passage.context, is_correction=True)
-    return lessons_of(engine, [entry])[0]
+    return lessons_of(engine, [entry._replace(flags=tuple(segment.passage.flags or ()))])[0]
 
 
 def _newest_ids(engine: Engine, lessons: Sequence[Lesson]) -> list[str]:
