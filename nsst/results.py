@@ -1,7 +1,7 @@
 """What `Model.analyse` and `Model.review` return. These types are public."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Alternative(NamedTuple):
@@ -59,8 +59,8 @@ class Finding(NamedTuple):
     reason: str  # a clause about the translation, such as "it lacks %d"
 
 
-class Review(NamedTuple):
-    """A translation, and what its reviewer should know about it."""
+class _ReviewFields(NamedTuple):
+    """Programs unpack a review into these, so their number stays."""
 
     text: str
     confidence: float  # the share of it that she can be expected to keep
@@ -68,6 +68,38 @@ class Review(NamedTuple):
     matches: list[Match]  # the best first
     origin: str  # "model", "lesson", "memory", or "skipped" if there is no translation
     copied: list[tuple[int, int]]  # (start, end) of the words that the model does not know, and has only copied
+
+
+class Review(_ReviewFields):
+    """A translation, and what its reviewer should know about it. What follows `copied` is reached by name only."""
+
     lost: Sequence[tuple[int, int]] = ()  # (start, end) in the source of the content words that `text` does not render
     findings: Sequence[Finding] = ()  # of the checks, the errors first
     lessons: Sequence[str] = ()  # the ids of those that gave or shaped the text
+
+    def __new__(
+        cls,
+        text: str,
+        confidence: float,
+        words: list[WordConfidence],
+        matches: list[Match],
+        origin: str,
+        copied: list[tuple[int, int]],
+        lost: Sequence[tuple[int, int]] = (),
+        findings: Sequence[Finding] = (),
+        lessons: Sequence[str] = (),
+    ) -> "Review":
+        review = super().__new__(cls, text, confidence, words, matches, origin, copied)
+        review.lost = lost
+        review.findings = findings
+        review.lessons = lessons
+        return review
+
+    def _asdict(self) -> dict[str, Any]:
+        return super()._asdict() | vars(self)
+
+    def _replace(self, **changes: Any) -> "Review":
+        return Review(**self._asdict() | changes)
+
+    def __repr__(self) -> str:
+        return f"Review({', '.join(f'{name}={value!r}' for name, value in self._asdict().items())})"

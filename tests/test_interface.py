@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import pickle
 
 import interface
 import pytest
@@ -32,10 +33,15 @@ def test_public_names_and_signatures(name):
     assert all(parameter.default is not parameter.empty for parameter in new if parameter not in old)
 
 
-@pytest.mark.parametrize("name", ["Analysis", "Alternative", "Link", "Step"])
+@pytest.mark.parametrize("name", ["Analysis", "Alternative", "Link", "Match", "Review", "Step", "WordConfidence"])
 def test_results_unpack_into_as_many_fields_as_they_did(name):
     fields = [parameter.name for parameter in parameters_in(RELEASED["python"][f"nsst.{name}"])]
     assert tuple(getattr(nsst, name)(*fields)) == tuple(fields)
+
+
+def test_a_reviews_further_attributes_survive_copying():
+    review = nsst.Review("text", 0.5, [], [], "model", [], lost=[(0, 4)])
+    assert pickle.loads(pickle.dumps(review._replace(text="other"))).lost == [(0, 4)]
 
 
 def test_public_attributes(trained):
