@@ -19,6 +19,7 @@ PEERS = {
     "nltk",
     "openstep_plist",
     "pyicumessageformat",
+    "pynini",
     "pywrapfst",
     "string_catalog",
     "thot",

@@ -7,6 +7,7 @@ import pytest
 from support import SYNTAX_CONTEXT, backwards, message_through, rewritten
 
 from nsst.documents.document import Edit, Editor
+from nsst.documents.formats.html import HtmlFile
 from nsst.errors import NsstError
 from nsst.text.guard.glued import code_spans
 from nsst.text.guard.overrides import Overrides, flags_of_comment, forbids_translation
@@ -16,6 +17,8 @@ from nsst.text.syntaxes.message import Message
 from nsst.text.syntaxes.parsing import parse
 
 CODE = [
+    *["{table name}", "*|name|*"],
+    *"/print §table ?1 %%name%% ((name)) #,##0.00 rows[0]".split(),
     *"$file$ $1 $5.50 @.lower:table %#@files@ %0:s ~a %<-Wall%> text/plain @@name@@ #name# ^name :name &name".split(),
     *r"\times \begin{equation} \noindent{} *.txt std::vector $user->name open(file) rows[index] [[page]]".split(),
     *[r"\(width \times height\)", "[% user name %]", "$(the file)", "{/* a comment */}", 'size="the row"', "`a b`"],
@@ -46,6 +49,7 @@ def test_the_sentence_s_punctuation_is_no_part_of_code(around):
         "=SUM(A1;B2) is like ROUND(Number; Count)",
         "Press Ctrl+Shift+A, choose Tools>Options, or write to a@example.org.",
         "Add all",
+        "SELECT a FROM b (if you want the form to show all rows)",
         "cannot open file: %s (error = %d)",
         "invalid option --all",
         "git could not be started",
@@ -60,7 +64,10 @@ def test_prose_is_left_alone(text):
 @pytest.mark.parametrize(
     ("text", "key"),
     [
-        *((text, None) for text in ["MMM d, yyyy", "EEEE 'at' h:mm a", "F j, Y", "true", "text/plain", r"\begin{x}"]),
+        *(
+            (text, None)
+            for text in ["MMM d, yyyy", "EEEE 'at' h:mm a", "F j, Y", "true", "en-US", "text/plain", r"\begin{x}"]
+        ),
         *((text, None) for text in ["for row in table: print(row)", "total = price * count;", "pip install tables"]),
         ("SELECT name FROM users", None),
         ("left", "table.textAlign"),
@@ -97,6 +104,8 @@ def test_a_label_is_no_stored_value(text, key):
         ("use red|green here", "HERE red|green USE"),
         ("click :guilabel:`Save it` now", "NOW :guilabel:`IT SAVE` CLICK"),
         ('[photo id="a b" caption="the row"] here', 'HERE [photo id="a b" caption="ROW THE"]'),
+        ("a '''b c''' d", "D '''C B''' A"),
+        (r"a \c[2]b c\c[0] d", r"D \c[2]C B\c[0] A"),
         ("a ==b c== d", "D ==C B== A"),
         ("a [b c]({{ site.url }}/d/e)", "[C B]({{ site.url }}/d/e) A"),
     ],
@@ -197,3 +206,26 @@ def test_lines_are_named_and_counted(command, nsst, tmp_path):
     assert command("translate", "--input", "in.txt", "--keep-text", "der Hund") == (tmp_path / "in.txt").read_text()
     assert all(f"in.txt, line {number}: left untranslated" in nsst.err for number in (1, 2, 3))
     assert "0 translated, 0 from memory, 3 skipped" in nsst.err
+
+
+def test_a_term_of_the_glossary_is_language(command, tmp_path):
+    (tmp_path / "terms.tsv").write_text("@Hund\t@dog\n")
+    (tmp_path / "in.txt").write_text("ich sehe @Hund und @Katze\n")
+    words = command("translate", "--input", "in.txt", "--glossary", "terms.tsv").split()
+    assert {"@dog", "@Katze"} <= set(words)
+
+
+def test_a_catalogue_s_comment_keeps_its_entry(tmp_path):
+    (path := tmp_path / "a.po").write_text('#. Do not translate\nmsgid "a b"\nmsgstr ""\n\nmsgid "c d"\nmsgstr ""\n')
+    result = rewritten(path).decode()
+    assert 'msgid "a b"\nmsgstr ""' in result
+    assert 'msgstr "D C"' in result
+
+
+def test_a_file_that_meets_a_fault_is_named_and_the_others_go_on(command, nsst, tmp_path, monkeypatch):
+    monkeypatch.setattr(HtmlFile, "rewritten", lambda *_: 1 / 0)
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in/a.html").write_text("der Hund")
+    (tmp_path / "in/b.md").write_text("der Hund")
+    assert "a.html met a fault" in command("translate", "--input", "in", "--output", "out", fails=True)
+    assert (tmp_path / "out/b.md").exists()

@@ -169,8 +169,9 @@ def _translated(entry: PoEntry, forms: Sequence[set[int]], editor: Editor, name:
         return {}
     where = f"{name}, line {entry.line}"
     counts = editor.counts.copy()
+    notes = "\n".join(line[2:] for line in entry.comments if line.startswith(("#.", "# ")))
     edits = [
-        editor.message_edit(form.source, [*entry.flags, *form.flags, ACCELERATORS], form.context, where)
+        editor.message_edit(form.source, [*entry.flags, *form.flags, ACCELERATORS], form.context, where, notes)
         for form in sources
     ]
     if not all(edits):
