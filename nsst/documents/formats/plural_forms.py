@@ -6,7 +6,7 @@ from os.path import commonprefix
 
 import regex
 
-from nsst.documents.formats.po_plurals import numbers_by_form, plural_rule
+from nsst.documents.formats.po_plurals import form_label, numbers_by_form, plural_rule
 from nsst.text.syntaxes.faults import OPTIONAL_COUNT
 from nsst.text.syntaxes.plurals import CATEGORIES, category_of, everyday_categories
 
@@ -30,6 +30,13 @@ def target_forms(forms: Mapping[str, str], language: str) -> dict[str, str]:
     if "one" in forms and _one_counts_more(language):
         sources["one"] = _with_number(forms["one"], forms["other"])
     return {**forms, **sources}
+
+
+@lru_cache
+def category_label(category: str, language: str) -> str:
+    """Tells a translator which numbers take the form of this category. Empty if no everyday number does."""
+    numbers = [number for number in range(200) if category_of(number, language) == category]
+    return form_label(numbers) if numbers else ""
 
 
 def target_choices(message: str, language: str) -> str:

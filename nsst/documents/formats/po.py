@@ -170,8 +170,9 @@ def _translated(entry: PoEntry, forms: Sequence[set[int]], editor: Editor, name:
     where = f"{name}, line {entry.line}"
     counts = editor.counts.copy()
     notes = "\n".join(line[2:] for line in entry.comments if line.startswith(("#.", "# ")))
+    flags = [*entry.flags, ACCELERATORS]
     edits = [
-        editor.message_edit(form.source, [*entry.flags, *form.flags, ACCELERATORS], form.context, where, notes)
+        editor.message_edit(form.source, [*flags, *form.flags], form.context, where, f"{form.label}\n{notes}".strip())
         for form in sources
     ]
     if not all(edits):

@@ -42,6 +42,7 @@ class MessageForm(NamedTuple):
     source: str
     context: str | None
     flags: tuple[str, ...] = ()
+    label: str = ""  # for translators, if it is a plural form
 
 
 def plural_rule(code: str) -> str:
@@ -90,5 +91,5 @@ def message_forms(sources: Sequence[str], context: str | None, forms: Sequence[s
         label = f"for {min(numbers - {0}, default=0)}" if numbers else f"number {index}"
         own_context = context if is_usual else context_of_form(context, label)
         flags = (OPTIONAL_COUNT,) if numbers <= {0, 1, 2} else ()
-        result.append(MessageForm(singular if is_singular else plural, own_context, flags))
+        result.append(MessageForm(singular if is_singular else plural, own_context, flags, form_label(numbers)))
     return result

@@ -12,7 +12,7 @@ from nsst.documents.formats.bilingual import require_direction
 from nsst.documents.formats.json_syntax import json_strings
 from nsst.documents.formats.keyed import with_surrogates_joined
 from nsst.documents.formats.multilingual import require_both, sides_of
-from nsst.documents.formats.plural_forms import flags_of_form, target_forms
+from nsst.documents.formats.plural_forms import category_label, flags_of_form, target_forms
 from nsst.documents.languages import language_tag, model_language
 from nsst.documents.source import Source
 from nsst.documents.splicing import Splice, encoded_or_utf8, spliced, white_space_before
@@ -162,7 +162,8 @@ class StringCatalog(Document):
         edits = {}
         for unit in units:
             flags = [*apple_flags(unit.text), *flags_of_form(unit.category)]
-            edits[unit] = editor.message_edit(unit.text, flags, _context_of(key, unit), place, comment)
+            notes = f"{category_label(unit.category, editor.target)}\n{comment}".strip()
+            edits[unit] = editor.message_edit(unit.text, flags, _context_of(key, unit), place, notes)
         if not all(edits.values()):
             editor.withdraw_parts(counts)
             return {}
