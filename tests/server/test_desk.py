@@ -125,19 +125,19 @@ def test_late_and_lost_answers_harm_nothing(page, learner):
     desk.press(*"She")
     desk.wait(PAUSE)
     late = completions.next()
-    desk.press(*" has read it", "Tab")
+    desk.press(*" has read the novel", "Tab")
     desk.wait(3000)
     expect(page.get_by_role("alert")).to_contain_text("The server is slow")
     late.fulfill(json={"text": "She is late."})
     expect(desk.field).to_be_focused()
-    expect(desk.rest).to_have_text("She has read it")
+    expect(desk.rest).to_have_text("She has read the novel")
 
     def lose_the_answer(route):
         route.fetch()
         route.abort()
 
     page.route("**/desk/confirm", lose_the_answer, times=1)
-    desk.press("Enter")
+    desk.press(".", "Enter")
     expect(page.get_by_role("alert")).to_contain_text("does not answer")
     page.get_by_role("button", name="Try again").click()
     expect(desk.row(1).locator(".state")).to_have_text("✓ Learned")

@@ -107,6 +107,13 @@ def test_a_text_is_written_by_its_source_and_context_if_its_key_is_an_earlier_re
     assert json.loads(content) == {"a": "The book", "b": "Tome"}
 
 
+def test_a_plural_form_that_an_earlier_release_copied_gets_the_confirmed_text(server):
+    messages = '{"a_few": "Bücher", "a_other": "Bücher"}'
+    segments = {"0": {"source": "Bücher", "context": "a_other"}}
+    content = written(server, "a.json", messages, confirmed={"0": "Tomes"}, segments=segments)
+    assert json.loads(content) == {"a_few": "Tomes", "a_other": "Tomes"}
+
+
 def test_a_lost_word_has_its_offsets_in_the_source_with_tags():
     segment = tagged("😀 ", BOLD[0], "Lies", BOLD[1], " das Buch.")
     review = Review("Read.", 0.5, [], [], "model", [], lost=[(11, 15)])

@@ -280,6 +280,12 @@ def test_plural_forms_are_labelled_and_comments_shown(page, server):
     expect(desk.row(1).locator(".source .remark")).to_have_text(["a_one", "Plural form for 1"])
     expect(desk.row(2).locator(".source .remark")).to_have_text(["a_other", "Plural form for 0, 2, 3, 4, 5, …"])
     expect(desk.row(3).locator(".source .remark")).to_have_text(["step_one", "On a <b>button</b>"])
+    desk.leave()
+    header = 'msgid ""\nmsgstr "Plural-Forms: nplurals=3; plural=(n==1 ? 0 : n==2 ? 1 : 2);\\n"\n\n'
+    entry = '# Ask Sales.\n#. In the cart\nmsgid "%d Buch"\nmsgid_plural "%d Bücher"\nmsgstr[0] ""\n'
+    choose_file(page, "a.po", header + entry)
+    labels = [f"Plural form for {numbers} Ask Sales. In the cart" for numbers in ("1", "2", "0, 3, 4, 5, 6, …")]
+    expect(page.locator(".source .remark")).to_have_text(labels)
 
 
 def test_a_lost_word_is_marked_in_the_source_until_she_confirms(page, server):

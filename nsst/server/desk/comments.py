@@ -2,20 +2,15 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection
-from functools import lru_cache
 from typing import NamedTuple
 
 from nsst.documents.document import Document, Editor, Passage
-from nsst.documents.formats.po_plurals import form_label
-from nsst.text.syntaxes.plurals import CATEGORIES, category_of
+from nsst.documents.formats.plural_forms import category_label
+from nsst.server.desk.plural_keys import category_in, key_of_other
 
 _MOST_COMMENTS = 5  # of a passage that stands in many places
 _LONGEST_COMMENT = 1000
 _COMMENT_MARKS = re.compile(r"^(?://+|/\*+) ?| ?\*/$")
-# The end of a key such as `files_few`, `files.few` or `files[few]`.
-_CATEGORY = re.compile(rf"(?<!_ordinal.)(?<=[_.\[/])(?:{'|'.join(CATEGORIES)})(?=\]?$)")
-_TRIED_NUMBERS = range(200)
 
 
 class CommentedPassage(NamedTuple):
@@ -39,24 +34,12 @@ def commented_passages(document: Document, source: str, target: str) -> list[Com
     commented = []
     for passage, count in Counter(passages).items():
         own = list(comments[passage.content, passage.context])[:_MOST_COMMENTS]
-        commented.append(CommentedPassage(passage, count, [*_plural_labels(passage.context or "", keys, target), *own]))
+        key = passage.context or ""
+        label = category_label(category_in(key), target) if key_of_other(key) in keys else ""
+        commented.append(CommentedPassage(passage, count, [label, *own] if label else own))
     return commented
 
 
 def _tidied(comment: str) -> str:
     lines = (_COMMENT_MARKS.sub("", line.strip()) for line in comment[:_LONGEST_COMMENT].splitlines())
     return "\n".join(filter(None, lines))
-
-
-def _plural_labels(key: str, keys: Collection[str | None], language: str) -> list[str]:
-    """A key names a plural form if it ends in a category, and the file also has it with `other`."""
-    category = _CATEGORY.search(key)
-    if not category or _CATEGORY.sub("other", key) not in keys:
-        return []
-    numbers = _numbers_of(category[0], language)
-    return [form_label(numbers)] if numbers else []
-
-
-@lru_cache
-def _numbers_of(category: str, language: str) -> list[int]:
-    return [number for number in _TRIED_NUMBERS if category_of(number, language) == category]

@@ -11,6 +11,7 @@ from nsst.engine.rewriting import Rewriter
 from nsst.errors import NsstError
 from nsst.results import Match
 from nsst.server.desk.checking import require_usable
+from nsst.server.desk.plural_keys import key_of_other
 from nsst.server.desk.segments import TaggedPassage
 from nsst.server.desk.suggestions import document_guidance
 from nsst.server.languages import Languages
@@ -77,7 +78,7 @@ class _GivenTexts:
             return segment.key
         source = segment.written(segment.pieces)
         context = segment.passage.context or ""
-        contexts = [context, context.removesuffix(form_in(context)).rstrip(), ""]
+        contexts = [context, context.removesuffix(form_in(context)).rstrip(), key_of_other(context), ""]
         return next((self._keys[source, each] for each in contexts if (source, each) in self._keys), segment.key)
 
 
