@@ -13,3 +13,4 @@ class Site(NamedTuple):
     anchors: frozenset[str]  # all that any link names
     headings: frozenset[tuple[str, str]] = frozenset()  # for labels: the page and anchor of each that has a link
     page: str = ""  # its path in the site
+    is_published: bool = False  # by a generator, so that its theme and other sites may link to any heading

@@ -26,6 +26,7 @@ CODE = "for row in table:\n\n    print it now"
         '--8<-- "the file.md"',
         "{/* a comment\n\nof two parts */}",
         "% a comment",
+        "/// html | pre\na b\n///",
         "::: package.module\n    options:\n      show source: true",
         "export const rows = [\n  'one row',\n\n  'other rows',\n];",
         "[home]: {{ site.url }}/the/page",
@@ -61,6 +62,7 @@ def test_code_and_what_is_marked_stay_and_the_text_around_them_does_not(translat
         ),
         ("[^1]: a b\n\n    c d\n\n[^2]: Deleted.", "[^1]: B A\n\n    D C\n\n[^2]: DELETED."),
         ("a b\n:   c d\n\n    e f", "B A\n:   D C\n\n    F E"),
+        ("1. a b\n    a.  c d\n    ii. e f\n\n        g h", "1. B A\n    a.  D C\n    ii. F E\n\n        H G"),
         ("*[HTML]: a b", "*[HTML]: B A"),
         ("a \\(width \\times height\\) b", "B \\(width \\times height\\) A"),
         ("a ==b c== d", "D ==C B== A"),
@@ -164,6 +166,13 @@ def test_links_to_headings_work_across_a_folder(tmp_path, settings, heading, lin
     tasks = tasks_of(tmp_path / "docs", tmp_path / "out", None, "en")
     pages = {task.source.name: rewritten(task.source, site=task.site).decode() for task in tasks}
     assert pages == {"a.md": f"{heading}\n", "b.md": f"{link}\n\n    [c](../a.md#get-it)\n"}
+
+
+def test_a_site_s_theme_may_link_to_any_heading(tmp_path):
+    (tmp_path / "mkdocs.yml").touch()
+    (tmp_path / "a.md").write_text("# Get it\n\n# API\n")
+    (task,) = tasks_of(tmp_path / "a.md", None, None, "en")
+    assert rewritten(task.source, site=task.site) == b'# <a id="get-it"></a>IT GET\n\n# API\n'
 
 
 def test_images_that_nest_deeply_are_left_at_once(translated, caplog):

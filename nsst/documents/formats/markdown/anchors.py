@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import unquote
 
 from nsst.documents.formats.front_matter import front_matter_end
@@ -35,13 +36,22 @@ _STYLES_BY_TEXT: dict[AnchorStyle, re.Pattern[str]] = {
 }
 
 
+class _Anchors(NamedTuple):
+    """What the generators make of one heading. Most do as GitHub does."""
+
+    github: str
+    mkdocs: str
+    pandoc: str
+
+
 def site_of(pages: Mapping[str, str], others: Sequence[str] = (), folder: Path | None = None) -> Site:
     """From the texts of the Markdown pages by their paths, those of other files that may link, and where they lie."""
     texts = [*pages.values(), *others]
     anchors = frozenset(unquote(link[1] or link[2]) for text in texts for link in _LINKED.finditer(text))
-    style = _style(pages, folder)
+    configured = _style_by_settings(folder) if folder else None
+    style = configured or _style_by_pages(pages)
     if style != "label":
-        return Site(style, anchors)
+        return Site(style, anchors, is_published=bool(configured))
     linked = {target for page, text in pages.items() for _, target in _links(text, page)}
     headings = {(page, anchor) for page, text in pages.items() for _, anchor in _heading_lines(text)}
     return Site(style, anchors, frozenset(linked & headings))
@@ -49,13 +59,16 @@ def site_of(pages: Mapping[str, str], others: Sequence[str] = (), folder: Path |
 
 def with_old_anchors(headings: Sequence[str], translations: Sequence[str], site: Site) -> list[str]:
     """The translations of all of a page's headings, with an anchor wherever a link would miss one."""
-    if site.style == "label" or not site.anchors:
+    if site.style == "label" or not (site.anchors or site.is_published):
         return list(translations)
     result = []
     for heading, translation, old, new in zip(
         headings, translations, _anchors(headings), _anchors(translations), strict=True
     ):
         linked = [anchor for anchor in dict.fromkeys(old) if anchor in site.anchors]
+        if site.is_published and not linked:
+            own = old.mkdocs if site.style == "element" else old.github
+            linked = [own] if own and own not in new else []
         is_lost = linked and old != new and not _OWN_ANCHOR.search(heading)
         result.append(_anchored(translation, linked, site.style) if is_lost else translation)
     return result
@@ -75,11 +88,15 @@ def with_labels(text: str, site: Site) -> str:
     return spliced(text, splices)
 
 
-def _style(pages: Mapping[str, str], folder: Path | None) -> AnchorStyle:
-    for place in [folder, *folder.parents][: _MOST_PARENTS + 1] if folder else ():
+def _style_by_settings(folder: Path) -> AnchorStyle | None:
+    for place in [folder, *folder.parents][: _MOST_PARENTS + 1]:
         for pattern, style in _STYLES_BY_FILE.items():
             if any(place.glob(pattern)):
                 return style
+    return None
+
+
+def _style_by_pages(pages: Mapping[str, str]) -> AnchorStyle:
     if any(page.lower().endswith((".qmd", ".rmd")) for page in pages):
         return "attribute"
     styles = (style for style, sign in _STYLES_BY_TEXT.items() if any(map(sign.search, pages.values())))
@@ -93,11 +110,10 @@ def _anchored(heading: str, anchors: Sequence[str], style: AnchorStyle) -> str:
     return with_others if count else f"{heading} {{#{anchors[0]}}}"
 
 
-def _anchors(headings: Sequence[str]) -> list[tuple[str, ...]]:
-    """For each heading, the anchors that GitHub and most generators, MkDocs, and Pandoc make of it."""
+def _anchors(headings: Sequence[str]) -> list[_Anchors]:
     texts = [_shown(heading).strip().lower() for heading in headings]
     columns = (_numbered(texts, _github, "-"), _numbered(texts, _mkdocs, "_"), _numbered(texts, _pandoc, "-"))
-    return list(zip(*columns, strict=True))
+    return list(map(_Anchors, *columns))
 
 
 def _shown(heading: str) -> str:

@@ -9,6 +9,7 @@ from markdown_it.token import Token
 
 from nsst.documents.document import Editor
 from nsst.documents.formats.markdown.parser import parse_blocks, parse_inline
+from nsst.documents.formats.markdown.site_blocks import LETTERED_ITEM
 from nsst.documents.splicing import Splice, spliced
 from nsst.documents.tree import TextNode
 from nsst.text.guard.values import has_language
@@ -26,7 +27,7 @@ _HARD_BREAK = re.compile(r"((?<! ) {2,}\n[ \t]*)")
 _SPECIAL = re.compile(r"[\\`*\[\]<~$]|(?<![^\W_])_|_(?![^\W_])|&(?=#?\w+;)|!\Z|\A[(:]|#\Z")
 _BLOCK_MARK = re.compile(r"^( *\d*)((?<=\d)[.)](?= |$)|(?<!\d)(?:[-+#>=]))", re.M)
 # A line that starts with a letter, perhaps after such marks, cannot start a block.
-_WRAPPING_PLACE = re.compile(r" (?=[\[(\"„“«*_`]{0,2}[^\W\d_])")
+_WRAPPING_PLACE = re.compile(rf" (?!{LETTERED_ITEM})(?=[\[(\"„“«*_`]{{0,2}}[^\W\d_])")
 _NARROWEST = 40
 _MAX_IMAGE_NESTING = 4
 _HAS_ATTRIBUTES = re.compile(r"\s*(?:<\w[^<]*\Z|\{(?:%|\{[<%]|[:#. ]|[\w-]+=))")

@@ -39,9 +39,11 @@ _OPTIONS = regex.compile(
     r"(?:\n[ \t>]*+:[\w\-]++:(?:[ \t].*+)?\r?$)++|\n[ \t]*+---\r?\n(?s:.){0,2000}?\n[ \t]*+---\r?$", regex.M
 )
 
-# MkDocs' admonitions and tabs, footnotes and definitions. Each has an indented body.
+# The mark of an item in Pandoc's lists, as `a.` or `iv)`. An initial or an abbreviation such as `z. B.` is none.
+LETTERED_ITEM = r"(?:(?:[a-z#]|[ivx]{2,5})[.)]|(?:[A-Z]|[IVX]{2,5})[.)] ) +(?!\w\.)(?=\S)"
+# MkDocs' admonitions and tabs, footnotes, definitions and those items. Each has an indented body.
 _HEADER = regex.compile(r"""(?:!!!|\?\?\?\+?) ?[\w"].*+|===[!+]{0,2} ++["'].*+""")
-_NOTE = regex.compile(r"\[\^[^\s\]]{1,99}+\]:[ \t]*+|:[ \t]++(?=\S)")
+_NOTE = regex.compile(r"\[\^[^\s\]]{1,99}+\]:[ \t]*+|:[ \t]++(?=\S)|" + LETTERED_ITEM)
 
 _CODE_TAGS = r"[\w\-]*(?:highlight|code|mermaid|math|katex|chart|goat|comment|terminal)[\w\-]*+"
 # The start of a block of code or mathematics, and its end, in which NAME is the start's group of that name.
@@ -58,6 +60,7 @@ _RAW_BLOCKS = [
         (r"\\begin\{(?<name>[\w*]++)\}", r"\\end\{NAME\}"),
         (r"\{\s*+/\*", r"\*/\s*+\}"),
         (r"\{#\s", r"#\}"),
+        (r"(?<name>/{3,}+) ?html *+\| *+(?:pre|code|script|style)\b", "NAME"),
         (r"-++8<-++\s*+$", r"-+8<-+"),
     )
 ]
@@ -87,7 +90,7 @@ _TITLE = regex.compile(
     r"""\A(?:!!!|\?\?\?|===)[^"'\n]*+(?<quote>["'])(?<title>.+)(?P=quote)"""
     r"|\A:{3,}+[a-z]++\[(?<title>.+)\]"
     rf"|\A(?::{{3,}}+ ?[a-z]++|[`~:]{{3,}}+ ?\{{(?:{_TITLED})\}}"
-    r"|/{3,}+ ?[\w\-]++ *+\||\[![A-Za-z]++\][\-+]?|\*\[[^\]]++\]:"
+    r"|/{3,}+ ?(?!html)[\w\-]++ *+\||\[![A-Za-z]++\][\-+]?|\*\[[^\]]++\]:"
     r"|(?:!!!|\?\?\?\+?) ?[a-z]++(?= ++\p{Lu}))[ \t]++(?<title>[^\s{].*?)[ \t\r]*+$"
     r"|^[ \t>]*+:(?:alt|caption):[ \t]++(?<title>\S.*?)[ \t\r]*+$",
     regex.M,
@@ -104,12 +107,12 @@ def site_block(state: StateBlock, line: int, end: int, is_silent: bool) -> bool:
     if state.is_code_block(line):
         return False
     text = _text(state, line)
+    if note := _NOTE.match(text):
+        return is_silent or _note(state, line, end, note.end())
     if text[:1].isalpha() and not text.startswith(("import", "export")):
         return False
     if directive := _DIRECTIVE.match(text):
         return is_silent or _directive(state, line, end, directive)
-    if note := _NOTE.match(text):
-        return is_silent or _note(state, line, end, note.end())
     if _HEADER.match(text):
         return is_silent or (_marker(state, line, line + 1) and _body(state, end, state.sCount[line] + _INDENT))
     if after := _after_raw_block(state, line, end):
@@ -178,7 +181,7 @@ def _after(pattern: regex.Pattern, state: StateBlock, line: int, end: int) -> in
 
 def _after_raw_block(state: StateBlock, line: int, end: int) -> int:
     text = _text(state, line)
-    for start, ending in _RAW_BLOCKS if text.startswith(tuple("{$\\-")) else ():
+    for start, ending in _RAW_BLOCKS if text.startswith(tuple("{$\\-/")) else ():
         if opening := start.match(text):
             ending = ending.replace("NAME", regex.escape(opening.groupdict().get("name", "")))
             closing = _next(ending, state, _start(state, line) + opening.end())
@@ -219,7 +222,7 @@ def _body(state: StateBlock, end: int, indent: int) -> bool:
 
 
 def _note(state: StateBlock, line: int, end: int, width: int) -> bool:
-    """A footnote or a definition. Its body starts in the same line, after `width` characters."""
+    """A footnote, a definition or an item. Its body starts in the same line, after `width` characters."""
     start, shift, indent = (column[line] for column in (state.bMarks, state.tShift, state.sCount))
     state.bMarks[line] = start + shift + width
     state.tShift[line] = 0
