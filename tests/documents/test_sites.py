@@ -1,5 +1,8 @@
 """Markdown and HTML as documentation sites write them. The translator turns sentences round. All is model-written."""
 
+import os
+import random
+
 import pytest
 from support import rewritten
 
@@ -179,3 +182,48 @@ def test_images_that_nest_deeply_are_left_at_once(translated, caplog):
     page = "![a " * 200 + "](b)" * 200
     assert translated("a.md", page) == page
     assert "nested over 4 deep" in caplog.text
+
+
+STARTS = [
+    "",
+    "",
+    "    ",
+    "- ",
+    "> ",
+    "# ",
+    "a. ",
+    ":   ",
+    "[^1]: ",
+    '!!! note "',
+    ":::tip ",
+    "> [!tip] ",
+    "<div>",
+    "</div>",
+]
+PARTS = [
+    *[
+        "```",
+        "```{note}",
+        ":::{glossary}",
+        ":::",
+        "$$",
+        "<Card>",
+        "</Card>",
+        '<Card title="a row" />',
+        "{% if a %}",
+        '"',
+    ],
+    *["{{< b >}}", "[c](#one-two)", "(d)=", "{ref}`e f <g>`", "==", "$h$", "@i", "<!-- notranslate -->", "{: .j}"],
+    *["one two", "one two", "Three", " ", " "],
+]
+
+
+def test_any_page_of_a_site_keeps_its_structure(translated):
+    """The fixture checks the structure, and that an unchanged page comes back as it was."""
+    dice = random.Random(1)
+    changed = 0
+    for _ in range(int(os.environ.get("NSST_FUZZ_PAGES", 200))):
+        lines = [dice.choice(STARTS) + " ".join(dice.choices(PARTS, k=dice.randint(0, 3))) for _ in range(5)]
+        page = "\n".join(lines)
+        changed += translated("a.md", page) != page
+    assert changed > 100
