@@ -13,7 +13,7 @@ from nsst.engine import MAX_ANALYSED_CHARACTERS, Engine
 from nsst.engine.rewriting import Rewriter
 from nsst.results import Analysis
 from nsst.server import limits
-from nsst.server.languages import Languages
+from nsst.server.languages import Languages, is_auto
 from nsst.server.parameters import Parameters, refuse
 from nsst.server.uploads import Upload
 from nsst.translation.guidance import Guidance
@@ -35,7 +35,7 @@ def translate(languages: Languages, parameters: Parameters, workers: Workers) ->
         return {"translatedText": texts}
 
     fields: dict[str, list[Any]] = {"translatedText": texts}
-    if _is_auto(source):
+    if is_auto(source):
         detection = languages.detect_source(texts, target)
         fields["detectedLanguage"] = [detection._asdict()] * len(texts)
         source = detection.language
@@ -69,7 +69,12 @@ def review(languages: Languages, parameters: Parameters, workers: Workers) -> An
     texts = parameters.texts()
     engine = languages.translator_for(parameters)
     reviews = engine.review(texts, parameters.guidance(engine), workers)
-    described = [review._asdict() | {"matches": [match._asdict() for match in review.matches]} for review in reviews]
+    described = [
+        review._asdict()
+        | {"matches": [match._asdict() for match in review.matches]}
+        | {"findings": [finding._asdict() for finding in review.findings]}
+        for review in reviews
+    ]
     return described if parameters.is_list else described[0]
 
 
@@ -95,7 +100,7 @@ def translate_file(languages: Languages, parameters: Parameters, workers: Worker
     name = upload.path.name
     source = parameters.text("source")
     target = parameters.text("target")
-    if _is_auto(source):
+    if is_auto(source):
         texts = (
             lines_in(upload.content, name, "en") if upload.is_lines else upload.document(ReadOptions("en")).paragraphs()
         )
@@ -113,10 +118,6 @@ def translate_file(languages: Languages, parameters: Parameters, workers: Worker
     return upload.name_in(engine.target), translated
 
 
-def _is_auto(source: str) -> bool:
-    return source.lower() == "auto"
-
-
 def _translate_texts(
     engine: Engine, texts: list[str], guidance: Guidance, alternatives: int, workers: Workers
 ) -> list[list[str]]:
@@ -126,9 +127,10 @@ def _translate_texts(
         analyses = engine.analyse(unix_texts, guidance, alternatives, workers, wants_run=False)
         ranked = [[analysis.text, *(other.text for other in analysis.alternatives)] for analysis in analyses]
     else:
-        # Line by line, so that a long text is shared out.
-        lines = iter(engine.translate([line for text in unix_texts for line in text.split("\n")], guidance, workers))
-        ranked = [["\n".join(next(lines) for _ in text.split("\n"))] for text in unix_texts]
+        # Line by line, so that a long text is shared out, unless it was approved as a whole.
+        parts = [[text] if "\n" in text and guidance.recall(text) else text.split("\n") for text in unix_texts]
+        lines = iter(engine.translate([line for of_text in parts for line in of_text], guidance, workers))
+        ranked = [["\n".join(next(lines) for _ in of_text)] for of_text in parts]
     return [
         [translation.replace("\n", "\r\n") for translation in translations] if "\r\n" in text else translations
         for text, translations in zip(texts, ranked, strict=True)

@@ -51,7 +51,8 @@ def test_a_suggestion_is_confirmed_only_once_she_could_read_it(page, learner):
     # She takes a word of one that she cannot have read.
     desk.press("A")
     suggest(desk, completions, "A bad driver")
-    desk.press("Tab", "Enter")
+    desk.press("Tab", "Enter", "End", "Enter")
+    expect(desk.field).to_have_value("A bad driver")
     expect(desk.news).to_contain_text("only just appeared")
     expect(page.locator("#tally")).to_have_text("3 of 4 confirmed")
 
@@ -73,6 +74,7 @@ def test_a_draft_that_has_just_changed_is_not_confirmed(page, learner):
 
 def test_a_draft_out_of_her_sight_is_shown_first(page, server):
     desk = Desk(page, server, "a.txt", "".join(f"Er hat das Buch {number} gelesen.\n" for number in range(24)))
+    desk.press("H")
     page.evaluate("scrollTo(0, document.documentElement.scrollHeight)")
     expect(desk.field).not_to_be_in_viewport()
     desk.press("Enter")
@@ -255,6 +257,29 @@ def test_a_doubtful_lesson_tells_its_reason_and_she_can_insist(page, learner):
     desk.press("Control+z")
     expect(desk.state(1)).to_contain_text("Doubtful")
     assert "xylophones" not in translation_of(learner, "Der Lehrer hat Xylofone gelesen.")
+
+
+def test_a_draft_names_its_lessons_and_a_confirmed_text_its_warnings(page, learner, journal):
+    page.goto(learner)
+    page.evaluate("""localStorage.setItem("nsst glossary de en", '[["Geige", "fiddle"]]')""")
+    desk = Desk(page, learner)
+    desk.go_to(2)
+    desk.confirm(GOOD)
+    page.get_by_text("1 lesson shaped this draft").click()
+    lesson_id = json.loads(journal.read_text().splitlines()[1])["id"]
+    expect(page.locator("#lesson-list")).to_have_text(f"{GOOD_LINE} → The teacher has read the xylophone. {lesson_id}")
+    desk.go_to(4)
+    desk.confirm("The driver returns a violin.")
+    expect(desk.row(4)).to_contain_text("It does not translate “Geige” as the glossary does.")
+    expect(desk.state(4)).to_have_text("✓ Learned")
+
+
+def test_plural_forms_are_labelled_and_comments_shown(page, server):
+    messages = '{"a_one": "Ein Buch", "a_other": "Die Bücher",\n// On a <b>button</b>\n"step_one": "Das Buch"}'
+    desk = Desk(page, server, "a.json", messages)
+    expect(desk.row(1).locator(".source .remark")).to_have_text(["a_one", "Plural form for 1"])
+    expect(desk.row(2).locator(".source .remark")).to_have_text(["a_other", "Plural form for 0, 2, 3, 4, 5, …"])
+    expect(desk.row(3).locator(".source .remark")).to_have_text(["step_one", "On a <b>button</b>"])
 
 
 def test_a_lost_word_is_marked_in_the_source_until_she_confirms(page, server):
