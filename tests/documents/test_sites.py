@@ -1,5 +1,8 @@
 """Markdown and HTML as documentation sites write them. The translator turns sentences round. All is model-written."""
 
+import os
+import random
+
 import pytest
 from support import rewritten
 
@@ -26,6 +29,7 @@ CODE = "for row in table:\n\n    print it now"
         '--8<-- "the file.md"',
         "{/* a comment\n\nof two parts */}",
         "% a comment",
+        "/// html | pre\na b\n///",
         "::: package.module\n    options:\n      show source: true",
         "export const rows = [\n  'one row',\n\n  'other rows',\n];",
         "[home]: {{ site.url }}/the/page",
@@ -61,6 +65,7 @@ def test_code_and_what_is_marked_stay_and_the_text_around_them_does_not(translat
         ),
         ("[^1]: a b\n\n    c d\n\n[^2]: Deleted.", "[^1]: B A\n\n    D C\n\n[^2]: DELETED."),
         ("a b\n:   c d\n\n    e f", "B A\n:   D C\n\n    F E"),
+        ("1. a b\n    a.  c d\n    ii. e f\n\n        g h", "1. B A\n    a.  D C\n    ii. F E\n\n        H G"),
         ("*[HTML]: a b", "*[HTML]: B A"),
         ("a \\(width \\times height\\) b", "B \\(width \\times height\\) A"),
         ("a ==b c== d", "D ==C B== A"),
@@ -166,7 +171,59 @@ def test_links_to_headings_work_across_a_folder(tmp_path, settings, heading, lin
     assert pages == {"a.md": f"{heading}\n", "b.md": f"{link}\n\n    [c](../a.md#get-it)\n"}
 
 
+def test_a_site_s_theme_may_link_to_any_heading(tmp_path):
+    (tmp_path / "mkdocs.yml").touch()
+    (tmp_path / "a.md").write_text("# Get it\n\n# API\n")
+    (task,) = tasks_of(tmp_path / "a.md", None, None, "en")
+    assert rewritten(task.source, site=task.site) == b'# <a id="get-it"></a>IT GET\n\n# API\n'
+
+
 def test_images_that_nest_deeply_are_left_at_once(translated, caplog):
     page = "![a " * 200 + "](b)" * 200
     assert translated("a.md", page) == page
     assert "nested over 4 deep" in caplog.text
+
+
+STARTS = [
+    "",
+    "",
+    "    ",
+    "- ",
+    "> ",
+    "# ",
+    "a. ",
+    ":   ",
+    "[^1]: ",
+    '!!! note "',
+    ":::tip ",
+    "> [!tip] ",
+    "<div>",
+    "</div>",
+]
+PARTS = [
+    *[
+        "```",
+        "```{note}",
+        ":::{glossary}",
+        ":::",
+        "$$",
+        "<Card>",
+        "</Card>",
+        '<Card title="a row" />',
+        "{% if a %}",
+        '"',
+    ],
+    *["{{< b >}}", "[c](#one-two)", "(d)=", "{ref}`e f <g>`", "==", "$h$", "@i", "<!-- notranslate -->", "{: .j}"],
+    *["one two", "one two", "Three", " ", " "],
+]
+
+
+def test_any_page_of_a_site_keeps_its_structure(translated):
+    """The fixture checks the structure, and that an unchanged page comes back as it was."""
+    dice = random.Random(1)
+    changed = 0
+    for _ in range(int(os.environ.get("NSST_FUZZ_PAGES", 200))):
+        lines = [dice.choice(STARTS) + " ".join(dice.choices(PARTS, k=dice.randint(0, 3))) for _ in range(5)]
+        page = "\n".join(lines)
+        changed += translated("a.md", page) != page
+    assert changed > 100
