@@ -34,7 +34,7 @@ def model_of(language):
         corpus.mkdir(parents=True, exist_ok=True)
         for path in catalogues(language):
             shutil.copy(path, corpus)
-        run_pipeline(work, "--corpus", corpus, "--source", "en", "--target", language, *SMALL)
+        run_pipeline(work, "--documents", corpus, "--source", "en", "--target", language, *SMALL)
     return work
 
 

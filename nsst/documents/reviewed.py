@@ -28,6 +28,7 @@ from nsst.text.tagged import TaggedPair, tagged_pair
 
 # The share of a finished file's long texts that may be copies, as lines of code are.
 _MOST_LONG_COPIES = 0.1
+_LEAST_TRANSLATED = 4  # entries; fewer do not show that a file is finished
 
 
 class ReviewedPair(NamedTuple):
@@ -187,7 +188,8 @@ def _is_finished(entries: Sequence[Entry], has_states: bool) -> bool:
     long = sum(is_long_copy(source, source) for source, _ in pairs) if copies else 0
     long_copies = sum(is_long_copy(source, source) for source in copies)
     is_mostly_translated = 2 * len(copies) <= len(pairs) or (long > 0 and not long_copies)
-    return is_mostly_translated and (has_states or long_copies <= _MOST_LONG_COPIES * long)
+    shows_enough = len(pairs) - len(copies) >= _LEAST_TRANSLATED and long_copies <= _MOST_LONG_COPIES * long
+    return is_mostly_translated and (has_states or shows_enough)
 
 
 def _reason_to_leave_out(entry: Entry, target_language: Language, is_copy_meant: bool) -> str | None:

@@ -35,9 +35,7 @@ def test_tables_and_parallel_files_are_learned_line_for_line(command, translated
 def test_what_is_left_out_is_counted(command, tmp_path):
     command("learn", write(tmp_path / "old.tsv", ROWS[0]))
     too_long = "Buch " * MAX_LESSON_CHARACTERS + "\tbook"
-    assert command(
-        "learn", write(tmp_path / "new.tsv", *ROWS, too_long, "Wir sind in Berlin.\tWir sind in Berlin.")
-    ).splitlines() == [
+    assert command("learn", write(tmp_path / "new.tsv", *ROWS, too_long, "Berlin\tBerlin")).splitlines() == [
         "lessons learned: 1, in m.nsst.lessons.jsonl",
         "left out: 1 (copy of the source)",
         "left out: 1 (it is over the limit of 20,000 characters a side)",

@@ -181,8 +181,10 @@ def test_each_plural_form_comes_back_and_a_singular_may_spell_its_count_out(comm
 def test_a_word_that_is_the_same_in_both_languages_is_learned_from_a_finished_file(
     command, tmp_path, last, options, is_learned
 ):
-    (tmp_path / "de.json").write_text(json.dumps({"a": "Lehrer", "b": "Er liest das Buch.", "c": "Er kauft das Haus."}))
-    (tmp_path / "en.json").write_text(json.dumps({"a": "Lehrer", "b": "He reads the book.", "c": last}))
+    sources = ["Lehrer", "Buch", "Kind", "Garten", "Er liest das Buch.", "Er kauft das Haus."]
+    targets = ["Lehrer", "Book", "Child", "Garden", "He reads the book.", last]
+    (tmp_path / "de.json").write_text(json.dumps(dict(enumerate(sources))))
+    (tmp_path / "en.json").write_text(json.dumps(dict(enumerate(targets))))
     command("learn", "de.json", "en.json", *options)
     assert (nsst.load(tmp_path / "m.nsst").translate(["Lehrer"]) == ["Lehrer"]) == is_learned
 

@@ -143,3 +143,11 @@ def test_a_file_that_is_saved_again_teaches_only_what_is_new(learner, journal):
         (json.dumps([{}] * 50_001), "limited"),
     ]:
         assert message in call(learner, "/tmserver/de/en/store/a", body)[1]["error"]
+
+
+@pytest.mark.parametrize("taught", ["He reads the\nbook and laughs.", "He reads the book and laughs."])
+def test_a_sentence_with_a_line_break_is_learned_whole_and_found_again(learner, journal, taught):
+    source = "Er liest das Buch\nund lacht."
+    assert call(learner, "/suggest", q=source, s=taught, **PAIR)[0] == 200
+    assert [lesson["target"] for lesson in lessons_in(journal)] == [taught]
+    assert translation_of(learner, source) == taught

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import regex
-from scipy.sparse import csr_array
 
 from nsst.base.compute.kernel import Array
 from nsst.base.compute.ragged import pair_keys
@@ -17,6 +16,9 @@ from nsst.text.corpora.encoded import encode, index_of
 from nsst.text.likeness import folded
 from nsst.text.scripts import is_unspaced
 from nsst.text.units import JOINER
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 _STEM_LENGTH = 5
 _IDEOGRAPH_OR_RUN = regex.compile(r"\p{Han}|\P{Han}+")
@@ -58,6 +60,8 @@ class StemLexicon:
     """How often each source stem wrote each target stem. Each Chinese character is a stem of its own."""
 
     def __init__(self, known: WordPairs) -> None:
+        from scipy.sparse import csr_array
+
         is_second_half = np.array([word.endswith(AFTER_GAP) for word in known.source_words], bool)
         source_counts = known.occurrences * ~is_second_half
         target_counts = np.bincount(known.target, known.counts, len(known.target_words))
@@ -119,8 +123,10 @@ def _log_ratios(counts: Array, is_same: Array, side: _Stems, ids: Array, chances
     return np.minimum(np.log(ratios), _MOST_FOR_A_WORD)
 
 
-def _stem_table(words: Sequence[str]) -> tuple[dict[str, int], csr_array]:
+def _stem_table(words: Sequence[str]) -> tuple[dict[str, int], "csr_array"]:
     """The stems' ids, and a table (words, stems + 1) of which word has which."""
+    from scipy.sparse import csr_array
+
     stems = encode(list(map(_stems_of, words)))
     rows = stems.sentences
     table = csr_array((np.ones(len(rows.values)), rows.values, rows.offsets), (len(words), len(stems.words) + 1))

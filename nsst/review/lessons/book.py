@@ -11,7 +11,6 @@ import numpy as np
 from nsst.base.compute.kernel import Array
 from nsst.base.compute.turn_lock import TurnLock
 from nsst.base.settings.schema import Settings
-from nsst.errors import NsstError
 from nsst.results import Finding, Match
 from nsst.review.lessons.cache import CutLessons, cache_of, read_cache, write_cache
 from nsst.review.lessons.exact import ExactLessons, ExchangedLessons, KnownLesson, errors_of
@@ -79,9 +78,9 @@ class LessonBook:
     def learn(self, lessons: Sequence[Lesson], skips_known: bool = False) -> list[str]:
         """Store the lessons, and give their ids. With `skips_known`, only those that change an answer."""
         with self._lock:
-            ids = self._journal.learn(self._news_among(lessons) if skips_known else lessons)
+            news = self._news_among(lessons) if skips_known else lessons
+            ids = self._journal.learn(news, self._learner.will_doubt)
             self._catch_up()
-            self._note_doubts(ids)
             return ids
 
     def forget(self, ids: Sequence[str]) -> None:
@@ -154,13 +153,6 @@ class LessonBook:
                 ids.append(exact[number].id)
             left.discard(exact[number].id)
         return ids[::-1]
-
-    def _note_doubts(self, ids: Sequence[str]) -> None:
-        """The lessons are stored already, so a failure here must not be reported as theirs."""
-        try:
-            self._journal.note_doubts(self._doubtful_ids(ids))
-        except NsstError as error:
-            log.warning("which lessons are doubtful could not be noted: %s", error)
 
     def _news_among(self, lessons: Sequence[Lesson]) -> list[Lesson]:
         """The last lesson about each source in each context, unless it is the answer already."""

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from nsst.results import Finding
 from nsst.review.checks.form import errors_in, without_controls
-from nsst.review.lessons.exchange import exchanged, pattern_of
+from nsst.review.lessons.exchange import exchanged, hash_of_words, pattern_of
 from nsst.review.lessons.journal import Lesson
 from nsst.text.protected import STAND_IN
 from nsst.translation.memory import LESSON, ExactMatches, Recalled, fitted_to, match_key, spelt_out
 from nsst.translation.plural_contexts import form_in
 
-# Of the lessons whose sources have one pattern, only the newest so many are tried.
+# Of the lessons whose sources have the same words, only the newest so many are tried.
 _MOST_EXCHANGES_TRIED = 20
 
 
@@ -37,14 +37,13 @@ class _LessonList:
     def __init__(self) -> None:
         self.lessons: list[KnownLesson] = []
         self.by_source: dict[str, list[int]] = {}
-        self.by_pattern: dict[str, list[int]] = {}
+        self.by_words: dict[int, list[int]] = {}
 
     def append(self, known: KnownLesson) -> None:
         number = len(self.lessons)
         self.lessons.append(known)
         self.by_source.setdefault(match_key(known.lesson.source), []).append(number)
-        if pattern := pattern_of(known.lesson.source):
-            self.by_pattern.setdefault(pattern, []).append(number)
+        self.by_words.setdefault(hash_of_words(known.lesson.source), []).append(number)
 
 
 class ExactLessons(ExactMatches):
@@ -81,10 +80,12 @@ class ExactLessons(ExactMatches):
 
     def alike(self, text: str, context: str | None) -> Iterator[KnownLesson]:
         """The trusted lessons whose sources differ from the text at most in numbers, addresses or codes."""
-        pattern = pattern_of(text)
-        numbers = self._list.by_pattern.get(pattern, []) if pattern else []
+        numbers = self._list.by_words.get(hash_of_words(text), [])
         end = bisect_left(numbers, self.size)
         lessons = self._newest_first(numbers[max(end - _MOST_EXCHANGES_TRIED, 0) : end], context)
+        lessons = [
+            known for known in lessons if pattern_of(text) and pattern_of(known.lesson.source) == pattern_of(text)
+        ]
         lessons.sort(key=lambda known: _distance(known.lesson, text, context))
         return (known for known in lessons if not known.is_doubtful and not errors_of(known.lesson))
 

@@ -1,7 +1,10 @@
 """Fitting an approved translation to a source that differs from its own only in numbers, addresses or codes."""
 
+import re
+import zlib
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 
 import regex
 
@@ -27,9 +30,17 @@ _SEPARATORS = [
     str.maketrans({".": point, ",": comma})
     for point, comma in (".,", ",.", ", ", ",\xa0", ",\u202f", (",", ""), (".", ""), ("\xa0", "."))
 ]
+_ASCII = re.compile("[\0-\x7f]+")
 _GAP = "\0"
 
 
+def hash_of_words(text: str) -> int:
+    """Of a text's plain words. They are much quicker to find than its pattern, and hardly any value changes them."""
+    words = " ".join(filter(str.isalpha, text.split()))
+    return zlib.crc32((words if text.isascii() else words + _ASCII.sub("", text)).encode(errors="replace"))
+
+
+@lru_cache(1 << 12)
 def pattern_of(text: str) -> str | None:
     """What two sources share if they differ only in such values. None if the text has none, or nothing else."""
     if not _MAY_HAVE_VALUE.search(text):

@@ -29,10 +29,9 @@ MAX_LESSONS = 1_000_000
 MAX_LESSON_CHARACTERS = 20_000  # in each of its texts
 
 # What a line may say of earlier lessons, by their ids.
-FORGET = "forget"
-INSIST = "insist"
-DOUBT = "doubt"
-_MARKS = (FORGET, INSIST, DOUBT)
+_FORGET = "forget"
+_INSIST = "insist"
+_MARKS = (_FORGET, _INSIST)
 
 _KIND = "nsst lessons"
 _HEADER_KIND = re.compile(rf'"kind"\s*:\s*"{_KIND}"')
@@ -117,11 +116,15 @@ class Journal:
         except OSError as error:
             raise NsstError(f"cannot read the lessons in {self.path}: {error.strerror}") from error
 
-    def learn(self, lessons: Sequence[Lesson]) -> list[str]:
-        """Append the lessons, all or none, and give their ids. They are on disk when it returns."""
+    def learn(self, lessons: Sequence[Lesson], is_doubted: Callable[[Lesson], bool] | None = None) -> list[str]:
+        """Append the lessons, all or none, and give their ids. They are on disk when it returns.
+
+        What `is_doubted` says is noted with each, for training, which has no model to ask.
+        """
         for number, lesson in enumerate(lessons, 1):
             if problem := why_refused(lesson):
                 raise NsstError(f"lesson {number} of {len(lessons)} is refused, and so none is learned: {problem}")
+        fields = [_fields(lesson, bool(is_doubted and is_doubted(lesson))) for lesson in lessons]
         ids: dict[str, None] = {}
 
         def records() -> list[_Record]:
@@ -135,8 +138,8 @@ class Journal:
             # Each is newer than all that the journal has, whatever the clocks of their writers said.
             first = max(datetime.now(timezone.utc), self._newest + _TICK)
             return [
-                {"id": key, "time": _written(first + number * _TICK), **_fields(lesson)}
-                for number, (key, lesson) in enumerate(zip(ids, lessons, strict=True))
+                {"id": key, "time": _written(first + number * _TICK), **own_fields}
+                for number, (key, own_fields) in enumerate(zip(ids, fields, strict=True))
             ]
 
         if lessons:
@@ -145,16 +148,11 @@ class Journal:
 
     def forget(self, ids: Sequence[str]) -> None:
         """Append that these lessons no longer count, all or none."""
-        self._mark(FORGET, ids, "forgotten")
+        self._mark(_FORGET, ids, "forgotten")
 
     def insist(self, ids: Sequence[str]) -> None:
         """Append that these lessons teach even if they are doubtful, all or none."""
-        self._mark(INSIST, ids, "insisted on")
-
-    def note_doubts(self, ids: Sequence[str]) -> None:
-        """Append that a model has doubted these lessons. Training, which has no model yet, goes by that."""
-        if ids:
-            self._append(lambda: [{DOUBT: list(ids), "time": _written(datetime.now(timezone.utc))}])
+        self._mark(_INSIST, ids, "insisted on")
 
     def _mark(self, mark: str, ids: Sequence[str], done: str) -> None:
         def records() -> list[_Record]:
@@ -232,17 +230,18 @@ class Journal:
             return []
         if mark := next((mark for mark in _MARKS if mark in record), None):
             ids = list(map(str, record[mark] if isinstance(record[mark], list) else [record[mark]]))
-            self._take_mark(mark, ids)
+            self._marked[mark].update(ids)
+            self._is_in_order = False
             return ids
         lesson = _lesson_of(record)
         key = str(record.get("id") or _content_id(lesson))
-        stored = StoredLesson(key, str(record.get("time", "")), lesson, checksum)
+        stored = StoredLesson(key, str(record.get("time", "")), lesson, checksum, bool(record.get("doubted")))
         line = _Line(_moment_of(stored.time) or self._newest, number, stored)
         others = self._lines.setdefault(key, [])
         if any(other.stored.lesson == lesson for other in others):
             return []
         if others:
-            fate = "is forgotten with it" if key in self._marked[FORGET] else "counts too; give it an id of its own"
+            fate = "is forgotten with it" if key in self._marked[_FORGET] else "counts too; give it an id of its own"
             problems.append((number, f"this lesson has the id of that in line {others[0].number}, and {fate}"))
         if others or line.moment < self._newest or any(key in ids for ids in self._marked.values()):
             self._is_in_order = False
@@ -251,28 +250,19 @@ class Journal:
         self.lessons[key] = stored
         return []
 
-    def _take_mark(self, mark: str, ids: Sequence[str]) -> None:
-        self._marked[mark].update(ids)
-        if mark != DOUBT:
-            self._is_in_order = False
-            return
-        # A doubt changes nothing that has been learned, and so needs no new revision.
-        for key in self.lessons.keys() & ids:
-            self.lessons[key] = self.lessons[key]._replace(was_doubted=True)
-
     def _put_in_order(self) -> None:
         """Make `lessons` anew from all lines. Those that share an id each get a longer one, by their content."""
         self.revision += 1
         self.lessons = {}
         for line in sorted((line for lines in self._lines.values() for line in lines), key=lambda line: line[:2]):
-            key, time, lesson, checksum, _ = line.stored
+            key, time, lesson, checksum, was_doubted = line.stored
             own_key = f"{key}-{_content_id(lesson)}" if len(self._lines[key]) > 1 else key
             marks = {mark for mark, ids in self._marked.items() if key in ids or own_key in ids}
-            if INSIST in marks:
+            if _INSIST in marks:
                 lesson = lesson._replace(is_insisted=True)
                 checksum += 1
-            if FORGET not in marks:
-                self.lessons[own_key] = StoredLesson(own_key, time, lesson, checksum, DOUBT in marks)
+            if _FORGET not in marks:
+                self.lessons[own_key] = StoredLesson(own_key, time, lesson, checksum, was_doubted)
         self._is_in_order = True
 
     def _check_header(self, record: _Record) -> None:
@@ -317,9 +307,9 @@ def _lesson_of(record: _Record) -> Lesson:
     return lesson
 
 
-def _fields(lesson: Lesson) -> _Record:
+def _fields(lesson: Lesson, is_doubted: bool) -> _Record:
     fields = {name.removeprefix("is_"): value for name, value in lesson._asdict().items()}
-    return {name: value for name, value in fields.items() if value}
+    return {name: value for name, value in (fields | {"doubted": is_doubted}).items() if value}
 
 
 def _content_id(lesson: Lesson) -> str:

@@ -33,6 +33,7 @@ from nsst.version import __version__
 _REVISION = 2
 # Lessons are prepared in portions, which bounds the memory that their words take as strings.
 _LESSONS_AT_ONCE = 2000
+_MOST_EXAMINED_AHEAD = 20_000
 # A pair that is too long, or whose sides differ more, is not aligned. Its lesson still answers for exactly its source.
 _MOST_UNEVEN = 9.0
 # Right translations often have these too, and they teach nothing wrong.
@@ -69,6 +70,7 @@ class LessonLearner:
         self.alignments_made = 0
         self._pair_counts = GrowingArray(np.empty(0, np.int32))
         self._exact = ExactLessons()
+        self._examined_ahead: dict[Lesson, tuple[list[UnitPair], list[Finding]]] = {}
 
     @property
     def learned(self) -> LearnedLessons:
@@ -83,7 +85,7 @@ class LessonLearner:
         for start in range(0, len(lessons), _LESSONS_AT_ONCE):
             pairs = []
             for lesson in lessons[start : start + _LESSONS_AT_ONCE]:
-                of_lesson, doubts = self._examined(lesson)
+                of_lesson, doubts = self._examined_ahead.pop(lesson, None) or self._examined(lesson)
                 is_doubtful.append(bool(doubts))
                 pairs.append([] if doubts else _alignable(of_lesson))
             self.store.add([pair for of_lesson in pairs for pair in of_lesson])
@@ -94,6 +96,13 @@ class LessonLearner:
     def doubts(self, lesson: Lesson) -> list[Finding]:
         """What keeps a lesson from teaching anything but its own source, or from being used at all."""
         return self._examined(lesson)[1]
+
+    def will_doubt(self, lesson: Lesson) -> bool:
+        """Whether there are doubts about a lesson that is about to be learned. The work is kept for `learn`."""
+        pairs, doubts = self._examined(lesson)
+        if len(self._examined_ahead) < _MOST_EXAMINED_AHEAD:
+            self._examined_ahead[lesson] = pairs, doubts
+        return bool(doubts)
 
     def start_from(self, lessons: Sequence[KnownLesson], store: ExampleStore, pair_counts: Array) -> None:
         """Drop all that it has for these lessons, which have been cut into the store's pairs already."""

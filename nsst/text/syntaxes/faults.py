@@ -34,6 +34,9 @@ _FIELD = regex.compile(r"\{\s*+(?<argument>[^\s{}:!,]*+)\s*+(?:[:!,].*)?\}")
 _DATE_DIRECTIVE = regex.compile(r"%[-_]?[YyHMbBIjAZ](?![A-Za-z])")
 _TAG = regex.compile(r"""<(?<slash>/?)(?<name>[\p{L}\d][\w:.\-]*+)(?:\s(?:[^<>"]|"[^"]*+")*?)?(?<empty>/?)>""")
 _PRICE = regex.compile(r"\$\d")
+_NAME_AFTER_SIGN = regex.compile(r"[^\w\s]++(\w++)[^\w\s]*+")
+_ADDRESS = regex.compile(r"://\S++")
+_ENCODED_BYTE = regex.compile("%[0-9A-Fa-f]{2}")
 _MOST_NAMED = 5
 
 
@@ -85,16 +88,32 @@ def _placeholder_faults(parsed: ParsedMessage, translation: str, context: Syntax
             continue
         pattern = syntax.pattern(message)
         if not syntax.keeps(message, translation, context):
+            texts = [message.text, translation]
+            texts = texts if syntax.is_declared(message) else list(map(_without_percent_encoding, texts))
             # A program shows only one of the forms that stand between bars.
-            sides = [text.split("|") if has_bars else [text] for text in (message.text, translation)]
+            sides = [text.split("|") if has_bars else [text] for text in texts]
             expected, found = (dict(ChainMap(*(_arguments(pattern, form) for form in forms))) for forms in sides)
             yield from _differences(expected, found, may_omit_count)
     for syntax in syntaxes:
         is_other = syntax.is_read_by_program and not isinstance(syntax, Placeholders | Accelerators)
-        if is_other and not syntax.keeps(message, translation, context):
-            texts = (message.text[mark.start : mark.end] for mark in marks)
-            lost = listed(text for text in texts if text not in translation)
-            yield f"it lacks {lost}" if lost else f"it does not keep its source's {syntax.name}"
+        if not is_other or syntax.keeps(message, translation, context):
+            continue
+        lost = [text for mark in marks if (text := message.text[mark.start : mark.end]) not in translation]
+        if not isinstance(syntax, UnknownCode):
+            yield f"it lacks {listed(lost)}" if lost else f"it does not keep its source's {syntax.name}"
+        elif names := [text for text in lost if _is_surely_lost(text, translation)]:
+            yield f"it lacks {listed(names)}"
+
+
+def _is_surely_lost(code: str, translation: str) -> bool:
+    """Code that no syntax knows is only guessed, so just a plain name counts. `$5` may have become `5 $`."""
+    name = _NAME_AFTER_SIGN.fullmatch(code)
+    return bool(name) and not (name[1].isdigit() and name[1] in translation)
+
+
+def _without_percent_encoding(text: str) -> str:
+    """The `%2F` of an address is no directive."""
+    return str(_ADDRESS.sub(lambda address: _ENCODED_BYTE.sub("", address[0]), text))
 
 
 def _is_date(message: Message, syntax: Syntax) -> bool:

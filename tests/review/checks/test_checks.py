@@ -51,6 +51,8 @@ def test_what_breaks_a_program_is_an_error(source, translation, flags, kind, rea
         ("1,000.5 in 2 days", "1.000,5 in zwei Tagen", ""),
         ("30 days", "٣٠ يوما", ""),
         ("Link", "Link", ""),
+        ("See http://a.org/b%2Fc", "Siehe http://a.org/de", ""),
+        ("It is $5 for one", "Eines kostet 5 $", ""),
         ("%d file | %d files", "%d plik | %d pliki | %d plików", ""),
     ],
 )
