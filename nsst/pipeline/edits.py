@@ -36,6 +36,8 @@ def keep_edited_outputs(job: Job, stamp: Stamp) -> None:
 
 def warn_of_idle_edits(system: System, model: Configuration, layout: Layout) -> None:
     """Say so if a rule file that is only for reading was edited."""
+    if layout.is_exported:
+        return
     for path, advice in advice_on_edits(system, model, layout).items() if system.endings[0] != "rules" else ():
         if Stamp(layout.stamp("extract", model.model), {}, {}, [path]).was_edited(path):
             log.warning("%s was edited, but %s", path, advice)
