@@ -1,5 +1,8 @@
 """Markdown and HTML as documentation sites write them. The translator turns sentences round. All is model-written."""
 
+import os
+import random
+
 import pytest
 from support import rewritten
 
@@ -26,6 +29,7 @@ CODE = "for row in table:\n\n    print it now"
         '--8<-- "the file.md"',
         "{/* a comment\n\nof two parts */}",
         "% a comment",
+        "/// html | pre\na b\n///",
         "::: package.module\n    options:\n      show source: true",
         "export const rows = [\n  'one row',\n\n  'other rows',\n];",
         "[home]: {{ site.url }}/the/page",
@@ -55,8 +59,13 @@ def test_code_and_what_is_marked_stay_and_the_text_around_them_does_not(translat
         ("```{note}\n:class: e f\na b\n```\nc d", "```{note}\n:class: e f\nB A\n```\nD C"),
         ("````{admonition} a b\n```sh\nc d\n```\ne f\n````", "````{admonition} B A\n```sh\nc d\n```\nF E\n````"),
         (":::{figure} a.png\n:alt: b c\n\nd e\n:::", ":::{figure} a.png\n:alt: C B\n\nE D\n:::"),
+        (
+            ":::{glossary}\na b\n  c d\n\n  - :::{note}\n    e f\n    :::\n\ng h\n  i j\n:::",
+            ":::{glossary}\na b\n  D C\n\n  - :::{note}\n    F E\n    :::\n\ng h\n  J I\n:::",
+        ),
         ("[^1]: a b\n\n    c d\n\n[^2]: Deleted.", "[^1]: B A\n\n    D C\n\n[^2]: DELETED."),
         ("a b\n:   c d\n\n    e f", "B A\n:   D C\n\n    F E"),
+        ("1. a b\n    a.  c d\n    ii. e f\n\n        g h", "1. B A\n    a.  D C\n    ii. F E\n\n        H G"),
         ("*[HTML]: a b", "*[HTML]: B A"),
         ("a \\(width \\times height\\) b", "B \\(width \\times height\\) A"),
         ("a ==b c== d", "D ==C B== A"),
@@ -118,6 +127,18 @@ def test_no_link_is_left_empty(translated, name, page):
     assert "[Datei](a.html) [Titel](b.html)" in result or "<a href=a>Datei</a> <a href=b>Titel</a>" in result
 
 
+def test_a_comment_before_a_fence_keeps_nothing_else(translated):
+    assert translated("a.md", "<!-- i18n:skip -->\n```\na b\n```\nc d").endswith("D C")
+
+
+@pytest.mark.parametrize(
+    "page", ["    Open the file.", "```{poem}\nOpen the file\n```", '<Hint text="Open the file" />']
+)
+def test_language_that_may_be_code_is_named(translated, caplog, page):
+    assert translated("a.md", page) == page
+    assert "Open the file" in caplog.text
+
+
 def test_other_fields_of_front_matter_are_named_and_can_be_asked_for(translated, caplog):
     page = "---\ntitle: a b\nhero:\n  text: Print the page\n---\n"
     assert "text: Print the page" in translated("a.md", page)
@@ -150,7 +171,59 @@ def test_links_to_headings_work_across_a_folder(tmp_path, settings, heading, lin
     assert pages == {"a.md": f"{heading}\n", "b.md": f"{link}\n\n    [c](../a.md#get-it)\n"}
 
 
+def test_a_site_s_theme_may_link_to_any_heading(tmp_path):
+    (tmp_path / "mkdocs.yml").touch()
+    (tmp_path / "a.md").write_text("# Get it\n\n# API\n")
+    (task,) = tasks_of(tmp_path / "a.md", None, None, "en")
+    assert rewritten(task.source, site=task.site) == b'# <a id="get-it"></a>IT GET\n\n# API\n'
+
+
 def test_images_that_nest_deeply_are_left_at_once(translated, caplog):
     page = "![a " * 200 + "](b)" * 200
     assert translated("a.md", page) == page
     assert "nested over 4 deep" in caplog.text
+
+
+STARTS = [
+    "",
+    "",
+    "    ",
+    "- ",
+    "> ",
+    "# ",
+    "a. ",
+    ":   ",
+    "[^1]: ",
+    '!!! note "',
+    ":::tip ",
+    "> [!tip] ",
+    "<div>",
+    "</div>",
+]
+PARTS = [
+    *[
+        "```",
+        "```{note}",
+        ":::{glossary}",
+        ":::",
+        "$$",
+        "<Card>",
+        "</Card>",
+        '<Card title="a row" />',
+        "{% if a %}",
+        '"',
+    ],
+    *["{{< b >}}", "[c](#one-two)", "(d)=", "{ref}`e f <g>`", "==", "$h$", "@i", "<!-- notranslate -->", "{: .j}"],
+    *["one two", "one two", "Three", " ", " "],
+]
+
+
+def test_any_page_of_a_site_keeps_its_structure(translated):
+    """The fixture checks the structure, and that an unchanged page comes back as it was."""
+    dice = random.Random(1)
+    changed = 0
+    for _ in range(int(os.environ.get("NSST_FUZZ_PAGES", 200))):
+        lines = [dice.choice(STARTS) + " ".join(dice.choices(PARTS, k=dice.randint(0, 3))) for _ in range(5)]
+        page = "\n".join(lines)
+        changed += translated("a.md", page) != page
+    assert changed > 100

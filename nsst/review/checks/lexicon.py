@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+import regex
 
 from nsst.base.compute.kernel import Array
 from nsst.base.compute.ragged import pair_keys
@@ -17,7 +17,11 @@ from nsst.text.likeness import folded
 from nsst.text.scripts import is_unspaced
 from nsst.text.units import JOINER
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
 _STEM_LENGTH = 5
+_IDEOGRAPH_OR_RUN = regex.compile(r"\p{Han}|\P{Han}+")
 _LETTERS_IN_A_CHARACTER = 2.5  # of a script without spaces
 # How often a well-known word has one of its known translations in a right pair.
 _MOST_TRUST = 0.8
@@ -53,9 +57,11 @@ class _Stems(NamedTuple):
 
 
 class StemLexicon:
-    """How often each source stem wrote each target stem. In text without spaces, a stem is a character."""
+    """How often each source stem wrote each target stem. Each Chinese character is a stem of its own."""
 
     def __init__(self, known: WordPairs) -> None:
+        from scipy.sparse import csr_array
+
         is_second_half = np.array([word.endswith(AFTER_GAP) for word in known.source_words], bool)
         source_counts = known.occurrences * ~is_second_half
         target_counts = np.bincount(known.target, known.counts, len(known.target_words))
@@ -117,8 +123,10 @@ def _log_ratios(counts: Array, is_same: Array, side: _Stems, ids: Array, chances
     return np.minimum(np.log(ratios), _MOST_FOR_A_WORD)
 
 
-def _stem_table(words: Sequence[str]) -> tuple[dict[str, int], csr_array]:
+def _stem_table(words: Sequence[str]) -> tuple[dict[str, int], "csr_array"]:
     """The stems' ids, and a table (words, stems + 1) of which word has which."""
+    from scipy.sparse import csr_array
+
     stems = encode(list(map(_stems_of, words)))
     rows = stems.sentences
     table = csr_array((np.ones(len(rows.values)), rows.values, rows.offsets), (len(words), len(stems.words) + 1))
@@ -133,7 +141,7 @@ def _distinct_stems(units: Sequence[str]) -> list[str]:
 def _stems_of(unit: str) -> tuple[str, ...]:
     word = folded(_letters(unit))
     if is_unspaced(word):
-        return tuple(dict.fromkeys(_letters(unit)))
+        return tuple(dict.fromkeys(_IDEOGRAPH_OR_RUN.findall(_letters(unit))))
     stem = "".join(filter(str.isalnum, word)) if word[:1].isdigit() else word[:_STEM_LENGTH]
     return (stem,) if any(map(str.isalnum, word)) else ()
 

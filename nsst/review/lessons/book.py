@@ -1,7 +1,7 @@
 """The lessons of one journal, in use with one model and kept up to date with the file."""
 
 import logging
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +11,6 @@ import numpy as np
 from nsst.base.compute.kernel import Array
 from nsst.base.compute.turn_lock import TurnLock
 from nsst.base.settings.schema import Settings
-from nsst.errors import NsstError
 from nsst.results import Finding, Match
 from nsst.review.lessons.cache import CutLessons, cache_of, read_cache, write_cache
 from nsst.review.lessons.exact import ExactLessons, ExchangedLessons, KnownLesson, errors_of
@@ -20,6 +19,7 @@ from nsst.review.lessons.journal import Journal, Lesson, StoredLesson
 from nsst.review.lessons.learned import LearnedLessons, LessonLearner
 from nsst.search.advice.examples.index import GrowingArray
 from nsst.search.advice.examples.nearest import SegmentIndex
+from nsst.text.protected import with_visible_stand_ins
 from nsst.translation.memory import LESSON, match_key
 from nsst.translation.translator import Translator
 
@@ -28,6 +28,7 @@ log = logging.getLogger(__name__)
 # The cache is written when it lacks so many examples, which take about a third of a second to make.
 _WORTH_CACHING = 500
 _WORTH_A_NOTICE = 5000
+_QUOTED_CHARACTERS = 80
 
 
 class DoubtfulLesson(NamedTuple):
@@ -45,6 +46,12 @@ class DoubtfulLesson(NamedTuple):
     def reason(self) -> str:
         """All findings as one clause about the translation."""
         return "; ".join(finding.reason for finding in self.findings)
+
+    def warn(self) -> None:
+        """Name it in the log, with the start of its texts."""
+        source, target = (repr(with_visible_stand_ins(text[:_QUOTED_CHARACTERS])) for text in self.stored.lesson[:2])
+        fate = "doubtful" if self.is_used else "not used"
+        log.warning("lesson %s is %s, since %s: %s → %s", self.stored.id, fate, self.reason, source, target)
 
 
 class LessonBook:
@@ -71,9 +78,9 @@ class LessonBook:
     def learn(self, lessons: Sequence[Lesson], skips_known: bool = False) -> list[str]:
         """Store the lessons, and give their ids. With `skips_known`, only those that change an answer."""
         with self._lock:
-            ids = self._journal.learn(self._news_among(lessons) if skips_known else lessons)
+            news = self._news_among(lessons) if skips_known else lessons
+            ids = self._journal.learn(news, self._learner.will_doubt)
             self._catch_up()
-            self._note_doubts(ids)
             return ids
 
     def forget(self, ids: Sequence[str]) -> None:
@@ -87,6 +94,12 @@ class LessonBook:
         with self._lock:
             self._journal.insist(ids)
             self._catch_up()
+
+    def ids_of(self, lessons: Iterable[Lesson]) -> list[str]:
+        """The ids of the stored lessons that answer for these."""
+        learned = self.learned()
+        answers = (learned.exact.answer(lesson.source, lesson.context) for lesson in lessons) if learned else ()
+        return list(dict.fromkeys(known.id for known in answers if known))
 
     def doubtful(self, ids: Collection[str] | None = None) -> list[DoubtfulLesson]:
         """The doubtful ones among all lessons, or among those with these ids, the oldest first."""
@@ -140,13 +153,6 @@ class LessonBook:
                 ids.append(exact[number].id)
             left.discard(exact[number].id)
         return ids[::-1]
-
-    def _note_doubts(self, ids: Sequence[str]) -> None:
-        """The lessons are stored already, so a failure here must not be reported as theirs."""
-        try:
-            self._journal.note_doubts(self._doubtful_ids(ids))
-        except NsstError as error:
-            log.warning("which lessons are doubtful could not be noted: %s", error)
 
     def _news_among(self, lessons: Sequence[Lesson]) -> list[Lesson]:
         """The last lesson about each source in each context, unless it is the answer already."""
