@@ -24,7 +24,6 @@ RUNGS = {
     "endings": Rung("Exact search, and rare words by ending", "exact", ["hmm.rare_ending=2"]),
     "backoff": Rung("Backoff", "paper", ["basic.backoff=true"]),
     "lm": Rung("Backoff, and the language model", "backoff", ["basic.lm=true"]),
-    "agreement": Rung("The same, with agreement links", "lm", ["align.basic_method=agreement"]),
     "factored": Rung("The factored system", None, ["systems=factored"], "factored-54"),
 }
 
@@ -73,9 +72,9 @@ def main() -> None:
         directory = climb(name, options.work_dir, options.data / "europarl-63k", jobs)
         rows[RUNGS[name].label] = results(directory)[RUNGS[name].row]
     print_table(
-        ["Step", "Coverage", "BLEU", "BLEU on covered", "chrF"],
+        ["Step", "Coverage", "BLEU", "BLEU on covered"],
         *(
-            [label, f"{100 * row['coverage']:.1f} %", *(f"{row[key]:.2f}" for key in ("bleu", "bleu_covered", "chrf"))]
+            [label, f"{100 * row['coverage']:.1f} %", *(f"{row[key]:.2f}" for key in ("bleu", "bleu_covered"))]
             for label, row in rows.items()
         ),
     )

@@ -64,7 +64,7 @@ def print_summary(context: Context) -> None:
     if context.layout.run_log.exists():
         print(f"What each stage found:    {context.layout.run_log}")
     if uses_sample(context.settings):
-        print("\nThe bundled sample is synthetic, so these scores say nothing about quality. For real text:")
+        print("\nThe bundled sample is synthetic. For real text:")
         print("./run_experiments.sh --europarl de-en --work-dir output/europarl")
     if is_papers_experiment(context.settings) and context.layout.paper_tables.exists():
         for table in read_paper_tables(context.layout.paper_tables):
