@@ -31,7 +31,7 @@ _SIGNS = (
     rf"(?<![\w$])\$(?![\s\d])[^$\n{WALL}]{{1,200}}+(?<![\s\\/])\$(?![\w{{(])",
     rf"/\*\s[^*{WALL}]{{1,500}}+\*/",
     # Brackets that are doubled or hold symbols, and braces unless they hold a list.
-    rf"\[\[(?=[^\[\]]{{1,200}}+\]\])|\[(?=(?<mirrored>{_SYMBOL})\s[^\[\]]{{1,500}}(?P=mirrored)\])|<[%?#@$]",
+    rf"\[\[(?=[^\[\]]{{1,200}}+\]\])|\[(?=(?<mirrored>{_SYMBOL})\s[^\[\]]{{1,500}}(?P=mirrored)\])|<[%?#@$](?!>)",
     r"\{(?![\w\s.…]*+,[\w\s,.…]*+\}|\s*+\})(?=[^}]{0,500}+\})",
     rf"""<(?=\p{{L}}[\w.:\-]*+\s[^<>={WALL}]{{0,200}}+=["'{{{STAND_IN}])""",
     # Symbols that touch a word. Prose has `50%ig`, `C#`, `#1`, `~5`, `US$` and `R&D`.
