@@ -73,7 +73,7 @@ def forms_of(path):
 
 
 def count_equal(approved, written):
-    """Only the spaces at the edges follow the source."""
+    """Those that differ are printed."""
     wrong = [key for key, text in approved.items() if written.get(key) != text]
     for key in wrong:
         print(f"{key}\n    approved: {approved[key]!r}\n    written:  {written.get(key)!r}", file=sys.stderr)

@@ -65,7 +65,9 @@ class ReviewedText:
         is_finished = _is_finished(entries, has_states)
         for entry in entries:
             is_meant = is_finished and (has_states or not is_long_copy(plain(entry.source), plain(entry.target)))
-            if reason := _reason_to_leave_out(entry, language, is_meant or self.takes_copies):
+            if has_states and _is_translated_mark(entry):
+                self.pairs += _pairs_of(entry)
+            elif reason := _reason_to_leave_out(entry, language, is_meant or self.takes_copies):
                 self.left_out[reason] += 1
             else:
                 self.pairs += _pairs_of(entry)
@@ -190,6 +192,13 @@ def _is_finished(entries: Sequence[Entry], has_states: bool) -> bool:
     is_mostly_translated = 2 * len(copies) <= len(pairs) or (long > 0 and not long_copies)
     shows_enough = len(pairs) - len(copies) >= _LEAST_TRANSLATED and long_copies <= _MOST_LONG_COPIES * long
     return is_mostly_translated and (has_states or shows_enough)
+
+
+def _is_translated_mark(entry: Entry) -> bool:
+    """Whether it is a message without letters that has a translation of its own, as the comma of a list may."""
+    if entry.omission or not isinstance(entry.source, str) or ANY_LETTER.search(entry.source):
+        return False
+    return bool(plain(entry.source)) and plain(entry.target) not in ("", plain(entry.source))
 
 
 def _reason_to_leave_out(entry: Entry, target_language: Language, is_copy_meant: bool) -> str | None:

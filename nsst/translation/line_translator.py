@@ -124,7 +124,7 @@ class LineTranslator:
     def _approved(self, text: str, shown: Sequence[str], sentences: Sequence[SourceSentence]) -> Recalled | None:
         """The approved translation of a text that has these sentences, unless it lacks one of their terms.
 
-        A termbase's term counts only if our own draft has it. That leaves out a verb that is spelt like its noun.
+        A termbase's term counts only if it is surely there, and our own draft has it. A verb like its noun is not.
         """
         guidance = self.guidance
         recalled = guidance.recall(text, shown, [term for sentence in sentences for term in sentence.terms])
@@ -134,7 +134,8 @@ class LineTranslator:
         for sentence in sentences:
             is_inflected = any(term.mode == INFLECTED for term in sentence.terms)
             draft = self._sentence(text, sentence._replace(spans=()), None).text if is_inflected else ""
-            terms += (term for term in sentence.terms if not draft or guidance.glossary.is_followed_in(draft, term))
+            sure = (term for term in sentence.terms if guidance.glossary.is_surely_in(sentence.sentence.words, term))
+            terms += (term for term in sure if not draft or guidance.glossary.is_followed_in(draft, term))
         return guidance.recall(text, shown, terms)
 
     def _is_glossary_term(self, text: str) -> bool:

@@ -254,3 +254,8 @@ def test_a_paragraph_that_became_two_is_learned_whole(tmp_path):
     )
     whole = ReviewedPair("Open file 17, and then print table 23.", "Datei 17 öffnen. Dann Tabelle 23 drucken.")
     assert read(english, german).pairs == [whole, ReviewedPair("Close window 42.", "Fenster 42 schließen.")]
+
+
+def test_a_mark_with_a_translation_of_its_own_is_learned_from_a_catalogue(reviewed):
+    result = reviewed("a.po", PO_HEADER + 'msgid "…"\nmsgstr "..."\n\nmsgid "-"\nmsgstr "-"\n')
+    assert (result.pairs, result.left_out) == ([ReviewedPair("…", "...")], {"empty": 1})

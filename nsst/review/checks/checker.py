@@ -75,7 +75,7 @@ class Checker:
         texts = (translator.reader.read(text, Guidance(glossary)) for text in translator.bare_segments(source))
         for sentence, terms, *_ in (sentence for text in texts for sentence in text.sentences):
             for term in terms:
-                if not glossary.is_followed_in(translation, term):
+                if glossary.is_surely_in(sentence.words, term) and not glossary.is_followed_in(translation, term):
                     words = " ".join(sentence.words[term.start : term.end])
                     yield Finding(WARNING, "term", f"it does not translate “{words}” as the glossary does")
 

@@ -23,8 +23,8 @@ from nsst.text.syntaxes.printf import Printf
 from nsst.text.syntaxes.syntax import Placeholders, Syntax, UnreadableMessage
 from nsst.text.syntaxes.table import SYNTAXES
 
-# The flag of a plural form that serves so few numbers that it may spell its count out, or show one that its source
-# spells out: `%d week ago` may become `vor einer Woche`.
+# The flag of a plural form that serves so few numbers that it may leave arguments out, as gettext allows, or show
+# a count that its source spells out: `%d week ago` may become `vor einer Woche`.
 OPTIONAL_COUNT = "optional-count"
 
 _LITERALS = ("%%", "{{", "}}")
@@ -67,7 +67,9 @@ def listed(texts: Iterable[str]) -> str:
 
 def _placeholder_faults(parsed: ParsedMessage, translation: str, context: SyntaxContext) -> Iterator[str]:
     message, marks, syntaxes = parsed
-    may_omit_count = OPTIONAL_COUNT in message.flags
+    # Python's `%` fails on an argument that is left over, unless the arguments have names.
+    needs_all = "python-format" in message.flags and "%(" not in message.text + translation
+    may_omit_count = OPTIONAL_COUNT in message.flags and not (needs_all and "%" in message.text)
     if any(isinstance(syntax, Icu) for syntax in syntaxes):
         try:
             yield from _differences(_icu_arguments(message.text), _icu_arguments(translation), may_omit_count)
@@ -124,7 +126,7 @@ def _differences(expected: dict[str, str], found: dict[str, str], may_omit_count
     """Each side maps what a program reads of a placeholder to how that is written."""
     lost = [written for key, written in expected.items() if key not in found]
     added = [written for key, written in found.items() if key not in expected]
-    if may_omit_count and len(lost) + len(added) == 1 and added != ["%"]:
+    if may_omit_count and (not added or (not lost and len(added) == 1 and added != ["%"])):
         return
     if lost and sorted(lost) == sorted(added):
         yield f"it has {listed(lost)} in another order, without numbering them"

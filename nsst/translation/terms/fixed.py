@@ -140,6 +140,10 @@ class TermFinder:
         """The leftmost, longest terms outside the `taken` spans."""
         raise NotImplementedError
 
+    def is_surely_in(self, tokens: Sequence[str], span: Fixed) -> bool:
+        """Whether a span that `find` gave for these tokens is the term beyond doubt, and may overrule a person."""
+        return True
+
     def is_followed_in(self, text: str, span: Fixed) -> bool:
         """Whether a finished text translates the span as it should."""
         return has_term(text, span)

@@ -82,6 +82,11 @@ class Termbase(TermFinder):
                 yield Fixed(start, start + len(term), term, INFLECTED)
             start += len(term) or 1
 
+    def is_surely_in(self, tokens: Sequence[str], span: Fixed) -> bool:
+        """The paradigms may take `enter` for a form of `entry`, so only a term's last letter may have changed."""
+        pairs = zip(tokens[span.start : span.end], span.words, strict=False)
+        return span.mode != INFLECTED or all(plain(token).startswith(plain(lemma)[:-1]) for token, lemma in pairs)
+
     def is_followed_in(self, text: str, span: Fixed) -> bool:
         """Whether a finished text has one of the term's translations, and none that is forbidden."""
         if span.mode != INFLECTED:

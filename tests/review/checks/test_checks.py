@@ -20,7 +20,7 @@ PLURAL = "{n, plural, one {# file of {owner}} other {# files of {owner}}}"
         ("%s has %d", "%d hat %s", "c-format", "placeholder", "in another order"),
         ("%d%% done", "%d% fertig", "c-format", "placeholder", "it has % f"),
         ("The :attribute field", "Das Feld :attribut", "", "placeholder", ":attribute"),
-        ("%(n)s by %(who)s", "von niemandem", OPTIONAL_COUNT, "placeholder", "it lacks %(n)s, %(who)s"),
+        ("%d week", "eine Woche", f"python-format {OPTIONAL_COUNT}", "placeholder", "it lacks %d"),
         (PLURAL, PLURAL[:-1], "", "placeholder", "malformed"),
         (PLURAL, PLURAL.replace("owner", "Besitzer"), "", "placeholder", "{Besitzer}"),
         ('See <a href="x">it</a>', 'Siehe <a href="x">dort', "", "tag", "it leaves <a> open"),
