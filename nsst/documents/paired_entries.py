@@ -53,7 +53,7 @@ def paired_text(pair: AlignedDocuments, max_group: int) -> PairedText:
     sources = [sentence for paragraph in pair.sources for sentence in paragraph]
     targets = [sentence for paragraph in pair.targets for sentence in paragraph]
     paragraphs = []
-    groups = []
+    groups: list[tuple[range, range]] = []
     blocks = _blocks(pair)
     for block in _one_by_one(pair, blocks) if _match_one_by_one(pair) else _joined_where_even(blocks):
         if len(block.sources) == 1 and len(block.targets) == 2:

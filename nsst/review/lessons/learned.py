@@ -85,7 +85,8 @@ class LessonLearner:
         for start in range(0, len(lessons), _LESSONS_AT_ONCE):
             pairs = []
             for lesson in lessons[start : start + _LESSONS_AT_ONCE]:
-                of_lesson, doubts = self._examined_ahead.pop(lesson, None) or self._examined(lesson)
+                examined = self._examined_ahead.pop(lesson, None)
+                of_lesson, doubts = examined or self._examined(lesson)
                 is_doubtful.append(bool(doubts))
                 pairs.append([] if doubts else _alignable(of_lesson))
             self.store.add([pair for of_lesson in pairs for pair in of_lesson])
