@@ -38,6 +38,10 @@ class Task(NamedTuple):
     is_for_review: bool = False  # the output is XLIFF, whatever the source is
     site: Site | None = None  # of a page of Markdown
 
+    def without_markers(self) -> "Task":
+        """A file in a format that nsst lacks, as plain lines. Any other task is as it was."""
+        return self._replace(format=None) if self.format == _MARKED_LINES and not self.is_for_review else self
+
     @property
     def has_output(self) -> bool:
         """Whether its output file exists already."""

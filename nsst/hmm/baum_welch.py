@@ -48,7 +48,7 @@ class _ExpectedCounts(NamedTuple):
     emission: Array
 
 
-class _Workspace(NamedTuple):
+class _BatchArrays(NamedTuple):
     """The arrays that all batches of a shard reuse."""
 
     alpha: Array  # (tokens, states)
@@ -128,7 +128,7 @@ def _forward_backward(
     for batch in range(len(shard.batches) - 1):
         largest_batch = max(largest_batch, shard.steps[shard.batches[batch + 1]] - shard.steps[shard.batches[batch]])
     states = len(hmm.start)
-    work = _Workspace(
+    work = _BatchArrays(
         alpha=np.empty((largest_batch, states), np.float32),
         beta=np.empty((largest_batch, states), np.float32),
         inverse_scale=np.empty(largest_batch, np.float32),
@@ -164,7 +164,7 @@ def _forward(hmm: Hmm, tokens: Array, steps: Array, alpha: Array, inverse_scale:
 
 @kernel
 def _backward(
-    hmm: Hmm, transposed: Array, ones: Array, tokens: Array, steps: Array, work: _Workspace, counts: _ExpectedCounts
+    hmm: Hmm, transposed: Array, ones: Array, tokens: Array, steps: Array, work: _BatchArrays, counts: _ExpectedCounts
 ) -> None:
     """Compute beta for one batch from its last step to its first, and add the expected counts on the way."""
     # Only two steps of beta are needed at once. They take turns in two areas, so that beta stays in the cache.

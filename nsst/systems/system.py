@@ -73,7 +73,7 @@ class System:
         raise NotImplementedError
 
     def given_rules(self, settings: Settings) -> Files:
-        """The user's files that stand in for training, if there are any."""
+        """The user's files that replace training, if there are any."""
         return {}
 
     def convert(self, given: Files, output: Path, encoding: str | None) -> Figures:

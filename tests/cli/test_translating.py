@@ -205,3 +205,8 @@ def test_a_line_is_read_by_its_syntax_or_named(trained, tmp_path):
     assert answer.stdout.splitlines()[::2] == [plural.format(TRANSLATION), malformed]
     assert "tea_cher" in answer.stdout and "book" in answer.stdout
     assert "in, line 3: left untranslated, since it is malformed ICU" in answer.stderr
+
+
+def test_a_file_in_a_format_that_we_lack_has_lists_as_any_lines_do(nsst, exported, tmp_path):
+    page = write(tmp_path / "page.rst", SENTENCE, "", ".. note::")
+    assert nsst("translate", "--model", exported, "--input", page, "--n-best", 1).startswith("0 ||| the teacher")

@@ -98,6 +98,9 @@ def test_every_setting_that_a_job_reads_is_one_that_it_declares(nsst, corpus, tm
             job.run(*arguments)
             # The languages name the files, and only decide whether an unknown encoding is guessed or refused.
             undeclared[stage, job.name] = reads - set(job.settings) - {"source", "target"}
+            # Stamps know the seed that shuffles documents by its older name.
+            if stage == "split" and "seed" in job.settings:
+                undeclared[stage, job.name].discard("split_seed")
 
         original(stage, job._replace(run=run), context)
 

@@ -19,7 +19,7 @@ PARTIAL_ENDING = ".partial"
 
 _MARK = ".nsst-"
 _NAME_CHARACTERS = 40  # of the final name, so that a temporary name stays within the system's 255 bytes
-_ABANDONED_SECONDS = 24 * 60 * 60  # on Windows, where age has to stand in for the lock
+_ABANDONED_SECONDS = 24 * 60 * 60  # on Windows, where there is no lock to go by
 _in_use: set[Path] = set()
 
 if sys.platform != "win32":

@@ -96,6 +96,8 @@ def run(options: Namespace) -> None:
         run_stage(options, context)
         return
     tasks = tasks_of(options.input or STANDARD_STREAM, options.output, options.format, context.settings.source)
+    if options.flags & {*_FOR_SEARCHES.split(), "--xml-input"}:
+        tasks = [task.without_markers() for task in tasks]
     is_text = [task.source for task in tasks if not task.format] == [options.input or STANDARD_STREAM]
     choice = _checked_choice(options, context, is_text)
     if "--min-confidence" in options.flags and not any(map(_shows_reviews, tasks)):

@@ -3,7 +3,7 @@
 from nsst.documents.document import Editor
 from nsst.documents.formats.office import (
     LINE_BREAK,
-    Run,
+    TextRun,
     descendants,
     translated_runs,
     with_attributes_translated,
@@ -45,7 +45,7 @@ class Drawing:
         content = translated_runs([_item(child) for child in paragraph.elements()], self._editor, self._run)
         return paragraph.raw if content is None else paragraph.opening + content + paragraph.closing
 
-    def _run(self, run: Run) -> str:
+    def _run(self, run: TextRun) -> str:
         prefix = run.element.prefix
         properties = "".join(map(self._in_target_language, run.element.elements("rPr")))
         return f"{run.element.opening}{properties}<{prefix}t>{escaped(run.text)}</{prefix}t>{run.element.closing}"
@@ -59,7 +59,7 @@ class Drawing:
         return tag + properties.raw_content + properties.closing
 
 
-def _item(element: Element) -> Run | Code:
+def _item(element: Element) -> TextRun | Code:
     text = element.first("t")
     if element.name != "r" or not text:
         is_word = element.name in _WORDS
@@ -68,7 +68,7 @@ def _item(element: Element) -> Run | Code:
     properties = element.first("rPr") or Element("rPr", "")
     seen = sorted((key, value) for key, value in properties.attributes.items() if key not in _UNSEEN_ATTRIBUTES)
     is_raised = not properties.attributes.get("baseline", "0").startswith(("0", "-"))
-    return Run(text.text, f"{seen}{properties.raw_content}", element, is_raised)
+    return TextRun(text.text, f"{seen}{properties.raw_content}", element, is_raised)
 
 
 def _is_placeholder(shape: Element) -> bool:

@@ -94,7 +94,7 @@ class OfficeDocument(Document):
             yield name, root_name(source.data), source
 
 
-class Run(NamedTuple):
+class TextRun(NamedTuple):
     """Text in one style. Runs whose `look` is the same differ in nothing that a reader sees."""
 
     text: str
@@ -103,12 +103,12 @@ class Run(NamedTuple):
     is_raised: bool = False
 
 
-def translated_runs(items: Sequence[Run | Code], editor: Editor, write: Callable[[Run], str]) -> str | None:
+def translated_runs(items: Sequence[TextRun | Code], editor: Editor, write: Callable[[TextRun], str]) -> str | None:
     """A paragraph's new XML, or None if it stays. Runs that look unlike most of the text are its inline elements.
 
     The source of each code is its XML.
     """
-    runs = [item for item in items if isinstance(item, Run)]
+    runs = [item for item in items if isinstance(item, TextRun)]
     if not runs:
         return None
     lengths = Counter[str]()
@@ -116,9 +116,9 @@ def translated_runs(items: Sequence[Run | Code], editor: Editor, write: Callable
         lengths[run.look] += len(run.text)
     usual = max(runs, key=lambda run: lengths[run.look])
     pieces: list[Piece] = []
-    for look, group in groupby(items, lambda item: item.look if isinstance(item, Run) else None):
+    for look, group in groupby(items, lambda item: item.look if isinstance(item, TextRun) else None):
         members = list(group)
-        neighbours = [item for item in members if isinstance(item, Run)]
+        neighbours = [item for item in members if isinstance(item, TextRun)]
         if not neighbours:
             pieces += [item for item in members if isinstance(item, Code)]
             continue
@@ -186,7 +186,7 @@ def descendants(element: Element, name: str) -> Iterator[Element]:
         yield from [child] if child.name == name else descendants(child, name)
 
 
-def _written(pieces: Sequence[Piece], usual: Run, write: Callable[[Run], str]) -> Iterator[str]:
+def _written(pieces: Sequence[Piece], usual: TextRun, write: Callable[[TextRun], str]) -> Iterator[str]:
     models = [usual]
     for piece in pieces:
         if isinstance(piece, str):

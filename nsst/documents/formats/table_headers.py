@@ -31,7 +31,7 @@ _MOST_TITLE_ROWS = 5
 _NUMBER_HEADINGS = ("id", "no", "nr")
 
 
-class Columns(NamedTuple):
+class ColumnPositions(NamedTuple):
     """The positions of a table's columns."""
 
     source: int
@@ -47,7 +47,7 @@ class _Naming(NamedTuple):
     is_certain: bool  # it says nothing else
 
 
-def find_header(rows: Sequence[Sequence[str]], source: str, target: str) -> tuple[int, Columns] | None:
+def find_header(rows: Sequence[Sequence[str]], source: str, target: str) -> tuple[int, ColumnPositions] | None:
     """The index of the header among rows that are not blank, and its columns. Only a title may stand above it."""
     widest_above = 0
     for index, cells in enumerate(rows[:HEAD_ROWS]):
@@ -62,7 +62,7 @@ def find_header(rows: Sequence[Sequence[str]], source: str, target: str) -> tupl
     return None
 
 
-def columns_of(headings: Sequence[str], source: str, target: str) -> Columns | None:
+def columns_of(headings: Sequence[str], source: str, target: str) -> ColumnPositions | None:
     """None unless the headings tell both columns, by their languages or by words such as `source` and `target`."""
     source_column = _language_column(headings, source, target)
     target_column = _language_column(headings, target, source)
@@ -76,7 +76,7 @@ def columns_of(headings: Sequence[str], source: str, target: str) -> Columns | N
         return None
     names = [heading.casefold() for heading in headings]
     context = next((position for position, name in enumerate(names) if name in _CONTEXT_HEADINGS), None)
-    return Columns(source_column, target_column, context, names.index("fuzzy") if "fuzzy" in names else None)
+    return ColumnPositions(source_column, target_column, context, names.index("fuzzy") if "fuzzy" in names else None)
 
 
 def doubt_about(cells: Sequence[str], source: str, target: str) -> str | None:

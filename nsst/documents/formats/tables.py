@@ -10,7 +10,7 @@ from typing import Any
 
 from nsst.documents.document import Document, plain
 from nsst.documents.entries import STATUSES_NOT_TO_USE, Entry
-from nsst.documents.formats.table_headers import HEAD_ROWS, Columns, columns_of, doubt_about, find_header
+from nsst.documents.formats.table_headers import HEAD_ROWS, ColumnPositions, columns_of, doubt_about, find_header
 from nsst.documents.formats.table_rows import Row, delimited_rows
 from nsst.documents.package import Package
 from nsst.documents.source import MAX_ARCHIVE_BYTES
@@ -99,7 +99,7 @@ class JsonLines(Document):
     def entries(self, source: str, target: str) -> Iterator[Entry]:
         """Each line is a list of two texts, or an object whose keys are like a table's headings."""
         name = self.source.name
-        columns_by_keys: dict[tuple[str, ...], Columns | None] = {}
+        columns_by_keys: dict[tuple[str, ...], ColumnPositions | None] = {}
         for line, record in self._records():
             columns = None
             values = record
@@ -113,7 +113,7 @@ class JsonLines(Document):
                     yield Entry("", "", place=f"{name}, line {line}")
                     continue
             elif isinstance(record, list) and len(record) == 2:
-                columns = Columns(0, 1)
+                columns = ColumnPositions(0, 1)
             if not columns or any(isinstance(values[side], dict | list) for side in (columns.source, columns.target)):
                 raise LineError(name, line, f'expected texts as in {{"{source}": …, "{target}": …}}, or a list of two')
             # JSON can spell half a surrogate pair, which is no character.
@@ -170,10 +170,10 @@ class _Table:
             if is_too_long or is_too_short:
                 problem = "expected two columns, source and target, or a header that names {} and {}"
                 raise LineError(self._name, row.line, problem.format(*self._languages))
-            yield _entry(self._name, row, Columns(start, start + 1))
+            yield _entry(self._name, row, ColumnPositions(start, start + 1))
 
 
-def _entry(name: str, row: Row, columns: Columns) -> Entry:
+def _entry(name: str, row: Row, columns: ColumnPositions) -> Entry:
     def cell(position: int | None) -> str:
         return row.cells[position] if position is not None and position < len(row.cells) else ""
 

@@ -11,7 +11,7 @@ from nsst.documents.document import Editor
 from nsst.documents.entries import Entry
 from nsst.documents.formats import tables
 from nsst.documents.formats.drawing import DRAWING_ROOTS, Drawing
-from nsst.documents.formats.office import OfficeDocument, Part, Run, descendants, translated_runs, with_children
+from nsst.documents.formats.office import OfficeDocument, Part, TextRun, descendants, translated_runs, with_children
 from nsst.documents.formats.xlsx_dependencies import Dependencies, Sheet, named_values, string_text, unescaped
 from nsst.documents.safe_xml import closed_elements, decoded_xml
 from nsst.documents.source import MAX_DOCUMENT_BYTES, Source, too_large
@@ -254,18 +254,18 @@ def _heading(column: Element) -> str:
     return unescaped(column.attributes.get("name", ""))
 
 
-def _run(element: Element) -> Run:
+def _run(element: Element) -> TextRun:
     texts = [element] if element.name == "t" else descendants(element, "t")
     look = "".join(properties.raw for properties in element.elements("rPr"))
-    return Run(unescaped("".join(text.text for text in texts)), look, element, is_raised="superscript" in look)
+    return TextRun(unescaped("".join(text.text for text in texts)), look, element, is_raised="superscript" in look)
 
 
-def _with_breaks(run: Run) -> Iterator[Run | Code]:
+def _with_breaks(run: TextRun) -> Iterator[TextRun | Code]:
     for k, text in enumerate(re.split(r"([\r\n]+)", run.text)):
         yield Code("break", _written_run(run._replace(text=text))) if k % 2 else run._replace(text=text)
 
 
-def _written_run(run: Run) -> str:
+def _written_run(run: TextRun) -> str:
     prefix = run.element.prefix
     text = f'<{prefix}t xml:space="preserve">{escaped(_escaped(run.text))}</{prefix}t>'
     return text if run.element.name == "t" else f"<{prefix}r>{run.look}{text}</{prefix}r>"

@@ -20,8 +20,6 @@ from nsst.errors import NsstError
 from nsst.pipeline.context import Context
 from nsst.pipeline.jobs import all_jobs, refresh
 
-LOG_FILE = "log.txt"
-
 
 class JobTask(NamedTuple):
     """What a process needs to find a job again, and to run it."""
@@ -37,7 +35,7 @@ def run_task(_shared: None, task: JobTask) -> str | None:
     """Run the job, and give the reason if it fails. What it says goes to the work directory's log."""
     context = Context(Layout(task.work_dir), task.overrides, jobs=task.cores)
     try:
-        with locked(task.work_dir), _logging_to(task.work_dir / LOG_FILE, task.stage):
+        with locked(task.work_dir), _logging_to(context.layout.run_log, task.stage):
             direction, job = all_jobs(task.stage, context)[task.number]
             refresh(task.stage, job, direction)
     except (NsstError, OSError, MemoryError) as error:

@@ -89,8 +89,9 @@ def cleaned_parts(context: Context) -> dict[str, CleanedFiles]:
 
 
 def sampling_settings(context: Context) -> Layer:
-    """What a job reads that takes the training pairs from `choose_pairs`, if these are a sample."""
-    return context.reads("split.train_size", "split_seed") if context.settings.split.train_size else {}
+    """What decides which sample of the training pairs `choose_pairs` gives."""
+    seed = context.reads("split_seed") if context.settings.split.train_size else {}
+    return context.reads("split.train_size") | seed
 
 
 def choose_pairs(context: Context, parts: dict[str, CleanedFiles], is_shuffled: bool) -> ChosenPairs:

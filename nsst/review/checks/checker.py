@@ -8,7 +8,7 @@ import numpy as np
 from nsst.base.settings.schema import Settings
 from nsst.results import Finding
 from nsst.review.checks.form import WARNING, form_findings
-from nsst.review.checks.lexicon import Agreement, StemLexicon
+from nsst.review.checks.lexicon import PairEvidence, StemLexicon
 from nsst.review.cutting import PairCutter
 from nsst.search.advice.examples.store import UnitPair
 from nsst.search.decoder import WordPairs
@@ -22,7 +22,7 @@ from nsst.translation.translator import Translator
 
 # A logistic regression of right pairs against shuffled ones, on the manuals' dev sets and on messages far
 # from them. The threshold doubts about one right pair in a hundred.
-_WEIGHTS = Agreement(2.3, 3.1, 0.3, -3.1, -1.3, 3.1)
+_WEIGHTS = PairEvidence(2.3, 3.1, 0.3, -3.1, -1.3, 3.1)
 _LEAST_AGREEMENT = -1.6
 # A translation is in another language if it has so many more unknown words than its source accounts for.
 _FOREIGN_WORDS = 2

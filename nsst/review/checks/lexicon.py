@@ -34,7 +34,7 @@ _FULL_STOPS = (".", "。")
 _MOST_STEMS = 1000
 
 
-class Agreement(NamedTuple):
+class PairEvidence(NamedTuple):
     """The evidence that two texts are a pair. That of the words is a log-likelihood ratio against chance."""
 
     source_explained: float  # by the source's words that have a translation there
@@ -45,7 +45,7 @@ class Agreement(NamedTuple):
     shortness: float  # a few words tell little, and may well be a new term
 
 
-class _Stems(NamedTuple):
+class _StemCounts(NamedTuple):
     """The stems of one language, with their counts. The last of each array is 0, for unseen stems."""
 
     ids: dict[str, int]
@@ -70,8 +70,8 @@ class StemLexicon:
         shape = len(known.source_words), len(known.target_words)
         by_word = csr_array((known.counts.astype(float), (known.source, known.target)), shape)
         by_stem = (source_stems.T @ by_word @ target_stems).tocoo()
-        self._source = _Stems(source_ids, source_stems.T @ source_counts, by_stem.sum(1))
-        self._target = _Stems(target_ids, target_stems.T @ target_counts, target_stems.T @ target_counts)
+        self._source = _StemCounts(source_ids, source_stems.T @ source_counts, by_stem.sum(1))
+        self._target = _StemCounts(target_ids, target_stems.T @ target_counts, target_stems.T @ target_counts)
         self._totals = self._source.occurrences.sum(), self._target.occurrences.sum()
         keys = pair_keys(by_stem.row, by_stem.col)
         order = keys.argsort()
@@ -81,7 +81,7 @@ class StemLexicon:
         source_letters = source_counts @ np.array(list(map(_length, known.source_words)))
         self._length_ratio = target_counts @ np.array(list(map(_length, known.target_words))) / max(source_letters, 1)
 
-    def agreement(self, source: Sequence[str], target: Sequence[str]) -> Agreement | None:
+    def agreement(self, source: Sequence[str], target: Sequence[str]) -> PairEvidence | None:
         """Of two texts in the model's units. None if either has no words."""
         source_stems = _distinct_stems(source)
         target_stems = _distinct_stems(target)
@@ -99,7 +99,7 @@ class StemLexicon:
         forward = _log_ratios(counts, is_same, self._source, source_ids, by_chance_in_target) / scale
         backward = _log_ratios(counts.T, is_same.T, self._target, target_ids, by_chance_in_source) / scale
         expected_length = self._length_ratio * sum(map(_length, source))
-        return Agreement(
+        return PairEvidence(
             forward.clip(min=0).sum(),
             forward.clip(max=0).sum(),
             backward.clip(max=0).sum(),
@@ -114,7 +114,7 @@ def _chances(occurrences: Array, total: float) -> Array:
     return -np.expm1(-len(occurrences) * (occurrences + _UNSEEN_COUNT) / (total + _UNSEEN_COUNT))
 
 
-def _log_ratios(counts: Array, is_same: Array, side: _Stems, ids: Array, chances: Array) -> Array:
+def _log_ratios(counts: Array, is_same: Array, side: _StemCounts, ids: Array, chances: Array) -> Array:
     """For each row's stem, how much likelier the columns' stems are in its translation than by chance."""
     links = side.links[ids]
     trust = _MOST_TRUST * links / (np.maximum(side.occurrences[ids], links) + _UNSEEN_COUNT)

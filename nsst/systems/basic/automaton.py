@@ -23,7 +23,7 @@ START_NODE = 0
 NO_RULE = -1
 
 
-class Arcs(NamedTuple):
+class RuleArcs(NamedTuple):
     """In the order of token, source node and rule file. Arcs with the same token and source are a *fan*."""
 
     source: Array
@@ -42,7 +42,7 @@ class Automaton:
     match_registers: bool
     state: Array  # by node: an index into `rules.states`
     held: Array  # by node; 0 if registers need not match, since they then do not matter
-    arcs: Arcs
+    arcs: RuleArcs
     token: Array  # by arc
     rule: Array
     assignment: Array
@@ -81,7 +81,7 @@ class Automaton:
         fan_token, fan_source = split_keys(fans)
         token_offsets = np.searchsorted(fan_token, np.arange(len(rules.tokenizer) + 2))
         fan_offsets = np.append(fan_starts, len(order))
-        arcs = Arcs(source[order], target[order], log_weight[order], fan_offsets, fan_source, token_offsets)
+        arcs = RuleArcs(source[order], target[order], log_weight[order], fan_offsets, fan_source, token_offsets)
         assignments = rules.assignments.extended(expressions)
         return cls(rules, match_registers, state, held, arcs, token[order], rule[order], assignment[order], assignments)
 

@@ -11,7 +11,7 @@ import numpy as np
 from nsst.base.compute.kernel import Array, inner, leaf
 from nsst.errors import NsstError
 from nsst.search.graph import Graph, best_paths
-from nsst.systems.basic.automaton import START_NODE, Arcs, Automaton
+from nsst.systems.basic.automaton import START_NODE, Automaton, RuleArcs
 
 # Positions times nodes, at 12 bytes each.
 MAX_CHART_CELLS = 50_000_000
@@ -108,7 +108,7 @@ def best_runs(automaton: Automaton, chart: Chart, count: int) -> list[Array]:
 
 
 @leaf
-def _viterbi(arcs: Arcs, state: Array, chart: Chart, prunes: bool) -> int:
+def _viterbi(arcs: RuleArcs, state: Array, chart: Chart, prunes: bool) -> int:
     """Fill the chart, and return how many tokens could be read. `state` is by node."""
     chart.scores[0, :] = -np.inf
     chart.scores[0, START_NODE] = 0

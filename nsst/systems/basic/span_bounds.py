@@ -12,7 +12,7 @@ from nsst.base.compute.kernel import Array, inner, leaf
 from nsst.base.compute.ragged import Ragged, offsets_of
 from nsst.errors import NsstError
 from nsst.systems.basic.assignments import END
-from nsst.systems.basic.automaton import Arcs, Automaton
+from nsst.systems.basic.automaton import Automaton, RuleArcs
 from nsst.systems.basic.search import MAX_CHART_CELLS, Chart
 
 _BITS = 63
@@ -51,7 +51,7 @@ def may_hold(bounds: SpanBounds, position: int, node: int, register: int, start:
 
 
 @leaf
-def _fill(arcs: Arcs, symbols: Ragged, chart: Chart, places: Array, bounds: SpanBounds) -> None:
+def _fill(arcs: RuleArcs, symbols: Ragged, chart: Chart, places: Array, bounds: SpanBounds) -> None:
     """`places` has, by word, the positions at which the output has it."""
     for position, token in enumerate(chart.tokens):
         for fan in range(arcs.token_offsets[token], arcs.token_offsets[token + 1]):

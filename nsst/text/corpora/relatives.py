@@ -10,7 +10,7 @@ _SHORTEST_WORD = 3
 
 
 class Relatives:
-    """A known word that differs only in case, in ß for ss, or in an inflection stands in for an unseen one."""
+    """A known word that differs only in case, in ß for ss, or in an inflection is read in place of an unseen one."""
 
     def __init__(self, counts: Mapping[str, int], endings: Sequence[str]) -> None:
         self._counts = counts
