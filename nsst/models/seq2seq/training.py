@@ -80,6 +80,6 @@ def _resume(learner: NetworkLearner, path: Path, origin: str) -> None:
         return
     try:
         learner.restore(path, origin)
-        log.info("going on from %s", path)
+        log.info("going on from %s", path, extra={"is_progress": True})
     except ModelError:
         log.warning("starting anew, since %s is damaged or of other data or settings", path)

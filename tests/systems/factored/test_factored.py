@@ -206,7 +206,7 @@ def test_gradients_agree_with_finite_differences(members):
     random = np.random.default_rng(3)
     passes_of(network__dropout=0.0, network__input_dropout=0.0, network__members=1)
     (examples, views, options), sentences = members[0][1], np.arange(8)
-    trainer = network_training.Trainer(examples, views, options, [1])
+    trainer = network_training.WindowTrainer(examples, views, options, [1])
     trainer.network.vectors[:] = random.normal(0, 0.2, trainer.network.vectors.shape)
     exact = trainer.network._make(part.astype(float) for part in trainer.network)
     loss, projection = trainer.gradients(sentences)
