@@ -54,8 +54,8 @@ def plan(context: Context) -> Iterator[Job]:
         yield Job(DICTIONARY, {"table": dictionary}, outputs, context.reads(*pair_settings), _clean_dictionary)
     if texts := {f"text {number}": path for number, path in enumerate(settings.corpus.monolingual, 1)}:
         outputs = [context.layout.cleaned(MONOLINGUAL, ending) for ending in (settings.target, RAW_ENDINGS[1])]
-        reads = context.reads(*CLEANING_SETTINGS, "target", "documents.inline", "documents.untranslatable")
-        yield Job(MONOLINGUAL, texts, outputs, reads, _clean_monolingual)
+        reads = context.reads(*CLEANING_SETTINGS, "target", "documents.inline", "documents.untranslatable", "guard")
+        yield Job(MONOLINGUAL, texts, outputs, reads, _clean_monolingual, revision=2)
 
 
 def _clean_text(context: Context, job: Job) -> None:

@@ -44,7 +44,7 @@ def plan(context: Context) -> Iterator[Job]:
         inputs = files | ({"/dictionary": dictionary} if dictionary else {})
         keys = [f"documents.{key}" for key in ("pattern", "max_group", "inline", "untranslatable")]
         keys += ["clean.abbreviations", "source", "target", "encoding"]
-        yield Job("documents", inputs, outputs, context.reads(*keys), partial(_import, files), revision=7)
+        yield Job("documents", inputs, outputs, context.reads(*keys, "guard"), partial(_import, files), revision=7)
 
 
 def _import(files: dict[str, Path], context: Context, job: Job) -> None:

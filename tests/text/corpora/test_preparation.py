@@ -42,7 +42,7 @@ def test_tokenizer_numbers_by_falling_frequency(tmp_path):
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [({"version": 1, "words": [print]}, "plain data"), ({"version": 2, "words": []}, "newer"), ([1], "damaged")],
+    [({"version": 1, "words": [print]}, "plain data"), ({"version": 3, "words": []}, "newer"), ([1], "damaged")],
 )
 def test_tokenizer_refuses_globals_and_newer_versions(tmp_path, content, message):
     (tmp_path / "t").write_bytes(pickle.dumps(content, protocol=4))

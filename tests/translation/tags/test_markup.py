@@ -23,7 +23,7 @@ def pieces(line):
 
 def test_links_are_offsets_in_the_line_as_it_was_written():
     line = "<p>one <b>two</b></p><p>three four</p>"
-    text, links, _, _ = translate_marked(Message(line), SyntaxContext("de"), lambda segment: backwards)
+    text, links, *_ = translate_marked(Message(line), SyntaxContext("de"), lambda segment: backwards)
     assert [(a.of(line), b.of(text)) for a, b in links] == [
         (word, word.upper()) for word in "two one four three".split()
     ]
