@@ -19,6 +19,7 @@ from nsst.base.settings.layout import Layout
 from nsst.errors import NsstError
 from nsst.pipeline.context import Context
 from nsst.pipeline.jobs import all_jobs, refresh
+from nsst.pipeline.run_log import appending_to
 
 
 class JobTask(NamedTuple):
@@ -86,14 +87,7 @@ def _new_process() -> ProcessPoolExecutor:
 def _logging_to(path: Path, stage: str) -> Iterator[None]:
     """A cluster's worker may run several tasks at once, so the log takes only what this thread says."""
     thread = threading.get_ident()
-    handler = logging.FileHandler(path, encoding="utf-8", errors="backslashreplace")
-    handler.setFormatter(logging.Formatter(f"[{stage}] %(message)s"))
-    handler.addFilter(lambda record: record.thread == thread)
-    logger = logging.getLogger("nsst")
-    logger.setLevel(logging.INFO)
-    logger.addHandler(handler)
-    try:
+    logging.getLogger("nsst").setLevel(logging.INFO)
+    with appending_to(path, stage) as handler:
+        handler.addFilter(lambda record: record.thread == thread)
         yield
-    finally:
-        logger.removeHandler(handler)
-        handler.close()
