@@ -1,8 +1,10 @@
+import io
 import os
 import re
 import shutil
 import subprocess
 import sys
+import zipfile
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -106,6 +108,15 @@ def word_pairs_of(table):
 def write(path, *lines):
     path.write_bytes("".join(f"{line}\n" for line in lines).encode())
     return path
+
+
+def package(parts):
+    """The bytes of a ZIP file with these members."""
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, text in parts.items():
+            archive.writestr(name, text)
+    return stream.getvalue()
 
 
 def lines_of(path):

@@ -4,12 +4,11 @@ import io
 import json
 import random
 import re
-import zipfile
 from functools import partial
 
 import openpyxl
 import pytest
-from support import settings
+from support import package, settings
 
 import nsst
 from nsst.base.compute.workers import Workers
@@ -38,14 +37,6 @@ def paragraphs(chance, *markup):
 
 def each(template, texts):
     return "".join(template.replace("N", str(number)).replace("@", text) for number, text in enumerate(texts, 1))
-
-
-def package(parts):
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w") as archive:
-        for name, text in parts.items():
-            archive.writestr(name, text)
-    return stream.getvalue()
 
 
 def docx(chance):
