@@ -16,6 +16,7 @@ corpus:                   # name one corpus; with none, the bundled sample is us
   europarl: null          # a language pair such as de-en, downloaded on first use
   prefix: null            # PREFIX.de and PREFIX.en, split for you
   documents: null         # a directory of paired documents, or a file of pairs such as TMX, PO or CSV
+  source_text: null       # with no pairs at all: a file or folder in the source language, for pretrained.model
   train: null             # the prefix of your own training split
   dev: null               # of your own dev split; taken out of train if missing
   test: null              # of your own test split; taken out of train if missing
@@ -151,6 +152,15 @@ seq2seq:                  # networks that translate on their own, and have the l
   device: auto            # a CUDA GPU if PyTorch finds one; or cpu
   n_best: 40              # of the transducer's translations that they judge
   beam: 4                 # translations that each one proposes; 0 leaves the choice to the transducer's own
+
+pretrained:               # a network that translates already; it needs ./install.sh pretrained
+  model: null             # its name on the Hugging Face hub, or a folder: Marian (OPUS-MT), M2M100, NLLB or T5
+  prefix: null            # what stands before each source for T5 or Marian; null takes what the model says
+  minutes: 20             # the most time that fine-tuning takes; 0 leaves the network as it is
+  epochs: 2               # the most times that it sees each pair
+  learning_rate: 0.002    # of Adam, as a share of the size of the weights; it falls to zero over training
+  device: auto            # a CUDA GPU for fine-tuning if PyTorch finds one; or cpu
+  beam: 4                 # translations that its search keeps; 1 is faster and a little worse
 
 phrase:
   max_length: 7           # words a side; longer phrases add size and little quality

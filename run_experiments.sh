@@ -54,6 +54,7 @@ stage pair
 stage align
 stage train-lm
 stage train-seq2seq
+stage fine-tune
 stage extract
 stage tune
 stage translate

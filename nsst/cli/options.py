@@ -29,6 +29,12 @@ _SETTING_FLAGS = {
     "--train": ("corpus.train", "PREFIX", "your own training split"),
     "--dev": ("corpus.dev", "PREFIX", "your own dev split"),
     "--test": ("corpus.test", "PREFIX", "your own test split"),
+    "--pretrained": (
+        "pretrained.model",
+        "NAME",
+        "build on a translation network: its name on the Hugging Face hub, or a folder",
+    ),
+    "--source-text": ("corpus.source_text", "PATH", "with --pretrained and no pairs: your untranslated file or folder"),
     "--subset": ("corpus.subset", "N", "use the first N pairs, before any split"),
     "--step-size": ("split.step_size", "N", "train on every N-th pair"),
 }
@@ -108,7 +114,7 @@ class Parser(argparse.ArgumentParser):
 
     def add_corpus_options(self) -> None:
         self.add_settings("--europarl", "--corpus", "--documents", "--pattern", "--train", "--dev", "--test")
-        self.add_settings("--subset", "--step-size")
+        self.add_settings("--source-text", "--subset", "--step-size")
         help = "a journal that nsst learn wrote, to train on as part of the corpus; may be repeated"
         self.add_setting("--lessons", "corpus.lessons", "FILE", help, action="append")
         help = "a corpus from another domain to train on as well; may be repeated"

@@ -15,6 +15,7 @@ from nsst.pipeline.stages.train_seq2seq import require_framework
 
 def add_pipeline_options(parser: Parser) -> None:
     parser.add_corpus_options()
+    parser.add_settings("--pretrained")
     parser.add_switch("--both-directions", "both_directions", "also train from the target into the source language")
     parser.add_switch("--train-on-all", "train_on_all", "after scoring, train again with dev and test too")
     parser.add_switch("--curve", "curve", "show what a quarter, a half and all of the pairs give")

@@ -16,6 +16,7 @@ STAGES = {
     "align": "link the words of each pair",
     "train-lm": "learn the language model of the target side",
     "train-seq2seq": "for --preset best: train networks that translate whole sentences",
+    "fine-tune": "for --pretrained: fetch that network, and fine-tune it on the training pairs",
     "extract": "learn each system's rules from the links",
     "tune": "weigh each system's features on dev",
     "translate": "translate your text with --model, or else dev and test",

@@ -15,6 +15,8 @@ POSTERIOR = "Posterior"
 _SHARPNESS = {"": 1.0, "Sharp": 4.0}
 # The share of the sentence's source words that training did not have.
 UNSEEN_SHARE = "UnseenShare"
+# The word's log-probability by a pretrained network.
+NETWORK_LOG_PROBABILITY = "Pretrained"
 
 
 def list_evidence(hypothesis: Hypothesis, rivals: Sequence[Hypothesis]) -> dict[str, Array]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nsst.base.compute.kernel import Array
+from nsst.search.request import Prefix
 from nsst.search.wordings import Wordings
 
 # A hinted output that starts with this is the piece after a gap. Alone, it says that there is no such piece.
@@ -29,6 +30,7 @@ class Advice(NamedTuple):
 
     hints: Hints
     wordings: Wordings | None = None
+    prefix: Prefix | None = None
 
 
 class HintSource:

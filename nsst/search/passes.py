@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 from nsst.base.compute.lockstep import begin_step
 from nsst.search.decoder import Decoder
@@ -12,7 +12,7 @@ from nsst.search.hints import HintSource, merged
 from nsst.search.hypothesis import Hypothesis
 from nsst.search.request import Request
 from nsst.search.reranker import Reranker
-from nsst.search.weights import HINTS, SEARCH, Weights, vector_of
+from nsst.search.weights import HINTS, PULL, SEARCH, Weights, vector_of
 from nsst.search.wordings import WordingTable
 
 _RIVALS_FOR_EVIDENCE = 20
@@ -77,7 +77,7 @@ class Passes:
         begin_step("hints")
         if sources:
             request = self._advised(request, sources)
-        requests = [request]
+        requests = [request._replace(pull=self.weights[PULL]) if PULL in self.weights else request]
         for reranker in reversed(self.rerankers):
             requests.insert(0, reranker.list_request(requests[0]))
         weights = list(self._weights_of_each(sources)) if sources else self._weights_without_hints
@@ -85,8 +85,12 @@ class Passes:
         hypotheses = self.decoder.decode(requests[0], vector_of(weights[0]))
         if not hypotheses:
             return []
-        for reranker, pass_request, pass_weights in zip(self.rerankers, requests[1:], weights[1:], strict=True):
+        for reranker, pass_request, (earlier, pass_weights) in zip(
+            self.rerankers, requests[1:], pairwise(weights), strict=True
+        ):
             begin_step(reranker.name)
+            if reranker.reads_evidence:
+                hypotheses[0] = self._with_evidence(hypotheses[0], hypotheses, request, list(earlier), sources)
             hypotheses = reranker.rerank(pass_request, hypotheses, vector_of(pass_weights))[: pass_request.size]
         best = hypotheses[: request.n_best]
         if request.wants_evidence:
@@ -120,7 +124,8 @@ class Passes:
 
     def _advised(self, request: Request, sources: Sequence[HintSource]) -> Request:
         advice = [source.advise(request.words) for source in sources]
-        request = request._replace(hints=merged([part.hints for part in advice]))
+        prefix = next((part.prefix for part in advice if part.prefix), None)
+        request = request._replace(hints=merged([part.hints for part in advice]), prefix=prefix)
         wordings = [part.wordings for part in advice if part.wordings]
         if not wordings:
             return request
@@ -136,7 +141,8 @@ class Passes:
         feature_names: Sequence[str],
         sources: Sequence[HintSource],
     ) -> Hypothesis:
-        evidence = list_evidence(hypothesis, rivals) | writer_evidence(hypothesis, feature_names)
+        evidence = dict(hypothesis.evidence)
+        evidence |= list_evidence(hypothesis, rivals) | writer_evidence(hypothesis, feature_names)
         evidence |= self.decoder.fluency(hypothesis.words)
         if request.wordings:
             names = (name for source in sources for name in source.wording_features)

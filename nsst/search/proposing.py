@@ -4,9 +4,9 @@ A proposal has no rules to score it by. The transducer speaks through its list i
 each n-gram. A proposal that is chosen becomes a run by its alignment, as a training pair does.
 """
 
-from collections import Counter
-from collections.abc import Callable, Sequence, Set
+from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +18,9 @@ from nsst.search.features import TRAILING, Features
 from nsst.search.hints import HintSource
 from nsst.search.hypothesis import Hypothesis, SearchSpace
 from nsst.search.proposer import PiecesOf, Proposer, Shortlist
-from nsst.search.request import Fixed, Request, occurrences
+from nsst.search.request import Request
 from nsst.search.reranker import Reranker, WordingReranker
-from nsst.text.corpora.fidelity import invariant
+from nsst.search.weights import JUDGING
 
 # These follow the proposers' own. They vary much, so larger start weights would hold tuning too near.
 _SHARED_FEATURES = Features()
@@ -37,32 +37,47 @@ _GIVEN_ODDS = 1e12
 
 
 def proposing_passes(proposers: Sequence[Proposer]) -> list[Reranker]:
-    """The passes that these proposers need. The first keeps no earlier feature, so the wordings are scored again."""
-    return [ProposingPass(proposers), WordingReranker("wordings of proposals")] if proposers else []
+    """The passes that these proposers need. The first keeps no earlier feature, so the wordings are scored again.
+
+    A proposer that reads the evidence has weighed them already.
+    """
+    if not proposers:
+        return []
+    judging = ProposingPass(proposers)
+    return [judging] if judging.reads_evidence else [judging, WordingReranker("wordings of proposals")]
 
 
 class ProposingPass(Reranker):
     """Ranks the transducer's best translations together with the faithful proposals of any number of proposers."""
 
-    name = "judging"
+    name = JUDGING
     keeps_features = False
 
     def __init__(self, proposers: Sequence[Proposer]) -> None:
         self._proposers = proposers
         self._shortlist_size = max(proposer.shortlist_size for proposer in proposers)
         self._pieces_of = next((proposer.pieces_of for proposer in proposers if proposer.pieces_of), None)
-        self.list_size = self._shortlist_size + sum(proposer.most_proposals for proposer in proposers)
+        self._most_judged = min(proposer.most_judged or self._shortlist_size for proposer in proposers)
+        self.list_size = self._most_judged + sum(proposer.most_proposals for proposer in proposers)
+        self.reads_evidence = any(proposer.reads_evidence for proposer in proposers)
         own_features = {name: weight for proposer in proposers for name, weight in proposer.features.items()}
         self.features = own_features | _SHARED_FEATURES
         if len(self.features) < len(_SHARED_FEATURES) + sum(len(proposer.features) for proposer in proposers):
             raise ValueError("each feature of a proposer needs a name of its own")
+        self.features |= {name: weight for proposer in proposers for name, weight in proposer.start_weights.items()}
 
     def feature_names(self, earlier: Sequence[str], sources: Sequence[HintSource]) -> list[str]:
         return list(self.features)
 
     def list_request(self, request: Request) -> Request:
+        if self._most_judged < self._shortlist_size:
+            # Rivals that trail far would be neither judged nor heeded, and so need not be searched for.
+            return super().list_request(request._replace(list_size=self._shortlist_size))._replace(
+                wants_far_rivals=request.wants_far_rivals
+            )
         listed = request.n_best if request.n_best > self.list_size else self._shortlist_size
-        return request._replace(n_best=listed, list_size=0, distinct=True)
+        wants_run = request.wants_run or self.reads_evidence
+        return request._replace(n_best=listed, list_size=0, distinct=True, wants_run=wants_run)
 
     def rerank(self, request: Request, hypotheses: Sequence[Hypothesis], weights: Array) -> list[Hypothesis]:
         best = hypotheses[0]
@@ -71,53 +86,46 @@ class ProposingPass(Reranker):
         shortlist = Shortlist(request, hypotheses)
         answers = [proposer.propose(shortlist) for proposer in self._proposers]
 
-        listed = [tuple(hypothesis.words) for hypothesis in hypotheses]
-        proposed = (tuple(words) for answer in answers for words in answer.translations)
-        faithful = (words for words in proposed if is_faithful(words, best.words, request, space.given_words))
-        candidates = [list(words) for words in dict.fromkeys([*listed, *faithful])]
+        listed = {tuple(hypothesis.words): place for place, hypothesis in enumerate(hypotheses)}
+        faithful = [
+            tuple(words)
+            for proposer, answer in zip(self._proposers, answers, strict=True)
+            for words in answer.translations
+            if proposer.is_faithful(words, shortlist)
+        ]
+        judged = islice(listed, max(self._most_judged, request.n_best))
+        candidates = [list(words) for words in dict.fromkeys([*judged, *faithful])]
+        places = [listed.get(tuple(words)) for words in candidates]
 
         judgements = [answer.judge(candidates) for answer in answers]
         own_features = [judgement.features for judgement in judgements]
-        features = np.hstack([*own_features, self._shared_features(shortlist, candidates)])
+        features = np.hstack([*own_features, self._shared_features(shortlist, candidates, places)])
         scores = features @ weights
 
         def hypothesis_at(index: int) -> Hypothesis:
             hypothesis = Hypothesis(candidates[index], features[index], float(scores[index]))
-            if index < len(listed):
-                return hypothesis._replace(derivation=hypotheses[index].derivation)
+            for judgement in judgements if request.wants_evidence else ():
+                if judgement.evidence:
+                    hypothesis = hypothesis._replace(evidence={**hypothesis.evidence, **judgement.evidence(index)})
+            if (place := places[index]) is not None:
+                return hypothesis._replace(derivation=hypotheses[place].derivation)
             attentions = [partial(judgement.attention, index) for judgement in judgements if judgement.attention]
             return hypothesis._replace(derivation=_AlignedProposal(space, candidates[index], attentions))
 
         return [hypothesis_at(index) for index in np.argsort(-scores, kind="stable")[: request.size].tolist()]
 
-    def _shared_features(self, shortlist: Shortlist, candidates: Sequence[Sequence[str]]) -> Array:
-        """(candidates, features). The shortlist's translations are the first candidates."""
+    def _shared_features(self, shortlist: Shortlist, candidates: Sequence[Sequence[str]], places: Sequence[int | None]) -> Array:
+        """(candidates, features). `places` are theirs in the shortlist."""
         pieces_of = self._pieces_of or _word_numbering()
         posteriors = shortlist.posteriors(pieces_of)
         features = np.zeros((len(candidates), len(_SHARED_FEATURES)))
-        for row, words in zip(features, candidates, strict=True):
+        for row, words, place in zip(features, candidates, places, strict=True):
+            row[_TRAILING] = shortlist.trailing[-1] - _UNLISTED_GAP if place is None else shortlist.trailing[place]
+            row[_PROPOSED] = place is None
             row[_LENGTH] = len(words)
             for gram in set(grams_of(pieces_of(words))):
                 row[_SUPPORT[len(gram) - 1]] += posteriors.get(gram, 0)
-        listed = len(shortlist.hypotheses)
-        features[:listed, _TRAILING] = shortlist.trailing
-        features[listed:, _TRAILING] = shortlist.trailing[-1] - _UNLISTED_GAP
-        features[listed:, _PROPOSED] = 1
         return features
-
-
-def is_faithful(words: Sequence[str], best: Sequence[str], request: Request, given: Set[str]) -> bool:
-    """Whether it has the numbers, tags, copies and terms of the transducer's `best`, each as often, and no others."""
-
-    def carried_over(translation: Sequence[str]) -> Counter[str]:
-        return Counter(word for word in translation if word in given or invariant(word))
-
-    def uses(span: Fixed, translation: Sequence[str]) -> int:
-        return sum(occurrences(form, translation) for form in span.forms or [span.words] if form)
-
-    has_terms = all(uses(span, words) >= uses(span, best) for span in request.fixed)
-    is_allowed = bool(words) and request.banned.isdisjoint(words)
-    return is_allowed and carried_over(words) == carried_over(best) and has_terms
 
 
 class _AlignedProposal(NamedTuple):

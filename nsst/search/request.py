@@ -1,6 +1,6 @@
 """What a decoder is asked: a sentence in the model's units, and everything that guides its translation."""
 
-from collections.abc import Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
@@ -30,6 +30,13 @@ class Fixed(NamedTuple):
         return self._replace(start=self.start + by, end=self.end + by)
 
 
+class Prefix(NamedTuple):
+    """What a reviewer has typed of a sentence's translation."""
+
+    units: Sequence[str]  # of the finished words
+    fragment: str = ""  # a word that is not finished
+
+
 class Request(NamedTuple):
     """One sentence to translate."""
 
@@ -46,6 +53,10 @@ class Request(NamedTuple):
     wordings: "WordingTable | None" = None
     banned: Set[str] = frozenset()  # target words that no rule or hint may write
     text: str = ""  # the sentence as the user wrote it, without markup; empty for a piece of an overlong one
+    # If given: at the first unit of each word, that word as it was before it was cut or respelt; "" at the others.
+    whole_words: Sequence[str] = ()
+    prefix: Prefix | None = None  # a proposer that writes from left to right may begin with it
+    pull: Mapping[str, float] = {}  # the tuned weights by which the transducer's list draws a proposer's search
 
     @property
     def words_as_read(self) -> Sequence[str]:

@@ -24,6 +24,7 @@ class Reranker:
     list_size: int = 20  # how many hypotheses it ranks
     may_overrule: bool = True  # whether it may prefer a hypothesis that trails far
     keeps_features: bool = True  # whether hypotheses still have the earlier passes' features after it
+    reads_evidence: bool = False  # whether it wants the evidence of the best hypothesis that it is given
 
     def feature_names(self, earlier: Sequence[str], sources: Sequence[HintSource]) -> list[str]:
         """The features that hypotheses have after this pass, given those of the pass before."""
@@ -34,6 +35,7 @@ class Reranker:
         return request._replace(
             distinct=True,
             list_size=max(request.size, self.list_size),
+            wants_run=request.wants_run or self.reads_evidence,
             wants_far_rivals=request.wants_far_rivals or self.may_overrule,
         )
 

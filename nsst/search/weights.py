@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 Weights = Mapping[str, Mapping[str, float]]
 SEARCH = "weights"
 HINTS = "hints"
+JUDGING = "judging"
+PULL = "pull"
 # Under this key the file lists the settings of the search that was tuned, as pairs of key and value.
 TUNED_SEARCH = "search"
 

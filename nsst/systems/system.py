@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from nsst.systems.corpus_weights import Corpora
     from nsst.text.corpora.pairs import Pairs
 
-# Paths by role: rules, lm, hmm, tokenizer, weights, compounds, preparation, seq2seq, confidence.
+# Paths by role: rules, lm, hmm, tokenizer, weights, compounds, preparation, seq2seq, pretrained, confidence.
 Files = dict[str, Path]
 # What training found, for the report: at least `rules`, their number.
 Figures = dict[str, Any]

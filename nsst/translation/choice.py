@@ -166,4 +166,4 @@ def _ranking_measure(results: Sequence[Layer]) -> str:
 
 def configuration_of(result: Layer) -> Configuration:
     """The configuration that an entry of results.json is about."""
-    return Configuration(result["system"], result["states"], result.get("match_registers"))
+    return Configuration(result["system"], result["states"], result.get("match_registers"), result.get("alone"))

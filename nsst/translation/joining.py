@@ -27,7 +27,8 @@ def in_pieces(request: Request) -> Iterator[Request]:
         while end in inside:
             end += 1
         fixed = [spans[position].shifted(-start) for position in range(start, end) if position in spans]
-        yield request._replace(words=words[start:end], fixed=fixed, n_best=1, text="")
+        whole_words = request.whole_words[start:end]
+        yield request._replace(words=words[start:end], fixed=fixed, n_best=1, text="", whole_words=whole_words)
         start = end
 
 

@@ -8,7 +8,7 @@ from nsst.search.advice.guesses.advice import GuessAdvisor
 from nsst.search.decoder import Capability
 from nsst.search.passes import Passes
 from nsst.search.proposing import proposing_passes
-from nsst.search.weights import HINTS, SEARCH, fitted, read_weights
+from nsst.search.weights import HINTS, JUDGING, PULL, SEARCH, fitted, read_weights
 from nsst.text.corpora.compounds import CompoundSplitter
 from nsst.text.corpora.relatives import Relatives
 from nsst.text.loading import AnyPreparation, load_preparation
@@ -39,7 +39,16 @@ def load_translator(choice: Choice) -> Translator:
         passes = _with_stored_weights(passes, files["weights"])
         tuned = passes.weights.get(HINTS, {})
         sources = [source for source in sources if not source.needs_tuning or source.features.keys() <= tuned.keys()]
+    if configuration.alone == "network":
+        passes = _with_proposer_alone(passes)
     return Translator(system, reader, passes, sources)
+
+
+def _with_proposer_alone(passes: Passes) -> Passes:
+    """Whatever tuning has found, only what the user fixes or teaches then draws the proposer."""
+    (proposer,) = passes.decoder.proposers
+    judging = dict.fromkeys(passes.final_weights(), 0.0) | dict(proposer.weights_alone)
+    return passes.with_weights(JUDGING, judging).with_weights(PULL, {})
 
 
 def _with_stored_weights(passes: Passes, path: Path) -> Passes:

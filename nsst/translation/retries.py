@@ -80,6 +80,7 @@ class SentenceSearch:
             wants_evidence=options.wants_evidence,
             list_size=options.list_size,
             text=" ".join(source.sentence.words) if options.is_prepared else source.spelling,
+            whole_words=self.reader.whole_words(source.sentence.words, options.is_prepared),
         )
         if not self.is_total:
             return self.decode(request)

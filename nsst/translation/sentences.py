@@ -88,6 +88,11 @@ class SentenceReader:
         units = [self.relatives.known_form(unit) if self.relatives else unit for unit in chain(*parts)]
         return units, [span._replace(start=starts[span.start], end=starts[span.end]) for span in fixed]
 
+    def whole_words(self, words: Sequence[str], is_prepared: bool = False) -> list[str]:
+        """For each of their units: the word if it is its first, and else nothing."""
+        parts = zip(words, self.parts(words, is_prepared), strict=True)
+        return ["" if place else word for word, units in parts for place in range(len(units))]
+
     def copy_of(self, source: SourceSentence, position: int, word: str) -> Fixed:
         """The constraint that writes `word` for the source word at this position.
 

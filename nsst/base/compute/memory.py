@@ -1,6 +1,8 @@
 """How much memory was used, and refusing work that cannot fit before the memory is taken."""
 
+import ctypes
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -8,6 +10,9 @@ import psutil
 from nsst.errors import NsstError
 
 _CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
+# Options of mallopt(3).
+_TRIMMING_THRESHOLD = -1
+_MAPPING_LIMIT = -4
 
 
 def require_memory(needed_bytes: float, purpose: str, remedy: str) -> None:
@@ -28,3 +33,14 @@ def peak_megabytes() -> float:
     import resource
 
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def keep_freed_memory() -> None:
+    """For work that takes and frees large arrays all the time: fetching fresh pages can cost a third of it.
+
+    Only the GNU C library can be told so.
+    """
+    with suppress(AttributeError, OSError, TypeError):
+        set_option = ctypes.CDLL(None).mallopt
+        set_option(_MAPPING_LIMIT, 0)
+        set_option(_TRIMMING_THRESHOLD, 1 << 30)

@@ -22,7 +22,7 @@ from nsst.errors import LineError, NsstError, nearest
 # Dotted keys with checked values.
 Layer = dict[str, Any]
 
-_CORPUS_KINDS = ("corpus.europarl", "corpus.prefix", "corpus.documents", "corpus.train")
+_CORPUS_KINDS = ("corpus.europarl", "corpus.prefix", "corpus.documents", "corpus.source_text", "corpus.train")
 _CORPUS_KEYS = (*_CORPUS_KINDS, "corpus.dev", "corpus.test")
 _SHARED = {name: kind for name, kind in field_types(Settings).items() if name != "sections"}
 _LANGUAGE = re.compile(r"\w[\w-]*")

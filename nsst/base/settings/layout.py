@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from nsst.base.files.bundle import real_file
 
@@ -13,6 +13,7 @@ class Configuration(NamedTuple):
     system: str
     states: int | None = None
     match_registers: bool | None = None
+    alone: Literal["network", "transducer"] | None = None  # of a model with a pretrained network: one of its parts
 
     @property
     def model(self) -> str:
@@ -20,7 +21,8 @@ class Configuration(NamedTuple):
 
     @property
     def name(self) -> str:
-        return self.model + {None: "", True: "-match", False: "-any"}[self.match_registers]
+        decoder = {None: "", True: "-match", False: "-any"}[self.match_registers]
+        return self.model + decoder + (f"-{self.alone}" if self.alone else "")
 
 
 class Alignment(NamedTuple):
@@ -128,6 +130,10 @@ class Layout:
     def seq2seq(self) -> Path:
         return self.root / "train-seq2seq" / "networks.npz"
 
+    @property
+    def pretrained(self) -> Path:
+        return self.root / "fine-tune" / "network.npz"
+
     def model(self, configuration: Configuration, ending: str) -> Path:
         return self.root / "extract" / f"{configuration.model}.{ending}"
 
@@ -135,7 +141,9 @@ class Layout:
         return self.root / "tune" / f"{configuration.model}.json"
 
     def confidence(self, configuration: Configuration) -> Path:
-        return self.root / "tune" / f"{configuration.model}.confidence.npz"
+        """The network alone has that of both parts, since it gives the same kinds of evidence."""
+        name = configuration.name if configuration.alone == "transducer" else configuration.model
+        return self.root / "tune" / f"{name}.confidence.npz"
 
     def hypothesis(self, configuration: Configuration, part: str, ending: str) -> Path:
         return self.root / "translate" / f"{configuration.name}.{part}.{ending}"

@@ -10,6 +10,10 @@ class Range(NamedTuple):
     highest: float = 1e9
 
 
+class NameOrPath(str):
+    """A model's name on a hub, or else the absolute path of a folder."""
+
+
 Count = Annotated[int, Range(0)]
 Positive = Annotated[int, Range(1)]
 Share = Annotated[float, Range(0, 0.99)]
@@ -24,6 +28,7 @@ class CorpusSettings:
     europarl: str | None
     prefix: Path | None
     documents: Path | None
+    source_text: Path | None
     train: Path | None
     dev: Path | None
     test: Path | None
@@ -130,6 +135,17 @@ class LmSettings:
 
 
 @dataclass(frozen=True)
+class PretrainedSettings:
+    model: NameOrPath | None
+    prefix: str | None
+    minutes: Annotated[float, Range(0, 100_000)]
+    epochs: Annotated[float, Range(0.01, 1000)]
+    learning_rate: Annotated[float, Range(1e-6, 0.1)]
+    device: Literal["auto", "cpu"]
+    beam: Annotated[int, Range(1, 100)]
+
+
+@dataclass(frozen=True)
 class TuneSettings:
     method: Literal["expected-bleu", "mert"]
     measure: Literal["auto", "bleu", "chrf"]
@@ -167,6 +183,7 @@ class Settings:
     compounds: CompoundSettings
     align: AlignSettings
     lm: LmSettings
+    pretrained: PretrainedSettings
     tune: TuneSettings
     evaluate: EvaluateSettings
     sections: dict[str, Any]  # those that the systems declare

@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args, get_origin
 
+from nsst.base.settings.schema import NameOrPath
 from nsst.errors import nearest
 
 _NULLS = ("", "~", "null")
@@ -43,6 +44,9 @@ def converted(value: Any, kind: Any, base: Path) -> Any:
 
 
 def _scalar(value: str, kind: type, base: Path) -> Any:
+    if kind is NameOrPath:
+        path = _scalar(value, Path, base)
+        return str(path) if path.is_dir() or value.startswith((".", "~")) else value.strip()
     if kind is Path:
         with suppress(RuntimeError):
             return (base / Path(value).expanduser()).absolute()

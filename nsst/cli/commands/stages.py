@@ -73,6 +73,9 @@ def add_options(parser: Parser) -> None:
             )
             parser.add_setting("--arpa", "lm.arpa", "FILE", "use this model in place of training one")
             parser.add_path("--dev-input", "report the perplexity of this prepared text (default: the dev split)")
+        case "fine-tune":
+            parser.add_settings("--pretrained")
+            parser.add_setting("--minutes", "pretrained.minutes", "N", "the most time that it may take")
         case "extract":
             parser.add_path("--input", "pairs (default: the work directory's)", "PAIRS")
             parser.add_path("--links", "their links")

@@ -5,6 +5,7 @@ The weights kept were actually decoded: they are the last that are not clearly w
 
 import gc
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -17,11 +18,13 @@ from nsst.search.weights import TUNED_SEARCH, unweighted
 from nsst.translation.choice import Choice, choices
 
 if TYPE_CHECKING:
-    from nsst.pipeline.tuning.dev_set import DevTranslation
+    from nsst.pipeline.tuning.dev_set import Drafts
 
 
 def plan(context: Context) -> Iterator[Job]:
-    tunable = [choice for choice in choices(context.layout, context.settings) if "weights" in choice.files]
+    # The configurations of one model share its weights, and the first has all its parts.
+    by_model = {choice.configuration.model: choice for choice in reversed(choices(context.layout, context.settings))}
+    tunable = [choice for choice in reversed(by_model.values()) if "weights" in choice.files]
     if context.is_standalone and len(tunable) != 1:
         raise NsstError("one output takes one system that has weights; choose it with --systems and --states")
     for choice in tunable:
@@ -53,28 +56,33 @@ def _job(context: Context, choice: Choice) -> Job:
     new = unweighted(output, system.features) if output.is_file() else []
     outdated = f"it is outdated: the weights lack the feature {', '.join(new)}" if new else None
     outputs = [output] if context.is_standalone else [output, layout.confidence(choice.configuration)]
+    if "pretrained" in files and not context.is_standalone:
+        reads["has made-up pairs"] = bool(settings.corpus.source_text)
+        outputs.append(layout.confidence(choice.configuration._replace(alone="transducer")))
     return Job(choice.configuration.model, files | dev, outputs, reads, work, revision=7, outdated=outdated)
 
 
 def _tune(choice: Choice, context: Context, job: Job) -> None:
     from nsst.base.compute.workers import single_threaded_blas
     from nsst.pipeline.tuning.confidence import tune_confidence
+    from nsst.review.confidence.model import write_confidence_model
 
     weights_file, *confidence_files = job.outputs
     with single_threaded_blas():
-        record, plain, taught = _weights_and_drafts(choice, context, job)
+        record, all_drafts = _weights_and_drafts(choice, context, job)
         gc.collect()  # the trees need the model's memory
-        for path in confidence_files:
-            tune_confidence(plain, taught, path, context)
+        for path, drafts in zip(confidence_files, all_drafts, strict=False):
+            if context.settings.corpus.source_text:
+                write_confidence_model(path, None)  # made-up references do not show what a reviewer keeps
+            else:
+                tune_confidence(*drafts, path, context)
     search = selected(context.settings, *choice.system.search_settings)
     write_record(weights_file, {**record, TUNED_SEARCH: list(search.items())})
 
 
-def _weights_and_drafts(
-    choice: Choice, context: Context, job: Job
-) -> tuple[dict[str, Any], list["DevTranslation"], list["DevTranslation"]]:
-    """The record of the weights, and dev's drafts without lessons and with those of the lines before."""
-    from nsst.pipeline.tuning.dev_set import DevSet
+def _weights_and_drafts(choice: Choice, context: Context, job: Job) -> tuple[dict[str, Any], list["Drafts"]]:
+    """The record of the weights; the model's drafts, and if it has a pretrained network those of the transducer alone."""
+    from nsst.pipeline.tuning.dev_set import DevSet, Drafts
     from nsst.pipeline.tuning.hint_weights import tune_lessons, with_useful_sources
     from nsst.pipeline.tuning.pass_weights import search_alone, tune_passes
     from nsst.review.lessons.learned import LessonLearner
@@ -83,6 +91,9 @@ def _weights_and_drafts(
 
     settings = context.settings
     translator = load_picklable(choice)
+    all_passes = translator.passes
+    if "pretrained" in choice.files:
+        translator = translator.with_passes(all_passes.additive())
     dev = DevSet(context, job, search_alone(translator))
     translator = with_useful_sources(translator, dev, is_tuned=settings.tune.rounds > 0)
     translator, scores, plain = tune_passes(translator, dev, context)
@@ -94,8 +105,16 @@ def _weights_and_drafts(
     taught = dev.drafts(additive, simulation, wants_evidence=True) if simulation else []
     if simulation and settings.tune.rounds:
         translator = tune_lessons(translator, dev.pool(taught), simulation, dev)
+    drafts = [Drafts(plain, taught)]
+    if "pretrained" in choice.files:
+        from nsst.pipeline.tuning.pretrained import tune_with_network
+
+        whole = translator.with_passes(replace(all_passes, weights=translator.passes.weights))
+        translator, with_network = tune_with_network(whole, dev, simulation, context)
+        drafts.insert(0, with_network)
     # The additive passes' drafts serve for the confidence too, unless another pass has the last word.
-    if additive.passes.names != translator.passes.names and not context.is_standalone:
+    elif additive.passes.names != translator.passes.names and not context.is_standalone:
         plain = dev.drafts(translator, wants_evidence=True)
         taught = dev.drafts(translator, simulation, wants_evidence=True) if simulation else []
-    return {**translator.passes.weights, **scores}, plain, taught
+        drafts = [Drafts(plain, taught)]
+    return {**translator.passes.weights, **scores}, drafts

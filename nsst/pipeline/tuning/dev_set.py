@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -31,6 +31,8 @@ log = logging.getLogger(__name__)
 # So many lines are translated to choose the measure.
 _SAMPLE = 60
 
+_View = TypeVar("_View")
+
 
 class DevTranslation(NamedTuple):
     """What tuning keeps of a line's translation."""
@@ -39,7 +41,16 @@ class DevTranslation(NamedTuple):
     sentences: list[LabelledSentence]  # if evidence was asked for
 
 
-class _DevLine(NamedTuple):
+class Drafts(NamedTuple):
+    """Dev's drafts, with evidence."""
+
+    plain: Sequence[DevTranslation]  # without lessons
+    taught: Sequence[DevTranslation]  # with those of the lines before; none if the model takes no lessons
+
+
+class DevLine(NamedTuple):
+    """A line and its translation."""
+
     number: int
     source: str
     reference: str
@@ -74,7 +85,7 @@ class DevSet:
         self._scoring = Scoring.of(settings.target, self.is_prepared or settings.profile != "unicode", self.references)
         self._counted = CountedTokens(self._scoring.tokens)
         self._lines = list(
-            map(_DevLine, range(len(targets)), self.sources, self.references, map(self._counted, targets))
+            map(DevLine, range(len(targets)), self.sources, self.references, map(self._counted, targets))
         )
         self.measure = MEASURES.get(settings.tune.measure) or self._suitable_measure(translator)
 
@@ -107,6 +118,19 @@ class DevSet:
         options = SearchOptions(wants_evidence=wants_evidence, is_prepared=self.is_prepared, list_size=size)
         return list(self._drafts(Call(translator, options=options), self._lines, simulation))
 
+    def views(
+        self,
+        translator: Translator,
+        view: Callable[[LineTranslator, DevLine], _View],
+        lines: Sequence[int],
+        simulation: Simulation | None = None,
+    ) -> Iterator[_View]:
+        """`view` of each of these lines. In a simulation, all lines before one are its lessons."""
+        call = Call(translator)
+        chosen = [self._lines[line] for line in lines]
+        views = simulation.map(call, view, chosen, self.workers, lines) if simulation else call.map(view, chosen, self.workers)
+        return progress(views, total=len(lines), desc="dev")
+
     def pool(self, drafts: Sequence[DevTranslation]) -> Pool:
         """Of the drafts' lists."""
         return pool_of([draft.decoded for draft in drafts], self.measure)
@@ -122,7 +146,7 @@ class DevSet:
         return Dev(decode, len(self._lines), self.measure, lambda texts: self._scoring.bleu(texts, self.references))
 
     def _drafts(
-        self, call: Call, lines: Sequence[_DevLine], simulation: Simulation | None = None
+        self, call: Call, lines: Sequence[DevLine], simulation: Simulation | None = None
     ) -> Iterator[DevTranslation]:
         view = partial(_draft, self.measure, self._counted)
         each = partial(simulation.map, call) if simulation else call.map
@@ -146,7 +170,7 @@ def _usual_lines(context: Context, inputs: Mapping[str, Path], targets: Sequence
     return usual
 
 
-def _draft(measure: Measure, counted: CountedTokens, line_translator: LineTranslator, line: _DevLine) -> DevTranslation:
+def _draft(measure: Measure, counted: CountedTokens, line_translator: LineTranslator, line: DevLine) -> DevTranslation:
     """The workers do the counting, since arrays travel far more cheaply than hypotheses."""
     translation = line_translator.line(line.source)
     features = np.array([hypothesis.features for hypothesis in translation.hypotheses])

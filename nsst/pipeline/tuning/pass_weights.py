@@ -6,7 +6,7 @@ translated once for them all.
 
 import logging
 import statistics
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -64,6 +64,13 @@ def tune_passes(translator: Translator, dev: DevSet, context: Context) -> Tuned:
         translator = tune_own_hints(translator, lists, dev)
     by_round = [[result.score for result in rounds] for rounds in runs]
     return Tuned(translator, {"measure": dev.measure.name, "runs": by_round, "dev_score": best.score}, drafts)
+
+
+def tune_last_pass(translator: Translator, drafts: Sequence[DevTranslation], dev: DevSet, context: Context) -> Translator:
+    """From the translator's own `drafts` of dev."""
+    passes = translator.passes
+    lists = _Lists(dev.pool(drafts), passes.final_weights(translator.sources))
+    return _tune_reranker(translator, passes.rerankers[-1], lists, context)[0]
 
 
 def _search_runs(translator: Translator, dev: DevSet, context: Context) -> list[list[Round]]:

@@ -17,7 +17,7 @@ from nsst.base.compute.kernel import Array
 from nsst.review.completion.cutting import Cut, TypedPrefix
 from nsst.search.hints import AFTER_GAP, Advice, Hints, HintSource
 from nsst.search.hypothesis import Hypothesis
-from nsst.search.request import Request
+from nsst.search.request import Prefix, Request
 from nsst.search.reranker import Reranker, ranked_with
 from nsst.search.wordings import ORDER, SENTENCE_START, Wordings, wording_features
 from nsst.text.units import with_parts_joined
@@ -53,7 +53,9 @@ class PrefixSource(HintSource):
         prefix = self._prefix
         outputs: list[tuple[int, tuple[str, ...]]] = []
         sentences = []
+        typed = None
         if list(words) == list(prefix.source):
+            typed = Prefix(prefix.units, prefix.fragment)
             for position, piece in groupby(zip(prefix.writers, prefix.units, strict=False), itemgetter(0)):
                 mark = [AFTER_GAP] if any(position == earlier for earlier, _ in outputs) else []
                 outputs.append((position, (*mark, *(unit for _, unit in piece))))
@@ -62,7 +64,7 @@ class PrefixSource(HintSource):
         relevance = np.ones((sum(map(len, sentences)), 1, ORDER), np.float32)
         for order in range(min(ORDER, len(sentences[0]) if sentences else 0)):
             relevance[order, 0, order] = _AT_THE_START
-        return Advice(Hints(outputs, np.ones((len(outputs), 1))), Wordings(sentences, relevance))
+        return Advice(Hints(outputs, np.ones((len(outputs), 1))), Wordings(sentences, relevance), typed)
 
 
 class PrefixReranker(Reranker):

@@ -31,10 +31,14 @@ class Simulation:
         self.learned = learner.learned
 
     def map(
-        self, batch: Call, view: Callable[[LineTranslator, _Item], _View], items: Iterable[_Item], workers: Workers
+        self, batch: Call, view: Callable[[LineTranslator, _Item], _View], items: Iterable[_Item], workers: Workers, numbers: Sequence[int] | None = None
     ) -> Iterator[_View]:
-        """As `Batch.map`, with an item for each line, which has the lessons of the lines before it."""
-        lines = zip(items, self._earlier_lessons, strict=True)
+        """As `Batch.map`, with an item for each line, which has the lessons of the lines before it.
+
+        With `numbers`, the items are those of these lines only.
+        """
+        earlier = self._earlier_lessons if numbers is None else [self._earlier_lessons[line] for line in numbers]
+        lines = zip(items, earlier, strict=True)
         return batch.map(partial(_with_earlier_lessons, view, self.learned), lines, workers)
 
 

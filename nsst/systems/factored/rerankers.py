@@ -39,6 +39,14 @@ def proposers_of(files: Files, settings: Settings) -> list[Proposer]:
 
         sizes = settings.of(Seq2SeqSettings)
         proposers.append(Seq2SeqProposer(Networks.load(files["seq2seq"]), sizes.n_best, sizes.beam))
+    if "pretrained" in files:
+        from nsst.models.pretrained.storage import read_network
+        from nsst.models.pretrained.transcript import transcriber_for
+        from nsst.systems.factored.pretrained.proposer import PretrainedProposer
+
+        network = read_network(files["pretrained"])
+        transcriber = transcriber_for(files.get("preparation"), settings, network.vocabulary)
+        proposers.append(PretrainedProposer(network, transcriber, settings.pretrained.beam))
     return proposers
 
 

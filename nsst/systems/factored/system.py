@@ -47,11 +47,22 @@ class Factored(System):
     ]
     training_settings += ["network", "seed"]
     training_settings += [f"rescorer.{field.name}" for field in fields(RescorerSettings) if field.name != "n_best"]
-    search_settings = ("factored.beam", "rescorer.n_best", "seq2seq.n_best", "seq2seq.beam")
+    search_settings = ("factored.beam", "rescorer.n_best", "seq2seq.n_best", "seq2seq.beam", "pretrained.beam")
     unrecorded_search = {"factored.beam": 50, "rescorer.n_best": 16, "seq2seq.n_best": 40, "seq2seq.beam": 4}
+    former_values = {"pretrained.beam": 4}
+
+    def configurations(self, settings: Settings) -> list[Configuration]:
+        """With a pretrained network, each part is also tried alone. Made-up pairs could not tell which is best."""
+        whole = super().configurations(settings)
+        if settings.corpus.source_text:
+            return [configuration._replace(alone="network") for configuration in whole]
+        parts = (None, "network", "transducer") if settings.pretrained.model else (None,)
+        return [configuration._replace(alone=part) for configuration in whole for part in parts]
 
     def files(self, configuration: Configuration, layout: Layout, settings: Settings) -> Files:
-        networks = {"seq2seq": layout.seq2seq} if settings.of(Seq2SeqSettings).members else {}
+        networks = {"seq2seq": layout.seq2seq} if settings.of(Seq2SeqSettings).members and not configuration.alone else {}
+        if settings.pretrained.model and configuration.alone != "transducer":
+            networks["pretrained"] = layout.pretrained
         return super().files(configuration, layout, settings) | networks
 
     def train(self, data: TrainingData, settings: Settings, outputs: Sequence[Path]) -> Figures:

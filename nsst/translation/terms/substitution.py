@@ -51,7 +51,9 @@ def searched_with(
         lost = [kept[position] for position in hypothesis.lost]
         return hypothesis._replace(words=words, run=run, word_features=by_word, lost=lost)
 
-    return list(map(restored, decode(request._replace(words=words, fixed=sorted(fixed)))))
+    as_given = request.whole_words or request.words
+    whole_words = [by_start[position].word if position in by_start else as_given[position] for position in kept]
+    return list(map(restored, decode(request._replace(words=words, fixed=sorted(fixed), whole_words=whole_words))))
 
 
 def _respelt(step: Transition, word: str, spellings: Mapping[str, str]) -> Transition:

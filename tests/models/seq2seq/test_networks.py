@@ -17,7 +17,8 @@ from nsst.models.seq2seq.reading import Reading
 from nsst.models.seq2seq.schedule import Schedule
 from nsst.models.seq2seq.settings import Seq2SeqSettings
 from nsst.search.assignment import Transition, assignments_of, replay, writers
-from nsst.search.proposing import ProposingPass, is_faithful
+from nsst.search.proposer import is_faithful
+from nsst.search.proposing import ProposingPass
 from nsst.search.request import Fixed, Request
 from nsst.systems.factored.seq2seq_proposer import Seq2SeqProposer
 from nsst.text.corpora.encoded import encode

@@ -1,0 +1,25 @@
+"""Tuning a pretrained network's part in a model whose transducer has been tuned."""
+
+from nsst.pipeline.context import Context
+from nsst.pipeline.tuning.dev_set import DevSet, Drafts
+from nsst.pipeline.tuning.pass_weights import tune_last_pass
+from nsst.pipeline.tuning.pull import tuned_pull
+from nsst.review.lessons.simulation import Simulation
+from nsst.search.weights import JUDGING, PULL
+from nsst.translation.translator import Translator
+
+
+def tune_with_network(
+    translator: Translator, dev: DevSet, simulation: Simulation | None, context: Context
+) -> tuple[Translator, Drafts]:
+    """First the pull, and then the last pass. The drafts are from before that pass's weights were refined."""
+    passes = translator.passes.with_weights(JUDGING, translator.passes.final_weights())
+    # Against references that it wrote itself, the network is always right.
+    if context.settings.corpus.source_text:
+        return translator.with_passes(passes), Drafts([], [])
+    if context.settings.tune.rounds and not dev.is_prepared:
+        passes = passes.with_weights(PULL, tuned_pull(translator.with_passes(passes.additive()), dev, simulation))
+    translator = translator.with_passes(passes)
+    plain = dev.drafts(translator, wants_evidence=True)
+    taught = dev.drafts(translator, simulation, wants_evidence=True) if simulation else []
+    return tune_last_pass(translator, [*plain, *taught], dev, context), Drafts(plain, taught)

@@ -1,0 +1,123 @@
+"""The network proposes its translations, and scores them and the transducer's best."""
+
+import logging
+import textwrap
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from nsst.base.compute.kernel import Array
+from nsst.models.pretrained.reading import LENGTH_REWARD, Path, Reading
+from nsst.models.pretrained.storage import Network
+from nsst.models.pretrained.transcript import Transcriber
+from nsst.models.pretrained.vocabulary import MOST_PIECES
+from nsst.search.evidence import NETWORK_LOG_PROBABILITY
+from nsst.search.features import TRAILING, Features
+from nsst.search.proposer import Judgement, Proposals, Proposer, Shortlist, follows
+from nsst.systems.factored.pretrained.sentence import NetworkSentence
+from nsst.systems.factored.pretrained.trust import PIECE_KINDS, kinds
+from nsst.text.casing import is_camel_case
+from nsst.text.corpora.fidelity import invariant
+
+log = logging.getLogger(__name__)
+
+_FEATURES = Features()
+_OWN = _FEATURES.add("Pretrained", 0.0)  # the log-probability by the network alone
+_PULLED = _FEATURES.add("Pulled", 0.5)  # and after the pull
+_PIECES = _FEATURES.add("Pieces", 0.5 * LENGTH_REWARD)
+_IN_BEAM = _FEATURES.add("InBeam", 0.0)
+
+
+class PretrainedProposer(Proposer):
+    """It proposes `beam` translations."""
+
+    features = _FEATURES
+    start_weights = {"Length": 0.0, "Proposed": 0.0, TRAILING: 0.0} | {f"Support{n}": 0.0 for n in range(1, 5)}
+    # The transducer steps in only where no proposal is faithful.
+    weights_alone = {**_FEATURES, "InBeam": 1000.0}
+    shortlist_size = 16
+    most_judged = 3
+    reads_evidence = True
+
+    def __init__(self, network: Network, transcriber: Transcriber, beam: int) -> None:
+        self.network = network
+        self.transcriber = transcriber
+        self.most_proposals = beam
+
+    def propose(self, shortlist: Shortlist) -> Proposals:
+        request = shortlist.request
+        sentence = NetworkSentence(self.transcriber, shortlist)
+        if not sentence.is_readable():
+            if sentence.source:
+                message = "the transducer alone translates a sentence that is over the network's %d pieces: %s"
+                log.warning(message, MOST_PIECES, textwrap.shorten(sentence.transcript.source.text, 50))
+            return Proposals([], lambda candidates: Judgement(np.zeros((len(candidates), len(_FEATURES)))))
+        reading = Reading(self.network, sentence.source, sentence.pull())
+        typed, fragment = request.prefix or ((), "")
+        prefix = sentence.in_pieces(typed).pieces
+        paths: dict[tuple[str, ...], Path] = {}
+        for path in reading.search(self.most_proposals, prefix, fragment and f" {fragment}"):
+            units = sentence.transcript.units(self.transcriber.written(path.pieces))
+            paths.setdefault(tuple(units), path)
+        return Proposals(list(paths), partial(_judge, sentence, reading, paths, prefix))
+
+    def is_faithful(self, words: Sequence[str], shortlist: Shortlist) -> bool:
+        """It may translate a word that the transducer only copies, unless that looks like code."""
+        best = shortlist.hypotheses[0].words
+        source = shortlist.request.whole_words or shortlist.request.words
+        kept = {word for word in best if is_camel_case(word) and word in source}
+
+        def carried_over(translation: Sequence[str]) -> Counter[str]:
+            keys = (word if word in kept or _is_symbol(word) else invariant(word) for word in translation)
+            return Counter(filter(None, keys))
+
+        is_whole = carried_over(words) in (carried_over(best), carried_over(source))
+        return is_whole and follows(shortlist.request, words, best)
+
+
+def _is_symbol(word: str) -> bool:
+    return unicodedata.category(word[0])[0] == "S" and not word[-1].isalnum()
+
+
+def _judge(
+    sentence: NetworkSentence,
+    reading: Reading,
+    proposed: dict[tuple[str, ...], Path],
+    prefix: Sequence[int],
+    candidates: Sequence[Sequence[str]],
+) -> Judgement:
+    keys = list(map(tuple, candidates))
+    others = [words for words in keys if words not in proposed]
+    scored = reading.scored([sentence.in_pieces(words).pieces for words in others])
+    paths = proposed | dict(zip(others, scored, strict=True))
+    features = np.zeros((len(keys), len(_FEATURES)))
+    for row, words in zip(features, keys, strict=True):
+        # What the reviewer has typed is right, however unlikely the network finds it.
+        is_typed = paths[words].pieces[: len(prefix)] == tuple(prefix)
+        steps = paths[words].steps[len(prefix) * is_typed :]
+        row[_OWN] = sum(step.own for step in steps)
+        row[_PULLED] = sum(step.pulled for step in steps)
+        row[_PIECES] = len(paths[words].steps)
+        row[_IN_BEAM] = words in proposed
+
+    def by_unit(candidate: int) -> Array:
+        """(units, pieces)"""
+        return sentence.overlap_with(keys[candidate], paths[keys[candidate]].pieces[:-1])
+
+    def attention(candidate: int) -> Array:
+        looks = np.array([step.attention for step in paths[keys[candidate]].steps[:-1]])
+        by_position = sentence.source_overlap
+        return by_unit(candidate) @ looks @ by_position.T
+
+    def evidence(candidate: int) -> dict[str, Array]:
+        words = keys[candidate]
+        steps = paths[words].steps[:-1]
+        own, pulled = np.array([(step.own, step.pulled) for step in steps]).reshape(-1, 2).T @ by_unit(candidate).T
+        known = zip(kinds()[len(PIECE_KINDS) :], sentence.evidence.of(list(words)).T, strict=True)
+        named = {f"Transducer{name}": values for name, values in known}
+        return named | {NETWORK_LOG_PROBABILITY: own, "Pulled": pulled, "Pieces": by_unit(candidate).sum(1)}
+
+    return Judgement(features, attention, evidence)
