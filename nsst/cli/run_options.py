@@ -10,6 +10,7 @@ from nsst.pipeline.context import Context, progress
 from nsst.pipeline.jobs import forecast, is_fresh, kind_of
 from nsst.pipeline.raw_text import check_sources
 from nsst.pipeline.stage_table import STAGES
+from nsst.pipeline.stages.fine_tune import check_network
 from nsst.pipeline.stages.train_seq2seq import require_framework
 
 
@@ -41,6 +42,8 @@ def check_before_running(stages: Sequence[str], context: Context) -> None:
     check_sources(context)
     if "train-seq2seq" in stages and not is_fresh("train-seq2seq", context):
         require_framework()
+    if context.settings.pretrained.model:
+        check_network(context, is_needed="fine-tune" in stages and not is_fresh("fine-tune", context))
 
 
 def compile_for(stages: Sequence[str], context: Context) -> None:

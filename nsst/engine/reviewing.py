@@ -35,6 +35,8 @@ def remedy_for_rough_confidence(choice: Choice) -> str:
     """How a model that has no calibration gets one."""
     if "weights" not in choice.system.needs:
         return f"the {choice.system.name} system never has one"
+    if choice.configuration.alone == "network":
+        return "training it on some hundred real pairs or more gives it one"
     if "confidence" in choice.files:
         return "a larger dev set gives it one"
     return "nsst tune --work-dir DIR adds one to its work directory"

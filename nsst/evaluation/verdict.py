@@ -14,6 +14,12 @@ _MANY_UNKNOWN = 0.1
 _FEW_SENTENCES = 100
 
 _SAMPLE = "The bundled sample is synthetic, so its scores show that the pipeline works, and say nothing about quality."
+_UNLIKE_TEXT = (
+    "These scores hold for text like the corpus. The model knows no other, so expect much worse drafts of another "
+    "product's text or of everyday sentences, with faults of grammar. Where a pretrained network has your languages, "
+    "--pretrained adds its grammar to your words."
+)
+_PARTS = {"network": "the network alone", "transducer": "the transducer alone", "both": "both together"}
 _BASIC_ROWS = (
     "The basic rows are the published transducer (Jenke 2020). It translates a sentence only if whole learned rules "
     "fit all of it (match: with exactly their registers; any: with any), and else writes nothing. Coverage is how "
@@ -53,6 +59,10 @@ def verdict_lines(
         f"Unknown words: {100 * figures['unknown_share']:.1f} % of the words in those sentences were never seen."
         + (" More pairs or a larger dictionary would help most." if figures["unknown_share"] > _MANY_UNKNOWN else ""),
     ]
+    if "parts" in figures:
+        lines.insert(2, _parts(figures))
+    elif not is_sample:
+        lines.append(_UNLIKE_TEXT)
     if figures["test_pairs"] < _FEW_SENTENCES:
         lines.append("With so few test sentences, the scores may be off by several points.")
     if curve:
@@ -62,6 +72,11 @@ def verdict_lines(
             f"the last doubling {'gained' if whole >= half else 'lost'} {abs(whole - half):.1f}."
         )
     return lines
+
+
+def _parts(figures: Mapping[str, Any]) -> str:
+    scores = (f"{name} {figures['parts'][part]['chrf']:.1f}" for part, name in _PARTS.items())
+    return f"The scores of its parts: {', '.join(scores)}. Dev favours {_PARTS[figures['used']]}, so that translates."
 
 
 def _judgement(figures: Mapping[str, Any]) -> str:

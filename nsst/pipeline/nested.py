@@ -13,13 +13,14 @@ from nsst.pipeline.stage_table import module_of
 from nsst.systems.registry import SYSTEMS
 
 # From the training split to the rules.
-TRAINING_STAGES = ("train-hmm", "pair", "align", "train-lm", "train-seq2seq", "extract")
+TRAINING_STAGES = ("train-hmm", "pair", "align", "train-lm", "train-seq2seq", "fine-tune", "extract")
 
 # A model for a trial, which takes seconds.
 WITHOUT_NETWORKS: Layer = {
     "network.members": 0,
     "rescorer.members": 0,
     "seq2seq.members": 0,
+    "pretrained.model": None,
     "factored.examples": 0,
     "factored.beam": 10,
 }
@@ -33,7 +34,7 @@ _ONE_WAY: tuple[str, ...] = (
     "phrase.table",
     "phrase.reordering_table",
 )
-_ONE_WAY += ("hmm.file", "hmm.state_file", "hmm.rare_tags")
+_ONE_WAY += ("hmm.file", "hmm.state_file", "hmm.rare_tags", "pretrained.model", "pretrained.prefix")
 _NOT_NESTING = {"both_directions": False, "train_on_all": False, "curve": False}
 _SWAPPED = {"units.source": "units.target", "units.target": "units.source"}
 

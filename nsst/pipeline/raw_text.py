@@ -24,7 +24,7 @@ def europarl_prefix(settings: Settings) -> Path:
 
 def uses_sample(settings: Settings) -> bool:
     corpus = settings.corpus
-    return not (corpus.europarl or corpus.documents or corpus.prefix or corpus.train)
+    return not (corpus.europarl or corpus.documents or corpus.source_text or corpus.prefix or corpus.train)
 
 
 def sides(prefix: Path, settings: Settings) -> tuple[Path, Path]:
@@ -38,7 +38,7 @@ def raw_parts(context: Context) -> dict[str, tuple[Path, Path]]:
     main = corpus.prefix or corpus.train or SAMPLE_PREFIX
     if corpus.europarl:
         main = europarl_prefix(settings)
-    elif corpus.documents:
+    elif corpus.documents or corpus.source_text:
         main = context.layout.imported
     prefixes = {"corpus": main, "dev": corpus.dev, "test": corpus.test}
     prefixes |= {f"extra-{number}": prefix for number, prefix in enumerate(corpus.extra, 1)}
@@ -50,9 +50,27 @@ def check_sources(context: Context) -> None:
     settings = context.settings
     if uses_sample(settings) and {settings.source, settings.target} != {"de", "en"}:
         raise NsstError("the bundled sample is German and English; name your text with --corpus PREFIX")
+    if settings.corpus.source_text:
+        _check_source_text(settings)
     require_new_files(context)
     if settings.corpus.lessons:
         _check_journals(settings)
+
+
+def _check_source_text(settings: Settings) -> None:
+    if not settings.pretrained.model:
+        raise NsstError("--source-text needs a network that translates it; name one with --pretrained")
+    corpus = settings.corpus
+    needing_pairs = {
+        "--dev": corpus.dev,
+        "--test": corpus.test,
+        "--monolingual": settings.back_translates,
+        "--both-directions": settings.both_directions,
+        "--train-on-all": settings.train_on_all,
+        "--curve": settings.curve,
+    }
+    for flag in filter(needing_pairs.get, needing_pairs):
+        raise NsstError(f"{flag} needs a corpus of real pairs, and --source-text makes its pairs up; leave one out")
 
 
 def _check_journals(settings: Settings) -> None:

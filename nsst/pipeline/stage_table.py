@@ -7,7 +7,7 @@ from types import ModuleType
 
 STAGES = {
     "download": "fetch Europarl",
-    "import": "make a corpus from paired documents, TMX or TSV",
+    "import": "make a corpus from paired documents, TMX or TSV, or for --source-text",
     "clean": "turn raw text into tokens",
     "back-translate": "for --monolingual: translate that text back, and try whether it helps",
     "split": "choose training, dev and test pairs; filter and truecase",

@@ -72,8 +72,10 @@ class ProposingPass(Reranker):
     def list_request(self, request: Request) -> Request:
         if self._most_judged < self._shortlist_size:
             # Rivals that trail far would be neither judged nor heeded, and so need not be searched for.
-            return super().list_request(request._replace(list_size=self._shortlist_size))._replace(
-                wants_far_rivals=request.wants_far_rivals
+            return (
+                super()
+                .list_request(request._replace(list_size=self._shortlist_size))
+                ._replace(wants_far_rivals=request.wants_far_rivals)
             )
         listed = request.n_best if request.n_best > self.list_size else self._shortlist_size
         wants_run = request.wants_run or self.reads_evidence
@@ -114,7 +116,9 @@ class ProposingPass(Reranker):
 
         return [hypothesis_at(index) for index in np.argsort(-scores, kind="stable")[: request.size].tolist()]
 
-    def _shared_features(self, shortlist: Shortlist, candidates: Sequence[Sequence[str]], places: Sequence[int | None]) -> Array:
+    def _shared_features(
+        self, shortlist: Shortlist, candidates: Sequence[Sequence[str]], places: Sequence[int | None]
+    ) -> Array:
         """(candidates, features). `places` are theirs in the shortlist."""
         pieces_of = self._pieces_of or _word_numbering()
         posteriors = shortlist.posteriors(pieces_of)
@@ -155,7 +159,18 @@ class _AlignedProposal(NamedTuple):
             attention = sum(attention() for attention in self.attentions)
         else:
             attention = _along_the_diagonal(*has_rule.shape)
-        return list((np.where(has_rule, odds, 1) * (attention + 1e-6)).argmax(1))
+        likelihood = np.where(has_rule, odds, 1) * (attention + 1e-6)
+        writers = likelihood.argmax(1)
+        # Each copy of a word that the source has several times, such as a stand-in, comes from another of them.
+        for word in given:
+            places = [place for place, written in enumerate(self.words) if written == word]
+            sources = [position for position, read in enumerate(self.sentence.words) if read == word]
+            if 1 < len(places) == len(sources):
+                from scipy.optimize import linear_sum_assignment  # slow to import, and seldom needed
+
+                _, order = linear_sum_assignment(np.log(likelihood[np.ix_(places, sources)]), maximize=True)
+                writers[places] = np.array(sources)[order]
+        return list(writers)
 
 
 def _along_the_diagonal(target_length: int, source_length: int) -> Array:

@@ -20,6 +20,7 @@ from nsst.models.lm.kneser_ney import FIRST_WORD
 from nsst.models.lm.packing import packed
 from nsst.models.lm.pruning import pruned
 from nsst.models.lm.table import CONTEXT, FREE, NgramTable
+from nsst.models.pretrained.storage import read_origin
 from nsst.systems.registry import schema
 from nsst.translation.choice import Choice, configuration_of
 from nsst.translation.loading import load_translator
@@ -95,6 +96,10 @@ def card_of(layout: Layout, choice: Choice) -> dict[str, Any]:
             scores = {key: row[key] for row in rows for key in _SCORES}
     card = {"source": choice.settings.source, "target": choice.settings.target, "system": choice.configuration.name}
     facts: dict[str, Any] = {"pairs": _pair_counts(layout), "scores": scores}
+    if choice.settings.corpus.source_text:
+        facts |= {"pairs": None, "scores": {}, "made_up_pairs": (facts["pairs"] or {}).get("train")}
+    if "pretrained" in choice.files:
+        facts["pretrained"] = read_origin(choice.files["pretrained"])._asdict()
     if choice.files["rules"].is_relative_to(layout.retrained.root):
         facts["trained_on_all"] = {"pairs": read_pair_counts(layout.retrained.split_counts).train, "note": _RETRAINED}
     return {**card, **facts, "notice": NOTICE, "nsst": __version__, "settings": _shareable_settings(choice)}
@@ -117,11 +122,17 @@ def _shareable_settings(choice: Choice) -> Layer:
 
 def _translating_settings(choice: Choice) -> Layer:
     """Every default is written out, so that a later version's cannot change the model."""
-    return _shareable_settings(choice) | {
-        "systems": [choice.system.name],
-        "states": [choice.configuration.states or choice.settings.states[0]],
-        "compounds.split": "always" if "compounds" in choice.files else "never",
-    }
+    # The file has the network, so the setting only says that the model was made with one.
+    network = {"pretrained.model": "pretrained"} if choice.settings.pretrained.model else {}
+    return (
+        _shareable_settings(choice)
+        | network
+        | {
+            "systems": [choice.system.name],
+            "states": [choice.configuration.states or choice.settings.states[0]],
+            "compounds.split": "always" if "compounds" in choice.files else "never",
+        }
+    )
 
 
 def _write_smaller(path: Path, output: Path, share: float) -> None:

@@ -25,6 +25,11 @@ from nsst.pipeline.stages.curve import read_points
 _EXAMPLES = 3
 _WIDTH = 100
 _MUCH_HELD_OUT = 0.1
+_WITHOUT_PAIRS = (
+    "This model translates as its pretrained network does, keeps your markup and terms, and learns from the first "
+    "correction on. It has no scores, since it has seen no translation but the network's own. With some hundred "
+    "corrected pairs, train it again on those."
+)
 
 
 def add_options(parser: Parser) -> None:
@@ -41,13 +46,18 @@ def run(options: Namespace) -> None:
 
 def print_summary(context: Context) -> None:
     """The verdict, the scores and examples for each direction, and what to do next."""
+    model = shlex.quote(str(context.layout.root))
+    if context.settings.corpus.source_text:
+        print(_wrapped(_WITHOUT_PAIRS), "", sep="\n")
+        print(f"Translate your own text:  nsst translate --model {model}")
+        print(f"Teach it corrections:     nsst learn --model {model} FILE")
+        return
     all_directions = directions(context)
     for direction in all_directions:
         if len(all_directions) > 1:
             print(f"== {direction.settings.source} to {direction.settings.target} ==\n")
         _print_examples(direction, print_results(direction))
         print()
-    model = shlex.quote(str(context.layout.root))
     if context.settings.train_on_all and is_up_to_date("retrain", context):
         print("The model that translates has since been trained on dev and test too; the scores are from before.\n")
     elif not (uses_sample(context.settings) or is_papers_experiment(context.settings)) and _holds_out_much(

@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from nsst.base.compute.kernel import Array, kernel
+from nsst.base.compute.kernel import Array, kernel, leaf
 
 # The most pieces on either side, which is what the networks were trained with at most.
 LONGEST = 512
+# A score of attention that trails by so much changes the result far less than rounding the weights does.
+_NEGLIGIBLE = 9
 
 
 def _relu(values: Array) -> Array:
@@ -67,45 +69,69 @@ def normalised(rows: Array, gain: Array, bias: Array, epsilon: float, centres: b
 
 
 @kernel
-def attend(queries: Array, memory: Array, nodes: Nodes, lasts: Array, places: Array, bias: Array) -> tuple[Array, Array]:
+def attend(
+    queries: Array, memory: Array, nodes: Nodes, lasts: Array, places: Array, bias: Array
+) -> tuple[Array, Array]:
     """Each query, which stands at its place, looks at its last node and at all that come before that.
 
     `memory` is (nodes, keys and then values). `bias` is (heads, distances from 1 − LONGEST on). The results are what
     was read, and (queries, places): how much the heads looked there.
     """
-    heads = len(bias)
-    width = memory.shape[1] // 2
-    size = width // heads
-    results = np.zeros((len(queries), width), np.float32)
+    results = np.zeros((len(queries), memory.shape[1] // 2), np.float32)
     looks = np.zeros((len(queries), nodes.places.max() + 1), np.float32)
     path = np.empty(looks.shape[1], np.int32)
-    scores = np.empty(looks.shape[1], np.float32)
+    scores = np.empty((len(bias), looks.shape[1]), np.float32)
     for row in range(len(queries)):
         node = lasts[row]
         length = nodes.places[node] + 1
         for place in range(length - 1, -1, -1):
             path[place] = node
             node = nodes.parents[node]
-        for head in range(heads):
-            start = head * size
-            query = queries[row, start : start + size]
-            highest = np.float32(-np.inf)
-            for place in range(length):
-                key = memory[path[place], start : start + size]
-                score = np.float32(0)
-                for unit in range(size):
-                    score += query[unit] * key[unit]
-                scores[place] = score + bias[head, LONGEST - 1 + place - places[row]]
-                highest = max(highest, scores[place])
-            total = np.float32(0)
-            for place in range(length):
-                scores[place] = np.exp(scores[place] - highest)
-                total += scores[place]
-            result = results[row, start : start + size]
-            for place in range(length):
-                share = scores[place] / total
-                looks[row, place] += share
-                value = memory[path[place], width + start : width + start + size]
-                for unit in range(size):
-                    result[unit] += share * value[unit]
+        scores[:, :length] = bias[:, LONGEST - 1 - places[row] :][:, :length]
+        _add_scores(queries[row], memory, path[:length], scores)
+        _to_shares(scores, looks[row, :length])
+        _add_values(scores, memory, path[:length], results[row])
     return results, looks
+
+
+@leaf
+def _add_scores(query: Array, memory: Array, path: Array, scores: Array) -> None:
+    size = len(query) // len(scores)
+    for place in range(len(path)):
+        for head in range(len(scores)):
+            key = memory[path[place]][head * size :]
+            of_head = query[head * size :]
+            score = np.float32(0)
+            for unit in range(size):
+                score += of_head[unit] * key[unit]
+            scores[head, place] += score
+
+
+@leaf
+def _to_shares(scores: Array, looks: Array) -> None:
+    """The softmax of each head's first scores, which is also added to `looks`."""
+    for head in range(len(scores)):
+        own = scores[head, : len(looks)]
+        highest = own[0]
+        for score in own:
+            highest = max(highest, score)
+        total = np.float32(0)
+        for place in range(len(own)):
+            own[place] = np.exp(own[place] - highest) if own[place] > highest - _NEGLIGIBLE else 0
+            total += own[place]
+        for place in range(len(own)):
+            own[place] /= total
+            looks[place] += own[place]
+
+
+@leaf
+def _add_values(shares: Array, memory: Array, path: Array, result: Array) -> None:
+    size = len(result) // len(shares)
+    for place in range(len(path)):
+        for head in range(len(shares)):
+            share = shares[head, place]
+            if share > 0:
+                value = memory[path[place]][len(result) + head * size :]
+                of_head = result[head * size :]
+                for unit in range(size):
+                    of_head[unit] += share * value[unit]

@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nsst.base.compute.kernel import Array, kernel
+from nsst.base.compute.kernel import Array, inner, kernel
 from nsst.base.files.archive import Archive, require
 from nsst.models.pretrained.tiles import COLUMNS, ROWS, multiply_tile
 
 _LARGEST_WEIGHT = 127
 _LARGEST_INPUT = 2**15 - 1
 _LARGEST_SUM = 2**31 - 1
+_CACHED_BYTES = 1 << 18
 
 
 class Linear(NamedTuple):
@@ -64,17 +65,24 @@ def _product(rows: Array, weights: Array, scales: Array, bias: Array) -> Array:
     whole, row_scales = _rounded(rows)
     results = np.empty((len(rows), len(scales)), np.float32)
     sums = np.empty((ROWS, COLUMNS), np.int32)
-    for tile in range(len(weights)):
-        start = tile * COLUMNS
-        end = min(start + COLUMNS, len(scales))
-        of_tile, tile_scales, tile_bias = weights[tile], scales[start:end], bias[start:end]
+    # Some tiles stay in the cache while all rows pass them, and each row's results are written in one stretch.
+    group = max(_CACHED_BYTES // weights[0].size, 1)
+    for first_tile in range(0, len(weights), group):
         for first in range(0, len(rows), ROWS):
-            multiply_tile(whole[first : first + ROWS], of_tile, sums)
-            for row in range(first, min(first + ROWS, len(rows))):
-                result, of_row, row_scale = results[row, start:end], sums[row - first], row_scales[row]
-                for column in range(len(result)):
-                    result[column] = np.float32(of_row[column]) * (row_scale * tile_scales[column]) + tile_bias[column]
+            last = first + ROWS
+            for tile in range(first_tile, min(first_tile + group, len(weights))):
+                multiply_tile(whole[first:last], weights[tile], sums)
+                _write_scaled(sums, row_scales[first:last], scales, bias, tile * COLUMNS, results[first:last])
     return results
+
+
+@inner
+def _write_scaled(sums: Array, row_scales: Array, scales: Array, bias: Array, start: int, results: Array) -> None:
+    scales, bias = scales[start : start + COLUMNS], bias[start:]
+    for row in range(len(results)):
+        result = results[row][start:]
+        for column in range(len(scales)):
+            result[column] = np.float32(sums[row, column]) * (row_scales[row] * scales[column]) + bias[column]
 
 
 @kernel

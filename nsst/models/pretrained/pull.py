@@ -4,12 +4,12 @@ A piece that would end an n-gram of the list gets features: the n-gram's share o
 about the word that it belongs to there. An n-gram counts no more often than the list has it.
 """
 
-from typing import NamedTuple
 
 import numpy as np
 
-from nsst.base.compute.kernel import Array, inner, kernel
+from nsst.base.compute.kernel import Array, inner, leaf
 from nsst.base.compute.ragged import Ragged
+from nsst.models.pretrained.reading import Choices
 
 ORDER = 4
 # Stands before each translation.
@@ -33,22 +33,23 @@ class Pull:
         self._weights = weights.reshape(WAYS, -1).astype(np.float32)
         self.pieces = np.unique(listed.values[listed.values != START])
         self._slots = np.searchsorted(self.pieces, listed.values)
+        self._counts = np.empty((2, len(self.pieces), ORDER), np.int32)
 
     def features(self, written: tuple[int, ...]) -> Array:
         """(`pieces`, ORDER × kinds): for each as the next after what is written."""
         history = np.array([START, *written], np.int32)
-        sums = _support(self._listed, self._slots, self._evidence, history, len(self.pieces))
+        sums = np.zeros((len(self.pieces), ORDER, self._evidence.shape[1]), np.float32)
+        _add_support(self._listed, self._slots, self._evidence, history, self._counts, sums)
         return sums.reshape(len(self.pieces), -1)
 
-    def applied(self, written: tuple[int, ...], log_probabilities: Array) -> Array:
-        """The network's log-probabilities of the next piece, after the pull."""
-        own = log_probabilities[self.pieces].astype(np.float64)
+    def applied(self, written: tuple[int, ...], choices: Choices) -> Array:
+        """The log-probabilities of the choices, which must include its `pieces`, after the pull."""
+        places = choices.pieces.searchsorted(self.pieces)
+        own = choices.log_probabilities[places]
         plain, against = self._weights @ self.features(written).T
-        raised = own + plain + against * surprise(own)
-        total = np.logaddexp.reduce(raised, initial=log_of_rest(own))
-        pulled = log_probabilities - np.float32(total)
-        pulled[self.pieces] = raised - total
-        return pulled
+        pulled = choices.log_probabilities.copy()
+        pulled[places] += plain + against * surprise(own)
+        return pulled - np.logaddexp.reduce(pulled[places], initial=log_of_rest(own))
 
 
 def surprise(log_probabilities: Array) -> Array:
@@ -61,16 +62,16 @@ def log_of_rest(log_probabilities: Array) -> float:
     return float(np.log(max(1 - np.exp(log_probabilities).sum(), 1e-6)))
 
 
-@kernel
-def _support(listed: Ragged, slots: Array, evidence: Array, history: Array, size: int) -> Array:
-    sums = np.zeros((size, ORDER, evidence.shape[1]), np.float32)
+@leaf
+def _add_support(listed: Ragged, slots: Array, evidence: Array, history: Array, counts: Array, sums: Array) -> None:
     # By piece and order: how many of its n-grams have been written, and how many the row has shown so far.
-    used = np.zeros((size, ORDER), np.int32)
-    met = np.zeros((size, ORDER), np.int32)
+    used, met = counts[0], counts[1]
+    used[:] = 0
     for place in range(1, len(history)):
         for position in range(len(listed.values)):
             if listed.values[position] == history[place]:
-                used[slots[position], : 1 + _agreement(history[:place], history)] += 1
+                for order in range(1 + _agreement(history[:place], history)):
+                    used[slots[position], order] += 1
                 break
     for row in range(len(listed.offsets) - 1):
         start = listed.offsets[row]
@@ -82,7 +83,6 @@ def _support(listed: Ragged, slots: Array, evidence: Array, history: Array, size
                     for kind in range(evidence.shape[1]):
                         sums[slot, order, kind] += evidence[position, kind]
                 met[slot, order] += 1
-    return sums
 
 
 @inner

@@ -9,9 +9,11 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic
 
-ROWS = 4
+# A processor with 32 wide registers can hold twice as many sums. The results are the same.
+ROWS = 8 if "+avx512bw" in get_host_cpu_features() else 4
 COLUMNS = 32
 
 _INDEX = ir.IntType(64)

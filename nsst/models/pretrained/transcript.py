@@ -76,7 +76,9 @@ class Transcriber:
         if not self.preparation.is_natural:
             return " ".join(words)
         words = side.casing.styled(words, "ordinary", frozenset()) if opens else words
-        return "".join([*words[:1], *(gap(left, right) + right for left, right in pairwise(words))]).translate(_STRAIGHT)
+        return "".join([*words[:1], *(gap(left, right) + right for left, right in pairwise(words))]).translate(
+            _STRAIGHT
+        )
 
     def _needs_code(self, word: str) -> bool:
         plain = word.removeprefix(JOINER).translate(_STRAIGHT)

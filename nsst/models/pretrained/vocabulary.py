@@ -98,7 +98,13 @@ class Vocabulary:
         spellings, pieces = self._in_order
         beginnings = [(text[:end], text[:end]) for end in range(1, len(text))]
         ranges = [*beginnings, (text, text + chr(sys.maxunicode))]
-        return [piece for low, high in ranges for piece in pieces[bisect_left(spellings, low) : bisect(spellings, high)]]
+        return [
+            piece for low, high in ranges for piece in pieces[bisect_left(spellings, low) : bisect(spellings, high)]
+        ]
+
+    def pieces_within(self, text: str) -> list[int]:
+        """All that `pieces_spelling` may give while the text is spelt."""
+        return [piece for start in range(len(text)) for piece in self.pieces_spelling(text[start:])]
 
     @cached_property
     def characters(self) -> set[str]:

@@ -24,7 +24,7 @@ from nsst.translation.choice import best_result, configuration_of
 METRIC_NAMES = {"bleu": "BLEU", "chrf": "chrF", "ter": "TER"}
 
 _DEV_SCORES = ("dev_bleu", "dev_chrf")
-_TRAINING_STAGES = ("train-hmm", "pair", "align", "train-lm", "train-seq2seq", "extract", "tune")
+_TRAINING_STAGES = ("train-hmm", "pair", "align", "train-lm", "train-seq2seq", "fine-tune", "extract", "tune")
 _LINES_WORTH_PROCESSES = 500
 
 

@@ -185,6 +185,19 @@ def add_networks(page: Page, losses: Sequence[Sequence[float]]) -> None:
     page.table("seq2seq", [["network", "checkpoints", "lowest loss"], *rows])
 
 
+def add_pretrained(page: Page, figures: Mapping[str, Any]) -> None:
+    """From what the stage fine-tune recorded."""
+    losses = figures.get("losses")
+    text = f"{figures['name']}, under the licence {figures['licence'] or 'that its makers give it'}, "
+    if losses:
+        text += f"was fine-tuned for {figures['epochs']:.1f} epochs in {figures['seconds'] / 60:.0f} minutes."
+    page.section("The pretrained network", text if losses else text + "is used as it was published.")
+    if losses:
+        series = {figures["name"]: Series(range(len(losses)), losses, 0)}
+        caption = "Loss on dev, for each piece. The best checkpoint is kept"
+        page.figure("pretrained-loss", chart(series, "checkpoint", "loss on dev"), caption)
+
+
 def add_weights(page: Page, models: Mapping[str, Mapping[str, Mapping[str, float]]]) -> None:
     """By model, pass and feature."""
     page.section(

@@ -31,6 +31,8 @@ def plan(context: Context) -> Iterator[Job]:
     """One job that scores every configuration on dev and test, and for the published experiment one for its tables."""
     settings = context.settings
     layout = context.layout
+    if settings.corpus.source_text:
+        return
     inputs = {part: layout.split(part, "reference") for part in ("dev", "test")}
     for _, configuration in configurations(settings):
         for part in ("dev", "test"):
@@ -45,6 +47,7 @@ def plan(context: Context) -> Iterator[Job]:
     }
     output = context.paths.get("output") or layout.results
     reads = context.reads("evaluate", "seed", "profile", "target", "systems", "states", "basic.backoff", "basic.lm")
+    reads |= {"has a pretrained network": True} if settings.pretrained.model else {}
     yield Job("results", inputs, [output], reads, _evaluate, revision=3)
     yield from paper_jobs(context)
 
@@ -80,7 +83,15 @@ def _evaluate(context: Context, job: Job) -> None:
     counts = read_pair_counts(inputs["counts"])
     verdict = {"system": best["name"], "train_pairs": counts.train, "test_pairs": counts.test, "chrf": best["chrf"]}
     verdict |= baseline_figures(inputs, read_text(context, inputs["test"]))
+    verdict |= _parts_beside(best, results)
     write_record(job.outputs[0], {"verdict": verdict, "best_on_dev": best["name"], "systems": results})
+
+
+def _parts_beside(best: dict[str, Any], results: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """For a model with a pretrained network: the scores of each part and of both, and which is used."""
+    of_model = [row for row in results if (row["system"], row["states"]) == (best["system"], best["states"])]
+    parts = {row.get("alone", "both"): {"bleu": row["bleu"], "chrf": row["chrf"]} for row in of_model}
+    return {"parts": parts, "used": best.get("alone", "both")} if "network" in parts else {}
 
 
 def scoring_for(settings: Settings, reference: Sequence[str], references: int = 1) -> "Scoring":

@@ -19,6 +19,7 @@ from nsst.base.settings.schema import Settings
 from nsst.errors import NsstError
 from nsst.pipeline.cleaned_text import corpus_sizes
 from nsst.pipeline.context import Context, Job, progress
+from nsst.translation.choice import choices
 
 if TYPE_CHECKING:
     from nsst.models.pretrained.fine_tuning import Course
@@ -53,6 +54,19 @@ def network_files(settings: Settings) -> dict[str, Path]:
     folder = Path(str(settings.pretrained.model))
     files = sorted(folder.glob("[!.]*")) if folder.is_absolute() else []
     return {f"/network/{path.name}": path for path in files if path.is_file()}
+
+
+def check_network(context: Context, is_needed: bool) -> None:
+    """Refuse a network that no system would use; and one that `is_needed`, but is missing or translates another way."""
+    from nsst.models.pretrained import require_extra
+
+    if not any("pretrained" in choice.files for choice in choices(context.layout, context.settings)):
+        raise NsstError("--pretrained belongs to the factored system; add that to --systems")
+    require_extra("--pretrained")
+    if is_needed:
+        from nsst.models.pretrained.hub import Original
+
+        Original(context.settings)
 
 
 def _fine_tune(context: Context, job: Job) -> None:

@@ -19,6 +19,7 @@ from nsst.documents.pairing import files_under, pair_files
 from nsst.errors import NsstError
 from nsst.pipeline.context import Context, Job, progress
 from nsst.pipeline.dropped import DROPPED, DroppedPair, write_dropped
+from nsst.pipeline.stages.import_source_text import source_text_jobs
 
 log = logging.getLogger(__name__)
 
@@ -26,11 +27,13 @@ _LISTED = 20
 
 
 def plan(context: Context) -> Iterator[Job]:
-    """One job, or none if no documents are named."""
+    """One job, or none if neither documents nor --source-text are named."""
     settings = context.settings
     named = context.paths.get("places")
     if named and not context.is_standalone:
         raise NsstError("name the corpus to write with --output PREFIX, or use --documents PATH in a work directory")
+    if settings.corpus.source_text and not context.is_standalone:
+        yield from source_text_jobs(context, settings.corpus.source_text)
     places = named or ([settings.corpus.documents] if settings.corpus.documents else [])
     if not places and context.is_standalone:
         raise NsstError("name the documents: nsst import PATH --output PREFIX")

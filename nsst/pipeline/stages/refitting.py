@@ -32,6 +32,8 @@ class Refit:
         self._scored = best_on_dev(outer.layout, outer.settings)
         system, configuration, *_ = self._scored
         changes: Layer = {"systems": [system.name], "states": [configuration.states or outer.settings.states[0]]}
+        if "pretrained" not in self._scored.files:
+            changes["pretrained.model"] = None
         self.context = replace(nested(outer, directory, changes), keeps_weights=True)
         files = system.files(configuration, self.context.layout, self.context.settings)
         files.pop("confidence", None)  # it is no part of translating, and is there only after the first run

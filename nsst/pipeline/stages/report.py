@@ -15,7 +15,7 @@ from nsst.pipeline.raw_text import uses_sample
 from nsst.pipeline.report.paper import is_papers_experiment, read_paper_tables
 from nsst.pipeline.stages.curve import read_points
 from nsst.search.decoder import Capability
-from nsst.search.weights import SEARCH, read_weights
+from nsst.search.weights import PULL, SEARCH, read_weights
 from nsst.systems.registry import schema, systems_of
 from nsst.translation.choice import Choice, choices, configuration_of
 
@@ -28,6 +28,8 @@ def plan(context: Context) -> Iterator[Job]:
     """One job, which reads every file that the page shows something of."""
     settings = context.settings
     layout = context.layout
+    if settings.corpus.source_text:
+        return
     files = [layout.results, layout.split_counts, layout.split("test", "reference")]
     files += [layout.split(part, settings.source) for part in ("train", "test")]
     for _, configuration, model_files, _ in choices(layout, settings):
@@ -37,6 +39,11 @@ def plan(context: Context) -> Iterator[Job]:
         if configuration.states:
             hmm = layout.hmm(configuration.states)
             files += [layout.tokenizer, statistics_of(layout.tokenizer), hmm, statistics_of(hmm)]
+    files += (
+        [statistics_of(layout.pretrained)]
+        if any("pretrained" in each.files for each in choices(layout, settings))
+        else []
+    )
     files += [layout.paper_tables] if is_papers_experiment(settings) else []
     files += [layout.curve] if settings.curve else []
     inputs = {path.relative_to(layout.root).as_posix(): path for path in files}
@@ -114,10 +121,14 @@ def _add_networks_and_tuning(page: "Page", context: Context) -> None:
     weights = {}
     for path in {choice.files["seq2seq"] for choice in all_choices if "seq2seq" in choice.files}:
         overview.add_networks(page, _record(statistics_of(path), "train-seq2seq")["dev_losses"])
+    if any("pretrained" in choice.files for choice in all_choices):
+        overview.add_pretrained(page, _record(statistics_of(context.layout.pretrained), "fine-tune"))
     for _, configuration, files, _ in all_choices:
         if "weights" in files:
             stored = read_weights(files["weights"])
-            weights[configuration.model] = {"search" if key == SEARCH else key: named for key, named in stored.items()}
+            # The pull's many weights say nothing one by one.
+            shown = {key: named for key, named in stored.items() if key != PULL}
+            weights[configuration.model] = {"search" if key == SEARCH else key: named for key, named in shown.items()}
     if weights:
         overview.add_weights(page, weights)
     _add_confidence(page, all_choices)
@@ -135,7 +146,7 @@ def _add_confidence(page: "Page", all_choices: Sequence[Choice]) -> None:
             with reporting_damage(path, "tune"):
                 bins = [Bin(*entry) for entry in figures.get("bins", ())]
                 calibration = Calibration(figures["area"], calibration_error(bins), bins) if bins else None
-            models[choice.configuration.model] = calibration
+            models[path.name.partition(".")[0]] = calibration
     if models:
         add_calibration(page, models)
 

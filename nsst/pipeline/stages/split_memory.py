@@ -34,16 +34,21 @@ def memory_job(context: Context, parts: dict[str, CleanedFiles], inputs: dict[st
     reads |= sampling_settings(context)
     # Left out when it is off, so that the memories of earlier releases stay fresh.
     reads |= context.reads("train_on_all") if context.settings.train_on_all else {}
+    reads |= {"has made-up pairs": True} if context.settings.corpus.source_text else {}
     return Job("memory", inputs, [layout.memory], reads, partial(_remember, parts))
 
 
 def _remember(parts: dict[str, CleanedFiles], context: Context, job: Job) -> None:
-    """The training pairs. Of imported documents, and with `train_on_all`, those of dev and test count too."""
+    """The training pairs. Of imported documents, and with `train_on_all`, those of dev and test count too.
+
+    Pairs that a network has made up are no approved text.
+    """
     from nsst.translation.memory import write_memory
 
     chosen = choose_pairs(context, parts, is_shuffled=False)
     import_record = job.inputs.get("counts")
-    corpora = [_imported(chosen.train.files, import_record) if import_record else _each_once(chosen.train)]
+    own = _imported(chosen.train.files, import_record) if import_record else _each_once(chosen.train)
+    corpora = [] if "has made-up pairs" in job.settings else [own]
     corpora += map(_each_once, chosen.extra)
     if "train_on_all" in job.settings and not import_record:
         corpora += map(_each_once, (chosen.dev, chosen.test))

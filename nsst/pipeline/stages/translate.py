@@ -20,7 +20,9 @@ _PARTS = ("dev", "test")
 
 
 def plan(context: Context) -> Iterator[Job]:
-    """One job for each configuration."""
+    """One job for each configuration. Made-up pairs are no test."""
+    if context.settings.corpus.source_text:
+        return
     texts = {part: held_out_source(context, part) for part in _PARTS}
     for choice in choices(context.layout, context.settings):
         yield translating_job(context, choice, texts)

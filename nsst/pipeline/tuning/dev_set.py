@@ -128,7 +128,11 @@ class DevSet:
         """`view` of each of these lines. In a simulation, all lines before one are its lessons."""
         call = Call(translator)
         chosen = [self._lines[line] for line in lines]
-        views = simulation.map(call, view, chosen, self.workers, lines) if simulation else call.map(view, chosen, self.workers)
+        views = (
+            simulation.map(call, view, chosen, self.workers, lines)
+            if simulation
+            else call.map(view, chosen, self.workers)
+        )
         return progress(views, total=len(lines), desc="dev")
 
     def pool(self, drafts: Sequence[DevTranslation]) -> Pool:

@@ -66,7 +66,9 @@ def tune_passes(translator: Translator, dev: DevSet, context: Context) -> Tuned:
     return Tuned(translator, {"measure": dev.measure.name, "runs": by_round, "dev_score": best.score}, drafts)
 
 
-def tune_last_pass(translator: Translator, drafts: Sequence[DevTranslation], dev: DevSet, context: Context) -> Translator:
+def tune_last_pass(
+    translator: Translator, drafts: Sequence[DevTranslation], dev: DevSet, context: Context
+) -> Translator:
     """From the translator's own `drafts` of dev."""
     passes = translator.passes
     lists = _Lists(dev.pool(drafts), passes.final_weights(translator.sources))

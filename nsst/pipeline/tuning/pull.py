@@ -14,7 +14,6 @@ from scipy.sparse import csr_array, hstack, vstack
 
 from nsst.base.compute.kernel import Array
 from nsst.models.pretrained.pull import log_of_rest, surprise
-from nsst.models.pretrained.reading import Reading
 from nsst.pipeline.tuning.dev_set import DevLine, DevSet
 from nsst.review.cutting import PairCutter
 from nsst.review.lessons.simulation import Simulation
@@ -25,7 +24,7 @@ from nsst.search.reranker import Reranker
 from nsst.search.weights import named
 from nsst.systems.factored.pretrained.proposer import PretrainedProposer
 from nsst.systems.factored.pretrained.sentence import NetworkSentence
-from nsst.systems.factored.pretrained.trust import weight_names, weights_of
+from nsst.systems.factored.pretrained.trust import WEIGHT_NAMES, weights_of
 from nsst.translation.line_translator import LineTranslator
 from nsst.translation.translator import Translator
 
@@ -49,10 +48,13 @@ class Outcomes(NamedTuple):
 def tuned_pull(translator: Translator, dev: DevSet, simulation: Simulation | None) -> dict[str, float]:
     """The `translator` has only the transducer's passes. Every second line has the lines before it as lessons."""
     lines = dev.sample(_LINES)
-    by_line = [*dev.views(translator, _outcomes, lines[::2]), *dev.views(translator, _outcomes, lines[1::2], simulation)]
+    by_line = [
+        *dev.views(translator, _outcomes, lines[::2]),
+        *dev.views(translator, _outcomes, lines[1::2], simulation),
+    ]
     start = weights_of({}).ravel()
     parts = [part for of_line in by_line for part in of_line]
-    return named(weight_names(), fitted(parts, start) if parts else start)
+    return named(WEIGHT_NAMES, fitted(parts, start) if parts else start)
 
 
 def fitted(parts: Sequence[Outcomes], start: Array) -> Array:
@@ -103,18 +105,21 @@ class _Observer(Reranker):
     def rerank(self, request: Request, hypotheses: Sequence[Hypothesis], weights: Array) -> list[Hypothesis]:
         words = tuple(request.words)
         if words in self._references and words not in self.outcomes:
-            sentence = NetworkSentence(self._proposer.transcriber, Shortlist(request, hypotheses))
+            sentence = NetworkSentence(
+                self._proposer.network, self._proposer.transcriber, Shortlist(request, hypotheses)
+            )
             reference = sentence.in_pieces(self._references[words]).pieces
-            if sentence.is_readable() and self._proposer.network.vocabulary.can_read(reference):
+            if sentence.is_readable(1) and self._proposer.network.vocabulary.can_read(reference):
                 self.outcomes[words] = self._along(sentence, reference)
         return list(hypotheses)
 
     def _along(self, sentence: NetworkSentence, reference: Sequence[int]) -> Outcomes:
         network = self._proposer.network
-        pull = sentence.pull()
-        choices = Reading(network, sentence.source).choices_along([reference])
-        own = [options.own[pull.pieces].astype(np.float64) for options in choices.values()]
-        features = np.pad([pull.features(written) for written in choices], ((0, 0), (0, 1), (0, 0)))
+        reading, pull, _ = sentence.read(1)
+        (choices,) = reading.along([reference])
+        own = [options.of(pull.pieces) for options in choices]
+        by_place = [pull.features(tuple(reference[:end])) for end in range(len(choices))]
+        features = np.pad(by_place, ((0, 0), (0, 1), (0, 0)))
         is_listed = np.array([*reference, network.vocabulary.frame.end])[:, None] == pull.pieces
         return Outcomes(
             np.concatenate([np.append(listed, log_of_rest(listed)) for listed in own]),

@@ -10,7 +10,7 @@ from nsst.base.compute.kernel import Array
 from nsst.base.files.archive import pack_words, reading_archive, write_archive
 from nsst.review.confidence.inputs import VIEWS, inputs_of
 from nsst.review.confidence.trees import DEPTH, BoostedTrees, log_odds, logistic
-from nsst.search.evidence import POSTERIOR, UNSEEN_SHARE
+from nsst.search.evidence import NETWORK_LOG_PROBABILITY, POSTERIOR, UNSEEN_SHARE
 
 _KIND = "confidence model"
 # Without a model, a unit that all of the list has gets the first, and one that none has would get the second.
@@ -60,6 +60,8 @@ def rough_probabilities(evidence: Mapping[str, Array]) -> Array:
     """For a translator without a confidence model. These order the words, but are not calibrated."""
     highest, lowest = _ROUGH_RANGE
     sureness = evidence[POSTERIOR]
+    if NETWORK_LOG_PROBABILITY in evidence:
+        return lowest + (highest - lowest) * np.exp(evidence[NETWORK_LOG_PROBABILITY])
     if "RuleCount" in evidence:
         # The list may be sure for lack of any other choice, as of a word that was seen once, or never.
         sureness = sureness * np.clip(evidence["RuleCount"] / _SURE_LOG_COUNT, 0, 1)
@@ -68,5 +70,7 @@ def rough_probabilities(evidence: Mapping[str, Array]) -> Array:
 
 def familiarity(evidence: Mapping[str, Array]) -> Array:
     """The factor for a sentence that is far from the training text, where a small model writes fluent nonsense."""
+    if NETWORK_LOG_PROBABILITY in evidence:
+        return np.ones(1)  # a pretrained network has seen far more
     seen = 1 - evidence.get(UNSEEN_SHARE, np.zeros(1))
     return np.clip(seen / (1 - _USUAL_UNSEEN_SHARE), _LEAST_FAMILIARITY, 1)

@@ -31,7 +31,12 @@ class Simulation:
         self.learned = learner.learned
 
     def map(
-        self, batch: Call, view: Callable[[LineTranslator, _Item], _View], items: Iterable[_Item], workers: Workers, numbers: Sequence[int] | None = None
+        self,
+        batch: Call,
+        view: Callable[[LineTranslator, _Item], _View],
+        items: Iterable[_Item],
+        workers: Workers,
+        numbers: Sequence[int] | None = None,
     ) -> Iterator[_View]:
         """As `Batch.map`, with an item for each line, which has the lessons of the lines before it.
 

@@ -54,13 +54,15 @@ class Factored(System):
     def configurations(self, settings: Settings) -> list[Configuration]:
         """With a pretrained network, each part is also tried alone. Made-up pairs could not tell which is best."""
         whole = super().configurations(settings)
-        if settings.corpus.source_text:
+        if settings.pretrained.model and settings.corpus.source_text:
             return [configuration._replace(alone="network") for configuration in whole]
         parts = (None, "network", "transducer") if settings.pretrained.model else (None,)
         return [configuration._replace(alone=part) for configuration in whole for part in parts]
 
     def files(self, configuration: Configuration, layout: Layout, settings: Settings) -> Files:
-        networks = {"seq2seq": layout.seq2seq} if settings.of(Seq2SeqSettings).members and not configuration.alone else {}
+        networks = (
+            {"seq2seq": layout.seq2seq} if settings.of(Seq2SeqSettings).members and not configuration.alone else {}
+        )
         if settings.pretrained.model and configuration.alone != "transducer":
             networks["pretrained"] = layout.pretrained
         return super().files(configuration, layout, settings) | networks

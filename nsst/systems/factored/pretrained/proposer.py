@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from nsst.base.compute.kernel import Array
-from nsst.models.pretrained.reading import LENGTH_REWARD, Path, Reading
+from nsst.models.pretrained.beam import BeamSearch, Path
 from nsst.models.pretrained.storage import Network
 from nsst.models.pretrained.transcript import Transcriber
 from nsst.models.pretrained.vocabulary import MOST_PIECES
@@ -18,16 +18,16 @@ from nsst.search.evidence import NETWORK_LOG_PROBABILITY
 from nsst.search.features import TRAILING, Features
 from nsst.search.proposer import Judgement, Proposals, Proposer, Shortlist, follows
 from nsst.systems.factored.pretrained.sentence import NetworkSentence
-from nsst.systems.factored.pretrained.trust import PIECE_KINDS, kinds
+from nsst.systems.factored.pretrained.trust import WORD_KINDS, WordEvidence
 from nsst.text.casing import is_camel_case
 from nsst.text.corpora.fidelity import invariant
 
 log = logging.getLogger(__name__)
 
 _FEATURES = Features()
-_OWN = _FEATURES.add("Pretrained", 0.0)  # the log-probability by the network alone
-_PULLED = _FEATURES.add("Pulled", 0.5)  # and after the pull
-_PIECES = _FEATURES.add("Pieces", 0.5 * LENGTH_REWARD)
+_OWN = _FEATURES.add("Pretrained", 0.15)  # the log-probability by the network alone
+_PULLED = _FEATURES.add("Pulled", 0.35)  # and after the pull
+_PIECES = _FEATURES.add("Pieces", 0.1)
 _IN_BEAM = _FEATURES.add("InBeam", 0.0)
 
 
@@ -35,11 +35,12 @@ class PretrainedProposer(Proposer):
     """It proposes `beam` translations."""
 
     features = _FEATURES
-    start_weights = {"Length": 0.0, "Proposed": 0.0, TRAILING: 0.0} | {f"Support{n}": 0.0 for n in range(1, 5)}
+    # The pull has brought in the list's opinion already.
+    start_weights = {"Length": 0.35, "Proposed": 0.0, TRAILING: 0.0} | {f"Support{n}": 0.0 for n in range(1, 5)}
     # The transducer steps in only where no proposal is faithful.
-    weights_alone = {**_FEATURES, "InBeam": 1000.0}
+    weights_alone = {"Pulled": 0.5, "Pieces": 0.1, "Length": 0.35, "InBeam": 1000.0}
     shortlist_size = 16
-    most_judged = 3
+    most_judged = 1
     reads_evidence = True
 
     def __init__(self, network: Network, transcriber: Transcriber, beam: int) -> None:
@@ -49,20 +50,23 @@ class PretrainedProposer(Proposer):
 
     def propose(self, shortlist: Shortlist) -> Proposals:
         request = shortlist.request
-        sentence = NetworkSentence(self.transcriber, shortlist)
-        if not sentence.is_readable():
+        sentence = NetworkSentence(self.network, self.transcriber, shortlist)
+        judged = max(self.most_judged, request.n_best)
+        if not sentence.is_readable(judged):
             if sentence.source:
                 message = "the transducer alone translates a sentence that is over the network's %d pieces: %s"
                 log.warning(message, MOST_PIECES, textwrap.shorten(sentence.transcript.source.text, 50))
             return Proposals([], lambda candidates: Judgement(np.zeros((len(candidates), len(_FEATURES)))))
-        reading = Reading(self.network, sentence.source, sentence.pull())
         typed, fragment = request.prefix or ((), "")
         prefix = sentence.in_pieces(typed).pieces
+        fragment = fragment and f" {fragment}"
+        reading, pull, evidence = sentence.read(judged, [*prefix, *self.network.vocabulary.pieces_within(fragment)])
+        search = BeamSearch(reading, pull)
         paths: dict[tuple[str, ...], Path] = {}
-        for path in reading.search(self.most_proposals, prefix, fragment and f" {fragment}"):
+        for path in search.best(self.most_proposals, prefix, fragment):
             units = sentence.transcript.units(self.transcriber.written(path.pieces))
             paths.setdefault(tuple(units), path)
-        return Proposals(list(paths), partial(_judge, sentence, reading, paths, prefix))
+        return Proposals(list(paths), partial(_judge, sentence, search, evidence, paths, prefix))
 
     def is_faithful(self, words: Sequence[str], shortlist: Shortlist) -> bool:
         """It may translate a word that the transducer only copies, unless that looks like code."""
@@ -84,14 +88,15 @@ def _is_symbol(word: str) -> bool:
 
 def _judge(
     sentence: NetworkSentence,
-    reading: Reading,
+    search: BeamSearch,
+    word_evidence: WordEvidence,
     proposed: dict[tuple[str, ...], Path],
     prefix: Sequence[int],
     candidates: Sequence[Sequence[str]],
 ) -> Judgement:
     keys = list(map(tuple, candidates))
     others = [words for words in keys if words not in proposed]
-    scored = reading.scored([sentence.in_pieces(words).pieces for words in others])
+    scored = search.scored([sentence.in_pieces(words).pieces for words in others])
     paths = proposed | dict(zip(others, scored, strict=True))
     features = np.zeros((len(keys), len(_FEATURES)))
     for row, words in zip(features, keys, strict=True):
@@ -116,7 +121,7 @@ def _judge(
         words = keys[candidate]
         steps = paths[words].steps[:-1]
         own, pulled = np.array([(step.own, step.pulled) for step in steps]).reshape(-1, 2).T @ by_unit(candidate).T
-        known = zip(kinds()[len(PIECE_KINDS) :], sentence.evidence.of(list(words)).T, strict=True)
+        known = zip(WORD_KINDS, word_evidence.of(list(words)).T, strict=True)
         named = {f"Transducer{name}": values for name, values in known}
         return named | {NETWORK_LOG_PROBABILITY: own, "Pulled": pulled, "Pieces": by_unit(candidate).sum(1)}
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,8 @@ import numpy as np
 from nsst.base.compute.kernel import Array
 from nsst.base.compute.ragged import Ragged
 from nsst.models.pretrained.pull import START, Pull
+from nsst.models.pretrained.reading import Reading
+from nsst.models.pretrained.storage import Network
 from nsst.models.pretrained.transcript import Shown, Transcriber, Transcript, overlap
 from nsst.models.pretrained.vocabulary import MOST_PIECES
 from nsst.search.proposer import Shortlist
@@ -26,11 +29,20 @@ class InPieces(NamedTuple):
     lengths: Sequence[int]  # of its units, as they are spelt
 
 
+class Guided(NamedTuple):
+    """A network that has read a sentence, and what draws it."""
+
+    reading: Reading
+    pull: Pull
+    evidence: WordEvidence
+
+
 class NetworkSentence:
     """It belongs to one search."""
 
-    def __init__(self, transcriber: Transcriber, shortlist: Shortlist) -> None:
+    def __init__(self, network: Network, transcriber: Transcriber, shortlist: Shortlist) -> None:
         request = shortlist.request
+        self._network = network
         self._vocabulary = transcriber.vocabulary
         self._shortlist = shortlist
         # A term that may take any of its forms, or may be left out, stays in the source's words.
@@ -38,13 +50,13 @@ class NetworkSentence:
         shown = [Shown(span.start, span.end, span.words, bool(span.reads_as)) for span in spans]
         self.transcript = Transcript(transcriber, request.whole_words or request.words, shown)
         self.source = self._vocabulary.pieces(self.transcript.source.text, is_target=False)
-        self.evidence = WordEvidence(shortlist)
         self._in_pieces: dict[tuple[str, ...], InPieces] = {}
 
-    def is_readable(self) -> bool:
-        """Whether neither the source nor its translations are too long for the network."""
+    def is_readable(self, judged: int) -> bool:
+        """Whether neither the source nor its first translations are too long for the network."""
         request = self._shortlist.request
-        translations = [self._shortlist.hypotheses[0].words, request.prefix.units if request.prefix else ()]
+        translations = [hypothesis.words for hypothesis in self._shortlist.hypotheses[:judged]]
+        translations.append(list(request.prefix.units) if request.prefix else [])
         longest = max(len(self.in_pieces(words).pieces) for words in translations)
         return self._vocabulary.can_read(self.source) and longest <= 2 * MOST_PIECES
 
@@ -60,17 +72,20 @@ class NetworkSentence:
         """(units, pieces) of one translation: whether the piece spells some of the unit."""
         return overlap(self.in_pieces(units).lengths, _lengths(map(self._vocabulary.spelling, pieces)))
 
-    def pull(self) -> Pull:
-        """Towards the likely translations of the list."""
+    def read(self, judged: int, wanted: Iterable[int] = ()) -> Guided:
+        """Let the network read the list's first translations. Its search will come the same way in part."""
         shortlist = self._shortlist
         odds = np.exp(_SHARPNESS * shortlist.trailing)
-        rows = []
-        evidence = []
-        for hypothesis, share in zip(shortlist.hypotheses, odds / odds.sum(), strict=True):
-            if share >= _LEAST_SHARE:
-                rows.append([START, *self.in_pieces(hypothesis.words).pieces, self._vocabulary.frame.end])
-                evidence.append(share * self._piece_evidence(hypothesis.words))
-        return Pull(Ragged.from_rows(rows), np.vstack(evidence), weights_of(shortlist.request.pull))
+        shares = zip(shortlist.hypotheses, odds / odds.sum(), strict=True)
+        likely = [(hypothesis.words, share) for hypothesis, share in shares if share >= _LEAST_SHARE]
+        first = [self.in_pieces(hypothesis.words).pieces for hypothesis in shortlist.hypotheses[:judged]]
+        rows = [[*self.in_pieces(words).pieces, self._vocabulary.frame.end] for words, _ in likely]
+        reading = Reading(self._network, self.source, chain(wanted, *rows, *first))
+        reading.along(first)
+        evidence = WordEvidence(shortlist)
+        by_piece = np.vstack([share * self._piece_evidence(words, evidence) for words, share in likely])
+        listed = Ragged.from_rows([[START, *row] for row in rows])
+        return Guided(reading, Pull(listed, by_piece, weights_of(shortlist.request.pull)), evidence)
 
     @cached_property
     def source_overlap(self) -> Array:
@@ -80,10 +95,10 @@ class NetworkSentence:
         firsts = np.maximum.accumulate(np.arange(len(lengths)) * (np.array(lengths) > 0))
         return by_word[firsts]
 
-    def _piece_evidence(self, units: Sequence[str]) -> Array:
+    def _piece_evidence(self, units: Sequence[str], evidence: WordEvidence) -> Array:
         """(START, pieces and end; kinds)"""
         pieces = self.in_pieces(units).pieces
-        of_units = self.evidence.of(units)
+        of_units = evidence.of(units)
         table = np.zeros((len(pieces) + 2, len(PIECE_KINDS) + of_units.shape[1]), np.float32)
         table[:, 0] = 1
         table[-1, 2] = 1

@@ -1,6 +1,7 @@
 """How far a network may trust each word of the transducer's list: the evidence, and its weights in the pull."""
 
 from collections.abc import Mapping, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -8,29 +9,28 @@ from nsst.base.compute.kernel import Array
 from nsst.models.pretrained.pull import ORDER, WAYS
 from nsst.search.proposer import Shortlist
 
-# Of a piece.
+# Of a piece: that the list has it at all, that a word begins with it, and that it is the end.
 PIECE_KINDS = ("Listed", "OpensWord", "End")
-# Of a word: whether the user has fixed it, and whether the best translation has it.
-_LIST_KINDS = ("Fixed", "InBest")
-# Of a word of the best translation, by their names in its evidence.
-SEARCH_KINDS = ["OutputPosterior", "RuleCount", "Copied"]
+# Of a word of the best translation, by their names in its evidence. Others added nothing on dev.
+_SEARCH_KINDS: tuple[str, ...] = ("OutputPosterior", "WordCount", "Copied")
+_SEARCH_KINDS += ("MatchNearLength", "MatchNear1Grams", "MatchContext")
+_SEARCH_KINDS += ("LessonNearLength", "LessonPhrase1Grams", "LessonPhrase3Grams", "LessonContext", "LessonShare")
+# Of a word: that the user has fixed it, that the best translation has it, and the above.
+WORD_KINDS = ("Fixed", "InBest", *_SEARCH_KINDS)
 
-
-def kinds() -> list[str]:
-    return [*PIECE_KINDS, *_LIST_KINDS, *SEARCH_KINDS]
-
-
-def weight_names() -> list[str]:
-    return [f"{kind} {order}{way}" for way in ("", " against") for order in range(1, ORDER + 1) for kind in kinds()]
-
-
-START_WEIGHTS = {"Fixed 1": 1.0, "Fixed 2": 2.0, "Fixed 1 against": 1.0, "Fixed 2 against": 2.0}
+# A weight's name has the kind, the order of the n-gram, and whether it counts times the network's surprise.
+WEIGHT_NAMES = [
+    f"{kind} {order}{way}"
+    for way, order, kind in product(("", " against"), range(1, ORDER + 1), (*PIECE_KINDS, *WORD_KINDS))
+]
+# With these, only what the user has fixed or taught draws the network.
+_START_WEIGHTS = {"Fixed 1": 1.0, "Fixed 2": 2.0, "Fixed 1 against": 1.0, "Fixed 2 against": 2.0}
 
 
 def weights_of(tuned: Mapping[str, float]) -> Array:
-    """(WAYS, ORDER, kinds). Untuned, only what the user has fixed or taught draws the network."""
-    weights = tuned or START_WEIGHTS
-    return np.array([weights.get(name, 0.0) for name in weight_names()]).reshape(WAYS, ORDER, -1)
+    """(WAYS, ORDER, kinds). Without tuned weights, they are the start weights."""
+    weights = tuned or _START_WEIGHTS
+    return np.array([weights.get(name, 0.0) for name in WEIGHT_NAMES]).reshape(WAYS, ORDER, -1)
 
 
 class WordEvidence:
@@ -40,13 +40,15 @@ class WordEvidence:
         best = shortlist.hypotheses[0]
         fixed = {word for span in shortlist.request.fixed for form in (span.words, *span.forms) for word in form}
         zeros = np.zeros(len(best.words))
-        columns = [[word in fixed for word in best.words], zeros + 1]
-        columns += [best.evidence.get(name, zeros) for name in SEARCH_KINDS]
+        columns = [np.array([word in fixed for word in best.words]), zeros + 1]
+        columns += [best.evidence.get(name, zeros) for name in _SEARCH_KINDS]
         # The last row is for the words that the best translation lacks.
-        self._table = np.vstack([np.array(columns, np.float32).T, np.zeros(len(columns), np.float32)])
+        self._table = np.pad(np.array(columns, np.float32).T, ((0, 1), (0, 0)))
         self._best = best.words
         self._places = {word: place for place, word in enumerate(best.words)}
 
     def of(self, words: Sequence[str]) -> Array:
-        """(words, the kinds that are not a piece's)"""
-        return self._table[:-1] if words == self._best else self._table[[self._places.get(word, -1) for word in words]]
+        """(words, WORD_KINDS)"""
+        if list(words) == self._best:
+            return self._table[:-1]
+        return self._table[[self._places.get(word, -1) for word in words]]
