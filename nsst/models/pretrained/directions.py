@@ -96,6 +96,5 @@ def _t5_prefix(name: str, config: Any, source: str, target: str) -> str:
 
 def _wrong_direction(name: str, directions: list[Any], source: str, target: str) -> NsstError:
     listed = ", ".join("{} to {}".format(*direction) for direction in directions)
-    return NsstError(
-        f"{name} translates {listed}, but not {source} to {target}; check --source and --target, or name another network"
-    )
+    remedy = "check --source and --target, or name another network"
+    return NsstError(f"{name} translates {listed}, but not {source} to {target}; {remedy}")

@@ -1,4 +1,4 @@
-"""The job of `import` for --source-text: the pretrained network makes up a translation for each of the user's sentences.
+"""The job of `import` for --source-text: the pretrained network makes up translations of the user's sentences.
 
 A transducer learns from these pairs what the network lacks: links for markup, an aligner for lessons, forms for terms.
 They are never approved text, and never scored.

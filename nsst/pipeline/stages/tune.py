@@ -22,13 +22,20 @@ if TYPE_CHECKING:
 
 
 def plan(context: Context) -> Iterator[Job]:
-    # The configurations of one model share its weights, and the first has all its parts.
-    by_model = {choice.configuration.model: choice for choice in reversed(choices(context.layout, context.settings))}
-    tunable = [choice for choice in reversed(by_model.values()) if "weights" in choice.files]
+    tunable = [choice for choice in _whole_models(context) if "weights" in choice.files]
     if context.is_standalone and len(tunable) != 1:
         raise NsstError("one output takes one system that has weights; choose it with --systems and --states")
     for choice in tunable:
         yield _job(context, choice)
+
+
+def _whole_models(context: Context) -> list[Choice]:
+    """The configurations of one model share its weights, and the first has the files of all its parts."""
+    by_model: dict[str, Choice] = {}
+    for choice in choices(context.layout, context.settings):
+        whole = choice.configuration._replace(alone=None)
+        by_model.setdefault(whole.name, choice._replace(configuration=whole))
+    return list(by_model.values())
 
 
 def _job(context: Context, choice: Choice) -> Job:
@@ -81,7 +88,7 @@ def _tune(choice: Choice, context: Context, job: Job) -> None:
 
 
 def _weights_and_drafts(choice: Choice, context: Context, job: Job) -> tuple[dict[str, Any], list["Drafts"]]:
-    """The record of the weights; the model's drafts, and if it has a pretrained network those of the transducer alone."""
+    """The record of the weights, and the model's drafts. With a pretrained network, the transducer's own follow."""
     from nsst.pipeline.tuning.dev_set import DevSet, Drafts
     from nsst.pipeline.tuning.hint_weights import tune_lessons, with_useful_sources
     from nsst.pipeline.tuning.pass_weights import search_alone, tune_passes

@@ -28,6 +28,7 @@ _FEATURES = Features()
 _OWN = _FEATURES.add("Pretrained", 0.15)  # the log-probability by the network alone
 _PULLED = _FEATURES.add("Pulled", 0.35)  # and after the pull
 _PIECES = _FEATURES.add("Pieces", 0.1)
+_LEFT = _FEATURES.add("Untranslated", -0.2)  # words in small letters that the source has too
 _IN_BEAM = _FEATURES.add("InBeam", 0.0)
 
 
@@ -38,7 +39,7 @@ class PretrainedProposer(Proposer):
     # The pull has brought in the list's opinion already.
     start_weights = {"Length": 0.35, "Proposed": 0.0, TRAILING: 0.0} | {f"Support{n}": 0.0 for n in range(1, 5)}
     # The transducer steps in only where no proposal is faithful.
-    weights_alone = {"Pulled": 0.5, "Pieces": 0.1, "Length": 0.35, "InBeam": 1000.0}
+    weights_alone = {"Pulled": 0.5, "Pieces": 0.1, "Length": 0.35, "Untranslated": -0.2, "InBeam": 1000.0}
     shortlist_size = 16
     most_judged = 1
     reads_evidence = True
@@ -106,6 +107,7 @@ def _judge(
         row[_OWN] = sum(step.own for step in steps)
         row[_PULLED] = sum(step.pulled for step in steps)
         row[_PIECES] = len(paths[words].steps)
+        row[_LEFT] = sum(word in sentence.ordinary_words for word in words)
         row[_IN_BEAM] = words in proposed
 
     def by_unit(candidate: int) -> Array:

@@ -50,6 +50,7 @@ class NetworkSentence:
         shown = [Shown(span.start, span.end, span.words, bool(span.reads_as)) for span in spans]
         self.transcript = Transcript(transcriber, request.whole_words or request.words, shown)
         self.source = self._vocabulary.pieces(self.transcript.source.text, is_target=False)
+        self.ordinary_words = {word for word in request.whole_words if word.isalpha() and word.islower()}
         self._in_pieces: dict[tuple[str, ...], InPieces] = {}
 
     def is_readable(self, judged: int) -> bool:

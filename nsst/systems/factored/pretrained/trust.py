@@ -15,8 +15,8 @@ PIECE_KINDS = ("Listed", "OpensWord", "End")
 _SEARCH_KINDS: tuple[str, ...] = ("OutputPosterior", "WordCount", "Copied")
 _SEARCH_KINDS += ("MatchNearLength", "MatchNear1Grams", "MatchContext")
 _SEARCH_KINDS += ("LessonNearLength", "LessonPhrase1Grams", "LessonPhrase3Grams", "LessonContext", "LessonShare")
-# Of a word: that the user has fixed it, that the best translation has it, and the above.
-WORD_KINDS = ("Fixed", "InBest", *_SEARCH_KINDS)
+# Of a word: that the user has fixed it, that the best translation has it, that only lessons offer it, and the above.
+WORD_KINDS = ("Fixed", "InBest", "Taught", *_SEARCH_KINDS)
 
 # A weight's name has the kind, the order of the n-gram, and whether it counts times the network's surprise.
 WEIGHT_NAMES = [
@@ -25,6 +25,8 @@ WEIGHT_NAMES = [
 ]
 # With these, only what the user has fixed or taught draws the network.
 _START_WEIGHTS = {"Fixed 1": 1.0, "Fixed 2": 2.0, "Fixed 1 against": 1.0, "Fixed 2 against": 2.0}
+_START_WEIGHTS |= {"Taught 2": 1.5, "Taught 1 against": 2.0, "Taught 2 against": 0.5}
+_START_WEIGHTS |= {"LessonPhrase1Grams 1": 0.7, "LessonPhrase1Grams 2": 1.0, "LessonPhrase1Grams 2 against": 1.0}
 
 
 def weights_of(tuned: Mapping[str, float]) -> Array:
@@ -40,7 +42,8 @@ class WordEvidence:
         best = shortlist.hypotheses[0]
         fixed = {word for span in shortlist.request.fixed for form in (span.words, *span.forms) for word in form}
         zeros = np.zeros(len(best.words))
-        columns = [np.array([word in fixed for word in best.words]), zeros + 1]
+        is_taught = best.evidence.get("NewOutput", zeros) * best.evidence.get("LessonSeen", zeros) > 0
+        columns = [np.array([word in fixed for word in best.words]), zeros + 1, is_taught]
         columns += [best.evidence.get(name, zeros) for name in _SEARCH_KINDS]
         # The last row is for the words that the best translation lacks.
         self._table = np.pad(np.array(columns, np.float32).T, ((0, 1), (0, 0)))
