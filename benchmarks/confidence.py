@@ -43,9 +43,7 @@ def in_turns(items, *calls):
     return results, seconds
 
 
-def confidence_row(name):
-    model = model_of(name)
-    sources, references = test_set(name)
+def confidence_row(name, model, sources, references):
     blocks = [sources[start : start + 20] for start in range(0, len(sources), 20)]
     calls = [model.review, model.translate] if name == "manual-de" else [model.review]
     (reviews, *_), seconds = in_turns(blocks, *calls)
@@ -65,11 +63,16 @@ def first_word(text):
     return re.match(r"\s*(\S*)", text)[1]
 
 
+def completion_cases(sources, references):
+    """A source, a prefix of its reference, and the word that follows."""
+    lines = zip(sources[:COMPLETED_LINES], references, strict=False)
+    return [(source, prefix, word) for source, reference in lines for prefix, word in prefixes_of(reference)]
+
+
 def completion_rows():
     model = model_of("manual-de")
     sources, references = test_set("manual-de")
-    lines = zip(sources[:COMPLETED_LINES], references, strict=False)
-    cases = [(source, prefix, word) for source, reference in lines for prefix, word in prefixes_of(reference)]
+    cases = completion_cases(sources, references)
     right = [first_word(model.complete(source, prefix)[len(prefix) :]) == word for source, prefix, word in cases]
     _, seconds = in_turns(cases[::10], lambda case: model.complete(*case[:2]), lambda case: model.translate(case[:1]))
     yield ["nsst", f"{np.mean(right):.1%}", f"{seconds[0] / seconds[1]:.2f}"]
@@ -87,7 +90,7 @@ if __name__ == "__main__":
     parser.add_argument("--split", choices=["dev", "test"], default="test")
     parser.add_argument("parts", nargs="*", default=[*SETS, "completion"], help=f"of {', '.join(SETS)}, completion")
     options = parser.parse_args()
-    if rows := [confidence_row(name) for name in options.parts if name in SETS]:
+    if rows := [confidence_row(name, model_of(name), *test_set(name)) for name in options.parts if name in SETS]:
         print_table(["Test set", "Area under ROC", "Correlation", "Calibration error", "Time over translating"], *rows)
     if "completion" in options.parts:
         print_table(["manual-de", "Next word right", "Time over translating"], *completion_rows())

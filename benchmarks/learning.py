@@ -62,9 +62,9 @@ def milliseconds_to_translate_and_learn(work, pairs):
     return [1000 * sum(column[1:]) / len(column[1:]) for column in zip(*seconds, strict=True)]
 
 
-def new_words_written(references, translations):
+def new_words_written(training_targets, references, translations):
     """Of the references' words that the training text lacks and exactly one earlier reference had."""
-    known = set(WORD.findall(" ".join(sides("manual-de/train", "de")[1])))
+    known = set(WORD.findall(" ".join(training_targets)))
     earlier = Counter()
     written = []
     for reference, translation in zip(references, translations, strict=True):
@@ -91,7 +91,11 @@ def gains():
         rows.append([name, *(f"{scoring.bleu(output, references):.2f}" for output in outputs)])
         print(*rows[-1], file=sys.stderr)
         if name == "manual-de":
-            print("New words without and with lessons:", *(new_words_written(references, x) for x in (plain, learning)))
+            known = sides("manual-de/train", "de")[1]
+            print(
+                "New words without and with lessons:",
+                *(new_words_written(known, references, x) for x in (plain, learning)),
+            )
     print_table(["BLEU", "No near matches", "No lessons", "Learning"], *rows)
 
 

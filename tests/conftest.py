@@ -51,6 +51,16 @@ def best(tmp_path_factory, trained):
 
 
 @pytest.fixture(scope="session")
+def networks(tmp_path_factory):
+    """A folder with a tiny network of each family, German to English. Only `marian` has learned anything."""
+    if not os.environ.get("CI"):
+        pytest.importorskip("transformers")
+    from tiny_networks import write_networks
+
+    return write_networks(tmp_path_factory.mktemp("networks"))
+
+
+@pytest.fixture(scope="session")
 def exported(tmp_path_factory, trained):
     path = tmp_path_factory.mktemp("exported") / "de-en.nsst"
     assert main.run(["export", "--model", str(trained), "--system", "factored", "--output", str(path)]) == 0

@@ -24,6 +24,7 @@ PEERS = {
     "string_catalog",
     "thot",
     "torch",
+    "transformers",
     "translate",
 }
 # It runs in a process of its own, so that no other test meets a mock.

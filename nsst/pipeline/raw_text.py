@@ -4,11 +4,14 @@ from pathlib import Path
 
 from nsst.base.files.bundled import SAMPLE_PREFIX, download_directory
 from nsst.base.files.text import find_compressed
+from nsst.base.settings.layers import Layer
 from nsst.base.settings.schema import Settings
 from nsst.errors import NsstError
 from nsst.pipeline.context import Context
 from nsst.systems.registry import remembered
 
+# The key under which a job's settings say that the corpus is a network's translation of --source-text.
+MADE_UP = "has made-up pairs"
 _PREFIX_KEYS = [f"corpus.{name}" for name in ("prefix", "train", "dev", "test", "extra")]
 
 
@@ -25,6 +28,11 @@ def europarl_prefix(settings: Settings) -> Path:
 def uses_sample(settings: Settings) -> bool:
     corpus = settings.corpus
     return not (corpus.europarl or corpus.documents or corpus.source_text or corpus.prefix or corpus.train)
+
+
+def made_up_mark(settings: Settings) -> Layer:
+    """For a job that treats made-up pairs apart. Real pairs have none, so that earlier results stay fresh."""
+    return {MADE_UP: True} if settings.corpus.source_text else {}
 
 
 def sides(prefix: Path, settings: Settings) -> tuple[Path, Path]:

@@ -4,7 +4,7 @@ A proposal has no rules to score it by. The transducer speaks through its list i
 each n-gram. A proposal that is chosen becomes a run by its alignment, as a training pair does.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import islice
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from nsst.search.features import TRAILING, Features
 from nsst.search.hints import HintSource
 from nsst.search.hypothesis import Hypothesis, SearchSpace
 from nsst.search.proposer import PiecesOf, Proposer, Shortlist
-from nsst.search.request import Request
+from nsst.search.request import Fixed, Request
 from nsst.search.reranker import Reranker, WordingReranker
 from nsst.search.weights import JUDGING
 
@@ -112,7 +112,7 @@ class ProposingPass(Reranker):
             if (place := places[index]) is not None:
                 return hypothesis._replace(derivation=hypotheses[place].derivation)
             attentions = [partial(judgement.attention, index) for judgement in judgements if judgement.attention]
-            return hypothesis._replace(derivation=_AlignedProposal(space, candidates[index], attentions))
+            return hypothesis._replace(derivation=_AlignedProposal(space, candidates[index], attentions, request.fixed))
 
         return [hypothesis_at(index) for index in np.argsort(-scores, kind="stable")[: request.size].tolist()]
 
@@ -138,6 +138,7 @@ class _AlignedProposal(NamedTuple):
     sentence: SearchSpace
     words: Sequence[str]
     attentions: Sequence[Callable[[], Array]]  # of the proposers that have any: (words, source words)
+    fixed: Sequence[Fixed] = ()
 
     def run(self) -> list[Transition]:
         """The run in which each word is written at its writer."""
@@ -161,16 +162,26 @@ class _AlignedProposal(NamedTuple):
             attention = _along_the_diagonal(*has_rule.shape)
         likelihood = np.where(has_rule, odds, 1) * (attention + 1e-6)
         writers = likelihood.argmax(1)
-        # Each copy of a word that the source has several times, such as a stand-in, comes from another of them.
-        for word in given:
-            places = [place for place, written in enumerate(self.words) if written == word]
-            sources = [position for position, read in enumerate(self.sentence.words) if read == word]
-            if 1 < len(places) == len(sources):
-                from scipy.optimize import linear_sum_assignment  # slow to import, and seldom needed
-
-                _, order = linear_sum_assignment(np.log(likelihood[np.ix_(places, sources)]), maximize=True)
-                writers[places] = np.array(sources)[order]
+        for span, places in self._places_of_fixed(attention):
+            writers[places] = span.start + likelihood[places, span.start : span.end].argmax(1)
         return list(writers)
+
+    def _places_of_fixed(self, attention: Array) -> Iterator[tuple[Fixed, slice]]:
+        """Where each fixed span's words stand. Of like ones, such as stand-ins, each has a place of its own."""
+        found = []
+        for number, span in enumerate(self.fixed):
+            for form in filter(None, span.forms or [span.words]):
+                for start in range(len(self.words)):
+                    end = start + len(form)
+                    if tuple(self.words[start:end]) == form:
+                        found.append((-attention[start:end, span.start : span.end].mean(), number, start, end))
+        placed = set()
+        is_taken = np.zeros(len(self.words), bool)
+        for _, number, start, end in sorted(found):
+            if number not in placed and not is_taken[start:end].any():
+                placed.add(number)
+                is_taken[start:end] = True
+                yield self.fixed[number], slice(start, end)
 
 
 def _along_the_diagonal(target_length: int, source_length: int) -> Array:

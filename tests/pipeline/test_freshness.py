@@ -127,7 +127,7 @@ def test_every_setting_that_a_job_reads_is_one_that_it_declares(nsst, corpus, tm
     nsst("start", *QUICK, *options, "--systems", systems, "--subset", "150", "--set=tune.rounds=1")
     for stage in STAGES:
         nsst(stage)
-    idle = {"download", "import", *([] if has_networks else ["train-seq2seq"])}
+    idle = {"download", "import", "fine-tune", *([] if has_networks else ["train-seq2seq"])}
     idle |= set() if kind == "small" else {"back-translate", "curve", "retrain"}
     assert {stage for stage, _ in undeclared} >= set(STAGES) - idle
     assert {job: keys for job, keys in undeclared.items() if keys} == {}

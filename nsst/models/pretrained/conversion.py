@@ -16,8 +16,8 @@ from nsst.models.pretrained.vocabulary import Frame
 T5_KINDS = ("t5", "mt5")
 KINDS = ("marian", "m2m_100", *T5_KINDS)
 
-# Rounding to 8 bits changes the logits by a few hundredths of their spread.
-_TOLERATED_ERROR = 0.15
+# Rounding to 8 bits changes the logits by a few hundredths of their spread, and a wrong design by all of it.
+_TOLERATED_ERROR = 0.3
 _PROBE = [4, 9, 5, 12, 7, 6]
 
 

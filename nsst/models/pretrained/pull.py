@@ -4,7 +4,6 @@ A piece that would end an n-gram of the list gets features: the n-gram's share o
 about the word that it belongs to there. An n-gram counts no more often than the list has it.
 """
 
-
 import numpy as np
 
 from nsst.base.compute.kernel import Array, inner, leaf

@@ -130,7 +130,8 @@ class Vocabulary:
 
     def _cut(self, word: str, is_target: bool) -> tuple[list[int], list[str]]:
         with self._lock:
-            side = {"text_target" if is_target else "text": word}
+            # Only Marian's tokenizer has a side for each language.
+            side = {"text_target" if is_target and hasattr(self._tokenizer, "spm_target") else "text": word}
             pieces = self._tokenizer(**side, add_special_tokens=False)["input_ids"]
             names = [] if is_target else self._tokenizer.tokenize(word)
         return pieces, [name.replace(WORD_START, " ") for name in names]

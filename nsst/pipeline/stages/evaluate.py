@@ -47,7 +47,7 @@ def plan(context: Context) -> Iterator[Job]:
     }
     output = context.paths.get("output") or layout.results
     reads = context.reads("evaluate", "seed", "profile", "target", "systems", "states", "basic.backoff", "basic.lm")
-    reads |= {"has a pretrained network": True} if settings.pretrained.model else {}
+    reads |= context.reads("pretrained.model", "corpus.source_text")
     yield Job("results", inputs, [output], reads, _evaluate, revision=3)
     yield from paper_jobs(context)
 

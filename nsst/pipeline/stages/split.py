@@ -4,6 +4,7 @@ import logging
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -15,6 +16,7 @@ from nsst.base.files.text import read_lines
 from nsst.errors import LineError, NsstError
 from nsst.pipeline.context import Context, Job
 from nsst.pipeline.dropped import DROPPED, DroppedPair, write_dropped
+from nsst.pipeline.raw_text import MADE_UP, made_up_mark
 from nsst.pipeline.stages.clean import DICTIONARY, MONOLINGUAL
 from nsst.pipeline.stages.split_memory import memory_job
 from nsst.pipeline.stages.split_parts import (
@@ -59,6 +61,7 @@ def plan(context: Context) -> Iterator[Job]:
     if BACK_TRANSLATED in parts and context.settings.corpus.back_translate == "auto":
         inputs = inputs | {"trial": layout.trial}
     reads = context.reads(*_SETTINGS) | sampling_settings(context) | {"models of your own": _has_own_models(context)}
+    reads |= made_up_mark(context.settings)
     if context.settings.corpus.documents:
         reads["seed"] = context.settings.split_seed
     yield Job("corpus", inputs, outputs, reads, partial(_split, parts), revision=6)
@@ -86,6 +89,9 @@ def _split(parts: dict[str, CleanedFiles], context: Context, job: Job) -> None:
     is_shuffled = "seed" in job.settings
     chosen = choose_pairs(context, parts, is_shuffled)
     preparation = _preparation(context, chosen, may_split=not job.settings["models of your own"])
+    if MADE_UP in job.settings:
+        # Only a person's translations could show that labels keep their source's capitals. The network's own stand.
+        preparation = replace(preparation, ignored_styles=["lower", "title"])
     entries = entries_of(chosen.dictionary, preparation) if chosen.dictionary else []
     if chosen.dictionary:
         preparation = with_dictionary(preparation, entries)

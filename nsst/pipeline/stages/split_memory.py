@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from nsst.base.files.records import reading_record
 from nsst.base.files.text import count_lines, read_lines
 from nsst.pipeline.context import Context, Job
+from nsst.pipeline.raw_text import MADE_UP, made_up_mark
 from nsst.pipeline.stages.clean import CONTEXTS_ENDING, DICTIONARY, LESSONS
 from nsst.pipeline.stages.split_parts import BACK_TRANSLATED, CleanedFiles, Selection, choose_pairs, sampling_settings
 
@@ -34,7 +35,7 @@ def memory_job(context: Context, parts: dict[str, CleanedFiles], inputs: dict[st
     reads |= sampling_settings(context)
     # Left out when it is off, so that the memories of earlier releases stay fresh.
     reads |= context.reads("train_on_all") if context.settings.train_on_all else {}
-    reads |= {"has made-up pairs": True} if context.settings.corpus.source_text else {}
+    reads |= made_up_mark(context.settings)
     return Job("memory", inputs, [layout.memory], reads, partial(_remember, parts))
 
 
@@ -48,7 +49,7 @@ def _remember(parts: dict[str, CleanedFiles], context: Context, job: Job) -> Non
     chosen = choose_pairs(context, parts, is_shuffled=False)
     import_record = job.inputs.get("counts")
     own = _imported(chosen.train.files, import_record) if import_record else _each_once(chosen.train)
-    corpora = [] if "has made-up pairs" in job.settings else [own]
+    corpora = [] if MADE_UP in job.settings else [own]
     corpora += map(_each_once, chosen.extra)
     if "train_on_all" in job.settings and not import_record:
         corpora += map(_each_once, (chosen.dev, chosen.test))

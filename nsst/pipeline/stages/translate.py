@@ -32,6 +32,7 @@ def translating_job(context: Context, choice: Choice, texts: dict[str, Path]) ->
     """The job that translates `texts`, the sources of dev or test. Its first outputs are the translations."""
     files = {role: path for role, path in context.with_explicit(choice.files).items() if role != "confidence"}
     reads = context.reads(*choice.system.search_settings)
+    reads |= context.reads("profile", "clean.abbreviations") if "pretrained" in files else {}
     outputs = [context.layout.hypothesis(choice.configuration, part, context.settings.target) for part in texts]
     outputs += list(map(statistics_of, outputs))
     work = partial(_translate, choice._replace(files=files), list(texts))

@@ -14,6 +14,7 @@ from nsst.base.settings.layers import selected
 from nsst.errors import NsstError
 from nsst.pipeline.cleaned_text import held_out_source
 from nsst.pipeline.context import Context, Job
+from nsst.pipeline.raw_text import MADE_UP, made_up_mark
 from nsst.search.weights import TUNED_SEARCH, unweighted
 from nsst.translation.choice import Choice, choices
 
@@ -63,8 +64,8 @@ def _job(context: Context, choice: Choice) -> Job:
     new = unweighted(output, system.features) if output.is_file() else []
     outdated = f"it is outdated: the weights lack the feature {', '.join(new)}" if new else None
     outputs = [output] if context.is_standalone else [output, layout.confidence(choice.configuration)]
+    reads |= made_up_mark(settings)
     if "pretrained" in files and not context.is_standalone:
-        reads["has made-up pairs"] = bool(settings.corpus.source_text)
         outputs.append(layout.confidence(choice.configuration._replace(alone="transducer")))
     return Job(choice.configuration.model, files | dev, outputs, reads, work, revision=7, outdated=outdated)
 
@@ -79,7 +80,7 @@ def _tune(choice: Choice, context: Context, job: Job) -> None:
         record, all_drafts = _weights_and_drafts(choice, context, job)
         gc.collect()  # the trees need the model's memory
         for path, drafts in zip(confidence_files, all_drafts, strict=False):
-            if context.settings.corpus.source_text:
+            if job.settings.get(MADE_UP):
                 write_confidence_model(path, None)  # made-up references do not show what a reviewer keeps
             else:
                 tune_confidence(*drafts, path, context)
@@ -114,10 +115,14 @@ def _weights_and_drafts(choice: Choice, context: Context, job: Job) -> tuple[dic
         translator = tune_lessons(translator, dev.pool(taught), simulation, dev)
     drafts = [Drafts(plain, taught)]
     if "pretrained" in choice.files:
-        from nsst.pipeline.tuning.pretrained import tune_with_network
+        from nsst.pipeline.tuning.pretrained import at_start_weights, tune_with_network
 
         whole = translator.with_passes(replace(all_passes, weights=translator.passes.weights))
-        translator, with_network = tune_with_network(whole, dev, simulation, context)
+        # Against references that it wrote itself, the network is always right.
+        if job.settings.get(MADE_UP):
+            translator, with_network = at_start_weights(whole), Drafts([], [])
+        else:
+            translator, with_network = tune_with_network(whole, dev, simulation, context)
         drafts.insert(0, with_network)
     # The additive passes' drafts serve for the confidence too, unless another pass has the last word.
     elif additive.passes.names != translator.passes.names and not context.is_standalone:

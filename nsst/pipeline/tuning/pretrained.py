@@ -9,14 +9,16 @@ from nsst.search.weights import JUDGING, PULL
 from nsst.translation.translator import Translator
 
 
+def at_start_weights(translator: Translator) -> Translator:
+    """With the last pass's weights spelt out, as the file of weights has them."""
+    return translator.with_passes(translator.passes.with_weights(JUDGING, translator.passes.final_weights()))
+
+
 def tune_with_network(
     translator: Translator, dev: DevSet, simulation: Simulation | None, context: Context
 ) -> tuple[Translator, Drafts]:
     """First the pull, and then the last pass. The drafts are from before that pass's weights were refined."""
-    passes = translator.passes.with_weights(JUDGING, translator.passes.final_weights())
-    # Against references that it wrote itself, the network is always right.
-    if context.settings.corpus.source_text:
-        return translator.with_passes(passes), Drafts([], [])
+    passes = at_start_weights(translator).passes
     if context.settings.tune.rounds and not dev.is_prepared:
         passes = passes.with_weights(PULL, tuned_pull(translator.with_passes(passes.additive()), dev, simulation))
     translator = translator.with_passes(passes)

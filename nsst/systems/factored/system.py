@@ -49,7 +49,7 @@ class Factored(System):
     training_settings += [f"rescorer.{field.name}" for field in fields(RescorerSettings) if field.name != "n_best"]
     search_settings = ("factored.beam", "rescorer.n_best", "seq2seq.n_best", "seq2seq.beam", "pretrained.beam")
     unrecorded_search = {"factored.beam": 50, "rescorer.n_best": 16, "seq2seq.n_best": 40, "seq2seq.beam": 4}
-    former_values = {"pretrained.beam": 4}
+    former_values = {"pretrained.model": None, "pretrained.beam": 4, "corpus.source_text": None}
 
     def configurations(self, settings: Settings) -> list[Configuration]:
         """With a pretrained network, each part is also tried alone. Made-up pairs could not tell which is best."""

@@ -15,7 +15,7 @@ from nsst.models.pretrained.storage import Network
 from nsst.models.pretrained.transcript import Shown, Transcriber, Transcript, overlap
 from nsst.models.pretrained.vocabulary import MOST_PIECES
 from nsst.search.proposer import Shortlist
-from nsst.systems.factored.pretrained.trust import PIECE_KINDS, WordEvidence, weights_of
+from nsst.systems.factored.pretrained.trust import PIECE_KINDS, WordEvidence, is_long, taught_words, weights_of
 
 # The list's scores are flat, so its shares are made sharper.
 _SHARPNESS = 2.0
@@ -48,7 +48,7 @@ class NetworkSentence:
         # A term that may take any of its forms, or may be left out, stays in the source's words.
         spans = (span for span in request.fixed if span.words and not span.forms and span.mode != "inclusive")
         shown = [Shown(span.start, span.end, span.words, bool(span.reads_as)) for span in spans]
-        self.transcript = Transcript(transcriber, request.whole_words or request.words, shown)
+        self.transcript = Transcript(transcriber, _with_taught_words(shortlist), shown)
         self.source = self._vocabulary.pieces(self.transcript.source.text, is_target=False)
         self.ordinary_words = {word for word in request.whole_words if word.isalpha() and word.islower()}
         self._in_pieces: dict[tuple[str, ...], InPieces] = {}
@@ -108,6 +108,19 @@ class NetworkSentence:
             table[1:-1, 1] = np.diff(owners, prepend=-1) > 0
             table[1:-1, len(PIECE_KINDS) :] = of_units[owners]
         return table
+
+
+def _with_taught_words(shortlist: Shortlist) -> list[str]:
+    """The source, with the translation that lessons have taught in the place of a word.
+
+    A network copies such a word, and makes the others agree with it. A mere pull would give it another word's article.
+    """
+    words = list(shortlist.request.whole_words or shortlist.request.words)
+    for position, taught in taught_words(shortlist.hypotheses[0]).items():
+        is_whole_word = words[position].isalpha() and all(words[position + 1 : position + 2])
+        if is_whole_word and is_long(words[position]):
+            words[position] = taught
+    return words
 
 
 def _lengths(spellings: Iterable[str]) -> list[int]:

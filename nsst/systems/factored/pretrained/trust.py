@@ -1,12 +1,14 @@
 """How far a network may trust each word of the transducer's list: the evidence, and its weights in the pull."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import product
+from itertools import compress, product
 
 import numpy as np
 
 from nsst.base.compute.kernel import Array
 from nsst.models.pretrained.pull import ORDER, WAYS
+from nsst.search.hypothesis import Hypothesis
 from nsst.search.proposer import Shortlist
 
 # Of a piece: that the list has it at all, that a word begins with it, and that it is the end.
@@ -28,11 +30,36 @@ _START_WEIGHTS = {"Fixed 1": 1.0, "Fixed 2": 2.0, "Fixed 1 against": 1.0, "Fixed
 _START_WEIGHTS |= {"Taught 2": 1.5, "Taught 1 against": 2.0, "Taught 2 against": 0.5}
 _START_WEIGHTS |= {"LessonPhrase1Grams 1": 0.7, "LessonPhrase1Grams 2": 1.0, "LessonPhrase1Grams 2 against": 1.0}
 
+_SHORTEST_TAUGHT = 4  # in bytes
+_LEAST_SHARE = 0.5
+
 
 def weights_of(tuned: Mapping[str, float]) -> Array:
     """(WAYS, ORDER, kinds). Without tuned weights, they are the start weights."""
     weights = tuned or _START_WEIGHTS
     return np.array([weights.get(name, 0.0) for name in WEIGHT_NAMES]).reshape(WAYS, ORDER, -1)
+
+
+def taught_words(best: Hypothesis) -> dict[int, str]:
+    """By source position, a word that only lessons have for it, and on which most of them agree."""
+    is_taught = _are_taught(best) & (best.evidence.get("LessonShare", 0) >= _LEAST_SHARE)
+    if not is_taught.any() or not best.derivation:
+        return {}
+    by_writer = defaultdict[int, list[str]](list)
+    for writer, word in compress(zip(best.derivation.writers(), best.words, strict=True), is_taught):
+        by_writer[writer].append(word)
+    return {writer: words[0] for writer, words in by_writer.items() if len(words) == 1 and words[0].isalpha()}
+
+
+def _are_taught(best: Hypothesis) -> Array:
+    """For each word, whether it is no short one, and only lessons offer it."""
+    is_new = best.evidence.get("NewOutput", 0) * best.evidence.get("LessonSeen", 0) > 0
+    return np.array(list(map(is_long, best.words)), bool) & is_new
+
+
+def is_long(word: str) -> bool:
+    """Shorter words that only lessons link are mostly articles, which an alignment has put in the wrong place."""
+    return len(word.encode()) >= _SHORTEST_TAUGHT
 
 
 class WordEvidence:
@@ -42,8 +69,7 @@ class WordEvidence:
         best = shortlist.hypotheses[0]
         fixed = {word for span in shortlist.request.fixed for form in (span.words, *span.forms) for word in form}
         zeros = np.zeros(len(best.words))
-        is_taught = best.evidence.get("NewOutput", zeros) * best.evidence.get("LessonSeen", zeros) > 0
-        columns = [np.array([word in fixed for word in best.words]), zeros + 1, is_taught]
+        columns = [np.array([word in fixed for word in best.words]), zeros + 1, _are_taught(best)]
         columns += [best.evidence.get(name, zeros) for name in _SEARCH_KINDS]
         # The last row is for the words that the best translation lacks.
         self._table = np.pad(np.array(columns, np.float32).T, ((0, 1), (0, 0)))
