@@ -97,10 +97,15 @@ def scramble(model):
 
 
 def teach(model, tokenizer, updates=450):
-    """Every third pair has a code in the place of a name, so that the network learns to copy one."""
+    """Some sources have a code or an English word, since a real network copies those."""
     draws = random.Random(1)
     pairs = [pair for pair in sample_pairs() if len(pair[0]) < 60]
     pairs += [(f"{source[:-1]} X1.", f"{target[:-1]} X1.") for source, target in pairs[::3]]
+    pairs += [
+        (source.replace("Buch", "letter"), target.replace("book", "letter"))
+        for source, target in pairs
+        if "Buch " in source
+    ]
     optimiser = torch.optim.AdamW(model.parameters(), fused=True)
     for update in range(updates):
         optimiser.param_groups[0]["lr"] = 0.01 * min((update + 1) / 30, 1 - update / updates)

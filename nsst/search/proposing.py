@@ -157,7 +157,7 @@ class _AlignedProposal(NamedTuple):
         has_rule = np.array([[word in at_position for at_position in writable] for word in self.words])
         odds = np.array([[_GIVEN_ODDS if word in given else _RULE_ODDS] for word in self.words])
         if self.attentions:
-            attention = sum(attention() for attention in self.attentions)
+            attention = np.sum([attention() for attention in self.attentions], axis=0)
         else:
             attention = _along_the_diagonal(*has_rule.shape)
         likelihood = np.where(has_rule, odds, 1) * (attention + 1e-6)

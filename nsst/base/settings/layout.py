@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from nsst.base.files.bundle import real_file
 
@@ -13,7 +13,7 @@ class Configuration(NamedTuple):
     system: str
     states: int | None = None
     match_registers: bool | None = None
-    alone: Literal["network", "transducer"] | None = None  # of a model with a pretrained network: one of its parts
+    alone: str | None = None  # for one part of a model with a pretrained network: `network` or `transducer`
 
     @property
     def model(self) -> str:

@@ -56,7 +56,7 @@ class BeamSearch:
         longest = min(len(prefix) + 3 * len(self._reading.source) + 10, 2 * MOST_PIECES)
         finished: list[Path] = []
         while paths and len(paths[0].pieces) < longest:
-            following = []
+            following: list[Path] = []
             for path in self._ways_on(paths, len(prefix), fragment):
                 (finished if path.pieces[-1] == self._end else following).append(path)
                 if len(following) == beam:
@@ -70,7 +70,7 @@ class BeamSearch:
     def _ways_on(self, paths: Sequence[Path], given: int, fragment: str) -> Iterator[Path]:
         """The paths with one more piece, in order, as long as they are near the best."""
         all_choices = self._reading.after([path.pieces for path in paths])
-        ways = []
+        ways: list[tuple[float, int, int]] = []  # the cost, the path's number, and the piece
         for number, (path, choices) in enumerate(zip(paths, all_choices, strict=True)):
             scores = self._pulled_after(path.pieces, choices)
             missing = fragment[len(self._vocabulary.spelling_of(path.pieces[given:])) :] if fragment else ""

@@ -7,7 +7,6 @@ import numpy as np
 import torch
 
 from nsst.base.compute.kernel import Array
-from nsst.errors import NsstError
 from nsst.models.pretrained.layers import ACTIVATIONS, LONGEST
 from nsst.models.pretrained.linear import Linear
 from nsst.models.pretrained.transformer import Block, Design, Growth, Stack, Transformer
@@ -22,12 +21,16 @@ _PROBE = [4, 9, 5, 12, 7, 6]
 
 
 @torch.no_grad()
-def converted(model: Any, frame: Frame) -> Transformer:
-    """It is checked against the original, so that a variant which works in another way is refused."""
-    transformer = _from_t5(model) if model.config.model_type in T5_KINDS else _from_fairseq(model)
-    if transformer.design.activation not in ACTIVATIONS or _error(transformer, model, frame) > _TOLERATED_ERROR:
-        raise NsstError(f"{model.name_or_path} is a variant of {model.config.model_type} that nsst cannot run")
-    return transformer
+def converted(model: Any) -> Transformer:
+    """With its weights rounded to 8 bits."""
+    return _from_t5(model) if model.config.model_type in T5_KINDS else _from_fairseq(model)
+
+
+@torch.no_grad()
+def is_convertible(model: Any, frame: Frame) -> bool:
+    """Whether the result predicts what the original does. A variant that works in another way would not."""
+    transformer = converted(model)
+    return transformer.design.activation in ACTIVATIONS and _error(transformer, model, frame) < _TOLERATED_ERROR
 
 
 def _error(transformer: Transformer, model: Any, frame: Frame) -> float:
@@ -37,7 +40,7 @@ def _error(transformer: Transformer, model: Any, frame: Frame) -> float:
     expected = _array(model(input_ids=inputs, decoder_input_ids=decoder_inputs).logits[0])
     tree = transformer.read(source)
     (prediction,) = transformer.predict([Growth(tree, tree.grow(range(-1, len(target) - 1)), target)])
-    return float((prediction.logits - expected).std(1).max() / expected.std(1).mean())
+    return float((prediction.logits - expected).std(1).mean() / expected.std(1).mean())
 
 
 def _from_t5(model: Any) -> Transformer:

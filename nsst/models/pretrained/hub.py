@@ -54,6 +54,8 @@ class Original:
         """The PyTorch module, with its weights."""
         import torch
 
+        from nsst.models.pretrained.conversion import is_convertible
+
         # For short sentences, plain attention learns faster than the fused kind.
         options = {"dtype": torch.float32, "attn_implementation": "eager", "weights_only": True, **self._options}
         with self._explaining_damage():
@@ -62,7 +64,9 @@ class Original:
         # The library would fill them with random numbers.
         if missing := sorted(name for name in loading["missing_keys"] if "embed_positions" not in name):
             raise NsstError(f"{self._name} lacks weights, such as {missing[0]}")
-        return model.eval()
+        if not is_convertible(model.eval(), self.vocabulary.frame):
+            raise NsstError(f"{self._name} is a variant of {model.config.model_type} that nsst cannot run")
+        return model
 
     def network(self, model: Any) -> Network:
         """The module, as it is now, in the form that translates."""
@@ -70,7 +74,7 @@ class Original:
 
         name = Path(self._name).name if self._is_folder else self._name
         origin = Origin(name, self._revision, self._licence)
-        return Network(converted(model, self.vocabulary.frame), self.vocabulary, origin)
+        return Network(converted(model), self.vocabulary, origin)
 
     @cached_property
     def _licence(self) -> str | None:

@@ -1,18 +1,21 @@
 """Putting back a letter that a network's vocabulary lacks. T5 has no `Ö`, and writes `Öffnen` with a blank for it."""
 
 import re
+from bisect import bisect
 from collections.abc import Iterable
 from functools import cached_property, lru_cache
+from os.path import commonprefix
 
 from nsst.models.pretrained.vocabulary import UNKNOWN, Vocabulary
 
 _WORD_WITH_BLANK = re.compile(rf"\w*{UNKNOWN}[\w{UNKNOWN}]*")
 _MOST_LETTERS = 100
+_SHORTEST_STEM = 4
 _CACHED_WORDS = 1 << 12
 
 
 class MissingLetters:
-    """A blank is filled so that it gives a word of the corpus, or else one that the network knows in small letters."""
+    """A blank gets the letter with which the word is most like one of the corpus, or else one of the network's."""
 
     def __init__(self, vocabulary: Vocabulary, known_words: Iterable[str]) -> None:
         self._vocabulary = vocabulary
@@ -34,13 +37,18 @@ class MissingLetters:
         is_clear = len(ranked) == 1 or (ranked and ranked[0][0] < ranked[1][0])
         return ranked[0][1] if is_clear else word
 
-    def _cost(self, word: str) -> tuple[bool, bool, int]:
+    def _cost(self, word: str) -> tuple[int, bool, int]:
         small = word.lower()
-        return small not in self._known, self._of_corpus.isdisjoint(word), len(self._vocabulary.pieces(small, True))
+        place = bisect(self._known, small)
+        shared = max(
+            (len(commonprefix([small, other])) for other in self._known[max(place - 1, 0) : place + 1]), default=0
+        )
+        known = shared if shared >= min(_SHORTEST_STEM, len(small)) else 0
+        return -known, self._of_corpus.isdisjoint(word), len(self._vocabulary.pieces(small, is_target=True))
 
     @cached_property
-    def _known(self) -> set[str]:
-        return {word.lower() for word in self._known_words}
+    def _known(self) -> list[str]:
+        return sorted({word.lower() for word in self._known_words})
 
     @cached_property
     def _of_corpus(self) -> set[str]:

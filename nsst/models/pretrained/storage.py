@@ -42,14 +42,14 @@ def write_network(path: Path, network: Network) -> None:
     for number, bridge in enumerate(transformer.bridges):
         arrays |= bridge.arrays(f"bridge.{number}")
     arrays |= transformer.output.arrays("output")
-    shared = {}
+    shared: dict[str, str] = {}
     for name, other in (("output", "decoder.embedding"), ("decoder.embedding", "encoder.embedding")):
         if np.array_equal(arrays[f"{name}.weights"], arrays[f"{other}.weights"]):
             del arrays[f"{name}.weights"]
             shared = dict.fromkeys([*shared, name], other)
     arrays |= {_TOKENIZER + name: np.frombuffer(content, np.uint8) for name, content in vocabulary.files().items()}
-    facts = {"design": transformer.design, "frame": vocabulary.frame, "origin": origin}
-    write_archive(path, _KIND, arrays, shared=shared, **{key: value._asdict() for key, value in facts.items()})
+    facts = {"design": transformer.design._asdict(), "frame": vocabulary.frame._asdict(), "origin": origin._asdict()}
+    write_archive(path, _KIND, arrays, shared=shared, **facts)
 
 
 def read_origin(path: Path) -> Origin:

@@ -28,8 +28,7 @@ _EVEN = ir.Constant(_SUMS, list(range(0, 2 * COLUMNS, 2)))
 _ODD = ir.Constant(_SUMS, list(range(1, 2 * COLUMNS, 2)))
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def multiply_tile(_typing: Any, rows: Any, weights: Any, sums: Any) -> Any:
+def _multiply_tile(_typing: Any, rows: Any, weights: Any, sums: Any) -> Any:
     """For kernels: int16 (ROWS, inputs) times int8 (inputs / 2, COLUMNS, 2), into int32 (ROWS, COLUMNS).
 
     All three arrays must be contiguous.
@@ -57,3 +56,6 @@ def _generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Non
             builder.store(builder.add(builder.load(total), builder.add(even, odd)), total)
     for row, total in enumerate(totals):
         builder.store(builder.load(total), address(sums, _SUMS, _INDEX(row)), align=4)
+
+
+multiply_tile: Any = intrinsic(_multiply_tile)

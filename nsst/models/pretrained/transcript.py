@@ -6,7 +6,7 @@ user has fixed it sees already translated, in its place in the source.
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from functools import lru_cache
 from itertools import count, pairwise
 from pathlib import Path
@@ -100,8 +100,13 @@ def transcriber_for(preparation_file: Path | None, settings: Settings, vocabular
 class Transcript:
     """One source sentence as the network sees it, and the way of its translations there and back."""
 
-    def __init__(self, transcriber: Transcriber, words: Sequence[str], shown: Sequence[Shown] = ()) -> None:
-        """A word that is cut into several positions stands at the first, and the others are empty."""
+    def __init__(
+        self, transcriber: Transcriber, words: Sequence[str], shown: Sequence[Shown] = (), coded: Container[str] = ()
+    ) -> None:
+        """A word that is cut into several positions stands at the first, and the others are empty.
+
+        The `coded` words get a code although they need none.
+        """
         self._transcriber = transcriber
         self._codes = defaultdict[str, list[str]](list)
         self._originals: dict[str, Sequence[str]] = {}
@@ -113,11 +118,13 @@ class Transcript:
         seen = []
         for position, word in enumerate(words):
             if position in by_start:
-                seen.append(self._seen(by_start[position]))
+                seen.append(self._seen(by_start[position], coded))
             elif position in inside or not word:
                 seen.append("")
+            elif word in coded or transcriber.needs_code(word):
+                seen.append(self._new_code([word], is_count(word)))
             else:
-                seen.append(self._new_code([word], is_count(word)) if transcriber.needs_code(word) else word)
+                seen.append(word)
         self.source = Spelt(transcriber.source_text(list(filter(None, seen))), _lengths(seen))
         longest_first = sorted(self._originals, key=len, reverse=True)
         self._pattern = re.compile("|".join(map(_as_a_whole, longest_first)) or "(?!)")
@@ -144,8 +151,8 @@ class Transcript:
         """What the network wrote, with the source's words in the place of their codes."""
         return self._pattern.sub(lambda seen: " ".join(self._originals[seen[0]]).replace(INNER_SPACE, " "), text)
 
-    def _seen(self, span: Shown) -> str:
-        if any(map(self._transcriber.needs_code, span.units)):
+    def _seen(self, span: Shown, coded: Container[str]) -> str:
+        if any(unit in coded or self._transcriber.needs_code(unit) for unit in span.units):
             return self._new_code(span.units, span.is_count or is_count(" ".join(span.units)))
         text = self._transcriber.target_text(span.units, opens_sentence=False)
         # A mark is found again by the tokeniser, which also turns a quote the right way.

@@ -126,7 +126,10 @@ class Transformer:
         return self._normalised(states + block.outward(between(block.inward(states))), block.norm)
 
     def _normalised(self, states: Array, norm: Array | None) -> Array:
-        return states if norm is None else normalised(states, *norm, self.design.epsilon, self.design.centres)
+        if norm is None:
+            return states
+        gain, bias = norm
+        return normalised(states, gain, bias, self.design.epsilon, self.design.centres)
 
     def _activated(self, rows: Array) -> Array:
         activation = ACTIVATIONS[self.design.activation]

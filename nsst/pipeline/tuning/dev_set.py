@@ -87,7 +87,12 @@ class DevSet:
         self._lines = list(
             map(DevLine, range(len(targets)), self.sources, self.references, map(self._counted, targets))
         )
-        self.measure = MEASURES.get(settings.tune.measure) or self._suitable_measure(translator)
+        self._chosen_measure = MEASURES.get(settings.tune.measure)
+        self.choose_measure(translator)
+
+    def choose_measure(self, translator: Translator) -> None:
+        """Unless the user has chosen one: the measure that is steady for translations of this quality."""
+        self.measure = self._chosen_measure or self._suitable_measure(translator)
 
     def _suitable_measure(self, translator: Translator) -> Measure:
         lines = self.sample(_SAMPLE)

@@ -22,6 +22,7 @@ def tune_with_network(
     if context.settings.tune.rounds and not dev.is_prepared:
         passes = passes.with_weights(PULL, tuned_pull(translator.with_passes(passes.additive()), dev, simulation))
     translator = translator.with_passes(passes)
+    dev.choose_measure(translator)
     plain = dev.drafts(translator, wants_evidence=True)
     taught = dev.drafts(translator, simulation, wants_evidence=True) if simulation else []
     return tune_last_pass(translator, [*plain, *taught], dev, context), Drafts(plain, taught)

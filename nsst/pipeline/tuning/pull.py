@@ -123,7 +123,7 @@ class _Observer(Reranker):
         is_listed = np.array([*reference, network.vocabulary.frame.end])[:, None] == pull.pieces
         return Outcomes(
             np.concatenate([np.append(listed, log_of_rest(listed)) for listed in own]),
-            csr_array(np.vstack(features)),
+            csr_array(features.reshape(-1, features.shape[2])),
             np.column_stack([is_listed, ~is_listed.any(1)]).ravel(),
             np.full(len(choices), len(pull.pieces) + 1),
         )

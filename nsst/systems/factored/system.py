@@ -54,9 +54,9 @@ class Factored(System):
     def configurations(self, settings: Settings) -> list[Configuration]:
         """With a pretrained network, each part is also tried alone. Made-up pairs could not tell which is best."""
         whole = super().configurations(settings)
-        if settings.pretrained.model and settings.corpus.source_text:
-            return [configuration._replace(alone="network") for configuration in whole]
-        parts = (None, "network", "transducer") if settings.pretrained.model else (None,)
+        if not settings.pretrained.model:
+            return whole
+        parts = ["network"] if settings.corpus.source_text else [None, "network", "transducer"]
         return [configuration._replace(alone=part) for configuration in whole for part in parts]
 
     def files(self, configuration: Configuration, layout: Layout, settings: Settings) -> Files:

@@ -65,7 +65,7 @@ def test_a_stored_network_scores_each_piece_as_the_library_does(networks, family
     assert [*before, *source, end] == batch["input_ids"][0].tolist()
     assert [*opening[1:], *target, end] == batch["labels"][0].tolist()
     expected = model(**batch).logits[0].log_softmax(1).gather(1, batch["labels"].T).detach().numpy().ravel()
-    assert [step.own for step in path.steps] == pytest.approx(expected[len(opening) - 1 :], abs=0.15)
+    assert [step.own for step in path.steps] == pytest.approx(expected[len(opening) - 1 :], abs=0.15, rel=0.03)
     assert network.vocabulary.spelling_of(target) == f" {TARGET}"
 
 

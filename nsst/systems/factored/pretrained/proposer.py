@@ -2,9 +2,7 @@
 
 import logging
 import textwrap
-import unicodedata
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from functools import partial
 
 import numpy as np
@@ -16,11 +14,10 @@ from nsst.models.pretrained.transcript import Transcriber
 from nsst.models.pretrained.vocabulary import MOST_PIECES
 from nsst.search.evidence import NETWORK_LOG_PROBABILITY
 from nsst.search.features import TRAILING, Features
-from nsst.search.proposer import Judgement, Proposals, Proposer, Shortlist, follows
+from nsst.search.proposer import Judgement, Proposals, Proposer, Shortlist
+from nsst.systems.factored.pretrained.fidelity import Fidelity
 from nsst.systems.factored.pretrained.sentence import NetworkSentence
 from nsst.systems.factored.pretrained.trust import WORD_KINDS, WordEvidence
-from nsst.text.casing import is_camel_case
-from nsst.text.corpora.fidelity import invariant
 
 log = logging.getLogger(__name__)
 
@@ -50,8 +47,19 @@ class PretrainedProposer(Proposer):
         self.most_proposals = beam
 
     def propose(self, shortlist: Shortlist) -> Proposals:
+        """If every proposal changes what must be carried over, the network tries again with codes in its place."""
+        proposals = self._proposals(shortlist, frozenset())
+        is_faithful = (self.is_faithful(words, shortlist) for words in proposals.translations)
+        if proposals.translations and not any(is_faithful) and (coded := Fidelity(shortlist).delicate_words):
+            return self._proposals(shortlist, coded)
+        return proposals
+
+    def is_faithful(self, words: Sequence[str], shortlist: Shortlist) -> bool:
+        return Fidelity(shortlist).allows(words)
+
+    def _proposals(self, shortlist: Shortlist, coded: Set[str]) -> Proposals:
         request = shortlist.request
-        sentence = NetworkSentence(self.network, self.transcriber, shortlist)
+        sentence = NetworkSentence(self.network, self.transcriber, shortlist, coded)
         judged = max(self.most_judged, request.n_best)
         if not sentence.is_readable(judged):
             if sentence.source:
@@ -68,23 +76,6 @@ class PretrainedProposer(Proposer):
             units = sentence.transcript.units(self.transcriber.written(path.pieces))
             paths.setdefault(tuple(units), path)
         return Proposals(list(paths), partial(_judge, sentence, search, evidence, paths, prefix))
-
-    def is_faithful(self, words: Sequence[str], shortlist: Shortlist) -> bool:
-        """It may translate a word that the transducer only copies, unless that looks like code."""
-        best = shortlist.hypotheses[0].words
-        source = shortlist.request.whole_words or shortlist.request.words
-        kept = {word for word in best if is_camel_case(word) and word in source}
-
-        def carried_over(translation: Sequence[str]) -> Counter[str]:
-            keys = (word if word in kept or _is_symbol(word) else invariant(word) for word in translation)
-            return Counter(filter(None, keys))
-
-        is_whole = carried_over(words) in (carried_over(best), carried_over(source))
-        return is_whole and follows(shortlist.request, words, best)
-
-
-def _is_symbol(word: str) -> bool:
-    return unicodedata.category(word[0])[0] == "S" and not word[-1].isalnum()
 
 
 def _judge(

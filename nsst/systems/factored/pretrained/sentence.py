@@ -1,6 +1,6 @@
 """A sentence and the transducer's list, as a pretrained network gets them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
@@ -40,7 +40,10 @@ class Guided(NamedTuple):
 class NetworkSentence:
     """It belongs to one search."""
 
-    def __init__(self, network: Network, transcriber: Transcriber, shortlist: Shortlist) -> None:
+    def __init__(
+        self, network: Network, transcriber: Transcriber, shortlist: Shortlist, coded: Container[str] = ()
+    ) -> None:
+        """The network sees the `coded` words as codes."""
         request = shortlist.request
         self._network = network
         self._vocabulary = transcriber.vocabulary
@@ -48,7 +51,7 @@ class NetworkSentence:
         # A term that may take any of its forms, or may be left out, stays in the source's words.
         spans = (span for span in request.fixed if span.words and not span.forms and span.mode != "inclusive")
         shown = [Shown(span.start, span.end, span.words, bool(span.reads_as)) for span in spans]
-        self.transcript = Transcript(transcriber, _with_taught_words(shortlist), shown)
+        self.transcript = Transcript(transcriber, _with_taught_words(shortlist), shown, coded)
         self.source = self._vocabulary.pieces(self.transcript.source.text, is_target=False)
         self.ordinary_words = {word for word in request.whole_words if word.isalpha() and word.islower()}
         self._in_pieces: dict[tuple[str, ...], InPieces] = {}

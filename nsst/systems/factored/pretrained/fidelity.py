@@ -1,0 +1,44 @@
+"""What a pretrained network's translation must have in common with the transducer's best."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+
+from nsst.search.proposer import Shortlist, follows
+from nsst.text.casing import is_camel_case
+from nsst.text.corpora.fidelity import invariant
+
+# A network may break off, or go round in circles. The transducer does neither, so its length is a measure.
+_MOST_LENGTH_RATIO = 1.8
+_FREE_CHARACTERS = 20
+
+
+class Fidelity:
+    """A network may translate a word that the transducer only copies, unless that looks like code."""
+
+    def __init__(self, shortlist: Shortlist) -> None:
+        self._request = shortlist.request
+        self._best = shortlist.hypotheses[0].words
+        self._source = list(filter(None, self._request.whole_words or self._request.words))
+        self._identifiers = {word for word in self._best if word.isalpha() and is_camel_case(word)} & set(self._source)
+
+    @property
+    def delicate_words(self) -> set[str]:
+        """Those that must be carried over, and that the transducer has copied or was given."""
+        given = {*self._source, *(word for span in self._request.fixed for word in span.words)}
+        return set(filter(self._key, given.intersection(self._best)))
+
+    def allows(self, words: Sequence[str]) -> bool:
+        """Whether it has the terms, the numbers, symbols and identifiers and no others, and a like length."""
+        shorter, longer = sorted(sum(map(len, translation)) for translation in (words, self._best))
+        is_whole = self._carried_over(words) in map(self._carried_over, (self._best, self._source))
+        has_length = longer <= _MOST_LENGTH_RATIO * shorter + _FREE_CHARACTERS
+        return is_whole and has_length and follows(self._request, words, self._best)
+
+    def _carried_over(self, words: Sequence[str]) -> Counter[str]:
+        return Counter(filter(None, map(self._key, words)))
+
+    def _key(self, word: str) -> str:
+        """What stays of a word in any translation; mostly nothing."""
+        is_symbol = unicodedata.category(word[0])[0] == "S" and not word[-1].isalnum()
+        return word if is_symbol or word in self._identifiers else invariant(word)
