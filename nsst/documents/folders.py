@@ -48,14 +48,19 @@ class Task(NamedTuple):
         return _identity(self.output) is not None
 
 
-def tasks_of(place: Path, output: Path | None, format_name: str | None, language: str) -> list[Task]:
-    """The tasks for a file, standard input or a folder. A named format overrides the files' endings."""
+def tasks_of(
+    place: Path, output: Path | None, format_name: str | None, language: str, other_outputs: Sequence[Path] = ()
+) -> list[Task]:
+    """The tasks for a file, standard input or a folder. A named format overrides the files' endings.
+
+    The `other_outputs` are translations into further languages, which a folder may contain.
+    """
     if not place.is_dir():
         tasks = [_file_task(place, output, format_name)]
     elif not output or output == STANDARD_STREAM or (output.exists() and not output.is_dir()):
         raise NsstError(f"{place} is a folder; name a folder for its translation with --output")
     else:
-        tasks = _folder_tasks(place, output, format_name, language)
+        tasks = _folder_tasks(place, output, format_name, language, other_outputs)
     tasks = _with_site(tasks, place)
     inputs = {_identity(task.source) for task in tasks} - {None}
     for task in tasks:
@@ -93,13 +98,16 @@ def _file_task(path: Path, output: Path | None, format_name: str | None) -> Task
     )
 
 
-def _folder_tasks(folder: Path, output: Path, format_name: str | None, language: str) -> list[Task]:
+def _folder_tasks(
+    folder: Path, output: Path, format_name: str | None, language: str, other_outputs: Sequence[Path]
+) -> list[Task]:
     """Pictures, style sheets and the like are copied, so that the translated pages still work."""
     # Earlier translations in a folder inside the input are no input.
-    inner_output = output.resolve() if folder.resolve() in output.resolve().parents else None
+    outputs = {path.resolve() for path in (output, *other_outputs)}
+    inner_outputs = {path for path in outputs if folder.resolve() in path.parents}
     tasks = []
     for relative, path in files_under([folder]).items():
-        if inner_output and inner_output in path.resolve().parents:
+        if inner_outputs and not inner_outputs.isdisjoint([path.resolve(), *path.resolve().parents]):
             continue
         is_text = unpacked_name(path).suffix.lower() in (*_TEXT_ENDINGS, f".{language.lower()}")
         is_text = is_text and not _TEXT_FOR_PROGRAMS.fullmatch(path.name)
