@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from nsst.errors import NsstError
-from nsst.results import Alternative, Analysis, Finding, Link, Match, Review, Step, WordConfidence
+from nsst.results import Alternative, Analysis, FileFinding, Finding, Link, Match, Review, Step, WordConfidence
 from nsst.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Alternative",
     "Analysis",
+    "FileFinding",
     "Finding",
     "Link",
     "Match",
@@ -30,6 +31,7 @@ __all__ = [
     "Step",
     "Transducer",
     "WordConfidence",
+    "check",
     "load",
     "train",
 ]
@@ -129,6 +131,17 @@ class Model:
         guidance = self._engine.guidance(_terms(glossary), None if memory else False, inflect=inflect)
         translate_file(self._engine, Path(path), Path(output), format, guidance, self._workers)
 
+    def check(self, *paths: _Place, glossary: _Glossary = None, inflect: bool = False) -> list[FileFinding]:
+        """What is wrong in the translations of bilingual files, pairs of files, journals or folders of them."""
+        from nsst.projects.checking import check_files
+
+        if not paths:
+            raise TypeError("expected the files to check")
+        terms = self._engine.guidance(_terms(glossary), inflect=inflect).glossary
+        report = check_files(self._engine, list(map(Path, paths)), terms)
+        report.require_all_read()
+        return report.findings
+
 
 def load(
     directory: str | PathLike[str],
@@ -175,6 +188,16 @@ def train(
         Path(work_dir), {**{key: value for key, value in named.items() if value}, **(settings or {})}, preset, jobs
     )
     return load(work_dir, jobs=jobs)
+
+
+def check(project: _Place = "nsst.yaml") -> list[FileFinding]:
+    """What is wrong in the translations of a project, in all of its languages."""
+    from nsst.projects.checking import check_project
+    from nsst.projects.project import Project
+
+    report = check_project(Project.read(Path(project)))
+    report.require_all_read()
+    return report.findings
 
 
 def __getattr__(name: str) -> type:

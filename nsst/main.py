@@ -40,8 +40,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 def run(arguments: Sequence[str]) -> int:
     """Run a command, and return its exit code."""
+    code = 0
     try:
-        _dispatch(arguments)
+        code = _dispatch(arguments)
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -53,7 +54,7 @@ def run(arguments: Sequence[str]) -> int:
             raise
         print("nsst:", _describe(error).replace("\n", " "), file=sys.stderr)
         return 2
-    return 0
+    return code
 
 
 def _describe(error: Exception) -> str:
@@ -66,11 +67,11 @@ def _describe(error: Exception) -> str:
     return f"{place}{error.strerror or error}" + ("; free some space and run again" if is_full else "")
 
 
-def _dispatch(arguments: Sequence[str]) -> None:
+def _dispatch(arguments: Sequence[str]) -> int:
     name = arguments[0] if arguments else "--help"
     if name in ("-h", "--help", "--version"):
         print(f"nsst {__version__}" if name == "--version" else _overview())
-        return
+        return 0
     if name not in COMMANDS:
         raise NsstError(f"there is no command {name!r}; did you mean {nearest(name, COMMANDS)}? See nsst --help")
     # Imported this late so that Ctrl-C is heeded while it loads.
@@ -82,7 +83,7 @@ def _dispatch(arguments: Sequence[str]) -> None:
     parser = Parser(name, (module if has_module else module_of(name)).__doc__)
     module.add_options(parser)
     with _logging_to_stderr(), speaking_as(name):
-        module.run(parser.parse(arguments[1:]))
+        return module.run(parser.parse(arguments[1:])) or 0
 
 
 def _overview() -> str:

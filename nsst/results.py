@@ -59,6 +59,19 @@ class Finding(NamedTuple):
     reason: str  # a clause about the translation, such as "it lacks %d"
 
 
+class FileFinding(NamedTuple):
+    """What a check has found in one of a file's translations."""
+
+    file: str  # the one that has the translation
+    line: int  # from 1; also 1 in a file without lines
+    severity: str
+    kind: str
+    reason: str
+    source: str
+    translation: str
+    context: str | None  # such as the message's key
+
+
 class _ReviewFields(NamedTuple):
     """Programs unpack a review into these, so their number stays."""
 

@@ -263,6 +263,10 @@ class Document:
         """The texts by their keys, if the format has keys. A file and its translation are paired by these."""
         return None
 
+    def message_lines(self) -> Mapping[str, int]:
+        """The line of each of the `messages`, by its key."""
+        return {}
+
     def outline(self) -> list[object]:
         """The structure that the file's translation must have too, beyond being readable."""
         return []

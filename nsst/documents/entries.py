@@ -28,6 +28,8 @@ class Entry(NamedTuple):
     synonyms: Sequence[str] = ()  # further translations
     forbidden: Sequence[str] = ()  # translations that must not be used, perhaps the target itself
     flags: Sequence[str] = ()  # what the file says of a message's syntax
+    line: int = 0  # of the file; 0 if the format has none
+    plural_fault: str = ""  # why a program cannot use its message's plural forms, as a clause about `it`
 
     def reversed(self) -> "Entry":
         """With source and target swapped."""

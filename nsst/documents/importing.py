@@ -68,8 +68,6 @@ class Importer:
 
     def aligned(self, paths: Iterable[tuple[Path, Path]], workers: Workers) -> Iterator[AlignedDocuments]:
         """Documents with their translations: first those with keys, and then the others, which are aligned together."""
-        from nsst.models.alignment.sentences.aligner import align_sentences
-
         settings = self.settings
         pairs = []
         for source_path, target_path in paths:
@@ -81,14 +79,22 @@ class Importer:
                 if source_messages is not None and target_messages is not None:
                     yield AlignedDocuments(messages=(source_messages, target_messages))
                 else:
-                    pairs.append(self._in_sentences(original, translation))
+                    pairs.append(self.in_sentences(original, translation))
             except NsstError as error:
                 self.problems.append(str(error))
+        yield from self.with_alignments(pairs, workers)
+
+    def with_alignments(self, pairs: Sequence[AlignedDocuments], workers: Workers) -> Iterator[AlignedDocuments]:
+        """The pairs that `in_sentences` gave, with their `groups`."""
+        from nsst.models.alignment.sentences.aligner import align_sentences
+
+        settings = self.settings
         texts = [(list(chain(*pair.sources)), list(chain(*pair.targets))) for pair in pairs]
         alignments = align_sentences(texts, read_dictionary(self.dictionary, settings), workers) if texts else []
         yield from (pair._replace(groups=groups) for pair, groups in zip(pairs, alignments, strict=True))
 
-    def _in_sentences(self, original: Document, translation: Document) -> AlignedDocuments:
+    def in_sentences(self, original: Document, translation: Document) -> AlignedDocuments:
+        """Two documents without keys, cut into sentences that are not aligned yet."""
         pair = AlignedDocuments(sources=self._sentences(original), targets=self._sentences(translation))
         if not self.keeps_markup:
             return pair

@@ -14,6 +14,7 @@ from nsst.text.markup import Code, Piece, visible
 
 # The end of a key that names a plural form, as in `files_few`, `files.few` or `files[few]`.
 _FORM = re.compile(r"(?<=[_.\[])(?:zero|one|two|few|many)(?=\]?$)")
+_ANY_FORM = re.compile(r"(?<=[_.\[])(?:zero|one|two|few|many|other)(?=\]?$)")
 _SHORT_TEXT = 20  # characters, below which lengths tell little
 _MOST_UNEVEN = 1.6
 _LINK = re.compile(r"(?:^|[:<])(?:a|link|hyperlink|ulink|xref|ref)\b")
@@ -46,6 +47,14 @@ def keyed_entries(sources: Messages, targets: Messages, language: str) -> Iterat
         if source:
             flags = flags_of_form(form[0]) if form and plural else ()
             yield _paired(source, targets.get(key, ""), key)._replace(flags=flags)
+
+
+def plural_form_of(key: str, sources: Messages) -> tuple[str, str] | None:
+    """If a key names a form of one of the source's plurals: the key of that plural's form `other`, and the category."""
+    form = _ANY_FORM.search(key)
+    if not form or any(_ANY_FORM.sub(category, key) not in sources for category in ("one", "other")):
+        return None
+    return _ANY_FORM.sub("other", key), form[0]
 
 
 def paired_text(pair: AlignedDocuments, max_group: int) -> PairedText:

@@ -16,7 +16,7 @@ from nsst.documents.formats import FORMATS, format_of, is_configuration, open_do
 from nsst.documents.importing import AlignedDocuments, Importer
 from nsst.documents.languages import Language
 from nsst.documents.paired_entries import keyed_entries, paired_text
-from nsst.documents.pairing import FilePair, files_under, pair_files
+from nsst.documents.pairing import FilePair, PairedFiles, files_under, pair_files
 from nsst.documents.source import read_options
 from nsst.errors import NsstError
 from nsst.review.checks.form import is_long_copy
@@ -123,12 +123,8 @@ def read_reviewed(
     """
     importer = Importer(settings, settings.documents.dictionary, keeps_markup=True)
     reviewed = ReviewedText(problems=importer.problems, takes_copies=takes_copies)
-    files = _existing_files(places, reviewed.problems)
-    pairing = pair_files(files, settings.documents.pattern, settings.source, settings.target)
-    plain_tables = [path for path in pairing.left_over if path in places and _holds_pairs(path, settings)]
-    with_pairs = {*pairing.memories, *plain_tables}
-    # The order is the user's, since the last lesson about a source counts.
-    for path in filter(with_pairs.__contains__, files.values()):
+    pairing = named_files(places, settings, reviewed.problems)
+    for path in pairing.memories:
         reviewed.add_pairs(path, settings)
     documents = []
     for paths in pairing.documents:
@@ -137,12 +133,24 @@ def read_reviewed(
         else:
             documents.append(paths)
     reviewed.add_documents(importer.aligned(documents, workers) if documents else (), settings)
+    reviewed.problems += (_about_unpaired(path, settings) for path in pairing.left_over)
+    return reviewed
+
+
+def named_files(places: Sequence[Path], settings: Settings, problems: list[str]) -> PairedFiles:
+    """The files in these places, sorted by what they hold. A place that does not exist is added to `problems`."""
+    files = _existing_files(places, problems)
+    pairing = pair_files(files, settings.documents.pattern, settings.source, settings.target)
+    plain_tables = [path for path in pairing.left_over if path in places and _holds_pairs(path, settings)]
+    with_pairs = {*pairing.memories, *plain_tables}
+    left_over = []
     # A folder may hold pictures and the like, but a file that the user names should count.
     for path in pairing.left_over:
         is_document = format_of(path) and not is_configuration(path, settings.source)
         if path not in with_pairs and (path in places or is_document):
-            reviewed.problems.append(_about_unpaired(path, settings))
-    return reviewed
+            left_over.append(path)
+    # The order is the user's, since the last lesson about a source counts.
+    return PairedFiles(pairing.documents, [path for path in files.values() if path in with_pairs], left_over)
 
 
 def _existing_files(places: Sequence[Path], problems: list[str]) -> dict[str, Path]:

@@ -1,6 +1,7 @@
 """The commands. Private to nsst.
 
-A command's module has `add_options(parser)` and `run(options)`. The stages that have no module here share `stages`.
+A command's module has `add_options(parser)` and `run(options)`, which may return an exit code. The stages that have no
+module here share `stages`.
 """
 
 from nsst.pipeline.stage_table import STAGES
@@ -10,6 +11,7 @@ COMMANDS = STAGES | {
     "compare": "set finished work directories side by side, with spreads and significance",
     "export": "write a trained model into one file",
     "learn": "teach a model your corrections; list or undo its lessons",
+    "check": "find errors and doubtful translations in files, journals or a project",
     "simulate": "show what learning gains on your own text",
     "coverage": "say how much of a text a model knows, and what to translate by hand first",
     "savings": "compare a draft with its reviewed file: how much was left to do",

@@ -25,6 +25,7 @@ from nsst.base.files.atomic import require_writable
 from nsst.cli.invocation import command_line_settings, context_of, named_encoding, refuse
 from nsst.cli.model_choice import chosen_system, journal_of
 from nsst.cli.options import Parser
+from nsst.cli.printing import print_escaped
 from nsst.documents.reviewed import ReviewedText, read_reviewed
 from nsst.errors import NsstError
 from nsst.pipeline.context import Context
@@ -41,8 +42,6 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 _READING_SETTINGS = ("documents", "clean.abbreviations")
-# What a terminal would obey or not show, and the backslash that marks their escapes.
-_UNPRINTABLE = regex.compile(r"[\\\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}]")
 
 
 def add_options(parser: Parser) -> None:
@@ -181,7 +180,7 @@ def _list(journal: Journal) -> None:
     journal.refresh()
     for stored in journal.lessons.values():
         is_doubted = stored.was_doubted and not stored.lesson.is_insisted
-        _print_escaped(_listed(stored) + "  (doubtful)" * is_doubted)
+        print_escaped(_listed(stored) + "  (doubtful)" * is_doubted)
     if not journal.lessons:
         log.info("there are no lessons in %s", journal.path)
 
@@ -189,13 +188,9 @@ def _list(journal: Journal) -> None:
 def _list_doubtful(book: "LessonBook") -> None:
     lessons = book.doubtful()
     for lesson in lessons:
-        _print_escaped(f"{_listed(lesson.stored)}  ({'doubtful' if lesson.is_used else 'not used'}: {lesson.reason})")
+        print_escaped(f"{_listed(lesson.stored)}  ({'doubtful' if lesson.is_used else 'not used'}: {lesson.reason})")
     if not lessons:
         log.info("there are no doubtful lessons in %s", book.path)
-
-
-def _print_escaped(line: str) -> None:
-    print(_UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), line))
 
 
 def _listed(stored: StoredLesson) -> str:

@@ -8,6 +8,7 @@ import regex
 from nsst.documents.document import KEPT_BY_COMMENT, MARKED_AS_KEPT, Document, Editor, with_texts_joined
 from nsst.documents.formats.plural_forms import flags_of_form, target_forms
 from nsst.documents.languages import is_same_language
+from nsst.documents.lines import element_lines
 from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.source import Source
 from nsst.documents.tree import Element, Node, Other, TextNode, escaped, parse_xml, parse_xml_content, with_attribute
@@ -73,6 +74,10 @@ class Resources(Document):
     def messages(self) -> dict[str, Sequence[Piece] | str]:
         strings = ((key, element) for key, element, is_translatable in self._strings() if is_translatable)
         return {key: _message(_pieces(element)) for key, element in strings if not _REFERENCE.match(element.text)}
+
+    def message_lines(self) -> dict[str, int]:
+        lines = element_lines(self._file)
+        return {key: lines[element] for key, element, _ in self._strings()}
 
     def outline(self) -> list[object]:
         return [element.opening for element in self._root.elements() if _is_translatable(element)]

@@ -4,6 +4,10 @@ from nsst.documents.languages import Language, is_same_language, model_language
 from nsst.errors import NsstError
 
 
+class OtherLanguagesError(NsstError):
+    """A file of pairs declares other languages than those that are wanted."""
+
+
 def declared(code: str | None) -> str | None:
     """A file's language code, or None if it is missing or only a template's placeholder."""
     return code if code and Language.of(code).is_known else None
@@ -20,7 +24,8 @@ def is_reversed(name: str, file_source: str | None, file_target: str | None, sou
     if fits(file_source, target) and fits(file_target, source):
         return True
     direction = _direction(declared(file_source), declared(file_target))
-    raise NsstError(f"{name} translates {direction}, not between {source} and {target}; set --source and --target")
+    problem = f"{name} translates {direction}, not between {source} and {target}"
+    raise OtherLanguagesError(f"{problem}; set --source and --target")
 
 
 def require_direction(name: str, file_source: str | None, file_target: str | None, source: str, target: str) -> None:

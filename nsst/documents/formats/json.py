@@ -12,6 +12,7 @@ from nsst.documents.formats import unpacked_name
 from nsst.documents.formats.json_syntax import JsonString, KeyPath, json_strings
 from nsst.documents.formats.plural_forms import target_forms
 from nsst.documents.languages import is_same_language
+from nsst.documents.lines import LineIndex
 from nsst.documents.source import Source
 from nsst.documents.splicing import Splice, spliced, white_space_before
 from nsst.text.guard.values import is_stored_value
@@ -64,6 +65,10 @@ class JsonMessages(Document):
     def messages(self) -> dict[str, str]:
         texts = {_key(message.path): message.value for message in self._messages}
         return {key: text for key, text in texts.items() if not is_stored_value(text, key)}
+
+    def message_lines(self) -> dict[str, int]:
+        index = LineIndex(self._decoded.text)
+        return {_key(message.path): index.line_at(message.start) for message in self._messages}
 
     def outline(self) -> list[object]:
         """The keys, but for those of plural forms that a translation may gain."""

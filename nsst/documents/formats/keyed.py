@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from nsst.documents.document import KEPT_BY_COMMENT, Document, Editor
+from nsst.documents.lines import LineIndex
 from nsst.documents.source import MIB, Source
 from nsst.documents.splicing import Splice, encoded_or_utf8, spliced
 from nsst.errors import LineError
@@ -79,6 +80,10 @@ class KeyedFile(Document):
     def messages(self) -> dict[str, str]:
         texts = {message.key: message.text for message in self.keyed_messages}
         return {key: text for key, text in texts.items() if not is_stored_value(text, key)}
+
+    def message_lines(self) -> dict[str, int]:
+        index = LineIndex(self.decoded.text)
+        return {message.key: index.line_at(message.start) for message in self.keyed_messages}
 
     def outline(self) -> list[object]:
         return [message.key for message in self.keyed_messages]

@@ -1,6 +1,6 @@
 """The plural forms of a message in another language, for catalogues that name each form by its CLDR category."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import lru_cache
 from os.path import commonprefix
 
@@ -8,7 +8,7 @@ import regex
 
 from nsst.documents.formats.po_plurals import form_label, numbers_by_form, plural_rule
 from nsst.text.syntaxes.faults import OPTIONAL_COUNT
-from nsst.text.syntaxes.plurals import CATEGORIES, category_of, everyday_categories
+from nsst.text.syntaxes.plurals import CATEGORIES, categories, category_of, everyday_categories
 
 _NUMBER = regex.compile(
     r"\{\{ ?count\b[^{}]*+\}\}|"
@@ -81,6 +81,22 @@ def _with_number(singular: str, plural: str) -> str:
     words[position] = number[0]
     counted = " ".join(words)
     return counted if has_same_noun and _NUMBER.findall(counted) == _NUMBER.findall(plural) else plural
+
+
+def categories_fault(present: Collection[str], language: str, is_ordinal: bool = False) -> str:
+    """Why a program cannot use a plural that has only these forms. Empty if it can."""
+    needed = categories(language, True) if is_ordinal else everyday_categories(language)
+    lacking = ", ".join(category for category in needed if category not in present)
+    return lacking and f"it lacks a plural form that its language needs: {lacking}"
+
+
+def choices_fault(source: str, translation: str, language: str) -> str:
+    """The same for Symfony's forms between bars. A single form serves all numbers, and intervals name their own."""
+    choices = translation.split("|")
+    if len(choices) == 1 or "%count%" not in source.partition("|")[2] or any(map(_INTERVAL.match, choices)):
+        return ""
+    needed = len(_numbers_by_form(language))
+    return f"it has {len(choices)} plural forms, but its language needs {needed}" if len(choices) < needed else ""
 
 
 def flags_of_form(category: str) -> tuple[str, ...]:

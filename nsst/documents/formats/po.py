@@ -10,7 +10,7 @@ from nsst.documents.drafts import Drafts, draft_digest
 from nsst.documents.entries import DraftedEntry, Entry, Omission
 from nsst.documents.formats.bilingual import declared, is_reversed, require_direction
 from nsst.documents.formats.po_file import PoEntry, header_field, parse_po, string_lines, with_header_field
-from nsst.documents.formats.po_plurals import MessageForm, message_forms, numbers_by_form, plural_rule
+from nsst.documents.formats.po_plurals import MessageForm, forms_fault, message_forms, numbers_by_form, plural_rule
 from nsst.documents.language_names import language_named
 from nsst.documents.languages import is_same_language
 from nsst.documents.source import Source
@@ -36,6 +36,7 @@ class CatalogueMessage(NamedTuple):
     is_correction: bool = False
     place: str = ""
     flags: Sequence[str] = ()
+    line: int = 0
 
 
 class Catalogue(Document):
@@ -87,7 +88,7 @@ class Catalogue(Document):
         message = CatalogueMessage(
             entry.sources, entry.translations, entry.context, omission, state == "changed", place
         )
-        return message._replace(flags=tuple(entry.flags))
+        return message._replace(flags=tuple(entry.flags), line=entry.line)
 
     def _header_for(self, source: str, target: str) -> str:
         """The header with the target's language and plural forms, where it does not state its own."""
@@ -134,8 +135,11 @@ def catalogue_entries(
     """An entry for each message, or for each of its plural forms."""
     is_other_way = is_reversed(name, None, _language_of(header), source, target)
     forms = _forms_of(header)
+    rule = header_field(header, "Plural-Forms")
     for message in messages:
-        for entry in _entries_of(message, forms):
+        fault = forms_fault(message.translations, rule) if len(message.sources) > 1 else ""
+        for number, entry in enumerate(_entries_of(message, forms)):
+            entry = entry._replace(line=message.line, plural_fault="" if number else fault)
             yield entry.reversed() if is_other_way else entry
 
 

@@ -3,6 +3,7 @@
 import gettext
 import re
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from babel import UnknownLocaleError
@@ -66,6 +67,25 @@ def numbers_by_form(rule: str) -> list[set[int]]:
     except (ValueError, ZeroDivisionError):
         return []
     return [{number for number in _TRIED_NUMBERS if forms[number] == form} for form in range(int(match[1]))]
+
+
+def forms_fault(translations: Sequence[str], rule: str) -> str:
+    """Why gettext cannot use these forms of a message under the rule. Empty if it can, or if none is translated."""
+    count = _form_count(rule)
+    if not any(translations):
+        return ""
+    if not count:
+        return "it has plural forms, but the file's header has no valid Plural-Forms"
+    if len(translations) != count:
+        return f"the number of its plural forms is {len(translations)}, but the file's header asks for {count}"
+    return "" if all(translations) else f"its plural form {translations.index('')} is empty"
+
+
+@lru_cache
+def _form_count(rule: str) -> int:
+    """0 if the rule is not valid, or gives some number a form beyond its `nplurals`."""
+    forms = numbers_by_form(rule)
+    return len(forms) if sum(map(len, forms)) == len(_TRIED_NUMBERS) else 0
 
 
 def form_label(numbers: Collection[int]) -> str:

@@ -12,8 +12,9 @@ from nsst.documents.formats.bilingual import require_direction
 from nsst.documents.formats.json_syntax import json_strings
 from nsst.documents.formats.keyed import with_surrogates_joined
 from nsst.documents.formats.multilingual import require_both, sides_of
-from nsst.documents.formats.plural_forms import category_label, flags_of_form, target_forms
+from nsst.documents.formats.plural_forms import categories_fault, category_label, flags_of_form, target_forms
 from nsst.documents.languages import language_tag, model_language
+from nsst.documents.lines import LineIndex
 from nsst.documents.source import Source
 from nsst.documents.splicing import Splice, encoded_or_utf8, spliced, white_space_before
 from nsst.errors import LineError, NsstError
@@ -105,16 +106,20 @@ class StringCatalog(Document):
         present = sorted({self._language, *self._codes})
         sides = sides_of(present, source, target)
         require_both(self.source.name, sides, present, "strings")
+        index = LineIndex(self._decoded.text)
         for key, string in self._strings.items():
             if string.value.get("shouldTranslate") is False:
                 continue
             originals, translations = (self._nearest_units(key, side.codes) for side in sides)
+            fault = _plural_fault(translations, target)
             for path, original in _with_forms_of(translations, originals, target).items():
                 translation = translations.get(path, _Unit(path, "", "translated"))
                 omissions = [_OMISSIONS.get(unit.state, "not reviewed") for unit in (translation, original)]
                 omission = omissions[0] or omissions[1]
                 entry = Entry(original.text, translation.text, _context_of(key, original), omission)
+                entry = entry._replace(line=index.line_at(string.key_start), plural_fault=fault)
                 yield entry._replace(place=self._place_of(key), flags=flags_of_form(original.category))
+                fault = ""
 
     def outline(self) -> list[object]:
         return list(self._strings)
@@ -254,6 +259,15 @@ def _context_of(key: str, unit: _Unit) -> str:
     """The forms that are translated from the same text as `other` each have their own."""
     context = with_surrogates_joined(key)
     return context if unit.category in ("", "one", "other") else context_of_form(context, unit.category)
+
+
+def _plural_fault(translations: dict[tuple[str, ...], _Unit], language: str) -> str:
+    """Of the first of a localization's plurals that lacks a form."""
+    plurals: dict[tuple[str, ...], set[str]] = {}
+    for unit in translations.values():
+        if unit.category and unit.text:
+            plurals.setdefault(unit.path[:-2], set()).add(unit.category)
+    return next(filter(None, (categories_fault(forms, language) for forms in plurals.values())), "")
 
 
 def _with_forms_of(

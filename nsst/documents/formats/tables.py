@@ -186,6 +186,7 @@ def _entry(name: str, row: Row, columns: ColumnPositions) -> Entry:
         "not reviewed" if cell(columns.fuzzy).casefold() in ("true", "yes", "1") else None,
         place=f"{name}, line {row.line}",
         forbidden=(cell(columns.target),) if is_forbidden else (),
+        line=row.line,
     )
 
 

@@ -54,11 +54,10 @@ class Tbx(Document):
                     yield Entry(term.text, best.text if best else "", omission="rejected", place=place)
                 elif term.stays:
                     sides = [source_side]  # such a term needs no translation in the file
-                    yield Entry(term.text, term.text, place=place)
+                    yield Entry(term.text, term.text, place=place, line=element.sourceline)
                 else:
-                    yield Entry(
-                        term.text, best.text if best else "", place=place, synonyms=synonyms, forbidden=forbidden
-                    )
+                    entry = Entry(term.text, best.text if best else "", place=place, line=element.sourceline)
+                    yield entry._replace(synonyms=synonyms, forbidden=forbidden)
             element.clear()
         require_both(name, sides, present, "terms")
 

@@ -61,7 +61,7 @@ def _unit_entries(unit: Any, source_side: LanguageSide, target_side: LanguageSid
         else:
             texts += [*zip_longest(source.subflows, [], fillvalue=[]), *zip_longest([], target.subflows, fillvalue=[])]
         for source_pieces, target_pieces in texts:
-            yield Entry(source_pieces, target_pieces, context, omission, place=place)
+            yield Entry(source_pieces, target_pieces, context, omission, place=place, line=unit.sourceline)
 
 
 def _variants(unit: Any, side: LanguageSide) -> list[_Variant]:

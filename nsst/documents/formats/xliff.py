@@ -4,6 +4,7 @@ import logging
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 from nsst.documents.document import Document, Edit, Editor
@@ -18,6 +19,7 @@ from nsst.documents.formats.xliff_inline import (
 )
 from nsst.documents.formats.xliff_units import Unit, UnitSegment, units_of
 from nsst.documents.languages import is_same_language, language_tag
+from nsst.documents.lines import element_lines
 from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.source import Source
 from nsst.documents.tree import Element, parse_xml, with_attribute
@@ -95,7 +97,12 @@ class Xliff(Document):
         context = unit.context
         place = f"{self.source.name}, unit {unit.element.attributes.get('id', '')}"
         for (segment, omission, draft), target in zip(unit.reviews(), unit.translations(), strict=True):
-            yield Entry(segment.source_pieces, target, context, omission, draft == "changed", place)
+            line = self._lines[segment.target or segment.source]
+            yield Entry(segment.source_pieces, target, context, omission, draft == "changed", place, line=line)
+
+    @cached_property
+    def _lines(self) -> dict[Element, int]:
+        return element_lines(self._file)
 
     def _sections_for(self, editor: Editor) -> list[_Section]:
         """Those that ask for the editor's languages. The file is refused if none does."""

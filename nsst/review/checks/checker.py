@@ -13,6 +13,7 @@ from nsst.review.cutting import PairCutter
 from nsst.search.advice.examples.store import UnitPair
 from nsst.search.decoder import WordPairs
 from nsst.text.cleaning import cleaner_for
+from nsst.text.languages import negations_of
 from nsst.text.scripts import WORD, is_unspaced
 from nsst.text.units import JOINER
 from nsst.translation.guidance import Guidance
@@ -60,7 +61,7 @@ class Checker:
             return [Finding(WARNING, "language", "it seems to be in another language")]
         if self.likeness(source, target) < 0:
             return [Finding(WARNING, "mismatch", "it seems to be no translation of its source")]
-        if self._negations.in_source(source) and not self._negations.count_in(target):
+        if self._negations.in_source(source) and not self._is_negated(target):
             return [Finding(WARNING, "negation", "it seems to lack its source's negation")]
         return []
 
@@ -77,12 +78,20 @@ class Checker:
             for term in terms:
                 if glossary.is_surely_in(sentence.words, term) and not glossary.is_followed_in(translation, term):
                     words = " ".join(sentence.words[term.start : term.end])
-                    yield Finding(WARNING, "term", f"it does not translate “{words}” as the glossary does")
+                    reason = f"it does not translate “{words}” as the glossary does"
+                    if forbidden := glossary.forbidden_words(translation, term):
+                        reason = f"it has “{min(forbidden)}”, which the glossary forbids for “{words}”"
+                    yield Finding(WARNING, "term", reason)
 
     @cached_property
     def cutter(self) -> PairCutter:
         """Prepares raw text as the model reads it."""
         return PairCutter(self._translator, cleaner_for(self._settings, self._settings.target))
+
+    def _is_negated(self, target: Sequence[str]) -> bool:
+        """The training text may lack one of the language's negations, as a manual lacks `nein`."""
+        usual = negations_of(self._translator.preparation.languages[1])
+        return bool(self._negations.count_in(target)) or not usual.isdisjoint(map(str.lower, target))
 
     def _is_foreign(self, source: Sequence[str], target: Sequence[str]) -> bool:
         """Words that stand on both sides do not count."""

@@ -1,6 +1,7 @@
 """The checks that need no model: placeholders, tags, characters and numbers."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 import regex
@@ -25,6 +26,7 @@ _LONG_COPY = 4
 
 _THOUSANDS_SEPARATOR = regex.compile(r"(?<=\d)[.,'’\s٬](?=\d{3}(?!\d))")
 _DIGITS = regex.compile(r"\d+")
+_ENCODED_BYTE = regex.compile("%[0-9A-Fa-f]{2}")
 _LARGEST_SPELT_OUT = 12
 # Checking needs nothing of a model.
 _CONTEXT = SyntaxContext("")
@@ -83,20 +85,21 @@ def _changed_numbers(source: str, translation: str) -> Iterator[Finding]:
         return
     expected = _numbers(source)
     found = _numbers(translation)
-    lost = [number for number in expected if number not in found]
-    added = [number for number in found if number not in expected]
+    lost = expected - found
+    added = found - expected
+    absent = [number for number in lost if number not in found]
     if lost and added:
         yield Finding(WARNING, "number", f"it has {listed(added)} where its source has {listed(lost)}")
-    elif large := [number for number in lost if len(number) > 2 or int(number) > _LARGEST_SPELT_OUT]:
+    elif large := [number for number in absent if len(number) > 2 or int(number) > _LARGEST_SPELT_OUT]:
         yield Finding(WARNING, "number", f"it lacks the number {listed(large)}")
 
 
-def _numbers(text: str) -> dict[str, None]:
-    """The runs of digits in any script, in their order. Those of placeholders and tags do not count."""
-    text = SPAN.sub(lambda span: " " if span[0][0] in "%{<&" else span[0], text)
+def _numbers(text: str) -> Counter[str]:
+    """The runs of digits in any script. Those of placeholders, of tags and of an address's `%20` do not count."""
+    text = SPAN.sub(lambda span: " " if span[0][0] in "%{<&" else _ENCODED_BYTE.sub(" ", span[0]), text)
     runs = _DIGITS.findall(_THOUSANDS_SEPARATOR.sub("", text))
     in_ascii = ("".join(str(unicodedata.digit(digit, 0)) for digit in run) for run in runs)
-    return dict.fromkeys(run.lstrip("0") or "0" for run in in_ascii)
+    return Counter(run.lstrip("0") or "0" for run in in_ascii)
 
 
 def _untranslated(source: str, translation: str) -> Iterator[Finding]:

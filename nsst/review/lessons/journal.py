@@ -154,6 +154,11 @@ class Journal:
         """Append that these lessons teach even if they are doubtful, all or none."""
         self._mark(_INSIST, ids, "insisted on")
 
+    def line_of(self, stored: StoredLesson) -> int:
+        """The number of the line that has one of the `lessons`."""
+        lines = self._lines.get(stored.id) or self._lines[stored.id.rsplit("-", 1)[0]]
+        return next(line.number for line in lines if line.stored.lesson[:3] == stored.lesson[:3])
+
     def _mark(self, mark: str, ids: Sequence[str], done: str) -> None:
         def records() -> list[_Record]:
             for key in ids:

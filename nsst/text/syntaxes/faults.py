@@ -119,7 +119,9 @@ def _without_percent_encoding(text: str) -> str:
 
 
 def _is_date(message: Message, syntax: Syntax) -> bool:
-    return isinstance(syntax, Printf) and not syntax.is_declared(message) and bool(_DATE_DIRECTIVE.search(message.text))
+    """Babel flags a date as `python-format` too, although Python's `%` has none of these directives."""
+    is_declared = syntax.is_declared(message) and "python-format" not in message.flags
+    return isinstance(syntax, Printf) and not is_declared and bool(_DATE_DIRECTIVE.search(message.text))
 
 
 def _differences(expected: dict[str, str], found: dict[str, str], may_omit_count: bool) -> Iterator[str]:

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from babel.plural import PluralRule
 
 CATEGORIES = ("zero", "one", "two", "few", "many", "other")
+EVERYDAY_NUMBERS = range(200)
 
 
 @lru_cache
@@ -20,7 +21,7 @@ def categories(language: str, is_ordinal: bool = False) -> tuple[str, ...]:
 @lru_cache
 def everyday_categories(language: str) -> tuple[str, ...]:
     """Those that whole numbers below 200 take. French has `many` only for millions."""
-    used = set(map(_rule(language, False), range(200)))
+    used = set(map(_rule(language, False), EVERYDAY_NUMBERS))
     return tuple(name for name in CATEGORIES if name in used)
 
 

@@ -148,6 +148,10 @@ class TermFinder:
         """Whether a finished text translates the span as it should."""
         return has_term(text, span)
 
+    def forbidden_words(self, text: str, span: Fixed) -> set[str]:
+        """The words of a finished text that translate the span in a forbidden way."""
+        return set()
+
 
 def has_term(text: str, span: Fixed) -> bool:
     """Whether a finished text has the span's translation, in any form or inside a compound."""

@@ -101,6 +101,10 @@ class Termbase(TermFinder):
         )
         return (has_translation or not term.translations) and not self.forbidden_in(words, term)
 
+    def forbidden_words(self, text: str, span: Fixed) -> set[str]:
+        words = [match[0] for match in READERS_WORD.finditer(text)]
+        return self.forbidden_in(words, self.term(span)) if span.mode == INFLECTED else set()
+
     def count(self, translation: Words, words: Sequence[str], neighbours: Sequence[str] = ()) -> int:
         """How often the words have the translation in any form, or in a compound for one of the source `neighbours`."""
         if is_unspaced(translation[0]) or TERM_SPACE in translation[0]:
