@@ -22,6 +22,7 @@ TAG = re.compile(r"</?[a-z]+(?: [^<>]*)?>")
 NUMBER = re.compile(rf"(?:{PLACEHOLDER.pattern}|%[-.\d]+[a-z]|{TAG.pattern}|&#?\w+;)|(\d+)")
 NEGATION = re.compile(r" nicht\b")
 LEAST_WORDS = 4
+ERROR_KINDS = {"placeholder", "tag", "plural", "character"}
 # pofilter's tests for these errors. Its others are about style, such as capitals and punctuation.
 CHOSEN_TESTS = {"printf", "pythonbraceformat", "variables", "xmltags", "numbers", "nplurals", "long", "short"}
 
@@ -93,7 +94,7 @@ ERRORS = {
     "A changed number": changed_number,
     "Exchanged, four words or more": exchanged,
     "The same, without placeholders, tags or numbers": exchanged_plain,
-    "The same as the next such entry's": exchanged_with_next,
+    "Exchanged with the next such entry": exchanged_with_next,
     "A lost *nicht*": lost_negation,
 }
 
@@ -150,11 +151,15 @@ def pofilter_kinds(folder):
 def kinds_by_tool(changes):
     folder = options.work_dir / "catalogues"
     write_catalogues(folder, changes)
+    ours = our_kinds(folder)
     if options.alone:
-        return [our_kinds(folder)]
-    of_pofilter = pofilter_kinds(folder)
-    chosen = defaultdict(set, {entry: kinds & CHOSEN_TESTS for entry, kinds in of_pofilter.items()})
-    return [our_kinds(folder), of_pofilter, chosen]
+        return [ours, only(ERROR_KINDS, ours)]
+    theirs = pofilter_kinds(folder)
+    return [ours, only(ERROR_KINDS, ours), theirs, only(CHOSEN_TESTS, theirs)]
+
+
+def only(wanted, kinds_by_entry):
+    return defaultdict(set, {entry: kinds & wanted for entry, kinds in kinds_by_entry.items()})
 
 
 def error_row(name, untouched):
@@ -190,6 +195,8 @@ if __name__ == "__main__":
     following = dict(zip(long_entries, long_entries[1:], strict=False))
     untouched = kinds_by_tool({})
     named = [f"{sum(bool(kinds[entry]) for entry in translated) / len(translated):.1%}" for kinds in untouched]
-    header = ["Error", "Entries", "nsst check", "pofilter", "pofilter, chosen tests"][: 2 + len(untouched)]
+    header = ["Error", "Entries", "nsst check", "As an error", "pofilter", "pofilter, chosen tests"][
+        : 2 + len(untouched)
+    ]
     rows = [error_row(name, untouched) for name in ERRORS]
     print_table(header, *rows, ["None: untouched entries that are named", len(translated), *named])

@@ -1,6 +1,7 @@
 """The errors that users can mend. Each message is one line: the place, the cause, the remedy."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -33,6 +34,15 @@ class NewerFormatError(NsstError):
 
     def __str__(self) -> str:
         return "{}: format version {} is newer than this nsst reads; upgrade nsst".format(*self.args)
+
+
+@contextmanager
+def noting_errors(problems: list[str]) -> Iterator[None]:
+    """Bad input ends only the block, and its message is added to `problems`."""
+    try:
+        yield
+    except NsstError as error:
+        problems.append(str(error))
 
 
 def nearest(name: str, known: Iterable[str]) -> str:

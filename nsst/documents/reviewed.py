@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from nsst.documents.languages import Language
 from nsst.documents.paired_entries import keyed_entries, paired_text
 from nsst.documents.pairing import FilePair, PairedFiles, files_under, pair_files
 from nsst.documents.source import read_options
-from nsst.errors import NsstError
+from nsst.errors import NsstError, noting_errors
 from nsst.review.checks.form import is_long_copy
 from nsst.review.lessons.journal import is_journal, read_lessons
 from nsst.text.markup import Code, Piece, Segment, bare, segments_of
@@ -89,7 +89,7 @@ class ReviewedText:
 
     def add_lines(self, source_path: Path, target_path: Path, settings: Settings) -> None:
         """The pairs of two files that are translations of each other line for line."""
-        with self._noting_problems():
+        with noting_errors(self.problems):
             sources = _lines(source_path, settings.source, settings)
             targets = _lines(target_path, settings.target, settings)
             require_same_length(source_path, len(sources), target_path, len(targets))
@@ -98,20 +98,13 @@ class ReviewedText:
     def add_pairs(self, path: Path, settings: Settings) -> None:
         """Those of a journal, or of a file that holds pairs. Without a known ending it is read as a table."""
         source = settings.source
-        with self._noting_problems():
+        with noting_errors(self.problems):
             if is_journal(path):
                 self.pairs += [ReviewedPair(*stored.lesson) for stored in read_lessons(path, source, settings.target)]
                 return
             options = read_options(settings, source, settings.encoding)
             document = open_document(path, options, format_of(path) or FORMATS["csv"])
             self.add(document.entries(source, settings.target), settings.target, document.shows_reviews)
-
-    @contextmanager
-    def _noting_problems(self) -> Iterator[None]:
-        try:
-            yield
-        except NsstError as error:
-            self.problems.append(str(error))
 
 
 def read_reviewed(

@@ -3,7 +3,6 @@
 import logging
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -23,7 +22,7 @@ from nsst.documents.lines import paragraph_lines
 from nsst.documents.paired_entries import keyed_entries, paired_text, plural_form_of
 from nsst.documents.reviewed import named_files
 from nsst.documents.source import read_options
-from nsst.errors import NsstError
+from nsst.errors import NsstError, noting_errors
 from nsst.review.lessons.journal import Journal, is_journal
 from nsst.text.markup import Code, Piece, bare
 from nsst.text.syntaxes.message import RUNNING_TEXT
@@ -71,7 +70,7 @@ class FileEntries:
 
     def add_bilingual(self, path: Path, kind: Format | None, may_be_foreign: bool = False) -> None:
         """A journal, or a file that holds pairs. One that `may_be_foreign` is passed over if it is."""
-        with self._noting_problems():
+        with noting_errors(self.problems):
             try:
                 self._add(self._lessons(path) if is_journal(path) else self._bilingual(path, kind or FORMATS["csv"]))
             except OtherLanguagesError:
@@ -81,7 +80,7 @@ class FileEntries:
 
     def add_pair(self, source: Path, target: Path, kind: Format | None) -> None:
         """A file and its translation. Without a format they are paired line for line."""
-        with self._noting_problems():
+        with noting_errors(self.problems):
             if not kind:
                 self._add(self._line_pairs(source, target))
                 return
@@ -160,13 +159,6 @@ class FileEntries:
 
     def _open(self, path: Path, language: str, kind: Format) -> Document:
         return open_document(path, read_options(self.settings, language, self.settings.encoding), kind)
-
-    @contextmanager
-    def _noting_problems(self) -> Iterator[None]:
-        try:
-            yield
-        except NsstError as error:
-            self.problems.append(str(error))
 
 
 def _text_of(document: Document) -> str:

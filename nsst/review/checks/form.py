@@ -10,11 +10,13 @@ from nsst.results import Finding
 from nsst.text.protected import SPAN, STAND_IN
 from nsst.text.scripts import WORD
 from nsst.text.syntaxes.accelerators import Accelerators
+from nsst.text.syntaxes.bars import Bars
 from nsst.text.syntaxes.columns import Columns
-from nsst.text.syntaxes.faults import faults_of, listed
+from nsst.text.syntaxes.faults import faults_of, listed, sure_tags
+from nsst.text.syntaxes.icu import Icu
 from nsst.text.syntaxes.message import Message, SyntaxContext
-from nsst.text.syntaxes.parsing import parse
-from nsst.text.syntaxes.syntax import UnreadableMessage
+from nsst.text.syntaxes.parsing import ParsedMessage, parse
+from nsst.text.syntaxes.syntax import Placeholders, UnreadableMessage
 
 ERROR = "error"  # a program or a file cannot use the translation
 WARNING = "warning"  # a reviewer should look at it
@@ -70,6 +72,9 @@ def _changed_markup(message: Message, translation: str) -> Iterator[Finding]:
         parsed = parse(message, _CONTEXT)
     except UnreadableMessage:
         return
+    if lost := _lost_occurrences(parsed, translation):
+        yield Finding(WARNING, "markup", f"it has {listed(lost)} less often than its source")
+        return
     for syntax in parsed.syntaxes:
         if isinstance(syntax, Accelerators):
             is_compared = any(mark.name == syntax.name for mark in parsed.marks)
@@ -77,6 +82,20 @@ def _changed_markup(message: Message, translation: str) -> Iterator[Finding]:
             is_compared = not syntax.is_read_by_program and not isinstance(syntax, Columns)
         if is_compared and not syntax.keeps(message, translation, _CONTEXT):
             yield Finding(WARNING, "markup", f"it does not keep its source's {syntax.name}")
+
+
+def _lost_occurrences(parsed: ParsedMessage, translation: str) -> list[str]:
+    """Pictures and other lone tags, and the placeholders that the source repeats."""
+    # A language may need fewer forms of a plural.
+    if any(isinstance(syntax, Icu | Bars) for syntax in parsed.syntaxes):
+        return []
+    source = parsed.message.text
+    lost = [tag for tag, count in sure_tags(source).items() if translation.count(tag[:-1]) < count]
+    for syntax in parsed.syntaxes:
+        if isinstance(syntax, Placeholders):
+            counts = Counter(match[0] for match in syntax.pattern(parsed.message).finditer(source))
+            lost += [text for text, count in counts.items() if 0 < translation.count(text) < count]
+    return lost
 
 
 def _changed_numbers(source: str, translation: str) -> Iterator[Finding]:

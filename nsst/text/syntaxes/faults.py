@@ -32,7 +32,8 @@ _DIRECTIVE = regex.compile(r"%(?<argument>\d++\$|\([^()]*+\))?[-+ #0',.\d]*+(?<c
 _FIELD = regex.compile(r"\{\s*+(?<argument>[^\s{}:!,]*+)\s*+(?:[:!,].*)?\}")
 # A language chooses its own parts of a date, and their order.
 _DATE_DIRECTIVE = regex.compile(r"%[-_]?[YyHMbBIjAZ](?![A-Za-z])")
-_TAG = regex.compile(r"""<(?<slash>/?)(?<name>[\p{L}\d][\w:.\-]*+)(?:\s(?:[^<>"]|"[^"]*+")*?)?(?<empty>/?)>""")
+_TAG_START = regex.compile(r"<(?<slash>/?)(?<name>[\p{L}\d][\w:.\-]*+)")
+_TAG = regex.compile(rf"""{_TAG_START.pattern}(?:\s(?:[^<>"]|"[^"]*+")*?)?(?<empty>/?)>""")
 _PRICE = regex.compile(r"\$\d")
 _NAME_AFTER_SIGN = regex.compile(r"[^\w\s]++(\w++)[^\w\s]*+")
 _ADDRESS = regex.compile(r"://\S++")
@@ -63,6 +64,11 @@ def listed(texts: Iterable[str]) -> str:
     """The first few of the texts, for a reason."""
     distinct = list(dict.fromkeys(texts))
     return ", ".join(distinct[:_MOST_NAMED]) + (" and more" if len(distinct) > _MOST_NAMED else "")
+
+
+def sure_tags(text: str) -> Counter[str]:
+    """How often each tag stands there that cannot be prose, since it has an attribute or is empty."""
+    return Counter(f"<{tag['name']}>" for tag in _TAG.finditer(text) if "=" in tag[0] or tag["empty"])
 
 
 def _placeholder_faults(parsed: ParsedMessage, translation: str, context: SyntaxContext) -> Iterator[str]:
@@ -151,6 +157,8 @@ def _arguments(pattern: regex.Pattern, text: str) -> dict[str, str]:
         if directive := _DIRECTIVE.fullmatch(match[0]):
             argument = directive["argument"] if position is None else f"{position + 1}$"
             key = f"%{argument}{directive['conversion'].replace('i', 'd')}"
+            # In `%(count) sein` the space is a flag, and the word's first letter is taken for the conversion.
+            key += " " if " " in match[0] and text[match.end() : match.end() + 1].isalpha() else ""
         elif field := _FIELD.fullmatch(match[0]):
             key = f"{{{field['argument'] if position is None else position}}}"
         else:
@@ -187,6 +195,15 @@ def _tag_faults(source: str, translation: str) -> Iterator[str]:
     # A message may be a part of a page, and close what another has opened.
     if lost := expected - found:
         yield f"it lacks {listed(lost)}"
+    names = {tag["name"] for tag in _TAG.finditer(source)}
+    if found == expected and (cut := _unfinished(translation, names) - _unfinished(source, names)):
+        yield f"it has {listed(cut)} without its >"
+
+
+def _unfinished(text: str, names: set[str]) -> Counter[str]:
+    """The beginnings of tags with these names that have no end."""
+    starts = (start for start in _TAG_START.finditer(text) if start["name"] in names)
+    return Counter(start[0] for start in starts if not _TAG.match(text, start.start()))
 
 
 def _unmatched(tags: Iterable[regex.Match], names: set[str]) -> Counter[str]:

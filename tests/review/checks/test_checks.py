@@ -1,6 +1,7 @@
 """The checks that every translation gets. All sample text is model-written."""
 
 import pytest
+from support import word_pairs_of
 
 from nsst.engine import Engine
 from nsst.review.checks import Checker, errors_in, form_findings
@@ -26,6 +27,8 @@ PLURAL = "{n, plural, one {# file of {owner}} other {# files of {owner}}}"
         ('See <a href="x">it</a>', 'Siehe <a href="x">dort', "", "tag", "it leaves <a> open"),
         ('See <a href="x">it</a>', 'Siehe <a href="x>dort</a>', "", "tag", "</a> without its opening tag"),
         ("<b><i>It</i></b>", "<b><i>Es</b></i>", "", "tag", "</b> without"),
+        ("Up to %(limit)s", "Es darf %(limit) sein", "python-format", "placeholder", "it has %(limit) s where"),
+        ('A <img src="x"> here', 'Ein <img src="x" hier', "", "tag", "it has <img without its >"),
         ("Open", "Öff\x02nen", "", "character", "U+0002"),
     ],
 )
@@ -44,6 +47,9 @@ def test_what_breaks_a_program_is_an_error(source, translation, flags, kind, rea
         ("%(n)s week ago", "vor einer Woche", f"python-format {OPTIONAL_COUNT}"),
         ("One file", "%d Datei", f"c-format {OPTIONAL_COUNT}"),
         ("%b %d, %Y", "%d.%m.%Y", ""),
+        ("%b %d, %Y", "%d.%m.%Y", "python-format"),
+        ("See http://a.org/my%20file", "Siehe http://a.org/meine-datei", ""),
+        ("Open my%20file", "Meine Datei öffnen", ""),
         ("50% of it", "50 % davon, 50%ig", ""),
         ("Press <Enter>", "<Eingabe> drücken", ""),
         ("Research & development", "Forschung und Entwicklung", "accelerators"),
@@ -65,6 +71,10 @@ def test_what_a_translator_may_do_is_no_finding(source, translation, flags):
     [
         ("For 30 days", "Für 90 Tage", "number"),
         ("For 30 days", "Für einige Tage", "number"),
+        ("IPv4 or IPv6", "IPv6 oder IPv6", "number"),
+        ("See http://a.org/b%2030", "Siehe http://a.org/b%2090", "number"),
+        ("{name} is added. Add a {name}?", "{name} ist da. Noch ein?", "markup"),
+        ('A <img src="x"/> here', "Ein hier", "markup"),
         ("A <b>bold</b> word", "Ein fettes Wort", "markup"),
         ("&Open", "Öffnen", "markup"),
         ("Open the file now", "Open the file now", "untranslated"),
@@ -90,3 +100,14 @@ def test_the_checks_that_need_a_model(exported, source, translation, kinds):
     checker = Checker(engine.translator, engine.choice.settings)
     findings = checker.findings(source, translation, glossary=engine.guidance({"Hund": "hound"}).glossary)
     assert [finding.kind for finding in findings] == kinds
+
+
+def test_a_negation_is_lost_unless_the_translation_has_any_of_its_languages(exported, monkeypatch):
+    engine = Engine.open(exported, learned=False)
+    known = word_pairs_of({"er": {"he": 9}, "liest": {"reads": 9}, "nicht": {"not": 9}})
+    monkeypatch.setattr(engine.checker, "_known", known)
+    kinds = [
+        [finding.kind for finding in engine.checker.findings("er liest nicht", translation)]
+        for translation in ("he reads", "he reads not", "he never reads")
+    ]
+    assert kinds == [["negation"], [], []]
