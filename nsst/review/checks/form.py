@@ -1,6 +1,7 @@
 """The checks that need no model: placeholders, tags, characters and numbers."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 import regex
@@ -9,11 +10,13 @@ from nsst.results import Finding
 from nsst.text.protected import SPAN, STAND_IN
 from nsst.text.scripts import WORD
 from nsst.text.syntaxes.accelerators import Accelerators
+from nsst.text.syntaxes.bars import Bars
 from nsst.text.syntaxes.columns import Columns
-from nsst.text.syntaxes.faults import faults_of, listed
+from nsst.text.syntaxes.faults import faults_of, listed, sure_tags
+from nsst.text.syntaxes.icu import Icu
 from nsst.text.syntaxes.message import Message, SyntaxContext
-from nsst.text.syntaxes.parsing import parse
-from nsst.text.syntaxes.syntax import UnreadableMessage
+from nsst.text.syntaxes.parsing import ParsedMessage, parse
+from nsst.text.syntaxes.syntax import Placeholders, UnreadableMessage
 
 ERROR = "error"  # a program or a file cannot use the translation
 WARNING = "warning"  # a reviewer should look at it
@@ -25,6 +28,7 @@ _LONG_COPY = 4
 
 _THOUSANDS_SEPARATOR = regex.compile(r"(?<=\d)[.,'’\s٬](?=\d{3}(?!\d))")
 _DIGITS = regex.compile(r"\d+")
+_ENCODED_BYTE = regex.compile("%[0-9A-Fa-f]{2}")
 _LARGEST_SPELT_OUT = 12
 # Checking needs nothing of a model.
 _CONTEXT = SyntaxContext("")
@@ -68,6 +72,9 @@ def _changed_markup(message: Message, translation: str) -> Iterator[Finding]:
         parsed = parse(message, _CONTEXT)
     except UnreadableMessage:
         return
+    if lost := _lost_occurrences(parsed, translation):
+        yield Finding(WARNING, "markup", f"it has {listed(lost)} less often than its source")
+        return
     for syntax in parsed.syntaxes:
         if isinstance(syntax, Accelerators):
             is_compared = any(mark.name == syntax.name for mark in parsed.marks)
@@ -77,26 +84,41 @@ def _changed_markup(message: Message, translation: str) -> Iterator[Finding]:
             yield Finding(WARNING, "markup", f"it does not keep its source's {syntax.name}")
 
 
+def _lost_occurrences(parsed: ParsedMessage, translation: str) -> list[str]:
+    """Pictures and other lone tags, and the placeholders that the source repeats."""
+    # A language may need fewer forms of a plural.
+    if any(isinstance(syntax, Icu | Bars) for syntax in parsed.syntaxes):
+        return []
+    source = parsed.message.text
+    lost = [tag for tag, count in sure_tags(source).items() if translation.count(tag[:-1]) < count]
+    for syntax in parsed.syntaxes:
+        if isinstance(syntax, Placeholders):
+            counts = Counter(match[0] for match in syntax.pattern(parsed.message).finditer(source))
+            lost += [text for text, count in counts.items() if 0 < translation.count(text) < count]
+    return lost
+
+
 def _changed_numbers(source: str, translation: str) -> Iterator[Finding]:
     """Either language may spell a small number out."""
     if not _DIGITS.search(source):
         return
     expected = _numbers(source)
     found = _numbers(translation)
-    lost = [number for number in expected if number not in found]
-    added = [number for number in found if number not in expected]
+    lost = expected - found
+    added = found - expected
+    absent = [number for number in lost if number not in found]
     if lost and added:
         yield Finding(WARNING, "number", f"it has {listed(added)} where its source has {listed(lost)}")
-    elif large := [number for number in lost if len(number) > 2 or int(number) > _LARGEST_SPELT_OUT]:
+    elif large := [number for number in absent if len(number) > 2 or int(number) > _LARGEST_SPELT_OUT]:
         yield Finding(WARNING, "number", f"it lacks the number {listed(large)}")
 
 
-def _numbers(text: str) -> dict[str, None]:
-    """The runs of digits in any script, in their order. Those of placeholders and tags do not count."""
-    text = SPAN.sub(lambda span: " " if span[0][0] in "%{<&" else span[0], text)
+def _numbers(text: str) -> Counter[str]:
+    """The runs of digits in any script. Those of placeholders, of tags and of an address's `%20` do not count."""
+    text = SPAN.sub(lambda span: " " if span[0][0] in "%{<&" else _ENCODED_BYTE.sub(" ", span[0]), text)
     runs = _DIGITS.findall(_THOUSANDS_SEPARATOR.sub("", text))
     in_ascii = ("".join(str(unicodedata.digit(digit, 0)) for digit in run) for run in runs)
-    return dict.fromkeys(run.lstrip("0") or "0" for run in in_ascii)
+    return Counter(run.lstrip("0") or "0" for run in in_ascii)
 
 
 def _untranslated(source: str, translation: str) -> Iterator[Finding]:
