@@ -15,7 +15,6 @@ from nsst.documents.reviewed import read_reviewed
 from nsst.documents.source import ReadOptions
 from nsst.engine import Engine
 from nsst.review.lessons.journal import Lesson
-from nsst.text.markup import Code, visible
 
 LANGUAGES = ("de", "fi", "ru", "ar", "ja")
 TRANSLATION = re.compile(r'^(msgstr(?:\[\d\])?) ".*"(?:\n".*")*', re.MULTILINE)
@@ -105,10 +104,15 @@ def paragraphs_of(path):
     """Each with a short tag for every element inside it."""
     passages = open_document(path, ReadOptions("en")).passages("en", "en")
     rows = ([passage.content] if isinstance(passage.content, str) else passage.content for passage in passages)
-    return [
-        visible([f"<{p.role} {p.name}{p.text}>" if isinstance(p, Code) and options.tags else p for p in row])
-        for row in rows
-    ]
+    return ["".join(map(shown, row)) for row in rows]
+
+
+def shown(piece):
+    """The text of a hidden element is a paragraph of its own, so the spaces at its edges follow the source."""
+    if isinstance(piece, str):
+        return piece
+    text = piece.text.strip()
+    return f"<{piece.role} {piece.name}{text}>" if options.tags else text
 
 
 def pages_row():

@@ -3,18 +3,20 @@
 from collections import Counter
 from collections.abc import Callable, Sequence, Set
 from functools import partial
+from itertools import takewhile
 from typing import NamedTuple
 
 import regex
 
 from nsst.documents.document import KEPT_BY_COMMENT, MARKED_AS_KEPT, Editor
 from nsst.documents.languages import Language, is_same_language, language_tag, model_language
+from nsst.documents.soft_breaks import sentence_goes_on
 from nsst.documents.source import ReadOptions
 from nsst.documents.tree import Element, Node, Other, TextNode, escaped, with_attribute
 from nsst.errors import NsstError
 from nsst.text.guard.overrides import kept_by_comments
 from nsst.text.guard.values import has_language
-from nsst.text.markup import Code, Piece, visible
+from nsst.text.markup import LINE_BREAK, Code, Piece, bare, visible
 from nsst.text.notes import is_note_mark
 from nsst.text.scripts import ANY_LETTER
 from nsst.text.syntaxes.templates import STATEMENT
@@ -23,8 +25,7 @@ _LANGUAGE_KEYS = ("xml:lang", "lang")
 _SWITCH_KEYS = ("translate", "its:translate", "translatable")
 _SUPERSCRIPTS = ("sup", "superscript")
 _PARTS_TEXT = regex.compile(rf"</|<\w|{STATEMENT}")  # a stray tag, or a template's statement
-_UNFINISHED = regex.compile(r"\S\s+\S*[\p{L},]\s*\Z", regex.REVERSE)
-_CONTINUED = regex.compile(r"\s*+\p{Ll}")
+_MOST_PIECES_BEFORE = 200  # of a sentence that goes on over a line break
 _TEMPLATE_LANGUAGE = "en"
 
 
@@ -139,8 +140,8 @@ class Flow:
                 if is_translated and has_language(child.text) and ('"' in child.text or "'" in child.text):
                     self._editor.skip(child.text, "it stands inside code")
                 pieces.append(_code_of(child))
-            elif is_translated and child.name == "br" and _runs_on(previous, following):
-                pieces.append(Code("anchor", partial(str, child.raw)))
+            elif is_translated and child.name == "br" and _is_soft_break(pieces, previous, following):
+                pieces.append(Code("anchor", partial(str, child.raw), LINE_BREAK))
                 is_set_off = str(previous)[-1].isspace() or str(following)[0].isspace()
                 pieces += [] if is_set_off else [TextNode.of(" ", "")]
             else:
@@ -242,11 +243,13 @@ def _kept_by_comments(nodes: Sequence[Node]) -> set[int]:
     return {with_text[number] for number in kept}
 
 
-def _runs_on(before: Node | None, after: Node | None) -> bool:
-    """Whether a sentence goes on over the line break between these two."""
+def _is_soft_break(pieces: Sequence[Piece], before: Node | None, after: Node | None) -> bool:
+    """Whether the sentence at the end of `pieces` goes on over the line break between these two nodes."""
     if not isinstance(before, TextNode) or not isinstance(after, TextNode):
         return False
-    return bool(_CONTINUED.match(after) and _UNFINISHED.search(before[-200:]))
+    backwards = reversed(pieces[-_MOST_PIECES_BEFORE:])
+    since_break = list(takewhile(lambda piece: isinstance(piece, str) or piece.role != "break", backwards))
+    return sentence_goes_on(bare(since_break[::-1]), after)
 
 
 def _is_declared_language(element: Element) -> bool:

@@ -10,7 +10,7 @@ from nsst.documents.document import Messages, Passage
 from nsst.documents.entries import Entry
 from nsst.documents.formats.plural_forms import flags_of_form, target_forms
 from nsst.documents.importing import AlignedDocuments
-from nsst.text.markup import Code, Piece, visible
+from nsst.text.markup import LINE_BREAK, Code, Piece, visible
 
 # The end of a key that names a plural form, as in `files_few`, `files.few` or `files[few]`.
 _FORM = re.compile(r"(?<=[_.\[])(?:zero|one|two|few|many)(?=\]?$)")
@@ -57,8 +57,7 @@ def paired_text(pair: AlignedDocuments, max_group: int) -> PairedText:
     blocks = _blocks(pair)
     for block in _one_by_one(pair, blocks) if _match_one_by_one(pair) else _joined_where_even(blocks):
         if len(block.sources) == 1 and len(block.targets) == 2:
-            first, second = (_pieces(target.content) for target in block.targets)
-            paragraphs.append(_paired(block.sources[0].content, [*first, " ", *second], block.sources[0].context))
+            paragraphs.append(_with_both_targets(block.sources[0], *block.targets))
         elif len(block.sources) == len(block.targets):
             passages = zip(block.sources, block.targets, strict=True)
             paragraphs += (_paired(source.content, target.content, source.context) for source, target in passages)
@@ -70,6 +69,17 @@ def paired_text(pair: AlignedDocuments, max_group: int) -> PairedText:
     aligned = [group for group in groups if sum(map(len, group)) <= max_group]
     sentences = [Entry(_joined(sources, source), _joined(targets, target)) for source, target in aligned]
     return PairedText(paragraphs, sentences, len(groups) - len(aligned))
+
+
+def _with_both_targets(source: Passage, first: Passage, second: Passage) -> Entry:
+    """A paragraph that became two. If they lack a line break of the source, it stands between them."""
+    kept = _line_breaks(first) + _line_breaks(second)
+    joint = _line_breaks(source)[len(kept) :][:1]
+    return _paired(source.content, [*_pieces(first.content), *joint, " ", *_pieces(second.content)], source.context)
+
+
+def _line_breaks(passage: Passage) -> list[Code]:
+    return [piece for piece in _pieces(passage.content) if isinstance(piece, Code) and piece.name == LINE_BREAK]
 
 
 def _blocks(pair: AlignedDocuments) -> Iterator[_Block]:

@@ -27,6 +27,16 @@ def flow_across_breaks(
     return [piece for lines in parts for piece in _translated(lines, editor, is_wrapped)]
 
 
+def sentence_goes_on(before: str, after: str) -> bool:
+    """Whether a line break between these two texts only wraps a sentence. The first begins at the last hard break.
+
+    A sentence starts with a capital, so the lines of a list in small letters stay apart.
+    """
+    has_begun = before.lstrip(" \t\r\n\"'“‘(")[:1].isupper()
+    has_ended = before.rstrip().endswith((*STOPS, ":"))
+    return has_begun and not has_ended and bool(_GOES_ON.match(after))
+
+
 def _parts(pieces: Sequence[Piece], is_line_break: Callable[[Code], bool]) -> Iterator[list[list[Piece]]]:
     """The row cut at the breaks that end a sentence. Each part is its lines, with a soft break between any two."""
     groups = [list(group) for _, group in groupby(pieces, lambda piece: getattr(piece, "role", "") == "break")]
@@ -36,7 +46,7 @@ def _parts(pieces: Sequence[Piece], is_line_break: Callable[[Code], bool]) -> It
         following = groups[position + 1] if position + 1 < len(groups) else []
         is_text = not isinstance(first, Code) or first.role != "break"
         may_be_soft = isinstance(first, Code) and len(group) == 1 and is_line_break(first)
-        if is_text or (may_be_soft and lines and _goes_on(lines, following)):
+        if is_text or (may_be_soft and _goes_on(lines, following)):
             lines.append(group)
         else:
             yield from filter(None, (lines, [group]))
@@ -46,10 +56,9 @@ def _parts(pieces: Sequence[Piece], is_line_break: Callable[[Code], bool]) -> It
 
 
 def _goes_on(lines: Sequence[Sequence[Piece]], following: Sequence[Piece]) -> bool:
-    """A sentence starts with a capital, so the lines of a list in small letters stay apart."""
-    ending = bare(lines[-1]).rstrip()[-1:]
-    is_open = bare(lines[0]).lstrip(" \t\n\"'“‘(")[:1].isupper() and ending not in (*STOPS, ":", "")
-    return is_open and len(lines) < 2 * _MOST_BREAKS and bool(_GOES_ON.match(bare(following)))
+    if not 0 < len(lines) < 2 * _MOST_BREAKS or not bare(lines[-1]).strip():
+        return False
+    return sentence_goes_on("".join(map(bare, lines)), bare(following))
 
 
 def _translated(lines: list[list[Piece]], editor: Editor, is_wrapped: bool) -> list[Piece]:

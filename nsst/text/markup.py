@@ -9,6 +9,7 @@ from nsst.text.protected import STAND_IN
 from nsst.text.scripts import ANY_LETTER
 
 MAX_DEPTH = 200
+LINE_BREAK = "line break"  # the name of its code
 
 _WRAPPING = re.compile(r"[ \t\r\n]+")
 

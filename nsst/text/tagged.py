@@ -10,7 +10,7 @@ from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from nsst.text.markup import Code, Piece, Segment
+from nsst.text.markup import LINE_BREAK, Code, Piece, Segment
 
 _TAG = re.compile(r"(</?g\d+>|<[xa]\d+/>)")
 _LAYOUT = re.compile(r"[ \t\r\n]+")
@@ -24,7 +24,7 @@ class TaggedPair(NamedTuple):
 
 
 def tagged_pair(segment: Segment, translation: Sequence[Piece]) -> TaggedPair | None:
-    """None unless the translation has each of the segment's codes once, well nested.
+    """None unless the translation has each of the segment's codes once, well nested. It may lack anchors.
 
     Codes are matched by role and name, and those that agree in both by their order.
     """
@@ -45,16 +45,22 @@ def tagged_pair(segment: Segment, translation: Sequence[Piece]) -> TaggedPair | 
         elif piece.role == "close" and open_tags:
             tag = _closing(open_tags.pop())
         tags.append(tag)
-    if not codes or not _has_each_once(tags, codes):
+    left_out = [tag for tag, code in codes.items() if code.role == "anchor" and tag not in tags]
+    if not codes or not _has_each_once([*tags, *left_out], codes):
         return None
     return TaggedPair(_tagged_source(segment), _tagged(translation, tags))
 
 
 def with_reviewed_markup(segment: Segment, pair: TaggedPair) -> list[Piece] | None:
-    """The pair's translation with the segment's own codes in it. None if the pair is about other text or markup."""
+    """The pair's translation with the segment's own codes in it. None if the pair is about other text or markup.
+
+    It may lack line breaks, but no other code: a footnote or a link target would be lost with it.
+    """
     codes = _codes_by_tag(segment)
     parts = _TAG.split(pair.target)
-    if _tagged_source(segment) != pair.source or not _has_each_once(parts[1::2], codes):
+    tags = parts[1::2]
+    left_out = [tag for tag, code in codes.items() if code.name == LINE_BREAK and tag not in tags]
+    if _tagged_source(segment) != pair.source or not _has_each_once([*tags, *left_out], codes):
         return None
     return [codes.get(part) or html.unescape(part) for part in parts if part]
 

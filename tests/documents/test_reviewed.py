@@ -15,9 +15,9 @@ from nsst.documents.formats import open_document
 from nsst.documents.reviewed import ReviewedPair, read_reviewed
 from nsst.documents.source import ReadOptions
 from nsst.systems.registry import schema
-from nsst.text.markup import Code
+from nsst.text.markup import LINE_BREAK, Code
 from nsst.text.protected import STAND_IN
-from nsst.text.tagged import TaggedPair, with_reviewed_markup
+from nsst.text.tagged import TaggedPair, tagged_pair, with_reviewed_markup
 
 PO_HEADER = 'msgid ""\nmsgstr "Content-Type: text/plain; charset=UTF-8\\nLanguage: de\\n"\n\n'
 
@@ -222,6 +222,14 @@ def test_reviewed_markup_fits_only_a_segment_with_the_same_codes():
     assert with_reviewed_markup((opening, "a", closing, " b"), pair) == ["<g1> ", opening, "A", closing]
     assert with_reviewed_markup(("a ", opening, "b", closing), pair) is None
     assert with_reviewed_markup((opening, "a", closing, " b"), pair._replace(target="</g1>A<g1>")) is None
+
+
+def test_reviewed_markup_may_lack_a_line_break_but_no_other_anchor():
+    line_break = Code("anchor", 1, LINE_BREAK)
+    footnote = Code("anchor", 1)
+    pair = tagged_pair(("a", line_break, " b"), ["A B"])
+    assert with_reviewed_markup(("a", line_break, " b"), pair) == ["A B"]
+    assert with_reviewed_markup(("a", footnote, " b"), pair) is None
 
 
 def test_a_pair_of_documents_is_aligned_and_a_lone_one_is_named(tmp_path):

@@ -111,6 +111,8 @@ def test_the_language_in_a_site_s_markup_is_translated(translated, page, expecte
         ("<!-- Do not translate -->\n<p>a b</p><p>c d</p>", "<!-- Do not translate -->\n<p>a b</p><p>D C</p>"),
         ('<p>MMM d</p><p translate="yes">MMM d</p>', '<p>MMM d</p><p translate="yes">D MMM</p>'),
         ("<p>Select the<br>cells now</p>", "<p>NOW CELLS THE<br> SELECT</p>"),
+        ("<p>Write to<br>me@home now</p>", "<p>TO WRITE<br>NOW ME@HOME</p>"),
+        ("<p>red wine<br>white wine</p>", "<p>WINE RED<br>WINE WHITE</p>"),
         ("<p>One line<br>Two lines</p>", "<p>LINE ONE<br>LINES TWO</p>"),
     ],
 )

@@ -218,3 +218,21 @@ def test_plural_forms_that_the_source_lacks_come_back(tmp_path, ending):
 
     written = open_document(source, ReadOptions("en")).rewritten(Editor("en", "ru", recalled)).decode()
     assert dict(re.findall(r"(one|few|many|other)(?![a-z])[^%]*(%d \w+)", written.rpartition('"ru"')[2])) == RUSSIAN
+
+
+@pytest.mark.parametrize(
+    "approved",
+    [
+        "The <b>teacher</b> reads the book today.",
+        "The <b>teacher</b> reads<br> the book today.",
+        "The <b>teacher</b> reads the<br> Book today.",
+        "The <b>teacher</b> reads<br> the book<br> today.",
+    ],
+)
+def test_a_line_break_that_the_translator_removed_stays_away(command, tmp_path, approved):
+    source = tmp_path / "a.de.html"
+    source.write_text("<p>Der <b>Lehrer</b> liest<br> heute das<br> alte Buch.</p>")
+    (tmp_path / "a.en.html").write_text(f"<p>{approved}</p>")
+    command("learn", "a.de.html", "a.en.html")
+    command("translate", "--input", "a.de.html", "--output", "again.html")
+    assert (tmp_path / "again.html").read_text() == f"<p>{approved}</p>"

@@ -2,7 +2,6 @@
 
 from nsst.documents.document import Editor
 from nsst.documents.formats.office import (
-    LINE_BREAK,
     TextRun,
     descendants,
     translated_runs,
@@ -11,7 +10,7 @@ from nsst.documents.formats.office import (
 )
 from nsst.documents.languages import is_same_language, language_tag
 from nsst.documents.tree import Element, escaped, parse_xml_content, with_attribute
-from nsst.text.markup import Code
+from nsst.text.markup import LINE_BREAK, Code
 
 # The root elements of charts, of their text boxes, of diagrams and their pictures, and of a sheet's shapes.
 DRAWING_ROOTS = ("chartSpace", "userShapes", "dataModel", "drawing", "wsDr")

@@ -13,7 +13,6 @@ from nsst.documents.document import Editor
 from nsst.documents.formats.office import (
     IS_COMMENT,
     IS_FOREIGN,
-    LINE_BREAK,
     OfficeDocument,
     Part,
     descendants,
@@ -28,7 +27,7 @@ from nsst.documents.languages import Language, is_same_language
 from nsst.documents.source import MAX_DOCUMENT_BYTES, Source
 from nsst.documents.tree import Element, Other, TextNode, escaped, parse_xml_content, with_attribute
 from nsst.errors import NsstError
-from nsst.text.markup import Code, Piece
+from nsst.text.markup import LINE_BREAK, Code, Piece
 from nsst.text.notes import is_note_mark
 from nsst.text.scripts import ANY_LETTER
 

@@ -15,13 +15,12 @@ from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.soft_breaks import flow_across_breaks
 from nsst.documents.source import MAX_ARCHIVE_BYTES, MAX_DOCUMENT_BYTES, DecodedText, Source, too_large
 from nsst.documents.tree import Element, parse_xml, with_attribute
-from nsst.text.markup import Code, Piece, visible
+from nsst.text.markup import LINE_BREAK, Code, Piece, visible
 from nsst.text.notes import is_note_mark
 from nsst.text.scripts import ANY_LETTER
 
 IS_COMMENT = "it is a reviewer's comment"
 IS_FOREIGN = "it is in another language"
-LINE_BREAK = "line break"  # the name of its code
 
 _STYLE = "style"
 _EAST_ASIAN = regex.compile(r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Hangul}]")
