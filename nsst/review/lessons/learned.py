@@ -30,7 +30,7 @@ from nsst.translation.translator import Translator
 from nsst.version import __version__
 
 # Raise it when the same lessons give other examples than before, so that caches are made anew.
-_REVISION = 2
+_REVISION = 3
 # Lessons are prepared in portions, which bounds the memory that their words take as strings.
 _LESSONS_AT_ONCE = 2000
 _MOST_EXAMINED_AHEAD = 20_000

@@ -164,6 +164,19 @@ def test_a_free_translation_stands_or_falls_as_a_whole(passes):
     assert hinted(advisor, "open page to increase volume .") == {"öffne", "Seite", "."}
 
 
+def test_nothing_is_guessed_of_a_lesson_in_which_many_words_seem_untranslated(passes):
+    few = lessons(passes, "frob blick zorp gizmo ||| Dings:3")
+    many = lessons(passes, "frob blick zorp gizmo quux ||| Dings:3")
+    assert (hinted(few, "open gizmo"), hinted(many, "open gizmo")) == (set(), {"Dings"})
+
+
+def test_only_the_words_with_a_missing_meaning_lose_their_reward(passes):
+    advisor = lessons(passes, "open page to reduce volume . ||| öffne:0 Seite:1 leiser:4 ,:4 Datei:4 .:5")
+    wordings = advisor.advise("open page to file volume .".split()).wordings
+    unigrams = wordings.relevance[:, :, 0]
+    assert [word for word, row in zip(wordings.sentences[0], unigrams, strict=True) if not row.any()] == ["leiser"]
+
+
 def test_a_word_that_a_lesson_translates_alone_is_advised_anywhere(passes):
     assert hinted(lessons(passes, "frob gizmo ||| frobbe:0 Dings:1"), "open gizmo") == {"Dings"}
 

@@ -29,6 +29,7 @@ _SAME_WORD = 0.5
 _EARLIER_PAIRS = 20  # the most that are looked at for one word
 _EARLIER_WEIGHT = 0.3
 _CLEAR_TRANSLATION = 0.02
+_COMMON_SHARE = 0.002  # of the running target words in training
 _LEFT_OVER_WEIGHT = 0.05
 _LEAST_POSTERIOR = 0.35
 
@@ -83,7 +84,11 @@ class PairAligner:
         posteriors = link_posteriors(forward, backward, *null)
         # A correction gives a known word a new translation. What is left over on both sides then belongs together.
         explained = posteriors * np.minimum(np.maximum(forward, backward.T) / _CLEAR_TRANSLATION, 1)
-        left_over = np.outer(1 - explained.max(1), (1 - explained.max(0)) * self._fertility[source_ids]) ** 2
+        # A common word is no new term. It may belong to a distant word, as the particle of a verb does.
+        commonness = np.minimum(null[0] / _COMMON_SHARE, 1)
+        left_in_target = 1 - np.maximum(explained.max(1), commonness)
+        left_in_source = (1 - explained.max(0)) * self._fertility[source_ids]
+        left_over = np.outer(left_in_target, left_in_source) ** 2
         # The more is left over, the less that tells.
         left_over *= _LEFT_OVER_WEIGHT / max(left_over.sum(), 1)
         forward += left_over

@@ -2,7 +2,8 @@
 
 In `Acme feedback` → `Acme-Feedback`, the first word writes for both, so `feedback` is a companion of its output. In
 `to reduce the volume` → `damit es leiser wird`, no word translates `reduce`. Its meaning must then be in the unusual
-outputs near it, and it is a companion of them all.
+outputs near it, and it is a companion of them all. That is a guess. It is not made for an example with many such
+words, whose alignment has more likely failed.
 """
 
 from collections import defaultdict
@@ -13,6 +14,8 @@ import numpy as np
 
 from nsst.search.advice.examples.examples import Examples, source_key
 from nsst.search.meanings import REACH, Meanings
+
+_MOST_GUESSED_WORDS = 3
 
 
 class _Companion(NamedTuple):
@@ -47,13 +50,22 @@ class Companions:
         return [(written, near[word]) for word, _ in companions if word in near for written in with_content]
 
     def unfounded_places(self, pair: int) -> Iterator[int]:
-        """Those of an example's target words that have companions, if the sentence lacks one or the word's writer."""
+        """Those of an example's content words that have companions, if the sentence lacks one or the word's writer.
+
+        A word that translates any word of the sentence is not unfounded.
+        """
         source = self._examples.source
         writers = self._examples.writers[slice(*self._examples.target.offsets[pair : pair + 2])]
+        target = [self._examples.target_words[word] for word in self._examples.target.row(pair).tolist()]
         for writer, companions in self._of_pair(pair).items():
             needed = [source.words[source.sentences.row(pair)[writer]], *(word for word, _ in companions)]
             if not all(word in self._keys for word in needed):
-                yield from np.flatnonzero(writers == writer).tolist()
+                places = np.flatnonzero(writers == writer).tolist()
+                yield from (place for place in places if self._has_other_content(target[place]))
+
+    def _has_other_content(self, written: str) -> bool:
+        meanings = self._meanings
+        return meanings.has_content(written) and not any(meanings.translates(written, key) for key in self._keys)
 
     def _of_pair(self, pair: int) -> dict[int, list[_Companion]]:
         if pair not in self._by_pair:
@@ -73,7 +85,19 @@ def _companions(
     meanings: Meanings, source: Sequence[str], outputs: Sequence[Sequence[str]]
 ) -> dict[int, list[_Companion]]:
     """By source position, the companions of its output."""
+    found = list(_found_companions(meanings, source, outputs))
+    guessed = {companion.word for _, companion in found if not companion.is_certain}
     companions = defaultdict[int, list[_Companion]](list)
+    for writer, companion in found:
+        if companion.is_certain or len(guessed) <= _MOST_GUESSED_WORDS:
+            companions[writer].append(companion)
+    return companions
+
+
+def _found_companions(
+    meanings: Meanings, source: Sequence[str], outputs: Sequence[Sequence[str]]
+) -> Iterator[tuple[int, _Companion]]:
+    """Each with the position of the writer."""
     for position, (word, output) in enumerate(zip(source, outputs, strict=True)):
         is_rendered = any(meanings.has_content(written) or meanings.accounts_for(written, word) for written in output)
         if is_rendered or not meanings.is_content_word(word):
@@ -83,8 +107,7 @@ def _companions(
         unusual = [(other, written) for other, written in near if not meanings.translates(written, source[other])]
         has_room = any(meanings.has_content(written) for _, written in unusual)
         for other in certain or {other for other, _ in unusual if has_room}:
-            companions[other].append(_Companion(word, bool(certain)))
-    return companions
+            yield other, _Companion(word, bool(certain))
 
 
 def _around(position: int, length: int) -> list[int]:

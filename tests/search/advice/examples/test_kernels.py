@@ -14,6 +14,7 @@ from nsst.search.advice.examples.nearest import SegmentIndex
 from nsst.search.advice.examples.retrieval import retrieve
 from nsst.search.advice.examples.store import ExampleStore
 from nsst.search.decoder import WordPairs
+from nsst.search.hints import AFTER_GAP
 
 SENTENCE = st.lists(st.sampled_from("abcde"), min_size=1, max_size=7)
 SENTENCES = st.lists(SENTENCE, min_size=1, max_size=12)
@@ -89,6 +90,16 @@ def test_new_words_are_aligned_by_their_place_their_spelling_and_earlier_pairs()
     assert aligned(aligner, ("a xavier yolk", "A Yolk Xavier")).writers.tolist() == [0, 2, 1]
     earlier = [("a p", "A U"), ("q b", "V B"), ("p c", "U C"), ("c q", "C V")]
     assert aligned(aligner, *earlier, ("a p q", "A V U")).writers[-3:].tolist() == [0, 2, 1]
+
+
+def test_a_verbs_particle_does_not_join_a_new_word_before_it():
+    sources = ["enter", "enter" + AFTER_GAP, "a", "name", "for", "the", "other"]
+    targets = ["gib", "ein", "einen", "Namen", "für", "die", "andere"]
+    counts = np.array([200, 100, 300, 300, 300, 300, 20_000])
+    occurrences = np.array([200, 200, 300, 300, 300, 300, 20_000])
+    aligner = PairAligner(WordPairs(sources, targets, occurrences, np.arange(7), np.arange(7), counts))
+    pair = "enter a name for the watchlist", "gib einen Namen für die Merkliste ein"
+    assert aligned(aligner, pair).writers.tolist() == [0, 1, 2, 3, 4, 5, 0]
 
 
 @given(st.lists(st.tuples(SENTENCE, SENTENCE), min_size=1, max_size=4), SENTENCE)
