@@ -1,8 +1,8 @@
 """BLEU and chrF by sacrebleu, TER as sacrebleu counts it, and METEOR, each as statistics that add up over sentences."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import regex
@@ -23,6 +23,7 @@ _LINES_PER_SHARD = 50
 _LONGEST_TER = 2000
 
 Statistics = dict[str, NDArray[np.float64]]
+_Name = TypeVar("_Name")
 
 
 class Scoring(NamedTuple):
@@ -58,6 +59,23 @@ class Scoring(NamedTuple):
         shards = (pairs[first : first + _LINES_PER_SHARD] for first in range(0, len(pairs), _LINES_PER_SHARD))
         parts = list(workers.map(_shard_statistics, (self, metrics), shards))
         return {metric: np.array([row for part in parts for row in part[metric]], float) for metric in metrics}
+
+    def statistics_of_each(
+        self,
+        texts: Mapping[_Name, Sequence[str]],
+        references: Sequence[Sequence[str]],
+        workers: Workers,
+        metrics: Sequence[str] = METRICS,
+    ) -> dict[_Name, Statistics]:
+        """For several translations of one text. They often agree on a sentence, which is then scored once."""
+        rows: dict[tuple[str, ...], int] = {}
+        rows_by_name = {
+            name: [rows.setdefault(sentence, len(rows)) for sentence in zip(lines, *references, strict=True)]
+            for name, lines in texts.items()
+        }
+        hypotheses, *their_references = zip(*rows, strict=True)
+        pooled = self.statistics(hypotheses, their_references, workers, metrics)
+        return {name: {metric: pooled[metric][own] for metric in pooled} for name, own in rows_by_name.items()}
 
     def score(self, metric: str, totals: NDArray[np.float64]) -> float:
         if metric == "meteor":

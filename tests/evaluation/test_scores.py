@@ -6,7 +6,9 @@ import sacrebleu
 from sacrebleu.significance import PairedTest
 from support import ROOT, lines_of, write
 
+from nsst.base.compute.workers import Workers
 from nsst.evaluation.meteor import Meteor
+from nsst.evaluation.metrics import Scoring
 from nsst.evaluation.ter import count_edits
 
 
@@ -109,3 +111,12 @@ def test_meteor_uses_wordnet_where_there_is_one(monkeypatch):
     monkeypatch.setattr("nsst.evaluation.meteor._wordnet", WordNet)
     assert Meteor("en", "13a").statistics("a car", "an automobile")[0] == 1
     assert "exact+stem+synonym" in Meteor("en", "13a").signature
+
+
+def test_texts_that_are_scored_together_get_their_own_statistics():
+    scoring = Scoring("en", "13a", 2)
+    references = [["a b c", "d e", "a b"], ["a c", "d e f", "b"]]
+    texts = {"first": ["a b", "d", "a b"], "second": ["a b", "e f", "c"]}
+    for name, together in scoring.statistics_of_each(texts, references, Workers(1), ["bleu"]).items():
+        alone = scoring.statistics(texts[name], references, Workers(1), ["bleu"])
+        assert together["bleu"].tolist() == alone["bleu"].tolist()

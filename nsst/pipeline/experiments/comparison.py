@@ -93,7 +93,8 @@ def compare(variants: Sequence[Variant], jobs: int | None = None) -> VariantComp
     reported = [configuration_of(result) for result in chosen]
     paths = [_hypotheses(*pair) for pair in zip(variants, reported, strict=True)]
     texts = {path: _translations(path, references) for of_variant in paths for path in of_variant}
-    statistics = _statistics(scoring, texts, references, jobs)
+    workers = Processes(jobs if len(texts) * len(references) >= _LINES_WORTH_PROCESSES else 1)
+    statistics = scoring.statistics_of_each(texts, [references], workers, list(METRIC_NAMES))
 
     scored = []
     for variant, configuration, on_dev, own_paths in zip(variants, reported, chosen, paths, strict=True):
@@ -147,21 +148,6 @@ def _translations(path: Path, references: Sequence[str]) -> list[str]:
     lines = [line.strip() for line in read_lines(path, verbatim=True)]
     require_same_length(path, len(lines), Path("its reference"), len(references))
     return lines
-
-
-def _statistics(
-    scoring: Scoring, texts: dict[Path, list[str]], references: Sequence[str], jobs: int | None
-) -> dict[Path, Statistics]:
-    """Runs often agree on a sentence, which is then scored once."""
-    rows: dict[tuple[str, str], int] = {}
-    rows_of = {
-        path: [rows.setdefault(pair, len(rows)) for pair in zip(lines, references, strict=True)]
-        for path, lines in texts.items()
-    }
-    hypotheses, own_references = zip(*rows, strict=True)
-    workers = Processes(jobs if len(rows) >= _LINES_WORTH_PROCESSES else 1)
-    pooled = scoring.statistics(hypotheses, [own_references], workers, list(METRIC_NAMES))
-    return {path: {metric: pooled[metric][own] for metric in pooled} for path, own in rows_of.items()}
 
 
 def _costs(run: Context, configuration: Configuration) -> Costs:
