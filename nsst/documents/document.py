@@ -10,10 +10,10 @@ import regex
 
 from nsst.base.files.text import tidy
 from nsst.documents.entries import DraftedEntry, Entry
-from nsst.documents.languages import Language
 from nsst.documents.source import MAX_DOCUMENT_BYTES, Source
 from nsst.results import Match, Review
 from nsst.text.guard.overrides import IS_LANGUAGE, flags_of_comment, forbids_translation
+from nsst.text.language_codes import Language
 from nsst.text.markup import Piece, Segment, numbered, visible, with_codes_of, with_segments_replaced
 from nsst.text.scripts import SPACED
 from nsst.text.syntaxes.columns import KEEP_LINES

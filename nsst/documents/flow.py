@@ -9,13 +9,13 @@ from typing import NamedTuple
 import regex
 
 from nsst.documents.document import KEPT_BY_COMMENT, MARKED_AS_KEPT, Editor
-from nsst.documents.languages import Language, is_same_language, language_tag, model_language
 from nsst.documents.soft_breaks import sentence_goes_on
 from nsst.documents.source import ReadOptions
 from nsst.documents.tree import Element, Node, Other, TextNode, escaped, with_attribute
 from nsst.errors import NsstError
 from nsst.text.guard.overrides import kept_by_comments
 from nsst.text.guard.values import has_language
+from nsst.text.language_codes import Language, is_same_language, language_tag, model_language
 from nsst.text.markup import LINE_BREAK, Code, Piece, bare, visible
 from nsst.text.notes import is_note_mark
 from nsst.text.scripts import ANY_LETTER

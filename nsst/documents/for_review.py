@@ -10,9 +10,9 @@ from nsst.documents.document import Edit, Passage
 from nsst.documents.formats.xliff_drafts import SegmentDraft, unit_with_drafts
 from nsst.documents.formats.xliff_inline import ANCHOR_TYPE, WORD_TYPE, written
 from nsst.documents.formats.xliff_units import units_of
-from nsst.documents.languages import language_tag
 from nsst.documents.safe_xml import without_forbidden
 from nsst.documents.tree import parse_xml_content, start_tag
+from nsst.text.language_codes import language_tag
 from nsst.text.markup import Code, Piece, bare
 from nsst.text.scripts import ANY_LETTER
 

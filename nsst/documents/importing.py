@@ -11,10 +11,10 @@ from nsst.base.settings.schema import Settings
 from nsst.documents.document import Document, Messages, Passage, plain, training_pair
 from nsst.documents.filters import Candidate
 from nsst.documents.formats import format_of, open_document
-from nsst.documents.languages import Language
 from nsst.documents.source import read_options
 from nsst.documents.terms import read_terms
 from nsst.errors import NsstError
+from nsst.text.language_codes import Language
 
 
 class AlignedDocuments(NamedTuple):

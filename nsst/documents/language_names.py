@@ -6,7 +6,7 @@ from functools import cache
 
 from babel import Locale, UnknownLocaleError
 
-from nsst.documents.languages import Language
+from nsst.text.language_codes import Language
 
 # The languages in which any other may be named. Each may also be named in itself.
 _NAMING_LANGUAGES = ("en", "de", "fr", "es")

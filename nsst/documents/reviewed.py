@@ -14,13 +14,13 @@ from nsst.documents.document import plain
 from nsst.documents.entries import Entry
 from nsst.documents.formats import FORMATS, format_of, is_configuration, open_document, unpacked_name
 from nsst.documents.importing import AlignedDocuments, Importer
-from nsst.documents.languages import Language
 from nsst.documents.paired_entries import keyed_entries, paired_text
 from nsst.documents.pairing import FilePair, files_under, pair_files
 from nsst.documents.source import read_options
 from nsst.errors import NsstError
 from nsst.review.checks.form import is_long_copy
 from nsst.review.lessons.journal import is_journal, read_lessons
+from nsst.text.language_codes import Language
 from nsst.text.markup import Code, Piece, Segment, bare, segments_of
 from nsst.text.scripts import ANY_LETTER
 from nsst.text.syntaxes.faults import OPTIONAL_COUNT

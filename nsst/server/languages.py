@@ -8,11 +8,11 @@ from typing import Any
 from babel import Locale, UnknownLocaleError
 from starlette.exceptions import HTTPException
 
-from nsst.documents.languages import Language, language_tag
 from nsst.engine import Engine
 from nsst.errors import NsstError
 from nsst.server.detection import Detection, Detector
 from nsst.server.parameters import Parameters, refuse
+from nsst.text.language_codes import Language, language_tag
 
 _SAMPLED_PAIRS = 1000
 _LONGEST_CODE = 40

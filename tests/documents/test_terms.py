@@ -5,10 +5,10 @@ import pytest
 from support import write
 
 from nsst.documents.formats import open_document
-from nsst.documents.languages import model_language
 from nsst.documents.source import ReadOptions
 from nsst.documents.terms import read_terms
 from nsst.errors import NsstError
+from nsst.text.language_codes import model_language
 
 TERMS = [("Buch", "book"), ("Brief", "letter")]
 

@@ -7,12 +7,12 @@ import regex
 
 from nsst.documents.document import KEPT_BY_COMMENT, MARKED_AS_KEPT, Document, Editor, with_texts_joined
 from nsst.documents.formats.plural_forms import flags_of_form, target_forms
-from nsst.documents.languages import is_same_language
 from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.source import Source
 from nsst.documents.tree import Element, Node, Other, TextNode, escaped, parse_xml, parse_xml_content, with_attribute
 from nsst.errors import NsstError
 from nsst.text.guard.overrides import kept_by_comments, marks_region
+from nsst.text.language_codes import is_same_language
 from nsst.text.markup import Code, Piece, bare, visible
 from nsst.text.scripts import ANY_LETTER
 from nsst.text.syntaxes.accelerators import NO_ACCELERATORS

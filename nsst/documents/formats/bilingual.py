@@ -1,7 +1,7 @@
 """Checking the languages that a file declares against those of the model or the corpus."""
 
-from nsst.documents.languages import Language, is_same_language, model_language
 from nsst.errors import NsstError
+from nsst.text.language_codes import Language, is_same_language, model_language
 
 
 def declared(code: str | None) -> str | None:

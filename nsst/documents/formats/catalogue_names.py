@@ -11,7 +11,7 @@ _CATALOGUE_FOLDERS = ("locale", "locales", "translations", "i18n", "l10n", "lang
 
 def is_named_as_catalogue(path: Path, language: str) -> bool:
     """Whether the file's name, its folder or its translations beside it show that it has messages in the language."""
-    from nsst.documents.languages import Language, is_same_language
+    from nsst.text.language_codes import Language, is_same_language
 
     locale = _LOCALE_AT_END.search(path.stem)
     if locale and Language.of(locale[1]).is_known:

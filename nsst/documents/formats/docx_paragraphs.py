@@ -11,8 +11,8 @@ from nsst.documents.document import Editor, with_texts_joined
 from nsst.documents.formats.docx_fixed import IS_CODE, attribute, is_self_contained
 from nsst.documents.formats.docx_ranges import paired_ranges, range_mark_name, with_starts_first
 from nsst.documents.formats.office import script_kind, translated_paragraph, with_attributes_translated
-from nsst.documents.languages import is_same_language, language_tag
 from nsst.documents.tree import Element, escaped, with_attribute
+from nsst.text.language_codes import is_same_language, language_tag
 from nsst.text.markup import LINE_BREAK, Code, Piece, visible
 from nsst.text.notes import is_note_mark
 from nsst.text.scripts import ANY_LETTER

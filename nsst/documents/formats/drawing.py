@@ -8,8 +8,8 @@ from nsst.documents.formats.office import (
     with_attributes_translated,
     with_children,
 )
-from nsst.documents.languages import is_same_language, language_tag
 from nsst.documents.tree import Element, escaped, parse_xml_content, with_attribute
+from nsst.text.language_codes import is_same_language, language_tag
 from nsst.text.markup import LINE_BREAK, Code
 
 # The root elements of charts, of their text boxes, of diagrams and their pictures, and of a sheet's shapes.

@@ -11,10 +11,10 @@ from nsst.documents.document import Document, Editor
 from nsst.documents.formats import unpacked_name
 from nsst.documents.formats.json_syntax import JsonString, KeyPath, json_strings
 from nsst.documents.formats.plural_forms import target_forms
-from nsst.documents.languages import is_same_language
 from nsst.documents.source import Source
 from nsst.documents.splicing import Splice, spliced, white_space_before
 from nsst.text.guard.values import is_stored_value
+from nsst.text.language_codes import is_same_language
 from nsst.text.scripts import ANY_LETTER
 from nsst.text.syntaxes.accelerators import NO_ACCELERATORS
 from nsst.text.syntaxes.icu import FLUTTER_PLURALS

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from nsst.documents.languages import Language
 from nsst.errors import NsstError
+from nsst.text.language_codes import Language
 
 _XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
 

@@ -23,10 +23,10 @@ from nsst.documents.formats.office import (
     with_attributes_translated,
     with_children,
 )
-from nsst.documents.languages import Language, is_same_language
 from nsst.documents.source import MAX_DOCUMENT_BYTES, Source
 from nsst.documents.tree import Element, Other, TextNode, escaped, parse_xml_content, with_attribute
 from nsst.errors import NsstError
+from nsst.text.language_codes import Language, is_same_language
 from nsst.text.markup import LINE_BREAK, Code, Piece
 from nsst.text.notes import is_note_mark
 from nsst.text.scripts import ANY_LETTER

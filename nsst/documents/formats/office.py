@@ -8,13 +8,13 @@ from typing import Literal, NamedTuple
 import regex
 
 from nsst.documents.document import Document, Editor, Passage, with_texts_joined
-from nsst.documents.languages import is_same_language
 from nsst.documents.package import Package
 from nsst.documents.recognition import root_name
 from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.soft_breaks import flow_across_breaks
 from nsst.documents.source import MAX_ARCHIVE_BYTES, MAX_DOCUMENT_BYTES, DecodedText, Source, too_large
 from nsst.documents.tree import Element, parse_xml, with_attribute
+from nsst.text.language_codes import is_same_language
 from nsst.text.markup import LINE_BREAK, Code, Piece, visible
 from nsst.text.notes import is_note_mark
 from nsst.text.scripts import ANY_LETTER

@@ -12,8 +12,8 @@ from nsst.documents.formats.bilingual import declared, is_reversed, require_dire
 from nsst.documents.formats.po_file import PoEntry, header_field, parse_po, string_lines, with_header_field
 from nsst.documents.formats.po_plurals import MessageForm, message_forms, numbers_by_form, plural_rule
 from nsst.documents.language_names import language_named
-from nsst.documents.languages import is_same_language
 from nsst.documents.source import Source
+from nsst.text.language_codes import is_same_language
 from nsst.text.protected import placeholders
 from nsst.text.syntaxes.accelerators import ACCELERATORS
 

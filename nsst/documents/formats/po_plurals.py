@@ -8,7 +8,7 @@ from typing import NamedTuple
 from babel import UnknownLocaleError
 from babel.messages.plurals import get_plural
 
-from nsst.documents.languages import Language
+from nsst.text.language_codes import Language
 from nsst.text.protected import placeholders
 from nsst.text.syntaxes.faults import OPTIONAL_COUNT
 from nsst.translation.plural_contexts import context_of_form

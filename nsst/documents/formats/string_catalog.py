@@ -13,10 +13,10 @@ from nsst.documents.formats.json_syntax import json_strings
 from nsst.documents.formats.keyed import with_surrogates_joined
 from nsst.documents.formats.multilingual import require_both, sides_of
 from nsst.documents.formats.plural_forms import category_label, flags_of_form, target_forms
-from nsst.documents.languages import language_tag, model_language
 from nsst.documents.source import Source
 from nsst.documents.splicing import Splice, encoded_or_utf8, spliced, white_space_before
 from nsst.errors import LineError, NsstError
+from nsst.text.language_codes import language_tag, model_language
 from nsst.text.scripts import ANY_LETTER
 from nsst.translation.plural_contexts import context_of_form
 

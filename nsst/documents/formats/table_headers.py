@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from nsst.documents.language_names import code_of, language_named
-from nsst.documents.languages import Language
+from nsst.text.language_codes import Language
 
 HEAD_ROWS = 30  # how far down the header may stand
 

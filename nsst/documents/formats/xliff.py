@@ -17,11 +17,11 @@ from nsst.documents.formats.xliff_inline import (
     spelt_like,
 )
 from nsst.documents.formats.xliff_units import Unit, UnitSegment, units_of
-from nsst.documents.languages import is_same_language, language_tag
 from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.source import Source
 from nsst.documents.tree import Element, parse_xml, with_attribute
 from nsst.errors import NsstError
+from nsst.text.language_codes import is_same_language, language_tag
 
 log = logging.getLogger(__name__)
 

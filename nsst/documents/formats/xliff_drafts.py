@@ -9,8 +9,8 @@ from nsst.documents.document import Edit, combined, plain
 from nsst.documents.drafts import draft_digest
 from nsst.documents.formats.xliff_inline import pieces_of, written
 from nsst.documents.formats.xliff_units import DIGEST_ATTRIBUTE, DIGEST_CONTEXT, Unit, UnitSegment, segment_marks
-from nsst.documents.languages import is_same_language, language_tag
 from nsst.documents.tree import Element, TextNode, escaped, parse_xml_content, start_tag, with_attribute
+from nsst.text.language_codes import is_same_language, language_tag
 from nsst.text.markup import visible
 
 _OUR_NAMESPACE = "urn:x-nsst:xliff"

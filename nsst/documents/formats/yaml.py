@@ -9,9 +9,9 @@ from nsst.documents.document import Editor
 from nsst.documents.formats.keyed import KeyedFile, KeyedMessage
 from nsst.documents.formats.plural_forms import target_choices, target_forms
 from nsst.documents.formats.yaml_syntax import YamlReader, YamlScalar, in_one_line, respelled
-from nsst.documents.languages import Language, language_tag
 from nsst.documents.source import MIB, Source
 from nsst.documents.splicing import Splice, white_space_before
+from nsst.text.language_codes import Language, language_tag
 from nsst.text.syntaxes.accelerators import NO_ACCELERATORS
 from nsst.text.syntaxes.plurals import CATEGORIES
 

@@ -16,10 +16,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from nsst.base.files.records import check_version
-from nsst.base.files.text import base_language
 from nsst.errors import LineError, NsstError
 from nsst.review.checks.form import without_controls
 from nsst.review.lessons.journal_file import JournalFile, NewLines, decoded, encoding_of
+from nsst.text.language_codes import is_same_language
 from nsst.text.tagged import TaggedPair
 
 log = logging.getLogger(__name__)
@@ -336,22 +336,7 @@ def _moment_of(time: str) -> datetime | None:
 
 def _are_written_alike(code: str, other: str) -> bool:
     """Whether two codes name one language in one script. Regions may differ."""
-    if code == other or base_language(code) != base_language(other):
-        return code == other
-    scripts = {_script_of(code), _script_of(other)}
-    return len(scripts) == 1 or "" in scripts
-
-
-def _script_of(code: str) -> str:
-    """Empty if the code leaves it open. Chinese without a script or a region is Simplified."""
-    from babel.core import get_global
-
-    base, *parts = re.split("[-_]", code.lower())
-    script = next((part.title() for part in parts if len(part) == 4), "")
-    if script or base != "zh":
-        return script
-    likely = get_global("likely_subtags")
-    return str(likely.get(f"zh_{''.join(parts).upper()}", likely["zh"]).split("_")[1])
+    return code == other or (is_same_language(code, other) and is_same_language(other, code))
 
 
 def is_journal(path: Path) -> bool:

@@ -1,6 +1,6 @@
 """Language codes, and which of them may stand for each other. The facts are Unicode's CLDR, through Babel.
 
-Documents and the server both match languages here. Regions may differ, but scripts never do.
+Documents, journals and the server all match languages here. Regions may differ, but scripts never do.
 """
 
 import re
