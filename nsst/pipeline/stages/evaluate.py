@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -126,13 +125,11 @@ def score_files(
     if not size:
         raise NsstError(f"{references[0]} is empty; there is nothing to score")
     workers = Processes(context.jobs if size >= _LINES_WORTH_PROCESSES else 1)
-    pooled = scoring.statistics(
-        list(chain(*texts.values())), [lines * len(texts) for lines in reference_texts], workers
-    )
+    statistics = scoring.statistics_of_each(texts, reference_texts, workers)
     scores = {}
     coverage = {}
-    for number, (name, lines) in enumerate(texts.items()):
-        own = {metric: rows[number * len(lines) :][: len(lines)] for metric, rows in pooled.items()}
+    for name, lines in texts.items():
+        own = statistics[name]
         # The last column of BLEU's statistics counts the 4-grams.
         if any(lines) and not own["bleu"][:, -1].any():
             log.warning("%s has no line of four words, and without 4-grams BLEU is 0; go by chrF", name)

@@ -67,7 +67,7 @@ def _job(context: Context, choice: Choice) -> Job:
     reads |= made_up_mark(settings)
     if "pretrained" in files and not context.is_standalone:
         outputs.append(layout.confidence(choice.configuration._replace(alone="transducer")))
-    return Job(choice.configuration.model, files | dev, outputs, reads, work, revision=7, outdated=outdated)
+    return Job(choice.configuration.model, files | dev, outputs, reads, work, revision=8, outdated=outdated)
 
 
 def _tune(choice: Choice, context: Context, job: Job) -> None:

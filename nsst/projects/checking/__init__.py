@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from nsst.base.settings.layout import Layout
-from nsst.documents.languages import is_same_language, model_language
 from nsst.engine import Engine
 from nsst.errors import NsstError
 from nsst.projects.checking.consistency import inconsistencies
@@ -14,6 +13,7 @@ from nsst.projects.checking.examining import findings_about, texts_of
 from nsst.projects.checking.reading import FileEntries
 from nsst.projects.project import Project, ProjectLanguage
 from nsst.results import FileFinding
+from nsst.text.language_codes import is_same_language, model_language
 from nsst.text.protected import with_visible_stand_ins
 from nsst.translation.choice import choose, directed
 from nsst.translation.terms.fixed import TermFinder
