@@ -11,6 +11,7 @@ import regex
 from nsst.base.files.text import tidy
 from nsst.documents.entries import DraftedEntry, Entry
 from nsst.documents.languages import Language
+from nsst.documents.parts import CutFile
 from nsst.documents.source import MAX_DOCUMENT_BYTES, Source
 from nsst.results import Match, Review
 from nsst.text.guard.overrides import IS_LANGUAGE, flags_of_comment, forbids_translation
@@ -266,6 +267,14 @@ class Document:
     def outline(self) -> list[object]:
         """The structure that the file's translation must have too, beyond being readable."""
         return []
+
+    def cut(self) -> CutFile | None:
+        """The file in parts, if some can be exchanged on their own. Its translation has the same parts."""
+        return None
+
+    def as_template(self, translation: "Document | None") -> "Document":
+        """This file as the source from which that translation is brought up to date."""
+        return self
 
     def passages(self, source: str, target: str) -> list[Passage]:
         """What `rewritten` will ask its editor for, in order."""

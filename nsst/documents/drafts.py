@@ -38,6 +38,10 @@ class Drafts:
             return "unknown"
         return "unchanged" if draft_digest(source, target) in self.digests else "changed"
 
+    def has_target(self, target: Sequence[Piece]) -> bool:
+        """Whether it is our draft of any source."""
+        return any(digest.endswith(_digest(target)) for digest in self.digests)
+
 
 def _digest(pieces: Sequence[Piece]) -> str:
     """Only the text and the places of its codes count, since tools indent and spell a file in their own ways."""

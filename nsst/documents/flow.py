@@ -51,6 +51,11 @@ class ElementRoles(NamedTuple):
     labelled: Set[str] = frozenset()  # kept or unseen, but with attributes that are translated
     text_attributes: Callable[[Element], Sequence[str]] = usual_text_attributes  # those that people read
 
+    @property
+    def in_sentences(self) -> set[str]:
+        """The elements that may stand inside a sentence."""
+        return {*self.inline, *self.items, *self.kept, *self.asides, *self.groups}
+
     def with_settings(self, options: ReadOptions) -> "ElementRoles":
         """With the elements that the user has named as inline or untranslatable."""
         inline = {name.rpartition(":")[2] for name in options.inline}

@@ -19,7 +19,7 @@ FORMAT_NAMES = [*(name for name, kind in FORMATS.items() if kind.is_translated),
 
 _TEXT_ENDINGS = (".txt", ".text")
 _REVIEW_ENDINGS = (".xlf", ".xliff")
-_LINES_AS_DOCUMENT = Format("plain.Lines")
+LINES_AS_DOCUMENT = Format("plain.Lines")
 _MARKED_LINES = Format("marked_lines.MarkedLines")
 _MOST_NAMED = 20
 _TEXT_FOR_PROGRAMS = re.compile(r"(?:.*requirements.*|constraints|robots|CMakeLists|security|ads)\.txt")
@@ -80,6 +80,16 @@ def named_files(paths: Sequence[Path]) -> str:
     return f"{len(paths):,} ({names}{', …' if len(paths) > len(named) else ''})"
 
 
+def task_in_folder(path: Path, counterpart: Path, format_name: str | None, language: str) -> Task:
+    """For one file of a folder, which need not exist. Its `counterpart` has the same name in the output's folder."""
+    is_text = unpacked_name(path).suffix.lower() in (*_TEXT_ENDINGS, f".{language.lower()}")
+    is_text = is_text and not _TEXT_FOR_PROGRAMS.fullmatch(path.name)
+    is_document = _format(path, None) and not is_configuration(path, language)
+    if is_text or is_document or (format_name and not _is_binary(path)):
+        return Task(path, translated_name(counterpart), _format(path, format_name))
+    return Task(path, counterpart, is_copied=True)
+
+
 def _file_task(path: Path, output: Path | None, format_name: str | None) -> Task:
     if output and output.is_dir() and path != STANDARD_STREAM:
         output = output / translated_name(Path(path.name))
@@ -92,7 +102,7 @@ def _file_task(path: Path, output: Path | None, format_name: str | None) -> Task
         check_lines(path, is_asked_for=bool(format_name))
         kind = _MARKED_LINES if not format_name and _is_structured(path) else None
     return (
-        Task(path, output, kind or _LINES_AS_DOCUMENT, is_for_review=True)
+        Task(path, output, kind or LINES_AS_DOCUMENT, is_for_review=True)
         if is_for_review
         else Task(path, output, kind)
     )
@@ -109,13 +119,7 @@ def _folder_tasks(
     for relative, path in files_under([folder]).items():
         if inner_outputs and not inner_outputs.isdisjoint([path.resolve(), *path.resolve().parents]):
             continue
-        is_text = unpacked_name(path).suffix.lower() in (*_TEXT_ENDINGS, f".{language.lower()}")
-        is_text = is_text and not _TEXT_FOR_PROGRAMS.fullmatch(path.name)
-        is_document = _format(path, None) and not is_configuration(path, language)
-        if is_text or is_document or (format_name and not _is_binary(path)):
-            tasks.append(Task(path, output / translated_name(Path(relative)), _format(path, format_name)))
-        else:
-            tasks.append(Task(path, output / relative, is_copied=True))
+        tasks.append(task_in_folder(path, output / relative, format_name, language))
     if all(task.is_copied for task in tasks):
         raise NsstError(f"{folder} has no file of a known format; name theirs with --format")
     return tasks

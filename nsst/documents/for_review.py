@@ -5,6 +5,7 @@ The file holds no skeleton. Its corrections come back by learning it and transla
 
 from collections.abc import Mapping, Sequence
 from pathlib import PurePath
+from typing import NamedTuple
 
 from nsst.documents.document import Edit, Passage
 from nsst.documents.formats.xliff_drafts import SegmentDraft, unit_with_drafts
@@ -19,40 +20,53 @@ from nsst.text.scripts import ANY_LETTER
 _PLACEHOLDER_TYPES = {"word": WORD_TYPE, "anchor": ANCHOR_TYPE, "break": "lb"}
 
 
+class ReviewUnit(NamedTuple):
+    """A passage for a reviewer, and its draft if it has one."""
+
+    id: str
+    passage: Passage
+    edit: Edit | None
+
+
 def review_xliff(name: str, edits: Mapping[Passage, Edit | None], source: str, target: str) -> bytes:
     """A unit for each passage of the document `name`, in order. A passage that is repeated stands once."""
-    units: dict[tuple[str, str | None], str] = {}
+    units: dict[tuple[str, str | None], ReviewUnit] = {}
     for passage, edit in edits.items():
-        pieces = [passage.content] if isinstance(passage.content, str) else passage.content
-        tags = _inline_tags(pieces) if passage.flags is None else _unnested_tags(pieces)
-        content = written(_with_tags(pieces, tags))
-        if ANY_LETTER.search(bare(pieces)) and (content, passage.context) not in units:
-            draft = edit._replace(pieces=_with_tags(edit.pieces, tags)) if edit and not edit.failure else None
-            units[content, passage.context] = _unit(len(units) + 1, content, passage.context, draft, target)
-    attributes = {
-        "original": PurePath(name).name,
-        "datatype": "plaintext",
-        "source-language": language_tag(source),
-        "target-language": language_tag(target),
-    }
+        pieces, tags = _pieces_and_tags(passage)
+        if ANY_LETTER.search(bare(pieces)):
+            content = written(_with_tags(pieces, tags))
+            units.setdefault((content, passage.context), ReviewUnit(str(len(units) + 1), passage, edit))
+    return review_files({PurePath(name).name: list(units.values())}, source, target)
+
+
+def review_files(files: Mapping[str, Sequence[ReviewUnit]], source: str, target: str) -> bytes:
+    """One XLIFF file with the units of several documents, by their names."""
+    attributes = {"datatype": "plaintext", "source-language": language_tag(source), "target-language": language_tag(target)}
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<xliff version="1.2" xmlns="urn:oasis:names:tc:xliff:document:1.2">',
-        f"  {start_tag('file', attributes)}",
-        "    <body>",
-        *(f"      {unit}" for unit in units.values()),
-        "    </body>",
-        "  </file>",
-        "</xliff>\n",
     ]
-    return without_forbidden("\n".join(lines)).encode()
+    for name, units in files.items():
+        lines += [f"  {start_tag('file', {'original': name} | attributes)}", "    <body>"]
+        lines += (f"      {_unit(unit, target)}" for unit in units)
+        lines += ["    </body>", "  </file>"]
+    return without_forbidden("\n".join([*lines, "</xliff>\n"])).encode()
 
 
-def _unit(number: int, content: str, context: str | None, edit: Edit | None, language: str) -> str:
-    attributes = {"id": str(number), "xml:space": "preserve"} | ({"resname": context} if context else {})
+def _pieces_and_tags(passage: Passage) -> tuple[Sequence[Piece], dict[int, str]]:
+    pieces = [passage.content] if isinstance(passage.content, str) else passage.content
+    return pieces, _inline_tags(pieces) if passage.flags is None else _unnested_tags(pieces)
+
+
+def _unit(review_unit: ReviewUnit, language: str) -> str:
+    identifier, passage, edit = review_unit
+    pieces, tags = _pieces_and_tags(passage)
+    content = written(_with_tags(pieces, tags))
+    attributes = {"id": identifier, "xml:space": "preserve"} | ({"resname": passage.context} if passage.context else {})
     text = f"{start_tag('trans-unit', attributes)}\n        <source>{content}</source>\n      </trans-unit>"
-    if not edit:
+    if not edit or edit.failure:
         return text
+    edit = edit._replace(pieces=_with_tags(edit.pieces, tags))
     (unit,) = units_of(parse_xml_content(text))
     return unit_with_drafts(unit, [SegmentDraft(unit.segments[0], edit)], language)
 

@@ -45,7 +45,7 @@ def keyed_entries(sources: Messages, targets: Messages, language: str) -> Iterat
             source = target_forms({"one": source, "other": plural}, language)["one"]
         if source:
             flags = flags_of_form(form[0]) if form and plural else ()
-            yield _paired(source, targets.get(key, ""), key)._replace(flags=flags)
+            yield paired_entry(source, targets.get(key, ""), key)._replace(flags=flags)
 
 
 def paired_text(pair: AlignedDocuments, max_group: int) -> PairedText:
@@ -58,10 +58,10 @@ def paired_text(pair: AlignedDocuments, max_group: int) -> PairedText:
     for block in _one_by_one(pair, blocks) if _match_one_by_one(pair) else _joined_where_even(blocks):
         if len(block.sources) == 1 and len(block.targets) == 2:
             first, second = (_pieces(target.content) for target in block.targets)
-            paragraphs.append(_paired(block.sources[0].content, [*first, " ", *second], block.sources[0].context))
+            paragraphs.append(paired_entry(block.sources[0].content, [*first, " ", *second], block.sources[0].context))
         elif len(block.sources) == len(block.targets):
             passages = zip(block.sources, block.targets, strict=True)
-            paragraphs += (_paired(source.content, target.content, source.context) for source, target in passages)
+            paragraphs += (paired_entry(source.content, target.content, source.context) for source, target in passages)
         else:
             groups += block.groups
             continue
@@ -131,10 +131,11 @@ def _joined(sentences: Sequence[str], numbers: range) -> str:
     return " ".join(sentences[numbers.start : numbers.stop])
 
 
-def _paired(source: Sequence[Piece] | str, target: Sequence[Piece] | str, context: str | None) -> Entry:
+def paired_entry(source: Sequence[Piece] | str, target: Sequence[Piece] | str, context: str | None, links_in_order: bool = False) -> Entry:
     """Two files share no ids, so codes of one kind are told apart by what they show, or else by their order.
 
-    Links that cannot be told apart are left for the model to place, since a wrong one leads elsewhere.
+    Links that cannot be told apart are left for the model to place, since a wrong one leads elsewhere, unless
+    they are known to stand `links_in_order`.
     """
     if isinstance(source, str) or isinstance(target, str):
         return Entry(source, target, context)
@@ -144,7 +145,7 @@ def _paired(source: Sequence[Piece] | str, target: Sequence[Piece] | str, contex
     source = _labelled(source, {position: label for position, label in source_labels.items() if label in shared})
     target = _labelled(target, {position: label for position, label in target_labels.items() if label in shared})
     links = Counter(code.name for code in source if isinstance(code, Code) and code.role == "open")
-    if any(count > 1 and _LINK.search(name) for name, count in links.items()):
+    if not links_in_order and any(count > 1 and _LINK.search(name) for name, count in links.items()):
         target = _labelled(target, dict.fromkeys(target_labels, "unknown"))
     return Entry(source, target, context)
 

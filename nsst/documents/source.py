@@ -49,6 +49,7 @@ class ReadOptions(NamedTuple):
     is_glossary: bool = False  # such a table may have comment lines, and remarks in further columns
     overrides: Overrides = Overrides()  # for a format that itself chooses which keys it hands over
     site: Site | None = None  # of a page that is translated with its folder
+    redrafts: bool = False  # drafts that a bilingual file has already count as missing
 
 
 def read_options(settings: Settings, language: str, encoding: str | None) -> ReadOptions:

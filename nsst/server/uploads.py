@@ -6,7 +6,7 @@ from typing import NamedTuple
 import regex
 
 from nsst.documents.document import Document
-from nsst.documents.formats import TRANSLATED_ENDINGS, parse_document, refuse_binary, translated_name
+from nsst.documents.formats import FORMATS, TRANSLATED_ENDINGS, parse_document, refuse_binary, translated_name
 from nsst.documents.formats.plain import Lines
 from nsst.documents.source import ReadOptions, Source
 from nsst.server.parameters import Parameters, refuse
@@ -43,6 +43,10 @@ class Upload(NamedTuple):
         """The parsed file."""
         source = Source(self.path.name, self.content, options)
         return Lines(source) if self.is_lines else parse_document(source, TRANSLATED_ENDINGS[self.path.suffix.lower()])
+
+    def for_reviewer(self, options: ReadOptions) -> Document:
+        """The same, but an XLIFF file's untouched drafts are still to be done."""
+        return self.document(options._replace(redrafts=TRANSLATED_ENDINGS.get(self.path.suffix.lower()) == FORMATS["xliff"]))
 
     def name_in(self, language: str) -> str:
         """What its translation is called."""

@@ -8,6 +8,8 @@ import regex
 from nsst.documents.document import KEPT_BY_COMMENT, MARKED_AS_KEPT, Document, Editor, with_texts_joined
 from nsst.documents.formats.plural_forms import flags_of_form, target_forms
 from nsst.documents.languages import is_same_language
+from nsst.documents.parts import CutFile, FilePart, member_key, spelled_out
+from nsst.documents.parts.elements import keyed_elements
 from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.source import Source
 from nsst.documents.tree import Element, Node, Other, TextNode, escaped, parse_xml, parse_xml_content, with_attribute
@@ -76,6 +78,22 @@ class Resources(Document):
 
     def outline(self) -> list[object]:
         return [element.opening for element in self._root.elements() if _is_translatable(element)]
+
+    def cut(self) -> CutFile:
+        positions = {item: k for resource in self._root.elements() for k, item in enumerate(resource.elements())}
+
+        def part_of(element: Element, parent: str) -> FilePart:
+            if element is self._root:
+                return FilePart(children=[])
+            attributes = element.attributes
+            name = " ".join([element.name, *(attributes[key] for key in ("name", "product") if key in attributes)])
+            key = member_key(parent, attributes.get("quantity", positions[element]) if parent else name)
+            if element.name in _LISTS and not parent:
+                return FilePart(key, children=[])
+            pieces = _pieces(element)
+            return FilePart(key, text=spelled_out(pieces), contents=[_message(pieces)])
+
+        return keyed_elements(self._decoded, self._file, part_of)
 
     def _singulars(self, language: str) -> Iterator[tuple[Element, Element]]:
         """The form `one` of each plural, with the content that the target's form `one` is translated from."""

@@ -73,7 +73,8 @@ class AppleStrings(KeyedFile):
             self._position = comment_after.end()
             comments = [*comments, comment_after[1]]
         comment = "\n".join(text.strip("/* \t\r\n") for text in comments)
-        return KeyedMessage(_unquoted(key.text), _unquoted(value.text), value.start, value.end, comment)
+        whole = key.start, self._position
+        return KeyedMessage(_unquoted(key.text), _unquoted(value.text), value.start, value.end, comment, whole)
 
     def _next_token(self) -> _Token:
         """Of the comments before it, it gets those that no empty line sets apart, as a file's header is."""

@@ -8,6 +8,9 @@ import regex
 from nsst.documents.document import MARKED_AS_KEPT, Document, Editor
 from nsst.documents.flow import ElementRoles, Flow, names, require_source_language
 from nsst.documents.formats.front_matter import front_matter_end, keeps_page, translated_front_matter
+from nsst.documents.parts import CutFile
+from nsst.documents.parts.elements import page_blocks
+from nsst.documents.parts.markdown import head_fields
 from nsst.documents.safe_xml import too_deep
 from nsst.documents.source import DecodedText, Source
 from nsst.documents.tree import COMMENT, TAG, Element, Other, TextNode
@@ -98,6 +101,10 @@ class HtmlFile(Document):
         head = translated_front_matter(self._front_matter, editor, self.source.options.overrides)
         flow = Flow(_VOCABULARY.with_settings(self.source.options), editor, self._file)
         return self._decoded.encoded(head + flow.written(), "xmlcharrefreplace")
+
+    def cut(self) -> CutFile:
+        head = list(head_fields(self._front_matter))
+        return page_blocks(self._decoded, head, self._file, _VOCABULARY.blocks - {"br"}, {*_VOCABULARY.in_sentences, "br"})
 
 
 def _decoded(source: Source) -> DecodedText:

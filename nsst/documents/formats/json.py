@@ -12,6 +12,7 @@ from nsst.documents.formats import unpacked_name
 from nsst.documents.formats.json_syntax import JsonString, KeyPath, json_strings
 from nsst.documents.formats.plural_forms import target_forms
 from nsst.documents.languages import is_same_language
+from nsst.documents.parts.json import JsonCut
 from nsst.documents.source import Source
 from nsst.documents.splicing import Splice, spliced, white_space_before
 from nsst.text.guard.values import is_stored_value
@@ -68,6 +69,9 @@ class JsonMessages(Document):
     def outline(self) -> list[object]:
         """The keys, but for those of plural forms that a translation may gain."""
         return [string.path for string in self._strings if not _FURTHER_FORM.search(_key(string.path))]
+
+    def cut(self) -> JsonCut:
+        return JsonCut(self._decoded)
 
     def _is_message(self, string: JsonString) -> bool:
         is_note = _is_metadata(string) or (self._is_wrapped and string.path[1] not in _MESSAGE_KEYS)

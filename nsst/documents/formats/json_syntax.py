@@ -10,7 +10,7 @@ import regex
 from nsst.errors import LineError
 from nsst.text.markup import MAX_DEPTH
 
-_TOKEN = regex.compile(
+TOKEN = regex.compile(
     r"""(?:\s++|//[^\r\n]*+|/\*(?:[^*]++|\*(?!/))*+\*/)*+
     (?<token>"(?:[^"\\\n]++|\\.)*+"|-?(?:0|[1-9][0-9]*+)(?:\.[0-9]++)?(?:[eE][-+]?[0-9]++)?
     |true|false|null|NaN|-?Infinity|(?s:.)|\Z)""",
@@ -40,7 +40,7 @@ class _JsonReader:
     def __init__(self, text: str, name: str) -> None:
         self._text = text
         self._name = name
-        self._tokens: Iterator[regex.Match] = _TOKEN.finditer(text)
+        self._tokens: Iterator[regex.Match] = TOKEN.finditer(text)
         self.strings: list[JsonString] = []
         self._advance()
         self._read_value((), self._start)

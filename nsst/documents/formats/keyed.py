@@ -6,6 +6,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from nsst.documents.document import KEPT_BY_COMMENT, Document, Editor
+from nsst.documents.parts import CutFile
+from nsst.documents.parts.lines import keyed_lines
 from nsst.documents.source import MIB, Source
 from nsst.documents.splicing import Splice, encoded_or_utf8, spliced
 from nsst.errors import LineError
@@ -24,6 +26,7 @@ class KeyedMessage(NamedTuple):
     start: int
     end: int
     comment: str = ""  # what the file says about it to translators
+    whole: tuple[int, int] = (0, 0)  # the stretch from its key to the end of its statement
 
 
 class KeyedFile(Document):
@@ -82,6 +85,9 @@ class KeyedFile(Document):
 
     def outline(self) -> list[object]:
         return [message.key for message in self.keyed_messages]
+
+    def cut(self) -> CutFile:
+        return keyed_lines(self.decoded, ((message.key, message.text, *message.whole) for message in self.keyed_messages))
 
     @cached_property
     def _kept_starts(self) -> set[int]:

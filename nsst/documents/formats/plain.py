@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import regex
 
 from nsst.documents.document import Document, Editor, plain
+from nsst.documents.parts.lines import TextCut
 from nsst.documents.source import MAX_ARCHIVE_BYTES, Source
 from nsst.documents.splicing import encoded_or_utf8
 from nsst.text.scripts import ANY_LETTER, UNSPACED
@@ -39,6 +40,9 @@ class PlainText(Document):
         width = max(wrapped, default=max(longest, _USUAL_WIDTH) if longest <= _WIDEST_WRAPPED else _UNLIMITED_WIDTH)
         text = "\n".join(line for block in blocks for line in _rewritten(block, width, editor))
         return encoded_or_utf8(self._decoded, text, self.source.name)
+
+    def cut(self) -> TextCut:
+        return TextCut(self._decoded, by_line=isinstance(self, Lines))
 
     def paragraphs(self) -> list[str]:
         lines = [plain([line]) for line in self._lines]

@@ -1,7 +1,9 @@
-"""gettext's PO and POT files. Empty entries are filled with fuzzy drafts, and all others keep their lines."""
+"""gettext's PO and POT files. Empty entries and guesses get fuzzy drafts, and all others keep their lines."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from functools import cached_property
 from itertools import chain, repeat
 from typing import NamedTuple
 
@@ -9,10 +11,12 @@ from nsst.documents.document import Document, Edit, Editor, combined, plain
 from nsst.documents.drafts import Drafts, draft_digest
 from nsst.documents.entries import DraftedEntry, Entry, Omission
 from nsst.documents.formats.bilingual import declared, is_reversed, require_direction
-from nsst.documents.formats.po_file import PoEntry, header_field, parse_po, string_lines, with_header_field
+from nsst.documents.formats.po_file import OUR_COMMENT, with_earlier_translation, PoEntry, header_field, parse_po, string_lines, with_header_field
 from nsst.documents.formats.po_plurals import MessageForm, message_forms, numbers_by_form, plural_rule
 from nsst.documents.language_names import language_named
 from nsst.documents.languages import is_same_language
+from nsst.documents.parts import Mark, FilePart
+from nsst.documents.parts.po import PoCut
 from nsst.documents.source import Source
 from nsst.text.protected import placeholders
 from nsst.text.syntaxes.accelerators import ACCELERATORS
@@ -20,10 +24,8 @@ from nsst.text.syntaxes.accelerators import ACCELERATORS
 CHARSET = re.compile(rb'Content-Type:[^"\n]*charset=(?!CHARSET)([\w.:-]+)', re.IGNORECASE)
 _HEADER_CHARSET = re.compile(b'"' + CHARSET.pattern, re.IGNORECASE)
 
-# A translator's comment, which `msgmerge` keeps.
-_OUR_COMMENT = "# nsst: "
-_CONFIDENCE_COMMENT = re.compile(_OUR_COMMENT + r"from \w+, confidence (\d{1,3})%")
-_MATCH_COMMENT = re.compile(_OUR_COMMENT + r"(\d{1,3})% match")
+_CONFIDENCE_COMMENT = re.compile(OUR_COMMENT + r"from \w+, confidence (\d{1,3})%")
+_MATCH_COMMENT = re.compile(OUR_COMMENT + r"(\d{1,3})% match")
 
 
 class CatalogueMessage(NamedTuple):
@@ -57,7 +59,7 @@ class Catalogue(Document):
         forms = numbers_by_form(header_field(header, "Plural-Forms"))
         new_lines: dict[PoEntry, list[str]] = {}
         for entry in self._messages:
-            if any(entry.translations):
+            if not self._is_open(entry):
                 where = f"{self.source.name}, line {entry.line}"
                 editor.skip("".join(entry.sources[:1]), "it has a translation already", entry.context, where)
             elif edits := _translated(entry, forms, editor, self.source.name):
@@ -76,10 +78,53 @@ class Catalogue(Document):
             for form in _entries_of(message, forms):
                 yield DraftedEntry(form, message.omission == "machine translation", confidence, match)
 
+    def cut(self) -> PoCut:
+        forms = _forms_of(self._header)
+
+        def part_of(entry: PoEntry) -> FilePart:
+            text = "\0".join(entry.translations) if any(entry.translations) else ""
+            entries = list(_entries_of(self._reviewed(entry), forms))
+            original = "\0".join(entry.sources)
+            return FilePart(text=text, contents=entry.translations, original=original, entries=entries, mark=self._mark(entry))
+
+        return PoCut(self._decoded, self._entries, part_of)
+
+    def as_template(self, translation: Document | None) -> "Catalogue":
+        """Its messages without any translations, under the header of the translation."""
+        framed = translation if isinstance(translation, Catalogue) and translation._header_entry else self
+        header = framed._header_entry
+        lines = [*header.source_lines[header.comments_start :], *header.translation_lines] if header else []
+        for entry in self._messages:
+            own = [line for line in entry.source_lines[entry.comments_start :] if not line.startswith("#|")]
+            lines += [*_without_fuzzy(own), 'msgstr[0] ""' if len(entry.sources) > 1 else 'msgstr ""']
+        text = "\n".join([*lines, ""])
+        decoded = framed._decoded
+        if not decoded.can_encode(text):
+            text = re.sub(r'(?i)("Content-Type:[^"\n]*charset=)[\w.:-]+', r"\1UTF-8", text, count=1)
+            decoded = decoded._replace(encoding="utf-8", mark="")
+        return Catalogue(self.source._replace(data=decoded.encoded(text)))
+
+    def _is_open(self, entry: PoEntry) -> bool:
+        if not any(entry.translations):
+            return True
+        return self._mark(entry) in (("draft", "guess", "unreviewed") if self.source.options.redrafts else ("guess",))
+
+    def _mark(self, entry: PoEntry) -> Mark:
+        """A guess names its earlier source, or has our comment on another source, or another entry's translation."""
+        omission = self._reviewed(entry).omission
+        if omission != "not reviewed":
+            return "draft" if omission else "approved"
+        has_trace = any(line.startswith("#|") for line in entry.comments) or _drafts_of(entry).digests
+        return "guess" if has_trace or self._uses["".join(entry.translations[:1])] > 1 else "unreviewed"
+
+    @cached_property
+    def _uses(self) -> Counter[str]:
+        """How many entries have each translation."""
+        return Counter("".join(entry.translations[:1]) for entry in self._messages)
+
     def _reviewed(self, entry: PoEntry) -> CatalogueMessage:
         """A fuzzy message counts only if it was our draft, and a person has changed it."""
-        drafts = Drafts(" ".join(line for line in entry.comments if line.startswith(_OUR_COMMENT)))
-        state = drafts.state_of(*_digested(entry, entry.translations))
+        state = _drafts_of(entry).state_of(*_digested(entry, entry.translations))
         omission: Omission | None = None
         if "fuzzy" in entry.flags and state != "changed":
             omission = "machine translation" if state == "unchanged" else "not reviewed"
@@ -139,6 +184,10 @@ def catalogue_entries(
             yield entry.reversed() if is_other_way else entry
 
 
+def _drafts_of(entry: PoEntry) -> Drafts:
+    return Drafts(" ".join(line for line in entry.comments if line.startswith(OUR_COMMENT)))
+
+
 def _forms_of(header: str) -> list[set[int]]:
     return numbers_by_form(header_field(header, "Plural-Forms")) or [{1}, {5}]
 
@@ -185,7 +234,11 @@ def _translated(entry: PoEntry, forms: Sequence[set[int]], editor: Editor, name:
 def _draft_lines(entry: PoEntry, edits: dict[str, Edit]) -> list[str]:
     """All lines of an entry that gets a translation. A draft is marked as fuzzy, and a comment tells its origin."""
     translations = {keyword: str(edit.pieces[0]) for keyword, edit in edits.items()}
-    lines = [line for line in entry.source_lines[entry.comments_start :] if not line.startswith(_OUR_COMMENT)]
+    lines = [line for line in entry.source_lines[entry.comments_start :] if not line.startswith(OUR_COMMENT)]
+    is_ours = _drafts_of(entry).has_target(["\0".join(entry.translations)])
+    if not is_ours and entry.translations != list(translations.values()):
+        position = _first_starting_with(lines, "#.", "#:", "#,", "#|", "msg")
+        lines[:position] = with_earlier_translation(lines[:position], entry.translations)
     whole = combined(list(edits.values()), [])
     if whole.is_confirmed:
         lines = list(_without_fuzzy(lines))
@@ -219,9 +272,9 @@ def _without_fuzzy(lines: Iterable[str]) -> Iterator[str]:
 
 def _draft_comments(edit: Edit, digest: str) -> Iterator[str]:
     confidence = "" if edit.confidence is None else f", confidence {edit.confidence:.0%}"
-    yield f"{_OUR_COMMENT}from {edit.named_origin}{confidence}, draft {digest}"
+    yield f"{OUR_COMMENT}from {edit.named_origin}{confidence}, draft {digest}"
     if match := edit.match:
-        yield f"{_OUR_COMMENT}{match.similarity:.0%} match: {plain(match.source)} => {plain(match.target)}"
+        yield f"{OUR_COMMENT}{match.similarity:.0%} match: {plain(match.source)} => {plain(match.target)}"
 
 
 def _percentage(pattern: re.Pattern[str], comments: Iterable[str]) -> int | None:

@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 
 from nsst.errors import LineError
 
+# A translator's comment, which `msgmerge` keeps.
+OUR_COMMENT = "# nsst: "
+
 _LINE = re.compile(r'(msgctxt|msgid_plural|msgid|msgstr(?:\[\d+\])?)?\s*((?:"(?:[^"\\]|\\.)*"\s*)+)(?:#.*)?')
 _STRING = re.compile(r'"((?:[^"\\]|\\.)*)"')
 _ESCAPE = re.compile(r"((?:\\[0-7]{1,3}|\\x[0-9A-Fa-f]{1,2})+)|\\(.)")
@@ -101,6 +104,12 @@ def string_lines(keyword: str, text: str, wraps: bool = True) -> list[str]:
         return [f'{keyword} "{parts[0]}"']
     rows = [row for part in parts for row in _WRAPPED_ROW.findall(part)] if wraps else parts
     return [f'{keyword} ""', *(f'"{row}"' for row in rows)]
+
+
+def with_earlier_translation(comments: Sequence[str], translations: Sequence[str]) -> list[str]:
+    """An entry's first comments, and one more for each translation that a draft takes the place of."""
+    kept = (f'# earlier translation: "{text.translate(_ESCAPED)}"' for text in translations if text)
+    return [*comments, *(line for line in dict.fromkeys(kept) if line not in comments)]
 
 
 def header_field(header: str, name: str) -> str:

@@ -62,7 +62,8 @@ class Properties(KeyedFile):
             if line["key"] or line["value"]:
                 key = self._unescaped(line, "key")
                 text = self._unescaped(line, "value")
-                yield KeyedMessage(key, text, line.start("value"), line.end("value"), "\n".join(comments))
+                whole = line.start("key"), line.end("value")
+                yield KeyedMessage(key, text, line.start("value"), line.end("value"), "\n".join(comments), whole)
             comments.clear()
 
     def _unescaped(self, line: regex.Match, part: str) -> str:

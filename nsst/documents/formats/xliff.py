@@ -9,19 +9,23 @@ from typing import NamedTuple
 from nsst.documents.document import Document, Edit, Editor
 from nsst.documents.entries import DraftedEntry, Entry
 from nsst.documents.formats.bilingual import declared, is_reversed, require_direction
-from nsst.documents.formats.xliff_drafts import SegmentDraft, percentages, size_problem, unit_with_drafts
+from nsst.documents.formats.xliff_drafts import SegmentDraft, percentages, size_problem, unit_with_drafts, without_drafts
 from nsst.documents.formats.xliff_inline import (
     fixed_names,
     keeps_order,
+    pieces_of,
     pinned,
     spelt_like,
 )
 from nsst.documents.formats.xliff_units import Unit, UnitSegment, units_of
 from nsst.documents.languages import is_same_language, language_tag
+from nsst.documents.parts import CutFile, Mark, FilePart, member_key, spelled_out
+from nsst.documents.parts.elements import keyed_elements
 from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.source import Source
 from nsst.documents.tree import Element, parse_xml, with_attribute
 from nsst.errors import NsstError
+from nsst.text.markup import Code, Piece
 
 log = logging.getLogger(__name__)
 
@@ -57,6 +61,9 @@ class Xliff(Document):
         super().__init__(source)
         self._decoded = decoded_xml(source)
         self._file = parse_xml(self._decoded.text, source.name)
+        if source.options.redrafts and (root := self._file.first("xliff")):
+            emptied = {unit.element: without_drafts(unit) for unit in units_of(root) if unit.is_untouched_draft}
+            self._file = parse_xml(self._file.raw_with(emptied), source.name)
         if not (root := self._file.first("xliff")):
             raise NsstError(f"{source.name}: the root element is not <xliff>; check the file, or name its --format")
         if root.attributes.get("version", "").startswith("2"):
@@ -90,6 +97,37 @@ class Xliff(Document):
         for unit in (unit for section in self._sections for unit in section.units):
             for entry, (segment, _, draft) in zip(self._unit_entries(unit), unit.reviews(), strict=True):
                 yield DraftedEntry(entry, draft == "unchanged", *percentages(unit, segment))
+
+    def placed_entries(self) -> Iterator[tuple[str, str, str, Entry]]:
+        """One for each unit, after the `original` and the target language of its file, and the unit's id."""
+        for section in self._sections:
+            for unit in section.units:
+                if entries := list(self._unit_entries(unit)):
+                    place = section.element.attributes.get("original", ""), section.target_language or ""
+                    yield *place, unit.element.attributes.get("id", ""), _as_one(unit, entries)
+
+    def cut(self) -> CutFile:
+        units = {unit.element: unit for section in self._sections for unit in section.units}
+
+        def part_of(element: Element, parent: str) -> FilePart:
+            if element in units:
+                return self._unit_part(units[element], member_key(parent, element.attributes.get("id", "")))
+            if element.name == "xliff":
+                return FilePart(children=[])
+            key = member_key(parent, element.attributes.get("id", "group") if element.name == "group" else element.name)
+            return FilePart(key, children=[]) if element.name in ("file", "body", "group") else FilePart(key, text=element.raw)
+
+        return keyed_elements(self._decoded, self._file, part_of)
+
+    def _unit_part(self, unit: Unit, key: str) -> FilePart:
+        entries = list(self._unit_entries(unit))
+        omissions = {entry.omission for entry in entries}
+        mark: Mark = "approved" if omissions <= {None} else "draft" if unit.is_untouched_draft else "unreviewed"
+        is_open = all(segment.is_open for segment in unit.segments) and not unit.drafts.digests
+        targets = [entry.target for entry in entries]
+        text = "" if is_open else "\0".join(map(spelled_out, targets)).strip("\0")
+        original = "\0".join(spelled_out(entry.source) for entry in entries)
+        return FilePart(key, text=text, contents=targets, original=original, entries=entries, mark=mark)
 
     def _unit_entries(self, unit: Unit) -> Iterator[Entry]:
         context = unit.context
@@ -145,6 +183,22 @@ class Xliff(Document):
         if message not in self._warnings:
             self._warnings.add(message)
             log.warning("%s: %s", self.source.name, message)
+
+
+def _as_one(unit: Unit, entries: Sequence[Entry]) -> Entry:
+    """A reviewer's tool may have cut a unit into segments. It is approved if all of them are."""
+    if len(entries) == 1:
+        return entries[0]
+    source, target = (
+        [piece for piece in pieces_of(unit.element.first(name)) if not _is_segment_mark(piece)]
+        for name in ("source", "target")
+    )
+    omission = next((entry.omission for entry in entries if entry.omission), None)
+    return entries[0]._replace(source=source, target=target, omission=omission)
+
+
+def _is_segment_mark(piece: Piece) -> bool:
+    return isinstance(piece, Code) and piece.role == "break" and "mrk" in piece.source
 
 
 def _edit(unit: Unit, segment: UnitSegment, editor: Editor, name: str) -> Edit | None:

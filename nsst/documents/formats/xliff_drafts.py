@@ -37,6 +37,33 @@ def unit_with_drafts(unit: Unit, drafts: Sequence[SegmentDraft], language: str) 
     return _version_2_unit(unit, drafts, language)
 
 
+def without_drafts(unit: Unit) -> str:
+    """The XML of a unit without its targets, and without all that we have said of them."""
+    return _without_our_elements(unit.element)
+
+
+def _without_our_elements(parent: Element) -> str:
+    parts: list[str] = []
+    for child in parent.children:
+        if not isinstance(child, Element):
+            parts.append(child.raw)
+        elif not _is_ours(child):
+            parts.append(_without_our_elements(child) if child.name in ("segment", "matches", "notes") else child.raw)
+        elif parts and parts[-1].isspace():
+            parts.pop()
+    opening = with_attribute(parent.opening, f"nsst:{DIGEST_ATTRIBUTE}", None)
+    if parent.name == "segment":
+        opening = with_attribute(with_attribute(opening, "state", None), "subState", None)
+    return opening + "".join(parts) + parent.closing
+
+
+def _is_ours(element: Element) -> bool:
+    if element.name in ("matches", "notes"):
+        return all(map(_is_ours, element.elements()))
+    authors = (element.attributes.get(key, "") for key in ("origin", "purpose", "from", "category"))
+    return element.name == "target" or any(author.startswith(("nsst", "x-nsst")) for author in authors)
+
+
 def size_problem(unit: Unit, drafts: Sequence[SegmentDraft]) -> str | None:
     """A note for the reviewer, if the unit's text is longer with these drafts than the unit allows."""
     drafted = {draft.segment.source: draft.edit.pieces for draft in drafts}

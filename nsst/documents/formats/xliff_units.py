@@ -95,6 +95,12 @@ class Unit:
         has_text = {bool(plain(pieces_of(part.target))) for part in self.segments if plain(part.source_pieces)}
         return self.element.name == "trans-unit" and len(has_text) > 1
 
+    @property
+    def is_untouched_draft(self) -> bool:
+        """Whether each of its segments has our draft, which nobody has changed or approved."""
+        states = {(omission, draft) for segment, omission, draft in self.reviews() if plain(segment.source_pieces)}
+        return states == {("machine translation", "unchanged")}
+
     def translations(self) -> Iterator[list[Piece]]:
         """The target of each segment, with codes like those of its `source_pieces`."""
         return with_protected_spans([_content(self.element, segment.target) for segment in self.segments])

@@ -4,6 +4,8 @@ import re
 
 from nsst.documents.document import Document, Editor
 from nsst.documents.flow import ElementRoles, Flow, names, require_source_language
+from nsst.documents.parts import CutFile
+from nsst.documents.parts.elements import page_blocks
 from nsst.documents.safe_xml import decoded_xml
 from nsst.documents.source import Source
 from nsst.documents.tree import Element, Node, Other, TextNode, parse_xml
@@ -78,6 +80,9 @@ class Xml(Document):
         require_source_language(self.source.name, self._file, editor)
         flow = Flow(self._vocabulary.with_settings(self.source.options), editor, self._file)
         return self._decoded.encoded(flow.written(), "xmlcharrefreplace")
+
+    def cut(self) -> CutFile:
+        return page_blocks(self._decoded, [], self._file, self._vocabulary.blocks, self._vocabulary.in_sentences)
 
 
 def _vocabulary_of(file: Element) -> ElementRoles:

@@ -10,6 +10,7 @@ from nsst.documents.formats.keyed import KeyedFile, KeyedMessage
 from nsst.documents.formats.plural_forms import target_choices, target_forms
 from nsst.documents.formats.yaml_syntax import YamlReader, YamlScalar, in_one_line, respelled
 from nsst.documents.languages import Language, language_tag
+from nsst.documents.parts.yaml import YamlCut
 from nsst.documents.source import MIB, Source
 from nsst.documents.splicing import Splice, white_space_before
 from nsst.text.syntaxes.accelerators import NO_ACCELERATORS
@@ -30,6 +31,7 @@ class YamlMessages(KeyedFile):
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         reader = YamlReader(self.decoded.text, source.name)
+        self._all_scalars = reader.scalars
         self._paths = [scalar.path for scalar in reader.scalars]
         self._locale_keys = [key for key in reader.top_keys if _LOCALE.fullmatch(key.name)]
         self._locales = self._locale_names()
@@ -58,6 +60,10 @@ class YamlMessages(KeyedFile):
     def outline(self) -> list[object]:
         """The keys, but for the locale's, and for those of plural forms that a translation may gain."""
         return [path[1:] for path in self._paths if not path or path[-1] not in CATEGORIES]
+
+    def cut(self) -> YamlCut:
+        locales = [self._own_locale] if self._own_locale else []
+        return YamlCut(self.decoded, self.source.name, self._all_scalars, locales)
 
     def _locale_names(self) -> set[str]:
         """The top keys that are locales. `id` or `nav` is one only beside that of the source, or in the file's name."""

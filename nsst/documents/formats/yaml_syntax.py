@@ -56,6 +56,11 @@ class YamlKey(NamedTuple):
     end: int
 
 
+def without_tabs(text: str) -> str:
+    """With a space for each tab that does not indent."""
+    return _TAB_AS_SPACE.sub(lambda spaces: " " * len(spaces[0]), text)
+
+
 class YamlReader:
     """Reads all documents of a file. It has their `scalars` in the order of the text, and their `top_keys`."""
 
@@ -68,7 +73,7 @@ class YamlReader:
             if "\t" not in text:
                 raise
             # YAML allows a tab wherever it does not indent, but PyYAML does not.
-            self._read(_TAB_AS_SPACE.sub(lambda spaces: " " * len(spaces[0]), text))
+            self._read(without_tabs(text))
 
     def _read(self, text: str) -> None:
         self.scalars: list[YamlScalar] = []

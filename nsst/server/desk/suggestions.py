@@ -22,7 +22,7 @@ def open_document(languages: Languages, parameters: Parameters, _: Workers) -> d
     """`/desk/open`: a file's segments in order. One that is repeated stands once, with its `count`."""
     engine = languages.translator_for(parameters)
     upload = Upload.of(parameters)
-    passages = commented_passages(upload.document(engine.read_options), engine.source, engine.target)
+    passages = commented_passages(upload.for_reviewer(engine.read_options), engine.source, engine.target)
     if not passages:
         refuse(f"{upload.path.name} has nothing to translate; entries that have a translation are left as they are")
     if len(passages) > limits.MAX_SEGMENTS:

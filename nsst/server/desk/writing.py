@@ -30,7 +30,7 @@ def write(languages: Languages, parameters: Parameters, workers: Workers) -> dic
     """
     engine = languages.translator_for(parameters)
     upload = Upload.of(parameters)
-    document = upload.document(engine.read_options)
+    document = upload.for_reviewer(engine.read_options)
     given = _GivenTexts(parameters)
     rewriter = Rewriter(engine, document_guidance(engine, parameters), workers, editor_type=_RecordingEditor)
     content, editor = rewriter.rewrite(document, given.edit_of)

@@ -14,6 +14,7 @@ from nsst.documents.formats.markdown.blocks import Block, blocks_of, kept_blocks
 from nsst.documents.formats.markdown.inline import Prose, inside_quotes, with_attributes_translated
 from nsst.documents.formats.markdown.parser import MAX_NESTING, parse_blocks
 from nsst.documents.formats.markdown.site_blocks import titles
+from nsst.documents.parts.markdown import MarkdownCut
 from nsst.documents.source import MIB, Source
 from nsst.documents.splicing import Splice, encoded_or_utf8, spliced
 from nsst.errors import LineError
@@ -68,6 +69,9 @@ class MarkdownFile(Document):
 
     def outline(self) -> list[object]:
         return [(token.type, token.tag, token.content * _is_code(token)) for token in self._tokens]
+
+    def cut(self) -> MarkdownCut:
+        return MarkdownCut(self._decoded._replace(text=self._text), self._body_start, self._tokens, self._blocks)
 
     def _encoded(self, text: str) -> bytes:
         """A page on its own in which nothing has changed needs no labels."""

@@ -1,0 +1,187 @@
+"""The lock file, `nsst.lock`: for each entry of each translated file, who wrote it and from which source.
+
+Its layout serves merging. Git joins two changes only if an unchanged line parts them, so an empty line follows each
+entry, and no line speaks of more than one. Files stand in fixed groups, so that two new ones are seldom neighbours.
+"""
+
+import hashlib
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal, NamedTuple, get_args
+
+from nsst.base.files.atomic import writing
+from nsst.base.files.records import check_version
+from nsst.errors import LineError, NsstError
+
+VERSION = 1
+LOCK_NAME = "nsst.lock"
+
+State = Literal[
+    "approved",  # a person wrote, changed or approved it
+    "draft",
+    "stale",  # our draft, in place of a person's translation of an earlier source
+    "unsure",  # a person's text, which may belong to another source or is not finished
+    "skipped",  # it has language, but got no draft
+    "copied",  # from the source, since it has no language
+    "omitted",  # by a person
+    "added",  # by a person; it has no source
+]
+NO_DIGEST = "-"
+
+_HEADING = "# Who wrote each translation. nsst update maintains this file; commit it with the translations."
+_GROUPS = 64
+_LARGEST_FILE = 1 << 30  # bytes
+_STRING = r'"(?:[^"\\\n]|\\.)*"'
+_VERSION = re.compile(r"^version (\d{1,9})$", re.MULTILINE)
+_SECTION = re.compile(rf"^(file|pending \S+) ({_STRING}) from ({_STRING})$", re.MULTILINE)
+_NAME = re.compile(rf"(key|part) ({_STRING})(?: \S+)?")
+_DATA = re.compile(rf"\s*({'|'.join(get_args(State))}) (\S+) (\S+)((?: {_STRING})*)")
+_CONFLICT_MARKER = re.compile(r"([<=>|])\1{6}(?: |$)")
+_STRINGS = re.compile(_STRING)
+_REMEDY = "restore it from version control, or delete it"
+
+
+class Record(NamedTuple):
+    """What the lock says of one entry."""
+
+    key: str  # empty for a part of a document, which is known by its place
+    shape: str  # of such a part: its kind, and its marks such as a list's bullet
+    state: State
+    source: str  # a digest
+    translation: str  # a digest
+    texts: Sequence[str] = ()  # of the source, to learn from and compare with after it has changed
+
+    @property
+    def kind(self) -> str:
+        """Such as `heading`."""
+        return self.shape.partition(" ")[0]
+
+
+class Section(NamedTuple):
+    """The records of one file as text, which is parsed only if the file has changed."""
+
+    text: str
+    line: int = 0  # of the lock, where it starts
+
+    @classmethod
+    def of(cls, records: Sequence[Record]) -> "Section":
+        """The section that has these records."""
+        return cls("".join(map(_written, records)))
+
+
+@dataclass
+class LockedFile:
+    """A translated file. While it is being replaced, the lock has its records both before and after."""
+
+    source: str
+    section: Section | None = None
+    pending: Section | None = None
+    digest_before: str = NO_DIGEST  # of the file that is being replaced
+
+
+@dataclass
+class Lock:
+    """The lock of a project, by the names of its translated files."""
+
+    path: Path
+    files: dict[str, LockedFile] = field(default_factory=dict)
+    stored: str | None = None  # the text on disk
+
+    @classmethod
+    def read(cls, path: Path) -> "Lock":
+        """A lock that does not exist is empty. Of a merge's conflict both sides count, and the files decide."""
+        if not path.exists():
+            return cls(path)
+        if path.stat().st_size > _LARGEST_FILE:
+            raise NsstError(f"{path} is larger than the limit of 1 GiB; split the project")
+        text = path.read_bytes().decode("utf-8-sig", "replace").replace("\r\n", "\n")
+        lock = cls(path, stored=text)
+        if not text.strip():
+            return lock
+        if not (version := _VERSION.search(text)):
+            raise NsstError(f"{path} is no lock file of nsst, since it names no version; {_REMEDY}")
+        check_version(path, int(version[1]), VERSION)
+        headings = list(_SECTION.finditer(text))
+        line = 1
+        done = 0
+        for heading, following in zip(headings, [*headings[1:], None], strict=False):
+            line += text.count("\n", done, heading.end())
+            done = heading.end()
+            lock._add(heading, Section(_without_groups(text[done : following and following.start()]), line))
+        return lock
+
+    def records(self, section: Section | None) -> list[Record]:
+        """Those of a section, in the order of their file."""
+        return list(self._parsed(section)) if section else []
+
+    def text(self) -> str:
+        """The lock as it is written."""
+        groups = defaultdict(list)
+        for name, locked in sorted(self.files.items(), key=lambda item: (item[1].source, item[0])):
+            names = f"{_quoted(name)} from {_quoted(locked.source)}"
+            for word, section in (("file", locked.section), (f"pending {locked.digest_before}", locked.pending)):
+                if section:
+                    groups[int(digest_of(locked.source), 16) % _GROUPS].append(f"{word} {names}\n\n{section.text}end\n")
+        listed = (f"group {number}\n{''.join(groups[number])}" for number in range(_GROUPS))
+        return f"{_HEADING}\nversion {VERSION}\n\n{''.join(listed)}"
+
+    def write(self) -> None:
+        """Replace the file, unless it is as it should be."""
+        if (text := self.text()) != self.stored:
+            with writing(self.path) as stream:
+                stream.write(text.encode())
+            self.stored = text
+
+    def _add(self, heading: re.Match[str], section: Section) -> None:
+        name = self._string(heading[2], section.line)
+        locked = self.files.setdefault(name, LockedFile(self._string(heading[3], section.line)))
+        if heading[1] != "file":
+            locked.pending = section
+            locked.digest_before = heading[1].split()[1]
+        else:
+            locked.section = locked.section._replace(text=locked.section.text + section.text) if locked.section else section
+
+    def _parsed(self, section: Section) -> Iterator[Record]:
+        name = None
+        for number, line in enumerate(section.text.split("\n"), section.line + 2):
+            if (data := _DATA.fullmatch(line)) and name:
+                texts = [self._string(text, number) for text in _STRINGS.findall(data[4])]
+                yield Record(*name, data[1], data[2], data[3], texts)  # type: ignore[arg-type]
+            elif match := _NAME.fullmatch(line):
+                text = self._string(match[2], number)
+                name = (text, "") if match[1] == "key" else ("", text)
+            elif line.strip() and not _CONFLICT_MARKER.match(line):
+                raise LineError(self.path, number, f"this line is damaged; {_REMEDY}")
+
+    def _string(self, quoted: str, line: int) -> str:
+        try:
+            return json.loads(quoted) if "\\" in quoted else quoted[1:-1]
+        except ValueError as error:
+            raise LineError(self.path, line, f"this line is damaged; {_REMEDY}") from error
+
+
+def digest_of(content: str | bytes | None) -> str:
+    """Twelve hexadecimal digits. What is missing or empty has none."""
+    if not content:
+        return NO_DIGEST
+    data = content.encode(errors="surrogatepass") if isinstance(content, str) else content
+    return hashlib.sha256(data).hexdigest()[:12]
+
+
+def _without_groups(text: str) -> str:
+    """The records alone, from all that stands between two files' headings."""
+    return re.sub(r"\n(?:end|group \d+)(?=\n|\Z)", "", text).lstrip("\n")
+
+
+def _written(record: Record) -> str:
+    name = f"key {_quoted(record.key)}" if record.key else f"part {_quoted(record.shape)} {record.source}"
+    data = " ".join([record.state, record.source, record.translation, *map(_quoted, record.texts)])
+    return f"{name}\n  {data}\n\n"
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False).encode(errors="backslashreplace").decode()
