@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -16,9 +16,9 @@ from nsst.documents.formats import FORMATS, format_of, is_configuration, open_do
 from nsst.documents.importing import AlignedDocuments, Importer
 from nsst.documents.languages import Language
 from nsst.documents.paired_entries import keyed_entries, paired_text
-from nsst.documents.pairing import FilePair, files_under, pair_files
+from nsst.documents.pairing import FilePair, PairedFiles, files_under, pair_files
 from nsst.documents.source import read_options
-from nsst.errors import NsstError
+from nsst.errors import NsstError, noting_errors
 from nsst.review.checks.form import is_long_copy
 from nsst.review.lessons.journal import is_journal, read_lessons
 from nsst.text.markup import Code, Piece, Segment, bare, segments_of
@@ -89,7 +89,7 @@ class ReviewedText:
 
     def add_lines(self, source_path: Path, target_path: Path, settings: Settings) -> None:
         """The pairs of two files that are translations of each other line for line."""
-        with self._noting_problems():
+        with noting_errors(self.problems):
             sources = _lines(source_path, settings.source, settings)
             targets = _lines(target_path, settings.target, settings)
             require_same_length(source_path, len(sources), target_path, len(targets))
@@ -98,20 +98,13 @@ class ReviewedText:
     def add_pairs(self, path: Path, settings: Settings) -> None:
         """Those of a journal, or of a file that holds pairs. Without a known ending it is read as a table."""
         source = settings.source
-        with self._noting_problems():
+        with noting_errors(self.problems):
             if is_journal(path):
                 self.pairs += [ReviewedPair(*stored.lesson) for stored in read_lessons(path, source, settings.target)]
                 return
             options = read_options(settings, source, settings.encoding)
             document = open_document(path, options, format_of(path) or FORMATS["csv"])
             self.add(document.entries(source, settings.target), settings.target, document.shows_reviews)
-
-    @contextmanager
-    def _noting_problems(self) -> Iterator[None]:
-        try:
-            yield
-        except NsstError as error:
-            self.problems.append(str(error))
 
 
 def read_reviewed(
@@ -123,12 +116,8 @@ def read_reviewed(
     """
     importer = Importer(settings, settings.documents.dictionary, keeps_markup=True)
     reviewed = ReviewedText(problems=importer.problems, takes_copies=takes_copies)
-    files = _existing_files(places, reviewed.problems)
-    pairing = pair_files(files, settings.documents.pattern, settings.source, settings.target)
-    plain_tables = [path for path in pairing.left_over if path in places and _holds_pairs(path, settings)]
-    with_pairs = {*pairing.memories, *plain_tables}
-    # The order is the user's, since the last lesson about a source counts.
-    for path in filter(with_pairs.__contains__, files.values()):
+    pairing = named_files(places, settings, reviewed.problems)
+    for path in pairing.memories:
         reviewed.add_pairs(path, settings)
     documents = []
     for paths in pairing.documents:
@@ -137,12 +126,24 @@ def read_reviewed(
         else:
             documents.append(paths)
     reviewed.add_documents(importer.aligned(documents, workers) if documents else (), settings)
+    reviewed.problems += (_about_unpaired(path, settings) for path in pairing.left_over)
+    return reviewed
+
+
+def named_files(places: Sequence[Path], settings: Settings, problems: list[str]) -> PairedFiles:
+    """The files in these places, sorted by what they hold. A place that does not exist is added to `problems`."""
+    files = _existing_files(places, problems)
+    pairing = pair_files(files, settings.documents.pattern, settings.source, settings.target)
+    plain_tables = [path for path in pairing.left_over if path in places and _holds_pairs(path, settings)]
+    with_pairs = {*pairing.memories, *plain_tables}
+    left_over = []
     # A folder may hold pictures and the like, but a file that the user names should count.
     for path in pairing.left_over:
         is_document = format_of(path) and not is_configuration(path, settings.source)
         if path not in with_pairs and (path in places or is_document):
-            reviewed.problems.append(_about_unpaired(path, settings))
-    return reviewed
+            left_over.append(path)
+    # The order is the user's, since the last lesson about a source counts.
+    return PairedFiles(pairing.documents, [path for path in files.values() if path in with_pairs], left_over)
 
 
 def _existing_files(places: Sequence[Path], problems: list[str]) -> dict[str, Path]:

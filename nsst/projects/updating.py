@@ -16,8 +16,8 @@ from typing import TYPE_CHECKING
 from nsst.base.compute.workers import Workers
 from nsst.base.files.atomic import require_writable, writing
 from nsst.documents.document import Passage
-from nsst.documents.entries import Entry
 from nsst.documents.draft_log import DraftLog
+from nsst.documents.entries import Entry
 from nsst.documents.folders import Task, task_in_folder
 from nsst.documents.formats import FORMATS, format_of
 from nsst.documents.parts import FilePart

@@ -3,7 +3,15 @@
 import re
 from collections.abc import Iterable
 
-from nsst.documents.parts import CutFile, FilePart, PlacedPart, container, member_key, with_heading_apart, with_last_line_end
+from nsst.documents.parts import (
+    CutFile,
+    FilePart,
+    PlacedPart,
+    container,
+    member_key,
+    with_heading_apart,
+    with_last_line_end,
+)
 from nsst.documents.source import DecodedText
 
 _PARAGRAPH = re.compile(r"^.*\S.*(?:\n.*\S.*)*", re.MULTILINE)
