@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from nsst.errors import NsstError
-from nsst.results import Alternative, Analysis, FileFinding, Finding, Link, Match, Review, Step, WordConfidence
+from nsst.results import Alternative, Analysis, FileFinding, Finding, Link, Match, Review, Step, UpdateSummary, WordConfidence
 from nsst.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -30,10 +30,12 @@ __all__ = [
     "Run",
     "Step",
     "Transducer",
+    "UpdateSummary",
     "WordConfidence",
     "check",
     "load",
     "train",
+    "update",
 ]
 
 _Place = str | PathLike[str]
@@ -188,6 +190,42 @@ def train(
         Path(work_dir), {**{key: value for key, value in named.items() if value}, **(settings or {})}, preset, jobs
     )
     return load(work_dir, jobs=jobs)
+
+
+def update(
+    project: _Place = "nsst.yaml",
+    *,
+    languages: Sequence[str] = (),
+    dry_run: bool = False,
+    approve: Sequence[str] = (),
+    redraft: Sequence[str] = (),
+    import_review: _Place | None = None,
+    export_review: _Place | None = None,
+    jobs: int | None = None,
+) -> dict[str, UpdateSummary]:
+    """Bring the translations of a project up to date, as `nsst update` does, and get a summary for each language.
+
+    `approve` and `redraft` name entries as the command takes them, such as "locale/de.json:menu.*", or "." for all.
+    After a `dry_run`, the project is up to date if no summary has anything `changed`.
+    """
+    from nsst.base.compute.forks import is_alone
+    from nsst.base.compute.workers import Workers
+    from nsst.projects.project import Project
+    from nsst.projects.updating import UpdateRequest, update_project
+
+    if any(isinstance(names, str) for names in (languages, approve, redraft)):
+        raise TypeError("expected a list of names, not one string")
+    request = UpdateRequest(
+        languages=languages,
+        dry_run=dry_run,
+        redraft=redraft,
+        approve=approve,
+        import_review=Path(import_review) if import_review else None,
+        export_review=Path(export_review) if export_review else None,
+    )
+    report = update_project(Project.read(Path(project)), request, Workers(jobs, may_fork=is_alone()))
+    report.require_all_done()
+    return report.summaries
 
 
 def check(project: _Place = "nsst.yaml") -> list[FileFinding]:

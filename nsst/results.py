@@ -72,6 +72,19 @@ class FileFinding(NamedTuple):
     context: str | None  # such as the message's key
 
 
+class UpdateSummary(NamedTuple):
+    """One language of a project after an update; after a dry run, as it would be."""
+
+    approved: int  # entries that a person has written, changed or approved
+    drafted: int
+    stale: int  # to be reviewed, since their source has changed after a person translated them
+    skipped: int
+    new_drafts: int  # made by this update
+    removed: int
+    learned: int
+    changed: list[str]  # the translated files that have changed, or whose records in the lock have
+
+
 class _ReviewFields(NamedTuple):
     """Programs unpack a review into these, so their number stays."""
 

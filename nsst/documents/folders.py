@@ -102,9 +102,7 @@ def _file_task(path: Path, output: Path | None, format_name: str | None) -> Task
         check_lines(path, is_asked_for=bool(format_name))
         kind = _MARKED_LINES if not format_name and _is_structured(path) else None
     return (
-        Task(path, output, kind or LINES_AS_DOCUMENT, is_for_review=True)
-        if is_for_review
-        else Task(path, output, kind)
+        Task(path, output, kind or LINES_AS_DOCUMENT, is_for_review=True) if is_for_review else Task(path, output, kind)
     )
 
 

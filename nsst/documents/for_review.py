@@ -41,7 +41,11 @@ def review_xliff(name: str, edits: Mapping[Passage, Edit | None], source: str, t
 
 def review_files(files: Mapping[str, Sequence[ReviewUnit]], source: str, target: str) -> bytes:
     """One XLIFF file with the units of several documents, by their names."""
-    attributes = {"datatype": "plaintext", "source-language": language_tag(source), "target-language": language_tag(target)}
+    attributes = {
+        "datatype": "plaintext",
+        "source-language": language_tag(source),
+        "target-language": language_tag(target),
+    }
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<xliff version="1.2" xmlns="urn:oasis:names:tc:xliff:document:1.2">',

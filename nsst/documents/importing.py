@@ -27,6 +27,7 @@ class AlignedDocuments(NamedTuple):
     source_passages: Sequence[Passage] = ()  # of each paragraph, if the importer keeps markup
     target_passages: Sequence[Passage] = ()
     have_same_outline: bool = False
+    paths: tuple[Path, Path] | None = None
 
 
 @dataclass
@@ -77,9 +78,11 @@ class Importer:
                 source_messages = original.messages()
                 target_messages = translation.messages()
                 if source_messages is not None and target_messages is not None:
-                    yield AlignedDocuments(messages=(source_messages, target_messages))
+                    yield AlignedDocuments(
+                        messages=(source_messages, target_messages), paths=(source_path, target_path)
+                    )
                 else:
-                    pairs.append(self.in_sentences(original, translation))
+                    pairs.append(self.in_sentences(original, translation)._replace(paths=(source_path, target_path)))
             except NsstError as error:
                 self.problems.append(str(error))
         yield from self.with_alignments(pairs, workers)

@@ -140,7 +140,9 @@ def _joined(sentences: Sequence[str], numbers: range) -> str:
     return " ".join(sentences[numbers.start : numbers.stop])
 
 
-def paired_entry(source: Sequence[Piece] | str, target: Sequence[Piece] | str, context: str | None, links_in_order: bool = False) -> Entry:
+def paired_entry(
+    source: Sequence[Piece] | str, target: Sequence[Piece] | str, context: str | None, links_in_order: bool = False
+) -> Entry:
     """Two files share no ids, so codes of one kind are told apart by what they show, or else by their order.
 
     Links that cannot be told apart are left for the model to place, since a wrong one leads elsewhere, unless

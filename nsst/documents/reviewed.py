@@ -1,7 +1,7 @@
 """What there is to learn from reviewed files: the translations that a person has approved or changed."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -30,6 +30,9 @@ from nsst.text.tagged import TaggedPair, tagged_pair
 _MOST_LONG_COPIES = 0.1
 _LEAST_TRANSLATED = 4  # entries; fewer do not show that a file is finished
 
+# Why an entry of two files is not approved, if something other than those files tells.
+Veto = Callable[[FilePair, Entry], str | None]
+
 
 class ReviewedPair(NamedTuple):
     """A passage and its approved translation.
@@ -54,6 +57,7 @@ class ReviewedText:
     left_out: Counter[str] = field(default_factory=Counter)  # by reason
     problems: list[str] = field(default_factory=list)  # a message for each file that could not be read
     takes_copies: bool = False  # whether a translation that is its source counts in any file
+    veto: Veto | None = None
 
     def add(self, entries: Iterable[Entry], target_language: str, has_states: bool = False) -> None:
         """Keep the pairs of one file's approved entries, and count the others by why they are left out.
@@ -77,12 +81,15 @@ class ReviewedText:
         files = []
         for pair in pairs:
             if pair.messages:
-                self.add(keyed_entries(*pair.messages, settings.target), settings.target)
+                self.add(self._not_vetoed(keyed_entries(*pair.messages, settings.target), pair), settings.target)
                 continue
             text = paired_text(pair, settings.documents.max_group)
             self.left_out += Counter({"not aligned": text.unaligned})
-            self.add(text.sentences, settings.target)
-            files.append(text.paragraphs)
+            files.append(self._not_vetoed(text.paragraphs, pair))
+            taken = set(map(id, files[-1]))
+            vetoed = "\n".join(plain(entry.target) for entry in text.paragraphs if id(entry) not in taken)
+            sentences = [entry for entry in text.sentences if not vetoed or plain(entry.target) not in vetoed]
+            self.add(self._not_vetoed(sentences, pair), settings.target)
         # They come last, so that a paragraph counts for more than the same words inside another.
         for paragraphs in files:
             self.add(paragraphs, settings.target)
@@ -106,16 +113,25 @@ class ReviewedText:
             document = open_document(path, options, format_of(path) or FORMATS["csv"])
             self.add(document.entries(source, settings.target), settings.target, document.shows_reviews)
 
+    def _not_vetoed(self, entries: Iterable[Entry], pair: AlignedDocuments) -> list[Entry]:
+        kept = []
+        for entry in entries:
+            if self.veto and pair.paths and (reason := self.veto(pair.paths, entry)):
+                self.left_out[reason] += 1
+            else:
+                kept.append(entry)
+        return kept
+
 
 def read_reviewed(
-    places: Sequence[Path], settings: Settings, workers: Workers, takes_copies: bool = False
+    places: Sequence[Path], settings: Settings, workers: Workers, takes_copies: bool = False, veto: Veto | None = None
 ) -> ReviewedText:
     """Read files or folders as `nsst import` does, between `settings.source` and `settings.target`.
 
     A file that cannot be read gives no pairs, and the others are still read.
     """
     importer = Importer(settings, settings.documents.dictionary, keeps_markup=True)
-    reviewed = ReviewedText(problems=importer.problems, takes_copies=takes_copies)
+    reviewed = ReviewedText(problems=importer.problems, takes_copies=takes_copies, veto=veto)
     pairing = named_files(places, settings, reviewed.problems)
     for path in pairing.memories:
         reviewed.add_pairs(path, settings)

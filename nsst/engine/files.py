@@ -10,6 +10,7 @@ from pathlib import Path
 from nsst.base.files.atomic import writing
 from nsst.base.files.text import STANDARD_STREAM, read_blocks
 from nsst.documents.document import SegmentOutcome
+from nsst.documents.draft_log import DraftLog
 from nsst.documents.folders import Task
 from nsst.documents.formats import open_document
 from nsst.engine.rewriting import Progress, Rewriter
@@ -22,6 +23,8 @@ from nsst.translation.results import Translation
 @dataclass(frozen=True)
 class FileTranslator(Rewriter):
     """What all files of one call share."""
+
+    redrafts: bool = False  # the drafts that a PO or XLIFF file has already
 
     def lines(self, path: Path, options: SearchOptions) -> Iterator[tuple[str, Translation, Review | None]]:
         """Each line of a text file, its translation, and its review if wanted. A pipe is answered line by line."""
@@ -42,10 +45,13 @@ class FileTranslator(Rewriter):
 
     def document(self, task: Task, progress: Progress | None = None) -> tuple[Counter[str], list[SegmentOutcome]]:
         """Write the translation of a document. Gives the counts of its segments, and what became of each."""
-        document = open_document(task.source, self.engine.read_options._replace(site=task.site), task.format)
+        options = self.engine.read_options._replace(site=task.site, redrafts=self.redrafts)
+        document = open_document(task.source, options, task.format)
         content, editor = self.rewrite(document, for_review=task.is_for_review, progress=progress)
         with writing(task.output) as stream:
             stream.write(content)
+        if self.engine.lessons and not (task.is_for_review or document.shows_reviews):
+            DraftLog(self.engine.lessons.path).add(task.output, editor.outcomes)
         return editor.counts, editor.outcomes
 
 

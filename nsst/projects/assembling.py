@@ -69,7 +69,7 @@ def _from_parts(plan: FilePlan, drafts: NewDrafts) -> tuple[bytes, list[FilePart
         else:
             parts.append(decision.old and old.kept(decision.old, template))
     joiner = Joiner(plan, parts, old)
-    root = joiner.joined(file.template.root, file.old and file.old.root)
+    root = joiner.joined(file.template.root, file.old.root if file.old else None)
     assert root
     return old.written(root, fresh), parts, bool(joiner.unplaced)
 
@@ -101,6 +101,7 @@ def _from_passages(plan: FilePlan, drafts: NewDrafts) -> tuple[bytes, list[FileP
     parts: list[FilePart | None] = []
     for decision in decisions:
         (passage,) = decision.source.passages
+        edit: Edit | None
         if decision.old and not decision.is_written:
             edit = edit_from(passage, file.contents_of(decision.old)[0]) or plain_edit(passage, decision.old)
         else:
@@ -140,7 +141,7 @@ def _records(plan: FilePlan, parts: Sequence[FilePart | None]) -> list[Record]:
     records = following.pop(None, [])
     for decision, translation in zip(plan.decisions, parts, strict=True):
         source = decision.source
-        digests = digest_of(source.text), digest_of(translation and translation.text)
+        digests = digest_of(source.text), digest_of(translation.text if translation else "")
         records.append(Record(source.part.key, source.shape, decision.state, *digests, source.texts))
         records += following.get(decision.old, ())
     return records
@@ -173,8 +174,8 @@ def _as_read_again(records: Sequence[Record], found: Sequence[FilePart]) -> tupl
         digest = actual[pairs[k]].digest if k in pairs else NO_DIGEST
         if digest != record.translation and record.state in (*HUMAN_STATES, "added") and record.key != WHOLE_FILE:
             is_changed = True
-            record = record._replace(state="added" if record.state == "added" else "unsure" if k in pairs else "skipped")
+            record = record._replace(
+                state="added" if record.state == "added" else "unsure" if k in pairs else "skipped"
+            )
         result += [record._replace(translation=digest), *further.get(pairs.get(k, -1), ())]
     return result, is_changed
-
-

@@ -58,7 +58,9 @@ class Drafter:
                 lesson.warn()
         return len(ids)
 
-    def drafts(self, passages: Iterable[Passage], with_reviews: bool, progress: "Progress") -> dict[Passage, Edit | None]:
+    def drafts(
+        self, passages: Iterable[Passage], with_reviews: bool, progress: "Progress"
+    ) -> dict[Passage, Edit | None]:
         """The translation of each."""
         if not (wanted := list(dict.fromkeys(passages))):
             return {}

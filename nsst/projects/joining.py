@@ -86,7 +86,9 @@ class Joiner:
             lead = self._cut.gap + lead
         return replace(part, lead=lead, tail=template.tail)
 
-    def _indented_like(self, olds: Sequence[FilePart], part: FilePart, template: FilePart, old: FilePart | None) -> FilePart:
+    def _indented_like(
+        self, olds: Sequence[FilePart], part: FilePart, template: FilePart, old: FilePart | None
+    ) -> FilePart:
         """A new part with the indentation of its old neighbours, which YAML needs."""
         is_old = old and (old.children or (template.children is None and not self._decisions[template].is_written))
         if not self._cut.is_indented or not olds or is_old:

@@ -143,7 +143,9 @@ class Lock:
             locked.pending = section
             locked.digest_before = heading[1].split()[1]
         else:
-            locked.section = locked.section._replace(text=locked.section.text + section.text) if locked.section else section
+            locked.section = (
+                locked.section._replace(text=locked.section.text + section.text) if locked.section else section
+            )
 
     def _parsed(self, section: Section) -> Iterator[Record]:
         name = None

@@ -114,7 +114,9 @@ def _pair_by(identity: Callable[[Item], Hashable], left: Row, right: Row, pairs:
 def _in_common_order(left: Row, right: Row) -> Pairs:
     """The longest common subsequence, so that of equal entries the one in the right place is taken."""
     numbers: dict[Hashable, int] = {}
-    rows = [[numbers.setdefault((item.kind, item.digest), len(numbers)) for item in row.values()] for row in (left, right)]
+    rows = [
+        [numbers.setdefault((item.kind, item.digest), len(numbers)) for item in row.values()] for row in (left, right)
+    ]
     lefts = list(left)
     rights = list(right)
     blocks = Indel.editops(*rows).as_matching_blocks()

@@ -61,7 +61,9 @@ class Memo:
         self._files[name] = fingerprint, counts
 
 
-def fingerprint_of(task: Task, languages: tuple[str, str], contents: list[bytes | None], lock: LockedFile | None) -> str:
+def fingerprint_of(
+    task: Task, languages: tuple[str, str], contents: list[bytes | None], lock: LockedFile | None
+) -> str:
     """`contents` are those of the source and of its translation."""
     site = task.site and (task.site.style, sorted(task.site.headings))
     records = lock and (lock.source, lock.section and lock.section.text, bool(lock.pending))

@@ -50,7 +50,7 @@ class Decision:
     @property
     def is_untouched(self) -> bool:
         """Whether its translation is the recorded one."""
-        return bool(self.record and self.record.translation == digest_of(self.old and self.old.text))
+        return bool(self.record and self.record.translation == digest_of(self.old.text if self.old else ""))
 
 
 @dataclass
@@ -120,7 +120,9 @@ def records_for(file: TranslatedFile, lock: Lock, name: str) -> list[Record]:
 def record_row(records: Sequence[Record], of_translations: bool) -> Row:
     """The records, to be matched with the translations or else with the sources."""
     return {
-        k: Item(record.key, record.kind, record.translation if of_translations else record.source, " ".join(record.texts))
+        k: Item(
+            record.key, record.kind, record.translation if of_translations else record.source, " ".join(record.texts)
+        )
         for k, record in enumerate(records)
         if (record.translation != NO_DIGEST or record.key if of_translations else record.state != "added")
     }
@@ -204,7 +206,7 @@ class _Planner:
         sources = {k: item._replace(text=self._file.sources[k].text) for k, item in sources.items()}
         new = {k: item for k, item in without(sources, old_of).items() if item.key or k not in record_of}
         free = without(translations, {*old_of.values(), *settled})
-        pairs = same_entries(*({k: item for k, item in row.items() if item.key} for row in (new, free)), moves=False)
+        pairs = same_entries({k: item for k, item in new.items() if item.key}, free, moves=False)
         code = {k: item for k, item in new.items() if not item.key and not self._file.sources[k].passages}
         pairs |= same_entries(code, {k: item for k, item in free.items() if not item.key}, moves=False)
         known = old_of | pairs

@@ -42,7 +42,9 @@ class Selection:
     def names_for(self, *paths: Path) -> list[str]:
         """The names that may select entries of a file with these paths."""
         absolute = [Path(os.path.abspath(path)) for path in paths if self._places]  # noqa: PTH100
-        return [name for name, (place, _) in self._places.items() if any(path.is_relative_to(place) for path in absolute)]
+        return [
+            name for name, (place, _) in self._places.items() if any(path.is_relative_to(place) for path in absolute)
+        ]
 
     def among(self, plan: FilePlan) -> Iterator[Decision]:
         """The selected entries of a file."""
@@ -113,7 +115,9 @@ class ReturnedReview:
         document = open_document(path, ReadOptions(project.source), FORMATS["xliff"])
         assert isinstance(document, Xliff)
         declared = {language for _, language, _, _ in document.placed_entries()}
-        self.languages = [code for code in project.languages if code.replace("_", "-").lower() in map(str.lower, declared)]
+        self.languages = [
+            code for code in project.languages if code.replace("_", "-").lower() in map(str.lower, declared)
+        ]
         if declared and not self.languages:
             raise NsstError(f"{path} is in no language of {project.path}; name a file that --export-review wrote")
         self._answers = {
@@ -159,7 +163,9 @@ class ReturnedReview:
         pieces = with_own_codes(passage, entry)
         if pieces is None:
             problem = "it has not the inline codes of its source"
-        elif isinstance(passage.content, str) and (errors := errors_in(passage.content, str(pieces[0]), passage.flags or ())):
+        elif isinstance(passage.content, str) and (
+            errors := errors_in(passage.content, str(pieces[0]), passage.flags or ())
+        ):
             problem = errors[0].reason
         else:
             self._used.add(identifier)
@@ -184,8 +190,15 @@ def _present_edits(plan: FilePlan, decision: Decision) -> dict[Passage, Edit | N
 
 def _open_passages(name: str, plan: FilePlan, decision: Decision) -> Iterator[tuple[str, Passage, Edit | None]]:
     """Each with an id that holds only while its source and its translation stay as they are."""
-    is_open = decision.state in OPEN_STATES and (decision.state != "skipped" or not (decision.old and decision.old.text))
+    is_open = decision.state in OPEN_STATES and (
+        decision.state != "skipped" or not (decision.old and decision.old.text)
+    )
     if is_open and not decision.is_written:
         for passage, edit in _present_edits(plan, decision).items():
-            texts = [name, passage.context or "", spelled_out(passage.content), spelled_out(edit.pieces if edit else "")]
+            texts = [
+                name,
+                passage.context or "",
+                spelled_out(passage.content),
+                spelled_out(edit.pieces if edit else ""),
+            ]
             yield digest_of("\0".join(texts)), passage, edit

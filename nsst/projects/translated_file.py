@@ -159,7 +159,9 @@ class TranslatedFile:
         if not self.task.is_copied:
             # A new link to a heading is no change of that heading.
             site = self.task.site
-            document = self._opened_source(site._replace(anchors=frozenset(), is_published=False)) if site else self.source
+            document = (
+                self._opened_source(site._replace(anchors=frozenset(), is_published=False)) if site else self.source
+            )
             if type(document).cut is not Document.cut:
                 self.markers = Markers(document)
                 self.template = self._marked(document, self.markers, self.source_language)
@@ -191,7 +193,9 @@ class TranslatedFile:
         if len(marked) != len(self.translations):
             return {}
         passages = (markers.passages_in(part.text) for part in marked)
-        return {part: [passage.content for passage in own] for part, own in zip(self.translations, passages, strict=True)}
+        return {
+            part: [passage.content for passage in own] for part, own in zip(self.translations, passages, strict=True)
+        }
 
     def _uncut_parts(self, document: Document | None, content: bytes | None) -> list[FilePart]:
         if content is None or not (document or self.task.is_copied):
@@ -226,7 +230,9 @@ def pieces_in(content: Content) -> Sequence[Piece]:
 
 def edit_from(passage: Passage, content: Content) -> Edit | None:
     """A translation from another file, so that it can be written in the passage's place. None if it has other codes."""
-    pieces = with_own_codes(passage, paired_entry(pieces_in(passage.content), pieces_in(content), None, links_in_order=True))
+    pieces = with_own_codes(
+        passage, paired_entry(pieces_in(passage.content), pieces_in(content), None, links_in_order=True)
+    )
     return None if pieces is None else Edit(pieces)
 
 

@@ -80,6 +80,8 @@ def update_project(
     tasks = {code: project.tasks(code) for code in languages}
     project.require_inside(project.root / LOCK_NAME)
     if request.export_review:
+        if request.dry_run:
+            raise NsstError("a dry run writes no file for a reviewer; leave out one of the two")
         _check_export(request.export_review, languages, tasks)
     memo = Memo(project)
     with nullcontext() if request.dry_run else memo.held():
@@ -124,7 +126,9 @@ class _Run:
         for selection in (self.redraft, self.approve):
             fitting = {name for task in tasks for name in selection.names_for(task.source, task.output)}
             for name in selection.unused.keys() - fitting:
-                raise NsstError(f"{name!r} names no file of the project; a path starts at the folder of {self.project.path}")
+                raise NsstError(
+                    f"{name!r} names no file of the project; a path starts at the folder of {self.project.path}"
+                )
         for code in self.review.languages if self.review and self.request.languages else ():
             if code not in self.request.languages:
                 raise NsstError(f"{self.request.import_review} is in {code}; name that with --language, or no language")
@@ -139,7 +143,9 @@ class _LanguageUpdate:
         self._drafter = Drafter(run.project, run.project.languages[language], run.workers)
         self._review = run.review if run.review and language in run.review.languages else None
         # A compiled catalogue of the source language is of no use to another.
-        self._tasks = {self._project.name_of(task.output): task for task in tasks if format_of(task.source) != FORMATS["mo"]}
+        self._tasks = {
+            self._project.name_of(task.output): task for task in tasks if format_of(task.source) != FORMATS["mo"]
+        }
         self._tasks |= self._removed_tasks()
         self._counts: dict[str, Counter[str]] = {}
         self._plans: dict[str, FilePlan] = {}
@@ -243,7 +249,10 @@ class _LanguageUpdate:
 
     def _all_approved(self) -> Iterator[Entry]:
         """A fresh checkout may lack the journal, but its files have all that was approved and is still there."""
-        plans = [*(self._plan(name) for name, counts in self._counts.items() if counts["approved"]), *self._plans.values()]
+        plans = [
+            *(self._plan(name) for name, counts in self._counts.items() if counts["approved"]),
+            *self._plans.values(),
+        ]
         for plan in plans:
             for decision in plan.decisions:
                 if decision.state == "approved" and decision.is_untouched and not decision.is_written:

@@ -46,7 +46,9 @@ class Upload(NamedTuple):
 
     def for_reviewer(self, options: ReadOptions) -> Document:
         """The same, but an XLIFF file's untouched drafts are still to be done."""
-        return self.document(options._replace(redrafts=TRANSLATED_ENDINGS.get(self.path.suffix.lower()) == FORMATS["xliff"]))
+        return self.document(
+            options._replace(redrafts=TRANSLATED_ENDINGS.get(self.path.suffix.lower()) == FORMATS["xliff"])
+        )
 
     def name_in(self, language: str) -> str:
         """What its translation is called."""

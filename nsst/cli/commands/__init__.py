@@ -11,6 +11,7 @@ COMMANDS = STAGES | {
     "compare": "set finished work directories side by side, with spreads and significance",
     "export": "write a trained model into one file",
     "learn": "teach a model your corrections; list or undo its lessons",
+    "update": "keep all files of a project translated: draft what is new, keep and learn what people wrote",
     "check": "find errors and doubtful translations in files, journals or a project",
     "simulate": "show what learning gains on your own text",
     "coverage": "say how much of a text a model knows, and what to translate by hand first",

@@ -29,6 +29,7 @@ from nsst.cli.printing import print_escaped
 from nsst.documents.reviewed import ReviewedText, read_reviewed
 from nsst.errors import NsstError
 from nsst.pipeline.context import Context
+from nsst.projects.vetoes import Vetoes
 from nsst.review.lessons.exact import errors_of
 from nsst.review.lessons.journal import Journal, Lesson, StoredLesson, why_refused
 from nsst.search.decoder import Capability
@@ -52,6 +53,8 @@ def add_options(parser: Parser) -> None:
     parser.add_path("--input", "source text, with a segment on each line")
     parser.add_path("--reference", "its approved translation, line for line")
     parser.add_argument("--copies", action="store_true", help="learn every translation that is the same as its source")
+    approve = "of a document and its translation, also learn our own drafts, and those of sources that have changed"
+    parser.add_argument("--approve", action="store_true", help=approve)
     parser.add_argument("--list", action="store_true", help="print each lesson with its id, the oldest first")
     parser.add_argument("--doubtful", action="store_true", help="list only the doubtful lessons, with the reasons")
     insist = "let these doubtful lessons teach all the same; without an id, those of the files"
@@ -79,7 +82,7 @@ def run(options: Namespace) -> None:
     if learns:
         _learn(options, context, choice, path)
         return
-    refuse(options, "--pattern --encoding --copies", "without files to learn from")
+    refuse(options, "--pattern --encoding --copies --approve", "without files to learn from")
     if options.doubtful:
         _list_doubtful(_lesson_book(context, choice, path))
         return
@@ -105,7 +108,7 @@ def _lesson_book(context: Context, choice: Choice, journal: Path) -> "LessonBook
 
 def _learn(options: Namespace, context: Context, choice: Choice, journal: Path) -> None:
     require_writable(journal)
-    reviewed = _read(options, context, choice)
+    reviewed = _read(options, context, choice, journal)
     lessons = _lessons_among(reviewed)
     ids = []
     doubtful = []
@@ -146,11 +149,12 @@ def _insist(journal: Journal, ids: Sequence[str]) -> None:
     print(f"lessons insisted on: {len(ids):,}")
 
 
-def _read(options: Namespace, context: Context, choice: Choice) -> ReviewedText:
+def _read(options: Namespace, context: Context, choice: Choice, journal: Path) -> ReviewedText:
     # The encoding and the pattern that a model remembers are those of its corpus, not of these files.
     documents = replace(choice.settings.documents, pattern=command_line_settings(options).get("documents.pattern"))
     settings = replace(choice.settings, encoding=named_encoding(options), documents=documents)
-    reviewed = read_reviewed(options.files, settings, context.workers, options.copies)
+    veto = None if options.approve else Vetoes(journal, settings.source, settings.target).reason_against
+    reviewed = read_reviewed(options.files, settings, context.workers, options.copies, veto)
     if options.input:
         reviewed.add_lines(options.input, options.reference, settings)
     return reviewed

@@ -40,7 +40,7 @@ _ASKS_FOR = {
 }
 _FOR_OWN_TEXT = {*_ASKS_FOR, *"--model --rules --input --output --system --n-best --distinct".split()}
 _FOR_OWN_TEXT |= {"--match-registers", "--no-match-registers", "--format", "--memory", "--no-memory", "--keep-existing"}
-_FOR_OWN_TEXT |= {"--learned", "--no-learned", "--review", "--min-confidence"}
+_FOR_OWN_TEXT |= {"--learned", "--no-learned", "--review", "--min-confidence", "--redraft"}
 # Flag: the setting, the placeholder, the help.
 _OVERRIDES = {
     "--keep-key": ("guard.keep_keys", "KEY", "leave the values of this key as they are, as in icon or 'menu.*.id'"),
@@ -69,6 +69,8 @@ def add_options(parser: Parser) -> None:
     parser.add_path("--review", "also write each segment's confidence, origin and nearest matches, as JSON Lines")
     help = "in PO and XLIFF, leave an entry empty if its draft's confidence is lower, as in 0.6"
     parser.add_argument("--min-confidence", type=share, default=0.0, metavar="SHARE", help=help)
+    help = "in PO and XLIFF, draft again what is still our own draft, and in PO any other fuzzy entry"
+    parser.add_argument("--redraft", action="store_true", help=help)
     parser.add_model_files()
     parser.add_path("--weights", "feature weights, as tune wrote them")
     beams = " ".join(f"{name}.beam" for name, system in SYSTEMS.items() if Capability.BEAM in system.offers)
@@ -102,6 +104,8 @@ def run(options: Namespace) -> None:
     choice = _checked_choice(options, context, is_text)
     if "--min-confidence" in options.flags and not any(map(_shows_reviews, tasks)):
         refuse(options, "--min-confidence", "unless the output is PO or XLIFF, whose entries can stay empty")
+    if options.redraft and not any(task.format and reader_of(task.format).shows_reviews for task in tasks):
+        refuse(options, "--redraft", "unless the input is PO or XLIFF; for other files see nsst update")
     warn_of_missing_journal(options)
     inputs = [options.glossary, journal_of(options, context), *choice.files.values(), context.layout.memory]
     _check_outputs(options, tasks, is_text, list(filter(None, inputs)))

@@ -48,8 +48,6 @@ def run(options: Namespace) -> int:
     """Update, and print a line for each language. With --frozen, the exit code tells whether there is work to do."""
     if options.frozen:
         refuse(options, "--approve --redraft --import-review --export-review", "with --frozen")
-    if options.dry_run:
-        refuse(options, "--export-review", "with --dry-run")
     request = UpdateRequest(
         languages=options.language,
         dry_run=options.dry_run or options.frozen,

@@ -92,7 +92,9 @@ class KeyedFile(Document):
         return [message.key for message in self.keyed_messages]
 
     def cut(self) -> CutFile:
-        return keyed_lines(self.decoded, ((message.key, message.text, *message.whole) for message in self.keyed_messages))
+        return keyed_lines(
+            self.decoded, ((message.key, message.text, *message.whole) for message in self.keyed_messages)
+        )
 
     @cached_property
     def _kept_starts(self) -> set[int]:

@@ -94,7 +94,9 @@ class Catalogue(Document):
             text = "\0".join(entry.translations) if any(entry.translations) else ""
             entries = list(_entries_of(self._reviewed(entry), forms))
             original = "\0".join(entry.sources)
-            return FilePart(text=text, contents=entry.translations, original=original, entries=entries, mark=self._mark(entry))
+            return FilePart(
+                text=text, contents=entry.translations, original=original, entries=entries, mark=self._mark(entry)
+            )
 
         return PoCut(self._decoded, self._entries, part_of)
 

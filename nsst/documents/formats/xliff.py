@@ -123,7 +123,11 @@ class Xliff(Document):
             if element.name == "xliff":
                 return FilePart(children=[])
             key = member_key(parent, element.attributes.get("id", "group") if element.name == "group" else element.name)
-            return FilePart(key, children=[]) if element.name in ("file", "body", "group") else FilePart(key, text=element.raw)
+            return (
+                FilePart(key, children=[])
+                if element.name in ("file", "body", "group")
+                else FilePart(key, text=element.raw)
+            )
 
         return keyed_elements(self._decoded, self._file, part_of)
 

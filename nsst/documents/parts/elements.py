@@ -30,7 +30,8 @@ class MarkupCut(CutFile):
 def keyed_elements(decoded: DecodedText, file: Element, part_of: PartOf) -> CutFile:
     """The root element is the outermost container."""
     whole = _filled(FilePart(), file, part_of)
-    (root,) = whole.children or ()
+    assert whole.children
+    (root,) = whole.children
     return MarkupCut(replace(root, tail=root.tail + whole.closing), decoded)
 
 
@@ -66,7 +67,9 @@ def page_blocks(
     for kind, raw in _stretches(file, inline):
         if body := raw.strip():
             start = offset + raw.index(body)
-            placed.append(PlacedPart(start, start + len(body), FilePart(kind=kind, body=body, text=" ".join(body.split()))))
+            placed.append(
+                PlacedPart(start, start + len(body), FilePart(kind=kind, body=body, text=" ".join(body.split())))
+            )
         offset += len(raw)
     return MarkupCut(container(decoded.text, placed), decoded)
 

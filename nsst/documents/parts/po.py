@@ -23,7 +23,9 @@ _KINDS = (_EXTRACTED, _REFERENCE, _FLAGS, _EARLIER)
 class PoCut(CutFile):
     """The header is the opening of the root. `part_of` gives what an entry says."""
 
-    def __init__(self, decoded: DecodedText, entries: Sequence[PoEntry], part_of: Callable[[PoEntry], FilePart]) -> None:
+    def __init__(
+        self, decoded: DecodedText, entries: Sequence[PoEntry], part_of: Callable[[PoEntry], FilePart]
+    ) -> None:
         self._part_of = part_of
         self._encoding = decoded.encoding
         root = FilePart()
@@ -71,7 +73,8 @@ class PoCut(CutFile):
     def retired(self, old: FilePart) -> FilePart | None:
         if old.is_obsolete:
             return old
-        lines = _lines_by_kind(old.body) | {_EXTRACTED: [], _REFERENCE: []}
+        lines = _lines_by_kind(old.body)
+        del lines[_EXTRACTED], lines[_REFERENCE]
         lines[_EARLIER] = [f"#~{line[1:]}" for line in lines[_EARLIER]]
         lines["strings"] = [f"#~ {line}" for line in lines["strings"]]
         return replace(old, body=_joined(lines), is_obsolete=True)

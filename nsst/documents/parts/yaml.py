@@ -20,7 +20,9 @@ class YamlCut(CutFile):
 
     is_indented = True
 
-    def __init__(self, decoded: DecodedText, name: str, scalars: Sequence[YamlScalar], locales: Collection[str]) -> None:
+    def __init__(
+        self, decoded: DecodedText, name: str, scalars: Sequence[YamlScalar], locales: Collection[str]
+    ) -> None:
         """`locales` are the keys at the top that stand for the file's language."""
         self._text = with_last_line_end(decoded.text)
         self._lines = self._text.split("\n")[:-1]
