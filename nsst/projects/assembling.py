@@ -10,8 +10,8 @@ from nsst.documents.translating import edited_document
 from nsst.errors import NsstError
 from nsst.projects.joining import Joiner
 from nsst.projects.lock import NO_DIGEST, Record, digest_of
-from nsst.projects.matching import same_entries, same_places
-from nsst.projects.planning import HUMAN_STATES, Decision, FilePlan, part_row, record_row
+from nsst.projects.matching import EXCERPT_CHARACTERS, same_entries, same_places
+from nsst.projects.planning import HUMAN_STATES, Decision, FilePlan, part_row, translation_row
 from nsst.projects.translated_file import WHOLE_FILE, edit_from, passage_part, plain_edit, whole_part
 
 NewDrafts = Mapping[Passage, Edit | None]
@@ -142,13 +142,17 @@ def _records(plan: FilePlan, parts: Sequence[FilePart | None]) -> list[Record]:
     for decision, translation in zip(plan.decisions, parts, strict=True):
         source = decision.source
         digests = digest_of(source.text), digest_of(translation.text if translation else "")
-        records.append(Record(source.part.key, source.shape, decision.state, *digests, source.texts))
+        records.append(Record(source.part.key, source.shape, decision.state, *digests, source.texts, _excerpt(translation)))
         records += following.get(decision.old, ())
     return records
 
 
 def _added_record(part: FilePart) -> Record:
-    return Record(part.key, "" if part.key else part.kind, "added", NO_DIGEST, digest_of(part.text))
+    return Record(part.key, "" if part.key else part.kind, "added", NO_DIGEST, digest_of(part.text), (), _excerpt(part))
+
+
+def _excerpt(part: FilePart | None) -> str:
+    return part.text[:EXCERPT_CHARACTERS] if part and not part.key else ""
 
 
 def _as_read_again(records: Sequence[Record], found: Sequence[FilePart]) -> tuple[list[Record], bool]:
@@ -156,7 +160,7 @@ def _as_read_again(records: Sequence[Record], found: Sequence[FilePart]) -> tupl
 
     Subtitles, for one, are read in other pieces than they were written in. No piece may then pass for a person's.
     """
-    expected = record_row(records, of_translations=True)
+    expected = translation_row(records)
     actual = part_row(found)
     pairs = same_entries(expected, actual)
     pairs |= same_places(expected, actual, pairs).pairs
@@ -177,5 +181,6 @@ def _as_read_again(records: Sequence[Record], found: Sequence[FilePart]) -> tupl
             record = record._replace(
                 state="added" if record.state == "added" else "unsure" if k in pairs else "skipped"
             )
-        result += [record._replace(translation=digest), *further.get(pairs.get(k, -1), ())]
+        excerpt = _excerpt(found[pairs[k]] if k in pairs else None)
+        result += [record._replace(translation=digest, excerpt=excerpt), *further.get(pairs.get(k, -1), ())]
     return result, is_changed

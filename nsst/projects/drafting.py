@@ -52,7 +52,8 @@ class Drafter:
         known = {"".join(stored.lesson.target.split()) for stored in book.stored()} if leaving else set()
         unknown = [lesson for lesson in self.lessons_of(leaving) if "".join(lesson.target.split()) not in known]
         sentences = [lesson for lesson in self.lessons_of(self._sentences(leaving)) if not book.ids_of([lesson])]
-        ids = self._engine.learn([*sentences, *unknown, *self.lessons_of(approved)], skips_known=True)
+        ids = self._engine.learn(dict.fromkeys([*sentences, *unknown]))
+        ids += self._engine.learn(self.lessons_of(approved), skips_known=True)
         for lesson in self._engine.doubtful_lessons(ids):
             if not lesson.is_used:
                 lesson.warn()

@@ -94,6 +94,9 @@ class Joiner:
         if not self._cut.is_indented or not olds or is_old:
             return part
         own, wanted = (neighbour.lead.rpartition("\n")[2] for neighbour in (template, olds[0]))
+        if self._cut.separator and "\n" not in template.lead:
+            # Members that share a line in the source follow their neighbours' layout.
+            return replace(part, lead=f"\n{wanted}" if "\n" in olds[0].lead and not wanted.strip() else part.lead)
         if own == wanted or own.strip() or wanted.strip():
             return part
         body = re.sub(f"\n{own}(?=.)", f"\n{wanted}", self._cut.text_of(replace(part, lead="", tail="")))

@@ -39,7 +39,7 @@ _STRING = r'"(?:[^"\\\n]|\\.)*"'
 _VERSION = re.compile(r"^version (\d{1,9})$", re.MULTILINE)
 _SECTION = re.compile(rf"^(file|pending \S+) ({_STRING}) from ({_STRING})$", re.MULTILINE)
 _NAME = re.compile(rf"(key|part) ({_STRING})(?: \S+)?")
-_DATA = re.compile(rf"\s*({'|'.join(get_args(State))}) (\S+) (\S+)((?: {_STRING})*)")
+_DATA = re.compile(rf"\s*({'|'.join(get_args(State))}) (\S+) (\S+)((?: {_STRING})*)(?: => ({_STRING}))?")
 _CONFLICT_MARKER = re.compile(r"([<=>|])\1{6}(?: |$)")
 _STRINGS = re.compile(_STRING)
 _REMEDY = "restore it from version control, or delete it"
@@ -54,6 +54,7 @@ class Record(NamedTuple):
     source: str  # a digest
     translation: str  # a digest
     texts: Sequence[str] = ()  # of the source, to learn from and compare with after it has changed
+    excerpt: str = ""  # of the translation of a part, by which it is known after an edit
 
     @property
     def kind(self) -> str:
@@ -152,7 +153,8 @@ class Lock:
         for number, line in enumerate(section.text.split("\n"), section.line + 2):
             if (data := _DATA.fullmatch(line)) and name:
                 texts = [self._string(text, number) for text in _STRINGS.findall(data[4])]
-                yield Record(*name, data[1], data[2], data[3], texts)  # type: ignore[arg-type]
+                excerpt = self._string(data[5], number) if data[5] else ""
+                yield Record(*name, data[1], data[2], data[3], texts, excerpt)  # type: ignore[arg-type]
             elif match := _NAME.fullmatch(line):
                 text = self._string(match[2], number)
                 name = (text, "") if match[1] == "key" else ("", text)
@@ -182,7 +184,8 @@ def _without_groups(text: str) -> str:
 def _written(record: Record) -> str:
     name = f"key {_quoted(record.key)}" if record.key else f"part {_quoted(record.shape)} {record.source}"
     data = " ".join([record.state, record.source, record.translation, *map(_quoted, record.texts)])
-    return f"{name}\n  {data}\n\n"
+    excerpt = f" => {_quoted(record.excerpt)}" if record.excerpt else ""
+    return f"{name}\n  {data}{excerpt}\n\n"
 
 
 def _quoted(text: str) -> str:

@@ -10,10 +10,13 @@ from rapidfuzz.distance import Indel
 
 from nsst.documents.parts import list_of
 
+EXCERPT_CHARACTERS = 100
+
 _LEAST_SIMILAR = 60  # percent, for a source to count as a changed one and not as a new one
 _SHORT_TEXT = 20  # characters, below which lengths tell little
 _MOST_UNEVEN = 1.6
 _COST_OF_NO_PARTNER = 0.7
+_CLEAR_LEAD = 0.05  # in cost, of a partner over its neighbour
 _COMPARED_CHARACTERS = 300
 _MOST_COMPARISONS = 1_000_000  # in one gap; a larger one is searched only near its diagonal
 
@@ -25,6 +28,7 @@ class Item(NamedTuple):
     kind: str
     digest: str
     text: str = ""
+    excerpt: str = ""  # of its translation, in a record
 
 
 Row = Mapping[int, Item]  # by position, in order
@@ -35,7 +39,7 @@ class GapPairs(NamedTuple):
     """Entries without keys that stand in the same place, but have other text."""
 
     pairs: Pairs
-    doubtful: set[int]  # those left ones whose partner may be only a part of them, or more
+    doubtful: set[int]  # those left ones whose partner may be another's, or only a part of theirs
     displaced: set[int]  # left ones without a partner, in whose place there is other text
 
 
@@ -79,9 +83,9 @@ def same_places(left: Row, right: Row, known: Pairs, factor: float = 1.0) -> Gap
         if [left[k].kind for k in lefts] == [right[k].kind for k in rights]:
             result.pairs.update(zip(lefts, rights, strict=True))
             continue
-        for i, j in _aligned([left[k] for k in lefts], [right[k] for k in rights], factor):
+        for i, j, is_sure in _judged([left[k] for k in lefts], [right[k] for k in rights], factor):
             result.pairs[lefts[i]] = rights[j]
-            if _unevenness(left[lefts[i]], right[rights[j]], factor) > log(_MOST_UNEVEN):
+            if not is_sure:
                 result.doubtful.add(lefts[i])
         result.displaced.update(position for position in lefts if position not in result.pairs)
     return result
@@ -137,6 +141,18 @@ def _gaps(row: Row, paired: Collection[int]) -> dict[int, list[int]]:
     return gaps
 
 
+def _judged(left: Sequence[Item], right: Sequence[Item], factor: float) -> Iterator[tuple[int, int, bool]]:
+    """Each pair, and whether it is sure: of even length, and clearly better than with a neighbour that is left over."""
+    pairs = dict(_aligned(left, right, factor))
+    taken = set(pairs.values())
+    for i, j in pairs.items():
+        rivals = [(left[k], right[j]) for k in (i - 1, i + 1) if 0 <= k < len(left) and k not in pairs]
+        rivals += [(left[i], right[k]) for k in (j - 1, j + 1) if 0 <= k < len(right) and k not in taken]
+        limit = _cost(left[i], right[j], factor) + _CLEAR_LEAD
+        is_clear = all(one.kind != other.kind or _cost(one, other, factor) > limit for one, other in rivals)
+        yield i, j, is_clear and _unevenness(left[i], right[j], factor) <= log(_MOST_UNEVEN)
+
+
 def _aligned(left: Sequence[Item], right: Sequence[Item], factor: float) -> Iterator[tuple[int, int]]:
     """The cheapest pairing that keeps both orders."""
     width = max(_MOST_COMPARISONS // (2 * len(left)), len(right) // len(left) + 1)
@@ -157,8 +173,9 @@ def _aligned(left: Sequence[Item], right: Sequence[Item], factor: float) -> Iter
 
 
 def _cost(left: Item, right: Item, factor: float) -> float:
-    """Names, numbers and code make a translation look a little like its source."""
-    likeness = fuzz.ratio(left.text[:_COMPARED_CHARACTERS], right.text[:_COMPARED_CHARACTERS]) / 100
+    """An edited translation resembles the earlier one. Names, numbers and code make any look a little like its source."""
+    texts = (left.excerpt, right.text[:EXCERPT_CHARACTERS]) if left.excerpt else (left.text, right.text)
+    likeness = fuzz.ratio(*(text[:_COMPARED_CHARACTERS] for text in texts)) / 100
     return min(_unevenness(left, right, factor), 0.6) + 0.7 * (1 - likeness)
 
 

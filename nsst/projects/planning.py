@@ -13,7 +13,7 @@ from nsst.documents.document import Edit, Passage, plain
 from nsst.documents.entries import Entry
 from nsst.documents.parts import FilePart
 from nsst.projects.lock import NO_DIGEST, Lock, Record, State, digest_of
-from nsst.projects.matching import Item, Pairs, Row, same_entries, same_places, similar_entries, without
+from nsst.projects.matching import EXCERPT_CHARACTERS, Item, Pairs, Row, same_entries, same_places, similar_entries, without
 from nsst.projects.translated_file import WHOLE_FILE, SourceEntry, TranslatedFile
 from nsst.review.checks.form import is_long_copy
 
@@ -117,14 +117,20 @@ def records_for(file: TranslatedFile, lock: Lock, name: str) -> list[Record]:
     return min(lock.records(locked.pending), before, key=misfits)
 
 
-def record_row(records: Sequence[Record], of_translations: bool) -> Row:
-    """The records, to be matched with the translations or else with the sources."""
+def translation_row(records: Sequence[Record]) -> Row:
+    """The records, to be matched with the entries of a translation."""
     return {
-        k: Item(
-            record.key, record.kind, record.translation if of_translations else record.source, " ".join(record.texts)
-        )
+        k: Item(record.key, record.kind, record.translation, " ".join(record.texts) or record.excerpt, record.excerpt)
         for k, record in enumerate(records)
-        if (record.translation != NO_DIGEST or record.key if of_translations else record.state != "added")
+        if record.key or record.translation != NO_DIGEST
+    }
+
+
+def _source_row(records: Sequence[Record]) -> Row:
+    return {
+        k: Item(record.key, record.kind, record.source, " ".join(record.texts))
+        for k, record in enumerate(records)
+        if record.state != "added"
     }
 
 
@@ -169,16 +175,20 @@ class _Planner:
         self.plan.is_rearranged = is_reordered or is_reshaped
 
     def _translations_of_records(self, translations: Row) -> Pairs:
-        records = record_row(self._records, of_translations=True)
+        records = translation_row(self._records)
         pairs = same_entries(records, translations)
         gaps = same_places(records, translations, pairs, _length_factor(records, translations))
         self._doubtful.update(self._file.translations[gaps.pairs[k]] for k in gaps.doubtful)
         self._displaced = gaps.displaced
-        return pairs | gaps.pairs
+        pairs |= gaps.pairs
+        # A person may have moved what she edited.
+        lost = {k: item._replace(text=item.excerpt) for k, item in without(records, pairs).items() if not item.key}
+        found = without(translations, pairs.values())
+        return pairs | similar_entries(lost, {k: item._replace(text=item.text[:EXCERPT_CHARACTERS]) for k, item in found.items()})
 
     def _records_of_sources(self, sources: Row, translation_of: Pairs) -> Pairs:
         """After a merge an entry may have two records. The one counts whose translation is in the file."""
-        records = record_row(self._records, of_translations=False)
+        records = _source_row(self._records)
         present = {k: item for k, item in records.items() if k in translation_of}
         pairs = same_entries(sources, present)
         pairs |= same_entries(without(sources, pairs), without(records, present))
