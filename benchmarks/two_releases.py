@@ -66,7 +66,9 @@ def main() -> None:
     catalogues = sorted(name for name in found if (options.old / name).exists())
     for name in (in_language(catalogue, code) for catalogue in catalogues for code in ("en", *models)):
         copy(name, options.old, root)
-    languages = {code: {"model": str(Path(model).absolute()), "learned": f"{code}.jsonl"} for code, model in models.items()}
+    languages = {
+        code: {"model": str(Path(model).absolute()), "learned": f"{code}.jsonl"} for code, model in models.items()
+    }
     files = [{"source": name, "target": in_language(name, "{language}")} for name in catalogues]
     (root / "nsst.yaml").write_text(json.dumps({"source": "en", "languages": languages, "files": files}))
     nsst.update(root, jobs=1)
@@ -78,7 +80,9 @@ def main() -> None:
         for name in catalogues:
             counts[code].update(compared(options.old, root, name, code))
     headings = list(next(iter(counts.values())))
-    print_table(["Language", *headings], *([code, *(f"{own[name]:,}" for name in headings)] for code, own in counts.items()))
+    print_table(
+        ["Language", *headings], *([code, *(f"{own[name]:,}" for name in headings)] for code, own in counts.items())
+    )
 
 
 if __name__ == "__main__":

@@ -69,7 +69,9 @@ def main() -> None:
     lines = options.text.read_text(encoding="utf-8").splitlines()
     options.work_dir.mkdir(parents=True, exist_ok=True)
     rows = [row(options.work_dir.absolute() / f"files-{count}", options.model, lines, count) for count in options.files]
-    print_table(["Messages", "First update", "One source changed", "Nothing to do", "The same, without its cache"], *rows)
+    print_table(
+        ["Messages", "First update", "One source changed", "Nothing to do", "The same, without its cache"], *rows
+    )
 
 
 if __name__ == "__main__":

@@ -9,7 +9,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from nsst.errors import NsstError
-from nsst.results import Alternative, Analysis, FileFinding, Finding, Link, Match, Review, Step, UpdateSummary, WordConfidence
+from nsst.results import (
+    Alternative,
+    Analysis,
+    FileFinding,
+    Finding,
+    Link,
+    Match,
+    Review,
+    Step,
+    UpdateSummary,
+    WordConfidence,
+)
 from nsst.version import __version__ as __version__
 
 if TYPE_CHECKING:

@@ -70,7 +70,9 @@ def _file_translator(options: Namespace, context: Context, choice: Choice, is_te
     guidance = engine.guidance(options.glossary, memory, options.xml_input, options.inflect)
     if options.n_best or options.trace or options.word_graph:
         guidance = guidance._replace(memories=())  # these show a search, which an exact match has not had
-    return FileTranslator(engine, guidance, context.cluster, bool(options.review), options.min_confidence, redrafts=options.redraft)
+    return FileTranslator(
+        engine, guidance, context.cluster, bool(options.review), options.min_confidence, redrafts=options.redraft
+    )
 
 
 def _do(task: Task, options: Namespace, translator: "FileTranslator", reviews: IO[bytes] | None) -> Counter[str]:

@@ -142,7 +142,9 @@ def _records(plan: FilePlan, parts: Sequence[FilePart | None]) -> list[Record]:
     for decision, translation in zip(plan.decisions, parts, strict=True):
         source = decision.source
         digests = digest_of(source.text), digest_of(translation.text if translation else "")
-        records.append(Record(source.part.key, source.shape, decision.state, *digests, source.texts, _excerpt(translation)))
+        records.append(
+            Record(source.part.key, source.shape, decision.state, *digests, source.texts, _excerpt(translation))
+        )
         records += following.get(decision.old, ())
     return records
 

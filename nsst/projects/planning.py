@@ -13,7 +13,16 @@ from nsst.documents.document import Edit, Passage, plain
 from nsst.documents.entries import Entry
 from nsst.documents.parts import FilePart
 from nsst.projects.lock import NO_DIGEST, Lock, Record, State, digest_of
-from nsst.projects.matching import EXCERPT_CHARACTERS, Item, Pairs, Row, same_entries, same_places, similar_entries, without
+from nsst.projects.matching import (
+    EXCERPT_CHARACTERS,
+    Item,
+    Pairs,
+    Row,
+    same_entries,
+    same_places,
+    similar_entries,
+    without,
+)
 from nsst.projects.translated_file import WHOLE_FILE, SourceEntry, TranslatedFile
 from nsst.review.checks.form import is_long_copy
 
@@ -184,7 +193,9 @@ class _Planner:
         # A person may have moved what she edited.
         lost = {k: item._replace(text=item.excerpt) for k, item in without(records, pairs).items() if not item.key}
         found = without(translations, pairs.values())
-        return pairs | similar_entries(lost, {k: item._replace(text=item.text[:EXCERPT_CHARACTERS]) for k, item in found.items()})
+        return pairs | similar_entries(
+            lost, {k: item._replace(text=item.text[:EXCERPT_CHARACTERS]) for k, item in found.items()}
+        )
 
     def _records_of_sources(self, sources: Row, translation_of: Pairs) -> Pairs:
         """After a merge an entry may have two records. The one counts whose translation is in the file."""

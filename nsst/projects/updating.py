@@ -318,7 +318,9 @@ class _LanguageUpdate:
         self._project.require_inside(path)
         with writing(path) as stream:
             stream.write(content)
-        log.warning("%s may have lost something that a person changed in it; its earlier state is kept as %s", name, path)
+        log.warning(
+            "%s may have lost something that a person changed in it; its earlier state is kept as %s", name, path
+        )
 
     def _note_done(self, name: str, new: NewFile) -> None:
         if new.content is None:

@@ -26,7 +26,9 @@ class SampleProject:
     def write(self, name, content):
         path = self.root / name
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes((content if isinstance(content, str) else json.dumps(content, indent=2, ensure_ascii=False) + "\n").encode())
+        path.write_bytes(
+            (content if isinstance(content, str) else json.dumps(content, indent=2, ensure_ascii=False) + "\n").encode()
+        )
 
     def read(self, name):
         return (self.root / name).read_bytes().decode()

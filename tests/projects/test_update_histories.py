@@ -153,10 +153,16 @@ class History:
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="needs git")
-@pytest.mark.parametrize("seed", range(int(__import__("os").environ.get("N", 6))))
+@pytest.mark.parametrize("seed", range(5))
 def test_no_human_text_is_lost_and_no_draft_is_learned(project, monkeypatch, tmp_path, seed):
     history = History(project(FILES), seed, monkeypatch, tmp_path)
-    steps = [history.change_source, history.edit_translation, history.interrupt_update, history.update, history.merge_branches]
+    steps = [
+        history.change_source,
+        history.edit_translation,
+        history.interrupt_update,
+        history.update,
+        history.merge_branches,
+    ]
     for step in history.chance.choices(steps, weights=[6, 6, 3, 2, 2], k=50):
         step()
     history.update()

@@ -1,0 +1,363 @@
+"""What an update does with each entry, in all kinds of file. Drafts are their sources in capitals."""
+
+import json
+import shutil
+import subprocess
+
+import pytest
+from support import ROOT
+
+from nsst import NsstError
+from nsst.engine import Engine
+from nsst.projects.drafting import Drafter
+
+JSON = {"de.json": "{language}.json"}
+PO = {"app.pot": "{language}.po"}
+DOCS = {"docs/de": "docs/{language}"}
+PAGE = "docs/de/a.md"
+PAGE_EN = "docs/en/a.md"
+
+TEACHER = "Der Lehrer liest das Buch"
+CHILD = "Das Kind kauft einen Stuhl"
+BAKER = "Ein Bäcker wartet im Garten"
+HUMAN = "The teacher is reading the book"
+
+
+def pot(*sources):
+    return "\n".join(f'#: a.c:{line}\nmsgid "{text}"\nmsgstr ""\n' for line, text in enumerate(sources, 1))
+
+
+def xliff(messages):
+    units = "".join(f'<trans-unit id="{key}"><source>{text}</source></trans-unit>\n' for key, text in messages.items())
+    return f'<xliff version="1.2"><file source-language="de"><body>\n{units}</body></file></xliff>\n'
+
+
+def each(layout, before="", after="", between=""):
+    return lambda messages: before + between.join(layout.format(*item) for item in messages.items()) + after
+
+
+def subtitles(messages):
+    cues = enumerate(messages.values(), 1)
+    return "\n".join(f"{k}\n00:00:{k}0,000 --> 00:00:{k}1,000\n{text}.\n" for k, text in cues)
+
+
+FORMATS = {
+    "a.json": each('  "{}": "{}"', "{\n", "\n}\n", ",\n"),
+    "a.yml": each("    {}: {}\n", "de:\n  menu:\n"),
+    "a.properties": each("{}={}\n", "# A heading\n\n"),
+    "a.strings": each('"{}" = "{}";\n'),
+    "a.xml": each('  <string name="{}">{}</string>\n', "<resources>\n", "</resources>\n"),
+    "a.po": lambda messages: pot(*messages.values()),
+    "a.xlf": xliff,
+    "a.md": each("- {1}\n"),
+    "a.html": each("<p>{1}</p>\n", '<html lang="de"><meta charset="utf-8"><body>\n', "</body></html>\n"),
+    "a.dita": each("<p>{1}</p>\n", "<topic><body>\n", "</body></topic>\n"),
+    "a.txt": each("{1}\n"),
+    "a.srt": subtitles,
+}
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_one_rule_serves_all_formats(project, name):
+    made = project({name: f"{{language}}/{name}"})
+    target = f"en/{name}"
+    made.write(name, FORMATS[name]({"a": TEACHER, "b": CHILD}))
+    assert made.settled()[:4] == (0, 2, 0, 0)
+    assert made.lessons() == []
+
+    made.edit(target, TEACHER.upper(), HUMAN)
+    made.write(name, FORMATS[name]({"c": "Der Arzt schreibt", "a": TEACHER}))
+    assert made.settled()[:4] == (1, 1, 0, 0)
+    assert len(made.drafted) == 1
+    assert made.read(target).index("DER ARZT SCHREIBT") < made.read(target).index(HUMAN)
+    assert CHILD.upper() not in made.read(target)
+    assert [(source.strip("."), text.strip(".")) for source, text in made.lessons()] == [(TEACHER, HUMAN)]
+
+    made.write(name, FORMATS[name]({"c": "Der Arzt schreibt", "a": f"{TEACHER} nicht"}))
+    assert made.settled()[:4] == (0, 1, 1, 0)
+    assert f"{TEACHER} nicht".upper() in made.read(target)
+    assert len(made.lessons()) == 1
+
+    assert made.settled(approve=[f"{target}:*Arzt*"])[:4] == (1, 0, 1, 0)
+    assert made.lessons()[-1][1].strip(".") == "DER ARZT SCHREIBT"
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_open_drafts_go_to_a_reviewer_and_come_back(project, name):
+    made = project({name: f"{{language}}/{name}"})
+    made.write(name, FORMATS[name]({"a": TEACHER, "b": CHILD, "c": "Der Arzt schreibt"}))
+    made.update(export_review=made.root / "review.xlf")
+    made.edit("review.xlf", TEACHER.upper(), HUMAN)
+    made.edit(
+        "review.xlf",
+        f'"needs-review-translation" state-qualifier="mt-suggestion">{CHILD.upper()}',
+        f'"final">{CHILD.upper()}',
+    )
+    assert made.settled(import_review=made.root / "review.xlf")[:4] == (2, 1, 0, 0)
+    assert HUMAN in made.read(f"en/{name}")
+    assert [text.strip(".") for _, text in made.lessons()] == [HUMAN, CHILD.upper()]
+    made.update(export_review=made.root / "review.xlf")
+    assert made.read("review.xlf").count("<trans-unit") == 1
+
+
+def test_a_review_keeps_markup_and_overwrites_nothing_newer(project, caplog):
+    made = project(DOCS | JSON)
+    made.write(PAGE, "Das [Kind](a.md) kauft `x`.\n")
+    made.write("de.json", {"a": TEACHER, "b": "%d Bücher"})
+    made.update(export_review=made.root / "review.xlf")
+    made.edit("review.xlf", 'DAS <g id="1">KIND</g> KAUFT', 'The <g id="1">child</g> buys')
+    made.edit("review.xlf", TEACHER.upper(), "The reviewer was late")
+    made.edit("review.xlf", "%d BÜCHER", "%s books")
+    made.edit("en.json", TEACHER.upper(), HUMAN)
+    made.settled(import_review=made.root / "review.xlf")
+    assert made.read(PAGE_EN) == "The [child](a.md) buys `x`.\n"
+    assert json.loads(made.read("en.json")) == {"a": HUMAN, "b": "%d BÜCHER"}
+    assert [text for source, text in made.lessons() if source == TEACHER] == ["The reviewer was late", HUMAN]
+    assert "is not written, since" in caplog.text
+
+
+def test_a_persons_layout_comments_and_further_keys_stay(project):
+    made = project(JSON)
+    made.write("de.json", {"a": TEACHER, "list": [CHILD], "n": 1})
+    human = (
+        '{\n    // Ours.\n    "a": "Caf\\u00e9", // Sure.\n    "own": "Mine",\n    "list": ["Hers"],\n    "n": 2\n}\n'
+    )
+    made.write("en.json", human)
+    assert made.settled()[:4] == (2, 0, 0, 0)
+    assert made.read("en.json") == human
+    made.write("de.json", {"a": TEACHER, "list": ["Neu", CHILD], "n": 1, "z": "Ende"})
+    made.settled()
+    assert made.read("en.json") == human.replace('["Hers', '[\n      "NEU","Hers').replace(
+        "2\n", '2,\n    "z": "ENDE"\n'
+    )
+
+
+def test_new_yaml_follows_the_indentation_of_the_translation(project):
+    made = project({"de.yml": "{language}.yml"})
+    made.write("de.yml", "de:\n  a:\n    b: Haus\n    c:\n      d: Hof\n")
+    made.write("en.yml", "en:\n    a:\n        b: House")
+    made.settled()
+    assert made.read("en.yml") == "en:\n    a:\n        b: House\n        c:\n          d: HOF\n"
+
+
+def test_without_the_lock_nothing_is_lost(project, caplog):
+    made = project(JSON)
+    made.write("de.json", {"a": TEACHER, "b": CHILD})
+    made.write("en.json", {"a": HUMAN, "b": "Her child"})
+    made.update()
+    (made.root / "nsst.lock").unlink()
+    made.write("de.json", {"a": BAKER, "c": "Neu"})
+    caplog.clear()
+    made.settled()
+    assert json.loads(made.read("en.json")) == {"a": HUMAN, "b": "Her child", "c": "NEU"}
+    assert "It cannot know" in caplog.text
+
+
+def test_a_copy_of_the_source_and_an_empty_text_are_no_translations(project):
+    made = project(JSON)
+    made.write("de.json", {"a": TEACHER, "b": "Link", "c": "Haus", "d": "Hof", "e": "Tor"})
+    made.write("en.json", {"a": TEACHER, "b": "Link", "c": "", "d": "Yard", "e": "Gate"})
+    made.settled()
+    assert made.drafted == [TEACHER, "Haus"]
+
+
+def test_text_that_changed_with_its_source_stays_and_is_not_learned(project):
+    made = project(JSON)
+    made.write("de.json", {"a": TEACHER})
+    made.update()
+    made.write("de.json", {"a": CHILD})
+    made.write("en.json", {"a": HUMAN})
+    assert made.settled(redraft=["."])[:4] == (0, 0, 1, 0)
+    assert (json.loads(made.read("en.json")), made.lessons()) == ({"a": HUMAN}, [])
+
+
+def test_a_draft_that_is_renamed_with_its_source_stays_a_draft(project):
+    made = project(DOCS)
+    made.write(PAGE, f"{TEACHER}\n")
+    made.update()
+    for language in ("de", "en"):
+        (made.root / f"docs/{language}/a.md").rename(made.root / f"docs/{language}/b.md")
+    assert made.settled()[:4] == (0, 1, 0, 0)
+    assert made.lessons() == []
+
+
+def test_drafts_are_made_again_only_on_request(project):
+    made = project(JSON)
+    made.write("de.json", {"a": TEACHER, "b": CHILD, "c": BAKER})
+    made.update()
+    made.edit("en.json", TEACHER.upper(), HUMAN)
+    made.update()
+    assert made.drafted == []
+    made.update(redraft=["en.json:b"])
+    assert made.drafted == [CHILD]
+    made.update(redraft=["."])
+    assert made.drafted == [CHILD, BAKER]
+    for name in ("fr.json", "en.json:x"):
+        with pytest.raises(NsstError, match=name):
+            made.update(approve=[name])
+
+
+def test_paragraphs_move_with_all_that_a_person_made_of_them(project):
+    made = project(DOCS)
+    made.write(PAGE, f"# Titel\n\n{TEACHER}\n\n```\nls # Liste\n```\n\n1. Haus\n2. Hof\n")
+    made.update()
+    edited = "The *teacher* reads\nthe [book](en.md)\n\nA note from the translator, about something else."
+    made.edit(PAGE_EN, TEACHER.upper(), edited)
+    made.edit(PAGE_EN, "Liste", "list")
+    made.update()
+    made.write(PAGE, f"## Titel\n\n1. Tor\n2. Haus\n3. Hof\n\n{TEACHER}\n\n```\nls # Liste\n```\n")
+    made.settled()
+    assert made.read(PAGE_EN) == f"## TITEL\n\n1. TOR\n2. HAUS\n3. HOF\n\n{edited}\n\n```\nls # list\n```\n"
+    assert made.drafted == [("Tor",)]
+
+
+def test_an_edit_is_told_from_an_addition_beside_it(project):
+    made = project(DOCS)
+    made.write(PAGE, f"{TEACHER}\n")
+    made.update()
+    made.write(PAGE_EN, "Der Leser liest das auch\n\nDER LEHRER LIEST THE BOOK\n")
+    made.settled()
+    assert made.lessons() == [(TEACHER, "DER LEHRER LIEST THE BOOK")]
+
+
+def test_a_deleted_paragraph_returns_unless_other_text_has_its_place(project):
+    made = project(DOCS)
+    made.write(PAGE, f"{TEACHER}\n\n# Titel\n\n{CHILD}\n")
+    made.update()
+    made.write(PAGE_EN, "# TITEL\n\n<!-- not for us -->\n")
+    assert made.settled()[:4] == (0, 2, 0, 1)
+    assert made.read(PAGE_EN) == f"{TEACHER.upper()}\n\n# TITEL\n\n<!-- not for us -->\n"
+
+
+def test_on_first_use_a_page_that_lacks_a_section_gets_only_that(project):
+    made = project(DOCS)
+    made.write(PAGE, f"# Buch\n\n{TEACHER}\n\n```\nls\n```\n\n# Kind\n\n{CHILD}\n")
+    made.write(PAGE_EN, f"# Book\n\n{HUMAN}\n\n```\nls\n```\n")
+    assert made.settled()[:4] == (2, 2, 0, 0)
+    assert made.lessons() == [("Buch", "Book"), (TEACHER, HUMAN)]
+
+
+def test_a_removed_file_goes_and_its_human_text_stays_usable(project):
+    made = project(DOCS)
+    for name in ("a", "b"):
+        made.write(f"docs/de/{name}.md", f"{TEACHER}\n")
+    made.write("docs/de/logo.svg", "<svg/>")
+    made.update()
+    made.write(PAGE_EN, f"{HUMAN}\n\n> A note.\n")
+    made.write("docs/en/logo.svg", "<svg>ours</svg>")
+    made.write("docs/de/logo.svg", "<svg>new</svg>")
+    (made.root / PAGE).unlink()
+    made.settled()
+    assert not (made.root / PAGE_EN).exists()
+    assert made.read("docs/en/logo.svg") == "<svg>ours</svg>"
+    assert made.lessons() == [(TEACHER, HUMAN)]
+    assert ["A note." in path.read_text() for path in made.root.glob("nsst.kept/docs/en/*")] == [True]
+
+
+def test_a_checkout_without_the_journal_learns_again(project):
+    made = project(JSON)
+    made.write("de.json", {"a": TEACHER, "b": CHILD})
+    made.write("en.json", {"a": HUMAN, "b": "Her child"})
+    made.update()
+    made.journal.unlink()
+    made.write("de.json", {"a": TEACHER, "b": BAKER})
+    made.settled()
+    assert sorted(made.lessons()) == [(CHILD, "Her child"), (TEACHER, HUMAN)]
+
+
+def test_po_gets_the_work_of_msgmerge(project):
+    made = project(PO)
+    header = 'msgid ""\nmsgstr ""\n"Language: en\\n"\n"Content-Type: text/plain; charset=UTF-8\\n"\n'
+    kept = f'# Hers.\n#: a.c:9\nmsgid "{TEACHER}"\nmsgstr ""\n"The teacher "\n"reads"\n'
+    gone = '#: a.c:8\nmsgid "Alle Zeilen zeigen"\nmsgstr "Show all rows"\n'
+    guess = '#, fuzzy\n#| msgid "Bild"\nmsgid "Bald"\nmsgstr "Picture"\n'
+    made.write("en.po", "\n".join([header, kept, gone, guess, '#~ msgid "Haus"\n#~ msgstr "House"\n']))
+    made.write("app.pot", pot(TEACHER, "Bald", "Haus"))
+    assert made.settled()[:4] == (2, 1, 0, 0)
+    entries = made.read("en.po").split("\n\n")
+    assert entries[:2] == [header.strip(), kept.replace("a.c:9", "a.c:1").strip()]
+    assert entries[2].startswith('# earlier translation: "Picture"\n') and entries[2].endswith('msgstr "BALD"')
+    assert entries[3:] == ['msgid "Haus"\nmsgstr "House"', '#~ msgid "Alle Zeilen zeigen"\n#~ msgstr "Show all rows"\n']
+    assert ("Alle Zeilen zeigen", "Show all rows") in made.lessons()
+    if shutil.which("msgfmt"):
+        subprocess.run(["msgfmt", "--check", "--use-fuzzy", "en.po"], cwd=made.root, check=True)
+
+
+def test_a_translation_that_a_person_marks_as_fuzzy_stays(project):
+    made = project(PO)
+    made.write("app.pot", pot(TEACHER))
+    made.write("en.po", f'#, fuzzy\nmsgid "{TEACHER}"\nmsgstr "{HUMAN}"\n')
+    assert made.settled(redraft=["."])[:4] == (0, 0, 1, 0)
+    assert (HUMAN in made.read("en.po"), made.lessons()) == (True, [])
+
+
+def test_a_lock_with_a_conflict_is_mended(project):
+    made = project(JSON)
+    made.write("de.json", {"a": TEACHER})
+    made.update()
+    lock = made.read("nsst.lock")
+    (line,) = (line for line in lock.splitlines() if line.startswith("  draft"))
+    other = '  approved 000000000000 111111111111 "Früher"'
+    made.edit("nsst.lock", line, f"<<<<<<< HEAD\n{other}\n=======\n{line}\n>>>>>>> other")
+    assert made.update()[:4] == (0, 1, 0, 0)
+    assert made.read("nsst.lock") == lock
+
+
+def test_a_file_that_cannot_be_read_is_named_and_the_others_go_on(project):
+    made = project(DOCS | JSON)
+    made.write(PAGE, f"{TEACHER}\n")
+    made.write(PAGE_EN, conflict := "<<<<<<< HEAD\nOurs\n=======\nTheirs\n>>>>>>> other\n")
+    made.write("de.json", {"a": TEACHER})
+    with pytest.raises(NsstError, match="a.md, line 1: it has a merge conflict"):
+        made.update()
+    assert (made.read(PAGE_EN), json.loads(made.read("en.json"))) == (conflict, {"a": TEACHER.upper()})
+
+
+def test_an_edit_during_the_update_stays(project, monkeypatch):
+    made = project(JSON)
+    made.write("de.json", {"a": TEACHER})
+    drafts = Drafter.drafts
+    monkeypatch.setattr(Drafter, "drafts", lambda *args: made.write("en.json", {"a": HUMAN}) or drafts(*args))
+    with pytest.raises(NsstError, match="was changed during the update"):
+        made.update()
+    assert json.loads(made.read("en.json")) == {"a": HUMAN}
+
+
+@pytest.mark.parametrize("link", ["docs/en", "docs/en/a.md", "docs/de/b.md", "nsst.lock", ".nsst-cache"])
+def test_no_link_leads_outside(project, tmp_path, link):
+    made = project(DOCS)
+    made.write(PAGE, f"{TEACHER}\n")
+    (tmp_path / "outside").mkdir()
+    (tmp_path / "outside/file").write_text("Geheim")
+    (made.root / link).parent.mkdir(exist_ok=True)
+    (made.root / link).symlink_to(tmp_path / ("outside/file" if link.endswith((".md", ".lock")) else "outside"))
+    with pytest.raises(NsstError, match="leads outside the project"):
+        made.update()
+    assert [path.read_text() for path in (tmp_path / "outside").iterdir()] == ["Geheim"]
+
+
+def test_a_lock_cannot_have_another_file_removed(project):
+    made = project(DOCS)
+    made.write(PAGE, f"{TEACHER}\n")
+    made.write("README.md", "Ours\n")
+    made.write("nsst.lock", 'version 1\nfile "README.md" from "docs/de/../../gone.md"\n\nend\n')
+    made.update()
+    assert made.read("README.md") == "Ours\n"
+
+
+def test_the_stored_lock_opens_and_no_model_is_loaded(project, monkeypatch):
+    made = project(JSON | DOCS)
+    made.write("de.json", {"a": TEACHER, "b": CHILD})
+    made.write("en.json", {"a": HUMAN, "b": CHILD.upper()})
+    made.write(PAGE, f"# {BAKER}\n")
+    made.write(PAGE_EN, f"# {BAKER.upper()}\n")
+    shutil.copy(ROOT / "tests/fixtures/project-1.lock", made.root / "nsst.lock")
+    monkeypatch.delattr(Engine, "open")
+    assert made.settled() == (1, 2, 0, 0, 0, 0, 0, [])
+    made.edit("nsst.lock", "  approved", "  aproved")
+    with pytest.raises(NsstError, match=r"nsst.lock, line (\d+): this line is damaged") as refusal:
+        made.update()
+    assert "aproved" in made.read("nsst.lock").split("\n")[int(str(refusal.value).split("line ")[1].split(":")[0]) - 1]
+    made.edit("nsst.lock", "version 1", "version 2")
+    with pytest.raises(NsstError, match="version 2 is newer"):
+        made.update()
