@@ -17,7 +17,7 @@ class Joiner:
         self._decisions = {decision.source.part: decision for decision in plan.decisions}
         self._parts = dict(zip(self._decisions, parts, strict=True))
         self._staying = {part: part for part in plan.added} | {old: new for old, new in plan.retired.items() if new}
-        self.unplaced = set(self._staying)
+        self.unplaced = {part for part in self._staying if part.text}
 
     def joined(self, template: FilePart, old: FilePart | None) -> FilePart | None:
         """The new file's part for one of the template. None if it is left out, or all that it would contain."""
@@ -46,7 +46,8 @@ class Joiner:
                 neighbour = children[-1]
         if template.key and template.children and not children:
             return None
-        return replace(old if old and olds else template, children=children)
+        # An empty container of JSON tells nothing of a layout.
+        return replace(old if old and (olds or not self._cut.separator) else template, children=children)
 
     def _added_after(
         self, olds: Sequence[FilePart], counterparts: Mapping[FilePart, FilePart | None]
@@ -94,9 +95,9 @@ class Joiner:
         if not self._cut.is_indented or not olds or is_old:
             return part
         own, wanted = (neighbour.lead.rpartition("\n")[2] for neighbour in (template, olds[0]))
-        if self._cut.separator and "\n" not in template.lead:
-            # Members that share a line in the source follow their neighbours' layout.
-            return replace(part, lead=f"\n{wanted}" if "\n" in olds[0].lead and not wanted.strip() else part.lead)
+        if self._cut.separator and not ("\n" in template.lead and "\n" in olds[-1].lead):
+            # Members may share a line. A new one follows the layout of its neighbours.
+            return part if (part.lead + olds[-1].lead).strip() else replace(part, lead=olds[-1].lead)
         if own == wanted or own.strip() or wanted.strip():
             return part
         body = re.sub(f"\n{own}(?=.)", f"\n{wanted}", self._cut.text_of(replace(part, lead="", tail="")))

@@ -173,7 +173,7 @@ def _aligned(left: Sequence[Item], right: Sequence[Item], factor: float) -> Iter
 
 
 def _cost(left: Item, right: Item, factor: float) -> float:
-    """An edited translation resembles the earlier one. Names, numbers and code make any look a little like its source."""
+    """An edit resembles the earlier translation. Names, numbers and code make any look a little like its source."""
     texts = (left.excerpt, right.text[:EXCERPT_CHARACTERS]) if left.excerpt else (left.text, right.text)
     likeness = fuzz.ratio(*(text[:_COMPARED_CHARACTERS] for text in texts)) / 100
     return min(_unevenness(left, right, factor), 0.6) + 0.7 * (1 - likeness)

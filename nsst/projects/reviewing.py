@@ -25,7 +25,7 @@ from nsst.review.checks.form import errors_in
 log = logging.getLogger(__name__)
 
 
-class Selection:
+class NamedEntries:
     """Entries, each named as `PATH` or `PATH:PATTERN`. A path is a file or a folder, of translations or of sources.
 
     A pattern, in which `*` stands for any text, is compared with an entry's key and with its source.
@@ -62,7 +62,7 @@ def _fits(pattern: str, texts: Sequence[str]) -> bool:
     return any(text == pattern or fnmatchcase(text, pattern) for text in texts)
 
 
-def redraft(plan: FilePlan, selection: Selection) -> None:
+def redraft(plan: FilePlan, selection: NamedEntries) -> None:
     """Only our own drafts are made again, and entries that got none."""
     for decision in selection.among(plan):
         if decision.state in ("draft", "stale", "skipped") and not decision.is_written:
@@ -70,7 +70,7 @@ def redraft(plan: FilePlan, selection: Selection) -> None:
             decision.state = "stale" if decision.state == "stale" else "draft"
 
 
-def approve(plan: FilePlan, selection: Selection) -> None:
+def approve(plan: FilePlan, selection: NamedEntries) -> None:
     """Only what stands in the file can be approved, and no draft that this run will make."""
     for decision in selection.among(plan):
         if decision.state not in ("draft", "stale", "unsure") or decision.is_written or not decision.old:

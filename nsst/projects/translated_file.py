@@ -27,7 +27,7 @@ from nsst.text.markup import Code, Piece, segments_of
 # The entry for a file as a whole, if it is not cut into parts.
 WHOLE_FILE = "(file)"
 
-_CONFLICT = re.compile(rb"^<{7} .*\n(?:.*\n)*?={7}\r?\n", re.MULTILINE)
+_CONFLICT = re.compile(rb"^<{7} ", re.MULTILINE)
 _NO_LINKS = Site("element", frozenset())
 _EXCERPT_CHARACTERS = 80
 
@@ -205,9 +205,10 @@ class TranslatedFile:
 
     def _require_no_conflict(self) -> None:
         """Both sides would be taken for a person's text. A page about git may show such lines in its source too."""
-        conflict = _CONFLICT.search(self.content or b"")
-        if conflict and self.content and not self.task.is_copied and b"<<<<<<< " not in (self.source_content or b""):
-            line = self.content.count(b"\n", 0, conflict.start()) + 1
+        content = b"" if self.task.is_copied else self.content or b""
+        conflict = _CONFLICT.search(content)
+        if conflict and b"\n>>>>>>> " in content and not _CONFLICT.search(self.source_content or b""):
+            line = content.count(b"\n", 0, conflict.start()) + 1
             raise LineError(self.task.output, line, "it has a merge conflict; resolve that first")
 
 

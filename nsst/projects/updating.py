@@ -42,7 +42,7 @@ KEPT_FOLDER = "nsst.kept"
 
 @dataclass(frozen=True)
 class UpdateRequest:
-    """What is wanted besides an update of all languages. Entries are named as a `Selection` takes them."""
+    """What is wanted besides an update of all languages. Entries are named as `NamedEntries` takes them."""
 
     languages: Sequence[str] = ()
     dry_run: bool = False
@@ -116,8 +116,8 @@ class _Run:
         self.memo = memo
         self.workers = workers
         self.progress = progress
-        self.redraft = reviewing.Selection(project, request.redraft)
-        self.approve = reviewing.Selection(project, request.approve)
+        self.redraft = reviewing.NamedEntries(project, request.redraft)
+        self.approve = reviewing.NamedEntries(project, request.approve)
         self.review = reviewing.ReturnedReview(request.import_review, project) if request.import_review else None
         self.report = UpdateReport()
 

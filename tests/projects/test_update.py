@@ -3,10 +3,12 @@
 import json
 import shutil
 import subprocess
+import zipfile
 
 import pytest
-from support import ROOT
+from support import ROOT, package
 
+import nsst
 from nsst import NsstError
 from nsst.engine import Engine
 from nsst.projects.drafting import Drafter
@@ -127,9 +129,7 @@ def test_a_persons_layout_comments_and_further_keys_stay(project):
     assert made.read("en.json") == human
     made.write("de.json", {"a": TEACHER, "list": ["Neu", CHILD], "n": 1, "z": "Ende"})
     made.settled()
-    assert made.read("en.json") == human.replace('["Hers', '[\n      "NEU","Hers').replace(
-        "2\n", '2,\n    "z": "ENDE"\n'
-    )
+    assert made.read("en.json") == human.replace('["Hers', '["NEU","Hers').replace("2\n", '2,\n    "z": "ENDE"\n')
 
 
 def test_new_yaml_follows_the_indentation_of_the_translation(project):
@@ -138,6 +138,38 @@ def test_new_yaml_follows_the_indentation_of_the_translation(project):
     made.write("en.yml", "en:\n    a:\n        b: House")
     made.settled()
     assert made.read("en.yml") == "en:\n    a:\n        b: House\n        c:\n          d: HOF\n"
+
+
+def test_a_language_gets_its_own_plural_forms_and_keeps_them(project):
+    made = project(JSON)
+    made.edit("nsst.yaml", '"en"', '"ru"')
+    made.write("de.json", {"n_one": "%d Buch", "n_other": "%d Bücher"})
+    made.write("ru.json", {"n_one": "%d книга", "n_few": "%d книги"})
+    summary = nsst.update(made.root, dry_run=True)["ru"]
+    assert (summary.approved, summary.new_drafts, summary.removed) == (2, 2, 0)
+
+
+def test_an_office_file_keeps_a_persons_text_and_a_copy_keeps_the_rest(project):
+    def write(name, *paragraphs):
+        body = "".join(f'<text:p>{text} <text:span text:style-name="b">x</text:span></text:p>' for text in paragraphs)
+        spaces = " ".join(
+            f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("office", "text")
+        )
+        body = f"<office:body><office:text>{body}</office:text></office:body>"
+        content = f"<office:document-content {spaces}>{body}</office:document-content>"
+        parts = {"mimetype": "application/vnd.oasis.opendocument.text", "content.xml": content}
+        (made.root / name).write_bytes(package(parts))
+
+    made = project({"de.odt": "{language}.odt"})
+    write("de.odt", TEACHER)
+    write("en.odt", HUMAN)
+    assert made.settled()[:4] == (1, 0, 0, 0)
+    before = (made.root / "en.odt").read_bytes()
+    write("de.odt", CHILD, TEACHER)
+    assert made.settled()[:4] == (1, 1, 0, 0)
+    with zipfile.ZipFile(made.root / "en.odt") as archive:
+        assert f'<text:p>{HUMAN} <text:span text:style-name="b">x' in archive.read("content.xml").decode()
+    assert [path.read_bytes() for path in made.root.glob("nsst.kept/*")] == [before]
 
 
 def test_without_the_lock_nothing_is_lost(project, caplog):

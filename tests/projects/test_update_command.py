@@ -8,6 +8,7 @@ import pytest
 from support import ROOT
 
 from nsst import NsstError, main
+from nsst.documents.document import Edit, Editor
 from nsst.documents.source import ReadOptions
 from nsst.projects.project import Project
 from nsst.server.uploads import Upload
@@ -34,10 +35,17 @@ def test_dry_run_frozen_and_the_summary(real_project, nsst):
     assert "1 stale" in nsst(*arguments, "--export-review", "review.xlf")
     assert json.loads(made.read("en.json"))["a"] == "The child is studying the book."
     upload = Upload(made.root / "review.xlf", (made.root.parent / "review.xlf").read_bytes())
-    assert [passage.context for passage in upload.for_reviewer(ReadOptions("de")).passages("de", "en")] == ["a", "b"]
+    at_the_desk = upload.for_reviewer(ReadOptions("de"))
+    assert [passage.context for passage in at_the_desk.passages("de", "en")] == ["a", "b"]
 
     # The lock tells `learn` that nothing here is approved.
     assert "lessons learned: 0" in nsst("learn", "--model", "m.nsst", made.root / "de.json", made.root / "en.json")
+
+    edits = {"a": Edit(["The child studies."], is_confirmed=True), "b": Edit(["A new draft."])}
+    reviewed = at_the_desk.rewritten(Editor("de", "en", lambda passage: edits[passage.context]))
+    (made.root.parent / "review.xlf").write_bytes(reviewed)
+    assert nsst(*arguments, "--import-review", "review.xlf").startswith("en: 1 approved, 1 drafted, 0 stale")
+    assert json.loads(made.read("en.json"))["a"] == "The child studies."
 
 
 @pytest.mark.parametrize(
@@ -55,7 +63,8 @@ def test_dry_run_frozen_and_the_summary(real_project, nsst):
     ],
 )
 def test_a_faulty_project_file_is_refused(tmp_path, old, new, problem):
-    text = 'source: de\nlanguages:\n  en: {model: a}\n  no: {model: b}\nfiles:\n  - {source: de.json, target: "{language}.json"}\n'
+    text = "source: de\nlanguages:\n  en: {model: a}\n  no: {model: b}\n"
+    text += 'files:\n  - {source: de.json, target: "{language}.json"}\n'
     (tmp_path / "nsst.yaml").write_text(text)
     assert list(Project.read(tmp_path).languages) == ["en", "no"]
     (tmp_path / "nsst.yaml").write_text(text.replace(old, new, 1))

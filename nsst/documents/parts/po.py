@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 from nsst.documents.formats.po_file import OUR_COMMENT, PoEntry, parse_po, string_lines, with_earlier_translation
@@ -10,7 +9,7 @@ from nsst.documents.parts import CutFile, FilePart, member_key
 from nsst.documents.source import DecodedText
 from nsst.errors import NsstError
 
-_OBSOLETE_BLOCK = re.compile(r"(?:^#(?!~).*\n)*(?:^#~.*\n)+?(?:^#~ *msgstr.*\n(?:^#~ *\".*\n)*)+", re.MULTILINE)
+_OBSOLETE_TRANSLATION = re.compile(r'^#~ *msgstr.*\n(?:#~ *(?:"|msgstr).*\n)*', re.MULTILINE)
 _OBSOLETE_MARK = re.compile(r"^#~(?: *|(?=\|))", re.MULTILINE)
 # The order of an entry's comments. Those of translators come first.
 _EXTRACTED = "#."
@@ -92,14 +91,23 @@ class PoCut(CutFile):
         return replace(self._part_of(entry), key=key.replace("/#", "/\\#"), lead="\n", body=body, tail="\n")
 
     def _obsolete(self, text: str) -> Iterator[FilePart]:
+        """An obsolete entry reaches to the end of its translation. One that cannot be read is just comments."""
         done = 0
-        for block in _OBSOLETE_BLOCK.finditer(text):
-            with suppress(NsstError, ValueError):
-                entry, _ = parse_po(_revived(block[0]), self._encoding, "")
-                yield replace(self._leaf(entry, text[done : block.end()].strip("\n")), is_obsolete=True)
-                done = block.end()
+        for translation in _OBSOLETE_TRANSLATION.finditer(text):
+            body = text[done : translation.end()].strip("\n")
+            done = translation.end()
+            try:
+                entry, _ = parse_po(_revived(body), self._encoding, "")
+            except (NsstError, ValueError):
+                yield _comments(body)
+            else:
+                yield replace(self._leaf(entry, body), is_obsolete=True)
         if rest := text[done:].strip("\n"):
-            yield FilePart("(comments)", lead="\n", body=rest, tail="\n", original="", is_obsolete=True)
+            yield _comments(rest)
+
+
+def _comments(body: str) -> FilePart:
+    return FilePart("(comments)", lead="\n", body=body, tail="\n", original="", is_obsolete=True)
 
 
 def _revived(body: str) -> str:
