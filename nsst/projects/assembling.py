@@ -11,7 +11,7 @@ from nsst.errors import NsstError
 from nsst.projects.joining import Joiner
 from nsst.projects.lock import NO_DIGEST, Record, digest_of
 from nsst.projects.matching import EXCERPT_CHARACTERS, same_entries, same_places
-from nsst.projects.planning import HUMAN_STATES, Decision, FilePlan, part_row, translation_row
+from nsst.projects.planning import HUMAN_STATES, Decision, FilePlan, digest_of_draft, part_row, translation_row
 from nsst.projects.translated_file import WHOLE_FILE, edit_from, passage_part, plain_edit, whole_part
 
 NewDrafts = Mapping[Passage, Edit | None]
@@ -89,6 +89,12 @@ def _fresh_file(plan: FilePlan, drafts: NewDrafts) -> CutFile | None:
     )
     content = edited_document(file.source, edits, editor)
     _note_skipped(written, editor)
+    for decision in written:
+        # A bilingual file has its own marks, which speak of whole entries.
+        has_several = len(decision.source.passages) > 1 and decision.source.part.original is None
+        if not decision.edits:
+            made = filter(None, map(edits.get, decision.source.passages if has_several else ()))
+            decision.drafts = [digest_of_draft(edit.pieces) for edit in made]
     return file.parsed(content).cut()
 
 
@@ -142,9 +148,8 @@ def _records(plan: FilePlan, parts: Sequence[FilePart | None]) -> list[Record]:
     for decision, translation in zip(plan.decisions, parts, strict=True):
         source = decision.source
         digests = digest_of(source.text), digest_of(translation.text if translation else "")
-        records.append(
-            Record(source.part.key, source.shape, decision.state, *digests, source.texts, _excerpt(translation))
-        )
+        record = Record(source.part.key, source.shape, decision.state, *digests, source.texts)
+        records.append(record._replace(excerpt=_excerpt(translation), drafts=decision.drafts))
         records += following.get(decision.old, ())
     return records
 

@@ -39,7 +39,9 @@ _STRING = r'"(?:[^"\\\n]|\\.)*"'
 _VERSION = re.compile(r"^version (\d{1,9})$", re.MULTILINE)
 _SECTION = re.compile(rf"^(file|pending \S+) ({_STRING}) from ({_STRING})$", re.MULTILINE)
 _NAME = re.compile(rf"(key|part) ({_STRING})(?: \S+)?")
-_DATA = re.compile(rf"\s*({'|'.join(get_args(State))}) (\S+) (\S+)((?: {_STRING})*)(?: => ({_STRING}))?")
+_DATA = re.compile(
+    rf"\s*({'|'.join(get_args(State))}) (\S+) (\S+)((?: {_STRING})*)(?: => ({_STRING}))?(?: drafts ([0-9a-f -]+))?"
+)
 _CONFLICT_MARKER = re.compile(r"([<=>|])\1{6}(?: |$)")
 _STRINGS = re.compile(_STRING)
 _REMEDY = "restore it from version control, or delete it"
@@ -55,6 +57,7 @@ class Record(NamedTuple):
     translation: str  # a digest
     texts: Sequence[str] = ()  # of the source, to learn from and compare with after it has changed
     excerpt: str = ""  # of the translation of a part, by which it is known after an edit
+    drafts: Sequence[str] = ()  # of an entry with several passages, the digests of their drafts
 
     @property
     def kind(self) -> str:
@@ -99,7 +102,9 @@ class Lock:
             return cls(path)
         if path.stat().st_size > _LARGEST_FILE:
             raise NsstError(f"{path} is larger than the limit of 1 GiB; split the project")
-        text = path.read_bytes().decode("utf-8-sig", "replace").replace("\r\n", "\n")
+        text = path.read_bytes().decode("utf-8-sig", "replace").replace("\r\n", "\n").replace("\r", "\n")
+        if " \n" in text or "\t" in text:
+            text = "\n".join(line.rstrip(" \t") for line in text.split("\n"))
         lock = cls(path, stored=text)
         if not text.strip():
             return lock
@@ -154,7 +159,8 @@ class Lock:
             if (data := _DATA.fullmatch(line)) and name:
                 texts = [self._string(text, number) for text in _STRINGS.findall(data[4])]
                 excerpt = self._string(data[5], number) if data[5] else ""
-                yield Record(*name, data[1], data[2], data[3], texts, excerpt)  # type: ignore[arg-type]
+                drafts = data[6].split() if data[6] else []
+                yield Record(*name, data[1], data[2], data[3], texts, excerpt, drafts)  # type: ignore[arg-type]
             elif match := _NAME.fullmatch(line):
                 text = self._string(match[2], number)
                 name = (text, "") if match[1] == "key" else ("", text)
@@ -185,7 +191,8 @@ def _written(record: Record) -> str:
     name = f"key {_quoted(record.key)}" if record.key else f"part {_quoted(record.shape)} {record.source}"
     data = " ".join([record.state, record.source, record.translation, *map(_quoted, record.texts)])
     excerpt = f" => {_quoted(record.excerpt)}" if record.excerpt else ""
-    return f"{name}\n  {data}{excerpt}\n\n"
+    drafts = f" drafts {' '.join(record.drafts)}" if record.drafts else ""
+    return f"{name}\n  {data}{excerpt}{drafts}\n\n"
 
 
 def _quoted(text: str) -> str:

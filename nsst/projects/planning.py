@@ -11,7 +11,7 @@ from itertools import pairwise
 
 from nsst.documents.document import Edit, Passage, plain
 from nsst.documents.entries import Entry
-from nsst.documents.parts import FilePart
+from nsst.documents.parts import Content, FilePart
 from nsst.projects.lock import NO_DIGEST, Lock, Record, State, digest_of
 from nsst.projects.matching import (
     EXCERPT_CHARACTERS,
@@ -48,6 +48,7 @@ class Decision:
     is_written: bool = False  # it gets a new translation
     edits: dict[Passage, Edit] = field(default_factory=dict)  # those of its passages that need no draft
     earlier_source: str = ""
+    drafts: Sequence[str] = ()  # see `Record`; an edit of one passage approves no other
 
     @property
     def has_same_source(self) -> bool:
@@ -102,7 +103,8 @@ class FilePlan:
         """An entry's source and its translation so far, as they are learned."""
         if not decision.old or not decision.source.passages:
             return []
-        return _approved(decision.old.entries or self.file.paired(decision.source.passages, decision.old))
+        pairs = decision.old.entries or self.file.paired(decision.source.passages, decision.old)
+        return _approved(pairs, decision.drafts)
 
 
 def plan_of(file: TranslatedFile, records: Sequence[Record], recognise: Recognise) -> FilePlan:
@@ -249,6 +251,7 @@ class _Planner:
         if not old or (source.passages and not old.text.strip()):
             self._decide_missing(decision, is_displaced, earlier)
             return
+        decision.drafts = record.drafts if record else ()
         state = self._state_of(decision, old, earlier)
         if state is None:
             self._draft(decision, earlier)
@@ -337,11 +340,17 @@ class _Planner:
             contents = [" ".join(contents)]
         context = next(iter(contexts), old.key.replace("/", ".") or None)
         pairs = [Entry(text, content, context) for text, content in zip(texts, contents, strict=True)]
-        self.plan.leaving.append(_approved(old.entries or pairs))
+        self.plan.leaving.append(_approved(old.entries or pairs, record.drafts if record else ()))
 
 
-def _approved(entries: Sequence[Entry]) -> list[Entry]:
-    return [entry._replace(omission=None, is_correction=True) for entry in entries]
+def digest_of_draft(content: Content) -> str:
+    """Markup and spacing do not count."""
+    return digest_of("".join(plain(content).split()))
+
+
+def _approved(entries: Sequence[Entry], drafts: Sequence[str]) -> list[Entry]:
+    human = (entry for entry in entries if not drafts or digest_of_draft(entry.target) not in drafts)
+    return [entry._replace(omission=None, is_correction=True) for entry in human]
 
 
 def _is_copy(decision: Decision) -> bool:

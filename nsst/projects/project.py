@@ -142,7 +142,7 @@ class _ProjectReader:
             root = yaml.compose("\n".join(read_lines(self.path, verbatim=True)), yaml.BaseLoader)
         except yaml.MarkedYAMLError as error:
             line = error.problem_mark.line + 1 if error.problem_mark else 1
-            remedy = f"a path with {_LANGUAGE} needs quotes"
+            remedy = f"correct it, and note that a path with {_LANGUAGE} needs quotes"
             raise LineError(self.path, line, f"not valid YAML ({error.problem}); {remedy}") from error
         except (yaml.YAMLError, RecursionError) as error:
             raise NsstError(f"{self.path} is not valid YAML; correct it") from error

@@ -17,7 +17,7 @@ from nsst.documents.parts import spelled_out
 from nsst.documents.source import ReadOptions
 from nsst.errors import NsstError
 from nsst.projects.lock import digest_of
-from nsst.projects.planning import OPEN_STATES, Decision, FilePlan
+from nsst.projects.planning import OPEN_STATES, Decision, FilePlan, digest_of_draft
 from nsst.projects.project import Project
 from nsst.projects.translated_file import edit_from, with_own_codes
 from nsst.review.checks.form import errors_in
@@ -83,6 +83,7 @@ def approve(plan: FilePlan, selection: NamedEntries) -> None:
             decision.is_written = True
             decision.edits = {passage: edit._replace(is_confirmed=True) for passage, edit in edits.items() if edit}
         decision.state = "approved"
+        decision.drafts = ()
         plan.lessons += plan.pairs_of(decision)
 
 
@@ -147,6 +148,9 @@ class ReturnedReview:
             decision.is_written = True
             decision.edits = {passage: edit for _, passage, edit in passages if edit}
             decision.edits |= {passage: edit._replace(is_confirmed=is_whole) for passage, edit in edits.items()}
+            decision.drafts = [
+                digest_of_draft(edit.pieces) for passage, edit in decision.edits.items() if passage not in edits
+            ]
             for passage, edit in edits.items():
                 target = str(edit.pieces[0]) if isinstance(passage.content, str) else edit.pieces
                 flags = tuple(passage.flags or ())

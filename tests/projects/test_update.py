@@ -252,6 +252,17 @@ def test_an_edit_is_told_from_an_addition_beside_it(project):
     assert made.lessons() == [(TEACHER, "DER LEHRER LIEST THE BOOK")]
 
 
+def test_an_edit_of_one_line_teaches_no_draft_of_its_block(project):
+    made = project(DOCS)
+    made.write(PAGE, f"<ul>\n<li>{TEACHER}</li>\n<li>{CHILD}</li>\n</ul>\n")
+    made.update()
+    made.edit(PAGE_EN, TEACHER.upper(), HUMAN)
+    made.settled()
+    made.write(PAGE, "# Titel\n")
+    made.settled()
+    assert made.lessons() == [(TEACHER, HUMAN)]
+
+
 def test_a_deleted_paragraph_returns_unless_other_text_has_its_place(project):
     made = project(DOCS)
     made.write(PAGE, f"{TEACHER}\n\n# Titel\n\n{CHILD}\n")
