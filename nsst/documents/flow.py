@@ -52,9 +52,9 @@ class ElementRoles(NamedTuple):
     text_attributes: Callable[[Element], Sequence[str]] = usual_text_attributes  # those that people read
 
     @property
-    def in_sentences(self) -> set[str]:
-        """The elements that may stand inside a sentence."""
-        return {*self.inline, *self.items, *self.kept, *self.asides, *self.groups}
+    def whole(self) -> set[str]:
+        """The elements that stay in their sentence, whatever blocks they contain."""
+        return {*self.kept, *self.unseen, *self.asides, *self.groups}
 
     def with_settings(self, options: ReadOptions) -> "ElementRoles":
         """With the elements that the user has named as inline or untranslatable."""

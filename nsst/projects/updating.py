@@ -351,8 +351,16 @@ class _LanguageUpdate:
         written = (decision for plan in plans for decision in plan.decisions if decision.is_written)
         new_drafts = sum(decision.state in ("draft", "stale") for decision in written)
         removed = sum(len(plan.retired) for plan in plans)
-        states = (counts[state] for state in ("approved", "drafted", "stale", "skipped"))
-        return UpdateSummary(*states, new_drafts, removed, lessons, changed)
+        return UpdateSummary(
+            counts["approved"],
+            counts["drafted"],
+            counts["stale"],
+            counts["skipped"],
+            new_drafts,
+            removed,
+            lessons,
+            changed,
+        )
 
     def _source_name(self, name: str) -> str:
         return self._project.name_of(self._tasks[name].source)

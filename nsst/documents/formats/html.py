@@ -104,9 +104,7 @@ class HtmlFile(Document):
 
     def cut(self) -> CutFile:
         head = list(head_fields(self._front_matter))
-        return page_blocks(
-            self._decoded, head, self._file, _VOCABULARY.blocks - {"br"}, {*_VOCABULARY.in_sentences, "br"}
-        )
+        return page_blocks(self._decoded, head, self._file, _VOCABULARY.blocks - {"br"}, _VOCABULARY.whole)
 
 
 def _decoded(source: Source) -> DecodedText:

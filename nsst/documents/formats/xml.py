@@ -82,7 +82,7 @@ class Xml(Document):
         return self._decoded.encoded(flow.written(), "xmlcharrefreplace")
 
     def cut(self) -> CutFile:
-        return page_blocks(self._decoded, [], self._file, self._vocabulary.blocks, self._vocabulary.in_sentences)
+        return page_blocks(self._decoded, [], self._file, self._vocabulary.blocks, self._vocabulary.whole)
 
 
 def _vocabulary_of(file: Element) -> ElementRoles:

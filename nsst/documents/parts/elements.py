@@ -55,16 +55,18 @@ def _filled(parent: FilePart, element: Element, part_of: PartOf) -> FilePart:
 
 
 def page_blocks(
-    decoded: DecodedText, head: list[PlacedPart], file: Element, blocks: Collection[str], inline: Collection[str]
+    decoded: DecodedText, head: list[PlacedPart], file: Element, blocks: Collection[str], whole: Collection[str]
 ) -> CutFile:
     """A row of leaves: each innermost block, and each tag of an element around blocks.
 
-    An element that is neither among the `blocks` nor `inline` is a block unless its like stands among text somewhere.
+    An element that contains one of the `blocks` is a block too, unless it stays `whole`. Where no blocks are known,
+    all elements are blocks, unless their like stands among text somewhere.
     """
-    inline = {*inline, *_among_text(file)} - set(blocks)
+    found: set[Element] = set()
+    _find_blocks(file, blocks, whole if blocks else set(_among_text(file)), found)
     offset = len(decoded.text) - len(file.raw)
     placed = list(head)
-    for kind, raw in _stretches(file, inline):
+    for kind, raw in _stretches(file, found):
         if body := raw.strip():
             start = offset + raw.index(body)
             placed.append(
@@ -72,6 +74,17 @@ def page_blocks(
             )
         offset += len(raw)
     return MarkupCut(container(decoded.text, placed), decoded)
+
+
+def _find_blocks(parent: Element, blocks: Collection[str], whole: Collection[str], found: set[Element]) -> bool:
+    """Add those inside an element to `found`, and say whether there are any."""
+    size = len(found)
+    for child in parent.elements():
+        if child.name in blocks or child.name not in whole:
+            has_blocks = _find_blocks(child, blocks, whole, found)
+            if has_blocks or child.name in blocks or not blocks:
+                found.add(child)
+    return len(found) > size
 
 
 def _among_text(parent: Element) -> Iterator[str]:
@@ -82,11 +95,11 @@ def _among_text(parent: Element) -> Iterator[str]:
         yield from _among_text(child)
 
 
-def _stretches(element: Element, inline: Collection[str]) -> Iterator[tuple[str, str]]:
+def _stretches(element: Element, blocks: Collection[Element]) -> Iterator[tuple[str, str]]:
     """The kind and the markup of each leaf or space in an element."""
 
     def is_block(node: Node) -> bool:
-        return isinstance(node, Element) and node.name not in inline
+        return isinstance(node, Element) and node in blocks
 
     if element.name and not any(map(is_block, element.children)):
         yield element.name, element.raw
@@ -94,7 +107,7 @@ def _stretches(element: Element, inline: Collection[str]) -> Iterator[tuple[str,
     yield f"<{element.name}>", element.opening
     for are_blocks, nodes in groupby(element.children, is_block):
         if are_blocks:
-            yield from (stretch for node in nodes if isinstance(node, Element) for stretch in _stretches(node, inline))
+            yield from (stretch for node in nodes if isinstance(node, Element) for stretch in _stretches(node, blocks))
         else:
             yield "text", "".join(node.raw for node in nodes)
     yield f"</{element.name}>", element.closing
