@@ -252,7 +252,7 @@ class _Planner:
             self._decide_missing(decision, is_displaced, earlier)
             return
         decision.drafts = record.drafts if record else ()
-        state = self._state_of(decision, old, earlier)
+        state = self._state_of(decision, old)
         if state is None:
             self._draft(decision, earlier)
         elif decision.has_same_source:
@@ -280,7 +280,7 @@ class _Planner:
                 return
         self._draft(decision, earlier)
 
-    def _state_of(self, decision: Decision, old: FilePart, earlier: Record | None) -> State | None:
+    def _state_of(self, decision: Decision, old: FilePart) -> State | None:
         """Whose the translation is. None if it is no translation: a guess, or a copy of the source."""
         source = decision.source
         recorded = decision.record.state if decision.record and decision.is_untouched else None
@@ -291,8 +291,7 @@ class _Planner:
         if old.mark == "draft":
             return recorded if recorded in ("stale", "unsure") else "draft"
         if old.mark:
-            is_guess = not decision.record and (old.mark == "guess" or earlier)
-            return None if is_guess else "unsure"
+            return None if old.mark == "guess" and not decision.record else "unsure"
         if recorded:
             return recorded
         if _is_copy(decision):

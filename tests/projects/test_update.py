@@ -313,7 +313,7 @@ def test_po_gets_the_work_of_msgmerge(project):
     header = 'msgid ""\nmsgstr ""\n"Language: en\\n"\n"Content-Type: text/plain; charset=UTF-8\\n"\n'
     kept = f'# Hers.\n#: a.c:9\nmsgid "{TEACHER}"\nmsgstr ""\n"The teacher "\n"reads"\n'
     gone = '#: a.c:8\nmsgid "Alle Zeilen zeigen"\nmsgstr "Show all rows"\n'
-    guess = '#, fuzzy\n#| msgid "Bild"\nmsgid "Bald"\nmsgstr "Picture"\n'
+    guess = '#, fuzzy\nmsgid "Bald"\nmsgstr "Picture"\n'
     made.write("en.po", "\n".join([header, kept, gone, guess, '#~ msgid "Haus"\n#~ msgstr "House"\n']))
     made.write("app.pot", pot(TEACHER, "Bald", "Haus"))
     assert made.settled()[:4] == (2, 1, 0, 0)
@@ -329,6 +329,7 @@ def test_po_gets_the_work_of_msgmerge(project):
 def test_a_translation_that_a_person_marks_as_fuzzy_stays(project):
     made = project(PO)
     made.write("app.pot", pot(TEACHER))
+    made.update()
     made.write("en.po", f'#, fuzzy\nmsgid "{TEACHER}"\nmsgstr "{HUMAN}"\n')
     assert made.settled(redraft=["."])[:4] == (0, 0, 1, 0)
     assert (HUMAN in made.read("en.po"), made.lessons()) == (True, [])

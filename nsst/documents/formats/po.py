@@ -94,8 +94,14 @@ class Catalogue(Document):
             text = "\0".join(entry.translations) if any(entry.translations) else ""
             entries = list(_entries_of(self._reviewed(entry), forms))
             original = "\0".join(entry.sources)
+            # A guess may have left no trace. A project's lock knows the entries that a person has marked as fuzzy.
+            mark = self._mark(entry)
             return FilePart(
-                text=text, contents=entry.translations, original=original, entries=entries, mark=self._mark(entry)
+                text=text,
+                contents=entry.translations,
+                original=original,
+                entries=entries,
+                mark="guess" if mark == "unreviewed" else mark,
             )
 
         return PoCut(self._decoded, self._entries, part_of)

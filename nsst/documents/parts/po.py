@@ -61,7 +61,7 @@ class PoCut(CutFile):
         lines = _lines_by_kind(new.body)
         if old:
             own = _lines_by_kind(_revived(old.body))[""]
-            if old.mark in ("guess", "unreviewed") and old.text != new.text:
+            if old.mark == "guess" and old.text != new.text:
                 own = with_earlier_translation(own, old.text.split("\0"))
             notes = [line for line in own if not line.startswith(OUR_COMMENT) and line not in lines[""]]
             lines[""] = [*notes, *lines[""]]
