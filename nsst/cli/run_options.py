@@ -10,11 +10,13 @@ from nsst.pipeline.context import Context, progress
 from nsst.pipeline.jobs import forecast, is_fresh, kind_of
 from nsst.pipeline.raw_text import check_sources
 from nsst.pipeline.stage_table import STAGES
+from nsst.pipeline.stages.fine_tune import check_network
 from nsst.pipeline.stages.train_seq2seq import require_framework
 
 
 def add_pipeline_options(parser: Parser) -> None:
     parser.add_corpus_options()
+    parser.add_settings("--pretrained")
     parser.add_switch("--both-directions", "both_directions", "also train from the target into the source language")
     parser.add_switch("--train-on-all", "train_on_all", "after scoring, train again with dev and test too")
     parser.add_switch("--curve", "curve", "show what a quarter, a half and all of the pairs give")
@@ -40,6 +42,8 @@ def check_before_running(stages: Sequence[str], context: Context) -> None:
     check_sources(context)
     if "train-seq2seq" in stages and not is_fresh("train-seq2seq", context):
         require_framework()
+    if context.settings.pretrained.model:
+        check_network(context, is_needed="fine-tune" in stages and not is_fresh("fine-tune", context))
 
 
 def compile_for(stages: Sequence[str], context: Context) -> None:

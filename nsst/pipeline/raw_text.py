@@ -4,11 +4,14 @@ from pathlib import Path
 
 from nsst.base.files.bundled import SAMPLE_PREFIX, download_directory
 from nsst.base.files.text import find_compressed
+from nsst.base.settings.layers import Layer
 from nsst.base.settings.schema import Settings
 from nsst.errors import NsstError
 from nsst.pipeline.context import Context
 from nsst.systems.registry import remembered
 
+# The key under which a job's settings say that the corpus is a network's translation of --source-text.
+MADE_UP = "has made-up pairs"
 _PREFIX_KEYS = [f"corpus.{name}" for name in ("prefix", "train", "dev", "test", "extra")]
 
 
@@ -24,7 +27,12 @@ def europarl_prefix(settings: Settings) -> Path:
 
 def uses_sample(settings: Settings) -> bool:
     corpus = settings.corpus
-    return not (corpus.europarl or corpus.documents or corpus.prefix or corpus.train)
+    return not (corpus.europarl or corpus.documents or corpus.source_text or corpus.prefix or corpus.train)
+
+
+def made_up_mark(settings: Settings) -> Layer:
+    """For a job that treats made-up pairs apart. Real pairs have none, so that earlier results stay fresh."""
+    return {MADE_UP: True} if settings.corpus.source_text else {}
 
 
 def sides(prefix: Path, settings: Settings) -> tuple[Path, Path]:
@@ -38,7 +46,7 @@ def raw_parts(context: Context) -> dict[str, tuple[Path, Path]]:
     main = corpus.prefix or corpus.train or SAMPLE_PREFIX
     if corpus.europarl:
         main = europarl_prefix(settings)
-    elif corpus.documents:
+    elif corpus.documents or corpus.source_text:
         main = context.layout.imported
     prefixes = {"corpus": main, "dev": corpus.dev, "test": corpus.test}
     prefixes |= {f"extra-{number}": prefix for number, prefix in enumerate(corpus.extra, 1)}
@@ -50,9 +58,27 @@ def check_sources(context: Context) -> None:
     settings = context.settings
     if uses_sample(settings) and {settings.source, settings.target} != {"de", "en"}:
         raise NsstError("the bundled sample is German and English; name your text with --corpus PREFIX")
+    if settings.corpus.source_text:
+        _check_source_text(settings)
     require_new_files(context)
     if settings.corpus.lessons:
         _check_journals(settings)
+
+
+def _check_source_text(settings: Settings) -> None:
+    if not settings.pretrained.model:
+        raise NsstError("--source-text needs a network that translates it; name one with --pretrained")
+    corpus = settings.corpus
+    needing_pairs = {
+        "--dev": corpus.dev,
+        "--test": corpus.test,
+        "--monolingual": settings.back_translates,
+        "--both-directions": settings.both_directions,
+        "--train-on-all": settings.train_on_all,
+        "--curve": settings.curve,
+    }
+    for flag in filter(needing_pairs.get, needing_pairs):
+        raise NsstError(f"{flag} needs a corpus of real pairs, and --source-text makes its pairs up; leave one out")
 
 
 def _check_journals(settings: Settings) -> None:

@@ -20,7 +20,9 @@ _PARTS = ("dev", "test")
 
 
 def plan(context: Context) -> Iterator[Job]:
-    """One job for each configuration."""
+    """One job for each configuration. Made-up pairs are no test."""
+    if context.settings.corpus.source_text:
+        return
     texts = {part: held_out_source(context, part) for part in _PARTS}
     for choice in choices(context.layout, context.settings):
         yield translating_job(context, choice, texts)
@@ -30,6 +32,7 @@ def translating_job(context: Context, choice: Choice, texts: dict[str, Path]) ->
     """The job that translates `texts`, the sources of dev or test. Its first outputs are the translations."""
     files = {role: path for role, path in context.with_explicit(choice.files).items() if role != "confidence"}
     reads = context.reads(*choice.system.search_settings)
+    reads |= context.reads("profile", "clean.abbreviations") if "pretrained" in files else {}
     outputs = [context.layout.hypothesis(choice.configuration, part, context.settings.target) for part in texts]
     outputs += list(map(statistics_of, outputs))
     work = partial(_translate, choice._replace(files=files), list(texts))
