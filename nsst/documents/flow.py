@@ -52,6 +52,11 @@ class ElementRoles(NamedTuple):
     labelled: Set[str] = frozenset()  # kept or unseen, but with attributes that are translated
     text_attributes: Callable[[Element], Sequence[str]] = usual_text_attributes  # those that people read
 
+    @property
+    def whole(self) -> set[str]:
+        """The elements that stay in their sentence, whatever blocks they contain."""
+        return {*self.kept, *self.unseen, *self.asides, *self.groups}
+
     def with_settings(self, options: ReadOptions) -> "ElementRoles":
         """With the elements that the user has named as inline or untranslatable."""
         inline = {name.rpartition(":")[2] for name in options.inline}

@@ -9,7 +9,7 @@ import torch
 from nsst.base.compute.kernel import Array
 from nsst.models.pretrained.layers import ACTIVATIONS, LONGEST
 from nsst.models.pretrained.linear import Linear
-from nsst.models.pretrained.transformer import Block, Design, Growth, Stack, Transformer
+from nsst.models.pretrained.transformer import Design, Growth, Stack, Sublayer, Transformer
 from nsst.models.pretrained.vocabulary import Frame
 
 T5_KINDS = ("t5", "mt5")
@@ -46,17 +46,17 @@ def _error(transformer: Transformer, model: Any, frame: Frame) -> float:
 def _from_t5(model: Any) -> Transformer:
     config = model.config
 
-    def attention_block(layer: Any, attention: Any, *inward: Any) -> Block:
-        return Block(_norm(layer.layer_norm), _linear(*inward), _linear(attention.o))
+    def attention_block(layer: Any, attention: Any, *inward: Any) -> Sublayer:
+        return Sublayer(_norm(layer.layer_norm), _linear(*inward), _linear(attention.o))
 
-    def blocks(layers: Any) -> list[Block]:
+    def blocks(layers: Any) -> list[Sublayer]:
         own = layers[0].SelfAttention
         dense = layers[-1].DenseReluDense
         hidden = (dense.wi_0, dense.wi_1) if config.is_gated_act else (dense.wi,)
         return [
             attention_block(layers[0], own, own.k, own.v, own.q),
             *(attention_block(cross, cross.EncDecAttention, cross.EncDecAttention.q) for cross in layers[1:-1]),
-            Block(_norm(layers[-1].layer_norm), _linear(*hidden), _linear(dense.wo)),
+            Sublayer(_norm(layers[-1].layer_norm), _linear(*hidden), _linear(dense.wo)),
         ]
 
     def stack(part: Any) -> Stack:
@@ -78,17 +78,17 @@ def _from_fairseq(model: Any) -> Transformer:
     config = model.config
     is_marian = config.model_type == "marian"
 
-    def attention_block(norm: Any, attention: Any, *before_queries: Any) -> Block:
+    def attention_block(norm: Any, attention: Any, *before_queries: Any) -> Sublayer:
         inward = _linear(*before_queries, attention.q_proj, last_factor=attention.scaling)
-        return Block(_norm(norm), inward, _linear(attention.out_proj))
+        return Sublayer(_norm(norm), inward, _linear(attention.out_proj))
 
-    def blocks(layer: Any) -> list[Block]:
+    def blocks(layer: Any) -> list[Sublayer]:
         own = layer.self_attn
         is_decoding = hasattr(layer, "encoder_attn")
         return [
             attention_block(layer.self_attn_layer_norm, own, own.k_proj, own.v_proj),
             *([attention_block(layer.encoder_attn_layer_norm, layer.encoder_attn)] if is_decoding else []),
-            Block(_norm(layer.final_layer_norm), _linear(layer.fc1), _linear(layer.fc2)),
+            Sublayer(_norm(layer.final_layer_norm), _linear(layer.fc1), _linear(layer.fc2)),
         ]
 
     def stack(part: Any, heads: int) -> Stack:

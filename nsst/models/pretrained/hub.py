@@ -12,8 +12,8 @@ from nsst.base.settings.schema import Settings
 from nsst.errors import NsstError
 from nsst.models.pretrained import require_extra
 from nsst.models.pretrained.directions import frame_for
-from nsst.models.pretrained.storage import Network, Origin
-from nsst.models.pretrained.vocabulary import Vocabulary, transformers
+from nsst.models.pretrained.storage import Network, Provenance
+from nsst.models.pretrained.vocabulary import PieceVocabulary, transformers
 
 _CONFIG = "config.json"
 
@@ -45,7 +45,7 @@ class Original:
             self._config = transformers().AutoConfig.from_pretrained(self._name, **self._options)
             tokenizer = transformers().AutoTokenizer.from_pretrained(self._name, **self._options)
         frame = frame_for(self._config, tokenizer, settings.source, settings.target, settings.pretrained.prefix)
-        self.vocabulary = Vocabulary(tokenizer, frame)
+        self.vocabulary = PieceVocabulary(tokenizer, frame)
         # Without its files, the library makes up a tokenizer that has only the special pieces.
         if not self.vocabulary.can_spell("a", is_target=False):
             raise NsstError(f"{self._name} lacks its tokenizer's files")
@@ -73,7 +73,7 @@ class Original:
         from nsst.models.pretrained.conversion import converted
 
         name = Path(self._name).name if self._is_folder else self._name
-        origin = Origin(name, self._revision, self._licence)
+        origin = Provenance(name, self._revision, self._licence)
         return Network(converted(model), self.vocabulary, origin)
 
     @cached_property

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cached_property, lru_cache
 from os.path import commonprefix
 
-from nsst.models.pretrained.vocabulary import UNKNOWN, Vocabulary
+from nsst.models.pretrained.vocabulary import UNKNOWN, PieceVocabulary
 
 _WORD_WITH_BLANK = re.compile(rf"\w*{UNKNOWN}[\w{UNKNOWN}]*")
 _MOST_LETTERS = 100
@@ -17,7 +17,7 @@ _CACHED_WORDS = 1 << 12
 class MissingLetters:
     """A blank gets the letter with which the word is most like one of the corpus, or else one of the network's."""
 
-    def __init__(self, vocabulary: Vocabulary, known_words: Iterable[str]) -> None:
+    def __init__(self, vocabulary: PieceVocabulary, known_words: Iterable[str]) -> None:
         self._vocabulary = vocabulary
         self._known_words = known_words
         self._filled = lru_cache(_CACHED_WORDS)(self._fill)

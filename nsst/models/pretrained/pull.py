@@ -8,7 +8,7 @@ import numpy as np
 
 from nsst.base.compute.kernel import Array, inner, leaf
 from nsst.base.compute.ragged import Ragged
-from nsst.models.pretrained.reading import Choices
+from nsst.models.pretrained.reading import NextPieces
 
 ORDER = 4
 # Stands before each translation.
@@ -41,7 +41,7 @@ class Pull:
         _add_support(self._listed, self._slots, self._evidence, history, self._counts, sums)
         return sums.reshape(len(self.pieces), -1)
 
-    def applied(self, written: tuple[int, ...], choices: Choices) -> Array:
+    def applied(self, written: tuple[int, ...], choices: NextPieces) -> Array:
         """The log-probabilities of the choices, which must include its `pieces`, after the pull."""
         places = choices.pieces.searchsorted(self.pieces)
         own = choices.log_probabilities[places]

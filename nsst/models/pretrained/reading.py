@@ -19,7 +19,7 @@ _COUNTED = 12.0
 _MOST_BATCHED = 8
 
 
-class Choices(NamedTuple):
+class NextPieces(NamedTuple):
     """What may follow a beginning: the likely pieces, and those that were asked for."""
 
     pieces: Array  # ascending
@@ -31,7 +31,7 @@ class Choices(NamedTuple):
         return self.log_probabilities[self.pieces.searchsorted(pieces)]
 
 
-class Reading:
+class NetworkReading:
     """Each beginning is read once, whether a search or a given translation leads there."""
 
     def __init__(self, network: Network, source: Sequence[int], wanted: Iterable[int] = ()) -> None:
@@ -44,15 +44,15 @@ class Reading:
         self._wanted = np.unique([end, *wanted])
         self._opening = tuple(opening)
         self._nodes: dict[Beginning, int] = {(): -1}  # by what the decoder has read, its opening included
-        self._choices: dict[Beginning, Choices] = {}
+        self._choices: dict[Beginning, NextPieces] = {}
 
-    def along(self, translations: Iterable[Sequence[int]]) -> list[list[Choices]]:
+    def along(self, translations: Iterable[Sequence[int]]) -> list[list[NextPieces]]:
         """For each translation: before each of its pieces, and after the last. All are read at once."""
         rows = [[tuple(pieces[:end]) for end in range(len(pieces) + 1)] for pieces in translations]
         self.after([beginning for row in rows for beginning in row])
         return list(map(self.after, rows))
 
-    def after(self, beginnings: Sequence[Beginning]) -> list[Choices]:
+    def after(self, beginnings: Sequence[Beginning]) -> list[NextPieces]:
         """Each beginning must be empty, or one piece longer than one that comes before it or has been read."""
         if new := [pieces for pieces in dict.fromkeys(beginnings) if pieces not in self._choices]:
             self._read(new)
@@ -69,7 +69,7 @@ class Reading:
         predict = self._transformer.predict
         logits, attention = predict([growth])[0] if len(read) > _MOST_BATCHED else together(predict, growth)
         for row, pieces in enumerate(beginnings, len(openings)):
-            self._choices[pieces] = Choices(*self._likely(logits[row]), attention[row, self._source_places])
+            self._choices[pieces] = NextPieces(*self._likely(logits[row]), attention[row, self._source_places])
 
     def _likely(self, logits: Array) -> tuple[Array, Array]:
         highest = logits.max()

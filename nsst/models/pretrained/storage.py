@@ -11,15 +11,15 @@ from nsst.base.files.archive import Archive, reading_archive, require, write_arc
 from nsst.models.pretrained import require_extra
 from nsst.models.pretrained.layers import ACTIVATIONS, LONGEST
 from nsst.models.pretrained.linear import Linear
-from nsst.models.pretrained.transformer import Block, Design, Stack, Transformer
-from nsst.models.pretrained.vocabulary import Frame, Vocabulary
+from nsst.models.pretrained.transformer import Design, Stack, Sublayer, Transformer
+from nsst.models.pretrained.vocabulary import Frame, PieceVocabulary
 
 _KIND = "pretrained network"
 _STAGE = "fine-tune"
 _TOKENIZER = "tokenizer."
 
 
-class Origin(NamedTuple):
+class Provenance(NamedTuple):
     """What a model's card says of its network. What is not known is None."""
 
     name: str
@@ -31,8 +31,8 @@ class Network(NamedTuple):
     """A pretrained network, set for one direction."""
 
     transformer: Transformer
-    vocabulary: Vocabulary
-    origin: Origin
+    vocabulary: PieceVocabulary
+    origin: Provenance
 
 
 def write_network(path: Path, network: Network) -> None:
@@ -52,10 +52,10 @@ def write_network(path: Path, network: Network) -> None:
     write_archive(path, _KIND, arrays, shared=shared, **facts)
 
 
-def read_origin(path: Path) -> Origin:
+def read_origin(path: Path) -> Provenance:
     """This needs no extra."""
     with reading_archive(path, _KIND, _STAGE) as archive:
-        return Origin(**archive.facts["origin"])
+        return Provenance(**archive.facts["origin"])
 
 
 def read_network(path: Path) -> Network:
@@ -65,8 +65,8 @@ def read_network(path: Path) -> Network:
         transformer = _read_transformer(archive)
         names = [name for name in archive.arrays if name.startswith(_TOKENIZER)]
         files = {name.removeprefix(_TOKENIZER): archive.array(name, np.uint8, None).tobytes() for name in names}
-        vocabulary = Vocabulary.from_files(files, Frame(**archive.facts["frame"]))
-        return Network(transformer, vocabulary, Origin(**archive.facts["origin"]))
+        vocabulary = PieceVocabulary.from_files(files, Frame(**archive.facts["frame"]))
+        return Network(transformer, vocabulary, Provenance(**archive.facts["origin"]))
 
 
 def _stack_arrays(name: str, stack: Stack) -> dict[str, Array]:
@@ -99,13 +99,13 @@ def _read_transformer(archive: Archive) -> Transformer:
 
 
 def _read_stack(archive: Archive, name: str, width: int, multiples: tuple[int, ...]) -> Stack:
-    def block(prefix: str, multiple: int) -> Block:
+    def block(prefix: str, multiple: int) -> Sublayer:
         inward = Linear.read(archive, f"{prefix}.inward", width)
         require(inward.outputs % multiple == 0, f"{prefix} has the wrong width")
         outward = Linear.read(archive, f"{prefix}.outward", inward.outputs // multiple, width)
-        return Block(archive.floats(f"{prefix}.norm", 2, width), inward, outward)
+        return Sublayer(archive.floats(f"{prefix}.norm", 2, width), inward, outward)
 
-    layers: list[list[Block]] = []
+    layers: list[list[Sublayer]] = []
     while not layers or f"{name}.{len(layers)}.0.norm" in archive.arrays:
         layers.append([block(f"{name}.{len(layers)}.{place}", multiple) for place, multiple in enumerate(multiples)])
     return Stack(

@@ -17,7 +17,7 @@ import numpy as np
 from nsst.base.compute.kernel import Array
 from nsst.base.settings.schema import Settings
 from nsst.models.pretrained.letters import MissingLetters
-from nsst.models.pretrained.vocabulary import Vocabulary
+from nsst.models.pretrained.vocabulary import PieceVocabulary
 from nsst.text.cleaning import Cleaner, abbreviations_for, cleaner_for
 from nsst.text.loading import load_preparation
 from nsst.text.numbers import is_count
@@ -50,7 +50,7 @@ class Spelt(NamedTuple):
 class Transcriber:
     """What all sentences of a model share."""
 
-    def __init__(self, preparation: Preparation, target_cleaner: Cleaner, vocabulary: Vocabulary) -> None:
+    def __init__(self, preparation: Preparation, target_cleaner: Cleaner, vocabulary: PieceVocabulary) -> None:
         self.preparation = preparation
         self.cleaner = target_cleaner
         self.vocabulary = vocabulary
@@ -88,7 +88,7 @@ class Transcriber:
         return bool(is_protected) or not (self.vocabulary.can_spell(plain, False) if word.isalpha() else is_spelt)
 
 
-def transcriber_for(preparation_file: Path | None, settings: Settings, vocabulary: Vocabulary) -> Transcriber:
+def transcriber_for(preparation_file: Path | None, settings: Settings, vocabulary: PieceVocabulary) -> Transcriber:
     """Without a stored preparation, text is written by general rules."""
     preparation = load_preparation(preparation_file) if preparation_file else None
     if not isinstance(preparation, Preparation):

@@ -22,7 +22,7 @@ class Design(NamedTuple):
     is_gated: bool
 
 
-class Block(NamedTuple):
+class Sublayer(NamedTuple):
     """A layer has one that attends, in a decoder one that attends to the source, and a feed-forward one."""
 
     norm: Array  # (gain and bias, width)
@@ -36,7 +36,7 @@ class Stack(NamedTuple):
     embedding: Linear
     positions: Array  # (LONGEST, width)
     distances: Array  # (heads, 2 × LONGEST − 1): added to the scores of attention
-    layers: Sequence[Sequence[Block]]
+    layers: Sequence[Sequence[Sublayer]]
     norm: Array | None  # after the last layer
 
 
@@ -120,7 +120,7 @@ class Transformer:
         logits = self.output(self._normalised(states, stack.norm))
         return [Prediction(logits[rows], looks) for rows, looks in zip(step.rows, step.looks, strict=True)]
 
-    def _through(self, block: Block, states: Array, between: Callable[[Array], Array]) -> Array:
+    def _through(self, block: Sublayer, states: Array, between: Callable[[Array], Array]) -> Array:
         if self.design.normalises_first:
             return states + block.outward(between(block.inward(self._normalised(states, block.norm))))
         return self._normalised(states + block.outward(between(block.inward(states))), block.norm)

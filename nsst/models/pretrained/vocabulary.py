@@ -43,7 +43,7 @@ def transformers() -> Any:
     return library
 
 
-class Vocabulary:
+class PieceVocabulary:
     """No piece spans a space, so text is cut word by word, and each word only once. Threads may share it."""
 
     def __init__(self, tokenizer: Any, frame: Frame) -> None:
@@ -55,7 +55,7 @@ class Vocabulary:
         self._special = frozenset([*tokenizer.all_special_ids, *tokenizer.added_tokens_decoder, *frame.opening])
 
     @classmethod
-    def from_files(cls, files: Mapping[str, bytes], frame: Frame) -> "Vocabulary":
+    def from_files(cls, files: Mapping[str, bytes], frame: Frame) -> "PieceVocabulary":
         """The inverse of `files`."""
         require(all(map(_FILE_NAME.fullmatch, files)), "its tokenizer names a file elsewhere")
         with scratch_directory() as directory:

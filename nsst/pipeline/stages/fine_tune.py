@@ -23,7 +23,7 @@ from nsst.translation.choice import choices
 
 if TYPE_CHECKING:
     from nsst.models.pretrained.fine_tuning import Course
-    from nsst.models.pretrained.vocabulary import Vocabulary
+    from nsst.models.pretrained.vocabulary import PieceVocabulary
 
 log = logging.getLogger(__name__)
 
@@ -102,7 +102,7 @@ def _fine_tune(context: Context, job: Job) -> None:
     log.info("%s, under the licence %s", origin.name, origin.licence or "that its makers give it")
 
 
-def _course(settings: Settings, job: Job, vocabulary: "Vocabulary") -> "Course":
+def _course(settings: Settings, job: Job, vocabulary: "PieceVocabulary") -> "Course":
     from nsst.models.pretrained.fine_tuning import Course, Example
     from nsst.models.pretrained.transcript import Transcript, transcriber_for
     from nsst.models.pretrained.vocabulary import UNKNOWN

@@ -94,7 +94,7 @@ def _translations(shared: tuple["Network", "Transcriber"], sentences: Sequence[s
 def _translation(network: "Network", transcriber: "Transcriber", sentence: str) -> str:
     """Nothing, if the network cannot read the sentence or spell its translation."""
     from nsst.models.pretrained.beam import BeamSearch
-    from nsst.models.pretrained.reading import Reading
+    from nsst.models.pretrained.reading import NetworkReading
     from nsst.models.pretrained.transcript import Transcript
     from nsst.models.pretrained.vocabulary import UNKNOWN
     from nsst.text.brackets import with_quotes_facing
@@ -102,6 +102,6 @@ def _translation(network: "Network", transcriber: "Transcriber", sentence: str) 
     words = with_quotes_facing([token.word for token in transcriber.preparation.scan(sentence)[:-1]])
     transcript = Transcript(transcriber, words)
     source = network.vocabulary.pieces(transcript.source.text, is_target=False)
-    paths = BeamSearch(Reading(network, source)).best(_BEAM) if network.vocabulary.can_read(source) else []
+    paths = BeamSearch(NetworkReading(network, source)).best(_BEAM) if network.vocabulary.can_read(source) else []
     texts = (transcriber.written(path.pieces) for path in paths)
     return next((transcript.decoded(text) for text in texts if UNKNOWN not in text), "")

@@ -19,7 +19,7 @@ from nsst.search.weights import TUNED_SEARCH, unweighted
 from nsst.translation.choice import Choice, choices
 
 if TYPE_CHECKING:
-    from nsst.pipeline.tuning.dev_set import Drafts
+    from nsst.pipeline.tuning.dev_set import DevDrafts
 
 
 def plan(context: Context) -> Iterator[Job]:
@@ -88,9 +88,9 @@ def _tune(choice: Choice, context: Context, job: Job) -> None:
     write_record(weights_file, {**record, TUNED_SEARCH: list(search.items())})
 
 
-def _weights_and_drafts(choice: Choice, context: Context, job: Job) -> tuple[dict[str, Any], list["Drafts"]]:
+def _weights_and_drafts(choice: Choice, context: Context, job: Job) -> tuple[dict[str, Any], list["DevDrafts"]]:
     """The record of the weights, and the model's drafts. With a pretrained network, the transducer's own follow."""
-    from nsst.pipeline.tuning.dev_set import DevSet, Drafts
+    from nsst.pipeline.tuning.dev_set import DevDrafts, DevSet
     from nsst.pipeline.tuning.hint_weights import tune_lessons, with_useful_sources
     from nsst.pipeline.tuning.pass_weights import search_alone, tune_passes
     from nsst.review.lessons.learned import LessonLearner
@@ -113,14 +113,14 @@ def _weights_and_drafts(choice: Choice, context: Context, job: Job) -> tuple[dic
     taught = dev.drafts(additive, simulation, wants_evidence=True) if simulation else []
     if simulation and settings.tune.rounds:
         translator = tune_lessons(translator, dev.pool(taught), simulation, dev)
-    drafts = [Drafts(plain, taught)]
+    drafts = [DevDrafts(plain, taught)]
     if "pretrained" in choice.files:
         from nsst.pipeline.tuning.pretrained import at_start_weights, tune_with_network
 
         whole = translator.with_passes(replace(all_passes, weights=translator.passes.weights))
         # Against references that it wrote itself, the network is always right.
         if job.settings.get(MADE_UP):
-            translator, with_network = at_start_weights(whole), Drafts([], [])
+            translator, with_network = at_start_weights(whole), DevDrafts([], [])
         else:
             translator, with_network = tune_with_network(whole, dev, simulation, context)
         drafts.insert(0, with_network)
@@ -128,5 +128,5 @@ def _weights_and_drafts(choice: Choice, context: Context, job: Job) -> tuple[dic
     elif additive.passes.names != translator.passes.names and not context.is_standalone:
         plain = dev.drafts(translator, wants_evidence=True)
         taught = dev.drafts(translator, simulation, wants_evidence=True) if simulation else []
-        drafts = [Drafts(plain, taught)]
+        drafts = [DevDrafts(plain, taught)]
     return {**translator.passes.weights, **scores}, drafts

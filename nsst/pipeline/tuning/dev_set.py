@@ -41,7 +41,7 @@ class DevTranslation(NamedTuple):
     sentences: list[LabelledSentence]  # if evidence was asked for
 
 
-class Drafts(NamedTuple):
+class DevDrafts(NamedTuple):
     """Dev's drafts, with evidence."""
 
     plain: Sequence[DevTranslation]  # without lessons

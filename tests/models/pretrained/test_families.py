@@ -11,7 +11,7 @@ from nsst.errors import ModelError, NsstError
 from nsst.models.pretrained.beam import BeamSearch
 from nsst.models.pretrained.hub import Original
 from nsst.models.pretrained.letters import MissingLetters
-from nsst.models.pretrained.reading import Reading
+from nsst.models.pretrained.reading import NetworkReading
 from nsst.models.pretrained.storage import read_network, write_network
 from nsst.models.pretrained.transcript import Shown, Transcript, transcriber_for
 from nsst.models.pretrained.vocabulary import UNKNOWN, transformers
@@ -47,7 +47,7 @@ def marian(networks):
 def best(network, text, **options):
     vocabulary = network.vocabulary
     wanted = [*options.get("prefix", ()), *vocabulary.pieces_within(options.get("fragment", ""))]
-    return BeamSearch(Reading(network, vocabulary.pieces(text, False), wanted)).best(3, **options)
+    return BeamSearch(NetworkReading(network, vocabulary.pieces(text, False), wanted)).best(3, **options)
 
 
 @pytest.mark.parametrize("family", ASKED)
@@ -55,7 +55,7 @@ def test_a_stored_network_scores_each_piece_as_the_library_does(networks, family
     write_network(tmp_path / "network.npz", network_in(networks / family))
     network = read_network(tmp_path / "network.npz")
     source, target = network.vocabulary.pieces(SOURCE, False), network.vocabulary.pieces(TARGET, True)
-    (path,) = BeamSearch(Reading(network, source, target)).scored([target])
+    (path,) = BeamSearch(NetworkReading(network, source, target)).scored([target])
 
     prefix, options = ASKED[family]
     tokenizer = transformers().AutoTokenizer.from_pretrained(networks / family, **options)

@@ -9,7 +9,7 @@ from nsst.base.compute.ragged import Ragged
 from nsst.models.pretrained.directions import LanguageCode
 from nsst.models.pretrained.linear import Linear
 from nsst.models.pretrained.pull import ORDER, START, WAYS, Pull
-from nsst.models.pretrained.reading import Choices
+from nsst.models.pretrained.reading import NextPieces
 from nsst.models.pretrained.transcript import overlap
 
 
@@ -52,7 +52,7 @@ def test_a_pull_leaves_a_distribution_and_raises_what_the_list_has_next():
     weights = np.zeros((WAYS, ORDER, 1))
     weights[0, 1] = np.log(8)
     pull = Pull(Ragged.from_rows([[START, 2, 0]]), np.ones((3, 1)), weights)
-    choices = Choices(np.array([0, 1, 2]), np.log([0.1, 0.8, 0.1]), np.zeros(1, "f"))
+    choices = NextPieces(np.array([0, 1, 2]), np.log([0.1, 0.8, 0.1]), np.zeros(1, "f"))
     assert np.exp(pull.applied((), choices)) == pytest.approx(np.array([1, 8, 8]) / 17)
 
 

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from nsst.base.compute.kernel import Array
-from nsst.models.pretrained.beam import BeamSearch, Path
+from nsst.models.pretrained.beam import BeamPath, BeamSearch
 from nsst.models.pretrained.storage import Network
 from nsst.models.pretrained.transcript import Transcriber
 from nsst.models.pretrained.vocabulary import MOST_PIECES
@@ -71,7 +71,7 @@ class PretrainedProposer(Proposer):
         fragment = fragment and f" {fragment}"
         reading, pull, evidence = sentence.read(judged, [*prefix, *self.network.vocabulary.pieces_within(fragment)])
         search = BeamSearch(reading, pull)
-        paths: dict[tuple[str, ...], Path] = {}
+        paths: dict[tuple[str, ...], BeamPath] = {}
         for path in search.best(self.most_proposals, prefix, fragment):
             units = sentence.transcript.units(self.transcriber.written(path.pieces))
             paths.setdefault(tuple(units), path)
@@ -82,7 +82,7 @@ def _judge(
     sentence: NetworkSentence,
     search: BeamSearch,
     word_evidence: WordEvidence,
-    proposed: dict[tuple[str, ...], Path],
+    proposed: dict[tuple[str, ...], BeamPath],
     prefix: Sequence[int],
     candidates: Sequence[Sequence[str]],
 ) -> Judgement:

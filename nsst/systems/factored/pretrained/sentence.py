@@ -10,7 +10,7 @@ import numpy as np
 from nsst.base.compute.kernel import Array
 from nsst.base.compute.ragged import Ragged
 from nsst.models.pretrained.pull import START, Pull
-from nsst.models.pretrained.reading import Reading
+from nsst.models.pretrained.reading import NetworkReading
 from nsst.models.pretrained.storage import Network
 from nsst.models.pretrained.transcript import Shown, Transcriber, Transcript, overlap
 from nsst.models.pretrained.vocabulary import MOST_PIECES
@@ -32,7 +32,7 @@ class InPieces(NamedTuple):
 class Guided(NamedTuple):
     """A network that has read a sentence, and what draws it."""
 
-    reading: Reading
+    reading: NetworkReading
     pull: Pull
     evidence: WordEvidence
 
@@ -84,7 +84,7 @@ class NetworkSentence:
         likely = [(hypothesis.words, share) for hypothesis, share in shares if share >= _LEAST_SHARE]
         first = [self.in_pieces(hypothesis.words).pieces for hypothesis in shortlist.hypotheses[:judged]]
         rows = [[*self.in_pieces(words).pieces, self._vocabulary.frame.end] for words, _ in likely]
-        reading = Reading(self._network, self.source, chain(wanted, *rows, *first))
+        reading = NetworkReading(self._network, self.source, chain(wanted, *rows, *first))
         reading.along(first)
         evidence = WordEvidence(shortlist)
         by_piece = np.vstack([share * self._piece_evidence(words, evidence) for words, share in likely])
