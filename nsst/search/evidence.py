@@ -60,7 +60,7 @@ def lost_words(hypothesis: Hypothesis, request: Request, meanings: Meanings | No
     """The positions of the content words that wrote nothing, and for which no word accounts."""
     if not meanings or not hypothesis.derivation:
         return []
-    rendered = set(hypothesis.derivation.writers())
+    rendered = set(hypothesis.derivation.rendered())
     rendered.update(position for span in request.fixed for position in range(span.start, span.end))
     hinted = request.hints.accounts if request.hints else frozenset[tuple[str, str]]()
     return [

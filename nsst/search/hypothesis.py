@@ -40,6 +40,9 @@ class Derivation(Protocol):
     def writers(self) -> Sequence[int]:
         """For each word of the translation, the position of the source word that wrote it."""
 
+    def rendered(self) -> Set[int]:
+        """The positions of the source words that have had a part in any word of the translation."""
+
     def certainty(self) -> "Mapping[str, Array]":
         """By name, a number for each source word that tells how sure the search was of its step."""
 

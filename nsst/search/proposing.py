@@ -34,6 +34,8 @@ _UNLISTED_GAP = 0.5
 # In aligning a proposal, a source word that has a rule for a word counts so much more; one that was given it, always.
 _RULE_ODDS = 30.0
 _GIVEN_ODDS = 1e12
+# A word renders each source word that got this share of what its most heeded one got.
+_HEEDED_SHARE = 0.4
 
 
 def proposing_passes(proposers: Sequence[Proposer]) -> list[Reranker]:
@@ -149,6 +151,12 @@ class _AlignedProposal(NamedTuple):
     def certainty(self) -> dict[str, Array]:
         """The search has not been this way."""
         return {}
+
+    def rendered(self) -> set[int]:
+        """A compound has one writer, but the proposers have looked at all of its parts."""
+        looks = [attention() for attention in self.attentions]
+        heeded = (np.flatnonzero((own >= _HEEDED_SHARE * own.max(1, keepdims=True)).any(0)) for own in looks)
+        return {*self.writers(), *(position for positions in heeded for position in positions.tolist())}
 
     def writers(self) -> list[int]:
         """Each word is written by the source word that the proposers looked at, preferring one with a rule for it."""

@@ -21,6 +21,7 @@ class PieceStep(NamedTuple):
 
     own: float  # its log-probability by the network alone
     pulled: float  # and after the pull
+    rivals: Array  # the log-probabilities of all likely pieces, after the pull
     attention: Array  # by source piece
 
 
@@ -95,8 +96,9 @@ class BeamSearch:
 
     def _with_piece(self, path: BeamPath, piece: int, choices: NextPieces) -> BeamPath:
         place = choices.pieces.searchsorted(piece)
-        pulled = float(self._pulled_after(path.pieces, choices)[place])
-        step = PieceStep(float(choices.log_probabilities[place]), pulled, choices.attention)
+        rivals = self._pulled_after(path.pieces, choices)
+        pulled = float(rivals[place])
+        step = PieceStep(float(choices.log_probabilities[place]), pulled, rivals, choices.attention)
         return BeamPath((*path.pieces, piece), (*path.steps, step), path.score + pulled + LENGTH_REWARD)
 
     def _pulled_after(self, pieces: Beginning, choices: NextPieces) -> Array:

@@ -27,6 +27,7 @@ from nsst.text.typography import Typography
 from nsst.text.units import JOINER
 
 _STRAIGHT = str.maketrans("“”‘’", "\"\"''")
+_JOINING_HYPHEN = re.compile(rf"(?<={STAND_IN})-(?=[^\W\d])|(?<=[^\W\d])-(?={STAND_IN})")
 _FIRST_NUMBER = 23
 _CACHED_WORDS = 1 << 16
 
@@ -144,6 +145,8 @@ class Transcript:
         transcriber = self._transcriber
         originals = (self._originals[seen] for seen in self._pattern.findall(text))
         held = self._pattern.sub(STAND_IN if transcriber.preparation.is_natural else f" {STAND_IN} ", text)
+        # Such a hyphen would become a token of its own, and be set as a dash.
+        held = _JOINING_HYPHEN.sub(" ", held)
         units = transcriber.preparation.prepared_target(transcriber.cleaner.words(held))
         return [original for unit in units for original in (next(originals) if unit == STAND_IN else [unit])]
 

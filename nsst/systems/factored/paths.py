@@ -95,6 +95,10 @@ class Path(NamedTuple):
         positions = np.searchsorted(options.offsets[self.sentence.starts], ordered, "right") - 1
         return list(np.repeat(positions, options.outputs.lengths[ordered]))
 
+    def rendered(self) -> set[int]:
+        """The source words that write anything."""
+        return set(self.writers())
+
     def certainty(self) -> dict[str, Array]:
         """The share of the whole graph that takes each step's output, and its placement too; and the steps' counts."""
         sentence = self.sentence

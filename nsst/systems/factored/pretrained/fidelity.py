@@ -3,6 +3,7 @@
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from itertools import chain
 
 from nsst.search.proposer import Shortlist, follows
 from nsst.text.casing import is_camel_case
@@ -36,7 +37,9 @@ class Fidelity:
         return is_whole and has_length and follows(self._request, words, self._best)
 
     def _carried_over(self, words: Sequence[str]) -> Counter[str]:
-        return Counter(filter(None, map(self._key, words)))
+        """An identifier may have become a part of a compound."""
+        parts = (word.split("-") if self._identifiers.intersection(word.split("-")) else [word] for word in words)
+        return Counter(filter(None, map(self._key, filter(None, chain.from_iterable(parts)))))
 
     def _key(self, word: str) -> str:
         """What stays of a word in any translation; mostly nothing."""

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from nsst.base.compute.kernel import Array
-from nsst.models.pretrained.beam import BeamPath, BeamSearch
+from nsst.models.pretrained.beam import BeamPath, BeamSearch, PieceStep
 from nsst.models.pretrained.storage import Network
 from nsst.models.pretrained.transcript import Transcriber
 from nsst.models.pretrained.vocabulary import MOST_PIECES
@@ -17,7 +17,7 @@ from nsst.search.features import TRAILING, Features
 from nsst.search.proposer import Judgement, Proposals, Proposer, Shortlist
 from nsst.systems.factored.pretrained.fidelity import Fidelity
 from nsst.systems.factored.pretrained.sentence import NetworkSentence
-from nsst.systems.factored.pretrained.trust import WORD_KINDS, WordEvidence
+from nsst.systems.factored.pretrained.trust import WordEvidence
 
 log = logging.getLogger(__name__)
 
@@ -112,10 +112,19 @@ def _judge(
 
     def evidence(candidate: int) -> dict[str, Array]:
         words = keys[candidate]
-        steps = paths[words].steps[:-1]
-        own, pulled = np.array([(step.own, step.pulled) for step in steps]).reshape(-1, 2).T @ by_unit(candidate).T
-        known = zip(WORD_KINDS, word_evidence.of(list(words)).T, strict=True)
-        named = {f"Transducer{name}": values for name, values in known}
-        return named | {NETWORK_LOG_PROBABILITY: own, "Pulled": pulled, "Pieces": by_unit(candidate).sum(1)}
+        return word_evidence.named(words) | _networks_evidence(paths[words].steps[:-1], by_unit(candidate))
 
     return Judgement(features, attention, evidence)
+
+
+def _networks_evidence(steps: Sequence[PieceStep], by_unit: Array) -> dict[str, Array]:
+    """For each word: how likely it is, and how undecided the network was at its pieces."""
+    by_piece = {
+        NETWORK_LOG_PROBABILITY: [step.own for step in steps],
+        "Pulled": [step.pulled for step in steps],
+        "Entropy": [-np.exp(step.rivals) @ step.rivals for step in steps],
+        "Attention": [step.attention.max() / (step.attention.sum() + 1e-9) for step in steps],
+    }
+    sums = {name: by_unit @ np.array(values) for name, values in by_piece.items()}
+    firsts = {f"First{name}": np.array(values)[by_unit.argmax(1)] for name, values in by_piece.items()} if steps else {}
+    return sums | firsts | {"Pieces": by_unit.sum(1)}

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import compress, product
+from itertools import compress, pairwise, product
 
 import numpy as np
 
@@ -73,11 +73,23 @@ class WordEvidence:
         columns += [best.evidence.get(name, zeros) for name in _SEARCH_KINDS]
         # The last row is for the words that the best translation lacks.
         self._table = np.pad(np.array(columns, np.float32).T, ((0, 1), (0, 0)))
-        self._best = best.words
+        self._best = best
         self._places = {word: place for place, word in enumerate(best.words)}
 
     def of(self, words: Sequence[str]) -> Array:
         """(words, WORD_KINDS)"""
-        if list(words) == self._best:
-            return self._table[:-1]
-        return self._table[[self._places.get(word, -1) for word in words]]
+        return self._table[self._places_of(words)]
+
+    def named(self, words: Sequence[str]) -> dict[str, Array]:
+        """All of it, for the confidence model."""
+        places = self._places_of(words)
+        evidence = {name: np.append(values, 0)[places] for name, values in self._best.evidence.items()}
+        evidence |= zip(WORD_KINDS, self._table[places].T, strict=True)
+        bigrams = set(pairwise(["", *self._best.words]))
+        evidence["HasBigram"] = np.array([pair in bigrams for pair in pairwise(["", *words])])
+        return {f"Transducer{name}": values for name, values in evidence.items()}
+
+    def _places_of(self, words: Sequence[str]) -> list[int]:
+        if list(words) == self._best.words:
+            return list(range(len(words)))
+        return [self._places.get(word, -1) for word in words]
