@@ -30,7 +30,7 @@ from nsst.translation.translator import Translator
 
 log = logging.getLogger(__name__)
 
-_LINES = 500
+_LINES = 900
 # How hard the weights are held at their start, in units of one piece's log-likelihood.
 _FIRMNESS = 1.0
 _ITERATIONS = 150
@@ -46,12 +46,10 @@ class Outcomes(NamedTuple):
 
 
 def tuned_pull(translator: Translator, dev: DevSet, simulation: Simulation | None) -> dict[str, float]:
-    """The `translator` has only the transducer's passes. Every second line has the lines before it as lessons."""
+    """The `translator` has only the transducer's passes. Two of three lines have those before them as lessons."""
     lines = dev.sample(_LINES)
-    by_line = [
-        *dev.views(translator, _outcomes, lines[::2]),
-        *dev.views(translator, _outcomes, lines[1::2], simulation),
-    ]
+    taught = [line for number, line in enumerate(lines) if number % 3]
+    by_line = [*dev.views(translator, _outcomes, lines[::3]), *dev.views(translator, _outcomes, taught, simulation)]
     start = weights_of({}).ravel()
     parts = [part for of_line in by_line for part in of_line]
     return named(WEIGHT_NAMES, fitted(parts, start) if parts else start)

@@ -26,6 +26,7 @@ _OWN = _FEATURES.add("Pretrained", 0.15)  # the log-probability by the network a
 _PULLED = _FEATURES.add("Pulled", 0.35)  # and after the pull
 _PIECES = _FEATURES.add("Pieces", 0.1)
 _LEFT = _FEATURES.add("Untranslated", -0.2)  # words in small letters that the source has too
+_UNTAUGHT = _FEATURES.add("Untaught", -0.7)  # words that lessons have taught, and that it lacks
 _IN_BEAM = _FEATURES.add("InBeam", 0.0)
 
 
@@ -36,7 +37,14 @@ class PretrainedProposer(Proposer):
     # The pull has brought in the list's opinion already.
     start_weights = {"Length": 0.35, "Proposed": 0.0, TRAILING: 0.0} | {f"Support{n}": 0.0 for n in range(1, 5)}
     # The transducer steps in only where no proposal is faithful.
-    weights_alone = {"Pulled": 0.5, "Pieces": 0.1, "Length": 0.35, "Untranslated": -0.2, "InBeam": 1000.0}
+    weights_alone = {
+        "Pulled": 0.5,
+        "Pieces": 0.1,
+        "Length": 0.35,
+        "Untranslated": -0.2,
+        "Untaught": -0.7,
+        "InBeam": 1000.0,
+    }
     shortlist_size = 16
     most_judged = 1
     reads_evidence = True
@@ -74,8 +82,14 @@ class PretrainedProposer(Proposer):
         paths: dict[tuple[str, ...], BeamPath] = {}
         for path in search.best(self.most_proposals, prefix, fragment):
             units = sentence.transcript.units(self.transcriber.written(path.pieces))
-            paths.setdefault(tuple(units), path)
+            paths.setdefault(_opening_as_in(shortlist.hypotheses[0].words, units), path)
         return Proposals(list(paths), partial(_judge, sentence, search, evidence, paths, prefix))
+
+
+def _opening_as_in(best: Sequence[str], units: Sequence[str]) -> tuple[str, ...]:
+    """A network gives every sentence a capital. The transducer knows where that is no part of the word."""
+    small = [unit[:1].lower() + unit[1:] for unit in units[:1]]
+    return (*small, *units[1:]) if small == list(best[:1]) else tuple(units)
 
 
 def _judge(
@@ -99,6 +113,7 @@ def _judge(
         row[_PULLED] = sum(step.pulled for step in steps)
         row[_PIECES] = len(paths[words].steps)
         row[_LEFT] = sum(word in sentence.ordinary_words for word in words)
+        row[_UNTAUGHT] = len(set(sentence.taught.values()).difference(words))
         row[_IN_BEAM] = words in proposed
 
     def by_unit(candidate: int) -> Array:

@@ -1,6 +1,6 @@
 """A sentence and the transducer's list, as a pretrained network gets them."""
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
@@ -15,7 +15,14 @@ from nsst.models.pretrained.storage import Network
 from nsst.models.pretrained.transcript import Shown, Transcriber, Transcript, overlap
 from nsst.models.pretrained.vocabulary import MOST_PIECES
 from nsst.search.proposer import Shortlist
-from nsst.systems.factored.pretrained.trust import PIECE_KINDS, WordEvidence, is_long, taught_words, weights_of
+from nsst.systems.factored.pretrained.trust import (
+    KINDS,
+    PIECE_KINDS,
+    WordEvidence,
+    is_long,
+    taught_words,
+    weights_of,
+)
 
 # The list's scores are flat, so its shares are made sharper.
 _SHARPNESS = 2.0
@@ -41,7 +48,7 @@ class NetworkSentence:
     """It belongs to one search."""
 
     def __init__(
-        self, network: Network, transcriber: Transcriber, shortlist: Shortlist, coded: Container[str] = ()
+        self, network: Network, transcriber: Transcriber, shortlist: Shortlist, coded: Iterable[str] = ()
     ) -> None:
         """The network sees the `coded` words as codes."""
         request = shortlist.request
@@ -51,7 +58,13 @@ class NetworkSentence:
         # A term that may take any of its forms, or may be left out, stays in the source's words.
         spans = (span for span in request.fixed if span.words and not span.forms and span.mode != "inclusive")
         shown = [Shown(span.start, span.end, span.words, bool(span.reads_as)) for span in spans]
-        self.transcript = Transcript(transcriber, _with_taught_words(shortlist), shown, coded)
+        # A network copies a word of the target language, and makes the others agree with it. A mere pull would give it
+        # another word's article. A word in capitals, or one that is taught to stay, it would translate if not coded.
+        words = request.whole_words or request.words
+        self.taught = _taught_whole_words(shortlist, words)
+        names = {taught for position, taught in self.taught.items() if taught.isupper() or taught == words[position]}
+        seen = [self.taught.get(position, word) for position, word in enumerate(words)]
+        self.transcript = Transcript(transcriber, seen, shown, names.union(coded))
         self.source = self._vocabulary.pieces(self.transcript.source.text, is_target=False)
         self.ordinary_words = {word for word in request.whole_words if word.isalpha() and word.islower()}
         self._in_pieces: dict[tuple[str, ...], InPieces] = {}
@@ -81,15 +94,18 @@ class NetworkSentence:
         shortlist = self._shortlist
         odds = np.exp(_SHARPNESS * shortlist.trailing)
         shares = zip(shortlist.hypotheses, odds / odds.sum(), strict=True)
-        likely = [(hypothesis.words, share) for hypothesis, share in shares if share >= _LEAST_SHARE]
-        first = [self.in_pieces(hypothesis.words).pieces for hypothesis in shortlist.hypotheses[:judged]]
-        rows = [[*self.in_pieces(words).pieces, self._vocabulary.frame.end] for words, _ in likely]
-        reading = NetworkReading(self._network, self.source, chain(wanted, *rows, *first))
-        reading.along(first)
         evidence = WordEvidence(shortlist)
-        by_piece = np.vstack([share * self._piece_evidence(words, evidence) for words, share in likely])
-        listed = Ragged.from_rows([[START, *row] for row in rows])
-        return Guided(reading, Pull(listed, by_piece, weights_of(shortlist.request.pull)), evidence)
+        listed = [
+            self._listed(hypothesis.words, evidence.of(hypothesis.words), share)
+            for hypothesis, share in shares
+            if share >= _LEAST_SHARE
+        ]
+        rows, tables = zip(*listed, strict=True)
+        pull = Pull(Ragged.from_rows(rows), np.vstack(tables), weights_of(shortlist.request.pull))
+        first = [self.in_pieces(hypothesis.words).pieces for hypothesis in shortlist.hypotheses[:judged]]
+        reading = NetworkReading(self._network, self.source, chain(wanted, pull.pieces.tolist(), *first))
+        reading.along(first)
+        return Guided(reading, pull, evidence)
 
     @cached_property
     def source_overlap(self) -> Array:
@@ -99,31 +115,29 @@ class NetworkSentence:
         firsts = np.maximum.accumulate(np.arange(len(lengths)) * (np.array(lengths) > 0))
         return by_word[firsts]
 
-    def _piece_evidence(self, units: Sequence[str], evidence: WordEvidence) -> Array:
-        """(START, pieces and end; kinds)"""
+    def _listed(self, units: Sequence[str], of_units: Array, share: float) -> tuple[list[int], Array]:
+        """A translation of the list as a row of the pull, and (its pieces, KINDS)."""
         pieces = self.in_pieces(units).pieces
-        of_units = evidence.of(units)
-        table = np.zeros((len(pieces) + 2, len(PIECE_KINDS) + of_units.shape[1]), np.float32)
-        table[:, 0] = 1
-        table[-1, 2] = 1
-        if units and pieces:
-            owners = self.overlap_with(units, pieces).argmax(0)
-            table[1:-1, 1] = np.diff(owners, prepend=-1) > 0
-            table[1:-1, len(PIECE_KINDS) :] = of_units[owners]
-        return table
+        owners = self.overlap_with(units, pieces).argmax(0) if pieces else np.zeros(0, int)
+        row = [START, *pieces, self._vocabulary.frame.end]
+        table = np.zeros((len(row), len(KINDS)), np.float32)
+        is_listed, opens_word, is_end = table.T[: len(PIECE_KINDS)]
+        is_listed[:] = 1
+        opens_word[1:-1] = np.diff(owners, prepend=-1) > 0
+        is_end[-1] = 1
+        table[1:-1, len(PIECE_KINDS) :] = of_units[owners]
+        return row, share * table
 
 
-def _with_taught_words(shortlist: Shortlist) -> list[str]:
-    """The source, with the translation that lessons have taught in the place of a word.
-
-    A network copies such a word, and makes the others agree with it. A mere pull would give it another word's article.
-    """
-    words = list(shortlist.request.whole_words or shortlist.request.words)
-    for position, taught in taught_words(shortlist.hypotheses[0]).items():
-        is_whole_word = words[position].isalpha() and all(words[position + 1 : position + 2])
-        if is_whole_word and is_long(words[position]):
-            words[position] = taught
-    return words
+def _taught_whole_words(shortlist: Shortlist, words: Sequence[str]) -> dict[int, str]:
+    """By position, the translation that lessons have taught for a whole word."""
+    fixed = {position for span in shortlist.request.fixed for position in range(span.start, span.end)}
+    return {
+        position: taught
+        for position, taught in taught_words(shortlist.hypotheses[0]).items()
+        if words[position].isalpha() and is_long(words[position]) and position not in fixed
+        if all(words[position + 1 : position + 2])
+    }
 
 
 def _lengths(spellings: Iterable[str]) -> list[int]:

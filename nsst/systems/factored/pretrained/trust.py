@@ -20,11 +20,10 @@ _SEARCH_KINDS += ("LessonNearLength", "LessonPhrase1Grams", "LessonPhrase3Grams"
 # Of a word: that the user has fixed it, that the best translation has it, that only lessons offer it, and the above.
 WORD_KINDS = ("Fixed", "InBest", "Taught", *_SEARCH_KINDS)
 
+KINDS = (*PIECE_KINDS, *WORD_KINDS)
+
 # A weight's name has the kind, the order of the n-gram, and whether it counts times the network's surprise.
-WEIGHT_NAMES = [
-    f"{kind} {order}{way}"
-    for way, order, kind in product(("", " against"), range(1, ORDER + 1), (*PIECE_KINDS, *WORD_KINDS))
-]
+WEIGHT_NAMES = [f"{kind} {order}{way}" for way, order, kind in product(("", " against"), range(1, ORDER + 1), KINDS)]
 # With these, only what the user has fixed or taught draws the network.
 _START_WEIGHTS = {"Fixed 1": 1.0, "Fixed 2": 2.0, "Fixed 1 against": 1.0, "Fixed 2 against": 2.0}
 _START_WEIGHTS |= {"Taught 2": 1.5, "Taught 1 against": 2.0, "Taught 2 against": 0.5}
@@ -52,14 +51,15 @@ def taught_words(best: Hypothesis) -> dict[int, str]:
 
 
 def _are_taught(best: Hypothesis) -> Array:
-    """For each word, whether it is no short one, and only lessons offer it."""
-    is_new = best.evidence.get("NewOutput", 0) * best.evidence.get("LessonSeen", 0) > 0
+    """For each word, whether it is no short one, and lessons have it where no rule does."""
+    has_no_rule = best.evidence.get("RuleCount", 0) == 0
+    is_new = has_no_rule & (best.evidence.get("LessonSeen", 0) > 0)
     return np.array(list(map(is_long, best.words)), bool) & is_new
 
 
 def is_long(word: str) -> bool:
     """Shorter words that only lessons link are mostly articles, which an alignment has put in the wrong place."""
-    return len(word.encode()) >= _SHORTEST_TAUGHT
+    return len(word.encode()) >= _SHORTEST_TAUGHT or (len(word) > 1 and word.isupper())
 
 
 class WordEvidence:
