@@ -21,6 +21,8 @@ def run_experiment(options: Namespace, context: Context) -> None:
     if options.dry_run:
         print(*explain_variants(context, variants), sep="\n")
         return
+    if context.settings.corpus.source_text:
+        raise NsstError("an experiment needs real pairs to score, and --source-text makes its pairs up")
     for variant in variants:
         check_before_running(EXPERIMENT_STAGES, variant.runs[0])
     with locked(context.layout.root):

@@ -36,7 +36,9 @@ def load_translator(choice: Choice) -> Translator:
     guesses = [GuessAdvisor(decoder)] if Capability.HINTS in system.offers else []
     sources = [*decoder.hint_sources, *guesses]
     if "weights" in files:
-        passes = _with_stored_weights(passes, files["weights"])
+        # The last pass's tuned weights are those of all parts together.
+        tuned_passes = passes.additive() if configuration.alone else passes
+        passes = replace(passes, weights=_with_stored_weights(tuned_passes, files["weights"]).weights)
         tuned = passes.weights.get(HINTS, {})
         sources = [source for source in sources if not source.needs_tuning or source.features.keys() <= tuned.keys()]
     if configuration.alone == "network":

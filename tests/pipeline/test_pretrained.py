@@ -4,7 +4,7 @@ import json
 import shutil
 
 import pytest
-from support import QUICK, write
+from support import BEST, QUICK, write
 
 import nsst as package
 from nsst import main
@@ -175,9 +175,17 @@ def test_the_minutes_end_fine_tuning_and_harm_is_not_kept(nsst, tuned, tmp_path)
     [
         (["--source-text", "."], "needs a network that translates it"),
         (["--source-text", ".", "--pretrained", "a/b", "--curve"], "--curve needs a corpus of real pairs"),
+        (["--source-text", ".", "--pretrained", "a/b", "--seeds", "2"], "an experiment needs real pairs"),
         (["--pretrained", "a/b", "--systems", "phrase"], "belongs to the factored system"),
     ],
 )
 def test_what_cannot_work_is_refused_before_anything_is_written(nsst, tmp_path, options, message):
     assert message in nsst("run", *options, fails=True)
     assert not (tmp_path / "output").exists()
+
+
+def test_it_shares_the_last_pass_with_the_networks_of_the_best_preset(nsst, tuned, tmp_path):
+    work = shutil.copytree(tuned, tmp_path / "work")
+    nsst("run", "--work-dir", work, "--jobs", 1, "--to", "evaluate", *BEST, "--set=seq2seq.epochs=1")
+    assert {"Pulled", "Backward"} <= json.loads((work / "tune/factored-6.json").read_text())["judging"].keys()
+    assert len(json.loads((work / "results.json").read_text())["systems"]) == 3

@@ -11,6 +11,7 @@ from nsst.base.settings.counts import read_pair_counts
 from nsst.base.settings.layout import Layout
 from nsst.cli.invocation import context_of, require_effect
 from nsst.cli.options import Parser
+from nsst.errors import NsstError
 from nsst.evaluation.table import aligned_lines, best_first, results_text
 from nsst.evaluation.verdict import coverage_notes, verdict_lines
 from nsst.pipeline.cleaned_text import held_out_source
@@ -86,6 +87,8 @@ def print_results(context: Context) -> str:
 
     Returns the path of the best system's translation of the test set, relative to the work directory.
     """
+    if context.settings.corpus.source_text:
+        raise NsstError(f"{context.layout.root} has no scores, since --source-text makes its pairs up")
     has_curve = context.settings.curve and is_up_to_date("curve", context)
     curve = read_points(context.layout.curve) if has_curve else []
     with reading_record(context.layout.results, "evaluate") as record:

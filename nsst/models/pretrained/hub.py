@@ -104,5 +104,5 @@ class Original:
         except MemoryError:
             raise
         except Exception as error:  # the hub, the tokenizers and the formats of weights each raise their own kinds
-            cause = next(iter(str(error).strip().splitlines()), type(error).__name__)
+            cause = str(error).strip().partition("\n")[0].partition(". ")[0] or type(error).__name__
             raise NsstError(f"the network {self._name} {problem} ({cause[:200]}); {remedy}") from error
