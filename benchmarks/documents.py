@@ -132,7 +132,8 @@ def round_trips() -> None:
 def catalogues() -> None:
     rows = []
     for folder in sorted({path.parent for path in emptied_catalogues()}):
-        language = base_language(folder.name) if base_language(folder.name) in models else "de"
+        if (language := base_language(folder.name)) not in models:
+            continue
         summary = translate(models[language], folder, output := scratch / "filled" / folder.name)
         command = ["msgfmt", "--check", "--use-fuzzy", "-o", str(scratch / "out.mo")]
         passed = [subprocess.run([*command, path]).returncode == 0 for path in output.iterdir()]
