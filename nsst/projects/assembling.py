@@ -12,7 +12,7 @@ from nsst.projects.joining import Joiner
 from nsst.projects.lock import NO_DIGEST, Record, digest_of
 from nsst.projects.matching import EXCERPT_CHARACTERS, same_entries, same_places
 from nsst.projects.planning import HUMAN_STATES, Decision, FilePlan, digest_of_draft, part_row, translation_row
-from nsst.projects.translated_file import WHOLE_FILE, edit_from, passage_part, plain_edit, whole_part
+from nsst.projects.translated_file import WHOLE_FILE, SourceEntry, edit_from, passage_part, plain_edit, whole_part
 
 NewDrafts = Mapping[Passage, Edit | None]
 
@@ -90,12 +90,19 @@ def _fresh_file(plan: FilePlan, drafts: NewDrafts) -> CutFile | None:
     content = edited_document(file.source, edits, editor)
     _note_skipped(written, editor)
     for decision in written:
-        # A bilingual file has its own marks, which speak of whole entries.
-        has_several = len(decision.source.passages) > 1 and decision.source.part.original is None
         if not decision.edits:
-            made = filter(None, map(edits.get, decision.source.passages if has_several else ()))
+            made = filter(None, map(edits.get, decision.source.passages if _is_composite(decision.source) else ()))
             decision.drafts = [digest_of_draft(edit.pieces) for edit in made]
     return file.parsed(content).cut()
+
+
+def _is_composite(source: SourceEntry) -> bool:
+    """Whether its translation can change while a draft in it stays: it has several texts, or is a block with markup.
+
+    A bilingual file has its own marks, which speak of whole entries.
+    """
+    has_markup = not source.part.key and source.text.split() != " ".join(source.texts).split()
+    return source.part.original is None and (len(source.passages) > 1 or has_markup)
 
 
 def _from_passages(plan: FilePlan, drafts: NewDrafts) -> tuple[bytes, list[FilePart | None], bool]:
@@ -189,5 +196,6 @@ def _as_read_again(records: Sequence[Record], found: Sequence[FilePart]) -> tupl
                 state="added" if record.state == "added" else "unsure" if k in pairs else "skipped"
             )
         excerpt = _excerpt(found[pairs[k]] if k in pairs else None)
-        result += [record._replace(translation=digest, excerpt=excerpt), *further.get(pairs.get(k, -1), ())]
+        if k in pairs or record.state != "added":
+            result += [record._replace(translation=digest, excerpt=excerpt), *further.get(pairs.get(k, -1), ())]
     return result, is_changed

@@ -81,21 +81,25 @@ class Drafter:
 
     @cached_property
     def _layout(self) -> Layout:
-        """The direction of the model that has the project's languages."""
-        path = self._language.model
-        if not path.exists():
-            raise NsstError(f"{self._project.path} names the model {path}, but there is no such file or folder")
-        directions = directions_of(Layout(path))
-        for layout in directions:
-            settings = schema().resolve(remembered(layout))
-            sides = (self._project.source, settings.source), (self._language.code, settings.target)
-            if not remembered(layout) or all(model_language(wanted, [own]) for wanted, own in sides):
-                return layout
-        wanted = f"{self._project.source} into {self._language.code}"
-        raise NsstError(f"{path} does not translate from {wanted}; name another model in {self._project.path}")
+        return model_of(self._project, self._language)
 
     @cached_property
     def _engine(self) -> "Engine":
         from nsst.engine import Engine
 
         return Engine.open(self._layout.root, learned=self.journal)
+
+
+def model_of(project: Project, language: ProjectLanguage) -> Layout:
+    """The direction of the model that has the project's languages."""
+    path = language.model
+    if not path.exists():
+        raise NsstError(f"{project.path} names the model {path}, but there is no such file or folder")
+    directions = directions_of(Layout(path))
+    for layout in directions:
+        settings = schema().resolve(remembered(layout))
+        sides = (project.source, settings.source), (language.code, settings.target)
+        if not remembered(layout) or all(model_language(wanted, [own]) for wanted, own in sides):
+            return layout
+    wanted = f"{project.source} into {language.code}"
+    raise NsstError(f"{path} does not translate from {wanted}; name another model in {project.path}")

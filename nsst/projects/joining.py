@@ -8,6 +8,8 @@ from dataclasses import replace
 from nsst.documents.parts import CutFile, FilePart, list_of
 from nsst.projects.planning import Decision, FilePlan
 
+_BULLET = re.compile(r"[-*+](?= +\Z)")
+
 
 class Joiner:
     """`parts` has the translation of each entry of the plan, if it has one."""
@@ -18,6 +20,7 @@ class Joiner:
         self._parts = dict(zip(self._decisions, parts, strict=True))
         self._staying = {part: part for part in plan.added} | {old: new for old, new in plan.retired.items() if new}
         self.unplaced = {part for part in self._staying if part.text}
+        self._bullets = _bullets_of(plan)
 
     def joined(self, template: FilePart, old: FilePart | None) -> FilePart | None:
         """The new file's part for one of the template. None if it is left out, or all that it would contain."""
@@ -80,7 +83,7 @@ class Joiner:
             return replace(part, lead=old.lead, tail=old.tail)
         if not template.kind:
             return part
-        lead = template.lead
+        lead = _BULLET.sub(lambda bullet: self._bullets.get(bullet[0], bullet[0]), template.lead)
         if is_first and self._cut.gap:
             lead = lead.lstrip("\n")
         elif "\n" not in lead and template is next(iter(self._decisions)):
@@ -102,3 +105,15 @@ class Joiner:
             return part
         body = re.sub(f"\n{own}(?=.)", f"\n{wanted}", self._cut.text_of(replace(part, lead="", tail="")))
         return FilePart(part.key, lead=part.lead.removesuffix(own) + wanted, body=body, tail=part.tail)
+
+
+def _bullets_of(plan: FilePlan) -> dict[str, str]:
+    """The translation's bullet for each of the source's. An item with another one would start a new list."""
+    bullets = {}
+    for decision in plan.decisions:
+        if decision.old and decision.record and decision.record.shape == decision.source.shape:
+            given = _BULLET.search(decision.source.part.lead)
+            own = _BULLET.search(decision.old.lead)
+            if given and own:
+                bullets[given[0]] = own[0]
+    return bullets

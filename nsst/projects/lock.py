@@ -2,12 +2,16 @@
 
 Its layout serves merging. Git joins two changes only if an unchanged line parts them, so an empty line follows each
 entry, and no line speaks of more than one. Files stand in fixed groups, so that two new ones are seldom neighbours.
+
+A *seal* says that a file with a certain fingerprint is up to date, so that a fresh clone need not parse it. It follows
+an entry that has changed anyway, and goes only when that entry changes again. So it adds no conflict between entries.
 """
 
 import hashlib
 import json
+import os
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -43,6 +47,7 @@ _DATA = re.compile(
     rf"\s*({'|'.join(get_args(State))}) (\S+) (\S+)((?: {_STRING})*)(?: => ({_STRING}))?(?: drafts ([0-9a-f -]+))?"
 )
 _CONFLICT_MARKER = re.compile(r"([<=>|])\1{6}(?: |$)")
+_SEAL = re.compile(r"\n  seal ([0-9a-f]+)((?: [a-z]+=\d{1,9})*)(?=\n)")
 _STRINGS = re.compile(_STRING)
 _REMEDY = "restore it from version control, or delete it"
 
@@ -57,7 +62,7 @@ class Record(NamedTuple):
     translation: str  # a digest
     texts: Sequence[str] = ()  # of the source, to learn from and compare with after it has changed
     excerpt: str = ""  # of the translation of a part, by which it is known after an edit
-    drafts: Sequence[str] = ()  # of an entry with several passages, the digests of their drafts
+    drafts: Sequence[str] = ()  # of an entry with several passages or with markup, the digest of each draft
 
     @property
     def kind(self) -> str:
@@ -75,6 +80,33 @@ class Section(NamedTuple):
     def of(cls, records: Sequence[Record]) -> "Section":
         """The section that has these records."""
         return cls("".join(map(_written, records)))
+
+    @property
+    def unsealed(self) -> str:
+        """The records alone."""
+        return _SEAL.sub("", self.text)
+
+    def sealed_counts(self, fingerprint: str) -> Counter[str] | None:
+        """The counts of the file's entries, if it has a seal with this fingerprint."""
+        for seal in _SEAL.finditer(self.text):
+            if seal[1] == fingerprint:
+                counts = (count.split("=") for count in seal[2].split())
+                return Counter({state: int(number) for state, number in counts})
+        return None
+
+    def with_seals(self, earlier: "Section | None", seal: str = "") -> "Section":
+        """Each entry that is as it was keeps its seal. The first of the others gets the new one."""
+        known = defaultdict[str, list[str]](list)
+        for entry in reversed(earlier.text.split("\n\n")) if earlier else ():
+            known[_SEAL.sub("", f"{entry}\n")[:-1]].append(entry)
+        entries = []
+        for entry in filter(None, self.text.split("\n\n")):
+            if known.get(entry):
+                entries.append(known[entry].pop())
+            else:
+                entries.append(entry + seal)
+                seal = ""
+        return Section("".join(f"{entry}\n\n" for entry in entries))
 
 
 @dataclass
@@ -120,6 +152,10 @@ class Lock:
             lock._add(heading, Section(_without_groups(text[done : following and following.start()]), line))
         return lock
 
+    def is_there(self, name: str) -> bool:
+        """Whether the translated file exists."""
+        return os.path.lexists(self.path.parent / name)
+
     def records(self, section: Section | None) -> list[Record]:
         """Those of a section, in the order of their file."""
         return list(self._parsed(section)) if section else []
@@ -164,7 +200,7 @@ class Lock:
             elif match := _NAME.fullmatch(line):
                 text = self._string(match[2], number)
                 name = (text, "") if match[1] == "key" else ("", text)
-            elif line.strip() and not _CONFLICT_MARKER.match(line):
+            elif line.strip() and not line.startswith("  seal ") and not _CONFLICT_MARKER.match(line):
                 raise LineError(self.path, number, f"this line is damaged; {_REMEDY}")
 
     def _string(self, quoted: str, line: int) -> str:
@@ -180,6 +216,11 @@ def digest_of(content: str | bytes | None) -> str:
         return NO_DIGEST
     data = content.encode(errors="surrogatepass") if isinstance(content, str) else content
     return hashlib.sha256(data).hexdigest()[:12]
+
+
+def seal_of(fingerprint: str, counts: Counter[str]) -> str:
+    """The line that says that a file is up to date, with the line end before it."""
+    return f"\n  seal {fingerprint}" + "".join(f" {state}={count}" for state, count in sorted(counts.items()))
 
 
 def _without_groups(text: str) -> str:

@@ -142,15 +142,29 @@ def _gaps(row: Row, paired: Collection[int]) -> dict[int, list[int]]:
 
 
 def _judged(left: Sequence[Item], right: Sequence[Item], factor: float) -> Iterator[tuple[int, int, bool]]:
-    """Each pair, and whether it is sure: of even length, and clearly better than with a neighbour that is left over."""
+    """Each pair, and whether it is sure: of even length, and clearly better than with a neighbour that is left over.
+
+    That neighbour may also be its other half, if a block has been split or two have been joined.
+    """
     pairs = dict(_aligned(left, right, factor))
     taken = set(pairs.values())
     for i, j in pairs.items():
-        rivals = [(left[k], right[j]) for k in (i - 1, i + 1) if 0 <= k < len(left) and k not in pairs]
-        rivals += [(left[i], right[k]) for k in (j - 1, j + 1) if 0 <= k < len(right) and k not in taken]
+        rivals = [(rival, right[j]) for rival in _rivals(left, i, pairs)]
+        rivals += [(left[i], rival) for rival in _rivals(right, j, taken)]
         limit = _cost(left[i], right[j], factor) + _CLEAR_LEAD
         is_clear = all(one.kind != other.kind or _cost(one, other, factor) > limit for one, other in rivals)
         yield i, j, is_clear and _unevenness(left[i], right[j], factor) <= log(_MOST_UNEVEN)
+
+
+def _rivals(row: Sequence[Item], position: int, paired: Collection[int]) -> Iterator[Item]:
+    """Each neighbour that has no partner, alone and joined with the entry."""
+    for k in (position - 1, position + 1):
+        if 0 <= k < len(row) and k not in paired:
+            first = row[min(k, position)]
+            second = row[max(k, position)]
+            excerpt = f"{first.excerpt} {second.excerpt}".strip()[:EXCERPT_CHARACTERS]
+            yield row[k]
+            yield row[k]._replace(text=f"{first.text} {second.text}", excerpt=excerpt)
 
 
 def _aligned(left: Sequence[Item], right: Sequence[Item], factor: float) -> Iterator[tuple[int, int]]:

@@ -1,6 +1,7 @@
 """The files that were up to date when they were last seen, so that an update with nothing to do parses none.
 
-It lies in a folder that git ignores, and can be deleted at any time.
+It lies in a folder that git ignores, and can be deleted at any time. The seals of the lock say the same of most files,
+but not of one that has been merged, or has changed without any of its entries.
 """
 
 import hashlib
@@ -18,6 +19,7 @@ from nsst.projects.project import Project
 from nsst.version import __version__
 
 _FOLDER = ".nsst-cache"
+_DIGITS = 16
 
 
 class Memo:
@@ -66,6 +68,7 @@ def fingerprint_of(
 ) -> str:
     """`contents` are those of the source and of its translation."""
     site = task.site and (task.site.style, sorted(task.site.headings))
-    records = lock and (lock.source, lock.section and lock.section.text, bool(lock.pending))
+    records = lock and (lock.source, lock.section and lock.section.unsealed, bool(lock.pending))
     digests = [content and hashlib.sha256(content).digest() for content in contents]
-    return hashlib.sha256(ascii((__version__, languages, task.format, site, digests, records)).encode()).hexdigest()
+    described = ascii((__version__, languages, task.format, site, digests, records))
+    return hashlib.sha256(described.encode()).hexdigest()[:_DIGITS]

@@ -73,6 +73,7 @@ class FilePlan:
     retired: dict[FilePart, FilePart | None] = field(default_factory=dict)  # with what stays of each
     lessons: list[Entry] = field(default_factory=list)
     leaving: list[list[Entry]] = field(default_factory=list)  # the pairs of each human entry that leaves the file
+    approved_without_source: dict[FilePart, Record] = field(default_factory=dict)  # those of the retired ones
     is_rearranged: bool = False
     assumed: int = 0  # translations that count as a person's only because the file has no records
 
@@ -257,6 +258,8 @@ class _Planner:
             self._draft(decision, earlier)
         elif decision.has_same_source:
             decision.state = state
+            if state == "approved" and len(source.passages) == 1:
+                decision.drafts = ()
             if state == "approved" and not (decision.is_untouched and record and record.state == "approved"):
                 self.plan.lessons += self.plan.pairs_of(decision)
                 self.plan.assumed += bool(source.passages) and not self._records and not old.mark
@@ -271,7 +274,8 @@ class _Planner:
         """A person who deletes a translation gets a new draft, unless other text has taken its place."""
         record = decision.record
         if record and record.source == digest_of(decision.source.text) and self._file.is_there:
-            is_deleted_data = decision.source.part.key and not decision.source.passages
+            is_emptied = not any(part.text for part in self._file.translations)
+            is_deleted_data = decision.source.part.key and not decision.source.passages and not is_emptied
             if record.translation == NO_DIGEST and record.state not in HUMAN_STATES:
                 decision.state = record.state
                 return
@@ -298,6 +302,9 @@ class _Planner:
             is_long = not decision.record and is_long_copy(" ".join(source.texts), " ".join(source.texts))
             if is_long or self._is_filled_with_copies:
                 return None
+        if decision.drafts and not self.plan.pairs_of(decision):
+            # Only its markup has changed, which a formatter may have done.
+            return "unsure"
         known = None if decision.record else self._recognise(source, old)
         return known or ("unsure" if old in self._doubtful else "approved")
 
@@ -327,8 +334,16 @@ class _Planner:
             is_human = bool(record and (record.state in HUMAN_STATES or record.translation != digest_of(old.text)))
         remains = self._file.old.retired(old) if is_human and self._file.old else None
         self.plan.retired[old] = remains
+        if is_human and old.text and record and self._is_approved(old, record):
+            self.plan.approved_without_source[old] = record
         if is_human and old.text and (old.mark == "approved" or not remains):
             self._let_leave(old, record, ())
+
+    def _is_approved(self, old: FilePart, record: Record) -> bool:
+        """Of a person's text that has no source now."""
+        is_edited = record.translation != digest_of(old.text)
+        is_sure = old not in self._doubtful and not record.drafts
+        return not old.mark and (is_sure if is_edited else record.state == "approved")
 
     def _let_leave(self, old: FilePart, record: Record | None, contexts: Sequence[str | None]) -> None:
         """Pair a person's translation with the source that it had."""

@@ -4,6 +4,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ import yaml
 from nsst.base.files.text import read_lines
 from nsst.documents.folders import FORMAT_NAMES, Task, tasks_of
 from nsst.errors import LineError, NsstError, nearest
+from nsst.projects.lock import LOCK_NAME
 
 PROJECT_NAME = "nsst.yaml"
 
@@ -57,6 +59,12 @@ class Project(NamedTuple):
         """The project's folder."""
         return self.path.parent
 
+    @property
+    def own_files(self) -> list[Path]:
+        """Those that are neither sources nor translations."""
+        named = ((each.model, each.glossary, each.learned) for each in self.languages.values())
+        return [self.path, self.root / LOCK_NAME, *filter(None, chain.from_iterable(named))]
+
     def name_of(self, path: Path) -> str:
         """A file's path within the project, spelled alike on all systems."""
         return Path(os.path.relpath(path, self.root)).as_posix()
@@ -93,6 +101,7 @@ class Project(NamedTuple):
     def _check(self, tasks: Sequence[Task]) -> None:
         sources = {os.path.realpath(task.source) for task in tasks}
         outputs = Counter(os.path.realpath(task.output) for task in tasks)
+        own_files = set(map(os.path.realpath, self.own_files))
         for task in tasks:
             self.require_inside(task.source)
             self.require_inside(task.output)
@@ -101,6 +110,8 @@ class Project(NamedTuple):
                 raise NsstError(f"{task.source} cannot be kept as {task.output}: a translation keeps its format")
             if output in sources:
                 raise NsstError(f"{task.output} is both a source and a translation; correct {self.path}")
+            if output in own_files:
+                raise NsstError(f"{task.output} has another use in the project, and is no place for a translation")
             if outputs[output] > 1:
                 raise NsstError(f"two files would be translated into {task.output}; correct {self.path}")
 

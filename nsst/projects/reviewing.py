@@ -156,6 +156,11 @@ class ReturnedReview:
                 flags = tuple(passage.flags or ())
                 plan.lessons.append(Entry(passage.content, target, passage.context, is_correction=True, flags=flags))
 
+    def fits(self, name: str, plan: FilePlan) -> bool:
+        """Whether it has an answer for an open entry of the file."""
+        passages = (passage for decision in plan.decisions for passage in _open_passages(name, plan, decision))
+        return any(identifier in self._answers for identifier, _, _ in passages)
+
     def unused(self) -> list[Entry]:
         """The answers that have found no place. They can still be learned."""
         return [answer.entry for identifier, answer in self._answers.items() if identifier not in self._used]
@@ -176,6 +181,15 @@ class ReturnedReview:
             return Edit(pieces)
         log.warning("%s is not written, since %s: %s", entry.place, problem, excerpt(plain(entry.target)))
         return None
+
+
+def has_answers_for(path: Path, project: Project, plans: Mapping[str, FilePlan]) -> bool:
+    """Whether a file has a reviewer's work that is not imported yet. One that cannot be read as a review may have."""
+    try:
+        review = ReturnedReview(path, project)
+    except NsstError:
+        return True
+    return any(review.fits(name, plan) for name, plan in plans.items())
 
 
 def _named(decision: Decision) -> str:

@@ -28,6 +28,7 @@ from nsst.text.markup import Code, Piece, segments_of
 WHOLE_FILE = "(file)"
 
 _CONFLICT = re.compile(rb"^<{7} ", re.MULTILINE)
+_CONFLICT_OR_CODE = re.compile(rb"^(?:(?P<marker><{7}|>{7}) | *(```|~~~).*?(?:^ *\2|\Z))", re.MULTILINE | re.DOTALL)
 _NO_LINKS = Site("element", frozenset())
 _EXCERPT_CHARACTERS = 80
 
@@ -92,7 +93,9 @@ class TranslatedFile:
             raise NsstError(f"{task.source} holds all languages itself; fill it with nsst translate")
         self.content = content_of(task.output)
         self.source_content = content_of(task.source)
-        self._require_no_conflict()
+        if not task.is_copied:
+            _require_no_conflict(task.source, self.source_content or b"")
+            _require_no_conflict(task.output, self.content or b"")
         # Some tools start a new language with an empty file.
         has_text = not task.is_copied and self.content and self.content.strip()
         self.target = open_document(task.output, self._target_options, self._format) if has_text else None
@@ -203,13 +206,13 @@ class TranslatedFile:
         passages = document.passages(self.language, self.language) if document else []
         return [whole_part(content), *(passage_part(passage.content) for passage in passages)]
 
-    def _require_no_conflict(self) -> None:
-        """Both sides would be taken for a person's text. A page about git may show such lines in its source too."""
-        content = b"" if self.task.is_copied else self.content or b""
-        conflict = _CONFLICT.search(content)
-        if conflict and b"\n>>>>>>> " in content and not _CONFLICT.search(self.source_content or b""):
-            line = content.count(b"\n", 0, conflict.start()) + 1
-            raise LineError(self.task.output, line, "it has a merge conflict; resolve that first")
+
+def _require_no_conflict(path: Path, content: bytes) -> None:
+    """Both sides would be drafted, or taken for a person's text. A page about git may show one as fenced code."""
+    conflict = _CONFLICT.search(content)
+    if conflict and b"\n>>>>>>> " in content and any(match["marker"] for match in _CONFLICT_OR_CODE.finditer(content)):
+        line = content.count(b"\n", 0, conflict.start()) + 1
+        raise LineError(path, line, "it has a merge conflict; resolve that first")
 
 
 def content_of(path: Path) -> bytes | None:

@@ -25,10 +25,11 @@ from nsst.errors import NsstError, nearest
 from nsst.projects import reviewing
 from nsst.projects.assembling import NewFile, new_file, wanted_passages
 from nsst.projects.drafting import Drafter
-from nsst.projects.lock import LOCK_NAME, Lock, LockedFile, Section, State, digest_of
+from nsst.projects.lock import LOCK_NAME, Lock, LockedFile, Record, Section, State, digest_of, seal_of
 from nsst.projects.memo import Memo, fingerprint_of
 from nsst.projects.planning import FilePlan, plan_of, records_for
 from nsst.projects.project import Project
+from nsst.projects.renames import VanishedFiles, carry_over
 from nsst.projects.translated_file import SourceEntry, TranslatedFile, content_of
 from nsst.results import UpdateSummary
 
@@ -82,25 +83,29 @@ def update_project(
     if request.export_review:
         if request.dry_run:
             raise NsstError("a dry run writes no file for a reviewer; leave out one of the two")
-        _check_export(request.export_review, languages, tasks)
+        _check_export(project, request.export_review, languages, tasks)
     memo = Memo(project)
     with nullcontext() if request.dry_run else memo.held():
         run = _Run(project, request, Lock.read(project.root / LOCK_NAME), memo, workers, progress)
         run.check_names([task for of_language in tasks.values() for task in of_language])
         for code in languages:
             run.report.summaries[code] = _LanguageUpdate(run, code, tasks[code]).carried_out()
+        if not (request.dry_run or request.languages or run.report.problems):
+            run.forget_vanished_files()
     for name in (*run.redraft.unused, *run.approve.unused) if not run.report.problems else ():
         run.report.problems.append(f"no entry is named by {name!r}; a pattern must fit a whole key or source")
     return run.report
 
 
-def _check_export(path: Path, languages: Sequence[str], tasks: dict[str, list[Task]]) -> None:
+def _check_export(project: Project, path: Path, languages: Sequence[str], tasks: dict[str, list[Task]]) -> None:
     if len(languages) > 1:
         raise NsstError("a reviewer's file has one language; choose it with --language")
     if format_of(path) != FORMATS["xliff"]:
         raise NsstError(f"{path} would be XLIFF; give it the ending .xlf")
     if any(path.resolve() in (task.source.resolve(), task.output.resolve()) for task in tasks[languages[0]]):
         raise NsstError(f"{path} is a file of the project; choose another name for the reviewer's file")
+    if any(path.resolve().is_relative_to(rule.source.resolve()) for rule in project.rules):
+        raise NsstError(f"{path} would be translated with the other sources; put the reviewer's file elsewhere")
     require_writable(path)
 
 
@@ -120,6 +125,16 @@ class _Run:
         self.approve = reviewing.NamedEntries(project, request.approve)
         self.review = reviewing.ReturnedReview(request.import_review, project) if request.import_review else None
         self.report = UpdateReport()
+
+    @cached_property
+    def vanished_files(self) -> VanishedFiles:
+        return VanishedFiles(self.lock)
+
+    def forget_vanished_files(self) -> None:
+        """Those of a rule or a language that is gone. They alone are no reason to change the lock."""
+        if any(summary.changed for summary in self.report.summaries.values()):
+            self.lock.files = {name: self.lock.files[name] for name in self.lock.files if self.lock.is_there(name)}
+            self.lock.write()
 
     def check_names(self, tasks: Sequence[Task]) -> None:
         """Refuse a misspelt path before anything is changed."""
@@ -154,6 +169,7 @@ class _LanguageUpdate:
         for name in self._tasks:
             with self._noting_problems():
                 self._look_at(name)
+        carry_over(self._plans.values())
         self._say_what_is_assumed()
         if self._run.request.dry_run:
             outdated = [name for name, plan in self._plans.items() if plan.rewrites or self._changes_lock(name, plan)]
@@ -186,7 +202,7 @@ class _LanguageUpdate:
         task = self._tasks[name]
         is_named = any(selection.names_for(task.source, task.output) for selection in (run.redraft, run.approve))
         is_reviewed = self._review and name in self._review.file_names
-        counts = run.memo.counts_of(name, self._fingerprint(name, content_of(task.source), content_of(task.output)))
+        counts = self._counts_if_up_to_date(name)
         if counts is not None and not is_named and not is_reviewed:
             self._counts[name] = counts
             return
@@ -197,9 +213,24 @@ class _LanguageUpdate:
         reviewing.redraft(plan, run.redraft)
         self._plans[name] = plan
 
+    def _counts_if_up_to_date(self, name: str) -> Counter[str] | None:
+        task = self._tasks[name]
+        fingerprint = self._fingerprint(name, content_of(task.source), content_of(task.output))
+        section = self._section_of(name)
+        sealed = section.sealed_counts(fingerprint) if section else None
+        return self._run.memo.counts_of(name, fingerprint) if sealed is None else sealed
+
+    def _section_of(self, name: str) -> Section | None:
+        return self._lock.files[name].section if name in self._lock.files else None
+
     def _plan(self, name: str) -> FilePlan:
         file = TranslatedFile(self._tasks[name], self._project.source, self._language)
-        return plan_of(file, records_for(file, self._lock, name), partial(self._recognised, file))
+        return plan_of(file, self._records(name, file), partial(self._recognised, file))
+
+    def _records(self, name: str, file: TranslatedFile) -> list[Record]:
+        if name not in self._lock.files and file.translations:
+            return self._run.vanished_files.records_for(name, file)
+        return records_for(file, self._lock, name)
 
     def _recognised(self, file: TranslatedFile, source: SourceEntry, translation: FilePart) -> State | None:
         """A translation without a record may have been renamed with its source, or be a draft of `nsst translate`."""
@@ -225,10 +256,10 @@ class _LanguageUpdate:
 
     def _say_what_is_assumed(self) -> None:
         if assumed := {name: plan.assumed for name, plan in self._plans.items() if plan.assumed}:
-            files = next(iter(assumed)) + (f" and {len(assumed) - 1:,} more files" if len(assumed) > 1 else "")
+            files = next(iter(assumed)) + (f" and {len(assumed) - 1:,} more" if len(assumed) > 1 else "")
             log.warning(
-                "%s has no record of %s, so their %s translations count as approved. It cannot know whether any is "
-                "a draft, or has a source that has changed since",
+                "%s has no record of %s, so the translations there count as approved (%s in all). It cannot know "
+                "whether any is a draft, or has a source that has changed since",
                 LOCK_NAME,
                 files,
                 f"{sum(assumed.values()):,}",
@@ -281,7 +312,7 @@ class _LanguageUpdate:
         replaced = [name for name, new in files.items() if new.content != self._plans[name].file.content]
         for name in replaced:
             file = self._plans[name].file
-            records = Section.of(records_for(file, self._lock, name))
+            records = Section.of(self._records(name, file)).with_seals(self._section_of(name))
             pending = Section.of(files[name].records)
             self._lock.files[name] = LockedFile(self._source_name(name), records, pending, digest_of(file.content))
         if replaced:
@@ -305,30 +336,34 @@ class _LanguageUpdate:
             raise NsstError(f"{path} was changed during the update, and is left as it is; run the update again")
         is_unlearned = any(not self._drafter.lessons_of(entries) for entries in plan.leaving)
         if plan.file.content and (new.drops_text or is_unlearned):
-            self._keep_copy(name, plan.file.content)
+            copy = self._keep_copy(name, plan.file.content)
+            problem = "%s may have lost something that a person changed in it; its earlier state is kept as %s"
+            log.warning(problem, name, copy)
         if new.content is None:
             path.unlink()
             return
         with writing(path) as stream:
             stream.write(new.content)
 
-    def _keep_copy(self, name: str, content: bytes) -> None:
+    def _keep_copy(self, name: str, content: bytes) -> Path:
         path = self._project.root / KEPT_FOLDER / name
         path = path.with_stem(f"{path.stem}.{digest_of(content)}")
         self._project.require_inside(path)
         with writing(path) as stream:
             stream.write(content)
-        log.warning(
-            "%s may have lost something that a person changed in it; its earlier state is kept as %s", name, path
-        )
+        return path
 
     def _note_done(self, name: str, new: NewFile) -> None:
         if new.content is None:
             self._lock.files.pop(name, None)
             return
         plan = self._plans[name]
-        self._lock.files[name] = LockedFile(self._source_name(name), Section.of(new.records))
-        self._run.memo.note(name, self._fingerprint(name, plan.file.source_content, new.content), plan.counts)
+        earlier = self._section_of(name)
+        section = Section.of(new.records)
+        self._lock.files[name] = LockedFile(self._source_name(name), section)
+        fingerprint = self._fingerprint(name, plan.file.source_content, new.content)
+        self._lock.files[name].section = section.with_seals(earlier, seal_of(fingerprint, plan.counts))
+        self._run.memo.note(name, fingerprint, plan.counts)
 
     def _changes_lock(self, name: str, plan: FilePlan) -> bool:
         """For a file that stays as it is."""
@@ -341,6 +376,9 @@ class _LanguageUpdate:
             with self._noting_problems():
                 if task.source.exists() and not task.is_copied:
                     plans[name] = self._plan(name)
+        if (earlier := content_of(path)) and reviewing.has_answers_for(path, self._project, plans):
+            copy = self._keep_copy(path.name, earlier)
+            log.warning("%s had reviewed units that are not imported; it is kept as %s", path, copy)
         content = reviewing.review_file(plans, self._project.source, self._language)
         with writing(path) as stream:
             stream.write(content)
@@ -379,4 +417,4 @@ class _LanguageUpdate:
 
 def _text_of(locked: LockedFile | None) -> tuple[object, ...]:
     """All that the lock says of a file, wherever it stands."""
-    return (locked.source, locked.section and locked.section.text, bool(locked.pending)) if locked else ()
+    return (locked.source, locked.section and locked.section.unsealed, bool(locked.pending)) if locked else ()

@@ -1,6 +1,7 @@
 import json
 import shutil
 from functools import cache
+from unittest import mock
 
 import pytest
 from support import ROOT
@@ -9,6 +10,7 @@ import nsst
 from nsst.documents.document import Edit
 from nsst.engine import Engine
 from nsst.projects.drafting import Drafter
+from nsst.projects.lock import Section
 from nsst.review.lessons.journal import read_lessons
 
 
@@ -42,11 +44,12 @@ class SampleProject:
         return nsst.update(self.root, jobs=1, **request)["en"]
 
     def settled(self, **request):
-        """An update, after which another finds nothing to do, even without its cache."""
+        """An update, after which another finds nothing to do, even if it must parse each file."""
         summary = self.update(**request)
         shutil.rmtree(self.root / ".nsst-cache")
         before = self.snapshot()
-        again = nsst.update(self.root, jobs=1)["en"]
+        with mock.patch.object(Section, "sealed_counts", return_value=None):
+            again = nsst.update(self.root, jobs=1)["en"]
         assert (again[:4], again.changed, self.snapshot()) == (summary[:4], [], before)
         return summary
 

@@ -358,5 +358,7 @@ def test_a_project(check, exported):
     assert check(model=()) == (code, lines)
     assert [finding.kind for finding in library.check()] == ["term", "placeholder"]
     assert check("--project", "nsst.yaml")[0] == 2 and "--model has no effect" in check.err
+    for name in ("de.json", "nsst.yaml", "terms.tsv"):
+        assert check("--json", name, model=())[0] == 2 and "both read and written" in check.err
     project.write_text(project.read_text().replace("{en:", "{fr:"))
-    assert check(model=())[0] == 2 and "m.nsst translates de to en" in check.err
+    assert check(model=())[0] == 2 and "m.nsst does not translate from de into fr" in check.err

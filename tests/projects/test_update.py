@@ -213,6 +213,136 @@ def test_a_draft_that_is_renamed_with_its_source_stays_a_draft(project):
     assert made.lessons() == []
 
 
+def test_a_persons_text_follows_its_source_to_another_key_or_file(project):
+    made = project(DOCS)
+    made.write("docs/de/a.json", {"a": TEACHER, "b": CHILD})
+    made.write(PAGE, f"[{BAKER}](b.html)\n\nDas [Haus](de.html)\n")
+    made.update()
+    made.edit("docs/en/a.json", TEACHER.upper(), HUMAN)
+    made.write(PAGE_EN, "A [baker](b.html) is waiting\n\nThe [house](en.html)\n")
+    made.update()
+    made.edit("docs/de/a.json", '"a"', '"renamed"')
+    (made.root / PAGE).rename(made.root / "docs/de/b.md")
+    assert made.settled()[:4] == (2, 2, 0, 0)
+    assert json.loads(made.read("docs/en/a.json"))["renamed"] == HUMAN
+    # A text that cannot keep its own link is not approved with another.
+    assert made.read("docs/en/b.md") == "A [baker](b.html) is waiting\n\nDAS [HAUS](de.html)\n"
+
+
+def test_a_renamed_folder_keeps_its_records(project):
+    made = project(DOCS)
+    made.write("docs/de/a.json", {"a": TEACHER, "b": CHILD})
+    made.update()
+    made.edit("docs/en/a.json", TEACHER.upper(), HUMAN)
+    made.update()
+    made.edit("docs/de/a.json", TEACHER, BAKER)
+    (made.root / "docs").rename(made.root / "manual")
+    made.write("nsst.yaml", made.read("nsst.yaml").replace("docs/", "manual/"))
+    assert made.settled()[:4] == (0, 1, 1, 0)
+    assert made.lessons() == [(TEACHER, HUMAN)]
+    assert "docs/" not in made.read("nsst.lock")
+
+
+@pytest.mark.parametrize(
+    ("name", "source", "formatted", "counts"),
+    [
+        ("a.html", "<p>Das Haus<br></p>\n", "<p>\n  DAS HAUS<br />\n</p>\n", (0, 1, 0, 0)),
+        ("a.html", "<p>Das <a href='x'>Haus</a></p>\n", '<p>DAS <a href="x">HAUS</a></p>\n', (0, 0, 1, 0)),
+        ("a.md", "Das *alte* Haus\n", "DAS _ALTE_ HAUS\n", (0, 0, 1, 0)),
+        ("a.md", f"{TEACHER}. {CHILD}.\n", f"{TEACHER}.\n\n{CHILD}.\n".upper(), (0, 0, 1, 0)),
+        ("a.md", f"{TEACHER}.\n\n{CHILD}.\n", f"{TEACHER}. {CHILD}.\n".upper(), (0, 0, 1, 1)),
+    ],
+)
+def test_a_draft_that_is_formatted_split_or_joined_stays_and_is_not_learned(project, name, source, formatted, counts):
+    made = project({name: f"{{language}}/{name}"})
+    made.write(name, source)
+    made.update()
+    made.write(f"en/{name}", formatted)
+    assert made.settled()[:4] == counts
+    assert (made.read(f"en/{name}"), made.lessons()) == (formatted, [])
+
+
+def test_a_new_item_gets_the_bullet_of_the_translation(project):
+    made = project(DOCS)
+    made.write(PAGE, "* Haus\n* Hof\n")
+    made.update()
+    made.write(PAGE_EN, "- HAUS\n- HOF\n")
+    made.write(PAGE, "* Haus\n* Tor\n* Hof\n")
+    made.settled()
+    assert made.read(PAGE_EN) == "- HAUS\n- TOR\n- HOF\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "source", "emptied"),
+    [
+        ("a.yml", "de:\n  menu:\n    a: Haus\n", "en:\n"),
+        ("a.yml", "de:\n  menu:\n    a: Haus\n", "en:\n  menu:\n"),
+        ("a.json", '{\n  "a": "Haus",\n  "size": 3\n}\n', "{}\n"),
+    ],
+)
+def test_an_emptied_file_is_filled_as_at_first(project, name, source, emptied):
+    made = project({name: f"{{language}}/{name}"})
+    made.write(name, source)
+    made.update()
+    first = made.read(f"en/{name}")
+    made.write(f"en/{name}", emptied)
+    made.settled()
+    assert made.read(f"en/{name}") == first
+
+
+def test_a_conflict_in_a_source_is_refused_unless_it_is_an_example(project):
+    made = project(DOCS)
+    conflict = "<<<<<<< ours\nHaus\n=======\nHof\n>>>>>>> theirs\n"
+    made.write(PAGE, f"Tor\n\n```\n{conflict}```\n")
+    made.settled()
+    made.write(PAGE, f"Tor\n\n{conflict}")
+    with pytest.raises(NsstError, match=r"de/a\.md, line 3: it has a merge conflict"):
+        made.update()
+    made.write(PAGE, "Tor\n")
+    made.settled()
+    assert made.read(PAGE_EN) == "TOR\n"
+
+
+def test_an_export_keeps_a_review_that_is_not_imported(project, tmp_path):
+    made = project(DOCS)
+    made.write(PAGE, f"{TEACHER}\n")
+    review = tmp_path / "en.xlf"
+    made.update(export_review=review)
+    made.update(export_review=review)
+    assert not (made.root / "nsst.kept").exists()
+    review.write_text(review.read_text().replace(TEACHER.upper(), HUMAN))
+    made.update(export_review=review)
+    (copy,) = (made.root / "nsst.kept").iterdir()
+    made.update(import_review=copy)
+    assert made.read(PAGE_EN) == f"{HUMAN}\n"
+    with pytest.raises(NsstError, match="would be translated with the other sources"):
+        made.update(export_review=made.root / "docs/de/en.xlf")
+
+
+def test_no_translation_takes_the_place_of_the_projects_file(project):
+    made = project({"de.yaml": "nsst.yaml"})
+    made.write("de.yaml", f"a: {TEACHER}\n")
+    with pytest.raises(NsstError, match="has another use in the project"):
+        made.update()
+
+
+def test_a_fresh_clone_parses_only_what_has_changed(project, monkeypatch):
+    made = project(JSON | DOCS)
+    made.write("de.json", {"a": TEACHER, "b": CHILD})
+    made.write(PAGE, f"{BAKER}\n")
+    made.update()
+    first_entry = made.read("nsst.lock").split('key "a"')[1].split("\n\n")[0]
+    made.edit("en.json", CHILD.upper(), "The child buys a chair")
+    made.update()
+    assert "seal" in first_entry and first_entry in made.read("nsst.lock")
+    shutil.rmtree(made.root / ".nsst-cache")
+    with monkeypatch.context() as patch:
+        patch.delattr("nsst.projects.updating.TranslatedFile")
+        assert made.update() == (1, 2, 0, 0, 0, 0, 0, [])
+    made.edit(PAGE_EN, "BÄCKER", "BAKER")
+    assert made.update(dry_run=True).changed == [PAGE_EN]
+
+
 def test_drafts_are_made_again_only_on_request(project):
     made = project(JSON)
     made.write("de.json", {"a": TEACHER, "b": CHILD, "c": BAKER})

@@ -63,6 +63,9 @@ class YamlMessages(KeyedFile):
 
     def cut(self) -> YamlCut:
         locales = [self._own_locale] if self._own_locale else []
+        if not any(scalar.value for scalar in self._all_scalars):
+            # A new language may start as its key alone.
+            locales.append(language_tag(self.source.options.language))
         return YamlCut(self.decoded, self.source.name, self._all_scalars, locales)
 
     def _locale_names(self) -> set[str]:

@@ -1,16 +1,19 @@
 """The parts of XML and HTML: elements with keys, as in Android's resources and XLIFF, or else the blocks of a page."""
 
-import re
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from itertools import groupby
+
+import regex
 
 from nsst.documents.parts import CutFile, FilePart, PlacedPart, container
 from nsst.documents.source import DecodedText
 from nsst.documents.tree import Element, Node, TextNode, with_attribute
 
-_NAMESPACE = re.compile(r"""\s(xmlns:[\w.-]+)\s*=\s*(["'])(.*?)\2""")
-_COMMENT_IN_LINE = re.compile(r"[ \t]*<!--.*?-->")
+_NAMESPACE = regex.compile(r"""\s(xmlns:[\w.-]+)\s*=\s*(["'])(.*?)\2""")
+_COMMENT_IN_LINE = regex.compile(r"[ \t]*<!--.*?-->")
+# What formatters put at the two ends of a block's content, and at the end of a tag.
+_SPACE_WITHOUT_MEANING = regex.compile(r" (?:(?<=^<[^<>]*> )|(?=</[^<>]*>$))|(?: ?/| )(?=>)(?<=<[^<>]*)")
 
 # For an element and the key of its parent, a part with its key and text. That of a container has a list of children.
 PartOf = Callable[[Element, str], FilePart]
@@ -69,9 +72,8 @@ def page_blocks(
     for kind, raw in _stretches(file, found):
         if body := raw.strip():
             start = offset + raw.index(body)
-            placed.append(
-                PlacedPart(start, start + len(body), FilePart(kind=kind, body=body, text=" ".join(body.split())))
-            )
+            text = _SPACE_WITHOUT_MEANING.sub("", " ".join(body.split()))
+            placed.append(PlacedPart(start, start + len(body), FilePart(kind=kind, body=body, text=text)))
         offset += len(raw)
     return MarkupCut(container(decoded.text, placed), decoded)
 

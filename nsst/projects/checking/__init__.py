@@ -5,17 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from nsst.base.settings.layout import Layout
 from nsst.engine import Engine
 from nsst.errors import NsstError
 from nsst.projects.checking.consistency import inconsistencies
 from nsst.projects.checking.examining import findings_about, texts_of
 from nsst.projects.checking.reading import FileEntries
-from nsst.projects.project import Project, ProjectLanguage
+from nsst.projects.drafting import model_of
+from nsst.projects.project import Project
 from nsst.results import FileFinding
-from nsst.text.language_codes import is_same_language, model_language
 from nsst.text.protected import with_visible_stand_ins
-from nsst.translation.choice import choose, directed
+from nsst.translation.choice import choose
 from nsst.translation.terms.fixed import TermFinder
 
 log = logging.getLogger(__name__)
@@ -29,7 +28,7 @@ class CheckReport:
     checked: int = 0  # translations
     untranslated: int = 0  # sources
     problems: list[str] = field(default_factory=list)  # a message for each file that could not be read
-    files: set[Path] = field(default_factory=set)  # those that have translations
+    files: set[Path] = field(default_factory=set)  # those that no output may replace
 
     def add(self, read: FileEntries, engine: Engine, glossary: TermFinder | None) -> None:
         """Check the translations of one language."""
@@ -50,7 +49,7 @@ class CheckReport:
         self.checked += len(read.entries)
         self.untranslated += read.untranslated
         self.problems += read.problems
-        self.files.update(each.path for each in read.entries)
+        self.files |= read.opened
 
     def require_all_read(self) -> None:
         """Raise an error if any file could not be read."""
@@ -79,9 +78,10 @@ def check_files(
 
 def check_project(project: Project) -> CheckReport:
     """The target files of all languages, each with its own model and glossary."""
-    report = CheckReport()
+    report = CheckReport(files=set(project.own_files))
     for language in project.languages.values():
-        engine = _engine_of(project, language)
+        layout = model_of(project, language)
+        engine = Engine(choose(layout.root), layout, learned=False, reads_memory=False)
         read = FileEntries(replace(engine.choice.settings, source=project.source, target=language.code, encoding=None))
         for task in project.tasks(language.code):
             if task.is_copied:
@@ -94,12 +94,3 @@ def check_project(project: Project) -> CheckReport:
                 read.add_pair(task.source, task.output, task.format)
         report.add(read, engine, engine.guidance(language.glossary, inflect=language.inflect).glossary)
     return report
-
-
-def _engine_of(project: Project, language: ProjectLanguage) -> Engine:
-    layout = directed(Layout(language.model), {"source": project.source})
-    engine = Engine(choose(layout.root), layout, learned=False, reads_memory=False)
-    if not is_same_language(engine.source, project.source) or not model_language(language.code, [engine.target]):
-        problem = f"{language.model} translates {engine.source} to {engine.target}"
-        raise NsstError(f"{problem}, not {project.source} to {language.code}; correct {project.path}")
-    return engine

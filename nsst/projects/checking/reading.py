@@ -50,6 +50,7 @@ class FileEntries:
     entries: list[FileEntry] = field(default_factory=list)
     untranslated: int = 0  # sources for which no translation was found
     problems: list[str] = field(default_factory=list)  # a message for each file that could not be read
+    opened: set[Path] = field(default_factory=set)
 
     def add_places(self, places: Sequence[Path]) -> None:
         """Files and folders, paired by their names. Of just two files whose names do not tell, the source is first."""
@@ -70,6 +71,7 @@ class FileEntries:
 
     def add_bilingual(self, path: Path, kind: Format | None, may_be_foreign: bool = False) -> None:
         """A journal, or a file that holds pairs. One that `may_be_foreign` is passed over if it is."""
+        self.opened.add(path)
         with noting_errors(self.problems):
             try:
                 self._add(self._lessons(path) if is_journal(path) else self._bilingual(path, kind or FORMATS["csv"]))
@@ -80,6 +82,7 @@ class FileEntries:
 
     def add_pair(self, source: Path, target: Path, kind: Format | None) -> None:
         """A file and its translation. Without a format they are paired line for line."""
+        self.opened |= {source, target}
         with noting_errors(self.problems):
             if not kind:
                 self._add(self._line_pairs(source, target))

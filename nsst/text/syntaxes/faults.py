@@ -97,7 +97,8 @@ def _placeholder_faults(parsed: ParsedMessage, translation: str, context: Syntax
         pattern = syntax.pattern(message)
         if not syntax.keeps(message, translation, context):
             texts = [message.text, translation]
-            texts = texts if syntax.is_declared(message) else list(map(_without_percent_encoding, texts))
+            if not syntax.is_declared(message):
+                texts = _with_suffixes_apart(pattern, list(map(_without_percent_encoding, texts)))
             # A program shows only one of the forms that stand between bars.
             sides = [text.split("|") if has_bars else [text] for text in texts]
             expected, found = (dict(ChainMap(*(_arguments(pattern, form) for form in forms))) for forms in sides)
@@ -122,6 +123,16 @@ def _is_surely_lost(code: str, translation: str) -> bool:
 def _without_percent_encoding(text: str) -> str:
     """The `%2F` of an address is no directive."""
     return str(_ADDRESS.sub(lambda address: _ENCODED_BYTE.sub("", address[0]), text))
+
+
+def _with_suffixes_apart(pattern: regex.Pattern, texts: list[str]) -> list[str]:
+    """Without a flag, `%ss` is taken for prose. It is a directive with a suffix if either text has `%s` alone."""
+    found = {match[0] for text in texts for match in pattern.finditer(text)}
+    directives = sorted(text for text in found if _DIRECTIVE.fullmatch(text))
+    if not directives:
+        return texts
+    with_suffix = regex.compile(rf"{pattern.pattern}|(?<stem>\L<directives>)(?=[A-Za-z])", directives=directives)
+    return [with_suffix.sub(lambda match: f"{match[0]} " if match["stem"] else match[0], text) for text in texts]
 
 
 def _is_date(message: Message, syntax: Syntax) -> bool:

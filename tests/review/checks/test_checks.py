@@ -17,6 +17,8 @@ PLURAL = "{n, plural, one {# file of {owner}} other {# files of {owner}}}"
         ("Hello {name}", "Hallo {Name}", "", "placeholder", "it has {Name} where its source has {name}"),
         ("Hello {{Name}}", "Hallo {{Name}", "", "placeholder", "{{Name}}"),
         ("Hello %(name)s", "Hallo %(name)", "python-format", "placeholder", "%(name)s"),
+        ("%s of %d", "%ss von", "", "placeholder", "it lacks %d"),
+        ("%ld files", "%l Dateien", "", "placeholder", "it has %l where"),
         ("Hello", "Hallo %s", "", "placeholder", "it has %s, which"),
         ("%s has %d", "%d hat %s", "c-format", "placeholder", "in another order"),
         ("%d%% done", "%d% fertig", "c-format", "placeholder", "it has % f"),
@@ -42,6 +44,9 @@ def test_what_breaks_a_program_is_an_error(source, translation, flags, kind, rea
     ("source", "translation", "flags"),
     [
         ("%s has %d", "%2$d hat %1$s", "c-format"),
+        ("The profile of %s", "%ss Profil", ""),
+        ("In %(city)s on day %d", "%(city)sissa am %dten Tag", ""),
+        ("%s took %ds", "%s brauchte %d s", ""),
         ("{} of {}", "{1}: {0}", ""),
         ("%(a)s and it", "%(a)s und %(a)s", "python-format"),
         ("%(n)s week ago", "vor einer Woche", f"python-format {OPTIONAL_COUNT}"),
