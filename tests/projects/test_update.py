@@ -216,7 +216,7 @@ def test_a_draft_that_is_renamed_with_its_source_stays_a_draft(project):
 def test_a_persons_text_follows_its_source_to_another_key_or_file(project):
     made = project(DOCS)
     made.write("docs/de/a.json", {"a": TEACHER, "b": CHILD})
-    made.write(PAGE, f"[{BAKER}](b.html)\n\nDas [Haus](de.html)\n")
+    made.write(PAGE, "Ein [Bäcker](b.html) wartet\n\nDas [Haus](de.html)\n")
     made.update()
     made.edit("docs/en/a.json", TEACHER.upper(), HUMAN)
     made.write(PAGE_EN, "A [baker](b.html) is waiting\n\nThe [house](en.html)\n")
