@@ -37,6 +37,7 @@ from nsst.translation.tags.tagged_segments import translate_segment
 
 INLINE = ("a", "span", "b", "i", "em", "strong", "code", "sub", "sup", "img")
 BLOCKS = "//p[@id] | //h1[@id] | //h2[@id] | //h3[@id]"
+TRANSLATED = ("alt", "title", "lang", "placeholder")
 PARTS = ("round-trips", "catalogues", "pages", "lines", "docx", "xliff", "time")
 
 
@@ -148,7 +149,7 @@ def text_of(element: Any) -> str:
 def outline(page: Any) -> list[Any]:
     """Each element that is not inline, with its depth and the attributes that are not translated."""
     return [
-        (own.tag, len(list(own.iterancestors())), {k: v for k, v in own.items() if k not in ("alt", "title", "lang")})
+        (own.tag, len(list(own.iterancestors())), {k: v for k, v in own.items() if k not in TRANSLATED})
         for own in page.iter()
         if own.tag not in INLINE
     ]

@@ -169,7 +169,10 @@ class _AlignedProposal(NamedTuple):
         else:
             attention = _along_the_diagonal(*has_rule.shape)
         likelihood = np.where(has_rule, odds, 1) * (attention + 1e-6)
-        writers = likelihood.argmax(1)
+        # A word that is fixed writes what it was given, and nothing of its neighbours'.
+        is_free = np.ones(len(writable))
+        is_free[[position for span in self.fixed if not span.forms for position in span.closed_positions]] = 1e-9
+        writers = (likelihood * is_free).argmax(1)
         for span, places in self._places_of_fixed(attention):
             writers[places] = span.start + likelihood[places, span.start : span.end].argmax(1)
         return list(writers)

@@ -10,6 +10,7 @@ import nsst as package
 from nsst import main
 from nsst.models.pretrained.beam import BeamSearch
 from nsst.search.assignment import replay
+from nsst.systems.factored.pretrained.fidelity import Fidelity
 from nsst.translation.guidance import SearchOptions
 from nsst.translation.line_translator import LineTranslator
 
@@ -78,15 +79,29 @@ def test_placeholders_numbers_tags_and_terms_stay(model):
         assert "tome" in model.translate([SENTENCE], glossary={"Buch": "tome"}, inflect=inflect)[0]
 
 
-def test_a_proposal_that_invents_a_number_is_dropped(model, monkeypatch):
+@pytest.mark.parametrize(
+    "proposal",
+    [
+        "The teacher has read 7 books.",
+        "The teacher has read + the book.",
+        "The teacher has read the book, " * 4,
+        SENTENCE,
+    ],
+)
+def test_a_proposal_that_invents_goes_in_circles_or_only_copies_is_dropped(model, monkeypatch, proposal):
+
     def invented(search, *_):
         return search.scored([pieces])
 
     vocabulary = model._engine.translator.decoder.proposers[0].network.vocabulary
-    pieces = vocabulary.pieces("The teacher has read 7 books.", True)
+    pieces = vocabulary.pieces(proposal, True)
     monkeypatch.setattr(BeamSearch, "best", invented)
     monkeypatch.setattr(type(vocabulary), "pieces_within", lambda *_: pieces)
-    assert "7" not in model.translate([SENTENCE])[0]
+    options = SearchOptions(list_size=5)
+    hypotheses = LineTranslator(model._engine.translator, options=options).line(SENTENCE).hypotheses
+    assert len(hypotheses) == 1
+    monkeypatch.setattr(Fidelity, "allows", lambda *_: True)
+    assert len(LineTranslator(model._engine.translator, options=options).line(SENTENCE).hypotheses) == 2
 
 
 def test_a_lesson_acts_at_once_and_is_undone_exactly(model):

@@ -34,7 +34,13 @@ class Fidelity:
         shorter, longer = sorted(sum(map(len, translation)) for translation in (words, self._best))
         is_whole = self._carried_over(words) in map(self._carried_over, (self._best, self._source))
         has_length = longer <= _MOST_LENGTH_RATIO * shorter + _FREE_CHARACTERS
-        return is_whole and has_length and follows(self._request, words, self._best)
+        is_translated = not self._is_copy(words) or self._is_copy(self._best)
+        return is_whole and has_length and is_translated and follows(self._request, words, self._best)
+
+    def _is_copy(self, words: Sequence[str]) -> bool:
+        """Whether it has all of the source's words in small letters. Words with capitals may be names."""
+        ordinary = {word for word in self._source if word.isalpha() and word.islower()}
+        return len(ordinary) > 1 and ordinary <= {word.lower() for word in words}
 
     def _carried_over(self, words: Sequence[str]) -> Counter[str]:
         """An identifier may have become a part of a compound."""
