@@ -11,6 +11,7 @@ from support import ROOT
 SIZES = {"d_model": 48, "encoder_layers": 1, "decoder_layers": 2, "encoder_ffn_dim": 96, "decoder_ffn_dim": 96}
 SIZES |= {"encoder_attention_heads": 2, "decoder_attention_heads": 4, "dropout": 0.0, "scale_embedding": True}
 T5_SIZES = {"d_model": 32, "d_kv": 12, "num_heads": 2, "d_ff": 50, "num_layers": 2, "decoder_start_token_id": 0}
+T5_SIZES |= {"initializer_factor": 0.5}  # with larger weights, a random network is chaotic
 T5_TASKS = {"translation_de_to_en": {"prefix": "translate German to English: "}}
 OTHER_TEXT = ["X1 X2 X3 0123456789 translate German to English: qxyzjvQXYZJVCP % ( ) - ' \" ; ! ?"] * 20
 

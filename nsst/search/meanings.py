@@ -133,7 +133,7 @@ class Meanings:
         known = self._source_ids.get(word)
         usual = [] if known is None else self.translations.row(known).tolist()
         parts = [word, *(self.target_words[translation].casefold() for translation in usual)]
-        return [_without_ending(part) for part in parts if len(part.encode()) >= _SHORTEST_PART]
+        return [without_ending(part) for part in parts if len(part.encode()) >= _SHORTEST_PART]
 
     @cached_property
     def _cached_entry(self) -> Callable[[str, str], int | None]:
@@ -152,7 +152,8 @@ class Meanings:
         return index_of(self.target_words)
 
 
-def _without_ending(word: str) -> str:
+def without_ending(word: str) -> str:
+    """What most forms of the word begin with."""
     return word[: max(len(word) - _LONGEST_ENDING, _SHORTEST_STEM)]
 
 

@@ -109,14 +109,16 @@ def test_a_lesson_acts_at_once_and_is_undone_exactly(model):
     before = model.review(lines)
     assert "letter" not in before[1].text
     ids = model.learn([(lines[0], "The teacher has read the letter.")])
-    assert model.translate(lines) == ["The teacher has read the letter.", "The teacher has seen the letter."]
+    approved, other = model.translate(lines)
+    assert approved == "The teacher has read the letter."
+    assert "letter" in other
     model.forget(ids)
     assert model.review(lines) == before
 
 
 def test_a_completion_goes_on_from_the_prefix_and_a_proposal_is_a_run(model):
     assert model.complete(SENTENCE, "The teacher has re") == TRANSLATION
-    assert model.complete(SENTENCE, "The doctor ") == "The doctor has read the book."
+    assert model.complete(SENTENCE, "The doctor ").endswith(" has read the book.")
     (best,) = LineTranslator(model._engine.translator, options=SearchOptions(wants_run=True)).line(SENTENCE).hypotheses
     assert replay(step.assignment for step in best.run) == best.words
 

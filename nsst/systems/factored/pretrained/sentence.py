@@ -19,7 +19,6 @@ from nsst.systems.factored.pretrained.trust import (
     KINDS,
     PIECE_KINDS,
     WordEvidence,
-    is_long,
     taught_words,
     weights_of,
 )
@@ -61,7 +60,7 @@ class NetworkSentence:
         # A network copies a word of the target language, and makes the others agree with it. A mere pull would give it
         # another word's article. A word in capitals, or one that is taught to stay, it would translate if not coded.
         words = request.whole_words or request.words
-        self.taught = _taught_whole_words(shortlist, words)
+        self.taught = taught_words(shortlist)
         names = {taught for position, taught in self.taught.items() if taught.isupper() or taught == words[position]}
         seen = [self.taught.get(position, word) for position, word in enumerate(words)]
         self.transcript = Transcript(transcriber, seen, shown, names.union(coded))
@@ -127,17 +126,6 @@ class NetworkSentence:
         is_end[-1] = 1
         table[1:-1, len(PIECE_KINDS) :] = of_units[owners]
         return row, share * table
-
-
-def _taught_whole_words(shortlist: Shortlist, words: Sequence[str]) -> dict[int, str]:
-    """By position, the translation that lessons have taught for a whole word."""
-    fixed = {position for span in shortlist.request.fixed for position in range(span.start, span.end)}
-    return {
-        position: taught
-        for position, taught in taught_words(shortlist.hypotheses[0]).items()
-        if words[position].isalpha() and is_long(words[position]) and position not in fixed
-        if all(words[position + 1 : position + 2])
-    }
 
 
 def _lengths(spellings: Iterable[str]) -> list[int]:

@@ -39,25 +39,35 @@ def weights_of(tuned: Mapping[str, float]) -> Array:
     return np.array([weights.get(name, 0.0) for name in WEIGHT_NAMES]).reshape(WAYS, ORDER, -1)
 
 
-def taught_words(best: Hypothesis) -> dict[int, str]:
-    """By source position, a word that only lessons have for it, and on which most of them agree."""
+def taught_words(shortlist: Shortlist) -> dict[int, str]:
+    """By the position of a whole source word: a translation that only lessons have, and on which most of them agree."""
+    request = shortlist.request
+    best = shortlist.hypotheses[0]
     is_taught = _are_taught(best) & (best.evidence.get("LessonShare", 0) >= _LEAST_SHARE)
     if not is_taught.any() or not best.derivation:
         return {}
     by_writer = defaultdict[int, list[str]](list)
     for writer, word in compress(zip(best.derivation.writers(), best.words, strict=True), is_taught):
         by_writer[writer].append(word)
-    return {writer: words[0] for writer, words in by_writer.items() if len(words) == 1 and words[0].isalpha()}
+    source = request.whole_words or request.words
+    fixed = {position for span in request.fixed for position in range(span.start, span.end)}
+
+    def is_free_word(position: int) -> bool:
+        is_whole = source[position].isalpha() and all(source[position + 1 : position + 2])
+        return is_whole and _is_long(source[position]) and position not in fixed
+
+    single = {writer: words[0] for writer, words in by_writer.items() if len(words) == 1}
+    return {writer: word for writer, word in single.items() if word.isalpha() and is_free_word(writer)}
 
 
 def _are_taught(best: Hypothesis) -> Array:
     """For each word, whether it is no short one, and lessons have it where no rule does."""
     has_no_rule = best.evidence.get("RuleCount", 0) == 0
     is_new = has_no_rule & (best.evidence.get("LessonSeen", 0) > 0)
-    return np.array(list(map(is_long, best.words)), bool) & is_new
+    return np.array(list(map(_is_long, best.words)), bool) & is_new
 
 
-def is_long(word: str) -> bool:
+def _is_long(word: str) -> bool:
     """Shorter words that only lessons link are mostly articles, which an alignment has put in the wrong place."""
     return len(word.encode()) >= _SHORTEST_TAUGHT or (len(word) > 1 and word.isupper())
 
