@@ -13,7 +13,7 @@ from nsst.models.pretrained.vocabulary import MOST_PIECES
 # For each piece, so that a translation gains nothing by breaking off.
 LENGTH_REWARD = 0.5
 # A beginning that trails the best by more hardly ever wins.
-MARGIN = 2.0
+MARGIN = 1.5
 
 
 class PieceStep(NamedTuple):

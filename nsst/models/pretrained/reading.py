@@ -17,6 +17,7 @@ _KEPT = 6.0
 _COUNTED = 12.0
 # More nodes than these keep the processor busy by themselves, and those of many sentences would fill the memory.
 _MOST_BATCHED = 8
+_MOST_READ = 96
 
 
 class NextPieces(NamedTuple):
@@ -54,8 +55,9 @@ class NetworkReading:
 
     def after(self, beginnings: Sequence[Beginning]) -> list[NextPieces]:
         """Each beginning must be empty, or one piece longer than one that comes before it or has been read."""
-        if new := [pieces for pieces in dict.fromkeys(beginnings) if pieces not in self._choices]:
-            self._read(new)
+        new = [pieces for pieces in dict.fromkeys(beginnings) if pieces not in self._choices]
+        for start in range(0, len(new), _MOST_READ):
+            self._read(new[start : start + _MOST_READ])
         return [self._choices[pieces] for pieces in beginnings]
 
     def _read(self, beginnings: Sequence[Beginning]) -> None:
