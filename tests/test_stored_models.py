@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -138,3 +139,12 @@ print(refused, used)
     assert process.returncode == 0, process.stderr[-2000:]
     refused, used = map(int, process.stdout.split())
     assert refused > 5 * used > 0
+
+
+def test_an_exported_model_with_a_pretrained_network_still_translates(tmp_path):
+    if not os.environ.get("CI"):
+        pytest.importorskip("transformers")
+    expected = unpacked("pretrained-1", tmp_path)
+    found = package.load(tmp_path / "model.nsst").analyse(expected["source"])
+    assert [line.text for line in found] == expected["factored"]
+    assert [line.score for line in found] == pytest.approx(expected["scores"], abs=0.05)
