@@ -78,8 +78,8 @@ def jobs_that_ran(process):
 
 
 def results_of(directory):
-    """The content of every file but for those that hold times or paths."""
-    volatile = ("timings", "report", "settings", "costs", "run.log")
+    """The content of every file but for those that hold times or paths, or that translating a document adds."""
+    volatile = ("timings", "report", "settings", "costs", "run.log", "lessons.jsonl.drafts")
     files = (path for path in directory.rglob("*") if path.is_file())
     kept = {path.relative_to(directory): path for path in files}
     return {

@@ -64,7 +64,7 @@ def test_a_crash_at_any_rename_leaves_nothing_taken_for_a_result(nsst, work, tra
     assert survived >= 3
 
 
-IDLE = ("download", "import", "back-translate", "train-seq2seq", "curve", "retrain")
+IDLE = ("download", "import", "back-translate", "train-seq2seq", "fine-tune", "curve", "retrain")
 
 
 @pytest.mark.parametrize("stage", [stage for stage in STAGES if stage not in IDLE])

@@ -105,13 +105,13 @@ def test_a_proposal_that_invents_goes_in_circles_or_only_copies_is_dropped(model
 
 
 def test_a_lesson_acts_at_once_and_is_undone_exactly(model):
-    lines = ["Der Lehrer hat das Schreiben gelesen.", "Der Lehrer hat das Schreiben gesehen."]
+    lines = ["Der Lehrer sieht den Kwirl.", "Der Koch sieht den Kwirl."]
     before = model.review(lines)
-    assert "letter" not in before[1].text
-    ids = model.learn([(lines[0], "The teacher has read the letter.")])
+    assert "whisk" not in before[1].text
+    ids = model.learn([(lines[0], "The teacher sees the whisk.")])
     approved, other = model.translate(lines)
-    assert approved == "The teacher has read the letter."
-    assert "letter" in other
+    assert approved == "The teacher sees the whisk."
+    assert "whisk" in other
     model.forget(ids)
     assert model.review(lines) == before
 
