@@ -118,6 +118,11 @@ class LockedFile:
     pending: Section | None = None
     digest_before: str = NO_DIGEST  # of the file that is being replaced
 
+    @property
+    def as_compared(self) -> tuple[object, ...]:
+        """What the lock says of the file, without its seals and wherever it stands."""
+        return self.source, self.section and self.section.unsealed, bool(self.pending)
+
 
 @dataclass
 class Lock:

@@ -68,7 +68,7 @@ def fingerprint_of(
 ) -> str:
     """`contents` are those of the source and of its translation."""
     site = task.site and (task.site.style, sorted(task.site.headings))
-    records = lock and (lock.source, lock.section and lock.section.unsealed, bool(lock.pending))
+    records = lock and lock.as_compared
     digests = [content and hashlib.sha256(content).digest() for content in contents]
     described = ascii((__version__, languages, task.format, site, digests, records))
     return hashlib.sha256(described.encode()).hexdigest()[:_DIGITS]

@@ -7,7 +7,7 @@ changing file's new records beside its old ones, then the files are replaced, an
 import logging
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
@@ -21,7 +21,7 @@ from nsst.documents.entries import Entry
 from nsst.documents.folders import Task, task_in_folder
 from nsst.documents.formats import FORMATS, format_of
 from nsst.documents.parts import FilePart
-from nsst.errors import NsstError, nearest
+from nsst.errors import NsstError, nearest, noting_errors
 from nsst.projects import reviewing
 from nsst.projects.assembling import NewFile, new_file, wanted_passages
 from nsst.projects.drafting import Drafter
@@ -167,7 +167,7 @@ class _LanguageUpdate:
 
     def carried_out(self) -> UpdateSummary:
         for name in self._tasks:
-            with self._noting_problems():
+            with noting_errors(self._run.report.problems):
                 self._look_at(name)
         carry_over(self._plans.values())
         self._say_what_is_assumed()
@@ -301,7 +301,7 @@ class _LanguageUpdate:
         }
         files = {}
         for name, plan in self._plans.items():
-            with self._noting_problems():
+            with noting_errors(self._run.report.problems):
                 shows_reviews = any(wanted_passages(plan)) and plan.file.source.shows_reviews
                 files[name] = new_file(plan, drafts[shows_reviews])
         return files
@@ -319,7 +319,7 @@ class _LanguageUpdate:
             self._lock.write()
         changed = []
         for name, new in files.items():
-            with self._noting_problems():
+            with noting_errors(self._run.report.problems):
                 if name in replaced:
                     self._replace(name, new)
                 self._note_done(name, new)
@@ -373,7 +373,7 @@ class _LanguageUpdate:
     def _export(self, path: Path) -> None:
         plans = {}
         for name, task in self._tasks.items():
-            with self._noting_problems():
+            with noting_errors(self._run.report.problems):
                 if task.source.exists() and not task.is_copied:
                     plans[name] = self._plan(name)
         if (earlier := content_of(path)) and reviewing.has_answers_for(path, self._project, plans):
@@ -407,14 +407,6 @@ class _LanguageUpdate:
         languages = self._project.source, self._language
         return fingerprint_of(self._tasks[name], languages, list(contents), self._lock.files.get(name))
 
-    @contextmanager
-    def _noting_problems(self) -> Iterator[None]:
-        try:
-            yield
-        except NsstError as error:
-            self._run.report.problems.append(str(error))
-
 
 def _text_of(locked: LockedFile | None) -> tuple[object, ...]:
-    """All that the lock says of a file, wherever it stands."""
-    return (locked.source, locked.section and locked.section.unsealed, bool(locked.pending)) if locked else ()
+    return locked.as_compared if locked else ()

@@ -9,6 +9,7 @@ from babel.core import get_global
 
 from nsst.errors import NsstError
 from nsst.models.pretrained.vocabulary import Frame
+from nsst.text.language_codes import Language
 
 # M2M100 has `__de__`, NLLB `deu_Latn`, Marian `>>deu<<`, and MADLAD, which is a T5, `<2de>`.
 _LANGUAGE_PIECE = re.compile(r"__([a-z]{2,3})__|([a-z]{3}_[A-Z][a-z]{3})|>>([a-z]\w+)<<|<2([a-z]{2,3}(?:_\w+)?)>")
@@ -31,9 +32,7 @@ class LanguageCode(NamedTuple):
         language, *implied = get_global("language_aliases").get(language.lower(), language.lower()).split("_")
         script = next((part.title() for part in (*others, *implied) if len(part) == 4), "")
         region = next((part.upper() for part in others if len(part) != 4), "")
-        likely = get_global("likely_subtags")
-        usual = likely.get(f"{language}_{region}") or likely.get(language) or "_"
-        script = script or usual.split("_")[1]
+        script = Language(language, script, region).usual_script
         return cls(_SAME.get(language, language), _SAME.get(script, script), region)
 
 

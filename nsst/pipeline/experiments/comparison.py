@@ -18,13 +18,14 @@ from nsst.evaluation.seeds import SeededScore, holm_adjusted
 from nsst.pipeline.context import Context
 from nsst.pipeline.experiments.grid import Variant
 from nsst.pipeline.jobs import is_up_to_date, read_costs
+from nsst.pipeline.nested import TRAINING_STAGES
 from nsst.systems.registry import SYSTEMS, configurations
 from nsst.translation.choice import best_result, configuration_of
 
 METRIC_NAMES = {"bleu": "BLEU", "chrf": "chrF", "ter": "TER"}
 
 _DEV_SCORES = ("dev_bleu", "dev_chrf")
-_TRAINING_STAGES = ("train-hmm", "pair", "align", "train-lm", "train-seq2seq", "fine-tune", "extract", "tune")
+_TRAINING_STAGES = (*TRAINING_STAGES, "tune")
 _LINES_WORTH_PROCESSES = 500
 
 

@@ -32,18 +32,16 @@ def plan(context: Context) -> Iterator[Job]:
         return
     files = [layout.results, layout.split_counts, layout.split("test", "reference")]
     files += [layout.split(part, settings.source) for part in ("train", "test")]
-    for _, configuration, model_files, _ in choices(layout, settings):
+    all_choices = list(choices(layout, settings))
+    for _, configuration, model_files, _ in all_choices:
         files += [statistics_of(model_files["rules"]), layout.hypothesis(configuration, "test", settings.target)]
         files += [model_files[role] for role in ("weights", "confidence") if role in model_files]
         files += [statistics_of(model_files["seq2seq"])] if "seq2seq" in model_files else []
         if configuration.states:
             hmm = layout.hmm(configuration.states)
             files += [layout.tokenizer, statistics_of(layout.tokenizer), hmm, statistics_of(hmm)]
-    files += (
-        [statistics_of(layout.pretrained)]
-        if any("pretrained" in each.files for each in choices(layout, settings))
-        else []
-    )
+    if any("pretrained" in choice.files for choice in all_choices):
+        files.append(statistics_of(layout.pretrained))
     files += [layout.paper_tables] if is_papers_experiment(settings) else []
     files += [layout.curve] if settings.curve else []
     inputs = {path.relative_to(layout.root).as_posix(): path for path in files}

@@ -57,8 +57,10 @@ class PretrainedProposer(Proposer):
     def propose(self, shortlist: Shortlist) -> Proposals:
         """If every proposal changes what must be carried over, the network tries again with codes in its place."""
         proposals = self._proposals(shortlist, frozenset())
-        is_faithful = (self.is_faithful(words, shortlist) for words in proposals.translations)
-        if proposals.translations and not any(is_faithful) and (coded := Fidelity(shortlist).delicate_words):
+        if not proposals.translations:
+            return proposals
+        fidelity = Fidelity(shortlist)
+        if not any(map(fidelity.allows, proposals.translations)) and (coded := fidelity.delicate_words):
             return self._proposals(shortlist, coded)
         return proposals
 
